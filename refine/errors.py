@@ -1,0 +1,52 @@
+"""Errors that are not verdicts. The command line prints each as one message and exits with 2."""
+
+import sysconfig
+import traceback
+from pathlib import Path
+
+_NOT_THE_AUTHORS = (
+    f"{Path(__file__).parent}/",
+    f"{sysconfig.get_path('stdlib')}/",
+    f"{sysconfig.get_path('purelib')}/",
+    "<",
+)
+
+
+class RefineError(Exception):
+    """Wrong usage, or code that cannot be loaded or built. The message gives the cause and the remedy."""
+
+
+class SpecError(RefineError):
+    """A mistake in a spec. It says nothing about the implementation."""
+
+
+def relative(path: str | Path) -> str:
+    """The path as a user would type it: from the current folder, if it lies there."""
+    path = Path(path).absolute()
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def line_of(function: object) -> str:
+    """`file:line` of a function's definition, looking through partials and decorators."""
+    while inner := getattr(function, "func", None) or getattr(function, "__wrapped__", None):
+        function = inner
+    code = getattr(function, "__code__", None)
+    return f"{relative(code.co_filename)}:{code.co_firstlineno}" if code else repr(function)
+
+
+def authors_frames(error: BaseException) -> list[traceback.FrameSummary]:
+    """The traceback without the frames of this harness and of installed libraries."""
+    frames = traceback.extract_tb(error.__traceback__)
+    return [frame for frame in frames if not frame.filename.startswith(_NOT_THE_AUTHORS)]
+
+
+def blame_spec(error: Exception, function: object) -> SpecError:
+    """Restate an exception from a spec's code. `function` locates it if the traceback cannot."""
+    if isinstance(error, SpecError):
+        return error
+    frames = authors_frames(error)
+    place = f"{relative(frames[-1].filename)}:{frames[-1].lineno}" if frames else line_of(function)
+    message = f"{place}: the spec raised {type(error).__name__}: {error}"
+    if frames and frames[-1].line:
+        message += f"\n    {frames[-1].line}"
+    return SpecError(message)

@@ -1,0 +1,390 @@
+"""The one engine that runs programs: a backtracking machine with explicit continuations.
+
+A task is (program or None, value, state, position, continuation): one run, paused. A continuation is a
+linked list of frames, each a tuple (tag, rest of the list, ...), that says what to do with a value.
+
+Loop heads remember (value, state, position), which ends cycles and merges runs that meet. Recursive calls
+are tabled: each distinct call runs once, and hands every answer to every caller. So a left recursion ends.
+"""
+
+import gc
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..errors import SpecError, blame_spec, line_of
+from ..plain import freeze
+from ..program.nodes import (
+    FAIL,
+    SKIP,
+    AnyOf,
+    AnyOfStream,
+    Assert,
+    Assume,
+    Bind,
+    Break,
+    Call,
+    Choice,
+    Continue,
+    Do,
+    Emit,
+    Program,
+    Range,
+    Repeat,
+    Ret,
+    Step,
+    Then,
+    Update,
+)
+from . import replay
+from .traces import Trace
+
+Task = tuple[Any, Any, Any, int, Any]
+
+BLOCK, THEN, BIND, REPEAT, RANGE, ANSWER, VALUES, PAIRS, DONE = range(9)
+_END = (DONE, None)
+_NOTHING = object()
+_IGNORE_EVENTS = Trace()
+
+_DEEP_TURN = 8192
+_FAIR_TURN = 256
+_FEW = 16
+
+
+class Search:
+    """Every run of a program from one state, found depth first, within a budget of steps.
+
+    Between long turns of depth-first search, the oldest waiting task gets a short turn. So every run that
+    ends is found sooner or later, even beside an endless loop or choice.
+    """
+
+    asserted = False
+    """Whether some run met an `assert_`."""
+    error: tuple[Any, int] | None = None
+    """The state and position at which an `assert_` failed. The search stops there."""
+    complete = False
+    """Whether every run was followed to its end."""
+
+    def __init__(self, budget: int, trace: Trace = _IGNORE_EVENTS, audit: bool = False) -> None:
+        """`audit` looks for the spec's own mistakes too, which is slower."""
+        self.budget = budget
+        self.trace = trace
+        self.audit = audit
+        self._tasks: deque[Task] = deque()
+        self._waiting: deque[Task] | None = None
+        self._set_aside: deque[Task] | None = None
+        self._wide: dict[int, list[Any]] = {}
+        self._collector_paused = False
+
+    def runs(self, program: Program[Any], state: Any) -> Iterator[tuple[Any, Any, int]]:
+        """Yield the (value, state, position) of each run that ends, perhaps more than once."""
+        trace, audit, tasks = self.trace, self.audit, self._tasks
+        channel, follows_choices = trace.channel, trace.follows_choices
+        tables: dict[Any, tuple[dict[Any, None], list[Any]]] = {}
+        fuel = min(self.budget, _DEEP_TURN)
+        self.budget -= fuel
+        node: Any = program
+        value: Any = None
+        k: Any = _END
+        position = 0
+        author: Any = None  # The spec's function that was called last, to place its mistakes.
+        try:
+            while True:
+                kind = type(node)
+                # First half: run `node` until it has a value. The commonest kinds come first.
+                if kind is Ret:
+                    value = node.value
+                elif node is FAIL:
+                    if not tasks:
+                        tasks, fuel = self._next_turn(fuel)
+                        if not tasks:
+                            return
+                    node, value, state, position, k = tasks.pop()
+                    if node is not None:
+                        continue
+                elif kind is Choice:
+                    options, node = node.options, FAIL
+                    if follows_choices:
+                        tasks.extend(self._labelled(options, state, position, k))
+                        continue
+                    for option in options[::-1]:
+                        if option is not FAIL:
+                            if node is not FAIL:
+                                tasks.append((node, None, state, position, k))
+                            node = option
+                    continue
+                elif kind is Do:
+                    if audit:
+                        replay.audit_start(node)
+                    author = node.function
+                    k = (BLOCK, k, author(*node.arguments), [node], 1)
+                    value = None
+                elif kind is Assume:
+                    author = node.function
+                    if not author(state):
+                        node = FAIL
+                        continue
+                    value = None
+                elif kind is Then:
+                    k = (THEN, k, node.second)
+                    node = node.first
+                    continue
+                elif kind is Repeat:
+                    k = (REPEAT, k, node.body, set())
+                    author = node.body
+                    node = author(node.initial)
+                    continue
+                elif kind is Update:
+                    author = node.function
+                    state = author(state)
+                    value = None
+                    if audit:
+                        hash(state)
+                elif kind is Emit:
+                    if node.channel == channel:
+                        position = trace.advance(position, node.event)
+                        if position < 0:
+                            node = FAIL
+                            continue
+                    value = None
+                elif node is SKIP:
+                    value = None
+                elif kind is AnyOf:
+                    values = node.values
+                    if len(values) > 1:
+                        values = self._ordered(values, position)
+                    if type(values) is tuple and len(values) == 1:
+                        value = values[0]
+                    else:
+                        k = (VALUES, k, iter(values), False)
+                elif kind is Step:
+                    author = node.function
+                    pairs = author(state)
+                    if type(pairs) is list and len(pairs) == 1 and not audit:
+                        value, state = pairs[0]
+                    else:
+                        k = (PAIRS, k, iter(pairs), False)
+                elif kind is Bind:
+                    k = (BIND, k, node.then)
+                    node = node.first
+                    continue
+                elif kind is Range:
+                    k = (RANGE, k, node, set(), node.low)
+                    value = Continue(node.initial) if node.breaks else node.initial
+                elif kind is AnyOfStream:
+                    k = (VALUES, k, iter(node.start()), True)
+                elif kind is Call:
+                    author = node.unfold
+                    call = (author, node.argument, state, position)
+                    if call in tables:
+                        answers, callers = tables[call]
+                        callers.append(k)
+                        tasks.extend((None, *answer, k) for answer in answers)
+                        node = FAIL
+                    else:
+                        tables[call] = ({}, [k])
+                        k = (ANSWER, None, tables[call])
+                        node = author(node.argument)
+                        fuel -= 1
+                        if fuel < 0:
+                            tasks.append((node, None, state, position, k))
+                            tasks, fuel = self._next_turn(0)
+                            if not tasks:
+                                return
+                            node = FAIL
+                    continue
+                elif kind is Assert:
+                    self.asserted = True
+                    author = node.function
+                    if not author(state):
+                        self.error = (state, position)
+                        return
+                    value = None
+                else:
+                    place = replay.where(k[2]) if k[0] == BLOCK else line_of(author)
+                    raise SpecError(
+                        f"{place}: expected a program here, but got {node!r}. Wrap a value in `ret(...)`, a "
+                        "condition in `assume(...)`, and decorate a generator function with @do."
+                    )
+
+                # Second half: hand `value` to frames until one of them gives a program to run.
+                while True:
+                    fuel -= 1
+                    if fuel < 0:
+                        tasks.append((None, value, state, position, k))
+                        tasks, fuel = self._next_turn(0)
+                        if not tasks:
+                            return
+                        node = FAIL
+                        break
+                    tag = k[0]
+                    if tag == BLOCK:
+                        _, k, generator, log, length = k
+                        author = log[0].function
+                        if len(log) != length:  # Another branch has taken this generator further.
+                            log = log[:length]
+                            generator = replay.replay(log, audit)
+                            fuel -= length >> 1
+                        log.append(value)
+                        try:
+                            node = generator.send(value)
+                        except StopIteration as end:
+                            value = end.value
+                        else:
+                            log.append(node)
+                            k = (BLOCK, k, generator, log, length + 2)
+                            break
+                        if audit:
+                            replay.audit_end(log, value)
+                    elif tag == REPEAT:
+                        author = k[2]
+                        if type(value) is Break:
+                            value, k = value.value, k[1]
+                            continue
+                        if type(value) is not Continue:
+                            raise _not_a_turn(author, value)
+                        seen = k[3]
+                        known = len(seen)
+                        seen.add((value.value, state, position))
+                        node = author(value.value) if len(seen) > known else FAIL
+                        break
+                    elif tag == RANGE:
+                        _, k, loop, seen, index = k
+                        author, carried = loop.body, value
+                        if loop.breaks:
+                            if type(value) is Break:
+                                continue
+                            if type(value) is not Continue:
+                                raise _not_a_turn(author, value)
+                            carried = value.value
+                        if index >= loop.high:
+                            continue
+                        # A range cannot cycle, so its head is worth remembering only if others may follow.
+                        if tasks or seen or audit:
+                            known = len(seen)
+                            seen.add((index, carried, state, position))
+                            if len(seen) == known:
+                                node = FAIL
+                                break
+                        k = (RANGE, k, loop, seen, index + 1)
+                        node = author(index, carried)
+                        break
+                    elif tag == THEN:
+                        _, k, node = k
+                        break
+                    elif tag == BIND:
+                        _, k, author = k
+                        node = author(value)
+                        break
+                    elif tag == DONE:
+                        yield value, state, position
+                        node = FAIL
+                        break
+                    elif tag == ANSWER:
+                        answers, callers = k[2]
+                        answer = (value, state, position)
+                        if answer not in answers:
+                            answers[answer] = None
+                            tasks.extend((None, *answer, caller) for caller in callers)
+                        node = FAIL
+                        break
+                    else:
+                        value = next(k[2], _NOTHING)
+                        if value is _NOTHING:
+                            node = FAIL
+                            break
+                        # The rest of an endless choice waits its turn, so that nested ones dovetail.
+                        (self._queue() if k[3] else tasks).append((None, None, state, position, k))
+                        if tag == PAIRS:
+                            value, state = value
+                            if audit:
+                                hash(state)
+                        elif follows_choices:
+                            position = trace.advance(position, ("value", repr(value)))
+                        k = k[1]
+        except Exception as error:
+            if isinstance(error, TypeError) and "unhashable" in str(error):
+                raise SpecError(
+                    f"{blame_spec(error, author)}\nStates, loop variables and the arguments and values of "
+                    "an `lfix` must be hashable: use a tuple or a frozenset, or PSet, PStack or PVector."
+                ) from error
+            if isinstance(error, SpecError):
+                raise
+            raise blame_spec(error, author) from error
+        finally:
+            if self._collector_paused:
+                self._tasks.clear()
+                gc.enable()
+
+    def _queue(self) -> deque[Task]:
+        if self._waiting is None:
+            self._waiting = deque()
+        return self._waiting
+
+    def _next_turn(self, unused_fuel: int) -> tuple[deque[Task], int]:
+        """The tasks to work on next, and the fuel for them. No tasks means that the search is over."""
+        tasks = self._tasks
+        if not tasks and not self._waiting and not self._set_aside:
+            self.complete = True
+            return tasks, 0
+        self.budget += unused_fuel
+        if self.budget <= 0:
+            return deque(), 0
+        waiting, turn = self._queue(), _DEEP_TURN
+        if self._set_aside:
+            waiting.extend(tasks)
+            self._tasks, self._set_aside = self._set_aside, None
+        elif not tasks:
+            tasks.append(waiting.popleft())
+        else:
+            # A long search keeps much alive and frees no cycles, so collecting would only rescan it.
+            if gc.isenabled():
+                gc.disable()
+                self._collector_paused = True
+            if len(tasks) > 1:
+                waiting.append(tasks.popleft())
+            if waiting:
+                self._set_aside, self._tasks, turn = tasks, deque([waiting.popleft()]), _FAIR_TURN
+        fuel = min(self.budget, turn)
+        self.budget -= fuel
+        return self._tasks, fuel
+
+    def _ordered(self, values: Sequence[Any], position: int) -> Any:
+        """The values of a choice that are worth trying, the most promising first."""
+        suggested, only = self.trace.suggest(position)
+        if len(values) <= _FEW or type(values) is range:
+            for wanted in suggested:
+                if wanted in values:
+                    index = values.index(wanted)
+                    return (values[index],) if only else _rotated(values, [index])
+            return () if only else values
+        # A wide choice may be met again and again. Index it, and go on where it was left the last time.
+        if len(self._wide) > 1024:
+            self._wide.clear()
+        cursor = self._wide.setdefault(id(values), [0, None, values])
+        if suggested and cursor[1] is None:
+            cursor[1] = {freeze(value): index for index, value in enumerate(values)}
+        for wanted in suggested:
+            index = cursor[1].get(wanted)
+            if index is not None:
+                return (values[index],) if only else _rotated(values, [index])
+        return () if only else _rotated(values, cursor)
+
+    def _labelled(self, options: Sequence[Any], state: Any, position: int, k: Any) -> Iterator[Task]:
+        for index in reversed(range(len(options))):
+            option = options[index]
+            label = f"option {index + 1}"
+            if type(option) is Do:
+                label += f" ({getattr(option.function, 'func', option.function).__name__})"
+            yield option, None, state, self.trace.advance(position, ("choice", label)), k
+
+
+def _rotated(values: Sequence[Any], cursor: list[Any]) -> Iterator[Any]:
+    start = cursor[0]
+    for index in range(start - len(values), start):
+        cursor[0] = index % len(values)
+        yield values[index]
+
+
+def _not_a_turn(body: object, value: object) -> SpecError:
+    return SpecError(f"{line_of(body)}: a loop body must return Continue(...) or Break(...), not {value!r}.")

@@ -1,0 +1,152 @@
+"""The two questions about a program: what are its results, and is this one of them?"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ..plain import freeze, same
+from ..program import Program
+from .machine import Search
+from .traces import Continuations, Matching, Recording
+
+Membership = Literal["allowed", "rejected", "undecided", "outside"]
+"""`outside`: the program can reach an error, so the input is outside its contract."""
+
+BUDGET = 2_000_000
+"""Steps of the machine for one question: a few seconds."""
+
+
+@dataclass(frozen=True)
+class Returned:
+    """Observe the value that a run returns. This is the default."""
+
+
+@dataclass(frozen=True)
+class FinalState:
+    """Observe the state in which a run ends, or the part of it that `view` takes."""
+
+    view: Callable[[Any], Any] = lambda state: state
+
+
+@dataclass(frozen=True)
+class Events:
+    """Observe the sequence of events that a run emits on one channel."""
+
+    channel: str = ""
+    picks: Callable[[Any], Any] | None = None
+    """A promise that the value of every `any_of` is `picks(event)` of the run's next event.
+
+    It lets the oracle skip the other values, so that a rejection takes linear time too.
+    """
+
+
+Observation = Returned | FinalState | Events
+RETURNED = Returned()
+
+
+@dataclass(frozen=True)
+class Results:
+    values: tuple[Any, ...]
+    """Distinct results, in which sequences are tuples and sets are frozensets."""
+    complete: bool
+    error: bool = False
+    """Whether some run reached a failing `assert_`."""
+
+
+@dataclass(frozen=True)
+class Divergence:
+    """Where a program could not follow a sequence of events."""
+
+    accepted: int
+    """How many of the events some run did follow."""
+    next_events: tuple[Any, ...]
+    may_end: bool
+
+
+def results(
+    program: Program[Any],
+    state: Any = None,
+    *,
+    observe: Observation = RETURNED,
+    limit: int = 1000,
+    budget: int = BUDGET,
+) -> Results:
+    """List up to `limit` of the program's results."""
+    return list_results(Search(budget), program, state, observe, limit)
+
+
+def allows(
+    program: Program[Any],
+    result: Any,
+    state: Any = None,
+    *,
+    observe: Observation = RETURNED,
+    budget: int = BUDGET,
+    errors: bool = False,
+) -> Membership:
+    """Decide whether the program can give this result, without listing the others.
+
+    Pass `errors=True` for a program that uses `assert_`. Every run is then searched for an error first.
+    Otherwise that happens only if the search for the result comes across an `assert_`.
+    """
+    if errors and (outside := hunt_error(program, state, budget)):
+        return outside
+    result = freeze(result)
+    if isinstance(observe, Events):
+        if not isinstance(result, tuple):
+            return "rejected"
+        search = Search(budget, Matching(observe.channel, result, observe.picks))
+        found = any(position == len(result) for _, _, position in search.runs(program, state))
+    else:
+        search = Search(budget)
+        found = any(same(each, result) for each in observations(search, program, state, observe))
+    if search.asserted and not errors and (outside := hunt_error(program, state, budget)):
+        return outside
+    return "allowed" if found else "rejected" if search.complete else "undecided"
+
+
+def observations(search: Search, program: Program[Any], state: Any, observe: Observation) -> Iterator[Any]:
+    """What is observed of each run, frozen."""
+    if isinstance(observe, Events):
+        search.trace = recording = Recording(observe.channel)
+        return (recording.events(position) for _, _, position in search.runs(program, state))
+    if isinstance(observe, FinalState):
+        return (freeze(observe.view(final)) for _, final, _ in search.runs(program, state))
+    return (freeze(value) for value, _, _ in search.runs(program, state))
+
+
+def list_results(
+    search: Search, program: Program[Any], state: Any, observe: Observation, limit: int
+) -> Results:
+    found: dict[Any, None] = {}
+    for result in observations(search, program, state, observe):
+        found[result] = None
+        if len(found) > limit:
+            break
+    return Results(in_order(itertools.islice(found, limit)), search.complete, search.error is not None)
+
+
+def diverge(program: Program[Any], events: Any, state: Any, observe: Events, budget: int) -> Divergence:
+    """Explain a rejected sequence of events."""
+    matching = Matching(observe.channel, events, observe.picks)
+    for _ in Search(budget, matching).runs(program, state):
+        pass
+    after = Continuations(observe.channel, events[: matching.furthest], observe.picks)
+    ends = {position for _, _, position in Search(budget, after).runs(program, state)}
+    return Divergence(matching.furthest, in_order(after.next_events), matching.furthest in ends)
+
+
+def in_order(values: Any) -> tuple[Any, ...]:
+    values = list(values)
+    try:
+        return tuple(sorted(values))
+    except TypeError:
+        return tuple(sorted(values, key=repr))
+
+
+def hunt_error(program: Program[Any], state: Any, budget: int) -> Membership | None:
+    search = Search(budget)
+    for _ in search.runs(program, state):
+        pass
+    return "outside" if search.error else None if search.complete else "undecided"

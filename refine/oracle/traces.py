@@ -1,0 +1,98 @@
+"""What a search does with emitted events. Each run carries one integer, its position in a trace."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..plain import freeze, same
+
+
+class Trace:
+    """Ignores every event."""
+
+    channel: str | None = None
+    follows_choices = False
+    """Whether `advance` is also told of each branch that a run takes."""
+
+    def advance(self, position: int, event: Any) -> int:
+        """The position after the event, or -1 to drop the run."""
+        raise NotImplementedError
+
+    def suggest(self, position: int) -> tuple[Sequence[Any], bool]:
+        """Values that `any_of` should try first, and whether it may skip all the others."""
+        return (), False
+
+
+class Recording(Trace):
+    """Keeps the events of every run in a trie, so that runs with equal events have equal positions."""
+
+    def __init__(self, channel: str) -> None:
+        self.channel = channel
+        self._positions: dict[tuple[int, Any], int] = {}
+        self._steps: list[tuple[int, Any]] = [(0, None)]
+
+    def advance(self, position: int, event: Any) -> int:
+        step = (position, freeze(event))
+        after = self._positions.setdefault(step, len(self._steps))
+        if after == len(self._steps):
+            self._steps.append(step)
+        return after
+
+    def events(self, position: int) -> tuple[Any, ...]:
+        events = []
+        while position:
+            position, event = self._steps[position]
+            events.append(event)
+        return tuple(reversed(events))
+
+
+class Paths(Recording):
+    """Records the branches that each run takes, as ("choice", label) and ("value", value)."""
+
+    follows_choices = True
+
+    def __init__(self) -> None:
+        super().__init__("<paths>")
+
+
+class Matching(Trace):
+    """Follows observed events, and drops a run at its first event that differs."""
+
+    def __init__(self, channel: str, observed: Sequence[Any], picks: Callable[[Any], Any] | None) -> None:
+        self.channel = channel
+        self.observed = observed
+        self.picks = picks
+        self.furthest = 0
+
+    def advance(self, position: int, event: Any) -> int:
+        if position == len(self.observed):
+            return -1
+        seen = self.observed[position]
+        if not (event == seen if type(event) is type(seen) is int else same(freeze(event), seen)):
+            return -1
+        if position == self.furthest:
+            self.furthest += 1
+        return position + 1
+
+    def suggest(self, position: int) -> tuple[Sequence[Any], bool]:
+        if position == len(self.observed):
+            return (), self.picks is not None
+        event = self.observed[position]
+        if self.picks is not None:
+            return (self.picks(event),), True
+        return ((event, *event[::-1]) if isinstance(event, tuple) else (event,)), False
+
+
+class Continuations(Matching):
+    """Follows the observed events to their end, and collects the events that could come next."""
+
+    def __init__(self, channel: str, observed: Sequence[Any], picks: Callable[[Any], Any] | None) -> None:
+        super().__init__(channel, observed, picks)
+        self.next_events: set[Any] = set()
+
+    def advance(self, position: int, event: Any) -> int:
+        if position == len(self.observed):
+            self.next_events.add(freeze(event))
+        return super().advance(position, event)
+
+    def suggest(self, position: int) -> tuple[Sequence[Any], bool]:
+        return ((), False) if position == len(self.observed) else super().suggest(position)

@@ -1,0 +1,189 @@
+"""Programs as data. Building one runs nothing: `refine.oracle.machine` gives the nodes their meaning.
+
+Nodes are never changed once built. They are slotted classes, not frozen dataclasses, because a spec
+builds several for each step that it takes, and a frozen dataclass is three times as slow to build.
+"""
+
+from collections.abc import Callable, Generator, Iterable
+from typing import Any, Generic, TypeVar
+
+A = TypeVar("A", covariant=True)
+B = TypeVar("B")
+
+
+class Program(Generic[A]):
+    """A relation between a state, a returned value and the next state. `p >> q` runs p and then q."""
+
+    __slots__ = ()
+
+    def __rshift__(self, second: "Program[B]") -> "Program[B]":
+        return Then(self, second)
+
+
+Block = Generator[Program[Any], Any, B]
+"""The return type of a function decorated with `@do`."""
+
+
+class Skip(Program[None]):
+    __slots__ = ()
+
+    def __rshift__(self, second: Program[B]) -> Program[B]:
+        return second
+
+
+class Fail(Program[Any]):
+    __slots__ = ()
+
+    def __rshift__(self, second: Program[B]) -> Program[B]:
+        return self
+
+
+SKIP = Skip()
+FAIL = Fail()
+
+
+class Ret(Program[A]):
+    __slots__ = ("value",)
+
+    def __init__(self, value: A) -> None:
+        self.value = value
+
+
+class Then(Program[A]):
+    __slots__ = ("first", "second")
+
+    def __init__(self, first: Program[Any], second: Program[A]) -> None:
+        self.first = first
+        self.second = second
+
+
+class Bind(Program[A]):
+    __slots__ = ("first", "then")
+
+    def __init__(self, first: Program[Any], then: Callable[[Any], Program[A]]) -> None:
+        self.first = first
+        self.then = then
+
+
+class Choice(Program[A]):
+    __slots__ = ("options",)
+
+    def __init__(self, options: tuple[Program[A], ...]) -> None:
+        self.options = options
+
+
+class AnyOf(Program[A]):
+    __slots__ = ("values",)
+
+    def __init__(self, values: tuple[Any, ...] | range) -> None:
+        self.values = values
+
+
+class AnyOfStream(Program[A]):
+    """A choice among values that may never run out. `start` gives a fresh iterator over them."""
+
+    __slots__ = ("start",)
+
+    def __init__(self, start: Callable[[], Iterable[A]]) -> None:
+        self.start = start
+
+
+class OnState(Program[A]):
+    __slots__ = ("function",)
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self.function = function
+
+
+class Assume(OnState[None]):
+    __slots__ = ()
+
+
+class Assert(OnState[None]):
+    __slots__ = ()
+
+
+class Update(OnState[None]):
+    __slots__ = ()
+
+
+class Step(OnState[A]):
+    __slots__ = ()
+
+
+class Emit(Program[None]):
+    __slots__ = ("channel", "event")
+
+    def __init__(self, event: Any, channel: str) -> None:
+        self.event = event
+        self.channel = channel
+
+
+class Do(Program[A]):
+    __slots__ = ("arguments", "function")
+
+    def __init__(self, function: Callable[..., Block[A]], arguments: tuple[Any, ...]) -> None:
+        self.function = function
+        self.arguments = arguments
+
+
+class Call(Program[A]):
+    """One call of a recursive function. The identity of `unfold` tells the functions apart."""
+
+    __slots__ = ("argument", "unfold")
+
+    def __init__(self, unfold: Callable[[Any], Program[A]], argument: Any) -> None:
+        self.unfold = unfold
+        self.argument = argument
+
+
+class Repeat(Program[A]):
+    __slots__ = ("body", "initial")
+
+    def __init__(self, body: Callable[[Any], Program[Any]], initial: Any) -> None:
+        self.body = body
+        self.initial = initial
+
+
+class Range(Program[A]):
+    __slots__ = ("body", "breaks", "high", "initial", "low")
+
+    def __init__(
+        self, low: int, high: int, body: Callable[[int, Any], Program[Any]], initial: Any, breaks: bool
+    ) -> None:
+        self.low = low
+        self.high = high
+        self.body = body
+        self.initial = initial
+        self.breaks = breaks
+
+
+class Turn:
+    """How one turn of a loop ended."""
+
+    __slots__ = ("value",)
+    __match_args__ = ("value",)
+
+    def __init__(self, value: Any = None) -> None:
+        self.value = value
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and bool(self.value == other.value)
+
+    def __hash__(self) -> int:
+        return hash((type(self), self.value))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.value!r})"
+
+
+class Continue(Turn):
+    """Go round the loop again with this value."""
+
+    __slots__ = ()
+
+
+class Break(Turn):
+    """Leave the loop with this value."""
+
+    __slots__ = ()
