@@ -1,0 +1,25 @@
+PYTHON ?= python3
+
+.PHONY: run test lint
+
+run: .venv/ready
+	.venv/bin/refine check
+
+test: .venv-dev/ready
+	.venv-dev/bin/pytest -n 2
+
+lint: .venv-dev/ready
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy --strict refine spec impl
+	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c tests/faults/*.c
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet --editable .
+	touch $@
+
+.venv-dev/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-dev
+	.venv-dev/bin/pip install --quiet --editable '.[test,lint]'
+	touch $@

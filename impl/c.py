@@ -1,0 +1,14 @@
+"""Bindings of the C implementations. Each is called as its prototype says."""
+
+from importlib.resources import files
+
+from refine import implements
+
+_CSRC = files("refine.csrc")
+
+implements("kmp.table")(f"{_CSRC}/kmp.c:kmp_table")
+implements("kmp.match", "search.first")(f"{_CSRC}/kmp.c:kmp_find")
+implements("search.all")(f"{_CSRC}/kmp.c:kmp_find_all")
+implements("search.any")(f"{_CSRC}/horspool.c:horspool_find")
+implements("dfs.preorder")(f"{_CSRC}/dfs.c:dfs_first_neighbour_first")
+implements("dfs.preorder", "dfs.visited")(f"{_CSRC}/dfs.c:dfs_last_neighbour_first")

@@ -1,0 +1,25 @@
+"""Refinement testing: is every result of this implementation one that the spec allows?"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .checking import assert_refines, check
+    from .errors import RefineError
+    from .registry import implements
+
+__all__ = ["RefineError", "assert_refines", "check", "implements"]
+
+_HOMES = {
+    "RefineError": "errors",
+    "assert_refines": "checking",
+    "check": "checking",
+    "implements": "registry",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `refine --help` and the pytest plugin load next to nothing.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'refine' has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

@@ -1,0 +1,99 @@
+"""What the harness needs to know about a kind of input."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+from ..errors import RefineError
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+    from ..targets.c.function import CFunction
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Which inputs may be generated: the user's wishes, narrowed to what the implementation can take."""
+
+    max_size: int | None = None
+    alphabet: str | None = None
+    capacity: int = 2**31 - 1
+    """The largest length or count that the implementation's integer types hold."""
+    as_bytes: bool = False
+    allows_nul: bool = True
+
+    def size(self, default: int) -> int:
+        return min(default if self.max_size is None else self.max_size, self.capacity)
+
+
+@dataclass(frozen=True)
+class Call:
+    """An implementation, wrapped to take an input of the domain and give plain data."""
+
+    run: Callable[[Any], Any]
+    limits: Limits
+    reading: str
+    """How the call was understood, for the report."""
+
+
+class Domain(ABC):
+    """A kind of input. An input is an immutable tuple of the spec's arguments."""
+
+    @abstractmethod
+    def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+        """All small inputs by size, in tiers. A tier's label says what it and the earlier ones cover."""
+
+    @abstractmethod
+    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
+        """Inputs for Hypothesis to generate."""
+
+    @abstractmethod
+    def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
+        """Endlessly many inputs, each expanded from a drawn shape and size."""
+
+    @abstractmethod
+    def admits(self, input: Any, limits: Limits) -> bool:
+        """Whether a generated or shrunk input lies in the domain and within the limits."""
+
+    @abstractmethod
+    def simpler(self, input: Any) -> Iterator[Any]:
+        """Inputs to try in place of a failing one, the boldest change first."""
+
+    @abstractmethod
+    def rank(self, input: Any) -> tuple[Any, ...]:
+        """Orders inputs, the simplest first. The first element measures the work that an input makes."""
+
+    @abstractmethod
+    def from_json(self, data: Any, limits: Limits) -> Any:
+        """Read an input, or raise a RefineError that says what is wrong with it."""
+
+    @abstractmethod
+    def to_json(self, input: Any, limits: Limits) -> Any: ...
+
+    @abstractmethod
+    def call_python(self, function: Callable[..., Any], returns: Any, limits: Limits) -> Call: ...
+
+    @abstractmethod
+    def call_c(self, function: "CFunction", returns: Any, limits: Limits) -> Call: ...
+
+
+def fields(data: Any, names: tuple[str, ...], example: str) -> list[Any]:
+    """The values of a JSON object that has exactly these keys."""
+    if not isinstance(data, dict) or set(data) != set(names):
+        raise RefineError(f"the input must be a JSON object with just {' and '.join(names)}, like {example}")
+    return [data[name] for name in names]
+
+
+def edgy_size(random: Random, most: int) -> int:
+    """A size up to `most`: mostly small, and often at or beside a power of two."""
+    roll = random.random()
+    if roll < 0.8:
+        return random.randint(0, min(most, 12 if roll < 0.55 else 40))
+    if roll < 0.93:
+        return min(
+            most, max(0, (1 << random.randint(2, max(2, most.bit_length() - 1))) + random.randint(-1, 2))
+        )
+    return most if roll > 0.99 else int(most ** random.random())

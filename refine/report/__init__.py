@@ -1,0 +1,1 @@
+"""Reports, and their forms for people and for scripts."""

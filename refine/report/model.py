@@ -1,0 +1,49 @@
+"""What a check found."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ..targets.child import Kind
+
+Verdict = Literal["refines", "violates", "undecided"]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    kind: Kind
+    input: Any
+    """In its JSON form, which `--input` and `check(input=...)` take."""
+    result: Any
+    """What came back, if the kind is "result"."""
+    why: str
+    allowed: tuple[Any, ...]
+    """Some results that the spec allows."""
+    command: str
+    """Reproduces the failure."""
+    repeats: bool
+
+
+@dataclass(frozen=True)
+class Report:
+    spec: str
+    target: str
+    language: Literal["python", "c"]
+    verdict: Verdict
+    cases: int
+    """Cases on which the spec gave a verdict."""
+    seconds: float
+    seed: int
+    counterexample: Counterexample | None
+    reading: str
+    """How the call was understood."""
+    notes: tuple[str, ...]
+    """What was covered, and what was left out or undecided."""
+
+    def __bool__(self) -> bool:
+        """True only for a pass, so that `assert check(...)` can fail."""
+        return self.verdict == "refines"
+
+    def __str__(self) -> str:
+        from .text import describe
+
+        return describe(self)

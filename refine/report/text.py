@@ -1,0 +1,47 @@
+"""Reports as plain text."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from ..oracle.queries import Divergence
+from .json_form import jsonable
+from .model import Report
+
+_WIDEST = 400
+
+
+def printable(text: str) -> str:
+    """Escape control characters, so that nothing from the code under test can drive the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def show(value: Any) -> str:
+    text = json.dumps(jsonable(value))
+    return text if len(text) <= _WIDEST else f"{text[:_WIDEST]}... ({len(text):,} characters)"
+
+
+def explain(divergence: Divergence, events: Sequence[Any]) -> str:
+    """For example: after 0, 1 the spec allows 3; got 2."""
+    done, options = events[: divergence.accepted], divergence.next_events
+    place = "after " + "..., " * (len(done) > 8) + ", ".join(map(repr, done[-8:])) if done else "at the start"
+    allowed = [*map(repr, options[:8]), *["..."] * (len(options) > 8), *["the end"] * divergence.may_end]
+    got = repr(events[len(done)]) if len(done) < len(events) else "the end"
+    return f"{place} the spec allows {' or '.join(allowed)}; got {got}"
+
+
+def describe(report: Report) -> str:
+    rows = [("called", report.reading), *(("note", note) for note in report.notes)]
+    if found := report.counterexample:
+        rows.append(("input", show(found.input)))
+        if found.kind == "result":
+            rows.append(("got", show(found.result)))
+        rows.append(("allowed", " or ".join(map(show, found.allowed))))
+        rows.append(("why" if found.kind == "result" else found.kind, found.why))
+        if not found.repeats:
+            rows.append(("note", "this did not repeat: the code is random, or keeps state between calls"))
+        rows.append(("rerun", found.command))
+    cases = f"{report.cases:,} case{'' if report.cases == 1 else 's'}"
+    effort = f"{cases}, {report.seconds:.1f} s, seed {report.seed}"
+    head = f"{report.verdict:<9}  {report.spec}  {report.target}  ({effort})"
+    return printable("\n".join([head, *(f"  {label:<9}{text}" for label, text in rows if text)]))

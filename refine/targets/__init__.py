@@ -1,0 +1,1 @@
+"""Loading Python and C code, and running it in a worker."""

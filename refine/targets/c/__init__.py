@@ -1,0 +1,1 @@
+"""Building C code and calling it through cffi."""

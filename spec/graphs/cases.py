@@ -1,0 +1,64 @@
+"""Graphs of many shapes, with loops, parallel edges, unreachable parts and shuffled labels."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+from refine.inputs.domain import Limits, edgy_size
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+Adjacency = tuple[tuple[int, ...], ...]
+
+_MOST_VERTICES = 520
+_LARGEST_DENSE = 24
+
+_SPARSE: list[Callable[[Random, int], list[tuple[int, int]]]] = [
+    lambda random, n: [(v - 1, v) for v in range(1, n)],  # path
+    lambda random, n: [(0, v) for v in range(1, n)],  # star
+    lambda random, n: [((v - 1) // 2, v) for v in range(1, n)],  # binary tree
+    lambda random, n: [(random.randrange(v), v) for v in range(1, n)],  # any tree
+    lambda random, n: [(random.randrange(v), v) for v in range(1, n) for _ in range(2)],  # DAG
+    lambda random, n: [(random.randrange(n), random.randrange(n)) for _ in range(2 * n)],
+]
+_DENSE: list[Callable[[Random, int], list[tuple[int, int]]]] = [
+    lambda random, n: list(itertools.permutations(range(n), 2)),  # clique
+    lambda random, n: [pair for pair in itertools.permutations(range(n), 2) if random.random() < 0.4],
+]
+
+
+def small(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+    for n in range(1, min(3, limits.size(3)) + 1):
+        rows = [row for degree in range(n + 1) for row in itertools.combinations(range(n), degree)]
+        graphs = sorted(itertools.product(rows, repeat=n), key=lambda graph: sum(map(len, graph)))
+        yield f"every edge set on up to {n} vertices, from every start", itertools.product(graphs, range(n))
+
+
+def strategy(limits: Limits) -> "SearchStrategy[Any]":
+    from hypothesis import strategies as st
+
+    def on(n: int) -> "SearchStrategy[Any]":
+        vertex = st.integers(0, n - 1)
+        return st.tuples(st.tuples(*[st.lists(vertex, max_size=4).map(tuple)] * n), vertex)
+
+    return st.integers(1, min(8, limits.size(8))).flatmap(on)
+
+
+def shaped(random: Random, limits: Limits) -> tuple[Adjacency, int]:
+    n = max(1, edgy_size(random, limits.size(_MOST_VERTICES)))
+    joined = n if random.random() < 0.8 else random.randint(1, n)
+    edges = random.choice(_SPARSE + _DENSE if joined <= _LARGEST_DENSE else _SPARSE)(random, joined)
+    edges += [(random.randrange(n), random.randrange(n)) for _ in range(random.choice((0, 1, 3, n // 2)))]
+    if random.random() < 0.15:
+        edges += [(v, u) for u, v in edges]
+    if random.random() < 0.15:
+        edges += random.sample(edges, len(edges) // 2)
+    label = random.sample(range(n), n) if random.random() < 0.6 else list(range(n))
+    if random.random() < 0.7:
+        random.shuffle(edges)
+    rows: list[list[int]] = [[] for _ in range(n)]
+    for u, v in edges:
+        rows[label[u]].append(label[v])
+    return tuple(map(tuple, rows)), label[0] if random.random() < 0.8 else random.randrange(n)

@@ -1,0 +1,34 @@
+"""The paper's graphs."""
+
+from collections.abc import Callable, Container, Iterable, Sequence
+from typing import Any
+
+
+class PreGraph:
+    """A graph whose edges count only if they and both their ends are valid.
+
+    `edges` holds the valid edges, and `vertices` the valid vertices.
+    """
+
+    def __init__(
+        self,
+        vertices: Container[int],
+        edges: Iterable[Any],
+        src: Callable[[Any], int],
+        dst: Callable[[Any], int],
+    ) -> None:
+        steps: dict[int, dict[int, None]] = {}
+        for edge in edges:
+            x, y = src(edge), dst(edge)
+            if x in vertices and y in vertices:
+                steps.setdefault(x, {})[y] = None
+        self._successors = {x: tuple(ys) for x, ys in steps.items()}
+
+    @classmethod
+    def from_lists(cls, lists: Sequence[Sequence[int]]) -> "PreGraph":
+        edges = ((x, y) for x, ys in enumerate(lists) for y in ys)
+        return cls(range(len(lists)), edges, src=lambda edge: edge[0], dst=lambda edge: edge[1])
+
+    def successors(self, x: int) -> tuple[int, ...]:
+        """Each y for which the paper's `step x y` holds."""
+        return self._successors.get(x, ())

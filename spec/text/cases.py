@@ -1,0 +1,138 @@
+"""Texts and patterns that are hard to search: repetitive ones, and ones that very nearly match."""
+
+import itertools
+from collections.abc import Iterator
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+from refine.inputs.domain import Limits, edgy_size
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+_LONGEST_TEXT = 4200
+_LONGEST_PATTERN = 600
+_BYTES = "".join(map(chr, range(256)))
+_EXTREMES = "\0\x01\n $#.*\\|\x7f\x80\xff"
+_WIDE = "\u0100\u0161\u03b1\u4e2d\uffff\U00010061\U0001f600"
+
+
+def letters(limits: Limits) -> str:
+    """The characters that inputs may hold. An implementation on bytes gets an alphabet's UTF-8 bytes."""
+    if limits.alphabet is None:
+        chosen = "ab" + _BYTES + ("" if limits.as_bytes else _WIDE)
+    else:
+        chosen = limits.alphabet.encode().decode("latin-1") if limits.as_bytes else limits.alphabet
+    return "".join(dict.fromkeys(chosen if limits.allows_nul else chosen.replace("\0", "")))
+
+
+def _words(alphabet: str, length: int) -> Iterator[str]:
+    return map("".join, itertools.product(alphabet, repeat=length))
+
+
+def small_patterns(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+    two = letters(limits)[:2]
+    for length in range(1, min(10, limits.size(10)) + 1):
+        yield f"every pattern up to {length} over {two!r}", zip(_words(two, length))
+
+
+def small_searches(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+    two = letters(limits)[:2]
+    for size in range(min(7, limits.size(7)) + 1):
+        widest = min(size, 4)
+        lengths = [(n, m) for n in range(size + 1) for m in range(widest + 1) if size in (n, m)]
+        yield (
+            f"every text up to {size} and pattern up to {widest} over {two!r}",
+            (
+                pair
+                for n, m in sorted(lengths, key=sum)
+                for pair in itertools.product(_words(two, n), _words(two, m))
+            ),
+        )
+
+
+def strategy(limits: Limits) -> "SearchStrategy[tuple[str, str]]":
+    """A pattern, and a text glued together from its pieces and from noise."""
+    from hypothesis import strategies as st
+
+    most = min(64, limits.size(64))
+
+    def over(alphabet: list[str]) -> "SearchStrategy[tuple[str, str]]":
+        words = st.text(alphabet, max_size=min(most, 12))
+
+        def around(pattern: str) -> "SearchStrategy[tuple[str, str]]":
+            pieces = words | st.integers(0, len(pattern)).map(lambda end: pattern[:end]) | st.just(pattern)
+            return st.lists(pieces, max_size=6).map(lambda parts: ("".join(parts)[:most], pattern))
+
+        return words.flatmap(around)
+
+    return st.lists(st.sampled_from(letters(limits)), min_size=1, max_size=4).flatmap(over)
+
+
+def _alphabet(random: Random, limits: Limits) -> str:
+    allowed, roll = letters(limits), random.random()
+    if roll < 0.35:
+        return allowed[: random.choice((2, 2, 3))]
+    if roll < 0.5:
+        return allowed
+    extremes = [c for c in _EXTREMES + _WIDE if c in allowed] if roll < 0.75 else []
+    return allowed[0] + "".join(random.choices(extremes or allowed, k=random.randint(1, 3)))
+
+
+def _word(random: Random, alphabet: str, length: int) -> str:
+    a, b = random.choice(alphabet), random.choice(alphabet)
+    shape = random.choice(
+        ("random", "random", "random", "periodic", "periodic", "run", "fibonacci", "morse", "border")
+    )
+    if shape == "random":
+        return "".join(random.choices(alphabet, k=length))
+    if shape == "border":
+        edge = _word(random, alphabet, length // 3)
+        return edge + "".join(random.choices(alphabet, k=length - 2 * len(edge))) + edge
+    if shape == "periodic":
+        unit = "".join(random.choices(alphabet, k=random.randint(1, 6)))
+        return (unit * (length // len(unit) + 1))[:length]
+    if shape == "run":
+        return a * (length - 1) + b if length else ""
+    while len(a) < length:
+        a, b = a + b, (a if shape == "fibonacci" else b + a)
+    return a[:length]
+
+
+def _spoiled(random: Random, word: str, alphabet: str, limits: Limits) -> str:
+    """The word with one small change: a letter replaced, one bit flipped, or two letters swapped."""
+    if not word:
+        return word
+    at, roll = random.choice((0, len(word) - 1, random.randrange(len(word)))), random.random()
+    if roll < 0.2:
+        return word[:at] + word[at : at + 2][::-1] + word[at + 2 :]
+    flipped = chr(ord(word[at]) ^ random.choice((1, 0x20, 0x80, 0x80 if limits.as_bytes else 0x100)))
+    return (
+        word[:at]
+        + (flipped if roll < 0.4 and not limits.alphabet else random.choice(alphabet))
+        + word[at + 1 :]
+    )
+
+
+def lone_pattern(random: Random, limits: Limits) -> str:
+    alphabet = _alphabet(random, limits)
+    word = _word(random, alphabet, edgy_size(random, limits.size(_LONGEST_PATTERN)))
+    return _spoiled(random, word, alphabet, limits) if random.random() < 0.5 else word
+
+
+def search(random: Random, limits: Limits) -> tuple[str, str]:
+    alphabet, most = _alphabet(random, limits), limits.size(_LONGEST_TEXT)
+    pattern = _word(random, alphabet, edgy_size(random, min(most, _LONGEST_PATTERN)))
+    filler = alphabet if random.random() < 0.5 else random.choice(letters(limits))
+    pieces = [_word(random, filler, max(0, edgy_size(random, most) - random.randint(0, len(pattern))))]
+    for _ in range(random.randint(0, 4)):
+        cut = random.randint(0, len(pattern))
+        spoiled = _spoiled(random, pattern, alphabet, limits)
+        noise = _word(random, alphabet, random.randint(1, 3))
+        pieces.append(
+            random.choice((pattern, pattern, spoiled, spoiled, pattern[:cut], pattern[cut:], noise))
+        )
+    if random.random() < 0.3:
+        random.shuffle(pieces)
+    text = "".join(pieces)
+    return text[max(0, len(text) - most) :], pattern

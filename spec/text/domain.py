@@ -1,0 +1,95 @@
+"""An input is (text, pattern), or (pattern,) alone. Bytes are held as the code points below 256."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+from refine.errors import RefineError
+from refine.inputs.domain import Call, Domain, Limits, fields
+
+from . import calling, cases, shrinking
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+    from refine.targets.c.function import CFunction
+
+
+@dataclass(frozen=True)
+class Text(Domain):
+    has_text: bool
+    empty_pattern: bool
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return ("text", "pattern") if self.has_text else ("pattern",)
+
+    def _input(self, pair: tuple[str, str]) -> tuple[str, ...]:
+        return pair if self.has_text else pair[1:]
+
+    def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+        return cases.small_searches(limits) if self.has_text else cases.small_patterns(limits)
+
+    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
+        return cases.strategy(limits).map(self._input)
+
+    def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
+        while True:
+            yield cases.search(random, limits) if self.has_text else (cases.lone_pattern(random, limits),)
+
+    def admits(self, input: Any, limits: Limits) -> bool:
+        used = set().union(*input)
+        return (
+            bool(input[-1] or self.empty_pattern)
+            and max(map(len, input)) <= limits.size(limits.capacity)
+            and (limits.allows_nul or "\0" not in used)
+            and not (limits.as_bytes and max(used, default="") > "\xff")
+            and (limits.alphabet is None or used.issubset(cases.letters(limits)))
+        )
+
+    def simpler(self, input: Any) -> Iterator[Any]:
+        return map(self._input, shrinking.simpler(input[0] if self.has_text else "", input[-1]))
+
+    def rank(self, input: Any) -> tuple[Any, ...]:
+        joined = "".join(input)
+        return len(joined), len(input[-1]), joined.translate(shrinking.LETTERS_FIRST)
+
+    def from_json(self, data: Any, limits: Limits) -> Any:
+        example = '{"text": "abab", "pattern": "ba"}' if self.has_text else '{"pattern": "abab"}'
+        values = fields(data, self._names, example)
+        as_bytes = limits.as_bytes or any(isinstance(value, dict) for value in values)
+        input = tuple(_read(name, value, as_bytes) for name, value in zip(self._names, values, strict=True))
+        if not input[-1] and not self.empty_pattern:
+            raise RefineError("the pattern is empty, and this spec needs one. Give at least one character.")
+        if not limits.allows_nul and "\0" in "".join(input):
+            raise RefineError("this implementation takes NUL-terminated text. Give an input without NUL.")
+        if max(map(len, input)) > limits.capacity:
+            raise RefineError(
+                f"this implementation's types hold lengths up to {limits.capacity}. Shorten the input."
+            )
+        return input
+
+    def to_json(self, input: Any, limits: Limits) -> Any:
+        as_hex = limits.as_bytes and not all(part.isascii() and part.isprintable() for part in input)
+        return {
+            name: {"hex": part.encode("latin-1").hex()} if as_hex else part
+            for name, part in zip(self._names, input, strict=True)
+        }
+
+    def call_python(self, function: Callable[..., Any], returns: Any, limits: Limits) -> Call:
+        return calling.python(function, self._names, returns, limits)
+
+    def call_c(self, function: "CFunction", returns: Any, limits: Limits) -> Call:
+        return calling.c(function, self._names, returns, limits)
+
+
+def _read(name: str, value: Any, as_bytes: bool) -> str:
+    try:
+        if isinstance(value, str):
+            return value.encode().decode("latin-1") if as_bytes else value
+        if isinstance(value, dict) and set(value) == {"hex"}:
+            return bytes.fromhex(value["hex"]).decode("latin-1")
+    except (ValueError, TypeError):
+        pass
+    raise RefineError(f'the {name} must be a string, or bytes written like {{"hex": "6162"}}')

@@ -1,0 +1,24 @@
+import subprocess
+import sys
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def build_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture
+def cli(tmp_path):
+    def run(*arguments, cwd=tmp_path):
+        command = [sys.executable, "-m", "refine", *arguments]
+        return subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+
+    return run

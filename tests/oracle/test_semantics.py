@@ -1,0 +1,166 @@
+"""The machine against a naive set semantics, on random programs.
+
+A term denotes, for a variable x and a state s (both below 3), a set of (value, state, events) and whether
+it can reach an error. Loops and recursion are computed by Kleene iteration, and emit nothing.
+"""
+
+import itertools
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from refine import program as p
+from refine.oracle import Events, FinalState, allows, results
+
+VALUES = range(3)
+small = st.sampled_from(VALUES)
+
+
+def terms(leaves, loop_bodies=None):
+    def grow(inner):
+        body = inner if loop_bodies is None else loop_bodies
+        return (
+            st.tuples(st.sampled_from(["bind", "do", "then", "choice"]), inner, inner)
+            | st.tuples(st.sampled_from(["range", "range_break"]), inner)
+            | st.tuples(st.just("repeat"), body)
+            | st.tuples(st.just("fix"), body, body)
+        )
+
+    return st.recursive(st.tuples(st.sampled_from(leaves), small), grow, max_leaves=5)
+
+
+QUIET = ["ret", "any", "assume", "test", "update", "fork", "swap"]
+safe = terms([*QUIET, "emit", "emit"], terms(QUIET))
+any_term = safe | terms([*QUIET, "assert"])
+
+
+def turn(v):
+    return p.break_(v) if v == 0 else p.continue_(v)
+
+
+def build(term, x):
+    kind, a, b = (*term, None)[:3]
+
+    @p.do
+    def block():
+        return (yield build(b, (yield build(a, x))))
+
+    def fix(w, y):
+        return p.choice(p.bind(w(y), lambda v: build(a, v)), p.bind(build(b, y), w), p.ret(y))
+
+    return {
+        "ret": lambda: p.ret((x + a) % 3),
+        "any": lambda: p.any_of(range(a + 1)),
+        "assume": lambda: p.assume(lambda s: s != a) >> p.ret(x),
+        "test": lambda: p.assume(x != a) >> p.ret(x),
+        "assert": lambda: p.assert_(lambda s: s != a) >> p.ret(x),
+        "update": lambda: p.update(lambda s: (s + a) % 3) >> p.ret(x),
+        "fork": lambda: p.update_any(lambda s: [s, a]) >> p.ret(x),
+        "swap": lambda: p.step(lambda s: [(s, x)]),
+        "emit": lambda: p.emit((x + a) % 3) >> p.ret(x),
+        "bind": lambda: p.bind(build(a, x), lambda v: build(b, v)),
+        "do": block,
+        "then": lambda: build(a, x) >> build(b, x),
+        "choice": lambda: p.choice(build(a, x), build(b, x)),
+        "range": lambda: p.range_iter(0, 2, lambda i, y: build(a, y), x),
+        "range_break": lambda: p.bind(
+            p.range_iter_break(0, 2, lambda i, y: p.bind(build(a, y), turn), x), lambda end: p.ret(end.value)
+        ),
+        "repeat": lambda: p.repeat_break(lambda y: p.bind(build(a, y), turn), x),
+        "fix": lambda: p.lfix(fix)(x),
+    }[kind]()
+
+
+ERROR = ("error", None, ())
+
+
+def then(runs, rest):
+    return {
+        ERROR if after == ERROR else (*after[:2], run[2] + after[2])
+        for run in runs
+        for after in ([ERROR] if run == ERROR else rest(*run[:2]))
+    }
+
+
+def kleene(functional, x, s):
+    table = {point: set() for point in itertools.product(VALUES, VALUES)}
+    while (larger := {point: functional(lambda *at: table[at], *point) for point in table}) != table:
+        table.update(larger)
+    return table[x, s]
+
+
+_meanings = {}
+
+
+def meaning(term, x, s):
+    if (term, x, s) not in _meanings:
+        _meanings[term, x, s] = compute(term, x, s)
+    return _meanings[term, x, s]
+
+
+def compute(term, x, s):
+    kind, a, b = (*term, None)[:3]
+
+    def of(inner):
+        return lambda v, t: meaning(inner, v, t)
+
+    def unless_zero(rest):
+        return lambda v, t: rest(v, t) if v else {(v, t, ())}
+
+    return {
+        "ret": lambda: {((x + a) % 3, s, ())},
+        "any": lambda: {(v, s, ()) for v in range(a + 1)},
+        "assume": lambda: {(x, s, ())} if s != a else set(),
+        "test": lambda: {(x, s, ())} if x != a else set(),
+        "assert": lambda: {(x, s, ()) if s != a else ERROR},
+        "update": lambda: {(x, (s + a) % 3, ())},
+        "fork": lambda: {(x, s, ()), (x, a, ())},
+        "swap": lambda: {(s, x, ())},
+        "emit": lambda: {(x, s, ((x + a) % 3,))},
+        "bind": lambda: then(meaning(a, x, s), of(b)),
+        "do": lambda: then(meaning(a, x, s), of(b)),
+        "then": lambda: then(meaning(a, x, s), lambda _, t: meaning(b, x, t)),
+        "choice": lambda: meaning(a, x, s) | meaning(b, x, s),
+        "range": lambda: then(meaning(a, x, s), of(a)),
+        "range_break": lambda: then(meaning(a, x, s), unless_zero(of(a))),
+        "repeat": lambda: kleene(lambda w, y, t: then(meaning(a, y, t), unless_zero(w)), x, s),
+        "fix": lambda: kleene(
+            lambda w, y, t: then(w(y, t), of(a)) | then(meaning(b, y, t), w) | {(y, t, ())}, x, s
+        ),
+    }[kind]()
+
+
+@settings(max_examples=400)
+@given(any_term, small, small)
+def test_results_and_allows_agree_with_the_naive_semantics(term, x, s):
+    program, runs = build(term, x), meaning(term, x, s)
+    if ERROR in runs:
+        assert results(program, s).error
+        assert allows(program, 0, s, errors=True) == "outside"
+        return
+    words = [word for length in range(3) for word in itertools.product(VALUES, repeat=length)]
+    views = [({}, VALUES), ({"observe": FinalState()}, VALUES), ({"observe": Events()}, words)]
+    for part, (options, candidates) in enumerate(views):
+        expected = {run[part] for run in runs}
+        found = results(program, s, limit=10**6, **options)
+        assert (set(found.values), found.complete, found.error) == (expected, True, False)
+        for candidate in {*candidates, *sorted(expected)[:10]}:
+            verdict = "allowed" if candidate in expected else "rejected"
+            assert allows(program, candidate, s, **options) == verdict
+
+
+@given(safe, safe, safe, small, small)
+def test_monad_laws(c, f, g, x, s):
+    def runs(program):
+        shown = p.bind(program, lambda v: p.bind(p.get_state(), lambda t: p.emit((v, t))))
+        found = results(shown, s, observe=Events(), limit=10**6)
+        assert found.complete
+        return set(found.values)
+
+    def k(term):
+        return lambda v: build(term, v)
+
+    first = build(c, x)
+    assert runs(p.bind(p.ret(x), k(f))) == runs(build(f, x))
+    assert runs(p.bind(first, p.ret)) == runs(first)
+    assert runs(p.bind(p.bind(first, k(f)), k(g))) == runs(p.bind(first, lambda v: p.bind(build(f, v), k(g))))

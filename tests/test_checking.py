@@ -1,0 +1,74 @@
+import pytest
+
+from refine import RefineError, assert_refines, check
+from refine.checking import run_check
+from refine.inputs.domain import Limits
+from refine.inputs.sources import Cases
+from refine.program import assert_, ret
+from refine.spec.text import ALL_SEARCHES
+from refine.specification import Spec
+from refine.targets.target import as_target
+
+
+def guarded(condition):
+    def program(text, pattern):
+        return assert_(condition(text)) >> ret(len(text))
+
+    return Spec("length", "", ALL_SEARCHES, program, int, errors=True)
+
+
+def test_inputs_outside_the_contract_are_counted_and_not_judged():
+    report = run_check(
+        guarded(bool), as_target(lambda a, b: len(a) or 1 // 0), Limits(max_size=1, alphabet="ab"), 1
+    )
+    assert (report.verdict, report.cases) == ("refines", 6)
+    assert "3 inputs were outside the spec's contract" in str(report)
+
+
+def test_a_run_with_no_input_in_the_contract_is_undecided():
+    report = run_check(guarded(lambda text: False), as_target(lambda a, b: 0), Limits(max_size=1), 1)
+    assert (report.verdict, bool(report)) == ("undecided", False)
+
+
+def test_assert_refines_raises_with_the_report():
+    with pytest.raises(AssertionError, match="at the start the spec allows 0; got the end"):
+        assert_refines("dfs.preorder", lambda graph, start: [])
+
+
+def test_code_may_change_its_own_copy():
+    def consuming(graph, start):
+        yield start
+        for v in graph.pop(start):
+            if v in graph:
+                yield from consuming(graph, v)
+
+    assert check("dfs.preorder", consuming, seed=1, max_size=6).verdict == "refines"
+
+
+def test_names_and_hints_choose_the_call():
+    def find(needle: bytes, haystack: bytes):
+        return bytes.find(haystack, needle)
+
+    def walk(start: int, graph: list[set[int]]):
+        assert type(graph) is list and type(graph[0]) is set
+        return [start]
+
+    for function in (find, str.find, bytes.find):
+        assert check("search.first", function, seed=1, max_size=8).verdict == "refines"
+    assert check("dfs.preorder", walk, max_size=1).verdict == "refines"
+
+
+def test_a_function_that_cannot_be_called_is_no_violation():
+    with pytest.raises(RefineError, match=r"cannot be called with \(text, pattern\)"):
+        check("search.first", lambda text: 0)
+
+
+def test_the_seed_decides_the_cases():
+    def cases(seed):
+        return [
+            case
+            for batch in Cases(ALL_SEARCHES, Limits(), seed).batches(float("inf"), False)
+            for case in batch
+        ]
+
+    assert cases(1) == cases(1) != cases(2)

@@ -1,0 +1,85 @@
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+FORK = '{"graph": [[1, 2], [3], [], []], "start": 0}'
+
+
+def test_the_readme_report_is_real_and_its_command_reproduces_it(cli):
+    command, *shown = re.search(r"```console\n\$ (.*?)```", (ROOT / "README.md").read_text(), re.S)[
+        1
+    ].splitlines()
+    done = cli(*shlex.split(command)[1:], cwd=ROOT)
+    assert (done.returncode, done.stdout.splitlines()[1:], done.stderr) == (1, shown[1:], "")
+    again = cli(*shlex.split(shown[-1])[2:], cwd=ROOT)
+    assert (again.returncode, again.stdout.splitlines()[1:]) == (1, shown[1:])
+
+
+def test_json_stays_clean_whatever_the_code_prints(cli, tmp_path):
+    (tmp_path / "my-find.py").write_text("print('demo')\ndef find(t, p):\n    print('hi')\n    return -1\n")
+    done = cli("check", "search.first", "my-find.py:find", "missing.py:f", "--json", "--seed", "4")
+    (found,) = json.loads(done.stdout)["checks"]
+    assert done.returncode == 1
+    assert set(found) == {
+        "spec",
+        "target",
+        "language",
+        "verdict",
+        "cases",
+        "seconds",
+        "seed",
+        "counterexample",
+    }
+    assert found["counterexample"] == {
+        "kind": "result",
+        "input": {"text": "", "pattern": ""},
+        "result": None,
+        "file": None,
+    }
+
+
+def test_list(cli):
+    assert "c       refine.csrc.kmp:kmp_table" in cli("list").stdout
+    assert len(json.loads(cli("list", "--json").stdout)["specs"]) == 10
+
+
+def test_allows(cli, tmp_path):
+    (tmp_path / "in.json").write_text(FORK, encoding="utf-16")
+    done = cli("allows", "dfs.preorder", "--input", "@in.json", "--result", "[0, 2, 1, 3]", "--json")
+    assert (done.returncode, json.loads(done.stdout)) == (0, {"format": 1, "verdict": "allowed"})
+    done = cli("allows", "dfs.preorder", "--input", FORK, "--result", "[0, 1, 2, 3]")
+    assert (done.returncode, done.stdout) == (1, "rejected: after 0, 1 the spec allows 3; got 2\n")
+
+
+@pytest.mark.parametrize(("limit", "complete"), [(1, False), (2, True)])
+def test_results(cli, limit, complete):
+    found = json.loads(
+        cli("results", "dfs.preorder", "--input", FORK, "--limit", str(limit), "--json").stdout
+    )
+    assert found == {"format": 1, "results": [[0, 1, 3, 2], [0, 2, 1, 3]][:limit], "complete": complete}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["results", "dfs.preorder", "--input", "{"], "not valid JSON"),
+        (
+            ["check", "dfs.preorder", "--input", '{"graph": [[4]], "start": 0}'],
+            "edge to 4, which is not a vertex",
+        ),
+        (["results", "kmp.match", "--input", '{"text": "a", "pattern": ""}'], "pattern is empty"),
+        (["check", "dfs.preordr"], "Did you mean dfs.preorder?"),
+        (["check", "kmp.table", "--max-size", "0"], "Choose one from 1"),
+        (["check", "dfs.preorder", "--max-size", "1"], "no C compiler"),
+    ],
+)
+def test_bad_usage_gets_one_message(cli, monkeypatch, arguments, message):
+    monkeypatch.setenv("CC", "no-such-compiler")
+    done = cli(*arguments)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 2
+    assert message in line
