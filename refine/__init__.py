@@ -4,17 +4,19 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .checking import assert_refines, check
+    from .api import assert_refines, check
     from .errors import RefineError
     from .registry import implements
+    from .targets.c.adapter import load_c
 
-__all__ = ["RefineError", "assert_refines", "check", "implements"]
+__all__ = ["RefineError", "assert_refines", "check", "implements", "load_c"]
 
 _HOMES = {
     "RefineError": "errors",
-    "assert_refines": "checking",
-    "check": "checking",
+    "assert_refines": "api",
+    "check": "api",
     "implements": "registry",
+    "load_c": "targets.c.adapter",
 }
 
 

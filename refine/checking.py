@@ -1,5 +1,8 @@
 """The check loop: run cases in the worker, ask the spec about each result, and shrink a failure."""
 
+import contextlib
+import functools
+import itertools
 import json
 import secrets
 import shlex
@@ -10,58 +13,21 @@ from dataclasses import replace
 from typing import Any
 
 from .errors import RefineError
-from .inputs.domain import Limits
-from .inputs.shrink import shrink
+from .failures import Bench, Trial
+from .inputs.domain import Limits, Request
 from .inputs.sources import Cases
 from .plain import Misfit
-from .registry import find_spec, find_target
 from .report.model import Counterexample, Report, Verdict
 from .report.text import explain
 from .specification import Spec
-from .targets.child import Outcome
-from .targets.target import Implementation, Target
-from .targets.worker import Worker
+from .targets.c.sanitizer import source_line
+from .targets.target import Target, load
+from .targets.worker import Allowance
 
 _LONGEST_DEFAULT = 20.0
 _LARGEST_SIZE = 1_000_000
 _AUDITS = 8
-_HANG = 5.0
-_HANG_WHILE_SHRINKING = 0.05
-
-
-def check(
-    spec: str,
-    implementation: Implementation,
-    *,
-    seed: int | None = None,
-    seconds: float | None = None,
-    max_size: int | None = None,
-    alphabet: str | None = None,
-    input: Any = None,
-) -> Report:
-    """Check that the spec allows every result of the implementation. `input` is one case, in JSON form."""
-    limits = Limits(max_size, alphabet)
-    return run_check(find_spec(spec), find_target(implementation), limits, seed, seconds, input)
-
-
-def assert_refines(
-    spec: str,
-    implementation: Implementation,
-    *,
-    seed: int | None = None,
-    seconds: float | None = None,
-    max_size: int | None = None,
-    alphabet: str | None = None,
-    input: Any = None,
-) -> Report:
-    """Like `check`, but raise AssertionError unless the verdict is `refines`."""
-    __tracebackhide__ = True
-    report = check(
-        spec, implementation, seed=seed, seconds=seconds, max_size=max_size, alphabet=alphabet, input=input
-    )
-    if not report:
-        raise AssertionError(str(report))
-    return report
+_SWAPPED_CASES = 500
 
 
 def new_seed() -> int:
@@ -88,36 +54,42 @@ def run_check(
 ) -> Report:
     validate(limits, seconds)
     seed = new_seed() if seed is None else seed
-    call = target.load(spec, limits)
-    started, allowance = time.monotonic(), seconds or _LONGEST_DEFAULT
-    cases = Cases(spec.domain, call.limits, seed)
-    if input is None:
-        batches = cases.batches(started + allowance / 2, endless=seconds is not None)
-    else:
-        batches = iter([[spec.domain.from_json(input, call.limits)]])
+    request = Request(spec.returns, limits, target.options)
+    prepared = target.prepare(spec.domain, request)
     tally: Counter[str] = Counter()
     counterexample, notes = None, []
-    with Worker(call.run) as worker:
-        for case, outcome in _outcomes(worker, batches):
+    with contextlib.closing(prepared.worker) as worker:
+        reading = worker.start()
+        bench = Bench(spec, worker, reading.limits, Allowance(target.options.timeout))
+        started, time_limit = time.monotonic(), seconds or _LONGEST_DEFAULT
+        cases = Cases(spec.domain, bench.limits, seed)
+        if input is None:
+            batches = cases.batches(started + time_limit / 2, endless=seconds is not None)
+        else:
+            batches = iter([[spec.domain.from_json(input, bench.limits)]])
+        for trial in _trials(bench, batches):
             if tally.total() < _AUDITS:
-                spec.audit(case)
-            answer = _judge(spec, case, outcome)
-            if answer == "rejected":
-                failure = (
-                    _minimise(spec, worker, call.limits, case, outcome) if input is None else (case, outcome)
-                )
-                if failure:
-                    counterexample = _describe(spec, target, worker, call.limits, *failure)
-                else:
-                    answer = "slow"
-            tally[answer] += 1
+                spec.audit(trial.input)
+            if trial.answer == "rejected":
+                failure = bench.minimise(trial) if input is None else trial
+                tally["rejected" if failure else "slow"] += 1
+                counterexample = _describe(bench, target, failure) if failure else None
+                if failure and reading.swapped and not failure.outcome.cut_off:
+                    other = replace(request, options=replace(target.options, args=reading.swapped))
+                    worker.load = functools.partial(load, prepared.code, spec.domain, other)
+                    if _passes_small_cases(bench, failure):
+                        notes.append(
+                            f"small cases pass with the arguments swapped; try --args {reading.swapped}"
+                        )
+                break
+            tally[trial.answer] += 1
             progress(tally.total())
-            if answer in ("rejected", "slow"):
-                break
-            if time.monotonic() > started + allowance:
+            if time.monotonic() > started + time_limit:
                 if seconds is None:
-                    notes.append(f"stopped early, after {allowance:g} s; --seconds allows more")
+                    notes.append(f"stopped early, after {time_limit:g} s; --seconds allows more")
                 break
+    if prepared.protection:
+        notes.append(f"memory was checked with {prepared.protection}")
     if cases.covered and not counterexample:
         notes.append(f"covered {cases.covered}")
     if tally["outside"]:
@@ -127,9 +99,8 @@ def run_check(
             f"the spec could not decide {tally['undecided']:,} inputs within its budget; use smaller ones"
         )
     if tally["slow"]:
-        notes.append(
-            f"an input took over {_HANG:g} s, and smaller ones are slow but do end; lower --max-size"
-        )
+        notes.append("one input hit the limit on time or memory, and smaller ones are costly but do end")
+        notes.append("to decide, raise --timeout or lower --max-size")
     passed = tally["allowed"] and not tally["undecided"] and not tally["slow"]
     verdict: Verdict = "violates" if counterexample else "refines" if passed else "undecided"
     return Report(
@@ -141,71 +112,54 @@ def run_check(
         time.monotonic() - started,
         seed,
         counterexample,
-        call.reading,
+        reading.text,
         tuple(notes),
     )
 
 
-def _outcomes(worker: Worker, batches: Iterator[list[Any]]) -> Iterator[tuple[Any, Outcome]]:
+def _trials(bench: Bench, batches: Iterator[list[Any]]) -> Iterator[Trial]:
     for batch in batches:
         while batch:
-            outcomes = worker.run(batch, _HANG)
-            yield from zip(batch, outcomes, strict=False)
+            outcomes = bench.worker.run(batch, bench.allowance)
+            yield from map(bench.judge, batch, outcomes)
             batch = batch[len(outcomes) :]
 
 
-def _judge(spec: Spec, input: Any, outcome: Outcome) -> str:
-    if outcome.kind == "result":
-        return spec.allows(input, outcome.result)
-    return spec.contract(input) or "rejected"
+def _passes_small_cases(bench: Bench, failure: Trial) -> bool:
+    try:
+        bench.worker.start()
+    except RefineError:
+        return False
+    domain, deadline = bench.spec.domain, time.monotonic() + 2
+    small = (
+        case for _, tier in domain.small(bench.limits) for case in tier if domain.admits(case, bench.limits)
+    )
+    batches = iter([[failure.input], list(itertools.islice(small, _SWAPPED_CASES))])
+    trials = _trials(replace(bench, allowance=Allowance(0.2)), batches)
+    return all(trial.answer == "allowed" and time.monotonic() < deadline for trial in trials)
 
 
-def _minimise(
-    spec: Spec, worker: Worker, limits: Limits, input: Any, outcome: Outcome
-) -> tuple[Any, Outcome] | None:
-    """The simplest failure of the same kind, or None if what looked like a hang may be mere slowness."""
-    kind = outcome.kind
-
-    def fails(candidate: Any) -> bool:
-        nonlocal outcome
-        (tried,) = worker.run(
-            [candidate], _HANG_WHILE_SHRINKING if kind == "timeout" else 20 * _HANG_WHILE_SHRINKING
-        )
-        if tried.kind != kind or _judge(spec, candidate, tried) != "rejected":
-            return False
-        outcome = tried
-        return True
-
-    smallest = shrink(spec.domain, limits, input, fails)
-    if kind == "timeout" and smallest != input:
-        (outcome,) = worker.run([smallest], _HANG)
-        if _judge(spec, smallest, outcome) != "rejected":
-            return None
-    return smallest, outcome
-
-
-def _describe(
-    spec: Spec, target: Target, worker: Worker, limits: Limits, input: Any, outcome: Outcome
-) -> Counterexample:
+def _describe(bench: Bench, target: Target, failure: Trial) -> Counterexample:
+    spec, input = bench.spec, failure.input
     spec.audit(input)
-    why = outcome.detail
+    repeated = bench.repeat(failure)
+    outcome, result = (repeated or failure).outcome, (repeated or failure).result
+    why, divergence = outcome.detail + (source_line(*outcome.frame) if outcome.frame else ""), None
+    drawn = None
     if outcome.kind == "result":
         try:
-            outcome = replace(outcome, result=spec.conform(outcome.result))
-            divergence = spec.divergence(input, outcome.result)
-            why = explain(divergence, outcome.result) if divergence else ""
+            drawn = result = spec.conform(result)
+            divergence = spec.divergence(input, result)
+            why = explain(divergence, result) if divergence else ""
         except Misfit as misfit:
             why = str(misfit)
-    worker.stop()
-    reruns = (
-        worker.run([input], _HANG)[0] for _ in range(5 if outcome.kind in ("result", "exception") else 0)
-    )
-    repeats = all(_judge(spec, input, rerun) == "rejected" for rerun in reruns)
-    data = spec.domain.to_json(input, limits)
+    data, allowed = spec.domain.to_json(input, bench.limits), spec.results(input, 3).values
     if target.loadable:
-        command = shlex.join(["refine", "check", spec.name, target.name, "--input", json.dumps(data)])
+        flags = [*target.options.flags(), "--input", json.dumps(data)]
+        command = shlex.join(["refine", "check", spec.name, target.name, *flags])
     else:
         command = f"refine.check({spec.name!r}, function, input={data!r})"
+    picture = spec.domain.draw(input, drawn, allowed, divergence)
     return Counterexample(
-        outcome.kind, data, outcome.result, why, spec.results(input, 3).values, command, repeats
+        outcome.kind, data, result, why, allowed, command, bool(repeated), outcome.output, picture
     )

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Generator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pytest
@@ -15,6 +16,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption("--refine-seed", type=int, metavar="N", help="repeat the cases of an earlier run")
     group.addoption(
         "--refine-seconds", type=float, metavar="S", help="check each implementation for this long"
+    )
+    group.addoption(
+        "--refine-in-process", action="store_true", help="use no worker, so that a debugger works"
     )
 
 
@@ -32,8 +36,11 @@ class Refinement(pytest.Item):
         from .inputs.domain import Limits
 
         seed, seconds = self.config.getoption("refine_seed"), self.config.getoption("refine_seconds")
+        target = self._registration.target
+        if self.config.getoption("refine_in_process"):
+            target = replace(target, options=replace(target.options, in_process=True))
         try:
-            report = run_check(self._registration.spec, self._registration.target, Limits(), seed, seconds)
+            report = run_check(self._registration.spec, target, Limits(), seed, seconds)
         except RefineError as error:
             raise pytest.fail.Exception(str(error), pytrace=False) from None
         if not report:

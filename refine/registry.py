@@ -9,10 +9,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .errors import RefineError
 from .specification import Spec
+from .targets.options import Options
 from .targets.target import Implementation, Target, as_target
 
 F = TypeVar("F", bound=Implementation)
@@ -40,9 +41,7 @@ def specs() -> dict[str, Spec]:
     return {value.name: value for value in values if isinstance(value, Spec)}
 
 
-def find_spec(name: str | Spec) -> Spec:
-    if isinstance(name, Spec):
-        return name
+def find_spec(name: str) -> Spec:
     if not isinstance(name, str):
         raise RefineError('name the spec first, as in @implements("dfs.preorder").')
     if name not in specs():
@@ -51,11 +50,11 @@ def find_spec(name: str | Spec) -> Spec:
     return specs()[name]
 
 
-def implements(spec: str, *more: str) -> Callable[[F], F]:
+def implements(spec: str, *more: str, **options: Any) -> Callable[[F], F]:
     """Register a function for the specs and leave it as it is. In a test module, each becomes a test.
 
     For C, apply it to a name: `implements("search.first")("search.c:find")`. A relative path starts at the
-    folder of the file that says so.
+    folder of the file that says so. `options` are as for `check`.
     """
     found = [find_spec(name) for name in (spec, *more)]
 
@@ -68,6 +67,7 @@ def implements(spec: str, *more: str) -> Callable[[F], F]:
             target = as_target(f"{path}:{name}")
             if caller["__name__"].startswith("refine.impl."):
                 target = replace(target, name=f"refine.csrc.{path.stem}:{name}")
+        target = replace(target, options=Options(**options))
         _registrations.extend(Registration(each, target, caller["__name__"]) for each in found)
         return implementation
 
@@ -82,9 +82,7 @@ def built_in() -> list[Registration]:
     return [each for module in _modules("refine.impl") for each in registered_in(module.__name__)]
 
 
-def find_target(implementation: Implementation | Target) -> Target:
-    if isinstance(implementation, Target):
-        return implementation
+def find_target(implementation: Implementation) -> Target:
     if isinstance(implementation, str) and implementation.startswith("refine.csrc."):
         for each in built_in():
             if each.target.name == implementation:

@@ -53,8 +53,7 @@ def test_names_and_hints_choose_the_call():
         assert type(graph) is list and type(graph[0]) is set
         return [start]
 
-    for function in (find, str.find, bytes.find):
-        assert check("search.first", function, seed=1, max_size=8).verdict == "refines"
+    assert check("search.first", find, seed=1, max_size=8).verdict == "refines"
     assert check("dfs.preorder", walk, max_size=1).verdict == "refines"
 
 

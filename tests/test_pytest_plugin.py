@@ -42,10 +42,7 @@ def test_it_loads_nothing_in_a_project_that_does_not_use_it(pytester):
 
 
 def test_the_examples_in_the_docs_run(pytester):
-    blocks = [
-        block
-        for page in sorted(DOCS.glob("*.md"))
-        for block in re.findall(r"```python\n(.*?)```", page.read_text(), re.S)
-    ]
-    pytester.makepyfile("\n".join(blocks))
-    pytester.runpytest_subprocess("--refine-seconds", "0.2").assert_outcomes(passed=4)
+    pages = "".join(page.read_text() for page in sorted(DOCS.glob("*.md")))
+    pytester.makefile(".c", slices=re.search(r"```c\n(.*?)```", pages, re.S)[1])
+    pytester.makepyfile("\n".join(re.findall(r"```python\n(.*?)```", pages, re.S)))
+    pytester.runpytest_subprocess("--refine-seconds", "0.2").assert_outcomes(passed=8)

@@ -25,13 +25,27 @@ def _parser() -> argparse.ArgumentParser:
         "targets",
         nargs="*",
         metavar="TARGET",
-        help="file.py:name, package.module:name or file.c:name (default: the registered ones)",
+        help="file.py:name, package.module:name, file.c:name or library.so:name (default: built-in ones)",
     )
     check.add_argument("--seed", type=int, metavar="N", help="repeat the cases of an earlier run")
     check.add_argument("--seconds", type=float, metavar="S", help="check each implementation for this long")
     check.add_argument("--max-size", type=int, metavar="N", help="the longest text, or the most vertices")
     check.add_argument("--alphabet", metavar="CHARS", help="use only these characters in texts")
     check.add_argument("--input", metavar="JSON", help="check just this input; @FILE reads it from a file")
+    check.add_argument("--html", metavar="FILE", help="also write the report as one self-contained page")
+    add = check.add_argument_group("building C").add_argument
+    add("-I", dest="include", action="append", default=[], metavar="DIR", help="look for headers there")
+    add("-D", dest="define", action="append", default=[], metavar="NAME[=VALUE]", help="define a macro")
+    add("--source", dest="sources", action="append", default=[], metavar="FILE", help="compile this file too")
+    add("--cflags", default="", metavar="FLAGS", help="more compiler flags, as in --cflags='-O2 -mavx2'")
+    add("--prototype", metavar="DECLARATION", help="the C declaration; a prebuilt library needs it")
+    add("--no-sanitizers", action="store_true", help="use guard pages instead")
+    add = check.add_argument_group("calling and running").add_argument
+    add("--args", metavar="ROLES", help="what each parameter receives, as in pattern,text")
+    add("--form", metavar="FORMS", help="for Python: str or bytes; dict or lists, sets, labels")
+    add("--not-found", metavar="VALUE", help="what a search returns for not found: a number, length or false")
+    add("--timeout", type=float, default=5.0, metavar="S", help="when one call counts as a hang (default: 5)")
+    add("--in-process", action="store_true", help="use no worker, so that a debugger works")
     allows = command("allows", "ask whether a spec allows one result")
     results = command("results", "list the results that a spec allows")
     for each in (allows, results):
@@ -47,7 +61,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main() -> int:
-    arguments = _parser().parse_args()
+    parser = _parser()
+    arguments, rest = parser.parse_known_args()
+    # argparse stops collecting targets at the first option.
+    if rest and (arguments.command != "check" or any(each.startswith("-") for each in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:
+        arguments.targets += rest
     from . import commands
 
     try:

@@ -7,6 +7,7 @@ import sys
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from ..registry import built_in, find_spec, find_target, specs
 from ..report.json_form import document, entry, jsonable
 from ..report.text import explain, printable
 from ..targets.c.build import cache_folder
+from ..targets.options import Options
 
 _OUTSIDE = "the input is outside the spec's contract: the spec can reach an error on it."
 
@@ -79,8 +81,8 @@ def _list(arguments: Namespace) -> int:
 
 
 @contextlib.contextmanager
-def _progress(label: str) -> Iterator[Callable[[int], None]]:
-    if not sys.stderr.isatty():
+def _progress(label: str, hidden: bool) -> Iterator[Callable[[int], None]]:
+    if hidden or not sys.stderr.isatty():
         yield lambda cases: None
         return
     from rich.console import Console
@@ -104,6 +106,8 @@ def _check(arguments: Namespace) -> int:
         pairs = [(chosen[0], find_target(name)) for name in arguments.targets]
     else:
         pairs = [(spec, each.target) for spec in chosen for each in built_in() if each.spec is spec]
+    options = Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+    pairs = [(spec, replace(target, options=options)) for spec, target in pairs]
     limits = Limits(arguments.max_size, arguments.alphabet)
     validate(limits, arguments.seconds)
     input = None
@@ -116,7 +120,7 @@ def _check(arguments: Namespace) -> int:
     reports, errors = [], []
     for spec, target in pairs:
         try:
-            with _progress(f"{spec.name}  {target.name}") as progress:
+            with _progress(f"{spec.name}  {target.name}", options.in_process) as progress:
                 reports.append(run_check(spec, target, limits, seed, arguments.seconds, input, progress))
         except RefineError as error:
             errors.append(str(error))
@@ -125,12 +129,20 @@ def _check(arguments: Namespace) -> int:
         else:
             if not arguments.json:
                 print(reports[-1], flush=True)
+    if arguments.html:
+        from ..report.html import page
+
+        try:
+            Path(arguments.html).write_text(page(reports), "utf-8")
+        except OSError as error:
+            errors.append(f"cannot write {arguments.html}: {error.strerror}. Give --html a writable path.")
+            _complain(errors[-1])
     verdicts = Counter(report.verdict for report in reports)
     if arguments.json:
         print(document(checks=[entry(report) for report in reports]))
     elif len(pairs) > 1:
         counts = [f"{verdict}: {count}" for verdict, count in verdicts.items()]
-        print("\n" + ", ".join(counts + [f"not checked: {len(errors)}"] * bool(errors)))
+        print("\n" + ", ".join(counts + [f"errors: {len(errors)}"] * bool(errors)))
     return 1 if verdicts["violates"] else 2 if errors else 3 if verdicts["undecided"] else 0
 
 

@@ -11,7 +11,10 @@ from ..errors import RefineError
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
+    from ..oracle.queries import Divergence
+    from ..report.picture import Picture
     from ..targets.c.function import CFunction
+    from ..targets.options import Options
 
 
 @dataclass(frozen=True)
@@ -30,13 +33,30 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Request:
+    """What a domain needs to know to call an implementation."""
+
+    returns: Any
+    limits: Limits
+    options: "Options"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a call was understood."""
+
+    text: str
+    limits: Limits
+    swapped: str | None = None
+    """The `--args` for another order of the arguments, if the two could be confused."""
+
+
+@dataclass(frozen=True)
 class Call:
     """An implementation, wrapped to take an input of the domain and give plain data."""
 
     run: Callable[[Any], Any]
-    limits: Limits
-    reading: str
-    """How the call was understood, for the report."""
+    reading: Reading
 
 
 class Domain(ABC):
@@ -74,10 +94,15 @@ class Domain(ABC):
     def to_json(self, input: Any, limits: Limits) -> Any: ...
 
     @abstractmethod
-    def call_python(self, function: Callable[..., Any], returns: Any, limits: Limits) -> Call: ...
+    def draw(
+        self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
+    ) -> "Picture | None": ...
 
     @abstractmethod
-    def call_c(self, function: "CFunction", returns: Any, limits: Limits) -> Call: ...
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call: ...
+
+    @abstractmethod
+    def call_c(self, function: "CFunction", request: Request) -> Call: ...
 
 
 def fields(data: Any, names: tuple[str, ...], example: str) -> list[Any]:

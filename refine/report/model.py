@@ -1,9 +1,10 @@
 """What a check found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ..targets.child import Kind
+from ..targets.outcome import Kind
+from .picture import Picture
 
 Verdict = Literal["refines", "violates", "undecided"]
 
@@ -21,6 +22,9 @@ class Counterexample:
     command: str
     """Reproduces the failure."""
     repeats: bool
+    output: str
+    """What the code printed."""
+    picture: Picture | None = field(repr=False)
 
 
 @dataclass(frozen=True)

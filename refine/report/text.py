@@ -9,6 +9,7 @@ from .json_form import jsonable
 from .model import Report
 
 _WIDEST = 400
+_LAST_LINES = 10
 
 
 def printable(text: str) -> str:
@@ -30,18 +31,28 @@ def explain(divergence: Divergence, events: Sequence[Any]) -> str:
     return f"{place} the spec allows {' or '.join(allowed)}; got {got}"
 
 
-def describe(report: Report) -> str:
-    rows = [("called", report.reading), *(("note", note) for note in report.notes)]
+def rows(report: Report) -> list[tuple[str, str]]:
+    """The labelled lines of a report, for the terminal and the page alike."""
+    lines = [("called", report.reading)]
     if found := report.counterexample:
-        rows.append(("input", show(found.input)))
-        if found.kind == "result":
-            rows.append(("got", show(found.result)))
-        rows.append(("allowed", " or ".join(map(show, found.allowed))))
-        rows.append(("why" if found.kind == "result" else found.kind, found.why))
+        lines.append(("input", show(found.input)))
+        lines.append(("got", show(found.result) if found.kind == "result" else ""))
+        lines.append(("allowed", " or ".join(map(show, found.allowed))))
+        lines.append(("why" if found.kind == "result" else found.kind, found.why))
+        lines += [("printed", line[:_WIDEST]) for line in found.output.rstrip().split("\n")[-_LAST_LINES:]]
         if not found.repeats:
-            rows.append(("note", "this did not repeat: the code is random, or keeps state between calls"))
-        rows.append(("rerun", found.command))
+            lines.append(("note", "this did not repeat: the code is random, or keeps state between calls"))
+    lines += [("note", note) for note in report.notes]
+    lines.append(("rerun", found.command if found else ""))
+    return [(label, text) for label, text in lines if text]
+
+
+def describe(report: Report) -> str:
     cases = f"{report.cases:,} case{'' if report.cases == 1 else 's'}"
     effort = f"{cases}, {report.seconds:.1f} s, seed {report.seed}"
     head = f"{report.verdict:<9}  {report.spec}  {report.target}  ({effort})"
-    return printable("\n".join([head, *(f"  {label:<9}{text}" for label, text in rows if text)]))
+    return printable(
+        "\n".join(
+            [head, *(f"  {label:<8} " + text.replace("\n", "\n" + " " * 11) for label, text in rows(report))]
+        )
+    )

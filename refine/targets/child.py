@@ -1,77 +1,104 @@
-"""The worker's side: run each batch of inputs, and send back plain outcomes."""
+"""The worker's side: load the code, run each batch of inputs, and send back plain outcomes."""
 
+import bdb
 import faulthandler
+import io
 import os
 import signal
 import sys
 import time
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any, Literal, NoReturn
+from typing import Any, NoReturn
 
-from cffi import FFI
-
-from ..errors import authors_frames, relative
+from ..errors import RefineError, authors_frames, relative
+from ..inputs.domain import Call
 from ..plain import Endless
+from .c.function import CFunction
+from .c.memory import ffi, libc
+from .outcome import Outcome
 
-Kind = Literal["result", "exception", "crash", "timeout", "memory"]
+Loader = Callable[[], tuple[Call, CFunction | None]]
+
+INDEX, CALLS, PLACEMENT = range(3)
+"""The slots of the progress record, which the checker can read even after a crash."""
 
 _BATCH_SECONDS = 0.1
 _RECURSION_ROOM = 1100
 _PR_SET_PDEATHSIG = 1
+_IONBF = 2
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """A result, or else what happened instead of one."""
-
-    kind: Kind
-    result: Any = None
-    detail: str = ""
+def die_with(parent: int) -> None:
+    libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
+    if os.getppid() != parent:
+        os._exit(1)
 
 
-_ffi = FFI()
-_ffi.cdef("int prctl(int, unsigned long, unsigned long, unsigned long, unsigned long);")
-_libc: Any = _ffi.dlopen(None)
-
-
-def serve(run: Callable[[Any], Any], channel: Connection, progress: memoryview, parent: int) -> NoReturn:
+def serve(load: Loader, channel: Connection, progress: memoryview, output: int, parent: int) -> NoReturn:
     try:
-        _libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
+        die_with(parent)
         os.setpgid(0, 0)
         faulthandler.disable()
-        nowhere = os.open(os.devnull, os.O_RDWR)
-        for descriptor in (0, 1, 2):
-            os.dup2(nowhere, descriptor)
-        sys.stdout = sys.stderr = os.fdopen(nowhere, "w", errors="replace")
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(output, 1)
+        os.dup2(output, 2)
+        # Unbuffered, so that what was printed just before a crash is not lost.
+        raw = io.FileIO(1, "w", closefd=False)
+        sys.stdout = sys.stderr = io.TextIOWrapper(raw, "utf-8", "backslashreplace", write_through=True)
+        libc.setvbuf(libc.stdout, ffi.NULL, _IONBF, 0)
         # The code gets about the recursion depth that it would have in a program of its own.
         sys.setrecursionlimit(max(sys.getrecursionlimit(), len(traceback.extract_stack()) + _RECURSION_ROOM))
-        while os.getppid() == parent:
-            inputs, outcomes = channel.recv(), []
-            deadline = time.monotonic() + _BATCH_SECONDS
-            for index, input in enumerate(inputs):
-                progress[0] = index
-                outcomes.append(_attempt(run, input))
-                if outcomes[-1].kind != "result" or time.monotonic() > deadline:
-                    break
-            channel.send(outcomes)
+        try:
+            call, function = load()
+        except RefineError as error:
+            channel.send(error)
+        else:
+            channel.send(call.reading)
+            while True:
+                channel.send(run_batch(call, function, channel.recv(), progress))
+    except Exception:
+        traceback.print_exc()
     finally:
         os._exit(1)
 
 
-def _attempt(run: Callable[[Any], Any], input: Any) -> Outcome:
-    try:
-        return Outcome("result", run(input))
-    except Endless:
+def run_batch(
+    call: Call, function: CFunction | None, inputs: list[Any], progress: memoryview, here: bool = False
+) -> list[Outcome]:
+    """Stops early at a failure to return, or when it is time to report. A lone input gets every placement."""
+    outcomes: list[Outcome] = []
+    deadline = time.monotonic() + _BATCH_SECONDS
+    for index, input in enumerate(inputs):
+        progress[INDEX] = index
+        results: list[Any] = []
+        try:
+            for placement in function.placements(index if len(inputs) > 1 else None) if function else (0,):
+                progress[CALLS] += 1
+                if function:
+                    progress[PLACEMENT] = function.placement = placement
+                result = call.run(input)
+                if result not in results:
+                    results.append(result)
+        except BaseException as error:
+            if here and isinstance(error, (KeyboardInterrupt, bdb.BdbQuit)):  # The user, not the code.
+                raise KeyboardInterrupt from None
+            return [*outcomes, _raised(error)]
+        outcomes.append(Outcome("result", tuple(results)))
+        if time.monotonic() > deadline:
+            break
+    return outcomes
+
+
+def _raised(error: BaseException) -> Outcome:
+    if isinstance(error, Endless):
         return Outcome("timeout", detail="returned an iterable that does not end")
-    except MemoryError:
+    if isinstance(error, MemoryError):
         return Outcome("memory", detail="ran out of memory")
-    except SystemExit as error:
+    if isinstance(error, SystemExit):
         return Outcome("crash", detail=f"called exit({error.code!r})")
-    except BaseException as error:
-        place = "".join(f" at {relative(f.filename)}:{f.lineno}" for f in authors_frames(error)[-1:])
-        return Outcome(
-            "exception", detail=f"raised {traceback.format_exception_only(error)[0].strip()[:300]}{place}"
-        )
+    place = "".join(f" at {relative(frame.filename)}:{frame.lineno}" for frame in authors_frames(error)[-1:])
+    return Outcome(
+        "exception", detail=f"raised {traceback.format_exception_only(error)[0].strip()[:300]}{place}"
+    )

@@ -1,10 +1,10 @@
 """Loading a Python function by name, and reading its parameters."""
 
-import contextlib
 import functools
 import importlib
 import importlib.util
 import inspect
+import re
 import sys
 import traceback
 import typing
@@ -22,10 +22,9 @@ def most_items(size: int) -> int:
 
 
 def load(location: str, name: str) -> Callable[..., Any]:
-    """The function `name` in a file or module. What the import prints goes to standard error."""
+    """The function `name` in a file or module."""
     try:
-        with contextlib.redirect_stdout(sys.stderr):
-            module = _import_file(Path(location).resolve()) if location.endswith(".py") else _import(location)
+        module = _import_file(Path(location).resolve()) if location.endswith(".py") else _import(location)
     except (Exception, SystemExit) as error:
         lines = traceback.format_list(authors_frames(error)) + traceback.format_exception_only(error)
         raise RefineError(f"cannot import {location}:\n{''.join(lines).rstrip()}") from error
@@ -48,11 +47,14 @@ def _import(name: str) -> ModuleType:
 
 
 def _import_file(path: Path) -> ModuleType:
+    root = next(folder for folder in path.parents if not (folder / "__init__.py").exists())
+    if root != path.parent and re.search(rb"^\s*from \.", path.read_bytes(), re.MULTILINE):
+        sys.path.insert(0, str(root))  # Relative imports work only from inside the package.
+        return importlib.import_module(".".join(path.relative_to(root).with_suffix("").parts))
     # A name of its own, so that a file called queue.py neither is nor hides the standard module.
     spec = importlib.util.spec_from_file_location(f"_refine_{path.stem}_{abs(hash(path))}", path)
     assert spec and spec.loader
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
+    sys.path += [str(path.parent), str(root), str(Path.cwd())]
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
@@ -60,6 +62,10 @@ def _import_file(path: Path) -> ModuleType:
 
 def parameters(function: Callable[..., Any], roles: tuple[str, ...]) -> tuple[list[str], list[Any]]:
     """The names and type hints of the parameters that will receive the spec's arguments."""
+    if inspect.isclass(function):
+        raise RefineError(
+            f"{function.__name__} is a class. Check an adapter that constructs it and calls its method."
+        )
     try:
         signature = inspect.signature(function)
     except ValueError:  # Many built-ins have none, but a method does know its class.
@@ -69,7 +75,7 @@ def parameters(function: Callable[..., Any], roles: tuple[str, ...]) -> tuple[li
     except TypeError as error:
         raise RefineError(
             f"a function that takes {signature} cannot be called with ({', '.join(roles)}): {error}. "
-            "Check a function that takes just those and calls yours."
+            "Give the arguments with --args, or check an adapter that takes just those."
         ) from None
     taken = (list(signature.parameters.values()) * len(roles))[: len(roles)]
     return [each.name for each in taken], [_hint(each, function) for each in taken]

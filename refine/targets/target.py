@@ -1,19 +1,43 @@
 """An implementation to be checked, and the name by which the command line knows it."""
 
+import contextlib
+import functools
 import inspect
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
 from ..errors import RefineError, relative
-from ..inputs.domain import Call, Limits
-from ..specification import Spec
+from ..inputs.domain import Call, Domain, Request
 from . import python
+from .c.build import sanitizer_runtime
+from .c.function import CFunction, Symbol, is_library, locate
+from .launch import Fork, Sanitized
+from .options import Options
+from .worker import InProcess, Worker
 
 Implementation = Callable[..., Any] | str
-"""A function, or `file.py:name`, `package.module:name` or `file.c:name`."""
+"""A function, or `file.py:name`, `package.module:name`, `file.c:name` or `library.so:name`."""
+
+
+def load(code: Implementation | Symbol, domain: Domain, request: Request) -> tuple[Call, CFunction | None]:
+    """Runs in the worker, so that whatever loading does cannot harm the checker."""
+    if isinstance(code, Symbol):
+        function = CFunction(code)
+        return domain.call_c(function, request), function
+    return domain.call_python(
+        python.load(*code.rsplit(":", 1)) if isinstance(code, str) else code, request
+    ), None
+
+
+@dataclass(frozen=True)
+class Prepared:
+    worker: Worker | InProcess
+    code: Implementation | Symbol
+    protection: str
+    """What catches memory errors, for the report."""
 
 
 @dataclass(frozen=True)
@@ -22,29 +46,49 @@ class Target:
     implementation: Implementation
     loadable: bool = True
     """Whether another process can load it by its name. A closure or a lambda cannot be."""
+    options: Options = field(default_factory=Options)
+
+    @property
+    def _location(self) -> str:
+        return self.implementation.rpartition(":")[0] if isinstance(self.implementation, str) else ""
 
     @property
     def language(self) -> Literal["python", "c"]:
-        location = self.implementation.rpartition(":")[0] if isinstance(self.implementation, str) else ""
-        return "c" if location.endswith((".c", ".h")) else "python"
+        return "c" if self._location.endswith((".c", ".h")) or is_library(self._location) else "python"
 
-    def load(self, spec: Spec, limits: Limits) -> Call:
-        if not isinstance(self.implementation, str):
-            return spec.domain.call_python(self.implementation, spec.returns, limits)
-        location, _, name = self.implementation.rpartition(":")
-        if not location or not all(part.isidentifier() for part in name.split(".")):
+    def prepare(self, domain: Domain, request: Request) -> Prepared:
+        """Build the code if need be, and make a worker for it. The caller closes the worker."""
+        code: Implementation | Symbol = self.implementation
+        location, options = self._location, self.options
+        name = self.implementation.rpartition(":")[2] if isinstance(self.implementation, str) else ""
+        parts = name.split(".") if self.language == "python" else [name]
+        if isinstance(code, str) and not (location and all(part.isidentifier() for part in parts)):
             raise RefineError(
-                f"{self.name!r} is not a target. Write file.py:name, package.module:name or file.c:name."
+                f"{self.name!r} is not a target. Write file.py:name, package.module:name, "
+                "file.c:name or library.so:name."
             )
-        if location.endswith(".so") or ".so." in location:
-            raise RefineError(f"{location} is a prebuilt library. Name the C source instead: file.c:{name}.")
         if location.endswith((".py", ".c", ".h")) and not Path(location).is_file():
             raise RefineError(f"there is no file {location}. Give its path from {Path.cwd()}.")
-        if self.language == "python":
-            return spec.domain.call_python(python.load(location, name), spec.returns, limits)
-        from .c.function import CFunction
-
-        return spec.domain.call_c(CFunction(Path(location), name), spec.returns, limits)
+        compiles = location.endswith((".c", ".h")) or (
+            location.endswith(".py") and b"load_c(" in Path(location).read_bytes()
+        )
+        launcher, protection = Fork(), ""
+        if (
+            compiles
+            and not options.no_sanitizers
+            and not options.in_process
+            and (runtime := sanitizer_runtime())
+        ):
+            # If this fails for a reason of the user's, so will the plain build, which then reports it.
+            with contextlib.suppress(OSError, EOFError, RefineError):
+                code = locate(location, name, options, sanitize=True) if self.language == "c" else code
+                launcher, protection = Sanitized(runtime), "AddressSanitizer and UndefinedBehaviorSanitizer"
+        if self.language == "c" and not protection:
+            code, protection = locate(location, name, options, sanitize=False), "guard pages"
+        loader = functools.partial(load, code, domain, request)
+        return Prepared(
+            InProcess(loader) if options.in_process else Worker(loader, launcher), code, protection
+        )
 
 
 def as_target(implementation: Implementation) -> Target:

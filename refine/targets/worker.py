@@ -1,59 +1,87 @@
-"""Runs code under test in a forked process, so that a crash or a hang is one more outcome.
+"""Runs code under test in another process, so that a crash or a hang is one more outcome.
 
-A fork can run any closure as it stands. The worker contains accidents; it is not a security boundary.
+The worker contains accidents. It is not a security boundary.
 """
 
 import contextlib
-import mmap
 import multiprocessing
 import os
 import signal
-import warnings
-from collections.abc import Callable
-from typing import Any, Self
+import sys
+import time
+from dataclasses import dataclass, replace
+from multiprocessing.connection import wait
+from typing import Any
 
 import psutil
 
-from .child import Outcome, serve
+from ..errors import RefineError
+from ..inputs.domain import Reading
+from .c import sanitizer
+from .child import CALLS, INDEX, PLACEMENT, Loader, run_batch
+from .launch import Fork, progress_record
+from .outcome import Outcome
 
 _POLL = 0.01
-_MOST_GROWTH = 1 << 30
+_KEPT_OUTPUT = 1 << 17
+_LOADING_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """What one call may use."""
+
+    seconds: float
+    megabytes: int = 1024
 
 
 class Worker:
-    def __init__(self, run: Callable[[Any], Any]) -> None:
-        self._run = run
-        self._progress = memoryview(mmap.mmap(-1, 8)).cast("q")
+    def __init__(self, load: Loader, launcher: Fork) -> None:
+        self.load = load
+        self._launcher = launcher
+        self._record = os.memfd_create("progress")
+        os.ftruncate(self._record, 24)
+        self._progress = progress_record(self._record)
+        self._output, self._their_output = os.pipe()
+        os.set_blocking(self._output, False)
+        self._printed = b""
         self._pid = 0
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def start(self) -> Reading:
+        """Load the code in a fresh process."""
         self.stop()
+        self._channel, theirs = multiprocessing.Pipe()
+        with theirs:
+            self._pid = self._launcher.start(self.load, theirs.fileno(), self._record, self._their_output)
+        reply = self._reply(Allowance(_LOADING_SECONDS, 8192))
+        if isinstance(reply, Reading):
+            return reply
+        self.stop()
+        if isinstance(reply, RefineError):
+            raise reply
+        raise RefineError(
+            f"while it was being loaded, the code {reply.detail}. Put code that runs on import under "
+            f'`if __name__ == "__main__":`.\n{reply.output[-2000:]}'.rstrip()
+        )
 
-    def run(self, inputs: list[Any], seconds: float) -> list[Outcome]:
-        """Outcomes for the first of the inputs, and at least one. Each input may take `seconds`."""
+    def run(self, inputs: list[Any], allowance: Allowance) -> list[Outcome]:
+        """Outcomes for the first of the inputs, and at least one."""
         if not self._pid:
-            self._start()
-        self._progress[0] = 0
-        try:
+            self.start()
+        self._progress[INDEX] = self._progress[PLACEMENT] = 0
+        with contextlib.suppress(OSError):  # If the worker is dead, the wait for its reply says how it died.
             self._channel.send(inputs)
-            ending = self._watch(seconds)
-            if ending is None:
-                outcomes: list[Outcome] = self._channel.recv()
-                return outcomes
-            self.stop()
-        except (EOFError, OSError, psutil.Error):
-            ending = _death(self.stop())
+        reply = self._reply(allowance)
+        if isinstance(reply, list):
+            return [replace(reply[0], output=self._text())] if len(inputs) == 1 else reply
         # The outcomes before the fatal one died with the worker, and one of them may be the first failure.
-        fatal, outcomes = self._progress[0], []
+        fatal, outcomes = self._progress[INDEX], list[Outcome]()
         while len(outcomes) < fatal:
-            outcomes += self.run(inputs[len(outcomes) : fatal], seconds)
-        return [*outcomes, ending]
+            outcomes += self.run(inputs[len(outcomes) : fatal], allowance)
+        return [*outcomes, reply]
 
     def stop(self) -> int:
-        """End the worker and whatever it started, and give its exit code. The next run gets a fresh one."""
+        """End the process and whatever it started, and give its exit code. The next run gets a fresh one."""
         if not self._pid:
             return 0
         pid, self._pid = self._pid, 0
@@ -61,37 +89,96 @@ class Worker:
             with contextlib.suppress(ProcessLookupError):
                 kill(pid, signal.SIGKILL)
         self._channel.close()
-        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        return self._launcher.reap(pid)
 
-    def _start(self) -> None:
-        self._channel, theirs = multiprocessing.Pipe()
-        parent = os.getpid()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # An xdist worker has an idle thread.
-            self._pid = os.fork()
-        if not self._pid:
-            self._channel.close()
-            serve(self._run, theirs, self._progress, parent)
-        theirs.close()
+    def close(self) -> None:
+        try:
+            self.stop()
+        finally:
+            self._launcher.close()
+            for descriptor in (self._record, self._output, self._their_output):
+                os.close(descriptor)
 
-    def _watch(self, seconds: float) -> Outcome | None:
+    def _reply(self, allowance: Allowance) -> Any:
+        """The worker's next message, or an Outcome that says why none will come."""
+        self._printed = b""
+        try:
+            overrun = self._watch(allowance)
+            if overrun is None:
+                return self._channel.recv()
+            self.stop()
+            return replace(overrun, output=self._text(), cut_off=True)
+        except Exception:  # The channel is closed, or holds what a corrupted heap made of a message.
+            code = self.stop()
+        output = self._text()
+        if code >= 0:
+            return sanitizer.read_report(output) or Outcome(
+                "crash", detail=f"called exit({code})", output=output
+            )
+        if (
+            -code == signal.SIGSEGV and self._progress[PLACEMENT] < 0
+        ):  # The same call ended with room to spare.
+            return Outcome(
+                "memory", detail="touched a guard page just outside one of its buffers", output=output
+            )
+        return Outcome(
+            "crash", detail=f"was killed by signal {-code} ({signal.strsignal(-code)})", output=output
+        )
+
+    def _watch(self, allowance: Allowance) -> Outcome | None:
         """Wait for a reply. Time spent waiting for a core does not count, so a busy machine is no hang."""
-        index, cpu_before, memory_before, asleep = -1, 0.0, 0, 0.0
-        while not self._channel.poll(_POLL):
-            process = psutil.Process(self._pid)
-            cpu, memory = sum(process.cpu_times()[:2]), process.memory_info().rss
-            if index != self._progress[0]:
-                index, cpu_before, memory_before, asleep = self._progress[0], cpu, memory, 0.0
-            elif process.status() not in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP):
+        call, cpu_before, memory_before, asleep, looked = -1, 0.0, 0, 0.0, time.monotonic()
+        while self._channel not in wait([self._channel, self._output], _POLL):
+            self._drain()
+            if time.monotonic() < looked + _POLL:
+                continue
+            looked, process = time.monotonic(), psutil.Process(self._pid)
+            cpu, memory, status = (
+                sum(process.cpu_times()[:2]),
+                process.memory_info().rss >> 20,
+                process.status(),
+            )
+            if status == psutil.STATUS_ZOMBIE and not self._channel.poll():
+                raise EOFError
+            if call != self._progress[CALLS]:
+                call, cpu_before, memory_before, asleep = self._progress[CALLS], cpu, memory, 0.0
+            elif status not in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP):
                 asleep += _POLL
-            if memory - memory_before > _MOST_GROWTH:
-                return Outcome("memory", detail=f"took more than {_MOST_GROWTH >> 20} MB")
-            if cpu - cpu_before + asleep > seconds:
-                return Outcome("timeout", detail=f"did not return within {seconds:g} s")
+            late, grown = cpu - cpu_before + asleep > allowance.seconds, memory - memory_before
+            if grown > allowance.megabytes / (8 if late else 1):
+                return Outcome("memory", detail=f"kept allocating, and was stopped at {grown} MB")
+            if late:
+                return Outcome("timeout", detail=f"did not return within {allowance.seconds:g} s")
+        self._drain()
         return None
 
+    def _drain(self) -> None:
+        with contextlib.suppress(BlockingIOError):
+            self._printed = (self._printed + os.read(self._output, 1 << 20))[-_KEPT_OUTPUT:]
 
-def _death(code: int) -> Outcome:
-    if code >= 0:
-        return Outcome("crash", detail=f"called exit({code})")
-    return Outcome("crash", detail=f"was killed by signal {-code} ({signal.strsignal(-code)})")
+    def _text(self) -> str:
+        self._drain()
+        return self._printed.decode(errors="replace")
+
+
+class InProcess:
+    """Stands in for a worker so that a debugger can be used. Nothing survives a crash or ends a hang."""
+
+    def __init__(self, load: Loader) -> None:
+        self.load = load
+
+    def start(self) -> Reading:
+        with contextlib.redirect_stdout(sys.stderr):
+            self._call, self._function = self.load()
+        return self._call.reading
+
+    def run(self, inputs: list[Any], allowance: Allowance) -> list[Outcome]:
+        with contextlib.redirect_stdout(sys.stderr):
+            return run_batch(
+                self._call, self._function, inputs, memoryview(bytearray(24)).cast("q"), here=True
+            )
+
+    def stop(self) -> int:
+        return 0
+
+    close = stop

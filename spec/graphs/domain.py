@@ -6,13 +6,15 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from refine.errors import RefineError
-from refine.inputs.domain import Call, Domain, Limits, fields
+from refine.inputs.domain import Call, Domain, Limits, Request, fields
 
-from . import calling, cases, shrinking
+from . import calling, cases, drawing, shrinking
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
+    from refine.oracle.queries import Divergence
+    from refine.report.picture import Picture
     from refine.targets.c.function import CFunction
 
 _MOST_PATHS = 400
@@ -72,11 +74,16 @@ class Graphs(Domain):
     def to_json(self, input: Any, limits: Limits) -> Any:
         return {"graph": list(map(list, input[0])), "start": input[1]}
 
-    def call_python(self, function: Callable[..., Any], returns: Any, limits: Limits) -> Call:
-        return calling.python(function, limits)
+    def draw(
+        self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
+    ) -> "Picture | None":
+        return drawing.draw(input[0], input[1], result, allowed, divergence)
 
-    def call_c(self, function: "CFunction", returns: Any, limits: Limits) -> Call:
-        return calling.c(function, returns, limits)
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+        return calling.python(function, request)
+
+    def call_c(self, function: "CFunction", request: Request) -> Call:
+        return calling.c(function, request)
 
 
 def _has_many_paths(graph: cases.Adjacency, start: int) -> bool:

@@ -6,13 +6,15 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from refine.errors import RefineError
-from refine.inputs.domain import Call, Domain, Limits, fields
+from refine.inputs.domain import Call, Domain, Limits, Request, fields
 
-from . import calling, cases, shrinking
+from . import calling, cases, drawing, shrinking
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
+    from refine.oracle.queries import Divergence
+    from refine.report.picture import Picture
     from refine.targets.c.function import CFunction
 
 
@@ -77,11 +79,16 @@ class Text(Domain):
             for name, part in zip(self._names, input, strict=True)
         }
 
-    def call_python(self, function: Callable[..., Any], returns: Any, limits: Limits) -> Call:
-        return calling.python(function, self._names, returns, limits)
+    def draw(
+        self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
+    ) -> "Picture | None":
+        return drawing.draw(input[0], input[1], result, allowed) if self.has_text else None
 
-    def call_c(self, function: "CFunction", returns: Any, limits: Limits) -> Call:
-        return calling.c(function, self._names, returns, limits)
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+        return calling.python(function, self._names, request)
+
+    def call_c(self, function: "CFunction", request: Request) -> Call:
+        return calling.c(function, self._names, request)
 
 
 def _read(name: str, value: Any, as_bytes: bool) -> str:

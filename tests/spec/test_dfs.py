@@ -1,10 +1,8 @@
 import itertools
 import random
 
-import networkx
 import pytest
 
-from refine import assert_refines
 from refine.oracle import allows, results
 from refine.spec import dfs
 from refine.spec.pregraph import PreGraph
@@ -70,10 +68,3 @@ def test_an_order_is_decided_in_steps_linear_in_its_length(graph):
 def test_an_edge_counts_only_if_both_ends_are_valid():
     graph = PreGraph({0, 1, 3}, [(0, 1), (0, 2), (2, 3)], src=lambda e: e[0], dst=lambda e: e[1])
     assert results(dfs.dfs(graph, 0), dfs.EMPTY, observe=dfs.PREORDER.observe).values == ((0, 1),)
-
-
-def test_networkx_passes():
-    def edges(graph, start):
-        return networkx.dfs_edges(networkx.DiGraph(graph), start)
-
-    assert assert_refines("dfs.edges", edges, seed=1, max_size=30).cases > 1000

@@ -1,7 +1,8 @@
-"""Compiling one C function into a cached shared library."""
+"""Compiling C into a cached shared library."""
 
 import hashlib
 import os
+import platform
 import shlex
 import shutil
 import subprocess
@@ -9,40 +10,81 @@ import tempfile
 from pathlib import Path
 
 from ...errors import RefineError, relative
+from ..options import Options
 
 ENTRY = "refine_entry"
 
 # Without built-ins and with -Bsymbolic, a function named like one in libc is the one that runs.
-# Unused functions are dropped, so a main() may refer to code that is not there.
-_FLAGS = ["-g", "-O0", "-fPIC", "-fno-builtin", "-fvisibility=hidden", "-ffunction-sections"]
+# At -O0 no access is optimised away. Unused functions are dropped, so a main() may need code that is absent.
+_FLAGS = ["-gdwarf-4", "-O0", "-fPIC", "-fno-builtin", "-ffunction-sections"]
 _LINK = ["-shared", "-Wl,-Bsymbolic,--gc-sections", "-lm"]
+_SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 
 def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "refine"
 
 
-def build(source: Path, name: str) -> Path:
-    """A library whose `ENTRY` points to the function, even a static one."""
-    compiler = shlex.split(os.environ.get("CC") or "cc")
-    if not compiler or not shutil.which(compiler[0]):
+def _compiler() -> list[str]:
+    compiler = shlex.split(os.environ.get("CC", "").strip() or "cc")
+    if not shutil.which(compiler[0]):
         raise RefineError(
-            f"no C compiler: {shlex.join(compiler)} was not found. Install gcc or clang, or set CC to one."
+            f"no C compiler: {compiler[0]} was not found. Install gcc or clang, or set CC to one."
         )
-    wrapper = f'__attribute__((visibility("default"))) void *{ENTRY} = (void *){name};\n'.encode()
-    command = [*compiler, *_FLAGS, "-include", str(source.resolve()), "-x", "c", "-"]
+    return compiler
+
+
+def _ask(question: str) -> str:
+    return subprocess.run([*_compiler(), question], capture_output=True, text=True).stdout.strip()
+
+
+def sanitizer_runtime() -> str | None:
+    """The library to preload into a process that runs sanitized code, if the compiler has one."""
+    name = f"libclang_rt.asan-{platform.machine()}.so" if "clang" in _ask("--version") else "libasan.so"
+    path = _ask(f"-print-file-name={name}")
+    return path if os.path.isabs(path) and os.path.isfile(path) else None
+
+
+def build(source: Path, name: str | None, options: Options, sanitize: bool) -> Path:
+    """A library whose `ENTRY` points to the function, even a static one. With no name, all is exported."""
+    compiler, version = _compiler(), _ask("--version")
+    for path in (source, *map(Path, options.sources)):
+        if not path.is_file():
+            raise RefineError(f"there is no file {path}. Give its path from {Path.cwd()}.")
+    command = [*compiler, *_FLAGS, *(["-fvisibility=hidden"] if name else [])]
+    if sanitize:
+        command += _SANITIZE + ["-shared-libasan"] * ("clang" in version)
+    command += [f"-I{Path(each).resolve()}" for each in options.include] + [
+        f"-D{each}" for each in options.define
+    ]
+    # Including the source makes its static functions reachable; redeclaring one gives an inline one a body.
+    wrapper = f'#include "{source.resolve()}"\n'
+    if name:
+        wrapper += f"extern __typeof__({name}) {name};\n"
+        wrapper += f'__attribute__((visibility("default"))) void *{ENTRY} = (void *){name};\n'
+    extra = [Path(each).resolve() for each in options.sources if Path(each).resolve() != source.resolve()]
+    command += ["-x", "c", "-", "-x", "none", *map(str, extra), *shlex.split(options.cflags)]
 
     def run(*more: str) -> bytes:
-        done = subprocess.run([*command, *more], input=wrapper, capture_output=True)
+        done = subprocess.run([*command, *more], input=os.fsencode(wrapper), capture_output=True)
         if done.returncode:
             complaint = done.stderr.decode(errors="replace").rstrip()
-            raise RefineError(f"cannot compile {name} in {relative(source)}:\n{complaint}")
+            if complaint.startswith("<stdin>") and "undeclared" in complaint:
+                raise RefineError(
+                    f"{relative(source)} has no function {name}. Check its name, and any -D that it needs."
+                )
+            raise RefineError(f"cannot compile {relative(source)}:\n{complaint}")
         return done.stdout
 
-    # The preprocessed source is the key, so an edit to any header rebuilds.
-    key = hashlib.sha256(repr(command + _LINK).encode() + run("-E")).hexdigest()[:32]
-    library = cache_folder() / f"{key}.so"
-    if not library.exists():
+    # The preprocessed source is part of the key, so an edit to any header rebuilds.
+    key = hashlib.sha256(repr([version, command, _LINK]).encode() + run("-E"))
+    for path in extra:
+        key.update(path.read_bytes())
+    library = cache_folder() / f"{key.hexdigest()[:32]}.so"
+    # A library that the flags name may have changed unseen, so such a build is never reused.
+    if not library.exists() or any(
+        flag.startswith("-l") or os.path.isfile(flag) for flag in shlex.split(options.cflags)
+    ):
         try:
             library.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=library.parent) as scratch:

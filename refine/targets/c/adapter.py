@@ -1,0 +1,39 @@
+"""C code for a Python adapter to call."""
+
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cffi import FFI
+
+from ...errors import RefineError
+from ..options import Options
+from .build import build
+from .declarations import defined_functions
+from .function import open_library
+from .memory import libc
+
+
+def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tuple[Any, Any]:
+    """Compile a C file, and give cffi's `(ffi, lib)` for the declarations.
+
+    A relative path starts at the caller's folder. The code is sanitized if this process has the runtime,
+    as the worker does for a target that is named by its file.
+    """
+    path = Path(sys._getframe(1).f_globals.get("__file__", "")).parent / source
+    library = build(path, None, Options(cflags=shlex.join(flags)), hasattr(libc, "__asan_init"))
+    ffi = FFI()
+    ffi.cdef(declarations)
+    lib, defined = open_library(ffi, str(library)), defined_functions(library)
+    for name in dir(lib):
+        if (
+            name not in defined
+            and isinstance(getattr(lib, name, None), ffi.CData)
+            and ffi.typeof(getattr(lib, name)).kind == "function"
+        ):
+            raise RefineError(
+                f"{source} does not define {name}, so another library's would run. Remove its declaration."
+            )
+    return ffi, lib

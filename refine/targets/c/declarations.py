@@ -1,0 +1,88 @@
+"""Reading a prototype: from debug information, where the compiler has resolved every type, or from text."""
+
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+from elftools.elf.elffile import ELFFile
+from pycparser import CParser, c_ast
+
+from ...errors import RefineError
+from .memory import ffi
+from .prototype import CType, Parameter, Prototype, unsupported
+
+_ALIASES = {"DW_TAG_typedef", "DW_TAG_const_type", "DW_TAG_volatile_type", "DW_TAG_restrict_type"}
+_SIGNED = {
+    2: False,
+    5: True,
+    6: True,
+    7: False,
+    8: False,
+}  # DW_ATE_*: bool, int, char, unsigned, unsigned char.
+_STANDARD = re.compile(r"\b(?:s?size_t|ptrdiff_t|u?int(?:8|16|32|64|ptr)_t|bool)\b")
+
+
+def defined_functions(library: Path) -> dict[str, Any]:
+    """The debug entry of each function that the library itself defines."""
+    elf: Any = ELFFile(io.BytesIO(library.read_bytes()))
+    entries = (
+        entry for unit in elf.get_dwarf_info().iter_CUs() for entry in unit.get_top_DIE().iter_children()
+    )
+    found: dict[str, Any] = {}
+    for entry in entries:
+        if entry.tag == "DW_TAG_subprogram" and "DW_AT_declaration" not in entry.attributes:
+            found.setdefault(_name(entry), entry)
+    return found
+
+
+def from_entry(entry: Any) -> Prototype:
+    name = _name(entry)
+    formal = [each for each in entry.iter_children() if each.tag == "DW_TAG_formal_parameter"]
+    return Prototype(_type(entry, name), [Parameter(_name(each), _type(each, name)) for each in formal])
+
+
+def _name(entry: Any) -> str:
+    return str(entry.attributes["DW_AT_name"].value.decode()) if "DW_AT_name" in entry.attributes else ""
+
+
+def _type(entry: Any, function: str, pointer: bool = False) -> CType:
+    if "DW_AT_type" not in entry.attributes:
+        return CType(0, False, pointer)
+    entry = entry.get_DIE_from_attribute("DW_AT_type")
+    if entry.tag in _ALIASES:
+        return _type(entry, function, pointer)
+    if entry.tag == "DW_TAG_pointer_type" and not pointer:
+        return _type(entry, function, True)
+    if entry.tag == "DW_TAG_base_type":
+        size, encoding = (entry.attributes[key].value for key in ("DW_AT_byte_size", "DW_AT_encoding"))
+        if size <= 8 and encoding in _SIGNED:
+            return CType(size, _SIGNED[encoding], pointer)
+    raise unsupported(function)
+
+
+def from_text(text: str) -> Prototype:
+    preamble = "".join(f"typedef int {name};" for name in set(_STANDARD.findall(text)))
+    try:
+        declaration = CParser().parse(f"{preamble}{text.strip().rstrip(';')};").ext[-1]
+        function, name = declaration.type, declaration.name
+        formal = [Parameter(each.name or "", _declared(each.type, name)) for each in function.args.params]
+        return Prototype(_declared(function.type, name), formal)
+    except RefineError:
+        raise
+    except Exception as error:  # pycparser and cffi raise several kinds, and not the same in every version.
+        raise RefineError(
+            f"cannot read the prototype {text!r}. Write one declaration with standard types, "
+            "like 'void *f(const void *text, size_t n, const void *pattern, size_t m)'."
+        ) from error
+
+
+def _declared(node: Any, function: str) -> CType:
+    pointer = isinstance(node, (c_ast.PtrDecl, c_ast.ArrayDecl))
+    words = getattr((node.type if pointer else node).type, "names", ["float"])
+    if {"float", "double"} & {*words}:
+        raise unsupported(function)
+    if words == ["void"]:
+        return CType(0, False, pointer)
+    name = " ".join(words)
+    return CType(ffi.sizeof(name), int(ffi.cast(name, -1)) < 0, pointer)

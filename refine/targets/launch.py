@@ -1,0 +1,96 @@
+"""Two ways to start a worker process."""
+
+import contextlib
+import mmap
+import multiprocessing
+import os
+import socket
+import subprocess
+import sys
+import warnings
+from multiprocessing.connection import Connection
+
+from .c import sanitizer
+from .child import Loader, die_with, serve
+
+
+def progress_record(descriptor: int) -> memoryview:
+    return memoryview(mmap.mmap(descriptor, 0)).cast("q")
+
+
+class Fork:
+    """Forks this process, so the worker can run any closure as it stands."""
+
+    def start(self, load: Loader, channel: int, progress: int, output: int) -> int:
+        parent = os.getpid()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # An xdist worker has an idle thread.
+            pid = os.fork()
+        if not pid:
+            serve(load, Connection(channel), progress_record(progress), output, parent)
+        return pid
+
+    def reap(self, pid: int) -> int:
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+
+    def close(self) -> None:
+        pass
+
+
+class Sanitized(Fork):
+    """A sanitizer's runtime must be loaded first, so a new Python starts with it and forks on request."""
+
+    def __init__(self, runtime: str) -> None:
+        """Raises OSError or EOFError if the runtime does not work here."""
+        self._control, theirs = multiprocessing.Pipe()
+        code = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as launch; "
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", f"{code}launch.fork_on_request({theirs.fileno()}, {os.getpid()})"],
+                env=sanitizer.environment(runtime),
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+        try:
+            if not self._control.poll(60):
+                raise TimeoutError
+            self._control.recv()
+        except BaseException:
+            self.close()
+            raise
+
+    def start(self, load: Loader, channel: int, progress: int, output: int) -> int:
+        self._control.send(load)
+        with socket.socket(fileno=os.dup(self._control.fileno())) as carrier:
+            socket.send_fds(carrier, [b"."], [channel, progress, output])
+        return int(self._control.recv())
+
+    def reap(self, pid: int) -> int:
+        self._control.send(pid)
+        return int(self._control.recv())
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._control.close()
+
+
+def fork_on_request(descriptor: int, parent: int) -> None:
+    die_with(parent)
+    del os.environ["LD_PRELOAD"]  # A compiler that the worker starts is not under test.
+    control, fork = Connection(descriptor), Fork()
+    control.send("ready")
+    with contextlib.suppress(EOFError), socket.socket(fileno=os.dup(descriptor)) as carrier:
+        while True:
+            request = control.recv()
+            if isinstance(request, int):
+                control.send(fork.reap(request))
+                continue
+            descriptors = socket.recv_fds(carrier, 1, 3)[1]
+            pid = fork.start(request, *descriptors)
+            for each in descriptors:
+                os.close(each)
+            control.send(pid)

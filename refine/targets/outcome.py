@@ -1,0 +1,19 @@
+"""What came of running an implementation on one input."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Kind = Literal["result", "exception", "crash", "timeout", "memory"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    kind: Kind
+    results: tuple[Any, ...] = ()
+    """Plain data. C code is called with its buffers in several places, and may give a result for each."""
+    detail: str = ""
+    output: str = ""
+    cut_off: bool = False
+    """Whether it was stopped at a limit on time or memory, and so might yet have ended."""
+    frame: tuple[str, str] | None = None
+    """The library and the offset in it at which a sanitizer stopped the code."""

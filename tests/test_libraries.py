@@ -1,0 +1,65 @@
+"""Code that others wrote and many use must pass, however it breaks ties."""
+
+import igraph
+import networkx
+import pytest
+import rustworkx
+
+from refine import assert_refines
+
+
+def edges_of(graph):
+    return [(u, v) for u in graph for v in graph[u]]
+
+
+def by_networkx(graph, start):
+    return list(networkx.dfs_preorder_nodes(networkx.DiGraph(graph), start))
+
+
+def finishing_by_networkx(graph, start):
+    return networkx.dfs_postorder_nodes(networkx.DiGraph(graph), start)
+
+
+def by_igraph(graph, start):
+    return igraph.Graph(len(graph), edges_of(graph), directed=True).dfs(start)[0]
+
+
+def edges_by_rustworkx(graph, start):
+    theirs = rustworkx.PyDiGraph()
+    theirs.add_nodes_from(list(graph))
+    theirs.add_edges_from_no_data(edges_of(graph))
+    return rustworkx.dfs_edges(theirs, start)
+
+
+@pytest.mark.parametrize(
+    ("spec", "function"),
+    [
+        ("dfs.preorder", by_networkx),
+        ("dfs.postorder", finishing_by_networkx),
+        ("dfs.preorder", by_igraph),
+        ("dfs.visited", by_igraph),
+        ("dfs.edges", edges_by_rustworkx),
+        ("search.first", str.find),
+        ("search.first", bytes.find),
+    ],
+)
+def test_python(spec, function):
+    assert assert_refines(spec, function, seed=1).cases > 1000
+
+
+def test_their_orders_differ():
+    graph = {0: [1, 2], 1: [], 2: []}
+    assert by_networkx(graph, 0) != by_igraph(graph, 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "prototype"),
+    [
+        ("memmem", "void *memmem(const void *, size_t, const void *, size_t)"),
+        ("strstr", "char *strstr(const char *haystack, const char *needle);"),
+    ],
+)
+def test_libc(name, prototype):
+    assert "guard pages" in str(
+        assert_refines("search.first", f"libc.so.6:{name}", prototype=prototype, seed=1)
+    )
