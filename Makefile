@@ -1,12 +1,15 @@
 PYTHON ?= python3
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run: .venv/ready
 	.venv/bin/refine check
 
 test: .venv-dev/ready
 	.venv-dev/bin/pytest -n 2
+
+bench: .venv/ready
+	.venv/bin/python benchmarks/speed.py
 
 lint: .venv-dev/ready
 	.venv-dev/bin/ruff check .

@@ -7,7 +7,6 @@ import json
 import secrets
 import shlex
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -15,9 +14,11 @@ from typing import Any
 from .errors import RefineError
 from .failures import Bench, Trial
 from .inputs.domain import Limits, Request
-from .inputs.sources import Cases
+from .inputs.hints import read_hints
+from .inputs.sources import Batch, Cases
 from .plain import Misfit
 from .report.model import Counterexample, Report, Verdict
+from .report.tally import Tally
 from .report.text import explain
 from .specification import Spec
 from .targets.c.sanitizer import source_line
@@ -27,6 +28,7 @@ from .targets.worker import Allowance
 _LONGEST_DEFAULT = 20.0
 _LARGEST_SIZE = 1_000_000
 _AUDITS = 8
+_SUSPICIOUS = 1.0
 _SWAPPED_CASES = 500
 
 
@@ -56,23 +58,23 @@ def run_check(
     seed = new_seed() if seed is None else seed
     request = Request(spec.returns, limits, target.options)
     prepared = target.prepare(spec.domain, request)
-    tally: Counter[str] = Counter()
+    tally = Tally(spec.domain)
     counterexample, notes = None, []
     with contextlib.closing(prepared.worker) as worker:
         reading = worker.start()
         bench = Bench(spec, worker, reading.limits, Allowance(target.options.timeout))
         started, time_limit = time.monotonic(), seconds or _LONGEST_DEFAULT
-        cases = Cases(spec.domain, bench.limits, seed)
+        cases = Cases(spec.domain, bench.limits, read_hints(reading.source), seed)
         if input is None:
             batches = cases.batches(started + time_limit / 2, endless=seconds is not None)
         else:
-            batches = iter([[spec.domain.from_json(input, bench.limits)]])
-        for trial in _trials(bench, batches):
-            if tally.total() < _AUDITS:
+            batches = iter([("given", [spec.domain.from_json(input, bench.limits)])])
+        for source, trial, minimal in _trials(bench, batches, cases, eager=input is None):
+            if tally.total < _AUDITS:
                 spec.audit(trial.input)
             if trial.answer == "rejected":
-                failure = bench.minimise(trial) if input is None else trial
-                tally["rejected" if failure else "slow"] += 1
+                failure = trial if minimal or input is not None else bench.minimise(trial)
+                tally.add(source, trial.input, "rejected" if failure else "slow")
                 counterexample = _describe(bench, target, failure) if failure else None
                 if failure and reading.swapped and not failure.outcome.cut_off:
                     other = replace(request, options=replace(target.options, args=reading.swapped))
@@ -82,8 +84,8 @@ def run_check(
                             f"small cases pass with the arguments swapped; try --args {reading.swapped}"
                         )
                 break
-            tally[trial.answer] += 1
-            progress(tally.total())
+            tally.add(source, trial.input, trial.answer)
+            progress(tally.total)
             if time.monotonic() > started + time_limit:
                 if seconds is None:
                     notes.append(f"stopped early, after {time_limit:g} s; --seconds allows more")
@@ -91,24 +93,26 @@ def run_check(
     if prepared.protection:
         notes.append(f"memory was checked with {prepared.protection}")
     if cases.covered and not counterexample:
-        notes.append(f"covered {cases.covered}")
-    if tally["outside"]:
-        notes.append(f"{tally['outside']:,} inputs were outside the spec's contract")
-    if tally["undecided"]:
+        notes += [f"covered {cases.covered}", *tally.notes()]
+    if cases.left_out:
         notes.append(
-            f"the spec could not decide {tally['undecided']:,} inputs within its budget; use smaller ones"
+            f"the code is slow, so {cases.left_out} inputs above size {cases.ceiling:,.0f} were left out"
         )
-    if tally["slow"]:
+    if tally.answers["outside"]:
+        notes.append(f"{tally.answers['outside']:,} inputs were outside the spec's contract")
+    if tally.answers["undecided"]:
+        notes.append(f"the spec could not decide {tally.answers['undecided']:,} inputs; use smaller ones")
+    if tally.answers["slow"]:
         notes.append("one input hit the limit on time or memory, and smaller ones are costly but do end")
         notes.append("to decide, raise --timeout or lower --max-size")
-    passed = tally["allowed"] and not tally["undecided"] and not tally["slow"]
+    passed = tally.answers["allowed"] and not tally.answers["undecided"] and not tally.answers["slow"]
     verdict: Verdict = "violates" if counterexample else "refines" if passed else "undecided"
     return Report(
         spec.name,
         target.name,
         target.language,
         verdict,
-        tally["allowed"] + tally["rejected"],
+        tally.answers["allowed"] + tally.answers["rejected"],
         time.monotonic() - started,
         seed,
         counterexample,
@@ -117,11 +121,28 @@ def run_check(
     )
 
 
-def _trials(bench: Bench, batches: Iterator[list[Any]]) -> Iterator[Trial]:
-    for batch in batches:
+def _trials(
+    bench: Bench, batches: Iterator[Batch], cases: Cases, eager: bool
+) -> Iterator[tuple[str, Trial, bool]]:
+    """Each case's source and trial, and whether the trial is a failure that is already shrunk.
+
+    If `eager`, a hang is at first suspected early, so that only the shrunk one takes the full timeout.
+    """
+    allowance = bench.allowance
+    if eager:
+        allowance = replace(allowance, seconds=min(allowance.seconds, _SUSPICIOUS))
+    for source, batch in batches:
         while batch:
-            outcomes = bench.worker.run(batch, bench.allowance)
-            yield from map(bench.judge, batch, outcomes)
+            started = time.monotonic()
+            outcomes = bench.worker.run(batch, allowance)
+            cases.took(batch[: len(outcomes)], time.monotonic() - started)
+            for trial in map(bench.judge, batch, outcomes):
+                if trial.outcome.cut_off and allowance != bench.allowance:
+                    allowance = bench.allowance
+                    if hang := bench.confirm(trial):
+                        yield source, hang, True
+                    trial = bench.attempt(trial.input)
+                yield source, trial, False
             batch = batch[len(outcomes) :]
 
 
@@ -134,8 +155,8 @@ def _passes_small_cases(bench: Bench, failure: Trial) -> bool:
     small = (
         case for _, tier in domain.small(bench.limits) for case in tier if domain.admits(case, bench.limits)
     )
-    batches = iter([[failure.input], list(itertools.islice(small, _SWAPPED_CASES))])
-    trials = _trials(replace(bench, allowance=Allowance(0.2)), batches)
+    inputs = [failure.input, *itertools.islice(small, _SWAPPED_CASES)]
+    trials = (bench.attempt(input, Allowance(0.2)) for input in inputs)
     return all(trial.answer == "allowed" and time.monotonic() < deadline for trial in trials)
 
 

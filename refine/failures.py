@@ -62,6 +62,11 @@ class Bench:
                 return smallest
         return None
 
+    def confirm(self, suspect: Trial) -> Trial | None:
+        """A small input that uses up the full allowance, given one that used up a shorter one."""
+        trial = self.attempt(self._shrink(suspect, _BRIEF).input)
+        return trial if trial.outcome.cut_off and trial.answer == "rejected" else None
+
     def _shrink(self, failure: Trial, allowance: Allowance) -> Trial:
         first, smallest = failure.outcome, failure
 

@@ -99,4 +99,4 @@ class Spec:
             raise blame_spec(error, self.program) from error
 
     def _budget(self, input: Any) -> int:
-        return BUDGET + 100 * int(self.domain.rank(input)[0])
+        return BUDGET + 100 * self.domain.work(input)

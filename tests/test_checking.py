@@ -3,6 +3,7 @@ import pytest
 from refine import RefineError, assert_refines, check
 from refine.checking import run_check
 from refine.inputs.domain import Limits
+from refine.inputs.hints import Hints
 from refine.inputs.sources import Cases
 from refine.program import assert_, ret
 from refine.spec.text import ALL_SEARCHES
@@ -66,7 +67,7 @@ def test_the_seed_decides_the_cases():
     def cases(seed):
         return [
             case
-            for batch in Cases(ALL_SEARCHES, Limits(), seed).batches(float("inf"), False)
+            for _, batch in Cases(ALL_SEARCHES, Limits(), Hints(), seed).batches(float("inf"), False)
             for case in batch
         ]
 

@@ -7,6 +7,7 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from ..errors import RefineError
+from .hints import Hints
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -27,6 +28,9 @@ class Limits:
     """The largest length or count that the implementation's integer types hold."""
     as_bytes: bool = False
     allows_nul: bool = True
+
+    def at_most(self, size: int) -> int:
+        return min(size, self.size(size))
 
     def size(self, default: int) -> int:
         return min(default if self.max_size is None else self.max_size, self.capacity)
@@ -49,6 +53,8 @@ class Reading:
     limits: Limits
     swapped: str | None = None
     """The `--args` for another order of the arguments, if the two could be confused."""
+    source: str | None = None
+    """The file that defines the implementation."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,22 @@ class Domain(ABC):
         """Endlessly many inputs, each expanded from a drawn shape and size."""
 
     @abstractmethod
+    def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
+        """Inputs that chance would seldom draw, ending with the largest ones in order of size."""
+
+    @abstractmethod
+    def size(self, input: Any) -> int:
+        """What `--max-size` bounds."""
+
+    @abstractmethod
+    def work(self, input: Any) -> int:
+        """About how many elements the input has in all."""
+
+    @abstractmethod
+    def trait(self, input: Any) -> str | None:
+        """Something true of this input whose frequency a pass should state."""
+
+    @abstractmethod
     def admits(self, input: Any, limits: Limits) -> bool:
         """Whether a generated or shrunk input lies in the domain and within the limits."""
 
@@ -84,7 +106,7 @@ class Domain(ABC):
 
     @abstractmethod
     def rank(self, input: Any) -> tuple[Any, ...]:
-        """Orders inputs, the simplest first. The first element measures the work that an input makes."""
+        """Orders inputs, the simplest first."""
 
     @abstractmethod
     def from_json(self, data: Any, limits: Limits) -> Any:
@@ -110,6 +132,11 @@ def fields(data: Any, names: tuple[str, ...], example: str) -> list[Any]:
     if not isinstance(data, dict) or set(data) != set(names):
         raise RefineError(f"the input must be a JSON object with just {' and '.join(names)}, like {example}")
     return [data[name] for name in names]
+
+
+def ladder(above: int, most: int) -> list[int]:
+    """Sizes after `above` that end at `most`, each at most four times the last."""
+    return [*ladder(above, (most + 3) // 4), most] if most > above else []
 
 
 def edgy_size(random: Random, most: int) -> int:

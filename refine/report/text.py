@@ -1,6 +1,7 @@
 """Reports as plain text."""
 
 import json
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from .model import Report
 
 _WIDEST = 400
 _LAST_LINES = 10
+_REPEATS = re.compile(r"(.{1,6}?)\1{3,}", re.DOTALL)
 
 
 def printable(text: str) -> str:
@@ -18,8 +20,23 @@ def printable(text: str) -> str:
 
 
 def show(value: Any) -> str:
-    text = json.dumps(jsonable(value))
+    text = _compact(jsonable(value))
     return text if len(text) <= _WIDEST else f"{text[:_WIDEST]}... ({len(text):,} characters)"
+
+
+def _compact(value: Any) -> str:
+    """JSON, but with long repetitions in a string written as in Python: "a" * 64 + "b"."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(key)}: {_compact(item)}" for key, item in value.items()) + "}"
+    if not isinstance(value, str):
+        return json.dumps(value)
+    parts, done = [], 0
+    for run in _REPEATS.finditer(value):
+        if len(run[0]) >= 16:
+            parts += [json.dumps(value[done : run.start()])] * (run.start() > done)
+            parts.append(f"{json.dumps(run[1])} * {len(run[0]) // len(run[1])}")
+            done = run.end()
+    return " + ".join(parts + [json.dumps(value[done:])] * (done < len(value) or not parts))
 
 
 def explain(divergence: Divergence, events: Sequence[Any]) -> str:

@@ -60,6 +60,11 @@ def _import_file(path: Path) -> ModuleType:
     return module
 
 
+def source_file(function: Callable[..., Any]) -> str | None:
+    code = getattr(inspect.unwrap(getattr(function, "func", function)), "__code__", None)
+    return code.co_filename if code else None
+
+
 def parameters(function: Callable[..., Any], roles: tuple[str, ...]) -> tuple[list[str], list[Any]]:
     """The names and type hints of the parameters that will receive the spec's arguments."""
     if inspect.isclass(function):

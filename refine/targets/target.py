@@ -5,7 +5,7 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -24,12 +24,14 @@ Implementation = Callable[..., Any] | str
 
 def load(code: Implementation | Symbol, domain: Domain, request: Request) -> tuple[Call, CFunction | None]:
     """Runs in the worker, so that whatever loading does cannot harm the checker."""
+    function = None
     if isinstance(code, Symbol):
         function = CFunction(code)
-        return domain.call_c(function, request), function
-    return domain.call_python(
-        python.load(*code.rsplit(":", 1)) if isinstance(code, str) else code, request
-    ), None
+        call, source = domain.call_c(function, request), code.source
+    else:
+        loaded = python.load(*code.rsplit(":", 1)) if isinstance(code, str) else code
+        call, source = domain.call_python(loaded, request), python.source_file(loaded)
+    return replace(call, reading=replace(call.reading, source=source)), function
 
 
 @dataclass(frozen=True)

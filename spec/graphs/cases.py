@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.inputs.domain import Limits, edgy_size
+from refine.inputs.domain import Limits, edgy_size, ladder
+from refine.inputs.hints import Hints
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -30,7 +31,7 @@ _DENSE: list[Callable[[Random, int], list[tuple[int, int]]]] = [
 
 
 def small(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
-    for n in range(1, min(3, limits.size(3)) + 1):
+    for n in range(1, limits.at_most(3) + 1):
         rows = [row for degree in range(n + 1) for row in itertools.combinations(range(n), degree)]
         graphs = sorted(itertools.product(rows, repeat=n), key=lambda graph: sum(map(len, graph)))
         yield f"every edge set on up to {n} vertices, from every start", itertools.product(graphs, range(n))
@@ -43,11 +44,11 @@ def strategy(limits: Limits) -> "SearchStrategy[Any]":
         vertex = st.integers(0, n - 1)
         return st.tuples(st.tuples(*[st.lists(vertex, max_size=4).map(tuple)] * n), vertex)
 
-    return st.integers(1, min(8, limits.size(8))).flatmap(on)
+    return st.integers(1, limits.at_most(8)).flatmap(on)
 
 
 def shaped(random: Random, limits: Limits) -> tuple[Adjacency, int]:
-    n = max(1, edgy_size(random, limits.size(_MOST_VERTICES)))
+    n = max(1, edgy_size(random, limits.at_most(_MOST_VERTICES)))
     joined = n if random.random() < 0.8 else random.randint(1, n)
     edges = random.choice(_SPARSE + _DENSE if joined <= _LARGEST_DENSE else _SPARSE)(random, joined)
     edges += [(random.randrange(n), random.randrange(n)) for _ in range(random.choice((0, 1, 3, n // 2)))]
@@ -55,10 +56,29 @@ def shaped(random: Random, limits: Limits) -> tuple[Adjacency, int]:
         edges += [(v, u) for u, v in edges]
     if random.random() < 0.15:
         edges += random.sample(edges, len(edges) // 2)
+    graph, first = _labelled(random, n, edges)
+    return graph, first if random.random() < 0.8 else random.randrange(n)
+
+
+def aimed(random: Random, limits: Limits, hints: Hints) -> Iterator[tuple[Adjacency, int]]:
+    """The deepest, the widest and a tangled graph, just past each likely threshold."""
+    most = limits.size(_MOST_VERTICES)
+    thresholds = {*(2**k for k in range(3, 10)), *hints.numbers}
+    sizes = {size + 2 for size in thresholds if size + 2 <= limits.at_most(_MOST_VERTICES)}
+    for n in sorted({*sizes, limits.at_most(_MOST_VERTICES), *ladder(_MOST_VERTICES, most)}):
+        for shape in (_SPARSE[0], _SPARSE[1], _SPARSE[4]):
+            edges = shape(random, n)
+            yield _labelled(random, n, edges)
+            if n <= _MOST_VERTICES:  # Edges back to every vertex show a visited mark that was lost.
+                yield _labelled(random, n, edges + [(v, u) for u, v in edges] + [(v, v) for v in range(n)])
+
+
+def _labelled(random: Random, n: int, edges: list[tuple[int, int]]) -> tuple[Adjacency, int]:
+    """The graph, often with its labels and edges shuffled, and the new label of vertex 0."""
     label = random.sample(range(n), n) if random.random() < 0.6 else list(range(n))
     if random.random() < 0.7:
         random.shuffle(edges)
     rows: list[list[int]] = [[] for _ in range(n)]
     for u, v in edges:
         rows[label[u]].append(label[v])
-    return tuple(map(tuple, rows)), label[0] if random.random() < 0.8 else random.randrange(n)
+    return tuple(map(tuple, rows)), label[0]

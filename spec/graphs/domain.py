@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from refine.errors import RefineError
 from refine.inputs.domain import Call, Domain, Limits, Request, fields
+from refine.inputs.hints import Hints
 
 from . import calling, cases, drawing, shrinking
 
@@ -35,6 +36,18 @@ class Graphs(Domain):
         while True:
             yield cases.shaped(random, limits)
 
+    def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
+        return cases.aimed(random, limits, hints)
+
+    def size(self, input: Any) -> int:
+        return len(input[0])
+
+    def work(self, input: Any) -> int:
+        return len(input[0]) + sum(map(len, input[0]))
+
+    def trait(self, input: Any) -> str | None:
+        return None
+
     def admits(self, input: Any, limits: Limits) -> bool:
         graph, start = input
         return (
@@ -49,7 +62,7 @@ class Graphs(Domain):
     def rank(self, input: Any) -> tuple[Any, ...]:
         graph, start = input
         unsorted = sum(list(row) != sorted(row) for row in graph)
-        return len(graph) + sum(map(len, graph)), start, unsorted, [-len(row) for row in graph], graph
+        return self.work(input), start, unsorted, [-len(row) for row in graph], graph
 
     def from_json(self, data: Any, limits: Limits) -> Any:
         graph, start = fields(data, ("graph", "start"), '{"graph": [[1, 2], [2], []], "start": 0}')

@@ -1,5 +1,6 @@
 """Texts and patterns that are hard to search: repetitive ones, and ones that very nearly match."""
 
+import functools
 import itertools
 from collections.abc import Iterator
 from random import Random
@@ -17,6 +18,7 @@ _EXTREMES = "\0\x01\n $#.*\\|\x7f\x80\xff"
 _WIDE = "\u0100\u0161\u03b1\u4e2d\uffff\U00010061\U0001f600"
 
 
+@functools.lru_cache(maxsize=16)
 def letters(limits: Limits) -> str:
     """The characters that inputs may hold. An implementation on bytes gets an alphabet's UTF-8 bytes."""
     if limits.alphabet is None:
@@ -32,13 +34,13 @@ def _words(alphabet: str, length: int) -> Iterator[str]:
 
 def small_patterns(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
     two = letters(limits)[:2]
-    for length in range(1, min(10, limits.size(10)) + 1):
+    for length in range(1, limits.at_most(10) + 1):
         yield f"every pattern up to {length} over {two!r}", zip(_words(two, length))
 
 
 def small_searches(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
     two = letters(limits)[:2]
-    for size in range(min(7, limits.size(7)) + 1):
+    for size in range(limits.at_most(7) + 1):
         widest = min(size, 4)
         lengths = [(n, m) for n in range(size + 1) for m in range(widest + 1) if size in (n, m)]
         yield (
@@ -55,7 +57,7 @@ def strategy(limits: Limits) -> "SearchStrategy[tuple[str, str]]":
     """A pattern, and a text glued together from its pieces and from noise."""
     from hypothesis import strategies as st
 
-    most = min(64, limits.size(64))
+    most = limits.at_most(64)
 
     def over(alphabet: list[str]) -> "SearchStrategy[tuple[str, str]]":
         words = st.text(alphabet, max_size=min(most, 12))
@@ -79,7 +81,7 @@ def _alphabet(random: Random, limits: Limits) -> str:
     return allowed[0] + "".join(random.choices(extremes or allowed, k=random.randint(1, 3)))
 
 
-def _word(random: Random, alphabet: str, length: int) -> str:
+def word(random: Random, alphabet: str, length: int) -> str:
     a, b = random.choice(alphabet), random.choice(alphabet)
     shape = random.choice(
         ("random", "random", "random", "periodic", "periodic", "run", "fibonacci", "morse", "border")
@@ -87,7 +89,7 @@ def _word(random: Random, alphabet: str, length: int) -> str:
     if shape == "random":
         return "".join(random.choices(alphabet, k=length))
     if shape == "border":
-        edge = _word(random, alphabet, length // 3)
+        edge = word(random, alphabet, length // 3)
         return edge + "".join(random.choices(alphabet, k=length - 2 * len(edge))) + edge
     if shape == "periodic":
         unit = "".join(random.choices(alphabet, k=random.randint(1, 6)))
@@ -99,7 +101,7 @@ def _word(random: Random, alphabet: str, length: int) -> str:
     return a[:length]
 
 
-def _spoiled(random: Random, word: str, alphabet: str, limits: Limits) -> str:
+def spoiled(random: Random, word: str, alphabet: str, limits: Limits) -> str:
     """The word with one small change: a letter replaced, one bit flipped, or two letters swapped."""
     if not word:
         return word
@@ -116,22 +118,20 @@ def _spoiled(random: Random, word: str, alphabet: str, limits: Limits) -> str:
 
 def lone_pattern(random: Random, limits: Limits) -> str:
     alphabet = _alphabet(random, limits)
-    word = _word(random, alphabet, edgy_size(random, limits.size(_LONGEST_PATTERN)))
-    return _spoiled(random, word, alphabet, limits) if random.random() < 0.5 else word
+    plain = word(random, alphabet, edgy_size(random, limits.at_most(_LONGEST_PATTERN)))
+    return spoiled(random, plain, alphabet, limits) if random.random() < 0.5 else plain
 
 
 def search(random: Random, limits: Limits) -> tuple[str, str]:
-    alphabet, most = _alphabet(random, limits), limits.size(_LONGEST_TEXT)
-    pattern = _word(random, alphabet, edgy_size(random, min(most, _LONGEST_PATTERN)))
+    alphabet, most = _alphabet(random, limits), limits.at_most(_LONGEST_TEXT)
+    pattern = word(random, alphabet, edgy_size(random, min(most, _LONGEST_PATTERN)))
     filler = alphabet if random.random() < 0.5 else random.choice(letters(limits))
-    pieces = [_word(random, filler, max(0, edgy_size(random, most) - random.randint(0, len(pattern))))]
+    pieces = [word(random, filler, max(0, edgy_size(random, most) - random.randint(0, len(pattern))))]
     for _ in range(random.randint(0, 4)):
         cut = random.randint(0, len(pattern))
-        spoiled = _spoiled(random, pattern, alphabet, limits)
-        noise = _word(random, alphabet, random.randint(1, 3))
-        pieces.append(
-            random.choice((pattern, pattern, spoiled, spoiled, pattern[:cut], pattern[cut:], noise))
-        )
+        near = spoiled(random, pattern, alphabet, limits)
+        noise = word(random, alphabet, random.randint(1, 3))
+        pieces.append(random.choice((pattern, pattern, near, near, pattern[:cut], pattern[cut:], noise)))
     if random.random() < 0.3:
         random.shuffle(pieces)
     text = "".join(pieces)

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from refine.errors import RefineError
 from refine.inputs.domain import Call, Domain, Limits, Request, fields
+from refine.inputs.hints import Hints
 
-from . import calling, cases, drawing, shrinking
+from . import aimed, calling, cases, drawing, shrinking
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -39,6 +40,18 @@ class Text(Domain):
     def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
         while True:
             yield cases.search(random, limits) if self.has_text else (cases.lone_pattern(random, limits),)
+
+    def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
+        return (aimed.searches if self.has_text else aimed.patterns)(random, limits, hints)
+
+    def size(self, input: Any) -> int:
+        return len(input[0])
+
+    def work(self, input: Any) -> int:
+        return sum(map(len, input))
+
+    def trait(self, input: Any) -> str | None:
+        return "the pattern occurred" if self.has_text and input[1] in input[0] else None
 
     def admits(self, input: Any, limits: Limits) -> bool:
         used = set().union(*input)

@@ -19,7 +19,8 @@ class Symbol:
     library: str
     name: str
     prototype: Prototype
-    prebuilt: bool
+    source: str | None
+    """None for a prebuilt library."""
     sanitized: bool
 
 
@@ -37,7 +38,7 @@ def locate(location: str, name: str, options: Options, sanitize: bool) -> Symbol
                 f"{location} is prebuilt, so it needs --prototype with the C declaration of {name}."
             )
         return Symbol(
-            os.path.abspath(location) if os.path.exists(location) else location, name, stated, True, False
+            os.path.abspath(location) if os.path.exists(location) else location, name, stated, None, False
         )
     library = build(Path(location), name, options, sanitize)
     entry = declarations.defined_functions(library).get(name)
@@ -45,7 +46,7 @@ def locate(location: str, name: str, options: Options, sanitize: bool) -> Symbol
         raise RefineError(
             f"{relative(location)} declares {name} but does not define it. Add its file with --source."
         )
-    return Symbol(str(library), name, stated or declarations.from_entry(entry), False, sanitize)
+    return Symbol(str(library), name, stated or declarations.from_entry(entry), location, sanitize)
 
 
 def open_library(loader: FFI, library: str, flags: int = 0) -> Any:
@@ -64,11 +65,11 @@ class CFunction:
     def __init__(self, symbol: Symbol) -> None:
         self.name, self._sanitized = symbol.name, symbol.sanitized
         self.returns, self.parameters = symbol.prototype.returns, symbol.prototype.parameters
-        loader = FFI()
-        loader.cdef(f"void {symbol.name}(void);" if symbol.prebuilt else f"extern void *{ENTRY};")
+        loader, prebuilt = FFI(), symbol.source is None
+        loader.cdef(f"void {symbol.name}(void);" if prebuilt else f"extern void *{ENTRY};")
         # With DEEPBIND, a prebuilt library's calls to its own functions do not go to libc's of the same name.
-        self._library = open_library(loader, symbol.library, os.RTLD_DEEPBIND if symbol.prebuilt else 0)
-        address = getattr(self._library, symbol.name if symbol.prebuilt else ENTRY, None)
+        self._library = open_library(loader, symbol.library, os.RTLD_DEEPBIND if prebuilt else 0)
+        address = getattr(self._library, symbol.name if prebuilt else ENTRY, None)
         if address is None or not _lies_in(address, symbol.library):
             raise RefineError(f"{symbol.library} does not export {symbol.name}. `nm -D` lists what it does.")
         arguments = ", ".join("void *" if each.type.pointer else str(each.type) for each in self.parameters)
