@@ -10,6 +10,7 @@ test: .venv-dev/ready
 
 bench: .venv/ready
 	.venv/bin/python benchmarks/speed.py
+	.venv/bin/python benchmarks/faults.py
 
 lint: .venv-dev/ready
 	.venv-dev/bin/ruff check .

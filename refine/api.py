@@ -24,8 +24,8 @@ def check(
 ) -> Report:
     """Check that the spec allows every result of the implementation.
 
-    `input` is one case, in JSON form. `options` are those of the command for building, calling and running:
-    include, define, sources, cflags, prototype, args, form, not_found, timeout, no_sanitizers and in_process.
+    `input` is one case, in JSON form. `options` are the command's for building, calling and running,
+    as docs/reference.md lists them.
     """
     target = replace(find_target(implementation), options=Options(**options))
     return run_check(find_spec(spec), target, Limits(max_size, alphabet), seed, seconds, input)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from .errors import RefineError
+from .errors import RefineError, relative
 from .failures import Bench, Trial
 from .inputs.domain import Limits, Request
 from .inputs.hints import read_hints
@@ -23,7 +23,7 @@ from .report.text import explain
 from .specification import Spec
 from .targets.c.sanitizer import source_line
 from .targets.target import Target, load
-from .targets.worker import Allowance
+from .targets.worker import Allowance, InProcess, Worker
 
 _LONGEST_DEFAULT = 20.0
 _LARGEST_SIZE = 1_000_000
@@ -90,6 +90,8 @@ def run_check(
                 if seconds is None:
                     notes.append(f"stopped early, after {time_limit:g} s; --seconds allows more")
                 break
+        if target.options.coverage and not tally.answers["rejected"] and not tally.answers["slow"]:
+            notes.append(_coverage_note(worker, reading.source))
     if prepared.protection:
         notes.append(f"memory was checked with {prepared.protection}")
     if cases.covered and not counterexample:
@@ -144,6 +146,14 @@ def _trials(
                     trial = bench.attempt(trial.input)
                 yield source, trial, False
             batch = batch[len(outcomes) :]
+
+
+def _coverage_note(worker: Worker | InProcess, source: str | None) -> str:
+    try:
+        missed = worker.missed_lines()
+    except (RefineError, OSError) as error:  # The verdict stands without it.
+        return f"no coverage: {error}"
+    return f"lines of {relative(source or '')} that never ran: {', '.join(map(str, missed)) or 'none'}"
 
 
 def _passes_small_cases(bench: Bench, failure: Trial) -> bool:

@@ -45,6 +45,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--form", metavar="FORMS", help="for Python: str or bytes; dict or lists, sets, labels")
     add("--not-found", metavar="VALUE", help="what a search returns for not found: a number, length or false")
     add("--timeout", type=float, default=5.0, metavar="S", help="when one call counts as a hang (default: 5)")
+    add("--coverage", action="store_true", help="after a pass, list the source lines that never ran")
     add("--in-process", action="store_true", help="use no worker, so that a debugger works")
     allows = command("allows", "ask whether a spec allows one result")
     results = command("results", "list the results that a spec allows")

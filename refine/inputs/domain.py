@@ -63,6 +63,7 @@ class Call:
 
     run: Callable[[Any], Any]
     reading: Reading
+    missed_lines: Callable[[], list[int]] = list
 
 
 class Domain(ABC):

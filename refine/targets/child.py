@@ -52,12 +52,12 @@ def serve(load: Loader, channel: Connection, progress: memoryview, output: int, 
         sys.setrecursionlimit(max(sys.getrecursionlimit(), len(traceback.extract_stack()) + _RECURSION_ROOM))
         try:
             call, function = load()
+            channel.send(call.reading)
+            while (inputs := channel.recv()) is not None:
+                channel.send(run_batch(call, function, inputs, progress))
+            channel.send(call.missed_lines())
         except RefineError as error:
             channel.send(error)
-        else:
-            channel.send(call.reading)
-            while True:
-                channel.send(run_batch(call, function, channel.recv(), progress))
     except Exception:
         traceback.print_exc()
     finally:

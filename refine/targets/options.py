@@ -22,6 +22,7 @@ class Options:
     timeout: float = 5.0
     no_sanitizers: bool = False
     in_process: bool = False
+    coverage: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < self.timeout < float("inf"):

@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from ..errors import RefineError, relative
 from ..inputs.domain import Call, Domain, Request
-from . import python
+from . import lines, python
 from .c.build import sanitizer_runtime
 from .c.function import CFunction, Symbol, is_library, locate
 from .launch import Fork, Sanitized
@@ -31,6 +31,11 @@ def load(code: Implementation | Symbol, domain: Domain, request: Request) -> tup
     else:
         loaded = python.load(*code.rsplit(":", 1)) if isinstance(code, str) else code
         call, source = domain.call_python(loaded, request), python.source_file(loaded)
+    if request.options.coverage:
+        missed = (
+            lines.watch_c(code.library, source) if isinstance(code, Symbol) else lines.watch_python(source)
+        )
+        call = replace(call, missed_lines=missed)
     return replace(call, reading=replace(call.reading, source=source)), function
 
 

@@ -80,6 +80,14 @@ class Worker:
             outcomes += self.run(inputs[len(outcomes) : fatal], allowance)
         return [*outcomes, reply]
 
+    def missed_lines(self) -> list[int]:
+        """The lines that the present process never ran. It is the last thing that the process does."""
+        self._channel.send(None)
+        reply = self._reply(Allowance(_LOADING_SECONDS))
+        if isinstance(reply, list):
+            return reply
+        raise reply if isinstance(reply, RefineError) else RefineError(f"--coverage failed:\n{reply.output}")
+
     def stop(self) -> int:
         """End the process and whatever it started, and give its exit code. The next run gets a fresh one."""
         if not self._pid:
@@ -177,6 +185,9 @@ class InProcess:
             return run_batch(
                 self._call, self._function, inputs, memoryview(bytearray(24)).cast("q"), here=True
             )
+
+    def missed_lines(self) -> list[int]:
+        return self._call.missed_lines()
 
     def stop(self) -> int:
         return 0

@@ -57,3 +57,19 @@ def reserves_a_marker(text, pattern, wrong):
 
 def compares_a_thousand(text, pattern, wrong):
     return text.find(pattern[:1000] if wrong else pattern)
+
+
+def remembers_a_period(text, pattern, wrong):
+    """After a shift by the period, part of the window is known to match. The fault trusts too much."""
+    m, at, known = len(pattern), 0, 0
+    period = next((p for p in range(1, m) if pattern.startswith(pattern[p:])), m)
+    while at + m <= len(text):
+        if not text.startswith(pattern[max(known, 1) :], at + max(known, min(m, 1))):
+            at, known = at + 1, 0
+        elif known or text.startswith(pattern[:1], at):
+            return at
+        elif 2 * period < m:
+            at, known = at + period, m - period + wrong
+        else:
+            at += 1
+    return -1

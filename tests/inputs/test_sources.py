@@ -14,6 +14,7 @@ RARE = [
     "searches_by_blocks",
     "keeps_the_low_byte",
     "stops_at_nul",
+    "remembers_a_period",
     "reserves_a_marker",
     "compares_a_thousand",
 ]
@@ -51,3 +52,20 @@ def test_long_values_print_compactly():
         show({"text": "a" * 64 + "b", "pattern": "x" + "ab" * 20})
         == '{"text": "a" * 64 + "b", "pattern": "x" + "ab" * 20}'
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [
+        ("a.py", "def f(t, p):\n    if len(t) > 9:\n        return 0\n    return t.find(p)\n"),
+        (
+            "a.c",
+            "char *strstr(const char *, const char *);\nchar *f(char *t, char *p) { if (!t)\n"
+            "return 0;\nreturn strstr(t, p); }",
+        ),
+    ],
+)
+def test_coverage_lists_the_line_that_never_ran(tmp_path, name, source):
+    (tmp_path / name).write_text(source)
+    report = check("search.first", f"{tmp_path / name}:f", seed=1, max_size=3, coverage=True)
+    assert f"{name} that never ran: 3\n" in str(report)

@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 from ...errors import RefineError, relative
+from ..lines import DUMP
 from ..options import Options
 
 ENTRY = "refine_entry"
@@ -62,6 +63,10 @@ def build(source: Path, name: str | None, options: Options, sanitize: bool) -> P
     if name:
         wrapper += f"extern __typeof__({name}) {name};\n"
         wrapper += f'__attribute__((visibility("default"))) void *{ENTRY} = (void *){name};\n'
+    if options.coverage:
+        command += ["--coverage", "-frandom-seed=refine"]  # Parallel builds then give the same notes.
+        wrapper += 'void __gcov_dump(void);\n__attribute__((visibility("default")))\n'
+        wrapper += f"void {DUMP}(void) {{ __gcov_dump(); }}\n"
     extra = [Path(each).resolve() for each in options.sources if Path(each).resolve() != source.resolve()]
     command += ["-x", "c", "-", "-x", "none", *map(str, extra), *shlex.split(options.cflags)]
 
@@ -89,6 +94,10 @@ def build(source: Path, name: str | None, options: Options, sanitize: bool) -> P
             library.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
                 run(*_LINK, "-o", f"{scratch}/built.so")
+                if options.coverage:
+                    library.with_suffix(".notes").mkdir(exist_ok=True)
+                    for notes in Path(scratch).glob("*.gcno"):
+                        notes.replace(library.with_suffix(".notes") / notes.name)
                 os.replace(f"{scratch}/built.so", library)  # Atomic, so parallel runs see all of it or none.
         except OSError as error:
             raise RefineError(

@@ -1,0 +1,155 @@
+"""Faults found, beside two hand-written Hypothesis tests. docs/benchmarks.md gives the method."""
+
+import contextlib
+import functools
+import math
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import corpus
+import hypothesis
+from hypothesis import strategies as st
+
+from refine.errors import RefineError
+from refine.failures import Bench
+from refine.inputs.domain import Limits, Request
+from refine.inputs.hints import read_hints
+from refine.inputs.sources import Cases
+from refine.registry import find_spec
+from refine.targets.target import Target
+from refine.targets.worker import Allowance
+
+SECONDS = 2
+METHODS = ("refine", "plain", "careful")
+
+
+def strategy(method: str, kind: str) -> st.SearchStrategy[Any]:
+    if kind == "dfs":
+        return st.integers(1, 8 if method == "careful" else 30).flatmap(
+            lambda n: st.tuples(
+                st.tuples(*[st.lists(st.integers(0, n - 1)).map(tuple)] * n), st.integers(0, n - 1)
+            )
+        )
+    if method == "plain":
+        words = st.binary().map(lambda data: data.decode("latin-1")) if kind == "bytes" else st.text()
+        return st.tuples(words, words)
+    planted = st.tuples(st.text("ab"), st.text("ab"), st.text("ab"), st.booleans())
+    return planted.map(lambda parts: (parts[0] + parts[1] * parts[3] + parts[2], parts[1]))
+
+
+@functools.cache
+def drawn(method: str, kind: str, seed: int) -> list[Any]:
+    """What Hypothesis generates in the time allowed. That does not depend on the code, so it is done once."""
+    inputs: list[Any] = []
+    deadline = time.monotonic() + SECONDS
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=10**9, database=None, deadline=None, suppress_health_check=list(hypothesis.HealthCheck)
+    )
+    @hypothesis.given(strategy(method, kind))
+    def collect(input: Any) -> None:
+        if time.monotonic() > deadline:
+            raise KeyboardInterrupt  # The one exception that ends a Hypothesis run at once.
+        inputs.append(input)
+
+    with contextlib.suppress(KeyboardInterrupt):
+        collect()
+    return list(dict.fromkeys(inputs))
+
+
+def seconds_to_fail(bench: Bench, batches: Iterable[list[Any]]) -> float:
+    started = time.monotonic()
+    for batch in batches:
+        while batch:
+            outcomes = bench.worker.run(batch, bench.allowance)
+            if any(trial.answer == "rejected" for trial in map(bench.judge, batch, outcomes)):
+                return time.monotonic() - started
+            batch = batch[len(outcomes) :]
+    return math.inf
+
+
+def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...] = METHODS) -> dict[str, float] | None:
+    """Each method's time to the first failure, or None if the code does not load."""
+    times = dict.fromkeys(methods, math.inf)
+    for name, code, options in fault.checks:
+        spec, left = find_spec(name), [method for method in methods if times[method] == math.inf]
+        if not left:
+            break
+        try:
+            prepared = Target(code, code, options=options).prepare(
+                spec.domain, Request(spec.returns, Limits(), options)
+            )
+            with contextlib.closing(prepared.worker) as worker:
+                reading = worker.start()
+                limits = reading.limits
+                bench = Bench(spec, worker, limits, Allowance(1.0))
+                for method in left:
+                    batches: Iterable[list[Any]]
+                    if method == "refine":
+                        cases = Cases(spec.domain, limits, read_hints(reading.source), seed)
+                        batches = (batch for _, batch in cases.batches(math.inf, endless=False))
+                    else:
+                        kind = (
+                            "dfs"
+                            if name.startswith("dfs")
+                            else "bytes"
+                            if limits.as_bytes and method == "plain"
+                            else "str"
+                        )
+                        inputs = [
+                            each[1:] if name == "kmp.table" else each for each in drawn(method, kind, seed)
+                        ]
+                        inputs = [each for each in inputs if spec.domain.admits(each, limits)]
+                        batches = (inputs[at : at + 100] for at in range(0, len(inputs), 100))
+                    times[method] = seconds_to_fail(bench, batches)
+        except RefineError:
+            return None
+    return times
+
+
+def hunt_written(seed: int) -> list[Any]:
+    return [hunt(fault, seed) for fault in corpus.written(1)]
+
+
+def written(pool: ProcessPoolExecutor) -> None:
+    names = [fault.name for fault in corpus.written(1)]
+    by_fault = list(zip(*pool.map(hunt_written, range(10)), strict=True))
+    for method in METHODS:
+        times = [run[method] for runs in by_fault for run in runs]
+        missed = [
+            name
+            for name, runs in zip(names, by_fault, strict=True)
+            if any(run[method] == math.inf for run in runs)
+        ]
+        print(f"{method}: {len(names) - len(missed)} of {len(names)} faults on all ten seeds; ", end="")
+        print(f"{sum(map(math.isfinite, times))} of {len(times)} runs", flush=True)
+        if method == "refine":
+            print(f"  median {statistics.median(times):.2f} s, slowest {max(times):.1f} s, ", end="")
+            print(f"{sum(each <= SECONDS for each in times)} runs within {SECONDS} s; missed: {missed}")
+    twins = list(pool.map(functools.partial(hunt, seed=0, methods=METHODS[:1]), corpus.written(0)))
+    print(f"alarms on {len(twins)} twins: {sum(run != {'refine': math.inf} for run in twins)}", flush=True)
+
+
+def mutants(pool: ProcessPoolExecutor) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        faults = list(corpus.mutants(Path(folder)))
+        hunted = zip(faults, pool.map(functools.partial(hunt, seed=0), faults), strict=True)
+        runs = {fault.name: times for fault, times in hunted if times}
+    for method in METHODS:
+        print(
+            f"{method}: {sum(math.isfinite(times[method]) for times in runs.values())} of {len(runs)} mutants"
+        )
+    print(*(f"  survived: {name}" for name, times in runs.items() if times["refine"] == math.inf), sep="\n")
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor() as processes:
+        for part in sys.argv[1:] or ["written", "mutants"]:
+            {"written": written, "mutants": mutants}[part](processes)
