@@ -117,8 +117,6 @@ def conformer(hint: Any) -> Callable[[Any], Any]:
         return _atom(type(None) if hint is None else origin)
     if origin in (types.UnionType, typing.Union):
         return _union([conformer(argument) for argument in arguments])
-    if origin in (dict, abc.Mapping):
-        return _mapping(*map(conformer, arguments or (Any, Any)))
     if origin is tuple and arguments and arguments[-1] is not ...:
         return _record([conformer(argument) for argument in arguments])
     item = conformer(arguments[0] if arguments else Any)
@@ -129,7 +127,7 @@ def conformer(hint: Any) -> Callable[[Any], Any]:
         return lambda value: build(map(item, _items(value)))
     raise SpecError(
         f"a spec cannot return {hint!r}. Use None, bool, int, float, str, bytes, or "
-        "a list, tuple, set, dict or union of those."
+        "a list, tuple, set or union of those."
     )
 
 
@@ -173,14 +171,5 @@ def _record(fields: list[Callable[[Any], Any]]) -> Callable[[Any], Any]:
         if not isinstance(value, (list, tuple)) or len(value) != len(fields):
             raise _misfit(value, f"a tuple of {len(fields)}")
         return tuple(field(item) for field, item in zip(fields, value, strict=True))
-
-    return conform
-
-
-def _mapping(key: Callable[[Any], Any], item: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    def conform(value: Any) -> Any:
-        if not isinstance(value, dict):
-            raise _misfit(value, "a dict")
-        return {freeze(key(k)): item(v) for k, v in value.items()}
 
     return conform

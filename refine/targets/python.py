@@ -54,7 +54,8 @@ def _import_file(path: Path) -> ModuleType:
     # A name of its own, so that a file called queue.py neither is nor hides the standard module.
     spec = importlib.util.spec_from_file_location(f"_refine_{path.stem}_{abs(hash(path))}", path)
     assert spec and spec.loader
-    sys.path += [str(path.parent), str(root), str(Path.cwd())]
+    # As when the file is run, its neighbours come before installed packages.
+    sys.path[:] = [str(path.parent), *sys.path, str(root), str(Path.cwd())]
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module

@@ -128,3 +128,9 @@ def test_no_worker_outlives_the_checker(tmp_path, file, ending):
     assert checker.wait() == (3 if ending == signal.SIGINT else -ending)
     assert handles
     assert all(select.select([handle], [], [], 30)[0] for handle in handles)
+
+
+def test_a_file_imports_its_neighbours_before_installed_packages(cli, tmp_path):
+    (tmp_path / "networkx.py").write_text("find = str.find")
+    (tmp_path / "a.py").write_text("from networkx import find")
+    assert cli("check", "search.first", f"{tmp_path}/a.py:find", "--max-size=2", cwd="/").returncode == 0
