@@ -16,10 +16,9 @@ from .failures import Bench, Trial
 from .inputs.domain import Limits, Request
 from .inputs.hints import read_hints
 from .inputs.sources import Batch, Cases
-from .plain import Misfit
 from .report.model import Counterexample, Report, Verdict
 from .report.tally import Tally
-from .report.text import explain
+from .report.text import rejection
 from .specification import Spec
 from .targets.c.sanitizer import source_line
 from .targets.target import Target, load
@@ -178,12 +177,8 @@ def _describe(bench: Bench, target: Target, failure: Trial) -> Counterexample:
     why, divergence = outcome.detail + (source_line(*outcome.frame) if outcome.frame else ""), None
     drawn = None
     if outcome.kind == "result":
-        try:
-            drawn = result = spec.conform(result)
-            divergence = spec.divergence(input, result)
-            why = explain(divergence, result) if divergence else ""
-        except Misfit as misfit:
-            why = str(misfit)
+        drawn, divergence, why = rejection(spec, input, result)
+        result = result if drawn is None else drawn
     data, allowed = spec.domain.to_json(input, bench.limits), spec.results(input, 3).values
     if target.loadable:
         flags = [*target.options.flags(), "--input", json.dumps(data)]

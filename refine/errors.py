@@ -26,6 +26,11 @@ def relative(path: str | Path) -> str:
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
+def require_file(path: str | Path) -> None:
+    if not Path(path).is_file():
+        raise RefineError(f"there is no file {path}. Give its path from {Path.cwd()}.")
+
+
 def line_of(function: object) -> str:
     """`file:line` of a function's definition, looking through partials and decorators."""
     while inner := getattr(function, "func", None) or getattr(function, "__wrapped__", None):

@@ -30,6 +30,7 @@ class Registration:
 _registrations: list[Registration] = []
 
 
+@functools.cache
 def _modules(package: str) -> list[ModuleType]:
     found = pkgutil.iter_modules(importlib.import_module(package).__path__)
     return [importlib.import_module(f"{package}.{module.name}") for module in found]

@@ -14,10 +14,9 @@ from typing import Any
 from ..checking import new_seed, run_check, validate
 from ..errors import RefineError
 from ..inputs.domain import Limits
-from ..plain import Misfit
 from ..registry import built_in, find_spec, find_target, specs
 from ..report.json_form import document, entry, jsonable
-from ..report.text import explain, printable
+from ..report.text import printable, rejection
 from ..targets.c.build import cache_folder
 from ..targets.options import Options
 
@@ -156,12 +155,7 @@ def _allows(arguments: Namespace) -> int:
         answer, ""
     )
     if answer == "rejected" and not arguments.json:
-        try:
-            result = spec.conform(result)
-            divergence = spec.divergence(input, result)
-            why = explain(divergence, result) if divergence else ""
-        except Misfit as misfit:
-            why = str(misfit)
+        _, _, why = rejection(spec, input, result)
     print(document(verdict=verdict) if arguments.json else printable(f"{verdict}: {why}" if why else verdict))
     return {"allowed": 0, "rejected": 1, "undecided": 3}[verdict]
 

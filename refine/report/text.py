@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..oracle.queries import Divergence
+from ..plain import Misfit
+from ..specification import Spec
 from .json_form import jsonable
 from .model import Report
 
@@ -39,7 +41,17 @@ def _compact(value: Any) -> str:
     return " + ".join(parts + [json.dumps(value[done:])] * (done < len(value) or not parts))
 
 
-def explain(divergence: Divergence, events: Sequence[Any]) -> str:
+def rejection(spec: Spec, input: Any, result: Any) -> tuple[Any, Divergence | None, str]:
+    """Why a result was rejected: (the result in the spec's type or None, where an order went wrong, text)."""
+    try:
+        result = spec.conform(result)
+    except Misfit as misfit:
+        return None, None, str(misfit)
+    divergence = spec.divergence(input, result)
+    return result, divergence, _explain(divergence, result) if divergence else ""
+
+
+def _explain(divergence: Divergence, events: Sequence[Any]) -> str:
     """For example: after 0, 1 the spec allows 3; got 2."""
     done, options = events[: divergence.accepted], divergence.next_events
     place = "after " + "..., " * (len(done) > 8) + ", ".join(map(repr, done[-8:])) if done else "at the start"

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from ..errors import RefineError, relative
+from ..errors import RefineError, relative, require_file
 from ..inputs.domain import Call, Domain, Request
 from . import lines, python
 from .c.build import sanitizer_runtime
@@ -74,8 +74,8 @@ class Target:
                 f"{self.name!r} is not a target. Write file.py:name, package.module:name, "
                 "file.c:name or library.so:name."
             )
-        if location.endswith((".py", ".c", ".h")) and not Path(location).is_file():
-            raise RefineError(f"there is no file {location}. Give its path from {Path.cwd()}.")
+        if location.endswith((".py", ".c", ".h")):
+            require_file(location)
         compiles = location.endswith((".c", ".h")) or (
             location.endswith(".py") and b"load_c(" in Path(location).read_bytes()
         )

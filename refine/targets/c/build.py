@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from ...errors import RefineError, relative
+from ...errors import RefineError, relative, require_file
 from ..lines import DUMP
 from ..options import Options
 
@@ -50,8 +50,7 @@ def build(source: Path, name: str | None, options: Options, sanitize: bool) -> P
     """A library whose `ENTRY` points to the function, even a static one. With no name, all is exported."""
     compiler, version = _compiler(), _ask("--version")
     for path in (source, *map(Path, options.sources)):
-        if not path.is_file():
-            raise RefineError(f"there is no file {path}. Give its path from {Path.cwd()}.")
+        require_file(path)
     command = [*compiler, *_FLAGS, *(["-fvisibility=hidden"] if name else [])]
     if sanitize:
         command += _SANITIZE + ["-shared-libasan"] * ("clang" in version)
