@@ -16,7 +16,7 @@ lint: .venv-dev/ready
 	.venv-dev/bin/ruff check .
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy --strict refine spec impl
-	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c tests/faults/*.c
+	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c refine/targets/c/*.c tests/faults/*.c
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

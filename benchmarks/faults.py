@@ -94,7 +94,7 @@ def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...] = METHODS) -> 
                     batches: Iterable[list[Any]]
                     if method == "refine":
                         cases = Cases(spec.domain, limits, read_hints(reading.source), seed)
-                        batches = (batch for _, batch in cases.batches(math.inf, endless=False))
+                        batches = (batch.inputs for batch in cases.batches(math.inf, endless=False))
                     else:
                         kind = (
                             "dfs"

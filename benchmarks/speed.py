@@ -74,7 +74,7 @@ def throughput() -> None:
     ]
     for spec, function, size, strategy, test in rows:
         rate, mean = by_hand(strategy, test)
-        report = check(spec, function, seed=1, seconds=SECONDS, max_size=size)
+        report = check(spec, function, seed=1, seconds=SECONDS, max_size=size, corpus=None)
         ours = report.cases / report.seconds
         sizes = next(note for note in report.notes if note.startswith("sizes")).split(";")[0]
         print(

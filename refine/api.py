@@ -1,10 +1,13 @@
 """Checking from Python."""
 
+import os
 from dataclasses import replace
 from typing import Any
 
 from .checking import run_check
 from .inputs.domain import Limits
+from .inputs.saved import FOLDER, Corpus
+from .plan import Plan, seed_or_new
 from .registry import find_spec, find_target
 from .report.model import Report
 from .targets.options import Options
@@ -20,15 +23,19 @@ def check(
     max_size: int | None = None,
     alphabet: str | None = None,
     input: Any = None,
+    corpus: str | os.PathLike[str] | None = FOLDER,
     **options: Any,
 ) -> Report:
     """Check that the spec allows every result of the implementation.
 
-    `input` is one case, in JSON form. `options` are the command's for building, calling and running,
-    as docs/reference.md lists them.
+    `input` is one case, in JSON form. `corpus` is the folder of saved cases, or None to use none.
+    `options` are the command's for building, calling and running, as docs/reference.md lists them.
     """
-    target = replace(find_target(implementation), options=Options(**options))
-    return run_check(find_spec(spec), target, Limits(max_size, alphabet), seed, seconds, input)
+    target = find_target(implementation).with_options(Options(**options))
+    plan = Plan(Limits(max_size, alphabet), seed_or_new(seed), seconds, input)
+    saved = None if corpus is None or input is not None else Corpus(corpus)
+    report = run_check(find_spec(spec), target, plan, saved)
+    return replace(report, notes=(*report.notes, *saved.problems)) if saved else report
 
 
 def assert_refines(spec: str, implementation: Implementation, **keywords: Any) -> Report:

@@ -4,188 +4,269 @@ import contextlib
 import functools
 import itertools
 import json
-import secrets
-import shlex
+import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from .counterexamples import explained, sighted
 from .errors import RefineError, relative
 from .failures import Bench, Trial
-from .inputs.domain import Limits, Request
+from .inputs.domain import Genes, Request
+from .inputs.guide import Guide
 from .inputs.hints import read_hints
+from .inputs.saved import Corpus, SavedCase
 from .inputs.sources import Batch, Cases
-from .report.model import Counterexample, Report, Verdict
+from .plan import Plan
+from .report.json_form import jsonable
+from .report.model import Counterexample, Report
 from .report.tally import Tally
-from .report.text import rejection
 from .specification import Spec
-from .targets.c.sanitizer import source_line
 from .targets.target import Target, load
-from .targets.worker import Allowance, InProcess, Worker
+from .targets.worker import Allowance
 
 _LONGEST_DEFAULT = 20.0
-_LARGEST_SIZE = 1_000_000
 _AUDITS = 8
 _SUSPICIOUS = 1.0
 _SWAPPED_CASES = 500
 
 
-def new_seed() -> int:
-    return secrets.randbelow(1_000_000)
+class Check:
+    """One implementation against one spec, a batch at a time. Whoever makes one closes it."""
+
+    counterexample: Counterexample | None = None
+    failure: SavedCase | None = None
+    """The counterexample as it is to be saved: first as it was seen, and then shrunk."""
+    _cases: Cases
+
+    def __init__(
+        self, spec: Spec, target: Target, plan: Plan, saved: Sequence[SavedCase], watch: Callable[[], None]
+    ) -> None:
+        """`watch` is called often, and whenever `failure` changes. It may raise KeyboardInterrupt."""
+        self.tally = Tally(spec.name, target.name, target.language, plan.seed)
+        self.kept: list[SavedCase] = []
+        """Inputs that reached new code. Whoever saves them takes them out."""
+        self._spec, self._target, self._plan, self._watch = spec, target, plan, watch
+        self._saved = [each for each in saved if each.spec == spec.name]
+        self._closing = contextlib.ExitStack()
+        self._steps: Iterator[None] | None = None
+
+    def step(self) -> bool:
+        """Load the code, or check one more batch. False once there is nothing more to do."""
+        if self._steps is None:
+            self._steps = self._trials(self._start())
+            return True
+        started = time.monotonic()
+        try:
+            return next(self._steps, False) is None
+        finally:
+            self.tally.seconds += time.monotonic() - started
+
+    def close(self) -> None:
+        self._closing.close()
+
+    def note_coverage(self) -> None:
+        """This ends the worker, so it comes last."""
+        if not self._target.options.coverage or self.tally.answers.keys() & {"rejected", "slow"}:
+            return
+        try:
+            missed = ", ".join(map(str, self._bench.worker.missed_lines())) or "none"
+            self.tally.notes.append(
+                f"lines of {relative(self._reading.source or '')} that never ran: {missed}"
+            )
+        except (RefineError, OSError) as error:  # The verdict stands without it.
+            self.tally.notes.append(f"no coverage: {error}")
+
+    def _start(self) -> Iterator[Batch]:
+        spec, target, plan = self._spec, self._target, self._plan
+        limits = plan.limits.or_else(target.limits)
+        self._request = Request(spec.returns, limits, target.options, plan.guided)
+        self._prepared = target.prepare(spec.domain, self._request)
+        worker = self._closing.enter_context(contextlib.closing(self._prepared.worker))
+        worker.watch = self._watch
+        self._reading = worker.start()
+        self._bench = Bench(spec, worker, self._reading.limits, Allowance(target.options.timeout))
+        self._cases = Cases(
+            spec.domain, self._bench.limits, read_hints(self._reading.source), plan.seed, plan.share
+        )
+        self.tally.reading = self._reading.text
+        if self._prepared.protection:
+            self.tally.notes.append(f"memory was checked with {self._prepared.protection}")
+        if plan.given is not None:
+            return iter([Batch("given", [spec.domain.from_json(plan.given, self._bench.limits)])])
+        if plan.guided:
+            self._cases.guide = Guide(plan.share.random(plan.seed, "guide"))
+        small_until = math.inf if plan.guided else time.monotonic() + (plan.seconds or _LONGEST_DEFAULT) / 2
+        return itertools.chain(
+            self._from_corpus(), self._cases.batches(small_until, plan.seconds is not None)
+        )
+
+    def _from_corpus(self) -> Iterator[Batch]:
+        """Failures first: this target's own, and the smallest, before the others."""
+        domain, limits, name = (
+            self._spec.domain,
+            self._bench.limits,
+            self._target.portable_name(self._plan.root),
+        )
+        failures = [each for each in self._saved if each.role != "input"]
+        failures.sort(key=lambda each: (each.target != name, len(json.dumps(each.input))))
+        kept = [each for each in self._saved if each.role == "input"]
+        for group in [
+            *([each] for each in failures),
+            *(kept[at : at + 100] for at in range(0, len(kept), 100)),
+        ]:
+            inputs, origins = [], []
+            for case in group:
+                try:
+                    input = domain.from_json(case.input, limits)
+                    if not domain.admits(input, limits):
+                        raise RefineError("it is outside the limits of this run")
+                except RefineError as error:
+                    if case.role != "input" and case.target == name:
+                        self.tally.notes.append(f"did not try {case.file}: {error}")
+                else:
+                    inputs.append(input)
+                    origins.append(case)
+            yield Batch("saved", inputs, origins)
+
+    def _trials(self, batches: Iterator[Batch]) -> Iterator[None]:
+        """Yields after each call of the worker, and ends at a failure."""
+        bench, cases = self._bench, self._cases
+        allowance = bench.allowance
+        if self._plan.given is None:
+            # A hang is at first suspected early, so that only the shrunk one takes the full timeout.
+            allowance = replace(allowance, seconds=min(allowance.seconds, _SUSPICIOUS))
+        for source, inputs, origins in batches:
+            if self._plan.share.shards == 1:
+                self.tally.covered = cases.covered
+            if cases.left_out:
+                self.tally.answers["costly"] = cases.left_out
+            done = 0
+            while done < len(inputs):
+                traced, started = bool(cases.guide and origins), time.monotonic()
+                outcomes = bench.worker.run(inputs[done:], allowance, traced)
+                cases.took(inputs[done : done + len(outcomes)], time.monotonic() - started)
+                for outcome in outcomes:
+                    trial, shrunk = bench.judge(inputs[done], outcome), False
+                    if outcome.cut_off and (traced or allowance != bench.allowance):
+                        allowance = bench.allowance
+                        hang = bench.confirm(trial)
+                        trial, shrunk = hang or bench.attempt(trial.input), hang is not None
+                    if trial.answer == "rejected":
+                        return self._fail(source, trial, shrunk, origins[done] if origins else None)
+                    if self.tally.cases < _AUDITS:
+                        self._spec.audit(trial.input)
+                    if traced and origins and trial.outcome.features is not None:
+                        self._learn(trial, origins[done])
+                    self._count(source, trial, trial.answer)
+                    done += 1
+                yield
+            if not inputs:
+                yield
+        self.tally.covered = cases.covered
+
+    def _count(self, source: str, trial: Trial, answer: str) -> None:
+        domain = self._spec.domain
+        traits = domain.traits(trial.input, trial.result) if answer == "allowed" else ()
+        self.tally.add(source, answer, domain.size(trial.input), traits)
+
+    def _learn(self, trial: Trial, origin: SavedCase | Genes) -> None:
+        guide, features = self._cases.guide, trial.outcome.features
+        if guide is None:
+            return
+        if not features:
+            self._cases.guide = None
+            self.tally.notes.append(
+                "not guided by coverage: the code is prebuilt, so its branches do not show"
+            )
+        elif not isinstance(origin, SavedCase):
+            if guide.learn(origin, features):
+                self.kept.append(replace(self._case(trial.input), genes=[each.hex() for each in origin]))
+        elif origin.genes and len(origin.genes) == 2:
+            guide.learn((bytes.fromhex(origin.genes[0]), bytes.fromhex(origin.genes[1])), features)
+
+    def _fail(self, source: str, trial: Trial, shrunk: bool, origin: SavedCase | Genes | None) -> None:
+        bench, target = self._bench, self._target
+        self._spec.audit(trial.input)
+        self._announce(trial, sighted(bench, target, trial), "unshrunk")
+        try:
+            failure = trial if shrunk or source == "given" else bench.minimise(trial)
+            found = explained(bench, target, failure) if failure else None
+        except RefineError:  # The spec is at fault, so this was no failure.
+            self._announce(trial, None, "failure")
+            raise
+        self._count(source, trial, "rejected" if failure else "slow")
+        if isinstance(origin, SavedCase):
+            self.tally.notes.append(f"the saved case {origin.file} fails")
+        self._announce(failure or trial, found, "failure")
+        if failure and self._reading.swapped and not failure.outcome.cut_off:
+            self._try_swapped(failure, self._reading.swapped)
+
+    def _announce(self, trial: Trial, found: Counterexample | None, role: Any) -> None:
+        self.counterexample, self.failure = found, None
+        if found:
+            result = jsonable(found.result)
+            self.failure = replace(self._case(trial.input), role=role, kind=found.kind, result=result)
+        self._watch()
+
+    def _case(self, input: Any) -> SavedCase:
+        root, data = self._plan.root, self._spec.domain.to_json(input, self._bench.limits)
+        name, options = self._target.portable_name(root), self._target.options.portable(root)
+        return SavedCase("input", self._spec.name, name, data, seed=self._plan.seed, options=options)
+
+    def _try_swapped(self, failure: Trial, args: str) -> None:
+        bench, domain = self._bench, self._spec.domain
+        request = replace(self._request, options=replace(self._target.options, args=args))
+        bench.worker.load = functools.partial(load, self._prepared.code, domain, request)
+        try:
+            bench.worker.start()
+        except RefineError:
+            return
+        small = (case for _, tier in domain.small(bench.limits) for case in tier)
+        admitted = (case for case in small if domain.admits(case, bench.limits))
+        inputs, deadline = [failure.input, *itertools.islice(admitted, _SWAPPED_CASES)], time.monotonic() + 2
+        trials = (bench.attempt(input, Allowance(0.2)) for input in inputs)
+        if all(trial.answer == "allowed" and time.monotonic() < deadline for trial in trials):
+            self.tally.notes.append(f"small cases pass with the arguments swapped; try --args {args}")
 
 
-def validate(limits: Limits, seconds: float | None) -> None:
-    if limits.max_size is not None and not 1 <= limits.max_size <= _LARGEST_SIZE:
-        raise RefineError(f"the maximum size is {limits.max_size}. Choose one from 1 to {_LARGEST_SIZE:,}.")
-    if limits.alphabet is not None and not limits.alphabet.strip("\0"):
-        raise RefineError("the alphabet is empty. Give its characters, such as abc.")
-    if seconds is not None and not 0 < seconds < float("inf"):
-        raise RefineError(f"cannot check for {seconds} seconds. Give a positive number.")
+class Interrupted(KeyboardInterrupt):
+    def __init__(self, report: Report) -> None:
+        super().__init__(str(report))
+        self.report = report
 
 
 def run_check(
     spec: Spec,
     target: Target,
-    limits: Limits,
-    seed: int | None = None,
-    seconds: float | None = None,
-    input: Any = None,
-    progress: Callable[[int], None] = lambda cases: None,
+    plan: Plan,
+    corpus: Corpus | None = None,
+    progress: Callable[[int], object] = lambda cases: None,
 ) -> Report:
-    validate(limits, seconds)
-    seed = new_seed() if seed is None else seed
-    request = Request(spec.returns, limits, target.options)
-    prepared = target.prepare(spec.domain, request)
-    tally = Tally(spec.domain)
-    counterexample, notes = None, []
-    with contextlib.closing(prepared.worker) as worker:
-        reading = worker.start()
-        bench = Bench(spec, worker, reading.limits, Allowance(target.options.timeout))
-        started, time_limit = time.monotonic(), seconds or _LONGEST_DEFAULT
-        cases = Cases(spec.domain, bench.limits, read_hints(reading.source), seed)
-        if input is None:
-            batches = cases.batches(started + time_limit / 2, endless=seconds is not None)
-        else:
-            batches = iter([("given", [spec.domain.from_json(input, bench.limits)])])
-        for source, trial, minimal in _trials(bench, batches, cases, eager=input is None):
-            if tally.total < _AUDITS:
-                spec.audit(trial.input)
-            if trial.answer == "rejected":
-                failure = trial if minimal or input is not None else bench.minimise(trial)
-                tally.add(source, trial.input, "rejected" if failure else "slow")
-                counterexample = _describe(bench, target, failure) if failure else None
-                if failure and reading.swapped and not failure.outcome.cut_off:
-                    other = replace(request, options=replace(target.options, args=reading.swapped))
-                    worker.load = functools.partial(load, prepared.code, spec.domain, other)
-                    if _passes_small_cases(bench, failure):
-                        notes.append(
-                            f"small cases pass with the arguments swapped; try --args {reading.swapped}"
-                        )
-                break
-            tally.add(source, trial.input, trial.answer)
-            progress(tally.total)
-            if time.monotonic() > started + time_limit:
-                if seconds is None:
-                    notes.append(f"stopped early, after {time_limit:g} s; --seconds allows more")
-                break
-        if target.options.coverage and not tally.answers["rejected"] and not tally.answers["slow"]:
-            notes.append(_coverage_note(worker, reading.source))
-    if prepared.protection:
-        notes.append(f"memory was checked with {prepared.protection}")
-    if cases.covered and not counterexample:
-        notes += [f"covered {cases.covered}", *tally.notes()]
-    if cases.left_out:
-        notes.append(
-            f"the code is slow, so {cases.left_out} inputs above size {cases.ceiling:,.0f} were left out"
-        )
-    if tally.answers["outside"]:
-        notes.append(f"{tally.answers['outside']:,} inputs were outside the spec's contract")
-    if tally.answers["undecided"]:
-        notes.append(f"the spec could not decide {tally.answers['undecided']:,} inputs; use smaller ones")
-    if tally.answers["slow"]:
-        notes.append("one input hit the limit on time or memory, and smaller ones are costly but do end")
-        notes.append("to decide, raise --timeout or lower --max-size")
-    passed = tally.answers["allowed"] and not tally.answers["undecided"] and not tally.answers["slow"]
-    verdict: Verdict = "violates" if counterexample else "refines" if passed else "undecided"
-    return Report(
-        spec.name,
-        target.name,
-        target.language,
-        verdict,
-        tally.answers["allowed"] + tally.answers["rejected"],
-        time.monotonic() - started,
-        seed,
-        counterexample,
-        reading.text,
-        tuple(notes),
-    )
+    """A given input is checked alone, and is not saved."""
+    stored: SavedCase | None = None
+    file: str | None = None
 
+    def watch() -> None:
+        nonlocal stored, file
+        if corpus and plan.given is None and check.failure is not stored:
+            stored, file = check.failure, corpus.supersede(file, check.failure)
+        progress(check.tally.cases)
 
-def _trials(
-    bench: Bench, batches: Iterator[Batch], cases: Cases, eager: bool
-) -> Iterator[tuple[str, Trial, bool]]:
-    """Each case's source and trial, and whether the trial is a failure that is already shrunk.
+    def report() -> Report:
+        return check.tally.report(check.counterexample and replace(check.counterexample, file=file))
 
-    If `eager`, a hang is at first suspected early, so that only the shrunk one takes the full timeout.
-    """
-    allowance = bench.allowance
-    if eager:
-        allowance = replace(allowance, seconds=min(allowance.seconds, _SUSPICIOUS))
-    for source, batch in batches:
-        while batch:
-            started = time.monotonic()
-            outcomes = bench.worker.run(batch, allowance)
-            cases.took(batch[: len(outcomes)], time.monotonic() - started)
-            for trial in map(bench.judge, batch, outcomes):
-                if trial.outcome.cut_off and allowance != bench.allowance:
-                    allowance = bench.allowance
-                    if hang := bench.confirm(trial):
-                        yield source, hang, True
-                    trial = bench.attempt(trial.input)
-                yield source, trial, False
-            batch = batch[len(outcomes) :]
-
-
-def _coverage_note(worker: Worker | InProcess, source: str | None) -> str:
-    try:
-        missed = worker.missed_lines()
-    except (RefineError, OSError) as error:  # The verdict stands without it.
-        return f"no coverage: {error}"
-    return f"lines of {relative(source or '')} that never ran: {', '.join(map(str, missed)) or 'none'}"
-
-
-def _passes_small_cases(bench: Bench, failure: Trial) -> bool:
-    try:
-        bench.worker.start()
-    except RefineError:
-        return False
-    domain, deadline = bench.spec.domain, time.monotonic() + 2
-    small = (
-        case for _, tier in domain.small(bench.limits) for case in tier if domain.admits(case, bench.limits)
-    )
-    inputs = [failure.input, *itertools.islice(small, _SWAPPED_CASES)]
-    trials = (bench.attempt(input, Allowance(0.2)) for input in inputs)
-    return all(trial.answer == "allowed" and time.monotonic() < deadline for trial in trials)
-
-
-def _describe(bench: Bench, target: Target, failure: Trial) -> Counterexample:
-    spec, input = bench.spec, failure.input
-    spec.audit(input)
-    repeated = bench.repeat(failure)
-    outcome, result = (repeated or failure).outcome, (repeated or failure).result
-    why, divergence = outcome.detail + (source_line(*outcome.frame) if outcome.frame else ""), None
-    drawn = None
-    if outcome.kind == "result":
-        drawn, divergence, why = rejection(spec, input, result)
-        result = result if drawn is None else drawn
-    data, allowed = spec.domain.to_json(input, bench.limits), spec.results(input, 3).values
-    if target.loadable:
-        flags = [*target.options.flags(), "--input", json.dumps(data)]
-        command = shlex.join(["refine", "check", spec.name, target.name, *flags])
-    else:
-        command = f"refine.check({spec.name!r}, function, input={data!r})"
-    picture = spec.domain.draw(input, drawn, allowed, divergence)
-    return Counterexample(
-        outcome.kind, data, result, why, allowed, command, bool(repeated), outcome.output, picture
-    )
+    check = Check(spec, target, plan, corpus.cases if corpus else (), watch)
+    limit = plan.seconds or _LONGEST_DEFAULT
+    with contextlib.closing(check):
+        try:
+            while (more := check.step()) and check.tally.seconds < limit:
+                pass
+            if more and plan.seconds is None and plan.given is None:
+                check.tally.notes.append(f"stopped early, after {limit:g} s; --seconds allows more")
+            check.note_coverage()
+        except KeyboardInterrupt:
+            check.tally.doubts.append("the run was interrupted")
+            raise Interrupted(report()) from None
+    return report()

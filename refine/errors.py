@@ -20,10 +20,10 @@ class SpecError(RefineError):
     """A mistake in a spec. It says nothing about the implementation."""
 
 
-def relative(path: str | Path) -> str:
-    """The path as a user would type it: from the current folder, if it lies there."""
-    path = Path(path).absolute()
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+def relative(path: str | Path, folder: str | Path | None = None) -> str:
+    """The path as a user would type it: from the folder, by default the current one, if it lies there."""
+    path, folder = Path(path).absolute(), folder or Path.cwd()
+    return str(path.relative_to(folder) if path.is_relative_to(folder) else path)
 
 
 def require_file(path: str | Path) -> None:

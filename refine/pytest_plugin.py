@@ -3,51 +3,128 @@
 import sys
 from collections.abc import Generator
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
 if TYPE_CHECKING:
+    from .fuzzing.lane import Jobs
+    from .plan import Plan
     from .registry import Registration
+
+_FUZZER = "refine-fuzzer"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    group = parser.getgroup("refine")
-    group.addoption("--refine-seed", type=int, metavar="N", help="repeat the cases of an earlier run")
-    group.addoption(
-        "--refine-seconds", type=float, metavar="S", help="check each implementation for this long"
+    add = parser.getgroup("refine").addoption
+    add("--refine-seed", type=int, metavar="N", help="repeat the cases of an earlier run")
+    add("--refine-seconds", type=float, metavar="S", help="check each implementation for this long")
+    add("--refine-fuzz", type=float, metavar="S", help="fuzz for this long in all, on every xdist worker")
+    add("--refine-shard", metavar="I/N", help="take this part of the inputs, counting from 1")
+    add("--refine-corpus", metavar="DIR", help="the folder of saved cases (default: .refine in the rootdir)")
+    add("--refine-max-size", type=int, metavar="N", help="the longest text, or the most vertices")
+    add("--refine-alphabet", metavar="CHARS", help="use only these characters in texts")
+    add("--refine-in-process", action="store_true", help="use no worker, so that a debugger works")
+
+
+def _plan(config: pytest.Config) -> "Plan":
+    from .inputs.domain import Limits
+    from .plan import Plan, read_shard, seed_or_new
+
+    option, fuzzing = config.option, config.option.refine_fuzz is not None
+    return Plan(
+        Limits(option.refine_max_size, option.refine_alphabet),
+        seed_or_new(option.refine_seed),
+        option.refine_fuzz if fuzzing else option.refine_seconds,
+        share=read_shard(option.refine_shard),
+        guided=fuzzing,
+        root=str(config.rootpath),
     )
-    group.addoption(
-        "--refine-in-process", action="store_true", help="use no worker, so that a debugger works"
-    )
+
+
+def _folder(config: pytest.Config) -> Path:
+    given: str | None = config.option.refine_corpus
+    return config.invocation_params.dir / given if given else config.rootpath / ".refine"
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    if config.option.refine_fuzz is None:
+        return
+    from .errors import RefineError
+    from .fuzzing.engine import Controller, Remote
+    from .inputs.saved import Corpus
+
+    if hasattr(config, "workerinput"):
+        config.pluginmanager.register(Remote(_jobs), _FUZZER)
+        return
+    if config.option.refine_in_process:
+        raise pytest.UsageError("fuzzing needs a worker. Leave out --refine-in-process.")
+    try:
+        config.pluginmanager.register(Controller(_jobs, _plan(config), Corpus(_folder(config))), _FUZZER)
+    except RefineError as error:
+        raise pytest.UsageError(str(error)) from None
+
+
+def _jobs(session: pytest.Session) -> "Jobs":
+    def skipped(item: pytest.Item) -> bool:
+        conditions = (each for mark in item.iter_markers("skipif") for each in mark.args)
+        return bool(item.get_closest_marker("skip")) or any(each is True for each in conditions)
+
+    items = (item for item in session.items if isinstance(item, Refinement) and not skipped(item))
+    return {item.nodeid: (item.registration.spec, item.registration.target) for item in items}
 
 
 class Refinement(pytest.Item):
     def __init__(self, *, registration: "Registration", **keywords: Any) -> None:
         super().__init__(**keywords)
-        self._registration = registration
+        self.registration = registration
         marks = getattr(registration.target.implementation, "pytestmark", [])
         self.own_markers.extend(marks)
         self.keywords.update({mark.name: mark for mark in marks})
 
     def runtest(self) -> None:
+        if fuzzer := self.config.pluginmanager.get_plugin(_FUZZER):
+            passed, text = (fuzzer.orders.verdicts or {}).get(self.nodeid, (False, "it was not fuzzed"))
+        else:
+            passed, text = self._check()
+        if not passed:
+            pytest.fail(text, pytrace=False)
+        self.user_properties.append(("refine", text))
+
+    def _check(self) -> tuple[bool, str]:
         from .checking import run_check
         from .errors import RefineError
-        from .inputs.domain import Limits
+        from .inputs.saved import Corpus
 
-        seed, seconds = self.config.getoption("refine_seed"), self.config.getoption("refine_seconds")
-        target = self._registration.target
-        if self.config.getoption("refine_in_process"):
+        target, corpus = self.registration.target, Corpus(_folder(self.config))
+        if self.config.option.refine_in_process:
             target = replace(target, options=replace(target.options, in_process=True))
         try:
-            report = run_check(self._registration.spec, target, Limits(), seed, seconds)
+            report = run_check(self.registration.spec, target, _plan(self.config), corpus)
         except RefineError as error:
-            raise pytest.fail.Exception(str(error), pytrace=False) from None
-        if not report:
-            pytest.fail(str(report), pytrace=False)
+            return False, str(error)
+        finally:
+            self.user_properties += [("refine-corpus", problem) for problem in corpus.problems]
+        return bool(report), str(report)
 
     def reportinfo(self) -> tuple[Any, int, str]:
         return self.path, 0, self.name
+
+
+def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
+    reports = (report for group in terminalreporter.stats.values() for report in group)
+    stated = [each for report in reports for each in getattr(report, "user_properties", ())]
+    lines = [text for name, text in stated if name == "refine-corpus"]
+    if fuzzer := config.pluginmanager.get_plugin(_FUZZER):
+        lines += [text.partition("\n")[0] for name, text in stated if name == "refine"]
+        lines += getattr(fuzzer, "problems", [])
+    if lines:
+        from .report.text import printable
+
+        terminalreporter.section("refine")
+        for line in dict.fromkeys(lines):
+            terminalreporter.line(printable(line))
 
 
 @pytest.hookimpl(wrapper=True)

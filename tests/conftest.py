@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -13,6 +14,24 @@ def build_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    """Each test has a corpus of its own."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def checks(cli):
+    """Run a command, and give its exit status and its JSON entries."""
+
+    def run(*arguments, **keywords):
+        done = cli(*arguments, "--json", **keywords)
+        assert "Traceback" not in done.stderr
+        return done.returncode, json.loads(done.stdout)["checks"]
+
+    return run
 
 
 @pytest.fixture

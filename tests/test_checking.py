@@ -5,6 +5,7 @@ from refine.checking import run_check
 from refine.inputs.domain import Limits
 from refine.inputs.hints import Hints
 from refine.inputs.sources import Cases
+from refine.plan import Plan
 from refine.program import assert_, ret
 from refine.spec.text import ALL_SEARCHES
 from refine.specification import Spec
@@ -20,14 +21,14 @@ def guarded(condition):
 
 def test_inputs_outside_the_contract_are_counted_and_not_judged():
     report = run_check(
-        guarded(bool), as_target(lambda a, b: len(a) or 1 // 0), Limits(max_size=1, alphabet="ab"), 1
+        guarded(bool), as_target(lambda a, b: len(a) or 1 // 0), Plan(Limits(max_size=1, alphabet="ab"), 1)
     )
     assert (report.verdict, report.cases) == ("refines", 6)
     assert "3 inputs were outside the spec's contract" in str(report)
 
 
 def test_a_run_with_no_input_in_the_contract_is_undecided():
-    report = run_check(guarded(lambda text: False), as_target(lambda a, b: 0), Limits(max_size=1), 1)
+    report = run_check(guarded(lambda text: False), as_target(lambda a, b: 0), Plan(Limits(max_size=1), 1))
     assert (report.verdict, bool(report)) == ("undecided", False)
 
 
@@ -67,8 +68,12 @@ def test_the_seed_decides_the_cases():
     def cases(seed):
         return [
             case
-            for _, batch in Cases(ALL_SEARCHES, Limits(), Hints(), seed).batches(float("inf"), False)
-            for case in batch
+            for batch in Cases(ALL_SEARCHES, Limits(), Hints(), seed).batches(float("inf"), False)
+            for case in batch.inputs
         ]
 
     assert cases(1) == cases(1) != cases(2)
+
+
+def test_a_timed_check_ends_though_it_has_run_out_of_inputs():
+    assert check("search.first", str.find, max_size=1, alphabet="a", seconds=0.2).cases == 4

@@ -9,14 +9,15 @@ ROOT = Path(__file__).parent.parent
 FORK = '{"graph": [[1, 2], [3], [], []], "start": 0}'
 
 
-def test_the_readme_report_is_real_and_its_command_reproduces_it(cli):
+def test_the_readme_report_is_real_and_its_command_reproduces_it(cli, tmp_path):
+    (tmp_path / "tests").symlink_to(ROOT / "tests")
     command, *shown = re.search(r"```console\n\$ (.*?)```", (ROOT / "README.md").read_text(), re.S)[
         1
     ].splitlines()
-    done = cli(*shlex.split(command)[1:], cwd=ROOT)
+    done = cli(*shlex.split(command)[1:])
     assert (done.returncode, done.stdout.splitlines()[1:], done.stderr) == (1, shown[1:], "")
-    again = cli(*shlex.split(shown[-1])[2:], cwd=ROOT)
-    assert (again.returncode, again.stdout.splitlines()[1:]) == (1, shown[1:])
+    again = cli(*shlex.split(shown[-1])[2:])
+    assert (again.returncode, again.stdout.splitlines()[1:5]) == (1, shown[1:5])
 
 
 def test_json_stays_clean_whatever_the_code_prints(cli, tmp_path):
@@ -38,7 +39,7 @@ def test_json_stays_clean_whatever_the_code_prints(cli, tmp_path):
         "kind": "result",
         "input": {"text": "", "pattern": ""},
         "result": None,
-        "file": None,
+        "file": str(next(Path(".refine").iterdir())),
     }
 
 
@@ -72,6 +73,9 @@ def test_results(cli, limit, complete):
             "edge to 4, which is not a vertex",
         ),
         (["results", "kmp.match", "--input", '{"text": "a", "pattern": ""}'], "pattern is empty"),
+        (["fuzz", "--shard", "0/2"], "I from 1 to N"),
+        (["fuzz", "-j", "0"], "number of workers from 1"),
+        (["replay", "gone.json"], "there is no file gone.json"),
         (["check", "dfs.preordr"], "Did you mean dfs.preorder?"),
         (["check", "kmp.table", "--max-size", "0"], "Choose one from 1"),
         (["check", "dfs.preorder", "--max-size", "1"], "no C compiler"),

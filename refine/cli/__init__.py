@@ -1,8 +1,12 @@
-"""The `refine` command: its arguments. The work is in `commands`, which is imported only when needed."""
+"""The `refine` command: its arguments. The work is in the other modules, imported only when needed."""
 
 import argparse
+import importlib
 import os
+import signal
 import sys
+
+_MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs"}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -20,33 +24,24 @@ def _parser() -> argparse.ArgumentParser:
 
     command("list", "show the specs, and the implementations of each")
     check = command("check", "check implementations against a spec")
-    check.add_argument("spec", nargs="?", metavar="SPEC", help="default: every spec")
-    check.add_argument(
-        "targets",
-        nargs="*",
-        metavar="TARGET",
-        help="file.py:name, package.module:name, file.c:name or library.so:name (default: built-in ones)",
+    _add_choice_of_cases(check)
+    add = check.add_argument
+    add("--seconds", type=float, metavar="S", help="check each implementation for this long")
+    add("--input", metavar="JSON", help="check just this input; @FILE reads it from a file")
+    fuzz = command("fuzz", "search for failures on every core, guided by coverage")
+    _add_choice_of_cases(fuzz)
+    add = fuzz.add_argument
+    add("--seconds", type=float, default=60.0, metavar="S", help="the time for the whole run (default: 60)")
+    add("-j", "--jobs", type=int, metavar="N", help="workers on this machine (default: one a core)")
+    add(
+        "--tx", action="append", default=[], metavar="GATEWAY", help="a worker elsewhere, as for pytest-xdist"
     )
-    check.add_argument("--seed", type=int, metavar="N", help="repeat the cases of an earlier run")
-    check.add_argument("--seconds", type=float, metavar="S", help="check each implementation for this long")
-    check.add_argument("--max-size", type=int, metavar="N", help="the longest text, or the most vertices")
-    check.add_argument("--alphabet", metavar="CHARS", help="use only these characters in texts")
-    check.add_argument("--input", metavar="JSON", help="check just this input; @FILE reads it from a file")
-    check.add_argument("--html", metavar="FILE", help="also write the report as one self-contained page")
-    add = check.add_argument_group("building C").add_argument
-    add("-I", dest="include", action="append", default=[], metavar="DIR", help="look for headers there")
-    add("-D", dest="define", action="append", default=[], metavar="NAME[=VALUE]", help="define a macro")
-    add("--source", dest="sources", action="append", default=[], metavar="FILE", help="compile this file too")
-    add("--cflags", default="", metavar="FLAGS", help="more compiler flags, as in --cflags='-O2 -mavx2'")
-    add("--prototype", metavar="DECLARATION", help="the C declaration; a prebuilt library needs it")
-    add("--no-sanitizers", action="store_true", help="use guard pages instead")
-    add = check.add_argument_group("calling and running").add_argument
-    add("--args", metavar="ROLES", help="what each parameter receives, as in pattern,text")
-    add("--form", metavar="FORMS", help="for Python: str or bytes; dict or lists, sets, labels")
-    add("--not-found", metavar="VALUE", help="what a search returns for not found: a number, length or false")
-    add("--timeout", type=float, default=5.0, metavar="S", help="when one call counts as a hang (default: 5)")
-    add("--coverage", action="store_true", help="after a pass, list the source lines that never ran")
-    add("--in-process", action="store_true", help="use no worker, so that a debugger works")
+    add("--shard", metavar="I/N", help="take this part of the inputs, counting from 1")
+    replay = command("replay", "run one saved case again")
+    replay.add_argument("file", metavar="FILE")
+    replay.add_argument("targets", nargs="*", metavar="TARGET", help="default: the one that the file names")
+    for each in (check, fuzz, replay):
+        _add_target_options(each, one_process=each is not fuzz)
     allows = command("allows", "ask whether a spec allows one result")
     results = command("results", "list the results that a spec allows")
     for each in (allows, results):
@@ -61,18 +56,56 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_choice_of_cases(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("spec", nargs="?", metavar="SPEC", help="a name, or file.py:name (default: every spec)")
+    add(
+        "targets",
+        nargs="*",
+        metavar="TARGET",
+        help="file.py:name, package.module:name, file.c:name or library.so:name (default: registered ones)",
+    )
+    add("--seed", type=int, metavar="N", help="repeat the cases of an earlier run")
+    add("--max-size", type=int, metavar="N", help="the longest text, or the most vertices or operations")
+    add("--alphabet", metavar="CHARS", help="use only these characters in texts")
+    add("--corpus", default=".refine", metavar="DIR", help="the folder of saved cases (default: .refine)")
+
+
+def _add_target_options(command: argparse.ArgumentParser, one_process: bool) -> None:
+    add = command.add_argument_group("building C").add_argument
+    add("-I", dest="include", action="append", default=[], metavar="DIR", help="look for headers there")
+    add("-D", dest="define", action="append", default=[], metavar="NAME[=VALUE]", help="define a macro")
+    add("--source", dest="sources", action="append", default=[], metavar="FILE", help="compile this file too")
+    add("--cflags", default="", metavar="FLAGS", help="more compiler flags, as in --cflags='-O2 -mavx2'")
+    add("--prototype", metavar="DECLARATION", help="the C declaration; a prebuilt library needs it")
+    add("--no-sanitizers", action="store_true", help="use guard pages instead")
+    add = command.add_argument_group("calling and running").add_argument
+    add("--args", metavar="ROLES", help="what each parameter receives, as in pattern,text")
+    add("--form", metavar="FORMS", help="for Python: str or bytes; dict or lists, sets, labels")
+    add("--not-found", metavar="VALUE", help="what stands for not found: a number, length, false or empty")
+    add("--timeout", type=float, default=5.0, metavar="S", help="when one call counts as a hang (default: 5)")
+    if one_process:
+        add("--coverage", action="store_true", help="after a pass, list the source lines that never ran")
+        add("--in-process", action="store_true", help="use no worker, so that a debugger works")
+        add("--html", metavar="FILE", help="also write the report as one self-contained page")
+
+
 def main() -> int:
     parser = _parser()
     arguments, rest = parser.parse_known_args()
     # argparse stops collecting targets at the first option.
-    if rest and (arguments.command != "check" or any(each.startswith("-") for each in rest)):
+    if rest and ("targets" not in arguments or any(each.startswith("-") for each in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest and getattr(arguments, "spec", "") is None:
+        arguments.spec = rest.pop(0)
     if rest:
         arguments.targets += rest
-    from . import commands
-
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return commands.run(arguments)
+        from .console import attempt
+
+        module = importlib.import_module(f".{_MODULES.get(arguments.command, 'questions')}", __name__)
+        return attempt(getattr(module, f"run_{arguments.command}"), arguments)
     except KeyboardInterrupt:
         print("refine: interrupted, so the rest is undecided", file=sys.stderr)
         return 3

@@ -1,7 +1,7 @@
 """What the harness needs to know about a kind of input."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import TYPE_CHECKING, Any
@@ -10,12 +10,17 @@ from ..errors import RefineError
 from .hints import Hints
 
 if TYPE_CHECKING:
-    from hypothesis.strategies import SearchStrategy
-
     from ..oracle.queries import Divergence
     from ..report.picture import Picture
     from ..targets.c.function import CFunction
     from ..targets.options import Options
+    from ..targets.probes import Probe
+
+
+_LARGEST_SIZE = 1_000_000
+
+Genes = tuple[bytes, bytes]
+"""What guided fuzzing mutates. A domain reads any genes as some input."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,15 @@ class Limits:
     """The largest length or count that the implementation's integer types hold."""
     as_bytes: bool = False
     allows_nul: bool = True
+
+    def __post_init__(self) -> None:
+        if self.max_size is not None and not 1 <= self.max_size <= _LARGEST_SIZE:
+            raise RefineError(f"the maximum size is {self.max_size}. Choose one from 1 to {_LARGEST_SIZE:,}.")
+        if self.alphabet is not None and not self.alphabet.strip("\0"):
+            raise RefineError("the alphabet is empty. Give its characters, such as abc.")
+
+    def or_else(self, other: "Limits") -> "Limits":
+        return Limits(self.max_size or other.max_size, self.alphabet or other.alphabet)
 
     def at_most(self, size: int) -> int:
         return min(size, self.size(size))
@@ -43,6 +57,8 @@ class Request:
     returns: Any
     limits: Limits
     options: "Options"
+    guided: bool = False
+    """Whether to record the branches that calls take."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +80,7 @@ class Call:
     run: Callable[[Any], Any]
     reading: Reading
     missed_lines: Callable[[], list[int]] = list
+    probe: "Probe | None" = None
 
 
 class Domain(ABC):
@@ -74,8 +91,8 @@ class Domain(ABC):
         """All small inputs by size, in tiers. A tier's label says what it and the earlier ones cover."""
 
     @abstractmethod
-    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
-        """Inputs for Hypothesis to generate."""
+    def drawn(self, seed: int, limits: Limits) -> Sequence[Any]:
+        """One round of inputs that Hypothesis generates."""
 
     @abstractmethod
     def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
@@ -86,6 +103,10 @@ class Domain(ABC):
         """Inputs that chance would seldom draw, ending with the largest ones in order of size."""
 
     @abstractmethod
+    def express(self, genes: Genes, limits: Limits) -> Any:
+        """The input that the genes stand for, or None. Similar genes should give similar inputs."""
+
+    @abstractmethod
     def size(self, input: Any) -> int:
         """What `--max-size` bounds."""
 
@@ -93,9 +114,9 @@ class Domain(ABC):
     def work(self, input: Any) -> int:
         """About how many elements the input has in all."""
 
-    @abstractmethod
-    def trait(self, input: Any) -> str | None:
-        """Something true of this input whose frequency a pass should state."""
+    def traits(self, input: Any, result: Any) -> Iterable[str]:
+        """What is true of this case, and worth counting in the report of a pass."""
+        return ()
 
     @abstractmethod
     def admits(self, input: Any, limits: Limits) -> bool:

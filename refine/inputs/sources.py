@@ -1,99 +1,140 @@
-"""The cases of one check: all small ones first, then the other sources by turns."""
+"""The cases of one check: saved ones, all small ones, and then the other sources by turns."""
 
-import functools
+import array
+import hashlib
 import itertools
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
-from .domain import Domain, Limits
+from .domain import Domain, Genes, Limits
+from .guide import Guide
 from .hints import Hints
+from .saved import SavedCase
 
 _ROUNDS = 6
 _WORK_A_ROUND = 50_000
+_GUIDED_WORK_A_ROUND = 150_000
 _WORK_A_BATCH = 3000
 _SLOW_SECONDS = 0.3
 _LARGE = 1000
+_TINY = 16
+_REMEMBERED = 1 << 17
 
-Batch = tuple[str, list[Any]]
-"""The name of a source, and some of its inputs."""
+
+class Batch(NamedTuple):
+    source: str
+    inputs: list[Any]
+    origins: list[SavedCase] | list[Genes] | None = None
+    """For each input, the saved case or the genes that it came from."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """One worker's part of a run. Shards may have different numbers of workers."""
+
+    shard: int = 0
+    shards: int = 1
+    worker: int = 0
+    workers: int = 1
+
+    def owns(self, number: int) -> bool:
+        return number % self.shards == self.shard and number // self.shards % self.workers == self.worker
+
+    def random(self, seed: int, purpose: str) -> Random:
+        return Random(f"{seed} {self.shard} {self.worker} {purpose}")
+
+
+WHOLE = Share()
 
 
 class Cases:
     """Inputs, small ones without repeats. The seed decides which, and time only how many are taken."""
 
     covered: str | None = None
-    """The small inputs that have all been handed out."""
+    """The small inputs that have all been handed out, by this share and the others."""
     ceiling: float = math.inf
     """The size above which inputs are left out, because the implementation is too slow for them."""
     left_out = 0
+    guide: Guide | None = None
 
-    def __init__(self, domain: Domain, limits: Limits, hints: Hints, seed: int) -> None:
-        self._domain, self._limits, self._hints, self._seed = domain, limits, hints, seed
-        self._seen: set[Any] = set()
+    def __init__(self, domain: Domain, limits: Limits, hints: Hints, seed: int, share: Share = WHOLE) -> None:
+        self._domain, self._limits, self._hints, self._seed, self._share = domain, limits, hints, seed, share
+        # A table of fixed size, so that a long run does not grow. A repeat may slip through, but seldom.
+        self._seen = array.array("Q", [0]) * _REMEMBERED
 
     def batches(self, small_until: float, endless: bool) -> Iterator[Batch]:
-        """Ask for the next batch only when the last one is checked: `covered` relies on it."""
-        domain, limits, random = self._domain, self._limits, Random(self._seed)
+        """Ask for the next batch only when the last one is checked: `covered` and the guide rely on it."""
+        domain, limits, random = self._domain, self._limits, self._share.random(self._seed, "cases")
+        numbers = itertools.count()
         for label, tier in domain.small(limits):
-            yield from self._fresh("small", tier, math.inf)
+            ours = (each for each in map(self._remember, tier) if self._share.owns(next(numbers)))
+            yield from self._batched("small", ours, math.inf)
             self.covered = label
             if time.monotonic() > small_until:
                 break
-        shaped = domain.shaped(random, limits)
+        shaped, seeds = domain.shaped(random, limits), self._share.random(self._seed, "Hypothesis")
         for turn in itertools.count() if endless else range(_ROUNDS):
-            yield from self._fresh("shaped", shaped, _WORK_A_ROUND)
+            yield from self._batched("shaped", shaped, _WORK_A_ROUND)
             if turn % _ROUNDS == 0:
-                yield from self._fresh("aimed", domain.aimed(random, limits, self._hints), math.inf)
-            yield from self._fresh("Hypothesis", iter(_drawn(domain, limits, self._seed + turn)), math.inf)
+                yield from self._batched("aimed", domain.aimed(random, limits, self._hints), math.inf)
+            yield from self._batched("Hypothesis", domain.drawn(seeds.getrandbits(32), limits), math.inf)
+            yield from self._guided()
 
     def took(self, inputs: list[Any], seconds: float) -> None:
         """If the implementation was slow on a large input, it would seem to hang on a much larger one."""
         if seconds > _SLOW_SECONDS and (size := self._domain.size(inputs[-1])) > _LARGE:
             self.ceiling = min(self.ceiling, size * 1.5)
 
-    def _fresh(self, source: str, inputs: Iterator[Any], work: float) -> Iterator[Batch]:
+    def _remember(self, input: Any) -> Any:
+        digest = _digest(input)
+        self._seen[digest % _REMEMBERED] = digest
+        return input
+
+    def _wanted(self, input: Any, work: int, source: str) -> bool:
+        if work > 200:
+            return True
+        digest = _digest(input)
+        if self._seen[digest % _REMEMBERED] == digest:
+            return False
+        self._seen[digest % _REMEMBERED] = digest
+        # Every worker would draw the same tiny inputs. What Hypothesis draws is too dear to throw away.
+        return work > _TINY or source == "Hypothesis" or self._share.owns(digest >> 32)
+
+    def _batched(self, source: str, inputs: Iterable[Any], allowance: float) -> Iterator[Batch]:
         batch, batch_work = [], 0
         for input in inputs:
-            cost = self._domain.work(input) + 10
-            work -= cost
+            work = self._domain.work(input)
+            allowance -= work + 10
             if self._domain.size(input) > self.ceiling:
                 self.left_out += 1
-            elif input not in self._seen and self._domain.admits(input, self._limits):
-                if len(self._seen) < 200_000 and cost < 200:
-                    self._seen.add(input)
+            elif (source == "small" or self._wanted(input, work, source)) and self._admits(input):
                 batch.append(input)
-                batch_work += cost
+                batch_work += work + 10
             if batch_work > _WORK_A_BATCH:
-                yield source, batch
+                yield Batch(source, batch)
                 batch, batch_work = [], 0
-            if work <= 0:
+            if allowance <= 0:
                 break
-        yield source, batch
+        yield Batch(source, batch)
+
+    def _guided(self) -> Iterator[Batch]:
+        allowance = _GUIDED_WORK_A_ROUND
+        while self.guide and allowance > 0:
+            expressed = [(self._domain.express(genes, self._limits), genes) for genes in self.guide.propose()]
+            valid = [
+                (input, genes) for input, genes in expressed if input is not None and self._admits(input)
+            ]
+            allowance -= 10 * len(expressed) + sum(self._domain.work(input) for input, _ in valid)
+            yield Batch("guided", [input for input, _ in valid], [genes for _, genes in valid])
+
+    def _admits(self, input: Any) -> bool:
+        return self._domain.admits(input, self._limits)
 
 
-@functools.lru_cache(maxsize=32)
-def _drawn(domain: Domain, limits: Limits, seed: int) -> list[Any]:
-    import hypothesis
-
-    inputs: list[Any] = []
-
-    # An explicit seed and explicit settings, because Hypothesis's own change when `CI` is set.
-    @hypothesis.seed(seed)
-    @hypothesis.settings(
-        max_examples=60,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=[hypothesis.Phase.generate],
-        suppress_health_check=list(hypothesis.HealthCheck),
-        verbosity=hypothesis.Verbosity.quiet,
-    )
-    @hypothesis.given(domain.strategy(limits))
-    def collect(input: Any) -> None:
-        inputs.append(input)
-
-    collect()
-    return inputs
+def _digest(input: Any) -> int:
+    """Unlike `hash`, the same in every process."""
+    return int.from_bytes(hashlib.blake2b(ascii(input).encode(), digest_size=8).digest())

@@ -37,5 +37,5 @@ def entry(report: Report) -> dict[str, Any]:
         "seconds": round(report.seconds, 3),
         "seed": report.seed,
         "counterexample": found
-        and {"kind": found.kind, "input": found.input, "result": found.result, "file": None},
+        and {"kind": found.kind, "input": found.input, "result": found.result, "file": found.file},
     }

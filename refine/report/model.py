@@ -24,7 +24,9 @@ class Counterexample:
     repeats: bool
     output: str
     """What the code printed."""
-    picture: Picture | None = field(repr=False)
+    picture: Picture | None = field(default=None, repr=False)
+    file: str | None = None
+    """Where the case is saved."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -72,7 +73,12 @@ def rows(report: Report) -> list[tuple[str, str]]:
         if not found.repeats:
             lines.append(("note", "this did not repeat: the code is random, or keeps state between calls"))
     lines += [("note", note) for note in report.notes]
-    lines.append(("rerun", found.command if found else ""))
+    if found:
+        by_file = found.file and len(found.command) > _WIDEST and not found.command.startswith("refine.")
+        lines.append(("saved", found.file or ""))
+        lines.append(
+            ("rerun", f"refine replay {shlex.quote(found.file or '')}" if by_file else found.command)
+        )
     return [(label, text) for label, text in lines if text]
 
 

@@ -1,6 +1,7 @@
 """The worker's side: load the code, run each batch of inputs, and send back plain outcomes."""
 
 import bdb
+import contextlib
 import faulthandler
 import io
 import os
@@ -18,6 +19,7 @@ from ..plain import Endless
 from .c.function import CFunction
 from .c.memory import ffi, libc
 from .outcome import Outcome
+from .probes import Probe
 
 Loader = Callable[[], tuple[Call, CFunction | None]]
 
@@ -41,6 +43,8 @@ def serve(load: Loader, channel: Connection, progress: memoryview, output: int, 
         die_with(parent)
         os.setpgid(0, 0)
         faulthandler.disable()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(output, 1)
         os.dup2(output, 2)
@@ -53,8 +57,12 @@ def serve(load: Loader, channel: Connection, progress: memoryview, output: int, 
         try:
             call, function = load()
             channel.send(call.reading)
-            while (inputs := channel.recv()) is not None:
-                channel.send(run_batch(call, function, inputs, progress))
+            while (batch := channel.recv()) is not None:
+                inputs, traced = batch
+                probe = call.probe if traced else None
+                with probe or contextlib.nullcontext():
+                    outcomes = run_batch(call, function, inputs, progress, probe)
+                channel.send(outcomes)
             channel.send(call.missed_lines())
         except RefineError as error:
             channel.send(error)
@@ -65,7 +73,12 @@ def serve(load: Loader, channel: Connection, progress: memoryview, output: int, 
 
 
 def run_batch(
-    call: Call, function: CFunction | None, inputs: list[Any], progress: memoryview, here: bool = False
+    call: Call,
+    function: CFunction | None,
+    inputs: list[Any],
+    progress: memoryview,
+    probe: Probe | None,
+    here: bool = False,
 ) -> list[Outcome]:
     """Stops early at a failure to return, or when it is time to report. A lone input gets every placement."""
     outcomes: list[Outcome] = []
@@ -73,19 +86,23 @@ def run_batch(
     for index, input in enumerate(inputs):
         progress[INDEX] = index
         results: list[Any] = []
+        features = None
         try:
             for placement in function.placements(index if len(inputs) > 1 else None) if function else (0,):
                 progress[CALLS] += 1
                 if function:
                     progress[PLACEMENT] = function.placement = placement
                 result = call.run(input)
+                if probe:
+                    taken = probe.take()
+                    features = taken if features is None else features
                 if result not in results:
                     results.append(result)
         except BaseException as error:
             if here and isinstance(error, (KeyboardInterrupt, bdb.BdbQuit)):  # The user, not the code.
                 raise KeyboardInterrupt from None
             return [*outcomes, _raised(error)]
-        outcomes.append(Outcome("result", tuple(results)))
+        outcomes.append(Outcome("result", tuple(results), features=features))
         if time.monotonic() > deadline:
             break
     return outcomes

@@ -2,10 +2,12 @@
 
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
-from ..errors import RefineError
+from ..errors import RefineError, relative
 
+PATHS = ("include", "sources")
 _FLAGS = {"include": "-I", "define": "-D", "sources": "--source="}
 
 
@@ -35,14 +37,33 @@ class Options:
         except ValueError as error:
             raise RefineError(f"cannot read --cflags: {error}. Quote them as in a shell.") from None
 
+    def stated(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values |= {name: tuple(values[name]) for name in _FLAGS}
+        return {
+            field.name: values[field.name] for field in fields(self) if values[field.name] != field.default
+        }
+
+    def overridden(self, other: "Options") -> "Options":
+        return replace(self, **other.stated())
+
+    def portable(self, root: str) -> dict[str, Any]:
+        """What a saved case records: how to build and call the code, with paths from the project's folder."""
+        stated = {
+            name: value for name, value in self.stated().items() if name not in ("in_process", "coverage")
+        }
+        paths = {name: [relative(each, root) for each in stated[name]] for name in PATHS if name in stated}
+        return stated | paths
+
     def flags(self) -> list[str]:
         """The command line that gives these options."""
         flags = []
-        for field in fields(self):
-            value, flag = getattr(self, field.name), "--" + field.name.replace("_", "-")
-            if field.name in _FLAGS:
-                flags += [f"{_FLAGS[field.name]}{each}" for each in value]
-            elif value != field.default:
+        for name, value in self.stated().items():
+            flag = "--" + name.replace("_", "-")
+            if name in _FLAGS:
+                flags += [f"{_FLAGS[name]}{each}" for each in value]
+            else:
                 flags.append(flag if value is True else f"{flag}={value}")
         return flags
 

@@ -17,3 +17,5 @@ class Outcome:
     """Whether it was stopped at a limit on time or memory, and so might yet have ended."""
     frame: tuple[str, str] | None = None
     """The library and the offset in it at which a sanitizer stopped the code."""
+    features: tuple[int, ...] | None = None
+    """If the call was traced: each branch that it took, with about how often."""

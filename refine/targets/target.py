@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ..errors import RefineError, relative, require_file
-from ..inputs.domain import Call, Domain, Request
-from . import lines, python
+from ..inputs.domain import Call, Domain, Limits, Request
+from . import lines, probes, python
 from .c.build import sanitizer_runtime
 from .c.function import CFunction, Symbol, is_library, locate
 from .launch import Fork, Sanitized
@@ -22,11 +22,18 @@ Implementation = Callable[..., Any] | str
 """A function, or `file.py:name`, `package.module:name`, `file.c:name` or `library.so:name`."""
 
 
+def is_file(location: str) -> bool:
+    """Whether a target's location is a path, and not a module or a library that the system finds."""
+    return location.endswith((".py", ".c", ".h")) or (is_library(location) and Path(location).exists())
+
+
 def load(code: Implementation | Symbol, domain: Domain, request: Request) -> tuple[Call, CFunction | None]:
     """Runs in the worker, so that whatever loading does cannot harm the checker."""
-    function = None
+    function, probes.libraries = None, [] if request.guided else None
     if isinstance(code, Symbol):
         function = CFunction(code)
+        if probes.libraries is not None and code.source:
+            probes.libraries.append(code.library)
         call, source = domain.call_c(function, request), code.source
     else:
         loaded = python.load(*code.rsplit(":", 1)) if isinstance(code, str) else code
@@ -36,6 +43,8 @@ def load(code: Implementation | Symbol, domain: Domain, request: Request) -> tup
             lines.watch_c(code.library, source) if isinstance(code, Symbol) else lines.watch_python(source)
         )
         call = replace(call, missed_lines=missed)
+    if request.guided:
+        call = replace(call, probe=probes.Probe(python=function is None))
     return replace(call, reading=replace(call.reading, source=source)), function
 
 
@@ -54,6 +63,15 @@ class Target:
     loadable: bool = True
     """Whether another process can load it by its name. A closure or a lambda cannot be."""
     options: Options = field(default_factory=Options)
+    limits: Limits = field(default_factory=Limits)
+
+    def portable_name(self, root: str) -> str:
+        """The name that holds in any clone of the project."""
+        location, _, name = self.name.rpartition(":")
+        return f"{relative(location, root)}:{name}" if is_file(location) else self.name
+
+    def with_options(self, options: Options) -> "Target":
+        return replace(self, options=self.options.overridden(options))
 
     @property
     def _location(self) -> str:
@@ -88,10 +106,10 @@ class Target:
         ):
             # If this fails for a reason of the user's, so will the plain build, which then reports it.
             with contextlib.suppress(OSError, EOFError, RefineError):
-                code = locate(location, name, options, sanitize=True) if self.language == "c" else code
+                code = locate(location, name, options, True, request.guided) if self.language == "c" else code
                 launcher, protection = Sanitized(runtime), "AddressSanitizer and UndefinedBehaviorSanitizer"
         if self.language == "c" and not protection:
-            code, protection = locate(location, name, options, sanitize=False), "guard pages"
+            code, protection = locate(location, name, options, False, request.guided), "guard pages"
         loader = functools.partial(load, code, domain, request)
         return Prepared(
             InProcess(loader) if options.in_process else Worker(loader, launcher), code, protection

@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from multiprocessing.connection import wait
 from typing import Any
@@ -25,6 +26,7 @@ from .outcome import Outcome
 _POLL = 0.01
 _KEPT_OUTPUT = 1 << 17
 _LOADING_SECONDS = 60
+_LEAKED_MEGABYTES = 256
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Allowance:
 class Worker:
     def __init__(self, load: Loader, launcher: Fork) -> None:
         self.load = load
+        self.watch: Callable[[], None] = lambda: None
+        """Called while the worker is awaited. It may raise KeyboardInterrupt."""
         self._launcher = launcher
         self._record = os.memfd_create("progress")
         os.ftruncate(self._record, 24)
@@ -55,6 +59,7 @@ class Worker:
             self._pid = self._launcher.start(self.load, theirs.fileno(), self._record, self._their_output)
         reply = self._reply(Allowance(_LOADING_SECONDS, 8192))
         if isinstance(reply, Reading):
+            self._first_megabytes, self._weighed_at = 0, 0.0
             return reply
         self.stop()
         if isinstance(reply, RefineError):
@@ -64,20 +69,25 @@ class Worker:
             f'`if __name__ == "__main__":`.\n{reply.output[-2000:]}'.rstrip()
         )
 
-    def run(self, inputs: list[Any], allowance: Allowance) -> list[Outcome]:
+    def run(self, inputs: list[Any], allowance: Allowance, traced: bool = False) -> list[Outcome]:
         """Outcomes for the first of the inputs, and at least one."""
+        if self._pid and self._has_leaked():
+            self.stop()
         if not self._pid:
             self.start()
         self._progress[INDEX] = self._progress[PLACEMENT] = 0
         with contextlib.suppress(OSError):  # If the worker is dead, the wait for its reply says how it died.
-            self._channel.send(inputs)
+            self._channel.send((inputs, traced))
         reply = self._reply(allowance)
+        if isinstance(reply, RefineError):
+            self.stop()
+            raise reply
         if isinstance(reply, list):
             return [replace(reply[0], output=self._text())] if len(inputs) == 1 else reply
         # The outcomes before the fatal one died with the worker, and one of them may be the first failure.
         fatal, outcomes = self._progress[INDEX], list[Outcome]()
         while len(outcomes) < fatal:
-            outcomes += self.run(inputs[len(outcomes) : fatal], allowance)
+            outcomes += self.run(inputs[len(outcomes) : fatal], allowance, traced)
         return [*outcomes, reply]
 
     def missed_lines(self) -> list[int]:
@@ -107,9 +117,18 @@ class Worker:
             for descriptor in (self._record, self._output, self._their_output):
                 os.close(descriptor)
 
+    def _has_leaked(self) -> bool:
+        """Code that keeps a little from each call would otherwise fill the machine in a long run."""
+        if time.monotonic() < self._weighed_at + 1:
+            return False
+        self._weighed_at, megabytes = time.monotonic(), psutil.Process(self._pid).memory_info().rss >> 20
+        self._first_megabytes = self._first_megabytes or megabytes
+        return megabytes > self._first_megabytes + _LEAKED_MEGABYTES
+
     def _reply(self, allowance: Allowance) -> Any:
         """The worker's next message, or an Outcome that says why none will come."""
         self._printed = b""
+        self.watch()
         try:
             overrun = self._watch(allowance)
             if overrun is None:
@@ -140,6 +159,7 @@ class Worker:
             self._drain()
             if time.monotonic() < looked + _POLL:
                 continue
+            self.watch()
             looked, process = time.monotonic(), psutil.Process(self._pid)
             cpu, memory, status = (
                 sum(process.cpu_times()[:2]),
@@ -174,16 +194,17 @@ class InProcess:
 
     def __init__(self, load: Loader) -> None:
         self.load = load
+        self.watch: Callable[[], None] = lambda: None
 
     def start(self) -> Reading:
         with contextlib.redirect_stdout(sys.stderr):
             self._call, self._function = self.load()
         return self._call.reading
 
-    def run(self, inputs: list[Any], allowance: Allowance) -> list[Outcome]:
+    def run(self, inputs: list[Any], allowance: Allowance, traced: bool = False) -> list[Outcome]:
         with contextlib.redirect_stdout(sys.stderr):
             return run_batch(
-                self._call, self._function, inputs, memoryview(bytearray(24)).cast("q"), here=True
+                self._call, self._function, inputs, memoryview(bytearray(24)).cast("q"), None, here=True
             )
 
     def missed_lines(self) -> list[int]:

@@ -1,11 +1,12 @@
 """Graphs of many shapes, with loops, parallel edges, unreachable parts and shuffled labels."""
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.inputs.domain import Limits, edgy_size, ladder
+from refine.inputs.domain import Genes, Limits, edgy_size, ladder
 from refine.inputs.hints import Hints
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ def small(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
         yield f"every edge set on up to {n} vertices, from every start", itertools.product(graphs, range(n))
 
 
+@functools.lru_cache(maxsize=16)
 def strategy(limits: Limits) -> "SearchStrategy[Any]":
     from hypothesis import strategies as st
 
@@ -45,6 +47,15 @@ def strategy(limits: Limits) -> "SearchStrategy[Any]":
         return st.tuples(st.tuples(*[st.lists(vertex, max_size=4).map(tuple)] * n), vertex)
 
     return st.integers(1, limits.at_most(8)).flatmap(on)
+
+
+def expressed(genes: Genes) -> tuple[Adjacency, int]:
+    """The first gene has a byte for each vertex beyond one. The bytes of the second are edges, in pairs."""
+    n, ends = len(genes[0]) + 1, genes[1]
+    rows: list[list[int]] = [[] for _ in range(n)]
+    for u, v in zip(ends[::2], ends[1::2], strict=False):
+        rows[u % n].append(v % n)
+    return tuple(map(tuple, rows)), genes[0][0] % n if genes[0] else 0
 
 
 def shaped(random: Random, limits: Limits) -> tuple[Adjacency, int]:

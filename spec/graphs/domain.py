@@ -6,14 +6,13 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from refine.errors import RefineError
-from refine.inputs.domain import Call, Domain, Limits, Request, fields
+from refine.inputs.domain import Call, Domain, Genes, Limits, Request, fields
 from refine.inputs.hints import Hints
+from refine.inputs.strategies import examples
 
 from . import calling, cases, drawing, shrinking
 
 if TYPE_CHECKING:
-    from hypothesis.strategies import SearchStrategy
-
     from refine.oracle.queries import Divergence
     from refine.report.picture import Picture
     from refine.targets.c.function import CFunction
@@ -29,8 +28,8 @@ class Graphs(Domain):
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
         return cases.small(limits)
 
-    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
-        return cases.strategy(limits)
+    def drawn(self, seed: int, limits: Limits) -> list[Any]:
+        return examples(cases.strategy(limits), seed)
 
     def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
         while True:
@@ -39,14 +38,14 @@ class Graphs(Domain):
     def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
         return cases.aimed(random, limits, hints)
 
+    def express(self, genes: Genes, limits: Limits) -> Any:
+        return cases.expressed(genes)
+
     def size(self, input: Any) -> int:
         return len(input[0])
 
     def work(self, input: Any) -> int:
         return len(input[0]) + sum(map(len, input[0]))
-
-    def trait(self, input: Any) -> str | None:
-        return None
 
     def admits(self, input: Any, limits: Limits) -> bool:
         graph, start = input

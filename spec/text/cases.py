@@ -28,6 +28,17 @@ def letters(limits: Limits) -> str:
     return "".join(dict.fromkeys(chosen if limits.allows_nul else chosen.replace("\0", "")))
 
 
+def spelled(data: bytes, limits: Limits) -> str:
+    """A character for each byte: its own, if the limits allow that one."""
+    return data.decode("latin-1").translate(_stand_ins(limits))
+
+
+@functools.lru_cache(maxsize=16)
+def _stand_ins(limits: Limits) -> str:
+    allowed = letters(limits)
+    return "".join(c if c in allowed else allowed[ord(c) % len(allowed)] for c in _BYTES)
+
+
 def _words(alphabet: str, length: int) -> Iterator[str]:
     return map("".join, itertools.product(alphabet, repeat=length))
 
@@ -53,6 +64,7 @@ def small_searches(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
         )
 
 
+@functools.lru_cache(maxsize=16)
 def strategy(limits: Limits) -> "SearchStrategy[tuple[str, str]]":
     """A pattern, and a text glued together from its pieces and from noise."""
     from hypothesis import strategies as st

@@ -6,14 +6,13 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from refine.errors import RefineError
-from refine.inputs.domain import Call, Domain, Limits, Request, fields
+from refine.inputs.domain import Call, Domain, Genes, Limits, Request, fields
 from refine.inputs.hints import Hints
+from refine.inputs.strategies import examples
 
 from . import aimed, calling, cases, drawing, shrinking
 
 if TYPE_CHECKING:
-    from hypothesis.strategies import SearchStrategy
-
     from refine.oracle.queries import Divergence
     from refine.report.picture import Picture
     from refine.targets.c.function import CFunction
@@ -34,8 +33,8 @@ class Text(Domain):
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
         return cases.small_searches(limits) if self.has_text else cases.small_patterns(limits)
 
-    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
-        return cases.strategy(limits).map(self._input)
+    def drawn(self, seed: int, limits: Limits) -> list[Any]:
+        return list(map(self._input, examples(cases.strategy(limits), seed)))
 
     def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
         while True:
@@ -44,14 +43,18 @@ class Text(Domain):
     def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
         return (aimed.searches if self.has_text else aimed.patterns)(random, limits, hints)
 
+    def express(self, genes: Genes, limits: Limits) -> Any:
+        pattern, text = genes
+        return self._input((cases.spelled(text, limits), cases.spelled(pattern, limits)))
+
     def size(self, input: Any) -> int:
         return len(input[0])
 
     def work(self, input: Any) -> int:
         return sum(map(len, input))
 
-    def trait(self, input: Any) -> str | None:
-        return "the pattern occurred" if self.has_text and input[1] in input[0] else None
+    def traits(self, input: Any, result: Any) -> list[str]:
+        return ["the pattern occurred"] if self.has_text and input[1] in input[0] else []
 
     def admits(self, input: Any, limits: Limits) -> bool:
         used = set().union(*input)

@@ -9,6 +9,7 @@ from typing import Any
 from cffi import FFI
 
 from ...errors import RefineError
+from .. import probes
 from ..options import Options
 from .build import build
 from .declarations import defined_functions
@@ -23,7 +24,10 @@ def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tupl
     as the worker does for a target that is named by its file.
     """
     path = Path(sys._getframe(1).f_globals.get("__file__", "")).parent / source
-    library = build(path, None, Options(cflags=shlex.join(flags)), hasattr(libc, "__asan_init"))
+    sanitize, guided = hasattr(libc, "__asan_init"), probes.libraries is not None
+    library = build(path, None, Options(cflags=shlex.join(flags)), sanitize, guided)
+    if probes.libraries is not None:
+        probes.libraries.append(str(library))
     ffi = FFI()
     ffi.cdef(declarations)
     lib, defined = open_library(ffi, str(library)), defined_functions(library)

@@ -1,5 +1,6 @@
 """Compiling C into a cached shared library."""
 
+import functools
 import hashlib
 import os
 import platform
@@ -20,6 +21,7 @@ ENTRY = "refine_entry"
 _FLAGS = ["-gdwarf-4", "-O0", "-fPIC", "-fno-builtin", "-ffunction-sections"]
 _LINK = ["-shared", "-Wl,-Bsymbolic,--gc-sections", "-lm"]
 _SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+_PROBE = Path(__file__).with_name("probe.c")
 
 
 def cache_folder() -> Path:
@@ -36,7 +38,12 @@ def _compiler() -> list[str]:
 
 
 def _ask(question: str) -> str:
-    return subprocess.run([*_compiler(), question], capture_output=True, text=True).stdout.strip()
+    return _answer(*_compiler(), question)
+
+
+@functools.cache
+def _answer(*command: str) -> str:
+    return subprocess.run(command, capture_output=True, text=True).stdout.strip()
 
 
 def sanitizer_runtime() -> str | None:
@@ -46,7 +53,7 @@ def sanitizer_runtime() -> str | None:
     return path if os.path.isabs(path) and os.path.isfile(path) else None
 
 
-def build(source: Path, name: str | None, options: Options, sanitize: bool) -> Path:
+def build(source: Path, name: str | None, options: Options, sanitize: bool, guided: bool) -> Path:
     """A library whose `ENTRY` points to the function, even a static one. With no name, all is exported."""
     compiler, version = _compiler(), _ask("--version")
     for path in (source, *map(Path, options.sources)):
@@ -54,6 +61,7 @@ def build(source: Path, name: str | None, options: Options, sanitize: bool) -> P
     command = [*compiler, *_FLAGS, *(["-fvisibility=hidden"] if name else [])]
     if sanitize:
         command += _SANITIZE + ["-shared-libasan"] * ("clang" in version)
+    command += ["-fsanitize-coverage=trace-pc"] * guided
     command += [f"-I{Path(each).resolve()}" for each in options.include] + [
         f"-D{each}" for each in options.define
     ]
@@ -82,7 +90,7 @@ def build(source: Path, name: str | None, options: Options, sanitize: bool) -> P
 
     # The preprocessed source is part of the key, so an edit to any header rebuilds.
     key = hashlib.sha256(repr([version, command, _LINK]).encode() + run("-E"))
-    for path in extra:
+    for path in [*extra, _PROBE]:
         key.update(path.read_bytes())
     library = cache_folder() / f"{key.hexdigest()[:32]}.so"
     # A library that the flags name may have changed unseen, so such a build is never reused.
@@ -92,7 +100,12 @@ def build(source: Path, name: str | None, options: Options, sanitize: bool) -> P
         try:
             library.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
-                run(*_LINK, "-o", f"{scratch}/built.so")
+                probe = [f"{scratch}/probe.o"] * guided
+                if guided:
+                    subprocess.run(
+                        [*compiler, "-O2", "-fPIC", "-c", _PROBE, "-o", *probe], capture_output=True
+                    )
+                run(*probe, *_LINK, "-o", f"{scratch}/built.so")
                 if options.coverage:
                     library.with_suffix(".notes").mkdir(exist_ok=True)
                     for notes in Path(scratch).glob("*.gcno"):

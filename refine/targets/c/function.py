@@ -28,7 +28,7 @@ def is_library(location: str) -> bool:
     return location.endswith(".so") or ".so." in location
 
 
-def locate(location: str, name: str, options: Options, sanitize: bool) -> Symbol:
+def locate(location: str, name: str, options: Options, sanitize: bool, guided: bool) -> Symbol:
     from . import declarations
 
     stated = declarations.from_text(options.prototype) if options.prototype else None
@@ -40,7 +40,7 @@ def locate(location: str, name: str, options: Options, sanitize: bool) -> Symbol
         return Symbol(
             os.path.abspath(location) if os.path.exists(location) else location, name, stated, None, False
         )
-    library = build(Path(location), name, options, sanitize)
+    library = build(Path(location), name, options, sanitize, guided)
     entry = declarations.defined_functions(library).get(name)
     if entry is None:
         raise RefineError(

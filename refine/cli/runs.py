@@ -1,0 +1,149 @@
+"""The commands that run implementations: check, fuzz and replay."""
+
+import contextlib
+import os
+import sys
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, replace
+from pathlib import Path
+
+from .. import checking
+from ..errors import RefineError, require_file
+from ..inputs.domain import Limits
+from ..inputs.saved import Corpus, read_case
+from ..plan import Plan, read_shard, seed_or_new
+from ..registry import find_spec, select
+from ..replaying import recorded_target
+from ..report.json_form import document, entry
+from ..report.model import Report
+from ..report.progress import LiveLine
+from ..report.text import printable
+from ..specification import Spec
+from ..targets.options import Options
+from ..targets.target import Target
+from .console import complain, read_json
+
+_MOST_WORKERS = 1024
+
+
+def run_check(arguments: Namespace) -> int:
+    pairs, plan = select(arguments.spec, arguments.targets, _options(arguments)), _plan(arguments)
+    if arguments.input is None:
+        with _corpus(arguments) as corpus:
+            return _conclude(arguments, _checks(pairs, plan, corpus))
+    if arguments.spec is None:
+        raise RefineError("--input belongs to one spec. Name it: refine check SPEC --input JSON.")
+    plan = replace(plan, given=read_json("--input", arguments.input))
+    pairs[0][0].domain.from_json(plan.given, plan.limits)
+    return _conclude(arguments, _checks(pairs, plan, None))
+
+
+def run_fuzz(arguments: Namespace) -> int:
+    from ..fuzzing.standalone import fuzz
+
+    plan = replace(_plan(arguments), share=read_shard(arguments.shard), guided=True)
+    local = arguments.jobs
+    if local is None:
+        local = 0 if arguments.tx else len(os.sched_getaffinity(0))
+    if not (0 if arguments.tx else 1) <= local <= _MOST_WORKERS:
+        raise RefineError(f"-j is {local}. Give a number of workers from 1 to {_MOST_WORKERS}.")
+    with _corpus(arguments) as corpus:
+        gateways = ["popen"] * local + arguments.tx
+        return _conclude(
+            arguments, fuzz(arguments.spec, arguments.targets, _options(arguments), plan, corpus, gateways)
+        )
+
+
+def run_replay(arguments: Namespace) -> int:
+    require_file(arguments.file)
+    case = read_case(Path(arguments.file))
+    spec = find_spec(case.spec)
+    try:
+        spec.domain.from_json(case.input, Limits())
+    except RefineError as error:
+        raise RefineError(f"{case.file} does not hold an input of {spec.name}: {error}") from None
+    targets = [recorded_target(case, name, _options(arguments)) for name in arguments.targets or [None]]
+    for target in targets:
+        flags = "".join(f" {flag}" for flag in target.options.flags())
+        print(printable(f"replaying {case.file}: {spec.name} on {target.name}{flags}"), file=sys.stderr)
+    plan = Plan(Limits(), case.seed or 0, given=case.input)
+
+    def with_file(result: Report | str) -> Report | str:
+        if isinstance(result, str) or not result.counterexample:
+            return result
+        return replace(result, counterexample=replace(result.counterexample, file=case.file))
+
+    return _conclude(arguments, map(with_file, _checks([(spec, each) for each in targets], plan, None)))
+
+
+def _options(arguments: Namespace) -> Options:
+    given = vars(arguments)
+    return Options(**{each.name: given[each.name] for each in fields(Options) if each.name in given})
+
+
+def _plan(arguments: Namespace) -> Plan:
+    return Plan(
+        Limits(arguments.max_size, arguments.alphabet), seed_or_new(arguments.seed), arguments.seconds
+    )
+
+
+@contextlib.contextmanager
+def _corpus(arguments: Namespace) -> Iterator[Corpus]:
+    corpus = Corpus(arguments.corpus)
+    at_first = len(corpus.problems)
+    for problem in corpus.problems:
+        complain(problem)
+    yield corpus
+    for problem in corpus.problems[at_first:]:
+        complain(problem)
+
+
+def _checks(pairs: list[tuple[Spec, Target]], plan: Plan, corpus: Corpus | None) -> Iterator[Report | str]:
+    """Each one's report or error. An interruption ends them, with the report of the work so far."""
+    for spec, target in pairs:
+        try:
+            yield _check(spec, target, plan, corpus)
+        except RefineError as error:
+            yield str(error)
+        except checking.Interrupted as interrupted:
+            yield interrupted.report
+            return
+
+
+def _check(spec: Spec, target: Target, plan: Plan, corpus: Corpus | None) -> Report:
+    if target.options.in_process:  # A debugger may want the terminal.
+        return checking.run_check(spec, target, plan, corpus)
+    with contextlib.closing(LiveLine()) as line:
+        label = f"checking   {spec.name}  {target.name}"
+        return checking.run_check(spec, target, plan, corpus, lambda n: line.show(f"{label}  {n:,} cases"))
+
+
+def _conclude(arguments: Namespace, results: Iterable[Report | str]) -> int:
+    """Print each result as it comes, and give the exit status."""
+    reports, errors = [], []
+    for result in results:
+        if isinstance(result, Report):
+            reports.append(result)
+            if not arguments.json:
+                print(result, flush=True)
+        else:
+            if result not in errors:
+                complain(result)
+            errors.append(result)
+    verdicts, total = Counter(report.verdict for report in reports), len(reports) + len(errors)
+    if getattr(arguments, "html", None):
+        from ..report.html import page
+
+        try:
+            Path(arguments.html).write_text(page(reports), "utf-8")
+        except OSError as error:
+            errors.append(f"cannot write {arguments.html}: {error.strerror}. Give --html a writable path.")
+            complain(errors[-1])
+    if arguments.json:
+        print(document(checks=[entry(report) for report in reports]))
+    elif total > 1:
+        counts = [f"{verdict}: {count}" for verdict, count in verdicts.items()]
+        print("\n" + ", ".join(counts + [f"errors: {len(errors)}"] * bool(errors)))
+    return 1 if verdicts["violates"] else 2 if errors else 3 if verdicts["undecided"] else 0

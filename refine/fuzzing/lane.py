@@ -1,0 +1,82 @@
+"""One worker's part of a fuzz run: every implementation by turns, until the time is up."""
+
+import contextlib
+import time
+from collections.abc import Callable, Mapping
+
+from ..checking import Check
+from ..errors import RefineError
+from ..inputs.saved import SavedCase
+from ..specification import Spec
+from ..targets.target import Target
+from .messages import Brief, News, Orders, Progress
+from .signals import Interruption
+
+Jobs = Mapping[str, tuple[Spec, Target]]
+
+_REPORT_SECONDS = 0.25
+
+
+class Lane:
+    def __init__(
+        self, jobs: Jobs, brief: Brief, tell: Callable[[News], Orders], interruption: Interruption
+    ) -> None:
+        self._plan, self._tell, self._interruption = brief.plan, tell, interruption
+        self._checks = {
+            key: Check(spec, target, brief.plan, brief.saved, self._watch)
+            for key, (spec, target) in jobs.items()
+        }
+        self._active, self._errors = list(jobs), dict[str, str]()
+        self._changed, self._current = set(jobs), ""
+        self._orders, self._told_at = Orders([], False, None), 0.0
+        self._told_failures: dict[str, object] = dict.fromkeys(jobs)
+
+    def run(self) -> None:
+        with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as closing:
+            for check in self._checks.values():
+                closing.callback(check.close)
+            seconds, started = self._plan.seconds or 0, time.monotonic()
+            for key in list(self._active):
+                self._step(key)
+            # Building counts against the time, but may take no more than half of it.
+            deadline = max(started + seconds, time.monotonic() + seconds / 2)
+            while self._active:
+                key = min(self._active, key=lambda each: self._checks[each].tally.seconds)
+                if time.monotonic() > deadline and self._checks[key].tally.seconds > min(seconds, 0.02):
+                    break
+                self._step(key)
+        self._report(done=True)
+
+    def _step(self, key: str) -> None:
+        check, self._current = self._checks[key], key
+        try:
+            more = key not in self._orders.failed and check.step()
+        except RefineError as error:
+            more = False
+            if not self._interruption.came:  # Ctrl-C reaches a compiler too, which then seems to fail.
+                self._errors[key] = str(error)
+        if not more:
+            self._active.remove(key)
+            check.close()
+        self._watch()
+
+    def _watch(self) -> None:
+        self._changed.add(self._current)
+        news = self._checks[self._current].failure is not self._told_failures[self._current]
+        if news or time.monotonic() > self._told_at + _REPORT_SECONDS:
+            self._report(done=False)
+        if self._orders.stop or self._interruption.came:
+            raise KeyboardInterrupt
+
+    def _report(self, done: bool) -> None:
+        progress, kept = {}, list[SavedCase]()
+        for key, check in self._checks.items():
+            if done or key in self._changed:
+                progress[key] = Progress(
+                    check.tally, check.counterexample, check.failure, self._errors.get(key)
+                )
+                self._told_failures[key] = check.failure
+                kept, check.kept = kept + check.kept, []
+        self._changed.clear()
+        self._orders = self._tell(News(progress, kept, done, self._interruption.came))
+        self._told_at = time.monotonic()
