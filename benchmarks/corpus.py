@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from refine.registry import registered
+from refine.registry import built_in
 from refine.targets.options import Options
 
 ROOT = Path(__file__).parent.parent
@@ -78,7 +78,7 @@ def mutants(folder: Path) -> Iterator[Fault]:
         prefix = f"refine.{path.parent.name}.{path.stem}:"
         entries = [
             (each.spec.name, each.target.name.removeprefix(prefix))
-            for each in registered()
+            for each in built_in()
             if each.target.name.startswith(prefix)
         ]
         text = path.read_text()

@@ -102,7 +102,7 @@ def command(engine: str, language: str, gate: str, seed: int) -> list[str]:
 
     Path("counters.c").write_text(_COUNTERS)
     subprocess.run(["gcc", "-fPIC", "-c", "counters.c"], check=True)
-    flags = ["-shared", "-fPIC", "-fsanitize=address", "-fsanitize-coverage=trace-pc,trace-cmp"]
+    flags = ["-shared", "-Wl,-Bsymbolic", "-fPIC", "-fsanitize-coverage=trace-pc,trace-cmp"]
     subprocess.run(["gcc", *flags, f"{FAULTS}/gates.c", "counters.o", "-o", "gates.so"], check=True)
     preload = f"LD_PRELOAD={atheris.path()}/asan_with_fuzzer.so"
     return ["env", preload, "ASAN_OPTIONS=detect_leaks=0", sys.executable, "test_it.py"]

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 from refine.errors import RefineError
 from refine.failures import Bench
-from refine.inputs.domain import Limits, Request
+from refine.inputs.domain import Limits
 from refine.inputs.hints import read_hints
 from refine.inputs.sources import Cases
 from refine.registry import find_spec
@@ -84,12 +84,12 @@ def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...] = METHODS) -> 
             break
         try:
             prepared = Target(code, code, options=options).prepare(
-                spec.domain, Request(spec.returns, Limits(), options)
+                spec.domain.calling, spec.request(Limits(), options)
             )
             with contextlib.closing(prepared.worker) as worker:
                 reading = worker.start()
                 limits = reading.limits
-                bench = Bench(spec, worker, limits, Allowance(1.0))
+                bench = Bench(spec, worker, reading, Allowance(1.0))
                 for method in left:
                     batches: Iterable[list[Any]]
                     if method == "refine":

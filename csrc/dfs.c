@@ -2,15 +2,8 @@
  * Each writes the visit order to out, returns its length, and aborts if memory runs out. */
 #include <stdbool.h>
 #include <stddef.h>
-#include <stdlib.h>
 
-static void *zeroed(size_t count, size_t size)
-{
-    void *memory = calloc(count, size);
-    if (!memory)
-        abort();
-    return memory;
-}
+#include "zeroed.h"
 
 /* The stack holds the current path, and for each vertex on it the next edge to try. */
 size_t dfs_first_neighbour_first(size_t n, const size_t *offsets, const size_t *targets, size_t start, size_t *out)

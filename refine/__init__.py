@@ -6,13 +6,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import assert_refines, check
     from .errors import RefineError
+    from .objects.operation import Operation
     from .registry import implements
+    from .specification import Spec
     from .targets.c.adapter import load_c
 
-__all__ = ["RefineError", "assert_refines", "check", "implements", "load_c"]
+__all__ = ["Operation", "RefineError", "Spec", "assert_refines", "check", "implements", "load_c"]
 
 _HOMES = {
+    "Operation": "objects.operation",
     "RefineError": "errors",
+    "Spec": "specification",
     "assert_refines": "api",
     "check": "api",
     "implements": "registry",

@@ -10,12 +10,13 @@ from .inputs.saved import FOLDER, Corpus
 from .plan import Plan, seed_or_new
 from .registry import find_spec, find_target
 from .report.model import Report
+from .specification import Spec
 from .targets.options import Options
 from .targets.target import Implementation
 
 
 def check(
-    spec: str,
+    spec: str | Spec,
     implementation: Implementation,
     *,
     seed: int | None = None,
@@ -38,7 +39,7 @@ def check(
     return replace(report, notes=(*report.notes, *saved.problems)) if saved else report
 
 
-def assert_refines(spec: str, implementation: Implementation, **keywords: Any) -> Report:
+def assert_refines(spec: str | Spec, implementation: Implementation, **keywords: Any) -> Report:
     """Like `check`, but raise AssertionError unless the verdict is `refines`."""
     __tracebackhide__ = True
     report = check(spec, implementation, **keywords)

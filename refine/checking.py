@@ -13,7 +13,7 @@ from typing import Any
 from .counterexamples import explained, sighted
 from .errors import RefineError, relative
 from .failures import Bench, Trial
-from .inputs.domain import Genes, Request
+from .inputs.domain import Genes, Limits
 from .inputs.guide import Guide
 from .inputs.hints import read_hints
 from .inputs.saved import Corpus, SavedCase
@@ -23,7 +23,7 @@ from .report.json_form import jsonable
 from .report.model import Counterexample, Report
 from .report.tally import Tally
 from .specification import Spec
-from .targets.target import Target, load
+from .targets.target import Target, load, portable
 from .targets.worker import Allowance
 
 _LONGEST_DEFAULT = 20.0
@@ -81,12 +81,12 @@ class Check:
     def _start(self) -> Iterator[Batch]:
         spec, target, plan = self._spec, self._target, self._plan
         limits = plan.limits.or_else(target.limits)
-        self._request = Request(spec.returns, limits, target.options, plan.guided)
-        self._prepared = target.prepare(spec.domain, self._request)
+        self._request = spec.request(limits, target.options, plan.guided)
+        self._prepared = target.prepare(spec.domain.calling, self._request)
         worker = self._closing.enter_context(contextlib.closing(self._prepared.worker))
         worker.watch = self._watch
         self._reading = worker.start()
-        self._bench = Bench(spec, worker, self._reading.limits, Allowance(target.options.timeout))
+        self._bench = Bench(spec, worker, self._reading, Allowance(target.options.timeout))
         self._cases = Cases(
             spec.domain, self._bench.limits, read_hints(self._reading.source), plan.seed, plan.share
         )
@@ -94,7 +94,8 @@ class Check:
         if self._prepared.protection:
             self.tally.notes.append(f"memory was checked with {self._prepared.protection}")
         if plan.given is not None:
-            return iter([Batch("given", [spec.domain.from_json(plan.given, self._bench.limits)])])
+            return iter([Batch("given", [read_given(spec, plan, self._bench.limits)])])
+        self.tally.traits |= dict.fromkeys(spec.domain.expected_traits, 0)
         if plan.guided:
             self._cases.guide = Guide(plan.share.random(plan.seed, "guide"))
         small_until = math.inf if plan.guided else time.monotonic() + (plan.seconds or _LONGEST_DEFAULT) / 2
@@ -107,7 +108,7 @@ class Check:
         domain, limits, name = (
             self._spec.domain,
             self._bench.limits,
-            self._target.portable_name(self._plan.root),
+            portable(self._target.name, self._plan.root),
         )
         failures = [each for each in self._saved if each.role != "input"]
         failures.sort(key=lambda each: (each.target != name, len(json.dumps(each.input))))
@@ -119,7 +120,7 @@ class Check:
             inputs, origins = [], []
             for case in group:
                 try:
-                    input = domain.from_json(case.input, limits)
+                    input = domain.restore(case.input, case.recipe, limits)
                     if not domain.admits(input, limits):
                         raise RefineError("it is outside the limits of this run")
                 except RefineError as error:
@@ -137,7 +138,7 @@ class Check:
         if self._plan.given is None:
             # A hang is at first suspected early, so that only the shrunk one takes the full timeout.
             allowance = replace(allowance, seconds=min(allowance.seconds, _SUSPICIOUS))
-        for source, inputs, origins in batches:
+        for source, inputs, origins in map(self._within_contract, batches):
             if self._plan.share.shards == 1:
                 self.tally.covered = cases.covered
             if cases.left_out:
@@ -165,6 +166,17 @@ class Check:
             if not inputs:
                 yield
         self.tally.covered = cases.covered
+
+    def _within_contract(self, batch: Batch) -> Batch:
+        """The implementation is not called on the others: it may do anything there, even hang."""
+        answers = list(map(self._spec.contract, batch.inputs))
+        if not any(answers):
+            return batch
+        for answer in filter(None, answers):
+            self.tally.answers[answer] = self.tally.answers.get(answer, 0) + 1
+        inside = [not answer for answer in answers]
+        origins: Any = batch.origins and list(itertools.compress(batch.origins, inside))
+        return Batch(batch.source, list(itertools.compress(batch.inputs, inside)), origins)
 
     def _count(self, source: str, trial: Trial, answer: str) -> None:
         domain = self._spec.domain
@@ -211,14 +223,22 @@ class Check:
         self._watch()
 
     def _case(self, input: Any) -> SavedCase:
-        root, data = self._plan.root, self._spec.domain.to_json(input, self._bench.limits)
-        name, options = self._target.portable_name(root), self._target.options.portable(root)
-        return SavedCase("input", self._spec.name, name, data, seed=self._plan.seed, options=options)
+        spec, target, root = self._spec, self._target, self._plan.root
+        return SavedCase(
+            "input",
+            spec.name,
+            portable(target.name, root),
+            spec.domain.to_json(input, self._bench.limits),
+            seed=self._plan.seed,
+            options=target.options.portable(root),
+            spec_source=spec.source and portable(spec.source, root),
+            recipe=spec.domain.recipe(input),
+        )
 
     def _try_swapped(self, failure: Trial, args: str) -> None:
         bench, domain = self._bench, self._spec.domain
         request = replace(self._request, options=replace(self._target.options, args=args))
-        bench.worker.load = functools.partial(load, self._prepared.code, domain, request)
+        bench.worker.load = functools.partial(load, self._prepared.code, domain.calling, request)
         try:
             bench.worker.start()
         except RefineError:
@@ -229,6 +249,12 @@ class Check:
         trials = (bench.attempt(input, Allowance(0.2)) for input in inputs)
         if all(trial.answer == "allowed" and time.monotonic() < deadline for trial in trials):
             self.tally.notes.append(f"small cases pass with the arguments swapped; try --args {args}")
+
+
+def read_given(spec: Spec, plan: Plan, limits: Limits) -> Any:
+    with contextlib.suppress(RefineError):
+        return spec.domain.restore(plan.given, plan.recipe, limits)
+    return spec.domain.from_json(plan.given, limits)
 
 
 class Interrupted(KeyboardInterrupt):

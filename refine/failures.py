@@ -1,10 +1,9 @@
 """From a failing case to a counterexample: judge it, shrink it, and see whether it repeats."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
-from .inputs.domain import Limits
-from .inputs.shrink import shrink
+from .inputs.domain import Limits, Reading
 from .oracle.queries import Membership
 from .specification import Spec
 from .targets.outcome import Outcome
@@ -20,7 +19,7 @@ class Trial:
 
     input: Any
     outcome: Outcome
-    answer: Membership
+    answer: Membership | Literal["unfit"]
 
     @property
     def result(self) -> Any:
@@ -33,12 +32,19 @@ class Bench:
 
     spec: Spec
     worker: Worker | InProcess
-    limits: Limits
+    reading: Reading
     allowance: Allowance
 
+    @property
+    def limits(self) -> Limits:
+        return self.reading.limits
+
     def judge(self, input: Any, outcome: Outcome) -> Trial:
+        """The input is within the spec's contract."""
         if outcome.kind != "result":
-            return Trial(input, outcome, self.spec.contract(input) or "rejected")
+            return Trial(input, outcome, "rejected")
+        if not outcome.results:
+            return Trial(input, outcome, "unfit")
         worst: Membership = "allowed"
         for result in outcome.results:
             answer = self.spec.allows(input, result)
@@ -58,7 +64,10 @@ class Bench:
         # A brief allowance makes shrinking quick, but may end at an input that is only slow.
         for allowance in (_BRIEF, patient):
             smallest = self._shrink(failure, allowance)
-            if smallest is failure or (smallest := self.attempt(smallest.input)).answer == "rejected":
+            if (
+                smallest.input == failure.input
+                or (smallest := self.attempt(smallest.input)).answer == "rejected"
+            ):
                 return smallest
         return None
 
@@ -68,20 +77,21 @@ class Bench:
         return trial if trial.outcome.cut_off and trial.answer == "rejected" else None
 
     def _shrink(self, failure: Trial, allowance: Allowance) -> Trial:
-        first, smallest = failure.outcome, failure
+        first, domain, failed = failure.outcome, self.spec.domain, {failure.input: failure}
 
         def fails(candidate: Any) -> bool:
-            nonlocal smallest
+            if not domain.admits(candidate, self.limits) or self.spec.contract(candidate):
+                return False
             trial = self.attempt(candidate, allowance)
             alike = trial.outcome.cut_off == first.cut_off and (
                 first.cut_off or trial.outcome.kind == first.kind
             )
             if alike and trial.answer == "rejected":
-                smallest = trial
-            return smallest is trial
+                failed.setdefault(candidate, trial)
+            return candidate in failed
 
-        shrink(self.spec.domain, self.limits, failure.input, fails)
-        return smallest
+        smallest = domain.shrink(failure.input, self.limits, fails)
+        return replace(failed[smallest], input=smallest)
 
     def repeat(self, failure: Trial) -> Trial | None:
         """The failure as a fresh worker shows it, or None if it does not show each time."""

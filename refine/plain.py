@@ -1,12 +1,13 @@
 """Results as plain data: None, bools, numbers, strings, bytes, and lists, tuples, sets and dicts of those.
 
-Only plain data is judged, so no `__eq__` of the code under test has a say in a verdict.
+Only plain data and the spec's own classes are judged, so no `__eq__` of the code under test has a say.
 """
 
 import dataclasses
 import enum
 import itertools
 import operator
+import pickle
 import types
 import typing
 from collections import abc
@@ -16,6 +17,7 @@ from typing import Any
 from .errors import SpecError
 
 _ATOMS = frozenset({type(None), bool, int, float, str, bytes})
+_VALUE_MODULES = frozenset({"datetime", "decimal", "fractions", "ipaddress", "pathlib", "uuid"})
 _DEEPEST = 200
 
 
@@ -37,15 +39,20 @@ class Misfit(Exception):
     """A result is not of the type that the spec returns."""
 
 
-def to_plain(value: Any, most: int, depth: int = 0) -> Any:
-    """Copy a result into plain data, reading at most `most` items from an iterable of unknown length."""
+def to_plain(value: Any, most: int, known: frozenset[str] = frozenset(), depth: int = 0) -> Any:
+    """Copy a result into plain data, reading at most `most` items from an iterable of unknown length.
+
+    Given `known` modules, instances of their classes stay as they are, and so do fractions and the like.
+    """
     kind = type(value)
     if kind in _ATOMS or kind is Opaque:
         return value
     if depth > _DEEPEST:
         return Opaque(f"nested more than {_DEEPEST} deep")
+    if known and (kind is complex or kind.__module__ in known | _VALUE_MODULES) and _can_travel(value):
+        return value
     if issubclass(kind, enum.Enum):
-        return to_plain(value.value, most, depth + 1)
+        return to_plain(value.value, most, known, depth + 1)
     if issubclass(kind, int):
         return operator.index(value)
     if issubclass(kind, float):
@@ -55,11 +62,16 @@ def to_plain(value: Any, most: int, depth: int = 0) -> Any:
     if issubclass(kind, (bytes, bytearray)):
         return bytes(memoryview(value))
     if kind.__module__ == "numpy" and hasattr(value, "tolist"):
-        return to_plain(value.tolist(), most, depth + 1)
+        return to_plain(value.tolist(), most, known, depth + 1)
     if isinstance(value, abc.Mapping):
-        return {freeze(to_plain(k, most, depth + 1)): to_plain(v, most, depth + 1) for k, v in value.items()}
+        return {
+            freeze(to_plain(k, most, known, depth + 1)): to_plain(v, most, known, depth + 1)
+            for k, v in value.items()
+        }
     if dataclasses.is_dataclass(kind):
-        return tuple(to_plain(getattr(value, f.name), most, depth + 1) for f in dataclasses.fields(value))
+        return tuple(
+            to_plain(getattr(value, f.name), most, known, depth + 1) for f in dataclasses.fields(value)
+        )
     try:
         iterator = iter(value)
     except TypeError:
@@ -68,10 +80,17 @@ def to_plain(value: Any, most: int, depth: int = 0) -> Any:
     if len(items) > most and kind not in (list, tuple):
         raise Endless
     if not _ATOMS.issuperset(map(type, items)):
-        items = [to_plain(item, most, depth + 1) for item in items]
+        items = [to_plain(item, most, known, depth + 1) for item in items]
     if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
         return set(map(freeze, items))
     return tuple(items) if isinstance(value, tuple) else items
+
+
+def _can_travel(value: Any) -> bool:
+    try:
+        return not isinstance(value, abc.Iterator) and bool(pickle.dumps(value))
+    except Exception:
+        return False
 
 
 class _FrozenDict(dict[Any, Any]):
@@ -90,6 +109,8 @@ def freeze(value: Any) -> Any:
     if isinstance(value, abc.Iterable) and not isinstance(value, (str, bytes, enum.Enum)):
         items = tuple(value)
         return items if _ATOMS.issuperset(map(type, items)) else tuple(map(freeze, items))
+    if dataclasses.is_dataclass(type(value)):
+        return tuple(freeze(getattr(value, each.name)) for each in dataclasses.fields(value))
     plain = to_plain(value, 0)
     return value if type(plain) is Opaque else freeze(plain)
 
@@ -119,16 +140,29 @@ def conformer(hint: Any) -> Callable[[Any], Any]:
         return _union([conformer(argument) for argument in arguments])
     if origin is tuple and arguments and arguments[-1] is not ...:
         return _record([conformer(argument) for argument in arguments])
+    if origin in (dict, abc.Mapping):
+        key, entry = map(conformer, arguments or (Any, Any))
+        return lambda value: {freeze(key(k)): entry(v) for k, v in _atom(dict)(value).items()}
     item = conformer(arguments[0] if arguments else Any)
     if origin in (set, frozenset, abc.Set):
         return lambda value: {freeze(item(each)) for each in _items(value)}
     if origin in (list, tuple, abc.Sequence, abc.Iterable):
         build = tuple if origin is tuple else list
         return lambda value: build(map(item, _items(value)))
+    if isinstance(origin, type):
+        return _instance(origin)
     raise SpecError(
-        f"a spec cannot return {hint!r}. Use None, bool, int, float, str, bytes, or "
-        "a list, tuple, set or union of those."
+        f"a spec cannot return {hint!r}. Use None, a class, or a list, tuple, set, dict or union of those."
     )
+
+
+def _instance(kind: type) -> Callable[[Any], Any]:
+    def conform(value: Any) -> Any:
+        if not isinstance(value, kind):
+            raise _misfit(value, f"a {kind.__name__}")
+        return value
+
+    return conform
 
 
 def _misfit(value: Any, wanted: str) -> Misfit:

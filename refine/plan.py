@@ -19,6 +19,8 @@ class Plan:
     seconds: float | None = None
     given: Any = None
     """The one input to check, in its JSON form."""
+    recipe: dict[str, Any] | None = None
+    """Its recipe, if it is a saved case."""
     share: Share = WHOLE
     guided: bool = False
     root: str = field(default_factory=os.getcwd)

@@ -1,7 +1,7 @@
-"""One pytest item for each spec and implementation. It imports the harness only if a test module did."""
+"""pytest items for implementations and for claims. It imports the harness only if a test module did."""
 
 import sys
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ import pytest
 
 if TYPE_CHECKING:
     from .fuzzing.lane import Jobs
+    from .logic.argument import Claim
     from .plan import Plan
     from .registry import Registration
 
@@ -112,6 +113,25 @@ class Refinement(pytest.Item):
         return self.path, 0, self.name
 
 
+class Verification(pytest.Item):
+    def __init__(self, *, claim: "Claim", **keywords: Any) -> None:
+        super().__init__(**keywords)
+        self._claim = claim
+
+    def runtest(self) -> None:
+        from .errors import RefineError
+
+        try:
+            outcome = self._claim.outcome()
+        except RefineError as error:
+            raise pytest.fail.Exception(str(error), pytrace=False) from None
+        if not outcome:
+            pytest.fail(str(outcome), pytrace=False)
+
+    def reportinfo(self) -> tuple[Any, int, str]:
+        return self.path, 0, self.name
+
+
 def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
     reports = (report for group in terminalreporter.stats.values() for report in group)
     stated = [each for report in reports for each in getattr(report, "user_properties", ())]
@@ -132,14 +152,30 @@ def pytest_make_collect_report(
     collector: pytest.Collector,
 ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
     report = yield
-    if report.passed and isinstance(collector, pytest.Module) and "refine.registry" in sys.modules:
-        from .registry import registered_in
-
-        names: list[str] = []
-        for each in registered_in(collector.obj.__name__):
-            function = each.target.name.rpartition(":")[2]
-            names.append(f"{function}[{each.spec.name}]")
-            twins = names.count(names[-1])
-            name = names[-1] if twins == 1 else f"{function}[{each.spec.name}-{twins}]"
-            report.result.append(Refinement.from_parent(collector, name=name, registration=each))
+    if report.passed and isinstance(collector, pytest.Module):
+        if "refine.registry" in sys.modules:
+            report.result.extend(_refinements(collector))
+        if "refine.logic" in sys.modules:
+            report.result.extend(_verifications(collector))
     return report
+
+
+def _refinements(module: pytest.Module) -> Iterator[pytest.Item]:
+    from .registry import registered_in
+
+    names: list[str] = []
+    for each in registered_in(module.obj.__name__):
+        function = each.target.name.rpartition(":")[2]
+        names.append(f"{function}[{each.spec.name}]")
+        twins = names.count(names[-1])
+        name = names[-1] if twins == 1 else f"{function}[{each.spec.name}-{twins}]"
+        yield Refinement.from_parent(module, name=name, registration=each)
+
+
+def _verifications(module: pytest.Module) -> Iterator[pytest.Item]:
+    from .logic import Argument
+
+    for argument in dict.fromkeys(each for each in vars(module.obj).values() if type(each) is Argument):
+        for claim in argument:
+            name = f"{argument.name}[{claim.group}/{claim.name}]"
+            yield Verification.from_parent(module, name=name, claim=claim)

@@ -13,6 +13,7 @@ from typing import Any
 from .errors import RefineError, relative
 from .inputs.saved import SavedCase
 from .registry import find_target, registered
+from .specification import Spec
 from .targets.c.function import is_library
 from .targets.options import PATHS, Options
 from .targets.target import Target
@@ -23,21 +24,27 @@ _PLAIN_FLAG = re.compile(
 _KINDS: dict[str, Any] = {"timeout": int | float, "no_sanitizers": bool, "not_found": int | str}
 
 
-def recorded_target(case: SavedCase, named: str | None, given: Options) -> Target:
+def recorded_target(case: SavedCase, spec: Spec, named: str | None, given: Options) -> Target:
     """The target named on the command line, or else the file's own. `given` overrides the file's options."""
     if named is not None:
         return find_target(named).with_options(_options(case, given))
-    known = any(each.target.name == case.target for each in registered())
-    return find_target(case.target if known else own_code(case, case.target)).with_options(
+    known = any(each.name == case.target for each in registered(spec))
+    return find_target(case.target if known else own_code(case, case.target, "TARGET")).with_options(
         _options(case, given)
     )
 
 
-def own_code(case: SavedCase, name: str) -> str:
+def recorded_name(case: SavedCase) -> str:
+    if ":" in case.spec:
+        raise _must_name(case, "--spec SPEC", f"{case.spec} is not the name of a spec")
+    return case.spec
+
+
+def own_code(case: SavedCase, name: str, argument: str) -> str:
     """`location:name` with its path found in this clone, provided that it is not an installed library's."""
     location, _, attribute = name.rpartition(":")
     if not location or "<" in attribute:
-        raise _must_name(case, f"{name} has no name by which it can be loaded")
+        raise _must_name(case, argument, f"{name} has no name by which it can be loaded")
     if location.endswith((".py", ".c", ".h")) or is_library(location):
         path = _found(case, location)
         location = str(path)
@@ -53,15 +60,15 @@ def own_code(case: SavedCase, name: str) -> str:
         "/usr/lib",
     ]
     if not path.exists() or path == Path("/"):
-        raise _must_name(case, f"{name} is not in this folder")
+        raise _must_name(case, argument, f"{name} is not in this folder")
     if any(path.resolve().is_relative_to(Path(each).resolve()) for each in installed):
-        raise _must_name(case, f"{name} is not the project's own code")
+        raise _must_name(case, argument, f"{name} is not the project's own code")
     return f"{location}:{attribute}"
 
 
-def _must_name(case: SavedCase, cause: str) -> RefineError:
+def _must_name(case: SavedCase, argument: str, cause: str) -> RefineError:
     return RefineError(
-        f"{cause}. To run it, name the target: refine replay {shlex.quote(case.file or '')} TARGET"
+        f"{cause}. To run it, name it yourself: refine replay {shlex.quote(case.file or '')} {argument}"
     )
 
 

@@ -1,102 +1,128 @@
-"""A spec: a program for each input of a domain, and what is observed of it."""
+"""A spec: a domain of inputs, and a way to judge the result for each."""
 
-import functools
-from collections.abc import Callable
-from dataclasses import dataclass
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
+from weakref import WeakValueDictionary
 
-from .errors import SpecError, blame_spec, line_of
-from .inputs.domain import Domain
-from .oracle.machine import Search
-from .oracle.queries import (
-    BUDGET,
-    RETURNED,
-    Divergence,
-    Events,
-    Membership,
-    Observation,
-    Results,
-    allows,
-    diverge,
-    hunt_error,
-    list_results,
-    observations,
-)
-from .plain import Misfit, conformer, freeze, same
+from .errors import SpecError
+from .inputs.domain import Domain, Limits, Request
+from .inputs.drawn import FromStrategy
+from .judges import ByPredicate, ByProgram, Judge, Rejection, truth
+from .objects.operation import Operation
+from .objects.scripts import Scripts
+from .objects.tracking import ByOperations
+from .oracle.queries import RETURNED, Membership, Observation, Results
+from .plain import Misfit, conformer
 from .program import Program
+from .targets import python
+from .targets.options import Options
 
-_AUDIT_BUDGET = 3000
+defined: "WeakValueDictionary[str, Spec]" = WeakValueDictionary()
+"""The latest spec of each name."""
 
 
-@dataclass(frozen=True, eq=False)
 class Spec:
-    name: str
-    summary: str
-    domain: Domain
-    program: Callable[..., Program[Any]]
-    """Takes the fields of an input as its arguments."""
-    returns: Any
-    """The type of a result, as a type hint. A result of another type is not allowed."""
-    state: Any = None
-    observe: Observation = RETURNED
-    single: bool = False
-    """A promise that all runs on an input give the same result, so that one run can reject any other."""
-    errors: bool = False
-    """Whether the program uses `assert_`, so that every run must be searched for an error."""
+    """Give one of `program`, `predicate` and `operations`. docs/specs.md explains each argument."""
 
-    @functools.cached_property
-    def conform(self) -> Callable[[Any], Any]:
-        return conformer(self.returns)
+    def __init__(
+        self,
+        name: str,
+        domain: Any = None,
+        *,
+        program: Callable[..., Program[Any]] | None = None,
+        predicate: Callable[..., Any] | None = None,
+        operations: Sequence[Operation] | None = None,
+        summary: str = "",
+        returns: Any = Any,
+        requires: Callable[..., Any] | None = None,
+        abstraction: Callable[..., Any] | None = None,
+        small: Iterable[Any] = (),
+        state: Any = None,
+        observe: Observation = RETURNED,
+        single: bool = False,
+        errors: bool = False,
+    ) -> None:
+        if not isinstance(name, str) or not name or ":" in name:
+            raise SpecError(
+                f'a spec begins with its name, which has no colon: Spec("my.sort", ...), not {name!r}.'
+            )
+        if [program, predicate, operations].count(None) != 2 or (domain is None) != (operations is not None):
+            raise SpecError(f"give {name} a domain with program= or predicate=, or else only operations=.")
+        self.name, self.summary = name, summary
+        self.module: str = sys._getframe(1).f_globals.get("__name__", "")
+        self._returns, self._conform = returns, conformer(returns)
+        self._requires, self._abstraction = requires, abstraction
+        self._judge: Judge
+        if operations is not None:
+            self._judge = ByOperations(operations, state)
+            domain = Scripts(operations, self._judge.model)
+        elif not isinstance(domain, Domain):
+            names = (
+                python.required_names(program) if program else python.required_names(predicate or bool)[:-1]
+            )
+            domain = FromStrategy(domain, names, small, typed=returns is not Any or program is None)
+        self.domain: Domain = domain
+        if program:
+            self._judge = ByProgram(program, state, observe, single, errors, domain.work)
+        elif predicate:
+            self._judge = ByPredicate(predicate)
+        defined[name] = self
 
-    def allows(self, input: Any, result: Any) -> Membership:
-        program, budget = self._program(input), self._budget(input)
-        try:
-            result = self.conform(result)
-        except Misfit:
-            return self.contract(input) or "rejected"
-        if self.single and not self.errors:
-            for only in observations(Search(budget), program, self.state, self.observe):
-                return "allowed" if same(only, freeze(result)) else "rejected"
-        return allows(program, result, self.state, observe=self.observe, budget=budget, errors=self.errors)
+    def __repr__(self) -> str:
+        return f"<Spec {self.name}>"
+
+    @property
+    def source(self) -> str | None:
+        """`location:name`, for a user's spec that stands at the top of its module."""
+        module = sys.modules.get(self.module)
+        if self.built_in or not module or not getattr(module, "__file__", None):
+            return None
+        return next(
+            (f"{python.name_of(module)}:{key}" for key, each in vars(module).items() if each is self), None
+        )
+
+    @property
+    def built_in(self) -> bool:
+        return self.module.startswith("refine.spec.")
+
+    def request(self, limits: Limits, options: Options, guided: bool = False) -> Request:
+        return Request(
+            self._returns, limits, options, guided, self._abstraction, "" if self.built_in else self.module
+        )
 
     def contract(self, input: Any) -> Membership | None:
-        """None if the input is within the spec's contract, and otherwise "outside" or "undecided"."""
-        return hunt_error(self._program(input), self.state, self._budget(input)) if self.errors else None
+        """None if the input is within the contract, and otherwise "outside" or "undecided"."""
+        if self._requires and not truth(self._requires, input):
+            return "outside"
+        return self._judge.contract(input)
+
+    def allows(self, input: Any, result: Any) -> Membership:
+        """For an input within the contract."""
+        try:
+            result = self._conform(result)
+        except Misfit:
+            return "rejected"
+        return self._judge.allows(input, result)
 
     def results(self, input: Any, limit: int) -> Results:
-        program, search = self._program(input), Search(self._budget(input))
-        if self.single and not self.errors:
-            for only in observations(search, program, self.state, self.observe):
-                return Results((only,), complete=True)
-        return list_results(search, program, self.state, self.observe, limit)
+        if self._requires and not truth(self._requires, input):
+            return Results((), complete=False, error=True)
+        return self._judge.results(input, limit)
 
-    def divergence(self, input: Any, result: Any) -> Divergence | None:
-        """For a rejected sequence of events: where the spec could not follow it."""
-        if not isinstance(self.observe, Events):
-            return None
-        return diverge(self._program(input), freeze(result), self.state, self.observe, self._budget(input))
+    def allowed(self, input: Any) -> tuple[Any, ...]:
+        return self._judge.allowed(input)
+
+    def rejection(self, input: Any, result: Any) -> tuple[Any, Rejection]:
+        """The result in the spec's type, or None if it is of another, and why it is not allowed."""
+        try:
+            result = self._conform(result)
+        except Misfit as misfit:
+            return None, Rejection(str(misfit), self.allowed(input))
+        found = self._judge.rejection(input, result)
+        return result, replace(found, allowed=found.allowed or self.allowed(input))
 
     def audit(self, input: Any) -> None:
-        """Raise if a short, close look at the runs on this input shows a mistake in the spec."""
-        search = Search(_AUDIT_BUDGET, audit=True)
-        found = list_results(search, self._program(input), self.state, self.observe, 20)
-        if search.asserted and not self.errors:
-            mistake = "uses `assert_`, so it needs errors=True"
-        elif found.complete and not found.values:
-            mistake = "allows no result at all; look for an `assume` that always fails"
-        elif self.single and len(found.values) > 1:
-            mistake = "has several results, so it cannot be single=True"
-        elif not self.errors and any(self.allows(input, value) == "rejected" for value in found.values):
-            mistake = "rejects one of its own results; look at `returns` and `picks`"
-        else:
-            return
-        raise SpecError(f"{line_of(self.program)}: on {input!r} the spec {self.name} {mistake}.")
-
-    def _program(self, input: Any) -> Program[Any]:
-        try:
-            return self.program(*input)
-        except Exception as error:
-            raise blame_spec(error, self.program) from error
-
-    def _budget(self, input: Any) -> int:
-        return BUDGET + 100 * self.domain.work(input)
+        """Raise if a short, close look at this input shows a mistake in the spec."""
+        self._judge.audit(input, self.allows)

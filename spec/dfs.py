@@ -3,6 +3,7 @@
 from functools import partial
 from typing import NamedTuple
 
+from refine import Spec
 from refine.oracle import Events, FinalState
 from refine.program import (
     Block,
@@ -23,7 +24,6 @@ from refine.program import (
     step,
     update,
 )
-from refine.specification import Spec
 
 from .graphs import FEW_PATHS, GRAPHS, Adjacency
 from .pregraph import PreGraph
@@ -85,38 +85,38 @@ EMPTY = State(PStack(), PSet())
 
 VISITED = Spec(
     "dfs.visited",
-    "the visited set",
     GRAPHS,
-    on_lists,
-    set[int],
-    EMPTY,
+    summary="the visited set",
+    program=on_lists,
+    returns=set[int],
+    state=EMPTY,
     observe=FinalState(lambda s: s.visited),
     single=True,
 )
 PREORDER = Spec(
     "dfs.preorder",
-    "the visit order of some depth-first run",
     GRAPHS,
-    on_lists,
-    list[int],
-    EMPTY,
+    summary="the visit order of some depth-first run",
+    program=on_lists,
+    returns=list[int],
+    state=EMPTY,
     observe=Events("visit", picks=lambda v: v),
 )
 EDGES = Spec(
     "dfs.edges",
-    "the tree edges of some run, in visit order",
     GRAPHS,
-    on_lists,
-    list[tuple[int, int]],
-    EMPTY,
+    summary="the tree edges of some run, in visit order",
+    program=on_lists,
+    returns=list[tuple[int, int]],
+    state=EMPTY,
     observe=Events("edge", picks=lambda edge: edge[1]),
 )
 POSTORDER = Spec(
     "dfs.postorder",
-    "the finishing order of some run",
     FEW_PATHS,
-    on_lists,
-    list[int],
-    EMPTY,
+    summary="the finishing order of some run",
+    program=on_lists,
+    returns=list[int],
+    state=EMPTY,
     observe=Events("finish"),
 )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from refine import Spec
 from refine.program import (
     Block,
     Break,
@@ -19,7 +20,6 @@ from refine.program import (
     range_iter_break,
     repeat_break,
 )
-from refine.specification import Spec
 
 from .text import PATTERNS, SEARCHES
 
@@ -45,24 +45,23 @@ def inner_loop(pattern: str, next: Table, ch: str, j: int) -> Program[int]:
 
 
 @do
-def table_body(pattern: str, i: int, built: tuple[PVector[int], int]) -> Block[tuple[PVector[int], int]]:
-    next, j = built
-    j = yield inner_loop(pattern, next, pattern[i], j)
-    return next.append(j), j
+def table_body(pattern: str, i: int, next: PVector[int]) -> Block[PVector[int]]:
+    j = yield inner_loop(pattern, next, pattern[i], next[i - 1])
+    return next.append(j)
 
 
 @do
 def table(pattern: str) -> Block[tuple[int, ...]]:
-    next, _ = yield range_iter(1, len(pattern), partial(table_body, pattern), (PVector([0]), 0))
+    next = yield range_iter(1, len(pattern), partial(table_body, pattern), PVector([0]))
     return tuple(next)
 
 
 @do
 def match_body(pattern: str, text: str, next: Table, i: int, j: int) -> Block[Turn]:
-    j = yield inner_loop(pattern, next, text[i], j)
+    k = yield inner_loop(pattern, next, text[i], j)
     turn: Turn = yield choice(
-        assume(j == len(pattern)) >> break_(i + 1 - len(pattern)),
-        assume(j < len(pattern)) >> continue_(j),
+        assume(k == len(pattern)) >> break_(i + 1 - len(pattern)),
+        assume(k < len(pattern)) >> continue_(k),
     )
     return turn
 
@@ -78,5 +77,13 @@ def match(text: str, pattern: str) -> Block[int | None]:
     return ending.value if isinstance(ending, Break) else None
 
 
-TABLE = Spec("kmp.table", "the prefix function, one entry a character", PATTERNS, table, list[int])
-MATCH = Spec("kmp.match", "the first index, by the KMP match loop", SEARCHES, match, int | None)
+TABLE = Spec(
+    "kmp.table",
+    PATTERNS,
+    program=table,
+    returns=list[int],
+    summary="the prefix function, one entry a character",
+)
+MATCH = Spec(
+    "kmp.match", SEARCHES, program=match, returns=int | None, summary="the first index, by the KMP match loop"
+)

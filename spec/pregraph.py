@@ -32,3 +32,6 @@ class PreGraph:
     def successors(self, x: int) -> tuple[int, ...]:
         """Each y for which the paper's `step x y` holds."""
         return self._successors.get(x, ())
+
+    def __repr__(self) -> str:
+        return f"PreGraph({self._successors})"

@@ -1,7 +1,7 @@
 """Substring search, stated without an algorithm."""
 
+from refine import Spec
 from refine.program import Program, any_of, ret
-from refine.specification import Spec
 
 from .text import ALL_SEARCHES, SEARCHES
 
@@ -27,7 +27,23 @@ def contains(text: str, pattern: str) -> Program[bool]:
     return ret(bool(occurrences(text, pattern)))
 
 
-FIRST = Spec("search.first", "the least index of an occurrence", ALL_SEARCHES, first, int | None)
-ANY = Spec("search.any", "the index of any occurrence", ALL_SEARCHES, some, int | None)
-ALL = Spec("search.all", "all indices, overlapping ones too, ascending", SEARCHES, every, list[int])
-CONTAINS = Spec("search.contains", "whether the pattern occurs", ALL_SEARCHES, contains, bool)
+FIRST = Spec(
+    "search.first",
+    ALL_SEARCHES,
+    program=first,
+    returns=int | None,
+    summary="the least index of an occurrence",
+)
+ANY = Spec(
+    "search.any", ALL_SEARCHES, program=some, returns=int | None, summary="the index of any occurrence"
+)
+ALL = Spec(
+    "search.all",
+    SEARCHES,
+    program=every,
+    returns=list[int],
+    summary="all indices, overlapping ones too, ascending",
+)
+CONTAINS = Spec(
+    "search.contains", ALL_SEARCHES, program=contains, returns=bool, summary="whether the pattern occurs"
+)

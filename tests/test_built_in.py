@@ -2,17 +2,17 @@ import pytest
 
 from refine import assert_refines
 from refine.impl import dfs
-from refine.registry import registered, specs
+from refine.registry import built_in, built_in_specs
 
 
-@pytest.mark.parametrize("each", registered(), ids=lambda each: f"{each.spec.name}-{each.target.name}")
+@pytest.mark.parametrize("each", built_in(), ids=lambda each: f"{each.spec.name}-{each.target.name}")
 def test_refines(each):
     assert assert_refines(each.spec.name, each.target.name, seed=1).cases > 1000
 
 
 def test_every_spec_has_an_implementation():
-    assert {each.spec.name for each in registered()} == set(specs())
-    assert len(specs()) == 10
+    assert {each.spec.name for each in built_in()} == set(built_in_specs())
+    assert len(built_in_specs()) == 14
 
 
 def test_the_traversals_break_ties_differently():

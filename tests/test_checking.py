@@ -16,7 +16,7 @@ def guarded(condition):
     def program(text, pattern):
         return assert_(condition(text)) >> ret(len(text))
 
-    return Spec("length", "", ALL_SEARCHES, program, int, errors=True)
+    return Spec("length", ALL_SEARCHES, program=program, returns=int, errors=True)
 
 
 def test_inputs_outside_the_contract_are_counted_and_not_judged():

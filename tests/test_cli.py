@@ -45,7 +45,7 @@ def test_json_stays_clean_whatever_the_code_prints(cli, tmp_path):
 
 def test_list(cli):
     assert "c       refine.csrc.kmp:kmp_table" in cli("list").stdout
-    assert len(json.loads(cli("list", "--json").stdout)["specs"]) == 10
+    assert len(json.loads(cli("list", "--json").stdout)["specs"]) == 14
 
 
 def test_allows(cli, tmp_path):

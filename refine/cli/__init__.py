@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 
-_MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs"}
+_MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs", "verify": "verifying"}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -40,8 +40,13 @@ def _parser() -> argparse.ArgumentParser:
     replay = command("replay", "run one saved case again")
     replay.add_argument("file", metavar="FILE")
     replay.add_argument("targets", nargs="*", metavar="TARGET", help="default: the one that the file names")
+    replay.add_argument(
+        "--spec", dest="spec_name", metavar="SPEC", help="default: the one that the file names"
+    )
     for each in (check, fuzz, replay):
         _add_target_options(each, one_process=each is not fuzz)
+    verify = command("verify", "check the specs' own invariants, on every case up to a bound")
+    verify.add_argument("name", nargs="?", metavar="NAME", help="kmp, dfs or file.py:name (default: all)")
     allows = command("allows", "ask whether a spec allows one result")
     results = command("results", "list the results that a spec allows")
     for each in (allows, results):

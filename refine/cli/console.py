@@ -1,5 +1,6 @@
 """What every command needs: its errors as one message, and JSON from its arguments."""
 
+import contextlib
 import json
 import os
 import sys
@@ -18,12 +19,18 @@ def attempt(command: Callable[[Namespace], int], arguments: Namespace) -> int:
     # Hypothesis would otherwise leave a folder of its own wherever the command is run.
     os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", str(cache_folder() / "hypothesis"))
     try:
-        return command(arguments)
+        # With --json, whatever a spec prints must stay out of the document.
+        with contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout):
+            return command(arguments)
     except RefineError as error:
         complain(str(error))
         if arguments.json:
-            print(document(error=str(error)))
+            (answer_with(error=str(error)))
         return 2
+
+
+def answer_with(**fields: Any) -> None:
+    print(document(**fields), file=sys.__stdout__, flush=True)
 
 
 def complain(message: str) -> None:

@@ -5,21 +5,20 @@ from argparse import Namespace
 
 from ..errors import RefineError
 from ..inputs.domain import Limits
+from ..inputs.shapes import Shape
 from ..registry import find_spec, registered, specs
-from ..report.json_form import document, jsonable
-from ..report.text import printable, rejection
-from .console import complain, read_json
+from ..report.json_form import jsonable
+from ..report.text import printable
+from .console import answer_with, complain, read_json
 
-_OUTSIDE = "the input is outside the spec's contract: the spec can reach an error on it."
+_OUTSIDE = "the input is outside the spec's contract."
 
 
 def run_list(arguments: Namespace) -> int:
-    listing = [
-        (spec, [each.target for each in registered() if each.spec is spec]) for spec in specs().values()
-    ]
+    listing = [(spec, registered(spec)) for spec in specs().values()]
     if arguments.json:
-        print(
-            document(
+        (
+            answer_with(
                 specs=[
                     {
                         "name": spec.name,
@@ -34,24 +33,27 @@ def run_list(arguments: Namespace) -> int:
         )
         return 0
     for spec, targets in listing:
-        print(f"{spec.name}: {spec.summary}")
+        print(printable(spec.name + f": {spec.summary}" * bool(spec.summary)))
         for target in targets:
-            print(f"  {target.language:<8}{target.name}")
+            print(printable(f"  {target.language:<8}{target.name}"))
     return 0
 
 
 def run_allows(arguments: Namespace) -> int:
     spec = find_spec(arguments.spec)
     input = spec.domain.from_json(read_json("--input", arguments.input), Limits())
-    result = read_json("--result", arguments.result)
-    answer = spec.allows(input, result)
+    result = Shape().decode(read_json("--result", arguments.result))
+    answer = spec.contract(input) or spec.allows(input, result)
     verdict = "undecided" if answer == "outside" else answer
     why = {"outside": _OUTSIDE, "undecided": "the search ran out of steps. Try a smaller input."}.get(
         answer, ""
     )
     if answer == "rejected" and not arguments.json:
-        _, _, why = rejection(spec, input, result)
-    print(document(verdict=verdict) if arguments.json else printable(f"{verdict}: {why}" if why else verdict))
+        why = spec.rejection(input, result)[1].why
+    if arguments.json:
+        answer_with(verdict=verdict)
+    else:
+        print(printable(f"{verdict}: {why}" if why else verdict))
     return {"allowed": 0, "rejected": 1, "undecided": 3}[verdict]
 
 
@@ -63,7 +65,7 @@ def run_results(arguments: Namespace) -> int:
         spec.domain.from_json(read_json("--input", arguments.input), Limits()), arguments.limit
     )
     if arguments.json:
-        print(document(results=found.values, complete=found.complete))
+        (answer_with(results=found.values, complete=found.complete))
     else:
         for value in found.values:
             print(json.dumps(jsonable(value)))

@@ -15,15 +15,15 @@ from ..inputs.domain import Limits
 from ..inputs.saved import Corpus, read_case
 from ..plan import Plan, read_shard, seed_or_new
 from ..registry import find_spec, select
-from ..replaying import recorded_target
-from ..report.json_form import document, entry
+from ..replaying import own_code, recorded_name, recorded_target
+from ..report.json_form import entry
 from ..report.model import Report
 from ..report.progress import LiveLine
 from ..report.text import printable
 from ..specification import Spec
 from ..targets.options import Options
 from ..targets.target import Target
-from .console import complain, read_json
+from .console import answer_with, complain, read_json
 
 _MOST_WORKERS = 1024
 
@@ -59,16 +59,21 @@ def run_fuzz(arguments: Namespace) -> int:
 def run_replay(arguments: Namespace) -> int:
     require_file(arguments.file)
     case = read_case(Path(arguments.file))
-    spec = find_spec(case.spec)
+    source = arguments.spec_name or (case.spec_source and own_code(case, case.spec_source, "--spec SPEC"))
+    if source:
+        print(printable(f"loading the spec {source}"), file=sys.stderr)
+    spec, plan = (
+        find_spec(source or recorded_name(case)),
+        Plan(Limits(), case.seed or 0, None, case.input, case.recipe),
+    )
     try:
-        spec.domain.from_json(case.input, Limits())
+        checking.read_given(spec, plan, Limits())
     except RefineError as error:
         raise RefineError(f"{case.file} does not hold an input of {spec.name}: {error}") from None
-    targets = [recorded_target(case, name, _options(arguments)) for name in arguments.targets or [None]]
+    targets = [recorded_target(case, spec, name, _options(arguments)) for name in arguments.targets or [None]]
     for target in targets:
         flags = "".join(f" {flag}" for flag in target.options.flags())
         print(printable(f"replaying {case.file}: {spec.name} on {target.name}{flags}"), file=sys.stderr)
-    plan = Plan(Limits(), case.seed or 0, given=case.input)
 
     def with_file(result: Report | str) -> Report | str:
         if isinstance(result, str) or not result.counterexample:
@@ -142,7 +147,7 @@ def _conclude(arguments: Namespace, results: Iterable[Report | str]) -> int:
             errors.append(f"cannot write {arguments.html}: {error.strerror}. Give --html a writable path.")
             complain(errors[-1])
     if arguments.json:
-        print(document(checks=[entry(report) for report in reports]))
+        (answer_with(checks=[entry(report) for report in reports]))
     elif total > 1:
         counts = [f"{verdict}: {count}" for verdict, count in verdicts.items()]
         print("\n" + ", ".join(counts + [f"errors: {len(errors)}"] * bool(errors)))

@@ -1,12 +1,14 @@
 """What the harness needs to know about a kind of input."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from random import Random
 from typing import TYPE_CHECKING, Any
 
 from ..errors import RefineError
+from ..plain import to_plain
+from ..targets.python import abstracted
 from .hints import Hints
 
 if TYPE_CHECKING:
@@ -59,6 +61,16 @@ class Request:
     options: "Options"
     guided: bool = False
     """Whether to record the branches that calls take."""
+    abstraction: Callable[..., Any] | None = None
+    module: str = ""
+    """The spec's module. Its classes count as data."""
+    source: str | None = None
+
+    def result(self, value: Any, arguments: Sequence[Any], most: int, known: Iterable[str] = ()) -> Any:
+        """What came back, as the spec is to see it. Classes from the `known` modules count as data too."""
+        if self.abstraction:
+            value = abstracted(self.abstraction, arguments, value, self.source)
+        return to_plain(value, most, frozenset({self.module, *known}) if self.module else frozenset())
 
 
 @dataclass(frozen=True)
@@ -71,6 +83,8 @@ class Reading:
     """The `--args` for another order of the arguments, if the two could be confused."""
     source: str | None = None
     """The file that defines the implementation."""
+    templates: Mapping[str, str] = field(default_factory=dict)
+    """For an object: how each of its calls is written."""
 
 
 @dataclass(frozen=True)
@@ -81,10 +95,33 @@ class Call:
     reading: Reading
     missed_lines: Callable[[], list[int]] = list
     probe: "Probe | None" = None
+    stepwise: bool = False
+    """Whether `run` gives an iterator over the results of several calls, each with a time limit of its own."""
+
+
+class Calling(ABC):
+    """How implementations are called on a domain's inputs. It is sent to the worker, and used there."""
+
+    @abstractmethod
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call: ...
+
+    @abstractmethod
+    def call_c(self, function: "CFunction", request: Request) -> Call: ...
+
+    def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
+        """The C functions that a target's name stands for, by role. The main one has the role ""."""
+        return {"": name}
 
 
 class Domain(ABC):
-    """A kind of input. An input is an immutable tuple of the spec's arguments."""
+    """A kind of input. An input is hashable, never changes, and unpacks into the spec's arguments."""
+
+    expected_traits: Sequence[str] = ()
+    """Those that some case must have for a pass."""
+
+    @property
+    @abstractmethod
+    def calling(self) -> Calling: ...
 
     @abstractmethod
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
@@ -98,9 +135,9 @@ class Domain(ABC):
     def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
         """Endlessly many inputs, each expanded from a drawn shape and size."""
 
-    @abstractmethod
     def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
         """Inputs that chance would seldom draw, ending with the largest ones in order of size."""
+        return iter(())
 
     @abstractmethod
     def express(self, genes: Genes, limits: Limits) -> Any:
@@ -118,17 +155,13 @@ class Domain(ABC):
         """What is true of this case, and worth counting in the report of a pass."""
         return ()
 
-    @abstractmethod
     def admits(self, input: Any, limits: Limits) -> bool:
         """Whether a generated or shrunk input lies in the domain and within the limits."""
+        return self.size(input) <= limits.size(limits.capacity)
 
     @abstractmethod
-    def simpler(self, input: Any) -> Iterator[Any]:
-        """Inputs to try in place of a failing one, the boldest change first."""
-
-    @abstractmethod
-    def rank(self, input: Any) -> tuple[Any, ...]:
-        """Orders inputs, the simplest first."""
+    def shrink(self, input: Any, limits: Limits, fails: Callable[[Any], bool]) -> Any:
+        """The simplest input found for which `fails` held, or else the input itself."""
 
     @abstractmethod
     def from_json(self, data: Any, limits: Limits) -> Any:
@@ -137,16 +170,22 @@ class Domain(ABC):
     @abstractmethod
     def to_json(self, input: Any, limits: Limits) -> Any: ...
 
-    @abstractmethod
+    def recipe(self, input: Any) -> dict[str, Any] | None:
+        """What `restore` needs beside the JSON form."""
+        return None
+
+    def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Any:
+        """Read a saved input. Raises a RefineError too if the domain has changed, and no longer holds it."""
+        return self.from_json(data, limits)
+
     def draw(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
-    ) -> "Picture | None": ...
+    ) -> "Picture | None":
+        return None
 
-    @abstractmethod
-    def call_python(self, function: Callable[..., Any], request: Request) -> Call: ...
-
-    @abstractmethod
-    def call_c(self, function: "CFunction", request: Request) -> Call: ...
+    def script(self, input: Any, result: Any, allowed: tuple[Any, ...], reading: Reading) -> str:
+        """Code that shows the failure, if one call does not."""
+        return ""
 
 
 def fields(data: Any, names: tuple[str, ...], example: str) -> list[Any]:

@@ -92,9 +92,9 @@ class Guide:
             if champion is self._champions[feature]:
                 break
         places = [(part, at) for part, gene in enumerate(genes) for at in range(len(gene))]
-        flipped = {(part, at): _set(genes, [(part, at)], genes[part][at] ^ 0xA7) for part, at in places}
-        yield list(flipped.values())
-        free = [place for place in places if feature in self._shown.get(flipped[place], ())]
+        changed = {place: [_set(genes, [place], value) for value in (0x03, 0xF5)] for place in places}
+        yield [each for pair in changed.values() for each in pair]
+        free = [place for place in places if all(feature in self._shown.get(e, ()) for e in changed[place])]
         if free in champion.swept:
             return
         champion.swept.append(free)

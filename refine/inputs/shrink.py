@@ -1,24 +1,27 @@
 """Shrinking by the domain's own steps, which serve for large inputs as well as for Hypothesis's."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from .domain import Domain, Limits
-
-_SECONDS = 10
+SECONDS = 10
 
 
-def shrink(domain: Domain, limits: Limits, input: Any, fails: Callable[[Any], bool]) -> Any:
-    """The simplest input found for which `fails` holds. It was the last for which it held."""
-    deadline = time.monotonic() + _SECONDS
+def descend(
+    input: Any,
+    simpler: Callable[[Any], Iterable[Any]],
+    rank: Callable[[Any], Any],
+    fails: Callable[[Any], bool],
+) -> Any:
+    """Take the first of the `simpler` inputs that ranks lower and fails, again and again."""
+    deadline = time.monotonic() + SECONDS
     tried = set()
     while True:
-        rank = domain.rank(input)
-        for candidate in domain.simpler(input):
+        to_beat = rank(input)
+        for candidate in simpler(input):
             if time.monotonic() > deadline:
                 return input
-            if candidate not in tried and domain.rank(candidate) < rank and domain.admits(candidate, limits):
+            if candidate not in tried and rank(candidate) < to_beat:
                 tried.add(candidate)
                 if fails(candidate):
                     input = candidate

@@ -146,6 +146,8 @@ class Search:
                         if position < 0:
                             node = FAIL
                             continue
+                    elif trace.follows_all_channels:
+                        position = trace.advance(position, (node.channel, node.event))
                     value = None
                 elif node is SKIP:
                     value = None
@@ -153,7 +155,7 @@ class Search:
                     values = node.values
                     if len(values) > 1:
                         values = self._ordered(values, position)
-                    if type(values) is tuple and len(values) == 1:
+                    if type(values) is tuple and len(values) == 1 and not follows_choices:
                         value = values[0]
                     else:
                         k = (VALUES, k, iter(values), False)
@@ -324,10 +326,10 @@ class Search:
     def _next_turn(self, unused_fuel: int) -> tuple[deque[Task], int]:
         """The tasks to work on next, and the fuel for them. No tasks means that the search is over."""
         tasks = self._tasks
+        self.budget += unused_fuel
         if not tasks and not self._waiting and not self._set_aside:
             self.complete = True
             return tasks, 0
-        self.budget += unused_fuel
         if self.budget <= 0:
             return deque(), 0
         waiting, turn = self._queue(), _DEEP_TURN

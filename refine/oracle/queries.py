@@ -39,6 +39,14 @@ class Events:
 
     It lets the oracle skip the other values, so that a rejection takes linear time too.
     """
+    silence: Any = ()
+    """What is observed of a run that emits nothing, such as None for not found."""
+
+    def sequence(self, observed: Any) -> tuple[Any, ...] | None:
+        """The events that a frozen result stands for, if any."""
+        if same(observed, freeze(self.silence)):
+            return ()
+        return observed if isinstance(observed, tuple) and observed else None
 
 
 Observation = Returned | FinalState | Events
@@ -94,7 +102,7 @@ def allows(
         return outside
     result = freeze(result)
     if isinstance(observe, Events):
-        if not isinstance(result, tuple):
+        if (result := observe.sequence(result)) is None:
             return "rejected"
         search = Search(budget, Matching(observe.channel, result, observe.picks))
         found = any(position == len(result) for _, _, position in search.runs(program, state))
@@ -110,7 +118,10 @@ def observations(search: Search, program: Program[Any], state: Any, observe: Obs
     """What is observed of each run, frozen."""
     if isinstance(observe, Events):
         search.trace = recording = Recording(observe.channel)
-        return (recording.events(position) for _, _, position in search.runs(program, state))
+        return (
+            recording.events(position) or freeze(observe.silence)
+            for _, _, position in search.runs(program, state)
+        )
     if isinstance(observe, FinalState):
         return (freeze(observe.view(final)) for _, final, _ in search.runs(program, state))
     return (freeze(value) for value, _, _ in search.runs(program, state))

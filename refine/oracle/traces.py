@@ -12,6 +12,8 @@ class Trace:
     channel: str | None = None
     follows_choices = False
     """Whether `advance` is also told of each branch that a run takes."""
+    follows_all_channels = False
+    """Whether `advance` is also told of each (channel, event) on the other channels."""
 
     def advance(self, position: int, event: Any) -> int:
         """The position after the event, or -1 to drop the run."""
@@ -52,6 +54,13 @@ class Paths(Recording):
 
     def __init__(self) -> None:
         super().__init__("<paths>")
+
+
+class AllEvents(Recording):
+    follows_all_channels = True
+
+    def __init__(self) -> None:
+        super().__init__("")
 
 
 class Matching(Trace):

@@ -37,5 +37,6 @@ def entry(report: Report) -> dict[str, Any]:
         "seconds": round(report.seconds, 3),
         "seed": report.seed,
         "counterexample": found
-        and {"kind": found.kind, "input": found.input, "result": found.result, "file": found.file},
+        and {"kind": found.kind, "input": found.input, "result": found.result, "file": found.file}
+        | ({"script": found.script} if found.script else {}),
     }

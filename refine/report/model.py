@@ -27,6 +27,10 @@ class Counterexample:
     picture: Picture | None = field(default=None, repr=False)
     file: str | None = None
     """Where the case is saved."""
+    replayable: bool = False
+    """Whether `refine replay` can find the spec and the implementation."""
+    script: str = ""
+    """For an object: the calls, as code."""
 
 
 @dataclass(frozen=True)

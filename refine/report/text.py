@@ -3,12 +3,8 @@
 import json
 import re
 import shlex
-from collections.abc import Sequence
 from typing import Any
 
-from ..oracle.queries import Divergence
-from ..plain import Misfit
-from ..specification import Spec
 from .json_form import jsonable
 from .model import Report
 
@@ -42,39 +38,21 @@ def _compact(value: Any) -> str:
     return " + ".join(parts + [json.dumps(value[done:])] * (done < len(value) or not parts))
 
 
-def rejection(spec: Spec, input: Any, result: Any) -> tuple[Any, Divergence | None, str]:
-    """Why a result was rejected: (the result in the spec's type or None, where an order went wrong, text)."""
-    try:
-        result = spec.conform(result)
-    except Misfit as misfit:
-        return None, None, str(misfit)
-    divergence = spec.divergence(input, result)
-    return result, divergence, _explain(divergence, result) if divergence else ""
-
-
-def _explain(divergence: Divergence, events: Sequence[Any]) -> str:
-    """For example: after 0, 1 the spec allows 3; got 2."""
-    done, options = events[: divergence.accepted], divergence.next_events
-    place = "after " + "..., " * (len(done) > 8) + ", ".join(map(repr, done[-8:])) if done else "at the start"
-    allowed = [*map(repr, options[:8]), *["..."] * (len(options) > 8), *["the end"] * divergence.may_end]
-    got = repr(events[len(done)]) if len(done) < len(events) else "the end"
-    return f"{place} the spec allows {' or '.join(allowed)}; got {got}"
-
-
 def rows(report: Report) -> list[tuple[str, str]]:
     """The labelled lines of a report, for the terminal and the page alike."""
     lines = [("called", report.reading)]
     if found := report.counterexample:
         lines.append(("input", show(found.input)))
-        lines.append(("got", show(found.result) if found.kind == "result" else ""))
+        lines.append(("got", show(found.result) if found.kind == "result" and not found.script else ""))
         lines.append(("allowed", " or ".join(map(show, found.allowed))))
         lines.append(("why" if found.kind == "result" else found.kind, found.why))
         lines += [("printed", line[:_WIDEST]) for line in found.output.rstrip().split("\n")[-_LAST_LINES:]]
+        lines.append(("script", found.script))
         if not found.repeats:
             lines.append(("note", "this did not repeat: the code is random, or keeps state between calls"))
     lines += [("note", note) for note in report.notes]
     if found:
-        by_file = found.file and len(found.command) > _WIDEST and not found.command.startswith("refine.")
+        by_file = found.file and not 0 < len(found.command) <= _WIDEST and found.replayable
         lines.append(("saved", found.file or ""))
         lines.append(
             ("rerun", f"refine replay {shlex.quote(found.file or '')}" if by_file else found.command)

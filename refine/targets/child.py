@@ -13,11 +13,11 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
-from ..errors import RefineError, authors_frames, relative
+from ..errors import RefineError, SpecError, authors_frames, relative
 from ..inputs.domain import Call
 from ..plain import Endless
 from .c.function import CFunction
-from .c.memory import ffi, libc
+from .c.memory import Unfit, ffi, libc
 from .outcome import Outcome
 from .probes import Probe
 
@@ -65,7 +65,7 @@ def serve(load: Loader, channel: Connection, progress: memoryview, output: int, 
                 channel.send(outcomes)
             channel.send(call.missed_lines())
         except RefineError as error:
-            channel.send(error)
+            channel.send(RefineError(str(error)))
     except Exception:
         traceback.print_exc()
     finally:
@@ -93,11 +93,20 @@ def run_batch(
                 if function:
                     progress[PLACEMENT] = function.placement = placement
                 result = call.run(input)
+                if call.stepwise:
+                    steps, result = result, []
+                    for step in steps:
+                        progress[CALLS] += 1
+                        result.append(step)
                 if probe:
                     taken = probe.take()
                     features = taken if features is None else features
                 if result not in results:
                     results.append(result)
+        except Unfit:
+            pass
+        except SpecError:
+            raise
         except BaseException as error:
             if here and isinstance(error, (KeyboardInterrupt, bdb.BdbQuit)):  # The user, not the code.
                 raise KeyboardInterrupt from None

@@ -1,21 +1,49 @@
 """Two ways to start a worker process."""
 
 import contextlib
+import functools
 import mmap
 import multiprocessing
 import os
+import pickle
 import socket
 import subprocess
 import sys
 import warnings
 from multiprocessing.connection import Connection
+from types import ModuleType
+from typing import Any
 
+from ..errors import SpecError
 from .c import sanitizer
 from .child import Loader, die_with, serve
 
 
 def progress_record(descriptor: int) -> memoryview:
     return memoryview(mmap.mmap(descriptor, 0)).cast("q")
+
+
+def pickled(message: Any) -> bytes:
+    try:
+        return pickle.dumps(message)
+    except (pickle.PicklingError, AttributeError, TypeError):  # It holds a lambda, or a local class.
+        return _with_code(message, [])
+
+
+def _with_code(message: Any, modules: list[ModuleType]) -> bytes:
+    """Functions and classes of these modules are sent whole, because the worker may not find the modules."""
+    import cloudpickle
+
+    with contextlib.ExitStack() as registered:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+            registered.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            return bytes(cloudpickle.dumps(message))
+        except (pickle.PicklingError, TypeError) as error:
+            raise SpecError(
+                f"cannot send this to the worker: {error}. Use plain data, or --in-process."
+            ) from None
 
 
 class Fork:
@@ -40,8 +68,9 @@ class Fork:
 class Sanitized(Fork):
     """A sanitizer's runtime must be loaded first, so a new Python starts with it and forks on request."""
 
-    def __init__(self, runtime: str) -> None:
+    def __init__(self, runtime: str, spec_module: str) -> None:
         """Raises OSError or EOFError if the runtime does not work here."""
+        self._modules = [sys.modules[spec_module]] if spec_module in sys.modules else []
         self._control, theirs = multiprocessing.Pipe()
         code = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as launch; "
         with theirs:
@@ -63,7 +92,9 @@ class Sanitized(Fork):
             raise
 
     def start(self, load: Loader, channel: int, progress: int, output: int) -> int:
-        self._control.send(load)
+        # A user's spec is unpickled only after the fork, because that imports the user's modules.
+        whole = self._modules and functools.partial(_unpickle_and_load, _with_code(load, self._modules))
+        self._control.send(whole or load)
         with socket.socket(fileno=os.dup(self._control.fileno())) as carrier:
             socket.send_fds(carrier, [b"."], [channel, progress, output])
         return int(self._control.recv())
@@ -76,6 +107,10 @@ class Sanitized(Fork):
         self._process.kill()
         self._process.wait()
         self._control.close()
+
+
+def _unpickle_and_load(data: bytes) -> Any:
+    return pickle.loads(data)()
 
 
 def fork_on_request(descriptor: int, parent: int) -> None:

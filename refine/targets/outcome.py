@@ -10,7 +10,10 @@ Kind = Literal["result", "exception", "crash", "timeout", "memory"]
 class Outcome:
     kind: Kind
     results: tuple[Any, ...] = ()
-    """Plain data. C code is called with its buffers in several places, and may give a result for each."""
+    """Plain data. C code is called with its buffers in several places, and may give a result for each.
+
+    There is none if the input does not fit the C types.
+    """
     detail: str = ""
     output: str = ""
     cut_off: bool = False

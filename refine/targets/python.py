@@ -1,19 +1,26 @@
-"""Loading a Python function by name, and reading its parameters."""
+"""Loading Python code by name, and reading its parameters."""
 
 import functools
 import importlib
 import importlib.util
 import inspect
+import itertools
 import re
+import reprlib
 import sys
 import traceback
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..errors import RefineError, authors_frames
+from ..errors import RefineError, SpecError, authors_frames, blame_spec, relative
+
+MOST_ITEMS = 1_000_000
+"""For a result whose right size is not known."""
+
+_shared: dict[Path, ModuleType] = {}
 
 
 def most_items(size: int) -> int:
@@ -22,48 +29,115 @@ def most_items(size: int) -> int:
 
 
 def load(location: str, name: str) -> Callable[..., Any]:
-    """The function `name` in a file or module."""
-    try:
-        module = _import_file(Path(location).resolve()) if location.endswith(".py") else _import(location)
-    except (Exception, SystemExit) as error:
-        lines = traceback.format_list(authors_frames(error)) + traceback.format_exception_only(error)
-        raise RefineError(f"cannot import {location}:\n{''.join(lines).rstrip()}") from error
-    try:
-        function: Any = functools.reduce(getattr, name.split("."), module)
-    except AttributeError:
-        found = [key for key, value in vars(module).items() if inspect.isfunction(value)]
-        raise RefineError(
-            f"{location} has no {name!r}. Its functions are: {', '.join(found) or 'none'}."
-        ) from None
+    """The function or class `name` in a file or module."""
+    function = attribute(_import(location, Path.cwd(), shared=False), location, name)
     if not callable(function):
         raise RefineError(f"{location}:{name} cannot be called. Name a function.")
     return typing.cast(Callable[..., Any], function)
 
 
-def _import(name: str) -> ModuleType:
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    return importlib.import_module(name)
+def import_shared(location: str, folder: Path) -> ModuleType:
+    """Import it once, under the name that `import` would give it, so that its classes exist only once."""
+    return _import(location, folder, shared=True)
 
 
-def _import_file(path: Path) -> ModuleType:
+def attribute(module: ModuleType, location: str, name: str) -> Any:
+    try:
+        return functools.reduce(getattr, name.split("."), module)
+    except AttributeError:
+        names = vars(module).items()
+        own = [key for key, value in names if getattr(value, "__module__", None) == module.__name__]
+        own += [key for key, value in names if type(value).__name__ in ("Spec", "Argument")]
+        raise RefineError(f"{location} has no {name!r}. It has: {', '.join(own) or 'nothing'}.") from None
+
+
+def name_of(module: ModuleType) -> str:
+    """The location by which a command line names the module."""
+    file = Path(module.__file__ or "")
+    in_package = (file.parent / "__init__.py").exists() and module.__name__ != "__main__"
+    return module.__name__ if in_package and not module.__name__.startswith("_refine_") else relative(file)
+
+
+def _import(location: str, folder: Path, shared: bool) -> ModuleType:
+    try:
+        if location.endswith(".py"):
+            return _import_file(Path(location).resolve(), shared)
+        if str(folder.absolute()) not in sys.path:
+            sys.path.append(str(folder.absolute()))
+        return importlib.import_module(location)
+    except (Exception, SystemExit) as error:
+        lines = traceback.format_list(authors_frames(error))
+        lines += [str(error)] if isinstance(error, RefineError) else traceback.format_exception_only(error)
+        raise RefineError(f"cannot import {location}:\n{''.join(lines).rstrip()}") from error
+
+
+def _import_file(path: Path, shared: bool) -> ModuleType:
+    if path in _shared:
+        return _shared[path]
+    loaded = (each for each in list(sys.modules.values()) if getattr(each, "__dict__", {}).get("__file__"))
+    if shared and (module := next((each for each in loaded if each.__file__ == str(path)), None)):
+        return _shared.setdefault(path, module)
     root = next(folder for folder in path.parents if not (folder / "__init__.py").exists())
-    if root != path.parent and re.search(rb"^\s*from \.", path.read_bytes(), re.MULTILINE):
+    if root != path.parent and (shared or re.search(rb"^\s*from \.", path.read_bytes(), re.MULTILINE)):
         sys.path.insert(0, str(root))  # Relative imports work only from inside the package.
-        return importlib.import_module(".".join(path.relative_to(root).with_suffix("").parts))
-    # A name of its own, so that a file called queue.py neither is nor hides the standard module.
-    spec = importlib.util.spec_from_file_location(f"_refine_{path.stem}_{abs(hash(path))}", path)
-    assert spec and spec.loader
-    # As when the file is run, its neighbours come before installed packages.
-    sys.path[:] = [str(path.parent), *sys.path, str(root), str(Path.cwd())]
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+        module = importlib.import_module(".".join(path.relative_to(root).with_suffix("").parts))
+    else:
+        # As when the file is run, its neighbours come before installed packages.
+        sys.path[:] = [str(path.parent), *sys.path, str(root), str(Path.cwd())]
+        # Else a name of its own, so that a file called queue.py neither is nor hides the standard module.
+        free = shared and path.stem not in sys.modules and path.stem not in sys.stdlib_module_names
+        name = path.stem if free else f"_refine_{path.stem}_{abs(hash(path))}"
+        spec = importlib.util.spec_from_file_location(name, path)
+        assert spec and spec.loader
+        module = sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(module)
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return _shared.setdefault(path, module) if shared else module
 
 
 def source_file(function: Callable[..., Any]) -> str | None:
-    code = getattr(inspect.unwrap(getattr(function, "func", function)), "__code__", None)
+    function = inspect.unwrap(getattr(function, "func", function))
+    if inspect.isclass(function):
+        return getattr(sys.modules.get(function.__module__), "__file__", None)
+    code = getattr(function, "__code__", None)
     return code.co_filename if code else None
+
+
+def arguments_order(function: Callable[..., Any], names: Sequence[str]) -> list[str]:
+    """The spec's order, unless the function has the same names in another."""
+    theirs, _ = parameters(function, tuple(names))
+    return theirs if sorted(theirs) == sorted(names) else list(names)
+
+
+def abstracted(
+    abstraction: Callable[..., Any], arguments: Sequence[Any], result: Any, source: str | None
+) -> Any:
+    """`source` is the implementation's file: an exception from there is its own, whoever called it."""
+    if isinstance(result, Iterator):
+        result = list(itertools.islice(result, MOST_ITEMS))
+    try:
+        return (
+            abstraction(*arguments, result) if len(required_names(abstraction)) > 1 else abstraction(result)
+        )
+    except Exception as error:
+        if source != source_file(abstraction) and any(
+            each.filename == source for each in authors_frames(error)
+        ):
+            raise
+        raise SpecError(f"{blame_spec(error, abstraction)}\nThe result was {reprlib.repr(result)}.") from None
+
+
+def required_names(function: Callable[..., Any]) -> list[str]:
+    """The positional parameters that have no default."""
+    try:
+        given = inspect.signature(function).parameters.values()
+    except ValueError:
+        return ["value"]
+    kinds = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    return [each.name for each in given if each.kind in kinds and each.default is each.empty]
 
 
 def parameters(function: Callable[..., Any], roles: tuple[str, ...]) -> tuple[list[str], list[Any]]:

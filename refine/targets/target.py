@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ..errors import RefineError, relative, require_file
-from ..inputs.domain import Call, Domain, Limits, Request
+from ..inputs.domain import Call, Calling, Limits, Request
 from . import lines, probes, python
 from .c.build import sanitizer_runtime
 from .c.function import CFunction, Symbol, is_library, locate
@@ -22,22 +22,25 @@ Implementation = Callable[..., Any] | str
 """A function, or `file.py:name`, `package.module:name`, `file.c:name` or `library.so:name`."""
 
 
-def is_file(location: str) -> bool:
-    """Whether a target's location is a path, and not a module or a library that the system finds."""
-    return location.endswith((".py", ".c", ".h")) or (is_library(location) and Path(location).exists())
+def portable(name: str, root: str) -> str:
+    """`location:name` as it holds in any clone of the project."""
+    location, _, attribute = name.rpartition(":")
+    is_path = location.endswith((".py", ".c", ".h")) or (is_library(location) and Path(location).exists())
+    return f"{relative(location, root)}:{attribute}" if is_path else name
 
 
-def load(code: Implementation | Symbol, domain: Domain, request: Request) -> tuple[Call, CFunction | None]:
+def load(code: Implementation | Symbol, calling: Calling, request: Request) -> tuple[Call, CFunction | None]:
     """Runs in the worker, so that whatever loading does cannot harm the checker."""
     function, probes.libraries = None, [] if request.guided else None
     if isinstance(code, Symbol):
         function = CFunction(code)
         if probes.libraries is not None and code.source:
             probes.libraries.append(code.library)
-        call, source = domain.call_c(function, request), code.source
+        call, source = calling.call_c(function, request), code.source
     else:
         loaded = python.load(*code.rsplit(":", 1)) if isinstance(code, str) else code
-        call, source = domain.call_python(loaded, request), python.source_file(loaded)
+        source = python.source_file(loaded)
+        call = calling.call_python(loaded, replace(request, source=source))
     if request.options.coverage:
         missed = (
             lines.watch_c(code.library, source) if isinstance(code, Symbol) else lines.watch_python(source)
@@ -65,11 +68,6 @@ class Target:
     options: Options = field(default_factory=Options)
     limits: Limits = field(default_factory=Limits)
 
-    def portable_name(self, root: str) -> str:
-        """The name that holds in any clone of the project."""
-        location, _, name = self.name.rpartition(":")
-        return f"{relative(location, root)}:{name}" if is_file(location) else self.name
-
     def with_options(self, options: Options) -> "Target":
         return replace(self, options=self.options.overridden(options))
 
@@ -81,7 +79,7 @@ class Target:
     def language(self) -> Literal["python", "c"]:
         return "c" if self._location.endswith((".c", ".h")) or is_library(self._location) else "python"
 
-    def prepare(self, domain: Domain, request: Request) -> Prepared:
+    def prepare(self, calling: Calling, request: Request) -> Prepared:
         """Build the code if need be, and make a worker for it. The caller closes the worker."""
         code: Implementation | Symbol = self.implementation
         location, options = self._location, self.options
@@ -106,11 +104,21 @@ class Target:
         ):
             # If this fails for a reason of the user's, so will the plain build, which then reports it.
             with contextlib.suppress(OSError, EOFError, RefineError):
-                code = locate(location, name, options, True, request.guided) if self.language == "c" else code
-                launcher, protection = Sanitized(runtime), "AddressSanitizer and UndefinedBehaviorSanitizer"
+                code = (
+                    locate(location, name, calling.c_names, options, True, request.guided)
+                    if self.language == "c"
+                    else code
+                )
+                launcher, protection = (
+                    Sanitized(runtime, request.module),
+                    "AddressSanitizer and UndefinedBehaviorSanitizer",
+                )
         if self.language == "c" and not protection:
-            code, protection = locate(location, name, options, False, request.guided), "guard pages"
-        loader = functools.partial(load, code, domain, request)
+            code, protection = (
+                locate(location, name, calling.c_names, options, False, request.guided),
+                "guard pages",
+            )
+        loader = functools.partial(load, code, calling, request)
         return Prepared(
             InProcess(loader) if options.in_process else Worker(loader, launcher), code, protection
         )
@@ -124,9 +132,8 @@ def as_target(implementation: Implementation) -> Target:
             f"{implementation!r} is not an implementation. Pass a function, or a name like 'file.c:f'."
         )
     name = getattr(implementation, "__qualname__", repr(implementation))
-    module = getattr(implementation, "__module__", None) or ""
-    file = getattr(sys.modules.get(module), "__file__", None)
-    if not file or not inspect.isfunction(implementation):
+    module = sys.modules.get(getattr(implementation, "__module__", None) or "")
+    written = inspect.isfunction(implementation) or inspect.isclass(implementation)
+    if not (module and getattr(module, "__file__", None) and written):
         return Target(name, implementation, loadable=False)
-    in_package = (Path(file).parent / "__init__.py").exists() and module != "__main__"
-    return Target(f"{module if in_package else relative(file)}:{name}", implementation, "<" not in name)
+    return Target(f"{python.name_of(module)}:{name}", implementation, "<" not in name)

@@ -20,7 +20,7 @@ from ..errors import RefineError
 from ..inputs.domain import Reading
 from .c import sanitizer
 from .child import CALLS, INDEX, PLACEMENT, Loader, run_batch
-from .launch import Fork, progress_record
+from .launch import Fork, pickled, progress_record
 from .outcome import Outcome
 
 _POLL = 0.01
@@ -77,7 +77,7 @@ class Worker:
             self.start()
         self._progress[INDEX] = self._progress[PLACEMENT] = 0
         with contextlib.suppress(OSError):  # If the worker is dead, the wait for its reply says how it died.
-            self._channel.send((inputs, traced))
+            self._channel.send_bytes(pickled((inputs, traced)))
         reply = self._reply(allowance)
         if isinstance(reply, RefineError):
             self.stop()

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
 Adjacency = tuple[tuple[int, ...], ...]
+Weighted = tuple[tuple[tuple[int, int], ...], ...]
+"""Each edge is (successor, weight)."""
 
 _MOST_VERTICES = 520
 _LARGEST_DENSE = 24
@@ -93,3 +95,7 @@ def _labelled(random: Random, n: int, edges: list[tuple[int, int]]) -> tuple[Adj
     for u, v in edges:
         rows[label[u]].append(label[v])
     return tuple(map(tuple, rows)), label[0]
+
+
+def unweighted(graph: Weighted) -> Adjacency:
+    return tuple(tuple(v for v, _ in row) for row in graph)

@@ -41,13 +41,19 @@ def _path(source: tuple[int, int], target: tuple[int, int]) -> str:
 
 
 def draw(
-    graph: Adjacency, start: int, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
+    graph: Adjacency,
+    start: int,
+    caption: str,
+    result: Any,
+    allowed: tuple[Any, ...],
+    divergence: Divergence | None,
 ) -> Picture | None:
     if len(graph) > _MOST_VERTICES:
         return None
     tones: dict[Any, Tone] = {}
     steps: dict[int, list[str]] = {}
     if divergence:
+        result = result or ()
         tones |= dict.fromkeys(result[: divergence.accepted], "accepted")
         tones |= dict.fromkeys(divergence.next_events, "allowed")
         tones |= dict.fromkeys(result[divergence.accepted :][:1], "rejected")
@@ -65,4 +71,4 @@ def draw(
         Mark("text", x, y + 28, "step " + ", ".join(steps[v])) for v, (x, y) in places.items() if v in steps
     ]
     width, height = (max(place[axis] for place in places.values()) for axis in (0, 1))
-    return Picture(width + 90, height + 45, f"The search starts at {start}.", marks, arrows)
+    return Picture(width + 90, height + 45, caption, marks, arrows)

@@ -1,40 +1,80 @@
-"""Steps towards a simpler graph."""
+"""Steps towards a simpler input. An input is a graph, and then any vertices that it singles out."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from refine.inputs.shrink import cuts
 
-from .cases import Adjacency
+from .cases import unweighted
+
+Rows = Sequence[Sequence[tuple[int, int]]]
 
 
-def _keep(graph: Sequence[Sequence[int]], start: int, order: Sequence[int]) -> tuple[Adjacency, int]:
-    """The graph on the vertices in `order`, numbered by their place in it."""
+def rank(input: Any) -> tuple[Any, ...]:
+    graph, *ends = input
+    unsorted = sum(list(row) != sorted(row) for row in graph)
+    return len(graph) + sum(map(len, graph)), ends, unsorted, [-len(row) for row in graph], graph
+
+
+def _keep(graph: Rows, ends: Sequence[int], order: Sequence[int]) -> Any:
+    """The input on the vertices in `order`, numbered by their place in it."""
     label = {v: index for index, v in enumerate(order)}
-    return tuple(tuple(label[v] for v in graph[u] if v in label) for u in order), label.get(start, 0)
+    rows = tuple(tuple((label[v], weight) for v, weight in graph[u] if v in label) for u in order)
+    return rows, *(label.get(v, 0) for v in ends)
 
 
-def simpler(graph: Adjacency, start: int) -> Iterator[tuple[Adjacency, int]]:
-    n = len(graph)
-    reached, seen = [start], {start}
+def _of_edges(n: int, edges: Sequence[tuple[int, int, int]], ends: Sequence[int]) -> Any:
+    rows: list[list[tuple[int, int]]] = [[] for _ in range(n)]
+    for u, v, weight in edges:
+        rows[u].append((v, weight))
+    return tuple(map(tuple, rows)), *ends
+
+
+def simpler_unweighted(input: Any) -> Iterator[Any]:
+    weightless = tuple(tuple((v, 0) for v in row) for row in input[0])
+    return ((unweighted(graph), *ends) for graph, *ends in simpler((weightless, *input[1:])))
+
+
+def simpler(input: Any) -> Iterator[Any]:
+    graph, *ends = input
+    n, reached, seen = len(graph), ends[:1], set(ends[:1])
     for u in reached:
-        reached += [v for v in dict.fromkeys(graph[u]) if v not in seen]
-        seen.update(graph[u])
-    yield _keep(graph, start, reached)
+        reached += [v for v in dict(graph[u]) if v not in seen]
+        seen.update(dict(graph[u]))
+    if reached:
+        yield _keep(graph, ends, reached)
     for low, high in cuts(n):
         if rest := [*range(low), *range(high, n)]:
-            yield _keep(graph, start, rest)
+            yield _keep(graph, ends, rest)
             if high - low == 1:
-                bypassed = [[w for v in row for w in (graph[v] if v == low else (v,))] for row in graph]
-                yield _keep(bypassed, start, rest)
-    edges = [(u, v) for u, row in enumerate(graph) for v in row]
+                bypassed = [
+                    [
+                        (w, weight + more)
+                        for v, weight in row
+                        for w, more in (graph[v] if v == low else [(v, 0)])
+                    ]
+                    for row in graph
+                ]
+                yield _keep(bypassed, ends, rest)
+    edges = [(u, v, weight) for u, row in enumerate(graph) for v, weight in row]
     for low, high in cuts(len(edges)):
-        rows: list[list[int]] = [[] for _ in graph]
-        for u, v in edges[:low] + edges[high:]:
-            rows[u].append(v)
-        yield tuple(map(tuple, rows)), start
-    yield graph, 0
+        yield _of_edges(n, edges[:low] + edges[high:], ends)
+    for at, vertex in itertools.product(range(len(ends)), range(min(n, 8))):
+        yield graph, *ends[:at], vertex, *ends[at + 1 :]
     for order in itertools.permutations(range(n)) if n <= 5 else [range(n)]:
-        relabelled, new_start = _keep(graph, start, order)
-        yield tuple(tuple(sorted(row)) for row in relabelled), new_start
-        yield relabelled, new_start
+        relabelled, *new_ends = _keep(graph, ends, order)
+        yield tuple(tuple(sorted(row)) for row in relabelled), *new_ends
+        yield relabelled, *new_ends
+    if any(weight for _, _, weight in edges):
+        for (low, high), lighter in itertools.product(cuts(len(edges)), _LIGHTER):
+            changed = [(u, v, lighter(weight)) for u, v, weight in edges[low:high]]
+            yield _of_edges(n, edges[:low] + changed + edges[high:], ends)
+
+
+_LIGHTER: list[Callable[[int], int]] = [
+    lambda w: 0,
+    lambda w: min(w, 1),
+    lambda w: w // 2,
+    lambda w: max(0, w - 1),
+]

@@ -6,11 +6,12 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from refine.errors import RefineError
-from refine.inputs.domain import Call, Domain, Genes, Limits, Request, fields
+from refine.inputs.domain import Call, Calling, Domain, Genes, Limits, Request, fields
 from refine.inputs.hints import Hints
+from refine.inputs.shrink import descend
 from refine.inputs.strategies import examples
 
-from . import aimed, calling, cases, drawing, shrinking
+from . import aimed, cases, conventions, drawing, shrinking
 
 if TYPE_CHECKING:
     from refine.oracle.queries import Divergence
@@ -19,13 +20,17 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Text(Domain):
+class Text(Domain, Calling):
     has_text: bool
     empty_pattern: bool
 
     @property
     def _names(self) -> tuple[str, ...]:
         return ("text", "pattern") if self.has_text else ("pattern",)
+
+    @property
+    def calling(self) -> Calling:
+        return self
 
     def _input(self, pair: tuple[str, str]) -> tuple[str, ...]:
         return pair if self.has_text else pair[1:]
@@ -66,12 +71,11 @@ class Text(Domain):
             and (limits.alphabet is None or used.issubset(cases.letters(limits)))
         )
 
-    def simpler(self, input: Any) -> Iterator[Any]:
-        return map(self._input, shrinking.simpler(input[0] if self.has_text else "", input[-1]))
+    def shrink(self, input: Any, limits: Limits, fails: Callable[[Any], bool]) -> Any:
+        def simpler(input: Any) -> Iterator[Any]:
+            return map(self._input, shrinking.simpler(input[0] if self.has_text else "", input[-1]))
 
-    def rank(self, input: Any) -> tuple[Any, ...]:
-        joined = "".join(input)
-        return len(joined), len(input[-1]), joined.translate(shrinking.LETTERS_FIRST)
+        return descend(input, simpler, shrinking.rank, fails)
 
     def from_json(self, data: Any, limits: Limits) -> Any:
         example = '{"text": "abab", "pattern": "ba"}' if self.has_text else '{"pattern": "abab"}'
@@ -101,10 +105,10 @@ class Text(Domain):
         return drawing.draw(input[0], input[1], result, allowed) if self.has_text else None
 
     def call_python(self, function: Callable[..., Any], request: Request) -> Call:
-        return calling.python(function, self._names, request)
+        return conventions.python(function, self._names, request)
 
     def call_c(self, function: "CFunction", request: Request) -> Call:
-        return calling.c(function, self._names, request)
+        return conventions.c(function, self._names, request)
 
 
 def _read(name: str, value: Any, as_bytes: bool) -> str:

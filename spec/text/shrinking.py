@@ -5,11 +5,16 @@ from collections.abc import Iterator
 
 from refine.inputs.shrink import cuts
 
-LETTERS_FIRST = {code: (code - ord("a")) % 128 for code in range(128)}
+_LETTERS_FIRST = {code: (code - ord("a")) % 128 for code in range(128)}
+
+
+def rank(input: tuple[str, ...]) -> tuple[int, int, str]:
+    joined = "".join(input)
+    return len(joined), len(input[-1]), joined.translate(_LETTERS_FIRST)
 
 
 def simpler(text: str, pattern: str) -> Iterator[tuple[str, str]]:
-    used = sorted(set(text + pattern), key=lambda c: c.translate(LETTERS_FIRST))
+    used = sorted(set(text + pattern), key=lambda c: c.translate(_LETTERS_FIRST))
     if len(used) > 2:
         for start, end in itertools.islice(cuts(len(used)), 16):
             merged = dict.fromkeys(map(ord, used[start:end]), "a")

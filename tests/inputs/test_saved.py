@@ -105,7 +105,7 @@ def test_replay_runs_the_code_of_the_clone_that_it_is_in(cli, checks, tmp_path):
     ("changes", "message"),
     [
         ({"target": "os:rename"}, "not the project's own code"),
-        ({"target": "libc.so.6:rename"}, "name the target"),
+        ({"target": "libc.so.6:rename"}, "name it yourself"),
         ({"options": {"cflags": "-wrapper touch"}}, "could run other programs"),
         ({"options": {"include": 3}}, "is damaged"),
         ({"input": {"graph": []}}, "does not hold an input"),

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from refine.oracle import allows, results
+from refine.oracle import Events, FinalState, allows, results
 from refine.spec import dfs
 from refine.spec.pregraph import PreGraph
 
@@ -42,7 +42,9 @@ def test_every_permutation_is_allowed_exactly_if_brute_force_says_so():
             (dfs.VISITED, {visited}),
         ]:
             assert set(spec.results(input, 1000).values) == expected
-        assert results(dfs.on_lists(*input), dfs.EMPTY, observe=dfs.VISITED.observe).values == (visited,)
+        assert results(dfs.on_lists(*input), dfs.EMPTY, observe=FinalState(lambda s: s.visited)).values == (
+            visited,
+        )
         n = len(input[0])
         for order in (order for k in range(n + 1) for order in itertools.permutations(range(n), k)):
             for spec, right in [
@@ -60,11 +62,13 @@ def test_every_permutation_is_allowed_exactly_if_brute_force_says_so():
 )
 def test_an_order_is_decided_in_steps_linear_in_its_length(graph):
     order = [0, *random.Random(1).sample(range(1, len(graph)), len(graph) - 1)]
-    options = {"observe": dfs.PREORDER.observe, "budget": 40 * len(graph)}
+    options = {"observe": Events("visit", picks=lambda v: v), "budget": 40 * len(graph)}
     assert allows(dfs.on_lists(graph, 0), order, dfs.EMPTY, **options) == "allowed"
     assert allows(dfs.on_lists(graph, 0), order[:-1], dfs.EMPTY, **options) == "rejected"
 
 
 def test_an_edge_counts_only_if_both_ends_are_valid():
     graph = PreGraph({0, 1, 3}, [(0, 1), (0, 2), (2, 3)], src=lambda e: e[0], dst=lambda e: e[1])
-    assert results(dfs.dfs(graph, 0), dfs.EMPTY, observe=dfs.PREORDER.observe).values == ((0, 1),)
+    assert results(dfs.dfs(graph, 0), dfs.EMPTY, observe=Events("visit", picks=lambda v: v)).values == (
+        (0, 1),
+    )

@@ -25,7 +25,7 @@ def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tupl
     """
     path = Path(sys._getframe(1).f_globals.get("__file__", "")).parent / source
     sanitize, guided = hasattr(libc, "__asan_init"), probes.libraries is not None
-    library = build(path, None, Options(cflags=shlex.join(flags)), sanitize, guided)
+    library = build(path, [], Options(cflags=shlex.join(flags)), sanitize, guided)
     if probes.libraries is not None:
         probes.libraries.append(str(library))
     ffi = FFI()

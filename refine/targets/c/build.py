@@ -8,6 +8,7 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from ...errors import RefineError, relative, require_file
@@ -53,12 +54,12 @@ def sanitizer_runtime() -> str | None:
     return path if os.path.isabs(path) and os.path.isfile(path) else None
 
 
-def build(source: Path, name: str | None, options: Options, sanitize: bool, guided: bool) -> Path:
-    """A library whose `ENTRY` points to the function, even a static one. With no name, all is exported."""
+def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, guided: bool) -> Path:
+    """A library whose `ENTRY` points to the functions, even static ones. No names exports all."""
     compiler, version = _compiler(), _ask("--version")
     for path in (source, *map(Path, options.sources)):
         require_file(path)
-    command = [*compiler, *_FLAGS, *(["-fvisibility=hidden"] if name else [])]
+    command = [*compiler, *_FLAGS, *(["-fvisibility=hidden"] if names else [])]
     if sanitize:
         command += _SANITIZE + ["-shared-libasan"] * ("clang" in version)
     command += ["-fsanitize-coverage=trace-pc"] * guided
@@ -67,9 +68,10 @@ def build(source: Path, name: str | None, options: Options, sanitize: bool, guid
     ]
     # Including the source makes its static functions reachable; redeclaring one gives an inline one a body.
     wrapper = f'#include "{source.resolve()}"\n'
-    if name:
-        wrapper += f"extern __typeof__({name}) {name};\n"
-        wrapper += f'__attribute__((visibility("default"))) void *{ENTRY} = (void *){name};\n'
+    if names:
+        wrapper += "".join(f"extern __typeof__({name}) {name};\n" for name in names)
+        pointers = ", ".join(f"(void *){name}" for name in names)
+        wrapper += f'__attribute__((visibility("default"))) void *{ENTRY}[] = {{{pointers}}};\n'
     if options.coverage:
         command += ["--coverage", "-frandom-seed=refine"]  # Parallel builds then give the same notes.
         wrapper += 'void __gcov_dump(void);\n__attribute__((visibility("default")))\n'
@@ -83,7 +85,7 @@ def build(source: Path, name: str | None, options: Options, sanitize: bool, guid
             complaint = done.stderr.decode(errors="replace").rstrip()
             if complaint.startswith("<stdin>") and "undeclared" in complaint:
                 raise RefineError(
-                    f"{relative(source)} has no function {name}. Check its name, and any -D that it needs."
+                    f"{relative(source)} has no function {names[0]}. Check its name, and any -D that it needs."
                 )
             raise RefineError(f"cannot compile {relative(source)}:\n{complaint}")
         return done.stdout

@@ -13,13 +13,14 @@ from .memory import ffi
 from .prototype import CType, Parameter, Prototype, unsupported
 
 _ALIASES = {"DW_TAG_typedef", "DW_TAG_const_type", "DW_TAG_volatile_type", "DW_TAG_restrict_type"}
-_SIGNED = {
-    2: False,
-    5: True,
-    6: True,
-    7: False,
-    8: False,
-}  # DW_ATE_*: bool, int, char, unsigned, unsigned char.
+_ENCODINGS: dict[int, tuple[bool, Any]] = {  # Whether each DW_ATE_* is signed, and its kind.
+    2: (False, "bool"),
+    4: (True, "float"),
+    5: (True, "integer"),
+    6: (True, "integer"),
+    7: (False, "integer"),
+    8: (False, "integer"),
+}
 _STANDARD = re.compile(r"\b(?:s?size_t|ptrdiff_t|u?int(?:8|16|32|64|ptr)_t|bool)\b")
 
 
@@ -56,8 +57,10 @@ def _type(entry: Any, function: str, pointer: bool = False) -> CType:
         return _type(entry, function, True)
     if entry.tag == "DW_TAG_base_type":
         size, encoding = (entry.attributes[key].value for key in ("DW_AT_byte_size", "DW_AT_encoding"))
-        if size <= 8 and encoding in _SIGNED:
-            return CType(size, _SIGNED[encoding], pointer)
+        if size <= 8 and encoding in _ENCODINGS:
+            return CType(size, _ENCODINGS[encoding][0], pointer, _ENCODINGS[encoding][1])
+    if entry.tag == "DW_TAG_structure_type" and pointer:
+        return CType(0, False, True, "struct")
     raise unsupported(function)
 
 
@@ -79,10 +82,17 @@ def from_text(text: str) -> Prototype:
 
 def _declared(node: Any, function: str) -> CType:
     pointer = isinstance(node, (c_ast.PtrDecl, c_ast.ArrayDecl))
-    words = getattr((node.type if pointer else node).type, "names", ["float"])
-    if {"float", "double"} & {*words}:
+    words = getattr((node.type if pointer else node).type, "names", None)
+    if words is None or words == ["long", "double"]:
         raise unsupported(function)
+    if words in (["float"], ["double"]):
+        return CType(ffi.sizeof(words[0]), True, pointer, "float")
     if words == ["void"]:
         return CType(0, False, pointer)
     name = " ".join(words)
-    return CType(ffi.sizeof(name), int(ffi.cast(name, -1)) < 0, pointer)
+    return CType(
+        ffi.sizeof(name),
+        int(ffi.cast(name, -1)) < 0,
+        pointer,
+        "bool" if name in ("bool", "_Bool") else "integer",
+    )

@@ -1,6 +1,7 @@
 """A C function: found and built by the checker, then loaded and called by the worker."""
 
 import os
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,14 +12,16 @@ from ...errors import RefineError, relative
 from ..options import Options
 from .build import ENTRY, build
 from .memory import AFTER_GUARD, ALIGNMENTS, BEFORE_GUARD, GuardedMemory, Memory, ffi, libc
-from .prototype import Prototype
+from .prototype import Prototype, unsupported
+
+Names = Callable[[str, Callable[[], Collection[str]]], dict[str, str]]
 
 
 @dataclass(frozen=True)
 class Symbol:
     library: str
-    name: str
-    prototype: Prototype
+    functions: dict[str, tuple[str, Prototype]]
+    """By role, a name and its prototype. The first is the main one."""
     source: str | None
     """None for a prebuilt library."""
     sanitized: bool
@@ -28,25 +31,34 @@ def is_library(location: str) -> bool:
     return location.endswith(".so") or ".so." in location
 
 
-def locate(location: str, name: str, options: Options, sanitize: bool, guided: bool) -> Symbol:
+def locate(location: str, name: str, names: Names, options: Options, sanitize: bool, guided: bool) -> Symbol:
     from . import declarations
 
+    def defined() -> Collection[str]:
+        if is_library(location):
+            raise RefineError(
+                f"{location} is prebuilt, and this spec needs several functions. Name their source."
+            )
+        return declarations.defined_functions(build(Path(location), [], options, False, False))
+
+    roles = names(name, defined)
     stated = declarations.from_text(options.prototype) if options.prototype else None
     if is_library(location):
         if stated is None:
             raise RefineError(
                 f"{location} is prebuilt, so it needs --prototype with the C declaration of {name}."
             )
-        return Symbol(
-            os.path.abspath(location) if os.path.exists(location) else location, name, stated, None, False
-        )
-    library = build(Path(location), name, options, sanitize, guided)
-    entry = declarations.defined_functions(library).get(name)
-    if entry is None:
-        raise RefineError(
-            f"{relative(location)} declares {name} but does not define it. Add its file with --source."
-        )
-    return Symbol(str(library), name, stated or declarations.from_entry(entry), location, sanitize)
+        path = os.path.abspath(location) if os.path.exists(location) else location
+        return Symbol(path, {"": (name, stated)}, None, False)
+    library = build(Path(location), list(roles.values()), options, sanitize, guided)
+    entries, functions = declarations.defined_functions(library), {}
+    for role, each in roles.items():
+        if each not in entries:
+            raise RefineError(
+                f"{relative(location)} declares {each} but does not define it. Add its file with --source."
+            )
+        functions[role] = each, stated if stated and not role else declarations.from_entry(entries[each])
+    return Symbol(str(library), functions, location, sanitize)
 
 
 def open_library(loader: FFI, library: str, flags: int = 0) -> Any:
@@ -61,17 +73,24 @@ def open_library(loader: FFI, library: str, flags: int = 0) -> Any:
 
 class CFunction:
     placement = 0
+    shifts = True
+    """Whether it is given bytes, whose alignment may matter."""
 
-    def __init__(self, symbol: Symbol) -> None:
-        self.name, self._sanitized = symbol.name, symbol.sanitized
-        self.returns, self.parameters = symbol.prototype.returns, symbol.prototype.parameters
+    def __init__(self, symbol: Symbol, role: str = "") -> None:
+        (self.name, prototype), self._sanitized = symbol.functions[role], symbol.sanitized
+        self.returns, self.parameters = prototype.returns, prototype.parameters
+        self.others = {} if role else {each: CFunction(symbol, each) for each in symbol.functions if each}
         loader, prebuilt = FFI(), symbol.source is None
-        loader.cdef(f"void {symbol.name}(void);" if prebuilt else f"extern void *{ENTRY};")
+        loader.cdef(
+            f"void {self.name}(void);" if prebuilt else f"extern void *{ENTRY}[{len(symbol.functions)}];"
+        )
         # With DEEPBIND, a prebuilt library's calls to its own functions do not go to libc's of the same name.
         self._library = open_library(loader, symbol.library, os.RTLD_DEEPBIND if prebuilt else 0)
-        address = getattr(self._library, symbol.name if prebuilt else ENTRY, None)
+        address = getattr(self._library, self.name if prebuilt else ENTRY, None)
+        if address is not None and not prebuilt:
+            address = address[list(symbol.functions).index(role)]
         if address is None or not _lies_in(address, symbol.library):
-            raise RefineError(f"{symbol.library} does not export {symbol.name}. `nm -D` lists what it does.")
+            raise RefineError(f"{symbol.library} does not export {self.name}. `nm -D` lists what it does.")
         arguments = ", ".join("void *" if each.type.pointer else str(each.type) for each in self.parameters)
         self._pointer: Any = ffi.cast(f"{self.returns} (*)({arguments})", address)
 
@@ -84,7 +103,13 @@ class CFunction:
     def placements(self, salt: int | None) -> list[int]:
         """Where to put the buffers of one case: at every alignment, or at one that `salt` picks."""
         shifted = list(range(1, ALIGNMENTS)) if salt is None else [1 + salt % (ALIGNMENTS - 1)]
-        return [0, *([] if self._sanitized else [BEFORE_GUARD, AFTER_GUARD]), *shifted]
+        return [0, *([] if self._sanitized else [BEFORE_GUARD, AFTER_GUARD]), *shifted * self.shifts]
+
+    def require_integers(self) -> None:
+        if any(
+            each.kind in ("float", "struct") for each in (self.returns, *(p.type for p in self.parameters))
+        ):
+            raise unsupported(self.name)
 
     @staticmethod
     def address(pointer: Any) -> int:

@@ -32,6 +32,10 @@ _PAGE = mmap.PAGESIZE
 _UNWRITTEN = b"\xa5"
 
 
+class Unfit(Exception):
+    """A value cannot be given to the C function as it is declared."""
+
+
 class Memory:
     """The buffers of one call, from malloc at their exact size. They live until the `with` block ends.
 

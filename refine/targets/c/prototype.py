@@ -1,24 +1,28 @@
 """The types of a C function, as far as calling it needs them."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ...errors import RefineError
 
 
 @dataclass(frozen=True)
 class CType:
-    """An integer of `size` bytes or void (size 0), or a pointer to one."""
+    """A number of `size` bytes, or void or a struct (size 0), or a pointer to one."""
 
     size: int
     signed: bool
     pointer: bool
+    kind: Literal["integer", "bool", "float", "struct"] = "integer"
 
     @property
     def integer(self) -> bool:
-        return self.size > 0 and not self.pointer
+        return self.size > 0 and not self.pointer and self.kind != "float"
 
     @property
     def element(self) -> str:
+        if self.kind == "float":
+            return "float" if self.size == 4 else "double"
         return f"{'' if self.signed else 'u'}int{8 * self.size}_t" if self.size else "void"
 
     @property
@@ -47,6 +51,6 @@ class Prototype:
 
 def unsupported(function: str) -> RefineError:
     return RefineError(
-        f"{function} takes or returns something other than integers and pointers to them. Check a short "
+        f"{function} takes or returns something that this spec cannot supply or read. Check a short "
         "Python adapter that calls it through refine.load_c, or a C function that calls it."
     )

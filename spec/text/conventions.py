@@ -9,7 +9,7 @@ from typing import Any
 
 from refine.errors import RefineError
 from refine.inputs.domain import Call, Reading, Request
-from refine.plain import Opaque, to_plain
+from refine.plain import Opaque
 from refine.targets.c.function import CFunction
 from refine.targets.python import most_items, parameters
 
@@ -77,7 +77,7 @@ def python(function: Callable[..., Any], roles: tuple[str, ...], request: Reques
             zip(roles, [binary(part.encode("latin-1")) for part in input] if binary else input, strict=True)
         )
         result = function(*[given[role] if role in given else int(role) for role in order])
-        result, missing = to_plain(result, most_items(len(input[0]))), not_found(input)
+        result, missing = request.result(result, input, most_items(len(input[0]))), not_found(input)
         return None if gives_index and type(result) is type(missing) and result == missing else result
 
     text = f"({', '.join(order)}) as {(binary or str).__name__}"
@@ -108,6 +108,7 @@ def _c_roles(function: CFunction, roles: tuple[str, ...], writes: bool) -> list[
 
 
 def c(function: CFunction, roles: tuple[str, ...], request: Request) -> Call:
+    function.require_integers()
     returns, writes = request.returns, request.returns == list[int]
     counts, pointers = writes and len(roles) == 2, [*roles, *["out"] * writes]
     lengths = [f"{role}_length" for role in roles]
@@ -155,4 +156,5 @@ def c(function: CFunction, roles: tuple[str, ...], request: Request) -> Call:
         integers.append(function.returns)
     capacity = min([request.limits.capacity, *(each.largest - counts for each in integers)])
     limits = replace(request.limits, as_bytes=True, allows_nul=not any(terminated), capacity=capacity)
-    return Call(run, Reading(text, limits, _swapped(order)))
+    reading = Reading(text, limits, _swapped(order))
+    return Call(lambda input: request.result(run(input), input, most_items(len(input[0]))), reading)

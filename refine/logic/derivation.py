@@ -1,0 +1,208 @@
+"""The second stage: follow a program's structure, and join the author's facts by the rules.
+
+This is only a search. Every step goes through a rule, so a slip here cannot make a false triple.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from . import rules, structure
+from .scope import Scope, check
+from .terms import Assertion, Refused, entails, instance, joined, shown, without
+from .triple import WITHIN, Case, Triple, block
+
+_NOTHING: Assertion = frozenset()
+_LOOPS = ("repeat_break", "range_iter", "range_iter_break")
+_RETURNS = ("ret", "continue_", "break_")
+_AXIOMS = {"assume": rules.assume, "assert_": rules.assert_, "any_of": rules.any_of, "emit": rules.emit}
+
+
+@dataclass(frozen=True)
+class Invariant:
+    holds: Assertion = _NOTHING
+    exit: Assertion = _NOTHING
+    """What is known of a break's value."""
+
+
+class Missing(Refused):
+    """No fact gives a conjunct. `final` once the message names a block that the author has facts about."""
+
+    final = False
+
+
+class Derivation:
+    def __init__(self, scope: Scope, facts: list[Triple], invariants: Mapping[Any, Invariant]) -> None:
+        self._scope, self._ranges, self._invariants = scope, scope._ranges, invariants
+        self._implications = [each for each in facts if each.program is None]
+        self._blocks = [each for each in facts if each.program]
+
+    def triple(self, pre: Assertion, program: str, post: Assertion, case: Case) -> Triple:
+        """With exactly this precondition, and at least this postcondition."""
+        known = rules.implied(pre, self._implications)
+        constant = without(known, "s")
+        about = [each for each in self._blocks if (each.program, each.case) == (program, case)]
+        parts = [each for each in about if each.pre <= known]
+        have = constant.union(*(each.post for each in parts))
+        rest = _NOTHING if "False" in have else post - rules.implied(have, self._implications)
+        if parts and rest and all(each.startswith(WITHIN) for each in rest):
+            parts.append(self._closure(known, program, rest, case))
+        elif rest or not parts:
+            try:
+                parts.append(self._by_structure(known, program, rest, case))
+            except Missing as missing:
+                if missing.final or not about:
+                    raise
+                raise self._missing(
+                    known, program, self._culprit(known, program, rest, case), case, about
+                ) from None
+        whole = rules.frame(rules.conjunction(*parts), constant)
+        return rules.consequence(whole, pre=pre, post=post, using=self._implications)
+
+    def _by_structure(self, known: Assertion, program: str, post: Assertion, case: Case) -> Triple:
+        kind, arguments = structure.construct(self._ranges, program)
+        closure = frozenset(each for each in post if each.startswith(WITHIN))
+        if kind == "choice":
+            options = [self.triple(known, each, post, case) for each in arguments]
+            return rules.choice(*options)
+        if kind == ">>":
+            return self._bind(known, arguments[0], None, arguments[1], post, case)
+        if kind == "bind" and (then := structure.abstraction(arguments[1])):
+            return self._bind(known, arguments[0], then[0][0], then[1], post, case)
+        if kind in _LOOPS:
+            return self._loop(known, program, post, case)
+        if body := structure.unfolded(self._ranges, program):
+            return rules.unfold(self.triple(known, body, post, case), program)
+        if kind in _RETURNS:
+            value, taken = rules.returned(self._scope, program, case)
+            self._need(
+                known, instance(post - closure, r=value) if taken else _NOTHING, f"at {shown(program)}"
+            )
+            found = rules.ret(self._scope, program, post - closure, given=known, case=case)
+        elif kind in _AXIOMS and not case:
+            found = _AXIOMS[kind](self._scope, known, program)
+            self._need(known, found.pre, f"before {shown(program)}")
+            self._need(
+                rules.implied(found.post, self._implications), post - closure, f"after {shown(program)}"
+            )
+        else:
+            raise self._missing(known, program, post - closure, case, [])
+        if entails(found.post, closure):
+            return found
+        return rules.conjunction(found, self._closure(known, program, closure, case))
+
+    def _bind(
+        self, known: Assertion, first: str, variable: str | None, second: str, post: Assertion, case: Case
+    ) -> Triple:
+        closure, middle = {self._ranges.within("s", "s")}, self._offer(known, first)
+        if variable in (None, "_"):
+            middle = without(middle, "r")
+        elif variable in self._ranges.needs:
+            closure, middle = closure | {self._ranges.within(variable, "r")}, without(middle, variable)
+        else:
+            raise Refused(f"{variable} takes the result of {shown(first)}. Give it a range in the scope.")
+        before = self.triple(known, first, middle | closure, None)
+        after = self.triple(instance(middle, r=variable or "r"), second, post, case)
+        return rules.bind(before, variable, after)
+
+    def _offer(self, known: Assertion, program: str) -> Assertion:
+        """What is worth showing of a program whose successor may need anything."""
+        kind, arguments = structure.construct(self._ranges, program)
+        facts = [e.post for e in self._blocks if (e.program, e.case) == (program, None) and e.pre <= known]
+        more = _NOTHING
+        if facts:
+            more = more.union(*facts)
+        elif kind in _AXIOMS:
+            more = _AXIOMS[kind](self._scope, known, program).post
+        elif kind == "choice":
+            more = frozenset.intersection(*(self._offer(known, each) for each in arguments))
+        elif kind == ">>":
+            middle = rules.implied(without(self._offer(known, arguments[0]), "r"), self._implications)
+            more = self._offer(middle, arguments[1])
+        elif kind in _LOOPS[:2]:
+            declared, variables = self._declared(kind, arguments)
+            more = declared.exit
+            if kind == "range_iter":
+                more = instance(declared.holds, **dict(zip(variables, (arguments[1], "r"), strict=True)))
+        elif body := structure.unfolded(self._ranges, program):
+            more = self._offer(known, body)
+        return frozenset(each for each in without(known, "s") | more if not each.startswith(WITHIN))
+
+    def _declared(self, kind: str, arguments: list[str]) -> tuple[Invariant, list[str]]:
+        function, variables = structure.loop_body(self._ranges, arguments[-2])
+        if function not in self._invariants:
+            raise Refused(f"missing an invariant for the loop over {function.__name__}")
+        for variable in variables:
+            if variable not in self._ranges.needs:
+                raise Refused(
+                    f"{variable} is a variable of the loop over {function.__name__}. Give it a range."
+                )
+        return self._invariants[function], variables
+
+    def _loop(self, known: Assertion, loop: str, post: Assertion, case: Case) -> Triple:
+        ranges, (kind, arguments) = self._ranges, structure.construct(self._ranges, loop)
+        if (kind == "range_iter_break") != bool(case):
+            raise Refused(
+                f"{block(loop, case)} has no rule: only range_iter_break needs a case, and takes one"
+            )
+        declared, variables = self._declared(kind, arguments)
+        *index, variable = variables
+        breaks = kind == "repeat_break" or case == "break"
+        body = structure.applied(ranges, arguments[-2], *variables)
+        invariant = declared.holds | without(known, "s", *variables)
+        first, later, bounds = {variable: arguments[-1]}, {variable: "r"}, _NOTHING
+        if index:
+            first[index[0]], later[index[0]] = arguments[0], f"{index[0]} + 1"
+            bounds = frozenset({rules.in_range(arguments[0], index[0], arguments[1])})
+        self._need(known, instance(invariant, **first), f"on entering {shown(loop)}")
+        closure = {ranges.within("s", "s"), ranges.within(variable, "r")}
+        again = instance(invariant, **later) | closure
+        turn = self.triple(invariant | bounds, body, again, None if kind == "range_iter" else "continue")
+        leaving = self.triple(invariant | bounds, body, post, "break") if breaks else None
+        if kind == "range_iter":
+            whole = rules.range_iter(loop, index[0], variable, turn)
+        elif index:
+            whole = rules.range_iter_break(loop, index[0], variable, turn, leaving)
+        else:
+            assert leaving
+            whole = rules.repeat_break(loop, variable, turn, leaving)
+        self._need(rules.implied(whole.post, self._implications), post, f"after {shown(loop)}")
+        return whole
+
+    def _closure(self, known: Assertion, program: str, closure: Assertion, case: Case) -> Triple:
+        found = check(self._scope, known, program, closure, case, strict=False)
+        if not found:
+            raise Refused(f"in {block(program, case)}, {found.why}\nWiden that range, or add a fact.")
+        return found.triple
+
+    def _need(self, known: Assertion, wanted: Assertion, place: str) -> None:
+        if not entails(known, wanted):
+            absent = min(wanted - known)
+            raise Missing(
+                f"missing an implication that gives {shown(absent)} {place}"
+                + self._near_miss(known, absent, self._implications)
+            )
+
+    def _culprit(self, known: Assertion, program: str, rest: Assertion, case: Case) -> Assertion:
+        for each in sorted(rest):
+            try:
+                self._by_structure(known, program, frozenset({each}), case)
+            except Missing:
+                if not each.startswith(WITHIN):
+                    return frozenset({each})
+        return rest
+
+    def _missing(
+        self, known: Assertion, program: str, wanted: Assertion, case: Case, about: list[Triple]
+    ) -> Missing:
+        hint = self._near_miss(known, min(wanted), about) if wanted else ""
+        missing = Missing(
+            f"missing a fact that gives {shown(joined(wanted))} after {block(program, case)}{hint}"
+        )
+        missing.final = bool(about)
+        return missing
+
+    @staticmethod
+    def _near_miss(known: Assertion, wanted: str, facts: list[Triple]) -> str:
+        needs = sorted((each.pre - known for each in facts if wanted in each.post), key=len)
+        return f"\none would, but nothing gives its precondition {shown(joined(needs[0]))}" if needs else ""

@@ -1,0 +1,151 @@
+"""Variables with finite ranges, terms over them, and the cases that meet an assertion."""
+
+import ast
+import builtins
+import copy
+import functools
+import inspect
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from .. import program
+from ..errors import SpecError, blame_spec
+from .terms import Assertion, conjuncts, free, joined, shown, tree
+from .triple import WITHIN
+
+MOST_CASES = 3_000_000
+
+Row = tuple[Any, ...]
+
+
+def _surely(condition: Callable[..., object], *values: Any) -> bool:
+    try:
+        return bool(condition(*values))
+    except Exception:
+        return False
+
+
+class Ranges:
+    def __init__(self, names: Mapping[str, Any], ranges: Mapping[str, Any]) -> None:
+        self.names: dict[str, Any] = {name: getattr(program, name) for name in program.__all__}
+        self.names |= {"partial": functools.partial, **names, "_surely": _surely}
+        self._given = names  # If these are a module's globals, more may be defined later.
+        self.needs: dict[str, tuple[str, ...]] = {}
+        """For each variable, the earlier ones on which its range depends."""
+        self._compiled: dict[str, Callable[..., Any]] = {}
+        self._rows: dict[tuple[tuple[str, ...], Assertion, bool], list[Row]] = {}
+        for variable, values in {**ranges, "s": ranges.get("s", [None])}.items():
+            needs = tuple(inspect.signature(values).parameters) if callable(values) else ()
+            if variable == "r" or "s" in needs or not set(needs) <= set(self.needs):
+                raise SpecError(
+                    f"the variable {variable} does not fit. `r` stands for a result, and a range may depend "
+                    "only on variables before it, and not on the state `s`."
+                )
+            self.needs[variable] = needs
+            self._define(variable, values if callable(values) else functools.partial(iter, values))
+
+    def _define(self, variable: str, values: Callable[..., Iterable[Any]]) -> None:
+        @functools.cache
+        def listed(*given: Any) -> dict[Any, None]:
+            try:
+                found = dict.fromkeys(itertools.islice(values(*given), MOST_CASES // 10 + 1))
+            except Exception as error:
+                raise blame_spec(error, values) from error
+            # With an empty range, whatever mentions the variable would say nothing about the others.
+            if not 0 < len(found) <= MOST_CASES // 10:
+                raise SpecError(
+                    f"the range of {variable}{given or ''} must have from 1 to {MOST_CASES // 10:,} values. "
+                    "To rule cases out, use a precondition."
+                )
+            return found
+
+        self.names[f"range_{variable}"] = listed
+        self.names[WITHIN + variable] = lambda value, *given: _surely(listed(*given).__contains__, value)
+
+    def range_of(self, variable: str) -> str:
+        return f"range_{variable}({', '.join(self.needs[variable])})"
+
+    def within(self, variable: str, value: str) -> str:
+        return f"{WITHIN}{variable}({', '.join([value, *self.needs[variable]])})"
+
+    def assertion(self, given: str | Assertion, result: bool = False) -> Assertion:
+        """A predicate's keyword-only parameters are filled with the variables of their names."""
+        self.names.update({name: value for name, value in self._given.items() if name not in self.names})
+        if isinstance(given, str):
+            node = copy.deepcopy(tree(given or "True"))
+            for call in ast.walk(node):
+                if isinstance(call, ast.Call) and inspect.isfunction(callee := self.meaning(call.func)):
+                    wanted = inspect.getfullargspec(inspect.unwrap(callee)).kwonlyargs
+                    absent = [name for name in wanted if name not in [each.arg for each in call.keywords]]
+                    call.keywords += [
+                        ast.keyword(name, ast.Name(name)) for name in absent if name in self.needs
+                    ]
+            given = conjuncts(ast.unparse(node))
+        self.require_known(given, {"r"} if result else set())
+        return given
+
+    def require_known(self, terms: Iterable[str], also: set[str]) -> None:
+        for term in terms:
+            for name in sorted(free(term) - {*self.needs, *also, *self.names}):
+                if not hasattr(builtins, name):
+                    raise SpecError(f"{name} is not known in {shown(term)}. Give it a range in the scope.")
+
+    def meaning(self, node: ast.expr) -> Any:
+        """What a plain name stands for, unless it is a variable."""
+        return self.names.get(node.id) if isinstance(node, ast.Name) and node.id not in self.needs else None
+
+    def variables(self, *terms: str) -> tuple[str, ...]:
+        """Those that the terms mention and those that their ranges need, in the scope's order."""
+        used = set(free(*terms))
+        for variable in reversed(self.needs):
+            used.update(self.needs[variable] if variable in used else ())
+        return tuple(each for each in self.needs if each in used)
+
+    def compiled(self, term: str, variables: Iterable[str]) -> Callable[..., Any]:
+        """The term as a function of these variables."""
+        source = f"lambda {', '.join(variables)}: ({term})"
+        if source not in self._compiled:
+            self._compiled[source] = eval(source, self.names)
+        return self._compiled[source]
+
+    def cases(self, variables: tuple[str, ...], pre: Assertion, strict: bool) -> list[Row]:
+        """The values that meet the assertion. A conjunct that raises is false, or if `strict` a mistake."""
+        if (variables, pre, strict) not in self._rows:
+            self._rows[variables, pre, strict] = self._extended(variables, pre, strict)
+        return self._rows[variables, pre, strict]
+
+    def _extended(self, variables: tuple[str, ...], pre: Assertion, strict: bool) -> list[Row]:
+        """Each conjunct is tried as soon as it can be, and the cases so far are shared between assertions."""
+        rows: Iterable[Row] = [()]
+        tests = pre
+        if variables:
+            *earlier, last = variables
+            tests = frozenset(each for each in pre if last in free(each))
+            shorter = self.cases(tuple(earlier), pre - tests, strict)
+            listed = self.compiled(self.range_of(last), earlier)
+            if sum(len(listed(*row)) for row in shorter) > MOST_CASES:
+                raise SpecError(
+                    f"{', '.join(variables)} have over {MOST_CASES:,} cases. Narrow their ranges."
+                )
+            rows = ((*row, value) for row in shorter for value in listed(*row))
+        ordered = sorted(tests, key=lambda each: (len(each), each))
+        meets = self.compiled(" and ".join(f"({each})" for each in ordered) or "True", variables)
+        met = []
+        for row in rows:
+            try:
+                if meets(*row):
+                    met.append(row)
+            except Exception as error:
+                denials = (self.compiled(f"not ({each})", variables) for each in ordered)
+                if strict and not any(_surely(denial, *row) for denial in denials):
+                    raise SpecError(
+                        f"{blame_spec(error, shown(joined(tests)))}\nThis was in a precondition, with "
+                        f"{described(variables, row)}. Add a conjunct that rules the case out."
+                    ) from error
+        return met
+
+
+def described(variables: Iterable[str], row: Row) -> str:
+    pairs = zip(variables, row, strict=True)
+    return ", ".join(f"{name} = {value!r}" for name, value in pairs if (name, value) != ("s", None))

@@ -1,0 +1,44 @@
+"""Refinement between two specs, on the small inputs of the first."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ..errors import RefineError
+from ..inputs.domain import Limits
+from ..report.text import show
+from .triple import Obligation
+
+if TYPE_CHECKING:
+    from ..specification import Spec
+
+_MOST_RESULTS = 10_000
+
+
+def refinement(concrete: "Spec", abstract: "Spec") -> Obligation:
+    name, limits, cases, bound = f"{concrete.name} refines {abstract.name}", Limits(), 0, ""
+    for bound, tier in concrete.domain.small(limits):
+        for input in (each for each in tier if concrete.domain.admits(each, limits)):
+            found = concrete.results(input, _MOST_RESULTS)
+            if found.error:
+                continue
+            cases += 1
+            where = show(concrete.domain.to_json(input, limits))
+            try:
+                theirs = abstract.domain.from_json(concrete.domain.to_json(input, limits), limits)
+            except RefineError as error:
+                return Obligation(
+                    name, "fails", cases, bound, f"{abstract.name} does not take {where}: {error}"
+                )
+            for result in found.values:
+                answer = abstract.contract(theirs) or abstract.allows(theirs, result)
+                if answer in ("rejected", "outside"):
+                    why = f"on {where}, {concrete.name} allows {show(result)} and {abstract.name} does not"
+                    return Obligation(name, "fails", cases, bound, why)
+                found = found if answer == "allowed" else replace(found, complete=False)
+            if not found.complete:
+                return Obligation(name, "undecided", cases, bound, f"on {where}, the search ran out of steps")
+    if not cases:
+        return Obligation(
+            name, "undecided", 0, bound, f"{concrete.name} lists no small input. Give it `small`."
+        )
+    return Obligation(name, "holds", cases, bound)

@@ -1,0 +1,110 @@
+"""Python expressions as the terms of the logic. A term is its source in normal form."""
+
+import ast
+import copy
+import functools
+from collections.abc import Iterable, Mapping
+
+from ..errors import SpecError
+
+Assertion = frozenset[str]
+"""A conjunction of terms. `s` is the state, and in a postcondition `r` is the result."""
+
+_COMPREHENSIONS = (ast.GeneratorExp, ast.ListComp, ast.SetComp, ast.DictComp)
+
+
+class Refused(SpecError):
+    """A rule does not apply."""
+
+
+@functools.lru_cache(maxsize=4096)
+def tree(term: str) -> ast.expr:
+    """Shared between callers, so never changed."""
+    try:
+        return ast.parse(f"({term}\n)", mode="eval").body
+    except SyntaxError as error:
+        raise SpecError(f"{term!r} is not a Python expression: {error.msg}. Correct it.") from None
+
+
+def normal(text: str) -> str:
+    return ast.unparse(tree(text))
+
+
+def conjuncts(term: str) -> Assertion:
+    node = tree(term)
+    if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
+        return frozenset().union(*(conjuncts(ast.unparse(value)) for value in node.values))
+    return frozenset({ast.unparse(node)}) - {"True"}
+
+
+def joined(assertion: Iterable[str]) -> str:
+    return normal(" and ".join(f"({each})" for each in sorted(assertion)) or "True")
+
+
+def entails(have: Assertion, want: Assertion) -> bool:
+    return "False" in have or want <= have
+
+
+def _parts(node: ast.AST) -> list[tuple[ast.AST, set[str]]]:
+    """Each child, with the names that the node binds around it."""
+    if isinstance(node, ast.Lambda):
+        bound = {each.arg for each in ast.walk(node.args) if isinstance(each, ast.arg)}
+        return [(node.args, set()), (node.body, bound)]
+    if isinstance(node, _COMPREHENSIONS):
+        parts, bound = list[tuple[ast.AST, set[str]]](), set()
+        for loop in node.generators:
+            parts.append((loop.iter, bound))
+            bound = bound | {each.id for each in ast.walk(loop.target) if isinstance(each, ast.Name)}
+            parts += [(each, bound) for each in loop.ifs]
+        elements = (node.key, node.value) if isinstance(node, ast.DictComp) else (node.elt,)
+        return parts + [(each, bound) for each in elements]
+    return [(child, set()) for child in ast.iter_child_nodes(node)]
+
+
+def _free_names(node: ast.AST, bound: frozenset[str] = frozenset()) -> list[tuple[ast.Name, frozenset[str]]]:
+    if isinstance(node, ast.Name):
+        return [] if node.id in bound else [(node, bound)]
+    return [each for child, more in _parts(node) for each in _free_names(child, bound | more)]
+
+
+@functools.lru_cache(maxsize=4096)
+def _free(term: str) -> frozenset[str]:
+    return frozenset(name.id for name, _ in _free_names(tree(term)))
+
+
+def free(*terms: str) -> frozenset[str]:
+    return frozenset().union(*map(_free, terms))
+
+
+def substitute(term: str, values: Mapping[str, str]) -> str:
+    """Put all the values in at once."""
+    node, targets = copy.deepcopy(tree(term)), set()
+    for name, bound in _free_names(node):
+        if name.id in values:
+            if clash := bound & free(values[name.id]):
+                raise Refused(f"{min(clash)} would mean two things in {term}. Rename one of them.")
+            targets.add(name)
+
+    class Substitution(ast.NodeTransformer):
+        def visit_Name(self, node: ast.Name) -> ast.expr:
+            return tree(values[node.id]) if node in targets else node
+
+    return ast.unparse(Substitution().visit(node))
+
+
+def instance(assertion: Iterable[str], **values: str) -> Assertion:
+    return frozenset(substitute(each, values) for each in assertion)
+
+
+def without(assertion: Assertion, *names: str) -> Assertion:
+    """The conjuncts that mention none of the names."""
+    return frozenset(each for each in assertion if free(each).isdisjoint(names))
+
+
+def shown(term: str) -> str:
+    """As its author wrote it: without the keywords that the scope filled in."""
+    node = copy.deepcopy(tree(term))
+    for call in ast.walk(node):
+        if isinstance(call, ast.Call):
+            call.keywords = [each for each in call.keywords if ast.unparse(each.value) != each.arg]
+    return ast.unparse(node)

@@ -1,0 +1,146 @@
+"""Growing scripts by running the spec, so that nearly every step can be taken."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from random import Random
+from typing import Any
+
+from ..inputs.domain import edgy_size
+from ..inputs.strategies import examples, is_strategy
+from ..oracle.queries import in_order
+from .operation import Earlier, Operation, Step
+from .tracking import Model, World
+
+_LONGEST_PHASE = 70
+_POOL = 400
+_SMALL_SCRIPTS = 1500
+_AUDITS = 12
+
+Steps = tuple[Step, ...]
+Pick = Callable[[Any, Sequence[Any]], Any]
+"""Chooses among some values. It is also told their source, or None."""
+Outline = Iterable[Sequence[Operation]]
+"""For each step, the operations to try in order."""
+
+
+class Grower:
+    def __init__(self, operations: Sequence[Operation], model: Model) -> None:
+        self._operations, self._model = list(operations), model
+        self._audits = {each.name: _AUDITS for each in operations}
+
+    @functools.cached_property
+    def pools(self) -> dict[Any, list[Any]]:
+        """For each strategy, values to choose from, the simplest first."""
+        sources = (each for operation in self._operations for each in operation.sources if is_strategy(each))
+        drawn = {each: {ascii(value): value for value in examples(each, 0, _POOL)} for each in sources}
+        return {
+            each: [
+                values[text] for text in sorted(values, key=lambda text: (len(text), text.replace("-", "~")))
+            ]
+            for each, values in drawn.items()
+        }
+
+    def small(self) -> Iterator[list[Steps]]:
+        """By length, the scripts with at most two values for each argument, until they are too many."""
+        tier: list[tuple[Steps, World]] = [((), self._model.start)]
+        while tier:
+            longer = []
+            for (steps, world), operation in itertools.product(tier, self._operations):
+                choices = (each[:2] for each in self._choices(operation, steps, world))
+                for step in (Step(operation.name, each) for each in itertools.product(*choices)):
+                    if options := self._options(world, len(steps), step):
+                        longer.append(((*steps, step), options[0][1]))
+                if len(longer) > _SMALL_SCRIPTS:
+                    return
+            tier = longer
+            yield [steps for steps, _ in tier]
+
+    def drawn(self, seed: int) -> list[Steps]:
+        """Short scripts whose arguments Hypothesis has drawn afresh."""
+        random, fresh = Random(seed), {each: examples(each, seed) for each in self.pools}
+
+        def pick(source: Any, values: Sequence[Any]) -> Any:
+            return random.choice(fresh.get(source, values))
+
+        return [self._grown(pick, self._phases(random, 12)) for _ in range(40)]
+
+    def shaped(self, random: Random) -> Steps:
+        return self._grown(self._picker(random), self._phases(random, _LONGEST_PHASE))
+
+    def aimed(self, random: Random, sizes: Iterable[int]) -> Iterator[Steps]:
+        """Many of one operation, a few of a second, and then many of a third: fill, disturb and drain."""
+        operations = self._operations
+        openers = [each for each in operations if self._grown(self._picker(random), [[each]])]
+        triples = list(itertools.product(openers, operations, operations))
+        varied = [each for each in triples if len(set(each)) == min(3, len(operations))]
+        for size in sizes if triples else ():
+            chosen = random.sample(triples, min(len(triples), 9)) if size <= _LONGEST_PHASE else []
+            for fill, disturb, drain in chosen + random.choices(varied, k=4 + 600 // (size + 1)):
+                few = random.choice((1, 2, size // 3))
+                yield self._grown(
+                    self._picker(random), [[fill]] * size + [[disturb]] * few + [[drain]] * size
+                )
+
+    def spelled(self, data: bytes) -> Steps:
+        """Each byte makes one choice: of an operation, or of a value."""
+        left = list(reversed(data))
+
+        def pick(_: Any, values: Sequence[Any]) -> Any:
+            return values[(left.pop() if left else 0) % len(values)]
+
+        return self._grown(pick, ([pick(None, self._operations)] for _ in iter(left.__len__, 0)), tries=1)
+
+    def _phases(self, random: Random, longest: int) -> Outline:
+        """Each phase keeps to a few operations. The first takes any other rather than do nothing."""
+        operations, outline = self._operations, list[list[Operation]]()
+        for _ in range(random.randint(2, 5)):
+            favoured = random.choices(operations, k=random.choice((1, 1, 2, 3, 2 * len(operations))))
+            others = [] if outline else random.sample(operations, len(operations))
+            outline += [[random.choice(favoured), *others] for _ in range(1 + edgy_size(random, longest))]
+        return outline
+
+    def _picker(self, random: Random) -> Pick:
+        """Each strategy gets a style: few values, so that they repeat, or any, or a rising or falling run."""
+        streams: dict[Any, Iterator[Any]] = {}
+        for source, pool in self.pools.items():
+            count = min(len(pool), random.choice((2, 4, 12, 40, _POOL, _POOL)))
+            values = pool[:count] if random.random() < 0.5 else random.sample(pool, count)
+            if random.random() < 0.15:
+                streams[source] = itertools.cycle(in_order(values)[:: random.choice((1, -1))])
+            else:
+                streams[source] = map(random.choice, itertools.repeat(values))
+        return lambda source, values: next(streams[source]) if source in streams else random.choice(values)
+
+    def _grown(self, pick: Pick, outline: Outline, tries: int = 3) -> Steps:
+        """It follows one of the worlds that the steps may lead to. A second try may take any value."""
+        steps, world = list[Step](), self._model.start
+        for operations in outline:
+            for operation, again in itertools.product(operations, range(tries)):
+                if again and not operation.sources:
+                    continue
+                choices = self._choices(operation, steps, world)
+                if not all(choices):
+                    continue
+                sources = [None] * len(choices) if again else operation.sources
+                step = Step(operation.name, tuple(map(pick, sources, choices)))
+                if options := self._options(world, len(steps), step):
+                    _, world = pick(None, options) if len(options) > 1 else options[0]
+                    steps.append(step)
+                    break
+        return tuple(steps)
+
+    def _choices(self, operation: Operation, steps: Sequence[Step], world: World) -> list[Sequence[Any]]:
+        method, choices = self._model.methods[operation.name], list[Sequence[Any]]()
+        for at, source in enumerate(operation.sources):
+            if at in method.offers:
+                choices.append(in_order(method.offered(at, world[0])))
+            elif at in method.earlier:
+                choices.append([Earlier(i) for i, step in enumerate(steps) if step.operation == source.name])
+            else:
+                choices.append(self.pools[source])
+        return choices
+
+    def _options(self, world: World, index: int, step: Step) -> list[tuple[Any, World]] | None:
+        self._audits[step.operation] -= 1
+        return self._model.options([world], index, step, audit=self._audits[step.operation] >= 0)

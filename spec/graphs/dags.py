@@ -1,0 +1,76 @@
+"""An input is (graph,), with no cycle. Each is a graph of the usual shapes, less the edges that close one."""
+
+import itertools
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+from refine.errors import RefineError
+from refine.inputs.domain import Genes, Limits, fields
+from refine.inputs.hints import Hints
+from refine.oracle.queries import Divergence
+from refine.report.picture import Picture
+
+from . import drawing
+from .cases import Adjacency
+from .conventions import GraphCalling
+from .domain import Graphs, fits, read_graph
+
+
+def _acyclic(graph: Adjacency, start: int = 0) -> tuple[Adjacency]:
+    """Keep the edges that lead to a vertex which a depth-first search finishes sooner."""
+    finished: dict[int, int] = {}
+    seen, path = set[int](), [(-1, iter([start, *range(len(graph))] if graph else []))]
+    while path:
+        v = next((v for v in path[-1][1] if v not in seen), None)
+        if v is None:
+            finished[path.pop()[0]] = len(finished)
+        else:
+            seen.add(v)
+            path.append((v, iter(graph[v])))
+    return (tuple(tuple(v for v in row if finished[v] < finished[u]) for u, row in enumerate(graph)),)
+
+
+class Dags(Graphs):
+    @property
+    def calling(self) -> GraphCalling:
+        return GraphCalling((), weighted=False)
+
+    def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+        for n in range(1, limits.at_most(4) + 1):
+            rows = [row for degree in range(n) for row in itertools.combinations(range(n), degree)]
+            graphs = itertools.product(*([row for row in rows if u not in row] for u in range(n)))
+            dags = sorted((each for each in zip(graphs) if _acyclic(*each) == each), key=self.work)
+            yield f"every acyclic edge set on up to {n} vertices", iter(dags)
+
+    def drawn(self, seed: int, limits: Limits) -> list[Any]:
+        return list(itertools.starmap(_acyclic, super().drawn(seed, limits)))
+
+    def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
+        return itertools.starmap(_acyclic, super().shaped(random, limits))
+
+    def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
+        return itertools.starmap(_acyclic, super().aimed(random, limits, hints))
+
+    def express(self, genes: Genes, limits: Limits) -> Any:
+        return _acyclic(*super().express(genes, limits))
+
+    def admits(self, input: Any, limits: Limits) -> bool:
+        return fits(input[0], limits)
+
+    def from_json(self, data: Any, limits: Limits) -> Any:
+        graph = read_graph(fields(data, ("graph",), '{"graph": [[1, 2], [2], []]}')[0], limits)
+        for u, (row, kept) in enumerate(zip(graph, _acyclic(graph)[0], strict=True)):
+            if row != kept:
+                raise RefineError(f"the edge from {u} to {min({*row} - {*kept})} closes a cycle. Remove it.")
+        return (graph,)
+
+    def to_json(self, input: Any, limits: Limits) -> Any:
+        return {"graph": list(map(list, input[0]))}
+
+    def draw(
+        self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
+    ) -> Picture | None:
+        sources = set(range(len(input[0]))).difference(*input[0])
+        caption = "Every edge must point to a later step."
+        return drawing.draw(input[0], min(sources), caption, result, allowed, divergence) if sources else None

@@ -1,0 +1,114 @@
+"""An input is (graph, start, goal), where graph[u] lists (successor, weight). A weight may be 0."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from random import Random
+from typing import Any
+
+from refine.errors import RefineError
+from refine.inputs.domain import Genes, Limits, fields
+from refine.inputs.hints import Hints
+from refine.inputs.shrink import descend
+from refine.oracle.queries import Divergence
+from refine.report.picture import Picture
+
+from . import drawing, shrinking
+from .cases import Adjacency, Weighted, unweighted
+from .conventions import GraphCalling
+from .domain import Graphs, fits, read_graph
+
+_HEAVIEST = 10**8
+"""For a graph's total weight, so that code may add two distances in an int, or call 10**9 infinite."""
+_WEIGHTS = ((0, 0), (0, 1), (0, 1), (1, 1), (0, 3), (1, 3), (0, 9), (1, 20), (1, 1000), (0, _HEAVIEST))
+
+
+def _route(random: Random, graph: Adjacency, start: int) -> tuple[Weighted, int, int]:
+    lightest, heaviest = random.choice(_WEIGHTS)
+    heaviest = min(heaviest, _HEAVIEST // (1 + sum(map(len, graph))))
+    rows = tuple(tuple((v, random.randint(lightest, heaviest)) for v in row) for row in graph)
+    reached = {start: None}
+    for u in (queue := [start]):
+        queue += [v for v in dict.fromkeys(graph[u]) if v not in reached]
+        reached |= dict.fromkeys(graph[u])
+    return rows, start, random.choice((queue[-1], random.choice(queue), random.randrange(len(graph))))
+
+
+def _weight(graph: Weighted) -> int:
+    return sum(weight for row in graph for _, weight in row)
+
+
+class Routes(Graphs):
+    @property
+    def calling(self) -> GraphCalling:
+        return GraphCalling(("start", "goal"), weighted=True)
+
+    def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+        for n in range(1, limits.at_most(3) + 1):
+            rows = [
+                [
+                    tuple((v, weight) for v, weight in enumerate(weights) if weight is not None)
+                    for weights in itertools.product((None, 0, 1, 2), repeat=n)
+                    if weights[u] is None
+                ]
+                for u in range(n)
+            ]
+            inputs = sorted(((graph, 0, n - 1) for graph in itertools.product(*rows)), key=self.work)
+            yield (
+                f"every loopless graph on up to {n} vertices with weights to 2, from first to last",
+                iter(inputs),
+            )
+
+    def drawn(self, seed: int, limits: Limits) -> list[Any]:
+        random = Random(seed)
+        return [_route(random, *each) for each in super().drawn(seed, limits)]
+
+    def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
+        return (_route(random, *each) for each in super().shaped(random, limits))
+
+    def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
+        return (_route(random, *each) for each in super().aimed(random, limits, hints))
+
+    def express(self, genes: Genes, limits: Limits) -> Any:
+        """As for any graph, but with a third byte for each edge, its weight."""
+        n, data = len(genes[0]) + 1, genes[1]
+        rows: list[list[tuple[int, int]]] = [[] for _ in range(n)]
+        for u, v, weight in zip(data[::3], data[1::3], data[2::3], strict=False):
+            rows[u % n].append((v % n, weight))
+        start, goal = (genes[0] + b"\0\0")[:2]
+        return tuple(map(tuple, rows)), start % n, goal % n
+
+    def traits(self, input: Any, result: Any) -> list[str]:
+        return ["there was a path"] * bool(result)
+
+    def admits(self, input: Any, limits: Limits) -> bool:
+        return fits(input[0], limits) and _weight(input[0]) <= min(_HEAVIEST, limits.capacity // 2)
+
+    def shrink(self, input: Any, limits: Limits, fails: Callable[[Any], bool]) -> Any:
+        def rank(input: Any) -> tuple[Any, ...]:
+            return self.work(input), _weight(input[0]), shrinking.rank(input)
+
+        return descend(input, shrinking.simpler, rank, fails)
+
+    def from_json(self, data: Any, limits: Limits) -> Any:
+        example = '{"graph": [[[1, 5]], []], "start": 0, "goal": 1}'
+        graph, start, goal = fields(data, ("graph", "start", "goal"), example)
+        try:
+            rows = tuple(tuple((v, weight) for v, weight in row) for row in graph)
+        except (TypeError, ValueError):
+            raise RefineError(f"each edge must be [successor, weight], as in {example}") from None
+        read_graph(list(map(list, unweighted(rows))), limits, start=start, goal=goal)
+        if not all(
+            type(weight) is int and 0 <= weight <= limits.capacity for row in rows for _, weight in row
+        ):
+            raise RefineError(f"each weight must be a whole number from 0 to {limits.capacity}. Correct it.")
+        return rows, start, goal
+
+    def to_json(self, input: Any, limits: Limits) -> Any:
+        return {"graph": [list(map(list, row)) for row in input[0]], "start": input[1], "goal": input[2]}
+
+    def draw(
+        self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
+    ) -> Picture | None:
+        graph, start, goal = input
+        caption = f"From {start} to {goal}. The weights are in the input below."
+        return drawing.draw(unweighted(graph), start, caption, result, allowed, divergence)
