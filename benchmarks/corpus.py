@@ -29,6 +29,15 @@ _WRITTEN = {
     "dfs.edges": "traversals.py:children_first",
     "dfs.postorder": "traversals.py:reversed_preorder",
 }
+NO_BASELINE = {
+    "bfs.order": "orders.py:marks_on_dequeue orders.py:sorts_each_level",
+    "topo.order": "orders.py:emits_twice orders.py:counts_parallel_edges_once",
+    "path.shortest": """orders.py:zero_is_no_edge orders.py:stops_on_seeing_the_goal
+        orders.py:keeps_the_last_parallel_edge orders.c:relaxes_ties""",
+    "queue.priority": """heaps.py:IgnoresLoneLeftChild heaps.py:NeverSiftsUp heaps.py:SiftsUpOnce
+        heaps.py:StaleIndex heaps.c:pq""",
+}
+"""No hand-written Hypothesis test competes on these specs."""
 
 _SWAPS = {
     "<": "<=",

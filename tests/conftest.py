@@ -5,6 +5,8 @@ import sys
 import pytest
 from hypothesis import settings
 
+from refine.inputs import sources
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -20,6 +22,12 @@ def build_cache(tmp_path_factory):
 def own_folder(tmp_path, monkeypatch):
     """Each test has a corpus of its own."""
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def one_round(monkeypatch):
+    """A check in this process takes each source of cases once. Commands and benchmarks take the default."""
+    monkeypatch.setattr(sources, "_ROUNDS", 1)
 
 
 @pytest.fixture

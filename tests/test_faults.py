@@ -41,6 +41,36 @@ def test_exact_counterexample(spec, target, input, result, seed):
     assert (report.counterexample.input, report.counterexample.result) == (input, result)
 
 
+def route(*rows):
+    return {"graph": list(rows), "start": 0, "goal": 1}
+
+
+@pytest.mark.parametrize(
+    ("spec", "target", "input", "result"),
+    [
+        ("bfs.order", "orders.py:marks_on_dequeue", graph([1, 2], [2], []), [0, 1, 2, 2]),
+        ("bfs.order", "orders.py:sorts_each_level", graph([1, 2], [4], [3], [], []), [0, 1, 2, 3, 4]),
+        ("topo.order", "orders.py:emits_twice", {"graph": [[1, 2], [], [1]]}, [0, 1, 2, 1]),
+        (
+            "topo.order",
+            "orders.py:counts_parallel_edges_once",
+            {"graph": [[3, 3], [2], [3], []]},
+            [0, 1, 3, 2],
+        ),
+        ("path.shortest", "orders.py:zero_is_no_edge", route([[1, 0]], []), None),
+        (
+            "path.shortest",
+            "orders.py:stops_on_seeing_the_goal",
+            route([[1, 1], [2, 0]], [], [[1, 0]]),
+            [0, 1],
+        ),
+        ("path.shortest", "orders.c:relaxes_ties", route([[2, 0]], [], [[1, 0], [0, 0]]), None),
+    ],
+)
+def test_exact_counterexample_on_orders_and_paths(spec, target, input, result):
+    test_exact_counterexample(spec, target, input, result, seed=1)
+
+
 def test_a_size_threshold_shrinks_to_the_threshold():
     found = check("dfs.visited", f"{FAULTS}/traversals.py:forty_at_most", seed=1).counterexample
     assert (len(found.input["graph"]), sum(map(len, found.input["graph"]))) == (41, 40)

@@ -20,6 +20,25 @@ def finishing_by_networkx(graph, start):
     return networkx.dfs_postorder_nodes(networkx.DiGraph(graph), start)
 
 
+def breadth_first_by_networkx(graph, start):
+    return [start, *(v for _, v in networkx.bfs_edges(networkx.DiGraph(graph), start))]
+
+
+def topological_by_networkx(graph):
+    return networkx.topological_sort(networkx.DiGraph(graph))
+
+
+def path_by_networkx(graph, start, goal):
+    theirs = networkx.MultiDiGraph()
+    theirs.add_nodes_from(graph)
+    theirs.add_weighted_edges_from((u, v, weight) for u in graph for v, weight in graph[u])
+    return (
+        networkx.shortest_path(theirs, start, goal, "weight")
+        if networkx.has_path(theirs, start, goal)
+        else None
+    )
+
+
 def by_igraph(graph, start):
     return igraph.Graph(len(graph), edges_of(graph), directed=True).dfs(start)[0]
 
@@ -36,6 +55,9 @@ def edges_by_rustworkx(graph, start):
     [
         ("dfs.preorder", by_networkx),
         ("dfs.postorder", finishing_by_networkx),
+        ("bfs.order", breadth_first_by_networkx),
+        ("topo.order", topological_by_networkx),
+        ("path.shortest", path_by_networkx),
         ("dfs.preorder", by_igraph),
         ("dfs.visited", by_igraph),
         ("dfs.edges", edges_by_rustworkx),

@@ -96,7 +96,7 @@ class Call:
     missed_lines: Callable[[], list[int]] = list
     probe: "Probe | None" = None
     stepwise: bool = False
-    """Whether `run` gives an iterator over the results of several calls, each with a time limit of its own."""
+    """Whether `run` iterates over the results of several calls, each with a time limit of its own."""
 
 
 class Calling(ABC):
@@ -109,7 +109,7 @@ class Calling(ABC):
     def call_c(self, function: "CFunction", request: Request) -> Call: ...
 
     def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
-        """The C functions that a target's name stands for, by role. The main one has the role ""."""
+        """By role, the C functions that a target's name stands for. The main one's role is ""."""
         return {"": name}
 
 

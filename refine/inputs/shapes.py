@@ -85,7 +85,7 @@ class Shape:
             if all(type(key) is str and key not in _TAGS and key not in self._classes for key in value):
                 return {key: self._at("v").encode(each) for key, each in value.items()}
             return {"dict": [[self._at("k").encode(k), self._at("v").encode(v)] for k, v in value.items()]}
-        if self._classes.get(kind.__name__) is kind:
+        if kind in self._classes.values():
             fields = _fields(value)
             if fields is None:
                 return {kind.__name__: value.name}
@@ -112,7 +112,7 @@ class Shape:
         if tag == "repr":
             raise RefineError(f"{inner!s:.80} has no JSON form. Use `refine replay` on a saved case")
         if tag == "hex":
-            return bytes.fromhex(inner)
+            return bytes.fromhex(str(inner))
         if tag in _TEXTUAL:
             return _TEXTUAL[tag](inner)
         if tag in _SEQUENCES:

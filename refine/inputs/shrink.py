@@ -1,7 +1,8 @@
 """Shrinking by the domain's own steps, which serve for large inputs as well as for Hypothesis's."""
 
+import itertools
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 SECONDS = 10
@@ -9,24 +10,26 @@ SECONDS = 10
 
 def descend(
     input: Any,
-    simpler: Callable[[Any], Iterable[Any]],
+    passes: Sequence[Callable[[Any], Iterable[Any]]],
     rank: Callable[[Any], Any],
     fails: Callable[[Any], bool],
 ) -> Any:
-    """Take the first of the `simpler` inputs that ranks lower and fails, again and again."""
-    deadline = time.monotonic() + SECONDS
-    tried = set()
-    while True:
-        to_beat = rank(input)
-        for candidate in simpler(input):
-            if time.monotonic() > deadline:
-                return input
-            if candidate not in tried and rank(candidate) < to_beat:
-                tried.add(candidate)
-                if fails(candidate):
-                    input = candidate
-                    break
-        else:
+    """Take the first of a pass's inputs that ranks lower and fails. A pass goes on while it helps."""
+    deadline, tried, idle = time.monotonic() + SECONDS, set(), 0
+    for simpler in itertools.cycle(passes):
+        start = None
+        while start is not input:
+            start, to_beat = input, rank(input)
+            for candidate in simpler(input):
+                if time.monotonic() > deadline:
+                    return input
+                if candidate not in tried and rank(candidate) < to_beat:
+                    tried.add(candidate)
+                    if fails(candidate):
+                        input, idle = candidate, 0
+                        break
+        idle += 1
+        if idle == len(passes):
             return input
 
 

@@ -16,6 +16,7 @@ from .hints import Hints
 from .saved import SavedCase
 
 _ROUNDS = 6
+_ROUNDS_BETWEEN_AIMED = 6
 _WORK_A_ROUND = 50_000
 _GUIDED_WORK_A_ROUND = 150_000
 _WORK_A_BATCH = 3000
@@ -79,7 +80,7 @@ class Cases:
         shaped, seeds = domain.shaped(random, limits), self._share.random(self._seed, "Hypothesis")
         for turn in itertools.count() if endless else range(_ROUNDS):
             yield from self._batched("shaped", shaped, _WORK_A_ROUND)
-            if turn % _ROUNDS == 0:
+            if turn % _ROUNDS_BETWEEN_AIMED == 0:
                 yield from self._batched("aimed", domain.aimed(random, limits, self._hints), math.inf)
             yield from self._batched("Hypothesis", domain.drawn(seeds.getrandbits(32), limits), math.inf)
             yield from self._guided()

@@ -123,12 +123,13 @@ class Objects(Calling):
         }
         for operation, method in self.model.methods.items():
             names = ("subject", *method.parameters)
-            handles = ["subject", *(method.parameters[at] for at in method.earlier)]
+            made = [at for at, maker in method.earlier.items() if function.others[maker].returns.pointer]
+            handles = ["subject", *(method.parameters[at] for at in made)]
             typed = method.returns is not Any or not method.observed
             conventions[operation] = convention = Convention(
                 function.others[operation],
                 names,
-                self.sequences[operation],
+                [each for each in self.sequences[operation] if each not in handles],
                 method.returns,
                 Options(not_found=request.options.not_found),
                 typed,

@@ -56,17 +56,19 @@ class Grower:
             tier = longer
             yield [steps for steps, _ in tier]
 
-    def drawn(self, seed: int) -> list[Steps]:
+    def drawn(self, seed: int, most: int | None) -> list[Steps]:
         """Short scripts whose arguments Hypothesis has drawn afresh."""
         random, fresh = Random(seed), {each: examples(each, seed) for each in self.pools}
 
         def pick(source: Any, values: Sequence[Any]) -> Any:
             return random.choice(fresh.get(source, values))
 
-        return [self._grown(pick, self._phases(random, 12)) for _ in range(40)]
+        return [self._grown(pick, self._phases(random, 12)[:most]) for _ in range(40)]
 
-    def shaped(self, random: Random) -> Steps:
-        return self._grown(self._picker(random), self._phases(random, _LONGEST_PHASE))
+    def shaped(self, random: Random, most: int | None) -> Steps:
+        return self._grown(
+            self._picker(random), self._phases(random, min(_LONGEST_PHASE, (most or 999) // 2))[:most]
+        )
 
     def aimed(self, random: Random, sizes: Iterable[int]) -> Iterator[Steps]:
         """Many of one operation, a few of a second, and then many of a third: fill, disturb and drain."""
@@ -91,7 +93,7 @@ class Grower:
 
         return self._grown(pick, ([pick(None, self._operations)] for _ in iter(left.__len__, 0)), tries=1)
 
-    def _phases(self, random: Random, longest: int) -> Outline:
+    def _phases(self, random: Random, longest: int) -> list[list[Operation]]:
         """Each phase keeps to a few operations. The first takes any other rather than do nothing."""
         operations, outline = self._operations, list[list[Operation]]()
         for _ in range(random.randint(2, 5)):

@@ -16,7 +16,7 @@ from ..inputs.shrink import descend
 from .calling import Objects
 from .growing import Grower
 from .operation import SKIPPED, Earlier, Operation, Script, Step
-from .shrinking import simpler
+from .shrinking import plainer, shorter
 from .tracking import Model
 from .writing import written
 
@@ -76,11 +76,11 @@ class Scripts(Domain):
             )
 
     def drawn(self, seed: int, limits: Limits) -> list[Script]:
-        return [self._script(each[: limits.max_size]) for each in self._grower.drawn(seed)]
+        return list(map(self._script, self._grower.drawn(seed, limits.max_size)))
 
     def shaped(self, random: Random, limits: Limits) -> Iterator[Script]:
         while True:
-            yield self._script(self._grower.shaped(random)[: limits.max_size])
+            yield self._script(self._grower.shaped(random, limits.max_size))
 
     def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Script]:
         most = limits.max_size * 2 // 5 if limits.max_size else _LARGEST_FILL
@@ -94,7 +94,7 @@ class Scripts(Domain):
         return len(input.steps)
 
     def work(self, input: Script) -> int:
-        return 8 * len(input.steps)
+        return 30 + 7 * len(input.steps)
 
     def admits(self, input: Script, limits: Limits) -> bool:
         return bool(input.steps) and super().admits(input, limits)
@@ -108,9 +108,10 @@ class Scripts(Domain):
         def rank(script: Script) -> Any:
             return len(script.steps), len(script.text), script.text
 
-        return descend(
-            input, lambda each: map(self._script, simpler(each.steps, self._parameters)), rank, fails
-        )
+        def by(change: Callable[..., Iterable[list[Step]]]) -> Callable[[Script], Iterable[Script]]:
+            return lambda script: map(self._script, change(script.steps, self._parameters))
+
+        return descend(input, [by(shorter), by(plainer)], rank, fails)
 
     def from_json(self, data: Any, limits: Limits) -> Script:
         usage = ", ".join(json.dumps([name, *each.parameters]) for name, each in self._operations.items())

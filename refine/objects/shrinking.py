@@ -12,31 +12,48 @@ Place = tuple[int, int]
 """A step's index, and an argument's position."""
 
 
-def simpler(steps: Sequence[Step], parameters: Mapping[str, Mapping[str, list[Any]]]) -> Iterator[list[Step]]:
-    """`parameters` gives, by operation and name, the values that may stand in, the simplest first."""
+Parameters = Mapping[str, Mapping[str, list[Any]]]
+"""By operation and parameter, the values that may stand in, the simplest first."""
+
+
+def shorter(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step]]:
     for start, end in cuts(len(steps)):
         yield _without(steps, range(start, end))
-    named: dict[str, tuple[list[Any], dict[Place, Any]]] = {}
-    for index, (operation, arguments) in enumerate(steps):
-        for at, (name, pool) in enumerate(parameters[operation].items()):
-            if type(arguments[at]) is not Earlier:
-                named.setdefault(name, (pool, {}))[1][index, at] = arguments[at]
-    for pool, held in named.values():
-        used = list({repr(value): value for value in held.values()}.values())
-        groups = [[place for place, each in held.items() if repr(each) == repr(value)] for value in used]
-        for group in groups:
-            yield _without(steps, {index for index, _ in group})
+    for _, held in _by_name(steps, parameters):
+        for value in _distinct(held):
+            yield _without(steps, {index for (index, _), each in held.items() if repr(each) == repr(value)})
+    for pair in itertools.combinations(range(len(steps)), 2) if len(steps) <= 32 else ():
+        yield _without(steps, pair)
+
+
+def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step]]:
+    named = _by_name(steps, parameters)
+    for pool, held in named:
+        used = _distinct(held)
         if len(pool) >= len(used):  # Rename all at once: in order of appearance, or else keeping their order.
             simplest = pool[: len(used)]
             for old, new in ((used, simplest), (in_order(used), in_order(simplest))):
                 renamed = dict(zip(map(repr, old), new, strict=True))
                 yield _with(steps, {place: renamed[repr(value)] for place, value in held.items()})
-    for pair in itertools.combinations(range(len(steps)), 2) if len(steps) <= 24 else ():
-        yield _without(steps, pair)
-    for pool, held in named.values() if len(steps) <= 60 else ():
-        for (place, old), new in itertools.product(held.items(), pool[:4]):
-            yield _with(steps, {each: new for each, value in held.items() if repr(value) == repr(old)})
+    for pool, held in named if len(steps) <= 60 else ():
+        for old, new in itertools.product(_distinct(held), pool[:4]):
+            yield _with(steps, {place: new for place, value in held.items() if repr(value) == repr(old)})
+        for place, new in itertools.product(held, pool[:2]):
             yield _with(steps, {place: new})
+
+
+def _by_name(steps: Sequence[Step], parameters: Parameters) -> list[tuple[list[Any], dict[Place, Any]]]:
+    """Parameters of one name, such as the key of a put and of a get, change together."""
+    named: dict[str, tuple[list[Any], dict[Place, Any]]] = {}
+    for index, (operation, arguments) in enumerate(steps):
+        for at, (name, pool) in enumerate(parameters[operation].items()):
+            if type(arguments[at]) is not Earlier:
+                named.setdefault(name, (pool, {}))[1][index, at] = arguments[at]
+    return list(named.values())
+
+
+def _distinct(held: Mapping[Place, Any]) -> list[Any]:
+    return list({repr(value): value for value in held.values()}.values())
 
 
 def _without(steps: Sequence[Step], removed: Iterable[int]) -> list[Step]:

@@ -56,7 +56,7 @@ class Graphs(Domain):
         return fits(input[0], limits) and not (self.few_paths and _has_many_paths(*input))
 
     def shrink(self, input: Any, limits: Limits, fails: Callable[[Any], bool]) -> Any:
-        return descend(input, shrinking.simpler_unweighted, shrinking.rank, fails)
+        return descend(input, [shrinking.simpler_unweighted], shrinking.rank, fails)
 
     def from_json(self, data: Any, limits: Limits) -> Any:
         graph, start = fields(data, ("graph", "start"), '{"graph": [[1, 2], [2], []], "start": 0}')

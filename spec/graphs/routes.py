@@ -87,7 +87,7 @@ class Routes(Graphs):
         def rank(input: Any) -> tuple[Any, ...]:
             return self.work(input), _weight(input[0]), shrinking.rank(input)
 
-        return descend(input, shrinking.simpler, rank, fails)
+        return descend(input, [shrinking.simpler], rank, fails)
 
     def from_json(self, data: Any, limits: Limits) -> Any:
         example = '{"graph": [[[1, 5]], []], "start": 0, "goal": 1}'

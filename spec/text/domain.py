@@ -75,7 +75,7 @@ class Text(Domain, Calling):
         def simpler(input: Any) -> Iterator[Any]:
             return map(self._input, shrinking.simpler(input[0] if self.has_text else "", input[-1]))
 
-        return descend(input, simpler, shrinking.rank, fails)
+        return descend(input, [simpler], shrinking.rank, fails)
 
     def from_json(self, data: Any, limits: Limits) -> Any:
         example = '{"text": "abab", "pattern": "ba"}' if self.has_text else '{"pattern": "abab"}'

@@ -34,7 +34,7 @@ class NeverSiftsUp(_Removal):
 
 
 class SiftsUpOnce(_Removal):
-    """It takes a dozen entries for the gap to lie three levels down, in another branch than the last entry."""
+    """It takes a dozen entries for a gap three levels down, in another branch than the last entry."""
 
     levels = 1
 

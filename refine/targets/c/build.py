@@ -55,7 +55,7 @@ def sanitizer_runtime() -> str | None:
 
 
 def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, guided: bool) -> Path:
-    """A library whose `ENTRY` points to the functions, even static ones. No names exports all."""
+    """A library whose `ENTRY` lists the functions, static or not. With none, all is exported."""
     compiler, version = _compiler(), _ask("--version")
     for path in (source, *map(Path, options.sources)):
         require_file(path)
@@ -85,7 +85,7 @@ def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, 
             complaint = done.stderr.decode(errors="replace").rstrip()
             if complaint.startswith("<stdin>") and "undeclared" in complaint:
                 raise RefineError(
-                    f"{relative(source)} has no function {names[0]}. Check its name, and any -D that it needs."
+                    f"{relative(source)} has no function {names[0]}. Check its name, and any -D it needs."
                 )
             raise RefineError(f"cannot compile {relative(source)}:\n{complaint}")
         return done.stdout

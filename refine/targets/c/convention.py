@@ -29,7 +29,7 @@ class Convention:
         typed: bool,
         handles: Sequence[str] = (),
     ) -> None:
-        """`handles` are the arguments that the C code itself made. They are passed back as they came."""
+        """`handles` are the pointers that the C code itself made. They are passed back as they came."""
         self._function, self._names, self._sequences, self._handles = function, names, sequences, handles
         extras = [*(f"{name}_length" for name in sequences), "out", "capacity"]
         self.roles = options.roles(len(function.parameters), names, extras) or self._guess()
@@ -62,7 +62,7 @@ class Convention:
     def _fits(self, role: str) -> bool:
         type = self.types[role]
         if role in self._handles:
-            return True
+            return type.pointer
         if role == "out":
             return type.pointer and type.size > 0
         if role in self._sequences:
@@ -81,12 +81,8 @@ class Convention:
             free = [each for each in candidates if each not in role_of]
             role_of.update(zip(free, [each for each in roles if each not in role_of.values()], strict=False))
 
-        deal(parameters[:1], self._handles[:1] if "subject" in self._handles else ())
         pointers = [each for each in parameters if each.type.pointer]
-        deal(
-            [each for each in pointers if not each.type.size], [e for e in self._names if e in self._handles]
-        )
-        deal(pointers, [*self._sequences, "out"])
+        deal(pointers, [*(name for name in self._names if name in (*self._handles, *self._sequences)), "out"])
         plain = [name for name in self._names if name not in self._sequences and name not in role_of.values()]
         numbers = [each for each in parameters if not each.type.pointer and each not in role_of]
         arrays = [each for each in pointers if role_of.get(each) in self._sequences]
@@ -127,7 +123,7 @@ class Convention:
         before = bytes(ffi.buffer(given["out"])) if "out" in given else None
         arguments = [given[role] if role in given else int(role) for role in self.roles]
         for role, argument in zip(self.roles, arguments, strict=True):
-            if role not in self._handles and not self.types[role].pointer:
+            if not self.types[role].pointer:
                 _require_fit(self.types[role], [argument])
         returned, gives = self._function(*arguments), self._function.returns
         after = [
