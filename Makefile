@@ -11,6 +11,8 @@ test: .venv-dev/ready
 bench: .venv/ready
 	.venv/bin/python benchmarks/speed.py
 	.venv/bin/python benchmarks/faults.py
+	.venv/bin/python benchmarks/engines.py
+	.venv/bin/python benchmarks/fuzzing.py
 
 lint: .venv-dev/ready
 	.venv-dev/bin/ruff check .

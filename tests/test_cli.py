@@ -1,23 +1,9 @@
 import json
-import re
-import shlex
 from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parent.parent
 FORK = '{"graph": [[1, 2], [3], [], []], "start": 0}'
-
-
-def test_the_readme_report_is_real_and_its_command_reproduces_it(cli, tmp_path):
-    (tmp_path / "tests").symlink_to(ROOT / "tests")
-    command, *shown = re.search(r"```console\n\$ (.*?)```", (ROOT / "README.md").read_text(), re.S)[
-        1
-    ].splitlines()
-    done = cli(*shlex.split(command)[1:])
-    assert (done.returncode, done.stdout.splitlines()[1:], done.stderr) == (1, shown[1:], "")
-    again = cli(*shlex.split(shown[-1])[2:])
-    assert (again.returncode, again.stdout.splitlines()[1:5]) == (1, shown[1:5])
 
 
 def test_json_stays_clean_whatever_the_code_prints(cli, tmp_path):

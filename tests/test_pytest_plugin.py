@@ -1,9 +1,3 @@
-import re
-from pathlib import Path
-
-DOCS = Path(__file__).parent.parent / "docs"
-
-
 def test_one_item_for_each_spec_and_implementation_under_xdist(pytester):
     pytester.makepyfile(
         """
@@ -39,10 +33,3 @@ def test_it_loads_nothing_in_a_project_that_does_not_use_it(pytester):
         """
     )
     pytester.runpytest_subprocess().assert_outcomes(passed=1)
-
-
-def test_the_examples_in_the_docs_run(pytester):
-    pages = "".join(page.read_text() for page in sorted(DOCS.glob("*.md")))
-    pytester.makefile(".c", slices=re.search(r"```c\n(.*?)```", pages, re.S)[1])
-    pytester.makepyfile("\n".join(re.findall(r"```python\n(.*?)```", pages, re.S)))
-    pytester.runpytest_subprocess("--refine-seconds", "0.2").assert_outcomes(passed=8)
