@@ -28,8 +28,6 @@ _WRITTEN = {
     "dfs.visited": "traversals.py:drops_sinks traversals.py:splits_label traversals.py:forty_at_most",
     "dfs.edges": "traversals.py:children_first",
     "dfs.postorder": "traversals.py:reversed_preorder",
-}
-NO_BASELINE = {
     "bfs.order": "orders.py:marks_on_dequeue orders.py:sorts_each_level",
     "topo.order": "orders.py:emits_twice orders.py:counts_parallel_edges_once",
     "path.shortest": """orders.py:zero_is_no_edge orders.py:stops_on_seeing_the_goal
@@ -37,7 +35,6 @@ NO_BASELINE = {
     "queue.priority": """heaps.py:IgnoresLoneLeftChild heaps.py:NeverSiftsUp heaps.py:SiftsUpOnce
         heaps.py:StaleIndex heaps.c:pq""",
 }
-"""No hand-written Hypothesis test competes on these specs."""
 
 _SWAPS = {
     "<": "<=",
@@ -74,7 +71,7 @@ def written(wrong: int) -> Iterator[Fault]:
     """The faults, or with `wrong` at 0 those twins that are not among the built-in implementations."""
     for spec, names in _WRITTEN.items():
         for name in names.split():
-            if wrong or name.startswith("rare"):
+            if wrong or name.startswith(("rare", "heaps.c")):
                 options = Options(
                     define=[f"WRONG={wrong}"], args=f"text,pattern,{wrong}" if "rare.py" in name else None
                 )
@@ -97,5 +94,7 @@ def mutants(folder: Path) -> Iterator[Fault]:
                 copy.write_text(text[: token.start()] + _SWAPS[token[0]] + text[token.end() :])
                 before, _, _ = text[: token.start()].rpartition("\n")
                 place = f"{path.relative_to(ROOT)}:{before.count(chr(10)) + 2}:{token.start() - len(before)}"
-                checks = tuple((spec, f"{copy}:{name}", Options()) for spec, name in entries)
+                checks = tuple(
+                    (spec, f"{copy}:{name}", Options(include=[str(path.parent)])) for spec, name in entries
+                )
                 yield Fault(f"{place} {token[0]} to {_SWAPS[token[0]]}", checks)

@@ -12,8 +12,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import by_hand
 import corpus
-import hypothesis
 from hypothesis import strategies as st
 
 from refine.errors import RefineError
@@ -31,11 +31,7 @@ METHODS = ("refine", "plain", "careful")
 
 def strategy(method: str, kind: str) -> st.SearchStrategy[Any]:
     if kind == "dfs":
-        return st.integers(1, 8 if method == "careful" else 30).flatmap(
-            lambda n: st.tuples(
-                st.tuples(*[st.lists(st.integers(0, n - 1)).map(tuple)] * n), st.integers(0, n - 1)
-            )
-        )
+        return by_hand.graphs(8 if method == "careful" else 30)
     if method == "plain":
         words = st.binary().map(lambda data: data.decode("latin-1")) if kind == "bytes" else st.text()
         return st.tuples(words, words)
@@ -46,22 +42,7 @@ def strategy(method: str, kind: str) -> st.SearchStrategy[Any]:
 @functools.cache
 def drawn(method: str, kind: str, seed: int) -> list[Any]:
     """What Hypothesis generates in the time allowed. That does not depend on the code, so it is done once."""
-    inputs: list[Any] = []
-    deadline = time.monotonic() + SECONDS
-
-    @hypothesis.seed(seed)
-    @hypothesis.settings(
-        max_examples=10**9, database=None, deadline=None, suppress_health_check=list(hypothesis.HealthCheck)
-    )
-    @hypothesis.given(strategy(method, kind))
-    def collect(input: Any) -> None:
-        if time.monotonic() > deadline:
-            raise KeyboardInterrupt  # The one exception that ends a Hypothesis run at once.
-        inputs.append(input)
-
-    with contextlib.suppress(KeyboardInterrupt):
-        collect()
-    return list(dict.fromkeys(inputs))
+    return by_hand.cases(strategy(method, kind), seed, SECONDS)
 
 
 def seconds_to_fail(bench: Bench, batches: Iterable[list[Any]]) -> float:
@@ -75,7 +56,7 @@ def seconds_to_fail(bench: Bench, batches: Iterable[list[Any]]) -> float:
     return math.inf
 
 
-def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...] = METHODS) -> dict[str, float] | None:
+def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...]) -> dict[str, float] | None:
     """Each method's time to the first failure, or None if the code does not load."""
     times = dict.fromkeys(methods, math.inf)
     for name, code, options in fault.checks:
@@ -114,39 +95,50 @@ def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...] = METHODS) -> 
     return times
 
 
-def hunt_written(seed: int) -> list[Any]:
-    return [hunt(fault, seed) for fault in corpus.written(1)]
+def hunt_all(faults: list[corpus.Fault], methods: tuple[str, ...], seed: int) -> list[Any]:
+    return [hunt(fault, seed, methods) for fault in faults]
+
+
+def by_baseline(faults: Iterable[corpus.Fault]) -> list[tuple[list[corpus.Fault], tuple[str, ...]]]:
+    """The faults in two groups, each with the methods that compete on its specs."""
+    faults = list(faults)
+    compared = [each for each in faults if each.checks[0][0].startswith(("search", "kmp", "dfs"))]
+    return [(compared, METHODS), ([each for each in faults if each not in compared], METHODS[:1])]
 
 
 def written(pool: ProcessPoolExecutor) -> None:
-    names = [fault.name for fault in corpus.written(1)]
-    by_fault = list(zip(*pool.map(hunt_written, range(10)), strict=True))
-    for method in METHODS:
-        times = [run[method] for runs in by_fault for run in runs]
-        missed = [
-            name
-            for name, runs in zip(names, by_fault, strict=True)
-            if any(run[method] == math.inf for run in runs)
-        ]
-        print(f"{method}: {len(names) - len(missed)} of {len(names)} faults on all ten seeds; ", end="")
-        print(f"{sum(map(math.isfinite, times))} of {len(times)} runs", flush=True)
-        if method == "refine":
-            print(f"  median {statistics.median(times):.2f} s, slowest {max(times):.1f} s, ", end="")
-            print(f"{sum(each <= SECONDS for each in times)} runs within {SECONDS} s; missed: {missed}")
+    for faults, methods in by_baseline(corpus.written(1)):
+        by_fault = list(zip(*pool.map(functools.partial(hunt_all, faults, methods), range(10)), strict=True))
+        for method in methods:
+            times = [run[method] for runs in by_fault for run in runs]
+            missed = [
+                fault.name
+                for fault, runs in zip(faults, by_fault, strict=True)
+                if any(run[method] == math.inf for run in runs)
+            ]
+            print(
+                f"{method}: {len(faults) - len(missed)} of {len(faults)} faults on all ten seeds", flush=True
+            )
+            if method == "refine":
+                print(
+                    f"  median {statistics.median(times):.2f} s, slowest {max(times):.1f} s; missed: {missed}"
+                )
     twins = list(pool.map(functools.partial(hunt, seed=0, methods=METHODS[:1]), corpus.written(0)))
     print(f"alarms on {len(twins)} twins: {sum(run != {'refine': math.inf} for run in twins)}", flush=True)
 
 
 def mutants(pool: ProcessPoolExecutor) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        faults = list(corpus.mutants(Path(folder)))
-        hunted = zip(faults, pool.map(functools.partial(hunt, seed=0), faults), strict=True)
-        runs = {fault.name: times for fault, times in hunted if times}
-    for method in METHODS:
-        print(
-            f"{method}: {sum(math.isfinite(times[method]) for times in runs.values())} of {len(runs)} mutants"
-        )
-    print(*(f"  survived: {name}" for name, times in runs.items() if times["refine"] == math.inf), sep="\n")
+        for faults, methods in by_baseline(corpus.mutants(Path(folder))):
+            hunted = zip(
+                faults, pool.map(functools.partial(hunt, seed=0, methods=methods), faults), strict=True
+            )
+            runs = {fault.name: times for fault, times in hunted if times}
+            for method in methods:
+                found = sum(math.isfinite(times[method]) for times in runs.values())
+                print(f"{method}: {found} of {len(runs)} mutants")
+            for name in (name for name, times in runs.items() if times["refine"] == math.inf):
+                print(f"  survived: {name}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Speed and memory, each beside its baseline. docs/benchmarks.md gives the method."""
 
-import contextlib
 import multiprocessing
 import random
 import resource
@@ -11,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import hypothesis
+import by_hand
 from hypothesis import strategies as st
 
 from refine import check
@@ -30,32 +29,8 @@ def best(action: Callable[[], object], times: int = 2) -> float:
     return min(once() for _ in range(times))
 
 
-def by_hand(strategy: st.SearchStrategy[Any], test: Callable[..., bool]) -> tuple[float, float]:
-    """Distinct cases a second, and their mean size, of a hand-written Hypothesis test."""
-    seen: set[Any] = set()
-    deadline = time.monotonic() + SECONDS
-
-    @hypothesis.seed(1)
-    @hypothesis.settings(max_examples=10**9, database=None, deadline=None)
-    @hypothesis.given(strategy)
-    def run(case: Any) -> None:
-        if time.monotonic() > deadline:
-            raise KeyboardInterrupt  # The one exception that ends a Hypothesis run at once.
-        assert test(*case)
-        seen.add(case)
-
-    with contextlib.suppress(KeyboardInterrupt):
-        run()
-    return len(seen) / SECONDS, statistics.mean(len(case[0]) for case in seen)
-
-
 def throughput() -> None:
     texts = st.tuples(st.text("ab", max_size=12), st.text("ab", min_size=1, max_size=12))
-    graphs = st.integers(1, 8).flatmap(
-        lambda n: st.tuples(
-            st.tuples(*[st.lists(st.integers(0, n - 1), max_size=4).map(tuple)] * n), st.integers(0, n - 1)
-        )
-    )
     rows: list[tuple[str, Any, int, Any, Any]] = [
         (
             "kmp.match",
@@ -68,12 +43,13 @@ def throughput() -> None:
             "dfs.preorder",
             dfs.first_neighbour_first,
             8,
-            graphs,
+            by_hand.graphs(8, degree=4),
             lambda g, s: set(dfs.first_neighbour_first(g, s)) == set(dfs.last_neighbour_first(g, s)),
         ),
     ]
     for spec, function, size, strategy, test in rows:
-        rate, mean = by_hand(strategy, test)
+        seen = by_hand.cases(strategy, 1, SECONDS, test)
+        rate, mean = len(seen) / SECONDS, statistics.mean(len(case[0]) for case in seen)
         report = check(spec, function, seed=1, seconds=SECONDS, max_size=size, corpus=None)
         ours = report.cases / report.seconds
         sizes = next(note for note in report.notes if note.startswith("sizes")).split(";")[0]
@@ -125,6 +101,8 @@ def growth() -> None:
 def start_up() -> None:
     command = [sys.executable, "-m", "refine", "--help"]
     print(f"--help: {best(lambda: subprocess.run(command, capture_output=True, check=True), 5):.3f} s")
+    command[-1] = "verify"
+    print(f"verify: {best(lambda: subprocess.run(command, capture_output=True, check=True)):.1f} s")
 
 
 if __name__ == "__main__":

@@ -147,9 +147,12 @@ class Check:
             while done < len(inputs):
                 traced, started = bool(cases.guide and origins), time.monotonic()
                 outcomes = bench.worker.run(inputs[done:], allowance, traced)
-                cases.took(inputs[done : done + len(outcomes)], time.monotonic() - started)
+                cases.took(inputs[done + len(outcomes) - 1], time.monotonic() - started)
                 for outcome in outcomes:
+                    started = time.monotonic()
                     trial, shrunk = bench.judge(inputs[done], outcome), False
+                    if not self._spec.domain.cost_is_known:
+                        cases.took(trial.input, time.monotonic() - started)
                     if outcome.cut_off and (traced or allowance != bench.allowance):
                         allowance = bench.allowance
                         hang = bench.confirm(trial)

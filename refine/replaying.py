@@ -12,7 +12,7 @@ from typing import Any
 
 from .errors import RefineError, relative
 from .inputs.saved import SavedCase
-from .registry import find_target, registered
+from .registry import find_target, registered, specs
 from .specification import Spec
 from .targets.c.function import is_library
 from .targets.options import PATHS, Options
@@ -29,18 +29,24 @@ def recorded_target(case: SavedCase, spec: Spec, named: str | None, given: Optio
     if named is not None:
         return find_target(named).with_options(_options(case, given))
     known = any(each.name == case.target for each in registered(spec))
-    return find_target(case.target if known else own_code(case, case.target, "TARGET")).with_options(
+    return find_target(case.target if known else _own_code(case, case.target, "TARGET")).with_options(
         _options(case, given)
     )
 
 
-def recorded_name(case: SavedCase) -> str:
+def recorded_spec(case: SavedCase) -> str:
+    """The name by which to find the case's spec."""
     if ":" in case.spec:
         raise _must_name(case, "--spec SPEC", f"{case.spec} is not the name of a spec")
-    return case.spec
+    try:
+        return _own_code(case, case.spec_source, "--spec SPEC") if case.spec_source else case.spec
+    except RefineError:
+        if case.spec not in specs():  # An installed package may offer it.
+            raise
+        return case.spec
 
 
-def own_code(case: SavedCase, name: str, argument: str) -> str:
+def _own_code(case: SavedCase, name: str, argument: str) -> str:
     """`location:name` with its path found in this clone, provided that it is not an installed library's."""
     location, _, attribute = name.rpartition(":")
     if not location or "<" in attribute:

@@ -76,12 +76,7 @@ class Spec:
     @property
     def source(self) -> str | None:
         """`location:name`, for a user's spec that stands at the top of its module."""
-        module = sys.modules.get(self.module)
-        if self.built_in or not module or not getattr(module, "__file__", None):
-            return None
-        return next(
-            (f"{python.name_of(module)}:{key}" for key, each in vars(module).items() if each is self), None
-        )
+        return None if self.built_in else python.find_name(self, self.module)
 
     @property
     def built_in(self) -> bool:

@@ -6,6 +6,7 @@ import json
 import random
 import re
 import shlex
+import types
 from fractions import Fraction
 from pathlib import Path
 
@@ -56,7 +57,22 @@ def test_a_program_or_a_predicate(judge):
 
 def test_long_inputs_are_reached_and_shrunk():
     spec = Spec("length", st.lists(st.booleans()), program=lambda xs: ret(len(xs)))
-    assert check(spec, lambda xs: min(len(xs), 64), seed=1).counterexample.input == {"xs": [False] * 65}
+    assert check(spec, lambda xs: min(len(xs), 64), seed=1, seconds=60).counterexample.input == {
+        "xs": [False] * 65
+    }
+
+
+def test_a_slow_spec_is_kept_from_large_inputs(monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr("refine.checking.time", types.SimpleNamespace(monotonic=lambda: clock[0]))
+
+    def slow(xs, result):
+        clock[0] += len(xs) > 12
+        return True
+
+    report = check(Spec("slow", st.lists(st.booleans()), predicate=slow), len, seed=1)
+    assert report
+    assert "large inputs were left out" in str(report)
 
 
 def test_requires_keeps_the_implementation_from_other_inputs():
@@ -113,11 +129,12 @@ def test_values_keep_their_types_there_and_back():
     assert check(spec, lambda jobs: jobs[0], input=found.input).counterexample.result == found.result
 
 
-def test_a_value_with_no_json_form_is_saved_by_its_recipe():
+def test_a_value_with_no_json_form_is_saved_by_its_recipe(capsys):
     spec = Spec("opaque", st.integers().map(Secret), program=lambda secret: ret(secret.value))
     for _ in range(2):
         report = check(spec, lambda secret: min(secret.value, 6), seed=1)
     assert (report.cases, report.counterexample.input) == (1, {"secret": {"repr": "Secret({'value': 7})"}})
+    assert capsys.readouterr().out == ""
 
 
 def test_a_saved_case_that_the_strategy_no_longer_makes_is_no_alarm():

@@ -15,7 +15,7 @@ from ..inputs.domain import Limits
 from ..inputs.saved import Corpus, read_case
 from ..plan import Plan, read_shard, seed_or_new
 from ..registry import find_spec, select
-from ..replaying import own_code, recorded_name, recorded_target
+from ..replaying import recorded_spec, recorded_target
 from ..report.json_form import entry
 from ..report.model import Report
 from ..report.progress import LiveLine
@@ -59,13 +59,10 @@ def run_fuzz(arguments: Namespace) -> int:
 def run_replay(arguments: Namespace) -> int:
     require_file(arguments.file)
     case = read_case(Path(arguments.file))
-    source = arguments.spec_name or (case.spec_source and own_code(case, case.spec_source, "--spec SPEC"))
-    if source:
-        print(printable(f"loading the spec {source}"), file=sys.stderr)
-    spec, plan = (
-        find_spec(source or recorded_name(case)),
-        Plan(Limits(), case.seed or 0, None, case.input, case.recipe),
-    )
+    name = arguments.spec_name or recorded_spec(case)
+    if ":" in name:
+        print(printable(f"loading the spec {name}"), file=sys.stderr)
+    spec, plan = find_spec(name), Plan(Limits(), case.seed or 0, None, case.input, case.recipe)
     try:
         checking.read_given(spec, plan, Limits())
     except RefineError as error:

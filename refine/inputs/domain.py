@@ -118,6 +118,8 @@ class Domain(ABC):
 
     expected_traits: Sequence[str] = ()
     """Those that some case must have for a pass."""
+    cost_is_known = True
+    """Whether the spec is known to be quick on large inputs, and code can be expected to be."""
 
     @property
     @abstractmethod

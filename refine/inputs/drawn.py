@@ -40,6 +40,8 @@ class Drawn:
 
 
 class FromStrategy(Domain):
+    cost_is_known = False
+
     def __init__(self, strategy: Any, names: Sequence[str], small: Iterable[Any], typed: bool) -> None:
         """`typed` says that a C function's integer result needs no `returns` to be understood."""
         from hypothesis import strategies as st
@@ -107,14 +109,21 @@ class FromStrategy(Domain):
         return [self._input(each, seed=seed) for each in strategies.examples(self._strategy, seed, _A_ROUND)]
 
     def shaped(self, random: Random, limits: Limits) -> Iterator[Drawn]:
-        """Hypothesis reads a high byte as "one more element", so a run of them makes a long collection."""
+        """Hypothesis reads a high byte as "one more element", so a run of them makes a long collection.
+
+        Sizes creep up, so that a spec or an implementation that is slow shows it before it seems to hang.
+        """
+        most = 10.0
         while True:
+            most = min(most * 1.003, limits.size(_LARGEST_SHAPED))
             pool = random.randbytes(random.choice((2, 3, 8, 256)))
             if random.random() < 0.6:
                 pool = bytes(43 + byte % 213 for byte in pool)
-            length = edgy_size(random, _LARGEST_SHAPED) * random.choice((1, 2, 3, 8))
+            length = random.choice(
+                (edgy_size(random, int(most)), random.randint(0, int(most)))
+            ) * random.choice((1, 2, 2, 3, 8, 17))
             found = self._spelled(bytes(random.choices(pool, k=length)))
-            fits = found and self.size(found) <= limits.size(_LARGEST_SHAPED)
+            fits = found and self.size(found) <= most
             yield found if found and fits else self._made(self._samples[0], {"seed": 0})
 
     def express(self, genes: Genes, limits: Limits) -> Drawn | None:

@@ -85,10 +85,11 @@ class Cases:
             yield from self._batched("Hypothesis", domain.drawn(seeds.getrandbits(32), limits), math.inf)
             yield from self._guided()
 
-    def took(self, inputs: list[Any], seconds: float) -> None:
-        """If the implementation was slow on a large input, it would seem to hang on a much larger one."""
-        if seconds > _SLOW_SECONDS and (size := self._domain.size(inputs[-1])) > _LARGE:
-            self.ceiling = min(self.ceiling, size * 1.5)
+    def took(self, input: Any, seconds: float) -> None:
+        """What was slow on a large input would seem to hang on a much larger one."""
+        large, margin = (_LARGE, 1.5) if self._domain.cost_is_known else (8, 1)
+        if seconds > _SLOW_SECONDS and (size := self._domain.size(input)) > large:
+            self.ceiling = min(self.ceiling, size * margin)
 
     def _remember(self, input: Any) -> Any:
         digest = _digest(input)
@@ -127,7 +128,9 @@ class Cases:
         while self.guide and allowance > 0:
             expressed = [(self._domain.express(genes, self._limits), genes) for genes in self.guide.propose()]
             valid = [
-                (input, genes) for input, genes in expressed if input is not None and self._admits(input)
+                (input, genes)
+                for input, genes in expressed
+                if input is not None and self._admits(input) and self._domain.size(input) <= self.ceiling
             ]
             allowance -= 10 * len(expressed) + sum(self._domain.work(input) for input, _ in valid)
             yield Batch("guided", [input for input, _ in valid], [genes for _, genes in valid])

@@ -53,10 +53,10 @@ def _test(strategy: "Strategy", body: Callable[[Any], object], **settings: Any) 
         "deadline": None,
         "derandomize": False,
         "phases": [hypothesis.Phase.generate],
-        "print_blob": True,
+        "print_blob": False,
         "report_multiple_bugs": False,
         "suppress_health_check": list(hypothesis.HealthCheck),
-        "verbosity": hypothesis.Verbosity.normal,
+        "verbosity": hypothesis.Verbosity.quiet,
     }
     return hypothesis.settings(**usual | settings)(hypothesis.given(strategy)(test))
 
@@ -141,12 +141,15 @@ def minimal(
             last[:] = [value]
             raise _Found
 
+    noting: dict[str, Any] = {"print_blob": True, "verbosity": hypothesis.Verbosity.normal}
     if isinstance(origin, bytes):
         database = AnyKey()
         _run(strategy, _test(strategy, body, database=database).hypothesis.fuzz_one_input, origin)
-        test = _test(_padded(strategy), body, database=database, phases=[phase.reuse, phase.shrink])
+        test = _test(_padded(strategy), body, database=database, phases=[phase.reuse, phase.shrink], **noting)
     else:
-        test = _test(_padded(strategy), body, max_examples=origin[1], phases=[phase.generate, phase.shrink])
+        test = _test(
+            _padded(strategy), body, max_examples=origin[1], phases=[phase.generate, phase.shrink], **noting
+        )
         test = hypothesis.seed(origin[0])(test)
     found = _run(strategy, test)
     blob = re.search(r"reproduce_failure\('.*?', b'(.*?)'\)", "\n".join(getattr(found, "__notes__", ())))

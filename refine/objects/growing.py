@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 from typing import Any
@@ -16,6 +17,7 @@ _LONGEST_PHASE = 70
 _POOL = 400
 _SMALL_SCRIPTS = 1500
 _AUDITS = 12
+_PATIENCE = 9
 
 Steps = tuple[Step, ...]
 Pick = Callable[[Any, Sequence[Any]], Any]
@@ -116,11 +118,12 @@ class Grower:
 
     def _grown(self, pick: Pick, outline: Outline, tries: int = 3) -> Steps:
         """It follows one of the worlds that the steps may lead to. A second try may take any value."""
-        steps, world = list[Step](), self._model.start
+        steps, world, failures = list[Step](), self._model.start, Counter[str]()
         for operations in outline:
             for operation, again in itertools.product(operations, range(tries)):
-                if again and not operation.sources:
+                if failures[operation.name] >= (_PATIENCE if operation.sources else 1):
                     continue
+                failures[operation.name] += 1
                 choices = self._choices(operation, steps, world)
                 if not all(choices):
                     continue
@@ -129,6 +132,7 @@ class Grower:
                 if options := self._options(world, len(steps), step):
                     _, world = pick(None, options) if len(options) > 1 else options[0]
                     steps.append(step)
+                    failures.clear()
                     break
         return tuple(steps)
 

@@ -11,7 +11,7 @@ _LEFT_UNJUDGED = {
     "outside": "{:,} inputs were outside the spec's contract",
     "unfit": "{:,} inputs did not fit the C types, and were left out",
     "undecided": "the spec could not decide {:,} inputs; use smaller ones",
-    "costly": "the code is slow, so {:,} large inputs were left out",
+    "costly": "{:,} large inputs were left out, because smaller ones were slow",
     "slow": "{:,} inputs hit the limit on time or memory, and smaller ones are costly but do end\n"
     "to decide, raise --timeout or lower --max-size",
 }

@@ -51,6 +51,15 @@ def attribute(module: ModuleType, location: str, name: str) -> Any:
         raise RefineError(f"{location} has no {name!r}. It has: {', '.join(own) or 'nothing'}.") from None
 
 
+def find_name(value: object, module: str) -> str | None:
+    """`location:name` for a value at the top of the module, or of one that a command line named."""
+    for holder in (sys.modules.get(module), *_shared.values()):
+        for name, each in vars(holder).items() if holder and getattr(holder, "__file__", None) else ():
+            if each is value and holder:
+                return f"{name_of(holder)}:{name}"
+    return None
+
+
 def name_of(module: ModuleType) -> str:
     """The location by which a command line names the module."""
     file = Path(module.__file__ or "")
@@ -127,7 +136,8 @@ def abstracted(
             each.filename == source for each in authors_frames(error)
         ):
             raise
-        raise SpecError(f"{blame_spec(error, abstraction)}\nThe result was {reprlib.repr(result)}.") from None
+        where = f"This was in its abstraction, on the result {reprlib.repr(result)}."
+        raise SpecError(f"{blame_spec(error, abstraction)}\n{where}") from None
 
 
 def required_names(function: Callable[..., Any]) -> list[str]:
