@@ -4,12 +4,12 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from .checking import run_check
 from .inputs.domain import Limits
 from .inputs.saved import FOLDER, Corpus
 from .plan import Plan, seed_or_new
 from .registry import find_spec, find_target
 from .report.model import Report
+from .running import run_check
 from .specification import Spec
 from .targets.options import Options
 from .targets.target import Implementation

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import itertools
-import json
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -16,17 +15,16 @@ from .failures import Bench, Trial
 from .inputs.domain import Genes, Limits
 from .inputs.guide import Guide
 from .inputs.hints import read_hints
-from .inputs.saved import Corpus, SavedCase
+from .inputs.saved import SavedCase
 from .inputs.sources import Batch, Cases
 from .plan import Plan
 from .report.json_form import jsonable
-from .report.model import Counterexample, Report
+from .report.model import Counterexample
 from .report.tally import Tally
 from .specification import Spec
 from .targets.target import Target, load, portable
 from .targets.worker import Allowance
 
-_LONGEST_DEFAULT = 20.0
 _AUDITS = 8
 _SUSPICIOUS = 1.0
 _SWAPPED_CASES = 500
@@ -63,6 +61,11 @@ class Check:
         finally:
             self.tally.seconds += time.monotonic() - started
 
+    @property
+    def too_soon(self) -> bool:
+        """Whether a pass is still out of reach only for want of time, so that a short run should go on."""
+        return self.tally.seconds < 2 and not (self.tally.cases and all(self.tally.traits.values()))
+
     def close(self) -> None:
         self._closing.close()
 
@@ -98,38 +101,9 @@ class Check:
         self.tally.traits |= dict.fromkeys(spec.domain.expected_traits, 0)
         if plan.guided:
             self._cases.guide = Guide(plan.share.random(plan.seed, "guide"))
-        small_until = math.inf if plan.guided else time.monotonic() + (plan.seconds or _LONGEST_DEFAULT) / 2
-        return itertools.chain(
-            self._from_corpus(), self._cases.batches(small_until, plan.seconds is not None)
-        )
-
-    def _from_corpus(self) -> Iterator[Batch]:
-        """Failures first: this target's own, and the smallest, before the others."""
-        domain, limits, name = (
-            self._spec.domain,
-            self._bench.limits,
-            portable(self._target.name, self._plan.root),
-        )
-        failures = [each for each in self._saved if each.role != "input"]
-        failures.sort(key=lambda each: (each.target != name, len(json.dumps(each.input))))
-        kept = [each for each in self._saved if each.role == "input"]
-        for group in [
-            *([each] for each in failures),
-            *(kept[at : at + 100] for at in range(0, len(kept), 100)),
-        ]:
-            inputs, origins = [], []
-            for case in group:
-                try:
-                    input = domain.restore(case.input, case.recipe, limits)
-                    if not domain.admits(input, limits):
-                        raise RefineError("it is outside the limits of this run")
-                except RefineError as error:
-                    if case.role != "input" and case.target == name:
-                        self.tally.notes.append(f"did not try {case.file}: {error}")
-                else:
-                    inputs.append(input)
-                    origins.append(case)
-            yield Batch("saved", inputs, origins)
+        small_until = math.inf if plan.guided else time.monotonic() + plan.time_limit / 2
+        saved = self._cases.saved(self._saved, portable(target.name, plan.root), self.tally.notes.append)
+        return itertools.chain(saved, self._cases.batches(small_until, plan.seconds is not None))
 
     def _trials(self, batches: Iterator[Batch]) -> Iterator[None]:
         """Yields after each call of the worker, and ends at a failure."""
@@ -258,44 +232,3 @@ def read_given(spec: Spec, plan: Plan, limits: Limits) -> Any:
     with contextlib.suppress(RefineError):
         return spec.domain.restore(plan.given, plan.recipe, limits)
     return spec.domain.from_json(plan.given, limits)
-
-
-class Interrupted(KeyboardInterrupt):
-    def __init__(self, report: Report) -> None:
-        super().__init__(str(report))
-        self.report = report
-
-
-def run_check(
-    spec: Spec,
-    target: Target,
-    plan: Plan,
-    corpus: Corpus | None = None,
-    progress: Callable[[int], object] = lambda cases: None,
-) -> Report:
-    """A given input is checked alone, and is not saved."""
-    stored: SavedCase | None = None
-    file: str | None = None
-
-    def watch() -> None:
-        nonlocal stored, file
-        if corpus and plan.given is None and check.failure is not stored:
-            stored, file = check.failure, corpus.supersede(file, check.failure)
-        progress(check.tally.cases)
-
-    def report() -> Report:
-        return check.tally.report(check.counterexample and replace(check.counterexample, file=file))
-
-    check = Check(spec, target, plan, corpus.cases if corpus else (), watch)
-    limit = plan.seconds or _LONGEST_DEFAULT
-    with contextlib.closing(check):
-        try:
-            while (more := check.step()) and check.tally.seconds < limit:
-                pass
-            if more and plan.seconds is None and plan.given is None:
-                check.tally.notes.append(f"stopped early, after {limit:g} s; --seconds allows more")
-            check.note_coverage()
-        except KeyboardInterrupt:
-            check.tally.doubts.append("the run was interrupted")
-            raise Interrupted(report()) from None
-    return report()

@@ -11,6 +11,8 @@ from .errors import RefineError
 from .inputs.domain import Limits
 from .inputs.sources import WHOLE, Share
 
+_LONGEST_DEFAULT = 20.0
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -29,6 +31,10 @@ class Plan:
     def __post_init__(self) -> None:
         if self.seconds is not None and not 0 < self.seconds < math.inf:
             raise RefineError(f"cannot check for {self.seconds} seconds. Give a positive number.")
+
+    @property
+    def time_limit(self) -> float:
+        return self.seconds or _LONGEST_DEFAULT
 
 
 def seed_or_new(seed: int | None) -> int:

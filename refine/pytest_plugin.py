@@ -94,9 +94,9 @@ class Refinement(pytest.Item):
         self.user_properties.append(("refine", text))
 
     def _check(self) -> tuple[bool, str]:
-        from .checking import run_check
         from .errors import RefineError
         from .inputs.saved import Corpus
+        from .running import run_check
 
         target, corpus = self.registration.target, Corpus(_folder(self.config))
         if self.config.option.refine_in_process:

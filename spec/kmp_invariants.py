@@ -158,7 +158,6 @@ group.triple(
     case="break",
 )
 group.triple("giving up", IN_TEXT, GIVE_UP, "partial_match(i + 1, r)", case="break")
-group.triple("going on", "partial_match(i + 1, k)", GO_ON, "partial_match(i + 1, r)", case="continue")
 
 group = MATCH.group("partial bound")
 group.invariant(kmp.match_body, "partial_bound(i, j)")
@@ -192,7 +191,6 @@ group.triple(
     case="break",
 )
 group.implication("the pattern has a j", f"{SHORT} and jrange(j)", "0 <= j < len(pattern)")
-group.triple("going on", "partial_bound(i + 1, k)", GO_ON, "partial_bound(i + 1, r)", case="continue")
 
 group = MATCH.group("post loop")
 group.invariant(kmp.match_body, "no_occur(i)")

@@ -1,12 +1,12 @@
 import pytest
 
 from refine import RefineError, assert_refines, check
-from refine.checking import run_check
 from refine.inputs.domain import Limits
 from refine.inputs.hints import Hints
 from refine.inputs.sources import Cases
 from refine.plan import Plan
 from refine.program import assert_, ret
+from refine.running import run_check
 from refine.spec.text import ALL_SEARCHES
 from refine.specification import Spec
 from refine.targets.target import as_target

@@ -207,8 +207,18 @@ long find(size_t n, const int *xs, int x) { for (size_t i = 0; i < n; i++) if (x
 long past(const int *xs, int n, int x) { for (int i = 0; i <= n; i++) if (xs[i] == x) return i; return -1; }
 void negate(double *xs, int n) { while (n--) xs[n] = -xs[n]; }
 int evens(const short *xs, int n, long *out) { int k = 0; for (int i = 0; i < n; i++) if (xs[i] % 2 == 0) out[k++] = xs[i]; return k; }
+long dot(int n, const int *a, const int *b, int more) { long s = more; while (n--) s += a[n] * b[n]; return s; }
+void ends(const int *values, int count, int *pair) { pair[0] = values[0]; pair[1] = values[count - 1]; }
+void positive(const int *v, size_t len, bool *flags) { while (len--) flags[len] = v[len] > 0; }
 bool blank(const char *text) { return !*text; }
 """  # noqa: E501
+
+
+PAIR = st.lists(st.integers(0, 9), min_size=1, max_size=2)
+
+
+def dot(weights, values, capacity):
+    return ret(capacity + sum(w * v for w, v in zip(weights, values, strict=False)))
 
 
 def positions(xs, x):
@@ -222,6 +232,9 @@ def positions(xs, x):
         ("past", st.tuples(NUMBERS, st.integers(-3, 3)), positions, int | None, "violates"),
         ("negate", st.lists(st.floats()), lambda xs: ret([-x for x in xs]), list[float], "refines"),
         ("evens", NUMBERS, lambda xs: ret([x for x in xs if x % 2 == 0]), list[int], "refines"),
+        ("dot", st.tuples(PAIR, PAIR, st.integers(0, 9)), dot, int, "refines"),
+        ("ends", NUMBERS, lambda xs: ret((xs[0], xs[-1])), tuple[int, int], "refines"),
+        ("positive", NUMBERS, lambda xs: ret([x > 0 for x in xs]), list[bool], "refines"),
         ("blank", st.text(), lambda text: ret(not text), bool, "refines"),
     ],
 )

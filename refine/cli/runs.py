@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
 from pathlib import Path
 
-from .. import checking
+from .. import running
+from ..checking import read_given
 from ..errors import RefineError, require_file
 from ..inputs.domain import Limits
 from ..inputs.saved import Corpus, read_case
@@ -64,7 +65,7 @@ def run_replay(arguments: Namespace) -> int:
         print(printable(f"loading the spec {name}"), file=sys.stderr)
     spec, plan = find_spec(name), Plan(Limits(), case.seed or 0, None, case.input, case.recipe)
     try:
-        checking.read_given(spec, plan, Limits())
+        read_given(spec, plan, Limits())
     except RefineError as error:
         raise RefineError(f"{case.file} does not hold an input of {spec.name}: {error}") from None
     targets = [recorded_target(case, spec, name, _options(arguments)) for name in arguments.targets or [None]]
@@ -109,17 +110,17 @@ def _checks(pairs: list[tuple[Spec, Target]], plan: Plan, corpus: Corpus | None)
             yield _check(spec, target, plan, corpus)
         except RefineError as error:
             yield str(error)
-        except checking.Interrupted as interrupted:
+        except running.Interrupted as interrupted:
             yield interrupted.report
             return
 
 
 def _check(spec: Spec, target: Target, plan: Plan, corpus: Corpus | None) -> Report:
     if target.options.in_process:  # A debugger may want the terminal.
-        return checking.run_check(spec, target, plan, corpus)
+        return running.run_check(spec, target, plan, corpus)
     with contextlib.closing(LiveLine()) as line:
         label = f"checking   {spec.name}  {target.name}"
-        return checking.run_check(spec, target, plan, corpus, lambda n: line.show(f"{label}  {n:,} cases"))
+        return running.run_check(spec, target, plan, corpus, lambda n: line.show(f"{label}  {n:,} cases"))
 
 
 def _conclude(arguments: Namespace, results: Iterable[Report | str]) -> int:

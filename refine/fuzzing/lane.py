@@ -41,10 +41,11 @@ class Lane:
             # Building counts against the time, but may take no more than half of it.
             deadline = max(started + seconds, time.monotonic() + seconds / 2)
             while self._active:
-                key = min(self._active, key=lambda each: self._checks[each].tally.seconds)
-                if time.monotonic() > deadline and self._checks[key].tally.seconds > min(seconds, 0.02):
+                late = time.monotonic() > deadline
+                due = [key for key in self._active if not late or self._checks[key].too_soon]
+                if not due:
                     break
-                self._step(key)
+                self._step(min(due, key=lambda key: self._checks[key].tally.seconds))
         self._report(done=True)
 
     def _step(self, key: str) -> None:

@@ -5,11 +5,12 @@ import hashlib
 import itertools
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import Any, NamedTuple
 
+from ..errors import RefineError
 from .domain import Domain, Genes, Limits
 from .guide import Guide
 from .hints import Hints
@@ -66,6 +67,26 @@ class Cases:
         self._domain, self._limits, self._hints, self._seed, self._share = domain, limits, hints, seed, share
         # A table of fixed size, so that a long run does not grow. A repeat may slip through, but seldom.
         self._seen = array.array("Q", [0]) * _REMEMBERED
+
+    def saved(self, cases: Sequence[SavedCase], target: str, note: Callable[[str], None]) -> Iterator[Batch]:
+        """Failures first: this target's own, and the smallest, before the others."""
+        failures = [each for each in cases if each.role != "input"]
+        failures.sort(key=lambda each: (each.target != target, len(repr(each.input))))
+        kept = [each for each in cases if each.role == "input"]
+        for group in [failures, *(kept[at : at + 100] for at in range(0, len(kept), 100))]:
+            inputs, origins = [], []
+            for case in group:
+                try:
+                    input = self._domain.restore(case.input, case.recipe, self._limits)
+                    if not self._admits(input):
+                        raise RefineError("it is outside the limits of this run")
+                except RefineError as error:
+                    if case.role != "input" and case.target == target:
+                        note(f"did not try {case.file}: {error}")
+                else:
+                    inputs.append(input)
+                    origins.append(case)
+            yield Batch("saved", inputs, origins)
 
     def batches(self, small_until: float, endless: bool) -> Iterator[Batch]:
         """Ask for the next batch only when the last one is checked: `covered` and the guide rely on it."""

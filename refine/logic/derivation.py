@@ -51,11 +51,12 @@ class Derivation:
             try:
                 parts.append(self._by_structure(known, program, rest, case))
             except Missing as missing:
-                if missing.final or not about:
+                stated = frozenset(each for each in rest if any(each in fact.post for fact in about))
+                stated = frozenset(each for each in stated if not each.startswith(WITHIN))
+                if not stated and (missing.final or not about):
                     raise
-                raise self._missing(
-                    known, program, self._culprit(known, program, rest, case), case, about
-                ) from None
+                wanted = stated or self._culprit(known, program, rest, case)
+                raise self._missing(known, program, wanted, case, about) from None
         whole = rules.frame(rules.conjunction(*parts), constant)
         return rules.consequence(whole, pre=pre, post=post, using=self._implications)
 
@@ -100,7 +101,7 @@ class Derivation:
         elif variable in self._ranges.needs:
             closure, middle = closure | {self._ranges.within(variable, "r")}, without(middle, variable)
         else:
-            raise Refused(f"{variable} takes the result of {shown(first)}. Give it a range in the scope.")
+            raise Missing(f"{variable} takes the result of {shown(first)}. Give it a range in the scope.")
         before = self.triple(known, first, middle | closure, None)
         after = self.triple(instance(middle, r=variable or "r"), second, post, case)
         return rules.bind(before, variable, after)

@@ -8,9 +8,10 @@ An axiom runs its one statement, to see that its expressions are defined. Nothin
 from collections.abc import Iterable
 
 from . import structure
+from .premises import about, arguments_of, built, follows, hide, require, scope_of, side, some, stays
 from .scope import Scope, check
-from .terms import Assertion, Refused, conjuncts, entails, free, instance, joined, normal, shown, without
-from .triple import WITHIN, Case, Triple, block, established
+from .terms import Assertion, conjuncts, entails, free, instance, joined, normal, shown, without
+from .triple import WITHIN, Case, Triple, established
 
 __all__ = [
     "any_of",
@@ -48,13 +49,13 @@ def ret(scope: Scope, program: str, post: Given, *, given: Given = "", case: Cas
 def returned(scope: Scope, program: str, case: Case) -> tuple[str, bool]:
     """The value that the program returns, and whether the case takes it."""
     kind, arguments = structure.construct(scope._ranges, program)
-    _require(kind in ("ret", "continue_", "break_"), f"{program} does not just return a value")
+    require(kind in ("ret", "continue_", "break_"), f"{program} does not just return a value")
     value = [*arguments, "None"][0]
     if not case:
         return value if kind == "ret" else f"{kind[:-1].title()}({value})", True
     if kind == "ret":
         kind, arguments = structure.construct(scope._ranges, value)
-        _require(kind in ("Continue", "Break"), f"{program} does not return Continue(...) or Break(...)")
+        require(kind in ("Continue", "Break"), f"{program} does not return Continue(...) or Break(...)")
     return [*arguments, "None"][0], kind.lower().startswith(case)
 
 
@@ -71,7 +72,7 @@ def assert_(scope: Scope, pre: Given, program: str) -> Triple:
 
 
 def condition(scope: Scope, program: str, kind: str) -> Assertion:
-    [test] = _arguments(scope, program, kind, 1)
+    [test] = arguments_of(scope, program, kind, 1)
     if structure.abstraction(test):
         test = structure.applied(scope._ranges, test, "s")
     return conjuncts(test)
@@ -79,40 +80,40 @@ def condition(scope: Scope, program: str, kind: str) -> Assertion:
 
 def any_of(scope: Scope, pre: Given, program: str) -> Triple:
     """{P} any_of(A) {P and r in A}."""
-    before, [values] = scope._ranges.assertion(pre), _arguments(scope, program, "any_of", 1)
+    before, [values] = scope._ranges.assertion(pre), arguments_of(scope, program, "any_of", 1)
     return _axiom(scope, before, program, before | {normal(f"r in ({values})")})
 
 
 def emit(scope: Scope, pre: Given, program: str) -> Triple:
     """{P} emit(e) {P}."""
-    _require(structure.construct(scope._ranges, program)[0] == "emit", f"{program} is not an emit")
+    require(structure.construct(scope._ranges, program)[0] == "emit", f"{program} is not an emit")
     return _axiom(scope, scope._ranges.assertion(pre), program, scope._ranges.assertion(pre))
 
 
 def update(scope: Scope, pre: Given, program: str) -> Triple:
     """{P} update(f) {some s1 has P(s1) and s == f(s1)}. It takes `update_any` too."""
     many = structure.construct(scope._ranges, program)[0] == "update_any"
-    [function] = _arguments(scope, program, "update_any" if many else "update", 1)
+    [function] = arguments_of(scope, program, "update_any" if many else "update", 1)
     return _strongest(scope, pre, program, f"s {'in' if many else '=='} ({function})(_s1)")
 
 
 def step(scope: Scope, pre: Given, program: str) -> Triple:
     """{P} step(f) {some s1 has P(s1) and (r, s) in f(s1)}."""
-    [relation] = _arguments(scope, program, "step", 1)
+    [relation] = arguments_of(scope, program, "step", 1)
     return _strongest(scope, pre, program, f"(r, s) in ({relation})(_s1)")
 
 
 def _strongest(scope: Scope, pre: Given, program: str, relation: str) -> Triple:
     before = scope._ranges.assertion(pre)
-    witness = _some(scope, "s", "_s1", instance(before, s="_s1") | {relation})
+    witness = some(scope, "s", "_s1", instance(before, s="_s1") | {relation})
     return _axiom(scope, before, program, frozenset({witness}))
 
 
 def pre_exists(premise: Triple, variable: str) -> Triple:
     """From {P(x)} f {Q} for every x: {some x has P(x)} f {Q}."""
-    scope = _scope_of(premise)
-    _require(variable != "s", "the state cannot be quantified away")
-    _hide(
+    scope = scope_of(premise)
+    require(variable != "s", "the state cannot be quantified away")
+    hide(
         scope,
         [variable],
         [premise],
@@ -120,7 +121,7 @@ def pre_exists(premise: Triple, variable: str) -> Triple:
         "the program or its postcondition",
     )
     rest = without(premise.pre, variable)
-    pre = rest | {_some(scope, variable, variable, premise.pre - rest)}
+    pre = rest | {some(scope, variable, variable, premise.pre - rest)}
     return established(scope, pre, premise.program, premise.post, premise.case)
 
 
@@ -136,23 +137,23 @@ def consequence(
 
     In implications about the result, the variable that `result` names stands for it.
     """
-    scope, using = _scope_of(premise), list(using)
+    scope, using = scope_of(premise), list(using)
     for each in using:
-        _require(isinstance(each, Triple) and each.scope is scope, f"{each} is not established in this scope")
-        _require(each.program is None, f"{each} is not an implication")
+        require(isinstance(each, Triple) and each.scope is scope, f"{each} is not established in this scope")
+        require(each.program is None, f"{each} is not an implication")
     ranges = scope._ranges
     before = premise.pre if pre is None else ranges.assertion(pre)
     after = premise.post if post is None else ranges.assertion(post, result=True)
-    _follows(implied(before, using), premise.pre, "the new precondition")
+    follows(implied(before, using), premise.pre, "the new precondition")
     known, wanted = premise.post, after
     if not entails(known, wanted):
         if ranges.within("s", "s") not in known:
             using = [each for each in using if "s" not in free(*each.pre, *each.post)]
         if result:
-            _hide(scope, [result], using, [*known, *wanted], "the postconditions")
-            _stays(premise, result)
+            hide(scope, [result], using, [*known, *wanted], "the postconditions")
+            stays(premise, result)
             known, wanted = instance(known, r=result), instance(wanted, r=result)
-        _follows(implied(known, using), wanted, "the premise's postcondition")
+        follows(implied(known, using), wanted, "the premise's postcondition")
     kept = {each for each in premise.post if each.startswith(WITHIN)}
     return established(scope, before, premise.program, after | kept, premise.case)
 
@@ -165,9 +166,9 @@ def implied(known: Assertion, implications: list[Triple]) -> Assertion:
 
 def conjunction(*premises: Triple) -> Triple:
     """From {P1} f {Q1} and {P2} f {Q2}: {P1 and P2} f {Q1 and Q2}."""
-    scope, first = _scope_of(*premises), premises[0]
+    scope, first = scope_of(*premises), premises[0]
     for each in premises:
-        _about(each, first.program or "", first.case)
+        about(each, first.program or "", first.case)
     pre, post = (
         frozenset[str]().union(*(getattr(each, side) for each in premises)) for side in ("pre", "post")
     )
@@ -176,60 +177,58 @@ def conjunction(*premises: Triple) -> Triple:
 
 def frame(premise: Triple, constant: Given) -> Triple:
     """What says nothing of the state is as true after the program as before."""
-    scope = _scope_of(premise)
+    scope = scope_of(premise)
     kept = scope._ranges.assertion(constant)
-    _require(
-        "s" not in free(*kept), f"{shown(joined(kept))} is about the state, which the program may change"
-    )
+    require("s" not in free(*kept), f"{shown(joined(kept))} is about the state, which the program may change")
     return established(scope, premise.pre | kept, premise.program, premise.post | kept, premise.case)
 
 
 def choice(*premises: Triple) -> Triple:
     """From {P} f {Q} and {P} g {Q}: {P} choice(f, g) {Q}."""
-    scope, first = _scope_of(*premises), premises[0]
+    scope, first = scope_of(*premises), premises[0]
     possible = [each.post for each in premises if "False" not in each.post] or [first.post]
     post = frozenset.intersection(*possible)
     for each in premises:
-        _require(each.case == first.case, "the premises are about different cases")
-        _follows(first.pre, each.pre, "the first precondition")
-        _follows(each.post, frozenset(e for e in possible[0] if not e.startswith(WITHIN)), f"{each}")
+        require(each.case == first.case, "the premises are about different cases")
+        follows(first.pre, each.pre, "the first precondition")
+        follows(each.post, frozenset(e for e in possible[0] if not e.startswith(WITHIN)), f"{each}")
     program = normal(f"choice({', '.join(each.program or '' for each in premises)})")
     return established(scope, first.pre, program, post, first.case)
 
 
 def bind(first: Triple, variable: str | None, second: Triple) -> Triple:
     """From {P} f {Q} and {Q(x)} g {R}: {P} bind(f, lambda x: g) {R}. With no variable, it is `f >> g`."""
-    scope = _scope_of(first, second)
-    _require(first.case is None, "the first premise must be about the whole of its program")
+    scope = scope_of(first, second)
+    require(first.case is None, "the first premise must be about the whole of its program")
     known, post = first.post, second.post
-    _stays(first, "s")
+    stays(first, "s")
     if variable not in (None, "_"):
         post = frozenset(each for each in post if not each.startswith(WITHIN) or variable not in free(each))
         known = without(known, variable)
-        _hide(scope, [variable], [second], post, "the last postcondition")
-        _stays(first, variable)
+        hide(scope, [variable], [second], post, "the last postcondition")
+        stays(first, variable)
         known = instance(known, r=variable)
-    _follows(known, second.pre, "the first postcondition")
+    follows(known, second.pre, "the first postcondition")
     if variable:
         program = normal(f"bind({first.program}, lambda {variable}: {second.program})")
     else:
-        program = _built(scope, first.pre, f"({first.program}) >> ({second.program})")
+        program = built(scope, first.pre, f"({first.program}) >> ({second.program})")
     return established(scope, first.pre, program, post, second.case)
 
 
 def unfold(premise: Triple, call: str) -> Triple:
     """What holds of a function's body holds of the call."""
-    scope = _scope_of(premise)
+    scope = scope_of(premise)
     body = structure.unfolded(scope._ranges, normal(call))
-    _require(body is not None, f"the source behind {call} is more than binds and a return")
-    _about(premise, body or "", premise.case)
-    return established(scope, premise.pre, _built(scope, premise.pre, call), premise.post, premise.case)
+    require(body is not None, f"the source behind {call} is more than binds and a return")
+    about(premise, body or "", premise.case)
+    return established(scope, premise.pre, built(scope, premise.pre, call), premise.post, premise.case)
 
 
 def repeat_break(loop: str, variable: str, continuing: Triple, breaking: Triple) -> Triple:
     """From {P(a)} f(a); continue_case {P} and {P(a)} f(a); break_case {Q}: {P(a0)} the loop {Q}."""
-    scope = _scope_of(continuing, breaking)
-    body, initial = _arguments(scope, loop, "repeat_break", 2)
+    scope = scope_of(continuing, breaking)
+    body, initial = arguments_of(scope, loop, "repeat_break", 2)
     _invariant(continuing, "continue", body, {variable: "r"}, continuing.pre)
     pre = _entry(scope, loop, instance(continuing.pre, **{variable: initial}), variable, initial)
     return established(scope, pre, normal(loop), _exit(continuing, breaking, [variable]), None)
@@ -248,7 +247,7 @@ def range_iter_break(
     if breaking is None:
         return whole
     post = _exit(continuing, breaking, [index, variable])
-    return established(_scope_of(continuing, breaking), whole.pre, whole.program, post, "break")
+    return established(scope_of(continuing, breaking), whole.pre, whole.program, post, "break")
 
 
 def in_range(low: str, index: str, high: str) -> str:
@@ -256,14 +255,14 @@ def in_range(low: str, index: str, high: str) -> str:
 
 
 def _range(loop: str, kind: str, index: str, variable: str, turn: Triple, case: Case) -> Triple:
-    scope = _scope_of(turn)
-    ranges, (low, high, body, initial) = scope._ranges, _arguments(scope, loop, kind, 4)
+    scope = scope_of(turn)
+    ranges, (low, high, body, initial) = scope._ranges, arguments_of(scope, loop, kind, 4)
     invariant = turn.pre - {in_range(low, index, high)}
-    _hide(scope, [index, variable], [turn], [low, high], "the loop's bounds")
+    hide(scope, [index, variable], [turn], [low, high], "the loop's bounds")
     _invariant(turn, case, body, {index: f"{index} + 1", variable: "r"}, invariant)
     pre = _entry(scope, loop, instance(invariant, **{index: low, variable: initial}), variable, initial)
     indices = f"({low}) <= ({high}) and all({ranges.within(index, '_i')} for _i in range({low}, {high}))"
-    _side(scope, pre, indices, f"the bounds are out of order, or {index} leaves its range")
+    side(scope, pre, indices, f"the bounds are out of order, or {index} leaves its range")
     kept = {ranges.within("s", "s"), ranges.within(variable, "r")}
     return established(
         scope, pre, normal(loop), instance(invariant, **{index: high, variable: "r"}) | kept, case
@@ -274,24 +273,24 @@ def _invariant(
     turn: Triple, case: Case, body: str, next_values: dict[str, str], invariant: Assertion
 ) -> None:
     scope, variables = turn.scope, list(next_values)
-    _hide(scope, variables, [turn], [body], "the loop's body")
-    _about(turn, structure.applied(scope._ranges, body, *variables), case)
-    _stays(turn, "s")
-    _stays(turn, variables[-1])
-    _follows(turn.post, instance(invariant, **next_values), "the body's postcondition")
+    hide(scope, variables, [turn], [body], "the loop's body")
+    about(turn, structure.applied(scope._ranges, body, *variables), case)
+    stays(turn, "s")
+    stays(turn, variables[-1])
+    follows(turn.post, instance(invariant, **next_values), "the body's postcondition")
 
 
 def _entry(scope: Scope, loop: str, pre: Assertion, variable: str, initial: str) -> Assertion:
-    _built(scope, pre, loop)
-    _side(scope, pre, scope._ranges.within(variable, initial), f"{variable} starts outside its range")
+    built(scope, pre, loop)
+    side(scope, pre, scope._ranges.within(variable, initial), f"{variable} starts outside its range")
     return pre
 
 
 def _exit(continuing: Triple, breaking: Triple, variables: list[str]) -> Assertion:
-    _about(breaking, continuing.program or "", "break")
-    _follows(continuing.pre, breaking.pre, "the invariant")
+    about(breaking, continuing.program or "", "break")
+    follows(continuing.pre, breaking.pre, "the invariant")
     post = frozenset(e for e in breaking.post if not e.startswith(WITHIN) or free(e).isdisjoint(variables))
-    _hide(breaking.scope, variables, [breaking], post, "the loop's postcondition")
+    hide(breaking.scope, variables, [breaking], post, "the loop's postcondition")
     return post
 
 
@@ -311,86 +310,15 @@ def induction_step(scope: Scope, pre: Given, functional: str, argument: str, res
 
 def fix(premise: Triple, functional: str, argument: str, result: str) -> Triple:
     """From the triple about the `induction_step`: {P(a)} lfix(F)(a) {Q}."""
-    scope = _scope_of(premise)
-    _hide(scope, [argument], [premise], [functional, scope._ranges.range_of(result)], "the functional")
-    _about(premise, induction_step(scope, premise.pre, functional, argument, result, premise.post), None)
-    _stays(premise, "s")
-    _stays(premise, result)
+    scope = scope_of(premise)
+    hide(scope, [argument], [premise], [functional, scope._ranges.range_of(result)], "the functional")
+    about(premise, induction_step(scope, premise.pre, functional, argument, result, premise.post), None)
+    stays(premise, "s")
+    stays(premise, result)
     return established(scope, premise.pre, normal(f"lfix({functional})({argument})"), premise.post, None)
-
-
-def _require(fits: bool, complaint: str) -> None:
-    if not fits:
-        raise Refused(complaint)
-
-
-def _scope_of(*premises: Triple) -> Scope:
-    for each in premises:
-        _require(isinstance(each, Triple) and bool(each.program), f"{each!r} is not an established triple")
-    _require(len({each.scope for each in premises}) == 1, "the premises must come from one scope")
-    return premises[0].scope
-
-
-def _arguments(scope: Scope, program: str, kind: str, count: int) -> list[str]:
-    found, arguments = structure.construct(scope._ranges, program)
-    _require((found, len(arguments)) == (kind, count), f"{program} is not a call of {kind}")
-    return arguments
-
-
-def _about(premise: Triple, program: str, case: Case) -> None:
-    _require(
-        (premise.program, premise.case) == (program, case), f"{premise} is not about {block(program, case)}"
-    )
-
-
-def _follows(known: Assertion, wanted: Assertion, source: str) -> None:
-    _require(entails(known, wanted), f"{source} does not give {shown(joined(wanted - known))}")
-
-
-def _stays(premise: Triple, variable: str) -> None:
-    closure = frozenset({premise.scope._ranges.within(variable, "s" if variable == "s" else "r")})
-    program = block(premise.program or "", premise.case)
-    _require(
-        entails(premise.post, closure),
-        f"{program} can leave the range of {variable}, beyond which nothing was checked. Widen the range.",
-    )
-
-
-def _hide(
-    scope: Scope, variables: list[str], premises: list[Triple], terms: Iterable[str], place: str
-) -> None:
-    """A rule ranges over these variables, so no range and none of the terms may depend on them."""
-    ranges, mentioned = scope._ranges, free(*terms)
-    used = ranges.variables("s", *(e for p in premises for e in (*p.pre, *p.post, p.program or "s")))
-    _require(len(set(variables)) == len(variables), "the index and the variable must differ")
-    for variable in variables:
-        _require(variable in ranges.needs and variable != "s", f"{variable} needs a range in the scope")
-        _require(variable not in mentioned, f"{variable} changes, so it cannot occur in {place}")
-        for other in {*used, *variables} & set(ranges.needs):
-            _require(
-                variable not in ranges.needs[other],
-                f"{variable} changes, so the range of {other} cannot use it",
-            )
-
-
-def _some(scope: Scope, variable: str, name: str, assertion: Assertion) -> str:
-    return normal(
-        f"any(_surely(lambda: {joined(assertion)}) for {name} in {scope._ranges.range_of(variable)})"
-    )
-
-
-def _side(scope: Scope, pre: Assertion, term: str, complaint: str) -> None:
-    found = check(scope, pre, None, frozenset({normal(term)}), None, strict=False)
-    _require(bool(found), f"{complaint}: {found.why}")
-
-
-def _built(scope: Scope, pre: Assertion, program: str) -> str:
-    """Python evaluates a call's arguments, and both sides of `>>`, before anything runs."""
-    _side(scope, pre, f"({program}) is not None", f"{shown(program)} cannot always be built")
-    return normal(program)
 
 
 def _axiom(scope: Scope, pre: Assertion, program: str, post: Assertion, case: Case = None) -> Triple:
     safe = check(scope, pre, program, frozenset(), case, strict=False)
-    _require(bool(safe), f"{shown(program)} can fail: {safe.why}")
+    require(bool(safe), f"{shown(program)} can fail: {safe.why}")
     return established(scope, pre, normal(program), post | safe.triple.post, case)

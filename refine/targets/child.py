@@ -3,6 +3,7 @@
 import bdb
 import contextlib
 import faulthandler
+import gc
 import io
 import os
 import signal
@@ -43,6 +44,7 @@ def serve(load: Loader, channel: Connection, progress: memoryview, output: int, 
         die_with(parent)
         os.setpgid(0, 0)
         faulthandler.disable()
+        gc.freeze()  # Otherwise collections would slowly copy every page that is shared with the parent.
         signal.signal(signal.SIGINT, signal.default_int_handler)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

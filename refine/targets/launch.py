@@ -9,6 +9,7 @@ import pickle
 import socket
 import subprocess
 import sys
+import threading
 import warnings
 from multiprocessing.connection import Connection
 from types import ModuleType
@@ -65,13 +66,11 @@ class Fork:
         pass
 
 
-class Sanitized(Fork):
+class _Zygote:
     """A sanitizer's runtime must be loaded first, so a new Python starts with it and forks on request."""
 
-    def __init__(self, runtime: str, spec_module: str) -> None:
-        """Raises OSError or EOFError if the runtime does not work here."""
-        self._modules = [sys.modules[spec_module]] if spec_module in sys.modules else []
-        self._control, theirs = multiprocessing.Pipe()
+    def __init__(self, runtime: str) -> None:
+        self.control, theirs = multiprocessing.Pipe()
         code = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as launch; "
         with theirs:
             self._process = subprocess.Popen(
@@ -83,13 +82,35 @@ class Sanitized(Fork):
                 stderr=subprocess.DEVNULL,
                 start_new_session=True,
             )
+        self.users = 0
         try:
-            if not self._control.poll(60):
+            if not self.control.poll(60):
                 raise TimeoutError
-            self._control.recv()
+            self.control.recv()
         except BaseException:
             self.close()
             raise
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self.control.close()
+
+
+_zygotes: dict[object, _Zygote] = {}
+
+
+class Sanitized(Fork):
+    """Forks a zygote. The checks that a thread has open at one time share it."""
+
+    def __init__(self, runtime: str, spec_module: str) -> None:
+        """Raises OSError or EOFError if the runtime does not work here."""
+        self._modules = [sys.modules[spec_module]] if spec_module in sys.modules else []
+        self._key = (os.getpid(), threading.get_ident(), runtime, os.getcwd(), *sys.path)
+        if self._key not in _zygotes:
+            _zygotes[self._key] = _Zygote(runtime)
+        _zygotes[self._key].users += 1
+        self._control = _zygotes[self._key].control
 
     def start(self, load: Loader, channel: int, progress: int, output: int) -> int:
         # A user's spec is unpickled only after the fork, because that imports the user's modules.
@@ -104,9 +125,9 @@ class Sanitized(Fork):
         return int(self._control.recv())
 
     def close(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._control.close()
+        _zygotes[self._key].users -= 1
+        if not _zygotes[self._key].users:
+            _zygotes.pop(self._key).close()
 
 
 def _unpickle_and_load(data: bytes) -> Any:

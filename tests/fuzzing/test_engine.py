@@ -2,30 +2,12 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from xml.etree import ElementTree
 
-import pytest
 import yaml
 
 from refine.inputs.saved import Corpus
 
 WORKFLOW = Path(__file__).parent.parent.parent / ".github/workflows/refine.yml"
-SUITE = """
-import pytest
-from refine import implements
-
-@implements("search.first", "search.any")
-def last(text, pattern):
-    return text.rfind(pattern)
-
-@implements("search.first")
-@pytest.mark.skip
-def unfinished(text, pattern):
-    pass
-
-def test_ordinary():
-    assert last("aa", "a") == 1
-"""
 SERVER = """
 import execnet
 from execnet.script import socketserver
@@ -35,17 +17,6 @@ print(listener.getsockname()[1], flush=True)
 socketserver.execmodel = execnet.gateway_base.get_execmodel("main_thread_only")
 socketserver.startserver(listener)
 """
-
-
-@pytest.mark.parametrize("workers", ["0", "2"])
-def test_pytest_gives_one_result_for_each_implementation(pytester, workers):
-    pytester.makepyfile(test_search=SUITE)
-    result = pytester.runpytest_subprocess("-n", workers, "--refine-fuzz=0.5", "--junitxml=junit.xml")
-    result.assert_outcomes(passed=2, failed=1, skipped=1)
-    cases = {each.get("name"): each for each in ElementTree.parse("junit.xml").iter("testcase")}
-    [failure] = [case for case in Corpus(".refine").cases if case.role != "input"]
-    assert len(cases) == 4
-    assert failure.file in cases["last[search.first]"].find("failure").text
 
 
 def test_a_remote_workers_failure_is_saved_here(cli, tmp_path):

@@ -9,7 +9,7 @@ import pytest
 from refine.logic.refinement import refinement
 from refine.registry import find_spec
 from refine.spec import kmp, kmp_invariants
-from refine.spec.dfs_invariants import VISITED  # noqa: F401
+from refine.spec.dfs_invariants import VISITED
 from refine.spec.kmp_invariants import IN_TEXT, INNER_BODY, MATCH, READY, SEARCHES, TABLE  # noqa: F401
 
 LOOP = f"{READY} and {IN_TEXT} and jrange(j) and partial_match(i, j)"
@@ -81,3 +81,13 @@ def test_a_planted_mistake_is_caught(tmp_path, monkeypatch, file, old, new, argu
     first = next(claim.outcome() for claim in claims if not claim.outcome())
     assert first.verdict == verdict
     assert why in first.why
+
+
+def test_a_theorem_names_the_fact_that_it_lacks(monkeypatch):
+    monkeypatch.setattr(VISITED, "_facts", [each for each in VISITED._facts if each.name != "descending"])
+    found = list(VISITED)[-1].outcome.__wrapped__()
+    assert found.verdict == "undecided"
+    assert (
+        found.why
+        == "missing a fact that gives finished_off_path(r, s) after descend(graph, u); continue_case"
+    )

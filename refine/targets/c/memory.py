@@ -36,6 +36,11 @@ class Unfit(Exception):
     """A value cannot be given to the C function as it is declared."""
 
 
+def is_unwritten(output: Any) -> bool:
+    """Whether the first entry of a buffer from `Memory.output` still holds its junk."""
+    return not bytes(ffi.buffer(output)).strip(_UNWRITTEN)
+
+
 class Memory:
     """The buffers of one call, from malloc at their exact size. They live until the `with` block ends.
 

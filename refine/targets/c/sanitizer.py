@@ -18,7 +18,7 @@ _FRAME = re.compile(r"#\d+ 0x\w+ +\((.+?)\+(0x\w+)\)")
 
 def environment(runtime: str) -> dict[str, str]:
     # Symbolizing makes a crash ten times as slow, so only the final report gets its line.
-    settings = "detect_leaks=0:symbolize=0:allocator_may_return_null=1:quarantine_size_mb=16:print_legend=0"
+    settings = "detect_leaks=0:symbolize=0:allocator_may_return_null=1:quarantine_size_mb=8:print_legend=0"
     return {**os.environ, "LD_PRELOAD": runtime, "ASAN_OPTIONS": settings, "UBSAN_OPTIONS": "symbolize=0"}
 
 

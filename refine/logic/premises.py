@@ -1,0 +1,79 @@
+"""What the rules ask of their premises. Each test raises an error that says what does not fit."""
+
+from collections.abc import Iterable
+
+from . import structure
+from .scope import Scope, check
+from .terms import Assertion, Refused, entails, free, joined, normal, shown
+from .triple import Case, Triple, block
+
+
+def require(fits: bool, complaint: str) -> None:
+    if not fits:
+        raise Refused(complaint)
+
+
+def scope_of(*premises: Triple) -> Scope:
+    for each in premises:
+        require(isinstance(each, Triple) and bool(each.program), f"{each!r} is not an established triple")
+    require(len({each.scope for each in premises}) == 1, "the premises must come from one scope")
+    return premises[0].scope
+
+
+def arguments_of(scope: Scope, program: str, kind: str, count: int) -> list[str]:
+    found, arguments = structure.construct(scope._ranges, program)
+    require((found, len(arguments)) == (kind, count), f"{program} is not a call of {kind}")
+    return arguments
+
+
+def about(premise: Triple, program: str, case: Case) -> None:
+    require(
+        (premise.program, premise.case) == (program, case), f"{premise} is not about {block(program, case)}"
+    )
+
+
+def follows(known: Assertion, wanted: Assertion, source: str) -> None:
+    require(entails(known, wanted), f"{source} does not give {shown(joined(wanted - known))}")
+
+
+def stays(premise: Triple, variable: str) -> None:
+    closure = frozenset({premise.scope._ranges.within(variable, "s" if variable == "s" else "r")})
+    program = block(premise.program or "", premise.case)
+    require(
+        entails(premise.post, closure),
+        f"{program} can leave the range of {variable}, beyond which nothing was checked. Widen the range.",
+    )
+
+
+def hide(
+    scope: Scope, variables: list[str], premises: list[Triple], terms: Iterable[str], place: str
+) -> None:
+    """A rule ranges over these variables, so no range and none of the terms may depend on them."""
+    ranges, mentioned = scope._ranges, free(*terms)
+    used = ranges.variables("s", *(e for p in premises for e in (*p.pre, *p.post, p.program or "s")))
+    require(len(set(variables)) == len(variables), "the index and the variable must differ")
+    for variable in variables:
+        require(variable in ranges.needs and variable != "s", f"{variable} needs a range in the scope")
+        require(variable not in mentioned, f"{variable} changes, so it cannot occur in {place}")
+        for other in {*used, *variables} & set(ranges.needs):
+            require(
+                variable not in ranges.needs[other],
+                f"{variable} changes, so the range of {other} cannot use it",
+            )
+
+
+def some(scope: Scope, variable: str, name: str, assertion: Assertion) -> str:
+    return normal(
+        f"any(_surely(lambda: {joined(assertion)}) for {name} in {scope._ranges.range_of(variable)})"
+    )
+
+
+def side(scope: Scope, pre: Assertion, term: str, complaint: str) -> None:
+    found = check(scope, pre, None, frozenset({normal(term)}), None, strict=False)
+    require(bool(found), f"{complaint}: {found.why}")
+
+
+def built(scope: Scope, pre: Assertion, program: str) -> str:
+    """Python evaluates a call's arguments, and both sides of `>>`, before anything runs."""
+    side(scope, pre, f"({program}) is not None", f"{shown(program)} cannot always be built")
+    return normal(program)

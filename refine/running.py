@@ -1,0 +1,52 @@
+"""One check from start to end, with its time limit and its corpus."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+
+from .checking import Check
+from .inputs.saved import Corpus, SavedCase
+from .plan import Plan
+from .report.model import Report
+from .specification import Spec
+from .targets.target import Target
+
+
+class Interrupted(KeyboardInterrupt):
+    def __init__(self, report: Report) -> None:
+        super().__init__(str(report))
+        self.report = report
+
+
+def run_check(
+    spec: Spec,
+    target: Target,
+    plan: Plan,
+    corpus: Corpus | None = None,
+    progress: Callable[[int], object] = lambda cases: None,
+) -> Report:
+    """A given input is checked alone, and is not saved."""
+    stored: SavedCase | None = None
+    file: str | None = None
+
+    def watch() -> None:
+        nonlocal stored, file
+        if corpus and plan.given is None and check.failure is not stored:
+            stored, file = check.failure, corpus.supersede(file, check.failure)
+        progress(check.tally.cases)
+
+    def report() -> Report:
+        return check.tally.report(check.counterexample and replace(check.counterexample, file=file))
+
+    check = Check(spec, target, plan, corpus.cases if corpus else (), watch)
+    with contextlib.closing(check):
+        try:
+            while (more := check.step()) and (check.tally.seconds < plan.time_limit or check.too_soon):
+                pass
+            if more and plan.seconds is None and plan.given is None:
+                check.tally.notes.append(f"stopped early, after {plan.time_limit:g} s; --seconds allows more")
+            check.note_coverage()
+        except KeyboardInterrupt:
+            check.tally.doubts.append("the run was interrupted")
+            raise Interrupted(report()) from None
+    return report()
