@@ -31,6 +31,10 @@ class Missing(Refused):
     final = False
 
 
+class _NoRange(Missing):
+    """A block cannot be taken apart, because the scope lacks one of its variables."""
+
+
 class Derivation:
     def __init__(self, scope: Scope, facts: list[Triple], invariants: Mapping[Any, Invariant]) -> None:
         self._scope, self._ranges, self._invariants = scope, scope._ranges, invariants
@@ -73,7 +77,11 @@ class Derivation:
         if kind in _LOOPS:
             return self._loop(known, program, post, case)
         if body := structure.unfolded(self._ranges, program):
-            return rules.unfold(self.triple(known, body, post, case), program)
+            try:
+                return rules.unfold(self.triple(known, body, post, case), program)
+            except _NoRange as obstacle:
+                fact = self._missing(known, program, post - closure, case, [])
+                raise Missing(f"{fact}\nor, to follow its source: {obstacle}") from None
         if kind in _RETURNS:
             value, taken = rules.returned(self._scope, program, case)
             self._need(
@@ -101,7 +109,7 @@ class Derivation:
         elif variable in self._ranges.needs:
             closure, middle = closure | {self._ranges.within(variable, "r")}, without(middle, variable)
         else:
-            raise Missing(f"{variable} takes the result of {shown(first)}. Give it a range in the scope.")
+            raise _NoRange(f"{variable} takes the result of {shown(first)}. Give it a range in the scope.")
         before = self.triple(known, first, middle | closure, None)
         after = self.triple(instance(middle, r=variable or "r"), second, post, case)
         return rules.bind(before, variable, after)
