@@ -45,6 +45,7 @@ def fuzz(
     else:
         for name in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS"):
             os.environ.pop(name, None)
+        os.environ["PYTHONSAFEPATH"] = "1"  # A queue.py in this folder must not hide the standard one.
         trouble = _Trouble()
         with contextlib.redirect_stdout(sys.stderr):
             pytest.main([*_BARE.split(), *(f"--tx={each}" for each in gateways)], [controller, trouble])

@@ -8,6 +8,7 @@ import itertools
 import re
 import reprlib
 import sys
+import sysconfig
 import traceback
 import typing
 from collections.abc import Callable, Iterator, Sequence
@@ -20,6 +21,7 @@ from ..errors import RefineError, SpecError, authors_frames, blame_spec, relativ
 MOST_ITEMS = 1_000_000
 """For a result whose right size is not known."""
 
+_EXTENSIONS = sysconfig.get_config_var("DESTSHARED")
 _shared: dict[Path, ModuleType] = {}
 
 
@@ -88,11 +90,11 @@ def _import_file(path: Path, shared: bool) -> ModuleType:
         return _shared.setdefault(path, module)
     root = next(folder for folder in path.parents if not (folder / "__init__.py").exists())
     if root != path.parent and (shared or re.search(rb"^\s*from \.", path.read_bytes(), re.MULTILINE)):
-        sys.path.insert(0, str(root))  # Relative imports work only from inside the package.
+        _look_in(root)  # Relative imports work only from inside the package.
         module = importlib.import_module(".".join(path.relative_to(root).with_suffix("").parts))
     else:
-        # As when the file is run, its neighbours come before installed packages.
-        sys.path[:] = [str(path.parent), *sys.path, str(root), str(Path.cwd())]
+        _look_in(path.parent)
+        sys.path += [str(root), str(Path.cwd())]
         # Else a name of its own, so that a file called queue.py neither is nor hides the standard module.
         free = shared and path.stem not in sys.modules and path.stem not in sys.stdlib_module_names
         name = path.stem if free else f"_refine_{path.stem}_{abs(hash(path))}"
@@ -105,6 +107,12 @@ def _import_file(path: Path, shared: bool) -> ModuleType:
             del sys.modules[name]
             raise
     return _shared.setdefault(path, module) if shared else module
+
+
+def _look_in(folder: Path) -> None:
+    """A file's neighbours come before installed packages, but after the standard library."""
+    standard = [at for at, each in enumerate(sys.path) if each in (sysconfig.get_path("stdlib"), _EXTENSIONS)]
+    sys.path.insert(max(standard, default=-1) + 1, str(folder))
 
 
 def source_file(function: Callable[..., Any]) -> str | None:

@@ -42,7 +42,8 @@ def never_shrunk(text, pattern):
 
 @pytest.fixture(autouse=True)
 def code(own_folder):
-    Path("code.py").write_text(CODE)
+    """Named like a standard module that the workers need."""
+    Path("queue.py").write_text(CODE)
 
 
 def start(*arguments):
@@ -64,7 +65,7 @@ def saved(role):
 
 
 def test_the_others_go_on_and_two_runs_share_a_folder():
-    runs = [start("code.py:last", "code.py:right", "gone.py:f", f"-j{n}", "--seconds=1") for n in (1, 2)]
+    runs = [start("queue.py:last", "queue.py:right", "gone.py:f", f"-j{n}", "--seconds=1") for n in (1, 2)]
     for run in runs:
         output, errors = run.communicate()
         wrong, right = json.loads(output)["checks"]
@@ -79,7 +80,7 @@ def test_shards_and_workers_differ_even_in_ci(checks, monkeypatch):
     monkeypatch.setenv("CI", "true")
     for shard in ("1/2", "2/2"):
         arguments = ["-j2", "--seconds=0.5", "--seed=1", "--shard", shard, "--corpus", shard[0]]
-        assert checks("fuzz", "search.first", "code.py:logging", *arguments)[0] == 0
+        assert checks("fuzz", "search.first", "queue.py:logging", *arguments)[0] == 0
     logs = [path.read_text().splitlines()[:100] for path in Path().glob("inputs-*")]
     assert len(logs) == 4
     assert len(set().union(*logs)) == sum(map(len, logs))
@@ -102,7 +103,7 @@ def test_shares_split_the_small_cases_and_draw_their_own(monkeypatch):
 
 
 def test_kill_9_loses_no_failure_and_leaves_no_process():
-    run = start("code.py:never_shrunk", "-j2")
+    run = start("queue.py:never_shrunk", "-j2")
     wait_until(lambda: Path("shrinking").exists() and saved("unshrunk"))
     family = psutil.Process(run.pid).children(recursive=True)
     run.kill()
@@ -116,7 +117,7 @@ def test_kill_9_loses_no_failure_and_leaves_no_process():
     ("jobs", "send", "number"), [(2, os.killpg, signal.SIGINT), (1, os.kill, signal.SIGTERM)]
 )
 def test_a_signal_ends_with_a_report(jobs, send, number):
-    run = start("code.py:logging", "code.py:last", f"-j{jobs}", "--seconds=600")
+    run = start("queue.py:logging", "queue.py:last", f"-j{jobs}", "--seconds=600")
     wait_until(
         lambda: saved("failure") and any(each.stat().st_size > 9000 for each in Path().glob("inputs-*"))
     )
@@ -129,7 +130,7 @@ def test_a_signal_ends_with_a_report(jobs, send, number):
 
 
 def test_a_dead_worker_is_no_pass():
-    run = start("code.py:logging", "-j2", "--seconds=3")
+    run = start("queue.py:logging", "-j2", "--seconds=3")
     wait_until(lambda: any(Path().glob("inputs-*")))
     psutil.Process(run.pid).children()[0].kill()
     [entry] = json.loads(run.communicate()[0])["checks"]

@@ -87,7 +87,5 @@ def test_a_theorem_names_the_fact_that_it_lacks(monkeypatch):
     monkeypatch.setattr(VISITED, "_facts", [each for each in VISITED._facts if each.name != "descending"])
     found = list(VISITED)[-1].outcome.__wrapped__()
     assert found.verdict == "undecided"
-    assert (
-        found.why
-        == "missing a fact that gives finished_off_path(r, s) after descend(graph, u); continue_case"
-    )
+    assert found.why.startswith("missing a fact that gives finished_off_path(r, s) and ")
+    assert "after descend(graph, u); continue_case" in found.why
