@@ -29,6 +29,7 @@ Outline = Iterable[Sequence[Operation]]
 class Grower:
     def __init__(self, operations: Sequence[Operation], model: Model) -> None:
         self._operations, self._model = list(operations), model
+        self._observers = [each for each in operations if each.observed] or self._operations
         self._audits = {each.name: _AUDITS for each in operations}
 
     @functools.cached_property
@@ -73,18 +74,17 @@ class Grower:
         )
 
     def aimed(self, random: Random, sizes: Iterable[int]) -> Iterator[Steps]:
-        """Many of one operation, a few of a second, and then many of a third: fill, disturb and drain."""
+        """Fill with one operation, disturb with a second, and then look at the damage with a third."""
         operations = self._operations
         openers = [each for each in operations if self._grown(self._picker(random), [[each]])]
-        triples = list(itertools.product(openers, operations, operations))
-        varied = [each for each in triples if len(set(each)) == min(3, len(operations))]
+        triples = list(itertools.product(openers, operations, self._observers))
+        varied = [each for each in triples if each[1] not in (each[0], each[2])] or triples
         for size in sizes if triples else ():
-            chosen = random.sample(triples, min(len(triples), 9)) if size <= _LONGEST_PHASE else []
-            for fill, disturb, drain in chosen + random.choices(varied, k=4 + 600 // (size + 1)):
-                few = random.choice((1, 2, size // 3))
-                yield self._grown(
-                    self._picker(random), [[fill]] * size + [[disturb]] * few + [[drain]] * size
-                )
+            chosen = random.sample(triples, min(len(triples), 4)) if size <= _LONGEST_PHASE else []
+            for fill, disturb, look in chosen + random.choices(varied, k=3 + 900 // (size + 1)):
+                churn = [[disturb], [fill]] * random.choice((0, 0, size // 2, size))
+                ending = [[disturb]] * random.choice((1, 2, size // 3, size // 2)) + [[look]] * size
+                yield self._grown(self._picker(random), [[fill]] * size + churn + ending)
 
     def spelled(self, data: bytes) -> Steps:
         """Each byte makes one choice: of an operation, or of a value."""
@@ -102,13 +102,15 @@ class Grower:
             favoured = random.choices(operations, k=random.choice((1, 1, 2, 3, 2 * len(operations))))
             others = [] if outline else random.sample(operations, len(operations))
             outline += [[random.choice(favoured), *others] for _ in range(1 + edgy_size(random, longest))]
+        if random.random() < 0.6:  # What went wrong may show only to an operation whose result counts.
+            outline += [[random.choice(self._observers)]] * min(len(outline), longest)
         return outline
 
     def _picker(self, random: Random) -> Pick:
         """Each strategy gets a style: few values, so that they repeat, or any, or a rising or falling run."""
         streams: dict[Any, Iterator[Any]] = {}
         for source, pool in self.pools.items():
-            count = min(len(pool), random.choice((2, 4, 12, 40, _POOL, _POOL)))
+            count = min(len(pool), random.choice((2, 4, 12, 40, 100, _POOL, _POOL, _POOL)))
             values = pool[:count] if random.random() < 0.5 else random.sample(pool, count)
             if random.random() < 0.15:
                 streams[source] = itertools.cycle(in_order(values)[:: random.choice((1, -1))])

@@ -20,7 +20,8 @@ from .shrinking import plainer, shorter
 from .tracking import Model
 from .writing import written
 
-_LARGEST_FILL = 260
+_USUAL_FILL = 260
+_LARGEST_FILL = 2000
 
 
 class Scripts(Domain):
@@ -83,8 +84,19 @@ class Scripts(Domain):
             yield self._script(self._grower.shaped(random, limits.max_size))
 
     def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Script]:
-        most = limits.max_size * 2 // 5 if limits.max_size else _LARGEST_FILL
-        sizes = {7, 13, 15, 20, 31, most, *(each + 2 for each in (16, 32, 64, 128, *hints.numbers))}
+        most = min(limits.max_size * 2 // 5, _LARGEST_FILL) if limits.max_size else _USUAL_FILL
+        sizes = {
+            7,
+            12,
+            14,
+            16,
+            20,
+            26,
+            31,
+            48,
+            most,
+            *(each + 2 for each in (16, 32, 64, 128, *hints.numbers)),
+        }
         return map(self._script, self._grower.aimed(random, sorted(each for each in sizes if each <= most)))
 
     def express(self, genes: Genes, limits: Limits) -> Script:
