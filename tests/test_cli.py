@@ -1,4 +1,7 @@
 import json
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -73,3 +76,14 @@ def test_bad_usage_gets_one_message(cli, monkeypatch, arguments, message):
     (line,) = done.stderr.splitlines()
     assert done.returncode == 2
     assert message in line
+
+
+def test_sigterm_ends_a_check_with_its_report():
+    Path("s.py").write_text("def f(t, p):\n    open('called', 'w')\n    return t.find(p)\n")
+    command = [sys.executable, "-m", "refine", "check", "search.first", "s.py:f", "--seconds=600", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as run:
+        while not Path("called").exists() and run.poll() is None:
+            time.sleep(0.02)
+        run.terminate()
+        [entry] = json.loads(run.communicate()[0])["checks"]
+    assert (run.returncode, entry["verdict"]) == (3, "undecided")

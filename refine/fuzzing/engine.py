@@ -118,4 +118,4 @@ class Remote(Participant):
                 Lane(self._find_jobs(session), brief, tell, interruption).run()
             while tell(News(interrupted=interruption.came)).verdicts is None:
                 time.sleep(0.05)
-            return (yield)
+        return (yield)

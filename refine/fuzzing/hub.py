@@ -15,6 +15,8 @@ from ..report.text import show
 from .messages import Brief, News, Orders, Progress
 from .signals import Interruption
 
+_INTERRUPTED = "the run was interrupted"
+
 
 @dataclass
 class _Job:
@@ -80,11 +82,12 @@ class Hub:
             return {key: self._result(job) for key, job in self._jobs.items()}
 
     def _end(self, lane: int) -> None:
-        self._running.discard(lane)
+        self._running.remove(lane)
         if not self._running:
             self._display.close()
             self._corpus.prune()
-            self._doubts += ["the run was interrupted"] * self._interruption.came
+            self._doubts += [_INTERRUPTED] * self._interruption.came
+            self._interruption.over = not self._interruption.came
 
     def _record(self, job: _Job, lane: int, progress: Progress) -> None:
         before, job.lanes[lane] = job.lanes.get(lane), progress
@@ -116,7 +119,9 @@ class Hub:
             for each in job.failures[1:]
         ]
         notes += ["the run ended before this input was shrunk"] * bool(first and not job.shrunk)
-        report: Report = replace(tally, notes=tally.notes + notes, doubts=tally.doubts + self._doubts).report(
-            first
-        )
+        report: Report = replace(
+            tally,
+            notes=tally.notes + notes,
+            doubts=tally.doubts + self._doubts + [_INTERRUPTED] * bool(self._running),
+        ).report(first)
         return report

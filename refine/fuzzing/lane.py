@@ -38,11 +38,15 @@ class Lane:
             seconds, started = self._plan.seconds or 0, time.monotonic()
             for key in list(self._active):
                 self._step(key)
-            # Building counts against the time, but may take no more than half of it.
-            deadline = max(started + seconds, time.monotonic() + seconds / 2)
-            while self._active:
-                late = time.monotonic() > deadline
-                due = [key for key in self._active if not late or self._checks[key].too_soon]
+            # Building, and shrinking the others' failures, may cost an implementation half of its time.
+            least = seconds / (2 * len(self._checks) or 1)
+            while True:
+                late, checks = time.monotonic() > started + seconds, self._checks
+                due = [
+                    k
+                    for k in self._active
+                    if not late or checks[k].too_soon or checks[k].tally.seconds < least
+                ]
                 if not due:
                     break
                 self._step(min(due, key=lambda key: self._checks[key].tally.seconds))

@@ -1,6 +1,8 @@
 """Ctrl-C and SIGTERM as a request to stop, which is honoured where that is safe."""
 
+import math
 import signal
+import time
 from typing import Self
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -16,7 +18,10 @@ def release() -> None:
 
 
 class Interruption:
-    came = False
+    """A signal raises KeyboardInterrupt only if the run is `over`, or if one came over a second ago."""
+
+    came = over = False
+    _first_at = math.inf
 
     def __enter__(self) -> Self:
         self._before = [signal.signal(number, self._note) for number in _SIGNALS]
@@ -28,4 +33,6 @@ class Interruption:
             signal.signal(number, handler)
 
     def _note(self, *_: object) -> None:
-        self.came = True
+        self.came, self._first_at = True, min(self._first_at, time.monotonic())
+        if self.over or time.monotonic() > self._first_at + 1:
+            raise KeyboardInterrupt
