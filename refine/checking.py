@@ -16,12 +16,13 @@ from .inputs.domain import Genes, Limits
 from .inputs.guide import Guide
 from .inputs.hints import read_hints
 from .inputs.saved import SavedCase
-from .inputs.sources import Batch, Cases
+from .inputs.sources import SLOW_SECONDS, Batch, Cases
 from .plan import Plan
 from .report.json_form import jsonable
 from .report.model import Counterexample
 from .report.tally import Tally
 from .specification import Spec
+from .targets.outcome import Outcome
 from .targets.target import Target, load, portable
 from .targets.worker import Allowance
 
@@ -121,16 +122,18 @@ class Check:
             while done < len(inputs):
                 traced, started = bool(cases.guide and origins), time.monotonic()
                 outcomes = bench.worker.run(inputs[done:], allowance, traced)
-                cases.took(inputs[done + len(outcomes) - 1], time.monotonic() - started)
+                self._pace(inputs[done + len(outcomes) - 1], outcomes[-1], time.monotonic() - started)
                 for outcome in outcomes:
-                    started = time.monotonic()
+                    started = time.thread_time()
                     trial, shrunk = bench.judge(inputs[done], outcome), False
                     if not self._spec.domain.cost_is_known:
-                        cases.took(trial.input, time.monotonic() - started)
+                        cases.took(trial.input, time.thread_time() - started)
                     if outcome.cut_off and (traced or allowance != bench.allowance):
                         allowance = bench.allowance
                         hang = bench.confirm(trial)
                         trial, shrunk = hang or bench.attempt(trial.input), hang is not None
+                    elif traced and outcome.kind == "exception" and "RecursionError" in outcome.detail:
+                        trial = bench.attempt(trial.input)  # Tracing takes some of the stack.
                     if trial.answer == "rejected":
                         return self._fail(source, trial, shrunk, origins[done] if origins else None)
                     if self.tally.cases < _AUDITS:
@@ -143,6 +146,14 @@ class Check:
             if not inputs:
                 yield
         self.tally.covered = cases.covered
+
+    def _pace(self, last: Any, outcome: Outcome, seconds: float) -> None:
+        """A batch ends after a slow input. A first call or a busy machine can make any seem slow."""
+        if seconds > SLOW_SECONDS and not self._spec.domain.cost_is_known and outcome.kind == "result":
+            started = time.monotonic()
+            calls = len(self._bench.worker.run([last, last], self._bench.allowance))
+            seconds = (time.monotonic() - started) / calls
+        self._cases.took(last, seconds)
 
     def _within_contract(self, batch: Batch) -> Batch:
         """The implementation is not called on the others: it may do anything there, even hang."""

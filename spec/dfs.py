@@ -25,7 +25,8 @@ from refine.program import (
     update,
 )
 
-from .graphs import FEW_PATHS, GRAPHS, Adjacency
+from .graphs import GRAPHS, Adjacency
+from .graphs.domain import Graphs
 from .pregraph import PreGraph
 
 
@@ -113,7 +114,7 @@ EDGES = Spec(
 )
 POSTORDER = Spec(
     "dfs.postorder",
-    FEW_PATHS,
+    Graphs(few_paths=True),
     summary="the finishing order of some run",
     program=on_lists,
     returns=list[int],

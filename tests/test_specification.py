@@ -6,7 +6,6 @@ import json
 import random
 import re
 import shlex
-import types
 from fractions import Fraction
 from pathlib import Path
 
@@ -64,7 +63,7 @@ def test_long_inputs_are_reached_and_shrunk():
 
 def test_a_slow_spec_is_kept_from_large_inputs(monkeypatch):
     clock = [0.0]
-    monkeypatch.setattr("refine.checking.time", types.SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr("time.thread_time", lambda: clock[0])
 
     def slow(xs, result):
         clock[0] += len(xs) > 12

@@ -21,7 +21,7 @@ _ROUNDS_BETWEEN_AIMED = 6
 _WORK_A_ROUND = 50_000
 _GUIDED_WORK_A_ROUND = 150_000
 _WORK_A_BATCH = 3000
-_SLOW_SECONDS = 0.3
+SLOW_SECONDS = 0.3
 _LARGE = 1000
 _TINY = 16
 _REMEMBERED = 1 << 17
@@ -109,7 +109,7 @@ class Cases:
     def took(self, input: Any, seconds: float) -> None:
         """What was slow on a large input would seem to hang on a much larger one."""
         large, margin = (_LARGE, 1.5) if self._domain.cost_is_known else (8, 1)
-        if seconds > _SLOW_SECONDS and (size := self._domain.size(input)) > large:
+        if seconds > SLOW_SECONDS and (size := self._domain.size(input)) > large:
             self.ceiling = min(self.ceiling, size * margin)
 
     def _remember(self, input: Any) -> Any:

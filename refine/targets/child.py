@@ -112,6 +112,8 @@ def run_batch(
         except BaseException as error:
             if here and isinstance(error, (KeyboardInterrupt, bdb.BdbQuit)):  # The user, not the code.
                 raise KeyboardInterrupt from None
+            if probe and probe.raised(error):
+                raise RefineError(f"tracing failed with {error!r}. `refine check` does not trace.") from None
             return [*outcomes, _raised(error)]
         outcomes.append(Outcome("result", tuple(results), features=features))
         if time.monotonic() > deadline:

@@ -4,6 +4,7 @@ import dis
 import functools
 import sys
 import sysconfig
+import traceback
 import zlib
 from collections import defaultdict
 from importlib import import_module
@@ -18,7 +19,7 @@ _WATCHED = {
     "<frozen": False,
     f"{sysconfig.get_path('stdlib')}/": False,
     f"{sysconfig.get_path('purelib')}/": True,
-    f"{sysconfig.get_path('purelib')}/cffi/": False,
+    **{f"{sysconfig.get_path('purelib')}/{name}/": False for name in ("cffi", "hypothesis")},
     **{f"{folder}/": False for name in ("refine", "refine.spec") for folder in import_module(name).__path__},
     **{f"{folder}/": True for folder in import_module("refine.impl").__path__},
 }
@@ -67,8 +68,14 @@ class Probe:
     def __exit__(self, *_: object) -> None:
         self._switch(False)
 
+    @staticmethod
+    def raised(error: BaseException) -> bool:
+        """Whether the error is the probe's own, and so says nothing about the code under test."""
+        ours = traceback.extract_tb(error.__traceback__)[-1].filename == __file__
+        return ours and not isinstance(error, (RecursionError, MemoryError))
+
     def take(self) -> tuple[int, ...]:
-        counts = list(self._counts.items())
+        counts = list(self._counts.copy().items())  # A collection may run traced code at any allocation.
         self._counts.clear()
         for library in self._libraries:
             pairs = self._ffi.unpack(self._edges, 2 * library.refine_take_edges(self._edges))

@@ -5,9 +5,8 @@ from .dags import Dags
 from .domain import Graphs
 from .routes import Routes
 
-GRAPHS = Graphs(few_paths=False)
-FEW_PATHS = Graphs(few_paths=True)
-DAGS = Dags(few_paths=False)
-ROUTES = Routes(few_paths=False)
+GRAPHS = Graphs()
+DAGS = Dags()
+ROUTES = Routes()
 
-__all__ = ["DAGS", "FEW_PATHS", "GRAPHS", "ROUTES", "Adjacency", "Weighted"]
+__all__ = ["DAGS", "GRAPHS", "ROUTES", "Adjacency", "Weighted"]

@@ -23,7 +23,7 @@ _MOST_PATHS = 400
 
 @dataclass(frozen=True)
 class Graphs(Domain):
-    few_paths: bool
+    few_paths: bool = False
     """Generate only graphs with few simple paths from the start: hidden choices may try them all."""
 
     @property

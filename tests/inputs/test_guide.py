@@ -1,6 +1,8 @@
 """Guidance is tested by cases, not by seconds: with one seed, it proposes the same inputs on any machine."""
 
 import contextlib
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -41,3 +43,20 @@ def test_prebuilt_code_is_fuzzed_without_guidance_and_says_so():
     check = fuzz("libc.so.6:memmem", 13_000, prototype=MEMMEM)
     assert check.tally.report(None).verdict == "refines"
     assert any(note.startswith("not guided") for note in check.tally.notes)
+
+
+def test_a_collection_may_run_traced_code_while_features_are_taken():
+    script = """
+import gc
+from refine.impl.kmp import find
+from refine.targets.probes import Probe
+
+gc.callbacks.append(lambda phase, info: phase == "start" and None)
+kept = []
+with Probe(python=True) as probe:
+    for i in range(3000):
+        find("abab", "ba")
+        kept += [(i, j) for j in range(23)]
+        assert probe.take()
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -3,10 +3,13 @@ import shutil
 from pathlib import Path
 
 import pytest
+from hypothesis import strategies as st
 
-from refine import check
+from refine import Spec, check
 from refine.inputs import saved
+from refine.inputs.domain import Limits
 from refine.inputs.saved import Corpus, SavedCase
+from refine.registry import find_spec
 
 RARE = "def find(text, pattern):\n    return 9 if text[::-1] == 'x7' + 'q' * 19 else text.find(pattern)\n"
 INPUT = {"text": "q" * 19 + "7x", "pattern": ""}
@@ -128,5 +131,8 @@ def test_format_1_still_opens():
     corpus = Corpus(Path(__file__).parent / "format-1")
     assert corpus.problems == []
     assert {each.role for each in corpus.cases} == {"failure", "unshrunk", "input"}
-    report = check("search.first", str.find, max_size=9, corpus=corpus.folder)
-    assert f"cases: {sum(each.spec == 'search.first' for each in corpus.cases)} saved" in str(report)
+    own = Spec("argmax", st.lists(st.tuples(st.integers(), st.binary())), predicate=lambda xs, at: True)
+    for case in corpus.cases:
+        domain = (own if case.spec == own.name else find_spec(case.spec)).domain
+        limits = Limits(as_bytes="hex" in str(case.input))
+        assert domain.to_json(domain.restore(case.input, case.recipe, limits), limits) == case.input
