@@ -119,9 +119,8 @@ class FromStrategy(Domain):
             pool = random.randbytes(random.choice((2, 3, 8, 256)))
             if random.random() < 0.6:
                 pool = bytes(43 + byte % 213 for byte in pool)
-            length = random.choice(
-                (edgy_size(random, int(most)), random.randint(0, int(most)))
-            ) * random.choice((1, 2, 2, 3, 8, 17))
+            elements = random.choice((edgy_size(random, int(most)), random.randint(0, int(most))))
+            length = elements * random.choice((1, 2, 2, 3, 8, 17))
             found = self._spelled(bytes(random.choices(pool, k=length)))
             fits = found and self.size(found) <= most
             yield found if found and fits else self._made(self._samples[0], {"seed": 0})

@@ -99,6 +99,8 @@ class Cases:
             if time.monotonic() > small_until:
                 break
         shaped, seeds = domain.shaped(random, limits), self._share.random(self._seed, "Hypothesis")
+        if self.covered is None:  # Hypothesis begins with the simplest, so it stands in for the small cases.
+            yield from self._batched("Hypothesis", domain.drawn(seeds.getrandbits(32), limits), math.inf)
         for turn in itertools.count() if endless else range(_ROUNDS):
             yield from self._batched("shaped", shaped, _WORK_A_ROUND)
             if turn % _ROUNDS_BETWEEN_AIMED == 0:
