@@ -4,6 +4,7 @@ A feature is a branch with about how often it was taken. Keeping the smallest ge
 two from two bytes in a row is progress through a comparison, and from two bytes apart it is not.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -74,9 +75,13 @@ class Guide:
                     particular |= dict.fromkeys(sorted(each.features.difference(self._shown.get(genes, ()))))
             self._new = []
             if particular:
-                rarest = min(particular, key=self._hits.__getitem__)
-                yield from self._study(rarest)
-                particular.pop(rarest)
+                feature = min(particular, key=self._dullness)
+                yield from self._study(feature)
+                particular.pop(feature)
+
+    def _dullness(self, feature: int) -> float:
+        """Rare features come first, but small genes count for more: long ones show endless rare counts."""
+        return (self._champions[feature].size + 4) ** 2 * math.sqrt(self._hits[feature])
 
     def _study(self, feature: int) -> Iterator[list[Genes]]:
         """Trim the feature's genes, find the bytes that it needs, and give all the others every value."""
