@@ -77,7 +77,7 @@ class Check:
         try:
             missed = ", ".join(map(str, self._bench.worker.missed_lines())) or "none"
             self.tally.notes.append(
-                f"lines of {relative(self._reading.source or '')} that never ran: {missed}"
+                f"lines of {relative(self._bench.reading.source or '')} that never ran: {missed}"
             )
         except (RefineError, OSError) as error:  # The verdict stands without it.
             self.tally.notes.append(f"no coverage: {error}")
@@ -89,12 +89,12 @@ class Check:
         self._prepared = target.prepare(spec.domain.calling, self._request)
         worker = self._closing.enter_context(contextlib.closing(self._prepared.worker))
         worker.watch = self._watch
-        self._reading = worker.start()
-        self._bench = Bench(spec, worker, self._reading, Allowance(target.options.timeout))
+        reading = worker.start()
+        self._bench = Bench(spec, worker, reading, Allowance(target.options.timeout))
         self._cases = Cases(
-            spec.domain, self._bench.limits, read_hints(self._reading.source), plan.seed, plan.share
+            spec.domain, self._bench.limits, read_hints(reading.source), plan.seed, plan.share
         )
-        self.tally.reading = self._reading.text
+        self.tally.reading = reading.text
         if self._prepared.protection:
             self.tally.notes.append(f"memory was checked with {self._prepared.protection}")
         if plan.given is not None:
@@ -200,8 +200,8 @@ class Check:
         if isinstance(origin, SavedCase):
             self.tally.notes.append(f"the saved case {origin.file} fails")
         self._announce(failure or trial, found, "failure")
-        if failure and self._reading.swapped and not failure.outcome.cut_off:
-            self._try_swapped(failure, self._reading.swapped)
+        if failure and bench.reading.swapped and not failure.outcome.cut_off:
+            self._try_swapped(failure, bench.reading.swapped)
 
     def _announce(self, trial: Trial, found: Counterexample | None, role: Any) -> None:
         self.counterexample, self.failure = found, None

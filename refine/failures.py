@@ -90,7 +90,7 @@ class Bench:
                 failed.setdefault(candidate, trial)
             return candidate in failed
 
-        smallest = domain.shrink(failure.input, self.limits, fails)
+        smallest = domain.shrink(failure.input, fails)
         return replace(failed[smallest], input=smallest)
 
     def repeat(self, failure: Trial) -> Trial | None:

@@ -49,15 +49,19 @@ class Judge(ABC):
 
 def truth(function: Callable[..., Any], input: Any, *result: Any) -> bool:
     """Ask a predicate or a precondition."""
-    about = f"The input was {input!r}" + "".join(f", and the result {each!r}" for each in result)
+
+    def about() -> str:
+        return (f"The input was {input!r}" + "".join(f", and the result {each!r}" for each in result))[:400]
+
+    copies = list(map(copy.deepcopy, result))
     try:
-        answer = function(*input, *result)
+        answer = function(*input, *copies)
         if answer is not None and not isinstance(answer, Program) and not inspect.isgenerator(answer):
             return bool(answer)
     except Exception as error:
         advice = ". If that is of the wrong type, give the spec `returns`" * len(result)
-        raise SpecError(f"{blame_spec(error, function)}\n{about[:400]}{advice}.") from error
-    raise SpecError(f"{line_of(function)}: this gave {answer!r}. Return True or False.\n{about[:400]}.")
+        raise SpecError(f"{blame_spec(error, function)}\n{about()}{advice}.") from error
+    raise SpecError(f"{line_of(function)}: this gave {answer!r}. Return True or False.\n{about()}.")
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ class ByPredicate(Judge):
     predicate: Callable[..., Any]
 
     def allows(self, input: Any, result: Any) -> Membership:
-        return "allowed" if truth(self.predicate, input, copy.deepcopy(result)) else "rejected"
+        return "allowed" if truth(self.predicate, input, result) else "rejected"
 
     def rejection(self, input: Any, result: Any) -> Rejection:
         return Rejection(f"the predicate at {line_of(self.predicate)} is false")

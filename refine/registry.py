@@ -16,7 +16,7 @@ from .errors import RefineError, relative
 from .inputs.domain import Limits
 from .specification import Spec, defined
 from .targets.options import Options
-from .targets.target import Implementation, Target, as_target
+from .targets.target import Implementation, Target, as_target, is_source
 
 if TYPE_CHECKING:
     from .logic import Argument
@@ -111,7 +111,7 @@ def implements(
         caller = sys._getframe(1).f_globals
         target = as_target(implementation)
         location, _, name = target.name.rpartition(":")
-        if isinstance(implementation, str) and location.endswith((".py", ".c", ".h")):
+        if isinstance(implementation, str) and is_source(location):
             path = (Path(caller.get("__file__", "")).parent / location).resolve()
             target = replace(as_target(f"{path}:{name}"), name=f"{relative(path)}:{name}")
             if caller["__name__"].startswith("refine.impl."):

@@ -16,7 +16,7 @@ from .registry import find_target, registered, specs
 from .specification import Spec
 from .targets.c.function import is_library
 from .targets.options import PATHS, Options
-from .targets.target import Target
+from .targets.target import Target, is_source
 
 _PLAIN_FLAG = re.compile(
     r"-([DUI].+|O\w*|g\w*|std=\w+|m[\w=.-]+|W[\w=-]+|l\w+|pthread|f(?!plugin|profile|dump|opt-info)[\w=,-]+)"
@@ -51,7 +51,7 @@ def _own_code(case: SavedCase, name: str, argument: str) -> str:
     location, _, attribute = name.rpartition(":")
     if not location or "<" in attribute:
         raise _must_name(case, argument, f"{name} has no name by which it can be loaded")
-    if location.endswith((".py", ".c", ".h")) or is_library(location):
+    if is_source(location) or is_library(location):
         path = _found(case, location)
         location = str(path)
     else:

@@ -25,13 +25,12 @@ def run_check(
     corpus: Corpus | None = None,
     progress: Callable[[int], object] = lambda cases: None,
 ) -> Report:
-    """A given input is checked alone, and is not saved."""
     stored: SavedCase | None = None
     file: str | None = None
 
     def watch() -> None:
         nonlocal stored, file
-        if corpus and plan.given is None and check.failure is not stored:
+        if corpus and check.failure is not stored:
             stored, file = check.failure, corpus.supersede(file, check.failure)
         progress(check.tally.cases)
 

@@ -25,7 +25,7 @@ def attempt(command: Callable[[Namespace], int], arguments: Namespace) -> int:
     except RefineError as error:
         complain(str(error))
         if arguments.json:
-            (answer_with(error=str(error)))
+            answer_with(error=str(error))
         return 2
 
 

@@ -17,19 +17,15 @@ _OUTSIDE = "the input is outside the spec's contract."
 def run_list(arguments: Namespace) -> int:
     listing = [(spec, registered(spec)) for spec in specs().values()]
     if arguments.json:
-        (
-            answer_with(
-                specs=[
-                    {
-                        "name": spec.name,
-                        "summary": spec.summary,
-                        "implementations": [
-                            {"target": each.name, "language": each.language} for each in targets
-                        ],
-                    }
-                    for spec, targets in listing
-                ]
-            )
+        answer_with(
+            specs=[
+                {
+                    "name": spec.name,
+                    "summary": spec.summary,
+                    "implementations": [{"target": each.name, "language": each.language} for each in targets],
+                }
+                for spec, targets in listing
+            ]
         )
         return 0
     for spec, targets in listing:
@@ -65,7 +61,7 @@ def run_results(arguments: Namespace) -> int:
         spec.domain.from_json(read_json("--input", arguments.input), Limits()), arguments.limit
     )
     if arguments.json:
-        (answer_with(results=found.values, complete=found.complete))
+        answer_with(results=found.values, complete=found.complete)
     else:
         for value in found.values:
             print(json.dumps(jsonable(value)))

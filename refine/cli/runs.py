@@ -145,7 +145,7 @@ def _conclude(arguments: Namespace, results: Iterable[Report | str]) -> int:
             errors.append(f"cannot write {arguments.html}: {error.strerror}. Give --html a writable path.")
             complain(errors[-1])
     if arguments.json:
-        (answer_with(checks=[entry(report) for report in reports]))
+        answer_with(checks=[entry(report) for report in reports])
     elif total > 1:
         counts = [f"{verdict}: {count}" for verdict, count in verdicts.items()]
         print("\n" + ", ".join(counts + [f"errors: {len(errors)}"] * bool(errors)))

@@ -25,7 +25,7 @@ def run_verify(arguments: Namespace) -> int:
     verdicts = Counter(each.verdict for each in outcomes)
     if arguments.json:
         fields = ("name", "verdict", "cases", "bound", "why")
-        (answer_with(obligations=[{name: getattr(each, name) for name in fields} for each in outcomes]))
+        answer_with(obligations=[{name: getattr(each, name) for name in fields} for each in outcomes])
     else:
         print(", ".join(f"{verdict}: {count}" for verdict, count in verdicts.items()))
     return 1 if verdicts["fails"] else 2 if errors else 3 if verdicts["undecided"] or not outcomes else 0

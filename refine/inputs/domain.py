@@ -1,5 +1,6 @@
 """What the harness needs to know about a kind of input."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import RefineError
 from ..plain import to_plain
-from ..targets.python import abstracted
+from ..targets.python import abstracted, required_names
 from .hints import Hints
 
 if TYPE_CHECKING:
@@ -66,10 +67,16 @@ class Request:
     """The spec's module. Its classes count as data."""
     source: str | None = None
 
+    @functools.cached_property
+    def _abstraction_takes_input(self) -> bool:
+        return self.abstraction is not None and len(required_names(self.abstraction)) > 1
+
     def result(self, value: Any, arguments: Sequence[Any], most: int, known: Iterable[str] = ()) -> Any:
         """What came back, as the spec is to see it. Classes from the `known` modules count as data too."""
         if self.abstraction:
-            value = abstracted(self.abstraction, arguments, value, self.source)
+            value = abstracted(
+                self.abstraction, arguments if self._abstraction_takes_input else (), value, self.source
+            )
         return to_plain(value, most, frozenset({self.module, *known}) if self.module else frozenset())
 
 
@@ -162,7 +169,7 @@ class Domain(ABC):
         return self.size(input) <= limits.size(limits.capacity)
 
     @abstractmethod
-    def shrink(self, input: Any, limits: Limits, fails: Callable[[Any], bool]) -> Any:
+    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
         """The simplest input found for which `fails` held, or else the input itself."""
 
     @abstractmethod

@@ -134,7 +134,7 @@ class FromStrategy(Domain):
     def work(self, input: Drawn) -> int:
         return 60 + len(input.text) // 4
 
-    def shrink(self, input: Drawn, limits: Limits, fails: Callable[[Any], bool]) -> Drawn:
+    def shrink(self, input: Drawn, fails: Callable[[Any], bool]) -> Drawn:
         recipe, answers = input.recipe or {}, {input: True}
         if not {"seed", "bytes"} & {*recipe}:
             return input

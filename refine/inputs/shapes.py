@@ -47,6 +47,11 @@ def longest(value: Any) -> int:
     return max(own, max((longest(each) for _, each in _parts(value)), default=0))
 
 
+def without_addresses(text: str) -> str:
+    """A `repr` as it is in every process."""
+    return re.sub(" at 0x[0-9a-f]+", "", text)
+
+
 class Shape:
     def __init__(self, examples: Iterable[Any] = ()) -> None:
         kinds, inner = set[type](), defaultdict[Any, list[Any]](list)
@@ -67,7 +72,7 @@ class Shape:
         self.modules.update(*(each.modules for each in self._inner.values()))
 
     def _at(self, place: Any) -> "Shape":
-        return self._inner.get(place) or Shape()
+        return self._inner.get(place) or _UNSEEN
 
     def encode(self, value: Any) -> Any:
         kind: Any = type(value)
@@ -91,9 +96,7 @@ class Shape:
                 return {kind.__name__: value.name}
             return {kind.__name__: {name: self._at(name).encode(each) for name, each in fields.items()}}
         plain = kind.__repr__ is object.__repr__ and hasattr(value, "__dict__")
-        return {
-            "repr": re.sub(" at 0x[0-9a-f]+", "", f"{kind.__name__}({vars(value)})" if plain else repr(value))
-        }
+        return {"repr": without_addresses(f"{kind.__name__}({vars(value)})" if plain else repr(value))}
 
     def decode(self, data: Any) -> Any:
         try:
@@ -127,3 +130,6 @@ class Shape:
 
     def _items(self, kind: Any, data: Any) -> Any:
         return kind(self._at(_place(kind, at))._decode(each) for at, each in enumerate(data))
+
+
+_UNSEEN = Shape()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import SpecError
 from .derivation import Derivation, Invariant
 from .refinement import refinement
-from .scope import Scope
+from .scope import NO_CASE, Scope
 from .terms import Refused, normal
 from .triple import Case, Obligation
 
@@ -67,7 +67,7 @@ class Argument:
         cases = len(ranges.cases(ranges.variables(*before, program, "s"), before, strict=True))
         try:
             if not cases:
-                raise Refused("no case meets the precondition")
+                raise Refused(NO_CASE)
             derivation = Derivation(scope, [each.triple for each in outcomes if each], invariants)
             triple = derivation.triple(before, normal(program), after, case)
         except Refused as refusal:

@@ -22,21 +22,26 @@ def refinement(concrete: "Spec", abstract: "Spec") -> Obligation:
             if found.error:
                 continue
             cases += 1
-            where = show(concrete.domain.to_json(input, limits))
+            data = concrete.domain.to_json(input, limits)
             try:
-                theirs = abstract.domain.from_json(concrete.domain.to_json(input, limits), limits)
+                theirs = abstract.domain.from_json(data, limits)
             except RefineError as error:
                 return Obligation(
-                    name, "fails", cases, bound, f"{abstract.name} does not take {where}: {error}"
+                    name, "fails", cases, bound, f"{abstract.name} does not take {show(data)}: {error}"
                 )
+            outside = abstract.contract(theirs)
             for result in found.values:
-                answer = abstract.contract(theirs) or abstract.allows(theirs, result)
+                answer = outside or abstract.allows(theirs, result)
                 if answer in ("rejected", "outside"):
-                    why = f"on {where}, {concrete.name} allows {show(result)} and {abstract.name} does not"
+                    why = (
+                        f"on {show(data)}, {concrete.name} allows {show(result)} and {abstract.name} does not"
+                    )
                     return Obligation(name, "fails", cases, bound, why)
                 found = found if answer == "allowed" else replace(found, complete=False)
             if not found.complete:
-                return Obligation(name, "undecided", cases, bound, f"on {where}, the search ran out of steps")
+                return Obligation(
+                    name, "undecided", cases, bound, f"on {show(data)}, the search ran out of steps"
+                )
     if not cases:
         return Obligation(
             name, "undecided", 0, bound, f"{concrete.name} lists no small input. Give it `small`."

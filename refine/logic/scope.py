@@ -17,7 +17,7 @@ _BUDGET = 200_000
 _TURNS = {"continue": Continue, "break": Break}
 _OUT_OF_STEPS = "the search ran out of steps"
 _ASSERTION = "an assert_ fails"
-_NO_CASE = "no case meets the precondition"
+NO_CASE = "no case meets the precondition"
 
 
 class Scope:
@@ -87,7 +87,7 @@ class Scope:
             if why:
                 return Obligation(name, "fails", count, self._bound, f"{why}\nwith {where}")
         return Obligation(
-            name, "holds" if rows else "undecided", len(rows), self._bound, "" if rows else _NO_CASE
+            name, "holds" if rows else "undecided", len(rows), self._bound, "" if rows else NO_CASE
         )
 
 
@@ -178,7 +178,7 @@ def check(
     closed = {each: run.test(each) for each in kept}
     failed = Obligation(statement(pre, run.program, post, case), "fails", 0, scope._bound)
     if strict and not rows:
-        return replace(failed, verdict="undecided", why=_NO_CASE)
+        return replace(failed, verdict="undecided", why=NO_CASE)
     for count, row in enumerate(rows, start=1):
         endings, trouble = run.endings(row, ignored)
         for value, state, _ in endings:

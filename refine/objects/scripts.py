@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import json
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 from ..errors import RefineError
 from ..inputs.domain import Domain, Genes, Limits, Reading, fields
 from ..inputs.hints import Hints
-from ..inputs.shapes import Shape
+from ..inputs.shapes import Shape, without_addresses
 from ..inputs.shrink import descend
 from .calling import Objects
 from .growing import Grower
@@ -116,7 +115,7 @@ class Scripts(Domain):
             f"{step.operation} ran" for step, each in zip(input.steps, result, strict=True) if each != SKIPPED
         }
 
-    def shrink(self, input: Script, limits: Limits, fails: Callable[[Any], bool]) -> Any:
+    def shrink(self, input: Script, fails: Callable[[Any], bool]) -> Any:
         def rank(script: Script) -> Any:
             return len(script.steps), len(script.text), script.text
 
@@ -150,7 +149,7 @@ class Scripts(Domain):
         return json.loads(input.text)
 
     def recipe(self, input: Script) -> dict[str, Any]:
-        sources = re.sub(" at 0x[0-9a-f]+", "", repr(list(self._grower.pools)))
+        sources = without_addresses(repr(list(self._grower.pools)))
         return {"strategies": hashlib.sha256(sources.encode()).hexdigest()[:12]}
 
     def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Script:

@@ -8,6 +8,7 @@ from ..inputs.domain import Call, Calling, Reading, Request
 from . import python
 from .c.convention import Convention
 from .c.function import CFunction
+from .options import arranged
 
 
 @dataclass(frozen=True)
@@ -20,14 +21,13 @@ class Arguments(Calling):
     typed: bool
 
     def call_python(self, function: Callable[..., Any], request: Request) -> Call:
-        options = request.options
-        order = options.roles(len((options.args or "").split(",")), self.names)
+        order = request.options.roles(self.names)
         python.parameters(function, tuple(order or self.names))
         order = order or python.arguments_order(function, self.names)
 
         def run(input: Any) -> Any:
             given = dict(zip(self.names, input, strict=True))
-            result = function(*[given[role] if role in given else int(role) for role in order])
+            result = function(*arranged(given, order))
             return request.result(result, list(given.values()), python.MOST_ITEMS, self.known)
 
         return Call(run, Reading(f"({', '.join(order)})", request.limits))

@@ -1,7 +1,7 @@
 """How an implementation is built, called and run."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -67,11 +67,17 @@ class Options:
                 flags.append(flag if value is True else f"{flag}={value}")
         return flags
 
-    def roles(self, count: int, needed: Sequence[str], optional: Sequence[str] = ()) -> list[str] | None:
-        """What `--args` says that each parameter receives: a role, or a whole number."""
+    def roles(
+        self, needed: Sequence[str], optional: Sequence[str] = (), *, count: int | None = None
+    ) -> list[str] | None:
+        """What `--args` says that each parameter receives: a role, or a whole number.
+
+        `count` is how many parameters there are, if that is fixed.
+        """
         if self.args is None:
             return None
         roles = [role.strip() for role in self.args.split(",")]
+        count = len(roles) if count is None else count
         named = [role for role in roles if not role.removeprefix("-").isdecimal()]
         if (
             len(roles) != count
@@ -90,3 +96,8 @@ class Options:
         if not forms <= {*known}:
             raise RefineError(f"--form {self.form} does not fit this spec. Choose from {', '.join(known)}.")
         return forms
+
+
+def arranged(given: Mapping[str, Any], roles: Sequence[str]) -> list[Any]:
+    """The arguments of a call. A role that is a whole number stands for itself."""
+    return [given[role] if role in given else int(role) for role in roles]

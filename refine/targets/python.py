@@ -136,9 +136,7 @@ def abstracted(
     if isinstance(result, Iterator):
         result = list(itertools.islice(result, MOST_ITEMS))
     try:
-        return (
-            abstraction(*arguments, result) if len(required_names(abstraction)) > 1 else abstraction(result)
-        )
+        return abstraction(*arguments, result)
     except Exception as error:
         if source != source_file(abstraction) and any(
             each.filename == source for each in authors_frames(error)

@@ -22,10 +22,14 @@ Implementation = Callable[..., Any] | str
 """A function, or `file.py:name`, `package.module:name`, `file.c:name` or `library.so:name`."""
 
 
+def is_source(location: str) -> bool:
+    return location.endswith((".py", ".c", ".h"))
+
+
 def portable(name: str, root: str) -> str:
     """`location:name` as it holds in any clone of the project."""
     location, _, attribute = name.rpartition(":")
-    is_path = location.endswith((".py", ".c", ".h")) or (is_library(location) and Path(location).exists())
+    is_path = is_source(location) or (is_library(location) and Path(location).exists())
     return f"{relative(location, root)}:{attribute}" if is_path else name
 
 
@@ -90,7 +94,7 @@ class Target:
                 f"{self.name!r} is not a target. Write file.py:name, package.module:name, "
                 "file.c:name or library.so:name."
             )
-        if location.endswith((".py", ".c", ".h")):
+        if is_source(location):
             require_file(location)
         compiles = location.endswith((".c", ".h")) or (
             location.endswith(".py") and b"load_c(" in Path(location).read_bytes()

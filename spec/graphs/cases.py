@@ -2,15 +2,17 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from refine.inputs.domain import Genes, Limits, edgy_size, ladder
 from refine.inputs.hints import Hints
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
+
+E = TypeVar("E")
 
 Adjacency = tuple[tuple[int, ...], ...]
 Weighted = tuple[tuple[tuple[int, int], ...], ...]
@@ -54,10 +56,8 @@ def strategy(limits: Limits) -> "SearchStrategy[Any]":
 def expressed(genes: Genes) -> tuple[Adjacency, int]:
     """The first gene has a byte for each vertex beyond one. The bytes of the second are edges, in pairs."""
     n, ends = len(genes[0]) + 1, genes[1]
-    rows: list[list[int]] = [[] for _ in range(n)]
-    for u, v in zip(ends[::2], ends[1::2], strict=False):
-        rows[u % n].append(v % n)
-    return tuple(map(tuple, rows)), genes[0][0] % n if genes[0] else 0
+    edges = ((u % n, v % n) for u, v in zip(ends[::2], ends[1::2], strict=False))
+    return rows_of(n, edges), genes[0][0] % n if genes[0] else 0
 
 
 def shaped(random: Random, limits: Limits) -> tuple[Adjacency, int]:
@@ -91,10 +91,25 @@ def _labelled(random: Random, n: int, edges: list[tuple[int, int]]) -> tuple[Adj
     label = random.sample(range(n), n) if random.random() < 0.6 else list(range(n))
     if random.random() < 0.7:
         random.shuffle(edges)
-    rows: list[list[int]] = [[] for _ in range(n)]
-    for u, v in edges:
-        rows[label[u]].append(label[v])
-    return tuple(map(tuple, rows)), label[0]
+    return rows_of(n, ((label[u], label[v]) for u, v in edges)), label[0]
+
+
+def rows_of(n: int, edges: Iterable[tuple[int, E]]) -> tuple[tuple[E, ...], ...]:
+    """The graph on n vertices, given each edge as (its source, its entry in that vertex's row)."""
+    rows: list[list[E]] = [[] for _ in range(n)]
+    for u, entry in edges:
+        rows[u].append(entry)
+    return tuple(map(tuple, rows))
+
+
+def depths(graph: Adjacency, start: int) -> dict[int, int]:
+    """How many edges away each reachable vertex is, in breadth-first order."""
+    depth, queue = {start: 0}, [start]
+    for u in queue:
+        fresh = [v for v in dict.fromkeys(graph[u]) if v not in depth]
+        depth |= dict.fromkeys(fresh, depth[u] + 1)
+        queue += fresh
+    return depth
 
 
 def unweighted(graph: Weighted) -> Adjacency:

@@ -12,6 +12,7 @@ from refine.inputs.domain import Call, Calling, Reading, Request
 from refine.plain import Opaque
 from refine.targets.c.function import CFunction
 from refine.targets.c.prototype import Parameter
+from refine.targets.options import arranged
 from refine.targets.python import most_items, parameters
 
 _WORDS = {
@@ -62,7 +63,7 @@ class GraphCalling(Calling):
 
     def call_python(self, function: Callable[..., Any], request: Request) -> Call:
         options, roles = request.options, ["graph", *self.ends]
-        order = options.roles(len((options.args or "").split(",")), roles)
+        order = options.roles(roles)
         names, hints = parameters(function, tuple(order or roles))
         if not order and hints[0] in (int, str) and "graph" not in map(_role, names):
             names = [*names[:-1], "graph"]
@@ -90,7 +91,7 @@ class GraphCalling(Calling):
                 rows = [row(labels[v] for v in successors) for successors in graph]
             given: dict[str, Any] = dict(zip(self.ends, (labels[v] for v in ends), strict=True))
             given["graph"] = rows if as_lists else dict(zip(labels, rows, strict=True))
-            result = function(*[given[role] if role in given else int(role) for role in order])
+            result = function(*arranged(given, order))
             result = request.result(result, input, most_items(len(graph)))
             if optional and (result is None or result in missing):
                 return None
@@ -109,7 +110,7 @@ class GraphCalling(Calling):
             group = [each for each in function.parameters if each.type.pointer == pointer]
             role_of |= zip(group, _dealt([each.name for each in group], roles), strict=True)
         needed = (*pointers, *numbers)
-        order = request.options.roles(len(role_of), needed, ["edges"]) or [
+        order = request.options.roles(needed, ["edges"], count=len(role_of)) or [
             role_of[e] for e in function.parameters
         ]
         types = {role: each.type for role, each in zip(order, function.parameters, strict=True)}
@@ -135,7 +136,7 @@ class GraphCalling(Calling):
                 given = {role: memory.array(types[role], values) for role, values in arrays.items()}
                 given |= {"n": len(graph), "edges": len(edges), "out": memory.output(types["out"], room)}
                 given |= zip(self.ends, ends, strict=True)
-                count = function(*[given[role] if role in given else int(role) for role in order])
+                count = function(*arranged(given, order))
                 if optional and count in (0, function.returns.wrap(-1)):
                     return None
                 vertices = memory.read(given["out"], count, room)

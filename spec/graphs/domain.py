@@ -55,7 +55,7 @@ class Graphs(Domain):
     def admits(self, input: Any, limits: Limits) -> bool:
         return fits(input[0], limits) and not (self.few_paths and _has_many_paths(*input))
 
-    def shrink(self, input: Any, limits: Limits, fails: Callable[[Any], bool]) -> Any:
+    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
         return descend(input, [shrinking.simpler_unweighted], shrinking.rank, fails)
 
     def from_json(self, data: Any, limits: Limits) -> Any:

@@ -7,18 +7,14 @@ from typing import Any
 from refine.oracle.queries import Divergence
 from refine.report.picture import Arrow, Mark, Picture, Tone
 
-from .cases import Adjacency
+from .cases import Adjacency, depths
 
 _MOST_VERTICES = 150
 _RADIUS = 18
 
 
 def _layout(graph: Adjacency, start: int) -> dict[int, tuple[int, int]]:
-    depth, queue = {start: 0}, [start]
-    for u in queue:
-        fresh = [v for v in dict.fromkeys(graph[u]) if v not in depth]
-        depth |= dict.fromkeys(fresh, depth[u] + 1)
-        queue += fresh
+    depth = depths(graph, start)
     unreached, filled, places = max(depth.values()) + 1, Counter[int](), {}
     for v in range(len(graph)):
         column = depth.get(v, unreached)

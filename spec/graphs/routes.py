@@ -13,7 +13,7 @@ from refine.oracle.queries import Divergence
 from refine.report.picture import Picture
 
 from . import drawing, shrinking
-from .cases import Adjacency, Weighted, unweighted
+from .cases import Adjacency, Weighted, depths, rows_of, unweighted
 from .conventions import GraphCalling
 from .domain import Graphs, fits, read_graph
 
@@ -26,11 +26,8 @@ def _route(random: Random, graph: Adjacency, start: int) -> tuple[Weighted, int,
     lightest, heaviest = random.choice(_WEIGHTS)
     heaviest = min(heaviest, _HEAVIEST // (1 + sum(map(len, graph))))
     rows = tuple(tuple((v, random.randint(lightest, heaviest)) for v in row) for row in graph)
-    reached = {start: None}
-    for u in (queue := [start]):
-        queue += [v for v in dict.fromkeys(graph[u]) if v not in reached]
-        reached |= dict.fromkeys(graph[u])
-    return rows, start, random.choice((queue[-1], random.choice(queue), random.randrange(len(graph))))
+    reached = list(depths(graph, start))
+    return rows, start, random.choice((reached[-1], random.choice(reached), random.randrange(len(graph))))
 
 
 def _weight(graph: Weighted) -> int:
@@ -71,11 +68,9 @@ class Routes(Graphs):
     def express(self, genes: Genes, limits: Limits) -> Any:
         """As for any graph, but with a third byte for each edge, its weight."""
         n, data = len(genes[0]) + 1, genes[1]
-        rows: list[list[tuple[int, int]]] = [[] for _ in range(n)]
-        for u, v, weight in zip(data[::3], data[1::3], data[2::3], strict=False):
-            rows[u % n].append((v % n, weight))
+        triples = zip(data[::3], data[1::3], data[2::3], strict=False)
         start, goal = (genes[0] + b"\0\0")[:2]
-        return tuple(map(tuple, rows)), start % n, goal % n
+        return rows_of(n, ((u % n, (v % n, weight)) for u, v, weight in triples)), start % n, goal % n
 
     def traits(self, input: Any, result: Any) -> list[str]:
         return ["there was a path"] * bool(result)
@@ -83,7 +78,7 @@ class Routes(Graphs):
     def admits(self, input: Any, limits: Limits) -> bool:
         return fits(input[0], limits) and _weight(input[0]) <= min(_HEAVIEST, limits.capacity // 2)
 
-    def shrink(self, input: Any, limits: Limits, fails: Callable[[Any], bool]) -> Any:
+    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
         def rank(input: Any) -> tuple[Any, ...]:
             return self.work(input), _weight(input[0]), shrinking.rank(input)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from refine.inputs.shrink import cuts
 
-from .cases import unweighted
+from .cases import depths, rows_of, unweighted
 
 Rows = Sequence[Sequence[tuple[int, int]]]
 
@@ -24,13 +24,6 @@ def _keep(graph: Rows, ends: Sequence[int], order: Sequence[int]) -> Any:
     return rows, *(label.get(v, 0) for v in ends)
 
 
-def _of_edges(n: int, edges: Sequence[tuple[int, int, int]], ends: Sequence[int]) -> Any:
-    rows: list[list[tuple[int, int]]] = [[] for _ in range(n)]
-    for u, v, weight in edges:
-        rows[u].append((v, weight))
-    return tuple(map(tuple, rows)), *ends
-
-
 def simpler_unweighted(input: Any) -> Iterator[Any]:
     weightless = tuple(tuple((v, 0) for v in row) for row in input[0])
     return ((unweighted(graph), *ends) for graph, *ends in simpler((weightless, *input[1:])))
@@ -38,12 +31,9 @@ def simpler_unweighted(input: Any) -> Iterator[Any]:
 
 def simpler(input: Any) -> Iterator[Any]:
     graph, *ends = input
-    n, reached, seen = len(graph), ends[:1], set(ends[:1])
-    for u in reached:
-        reached += [v for v in dict(graph[u]) if v not in seen]
-        seen.update(dict(graph[u]))
-    if reached:
-        yield _keep(graph, ends, reached)
+    n = len(graph)
+    if ends:
+        yield _keep(graph, ends, list(depths(unweighted(graph), ends[0])))
     for low, high in cuts(n):
         if rest := [*range(low), *range(high, n)]:
             yield _keep(graph, ends, rest)
@@ -57,19 +47,19 @@ def simpler(input: Any) -> Iterator[Any]:
                     for row in graph
                 ]
                 yield _keep(bypassed, ends, rest)
-    edges = [(u, v, weight) for u, row in enumerate(graph) for v, weight in row]
+    edges = [(u, edge) for u, row in enumerate(graph) for edge in row]
     for low, high in cuts(len(edges)):
-        yield _of_edges(n, edges[:low] + edges[high:], ends)
+        yield rows_of(n, edges[:low] + edges[high:]), *ends
     for at, vertex in itertools.product(range(len(ends)), range(min(n, 8))):
         yield graph, *ends[:at], vertex, *ends[at + 1 :]
     for order in itertools.permutations(range(n)) if n <= 5 else [range(n)]:
         relabelled, *new_ends = _keep(graph, ends, order)
         yield tuple(tuple(sorted(row)) for row in relabelled), *new_ends
         yield relabelled, *new_ends
-    if any(weight for _, _, weight in edges):
+    if any(weight for _, (_, weight) in edges):
         for (low, high), lighter in itertools.product(cuts(len(edges)), _LIGHTER):
-            changed = [(u, v, lighter(weight)) for u, v, weight in edges[low:high]]
-            yield _of_edges(n, edges[:low] + changed + edges[high:], ends)
+            changed = [(u, (v, lighter(weight))) for u, (v, weight) in edges[low:high]]
+            yield rows_of(n, edges[:low] + changed + edges[high:]), *ends
 
 
 _LIGHTER: list[Callable[[int], int]] = [

@@ -11,6 +11,7 @@ from refine.errors import RefineError
 from refine.inputs.domain import Call, Reading, Request
 from refine.plain import Opaque
 from refine.targets.c.function import CFunction
+from refine.targets.options import arranged
 from refine.targets.python import most_items, parameters
 
 _TEXT_WORDS = {"text", "txt", "haystack", "hay", "h", "hs", "big", "data", "buf", "buffer"}
@@ -56,7 +57,7 @@ def _not_found(request: Request) -> Callable[[tuple[str, ...]], Any]:
 
 def python(function: Callable[..., Any], roles: tuple[str, ...], request: Request) -> Call:
     options = request.options
-    order = options.roles(len((options.args or "").split(",")), roles)
+    order = options.roles(roles)
     names, hints = parameters(function, tuple(order or roles))
     order = order or _by_name(names, roles) or list(roles)
     hinted = [hint for hint, role in zip(hints, order, strict=True) if role in roles]
@@ -76,7 +77,7 @@ def python(function: Callable[..., Any], roles: tuple[str, ...], request: Reques
         given = dict(
             zip(roles, [binary(part.encode("latin-1")) for part in input] if binary else input, strict=True)
         )
-        result = function(*[given[role] if role in given else int(role) for role in order])
+        result = function(*arranged(given, order))
         result, missing = request.result(result, input, most_items(len(input[0]))), not_found(input)
         return None if gives_index and type(result) is type(missing) and result == missing else result
 
@@ -112,7 +113,9 @@ def c(function: CFunction, roles: tuple[str, ...], request: Request) -> Call:
     returns, writes = request.returns, request.returns == list[int]
     counts, pointers = writes and len(roles) == 2, [*roles, *["out"] * writes]
     lengths = [f"{role}_length" for role in roles]
-    order = request.options.roles(len(function.parameters), pointers, [*lengths, *["capacity"] * writes])
+    order = request.options.roles(
+        pointers, [*lengths, *["capacity"] * writes], count=len(function.parameters)
+    )
     order = order or _c_roles(function, roles, writes)
     types = dict(zip(order or (), (each.type for each in function.parameters), strict=False))
     if (
@@ -136,7 +139,7 @@ def c(function: CFunction, roles: tuple[str, ...], request: Request) -> Call:
                 given[role], given[length] = memory.text(part.encode("latin-1") + b"\0" * nul), len(part)
             if writes:
                 given["out"] = memory.output(types["out"], room)
-            returned = function(*[given[role] if role in given else int(role) for role in order])
+            returned = function(*arranged(given, order))
             if writes:
                 return memory.read(given["out"], returned if counts else room, room)
             if returns is bool:

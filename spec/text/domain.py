@@ -71,7 +71,7 @@ class Text(Domain, Calling):
             and (limits.alphabet is None or used.issubset(cases.letters(limits)))
         )
 
-    def shrink(self, input: Any, limits: Limits, fails: Callable[[Any], bool]) -> Any:
+    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
         def simpler(input: Any) -> Iterator[Any]:
             return map(self._input, shrinking.simpler(input[0] if self.has_text else "", input[-1]))
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...errors import RefineError, SpecError
 from ...plain import Opaque
-from ..options import Options
+from ..options import Options, arranged
 from .function import CFunction
 from .memory import Memory, Unfit, ffi, is_unwritten
 from .prototype import CType
@@ -33,7 +33,7 @@ class Convention:
         extras = [f"{name}_length" for name in (*sequences, "out")] + ["out"]
         if clash := {*names} & {*extras}:
             raise SpecError(f"the spec's parameter {min(clash)} has the name of a C role. Rename it.")
-        self.roles = options.roles(len(function.parameters), names, extras) or guess(
+        self.roles = options.roles(names, extras, count=len(function.parameters)) or guess(
             function.parameters, names, handles, sequences
         )
         self.types = {role: each.type for role, each in zip(self.roles, function.parameters, strict=True)}
@@ -114,7 +114,7 @@ class Convention:
         room = self._arity or (1024 + 16 * sum(lengths.values()) if self._many else 1)
         if "out" in self.types:
             given["out"], given["out_length"] = memory.output(self.types["out"], room), room
-        arguments = [given[role] if role in given else int(role) for role in self.roles]
+        arguments = arranged(given, self.roles)
         for role, argument in zip(self.roles, arguments, strict=True):
             if not self.types[role].pointer:
                 _require_fit(self.types[role], [argument])
