@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from refine.registry import built_in
+from refine.run.registry import built_in
 from refine.targets.options import Options
 
 ROOT = Path(__file__).parent.parent

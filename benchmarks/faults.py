@@ -16,14 +16,15 @@ import by_hand
 import corpus
 from hypothesis import strategies as st
 
+from refine.domains.constants import read_constants
+from refine.domains.limits import Limits
 from refine.errors import RefineError
-from refine.failures import Bench
-from refine.inputs.domain import Limits
-from refine.inputs.hints import read_hints
-from refine.inputs.sources import Cases
-from refine.registry import find_spec
+from refine.run.cases import Cases
+from refine.run.registry import find_spec
+from refine.run.trials import Runner
+from refine.targets.calling import Request, calling_for
 from refine.targets.target import Target
-from refine.targets.worker import Allowance
+from refine.targets.worker import CallBudget
 
 SECONDS = 2
 METHODS = ("refine", "plain", "careful")
@@ -45,12 +46,12 @@ def drawn(method: str, kind: str, seed: int) -> list[Any]:
     return by_hand.cases(strategy(method, kind), seed, SECONDS)
 
 
-def seconds_to_fail(bench: Bench, batches: Iterable[list[Any]]) -> float:
+def seconds_to_fail(runner: Runner, batches: Iterable[list[Any]]) -> float:
     started = time.monotonic()
     for batch in batches:
         while batch:
-            outcomes = bench.worker.run(batch, bench.allowance)
-            if any(trial.answer == "rejected" for trial in map(bench.judge, batch, outcomes)):
+            outcomes = runner.worker.run(batch, runner.budget)
+            if any(trial.answer == "rejected" for trial in map(runner.judge, batch, outcomes)):
                 return time.monotonic() - started
             batch = batch[len(outcomes) :]
     return math.inf
@@ -65,16 +66,16 @@ def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...]) -> dict[str, 
             break
         try:
             prepared = Target(code, code, options=options).prepare(
-                spec.domain.calling, spec.request(Limits(), options)
+                calling_for(spec.domain), Request.of(spec, Limits(), options)
             )
             with contextlib.closing(prepared.worker) as worker:
                 reading = worker.start()
                 limits = reading.limits
-                bench = Bench(spec, worker, reading, Allowance(1.0))
+                runner = Runner(spec, worker, reading, CallBudget(1.0))
                 for method in left:
                     batches: Iterable[list[Any]]
                     if method == "refine":
-                        cases = Cases(spec.domain, limits, read_hints(reading.source), seed)
+                        cases = Cases(spec.domain, limits, read_constants(reading.source), seed)
                         batches = (batch.inputs for batch in cases.batches(math.inf, endless=False))
                     else:
                         kind = (
@@ -89,7 +90,7 @@ def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...]) -> dict[str, 
                         ]
                         inputs = [each for each in inputs if spec.domain.admits(each, limits)]
                         batches = (inputs[at : at + 100] for at in range(0, len(inputs), 100))
-                    times[method] = seconds_to_fail(bench, batches)
+                    times[method] = seconds_to_fail(runner, batches)
         except RefineError:
             return None
     return times

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from refine import check
 from refine.impl import dfs, kmp
-from refine.registry import find_spec
+from refine.run.registry import find_spec
 
 SECONDS = 3
 

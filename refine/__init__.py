@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import assert_refines, check
     from .errors import RefineError
-    from .objects.operation import Operation
-    from .registry import implements
-    from .specification import Spec
+    from .run.registry import implements
+    from .specs.operation import Operation
+    from .specs.spec import Spec
     from .targets.c.adapter import load_c
 
 __all__ = ["Operation", "RefineError", "Spec", "assert_refines", "check", "implements", "load_c"]
 
 _HOMES = {
-    "Operation": "objects.operation",
+    "Operation": "specs.operation",
     "RefineError": "errors",
-    "Spec": "specification",
+    "Spec": "specs.spec",
     "assert_refines": "api",
     "check": "api",
-    "implements": "registry",
+    "implements": "run.registry",
     "load_c": "targets.c.adapter",
 }
 

@@ -4,15 +4,23 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from .inputs.domain import Limits
-from .inputs.saved import FOLDER, Corpus
-from .plan import Plan, seed_or_new
-from .registry import find_spec, find_target
-from .report.model import Report
-from .running import run_check
-from .specification import Spec
+from .domains.limits import Limits
+from .report.text import describe
+from .run import model
+from .run.corpus import FOLDER, Corpus
+from .run.plan import Plan, seed_or_new
+from .run.registry import find_spec, find_target
+from .run.single import Interrupted, run_check
+from .specs.spec import Spec
 from .targets.options import Options
 from .targets.target import Implementation
+
+
+class Report(model.Report):
+    """The verdict of a check. It is true only for a pass, and `str(report)` is what the command prints."""
+
+    def __str__(self) -> str:
+        return describe(self)
 
 
 def check(
@@ -35,7 +43,10 @@ def check(
     target = find_target(implementation).with_options(Options(**options))
     plan = Plan(Limits(max_size, alphabet), seed_or_new(seed), seconds, input)
     saved = None if corpus is None or input is not None else Corpus(corpus)
-    report = run_check(find_spec(spec), target, plan, saved)
+    try:
+        report = Report(**vars(run_check(find_spec(spec), target, plan, saved)))
+    except Interrupted as interrupted:
+        raise KeyboardInterrupt(describe(interrupted.report)) from None
     return replace(report, notes=(*report.notes, *saved.problems)) if saved else report
 
 

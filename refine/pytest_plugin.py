@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from .fuzzing.lane import Jobs
     from .logic.argument import Claim
-    from .plan import Plan
-    from .registry import Registration
+    from .run.fuzzing.loop import Jobs
+    from .run.plan import Plan
+    from .run.registry import Registration
 
 _FUZZER = "refine-fuzzer"
 
@@ -30,15 +30,15 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def _plan(config: pytest.Config) -> "Plan":
-    from .inputs.domain import Limits
-    from .plan import Plan, read_shard, seed_or_new
+    from .domains.limits import Limits
+    from .run.plan import Plan, read_shard, seed_or_new
 
     option, fuzzing = config.option, config.option.refine_fuzz is not None
     return Plan(
         Limits(option.refine_max_size, option.refine_alphabet),
         seed_or_new(option.refine_seed),
         option.refine_fuzz if fuzzing else option.refine_seconds,
-        share=read_shard(option.refine_shard),
+        partition=read_shard(option.refine_shard),
         guided=fuzzing,
         root=str(config.rootpath),
     )
@@ -53,8 +53,9 @@ def pytest_configure(config: pytest.Config) -> None:
     if config.option.refine_fuzz is None:
         return
     from .errors import RefineError
-    from .fuzzing.engine import Controller, Remote
-    from .inputs.saved import Corpus
+    from .report.progress import FuzzProgress
+    from .run.corpus import Corpus
+    from .run.fuzzing.xdist import Controller, Remote
 
     if hasattr(config, "workerinput"):
         config.pluginmanager.register(Remote(_jobs), _FUZZER)
@@ -62,7 +63,9 @@ def pytest_configure(config: pytest.Config) -> None:
     if config.option.refine_in_process:
         raise pytest.UsageError("fuzzing needs a worker. Leave out --refine-in-process.")
     try:
-        config.pluginmanager.register(Controller(_jobs, _plan(config), Corpus(_folder(config))), _FUZZER)
+        config.pluginmanager.register(
+            Controller(_jobs, _plan(config), Corpus(_folder(config)), FuzzProgress), _FUZZER
+        )
     except RefineError as error:
         raise pytest.UsageError(str(error)) from None
 
@@ -95,8 +98,9 @@ class Refinement(pytest.Item):
 
     def _check(self) -> tuple[bool, str]:
         from .errors import RefineError
-        from .inputs.saved import Corpus
-        from .running import run_check
+        from .report.text import describe
+        from .run.corpus import Corpus
+        from .run.single import run_check
 
         target, corpus = self.registration.target, Corpus(_folder(self.config))
         if self.config.option.refine_in_process:
@@ -107,7 +111,7 @@ class Refinement(pytest.Item):
             return False, str(error)
         finally:
             self.user_properties += [("refine-corpus", problem) for problem in corpus.problems]
-        return bool(report), str(report)
+        return bool(report), describe(report)
 
     def reportinfo(self) -> tuple[Any, int, str]:
         return self.path, 0, self.name
@@ -153,7 +157,7 @@ def pytest_make_collect_report(
 ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
     report = yield
     if report.passed and isinstance(collector, pytest.Module):
-        if "refine.registry" in sys.modules:
+        if "refine.run.registry" in sys.modules:
             report.result.extend(_refinements(collector))
         if "refine.logic" in sys.modules:
             report.result.extend(_verifications(collector))
@@ -161,7 +165,7 @@ def pytest_make_collect_report(
 
 
 def _refinements(module: pytest.Module) -> Iterator[pytest.Item]:
-    from .registry import registered_in
+    from .run.registry import registered_in
 
     names: list[str] = []
     for each in registered_in(module.obj.__name__):

@@ -5,7 +5,7 @@ import sys
 import pytest
 from hypothesis import settings
 
-from refine.inputs import sources
+from refine.run import cases
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -27,7 +27,7 @@ def own_folder(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def one_round(monkeypatch):
     """A check in this process takes each source of cases once. Commands and benchmarks take the default."""
-    monkeypatch.setattr(sources, "_ROUNDS", 1)
+    monkeypatch.setattr(cases, "_ROUNDS", 1)
 
 
 @pytest.fixture

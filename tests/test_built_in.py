@@ -2,7 +2,7 @@ import pytest
 
 from refine import assert_refines
 from refine.impl import dfs
-from refine.registry import built_in, built_in_specs
+from refine.run.registry import built_in, built_in_specs
 
 
 @pytest.mark.parametrize("each", built_in(), ids=lambda each: f"{each.spec.name}-{each.target.name}")

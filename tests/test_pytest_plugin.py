@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from refine.inputs.saved import Corpus
+from refine.run.corpus import Corpus
 
 SUITE = """
 import pytest

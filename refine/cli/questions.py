@@ -3,12 +3,12 @@
 import json
 from argparse import Namespace
 
+from ..domains.limits import Limits
 from ..errors import RefineError
-from ..inputs.domain import Limits
-from ..inputs.shapes import Shape
-from ..registry import find_spec, registered, specs
-from ..report.json_form import jsonable
 from ..report.text import printable
+from ..run.registry import find_spec, registered, specs
+from ..values.json_form import Shape
+from ..values.showing import jsonable
 from .console import answer_with, complain, read_json
 
 _OUTSIDE = "the input is outside the spec's contract."
@@ -37,7 +37,7 @@ def run_list(arguments: Namespace) -> int:
 
 def run_allows(arguments: Namespace) -> int:
     spec = find_spec(arguments.spec)
-    input = spec.domain.from_json(read_json("--input", arguments.input), Limits())
+    input = spec.domain.codec.from_json(read_json("--input", arguments.input), Limits())
     result = Shape().decode(read_json("--result", arguments.result))
     answer = spec.contract(input) or spec.allows(input, result)
     verdict = "undecided" if answer == "outside" else answer
@@ -58,7 +58,7 @@ def run_results(arguments: Namespace) -> int:
     if arguments.limit < 1:
         raise RefineError(f"--limit is {arguments.limit}. Give 1 or more.")
     found = spec.results(
-        spec.domain.from_json(read_json("--input", arguments.input), Limits()), arguments.limit
+        spec.domain.codec.from_json(read_json("--input", arguments.input), Limits()), arguments.limit
     )
     if arguments.json:
         answer_with(results=found.values, complete=found.complete)

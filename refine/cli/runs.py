@@ -9,19 +9,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
 from pathlib import Path
 
-from .. import running
-from ..checking import read_given
+from ..domains.limits import Limits
 from ..errors import RefineError, require_file
-from ..inputs.domain import Limits
-from ..inputs.saved import Corpus, read_case
-from ..plan import Plan, read_shard, seed_or_new
-from ..registry import find_spec, select
-from ..replaying import recorded_spec, recorded_target
 from ..report.json_form import entry
-from ..report.model import Report
-from ..report.progress import LiveLine
-from ..report.text import printable
-from ..specification import Spec
+from ..report.progress import FuzzProgress, LiveLine
+from ..report.text import describe, printable
+from ..run import single
+from ..run.check import read_given
+from ..run.corpus import Corpus, read_case
+from ..run.model import Report
+from ..run.plan import Plan, read_shard, seed_or_new
+from ..run.registry import find_spec, select
+from ..run.replay import recorded_spec, recorded_target
+from ..specs.spec import Spec
 from ..targets.options import Options
 from ..targets.target import Target
 from .console import answer_with, complain, read_json
@@ -37,14 +37,14 @@ def run_check(arguments: Namespace) -> int:
     if arguments.spec is None:
         raise RefineError("--input belongs to one spec. Name it: refine check SPEC --input JSON.")
     plan = replace(plan, given=read_json("--input", arguments.input))
-    pairs[0][0].domain.from_json(plan.given, plan.limits)
+    pairs[0][0].domain.codec.from_json(plan.given, plan.limits)
     return _conclude(arguments, _checks(pairs, plan, None))
 
 
 def run_fuzz(arguments: Namespace) -> int:
-    from ..fuzzing.standalone import fuzz
+    from ..run.fuzzing.standalone import fuzz
 
-    plan = replace(_plan(arguments), share=read_shard(arguments.shard), guided=True)
+    plan = replace(_plan(arguments), partition=read_shard(arguments.shard), guided=True)
     local = arguments.jobs
     if local is None:
         local = 0 if arguments.tx else len(os.sched_getaffinity(0))
@@ -53,7 +53,10 @@ def run_fuzz(arguments: Namespace) -> int:
     with _corpus(arguments) as corpus:
         gateways = ["popen"] * local + arguments.tx
         return _conclude(
-            arguments, fuzz(arguments.spec, arguments.targets, _options(arguments), plan, corpus, gateways)
+            arguments,
+            fuzz(
+                arguments.spec, arguments.targets, _options(arguments), plan, corpus, gateways, FuzzProgress
+            ),
         )
 
 
@@ -110,17 +113,17 @@ def _checks(pairs: list[tuple[Spec, Target]], plan: Plan, corpus: Corpus | None)
             yield _check(spec, target, plan, corpus)
         except RefineError as error:
             yield str(error)
-        except running.Interrupted as interrupted:
+        except single.Interrupted as interrupted:
             yield interrupted.report
             return
 
 
 def _check(spec: Spec, target: Target, plan: Plan, corpus: Corpus | None) -> Report:
     if target.options.in_process:  # A debugger may want the terminal.
-        return running.run_check(spec, target, plan, corpus)
+        return single.run_check(spec, target, plan, corpus)
     with contextlib.closing(LiveLine()) as line:
         label = f"checking   {spec.name}  {target.name}"
-        return running.run_check(spec, target, plan, corpus, lambda n: line.show(f"{label}  {n:,} cases"))
+        return single.run_check(spec, target, plan, corpus, lambda n: line.show(f"{label}  {n:,} cases"))
 
 
 def _conclude(arguments: Namespace, results: Iterable[Report | str]) -> int:
@@ -130,7 +133,7 @@ def _conclude(arguments: Namespace, results: Iterable[Report | str]) -> int:
         if isinstance(result, Report):
             reports.append(result)
             if not arguments.json:
-                print(result, flush=True)
+                print(describe(result), flush=True)
         else:
             if result not in errors:
                 complain(result)

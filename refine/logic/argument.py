@@ -3,17 +3,15 @@
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import SpecError
+from ..specs.spec import Spec
 from .derivation import Derivation, Invariant
 from .refinement import refinement
 from .scope import NO_CASE, Scope
 from .terms import Refused, normal
 from .triple import Case, Obligation
-
-if TYPE_CHECKING:
-    from ..specification import Spec
 
 THEOREMS = "theorems"
 
@@ -93,7 +91,7 @@ class Group:
         """Part of the invariant of the loop with this body. `exit` holds of a break's value, `r`."""
         self._argument._invariants.append((body, holds, exit))
 
-    def refinement(self, concrete: "Spec", abstract: "Spec") -> None:
+    def refinement(self, concrete: Spec, abstract: Spec) -> None:
         """That on each small input of the first spec, the second allows all of its results."""
         name = f"{concrete.name} refines {abstract.name}"
         self._argument._add(self._name, name, lambda: refinement(concrete, abstract))

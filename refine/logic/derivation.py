@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import rules, structure
-from .scope import Scope, check
-from .terms import Assertion, Refused, entails, instance, joined, shown, without
-from .triple import WITHIN, Case, Triple, block
+from .ranges import BaseScope
+from .scope import check
+from .terms import WITHIN, Assertion, Refused, entails, instance, joined, shown, without
+from .triple import Case, Triple, block
 
 _NOTHING: Assertion = frozenset()
 _LOOPS = ("repeat_break", "range_iter", "range_iter_break")
@@ -36,7 +37,7 @@ class _NoRange(Missing):
 
 
 class Derivation:
-    def __init__(self, scope: Scope, facts: list[Triple], invariants: Mapping[Any, Invariant]) -> None:
+    def __init__(self, scope: BaseScope, facts: list[Triple], invariants: Mapping[Any, Invariant]) -> None:
         self._scope, self._ranges, self._invariants = scope, scope._ranges, invariants
         self._implications = [each for each in facts if each.program is None]
         self._blocks = [each for each in facts if each.program]

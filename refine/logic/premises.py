@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from . import structure
-from .scope import Scope, check
+from .ranges import BaseScope
+from .scope import check
 from .terms import Assertion, Refused, entails, free, joined, normal, shown
 from .triple import Case, Triple, block
 
@@ -13,14 +14,14 @@ def require(fits: bool, complaint: str) -> None:
         raise Refused(complaint)
 
 
-def scope_of(*premises: Triple) -> Scope:
+def scope_of(*premises: Triple) -> BaseScope:
     for each in premises:
         require(isinstance(each, Triple) and bool(each.program), f"{each!r} is not an established triple")
     require(len({each.scope for each in premises}) == 1, "the premises must come from one scope")
     return premises[0].scope
 
 
-def arguments_of(scope: Scope, program: str, kind: str, count: int) -> list[str]:
+def arguments_of(scope: BaseScope, program: str, kind: str, count: int) -> list[str]:
     found, arguments = structure.construct(scope._ranges, program)
     require((found, len(arguments)) == (kind, count), f"{program} is not a call of {kind}")
     return arguments
@@ -46,7 +47,7 @@ def stays(premise: Triple, variable: str) -> None:
 
 
 def hide(
-    scope: Scope, variables: list[str], premises: list[Triple], terms: Iterable[str], place: str
+    scope: BaseScope, variables: list[str], premises: list[Triple], terms: Iterable[str], place: str
 ) -> None:
     """A rule ranges over these variables, so no range and none of the terms may depend on them."""
     ranges, mentioned = scope._ranges, free(*terms)
@@ -62,18 +63,18 @@ def hide(
             )
 
 
-def some(scope: Scope, variable: str, name: str, assertion: Assertion) -> str:
+def some(scope: BaseScope, variable: str, name: str, assertion: Assertion) -> str:
     return normal(
         f"any(_surely(lambda: {joined(assertion)}) for {name} in {scope._ranges.range_of(variable)})"
     )
 
 
-def side(scope: Scope, pre: Assertion, term: str, complaint: str) -> None:
+def side(scope: BaseScope, pre: Assertion, term: str, complaint: str) -> None:
     found = check(scope, pre, None, frozenset({normal(term)}), None, strict=False)
     require(bool(found), f"{complaint}: {found.why}")
 
 
-def built(scope: Scope, pre: Assertion, program: str) -> str:
+def built(scope: BaseScope, pre: Assertion, program: str) -> str:
     """Python evaluates a call's arguments, and both sides of `>>`, before anything runs."""
     side(scope, pre, f"({program}) is not None", f"{shown(program)} cannot always be built")
     return normal(program)

@@ -11,8 +11,7 @@ from typing import Any
 
 from .. import program
 from ..errors import SpecError, blame_spec
-from .terms import Assertion, conjuncts, free, joined, shown, tree
-from .triple import WITHIN
+from .terms import WITHIN, Assertion, conjuncts, free, joined, shown, tree
 
 MOST_CASES = 3_000_000
 
@@ -149,3 +148,11 @@ class Ranges:
 def described(variables: Iterable[str], row: Row) -> str:
     pairs = zip(variables, row, strict=True)
     return ", ".join(f"{name} = {value!r}" for name, value in pairs if (name, value) != ("s", None))
+
+
+class BaseScope:
+    """What triples and rules need of a scope: its ranges, and its bound in words."""
+
+    def __init__(self, bound: str, names: Mapping[str, Any], /, **ranges: Any) -> None:
+        self._bound = bound
+        self._ranges = Ranges(names, ranges)

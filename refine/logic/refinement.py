@@ -1,30 +1,27 @@
 """Refinement between two specs, on the small inputs of the first."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from ..domains.limits import Limits
 from ..errors import RefineError
-from ..inputs.domain import Limits
-from ..report.text import show
+from ..specs.spec import Spec
+from ..values.showing import show
 from .triple import Obligation
-
-if TYPE_CHECKING:
-    from ..specification import Spec
 
 _MOST_RESULTS = 10_000
 
 
-def refinement(concrete: "Spec", abstract: "Spec") -> Obligation:
+def refinement(concrete: Spec, abstract: Spec) -> Obligation:
     name, limits, cases, bound = f"{concrete.name} refines {abstract.name}", Limits(), 0, ""
-    for bound, tier in concrete.domain.small(limits):
+    for bound, tier in concrete.domain.generator.small(limits):
         for input in (each for each in tier if concrete.domain.admits(each, limits)):
             found = concrete.results(input, _MOST_RESULTS)
             if found.error:
                 continue
             cases += 1
-            data = concrete.domain.to_json(input, limits)
+            data = concrete.domain.codec.to_json(input, limits)
             try:
-                theirs = abstract.domain.from_json(data, limits)
+                theirs = abstract.domain.codec.from_json(data, limits)
             except RefineError as error:
                 return Obligation(
                     name, "fails", cases, bound, f"{abstract.name} does not take {show(data)}: {error}"

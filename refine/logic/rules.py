@@ -9,9 +9,10 @@ from collections.abc import Iterable
 
 from . import structure
 from .premises import about, arguments_of, built, follows, hide, require, scope_of, side, some, stays
-from .scope import Scope, check
-from .terms import Assertion, conjuncts, entails, free, instance, joined, normal, shown, without
-from .triple import WITHIN, Case, Triple, established
+from .ranges import BaseScope
+from .scope import check
+from .terms import WITHIN, Assertion, conjuncts, entails, free, instance, joined, normal, shown, without
+from .triple import Case, Triple, established
 
 __all__ = [
     "any_of",
@@ -38,7 +39,7 @@ __all__ = [
 Given = str | Assertion
 
 
-def ret(scope: Scope, program: str, post: Given, *, given: Given = "", case: Case = None) -> Triple:
+def ret(scope: BaseScope, program: str, post: Given, *, given: Given = "", case: Case = None) -> Triple:
     """{Q(a)} ret(a) {Q}. With a case, the program is `continue_(a)`, `break_(a)` or `ret` of a turn."""
     ranges = scope._ranges
     after, (value, taken) = ranges.assertion(post, result=True), returned(scope, program, case)
@@ -46,7 +47,7 @@ def ret(scope: Scope, program: str, post: Given, *, given: Given = "", case: Cas
     return _axiom(scope, pre, program, after if taken else frozenset({"False"}), case)
 
 
-def returned(scope: Scope, program: str, case: Case) -> tuple[str, bool]:
+def returned(scope: BaseScope, program: str, case: Case) -> tuple[str, bool]:
     """The value that the program returns, and whether the case takes it."""
     kind, arguments = structure.construct(scope._ranges, program)
     require(kind in ("ret", "continue_", "break_"), f"{program} does not just return a value")
@@ -59,51 +60,51 @@ def returned(scope: Scope, program: str, case: Case) -> tuple[str, bool]:
     return [*arguments, "None"][0], kind.lower().startswith(case)
 
 
-def assume(scope: Scope, pre: Given, program: str) -> Triple:
+def assume(scope: BaseScope, pre: Given, program: str) -> Triple:
     """{P} assume(Q) {P and Q}."""
     before = scope._ranges.assertion(pre)
     return _axiom(scope, before, program, before | condition(scope, program, "assume"))
 
 
-def assert_(scope: Scope, pre: Given, program: str) -> Triple:
+def assert_(scope: BaseScope, pre: Given, program: str) -> Triple:
     """{P and Q} assert_(Q) {P and Q}."""
     before = scope._ranges.assertion(pre) | condition(scope, program, "assert_")
     return _axiom(scope, before, program, before)
 
 
-def condition(scope: Scope, program: str, kind: str) -> Assertion:
+def condition(scope: BaseScope, program: str, kind: str) -> Assertion:
     [test] = arguments_of(scope, program, kind, 1)
     if structure.abstraction(test):
         test = structure.applied(scope._ranges, test, "s")
     return conjuncts(test)
 
 
-def any_of(scope: Scope, pre: Given, program: str) -> Triple:
+def any_of(scope: BaseScope, pre: Given, program: str) -> Triple:
     """{P} any_of(A) {P and r in A}."""
     before, [values] = scope._ranges.assertion(pre), arguments_of(scope, program, "any_of", 1)
     return _axiom(scope, before, program, before | {normal(f"r in ({values})")})
 
 
-def emit(scope: Scope, pre: Given, program: str) -> Triple:
+def emit(scope: BaseScope, pre: Given, program: str) -> Triple:
     """{P} emit(e) {P}."""
     require(structure.construct(scope._ranges, program)[0] == "emit", f"{program} is not an emit")
     return _axiom(scope, scope._ranges.assertion(pre), program, scope._ranges.assertion(pre))
 
 
-def update(scope: Scope, pre: Given, program: str) -> Triple:
+def update(scope: BaseScope, pre: Given, program: str) -> Triple:
     """{P} update(f) {some s1 has P(s1) and s == f(s1)}. It takes `update_any` too."""
     many = structure.construct(scope._ranges, program)[0] == "update_any"
     [function] = arguments_of(scope, program, "update_any" if many else "update", 1)
     return _strongest(scope, pre, program, f"s {'in' if many else '=='} ({function})(_s1)")
 
 
-def step(scope: Scope, pre: Given, program: str) -> Triple:
+def step(scope: BaseScope, pre: Given, program: str) -> Triple:
     """{P} step(f) {some s1 has P(s1) and (r, s) in f(s1)}."""
     [relation] = arguments_of(scope, program, "step", 1)
     return _strongest(scope, pre, program, f"(r, s) in ({relation})(_s1)")
 
 
-def _strongest(scope: Scope, pre: Given, program: str, relation: str) -> Triple:
+def _strongest(scope: BaseScope, pre: Given, program: str, relation: str) -> Triple:
     before = scope._ranges.assertion(pre)
     witness = some(scope, "s", "_s1", instance(before, s="_s1") | {relation})
     return _axiom(scope, before, program, frozenset({witness}))
@@ -280,7 +281,7 @@ def _invariant(
     follows(turn.post, instance(invariant, **next_values), "the body's postcondition")
 
 
-def _entry(scope: Scope, loop: str, pre: Assertion, variable: str, initial: str) -> Assertion:
+def _entry(scope: BaseScope, loop: str, pre: Assertion, variable: str, initial: str) -> Assertion:
     built(scope, pre, loop)
     side(scope, pre, scope._ranges.within(variable, initial), f"{variable} starts outside its range")
     return pre
@@ -294,7 +295,9 @@ def _exit(continuing: Triple, breaking: Triple, variables: list[str]) -> Asserti
     return post
 
 
-def induction_step(scope: Scope, pre: Given, functional: str, argument: str, result: str, post: Given) -> str:
+def induction_step(
+    scope: BaseScope, pre: Given, functional: str, argument: str, result: str, post: Given
+) -> str:
     """The program `F(w, a)` for the premise of `fix`. Its `w` does all that the hypothesis lets it do.
 
     `result` is a variable whose range holds the function's results.
@@ -318,7 +321,7 @@ def fix(premise: Triple, functional: str, argument: str, result: str) -> Triple:
     return established(scope, premise.pre, normal(f"lfix({functional})({argument})"), premise.post, None)
 
 
-def _axiom(scope: Scope, pre: Assertion, program: str, post: Assertion, case: Case = None) -> Triple:
+def _axiom(scope: BaseScope, pre: Assertion, program: str, post: Assertion, case: Case = None) -> Triple:
     safe = check(scope, pre, program, frozenset(), case, strict=False)
     require(bool(safe), f"{shown(program)} can fail: {safe.why}")
     return established(scope, pre, normal(program), post | safe.triple.post, case)

@@ -1,7 +1,7 @@
 """Checking a statement directly, on every case of a finite scope."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +9,9 @@ from ..errors import SpecError, blame_spec
 from ..oracle.machine import Search
 from ..oracle.traces import AllEvents, Paths, Trace
 from ..program import Break, Continue, Turn
-from .ranges import Ranges, Row, described
-from .terms import Assertion, free, normal, shown
-from .triple import WITHIN, Case, Obligation, established, statement
+from .ranges import BaseScope, Ranges, Row, described
+from .terms import WITHIN, Assertion, free, normal, shown
+from .triple import Case, Obligation, established, statement
 
 _BUDGET = 200_000
 _TURNS = {"continue": Continue, "break": Break}
@@ -20,16 +20,12 @@ _ASSERTION = "an assert_ fails"
 NO_CASE = "no case meets the precondition"
 
 
-class Scope:
+class Scope(BaseScope):
     """Variables with finite ranges. Assertions and programs are Python expressions over them, as strings.
 
     `bound` says in words what the ranges cover. `names` is what else the expressions may use, such as
     `globals()`. A range is an iterable, or a function of earlier variables that gives one. `s` is the state.
     """
-
-    def __init__(self, bound: str, names: Mapping[str, Any], /, **ranges: Any) -> None:
-        self._bound = bound
-        self._ranges = Ranges(names, ranges)
 
     def triple(self, pre: str, program: str, post: str, *, case: Case = None) -> Obligation:
         """`r` in `post` is the result. With a `case`, only such turns count, and `r` is their value."""
@@ -164,7 +160,7 @@ class _Run:
 
 
 def check(
-    scope: Scope, pre: Assertion, program: str | None, post: Assertion, case: Case, strict: bool = True
+    scope: BaseScope, pre: Assertion, program: str | None, post: Assertion, case: Case, strict: bool = True
 ) -> Obligation:
     """Unless `strict`, having no case is fine, and a precondition that raises is false.
 

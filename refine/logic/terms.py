@@ -10,6 +10,9 @@ from ..errors import SpecError
 Assertion = frozenset[str]
 """A conjunction of terms. `s` is the state, and in a postcondition `r` is the result."""
 
+WITHIN = "within_"
+"""Starts the name of the predicate "is in the range of this variable", which every scope has."""
+
 _COMPREHENSIONS = (ast.GeneratorExp, ast.ListComp, ast.SetComp, ast.DictComp)
 
 

@@ -1,18 +1,13 @@
 """What has been established, and the record of an attempt to establish something."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from .terms import Assertion, Refused, joined, shown
-
-if TYPE_CHECKING:
-    from .scope import Scope
+from .ranges import BaseScope
+from .terms import WITHIN, Assertion, Refused, joined, shown
 
 Case = Literal["continue", "break"] | None
 """Whether the program is followed by `continue_case` or `break_case`."""
-
-WITHIN = "within_"
-"""Starts the name of the predicate "is in the range of this variable", which every scope has."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -22,7 +17,7 @@ class Triple:
     With no program, it is the implication from `pre` to `post`.
     """
 
-    scope: "Scope"
+    scope: BaseScope
     pre: Assertion
     program: str | None
     post: Assertion
@@ -35,7 +30,7 @@ class Triple:
         return statement(self.pre, self.program, self.post, self.case)
 
 
-def established(scope: "Scope", pre: Assertion, program: str | None, post: Assertion, case: Case) -> Triple:
+def established(scope: BaseScope, pre: Assertion, program: str | None, post: Assertion, case: Case) -> Triple:
     """Only for the direct check and the rules."""
     triple = object.__new__(Triple)
     vars(triple).update(scope=scope, pre=pre, program=program, post=post, case=case)

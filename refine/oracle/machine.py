@@ -13,7 +13,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..errors import SpecError, blame_spec, line_of
-from ..plain import freeze
 from ..program.nodes import (
     FAIL,
     SKIP,
@@ -36,6 +35,7 @@ from ..program.nodes import (
     Then,
     Update,
 )
+from ..values.plain import freeze
 from . import replay
 from .traces import Trace
 

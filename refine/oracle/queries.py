@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..plain import freeze, same
 from ..program import Program
+from ..values.plain import freeze, same
+from ..values.showing import in_order
 from .machine import Search
 from .traces import Continuations, Matching, Recording
 
@@ -146,14 +147,6 @@ def diverge(program: Program[Any], events: Any, state: Any, observe: Events, bud
     after = Continuations(observe.channel, events[: matching.furthest], observe.picks)
     ends = {position for _, _, position in Search(budget, after).runs(program, state)}
     return Divergence(matching.furthest, in_order(after.next_events), matching.furthest in ends)
-
-
-def in_order(values: Any) -> tuple[Any, ...]:
-    values = list(values)
-    try:
-        return tuple(sorted(values))
-    except TypeError:
-        return tuple(sorted(values, key=repr))
 
 
 def hunt_error(program: Program[Any], state: Any, budget: int) -> Membership | None:

@@ -7,9 +7,9 @@ import inspect
 from typing import Any
 
 from ..errors import SpecError, line_of, relative
-from ..plain import Opaque, freeze, same, to_plain
 from ..program.nodes import AnyOf, Block, Do, Emit, Program, Ret, Turn
 from ..program.source import refuse_dropped_statements
+from ..values.plain import Opaque, freeze, same, to_plain
 
 _CARRIED = {Ret: "value", Emit: "event", AnyOf: "values", Do: "arguments"}
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..plain import freeze, same
+from ..values.plain import freeze, same
 
 
 class Trace:

@@ -1,4 +1,4 @@
-"""Reading the source of a spec's functions."""
+"""Binding the source of a spec's functions."""
 
 import ast
 import functools
@@ -69,3 +69,13 @@ def _is_program(node: ast.expr, names: Mapping[str, Any], depth: int) -> bool:
         and _is_program(inner.value, visible_names(callee), depth - 1)
         for inner in ast.walk(tree)
     )
+
+
+def required_names(function: Callable[..., Any]) -> list[str]:
+    """The positional parameters that have no default."""
+    try:
+        given = inspect.signature(function).parameters.values()
+    except ValueError:
+        return ["value"]
+    kinds = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    return [each.name for each in given if each.kind in kinds and each.default is each.empty]

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 import jinja2
 
-from .model import Report
+from ..run.model import Report
 from .text import printable, rows
 
 

@@ -1,25 +1,10 @@
 """Reports as JSON, format 1."""
 
 import json
-import math
 from typing import Any
 
-from ..oracle.queries import in_order
-from .model import Report
-
-
-def jsonable(value: Any) -> Any:
-    if isinstance(value, (set, frozenset)):
-        value = in_order(value)
-    if isinstance(value, (list, tuple)):
-        return [jsonable(item) for item in value]
-    if isinstance(value, dict):
-        return {str(key): jsonable(item) for key, item in value.items()}
-    if isinstance(value, bytes):
-        return {"hex": value.hex()}
-    if value is None or isinstance(value, (int, str)) or (isinstance(value, float) and math.isfinite(value)):
-        return value
-    return repr(value)
+from ..run.model import Report
+from ..values.showing import jsonable
 
 
 def document(**fields: Any) -> str:

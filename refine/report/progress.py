@@ -2,13 +2,10 @@
 
 import sys
 import time
-from typing import TYPE_CHECKING
 
-from .model import Counterexample
-from .text import printable
-
-if TYPE_CHECKING:
-    from ..plan import Plan
+from ..run.model import Counterexample, Report
+from ..run.plan import Plan
+from .text import describe, printable
 
 
 class LiveLine:
@@ -40,9 +37,9 @@ class LiveLine:
 
 
 class FuzzProgress:
-    def __init__(self, plan: "Plan", workers: int) -> None:
-        share = plan.share
-        shard = f", shard {share.shard + 1}/{share.shards}" * (share.shards > 1)
+    def __init__(self, plan: Plan, workers: int) -> None:
+        partition = plan.partition
+        shard = f", shard {partition.shard + 1}/{partition.shards}" * (partition.shards > 1)
         team = f"{workers} worker{'s' * (workers > 1)}{shard}"
         _log(f"fuzzing for {plan.seconds:g} s on {team}, seed {plan.seed}")
         self._line, self._started, self._next_log = LiveLine(), time.monotonic(), 2.0
@@ -56,6 +53,9 @@ class FuzzProgress:
 
     def found(self, spec: str, target: str, failure: Counterexample) -> None:
         _log(f"found a failure of {spec} in {target}" + f", saved as {failure.file}" * bool(failure.file))
+
+    def describe(self, report: Report) -> str:
+        return describe(report)
 
     def close(self) -> None:
         self._line.close()

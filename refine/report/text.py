@@ -1,41 +1,17 @@
 """Reports as plain text."""
 
-import json
-import re
 import shlex
-from typing import Any
 
-from .json_form import jsonable
-from .model import Report
+from ..run.model import Report
+from ..values.showing import show
 
 _WIDEST = 400
 _LAST_LINES = 10
-_REPEATS = re.compile(r"(.{1,6}?)\1{3,}", re.DOTALL)
 
 
 def printable(text: str) -> str:
     """Escape control characters, so that nothing from the code under test can drive the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
-
-
-def show(value: Any) -> str:
-    text = _compact(jsonable(value))
-    return text if len(text) <= _WIDEST else f"{text[:_WIDEST]}... ({len(text):,} characters)"
-
-
-def _compact(value: Any) -> str:
-    """JSON, but with long repetitions in a string written as in Python: "a" * 64 + "b"."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{json.dumps(key)}: {_compact(item)}" for key, item in value.items()) + "}"
-    if not isinstance(value, str):
-        return json.dumps(value)
-    parts, done = [], 0
-    for run in _REPEATS.finditer(value):
-        if len(run[0]) >= 16:
-            parts += [json.dumps(value[done : run.start()])] * (run.start() > done)
-            parts.append(f"{json.dumps(run[1])} * {len(run[0]) // len(run[1])}")
-            done = run.end()
-    return " + ".join(parts + [json.dumps(value[done:])] * (done < len(value) or not parts))
 
 
 def rows(report: Report) -> list[tuple[str, str]]:

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..inputs.domain import Call, Calling, Reading, Request
+from ..domains.strategies.domain import FromStrategy
 from . import python
 from .c.convention import Convention
 from .c.function import CFunction
+from .calling import Binding, Call, Calling, Request
 from .options import arranged
 
 
@@ -18,7 +19,6 @@ class Arguments(Calling):
     """Those that are not numbers."""
     known: frozenset[str]
     """The modules of the arguments' classes."""
-    typed: bool
 
     def call_python(self, function: Callable[..., Any], request: Request) -> Call:
         order = request.options.roles(self.names)
@@ -30,11 +30,11 @@ class Arguments(Calling):
             result = function(*arranged(given, order))
             return request.result(result, list(given.values()), python.MOST_ITEMS, self.known)
 
-        return Call(run, Reading(f"({', '.join(order)})", request.limits))
+        return Call(run, Binding(f"({', '.join(order)})", request.limits))
 
     def call_c(self, function: CFunction, request: Request) -> Call:
         convention = Convention(
-            function, self.names, self.sequences, request.returns, request.options, self.typed
+            function, self.names, self.sequences, request.returns, request.options, request.typed
         )
         function.shifts = convention.takes_bytes
 
@@ -43,4 +43,10 @@ class Arguments(Calling):
                 result, after = convention.call(list(input), memory)
             return request.result(result, after, python.MOST_ITEMS, self.known)
 
-        return Call(run, Reading(convention.reading, request.limits))
+        return Call(run, Binding(convention.reading, request.limits))
+
+
+def for_arguments(domain: FromStrategy) -> Arguments:
+    examples = domain.examples
+    sequences = [name for name in examples if not {*map(type, examples[name])} <= {bool, int, float}]
+    return Arguments(tuple(examples), tuple(sequences), domain.modules)

@@ -15,10 +15,10 @@ from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
 from ..errors import RefineError, SpecError, authors_frames, relative
-from ..inputs.domain import Call
-from ..plain import Endless
+from ..values.plain import Endless
 from .c.function import CFunction
 from .c.memory import Unfit, ffi, libc
+from .calling import Call
 from .outcome import Outcome
 from .probes import Probe
 

@@ -146,16 +146,6 @@ def abstracted(
         raise SpecError(f"{blame_spec(error, abstraction)}\n{where}") from None
 
 
-def required_names(function: Callable[..., Any]) -> list[str]:
-    """The positional parameters that have no default."""
-    try:
-        given = inspect.signature(function).parameters.values()
-    except ValueError:
-        return ["value"]
-    kinds = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
-    return [each.name for each in given if each.kind in kinds and each.default is each.empty]
-
-
 def parameters(function: Callable[..., Any], roles: tuple[str, ...]) -> tuple[list[str], list[Any]]:
     """The names and type hints of the parameters that will receive the spec's arguments."""
     if inspect.isclass(function):

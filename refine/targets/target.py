@@ -9,17 +9,25 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from ..domains.limits import Limits
+from ..domains.scripts.domain import Scripts
+from ..domains.strategies.domain import FromStrategy
 from ..errors import RefineError, relative, require_file
-from ..inputs.domain import Call, Calling, Limits, Request
 from . import lines, probes, python
+from .arguments import for_arguments
 from .c.build import sanitizer_runtime
 from .c.function import CFunction, Symbol, is_library, locate
+from .calling import Call, Calling, Request, calling_for
 from .launch import Fork, Sanitized
+from .objects import for_objects
 from .options import Options
 from .worker import InProcess, Worker
 
 Implementation = Callable[..., Any] | str
 """A function, or `file.py:name`, `package.module:name`, `file.c:name` or `library.so:name`."""
+
+calling_for.register(FromStrategy, for_arguments)
+calling_for.register(Scripts, for_objects)
 
 
 def is_source(location: str) -> bool:

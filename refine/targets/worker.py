@@ -17,8 +17,8 @@ from typing import Any
 import psutil
 
 from ..errors import RefineError
-from ..inputs.domain import Reading
 from .c import sanitizer
+from .calling import Binding
 from .child import CALLS, INDEX, PLACEMENT, Loader, run_batch
 from .launch import Fork, pickled, progress_record
 from .outcome import Outcome
@@ -30,7 +30,7 @@ _LEAKED_MEGABYTES = 256
 
 
 @dataclass(frozen=True)
-class Allowance:
+class CallBudget:
     """What one call may use."""
 
     seconds: float
@@ -51,14 +51,14 @@ class Worker:
         self._printed = b""
         self._pid = 0
 
-    def start(self) -> Reading:
+    def start(self) -> Binding:
         """Load the code in a fresh process."""
         self.stop()
         self._channel, theirs = multiprocessing.Pipe()
         with theirs:
             self._pid = self._launcher.start(self.load, theirs.fileno(), self._record, self._their_output)
-        reply = self._reply(Allowance(_LOADING_SECONDS, 8192))
-        if isinstance(reply, Reading):
+        reply = self._reply(CallBudget(_LOADING_SECONDS, 8192))
+        if isinstance(reply, Binding):
             self._first_megabytes, self._weighed_at = 0, 0.0
             return reply
         self.stop()
@@ -69,7 +69,7 @@ class Worker:
             f'`if __name__ == "__main__":`.\n{reply.output[-2000:]}'.rstrip()
         )
 
-    def run(self, inputs: list[Any], allowance: Allowance, traced: bool = False) -> list[Outcome]:
+    def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
         """Outcomes for the first of the inputs, and at least one."""
         if self._pid and self._has_leaked():
             self.stop()
@@ -78,7 +78,7 @@ class Worker:
         self._progress[INDEX] = self._progress[PLACEMENT] = 0
         with contextlib.suppress(OSError):  # If the worker is dead, the wait for its reply says how it died.
             self._channel.send_bytes(pickled((inputs, traced)))
-        reply = self._reply(allowance)
+        reply = self._reply(budget)
         if isinstance(reply, RefineError):
             self.stop()
             raise reply
@@ -87,13 +87,13 @@ class Worker:
         # The outcomes before the fatal one died with the worker, and one of them may be the first failure.
         fatal, outcomes = self._progress[INDEX], list[Outcome]()
         while len(outcomes) < fatal:
-            outcomes += self.run(inputs[len(outcomes) : fatal], allowance, traced)
+            outcomes += self.run(inputs[len(outcomes) : fatal], budget, traced)
         return [*outcomes, reply]
 
     def missed_lines(self) -> list[int]:
         """The lines that the present process never ran. It is the last thing that the process does."""
         self._channel.send(None)
-        reply = self._reply(Allowance(_LOADING_SECONDS))
+        reply = self._reply(CallBudget(_LOADING_SECONDS))
         if isinstance(reply, list):
             return reply
         raise reply if isinstance(reply, RefineError) else RefineError(f"--coverage failed:\n{reply.output}")
@@ -125,12 +125,12 @@ class Worker:
         self._first_megabytes = self._first_megabytes or megabytes
         return megabytes > self._first_megabytes + _LEAKED_MEGABYTES
 
-    def _reply(self, allowance: Allowance) -> Any:
+    def _reply(self, budget: CallBudget) -> Any:
         """The worker's next message, or an Outcome that says why none will come."""
         self._printed = b""
         self.watch()
         try:
-            overrun = self._watch(allowance)
+            overrun = self._watch(budget)
             if overrun is None:
                 return self._channel.recv()
             self.stop()
@@ -152,7 +152,7 @@ class Worker:
             "crash", detail=f"was killed by signal {-code} ({signal.strsignal(-code)})", output=output
         )
 
-    def _watch(self, allowance: Allowance) -> Outcome | None:
+    def _watch(self, budget: CallBudget) -> Outcome | None:
         """Wait for a reply. Time spent waiting for a core does not count, so a busy machine is no hang."""
         call, cpu_before, memory_before, asleep, looked = -1, 0.0, 0, 0.0, time.monotonic()
         while self._channel not in wait([self._channel, self._output], _POLL):
@@ -172,11 +172,11 @@ class Worker:
                 call, cpu_before, memory_before, asleep = self._progress[CALLS], cpu, memory, 0.0
             elif status not in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP):
                 asleep += _POLL
-            late, grown = cpu - cpu_before + asleep > allowance.seconds, memory - memory_before
-            if grown > allowance.megabytes / (8 if late else 1):
+            late, grown = cpu - cpu_before + asleep > budget.seconds, memory - memory_before
+            if grown > budget.megabytes / (8 if late else 1):
                 return Outcome("memory", detail=f"kept allocating, and was stopped at {grown} MB")
             if late:
-                return Outcome("timeout", detail=f"did not return within {allowance.seconds:g} s")
+                return Outcome("timeout", detail=f"did not return within {budget.seconds:g} s")
         self._drain()
         return None
 
@@ -196,12 +196,12 @@ class InProcess:
         self.load = load
         self.watch: Callable[[], None] = lambda: None
 
-    def start(self) -> Reading:
+    def start(self) -> Binding:
         with contextlib.redirect_stdout(sys.stderr):
             self._call, self._function = self.load()
         return self._call.reading
 
-    def run(self, inputs: list[Any], allowance: Allowance, traced: bool = False) -> list[Outcome]:
+    def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
         with contextlib.redirect_stdout(sys.stderr):
             return run_batch(
                 self._call, self._function, inputs, memoryview(bytearray(24)).cast("q"), None, here=True

@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from random import Random
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from refine.inputs.domain import Genes, Limits, edgy_size, ladder
-from refine.inputs.hints import Hints
+from refine.domains.constants import Constants
+from refine.domains.generator import FuzzBytes
+from refine.domains.limits import Limits
+from refine.domains.sizes import edgy_size, growing_sizes
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -53,11 +55,11 @@ def strategy(limits: Limits) -> "SearchStrategy[Any]":
     return st.integers(1, limits.at_most(8)).flatmap(on)
 
 
-def expressed(genes: Genes) -> tuple[Adjacency, int]:
-    """The first gene has a byte for each vertex beyond one. The bytes of the second are edges, in pairs."""
-    n, ends = len(genes[0]) + 1, genes[1]
+def from_bytes(fuzz_bytes: FuzzBytes) -> tuple[Adjacency, int]:
+    """The first string has a byte for each vertex beyond one. The bytes of the second are edges, in pairs."""
+    n, ends = len(fuzz_bytes[0]) + 1, fuzz_bytes[1]
     edges = ((u % n, v % n) for u, v in zip(ends[::2], ends[1::2], strict=False))
-    return rows_of(n, edges), genes[0][0] % n if genes[0] else 0
+    return rows_of(n, edges), fuzz_bytes[0][0] % n if fuzz_bytes[0] else 0
 
 
 def shaped(random: Random, limits: Limits) -> tuple[Adjacency, int]:
@@ -73,12 +75,12 @@ def shaped(random: Random, limits: Limits) -> tuple[Adjacency, int]:
     return graph, first if random.random() < 0.8 else random.randrange(n)
 
 
-def aimed(random: Random, limits: Limits, hints: Hints) -> Iterator[tuple[Adjacency, int]]:
+def aimed(random: Random, limits: Limits, constants: Constants) -> Iterator[tuple[Adjacency, int]]:
     """The deepest, the widest and a tangled graph, just past each likely threshold."""
     most = limits.size(_MOST_VERTICES)
-    thresholds = {*(2**k for k in range(3, 10)), *hints.numbers}
+    thresholds = {*(2**k for k in range(3, 10)), *constants.numbers}
     sizes = {size + 2 for size in thresholds if size + 2 <= limits.at_most(_MOST_VERTICES)}
-    for n in sorted({*sizes, limits.at_most(_MOST_VERTICES), *ladder(_MOST_VERTICES, most)}):
+    for n in sorted({*sizes, limits.at_most(_MOST_VERTICES), *growing_sizes(_MOST_VERTICES, most)}):
         for shape in (_SPARSE[0], _SPARSE[1], _SPARSE[4]):
             edges = shape(random, n)
             yield _labelled(random, n, edges)
@@ -114,3 +116,8 @@ def depths(graph: Adjacency, start: int) -> dict[int, int]:
 
 def unweighted(graph: Weighted) -> Adjacency:
     return tuple(tuple(v for v, _ in row) for row in graph)
+
+
+def work(input: Any) -> int:
+    """How many vertices and edges the input's graph has."""
+    return len(input[0]) + sum(map(len, input[0]))

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from refine.errors import RefineError
-from refine.inputs.domain import Call, Calling, Reading, Request
-from refine.plain import Opaque
 from refine.targets.c.function import CFunction
 from refine.targets.c.prototype import Parameter
+from refine.targets.calling import Binding, Call, Calling, Request
 from refine.targets.options import arranged
 from refine.targets.python import most_items, parameters
+from refine.values.plain import Opaque
 
 _WORDS = {
     "graph": {"graph", "g", "adj", "adjacency", "successors"},
@@ -100,7 +100,7 @@ class GraphCalling(Calling):
         text = f"({', '.join(order)}) as a {'list' if as_lists else 'dict'} of {row.__name__}s"
         text += " of (vertex, weight)" * self.weighted + "; vertex 7 is 'v7'" * labelled
         text += f"; {' or '.join(map(str, [*missing, None]))} is not found" * optional
-        return Call(run, Reading(text, request.limits))
+        return Call(run, Binding(text, request.limits))
 
     def call_c(self, function: CFunction, request: Request) -> Call:
         function.require_integers()
@@ -148,7 +148,7 @@ class GraphCalling(Calling):
         capacity = min(request.limits.capacity, function.returns.largest // (1 + pairs), *largest)
         text = f"{function.reading(order)}; returns how many vertices it wrote"
         text += ", two an edge" * pairs + "; 0 or -1 is not found" * optional
-        reading = Reading(text, replace(request.limits, capacity=capacity))
+        reading = Binding(text, replace(request.limits, capacity=capacity))
         return Call(lambda input: request.result(written(*input), input, most_items(len(input[0]))), reading)
 
 

@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
+from refine.domains.codec import Codec, fields
+from refine.domains.constants import Constants
+from refine.domains.generator import FuzzBytes
+from refine.domains.limits import Limits
+from refine.domains.picture import Picture
 from refine.errors import RefineError
-from refine.inputs.domain import Genes, Limits, fields
-from refine.inputs.hints import Hints
 from refine.oracle.queries import Divergence
-from refine.report.picture import Picture
 
-from . import drawing
+from . import cases, drawing
 from .cases import Adjacency
-from .conventions import GraphCalling
-from .domain import Graphs, fits, read_graph
+from .domain import GraphGenerator, Graphs, fits, read_graph
 
 
 def _acyclic(graph: Adjacency, start: int = 0) -> tuple[Adjacency]:
@@ -31,16 +32,14 @@ def _acyclic(graph: Adjacency, start: int = 0) -> tuple[Adjacency]:
     return (tuple(tuple(v for v in row if finished[v] < finished[u]) for u, row in enumerate(graph)),)
 
 
-class Dags(Graphs):
-    @property
-    def calling(self) -> GraphCalling:
-        return GraphCalling((), weighted=False)
+class DagGenerator(GraphGenerator):
+    """Graphs of the usual shapes, less the edges that close a cycle."""
 
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
         for n in range(1, limits.at_most(4) + 1):
             rows = [row for degree in range(n) for row in itertools.combinations(range(n), degree)]
             graphs = itertools.product(*([row for row in rows if u not in row] for u in range(n)))
-            dags = sorted((each for each in zip(graphs) if _acyclic(*each) == each), key=self.work)
+            dags = sorted((each for each in zip(graphs) if _acyclic(*each) == each), key=cases.work)
             yield f"every acyclic edge set on up to {n} vertices", iter(dags)
 
     def drawn(self, seed: int, limits: Limits) -> list[Any]:
@@ -49,15 +48,14 @@ class Dags(Graphs):
     def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
         return itertools.starmap(_acyclic, super().shaped(random, limits))
 
-    def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
-        return itertools.starmap(_acyclic, super().aimed(random, limits, hints))
+    def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
+        return itertools.starmap(_acyclic, super().aimed(random, limits, constants))
 
-    def express(self, genes: Genes, limits: Limits) -> Any:
-        return _acyclic(*super().express(genes, limits))
+    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Any:
+        return _acyclic(*super().from_bytes(fuzz_bytes, limits))
 
-    def admits(self, input: Any, limits: Limits) -> bool:
-        return fits(input[0], limits)
 
+class DagCodec(Codec):
     def from_json(self, data: Any, limits: Limits) -> Any:
         graph = read_graph(fields(data, ("graph",), '{"graph": [[1, 2], [2], []]}')[0], limits)
         for u, (row, kept) in enumerate(zip(graph, _acyclic(graph)[0], strict=True)):
@@ -68,7 +66,15 @@ class Dags(Graphs):
     def to_json(self, input: Any, limits: Limits) -> Any:
         return {"graph": list(map(list, input[0]))}
 
-    def draw(
+
+class Dags(Graphs):
+    generator = DagGenerator()
+    codec = DagCodec()
+
+    def admits(self, input: Any, limits: Limits) -> bool:
+        return fits(input[0], limits)
+
+    def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
     ) -> Picture | None:
         sources = set(range(len(input[0]))).difference(*input[0])

@@ -1,34 +1,29 @@
 """An input is (graph, start), where graph[u] lists the successors of vertex u."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from random import Random
 from typing import TYPE_CHECKING, Any
 
+from refine.domains.codec import Codec, fields
+from refine.domains.constants import Constants
+from refine.domains.domain import Domain
+from refine.domains.generator import FuzzBytes, Generator
+from refine.domains.limits import Limits
+from refine.domains.shrinking import descend
+from refine.domains.strategies.examples import examples
 from refine.errors import RefineError
-from refine.inputs.domain import Domain, Genes, Limits, fields
-from refine.inputs.hints import Hints
-from refine.inputs.shrink import descend
-from refine.inputs.strategies import examples
 
 from . import cases, drawing, shrinking
-from .conventions import GraphCalling
 
 if TYPE_CHECKING:
+    from refine.domains.picture import Picture
     from refine.oracle.queries import Divergence
-    from refine.report.picture import Picture
 
 _MOST_PATHS = 400
 
 
-@dataclass(frozen=True)
-class Graphs(Domain):
-    few_paths: bool = False
-    """Generate only graphs with few simple paths from the start: hidden choices may try them all."""
-
-    @property
-    def calling(self) -> GraphCalling:
-        return GraphCalling(("start",), weighted=False)
+class GraphGenerator(Generator):
+    """Graphs with a start vertex."""
 
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
         return cases.small(limits)
@@ -40,24 +35,14 @@ class Graphs(Domain):
         while True:
             yield cases.shaped(random, limits)
 
-    def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
-        return cases.aimed(random, limits, hints)
+    def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
+        return cases.aimed(random, limits, constants)
 
-    def express(self, genes: Genes, limits: Limits) -> Any:
-        return cases.expressed(genes)
+    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Any:
+        return cases.from_bytes(fuzz_bytes)
 
-    def size(self, input: Any) -> int:
-        return len(input[0])
 
-    def work(self, input: Any) -> int:
-        return len(input[0]) + sum(map(len, input[0]))
-
-    def admits(self, input: Any, limits: Limits) -> bool:
-        return fits(input[0], limits) and not (self.few_paths and _has_many_paths(*input))
-
-    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
-        return descend(input, [shrinking.simpler_unweighted], shrinking.rank, fails)
-
+class GraphCodec(Codec):
     def from_json(self, data: Any, limits: Limits) -> Any:
         graph, start = fields(data, ("graph", "start"), '{"graph": [[1, 2], [2], []], "start": 0}')
         return read_graph(graph, limits, start=start), start
@@ -65,7 +50,28 @@ class Graphs(Domain):
     def to_json(self, input: Any, limits: Limits) -> Any:
         return {"graph": list(map(list, input[0])), "start": input[1]}
 
-    def draw(
+
+class Graphs(Domain):
+    generator: Generator = GraphGenerator()
+    codec: Codec = GraphCodec()
+
+    def __init__(self, few_paths: bool = False) -> None:
+        """With `few_paths`, a graph has few simple paths from the start: hidden choices may try them all."""
+        self.few_paths = few_paths
+
+    def size(self, input: Any) -> int:
+        return len(input[0])
+
+    def work(self, input: Any) -> int:
+        return cases.work(input)
+
+    def admits(self, input: Any, limits: Limits) -> bool:
+        return fits(input[0], limits) and not (self.few_paths and _has_many_paths(*input))
+
+    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
+        return descend(input, [shrinking.simpler_unweighted], shrinking.rank, fails)
+
+    def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
     ) -> "Picture | None":
         return drawing.draw(

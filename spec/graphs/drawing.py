@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from typing import Any
 
+from refine.domains.picture import Arrow, Mark, Picture, Tone
 from refine.oracle.queries import Divergence
-from refine.report.picture import Arrow, Mark, Picture, Tone
 
 from .cases import Adjacency, depths
 

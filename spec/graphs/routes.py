@@ -5,17 +5,18 @@ from collections.abc import Callable, Iterator
 from random import Random
 from typing import Any
 
+from refine.domains.codec import Codec, fields
+from refine.domains.constants import Constants
+from refine.domains.generator import FuzzBytes
+from refine.domains.limits import Limits
+from refine.domains.picture import Picture
+from refine.domains.shrinking import descend
 from refine.errors import RefineError
-from refine.inputs.domain import Genes, Limits, fields
-from refine.inputs.hints import Hints
-from refine.inputs.shrink import descend
 from refine.oracle.queries import Divergence
-from refine.report.picture import Picture
 
-from . import drawing, shrinking
+from . import cases, drawing, shrinking
 from .cases import Adjacency, Weighted, depths, rows_of, unweighted
-from .conventions import GraphCalling
-from .domain import Graphs, fits, read_graph
+from .domain import GraphGenerator, Graphs, fits, read_graph
 
 _HEAVIEST = 10**8
 """For a graph's total weight, so that code may add two distances in an int, or call 10**9 infinite."""
@@ -34,10 +35,8 @@ def _weight(graph: Weighted) -> int:
     return sum(weight for row in graph for _, weight in row)
 
 
-class Routes(Graphs):
-    @property
-    def calling(self) -> GraphCalling:
-        return GraphCalling(("start", "goal"), weighted=True)
+class RouteGenerator(GraphGenerator):
+    """Graphs of the usual shapes, with weights and a goal."""
 
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
         for n in range(1, limits.at_most(3) + 1):
@@ -49,7 +48,7 @@ class Routes(Graphs):
                 ]
                 for u in range(n)
             ]
-            inputs = sorted(((graph, 0, n - 1) for graph in itertools.product(*rows)), key=self.work)
+            inputs = sorted(((graph, 0, n - 1) for graph in itertools.product(*rows)), key=cases.work)
             yield (
                 f"every loopless graph on up to {n} vertices with weights to 2, from first to last",
                 iter(inputs),
@@ -62,28 +61,18 @@ class Routes(Graphs):
     def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
         return (_route(random, *each) for each in super().shaped(random, limits))
 
-    def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
-        return (_route(random, *each) for each in super().aimed(random, limits, hints))
+    def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
+        return (_route(random, *each) for each in super().aimed(random, limits, constants))
 
-    def express(self, genes: Genes, limits: Limits) -> Any:
+    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Any:
         """As for any graph, but with a third byte for each edge, its weight."""
-        n, data = len(genes[0]) + 1, genes[1]
+        n, data = len(fuzz_bytes[0]) + 1, fuzz_bytes[1]
         triples = zip(data[::3], data[1::3], data[2::3], strict=False)
-        start, goal = (genes[0] + b"\0\0")[:2]
+        start, goal = (fuzz_bytes[0] + b"\0\0")[:2]
         return rows_of(n, ((u % n, (v % n, weight)) for u, v, weight in triples)), start % n, goal % n
 
-    def traits(self, input: Any, result: Any) -> list[str]:
-        return ["there was a path"] * bool(result)
 
-    def admits(self, input: Any, limits: Limits) -> bool:
-        return fits(input[0], limits) and _weight(input[0]) <= min(_HEAVIEST, limits.capacity // 2)
-
-    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
-        def rank(input: Any) -> tuple[Any, ...]:
-            return self.work(input), _weight(input[0]), shrinking.rank(input)
-
-        return descend(input, [shrinking.simpler], rank, fails)
-
+class RouteCodec(Codec):
     def from_json(self, data: Any, limits: Limits) -> Any:
         example = '{"graph": [[[1, 5]], []], "start": 0, "goal": 1}'
         graph, start, goal = fields(data, ("graph", "start", "goal"), example)
@@ -101,7 +90,24 @@ class Routes(Graphs):
     def to_json(self, input: Any, limits: Limits) -> Any:
         return {"graph": [list(map(list, row)) for row in input[0]], "start": input[1], "goal": input[2]}
 
-    def draw(
+
+class Routes(Graphs):
+    generator = RouteGenerator()
+    codec = RouteCodec()
+
+    def traits(self, input: Any, result: Any) -> list[str]:
+        return ["there was a path"] * bool(result)
+
+    def admits(self, input: Any, limits: Limits) -> bool:
+        return fits(input[0], limits) and _weight(input[0]) <= min(_HEAVIEST, limits.capacity // 2)
+
+    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
+        def rank(input: Any) -> tuple[Any, ...]:
+            return self.work(input), _weight(input[0]), shrinking.rank(input)
+
+        return descend(input, [shrinking.simpler], rank, fails)
+
+    def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
     ) -> Picture | None:
         graph, start, goal = input

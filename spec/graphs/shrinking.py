@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from refine.inputs.shrink import cuts
+from refine.domains.shrinking import cuts
 
 from .cases import depths, rows_of, unweighted
 

@@ -4,8 +4,9 @@ import itertools
 from collections.abc import Iterator
 from random import Random
 
-from refine.inputs.domain import Limits, ladder
-from refine.inputs.hints import Hints
+from refine.domains.constants import Constants
+from refine.domains.limits import Limits
+from refine.domains.sizes import growing_sizes
 
 from .cases import letters, spoiled, word
 
@@ -16,39 +17,42 @@ _USUAL_BASES = (2, 10, 26, 31, 33, 101, 128, 131, 256, 257)
 Search = tuple[str, str]
 
 
-def searches(random: Random, limits: Limits, hints: Hints) -> Iterator[Search]:
+def searches(random: Random, limits: Limits, constants: Constants) -> Iterator[Search]:
     alphabet = letters(limits)
     a, b = alphabet[0], alphabet[:2][-1]
-    codes = [chr(number) for number in hints.numbers if 0xFF < number < 0xD800]
-    for special in (*alphabet, *hints.strings, *codes):
+    codes = [chr(number) for number in constants.numbers if 0xFF < number < 0xD800]
+    for special in (*alphabet, *constants.strings, *codes):
         plain, padding = word(random, a + b, random.randint(1, 3)), a * random.randint(7, 40)
         yield plain + special + plain, plain
         yield padding + special + b + padding, special + b
         yield padding + special, special
         yield special * 2 + plain, special + plain
         yield plain + b + plain, plain + special + plain
-    for text, pattern in _collisions(hints, a, b):
+    for text, pattern in _collisions(constants, a, b):
         yield b + text + b, pattern
     powers = [2**k for k in range(3, 13)]
     most = limits.size(_LONGEST)
-    for size in sorted({*powers, *(number for number in hints.numbers if number < min(most, 20_000))}):
+    for size in sorted({*powers, *(number for number in constants.numbers if number < min(most, 20_000))}):
         for length in range(size - 1, size + 3):
             yield from _of_length(
                 random, limits, length, a, b, long_pattern=length <= _LONGEST_PATTERN or size not in powers
             )
-    for length in ladder(4200, most):
+    for length in growing_sizes(4200, most):
         yield from itertools.islice(_of_length(random, limits, length, a, b, long_pattern=False), 1)
 
 
-def patterns(random: Random, limits: Limits, hints: Hints) -> Iterator[tuple[str]]:
+def patterns(random: Random, limits: Limits, constants: Constants) -> Iterator[tuple[str]]:
     alphabet = letters(limits)
     a, b = alphabet[0], alphabet[:2][-1]
-    for special in (*alphabet, *hints.strings):
+    for special in (*alphabet, *constants.strings):
         yield (special + a + special * 2 + a + special + b,)
     most = limits.size(_LONGEST_PATTERN)
-    sizes = {*(2**k for k in range(3, 11)), *(number for number in hints.numbers if number < most)}
+    sizes = {*(2**k for k in range(3, 11)), *(number for number in constants.numbers if number < most)}
     for length in sorted(
-        {*(size + extra for size in sizes for extra in (0, 1, 2)), *ladder(_LONGEST_PATTERN // 2, most)}
+        {
+            *(size + extra for size in sizes for extra in (0, 1, 2)),
+            *growing_sizes(_LONGEST_PATTERN // 2, most),
+        }
     ):
         yield (a * (length - 1) + b,)
         yield (spoiled(random, word(random, a + b, length), a + b, limits),)
@@ -67,16 +71,16 @@ def _of_length(
             yield a + spoiled(random, pattern, a + b, limits) + a, pattern
 
 
-def _collisions(hints: Hints, a: str, b: str) -> Iterator[Search]:
+def _collisions(constants: Constants, a: str, b: str) -> Iterator[Search]:
     """Different words with the same polynomial hash."""
     for _ in range(
         11
     ):  # A Thue-Morse word and its complement collide modulo a power of two, in any odd base.
         a, b = a + b, b + a
         yield a, b
-    bases = [*_USUAL_BASES, *(number for number in hints.numbers if number <= 500)]
+    bases = [*_USUAL_BASES, *(number for number in constants.numbers if number <= 500)]
     moduli = [
-        number + extra for number in hints.numbers if number > 500 for extra in (0, 1) if number < 2**70
+        number + extra for number in constants.numbers if number > 500 for extra in (0, 1) if number < 2**70
     ]
     for base in dict.fromkeys(bases):
         # Two words collide if their difference, read as digits, is 0 or the modulus.

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.inputs.domain import Limits, edgy_size
+from refine.domains.limits import Limits
+from refine.domains.sizes import edgy_size
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

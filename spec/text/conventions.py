@@ -4,19 +4,30 @@ import re
 import typing
 from collections import abc
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from refine.errors import RefineError
-from refine.inputs.domain import Call, Reading, Request
-from refine.plain import Opaque
 from refine.targets.c.function import CFunction
+from refine.targets.calling import Binding, Call, Calling, Request
 from refine.targets.options import arranged
 from refine.targets.python import most_items, parameters
+from refine.values.plain import Opaque
 
 _TEXT_WORDS = {"text", "txt", "haystack", "hay", "h", "hs", "big", "data", "buf", "buffer"}
 _PATTERN_WORDS = {"pattern", "patn", "pat", "p", "needle", "sub", "substr", "substring", "little", "query"}
 _TAKES_STR = (str, Any, object, abc.Sequence, abc.Iterable)
+
+
+@dataclass(frozen=True)
+class TextCalling(Calling):
+    roles: tuple[str, ...]
+
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+        return _call_python(function, self.roles, request)
+
+    def call_c(self, function: CFunction, request: Request) -> Call:
+        return _call_c(function, self.roles, request)
 
 
 def _leaning(name: str) -> int:
@@ -55,7 +66,7 @@ def _not_found(request: Request) -> Callable[[tuple[str, ...]], Any]:
     return lambda input: value
 
 
-def python(function: Callable[..., Any], roles: tuple[str, ...], request: Request) -> Call:
+def _call_python(function: Callable[..., Any], roles: tuple[str, ...], request: Request) -> Call:
     options = request.options
     order = options.roles(roles)
     names, hints = parameters(function, tuple(order or roles))
@@ -83,7 +94,7 @@ def python(function: Callable[..., Any], roles: tuple[str, ...], request: Reques
 
     text = f"({', '.join(order)}) as {(binary or str).__name__}"
     text += f"; {options.not_found or -1} or None is not found" if gives_index else ""
-    return Call(run, Reading(text, replace(request.limits, as_bytes=bool(binary)), _swapped(order)))
+    return Call(run, Binding(text, replace(request.limits, as_bytes=bool(binary)), _swapped(order)))
 
 
 def _c_roles(function: CFunction, roles: tuple[str, ...], writes: bool) -> list[str] | None:
@@ -108,7 +119,7 @@ def _c_roles(function: CFunction, roles: tuple[str, ...], writes: bool) -> list[
     return [role_of[each] for each in given] + ["out"] * writes
 
 
-def c(function: CFunction, roles: tuple[str, ...], request: Request) -> Call:
+def _call_c(function: CFunction, roles: tuple[str, ...], request: Request) -> Call:
     function.require_integers()
     returns, writes = request.returns, request.returns == list[int]
     counts, pointers = writes and len(roles) == 2, [*roles, *["out"] * writes]
@@ -159,5 +170,5 @@ def c(function: CFunction, roles: tuple[str, ...], request: Request) -> Call:
         integers.append(function.returns)
     capacity = min([request.limits.capacity, *(each.largest - counts for each in integers)])
     limits = replace(request.limits, as_bytes=True, allows_nul=not any(terminated), capacity=capacity)
-    reading = Reading(text, limits, _swapped(order))
+    reading = Binding(text, limits, _swapped(order))
     return Call(lambda input: request.result(run(input), input, most_items(len(input[0]))), reading)

@@ -5,32 +5,27 @@ from dataclasses import dataclass
 from random import Random
 from typing import TYPE_CHECKING, Any
 
+from refine.domains.codec import Codec, fields
+from refine.domains.constants import Constants
+from refine.domains.domain import Domain
+from refine.domains.generator import FuzzBytes, Generator
+from refine.domains.limits import Limits
+from refine.domains.shrinking import descend
+from refine.domains.strategies.examples import examples
 from refine.errors import RefineError
-from refine.inputs.domain import Call, Calling, Domain, Genes, Limits, Request, fields
-from refine.inputs.hints import Hints
-from refine.inputs.shrink import descend
-from refine.inputs.strategies import examples
 
-from . import aimed, cases, conventions, drawing, shrinking
+from . import aimed, cases, drawing, shrinking
 
 if TYPE_CHECKING:
+    from refine.domains.picture import Picture
     from refine.oracle.queries import Divergence
-    from refine.report.picture import Picture
-    from refine.targets.c.function import CFunction
 
 
 @dataclass(frozen=True)
-class Text(Domain, Calling):
+class TextGenerator(Generator):
+    """Searches, or lone patterns."""
+
     has_text: bool
-    empty_pattern: bool
-
-    @property
-    def _names(self) -> tuple[str, ...]:
-        return ("text", "pattern") if self.has_text else ("pattern",)
-
-    @property
-    def calling(self) -> Calling:
-        return self
 
     def _input(self, pair: tuple[str, str]) -> tuple[str, ...]:
         return pair if self.has_text else pair[1:]
@@ -45,12 +40,47 @@ class Text(Domain, Calling):
         while True:
             yield cases.search(random, limits) if self.has_text else (cases.lone_pattern(random, limits),)
 
-    def aimed(self, random: Random, limits: Limits, hints: Hints) -> Iterator[Any]:
-        return (aimed.searches if self.has_text else aimed.patterns)(random, limits, hints)
+    def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
+        return (aimed.searches if self.has_text else aimed.patterns)(random, limits, constants)
 
-    def express(self, genes: Genes, limits: Limits) -> Any:
-        pattern, text = genes
+    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Any:
+        pattern, text = fuzz_bytes
         return self._input((cases.spelled(text, limits), cases.spelled(pattern, limits)))
+
+
+@dataclass(frozen=True)
+class TextCodec(Codec):
+    names: tuple[str, ...]
+    empty_pattern: bool
+
+    def from_json(self, data: Any, limits: Limits) -> Any:
+        example = '{"text": "abab", "pattern": "ba"}' if "text" in self.names else '{"pattern": "abab"}'
+        values = fields(data, self.names, example)
+        as_bytes = limits.as_bytes or any(isinstance(value, dict) for value in values)
+        input = tuple(_read(name, value, as_bytes) for name, value in zip(self.names, values, strict=True))
+        if not input[-1] and not self.empty_pattern:
+            raise RefineError("the pattern is empty, and this spec needs one. Give at least one character.")
+        if not limits.allows_nul and "\0" in "".join(input):
+            raise RefineError("this implementation takes NUL-terminated text. Give an input without NUL.")
+        if max(map(len, input)) > limits.capacity:
+            raise RefineError(
+                f"this implementation's types hold lengths up to {limits.capacity}. Shorten the input."
+            )
+        return input
+
+    def to_json(self, input: Any, limits: Limits) -> Any:
+        as_hex = limits.as_bytes and not all(part.isascii() and part.isprintable() for part in input)
+        return {
+            name: {"hex": part.encode("latin-1").hex()} if as_hex else part
+            for name, part in zip(self.names, input, strict=True)
+        }
+
+
+class Text(Domain):
+    def __init__(self, has_text: bool, empty_pattern: bool) -> None:
+        self.has_text, self.empty_pattern = has_text, empty_pattern
+        self.names = ("text", "pattern") if has_text else ("pattern",)
+        self.generator, self.codec = TextGenerator(has_text), TextCodec(self.names, empty_pattern)
 
     def size(self, input: Any) -> int:
         return len(input[0])
@@ -73,42 +103,16 @@ class Text(Domain, Calling):
 
     def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
         def simpler(input: Any) -> Iterator[Any]:
-            return map(self._input, shrinking.simpler(input[0] if self.has_text else "", input[-1]))
+            if self.has_text:
+                return shrinking.simpler(*input)
+            return ((pattern,) for _, pattern in shrinking.simpler("", *input))
 
         return descend(input, [simpler], shrinking.rank, fails)
 
-    def from_json(self, data: Any, limits: Limits) -> Any:
-        example = '{"text": "abab", "pattern": "ba"}' if self.has_text else '{"pattern": "abab"}'
-        values = fields(data, self._names, example)
-        as_bytes = limits.as_bytes or any(isinstance(value, dict) for value in values)
-        input = tuple(_read(name, value, as_bytes) for name, value in zip(self._names, values, strict=True))
-        if not input[-1] and not self.empty_pattern:
-            raise RefineError("the pattern is empty, and this spec needs one. Give at least one character.")
-        if not limits.allows_nul and "\0" in "".join(input):
-            raise RefineError("this implementation takes NUL-terminated text. Give an input without NUL.")
-        if max(map(len, input)) > limits.capacity:
-            raise RefineError(
-                f"this implementation's types hold lengths up to {limits.capacity}. Shorten the input."
-            )
-        return input
-
-    def to_json(self, input: Any, limits: Limits) -> Any:
-        as_hex = limits.as_bytes and not all(part.isascii() and part.isprintable() for part in input)
-        return {
-            name: {"hex": part.encode("latin-1").hex()} if as_hex else part
-            for name, part in zip(self._names, input, strict=True)
-        }
-
-    def draw(
+    def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
     ) -> "Picture | None":
         return drawing.draw(input[0], input[1], result, allowed) if self.has_text else None
-
-    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
-        return conventions.python(function, self._names, request)
-
-    def call_c(self, function: "CFunction", request: Request) -> Call:
-        return conventions.c(function, self._names, request)
 
 
 def _read(name: str, value: Any, as_bytes: bool) -> str:

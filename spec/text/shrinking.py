@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 
-from refine.inputs.shrink import cuts
+from refine.domains.shrinking import cuts
 
 _LETTERS_FIRST = {code: (code - ord("a")) % 128 for code in range(128)}
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...errors import RefineError, SpecError
-from ...plain import Opaque
+from ...values.plain import Opaque
 from ..options import Options, arranged
 from .function import CFunction
 from .memory import Memory, Unfit, ffi, is_unwritten

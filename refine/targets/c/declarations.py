@@ -1,4 +1,4 @@
-"""Reading a prototype: from debug information, where the compiler has resolved every type, or from text."""
+"""Binding a prototype: from debug information, where the compiler has resolved every type, or from text."""
 
 import io
 import re

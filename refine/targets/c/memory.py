@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from cffi import FFI
 
-from ...plain import Opaque
+from ...values.plain import Opaque
 from .prototype import CType
 
 ffi = FFI()

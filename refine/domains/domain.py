@@ -1,0 +1,51 @@
+"""A kind of input."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from ..oracle.queries import Divergence
+from .codec import Codec
+from .generator import Generator
+from .limits import Limits
+from .picture import Picture
+
+
+class Domain(ABC):
+    """Says what an input is and how large it is. Its `generator` makes inputs, and its `codec` stores them.
+
+    An input is hashable, never changes, and unpacks into the spec's arguments.
+    """
+
+    generator: Generator
+    codec: Codec
+    expected_traits: Sequence[str] = ()
+    """Those that some case must have for a pass."""
+    cost_is_known = True
+    """Whether the spec is known to be quick on large inputs, and code can be expected to be."""
+
+    @abstractmethod
+    def size(self, input: Any) -> int:
+        """What `--max-size` bounds."""
+
+    @abstractmethod
+    def work(self, input: Any) -> int:
+        """About how many elements the input has in all."""
+
+    def admits(self, input: Any, limits: Limits) -> bool:
+        """Whether a generated or shrunk input lies in the domain and within the limits."""
+        return self.size(input) <= limits.size(limits.capacity)
+
+    def traits(self, input: Any, result: Any) -> Iterable[str]:
+        """What is true of this case, and worth counting in the report of a pass."""
+        return ()
+
+    @abstractmethod
+    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
+        """The simplest input found for which `fails` held, or else the input itself."""
+
+    def picture(
+        self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
+    ) -> Picture | None:
+        """A drawing of a failure, for the HTML report."""
+        return None

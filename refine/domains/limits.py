@@ -1,0 +1,34 @@
+"""Bounds on the inputs of one check."""
+
+from dataclasses import dataclass
+
+from ..errors import RefineError
+
+_LARGEST_SIZE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Which inputs may be generated: the user's wishes, narrowed to what the implementation can take."""
+
+    max_size: int | None = None
+    alphabet: str | None = None
+    capacity: int = 2**31 - 1
+    """The largest length or count that the implementation's integer types hold."""
+    as_bytes: bool = False
+    allows_nul: bool = True
+
+    def __post_init__(self) -> None:
+        if self.max_size is not None and not 1 <= self.max_size <= _LARGEST_SIZE:
+            raise RefineError(f"the maximum size is {self.max_size}. Choose one from 1 to {_LARGEST_SIZE:,}.")
+        if self.alphabet is not None and not self.alphabet.strip("\0"):
+            raise RefineError("the alphabet is empty. Give its characters, such as abc.")
+
+    def or_else(self, other: "Limits") -> "Limits":
+        return Limits(self.max_size or other.max_size, self.alphabet or other.alphabet)
+
+    def at_most(self, size: int) -> int:
+        return min(size, self.size(size))
+
+    def size(self, default: int) -> int:
+        return min(default if self.max_size is None else self.max_size, self.capacity)

@@ -1,0 +1,57 @@
+"""The domain of an object's spec."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from ..domain import Domain
+from ..limits import Limits
+from ..shrinking import descend
+from .codec import ScriptCodec
+from .generator import ScriptGenerator
+from .growing import Strategies
+from .inputs import ScriptMaker
+from .model import Model
+from .script import SKIPPED, Script, Step
+from .shrinking import plainer, shorter
+
+
+class Scripts(Domain):
+    def __init__(self, model: Model, strategies: Strategies) -> None:
+        self.model, self._maker = model, ScriptMaker(model, strategies)
+        self.generator, self.codec = ScriptGenerator(self._maker), ScriptCodec(self._maker)
+        self.expected_traits = [f"{name} ran" for name in model.methods]
+
+    @property
+    def examples(self) -> dict[str, dict[str, list[Any]]]:
+        """By operation and parameter, some of its values."""
+        return self._maker.examples
+
+    @property
+    def modules(self) -> frozenset[str]:
+        """Those that define the classes of the arguments."""
+        return frozenset[str]().union(
+            *(shape.modules for each in self._maker.shapes.values() for shape in each)
+        )
+
+    def size(self, input: Script) -> int:
+        return len(input.steps)
+
+    def work(self, input: Script) -> int:
+        return 30 + 7 * len(input.steps)
+
+    def admits(self, input: Script, limits: Limits) -> bool:
+        return bool(input.steps) and super().admits(input, limits)
+
+    def traits(self, input: Script, result: Any) -> set[str]:
+        return {
+            f"{step.operation} ran" for step, each in zip(input.steps, result, strict=True) if each != SKIPPED
+        }
+
+    def shrink(self, input: Script, fails: Callable[[Any], bool]) -> Any:
+        def rank(script: Script) -> Any:
+            return len(script.steps), len(script.text), script.text
+
+        def by(change: Callable[..., Iterable[list[Step]]]) -> Callable[[Script], Iterable[Script]]:
+            return lambda script: map(self._maker.script, change(script.steps, self._maker.examples))
+
+        return descend(input, [by(shorter), by(plainer)], rank, fails)

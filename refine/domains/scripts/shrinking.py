@@ -1,0 +1,74 @@
+"""Steps towards a shorter script, with plainer arguments."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from ...values.showing import in_order
+from ..shrinking import cuts
+from .script import Earlier, Step
+
+Place = tuple[int, int]
+"""A step's index, and an argument's position."""
+
+
+Parameters = Mapping[str, Mapping[str, list[Any]]]
+"""By operation and parameter, the values that may stand in, the simplest first."""
+
+
+def shorter(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step]]:
+    for start, end in cuts(len(steps)):
+        yield _without(steps, range(start, end))
+    for _, held in _by_name(steps, parameters):
+        for value in _distinct(held):
+            yield _without(steps, {index for (index, _), each in held.items() if repr(each) == repr(value)})
+    for pair in itertools.combinations(range(len(steps)), 2) if len(steps) <= 32 else ():
+        yield _without(steps, pair)
+
+
+def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step]]:
+    named = _by_name(steps, parameters)
+    for pool, held in named:
+        used = _distinct(held)
+        if len(pool) >= len(used):  # Rename all at once: in order of appearance, or else keeping their order.
+            simplest = pool[: len(used)]
+            for old, new in ((used, simplest), (in_order(used), in_order(simplest))):
+                renamed = dict(zip(map(repr, old), new, strict=True))
+                yield _with(steps, {place: renamed[repr(value)] for place, value in held.items()})
+    for pool, held in named if len(steps) <= 60 else ():
+        for old, new in itertools.product(_distinct(held), pool[:4]):
+            yield _with(steps, {place: new for place, value in held.items() if repr(value) == repr(old)})
+        for place, new in itertools.product(held, pool[:2]):
+            yield _with(steps, {place: new})
+
+
+def _by_name(steps: Sequence[Step], parameters: Parameters) -> list[tuple[list[Any], dict[Place, Any]]]:
+    """Parameters of one name, such as the key of a put and of a get, change together."""
+    named: dict[str, tuple[list[Any], dict[Place, Any]]] = {}
+    for index, (operation, arguments) in enumerate(steps):
+        for at, (name, pool) in enumerate(parameters[operation].items()):
+            if type(arguments[at]) is not Earlier:
+                named.setdefault(name, (pool, {}))[1][index, at] = arguments[at]
+    return list(named.values())
+
+
+def _distinct(held: Mapping[Place, Any]) -> list[Any]:
+    return list({repr(value): value for value in held.values()}.values())
+
+
+def _without(steps: Sequence[Step], removed: Iterable[int]) -> list[Step]:
+    """Steps that use the result of a removed one go too."""
+    gone, kept, moved = set(removed), list[Step](), dict[int, int]()
+    for index, (operation, arguments) in enumerate(steps):
+        if index not in gone and all(each.step in moved for each in arguments if type(each) is Earlier):
+            moved[index] = len(kept)
+            renumbered = (Earlier(moved[each.step]) if type(each) is Earlier else each for each in arguments)
+            kept.append(Step(operation, tuple(renumbered)))
+    return kept
+
+
+def _with(steps: Sequence[Step], values: Mapping[Place, Any]) -> list[Step]:
+    return [
+        Step(operation, tuple(values.get((index, at), each) for at, each in enumerate(arguments)))
+        for index, (operation, arguments) in enumerate(steps)
+    ]

@@ -1,0 +1,1 @@
+"""Any Hypothesis strategy as a domain."""

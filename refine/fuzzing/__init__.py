@@ -1,1 +1,0 @@
-"""Fuzzing: each worker runs a lane over all the implementations, and one hub gathers what they find."""

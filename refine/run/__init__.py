@@ -1,0 +1,1 @@
+"""A check from start to end: cases, evidence, failures, the corpus, fuzzing and replay."""

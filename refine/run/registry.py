@@ -1,0 +1,158 @@
+"""Finding specs, implementations and arguments by name."""
+
+import difflib
+import functools
+import importlib
+import pkgutil
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..domains.limits import Limits
+from ..errors import RefineError, relative
+from ..specs.spec import Spec, defined
+from ..targets.options import Options
+from ..targets.target import Implementation, Target, as_target, is_source
+from . import project
+
+if TYPE_CHECKING:
+    from ..logic import Argument
+
+F = TypeVar("F", bound=Implementation)
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Registration:
+    spec: Spec
+    target: Target
+    module: str
+    """Where `implements` was applied."""
+
+
+_registrations: list[Registration] = []
+
+
+@functools.cache
+def _modules(package: str) -> list[ModuleType]:
+    found = pkgutil.iter_modules(importlib.import_module(package).__path__)
+    return [importlib.import_module(f"{package}.{module.name}") for module in found]
+
+
+def _instances(kind: type[T], holders: Iterable[Any]) -> list[T]:
+    """Those among the holders, and at the top of the ones that are modules."""
+    groups = (vars(each).values() if isinstance(each, ModuleType) else [each] for each in holders)
+    return list(dict.fromkeys(value for group in groups for value in group if type(value) is kind))
+
+
+@functools.cache
+def built_in_specs() -> dict[str, Spec]:
+    return {spec.name: spec for spec in _instances(Spec, _modules("refine.spec"))}
+
+
+def specs() -> dict[str, Spec]:
+    """The built-in ones, the project's, and those of installed packages."""
+    found = dict(built_in_specs())
+    for spec in _instances(Spec, project.extensions()):
+        if found.setdefault(spec.name, spec) is not spec:
+            raise RefineError(f"two specs are called {spec.name}. Rename the one in {spec.module}.")
+    return found
+
+
+def find_spec(name: str | Spec) -> Spec:
+    if isinstance(name, Spec):
+        return name
+    if not isinstance(name, str):
+        raise RefineError('name the spec first, as in @implements("dfs.preorder").')
+    if ":" in name:
+        return project.load(name, Spec)
+    if spec := built_in_specs().get(name) or defined.get(name) or specs().get(name):
+        return spec
+    nearest = difflib.get_close_matches(name, specs(), 1, cutoff=0)[0]
+    raise RefineError(
+        f"there is no spec {name!r}. Did you mean {nearest}? `refine list` shows them all, and one of your "
+        "own is named as file.py:name."
+    )
+
+
+def find_arguments(name: str | None) -> "list[Argument]":
+    from ..logic import Argument
+
+    if name and ":" in name:
+        return [project.load(name, Argument)]
+    known = _instances(Argument, [*_modules("refine.spec"), *project.extensions()])
+    chosen = [each for each in known if name in (None, each.name, each.name.partition(".")[0])]
+    if not chosen:
+        names = ", ".join(each.name for each in known)
+        raise RefineError(
+            f"there is nothing called {name!r} to verify. Choose from {names}, or file.py:name."
+        )
+    return chosen
+
+
+def implements(
+    spec: str | Spec,
+    *more: str | Spec,
+    max_size: int | None = None,
+    alphabet: str | None = None,
+    **options: Any,
+) -> Callable[[F], F]:
+    """Register a function or class for the specs, unchanged. In a test module, each becomes a test.
+
+    For C, apply it to a name: `implements("search.first")("search.c:find")`. A relative path starts at the
+    folder of the file that says so. The keywords are as for `check`.
+    """
+    found = [find_spec(name) for name in (spec, *more)]
+
+    def register(implementation: F) -> F:
+        caller = sys._getframe(1).f_globals
+        target = as_target(implementation)
+        location, _, name = target.name.rpartition(":")
+        if isinstance(implementation, str) and is_source(location):
+            path = (Path(caller.get("__file__", "")).parent / location).resolve()
+            target = replace(as_target(f"{path}:{name}"), name=f"{relative(path)}:{name}")
+            if caller["__name__"].startswith("refine.impl."):
+                target = replace(target, name=f"refine.csrc.{path.stem}:{name}")
+        target = replace(target, options=Options(**options), limits=Limits(max_size, alphabet))
+        _registrations.extend(Registration(each, target, caller["__name__"]) for each in found)
+        return implementation
+
+    return register
+
+
+def registered_in(module: str) -> list[Registration]:
+    return [each for each in _registrations if each.module == module]
+
+
+def built_in() -> list[Registration]:
+    return [each for module in _modules("refine.impl") for each in registered_in(module.__name__)]
+
+
+def registered(spec: Spec) -> list[Target]:
+    """The spec's implementations: the built-in ones, and those in any module that is loaded or listed."""
+    first = built_in()
+    project.extensions()
+    every = first + [each for each in _registrations if not each.module.startswith("refine.impl.")]
+    return list({each.target.name: each.target for each in every if each.spec is spec}.values())
+
+
+def find_target(implementation: Implementation) -> Target:
+    if isinstance(implementation, str) and implementation.startswith("refine.csrc."):
+        for each in built_in():
+            if each.target.name == implementation:
+                return each.target
+    return as_target(implementation)
+
+
+def select(spec: str | None, targets: Sequence[str], options: Options) -> list[tuple[Spec, Target]]:
+    """What a command line names. With no targets, the registered implementations."""
+    chosen = [find_spec(spec)] if spec is not None else list(specs().values())
+    if targets:
+        return [(chosen[0], find_target(name).with_options(options)) for name in dict.fromkeys(targets)]
+    pairs = [(each, target.with_options(options)) for each in chosen for target in registered(each)]
+    if not pairs:
+        raise RefineError(f"{spec} has no registered implementation. Name one after it, as in file.py:name.")
+    return pairs

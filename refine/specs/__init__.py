@@ -1,0 +1,1 @@
+"""Specs, and the three ways to judge a result: by a predicate, a program or operations."""

@@ -1,0 +1,161 @@
+"""Deciding whether a result is allowed, by a program or by a predicate."""
+
+import copy
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import RefineError, SpecError, blame_spec, line_of
+from ..oracle import queries
+from ..oracle.machine import Search
+from ..oracle.queries import Divergence, Events, Membership, Observation, Results
+from ..program import Program
+from ..values.plain import freeze, same
+
+_AUDIT_BUDGET = 3000
+
+
+@dataclass(frozen=True)
+class Rejection:
+    why: str = ""
+    allowed: tuple[Any, ...] = ()
+    """Some results that would have done."""
+    divergence: Divergence | None = None
+
+
+class Judge(ABC):
+    @abstractmethod
+    def allows(self, input: Any, result: Any) -> Membership: ...
+
+    @abstractmethod
+    def rejection(self, input: Any, result: Any) -> Rejection: ...
+
+    def allowed(self, input: Any) -> tuple[Any, ...]:
+        """A few results, if they can be listed."""
+        return ()
+
+    def contract(self, input: Any) -> Membership | None:
+        """None if the input is within the contract, and otherwise "outside" or "undecided"."""
+        return None
+
+    def results(self, input: Any, limit: int) -> Results:
+        raise RefineError("only a spec with a program can list its results. Ask `refine allows` about one.")
+
+    def audit(self, input: Any, allows: Callable[[Any, Any], Membership]) -> None:  # noqa: B027
+        """Raise if a short, close look at this input shows a mistake in the spec."""
+
+
+def truth(function: Callable[..., Any], input: Any, *result: Any) -> bool:
+    """Ask a predicate or a precondition."""
+
+    def about() -> str:
+        return (f"The input was {input!r}" + "".join(f", and the result {each!r}" for each in result))[:400]
+
+    copies = list(map(copy.deepcopy, result))
+    try:
+        answer = function(*input, *copies)
+        if answer is not None and not isinstance(answer, Program) and not inspect.isgenerator(answer):
+            return bool(answer)
+    except Exception as error:
+        advice = ". If that is of the wrong type, give the spec `returns`" * len(result)
+        raise SpecError(f"{blame_spec(error, function)}\n{about()}{advice}.") from error
+    raise SpecError(f"{line_of(function)}: this gave {answer!r}. Return True or False.\n{about()}.")
+
+
+@dataclass(frozen=True)
+class ByPredicate(Judge):
+    predicate: Callable[..., Any]
+
+    def allows(self, input: Any, result: Any) -> Membership:
+        return "allowed" if truth(self.predicate, input, result) else "rejected"
+
+    def rejection(self, input: Any, result: Any) -> Rejection:
+        return Rejection(f"the predicate at {line_of(self.predicate)} is false")
+
+
+@dataclass(frozen=True)
+class ByProgram(Judge):
+    program: Callable[..., Program[Any]]
+    state: Any
+    observe: Observation
+    single: bool
+    errors: bool
+    work: Callable[[Any], int]
+
+    def allows(self, input: Any, result: Any) -> Membership:
+        program, budget = self._program(input), self._budget(input)
+        if self.single:
+            for only in queries.observations(Search(budget), program, self.state, self.observe):
+                return "allowed" if same(only, freeze(result)) else "rejected"
+        return queries.allows(program, result, self.state, observe=self.observe, budget=budget)
+
+    def contract(self, input: Any) -> Membership | None:
+        return (
+            queries.hunt_error(self._program(input), self.state, self._budget(input)) if self.errors else None
+        )
+
+    def results(self, input: Any, limit: int) -> Results:
+        program, search = self._program(input), Search(self._budget(input))
+        if self.single and not self.errors:
+            for only in queries.observations(search, program, self.state, self.observe):
+                return Results((only,), complete=True)
+        found = queries.list_results(search, program, self.state, self.observe, limit)
+        self._refuse_mistakes(input, search, found)
+        return found
+
+    def allowed(self, input: Any) -> tuple[Any, ...]:
+        return self.results(input, 3).values
+
+    def rejection(self, input: Any, result: Any) -> Rejection:
+        events = self.observe.sequence(freeze(result)) if isinstance(self.observe, Events) else None
+        if not isinstance(self.observe, Events) or events is None:
+            return Rejection()
+        found = queries.diverge(self._program(input), events, self.state, self.observe, self._budget(input))
+        return Rejection(_explain(found, events), divergence=found)
+
+    def audit(self, input: Any, allows: Callable[[Any, Any], Membership]) -> None:
+        search = Search(_AUDIT_BUDGET, audit=True)
+        found = queries.list_results(search, self._program(input), self.state, self.observe, 20)
+        self._refuse_mistakes(input, search, found)
+        if self.single and len(found.values) > 1:
+            raise self._mistake(input, "has several results, so it cannot be single=True")
+        if not found.error and any(allows(input, each) == "rejected" for each in found.values):
+            raise self._mistake(
+                input, "rejects one of its own results; look at `returns`, `picks` and chance"
+            )
+
+    def _refuse_mistakes(self, input: Any, search: Search, found: Results) -> None:
+        if search.asserted and not self.errors:
+            raise self._mistake(input, "uses `assert_`, so it needs errors=True")
+        if found.complete and not found.values:
+            raise self._mistake(
+                input, "allows no result at all; look at each `assume`, or give it `requires`"
+            )
+
+    def _mistake(self, input: Any, mistake: str) -> SpecError:
+        return SpecError(f"{line_of(self.program)}: on {repr(input)[:400]} the spec {mistake}.")
+
+    def _program(self, input: Any) -> Program[Any]:
+        try:
+            program = self.program(*input)
+        except Exception as error:
+            raise blame_spec(error, self.program) from error
+        if not isinstance(program, Program):
+            raise self._mistake(
+                input, f"gives {program!r}, not a program. Use `ret(...)`, or @do on a generator"
+            )
+        return program
+
+    def _budget(self, input: Any) -> int:
+        return queries.BUDGET + 100 * self.work(input)
+
+
+def _explain(divergence: Divergence, events: tuple[Any, ...]) -> str:
+    """For example: after 0, 1 the spec allows 3; got 2."""
+    done, options = events[: divergence.accepted], divergence.next_events
+    place = "after " + "..., " * (len(done) > 8) + ", ".join(map(repr, done[-8:])) if done else "at the start"
+    allowed = [*map(repr, options[:8]), *["..."] * (len(options) > 8), *["the end"] * divergence.may_end]
+    got = repr(events[len(done)]) if len(done) < len(events) else "the end"
+    return f"{place} the spec allows {' or '.join(allowed) or 'no way to go on'}; got {got}"

@@ -1,0 +1,111 @@
+"""A spec: a domain of inputs, and a way to judge the result for each."""
+
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+from weakref import WeakValueDictionary
+
+from ..domains.domain import Domain
+from ..domains.scripts.domain import Scripts
+from ..domains.strategies.domain import FromStrategy
+from ..errors import SpecError
+from ..oracle.queries import RETURNED, Membership, Observation, Results
+from ..program import Program
+from ..program.source import required_names
+from ..values.plain import Misfit, conformer
+from .by_operations import ByOperations
+from .judges import ByPredicate, ByProgram, Judge, Rejection, truth
+from .operation import Operation
+
+defined: "WeakValueDictionary[str, Spec]" = WeakValueDictionary()
+"""The latest spec of each name."""
+
+
+class Spec:
+    """Give one of `program`, `predicate` and `operations`. docs/specs.md explains each argument."""
+
+    def __init__(
+        self,
+        name: str,
+        domain: Any = None,
+        *,
+        program: Callable[..., Program[Any]] | None = None,
+        predicate: Callable[..., Any] | None = None,
+        operations: Sequence[Operation] | None = None,
+        summary: str = "",
+        returns: Any = Any,
+        requires: Callable[..., Any] | None = None,
+        abstraction: Callable[..., Any] | None = None,
+        small: Iterable[Any] = (),
+        state: Any = None,
+        observe: Observation = RETURNED,
+        single: bool = False,
+        errors: bool = False,
+    ) -> None:
+        if not isinstance(name, str) or not name or ":" in name:
+            raise SpecError(
+                f'a spec begins with its name, which has no colon: Spec("my.sort", ...), not {name!r}.'
+            )
+        if [program, predicate, operations].count(None) != 2 or (domain is None) != (operations is not None):
+            raise SpecError(f"give {name} a domain with program= or predicate=, or else only operations=.")
+        self.name, self.summary = name, summary
+        self.module: str = sys._getframe(1).f_globals.get("__name__", "")
+        self.returns, self._conform = returns, conformer(returns)
+        self._requires, self.abstraction = requires, abstraction
+        self.typed = returns is not Any or program is None
+        self._judge: Judge
+        if operations is not None:
+            self._judge = ByOperations(operations, state)
+            domain = Scripts(self._judge.model, self._judge.strategies)
+        elif not isinstance(domain, Domain):
+            names = required_names(program) if program else required_names(predicate or bool)[:-1]
+            domain = FromStrategy(domain, names, small)
+        self.domain: Domain = domain
+        if program:
+            self._judge = ByProgram(program, state, observe, single, errors, domain.work)
+        elif predicate:
+            self._judge = ByPredicate(predicate)
+        defined[name] = self
+
+    def __repr__(self) -> str:
+        return f"<Spec {self.name}>"
+
+    @property
+    def built_in(self) -> bool:
+        return self.module.startswith("refine.spec.")
+
+    def contract(self, input: Any) -> Membership | None:
+        """None if the input is within the contract, and otherwise "outside" or "undecided"."""
+        if self._requires and not truth(self._requires, input):
+            return "outside"
+        return self._judge.contract(input)
+
+    def allows(self, input: Any, result: Any) -> Membership:
+        """For an input within the contract."""
+        try:
+            result = self._conform(result)
+        except Misfit:
+            return "rejected"
+        return self._judge.allows(input, result)
+
+    def results(self, input: Any, limit: int) -> Results:
+        if self._requires and not truth(self._requires, input):
+            return Results((), complete=False, error=True)
+        return self._judge.results(input, limit)
+
+    def allowed(self, input: Any) -> tuple[Any, ...]:
+        return self._judge.allowed(input)
+
+    def rejection(self, input: Any, result: Any) -> tuple[Any, Rejection]:
+        """The result in the spec's type, or None if it is of another, and why it is not allowed."""
+        try:
+            result = self._conform(result)
+        except Misfit as misfit:
+            return None, Rejection(str(misfit), self.allowed(input))
+        found = self._judge.rejection(input, result)
+        return result, replace(found, allowed=found.allowed or self.allowed(input))
+
+    def audit(self, input: Any) -> None:
+        """Raise if a short, close look at this input shows a mistake in the spec."""
+        self._judge.audit(input, self.allows)

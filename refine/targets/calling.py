@@ -1,0 +1,108 @@
+"""The interface between a domain's inputs and the code that is called on them."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..domains.domain import Domain
+from ..domains.limits import Limits
+from ..program.source import required_names
+from ..specs.spec import Spec
+from ..values.plain import to_plain
+from .c.function import CFunction
+from .options import Options
+from .probes import Probe
+from .python import abstracted
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a spec and a run ask of the calls to an implementation."""
+
+    returns: Any
+    limits: Limits
+    options: Options
+    guided: bool = False
+    """Whether to record the branches that calls take."""
+    abstraction: Callable[..., Any] | None = None
+    module: str = ""
+    """The spec's module. Its classes count as data."""
+    typed: bool = True
+    """Whether a C function's integer result can be understood without a guess."""
+    source: str | None = None
+
+    @classmethod
+    def of(cls, spec: Spec, limits: Limits, options: Options, guided: bool = False) -> "Request":
+        return cls(
+            spec.returns,
+            limits,
+            options,
+            guided,
+            spec.abstraction,
+            "" if spec.built_in else spec.module,
+            spec.typed,
+        )
+
+    @functools.cached_property
+    def _abstraction_takes_input(self) -> bool:
+        return self.abstraction is not None and len(required_names(self.abstraction)) > 1
+
+    def result(self, value: Any, arguments: Sequence[Any], most: int, known: Iterable[str] = ()) -> Any:
+        """What came back, as the spec is to see it. Classes from the `known` modules count as data too."""
+        if self.abstraction:
+            value = abstracted(
+                self.abstraction, arguments if self._abstraction_takes_input else (), value, self.source
+            )
+        return to_plain(value, most, frozenset({self.module, *known}) if self.module else frozenset())
+
+
+@dataclass(frozen=True)
+class Binding:
+    """How a call was understood."""
+
+    text: str
+    limits: Limits
+    swapped: str | None = None
+    """The `--args` for another order of the arguments, if the two could be confused."""
+    source: str | None = None
+    """The file that defines the implementation."""
+    templates: Mapping[str, str] = field(default_factory=dict)
+    """For an object: how each of its calls is written."""
+
+
+@dataclass(frozen=True)
+class Call:
+    """An implementation, wrapped to take an input of the domain and give plain data."""
+
+    run: Callable[[Any], Any]
+    reading: Binding
+    missed_lines: Callable[[], list[int]] = list
+    probe: Probe | None = None
+    stepwise: bool = False
+    """Whether `run` iterates over the results of several calls, each with a time limit of its own."""
+
+
+class Calling(ABC):
+    """How implementations are called on a domain's inputs. It is sent to the worker, and used there."""
+
+    @abstractmethod
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call: ...
+
+    @abstractmethod
+    def call_c(self, function: CFunction, request: Request) -> Call: ...
+
+    def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
+        """By role, the C functions that a target's name stands for. The main one's role is ""."""
+        return {"": name}
+
+    def script(self, input: Any, result: Any, allowed: tuple[Any, ...], reading: Binding) -> str:
+        """Code that shows a failure, if one call does not."""
+        return ""
+
+
+@functools.singledispatch
+def calling_for(domain: Domain) -> Calling:
+    """How code is called on the domain's inputs. The module that knows registers its kind of domain here."""
+    raise NotImplementedError(f"no calling is registered for {type(domain).__name__}")

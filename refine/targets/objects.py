@@ -1,0 +1,174 @@
+"""Running a script on a Python object or a C handle. The spec runs beside it, to say which steps to take."""
+
+import contextlib
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..domains.scripts.domain import Scripts
+from ..domains.scripts.model import Model, fresh
+from ..domains.scripts.script import SKIPPED, Earlier, Script
+from ..errors import RefineError
+from ..program.source import required_names
+from . import python
+from .c.convention import Convention
+from .c.function import CFunction
+from .c.memory import Unfit
+from .calling import Binding, Call, Calling, Request
+from .options import Options
+from .script_code import written
+
+_CREATE = ("create", "new", "make", "alloc", "init", "open")
+_FREE = ("free", "destroy", "delete", "close", "release")
+_END = "<free>"
+
+
+@dataclass(frozen=True)
+class Objects(Calling):
+    model: Model
+    sequences: Mapping[str, tuple[str, ...]]
+    """By operation, the arguments that are not numbers."""
+    known: frozenset[str]
+
+    def _results(
+        self, script: Script, invoke: Callable[[str, list[Any]], Any], request: Request
+    ) -> Iterator[Any]:
+        """Ends at the first result that no state of the spec explains."""
+        model, worlds, returned = self.model, [self.model.start], dict[int, Any]()
+        for index, step in enumerate(script.steps):
+            options = model.options(worlds, index, step)
+            try:
+                if options is None:
+                    raise Unfit
+                given = [
+                    returned[each.step] if type(each) is Earlier else fresh(each) for each in step.arguments
+                ]
+                result = returned[index] = invoke(step.operation, given)
+            except Unfit:
+                yield SKIPPED
+                continue
+            observed = model.methods[step.operation].observed
+            result = request.result(result, given, python.MOST_ITEMS, self.known) if observed else None
+            yield result
+            if not (worlds := model.agreeing(options, step, result)):
+                return
+
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+        name = getattr(function, "__name__", "make")
+        if required_names(function) not in ([], ["value"]):
+            raise RefineError(f"{name} needs arguments. Check a function that makes the object with them.")
+        orders, templates = {}, {"": f"subject = {name}()", "check": "assert {call} in {allowed}"}
+        try:
+            specimen = function()
+        except Exception as error:
+            raise RefineError(f"{name}() raised {error!r}. Check a function that makes the object.") from None
+        for operation, method in self.model.methods.items():
+            if not callable(getattr(specimen, operation, None)):
+                raise RefineError(f"{name}() has no method {operation}. Check a subclass that adds it.")
+            order = python.arguments_order(getattr(specimen, operation), method.parameters)
+            orders[operation] = [list(method.parameters).index(each) for each in order]
+            places = ", ".join(f"{{{at}}}" for at in orders[operation])
+            templates[f".{operation}"] = f"subject.{operation}({places})"
+
+        def run(script: Script) -> Iterator[Any]:
+            subject = function()
+
+            def invoke(operation: str, given: list[Any]) -> Any:
+                return getattr(subject, operation)(*[given[at] for at in orders[operation]])
+
+            return self._results(script, invoke, request)
+
+        methods = self.model.methods
+        calls = (
+            f"{each}({', '.join(methods[each].parameters[at] for at in orders[each])})" for each in methods
+        )
+        return Call(
+            run,
+            Binding(f"{name}(), then {', '.join(calls)}", request.limits, templates=templates),
+            stepwise=True,
+        )
+
+    def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
+        """The target names the create function, or just the prefix that all the functions share."""
+        present, stem, _, last = defined(), *name.rpartition("_")
+        creates = name in present and last in _CREATE
+        prefix = (f"{stem}_" if stem else "") if creates else name.removesuffix("_") + "_"
+        wanted = {"": (last,) if creates else _CREATE, _END: _FREE} | {
+            each: (each,) for each in self.model.methods
+        }
+        found = {}
+        for role, words in wanted.items():
+            taken = [word for word in words if role == word or word not in self.model.methods]
+            found[role] = next((prefix + word for word in taken if prefix + word in present), "")
+            if not found[role]:
+                raise RefineError(
+                    f"there is no C function {' or '.join(prefix + word for word in taken[:2])}. Name the "
+                    "prefix that the functions share, as in heap.c:heap, or write short ones that call them."
+                )
+        return found
+
+    def call_c(self, function: CFunction, request: Request) -> Call:
+        free = function.others[_END]
+        sizes = [each.type for each in function.parameters]
+        if not function.returns.pointer or len(sizes) > 1 or not all(each.integer for each in sizes):
+            raise RefineError(
+                f"{function.name} must return a pointer, and take nothing or a capacity. Wrap it."
+            )
+        if [each.type.pointer for each in free.parameters] != [True]:
+            raise RefineError(
+                f"{free.name} must take just the pointer. Write a short function that calls it."
+            )
+        conventions = {}
+        templates = {
+            "": f"void *subject = {function.name}({'{capacity}' * len(sizes)});",
+            "check": "{{ long long got = {call}; assert({alternatives}); }}",
+            "end": f"{free.name}(subject);",
+        }
+        for operation, method in self.model.methods.items():
+            names = ("subject", *method.parameters)
+            made = [at for at, maker in method.earlier.items() if function.others[maker].returns.pointer]
+            handles = ["subject", *(method.parameters[at] for at in made)]
+            typed = method.returns is not Any or not method.observed
+            conventions[operation] = convention = Convention(
+                function.others[operation],
+                names,
+                [each for each in self.sequences[operation] if each not in handles],
+                method.returns,
+                Options(not_found=request.options.not_found),
+                typed,
+                handles,
+            )
+            templates[f".{operation}"] = convention.template(
+                ["subject", *(f"{{{at}}}" for at in range(len(names) - 1))]
+            )
+        function.shifts = any(each.takes_bytes for each in conventions.values())
+
+        def run(script: Script) -> Iterator[Any]:
+            with function.memory() as memory, contextlib.ExitStack() as ending:
+                subject = function(*[min(max(1, len(script.steps)), each.largest) for each in sizes])
+                ending.callback(free, subject)
+                yield from self._results(
+                    script,
+                    lambda operation, given: conventions[operation].call([subject, *given], memory)[0],
+                    request,
+                )
+
+        calls = [
+            function.reading(["capacity"] * len(sizes)),
+            *(each.reading for each in conventions.values()),
+        ]
+        text = "\n".join([*calls, free.reading(["subject"])])
+        return Call(run, Binding(text, request.limits, templates=templates), stepwise=True)
+
+    def script(self, input: Script, result: Any, allowed: tuple[Any, ...], reading: Binding) -> str:
+        return written(input, result, allowed, reading.templates)
+
+
+def for_objects(domain: Scripts) -> Objects:
+    sequences = {
+        operation: tuple(
+            name for name, pool in each.items() if pool and not isinstance(pool[0], (int, float))
+        )
+        for operation, each in domain.examples.items()
+    }
+    return Objects(domain.model, sequences, domain.modules)

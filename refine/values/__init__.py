@@ -1,0 +1,1 @@
+"""One model of values: how one is copied, compared, keyed, shown and written as JSON."""
