@@ -7,7 +7,7 @@ from ..domains.limits import Limits
 from ..errors import RefineError
 from ..report.text import printable
 from ..run.registry import find_spec, registered, specs
-from ..values.json_form import Shape
+from ..values.json_form import JsonForm
 from ..values.showing import jsonable
 from .console import answer_with, complain, read_json
 
@@ -38,7 +38,7 @@ def run_list(arguments: Namespace) -> int:
 def run_allows(arguments: Namespace) -> int:
     spec = find_spec(arguments.spec)
     input = spec.domain.codec.from_json(read_json("--input", arguments.input), Limits())
-    result = Shape().decode(read_json("--result", arguments.result))
+    result = JsonForm(module=spec.module).decode(read_json("--result", arguments.result))
     answer = spec.contract(input) or spec.allows(input, result)
     verdict = "undecided" if answer == "outside" else answer
     why = {"outside": _OUTSIDE, "undecided": "the search ran out of steps. Try a smaller input."}.get(
@@ -61,7 +61,7 @@ def run_results(arguments: Namespace) -> int:
         spec.domain.codec.from_json(read_json("--input", arguments.input), Limits()), arguments.limit
     )
     if arguments.json:
-        answer_with(results=found.values, complete=found.complete)
+        answer_with(results=list(map(jsonable, found.values)), complete=found.complete)
     else:
         for value in found.values:
             print(json.dumps(jsonable(value)))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ..oracle.queries import Divergence
+from ..values.identity import fingerprint
 from .codec import Codec
 from .generator import Generator
 from .limits import Limits
@@ -23,6 +24,15 @@ class Domain(ABC):
     """Those that some case must have for a pass."""
     cost_is_known = True
     """Whether the spec is known to be quick on large inputs, and code can be expected to be."""
+
+    @property
+    def classes(self) -> set[type]:
+        """Those of the values in its inputs, as far as examples show."""
+        return set()
+
+    def key(self, input: Any) -> bytes:
+        """Sixteen bytes that tell the input from any other, and are the same in every process."""
+        return fingerprint(input)
 
     @abstractmethod
     def size(self, input: Any) -> int:

@@ -35,7 +35,7 @@ from ..program.nodes import (
     Then,
     Update,
 )
-from ..values.plain import freeze
+from ..values.comparing import freeze
 from . import replay
 from .traces import Trace
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ..program import Program
-from ..values.plain import freeze, same
+from ..values.comparing import freeze, same
 from ..values.showing import in_order
 from .machine import Search
 from .traces import Continuations, Matching, Recording

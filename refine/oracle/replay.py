@@ -9,7 +9,8 @@ from typing import Any
 from ..errors import SpecError, line_of, relative
 from ..program.nodes import AnyOf, Block, Do, Emit, Program, Ret, Turn
 from ..program.source import refuse_dropped_statements
-from ..values.plain import Opaque, freeze, same, to_plain
+from ..values.comparing import same
+from ..values.parts import ATOMS
 
 _CARRIED = {Ret: "value", Emit: "event", AnyOf: "values", Do: "arguments"}
 
@@ -66,7 +67,7 @@ def _alike(first: Any, second: Any) -> bool:
         return isinstance(second, type(first)) and len(first) == len(second)
     if hasattr(first, "__iter__") and not isinstance(first, (str, bytes)):
         return type(first) is type(second)
-    return type(to_plain(first, 0)) is Opaque or same(freeze(first), freeze(second))
+    return type(first) not in ATOMS or same(first, second)
 
 
 def _unrepeatable(place: str) -> SpecError:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..values.plain import freeze, same
+from ..values.comparing import freeze, same
 
 
 class Trace:

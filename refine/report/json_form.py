@@ -8,7 +8,7 @@ from ..values.showing import jsonable
 
 
 def document(**fields: Any) -> str:
-    return json.dumps(jsonable({"format": 1, **fields}))
+    return json.dumps({"format": 1, **fields})
 
 
 def entry(report: Report) -> dict[str, Any]:
@@ -22,6 +22,6 @@ def entry(report: Report) -> dict[str, Any]:
         "seconds": round(report.seconds, 3),
         "seed": report.seed,
         "counterexample": found
-        and {"kind": found.kind, "input": found.input, "result": found.result, "file": found.file}
+        and {"kind": found.kind, "input": found.input, "result": jsonable(found.result), "file": found.file}
         | ({"script": found.script} if found.script else {}),
     }

@@ -1,7 +1,6 @@
 """The cases of one check: saved ones, all small ones, and then the other sources by turns."""
 
 import array
-import hashlib
 import itertools
 import math
 import time
@@ -106,14 +105,14 @@ class Cases:
             yield from self._guided()
 
     def _remember(self, input: Any) -> Any:
-        digest = _digest(input)
+        digest = int.from_bytes(self._domain.key(input)[:8])
         self._seen[digest % _REMEMBERED] = digest
         return input
 
     def _wanted(self, input: Any, work: int, source: str) -> bool:
         if work > 200:
             return True
-        digest = _digest(input)
+        digest = int.from_bytes(self._domain.key(input)[:8])
         if self._seen[digest % _REMEMBERED] == digest:
             return False
         self._seen[digest % _REMEMBERED] = digest
@@ -123,6 +122,11 @@ class Cases:
     def _batched(self, source: str, inputs: Iterable[Any], allowance: float) -> Iterator[Batch]:
         batch, batch_work = [], 0
         for input in inputs:
+            if input is None:
+                allowance -= 70
+                if allowance <= 0:
+                    break
+                continue
             work = self._domain.work(input)
             allowance -= work + 10
             if self._domain.size(input) > self.pacer.ceiling:
@@ -156,8 +160,3 @@ class Cases:
 
     def _admits(self, input: Any) -> bool:
         return self._domain.admits(input, self._limits)
-
-
-def _digest(input: Any) -> int:
-    """Unlike `hash`, the same in every process."""
-    return int.from_bytes(hashlib.blake2b(ascii(input).encode(), digest_size=8).digest())

@@ -1,6 +1,6 @@
 """Deciding whether a result is allowed, by a program or by a predicate."""
 
-import copy
+import contextlib
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -12,7 +12,11 @@ from ..oracle import queries
 from ..oracle.machine import Search
 from ..oracle.queries import Divergence, Events, Membership, Observation, Results
 from ..program import Program
-from ..values.plain import freeze, same
+from ..values.comparing import freeze, same
+from ..values.copying import fresh
+from ..values.parts import extent
+from ..values.results import MOST_PARTS
+from ..values.showing import describe
 
 _AUDIT_BUDGET = 3000
 
@@ -36,6 +40,10 @@ class Judge(ABC):
         """A few results, if they can be listed."""
         return ()
 
+    def allows_too_large(self, input: Any) -> Membership:
+        """The answer for a result that was too large to be sent."""
+        return "undecided"
+
     def contract(self, input: Any) -> Membership | None:
         """None if the input is within the contract, and otherwise "outside" or "undecided"."""
         return None
@@ -51,9 +59,11 @@ def truth(function: Callable[..., Any], input: Any, *result: Any) -> bool:
     """Ask a predicate or a precondition."""
 
     def about() -> str:
-        return (f"The input was {input!r}" + "".join(f", and the result {each!r}" for each in result))[:400]
+        return f"The input was {describe(input)}" + "".join(
+            f", and the result {describe(each)}" for each in result
+        )
 
-    copies = list(map(copy.deepcopy, result))
+    copies = list(map(fresh, result))
     try:
         answer = function(*input, *copies)
         if answer is not None and not isinstance(answer, Program) and not inspect.isgenerator(answer):
@@ -91,6 +101,17 @@ class ByProgram(Judge):
                 return "allowed" if same(only, freeze(result)) else "rejected"
         return queries.allows(program, result, self.state, observe=self.observe, budget=budget)
 
+    def allows_too_large(self, input: Any) -> Membership:
+        found = self.results(input, 3)
+        if any(extent([each]).parts > MOST_PARTS // 8 for each in found.values):
+            return "undecided"
+        # The orders that a spec emits are taken to be about as long as each other.
+        return (
+            "rejected"
+            if found.complete or (found.values and isinstance(self.observe, Events))
+            else "undecided"
+        )
+
     def contract(self, input: Any) -> Membership | None:
         return (
             queries.hunt_error(self._program(input), self.state, self._budget(input)) if self.errors else None
@@ -111,7 +132,7 @@ class ByProgram(Judge):
     def rejection(self, input: Any, result: Any) -> Rejection:
         events = self.observe.sequence(freeze(result)) if isinstance(self.observe, Events) else None
         if not isinstance(self.observe, Events) or events is None:
-            return Rejection()
+            return Rejection(other_types(self.allowed(input), result))
         found = queries.diverge(self._program(input), events, self.state, self.observe, self._budget(input))
         return Rejection(_explain(found, events), divergence=found)
 
@@ -135,7 +156,7 @@ class ByProgram(Judge):
             )
 
     def _mistake(self, input: Any, mistake: str) -> SpecError:
-        return SpecError(f"{line_of(self.program)}: on {repr(input)[:400]} the spec {mistake}.")
+        return SpecError(f"{line_of(self.program)}: on {describe(input)} the spec {mistake}.")
 
     def _program(self, input: Any) -> Program[Any]:
         try:
@@ -144,7 +165,7 @@ class ByProgram(Judge):
             raise blame_spec(error, self.program) from error
         if not isinstance(program, Program):
             raise self._mistake(
-                input, f"gives {program!r}, not a program. Use `ret(...)`, or @do on a generator"
+                input, f"gives {describe(program)}, not a program. Use `ret(...)`, or @do on a generator"
             )
         return program
 
@@ -152,10 +173,20 @@ class ByProgram(Judge):
         return queries.BUDGET + 100 * self.work(input)
 
 
+def other_types(allowed: tuple[Any, ...], result: Any) -> str:
+    """An explanation, if Python would call the result equal to an allowed one."""
+    with contextlib.suppress(Exception):  # A class of the spec may refuse the comparison.
+        if freeze(result) in allowed:
+            return "it is equal, but of other types. If any equal number will do, say so with returns=float"
+    return ""
+
+
 def _explain(divergence: Divergence, events: tuple[Any, ...]) -> str:
     """For example: after 0, 1 the spec allows 3; got 2."""
     done, options = events[: divergence.accepted], divergence.next_events
-    place = "after " + "..., " * (len(done) > 8) + ", ".join(map(repr, done[-8:])) if done else "at the start"
-    allowed = [*map(repr, options[:8]), *["..."] * (len(options) > 8), *["the end"] * divergence.may_end]
-    got = repr(events[len(done)]) if len(done) < len(events) else "the end"
+    place = (
+        "after " + "..., " * (len(done) > 8) + ", ".join(map(describe, done[-8:])) if done else "at the start"
+    )
+    allowed = [*map(describe, options[:8]), *["..."] * (len(options) > 8), *["the end"] * divergence.may_end]
+    got = describe(events[len(done)]) if len(done) < len(events) else "the end"
     return f"{place} the spec allows {' or '.join(allowed) or 'no way to go on'}; got {got}"

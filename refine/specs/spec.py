@@ -1,5 +1,6 @@
 """A spec: a domain of inputs, and a way to judge the result for each."""
 
+import functools
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -13,7 +14,9 @@ from ..errors import SpecError
 from ..oracle.queries import RETURNED, Membership, Observation, Results
 from ..program import Program
 from ..program.source import required_names
-from ..values.plain import Misfit, conformer
+from ..values.classes import KnownClasses, classes_of_hint
+from ..values.conforming import Misfit, conformer
+from ..values.stand_ins import TooLarge
 from .by_operations import ByOperations
 from .judges import ByPredicate, ByProgram, Judge, Rejection, truth
 from .operation import Operation
@@ -51,16 +54,19 @@ class Spec:
             raise SpecError(f"give {name} a domain with program= or predicate=, or else only operations=.")
         self.name, self.summary = name, summary
         self.module: str = sys._getframe(1).f_globals.get("__name__", "")
-        self.returns, self._conform = returns, conformer(returns)
+        self.returns, self._conform = returns, conformer(returns, to_compare=program is not None)
         self._requires, self.abstraction = requires, abstraction
         self.typed = returns is not Any or program is None
+        self._functions = [each for each in (program, predicate, abstraction) if each]
+        self._functions += [each.program for each in operations or () if isinstance(each, Operation)]
+        self._hints = [returns, *(each.returns for each in operations or () if isinstance(each, Operation))]
         self._judge: Judge
         if operations is not None:
             self._judge = ByOperations(operations, state)
-            domain = Scripts(self._judge.model, self._judge.strategies)
+            domain = Scripts(self._judge.model, self._judge.strategies, self.module)
         elif not isinstance(domain, Domain):
             names = required_names(program) if program else required_names(predicate or bool)[:-1]
-            domain = FromStrategy(domain, names, small)
+            domain = FromStrategy(domain, names, small, self.module)
         self.domain: Domain = domain
         if program:
             self._judge = ByProgram(program, state, observe, single, errors, domain.work)
@@ -75,6 +81,14 @@ class Spec:
     def built_in(self) -> bool:
         return self.module.startswith("refine.spec.")
 
+    @functools.cached_property
+    def classes(self) -> KnownClasses | None:
+        """Those whose instances reach the spec as they are. A built-in spec takes only plain data."""
+        if self.built_in:
+            return None
+        stated = self.domain.classes.union(*map(classes_of_hint, self._hints))
+        return KnownClasses(self.module, stated, self._functions)
+
     def contract(self, input: Any) -> Membership | None:
         """None if the input is within the contract, and otherwise "outside" or "undecided"."""
         if self._requires and not truth(self._requires, input):
@@ -83,6 +97,8 @@ class Spec:
 
     def allows(self, input: Any, result: Any) -> Membership:
         """For an input within the contract."""
+        if type(result) is TooLarge:
+            return self._judge.allows_too_large(input)
         try:
             result = self._conform(result)
         except Misfit:
@@ -99,12 +115,13 @@ class Spec:
 
     def rejection(self, input: Any, result: Any) -> tuple[Any, Rejection]:
         """The result in the spec's type, or None if it is of another, and why it is not allowed."""
+        if type(result) is TooLarge:
+            return None, Rejection("no result of the spec is that large", self.allowed(input))
         try:
-            result = self._conform(result)
+            found = self._judge.rejection(input, self._conform(result))
         except Misfit as misfit:
             return None, Rejection(str(misfit), self.allowed(input))
-        found = self._judge.rejection(input, result)
-        return result, replace(found, allowed=found.allowed or self.allowed(input))
+        return conformer(self.returns)(result), replace(found, allowed=found.allowed or self.allowed(input))
 
     def audit(self, input: Any) -> None:
         """Raise if a short, close look at this input shows a mistake in the spec."""

@@ -13,12 +13,10 @@ from .options import arranged
 
 
 @dataclass(frozen=True)
-class Arguments(Calling):
+class ArgumentsCalling(Calling):
     names: tuple[str, ...]
     sequences: tuple[str, ...]
     """Those that are not numbers."""
-    known: frozenset[str]
-    """The modules of the arguments' classes."""
 
     def call_python(self, function: Callable[..., Any], request: Request) -> Call:
         order = request.options.roles(self.names)
@@ -28,7 +26,7 @@ class Arguments(Calling):
         def run(input: Any) -> Any:
             given = dict(zip(self.names, input, strict=True))
             result = function(*arranged(given, order))
-            return request.result(result, list(given.values()), python.MOST_ITEMS, self.known)
+            return request.result(result, list(given.values()))
 
         return Call(run, Binding(f"({', '.join(order)})", request.limits))
 
@@ -41,12 +39,12 @@ class Arguments(Calling):
         def run(input: Any) -> Any:
             with function.memory() as memory:
                 result, after = convention.call(list(input), memory)
-            return request.result(result, after, python.MOST_ITEMS, self.known)
+            return request.result(result, after)
 
         return Call(run, Binding(convention.reading, request.limits))
 
 
-def for_arguments(domain: FromStrategy) -> Arguments:
+def for_arguments(domain: FromStrategy) -> ArgumentsCalling:
     examples = domain.examples
     sequences = [name for name in examples if not {*map(type, examples[name])} <= {bool, int, float}]
-    return Arguments(tuple(examples), tuple(sequences), domain.modules)
+    return ArgumentsCalling(tuple(examples), tuple(sequences))

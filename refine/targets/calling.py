@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,8 @@ from ..domains.domain import Domain
 from ..domains.limits import Limits
 from ..program.source import required_names
 from ..specs.spec import Spec
-from ..values.plain import to_plain
+from ..values.classes import KnownClasses
+from ..values.results import MOST_ITEMS, snapshot
 from .c.function import CFunction
 from .options import Options
 from .probes import Probe
@@ -28,7 +29,8 @@ class Request:
     """Whether to record the branches that calls take."""
     abstraction: Callable[..., Any] | None = None
     module: str = ""
-    """The spec's module. Its classes count as data."""
+    """The module of a user's spec."""
+    classes: KnownClasses | None = None
     typed: bool = True
     """Whether a C function's integer result can be understood without a guess."""
     source: str | None = None
@@ -42,6 +44,7 @@ class Request:
             guided,
             spec.abstraction,
             "" if spec.built_in else spec.module,
+            spec.classes,
             spec.typed,
         )
 
@@ -49,13 +52,13 @@ class Request:
     def _abstraction_takes_input(self) -> bool:
         return self.abstraction is not None and len(required_names(self.abstraction)) > 1
 
-    def result(self, value: Any, arguments: Sequence[Any], most: int, known: Iterable[str] = ()) -> Any:
-        """What came back, as the spec is to see it. Classes from the `known` modules count as data too."""
+    def result(self, value: Any, arguments: Sequence[Any], most: int = MOST_ITEMS) -> Any:
+        """A copy of what came back, as the spec is to see it. A built-in spec reads `most` items at most."""
         if self.abstraction:
             value = abstracted(
                 self.abstraction, arguments if self._abstraction_takes_input else (), value, self.source
             )
-        return to_plain(value, most, frozenset({self.module, *known}) if self.module else frozenset())
+        return snapshot(value, MOST_ITEMS if self.classes else most, self.classes)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,9 @@ from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
 from ..errors import RefineError, SpecError, authors_frames, relative
-from ..values.plain import Endless
+from ..values.comparing import same
+from ..values.copying import dumps
+from ..values.results import Endless
 from .c.function import CFunction
 from .c.memory import Unfit, ffi, libc
 from .calling import Call
@@ -64,7 +66,7 @@ def serve(load: Loader, channel: Connection, progress: memoryview, output: int, 
                 probe = call.probe if traced else None
                 with probe or contextlib.nullcontext():
                     outcomes = run_batch(call, function, inputs, progress, probe)
-                channel.send(outcomes)
+                channel.send_bytes(dumps(outcomes))
             channel.send(call.missed_lines())
         except RefineError as error:
             channel.send(RefineError(str(error)))
@@ -103,7 +105,7 @@ def run_batch(
                 if probe:
                     taken = probe.take()
                     features = taken if features is None else features
-                if result not in results:
+                if not any(same(each, result) for each in results):
                     results.append(result)
         except Unfit:
             pass

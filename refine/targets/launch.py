@@ -16,6 +16,7 @@ from types import ModuleType
 from typing import Any
 
 from ..errors import SpecError
+from ..values.copying import CANNOT_PICKLE, dumps
 from .c import sanitizer
 from .child import Loader, die_with, serve
 
@@ -26,8 +27,8 @@ def progress_record(descriptor: int) -> memoryview:
 
 def pickled(message: Any) -> bytes:
     try:
-        return pickle.dumps(message)
-    except (pickle.PicklingError, AttributeError, TypeError):  # It holds a lambda, or a local class.
+        return dumps(message)
+    except CANNOT_PICKLE:  # It holds a lambda, or a local class.
         return _with_code(message, [])
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..domains.scripts.domain import Scripts
-from ..domains.scripts.model import Model, fresh
+from ..domains.scripts.model import Model
 from ..domains.scripts.script import SKIPPED, Earlier, Script
 from ..errors import RefineError
 from ..program.source import required_names
+from ..values.copying import fresh
 from . import python
 from .c.convention import Convention
 from .c.function import CFunction
@@ -28,7 +29,6 @@ class Objects(Calling):
     model: Model
     sequences: Mapping[str, tuple[str, ...]]
     """By operation, the arguments that are not numbers."""
-    known: frozenset[str]
 
     def _results(
         self, script: Script, invoke: Callable[[str, list[Any]], Any], request: Request
@@ -48,7 +48,7 @@ class Objects(Calling):
                 yield SKIPPED
                 continue
             observed = model.methods[step.operation].observed
-            result = request.result(result, given, python.MOST_ITEMS, self.known) if observed else None
+            result = request.result(result, given) if observed else None
             yield result
             if not (worlds := model.agreeing(options, step, result)):
                 return
@@ -171,4 +171,4 @@ def for_objects(domain: Scripts) -> Objects:
         )
         for operation, each in domain.examples.items()
     }
-    return Objects(domain.model, sequences, domain.modules)
+    return Objects(domain.model, sequences)

@@ -5,8 +5,8 @@ import importlib
 import importlib.util
 import inspect
 import itertools
+import os
 import re
-import reprlib
 import sys
 import sysconfig
 import traceback
@@ -17,9 +17,9 @@ from types import ModuleType
 from typing import Any
 
 from ..errors import RefineError, SpecError, authors_frames, blame_spec, relative
-
-MOST_ITEMS = 1_000_000
-"""For a result whose right size is not known."""
+from ..values.classes import KnownClasses
+from ..values.results import MOST_ITEMS
+from ..values.showing import describe
 
 _EXTENSIONS = sysconfig.get_config_var("DESTSHARED")
 _shared: dict[Path, ModuleType] = {}
@@ -30,9 +30,15 @@ def most_items(size: int) -> int:
     return 10_000 + 16 * size
 
 
-def load(location: str, name: str) -> Callable[..., Any]:
-    """The function or class `name` in a file or module."""
-    function = attribute(_import(location, Path.cwd(), shared=False), location, name)
+def load(location: str, name: str, known: KnownClasses | None) -> Callable[..., Any]:
+    """The function or class `name` in a file or module.
+
+    A file is run afresh, unless the spec has imported it: its classes must exist only once.
+    """
+    imported = [sys.modules.get(each) for each in known.modules | known.imported] if known else []
+    files = [Path(file).resolve() for each in imported if (file := getattr(each, "__file__", None))]
+    module = _import(location, Path.cwd(), shared=Path(location).resolve() in files)
+    function = attribute(module, location, name)
     if not callable(function):
         raise RefineError(f"{location}:{name} cannot be called. Name a function.")
     return typing.cast(Callable[..., Any], function)
@@ -86,7 +92,9 @@ def _import_file(path: Path, shared: bool) -> ModuleType:
     if path in _shared:
         return _shared[path]
     loaded = (each for each in list(sys.modules.values()) if getattr(each, "__dict__", {}).get("__file__"))
-    if shared and (module := next((each for each in loaded if each.__file__ == str(path)), None)):
+    if shared and (
+        module := next((each for each in loaded if os.path.realpath(each.__file__ or "") == str(path)), None)
+    ):
         return _shared.setdefault(path, module)
     root = next(folder for folder in path.parents if not (folder / "__init__.py").exists())
     if root != path.parent and (shared or re.search(rb"^\s*from \.", path.read_bytes(), re.MULTILINE)):
@@ -142,7 +150,7 @@ def abstracted(
             each.filename == source for each in authors_frames(error)
         ):
             raise
-        where = f"This was in its abstraction, on the result {reprlib.repr(result)}."
+        where = f"This was in its abstraction, on the result {describe(result, 200)}."
         raise SpecError(f"{blame_spec(error, abstraction)}\n{where}") from None
 
 

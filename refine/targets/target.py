@@ -50,7 +50,10 @@ def load(code: Implementation | Symbol, calling: Calling, request: Request) -> t
             probes.libraries.append(code.library)
         call, source = calling.call_c(function, request), code.source
     else:
-        loaded = python.load(*code.rsplit(":", 1)) if isinstance(code, str) else code
+        loaded = code
+        if isinstance(loaded, str):
+            location, _, name = loaded.rpartition(":")
+            loaded = python.load(location, name, request.classes)
         source = python.source_file(loaded)
         call = calling.call_python(loaded, replace(request, source=source))
     if request.options.coverage:

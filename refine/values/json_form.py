@@ -1,135 +1,296 @@
-"""The JSON form of a strategy's values. Examples show which kind of sequence goes where.
+"""The JSON form of an input's values, which reads back as the same values.
 
-A value of another kind than its place expects is tagged, as in {"tuple": [1, 2]}. Binding builds only
-built-in types and the classes of the examples, so a file cannot choose what code runs.
+A value of another kind than its place expects is tagged, as in {"tuple": [1, 2]} or {"Job": {"cost": 3}}.
+Reading builds only standard types and the spec's own classes, so a file cannot choose what code runs.
+
+A part that is shared or very deep is listed in {"$parts": [whole, ...]}, and is {"$ref": INDEX} elsewhere.
 """
 
+import collections
+import contextlib
 import dataclasses
 import enum
+import functools
+import json
 import math
-import re
-from collections import defaultdict
+import sys
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from ..errors import RefineError
+from .parts import (
+    ATOMS,
+    attributes,
+    classes_in,
+    contents,
+    is_named_tuple,
+    is_numpy,
+    is_ordinary,
+    set_attributes,
+)
+from .shapes import BARE_SEQUENCES, UNSEEN, Shape, place
+from .showing import LONGEST_DECIMAL_BITS, describe, has_no_repr, without_addresses
+from .tagged import TAGS, has_plain_elements, new_array
 
-_SEQUENCES = {kind.__name__: kind for kind in (list, tuple, set, frozenset)}
-_TEXTUAL: dict[str, Any] = {kind.__name__.lower(): kind for kind in (float, complex, Decimal, Fraction)}
-_TAGS = {*_SEQUENCES, *_TEXTUAL, "hex", "dict", "repr"}
-
-
-def _fields(value: Any) -> dict[str, Any] | None:
-    if dataclasses.is_dataclass(type(value)):
-        return {each.name: getattr(value, each.name) for each in dataclasses.fields(value) if each.init}
-    return value._asdict() if isinstance(value, tuple) and hasattr(value, "_asdict") else None
-
-
-def _parts(value: Any) -> Iterator[tuple[Any, Any]]:
-    """Each value inside this one, with the name of its place."""
-    if (fields := _fields(value)) is not None:
-        yield from fields.items()
-    elif isinstance(value, dict):
-        yield from ((place, each) for pair in value.items() for place, each in zip("kv", pair, strict=True))
-    elif isinstance(value, (list, tuple, set, frozenset)):
-        yield from ((_place(type(value), at), each) for at, each in enumerate(value))
-
-
-def _place(kind: type, index: int) -> int:
-    return min(index, 8) if kind is tuple else 0
-
-
-def longest(value: Any) -> int:
-    """The length of the longest string or collection in the value."""
-    own = len(value) if type(value) in (str, bytes, dict, *_SEQUENCES.values()) else 0
-    return max(own, max((longest(each) for _, each in _parts(value)), default=0))
+_SEQUENCES: dict[str, Any] = {kind.__name__: kind for kind in BARE_SEQUENCES} | {"$deque": collections.deque}
+_MAPPINGS: dict[str, Any] = {
+    "dict": dict,
+    "$ordered": collections.OrderedDict,
+    "$counter": collections.Counter,
+}
+_COLLECTION_TAGS = {kind: name for name, kind in (_SEQUENCES | _MAPPINGS).items()}
+_BY_KIND = {tag.kind: tag for tag in TAGS}
+_BY_NAME = {tag.name: tag for tag in TAGS}
+_RESERVED = {*_SEQUENCES, *_MAPPINGS, *_BY_NAME, "repr", "$array", "$parts", "$ref"}
+_DEEPEST = 40
 
 
-def without_addresses(text: str) -> str:
-    """A `repr` as it is in every process."""
-    return re.sub(" at 0x[0-9a-f]+", "", text)
+class JsonForm:
+    """The form of one argument. It knows the examples' classes, their neighbours, and those of `module`."""
 
+    def __init__(self, examples: Iterable[Any] = (), module: str = "") -> None:
+        self._examples, self._module = list(examples), module
+        self._shape = Shape(self._examples)
 
-class Shape:
-    def __init__(self, examples: Iterable[Any] = ()) -> None:
-        kinds, inner = set[type](), defaultdict[Any, list[Any]](list)
-        for value in examples:
-            kinds.add(type(value))
-            for place, each in _parts(value):
-                inner[place].append(each)
-        self._inner = {place: Shape(values) for place, values in inner.items()}
-        sequences = kinds & {*_SEQUENCES.values()}
-        self._sequence: Any = sequences.pop() if len(sequences) == 1 else list
-        records = (
-            dataclasses.is_dataclass,
-            lambda kind: hasattr(kind, "_fields") or issubclass(kind, enum.Enum),
-        )
-        self._classes: dict[str, Any] = {k.__name__: k for k in kinds if any(test(k) for test in records)}
-        self.modules: set[str] = {kind.__module__ for kind in kinds} - {"builtins", "collections"}
-        """Those that define the classes of the examples."""
-        self.modules.update(*(each.modules for each in self._inner.values()))
-
-    def _at(self, place: Any) -> "Shape":
-        return self._inner.get(place) or _UNSEEN
+    @functools.cached_property
+    def _classes(self) -> dict[str, type]:
+        seen = sorted(filter(_has_fields, classes_in(self._examples)), key=_full_name)
+        modules = dict.fromkeys([self._module, *(kind.__module__ for kind in seen)])
+        neighbours = [
+            value
+            for name in modules
+            for value in list(vars(sys.modules.get(name, object)).values())
+            if isinstance(value, type) and value.__module__ == name and _has_fields(value)
+        ]
+        classes: dict[str, type] = {}
+        for kind in dict.fromkeys([*seen, *neighbours]):
+            taken = kind.__name__ in classes or kind.__name__ in _RESERVED
+            classes.setdefault(_full_name(kind) if taken else kind.__name__, kind)
+        return classes
 
     def encode(self, value: Any) -> Any:
-        kind: Any = type(value)
-        if value is None or kind in (bool, int, str) or (kind is float and math.isfinite(value)):
-            return value
-        if kind is bytes:
-            return {"hex": value.hex()}
-        if kind in _TEXTUAL.values():
-            return {kind.__name__.lower(): str(value)}
-        if kind in _SEQUENCES.values():
-            items = [self._at(place).encode(each) for place, each in _parts(value)]
-            items = sorted(items, key=repr) if isinstance(value, (set, frozenset)) else items
-            return items if kind is self._sequence else {kind.__name__: items}
-        if kind is dict:
-            if all(type(key) is str and key not in _TAGS and key not in self._classes for key in value):
-                return {key: self._at("v").encode(each) for key, each in value.items()}
-            return {"dict": [[self._at("k").encode(k), self._at("v").encode(v)] for k, v in value.items()]}
-        if kind in self._classes.values():
-            fields = _fields(value)
-            if fields is None:
-                return {kind.__name__: value.name}
-            return {kind.__name__: {name: self._at(name).encode(each) for name, each in fields.items()}}
-        plain = kind.__repr__ is object.__repr__ and hasattr(value, "__dict__")
-        return {"repr": without_addresses(f"{kind.__name__}({vars(value)})" if plain else repr(value))}
+        return _Writer(self._classes, value).whole(self._shape)
 
     def decode(self, data: Any) -> Any:
         try:
-            return self._decode(data)
+            return _Reader(self._classes).whole(data, self._shape)
         except RefineError:
             raise
         except Exception as error:
-            raise RefineError(f"{data!r:.80} is not a value of this spec's strategy: {error}") from None
+            raise RefineError(f"{describe(data, 80)} is not a value of this spec: {error}") from None
 
-    def _decode(self, data: Any) -> Any:
+    def stands_for(self, data: Any, value: Any) -> bool:
+        """Whether stored data is the value's. The first release wrote more values by their `repr`."""
+        if texts := set(_repr_texts(data)):
+            return texts <= {_repr_text(each) for each in _everything_in(value)}
+        with contextlib.suppress(RefineError):
+            data = self.encode(self.decode(data))
+        return json.dumps(data) == json.dumps(self.encode(value))
+
+
+def _has_fields(kind: Any) -> bool:
+    is_record = issubclass(kind, tuple) and hasattr(kind, "_fields")
+    is_dataclass = dataclasses.is_dataclass(kind)
+    return is_record or is_dataclass or issubclass(kind, enum.Enum) or is_ordinary(kind)
+
+
+def _full_name(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__qualname__}"
+
+
+def _repr_text(value: Any) -> str:
+    plain = has_no_repr(value) and hasattr(value, "__dict__")
+    try:
+        return without_addresses(f"{type(value).__name__}({vars(value)})" if plain else repr(value))
+    except (ValueError, RecursionError):
+        return describe(value)
+
+
+def _repr_texts(data: Any) -> Iterator[str]:
+    for each in _everything_in(data):
+        if type(each) is dict and each.keys() == {"repr"}:
+            yield str(each["repr"])
+
+
+def _everything_in(value: Any) -> Iterator[Any]:
+    seen, waiting = set[int](), [value]
+    while waiting:
+        value = waiting.pop()
+        if type(value) not in ATOMS and id(value) not in seen:
+            seen.add(id(value))
+            waiting += contents(value)
+            yield value
+
+
+def _shared_in(value: Any) -> set[int]:
+    """The ids of the changeable lists, dicts and instances that can be reached in more than one way."""
+    reached = collections.Counter(id(part) for each in _everything_in(value) for part in contents(each))
+    reached[id(value)] += 1
+    return {id(each) for each in _everything_in(value) if reached[id(each)] > 1 and _can_change(each)}
+
+
+def _can_change(value: Any) -> bool:
+    kind: Any = type(value)
+    frozen = getattr(getattr(value, "__dataclass_params__", None), "frozen", False)
+    return kind in (list, dict) or (is_ordinary(kind) and not frozen)
+
+
+class _Writer:
+    def __init__(self, classes: dict[str, type], value: Any) -> None:
+        self._classes, self._names = classes, {kind: name for name, kind in classes.items()}
+        self._shared = _shared_in(value)
+        self._parts, self._indices = [value], {id(value): 0}
+        self._refers = False
+
+    def whole(self, shape: Shape) -> Any:
+        written: list[Any] = []
+        for part in self._parts:  # It grows meanwhile.
+            written.append(self._in_place(part, UNSEEN if written else shape, 0))
+        return {"$parts": written} if self._refers else written[0]
+
+    def _write(self, value: Any, shape: Shape, depth: int) -> Any:
+        if type(value) in ATOMS or not (id(value) in self._shared or (depth > _DEEPEST and contents(value))):
+            return self._in_place(value, shape, depth)
+        if id(value) not in self._indices:
+            self._indices[id(value)] = len(self._parts)
+            self._parts.append(value)
+        self._refers = True
+        return {"$ref": self._indices[id(value)]}
+
+    def _in_place(self, value: Any, shape: Shape, depth: int) -> Any:
+        kind: Any = type(value)
+        if value is None or kind in (bool, str) or (kind is float and math.isfinite(value)):
+            return value
+        if kind is int and value.bit_length() <= LONGEST_DECIMAL_BITS:
+            return value
+        if kind in _BY_KIND:
+            return {_BY_KIND[kind].name: _BY_KIND[kind].write(value)}
+        if kind in _SEQUENCES.values():
+            items = [self._write(each, shape.at(place(kind, at)), depth + 1) for at, each in enumerate(value)]
+            items = sorted(items, key=repr) if kind in (set, frozenset) else items
+            return (
+                items if kind is shape.sequence and shape.dtype is None else {_COLLECTION_TAGS[kind]: items}
+            )
+        if kind in _MAPPINGS.values():
+            return self._mapping(value, shape, depth + 1)
+        if is_numpy(value) and has_plain_elements(value):
+            return self._array(value, shape)
+        if kind in self._names:
+            return {self._names[kind]: self._instance(value, shape, depth + 1)}
+        return {"repr": _repr_text(value)}
+
+    def _mapping(self, value: Any, shape: Shape, depth: int) -> Any:
+        keys, items = shape.at("k"), shape.at("v")
+        bare = all(type(key) is str and key not in _RESERVED and key not in self._classes for key in value)
+        if bare and type(value) is dict:
+            return {key: self._write(each, items, depth) for key, each in value.items()}
+        pairs = [[self._write(k, keys, depth), self._write(v, items, depth)] for k, v in value.items()]
+        return {_COLLECTION_TAGS[type(value)]: pairs}
+
+    def _array(self, array: Any, shape: Shape) -> Any:
+        if shape.dtype is not None and array.dtype == shape.dtype and array.shape and all(array.shape[:-1]):
+            return self._in_place(array.tolist(), UNSEEN, 0)
+        items = self._in_place(array.reshape(-1).tolist(), UNSEEN, 0)
+        dimensions = list(array.shape) if type(array).__name__ == "ndarray" else None  # Else it is a number.
+        return {"$array": {"dtype": array.dtype.str, "shape": dimensions, "items": items}}
+
+    def _instance(self, value: Any, shape: Shape, depth: int) -> Any:
+        if isinstance(value, enum.Enum):
+            return value.name if value.name in type(value).__members__ else value.value
+        fields = value._asdict() if is_named_tuple(value) else attributes(value)
+        return {name: self._write(each, shape.at(name), depth) for name, each in fields.items()}
+
+
+class _Reader:
+    def __init__(self, classes: dict[str, type]) -> None:
+        self._classes = classes
+        self._parts: dict[int, Any] = {}
+
+    def whole(self, data: Any, shape: Shape) -> Any:
+        tag, parts = _tagged(data)
+        if tag != "$parts":
+            return self._read(data, shape)
+        places = [shape, *[UNSEEN] * (len(parts) - 1)]
+        # Whatever may lie on a cycle is made empty at first. The others refer only to later parts.
+        for index, part in enumerate(parts):
+            if (empty := self._empty(part, places[index])) is not None:
+                self._parts[index] = empty
+        for index in reversed(range(len(parts))):
+            self._fill(index, parts[index], places[index])
+        return self._parts[0]
+
+    def _empty(self, data: Any, shape: Shape) -> Any:
+        tag, _ = _tagged(data)
+        if tag in self._classes:
+            return object.__new__(self._classes[tag]) if is_ordinary(self._classes[tag]) else None
+        if tag == "list" or (isinstance(data, list) and shape.sequence is list and shape.dtype is None):
+            return []
+        return {} if isinstance(data, dict) and (tag == "dict" or tag not in _RESERVED) else None
+
+    def _fill(self, index: int, data: Any, shape: Shape) -> None:
+        part = self._parts.get(index)
+        if part is None:
+            self._parts[index] = self._read(data, shape)
+        elif isinstance(part, list):
+            part.extend(self._read(data, shape))
+        elif isinstance(part, dict):
+            part.update(self._read(data, shape))
+        else:
+            set_attributes(part, self._fields(_tagged(data)[1], shape))
+
+    def _read(self, data: Any, shape: Shape) -> Any:
         if isinstance(data, list):
-            return self._items(self._sequence, data)
+            if shape.dtype is not None:
+                return new_array(self._read(data, UNSEEN), shape.dtype)
+            return self._items(shape.sequence, data, shape)
         if not isinstance(data, dict):
             return data
-        tag, inner = next(iter(data.items())) if len(data) == 1 else ("", data)
+        tag, inner = _tagged(data)
         if tag == "repr":
             raise RefineError(f"{inner!s:.80} has no JSON form. Use `refine replay` on a saved case")
-        if tag == "hex":
-            return bytes.fromhex(str(inner))
-        if tag in _TEXTUAL:
-            return _TEXTUAL[tag](inner)
+        if tag == "$ref":
+            return self._parts[inner]
+        if tag == "$array":
+            array = new_array(self._read(inner["items"], UNSEEN), inner["dtype"])
+            return array[0] if inner["shape"] is None else array.reshape(inner["shape"])
+        if tag in _BY_NAME:
+            return _BY_NAME[tag].read(inner)
         if tag in _SEQUENCES:
-            return self._items(_SEQUENCES[tag], inner)
-        if tag == "dict":
-            return {self._at("k")._decode(k): self._at("v")._decode(v) for k, v in inner}
+            return self._items(_SEQUENCES[tag], inner, shape)
+        if tag in _MAPPINGS:
+            return _MAPPINGS[tag](
+                {self._read(k, shape.at("k")): self._read(v, shape.at("v")) for k, v in inner}
+            )
         if tag in self._classes:
-            if not isinstance(inner, dict):
-                return self._classes[tag][inner]
-            return self._classes[tag](**{name: self._at(name)._decode(each) for name, each in inner.items()})
-        return {key: self._at("v")._decode(each) for key, each in data.items()}
+            return self._instance(self._classes[tag], inner, shape)
+        return {key: self._read(each, shape.at("v")) for key, each in data.items()}
 
-    def _items(self, kind: Any, data: Any) -> Any:
-        return kind(self._at(_place(kind, at))._decode(each) for at, each in enumerate(data))
+    def _items(self, kind: Any, data: Any, shape: Shape) -> Any:
+        return kind([self._read(each, shape.at(place(kind, at))) for at, each in enumerate(data)])
+
+    def _fields(self, data: Any, shape: Shape) -> dict[str, Any]:
+        return {name: self._read(each, shape.at(name)) for name, each in data.items()}
+
+    def _instance(self, kind: Any, data: Any, shape: Shape) -> Any:
+        if issubclass(kind, enum.Enum):
+            return kind[data] if isinstance(data, str) else kind(data)
+        fields = self._fields(data, shape)
+        if issubclass(kind, tuple):
+            return kind(**fields)
+        declared = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+        if all(each.name in fields for each in declared) and not (declared and _derives_more(kind, fields)):
+            instance = object.__new__(kind)
+        else:  # Its constructor supplies the defaults, and whatever it derives.
+            instance = kind(**fields)
+        set_attributes(instance, fields)
+        return instance
 
 
-_UNSEEN = Shape()
+def _derives_more(kind: Any, fields: dict[str, Any]) -> bool:
+    """Whether the fields are just a dataclass's arguments, from which its `__post_init__` may make more."""
+    arguments = {name for name, each in kind.__dataclass_fields__.items() if each.init}
+    return hasattr(kind, "__post_init__") and arguments == fields.keys()
+
+
+def _tagged(data: Any) -> tuple[str, Any]:
+    return next(iter(data.items())) if isinstance(data, dict) and len(data) == 1 else ("", data)

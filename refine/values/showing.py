@@ -1,51 +1,155 @@
 """Values as people read them. How a value is shown is never its identity."""
 
+import contextlib
+import dataclasses
 import json
 import math
 import re
+from collections import deque
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-_WIDEST = 400
+from .identity import fingerprint
+from .parts import classes_in, is_standard
+from .stand_ins import Foreign, Record, class_name, named_parts
+
+WIDEST = 400
+LONGEST_DECIMAL_BITS = 14_000
+"""Python refuses to write a longer integer in decimal, or to read one. So JSON holds it in hex."""
+
+_DEEPEST = 60
 _REPEATS = re.compile(r"(.{1,6}?)\1{3,}", re.DOTALL)
+_BRACKETS = {list: "[]", tuple: "()", set: "{}", frozenset: ("frozenset({", "})"), deque: ("deque([", "])")}
 
 
-def in_order(values: Any) -> tuple[Any, ...]:
+def without_addresses(text: str) -> str:
+    """A `repr` as it is in every process."""
+    return re.sub(" at 0x[0-9a-f]+", "", text)
+
+
+def describe(value: Any, widest: int = WIDEST) -> str:
+    """Like `repr`, but short and quick for any value, and with the attributes of an instance."""
+    text = ""
+    for piece in _pieces(value, _DEEPEST, widest):
+        text += piece
+        if len(text) > widest:
+            return text[:widest] + "..."
+    return text
+
+
+def _pieces(value: Any, depth: int, widest: int) -> Iterator[str]:
+    kind: Any = type(value)
+    if not depth:
+        yield "..."
+    elif kind is int and value.bit_length() > LONGEST_DECIMAL_BITS:
+        yield _long_number(value)
+    elif kind is str or kind is bytes:
+        yield repr(value[: widest + 1])
+    elif kind in _BRACKETS and value:
+        opening, closing = _BRACKETS[kind]
+        items = in_order(value) if kind in (set, frozenset) else value
+        yield opening
+        yield from _listed((("", each) for each in items), depth, widest)
+        yield "," + closing if kind is tuple and len(value) == 1 else closing
+    elif isinstance(value, dict):
+        yield "{"
+        yield from _listed(
+            ((describe(key, widest) + ": ", each) for key, each in value.items()), depth, widest
+        )
+        yield "}"
+    elif _shows_its_fields(value):
+        yield class_name(value) + "("
+        yield from _listed(
+            ((name + "=", each) for name, each in (named_parts(value) or {}).items()), depth, widest
+        )
+        yield ")"
+    else:
+        try:
+            yield without_addresses(repr(value))
+        except Exception:  # It is too deep, or holds too long a number.
+            yield f"<{class_name(value)}>"
+
+
+def _listed(items: Iterable[tuple[str, Any]], depth: int, widest: int) -> Iterator[str]:
+    for at, (label, item) in enumerate(items):
+        yield f", {label}" if at else label
+        yield from _pieces(item, depth - 1, widest)
+
+
+def has_no_repr(value: Any) -> bool:
+    """Whether its `repr` is the default, which gives only an address."""
+    kind: Any = type(value)
+    return kind.__repr__ is object.__repr__
+
+
+def _shows_its_fields(value: Any) -> bool:
+    kind = type(value)
+    if named_parts(value) is None or is_standard(kind):
+        return False
+    return isinstance(value, (tuple, Foreign)) or dataclasses.is_dataclass(kind) or has_no_repr(value)
+
+
+def _long_number(number: int) -> str:
+    digits = int(math.log10(abs(number))) + 1
+    sign = "-" if number < 0 else ""
+    return f"<{sign}an integer of {digits:,} digits, ending in {abs(number) % 10**20:020}>"
+
+
+def in_order(values: Iterable[Any]) -> tuple[Any, ...]:
+    """The values in an order that is the same in every process: the natural one, if they have one."""
     values = list(values)
+    if classes_in(values) - {tuple} in ({int}, {str}):
+        with contextlib.suppress(TypeError):
+            return tuple(sorted(values))
+    values.sort(key=lambda value: (describe(value), fingerprint(value)))
     try:
         return tuple(sorted(values))
-    except TypeError:
-        return tuple(sorted(values, key=repr))
+    except Exception:
+        return tuple(values)
 
 
-def jsonable(value: Any) -> Any:
-    if isinstance(value, (set, frozenset)):
-        value = in_order(value)
-    if isinstance(value, (list, tuple)):
-        return [jsonable(item) for item in value]
-    if isinstance(value, dict):
-        return {str(key): jsonable(item) for key, item in value.items()}
-    if isinstance(value, bytes):
-        return {"hex": value.hex()}
+def jsonable(value: Any, depth: int = _DEEPEST) -> Any:
+    """A result as it stands in a JSON report. What JSON has no form for is described in a string."""
+    if type(value) is int and value.bit_length() > LONGEST_DECIMAL_BITS:
+        return {"$int": hex(value)}
     if value is None or isinstance(value, (int, str)) or (isinstance(value, float) and math.isfinite(value)):
         return value
-    return repr(value)
+    if isinstance(value, bytes):
+        return {"hex": value.hex()}
+    if not depth or not isinstance(value, (list, tuple, set, frozenset, dict)):
+        return describe(value)
+    if isinstance(value, dict):
+        names = (key if isinstance(key, str) else describe(key) for key in value)
+        return {name: jsonable(item, depth - 1) for name, item in zip(names, value.values(), strict=True)}
+    items = in_order(value) if isinstance(value, (set, frozenset)) else value
+    return [jsonable(item, depth - 1) for item in items]
 
 
 def show(value: Any) -> str:
-    text = _compact(jsonable(value))
-    return text if len(text) <= _WIDEST else f"{text[:_WIDEST]}... ({len(text):,} characters)"
+    """A result, or the JSON form of an input, as one line of a report."""
+    text = describe(value) if Record in classes_in([value]) else _compact(jsonable(value))
+    return text if len(text) <= WIDEST else f"{text[:WIDEST]}... ({len(text):,} characters)"
 
 
 def _compact(value: Any) -> str:
     """JSON, but with long repetitions in a string written as in Python: "a" * 64 + "b"."""
+    if (
+        isinstance(value, dict)
+        and value.keys() == {"$int"}
+        and re.fullmatch("-?0x[0-9a-f]{99,}", str(value["$int"]))
+    ):
+        return _long_number(int(value["$int"], 16))
     if isinstance(value, dict):
         return "{" + ", ".join(f"{json.dumps(key)}: {_compact(item)}" for key, item in value.items()) + "}"
-    if not isinstance(value, str):
+    if not isinstance(value, str) or len(value) > 1 << 20:
         return json.dumps(value)
     parts, done = [], 0
     for run in _REPEATS.finditer(value):
         if len(run[0]) >= 16:
-            parts += [json.dumps(value[done : run.start()])] * (run.start() > done)
+            if run.start() > done:
+                parts.append(json.dumps(value[done : run.start()]))
             parts.append(f"{json.dumps(run[1])} * {len(run[0]) // len(run[1])}")
             done = run.end()
-    return " + ".join(parts + [json.dumps(value[done:])] * (done < len(value) or not parts))
+    if done < len(value) or not parts:
+        parts.append(json.dumps(value[done:]))
+    return " + ".join(parts)

@@ -13,7 +13,7 @@ from refine.targets.c.prototype import Parameter
 from refine.targets.calling import Binding, Call, Calling, Request
 from refine.targets.options import arranged
 from refine.targets.python import most_items, parameters
-from refine.values.plain import Opaque
+from refine.values.stand_ins import Opaque
 
 _WORDS = {
     "graph": {"graph", "g", "adj", "adjacency", "successors"},

@@ -12,7 +12,7 @@ from refine.targets.c.function import CFunction
 from refine.targets.calling import Binding, Call, Calling, Request
 from refine.targets.options import arranged
 from refine.targets.python import most_items, parameters
-from refine.values.plain import Opaque
+from refine.values.stand_ins import Opaque
 
 _TEXT_WORDS = {"text", "txt", "haystack", "hay", "h", "hs", "big", "data", "buf", "buffer"}
 _PATTERN_WORDS = {"pattern", "patn", "pat", "p", "needle", "sub", "substr", "substring", "little", "query"}

@@ -112,11 +112,6 @@ class Job:
     tags: tuple[bytes, ...]
 
 
-class Secret:
-    def __init__(self, value):
-        self.value = value
-
-
 def test_values_keep_their_types_there_and_back():
     jobs = st.lists(st.builds(Job, st.fractions(), st.lists(st.binary()).map(tuple)), min_size=1)
     spec = Spec(
@@ -129,10 +124,10 @@ def test_values_keep_their_types_there_and_back():
 
 
 def test_a_value_with_no_json_form_is_saved_by_its_recipe(capsys):
-    spec = Spec("opaque", st.integers().map(Secret), program=lambda secret: ret(secret.value))
+    spec = Spec("opaque", st.integers().map(slice), program=lambda secret: ret(secret.stop))
     for _ in range(2):
-        report = check(spec, lambda secret: min(secret.value, 6), seed=1)
-    assert (report.cases, report.counterexample.input) == (1, {"secret": {"repr": "Secret({'value': 7})"}})
+        report = check(spec, lambda secret: min(secret.stop, 6), seed=1)
+    assert (report.cases, report.counterexample.input) == (1, {"secret": {"repr": "slice(None, 7, None)"}})
     assert capsys.readouterr().out == ""
 
 

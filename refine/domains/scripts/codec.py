@@ -5,7 +5,9 @@ import json
 from typing import Any
 
 from ...errors import RefineError
-from ...values.json_form import without_addresses
+from ...values.identity import fingerprint
+from ...values.json_form import JsonForm
+from ...values.showing import describe, without_addresses
 from ..codec import Codec, fields
 from ..limits import Limits
 from .inputs import ScriptMaker
@@ -29,10 +31,10 @@ class ScriptCodec(Codec):
                 and isinstance(row[0], str)
                 and row[0] in self._maker.model.methods
             )
-            if not known or len(row) != 1 + len(self._maker.shapes[row[0]]):
+            if not known or len(row) != 1 + len(self._maker.forms[row[0]]):
                 raise RefineError(f"{json.dumps(row):.80} is not an operation. Each is one of {usage}.")
             arguments = [
-                shape.decode(each) for shape, each in zip(self._maker.shapes[row[0]], row[1:], strict=True)
+                shape.decode(each) for shape, each in zip(self._maker.forms[row[0]], row[1:], strict=True)
             ]
             for at, source in self._maker.model.methods[row[0]].earlier.items():
                 indices = [index for index, step in enumerate(steps) if step.operation == source]
@@ -42,10 +44,14 @@ class ScriptCodec(Codec):
                     )
                 arguments[at] = Earlier(int(arguments[at]["result"]))
             steps.append(Step(row[0], tuple(arguments)))
-        return self._maker.script(steps)
+        return Script(steps)
 
     def to_json(self, input: Script, limits: Limits) -> Any:
-        return json.loads(input.text)
+        def encoded(form: JsonForm, value: Any) -> Any:
+            return {"result": value.step} if type(value) is Earlier else form.encode(value)
+
+        rows = [[name, *map(encoded, self._maker.forms[name], given)] for name, given in input.steps]
+        return {"operations": rows}
 
     def recipe(self, input: Script) -> dict[str, Any]:
         sources = without_addresses(repr(list(self._maker.grower.pools)))
@@ -57,8 +63,10 @@ class ScriptCodec(Codec):
             for name, arguments in script.steps:
                 for at, value in enumerate(arguments):
                     source = self._maker.strategies.get((name, at))
-                    if source is not None and value not in self._maker.grower.pools[source]:
+                    if source is not None and fingerprint(value) not in map(
+                        fingerprint, self._maker.grower.pools[source]
+                    ):
                         raise RefineError(
-                            f"the spec's strategies have changed, and may no longer make {value!r:.40}"
+                            f"the strategies have changed, and may no longer make {describe(value, 40)}"
                         )
         return script

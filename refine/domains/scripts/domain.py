@@ -1,8 +1,10 @@
 """The domain of an object's spec."""
 
+import json
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from ...values.parts import classes_in
 from ..domain import Domain
 from ..limits import Limits
 from ..shrinking import descend
@@ -16,8 +18,8 @@ from .shrinking import plainer, shorter
 
 
 class Scripts(Domain):
-    def __init__(self, model: Model, strategies: Strategies) -> None:
-        self.model, self._maker = model, ScriptMaker(model, strategies)
+    def __init__(self, model: Model, strategies: Strategies, module: str) -> None:
+        self.model, self._maker = model, ScriptMaker(model, strategies, module)
         self.generator, self.codec = ScriptGenerator(self._maker), ScriptCodec(self._maker)
         self.expected_traits = [f"{name} ran" for name in model.methods]
 
@@ -27,11 +29,11 @@ class Scripts(Domain):
         return self._maker.examples
 
     @property
-    def modules(self) -> frozenset[str]:
-        """Those that define the classes of the arguments."""
-        return frozenset[str]().union(
-            *(shape.modules for each in self._maker.shapes.values() for shape in each)
-        )
+    def classes(self) -> set[type]:
+        return classes_in(pool for each in self.examples.values() for pool in each.values())
+
+    def key(self, input: Script) -> bytes:
+        return input.key
 
     def size(self, input: Script) -> int:
         return len(input.steps)
@@ -49,9 +51,10 @@ class Scripts(Domain):
 
     def shrink(self, input: Script, fails: Callable[[Any], bool]) -> Any:
         def rank(script: Script) -> Any:
-            return len(script.steps), len(script.text), script.text
+            text = json.dumps(self.codec.to_json(script, Limits()))
+            return len(script.steps), len(text), text
 
         def by(change: Callable[..., Iterable[list[Step]]]) -> Callable[[Script], Iterable[Script]]:
-            return lambda script: map(self._maker.script, change(script.steps, self._maker.examples))
+            return lambda script: map(Script, change(script.steps, self._maker.examples))
 
         return descend(input, [by(shorter), by(plainer)], rank, fails)

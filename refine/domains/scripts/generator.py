@@ -22,15 +22,15 @@ class ScriptGenerator(Generator):
         for length, tier in zip(range(1, limits.at_most(6) + 1), self._maker.grower.small(), strict=False):
             yield (
                 f"scripts of up to {length} operations, with two values an argument",
-                map(self._maker.script, tier),
+                map(Script, tier),
             )
 
     def drawn(self, seed: int, limits: Limits) -> list[Script]:
-        return list(map(self._maker.script, self._maker.grower.drawn(seed, limits.max_size)))
+        return list(map(Script, self._maker.grower.drawn(seed, limits.max_size)))
 
     def shaped(self, random: Random, limits: Limits) -> Iterator[Script]:
         while True:
-            yield self._maker.script(self._maker.grower.shaped(random, limits.max_size))
+            yield Script(self._maker.grower.shaped(random, limits.max_size))
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
         most = min(limits.max_size * 2 // 5, _LARGEST_FILL) if limits.max_size else _USUAL_FILL
@@ -47,9 +47,9 @@ class ScriptGenerator(Generator):
             *(each + 2 for each in (16, 32, 64, 128, *constants.numbers)),
         }
         return map(
-            self._maker.script,
+            Script,
             self._maker.grower.aimed(random, sorted(each for each in sizes if each <= most)),
         )
 
     def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Script:
-        return self._maker.script(self._maker.grower.spelled(fuzz_bytes[1] + fuzz_bytes[0]))
+        return Script(self._maker.grower.spelled(fuzz_bytes[1] + fuzz_bytes[0]))

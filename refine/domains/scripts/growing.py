@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from random import Random
 from typing import Any
 
-from ...values.showing import in_order
+from ...values.identity import fingerprint
+from ...values.showing import describe, in_order
 from ..sizes import edgy_size
 from ..strategies.examples import examples
 from .model import Method, Model, World
@@ -39,13 +40,8 @@ class Grower:
     def pools(self) -> dict[Any, list[Any]]:
         """For each strategy, values to choose from, the simplest first."""
         sources = self._strategies.values()
-        drawn = {each: {ascii(value): value for value in examples(each, 0, _POOL)} for each in sources}
-        return {
-            each: [
-                values[text] for text in sorted(values, key=lambda text: (len(text), text.replace("-", "~")))
-            ]
-            for each, values in drawn.items()
-        }
+        drawn = {each: {fingerprint(value): value for value in examples(each, 0, _POOL)} for each in sources}
+        return {each: sorted(values.values(), key=_simplicity) for each, values in drawn.items()}
 
     def small(self) -> Iterator[list[Steps]]:
         """By length, the scripts with at most two values for each argument, until they are too many."""
@@ -160,3 +156,8 @@ class Grower:
     def _options(self, world: World, index: int, step: Step) -> list[tuple[Any, World]] | None:
         self._audits[step.operation] -= 1
         return self._model.options([world], index, step, audit=self._audits[step.operation] >= 0)
+
+
+def _simplicity(value: Any) -> tuple[int, str]:
+    text = describe(value).encode("ascii", "backslashreplace").decode()
+    return len(text), text.replace("-", "~")

@@ -1,21 +1,19 @@
 """Making inputs of lists of steps."""
 
 import functools
-import json
-from collections.abc import Iterable
 from typing import Any
 
-from ...values.json_form import Shape
+from ...values.json_form import JsonForm
 from .growing import Grower, Strategies
 from .model import Model
-from .script import Earlier, Script, Step
 
 
 class ScriptMaker:
     """Knows the values that each operation's arguments take, and so how to write a script."""
 
-    def __init__(self, model: Model, strategies: Strategies) -> None:
+    def __init__(self, model: Model, strategies: Strategies, module: str) -> None:
         self.model, self.strategies, self.grower = model, strategies, Grower(model, strategies)
+        self._module = module
 
     @functools.cached_property
     def examples(self) -> dict[str, dict[str, list[Any]]]:
@@ -32,13 +30,8 @@ class ScriptMaker:
         }
 
     @functools.cached_property
-    def shapes(self) -> dict[str, list[Shape]]:
-        return {operation: list(map(Shape, each.values())) for operation, each in self.examples.items()}
-
-    def script(self, steps: Iterable[Step]) -> Script:
-        def encoded(shape: Shape, value: Any) -> Any:
-            return {"result": value.step} if type(value) is Earlier else shape.encode(value)
-
-        steps = tuple(steps)
-        rows = [[name, *map(encoded, self.shapes[name], arguments)] for name, arguments in steps]
-        return Script(json.dumps({"operations": rows}), steps)
+    def forms(self) -> dict[str, list[JsonForm]]:
+        return {
+            operation: [JsonForm(values, self._module) for values in each.values()]
+            for operation, each in self.examples.items()
+        }

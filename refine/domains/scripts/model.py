@@ -1,6 +1,5 @@
 """Following an object: the set of the spec's states that agree with every result seen so far."""
 
-import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +7,9 @@ from typing import Any
 from ...errors import SpecError, blame_spec, line_of
 from ...oracle.machine import Search
 from ...program import Program
-from ...values.plain import Misfit, conformer, freeze, same
+from ...values.comparing import freeze, same
+from ...values.conforming import Misfit, conformer
+from ...values.copying import fresh
 from .script import Earlier, Step
 
 _STEPS_A_CALL = 20_000
@@ -89,12 +90,10 @@ class Model:
         method = self.methods[step.operation]
         if method.observed:
             try:
-                seen = freeze(result if method.returns is Any else conformer(method.returns)(result))
+                seen = freeze(
+                    result if method.returns is Any else conformer(method.returns, to_compare=True)(result)
+                )
             except Misfit:
                 return []
             options = [each for each in options if same(each[0], seen)]
         return list(dict.fromkeys(world for _, world in options))
-
-
-def fresh(value: Any) -> Any:
-    return value if type(value) in (int, str, bytes, float) else copy.deepcopy(value)

@@ -1,7 +1,11 @@
 """A script: the calls to make on one object."""
 
-from dataclasses import dataclass, field
+import functools
+from collections.abc import Iterable
 from typing import Any, NamedTuple
+
+from ...values.identity import fingerprint
+from ...values.showing import describe
 
 
 class Earlier(NamedTuple):
@@ -15,13 +19,32 @@ class Step(NamedTuple):
     arguments: tuple[Any, ...]
 
 
-@dataclass(frozen=True, repr=False)
 class Script:
-    text: str
-    steps: tuple[Step, ...] = field(compare=False)
+    """Two are equal if their steps are identical, types included."""
+
+    def __init__(self, steps: Iterable[Step]) -> None:
+        self.steps = tuple(steps)
+
+    @functools.cached_property
+    def key(self) -> bytes:
+        return fingerprint([part for operation, arguments in self.steps for part in (operation, *arguments)])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Script) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Script, (self.steps,)
 
     def __repr__(self) -> str:
-        return self.text
+        return "; ".join(map(written, self.steps[:40])) + ("; ..." if len(self.steps) > 40 else "")
+
+
+def written(step: Step) -> str:
+    """The step as a call, for a message."""
+    return f"{step.operation}({', '.join(describe(each, 80) for each in step.arguments)})"
 
 
 SKIPPED = {"skipped": True}

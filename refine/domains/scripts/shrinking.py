@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from ...values.identity import fingerprint
 from ...values.showing import in_order
 from ..shrinking import cuts
 from .script import Earlier, Step
@@ -21,7 +22,9 @@ def shorter(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step
         yield _without(steps, range(start, end))
     for _, held in _by_name(steps, parameters):
         for value in _distinct(held):
-            yield _without(steps, {index for (index, _), each in held.items() if repr(each) == repr(value)})
+            yield _without(
+                steps, {index for (index, _), each in held.items() if fingerprint(each) == fingerprint(value)}
+            )
     for pair in itertools.combinations(range(len(steps)), 2) if len(steps) <= 32 else ():
         yield _without(steps, pair)
 
@@ -33,11 +36,13 @@ def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step
         if len(pool) >= len(used):  # Rename all at once: in order of appearance, or else keeping their order.
             simplest = pool[: len(used)]
             for old, new in ((used, simplest), (in_order(used), in_order(simplest))):
-                renamed = dict(zip(map(repr, old), new, strict=True))
-                yield _with(steps, {place: renamed[repr(value)] for place, value in held.items()})
+                renamed = dict(zip(map(fingerprint, old), new, strict=True))
+                yield _with(steps, {place: renamed[fingerprint(value)] for place, value in held.items()})
     for pool, held in named if len(steps) <= 60 else ():
         for old, new in itertools.product(_distinct(held), pool[:4]):
-            yield _with(steps, {place: new for place, value in held.items() if repr(value) == repr(old)})
+            yield _with(
+                steps, {place: new for place, value in held.items() if fingerprint(value) == fingerprint(old)}
+            )
         for place, new in itertools.product(held, pool[:2]):
             yield _with(steps, {place: new})
 
@@ -53,7 +58,7 @@ def _by_name(steps: Sequence[Step], parameters: Parameters) -> list[tuple[list[A
 
 
 def _distinct(held: Mapping[Place, Any]) -> list[Any]:
-    return list({repr(value): value for value in held.values()}.values())
+    return list({fingerprint(value): value for value in held.values()}.values())
 
 
 def _without(steps: Sequence[Step], removed: Iterable[int]) -> list[Step]:

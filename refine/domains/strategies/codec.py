@@ -1,38 +1,35 @@
 """The JSON form of a strategy's inputs, and the recipes by which they are made again."""
 
-import json
 import re
 from typing import Any
 
 from ...errors import RefineError
-from ..codec import Codec, fields
+from ..arguments import Arguments
+from ..codec import Codec
 from ..limits import Limits
 from . import examples as strategies
-from .inputs import Drawn, InputMaker
+from .inputs import InputMaker
 
 
 class StrategyCodec(Codec):
     def __init__(self, maker: InputMaker) -> None:
         self._maker = maker
 
-    def from_json(self, data: Any, limits: Limits) -> Drawn:
-        given = fields(data, self._maker.names, self._maker.made(self._maker.samples[-1], None).text[:120])
-        return self._maker.made(
-            tuple(shape.decode(each) for shape, each in zip(self._maker.shapes, given, strict=True)), None
-        )
+    def from_json(self, data: Any, limits: Limits) -> Arguments:
+        return self._maker.parameters.from_json(data)
 
-    def to_json(self, input: Drawn, limits: Limits) -> Any:
-        return json.loads(input.text)
+    def to_json(self, input: Arguments, limits: Limits) -> Any:
+        return self._maker.parameters.to_json(input)
 
-    def recipe(self, input: Drawn) -> dict[str, Any] | None:
+    def recipe(self, input: Arguments) -> dict[str, Any] | None:
         return input.recipe and {"hypothesis": strategies.version(), **input.recipe}
 
-    def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Drawn:
+    def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Arguments:
         """A strategy cannot be asked whether it holds a value, but the recipe can be followed again."""
         recipe = dict(recipe or {})
         if recipe.pop("hypothesis", None) != strategies.version():
             return self.from_json(data, limits)
-        again: list[Drawn | None]
+        again: list[Arguments | None]
         match recipe:
             case {"blob": str(blob)}:
                 again = [
@@ -46,7 +43,7 @@ class StrategyCodec(Codec):
             case _:
                 return self.from_json(data, limits)
         for each in again:
-            if each and json.dumps(data) == each.text:
+            if each and self._maker.parameters.stands_for(data, each):
                 return each
         if (
             "seed" in recipe

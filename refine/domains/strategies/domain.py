@@ -4,17 +4,19 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ...errors import SpecError
+from ...values.parts import classes_in
+from ..arguments import Arguments
 from ..domain import Domain
 from . import examples as strategies
 from .codec import StrategyCodec
 from .generator import StrategyGenerator
-from .inputs import A_ROUND, PADDING, Drawn, InputMaker, size
+from .inputs import A_ROUND, PADDING, InputMaker
 
 
 class FromStrategy(Domain):
     cost_is_known = False
 
-    def __init__(self, strategy: Any, names: Sequence[str], small: Iterable[Any]) -> None:
+    def __init__(self, strategy: Any, names: Sequence[str], small: Iterable[Any], module: str) -> None:
         from hypothesis import strategies as st
 
         if isinstance(strategy, Mapping) and sorted(strategy) == sorted(names):
@@ -24,26 +26,28 @@ class FromStrategy(Domain):
                 f"the spec takes its input as ({', '.join(names)}), before a predicate's result. "
                 "Give a Hypothesis strategy for that input, or a dict of strategies with those names."
             )
-        self._maker = InputMaker(strategy, names)
+        self._maker = InputMaker(strategy, names, module)
         self.generator, self.codec = StrategyGenerator(self._maker, small), StrategyCodec(self._maker)
 
     @property
     def examples(self) -> dict[str, list[Any]]:
         """By parameter, some of its values."""
-        return dict(zip(self._maker.names, map(list, zip(*self._maker.samples, strict=True)), strict=True))
+        return self._maker.parameters.examples
 
     @property
-    def modules(self) -> frozenset[str]:
-        """Those that define the classes of the arguments."""
-        return frozenset[str]().union(*(shape.modules for shape in self._maker.shapes))
+    def classes(self) -> set[type]:
+        return classes_in(self.examples.values())
 
-    def size(self, input: Drawn) -> int:
-        return size(input)
+    def key(self, input: Arguments) -> bytes:
+        return input.key
 
-    def work(self, input: Drawn) -> int:
-        return 60 + len(input.text) // 4
+    def size(self, input: Arguments) -> int:
+        return input.extent.size
 
-    def shrink(self, input: Drawn, fails: Callable[[Any], bool]) -> Drawn:
+    def work(self, input: Arguments) -> int:
+        return 60 + input.extent.parts
+
+    def shrink(self, input: Arguments, fails: Callable[[Any], bool]) -> Arguments:
         recipe, answers = input.recipe or {}, {input: True}
         if not {"seed", "bytes"} & {*recipe}:
             return input

@@ -37,7 +37,7 @@ def is_strategy(value: Any) -> bool:
 
 
 def _test(strategy: "Strategy", body: Callable[[Any], object], **settings: Any) -> Any:
-    """A Hypothesis test with every setting given, because Hypothesis's own change when `CI` is set."""
+    """A Hypothesis test with every setting given, so that the user's profile has no say."""
     import hypothesis
 
     def test(value: Any) -> None:
@@ -49,9 +49,11 @@ def _test(strategy: "Strategy", body: Callable[[Any], object], **settings: Any) 
             raise _Stop from error
 
     usual: dict[str, Any] = {
+        "backend": "hypothesis",
         "database": None,
         "deadline": None,
         "derandomize": False,
+        "max_examples": 100,
         "phases": [hypothesis.Phase.generate],
         "print_blob": False,
         "report_multiple_bugs": False,
@@ -62,8 +64,11 @@ def _test(strategy: "Strategy", body: Callable[[Any], object], **settings: Any) 
 
 
 def _run(strategy: "Strategy", test: Callable[..., Any], *arguments: Any) -> _Found | None:
+    from .internals import without_local_constants
+
     try:
-        test(*arguments)
+        with without_local_constants():
+            test(*arguments)
     except _Found as found:
         return found
     except _Stop as stop:

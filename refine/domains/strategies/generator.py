@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from random import Random
 from typing import Any
 
+from ..arguments import Arguments
 from ..generator import FuzzBytes, Generator
 from ..limits import Limits
 from ..sizes import edgy_size
-from .inputs import Drawn, InputMaker, size
+from .inputs import InputMaker
 
 _LARGEST_SHAPED = 300
 _MOST_LISTED = 100_000
@@ -25,10 +26,10 @@ class StrategyGenerator(Generator):
                 map(self._maker.input, self._listed),
             )
 
-    def drawn(self, seed: int, limits: Limits) -> list[Drawn]:
+    def drawn(self, seed: int, limits: Limits) -> list[Arguments]:
         return self._maker.round(seed)
 
-    def shaped(self, random: Random, limits: Limits) -> Iterator[Drawn]:
+    def shaped(self, random: Random, limits: Limits) -> Iterator[Arguments | None]:
         """Hypothesis reads a high byte as "one more element", so a run of them makes a long collection.
 
         Sizes creep up, so that a spec or an implementation that is slow shows it before it seems to hang.
@@ -42,8 +43,8 @@ class StrategyGenerator(Generator):
             elements = random.choice((edgy_size(random, int(most)), random.randint(0, int(most))))
             length = elements * random.choice((1, 2, 2, 3, 8, 17))
             found = self._maker.spelled(bytes(random.choices(pool, k=length)))
-            fits = found and size(found) <= most
-            yield found if found and fits else self._maker.made(self._maker.samples[0], {"seed": 0})
+            fits = found and found.extent.size <= most
+            yield found if fits else None
 
-    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Drawn | None:
+    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Arguments | None:
         return self._maker.spelled(fuzz_bytes[1] + fuzz_bytes[0])

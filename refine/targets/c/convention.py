@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...errors import RefineError, SpecError
-from ...values.plain import Opaque
+from ...values.stand_ins import Opaque
 from ..options import Options, arranged
 from .function import CFunction
 from .memory import Memory, Unfit, ffi, is_unwritten

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from cffi import FFI
 
-from ...values.plain import Opaque
+from ...values.stand_ins import Opaque
 from .prototype import CType
 
 ffi = FFI()

@@ -1,0 +1,234 @@
+"""Whether a result is the one that a spec gave.
+
+Types count: 0, 0.0 and False differ, and so do two classes with equal fields. The kind of sequence does not:
+a list will do for a tuple. A named tuple or an enum has a plain value behind it, which will do for it too.
+"""
+
+import dataclasses
+import enum
+import numbers
+from collections import abc, defaultdict
+from typing import Any
+
+from .parts import ATOMS, Walk, all_atoms, as_atom, is_numpy, is_standard, walk
+from .stand_ins import Number, Opaque, Record, class_name, named_parts
+
+
+class _FrozenDict(dict[Any, Any]):
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self))
+
+
+def freeze(value: Any) -> Any:
+    """The value with every sequence as a tuple and every set as a frozenset.
+
+    Instances of users' classes stay as they are, so it is hashable only if they are.
+    """
+    kind = type(value)
+    if kind in ATOMS:
+        return value
+    if (kind is tuple or kind is list) and all_atoms(value):
+        return tuple(value)
+    return walk(_frozen(value, set()))
+
+
+def _frozen(value: Any, above: set[int]) -> Walk:
+    value = _unwrapped(value)
+    if type(value) in ATOMS or _label(value) is not None or not isinstance(value, abc.Iterable):
+        return value
+    if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
+        return frozenset(value)
+    if id(value) in above:
+        return Opaque("a cycle")
+    above.add(id(value))
+    items = list(value.values() if isinstance(value, abc.Mapping) else value)
+    for at, item in enumerate(items) if not all_atoms(items) else ():
+        if type(item) not in ATOMS:
+            items[at] = yield _frozen(item, above)
+    above.remove(id(value))
+    return _FrozenDict(zip(value, items, strict=True)) if isinstance(value, abc.Mapping) else tuple(items)
+
+
+def _unwrapped(value: Any) -> Any:
+    """The built-in value behind one of numpy's, or behind a bytearray."""
+    if is_numpy(value):
+        return value.tolist()
+    return bytes(value) if isinstance(value, bytearray) else value
+
+
+def _label(value: Any) -> str | None:
+    """The name of the value's class, if it is one of a user's. The harness's own collections have none."""
+    kind = type(value)
+    if isinstance(value, enum.Enum):
+        return kind.__name__
+    if is_standard(kind) or kind is _FrozenDict or kind.__module__ == "refine.program.values":
+        return None
+    return class_name(value)
+
+
+def same(expected: Any, got: Any) -> bool:
+    """Whether `got` will do where the spec gave `expected`. NaN is itself."""
+    kind = type(expected)
+    if kind in ATOMS and type(got) in ATOMS:
+        return kind is type(got) and (expected == got or (expected != expected and got != got))
+    if kind is tuple and type(got) is tuple and _same_atoms(expected, got):
+        return True
+    return bool(walk(_Comparison().same(expected, got)))
+
+
+def _same_atoms(expected: Any, got: Any) -> bool:
+    """A quick way to a yes, for two sequences of one kind."""
+    kinds = list(map(type, expected))
+    return ATOMS.issuperset(kinds) and kinds == list(map(type, got)) and bool(expected == got)
+
+
+class _Comparison:
+    def __init__(self) -> None:
+        self._answers: dict[tuple[int, int], tuple[bool, Any, Any]] = {}
+        """By the ids of a pair: its answer, and the pair itself, which must stay alive."""
+        self._too_deep_for_eq = False
+
+    def same(self, expected: Any, got: Any) -> Walk:
+        if type(expected) in ATOMS and type(got) in ATOMS:
+            return same(expected, got)
+        pair = id(expected), id(got)
+        if pair not in self._answers:
+            self._answers[pair] = True, expected, got  # Two cycles are alike if nothing on them differs.
+            answer = yield self._compare(_unwrapped(expected), _unwrapped(got))
+            self._answers[pair] = answer, expected, got
+        return self._answers[pair][0]
+
+    def _compare(self, expected: Any, got: Any) -> Walk:
+        labels = _label(expected), _label(got)
+        if isinstance(expected, Opaque) or isinstance(got, Opaque):
+            return False
+        if type(got) is Number:
+            is_number = isinstance(expected, numbers.Number) and not isinstance(expected, bool)
+            return is_number and bool(expected == got or (expected != expected and got != got))
+        if None not in labels and labels[0] != labels[1]:
+            return False
+        if type(expected) is type(got) and labels[0] is not None and self._own_eq_agrees(expected, got):
+            return True
+        if _is_instance(expected):
+            return labels[1] is not None and (yield self._fields(expected, got))
+        if _is_instance(got):
+            fields = named_parts(got) if dataclasses.is_dataclass(got) else None
+            return fields is not None and (yield self._plain(expected, tuple(fields.values())))
+        return (yield self._plain(_behind(expected), _behind(got)))
+
+    def _own_eq_agrees(self, expected: Any, got: Any) -> bool:
+        """A class of the spec may call two instances equal though their attributes differ."""
+        if self._too_deep_for_eq or not _has_own_eq(expected):
+            return False
+        try:
+            return bool(expected == got)
+        except RecursionError:
+            self._too_deep_for_eq = True
+            return False
+
+    def _fields(self, expected: Any, got: Any) -> Walk:
+        found = named_parts(got)
+        if found is None or found.keys() != (named_parts(expected) or {}).keys():
+            return False
+        wanted = _compared(expected)
+        return (yield self._in_order(list(wanted.values()), [found[name] for name in wanted]))
+
+    def _plain(self, expected: Any, got: Any) -> Walk:
+        if type(expected) in ATOMS or type(got) in ATOMS:
+            return type(expected) is type(got) and same(expected, got)
+        if _family(expected) != _family(got):
+            return False
+        if isinstance(expected, abc.Mapping):
+            return (yield self._in_any_order(list(expected.items()), list(got.items())))
+        if _family(expected) is abc.Set:
+            return (yield self._in_any_order(list(expected), list(got)))
+        if isinstance(expected, abc.Iterable):
+            return (yield self._in_order(list(expected), list(got)))
+        return bool(expected == got or (expected != expected and got != got))
+
+    def _in_order(self, expected: list[Any], got: list[Any]) -> Walk:
+        if len(expected) != len(got):
+            return False
+        if _same_atoms(expected, got):
+            return True
+        for one, other in zip(expected, got, strict=True):
+            if not (same(one, other) if all_atoms((one, other)) else (yield self.same(one, other))):
+                return False
+        return True
+
+    def _in_any_order(self, expected: list[Any], got: list[Any]) -> Walk:
+        if len(expected) != len(got):
+            return False
+        if all_atoms(expected) and all_atoms(got) and _typed(expected) == _typed(got):
+            return True
+        candidates = defaultdict[int, list[Any]](list)
+        for item in got:
+            candidates[_outline(item)].append(item)
+        for item in expected:
+            rivals = candidates[_outline(item)]
+            for at, rival in enumerate(rivals):
+                if (yield self.same(item, rival)):
+                    del rivals[at]
+                    break
+            else:
+                return False
+        return True
+
+
+def _typed(atoms: list[Any]) -> set[tuple[type, Any]]:
+    return set(zip(map(type, atoms), atoms, strict=True))
+
+
+def _is_instance(value: Any) -> bool:
+    """Whether the value is compared by its attributes, and not by what it holds."""
+    if isinstance(value, tuple) or named_parts(value) is None:
+        return False
+    return dataclasses.is_dataclass(value) or not isinstance(value, abc.Iterable)
+
+
+def _behind(value: Any) -> Any:
+    """The plain value behind an enum, or behind an instance of a subclass of a number or a string."""
+    if isinstance(value, enum.Enum):
+        return value.value
+    atom = as_atom(value)
+    return value if atom is None else atom
+
+
+def _family(value: Any) -> Any:
+    if isinstance(value, abc.Mapping):
+        return abc.Mapping
+    if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
+        return abc.Set
+    return abc.Iterable if isinstance(value, abc.Iterable) else type(value)
+
+
+def _outline(value: Any, depth: int = 4) -> int:
+    """A hash on which any two values that are the `same` agree."""
+    value = _behind(_unwrapped(value))
+    if type(value) in ATOMS:
+        return hash(value) if value == value else 0
+    if not depth:
+        return 0
+    if _is_instance(value):
+        if not dataclasses.is_dataclass(value) or _has_own_eq(value):
+            return 0
+        value = list(_compared(value).values())
+    family = _family(value)
+    if family is abc.Iterable:
+        return hash(tuple(_outline(each, depth - 1) for each in value))
+    if family is abc.Set or family is abc.Mapping:
+        return sum(_outline(each, depth - 1) for each in value)
+    return hash(value) if isinstance(value, abc.Hashable) and value == value else 0
+
+
+def _has_own_eq(value: Any) -> bool:
+    """Whether someone wrote the `__eq__` of its class. A generated one only compares the fields."""
+    code = getattr(type(value).__eq__, "__code__", None)
+    return code is not None and not code.co_filename.startswith("<") and type(value) is not Record
+
+
+def _compared(instance: Any) -> dict[str, Any]:
+    """Its fields, less those that a dataclass leaves out of comparisons."""
+    declared = dataclasses.fields(instance) if dataclasses.is_dataclass(instance) else ()
+    ignored = [each.name for each in declared if not each.compare]
+    return {name: part for name, part in (named_parts(instance) or {}).items() if name not in ignored}

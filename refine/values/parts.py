@@ -1,0 +1,174 @@
+"""Taking values apart. The rest of this folder builds on it, and works at any depth."""
+
+import dataclasses
+import functools
+import inspect
+import sys
+import types
+from collections import OrderedDict, defaultdict, deque
+from collections.abc import Collection, Generator, Iterable
+from typing import Any, NamedTuple
+
+ATOMS = frozenset({type(None), bool, int, float, str, bytes})
+SEQUENCES = frozenset({list, tuple, set, frozenset, deque})
+MAPPINGS = frozenset({dict, OrderedDict, defaultdict})
+
+Walk = Generator["Walk", Any, Any]
+"""A recursive function that writes `yield f(part)` for each recursive call. `walk` runs it."""
+
+_WRITTEN_IN_PYTHON = 1 << 9
+_ORDINARY_DEPTH = 8
+
+
+def walk(call: Walk) -> Any:
+    """Run a recursion without Python's stack, so that a linked list may be of any length."""
+    stack, value = [call], None
+    while stack:
+        try:
+            stack.append(stack[-1].send(value))
+            value = None
+        except StopIteration as end:
+            stack.pop()
+            value = end.value
+    return value
+
+
+def all_atoms(values: Iterable[Any]) -> bool:
+    return ATOMS.issuperset(map(type, values))
+
+
+def as_atom(value: Any) -> Any:
+    """The built-in value behind a number or a string, or None. No method of a subclass is asked."""
+    kind = type(value)
+    if kind in ATOMS:
+        return value
+    if issubclass(kind, int):
+        return int.__index__(value)
+    if issubclass(kind, float):
+        return float.__float__(value)
+    if issubclass(kind, str):
+        return str.__str__(value)
+    return bytes(memoryview(value)) if issubclass(kind, (bytes, bytearray)) else None
+
+
+def emptied(collection: Any) -> Any:
+    """An empty collection like this one: of its class, and with its default or its greatest length."""
+    if type(collection) is defaultdict:
+        return defaultdict(collection.default_factory)
+    return deque(maxlen=collection.maxlen) if type(collection) is deque else type(collection)()
+
+
+def is_standard(kind: type) -> bool:
+    """Whether the class comes with Python."""
+    in_standard_module = kind.__module__.partition(".")[0] in sys.stdlib_module_names
+    return in_standard_module and not dataclasses.is_dataclass(kind)
+
+
+def is_named_tuple(value: Any) -> bool:
+    return isinstance(value, tuple) and hasattr(value, "_fields")
+
+
+def is_numpy(value: Any) -> bool:
+    """Whether it is one of numpy's arrays or numbers."""
+    return type(value).__module__ == "numpy" and hasattr(value, "tolist")
+
+
+@functools.lru_cache(maxsize=1024)
+def is_ordinary(kind: Any) -> bool:
+    """Whether it is a user's class whose instances consist of their attributes and nothing else."""
+    return (
+        bool(kind.__flags__ & _WRITTEN_IN_PYTHON)
+        and kind.__new__ is object.__new__
+        and kind.__reduce__ is object.__reduce__
+        and kind.__reduce_ex__ is object.__reduce_ex__
+        and not is_standard(kind)
+    )
+
+
+@functools.lru_cache(maxsize=1024)
+def _slots(kind: type) -> tuple[str, ...]:
+    members = (pair for base in reversed(inspect.getmro(kind)) for pair in vars(base).items())
+    return tuple(name for name, member in members if type(member) is types.MemberDescriptorType)
+
+
+def attributes(instance: Any) -> dict[str, Any]:
+    """What an instance of an ordinary class holds, in its slots and in its `__dict__`."""
+    kind: type = type(instance)
+    found = {}
+    for name in _slots(kind):
+        try:
+            found[name] = object.__getattribute__(instance, name)
+        except AttributeError:  # The slot was never set.
+            continue
+    found.update(vars(instance) if kind.__dictoffset__ else {})
+    found.pop("__orig_class__", None)  # `Stack[int]()` notes its type hint there.
+    return found
+
+
+def set_attributes(instance: Any, values: dict[str, Any]) -> None:
+    """The reverse of `attributes`. It runs none of the class's code, and so works on a frozen one too."""
+    kind: type = type(instance)
+    for name, value in values.items():
+        if name in _slots(kind):
+            object.__setattr__(instance, name, value)
+        else:
+            vars(instance)[name] = value
+
+
+def contents(value: Any) -> Collection[Any]:
+    """The values directly inside a collection or an instance. A mapping gives key, value, key, and so on."""
+    kind: type = type(value)
+    if kind in ATOMS:
+        return ()
+    if isinstance(value, dict):
+        return [each for pair in value.items() for each in pair]
+    if isinstance(value, (list, tuple, set, frozenset, deque)):
+        return value
+    return attributes(value).values() if is_ordinary(kind) else ()
+
+
+def classes_in(values: Iterable[Any]) -> set[type]:
+    """The classes of the values, and of all that they hold."""
+    found: set[type] = set()
+    seen, waiting = set[int](), list(values)
+    while waiting:
+        value = waiting.pop()
+        found.add(type(value))
+        if type(value) not in ATOMS and id(value) not in seen:
+            seen.add(id(value))
+            waiting += contents(value)
+    return found
+
+
+class Extent(NamedTuple):
+    size: int
+    """The length of the longest string or collection, or the depth of a linked structure."""
+    parts: int
+    """About how many elements there are in all."""
+
+
+def extent(values: Iterable[Any]) -> Extent:
+    """How large the values are together."""
+    size = parts = depth = 0
+    seen, level = set[int](), list(values)
+    while level:
+        depth, parts, below = depth + 1, parts + len(level), list[Any]()
+        for value in level:
+            kind = type(value)
+            if kind is str or kind is bytes or kind is bytearray:
+                size, parts = max(size, len(value)), parts + len(value) // 4
+            elif kind is int:
+                parts += value.bit_length() >> 6
+            elif kind in ATOMS or id(value) in seen:
+                continue
+            elif is_numpy(value):
+                size, parts = max((size, *value.shape)), parts + value.size
+            else:
+                seen.add(id(value))
+                below += contents(value)
+                if isinstance(value, (list, tuple, set, frozenset, dict, deque)) and not is_named_tuple(
+                    value
+                ):
+                    size = max(size, len(value))
+        level = below
+    return Extent(max(size, depth) if depth > _ORDINARY_DEPTH else size, parts)

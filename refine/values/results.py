@@ -1,0 +1,200 @@
+"""Taking a result from the code under test: a copy, made at once, of plain data and the spec's classes.
+
+No method of a class that only the code knows is kept, so its `__eq__` has no say in a verdict.
+"""
+
+import dataclasses
+import enum
+import itertools
+import operator
+import pickle
+from collections import abc, defaultdict
+from typing import Any
+
+from .classes import KnownClasses
+from .comparing import freeze
+from .copying import dumps
+from .parts import (
+    ATOMS,
+    MAPPINGS,
+    SEQUENCES,
+    Walk,
+    all_atoms,
+    as_atom,
+    attributes,
+    emptied,
+    is_named_tuple,
+    is_numpy,
+    is_ordinary,
+    set_attributes,
+    walk,
+)
+from .stand_ins import Foreign, Opaque, Record, TooLarge, named_parts
+
+MOST_PARTS = 4_000_000
+"""A larger result is not sent to the spec. Sixteen bytes of a string or of an integer count as one part."""
+
+MOST_ITEMS = 1_000_000
+"""An iterator that gives more is taken to be endless."""
+
+
+class Endless(Exception):
+    """An iterator gave more items than any right result could have."""
+
+
+class _Overflow(Exception):
+    """The result has more than `MOST_PARTS` parts."""
+
+
+def snapshot(value: Any, most: int = MOST_ITEMS, known: KnownClasses | None = None) -> Any:
+    """The result as it is now, reading at most `most` items from an iterator."""
+    kind = type(value)
+    if kind is bool or value is None or (kind is int and value.bit_length() <= 64):
+        return value
+    try:
+        return walk(_Copier(most, known).copy(value, inside=False))
+    except _Overflow:
+        return TooLarge(f"a {kind.__name__} of more than {MOST_PARTS:,} parts")
+
+
+class _Copier:
+    def __init__(self, most: int, known: KnownClasses | None) -> None:
+        self._most, self._known, self._parts = most, known, 0
+        self._copies: dict[int, tuple[Any, Any, int]] = {}
+        """By id: the original, which must stay alive, its copy, and how many parts it has."""
+
+    def copy(self, value: Any, inside: bool) -> Walk:
+        """`inside` an object, collections keep their types, and iterators are left alone."""
+        kind = type(value)
+        if kind in ATOMS or isinstance(value, Opaque):
+            self._count(_bulk(value))
+            return value
+        if id(value) in self._copies:
+            _, made, parts = self._copies[id(value)]
+            self._count(0 if inside else parts)
+            return made
+        before = self._parts
+        self._begin(value, Opaque("a cycle"))
+        made = yield self._copy_anew(value, inside)
+        self._copies[id(value)] = value, made, self._parts - before
+        return made
+
+    def _begin(self, value: Any, made: Any) -> Any:
+        """Note a copy before it is filled, so that a part which leads back to the value finds it."""
+        self._copies[id(value)] = value, made, 0
+        return made
+
+    def _count(self, parts: int) -> None:
+        self._parts += parts
+        if self._parts > MOST_PARTS:
+            raise _Overflow
+
+    def _copy_anew(self, value: Any, inside: bool) -> Walk:
+        kind: Any = type(value)
+        known = self._known is not None and kind in self._known
+        if is_numpy(value) and not (value.shape and (known or inside)):
+            self._count(value.size)
+            return (yield self.copy(value.tolist(), inside))
+        if kind in (list, tuple, set, dict) or (inside and (kind in SEQUENCES or kind in MAPPINGS)):
+            return (yield self._collection(value, inside))
+        if known and is_named_tuple(value):
+            return tuple.__new__(kind, (yield self._each(value, inside=True)))
+        if known and is_ordinary(kind) and not isinstance(value, abc.Iterator):
+            return (yield self._instance(value, object.__new__(kind)))
+        if known or (inside and kind.__module__ in ("builtins", "collections", "array", "numpy")):
+            whole = _whole(value)
+            if whole is not None:
+                self._count(len(whole) // 16)
+                return pickle.loads(whole)
+        return (yield self._plain(value, inside))
+
+    def _plain(self, value: Any, inside: bool) -> Walk:
+        """A value of a class that the spec does not know."""
+        kind: Any = type(value)
+        if isinstance(value, enum.Enum):
+            return (yield self.copy(value.value, inside))
+        if (atom := as_atom(value)) is not None:
+            return (yield self.copy(atom, inside))
+        if isinstance(value, abc.Mapping):
+            return (yield self._collection(dict(value.items()), inside))
+        if dataclasses.is_dataclass(kind) or is_named_tuple(value):
+            fields = named_parts(value) or {}
+            copies = yield self._each(fields.values(), inside=False)
+            return Record(kind.__name__, dict(zip(fields, copies, strict=True)))
+        items = None if inside and not isinstance(value, abc.Sized) else self._items(value)
+        if items is not None:
+            if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
+                return set(map(freeze, (yield self._each(items, inside))))
+            return (yield self._collection(tuple(items) if isinstance(value, tuple) else items, inside))
+        if hasattr(kind, "__index__"):
+            return operator.index(value)
+        if is_ordinary(kind):
+            return (yield self._instance(value, Foreign(kind.__name__)))
+        return Opaque(f"{kind.__name__} object")
+
+    def _items(self, value: Any) -> list[Any] | None:
+        try:
+            iterator = iter(value)
+        except TypeError:
+            return None
+        most = MOST_PARTS if isinstance(value, abc.Sized) else self._most
+        items = list(itertools.islice(iterator, most + 1))
+        if len(items) > most:
+            raise _Overflow if isinstance(value, abc.Sized) else Endless
+        return items
+
+    def _collection(self, value: Any, inside: bool) -> Walk:
+        kind = type(value)
+        if kind is tuple:
+            return tuple((yield self._each(value, inside)))
+        if kind is set or kind is frozenset:
+            return kind(map(_hashable, (yield self._each(value, inside))))
+        made = self._begin(value, emptied(value))
+        if kind is defaultdict and _whole(made) is None:  # Its default comes from a lambda.
+            made.default_factory = None
+        if isinstance(value, dict):
+            keys = yield self._each(value.keys(), inside)
+            made.update(zip(map(_hashable, keys), (yield self._each(value.values(), inside)), strict=True))
+        else:
+            made.extend((yield self._each(value, inside)))
+        return made
+
+    def _instance(self, value: Any, made: Any) -> Walk:
+        self._begin(value, made)
+        held = attributes(value)
+        copies = yield self._each(held.values(), inside=True)
+        set_attributes(made, dict(zip(held, copies, strict=True)))
+        return made
+
+    def _each(self, values: Any, inside: bool) -> Walk:
+        self._count(len(values))
+        if all_atoms(values):
+            return list(values)
+        copies = []
+        for each in values:
+            copies.append(each if type(each) in ATOMS else (yield self.copy(each, inside)))
+        return copies
+
+
+def _bulk(atom: Any) -> int:
+    if type(atom) is int:
+        return atom.bit_length() // 128
+    return len(atom) // 16 if type(atom) in (str, bytes) else 0
+
+
+def _hashable(value: Any) -> Any:
+    try:
+        hash(value)
+    except TypeError:
+        return freeze(value)
+    return value
+
+
+def _whole(value: Any) -> bytes | None:
+    """The value as a pickle, if it is data that can be sent."""
+    if isinstance(value, abc.Iterator):
+        return None
+    try:
+        return dumps(value)
+    except Exception:
+        return None

@@ -1,0 +1,80 @@
+"""What the spec sees in place of a result that it cannot be given as it is."""
+
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, Self
+
+from .parts import attributes, is_named_tuple, is_ordinary
+
+
+@dataclass(frozen=True, eq=False)
+class Opaque:
+    """Stands for something that is not data, such as a function. It equals nothing."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return f"<{self.text}>"
+
+
+class TooLarge(Opaque):
+    """Stands for a result with more parts than are worth sending."""
+
+
+class Record(tuple[Any, ...]):
+    """An instance of one of the code's own dataclasses or named tuples: a tuple with named fields."""
+
+    _class_name: str
+    _names: tuple[str, ...]
+
+    def __new__(cls, class_name: str, fields: dict[str, Any]) -> Self:
+        record = super().__new__(cls, fields.values())
+        vars(record).update(fields, _class_name=class_name, _names=tuple(fields))
+        return record
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Record, (self._class_name, named_parts(self))
+
+    def __eq__(self, other: object) -> bool:
+        parts = named_parts(other)
+        if parts is None:
+            return isinstance(other, tuple) and tuple(self) == other
+        return class_name(other) == self._class_name and tuple(self) == tuple(parts.values())
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+
+class Foreign:
+    """An instance of any other class that only the code knows: its attributes, and none of its methods."""
+
+    __slots__ = ("__dict__", "_class_name")
+
+    def __init__(self, class_name: str) -> None:
+        self._class_name = class_name
+
+
+def class_name(value: Any) -> str:
+    """The name of the value's class, or of the class that it stands for."""
+    return value._class_name if isinstance(value, (Record, Foreign)) else type(value).__name__
+
+
+def named_parts(value: Any) -> dict[str, Any] | None:
+    """The fields of a dataclass or a named tuple, or the attributes of an instance. Otherwise None."""
+    kind: type = type(value)
+    if isinstance(value, Opaque):
+        return None
+    if kind is Record:
+        return dict(zip(value._names, value, strict=True))
+    if kind is Foreign:
+        return dict(vars(value))
+    if is_named_tuple(value):
+        return dict(zip(value._fields, value, strict=True))
+    if is_dataclass(kind):
+        return {each.name: getattr(value, each.name, None) for each in fields(kind)}
+    return attributes(value) if is_ordinary(kind) else None
+
+
+class Number(float):
+    """A result where the spec `returns` a float. It will do for any equal number, such as `sum([])`."""
