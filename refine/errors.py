@@ -20,6 +20,10 @@ class SpecError(RefineError):
     """A mistake in a spec. It says nothing about the implementation."""
 
 
+class CallersException(BaseException):
+    """Carries what a caller's signal handler raised, its `__cause__`, past every `except Exception`."""
+
+
 def relative(path: str | Path, folder: str | Path | None = None) -> str:
     """The path as a user would type it: from the folder, by default the current one, if it lies there."""
     path, folder = Path(path).absolute(), folder or Path.cwd()
