@@ -103,8 +103,7 @@ class Check:
         )
         self._guidance = Guidance(self._cases, self._failures, self.evidence, self.kept)
         self.evidence.reading = reading.text
-        if self._prepared.protection:
-            self.evidence.notes.append(f"memory was checked with {self._prepared.protection}")
+        self.evidence.notes += reading.notes
         if plan.given is not None:
             return iter([Batch("given", [read_given(spec, plan, self._runner.limits)])])
         self.evidence.traits |= dict.fromkeys(spec.domain.expected_traits, 0)

@@ -73,6 +73,8 @@ class Binding:
     """The file that defines the implementation."""
     templates: Mapping[str, str] = field(default_factory=dict)
     """For an object: how each of its calls is written."""
+    notes: tuple[str, ...] = ()
+    """Sentences for the report: which memory checks the worker found active, and why others are not."""
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,9 @@ def portable(name: str, root: str) -> str:
     return f"{relative(location, root)}:{attribute}" if is_path else name
 
 
-def load(code: Implementation | Symbol, calling: Calling, request: Request) -> tuple[Call, CFunction | None]:
+def load(
+    code: Implementation | Symbol, calling: Calling, request: Request, protection: str = ""
+) -> tuple[Call, CFunction | None]:
     """Runs in the worker, so that whatever loading does cannot harm the checker."""
     function, probes.libraries = None, [] if request.guided else None
     if isinstance(code, Symbol):
@@ -63,15 +65,14 @@ def load(code: Implementation | Symbol, calling: Calling, request: Request) -> t
         call = replace(call, missed_lines=missed)
     if request.guided:
         call = replace(call, probe=probes.Probe(python=function is None))
-    return replace(call, reading=replace(call.reading, source=source)), function
+    notes = (f"memory was checked with {protection}",) if protection else ()
+    return replace(call, reading=replace(call.reading, source=source, notes=notes)), function
 
 
 @dataclass(frozen=True)
 class Prepared:
     worker: Worker | InProcess
     code: Implementation | Symbol
-    protection: str
-    """What catches memory errors, for the report."""
 
 
 @dataclass(frozen=True)
@@ -133,10 +134,8 @@ class Target:
                 locate(location, name, calling.c_names, options, False, request.guided),
                 "guard pages",
             )
-        loader = functools.partial(load, code, calling, request)
-        return Prepared(
-            InProcess(loader) if options.in_process else Worker(loader, launcher), code, protection
-        )
+        loader = functools.partial(load, code, calling, request, protection)
+        return Prepared(InProcess(loader) if options.in_process else Worker(loader, launcher), code)
 
 
 def as_target(implementation: Implementation) -> Target:

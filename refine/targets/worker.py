@@ -98,6 +98,11 @@ class Worker:
             return reply
         raise reply if isinstance(reply, RefineError) else RefineError(f"--coverage failed:\n{reply.output}")
 
+    def finish(self) -> Outcome | None:
+        """End the process in an orderly way, and give the failure that this showed, if any."""
+        self.stop()
+        return None
+
     def stop(self) -> int:
         """End the process and whatever it started, and give its exit code. The next run gets a fresh one."""
         if not self._pid:
@@ -209,6 +214,9 @@ class InProcess:
 
     def missed_lines(self) -> list[int]:
         return self._call.missed_lines()
+
+    def finish(self) -> Outcome | None:
+        return None
 
     def stop(self) -> int:
         return 0
