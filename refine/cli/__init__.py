@@ -105,6 +105,10 @@ def main() -> int:
         arguments.spec = rest.pop(0)
     if rest:
         arguments.targets += rest
+    if _MODULES.get(arguments.command) == "runs":
+        from ..targets.environment import fix_hash_seed
+
+        fix_hash_seed()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         from .console import attempt

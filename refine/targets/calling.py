@@ -12,6 +12,7 @@ from ..program.source import required_names
 from ..specs.spec import Spec
 from ..values.classes import KnownClasses
 from ..values.results import MOST_ITEMS, snapshot
+from ..values.stand_ins import Opaque
 from .c.function import CFunction
 from .options import Options
 from .probes import Probe
@@ -54,7 +55,7 @@ class Request:
 
     def result(self, value: Any, arguments: Sequence[Any], most: int = MOST_ITEMS) -> Any:
         """A copy of what came back, as the spec is to see it. A built-in spec reads `most` items at most."""
-        if self.abstraction:
+        if self.abstraction and not isinstance(value, Opaque):
             value = abstracted(
                 self.abstraction, arguments if self._abstraction_takes_input else (), value, self.source
             )

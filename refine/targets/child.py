@@ -1,38 +1,72 @@
 """The worker's side: load the code, run each batch of inputs, and send back plain outcomes."""
 
-import bdb
 import contextlib
+import enum
 import faulthandler
 import gc
 import io
 import os
+import pickle
 import signal
 import sys
-import time
+import threading
 import traceback
 from collections.abc import Callable
+from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any, NoReturn
+from typing import NamedTuple, NoReturn
 
-from ..errors import RefineError, SpecError, authors_frames, relative
-from ..values.comparing import same
+from ..errors import RefineError, SpecError
 from ..values.copying import dumps
-from ..values.results import Endless
+from . import environment
+from .batch import Loaded, late_failure
 from .c.function import CFunction
-from .c.memory import Unfit, ffi, libc
-from .calling import Call
+from .c.memory import ffi, libc
+from .calling import Binding, Call
+from .ending import Ending
 from .outcome import Outcome
-from .probes import Probe
+from .spec_frames import write_stack_on_request
+from .threads import Threads
 
 Loader = Callable[[], tuple[Call, CFunction | None]]
 
-INDEX, CALLS, PLACEMENT = range(3)
-"""The slots of the progress record, which the checker can read even after a crash."""
-
-_BATCH_SECONDS = 0.1
 _RECURSION_ROOM = 1100
 _PR_SET_PDEATHSIG = 1
 _IONBF = 2
+
+
+class Descriptors(NamedTuple):
+    """The files that a worker shares with the checker."""
+
+    channel: int
+    progress: int
+    output: int
+    stack: int
+
+
+class Order(enum.Enum):
+    """What the checker may ask for, other than a batch."""
+
+    MISSED_LINES = enum.auto()
+    FINISH = enum.auto()
+
+
+@dataclass(frozen=True)
+class Ready:
+    """The reply once the code is loaded."""
+
+    binding: Binding
+    constants: list[str]
+    """The `const` parameters of C code, as `CFunction.constants` lists them."""
+
+
+@dataclass(frozen=True)
+class Ran:
+    """The reply to a batch, and with no outcomes the reply to `Order.FINISH`."""
+
+    outcomes: list[Outcome]
+    late: Outcome | None
+    """The failure of a thread that an earlier call left behind."""
 
 
 def die_with(parent: int) -> None:
@@ -41,96 +75,77 @@ def die_with(parent: int) -> None:
         os._exit(1)
 
 
-def serve(load: Loader, channel: Connection, progress: memoryview, output: int, parent: int) -> NoReturn:
+def serve(load: Loader, files: Descriptors, progress: memoryview, parent: int) -> NoReturn:
     try:
         die_with(parent)
         os.setpgid(0, 0)
-        faulthandler.disable()
         gc.freeze()  # Otherwise collections would slowly copy every page that is shared with the parent.
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        os.dup2(output, 1)
-        os.dup2(output, 2)
-        # Unbuffered, so that what was printed just before a crash is not lost.
-        raw = io.FileIO(1, "w", closefd=False)
-        sys.stdout = sys.stderr = io.TextIOWrapper(raw, "utf-8", "backslashreplace", write_through=True)
-        libc.setvbuf(libc.stdout, ffi.NULL, _IONBF, 0)
-        # The code gets about the recursion depth that it would have in a program of its own.
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), len(traceback.extract_stack()) + _RECURSION_ROOM))
+        _shed_the_checkers_state()
+        _redirect(files.output)
+        write_stack_on_request(files.stack)
+        channel, ending = Connection(files.channel), Ending()
         try:
-            call, function = load()
-            channel.send(call.reading)
-            while (batch := channel.recv()) is not None:
-                inputs, traced = batch
-                probe = call.probe if traced else None
-                with probe or contextlib.nullcontext():
-                    outcomes = run_batch(call, function, inputs, progress, probe)
-                channel.send_bytes(dumps(outcomes))
-            channel.send(call.missed_lines())
+            _answer(load, channel, progress)
+            ending.run()
         except RefineError as error:
-            channel.send(RefineError(str(error)))
+            channel.send((SpecError if isinstance(error, SpecError) else RefineError)(str(error)))
+        except Exception as error:  # What the code raises in a call is an outcome, and never comes here.
+            channel.send(cannot_exchange(error))
     except Exception:
         traceback.print_exc()
     finally:
         os._exit(1)
 
 
-def run_batch(
-    call: Call,
-    function: CFunction | None,
-    inputs: list[Any],
-    progress: memoryview,
-    probe: Probe | None,
-    here: bool = False,
-) -> list[Outcome]:
-    """Stops early at a failure to return, or when it is time to report. A lone input gets every placement."""
-    outcomes: list[Outcome] = []
-    deadline = time.monotonic() + _BATCH_SECONDS
-    for index, input in enumerate(inputs):
-        progress[INDEX] = index
-        results: list[Any] = []
-        features = None
-        try:
-            for placement in function.placements(index if len(inputs) > 1 else None) if function else (0,):
-                progress[CALLS] += 1
-                if function:
-                    progress[PLACEMENT] = function.placement = placement
-                result = call.run(input)
-                if call.stepwise:
-                    steps, result = result, []
-                    for step in steps:
-                        progress[CALLS] += 1
-                        result.append(step)
-                if probe:
-                    taken = probe.take()
-                    features = taken if features is None else features
-                if not any(same(each, result) for each in results):
-                    results.append(result)
-        except Unfit:
-            pass
-        except SpecError:
-            raise
-        except BaseException as error:
-            if here and isinstance(error, (KeyboardInterrupt, bdb.BdbQuit)):  # The user, not the code.
-                raise KeyboardInterrupt from None
-            if probe and probe.raised(error):
-                raise RefineError(f"tracing failed with {error!r}. `refine check` does not trace.") from None
-            return [*outcomes, _raised(error)]
-        outcomes.append(Outcome("result", tuple(results), features=features))
-        if time.monotonic() > deadline:
-            break
-    return outcomes
-
-
-def _raised(error: BaseException) -> Outcome:
-    if isinstance(error, Endless):
-        return Outcome("timeout", detail="returned an iterable that does not end")
-    if isinstance(error, MemoryError):
-        return Outcome("memory", detail="ran out of memory")
-    if isinstance(error, SystemExit):
-        return Outcome("crash", detail=f"called exit({error.code!r})")
-    place = "".join(f" at {relative(frame.filename)}:{frame.lineno}" for frame in authors_frames(error)[-1:])
-    return Outcome(
-        "exception", detail=f"raised {traceback.format_exception_only(error)[0].strip()[:300]}{place}"
+def cannot_exchange(error: Exception) -> RefineError:
+    return RefineError(
+        f"cannot pass the code, an input or a result between the checker and its worker: {error!r:.300}. "
+        "Use plain data, or --in-process."
     )
+
+
+def _shed_the_checkers_state() -> None:
+    """Leave the environment, the signals and the hooks as they are in a program of its own."""
+    environment.restore()
+    faulthandler.disable()
+    threading.excepthook, sys.unraisablehook = threading.__excepthook__, sys.__unraisablehook__
+    vars(threading.current_thread())["_daemonic"] = False  # The code's threads inherit it.
+    signal.set_wakeup_fd(-1)
+    for number in signal.valid_signals():
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), len(traceback.extract_stack()) + _RECURSION_ROOM))
+
+
+def _redirect(output: int) -> None:
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(output, 1)
+    os.dup2(output, 2)
+    # Unbuffered, so that what was printed just before a crash is not lost.
+    raw = io.FileIO(1, "w", closefd=False)
+    sys.stdout = sys.stderr = io.TextIOWrapper(raw, "utf-8", "backslashreplace", write_through=True)
+    libc.setvbuf(libc.stdout, ffi.NULL, _IONBF, 0)
+
+
+def _answer(load: Loader, channel: Connection, progress: memoryview) -> None:
+    """Load the code, and answer the checker until it says to finish."""
+    threads, worker = Threads(), os.getpid()
+    call, function = load()
+    loaded = Loaded(call, function, threads, progress)
+    channel.send(Ready(call.reading, function.constants if function else []))
+    while (order := pickle.loads(channel.recv_bytes())) is not Order.FINISH:
+        if order is Order.MISSED_LINES:
+            channel.send(call.missed_lines())
+            continue
+        inputs, traced = order
+        probe = call.probe if traced else None
+        with probe or contextlib.nullcontext():
+            outcomes = loaded.run_batch(inputs, probe)
+        if os.getpid() != worker:  # The code forked, and its child came back here too.
+            os._exit(0)
+        channel.send_bytes(dumps(Ran(outcomes, late_failure(threads))))
+    threads.wait()
+    channel.send(Ran([], late_failure(threads)))

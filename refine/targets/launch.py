@@ -1,24 +1,29 @@
 """Two ways to start a worker process."""
 
 import contextlib
+import contextvars
 import functools
 import mmap
 import multiprocessing
 import os
 import pickle
+import signal
 import socket
 import subprocess
 import sys
 import threading
 import warnings
+from collections.abc import Callable
+from concurrent.futures import Future
 from multiprocessing.connection import Connection
 from types import ModuleType
 from typing import Any
 
 from ..errors import SpecError
 from ..values.copying import CANNOT_PICKLE, dumps
+from . import environment
 from .c import sanitizer
-from .child import Loader, die_with, serve
+from .child import Descriptors, Loader, die_with, serve
 
 
 def progress_record(descriptor: int) -> memoryview:
@@ -48,17 +53,50 @@ def _with_code(message: Any, modules: list[ModuleType]) -> bytes:
             ) from None
 
 
-class Fork:
-    """Forks this process, so the worker can run any closure as it stands."""
-
-    def start(self, load: Loader, channel: int, progress: int, output: int) -> int:
-        parent = os.getpid()
+def _fork(load: Loader, files: Descriptors) -> int:
+    parent, progress = os.getpid(), progress_record(files.progress)
+    # Signals wait until the worker has dropped this process's handlers.
+    mask, pid = signal.pthread_sigmask(signal.SIG_BLOCK, []), 0
+    try:
+        signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # An xdist worker has an idle thread.
             pid = os.fork()
         if not pid:
-            serve(load, Connection(channel), progress_record(progress), output, parent)
+            serve(load, files, progress, parent)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         return pid
+    except BaseException:  # One that was waiting has raised, say, and so nobody will learn of the worker.
+        if pid:
+            os.kill(pid, signal.SIGKILL)
+            os.waitpid(pid, 0)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        raise
+
+
+def _in_a_new_thread(fork: Callable[[], int]) -> int:
+    """A new thread handles no exception, so the code sees none of the caller's in `sys.exc_info()`."""
+    forked = Future[int]()
+
+    def run() -> None:
+        try:
+            forked.set_result(fork())
+        except OSError as error:
+            forked.set_exception(error)
+            return
+        with contextlib.suppress(ChildProcessError):  # The worker would die with the thread that forked it.
+            os.waitid(os.P_PID, forked.result(), os.WEXITED | os.WNOWAIT)
+
+    threading.Thread(target=contextvars.copy_context().run, args=[run], daemon=True).start()
+    return forked.result()
+
+
+class Fork:
+    """Forks this process, so the worker can run any closure as it stands."""
+
+    def start(self, load: Loader, files: Descriptors) -> int:
+        fork = functools.partial(_fork, load, files)
+        return _in_a_new_thread(fork) if sys.exception() else fork()
 
     def reap(self, pid: int) -> int:
         return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
@@ -76,7 +114,7 @@ class _Zygote:
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", f"{code}launch.fork_on_request({theirs.fileno()}, {os.getpid()})"],
-                env=sanitizer.environment(runtime),
+                env=environment.for_process(sanitizer.variables(runtime) | environment.FIXED_HASH_SEED),
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
@@ -87,7 +125,8 @@ class _Zygote:
         try:
             if not self.control.poll(60):
                 raise TimeoutError
-            self.control.recv()
+            if not self.control.recv():
+                raise EOFError
         except BaseException:
             self.close()
             raise
@@ -113,12 +152,12 @@ class Sanitized(Fork):
         _zygotes[self._key].users += 1
         self._control = _zygotes[self._key].control
 
-    def start(self, load: Loader, channel: int, progress: int, output: int) -> int:
+    def start(self, load: Loader, files: Descriptors) -> int:
         # A user's spec is unpickled only after the fork, because that imports the user's modules.
         whole = self._modules and functools.partial(_unpickle_and_load, _with_code(load, self._modules))
         self._control.send(whole or load)
         with socket.socket(fileno=os.dup(self._control.fileno())) as carrier:
-            socket.send_fds(carrier, [b"."], [channel, progress, output])
+            socket.send_fds(carrier, [b"."], files)
         return int(self._control.recv())
 
     def reap(self, pid: int) -> int:
@@ -137,17 +176,17 @@ def _unpickle_and_load(data: bytes) -> Any:
 
 def fork_on_request(descriptor: int, parent: int) -> None:
     die_with(parent)
-    del os.environ["LD_PRELOAD"]  # A compiler that the worker starts is not under test.
+    environment.restore()
     control, fork = Connection(descriptor), Fork()
-    control.send("ready")
+    control.send(sanitizer.runtime_is_loaded())
     with contextlib.suppress(EOFError), socket.socket(fileno=os.dup(descriptor)) as carrier:
         while True:
             request = control.recv()
             if isinstance(request, int):
                 control.send(fork.reap(request))
                 continue
-            descriptors = socket.recv_fds(carrier, 1, 3)[1]
-            pid = fork.start(request, *descriptors)
+            descriptors = socket.recv_fds(carrier, 1, len(Descriptors._fields))[1]
+            pid = fork.start(request, Descriptors(*descriptors))
             for each in descriptors:
                 os.close(each)
             control.send(pid)

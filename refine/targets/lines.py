@@ -1,6 +1,7 @@
 """Which lines of an implementation's source file never ran."""
 
 import ast
+import atexit
 import json
 import os
 import shutil
@@ -13,6 +14,7 @@ from typing import Any
 from cffi import FFI
 
 from ..errors import RefineError
+from . import environment
 
 DUMP = "refine_dump"
 
@@ -47,13 +49,24 @@ def watch_c(library: str, source: str | None) -> Missed:
     if source is None or not shutil.which("gcov"):
         raise RefineError("--coverage needs C source, gcc and gcov. Install them, or leave it out.")
 
-    def missed() -> list[int]:
-        loader = FFI()
-        loader.cdef(f"void {DUMP}(void);")
+    loader = FFI()
+    loader.cdef(f"void {DUMP}(void);")
+    opened = loader.dlopen(library)
+
+    def dump(folder: str) -> None:
+        """The counts go to a folder of this run's own, so that runs which share a build do not mix."""
+        with environment.lending({"GCOV_PREFIX": folder, "GCOV_PREFIX_STRIP": "1000"}):
+            getattr(opened, DUMP)()
+
+    @atexit.register
+    def discard() -> None:
+        """Counts that were never dumped would be written into the build cache at the exit."""
         with tempfile.TemporaryDirectory() as scratch:
-            # The counts go to a folder of this run's own, so that runs which share a build do not mix.
-            os.environ.update(GCOV_PREFIX=scratch, GCOV_PREFIX_STRIP="1000")
-            getattr(loader.dlopen(library), DUMP)()
+            dump(scratch)
+
+    def missed() -> list[int]:
+        with tempfile.TemporaryDirectory() as scratch:
+            dump(scratch)
             for notes in Path(library).with_suffix(".notes").iterdir():
                 shutil.copy(notes, scratch)
             counts = [f"./{each.name}" for each in Path(scratch).glob("*.gcda")]

@@ -1,8 +1,8 @@
 """An implementation to be checked, and the name by which the command line knows it."""
 
-import contextlib
 import functools
 import inspect
+import resource
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -15,11 +15,12 @@ from ..domains.strategies.domain import FromStrategy
 from ..errors import RefineError, relative, require_file
 from . import lines, probes, python
 from .arguments import for_arguments
+from .c import adapter, protection, sanitizer
 from .c.build import sanitizer_runtime
 from .c.function import CFunction, Symbol, is_library, locate
 from .calling import Call, Calling, Request, calling_for
 from .launch import Fork, Sanitized
-from .objects import for_objects
+from .objects import Objects, for_objects
 from .options import Options
 from .worker import InProcess, Worker
 
@@ -42,15 +43,21 @@ def portable(name: str, root: str) -> str:
 
 
 def load(
-    code: Implementation | Symbol, calling: Calling, request: Request, protection: str = ""
+    code: Implementation | Symbol, calling: Calling, request: Request, dropped: str = ""
 ) -> tuple[Call, CFunction | None]:
-    """Runs in the worker, so that whatever loading does cannot harm the checker."""
+    """Runs in the worker, so that whatever loading does cannot harm the checker.
+
+    `dropped` is why the sanitizers are not used, if they were wanted.
+    """
+    # A sanitized worker starts afresh. Any other has inherited whatever the checker loaded.
+    inherited = 0 if sanitizer.runtime_is_loaded() else len(adapter.loaded)
     function, probes.libraries = None, [] if request.guided else None
     if isinstance(code, Symbol):
         function = CFunction(code)
         if probes.libraries is not None and code.source:
             probes.libraries.append(code.library)
         call, source = calling.call_c(function, request), code.source
+        notes = protection.notes([function.protection], function.protection.needs_guard_pages, dropped)
     else:
         loaded = code
         if isinstance(loaded, str):
@@ -58,6 +65,7 @@ def load(
             loaded = python.load(location, name, request.classes)
         source = python.source_file(loaded)
         call = calling.call_python(loaded, replace(request, source=source))
+        notes = _adapter_notes(adapter.loaded[inherited:], dropped)
     if request.options.coverage:
         missed = (
             lines.watch_c(code.library, source) if isinstance(code, Symbol) else lines.watch_python(source)
@@ -65,8 +73,20 @@ def load(
         call = replace(call, missed_lines=missed)
     if request.guided:
         call = replace(call, probe=probes.Probe(python=function is None))
-    notes = (f"memory was checked with {protection}",) if protection else ()
     return replace(call, reading=replace(call.reading, source=source, notes=notes)), function
+
+
+def _adapter_notes(libraries: list[protection.Protection], dropped: str) -> tuple[str, ...]:
+    if sanitizer.runtime_is_loaded():
+        if not libraries:
+            return ("no memory check is confirmed: load_c was not called while the code was being loaded",)
+    elif dropped:
+        libraries = libraries or [protection.Protection()]
+    elif libraries:
+        dropped = "they need a target that names the file which calls load_c"
+    else:
+        return ()
+    return protection.notes(libraries, False, dropped)
 
 
 @dataclass(frozen=True)
@@ -108,34 +128,57 @@ class Target:
             )
         if is_source(location):
             require_file(location)
-        compiles = location.endswith((".c", ".h")) or (
-            location.endswith(".py") and b"load_c(" in Path(location).read_bytes()
-        )
-        launcher, protection = Fork(), ""
-        if (
-            compiles
-            and not options.no_sanitizers
-            and not options.in_process
-            and (runtime := sanitizer_runtime())
-        ):
-            # If this fails for a reason of the user's, so will the plain build, which then reports it.
-            with contextlib.suppress(OSError, EOFError, RefineError):
-                code = (
-                    locate(location, name, calling.c_names, options, True, request.guided)
-                    if self.language == "c"
-                    else code
-                )
-                launcher, protection = (
-                    Sanitized(runtime, request.module),
-                    "AddressSanitizer and UndefinedBehaviorSanitizer",
-                )
-        if self.language == "c" and not protection:
-            code, protection = (
-                locate(location, name, calling.c_names, options, False, request.guided),
-                "guard pages",
-            )
-        loader = functools.partial(load, code, calling, request, protection)
-        return Prepared(InProcess(loader) if options.in_process else Worker(loader, launcher), code)
+        launcher, dropped = Fork(), ""
+
+        def built(sanitize: bool) -> Implementation | Symbol:
+            if self.language == "python":
+                return self.implementation
+            return locate(location, name, calling.c_names, options, sanitize, request.guided)
+
+        if self.language == "c" or (location.endswith(".py") and b"load_c(" in Path(location).read_bytes()):
+            try:
+                runtime = self._sanitizer_runtime()
+                code, launcher = _build_sanitized(built), _launch_sanitized(runtime, request.module)
+            except _Dropped as why:
+                code, dropped = built(False), str(why)
+        loader = functools.partial(load, code, calling, request, dropped)
+        if options.in_process:
+            return Prepared(InProcess(loader), code)
+        runs_spec = request.abstraction is not None or isinstance(calling, Objects)
+        return Prepared(Worker(loader, launcher, request, runs_spec), code)
+
+    def _sanitizer_runtime(self) -> str:
+        if self.options.no_sanitizers:
+            raise _Dropped("--no-sanitizers was given")
+        if self.options.in_process:
+            raise _Dropped("they need a worker, and --in-process was given")
+        if is_library(self._location):
+            raise _Dropped("the library is prebuilt; name its source to have them")
+        if runtime := sanitizer_runtime():
+            return runtime
+        raise _Dropped("the compiler has no runtime for them; install libasan and libubsan, or compiler-rt")
+
+
+class _Dropped(Exception):
+    """The sanitizers cannot be used. The message says why."""
+
+
+def _build_sanitized(built: Callable[[bool], Implementation | Symbol]) -> Implementation | Symbol:
+    try:
+        return built(True)
+    except RefineError as error:  # If the cause is the user's, the plain build fails too and reports it.
+        lines = str(error).splitlines()
+        cause = next((line for line in lines if "error" in line or "cannot find" in line), lines[-1])
+        raise _Dropped(f"the code does not build with them ({cause:.200})") from None
+
+
+def _launch_sanitized(runtime: str, spec_module: str) -> Fork:
+    try:
+        return Sanitized(runtime, spec_module)
+    except (OSError, EOFError):
+        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+            raise _Dropped("their runtime cannot start under `ulimit -v`; lift that limit") from None
+        raise _Dropped(f"Python does not start with {runtime} preloaded") from None
 
 
 def as_target(implementation: Implementation) -> Target:

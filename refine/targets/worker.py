@@ -6,26 +6,34 @@ The worker contains accidents. It is not a security boundary.
 import contextlib
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from multiprocessing.connection import wait
 from typing import Any
 
 import psutil
 
-from ..errors import RefineError
+from ..errors import RefineError, SpecError
+from ..values.showing import describe
+from . import environment
+from .batch import CALLS, INDEX, PLACEMENT, PROGRESS_BYTES, Loaded, late_failure
 from .c import sanitizer
-from .calling import Binding
-from .child import CALLS, INDEX, PLACEMENT, Loader, run_batch
+from .c.memory import READ_ONLY, wrote_to
+from .calling import Binding, Request
+from .child import Descriptors, Loader, Order, Ran, Ready, cannot_exchange
 from .launch import Fork, pickled, progress_record
 from .outcome import Outcome
+from .spec_frames import place_in_spec
+from .threads import Threads
 
 _POLL = 0.01
 _KEPT_OUTPUT = 1 << 17
 _LOADING_SECONDS = 60
+_FINISHING_SECONDS = 3
 _LEAKED_MEGABYTES = 256
 
 
@@ -37,74 +45,117 @@ class CallBudget:
     megabytes: int = 1024
 
 
+@dataclass(frozen=True)
+class _Ended:
+    """Stands for the reply of a process that has ended. A negative status is a signal."""
+
+    status: int
+
+
 class Worker:
-    def __init__(self, load: Loader, launcher: Fork) -> None:
+    """A process that runs the code, and the fresh ones that take its place."""
+
+    def __init__(self, load: Loader, launcher: Fork, request: Request, runs_spec: bool) -> None:
+        """`runs_spec` says whether a call runs some of the spec too."""
         self.load = load
         self.watch: Callable[[], None] = lambda: None
         """Called while the worker is awaited. It may raise KeyboardInterrupt."""
-        self._launcher = launcher
-        self._record = os.memfd_create("progress")
-        os.ftruncate(self._record, 24)
+        self._launcher, self._request, self._runs_spec = launcher, request, runs_spec
+        self._record, self._stack = os.memfd_create("progress"), os.memfd_create("stack")
+        os.ftruncate(self._record, PROGRESS_BYTES)
         self._progress = progress_record(self._record)
         self._output, self._their_output = os.pipe()
         os.set_blocking(self._output, False)
         self._printed = b""
         self._pid = 0
+        self._late: Outcome | None = None
+        """A failure that belongs to no one call, kept for `finish`."""
 
     def start(self) -> Binding:
         """Load the code in a fresh process."""
         self.stop()
-        self._channel, theirs = multiprocessing.Pipe()
-        with theirs:
-            self._pid = self._launcher.start(self.load, theirs.fileno(), self._record, self._their_output)
-        reply = self._reply(CallBudget(_LOADING_SECONDS, 8192))
-        if isinstance(reply, Binding):
-            self._first_megabytes, self._weighed_at = 0, 0.0
-            return reply
-        self.stop()
-        if isinstance(reply, RefineError):
-            raise reply
-        raise RefineError(
-            f"while it was being loaded, the code {reply.detail}. Put code that runs on import under "
-            f'`if __name__ == "__main__":`.\n{reply.output[-2000:]}'.rstrip()
-        )
+        return self._launch()
 
     def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
         """Outcomes for the first of the inputs, and at least one."""
         if self._pid and self._has_leaked():
-            self.stop()
+            self._late = self.finish()
         if not self._pid:
-            self.start()
-        self._progress[INDEX] = self._progress[PLACEMENT] = 0
-        with contextlib.suppress(OSError):  # If the worker is dead, the wait for its reply says how it died.
-            self._channel.send_bytes(pickled((inputs, traced)))
-        reply = self._reply(budget)
-        if isinstance(reply, RefineError):
-            self.stop()
-            raise reply
-        if isinstance(reply, list):
-            return [replace(reply[0], output=self._text())] if len(inputs) == 1 else reply
+            self._launch()
+        self._send((inputs, traced))
+        reply = self._reply(budget, inputs)
+        if isinstance(reply, Ran):
+            self._late = self._late or reply.late
+            return [replace(reply.outcomes[0], output=self._text())] if len(inputs) == 1 else reply.outcomes
         # The outcomes before the fatal one died with the worker, and one of them may be the first failure.
-        fatal, outcomes = self._progress[INDEX], list[Outcome]()
+        failure, fatal, outcomes = self._failure(reply), self._progress[INDEX], list[Outcome]()
         while len(outcomes) < fatal:
             outcomes += self.run(inputs[len(outcomes) : fatal], budget, traced)
-        return [*outcomes, reply]
+        return [*outcomes, failure]
 
     def missed_lines(self) -> list[int]:
-        """The lines that the present process never ran. It is the last thing that the process does."""
-        self._channel.send(None)
+        """The lines that the present process never ran. Ask once, when its last call is over."""
+        if not self._pid:
+            raise RefineError("the worker that ran the cases has ended")
+        self._send(Order.MISSED_LINES)
         reply = self._reply(CallBudget(_LOADING_SECONDS))
         if isinstance(reply, list):
             return reply
-        raise reply if isinstance(reply, RefineError) else RefineError(f"--coverage failed:\n{reply.output}")
+        raise RefineError(f"--coverage failed:\n{self._failure(reply).output}")
 
     def finish(self) -> Outcome | None:
-        """End the process in an orderly way, and give the failure that this showed, if any."""
-        self.stop()
-        return None
+        """End the process as a program ends, and give the failure that no call showed, if there is one.
 
-    def stop(self) -> int:
-        """End the process and whatever it started, and give its exit code. The next run gets a fresh one."""
+        That is a crash, or an exception in a thread that outlived its call, since the last `stop`.
+        """
+        try:
+            return self._late or (self._end() if self._pid else None)
+        finally:
+            self.stop()
+
+    def stop(self) -> None:
+        """Kill the process and whatever it started, and forget it. The next run gets a fresh one."""
+        self._late = None
+        self._kill()
+
+    def close(self) -> None:
+        try:
+            self.stop()
+        finally:
+            self._launcher.close()
+            for descriptor in (self._record, self._stack, self._output, self._their_output):
+                os.close(descriptor)
+
+    def _launch(self) -> Binding:
+        self._channel, theirs = multiprocessing.Pipe()
+        self._progress[PLACEMENT], self._printed = 0, b""
+        with theirs:
+            files = Descriptors(theirs.fileno(), self._record, self._their_output, self._stack)
+            self._pid = self._launcher.start(self.load, files)
+        reply = self._reply(CallBudget(_LOADING_SECONDS, 8192))
+        if isinstance(reply, Ready):
+            self._ready, self._first_megabytes, self._weighed_at = reply, 0, 0.0
+            return reply.binding
+        failure = self._failure(reply)
+        raise RefineError(
+            f"while it was being loaded, the code {failure.detail}. Put code that runs on import under "
+            f'`if __name__ == "__main__":`.\n{failure.output[-2000:]}'.rstrip()
+        )
+
+    def _end(self) -> Outcome | None:
+        self._send(Order.FINISH)
+        reply = self._reply(CallBudget(_FINISHING_SECONDS))
+        if isinstance(reply, Ran):
+            if reply.late:
+                return replace(reply.late, output=self._text())
+            reply = self._reply(CallBudget(_FINISHING_SECONDS))
+        if not isinstance(reply, _Ended) or not reply.status:  # To be slow to end is no failure.
+            return None
+        failure = self._failure(reply)
+        return replace(failure, detail=f"{failure.detail}, as its process ended")
+
+    def _kill(self) -> int:
+        """Gives the exit status."""
         if not self._pid:
             return 0
         pid, self._pid = self._pid, 0
@@ -114,14 +165,6 @@ class Worker:
         self._channel.close()
         return self._launcher.reap(pid)
 
-    def close(self) -> None:
-        try:
-            self.stop()
-        finally:
-            self._launcher.close()
-            for descriptor in (self._record, self._output, self._their_output):
-                os.close(descriptor)
-
     def _has_leaked(self) -> bool:
         """Code that keeps a little from each call would otherwise fill the machine in a long run."""
         if time.monotonic() < self._weighed_at + 1:
@@ -130,34 +173,80 @@ class Worker:
         self._first_megabytes = self._first_megabytes or megabytes
         return megabytes > self._first_megabytes + _LEAKED_MEGABYTES
 
-    def _reply(self, budget: CallBudget) -> Any:
-        """The worker's next message, or an Outcome that says why none will come."""
-        self._printed = b""
-        self.watch()
-        try:
-            overrun = self._watch(budget)
-            if overrun is None:
-                return self._channel.recv()
-            self.stop()
-            return replace(overrun, output=self._text(), cut_off=True)
-        except Exception:  # The channel is closed, or holds what a corrupted heap made of a message.
-            code = self.stop()
-        output = self._text()
-        if code >= 0:
-            return sanitizer.read_report(output) or Outcome(
-                "crash", detail=f"called exit({code})", output=output
-            )
-        if (
-            -code == signal.SIGSEGV and self._progress[PLACEMENT] < 0
-        ):  # The same call ended with room to spare.
-            return Outcome(
-                "memory", detail="touched a guard page just outside one of its buffers", output=output
-            )
-        return Outcome(
-            "crash", detail=f"was killed by signal {-code} ({signal.strsignal(-code)})", output=output
-        )
+    def _send(self, order: Any) -> None:
+        self._progress[INDEX] = self._progress[PLACEMENT] = 0
+        self._printed, data = b"", pickled(order)
+        with contextlib.suppress(ConnectionError):  # The wait for its reply says how the worker died.
+            self._channel.send_bytes(data)
 
-    def _watch(self, budget: CallBudget) -> Outcome | None:
+    def _reply(self, budget: CallBudget, inputs: list[Any] | None = None) -> Any:
+        """The worker's next message, or `_Ended`, or the Outcome of cutting it off. An error is raised."""
+        try:
+            self.watch()
+            if overrun := self._await(budget, inputs):
+                return overrun
+            data = self._receive()
+            if data is None:
+                return _Ended(self._kill())
+            try:
+                message = pickle.loads(data)
+            except Exception as error:
+                raise cannot_exchange(error) from None
+            if isinstance(message, RefineError):
+                raise message
+            return message
+        except BaseException:
+            self._kill()  # Its next message would be taken for the reply to something else.
+            raise
+
+    def _receive(self) -> bytes | None:
+        try:
+            return self._channel.recv_bytes() if self._channel.poll() else None
+        except (EOFError, OSError):
+            return None
+
+    def _failure(self, reply: Outcome | _Ended) -> Outcome:
+        """Why no message came."""
+        if isinstance(reply, Outcome):
+            return reply
+        output, placement = self._text(), self._progress[PLACEMENT]
+        if reply.status >= 0:
+            failure = sanitizer.read_report(output) or Outcome(
+                "crash", detail=f"called exit({reply.status})", output=output
+            )
+        else:
+            name = signal.strsignal(-reply.status)
+            failure = Outcome("crash", detail=f"was killed by signal {-reply.status} ({name})", output=output)
+        if placement >= 0 or not (reply.status == -signal.SIGSEGV or failure.detail.startswith("SEGV")):
+            return failure
+        # The same call has ended well with ordinary buffers.
+        if placement <= READ_ONLY:
+            return replace(
+                failure, kind="memory", detail=wrote_to(self._ready.constants[READ_ONLY - placement])
+            )
+        return replace(failure, kind="memory", detail="touched a guard page just outside one of its buffers")
+
+    def _await(self, budget: CallBudget, inputs: list[Any] | None) -> Outcome | None:
+        """Wait for a reply, or cut the code off at a limit. The spec gets the whole timeout afresh."""
+        request, spared_call = self._request, -1
+        spared = CallBudget(max(budget.seconds, request.options.timeout))
+        while overrun := self._watch(budget, spared_call, spared):
+            index, call, place = self._progress[INDEX], self._progress[CALLS], None
+            if inputs and self._runs_spec:
+                place = place_in_spec(self._pid, self._stack, request.abstraction, self._ready.binding.source)
+            if not (inputs and place):
+                self._kill()
+                self._progress[INDEX] = index  # The worker may have gone on in the meantime.
+                return replace(overrun, output=self._text(), cut_off=True)
+            if call == spared_call:
+                raise SpecError(
+                    f"{place}: the spec {overrun.detail}, on the input {describe(inputs[index])}. "
+                    "Make it end on every result, even a wrong one, or raise --timeout."
+                )
+            spared_call = call
+        return None
+
+    def _watch(self, usual: CallBudget, spared_call: int, spared: CallBudget) -> Outcome | None:
         """Wait for a reply. Time spent waiting for a core does not count, so a busy machine is no hang."""
         call, cpu_before, memory_before, asleep, looked = -1, 0.0, 0, 0.0, time.monotonic()
         while self._channel not in wait([self._channel, self._output], _POLL):
@@ -171,12 +260,13 @@ class Worker:
                 process.memory_info().rss >> 20,
                 process.status(),
             )
-            if status == psutil.STATUS_ZOMBIE and not self._channel.poll():
-                raise EOFError
+            if status == psutil.STATUS_ZOMBIE:
+                break
             if call != self._progress[CALLS]:
                 call, cpu_before, memory_before, asleep = self._progress[CALLS], cpu, memory, 0.0
             elif status not in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP):
                 asleep += _POLL
+            budget = spared if call == spared_call else usual
             late, grown = cpu - cpu_before + asleep > budget.seconds, memory - memory_before
             if grown > budget.megabytes / (8 if late else 1):
                 return Outcome("memory", detail=f"kept allocating, and was stopped at {grown} MB")
@@ -200,25 +290,35 @@ class InProcess:
     def __init__(self, load: Loader) -> None:
         self.load = load
         self.watch: Callable[[], None] = lambda: None
+        self._threads = Threads()
 
     def start(self) -> Binding:
-        with contextlib.redirect_stdout(sys.stderr):
-            self._call, self._function = self.load()
-        return self._call.reading
+        with _as_in_a_worker():
+            call, function = self.load()
+        progress = memoryview(bytearray(PROGRESS_BYTES)).cast("q")
+        self._loaded = Loaded(call, function, self._threads, progress, in_checker=True)
+        return call.reading
 
     def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
-        with contextlib.redirect_stdout(sys.stderr):
-            return run_batch(
-                self._call, self._function, inputs, memoryview(bytearray(24)).cast("q"), None, here=True
-            )
+        with _as_in_a_worker():
+            return self._loaded.run_batch(inputs, None)
 
     def missed_lines(self) -> list[int]:
-        return self._call.missed_lines()
+        return self._loaded.call.missed_lines()
 
     def finish(self) -> Outcome | None:
-        return None
+        """The failure of a thread that outlived its call, if there is one. No process ends."""
+        self._threads.wait()
+        return late_failure(self._threads)
 
-    def stop(self) -> int:
-        return 0
+    def stop(self) -> None:
+        self._threads.take_late()
 
-    close = stop
+    def close(self) -> None:
+        self._threads.close()
+
+
+@contextlib.contextmanager
+def _as_in_a_worker() -> Iterator[None]:
+    with contextlib.redirect_stdout(sys.stderr), environment.as_the_user_gave_it():
+        yield

@@ -126,6 +126,7 @@ class GraphCalling(Calling):
             type(None) in typing.get_args(request.returns),
         )
         function.shifts = False
+        constants = function.note_constants(order, pointers[:-1])
 
         def written(graph: Any, *ends: int) -> Any:
             room, edges = len(graph) * (2 if pairs else 1), [edge for row in graph for edge in row]
@@ -133,7 +134,10 @@ class GraphCalling(Calling):
             if self.weighted:
                 arrays |= {"targets": [v for v, _ in edges], "weights": [weight for _, weight in edges]}
             with function.memory() as memory:
-                given = {role: memory.array(types[role], values) for role, values in arrays.items()}
+                given = {
+                    role: memory.array(types[role], values, constants.get(role))
+                    for role, values in arrays.items()
+                }
                 given |= {"n": len(graph), "edges": len(edges), "out": memory.output(types["out"], room)}
                 given |= zip(self.ends, ends, strict=True)
                 count = function(*arranged(given, order))

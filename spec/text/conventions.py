@@ -140,14 +140,15 @@ def _call_c(function: CFunction, roles: tuple[str, ...], request: Request) -> Ca
     ):
         raise function.unclear(",".join([f"{role},{role}_length" for role in roles] + ["out"] * writes))
     terminated = [length not in types for length in lengths]
-    not_found = _not_found(request)
+    not_found, constants = _not_found(request), function.note_constants(order, roles)
 
     def run(input: tuple[str, ...]) -> Any:
         room = len(input[0]) + counts
         with function.memory() as memory:
             given: dict[str, Any] = {"capacity": room}
             for role, length, part, nul in zip(roles, lengths, input, terminated, strict=True):
-                given[role], given[length] = memory.text(part.encode("latin-1") + b"\0" * nul), len(part)
+                given[role] = memory.text(part.encode("latin-1") + b"\0" * nul, constants.get(role))
+                given[length] = len(part)
             if writes:
                 given["out"] = memory.output(types["out"], room)
             returned = function(*arranged(given, order))

@@ -10,6 +10,7 @@ from dataclasses import asdict
 import pytest
 
 from ...errors import RefineError
+from ...targets import environment
 from ...targets.options import Options
 from ..corpus import Corpus
 from ..model import Report
@@ -24,6 +25,27 @@ _BARE = (
     f"-c{os.devnull} --rootdir=. --noconftest --disable-plugin-autoload --capture=no --assert=plain "
     f"-pno:terminal -pno:cacheprovider -pxdist -p{__name__} --dist=load --max-worker-restart=0"
 )
+
+
+# pytest and xdist set these themselves.
+_THEIRS = (
+    "PYTHONPATH",
+    "PYTEST_VERSION",
+    "PYTEST_XDIST_TESTRUNUID",
+    "PYTEST_XDIST_WORKER",
+    "PYTEST_XDIST_WORKER_COUNT",
+)
+
+
+def _for_workers() -> environment.Values:
+    """The variables that differ from the user's while the workers start."""
+    return {
+        **{name: os.environ.get(name) for name in _THEIRS},
+        **environment.FIXED_HASH_SEED,
+        "PYTEST_ADDOPTS": None,
+        "PYTEST_PLUGINS": None,
+        "PYTHONSAFEPATH": "1",  # A queue.py in this folder must not hide the standard one.
+    }
 
 
 def _jobs(spec: str | None, targets: Sequence[str], options: Options) -> Jobs:
@@ -47,11 +69,8 @@ def fuzz(
     if list(gateways) == ["popen"]:
         controller.run_here(jobs)
     else:
-        for name in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS"):
-            os.environ.pop(name, None)
-        os.environ["PYTHONSAFEPATH"] = "1"  # A queue.py in this folder must not hide the standard one.
         trouble = _Trouble()
-        with contextlib.redirect_stdout(sys.stderr):
+        with environment.lending(_for_workers()), contextlib.redirect_stdout(sys.stderr):
             pytest.main([*_BARE.split(), *(f"--tx={each}" for each in gateways)], [controller, trouble])
         if not (controller.coordinator and controller.coordinator.results()):
             raise RefineError(
@@ -79,6 +98,7 @@ class _Trouble:
 
 def pytest_configure(config: pytest.Config) -> None:
     if given := getattr(config, "workerinput", None):
+        environment.restore(_for_workers())
         spec, targets, options = json.loads(given["refine"]["parcel"])
         config.pluginmanager.register(Remote(lambda _: _jobs(spec, targets, Options(**options))))
 

@@ -14,7 +14,11 @@ from ..options import Options
 from .build import build
 from .declarations import defined_functions
 from .function import open_library
-from .memory import libc
+from .protection import Protection
+from .sanitizer import runtime_is_loaded
+
+loaded: list[Protection] = []
+"""What protects each library that `load_c` has loaded in this process."""
 
 
 def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tuple[Any, Any]:
@@ -24,10 +28,11 @@ def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tupl
     as the worker does for a target that is named by its file.
     """
     path = Path(sys._getframe(1).f_globals.get("__file__", "")).parent / source
-    sanitize, guided = hasattr(libc, "__asan_init"), probes.libraries is not None
+    sanitize, guided = runtime_is_loaded(), probes.libraries is not None
     library = build(path, [], Options(cflags=shlex.join(flags)), sanitize, guided)
     if probes.libraries is not None:
         probes.libraries.append(str(library))
+    loaded.append(Protection.of(str(library)))
     ffi = FFI()
     ffi.cdef(declarations)
     lib, defined = open_library(ffi, str(library)), defined_functions(library)

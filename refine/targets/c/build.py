@@ -4,6 +4,7 @@ import functools
 import hashlib
 import os
 import platform
+import re
 import shlex
 import shutil
 import subprocess
@@ -16,12 +17,24 @@ from ..lines import DUMP
 from ..options import Options
 
 ENTRY = "refine_entry"
+EXEMPT = "refine_exempt"
+"""A library has this symbol if some of its code may be exempt from the sanitizers."""
 
 # Without built-ins and with -Bsymbolic, a function named like one in libc is the one that runs.
 # At -O0 no access is optimised away. Unused functions are dropped, so a main() may need code that is absent.
 _FLAGS = ["-gdwarf-4", "-O0", "-fPIC", "-fno-builtin", "-ffunction-sections"]
 _LINK = ["-shared", "-Wl,-Bsymbolic,--gc-sections", "-lm"]
 _SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+_EXEMPTION = re.compile(rb"no_sanitize|no_address_safety_analysis|disable_sanitizer_instrumentation")
+# Each active sanitizer instruments this function, even where the code itself has nothing to check.
+_CANARY = f"""
+__attribute__((visibility("default"))) int refine_canary(int *p);
+int refine_canary(int *p) {{ return p[0] / p[1]; }}
+#ifdef REFINE_EXEMPT
+__attribute__((visibility("default"))) extern int {EXEMPT};
+int {EXEMPT} = 1;
+#endif
+"""
 _PROBE = Path(__file__).with_name("probe.c")
 
 
@@ -49,9 +62,23 @@ def _answer(*command: str) -> str:
 
 def sanitizer_runtime() -> str | None:
     """The library to preload into a process that runs sanitized code, if the compiler has one."""
-    name = f"libclang_rt.asan-{platform.machine()}.so" if "clang" in _ask("--version") else "libasan.so"
-    path = _ask(f"-print-file-name={name}")
-    return path if os.path.isabs(path) and os.path.isfile(path) else None
+    names = ["libasan.so"]
+    if "clang" in _ask("--version"):
+        names = [f"libclang_rt.asan-{platform.machine()}.so", "libclang_rt.asan.so"]
+    return next(filter(None, map(_shared_object, names)), None)
+
+
+def _shared_object(name: str, follow: bool = True) -> str | None:
+    """Where the compiler has it. A linker script, which cannot be preloaded, leads to the file it names."""
+    path = name if os.path.isabs(name) else _ask(f"-print-file-name={name}")
+    if not (os.path.isabs(path) and os.path.isfile(path)):
+        return None
+    with open(path, "rb") as file:
+        start = file.read(4096)
+    if start.startswith(b"\x7fELF"):
+        return path
+    named = re.findall(r"[^\s(),\"]*asan[^\s(),\"/]*\.so[.\d]*", os.fsdecode(start)) if follow else []
+    return next(filter(None, (_shared_object(each, follow=False) for each in named)), None)
 
 
 def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, guided: bool) -> Path:
@@ -61,7 +88,7 @@ def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, 
         require_file(path)
     command = [*compiler, *_FLAGS, *(["-fvisibility=hidden"] if names else [])]
     if sanitize:
-        command += _SANITIZE + ["-shared-libasan"] * ("clang" in version)
+        command += [*_SANITIZE, "-shared-libasan"] if "clang" in version else _SANITIZE
     command += ["-fsanitize-coverage=trace-pc"] * guided
     command += [f"-I{Path(each).resolve()}" for each in options.include] + [
         f"-D{each}" for each in options.define
@@ -72,6 +99,8 @@ def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, 
         wrapper += "".join(f"extern __typeof__({name}) {name};\n" for name in names)
         pointers = ", ".join(f"(void *){name}" for name in names)
         wrapper += f'__attribute__((visibility("default"))) void *{ENTRY}[] = {{{pointers}}};\n'
+    if sanitize:
+        wrapper += _CANARY
     if options.coverage:
         command += ["--coverage", "-frandom-seed=refine"]  # Parallel builds then give the same notes.
         wrapper += 'void __gcov_dump(void);\n__attribute__((visibility("default")))\n'
@@ -91,7 +120,11 @@ def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, 
         return done.stdout
 
     # The preprocessed source is part of the key, so an edit to any header rebuilds.
-    key = hashlib.sha256(repr([version, command, _LINK]).encode() + run("-E"))
+    preprocessed = run("-E")
+    prebuilt = [each for each in command if each.endswith((".o", ".a"))]
+    if sanitize and (prebuilt or _EXEMPTION.search(preprocessed)):
+        command.append("-DREFINE_EXEMPT")
+    key = hashlib.sha256(repr([version, command, _LINK]).encode() + preprocessed)
     for path in [*extra, _PROBE]:
         key.update(path.read_bytes())
     library = cache_folder() / f"{key.hexdigest()[:32]}.so"

@@ -10,7 +10,7 @@ from ...errors import RefineError, SpecError
 from ...values.stand_ins import Opaque
 from ..options import Options, arranged
 from .function import CFunction
-from .memory import Memory, Unfit, ffi, is_unwritten
+from .memory import Memory, Unfit, ffi
 from .prototype import CType
 from .roles import guess
 
@@ -61,6 +61,9 @@ class Convention:
                 f"{function.name} returns an integer, which may stand for a bool or for None. "
                 "Say which with `returns` in the spec, as in returns=int."
             )
+        self._constants = function.note_constants(self.roles, sequences)
+        self._implied = self._many and writes and not (self._arity or gives.integer or self._measured("out"))
+        """Whether the result is as long as the first array, and the function is told of no more room."""
         self.takes_bytes = any(self.types[name].size <= 1 for name in sequences)
         self.reading = function.reading(self.roles) + f"; the result is in {self._holder}" * (
             self._many or writes
@@ -111,24 +114,41 @@ class Convention:
             and len({*lengths.values()}) > 1
         ):
             raise Unfit  # The arrays share one length.
-        room = self._arity or (1024 + 16 * sum(lengths.values()) if self._many else 1)
         if "out" in self.types:
-            given["out"], given["out_length"] = memory.output(self.types["out"], room), room
+            room = given["out_length"] = self._room(lengths)
+            terminated = self._implied and self._gives_string(values)
+            given["out"] = memory.output(self.types["out"], room + 1 if terminated else room)
         arguments = arranged(given, self.roles)
         for role, argument in zip(self.roles, arguments, strict=True):
             if not self.types[role].pointer:
                 _require_fit(self.types[role], [argument])
         returned = self._function(*arguments)
+        if self._implied and terminated:
+            memory.require_terminator(given["out"], room)
         after = {
             name: self._read(name, given[name], lengths[name], type(value)) if name in lengths else value
             for name, value in zip(self._names, values, strict=True)
         }
-        return self._result(returned, given, after), list(after.values())
+        return self._result(returned, given, after, memory), list(after.values())
 
-    def _result(self, returned: Any, given: dict[str, Any], after: dict[str, Any]) -> Any:
+    def _room(self, lengths: dict[str, int]) -> int:
+        """How many entries of a result `out` holds."""
+        if self._implied:
+            return lengths[self._sequences[0]]
+        return self._arity or (1024 + 16 * sum(lengths.values()) if self._many else 1)
+
+    def _gives_string(self, values: Sequence[Any]) -> bool:
+        """Whether `out` is bytes that the function may well end with a NUL."""
+        if self.types["out"].size > 1 or self.types["out"].kind == "bool":
+            return False
+        if Any in self._hints:
+            return isinstance(values[self._names.index(self._sequences[0])], (str, bytes))
+        return not self._hints.isdisjoint((str, bytes))
+
+    def _result(self, returned: Any, given: dict[str, Any], after: dict[str, Any], memory: Memory) -> Any:
         gives, holder = self._function.returns, self._holder
         if holder == "out" and (self._arity or not self._many):
-            if is_unwritten(given["out"]):
+            if not memory.require_written(given["out"], self._arity or 1, optional=True):
                 return None
             written = self._read("out", given["out"], self._arity or 1, list)
             return written if self._arity else bool(written[0]) if bool in self._hints else written[0]
@@ -139,6 +159,8 @@ class Convention:
             count = returned if gives.integer else given[f"{self._sequences[0]}_length"]
             if not 0 <= count <= room:
                 return Opaque(f"a count of {count}, with room for {room}")
+            if holder == "out":
+                memory.require_written(given["out"], count)
             kind = type(after.get(holder, [])) if Any in self._hints else list
             return self._read(holder, given[holder], count, next(iter(self._hints & {bytes, str}), kind))
         if gives.pointer and holder:
@@ -147,12 +169,12 @@ class Convention:
         return bool(returned) if bool in self._hints or gives.kind == "bool" else returned
 
     def _buffer(self, name: str, value: Any, memory: Memory) -> tuple[Any, int]:
-        type = self.types[name]
+        type, constant = self.types[name], self._constants.get(name)
         if isinstance(value, (str, bytes)) and type.size <= 1:
             data = value.encode(errors="surrogatepass") if isinstance(value, str) else value
             if not self._measured(name) and b"\0" in data:
                 raise Unfit
-            return memory.text(data + b"\0" * (not self._measured(name))), len(data)
+            return memory.text(data + b"\0" * (not self._measured(name)), constant), len(data)
         if (
             not isinstance(value, (list, tuple, bytes))
             or not type.size
@@ -160,7 +182,7 @@ class Convention:
         ):
             raise _cannot_pass(value)
         _require_fit(type, value)
-        return memory.array(type, list(value)), len(value)
+        return memory.array(type, list(value), constant), len(value)
 
     def _read(self, role: str, buffer: Any, count: int, kind: type) -> Any:
         type = self.types[role]

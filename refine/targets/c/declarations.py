@@ -1,7 +1,9 @@
 """Binding a prototype: from debug information, where the compiler has resolved every type, or from text."""
 
 import io
+import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +53,8 @@ def _type(entry: Any, function: str, pointer: bool = False) -> CType:
     if "DW_AT_type" not in entry.attributes:
         return CType(0, False, pointer)
     entry = entry.get_DIE_from_attribute("DW_AT_type")
+    if entry.tag == "DW_TAG_const_type" and pointer:
+        return replace(_type(entry, function, pointer), const=True)
     if entry.tag in _ALIASES:
         return _type(entry, function, pointer)
     if entry.tag == "DW_TAG_pointer_type" and not pointer:
@@ -64,13 +68,19 @@ def _type(entry: Any, function: str, pointer: bool = False) -> CType:
     raise unsupported(function)
 
 
-def from_text(text: str) -> Prototype:
+def from_text(text: str, cflags: str) -> Prototype:
+    """A declaration, perhaps after some typedefs."""
     preamble = "".join(f"typedef int {name};" for name in set(_STANDARD.findall(text)))
     try:
-        declaration = CParser().parse(f"{preamble}{text.strip().rstrip(';')};").ext[-1]
+        *before, declaration = CParser().parse(f"{preamble}{text.strip().rstrip(';')};").ext
         function, name = declaration.type, declaration.name
-        formal = [Parameter(each.name or "", _declared(each.type, name)) for each in function.args.params]
-        return Prototype(_declared(function.type, name), formal)
+        typedefs = {each.name: each.type for each in before if not _STANDARD.fullmatch(each.name)}
+
+        def declared(node: Any) -> CType:
+            return _declared(node, name, typedefs, _char_is_signed(cflags))
+
+        formal = [Parameter(each.name or "", declared(each.type)) for each in function.args.params]
+        return Prototype(declared(function.type), formal)
     except RefineError:
         raise
     except Exception as error:  # pycparser and cffi raise several kinds, and not the same in every version.
@@ -80,19 +90,31 @@ def from_text(text: str) -> Prototype:
         ) from error
 
 
-def _declared(node: Any, function: str) -> CType:
-    pointer = isinstance(node, (c_ast.PtrDecl, c_ast.ArrayDecl))
-    words = getattr((node.type if pointer else node).type, "names", None)
-    if words is None or words == ["long", "double"]:
-        raise unsupported(function)
-    if words in (["float"], ["double"]):
-        return CType(ffi.sizeof(words[0]), True, pointer, "float")
-    if words == ["void"]:
-        return CType(0, False, pointer)
-    name = " ".join(words)
-    return CType(
-        ffi.sizeof(name),
-        int(ffi.cast(name, -1)) < 0,
-        pointer,
-        "bool" if name in ("bool", "_Bool") else "integer",
-    )
+def _char_is_signed(cflags: str) -> bool:
+    flags = re.findall(r"-f(?:no-)?(?:un)?signed-char", cflags)
+    if flags:
+        return flags[-1] in ("-fsigned-char", "-fno-unsigned-char")
+    return os.sysconf("SC_CHAR_MIN") < 0
+
+
+def _declared(node: Any, function: str, typedefs: dict[str, Any], signed_char: bool) -> CType:
+    pointer = const = False
+    while True:
+        if isinstance(node, (c_ast.PtrDecl, c_ast.ArrayDecl)) and not pointer:
+            pointer, node = True, node.type
+        words = getattr(node.type, "names", None)
+        if words is None or words == ["long", "double"]:
+            raise unsupported(function)
+        const = const or (pointer and "const" in node.quals)
+        if words[0] not in typedefs:
+            return replace(_basic(" ".join(words), signed_char), pointer=pointer, const=const)
+        node = typedefs[words[0]]
+
+
+def _basic(name: str, signed_char: bool) -> CType:
+    if name in ("float", "double"):
+        return CType(ffi.sizeof(name), True, False, "float")
+    if name == "void":
+        return CType(0, False, False)
+    signed = signed_char if name == "char" else int(ffi.cast(name, -1)) < 0  # To cffi, no char is negative.
+    return CType(ffi.sizeof(name), signed, False, "bool" if name in ("bool", "_Bool") else "integer")

@@ -1,7 +1,7 @@
 """A C function: found and built by the checker, then loaded and called by the worker."""
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,9 @@ from cffi import FFI
 from ...errors import RefineError, relative
 from ..options import Options
 from .build import ENTRY, build
-from .memory import AFTER_GUARD, ALIGNMENTS, BEFORE_GUARD, GuardedMemory, Memory, ffi, libc
+from .fills import Fills
+from .memory import AFTER_GUARD, ALIGNMENTS, BEFORE_GUARD, READ_ONLY, GuardedMemory, Memory, ffi, libc
+from .protection import Protection
 from .prototype import Prototype, unsupported
 
 Names = Callable[[str, Callable[[], Collection[str]]], dict[str, str]]
@@ -24,7 +26,6 @@ class Symbol:
     """By role, a name and its prototype. The first is the main one."""
     source: str | None
     """None for a prebuilt library."""
-    sanitized: bool
 
 
 def is_library(location: str) -> bool:
@@ -42,14 +43,14 @@ def locate(location: str, name: str, names: Names, options: Options, sanitize: b
         return declarations.defined_functions(build(Path(location), [], options, False, False))
 
     roles = names(name, defined)
-    stated = declarations.from_text(options.prototype) if options.prototype else None
+    stated = declarations.from_text(options.prototype, options.cflags) if options.prototype else None
     if is_library(location):
         if stated is None:
             raise RefineError(
                 f"{location} is prebuilt, so it needs --prototype with the C declaration of {name}."
             )
         path = os.path.abspath(location) if os.path.exists(location) else location
-        return Symbol(path, {"": (name, stated)}, None, False)
+        return Symbol(path, {"": (name, stated)}, None)
     library = build(Path(location), list(roles.values()), options, sanitize, guided)
     entries, functions = declarations.defined_functions(library), {}
     for role, each in roles.items():
@@ -58,7 +59,7 @@ def locate(location: str, name: str, names: Names, options: Options, sanitize: b
                 f"{relative(location)} declares {each} but does not define it. Add its file with --source."
             )
         functions[role] = each, stated if stated and not role else declarations.from_entry(entries[each])
-    return Symbol(str(library), functions, location, sanitize)
+    return Symbol(str(library), functions, location)
 
 
 def open_library(loader: FFI, library: str, flags: int = 0) -> Any:
@@ -76,10 +77,19 @@ class CFunction:
     shifts = True
     """Whether it is given bytes, whose alignment may matter."""
 
-    def __init__(self, symbol: Symbol, role: str = "") -> None:
-        (self.name, prototype), self._sanitized = symbol.functions[role], symbol.sanitized
+    def __init__(self, symbol: Symbol, role: str = "", main: "CFunction | None" = None) -> None:
+        self.name, prototype = symbol.functions[role]
         self.returns, self.parameters = prototype.returns, prototype.parameters
-        self.others = {} if role else {each: CFunction(symbol, each) for each in symbol.functions if each}
+        self.protection: Protection = (
+            main.protection if main else Protection.of(symbol.source and symbol.library)
+        )
+        self.fills = Fills()
+        self.constants: list[str] = main.constants if main else []
+        """The names of the `const` inputs, its own and those of the `others`."""
+        self.others = (
+            {} if main else {each: CFunction(symbol, each, self) for each in symbol.functions if each}
+        )
+        self._is_main = main is None
         loader, prebuilt = FFI(), symbol.source is None
         loader.cdef(
             f"void {self.name}(void);" if prebuilt else f"extern void *{ENTRY}[{len(symbol.functions)}];"
@@ -97,13 +107,30 @@ class CFunction:
     def __call__(self, *arguments: Any) -> Any:
         return self._pointer(*arguments)
 
+    def note_constants(self, roles: Sequence[str], inputs: Collection[str]) -> dict[str, str]:
+        """By role, the name of each of the inputs that is declared `const`. They join the `constants`."""
+        owner = "" if self._is_main else f" of {self.name}"
+        names = {
+            role: (each.name or role) + owner
+            for role, each in zip(roles, self.parameters, strict=True)
+            if role in inputs and each.type.const
+        }
+        self.constants += names.values()
+        return names
+
     def memory(self) -> Memory:
-        return (Memory if self._sanitized else GuardedMemory)(self.placement)
+        if self.placement >= 0 and self.protection.address:
+            return Memory(self.placement, self.fills)
+        read_only = self.constants[READ_ONLY - self.placement] if self.placement <= READ_ONLY else None
+        return GuardedMemory(self.placement, self.fills, read_only)
 
     def placements(self, salt: int | None) -> list[int]:
-        """Where to put the buffers of one case: at every alignment, or at one that `salt` picks."""
-        shifted = list(range(1, ALIGNMENTS)) if salt is None else [1 + salt % (ALIGNMENTS - 1)]
-        return [0, *([] if self._sanitized else [BEFORE_GUARD, AFTER_GUARD]), *shifted * self.shifts]
+        """Where to put the buffers of one case: in every way, or in a few that `salt` picks."""
+        guarded = [BEFORE_GUARD, AFTER_GUARD] if self.protection.needs_guard_pages else []
+        shifted = list(range(1, ALIGNMENTS)) if self.shifts else []
+        if salt is not None and shifted:
+            shifted = [shifted[salt % len(shifted)]]
+        return [0, *guarded, *shifted, *(READ_ONLY - at for at in range(len(self.constants)))]
 
     def require_integers(self) -> None:
         if any(

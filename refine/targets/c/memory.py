@@ -2,12 +2,15 @@
 
 import functools
 import mmap
+import os
 from collections.abc import Sequence
 from typing import Any, Self
 
 from cffi import FFI
 
+from ...errors import RefineError
 from ...values.stand_ins import Opaque
+from .fills import Fills
 from .prototype import CType
 
 ffi = FFI()
@@ -28,33 +31,45 @@ libc: Any = ffi.dlopen(None)
 
 ALIGNMENTS = 16
 BEFORE_GUARD, AFTER_GUARD = -1, -2
+READ_ONLY = -3
+"""The placement in which the first `const` parameter cannot be written. The second has the next below it."""
 _PAGE = mmap.PAGESIZE
-_UNWRITTEN = b"\xa5"
 
 
 class Unfit(Exception):
     """A value cannot be given to the C function as it is declared."""
 
 
-def is_unwritten(output: Any) -> bool:
-    """Whether the first entry of a buffer from `Memory.output` still holds its junk."""
-    return not bytes(ffi.buffer(output)).strip(_UNWRITTEN)
+class Misuse(Exception):
+    """The C code misused a buffer. The message says how."""
+
+
+def wrote_to(constant: str) -> str:
+    return f"wrote to its const parameter {constant}"
 
 
 class Memory:
-    """The buffers of one call, from malloc at their exact size. They live until the `with` block ends.
+    """The buffers of one case, from malloc at their exact size. They live until the `with` block ends.
 
-    `placement` is how far past an aligned address a text begins.
+    `placement` is how far past an aligned address a text begins. An input that is given with the name of a
+    `constant` must be unchanged at the end.
     """
 
-    def __init__(self, placement: int) -> None:
-        self._placement = placement
+    def __init__(self, placement: int, fills: Fills) -> None:
+        self._placement, self._fills = placement, fills
         self._held: list[Any] = []
+        self._constants: list[tuple[str, Any, bytes]] = []
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, raised: object, *_: object) -> None:
+        changed = [name for name, start, data in self._constants if _bytes(start, len(data)) != data]
+        self._release()
+        if changed and not raised:
+            raise Misuse(wrote_to(changed[0]))
+
+    def _release(self) -> None:
         for block in self._held:
             libc.free(block)
 
@@ -69,27 +84,67 @@ class Memory:
         ffi.memmove(start, data, len(data))
         return start
 
-    def text(self, data: bytes) -> Any:
-        return self._copy(data, max(0, self._placement))
+    def _input(self, data: bytes, offset: int, constant: str | None) -> Any:
+        start = self._copy(data, offset)
+        if constant:
+            self._constants.append((constant, start, data))
+        return start
 
-    def array(self, type: CType, values: Sequence[int]) -> Any:
-        return self._copy(bytes(ffi.buffer(ffi.new(f"{type.element}[]", values))), 0)
+    def text(self, data: bytes, constant: str | None) -> Any:
+        return self._input(data, max(0, self._placement), constant)
+
+    def array(self, type: CType, values: Sequence[int], constant: str | None) -> Any:
+        return self._input(bytes(ffi.buffer(ffi.new(f"{type.element}[]", values))), 0, constant)
 
     def output(self, type: CType, room: int) -> Any:
         """Filled with junk, so that an entry which is never written shows."""
-        return ffi.cast(f"{type.element} *", self._copy(_UNWRITTEN * (room * type.size), 0))
+        return ffi.cast(f"{type.element} *", self._copy(self._fills.byte * (room * type.size), 0))
+
+    def require_written(self, output: Any, count: int, optional: bool = False) -> bool:
+        """The first entries of an output must all be written. Or none, if `optional`: that gives False."""
+        size = ffi.sizeof(ffi.typeof(output).item)
+        unwritten = self._fills.unwritten(_bytes(output, count * size), size)
+        if unwritten and not (optional and len(unwritten) == count):
+            raise Misuse(f"never wrote out[{min(unwritten)}], which is part of its result")
+        return not unwritten
+
+    def require_terminator(self, output: Any, length: int) -> None:
+        """The byte after a string result is for a NUL, and for nothing else."""
+        if _bytes(output + length, 1) not in (b"\0", self._fills.byte):
+            raise Misuse(f"wrote out[{length}], past a result of length {length}")
 
     def read(self, output: Any, count: int, room: int) -> list[int] | Opaque:
         if not 0 <= count <= room:
             return Opaque(f"a count of {count}, with room for {room}")
+        self.require_written(output, count)
         return list(output[0:count])
 
 
-class GuardedMemory(Memory):
-    """Buffers between unreadable pages: right before one, right after one, or well clear of both."""
+def _bytes(start: Any, size: int) -> bytes:
+    return bytes(ffi.buffer(start, size))
 
-    def __exit__(self, *_: object) -> None:
-        self._held.clear()
+
+class GuardedMemory(Memory):
+    """Buffers between unreadable pages: right before one, right after one, or well clear of both.
+
+    Those of the constant `read_only` cannot be written, which catches a write that is later undone.
+    """
+
+    def __init__(self, placement: int, fills: Fills, read_only: str | None) -> None:
+        super().__init__(placement, fills)
+        self._read_only, self._protected = read_only, list[Any]()
+
+    def _release(self) -> None:
+        for region in self._protected:
+            _protect(region + _PAGE, len(region) - 2 * _PAGE, mmap.PROT_READ | mmap.PROT_WRITE)
+
+    def _input(self, data: bytes, offset: int, constant: str | None) -> Any:
+        start = super()._input(data, offset, constant)
+        if constant and constant == self._read_only:
+            region = self._held[-1]
+            self._protected.append(region)
+            _protect(region + _PAGE, len(region) - 2 * _PAGE, mmap.PROT_READ)
+        return start
 
     def _allocate(self, size: int, offset: int) -> Any:
         pages = 2 + (1 << (size // _PAGE).bit_length())
@@ -102,6 +157,11 @@ class GuardedMemory(Memory):
 def _region(slot: int, pages: int) -> Any:
     """Writable pages with a guard page at each end. Each buffer of one call has a slot of its own."""
     region = ffi.from_buffer(mmap.mmap(-1, (pages + 2) * _PAGE, flags=mmap.MAP_PRIVATE))
-    if libc.mprotect(region + 0, _PAGE, 0) or libc.mprotect(region + (pages + 1) * _PAGE, _PAGE, 0):
-        raise OSError(ffi.errno, "cannot make a guard page")
+    _protect(region + 0, _PAGE, 0)
+    _protect(region + (pages + 1) * _PAGE, _PAGE, 0)
     return region
+
+
+def _protect(start: Any, size: int, access: int) -> None:
+    if libc.mprotect(start, size, access):
+        raise RefineError(f"cannot make a guard page: {os.strerror(ffi.errno)}. Lower --max-size.")

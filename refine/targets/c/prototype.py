@@ -14,6 +14,8 @@ class CType:
     signed: bool
     pointer: bool
     kind: Literal["integer", "bool", "float", "struct"] = "integer"
+    const: bool = False
+    """Whether it is a pointer to something that must not be written."""
 
     @property
     def integer(self) -> bool:

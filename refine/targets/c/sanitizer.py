@@ -1,6 +1,5 @@
 """Running under AddressSanitizer and UndefinedBehaviorSanitizer, and reading their reports."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -8,6 +7,7 @@ import subprocess
 from ...errors import relative
 from ..outcome import Outcome
 from .build import cache_folder
+from .memory import libc
 
 _ADDRESS = re.compile(
     r"(?:=+\n)?(?:AddressSanitizer:DEADLYSIGNAL\n=+\n)?==\d+==ERROR: AddressSanitizer: ([\w-]+)"
@@ -16,10 +16,15 @@ _UNDEFINED = re.compile(r"(/[^\n:]*):(\d+):\d+: runtime error: (.*)")
 _FRAME = re.compile(r"#\d+ 0x\w+ +\((.+?)\+(0x\w+)\)")
 
 
-def environment(runtime: str) -> dict[str, str]:
+def variables(runtime: str) -> dict[str, str]:
+    """The environment variables that start a process with the runtime."""
     # Symbolizing makes a crash ten times as slow, so only the final report gets its line.
     settings = "detect_leaks=0:symbolize=0:allocator_may_return_null=1:quarantine_size_mb=8:print_legend=0"
-    return {**os.environ, "LD_PRELOAD": runtime, "ASAN_OPTIONS": settings, "UBSAN_OPTIONS": "symbolize=0"}
+    return {"LD_PRELOAD": runtime, "ASAN_OPTIONS": settings, "UBSAN_OPTIONS": "symbolize=0:halt_on_error=1"}
+
+
+def runtime_is_loaded() -> bool:
+    return hasattr(libc, "__asan_init")
 
 
 def read_report(output: str) -> Outcome | None:

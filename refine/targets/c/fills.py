@@ -1,0 +1,49 @@
+"""Telling an entry of an output that was never written from one that was given the value of the junk.
+
+An output is filled with junk. If an entry still holds it after the call, the whole case runs again with other
+junk, and the entry is unwritten only if it holds that too. For an object, that is the script on a fresh one.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+_FILLS = (b"\xa5", b"\x5a")
+
+
+class Fills:
+    def __init__(self) -> None:
+        self._run = self._outputs = 0
+        self._in_doubt = False
+        self._junk: dict[tuple[int, int], set[int]] = {}
+        """By the number of an output and of a fill, the entries that held the fill after the call."""
+
+    @property
+    def byte(self) -> bytes:
+        return _FILLS[self._run % 2]
+
+    def settle(self, case: Callable[[], Any]) -> Any:
+        """The case's result, from the first run of it in which no entry was in doubt."""
+        self._junk, self._run = {}, 0
+        while True:
+            self._outputs, self._in_doubt = 0, False
+            try:
+                result = case()
+            except Exception:
+                if not self._in_doubt:  # Otherwise a wrong guess may have caused it.
+                    raise
+            if not self._in_doubt:
+                return result
+            self._run += 1
+
+    def unwritten(self, data: bytes, size: int) -> set[int]:
+        """Which entries of the case's next output were not written. Those in doubt count among them."""
+        junk, held = self.byte * size, set[int]()
+        if junk in data:
+            held = {at for at in range(len(data) // size) if data.startswith(junk, at * size)}
+        self._outputs += 1
+        self._junk[self._outputs, self._run % 2] = held
+        other = self._junk.get((self._outputs, 1 - self._run % 2))
+        if other is None:
+            self._in_doubt = self._in_doubt or bool(held)
+            return held
+        return held & other

@@ -1,0 +1,59 @@
+"""The shared libraries in this process, as the dynamic linker lists them, and their destructors."""
+
+import ctypes
+import itertools
+import os
+from collections import defaultdict
+from collections.abc import Collection
+from ctypes import c_char_p, c_size_t, c_void_p
+
+_DT_NEEDED, _DT_STRTAB, _DT_FINI_ARRAY, _DT_FINI_ARRAYSZ = 1, 5, 26, 28
+
+
+class LinkMap(ctypes.Structure):
+    """The start of `struct link_map` in <link.h>."""
+
+    _fields_ = (("base", c_size_t), ("name", c_char_p), ("dynamic", c_void_p), ("next", c_void_p))
+
+
+def loaded_libraries() -> dict[str, LinkMap]:
+    """By path, in the order of loading."""
+    found, address = {}, ctypes.pythonapi._handle  # The program's handle is the head of the list.
+    while address:
+        library = LinkMap.from_address(address)
+        found[os.fsdecode(library.name)], address = library, library.next
+    return found
+
+
+def run_destructors(spared: Collection[str]) -> None:
+    """Run the destructors of all other libraries, each before those of the libraries that it needs."""
+    left = {path: library for path, library in loaded_libraries().items() if path not in spared}
+    needs = {path: _needed(library) for path, library in left.items()}
+    while left:
+        needed = {name for path in left for name in needs[path]}
+        path = max(reversed(left), key=lambda path: os.path.basename(path) not in needed)
+        for address in reversed(_destructors(left.pop(path))):
+            ctypes.PYFUNCTYPE(None)(address)()
+
+
+def _dynamic_section(library: LinkMap) -> dict[int, list[int]]:
+    words, values = ctypes.cast(library.dynamic, ctypes.POINTER(c_size_t)), defaultdict(list)
+    for at in itertools.takewhile(lambda at: words[at], itertools.count(0, 2)):
+        values[words[at]].append(words[at + 1])
+    return values
+
+
+def _needed(library: LinkMap) -> list[str]:
+    section = _dynamic_section(library)
+    strings = section[_DT_STRTAB][0]
+    if strings < library.base:  # Only some platforms relocate it.
+        strings += library.base
+    return [os.path.basename(os.fsdecode(ctypes.string_at(strings + at))) for at in section[_DT_NEEDED]]
+
+
+def _destructors(library: LinkMap) -> list[int]:
+    section = _dynamic_section(library)
+    if not section[_DT_FINI_ARRAY]:
+        return []
+    count = section[_DT_FINI_ARRAYSZ][0] // ctypes.sizeof(c_size_t)
+    return list((c_size_t * count).from_address(library.base + section[_DT_FINI_ARRAY][0]))
