@@ -5,6 +5,10 @@ linked list of frames, each a tuple (tag, rest of the list, ...), that says what
 
 Loop heads remember (value, state, position), which ends cycles and merges runs that meet. Recursive calls
 are tabled: each distinct call runs once, and hands every answer to every caller. So a left recursion ends.
+Types count in both: 0 and False are two values.
+
+A @do block's generator goes on in place, unless another branch has taken it further or could be disturbed.
+Then the block is replayed in a new one.
 """
 
 import gc
@@ -35,8 +39,11 @@ from ..program.nodes import (
     Then,
     Update,
 )
-from ..values.comparing import freeze
+from ..values.showing import describe
+from ..values.tables import TypedSet, TypedTable
 from . import replay
+from .choices import Choices
+from .sharing import may_disturb
 from .traces import Trace
 
 Task = tuple[Any, Any, Any, int, Any]
@@ -48,7 +55,6 @@ _IGNORE_EVENTS = Trace()
 
 _DEEP_TURN = 8192
 _FAIR_TURN = 256
-_FEW = 16
 
 
 class Search:
@@ -73,20 +79,21 @@ class Search:
         self._tasks: deque[Task] = deque()
         self._waiting: deque[Task] | None = None
         self._set_aside: deque[Task] | None = None
-        self._wide: dict[int, list[Any]] = {}
+        self._choices = Choices()
         self._collector_paused = False
 
     def runs(self, program: Program[Any], state: Any) -> Iterator[tuple[Any, Any, int]]:
         """Yield the (value, state, position) of each run that ends, perhaps more than once."""
         trace, audit, tasks = self.trace, self.audit, self._tasks
         channel, follows_choices = trace.channel, trace.follows_choices
-        tables: dict[Any, tuple[dict[Any, None], list[Any]]] = {}
+        tables: TypedTable[Any, tuple[TypedSet[Any], list[Any]]] = TypedTable()
         fuel = min(self.budget, _DEEP_TURN)
         self.budget -= fuel
         node: Any = program
         value: Any = None
         k: Any = _END
         position = 0
+        forks = 0  # Grows whenever something is kept for another branch. A block notes it at each `yield`.
         author: Any = None  # The spec's function that was called last, to place its mistakes.
         try:
             while True:
@@ -106,18 +113,20 @@ class Search:
                     options, node = node.options, FAIL
                     if follows_choices:
                         tasks.extend(self._labelled(options, state, position, k))
+                        forks += 1
                         continue
                     for option in options[::-1]:
                         if option is not FAIL:
                             if node is not FAIL:
                                 tasks.append((node, None, state, position, k))
+                                forks += 1
                             node = option
                     continue
                 elif kind is Do:
                     if audit:
                         replay.audit_start(node)
                     author = node.function
-                    k = (BLOCK, k, author(*node.arguments), [node], 1)
+                    k = (BLOCK, k, author(*node.arguments), [node], 1, forks)
                     value = None
                 elif kind is Assume:
                     author = node.function
@@ -130,7 +139,7 @@ class Search:
                     node = node.first
                     continue
                 elif kind is Repeat:
-                    k = (REPEAT, k, node.body, set())
+                    k = (REPEAT, k, node.body, TypedSet())
                     author = node.body
                     node = author(node.initial)
                     continue
@@ -154,7 +163,7 @@ class Search:
                 elif kind is AnyOf:
                     values = node.values
                     if len(values) > 1:
-                        values = self._ordered(values, position)
+                        values = self._choices.ordered(values, *trace.suggest(position))
                     if type(values) is tuple and len(values) == 1 and not follows_choices:
                         value = values[0]
                     else:
@@ -171,21 +180,21 @@ class Search:
                     node = node.first
                     continue
                 elif kind is Range:
-                    k = (RANGE, k, node, set(), node.low)
+                    k = (RANGE, k, node, TypedSet(), node.low)
                     value = Continue(node.initial) if node.breaks else node.initial
                 elif kind is AnyOfStream:
                     k = (VALUES, k, iter(node.start()), True)
                 elif kind is Call:
                     author = node.unfold
                     call = (author, node.argument, state, position)
-                    if call in tables:
-                        answers, callers = tables[call]
-                        callers.append(k)
+                    answers, callers = table = tables.setdefault(call, (TypedSet(), []))
+                    callers.append(k)
+                    forks += 1
+                    if len(callers) > 1:
                         tasks.extend((None, *answer, k) for answer in answers)
                         node = FAIL
                     else:
-                        tables[call] = ({}, [k])
-                        k = (ANSWER, None, tables[call])
+                        k = (ANSWER, None, table)
                         node = author(node.argument)
                         fuel -= 1
                         if fuel < 0:
@@ -205,8 +214,9 @@ class Search:
                 else:
                     place = replay.where(k[2]) if k[0] == BLOCK else line_of(author)
                     raise SpecError(
-                        f"{place}: expected a program here, but got {node!r}. Wrap a value in `ret(...)`, a "
-                        "condition in `assume(...)`, and decorate a generator function with @do."
+                        f"{place}: expected a program here, but got {describe(node)}. Wrap a value in "
+                        "`ret(...)`, a condition in `assume(...)`, and decorate a generator function "
+                        "with @do."
                     )
 
                 # Second half: hand `value` to frames until one of them gives a program to run.
@@ -221,11 +231,14 @@ class Search:
                         break
                     tag = k[0]
                     if tag == BLOCK:
-                        _, k, generator, log, length = k
+                        _, k, generator, log, length, forks_then = k
                         author = log[0].function
-                        if len(log) != length:  # Another branch has taken this generator further.
+                        if len(log) != length or (
+                            (forks != forks_then or (audit and length > 1))
+                            and may_disturb(generator, log[-1])
+                        ):
                             log = log[:length]
-                            generator = replay.replay(log, audit)
+                            generator, value, state = replay.branch(log, generator, value, state, audit)
                             fuel -= length >> 1
                         log.append(value)
                         try:
@@ -234,7 +247,7 @@ class Search:
                             value = end.value
                         else:
                             log.append(node)
-                            k = (BLOCK, k, generator, log, length + 2)
+                            k = (BLOCK, k, generator, log, length + 2, forks)
                             break
                         if audit:
                             replay.audit_end(log, value)
@@ -245,10 +258,7 @@ class Search:
                             continue
                         if type(value) is not Continue:
                             raise _not_a_turn(author, value)
-                        seen = k[3]
-                        known = len(seen)
-                        seen.add((value.value, state, position))
-                        node = author(value.value) if len(seen) > known else FAIL
+                        node = author(value.value) if k[3].add((value.value, state, position)) else FAIL
                         break
                     elif tag == RANGE:
                         _, k, loop, seen, index = k
@@ -262,12 +272,9 @@ class Search:
                         if index >= loop.high:
                             continue
                         # A range cannot cycle, so its head is worth remembering only if others may follow.
-                        if tasks or seen or audit:
-                            known = len(seen)
-                            seen.add((index, carried, state, position))
-                            if len(seen) == known:
-                                node = FAIL
-                                break
+                        if (tasks or seen or audit) and not seen.add((index, carried, state, position)):
+                            node = FAIL
+                            break
                         k = (RANGE, k, loop, seen, index + 1)
                         node = author(index, carried)
                         break
@@ -285,8 +292,7 @@ class Search:
                     elif tag == ANSWER:
                         answers, callers = k[2]
                         answer = (value, state, position)
-                        if answer not in answers:
-                            answers[answer] = None
+                        if answers.add(answer):
                             tasks.extend((None, *answer, caller) for caller in callers)
                         node = FAIL
                         break
@@ -297,12 +303,13 @@ class Search:
                             break
                         # The rest of an endless choice waits its turn, so that nested ones dovetail.
                         (self._queue() if k[3] else tasks).append((None, None, state, position, k))
+                        forks += 1
                         if tag == PAIRS:
                             value, state = value
                             if audit:
                                 hash(state)
                         elif follows_choices:
-                            position = trace.advance(position, ("value", repr(value)))
+                            position = trace.advance(position, ("value", describe(value)))
                         k = k[1]
         except Exception as error:
             if isinstance(error, TypeError) and "unhashable" in str(error):
@@ -351,27 +358,6 @@ class Search:
         self.budget -= fuel
         return self._tasks, fuel
 
-    def _ordered(self, values: Sequence[Any], position: int) -> Any:
-        """The values of a choice that are worth trying, the most promising first."""
-        suggested, only = self.trace.suggest(position)
-        if len(values) <= _FEW or type(values) is range:
-            for wanted in suggested:
-                if wanted in values:
-                    index = values.index(wanted)
-                    return (values[index],) if only else _rotated(values, [index])
-            return () if only else values
-        # A wide choice may be met again and again. Index it, and go on where it was left the last time.
-        if len(self._wide) > 1024:
-            self._wide.clear()
-        cursor = self._wide.setdefault(id(values), [0, None, values])
-        if suggested and cursor[1] is None:
-            cursor[1] = {freeze(value): index for index, value in enumerate(values)}
-        for wanted in suggested:
-            index = cursor[1].get(wanted)
-            if index is not None:
-                return (values[index],) if only else _rotated(values, [index])
-        return () if only else _rotated(values, cursor)
-
     def _labelled(self, options: Sequence[Any], state: Any, position: int, k: Any) -> Iterator[Task]:
         for index in reversed(range(len(options))):
             option = options[index]
@@ -381,12 +367,7 @@ class Search:
             yield option, None, state, self.trace.advance(position, ("choice", label)), k
 
 
-def _rotated(values: Sequence[Any], cursor: list[Any]) -> Iterator[Any]:
-    start = cursor[0]
-    for index in range(start - len(values), start):
-        cursor[0] = index % len(values)
-        yield values[index]
-
-
 def _not_a_turn(body: object, value: object) -> SpecError:
-    return SpecError(f"{line_of(body)}: a loop body must return Continue(...) or Break(...), not {value!r}.")
+    return SpecError(
+        f"{line_of(body)}: a loop body must return Continue(...) or Break(...), not {describe(value)}."
+    )

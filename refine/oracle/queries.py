@@ -1,13 +1,14 @@
 """The two questions about a program: what are its results, and is this one of them?"""
 
-import itertools
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, is_dataclass
 from typing import Any, Literal
 
 from ..program import Program
 from ..values.comparing import freeze, same
 from ..values.showing import in_order
+from ..values.stand_ins import named_parts
+from ..values.tables import TypedSet, key_of
 from .machine import Search
 from .traces import Continuations, Matching, Recording
 
@@ -45,9 +46,18 @@ class Events:
 
     def sequence(self, observed: Any) -> tuple[Any, ...] | None:
         """The events that a frozen result stands for, if any."""
-        if same(observed, freeze(self.silence)):
-            return ()
-        return observed if isinstance(observed, tuple) and observed else None
+        return () if same(freeze(self.silence), observed) else _elements(observed) or None
+
+
+def _elements(observed: Any) -> tuple[Any, ...]:
+    """The tuple that a result will do for, or an empty one. A user's own kind of sequence is not frozen."""
+    if isinstance(observed, tuple):
+        return observed
+    if is_dataclass(observed):
+        elements = tuple((named_parts(observed) or {}).values())
+    else:
+        elements = tuple(observed) if isinstance(observed, Iterable) else ()
+    return elements if same(elements, observed) else ()
 
 
 Observation = Returned | FinalState | Events
@@ -103,10 +113,13 @@ def allows(
         return outside
     result = freeze(result)
     if isinstance(observe, Events):
-        if (result := observe.sequence(result)) is None:
+        if (events := observe.sequence(result)) is None:
             return "rejected"
-        search = Search(budget, Matching(observe.channel, result, observe.picks))
-        found = any(position == len(result) for _, _, position in search.runs(program, state))
+        # What stands for silence, such as (-1,), may be what some run emits as well.
+        matching = Matching(observe.channel, events or _elements(result), observe.picks)
+        ends = (len(events), len(matching.observed))
+        search = Search(budget, matching)
+        found = any(position in ends for _, _, position in search.runs(program, state))
     else:
         search = Search(budget)
         found = any(same(each, result) for each in observations(search, program, state, observe))
@@ -131,12 +144,14 @@ def observations(search: Search, program: Program[Any], state: Any, observe: Obs
 def list_results(
     search: Search, program: Program[Any], state: Any, observe: Observation, limit: int
 ) -> Results:
-    found: dict[Any, None] = {}
+    found: list[Any] = []
+    known: TypedSet[Any] = TypedSet()
     for result in observations(search, program, state, observe):
-        found[result] = None
+        if known.add(key_of(result)):
+            found.append(result)
         if len(found) > limit:
             break
-    return Results(in_order(itertools.islice(found, limit)), search.complete, search.error is not None)
+    return Results(in_order(found[:limit]), search.complete, search.error is not None)
 
 
 def diverge(program: Program[Any], events: Any, state: Any, observe: Events, budget: int) -> Divergence:

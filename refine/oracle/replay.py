@@ -11,14 +11,29 @@ from ..program.nodes import AnyOf, Block, Do, Emit, Program, Ret, Turn
 from ..program.source import refuse_dropped_statements
 from ..values.comparing import same
 from ..values.parts import ATOMS
+from .closures import moved
+from .sharing import sharing
 
 _CARRIED = {Ret: "value", Emit: "event", AnyOf: "values", Do: "arguments"}
 
 
-def replay(log: list[Any], closely: bool) -> Block[Any]:
-    """A new generator, paused at the last program in the log. `closely` also compares what they carry."""
+def branch(log: list[Any], old: Any, value: Any, state: Any, closely: bool) -> tuple[Block[Any], Any, Any]:
+    """A new generator in the place of the old one, and the value and the state with which it goes on.
+
+    The log is the new branch's own copy. `closely` also compares what the programs in it carry.
+    """
+    generator = log[0].function(*log[0].arguments)
+    if sharing(generator).escapes:
+        value, state, *log[1::2] = moved([value, state, *log[1::2]], old, generator)
+    new: Any = _replay(generator, log, closely)
+    while inspect.isgenerator(old := old.gi_yieldfrom) and inspect.isgenerator(new := new.gi_yieldfrom):
+        value, state = moved([value, state], old, new)
+    return generator, value, state
+
+
+def _replay(generator: Block[Any], log: list[Any], closely: bool) -> Block[Any]:
+    """Take a new generator to the last program in the log."""
     block: Do[Any] = log[0]
-    generator = block.function(*block.arguments)
     try:
         for index in range(1, len(log), 2):
             before, again = log[index + 1], generator.send(log[index])
@@ -43,8 +58,11 @@ def audit_end(log: list[Any], returned: Any) -> None:
         raise SpecError(
             f"{place}: this block returns a program without running it. Write `return (yield ...)`."
         )
+    generator = log[0].function(*log[0].arguments)
+    if sharing(generator).escapes:  # The log's closures would read the variables as they are at the end.
+        return
     try:
-        replay(log[:-1], closely=True).send(log[-1])
+        _replay(generator, log[:-1], closely=True).send(log[-1])
     except StopIteration as end:
         if _alike(returned, end.value):
             return
@@ -55,18 +73,21 @@ def where(generator: Any) -> str:
     return f"{relative(generator.gi_code.co_filename)}:{generator.gi_frame.f_lineno}"
 
 
-def _alike(first: Any, second: Any) -> bool:
+def _alike(first: Any, second: Any, depth: int = 50) -> bool:
     """False only for values that surely differ: two closures, say, are never equal, yet may act alike."""
     if first is second:
         return True
-    if isinstance(first, Turn) and isinstance(second, type(first)):
-        return _alike(first.value, second.value)
-    if isinstance(first, (tuple, list)) and isinstance(second, (tuple, list)):
-        return len(first) == len(second) and all(map(_alike, first, second))
+    if type(first) is not type(second):
+        return type(first).__qualname__ == type(second).__qualname__  # The block may define the class.
+    if not depth:
+        return True
+    if isinstance(first, Turn):
+        return _alike(first.value, second.value, depth - 1)
+    if isinstance(first, (tuple, list)):
+        pairs = zip(first, second, strict=False)
+        return len(first) == len(second) and all(_alike(one, other, depth - 1) for one, other in pairs)
     if isinstance(first, (set, frozenset, dict, range)):
-        return isinstance(second, type(first)) and len(first) == len(second)
-    if hasattr(first, "__iter__") and not isinstance(first, (str, bytes)):
-        return type(first) is type(second)
+        return len(first) == len(second)
     return type(first) not in ATOMS or same(first, second)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..values.comparing import freeze, same
+from ..values.tables import TypedSet, TypedTable, key_of
 
 
 class Trace:
@@ -25,18 +26,18 @@ class Trace:
 
 
 class Recording(Trace):
-    """Keeps the events of every run in a trie, so that runs with equal events have equal positions."""
+    """Keeps the events of every run in a trie, so that runs with identical events have one position."""
 
-    def __init__(self, channel: str) -> None:
+    def __init__(self, channel: str | None) -> None:
         self.channel = channel
-        self._positions: dict[tuple[int, Any], int] = {}
+        self._positions: TypedTable[tuple[int, Any], int] = TypedTable()
         self._steps: list[tuple[int, Any]] = [(0, None)]
 
     def advance(self, position: int, event: Any) -> int:
-        step = (position, freeze(event))
-        after = self._positions.setdefault(step, len(self._steps))
+        event = freeze(event)
+        after = self._positions.setdefault((position, key_of(event)), len(self._steps))
         if after == len(self._steps):
-            self._steps.append(step)
+            self._steps.append((position, event))
         return after
 
     def events(self, position: int) -> tuple[Any, ...]:
@@ -57,10 +58,12 @@ class Paths(Recording):
 
 
 class AllEvents(Recording):
+    """Records each event as (channel, event)."""
+
     follows_all_channels = True
 
     def __init__(self) -> None:
-        super().__init__("")
+        super().__init__(None)
 
 
 class Matching(Trace):
@@ -96,11 +99,14 @@ class Continuations(Matching):
 
     def __init__(self, channel: str, observed: Sequence[Any], picks: Callable[[Any], Any] | None) -> None:
         super().__init__(channel, observed, picks)
-        self.next_events: set[Any] = set()
+        self.next_events: list[Any] = []
+        self._known: TypedSet[Any] = TypedSet()
 
     def advance(self, position: int, event: Any) -> int:
         if position == len(self.observed):
-            self.next_events.add(freeze(event))
+            frozen = freeze(event)
+            if self._known.add(key_of(frozen)):
+                self.next_events.append(frozen)
         return super().advance(position, event)
 
     def suggest(self, position: int) -> tuple[Sequence[Any], bool]:

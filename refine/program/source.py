@@ -1,17 +1,22 @@
-"""Binding the source of a spec's functions."""
+"""Reading the source of a spec's functions."""
 
 import ast
+import contextlib
 import functools
 import inspect
 import textwrap
 from collections.abc import Callable, Mapping
+from types import CodeType
 from typing import Any
 
 from ..errors import SpecError, relative
 from .nodes import Program
 
+CLOSURES = (ast.Lambda, ast.FunctionDef, ast.GeneratorExp)
+"""What may read a variable later than the statement that it stands in."""
 
-def definition(function: Callable[..., Any]) -> ast.FunctionDef | None:
+
+def definition(function: Callable[..., Any] | CodeType) -> ast.FunctionDef | None:
     """The function's syntax tree with its true line numbers, if it is a `def` whose source can be had."""
     try:
         lines, first = inspect.getsourcelines(function)
@@ -19,14 +24,22 @@ def definition(function: Callable[..., Any]) -> ast.FunctionDef | None:
     except (OSError, TypeError, SyntaxError):
         return None
     node = ast.increment_lineno(tree, first - 1).body[0]
-    return node if isinstance(node, ast.FunctionDef) else None
+    code = function if isinstance(function, CodeType) else inspect.unwrap(function).__code__
+    return node if isinstance(node, ast.FunctionDef) and node.name == code.co_name else None
+
+
+def names_in(node: ast.AST) -> set[str]:
+    return {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
 
 
 def visible_names(function: Callable[..., Any]) -> Mapping[str, Any]:
     """The globals and closure variables that the function's body can see."""
     function = inspect.unwrap(function)
     code = function.__code__
-    names = function.__globals__ | dict(inspect.getclosurevars(function).nonlocals)
+    names = {name: value for name, value in function.__globals__.items() if name not in code.co_freevars}
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        with contextlib.suppress(ValueError):  # It is not bound yet.
+            names[name] = cell.cell_contents
     return {name: value for name, value in names.items() if name not in code.co_varnames + code.co_cellvars}
 
 

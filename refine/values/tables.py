@@ -35,7 +35,9 @@ class TypedSet(Generic[K]):
 
     def __contains__(self, value: Any) -> bool:
         first = self._members.get(value, self)
-        return first is not self and (_agree(first, value) or _Twin(value) in self._members)
+        if first is self:
+            return False
+        return first is value or _agree(first, value) or _Twin(value) in self._members
 
     def __iter__(self) -> Iterator[K]:
         return iter(self._members.values())
@@ -74,17 +76,21 @@ def key_of(result: Any) -> Any:
     return result
 
 
-def _agree(left: Any, right: Any) -> bool:
-    """`types_agree`, but quick for tuples whose parts are mostly shared."""
+def _agree(left: Any, right: Any, depth: int = 4) -> bool:
+    """`types_agree`, but quick for the usual keys: tuples with shared parts, and collections of integers."""
     kind = type(left)
     if kind is not type(right):
         return False
-    if not isinstance(left, tuple):
-        return kind is int or types_agree(left, right)
-    for one, other in zip(left, right, strict=False):
-        if one is not other and not (type(one) is int is type(other) or types_agree(one, other)):
-            return False
-    return True
+    if kind is int or kind is str:
+        return True
+    if isinstance(left, tuple) and depth:
+        for one, other in zip(left, right, strict=False):
+            if one is not other and not _agree(one, other, depth - 1):
+                return False
+        return True
+    if kind.__module__ == "refine.program.values" and {*map(type, left), *map(type, right)} <= {int}:
+        return True
+    return types_agree(left, right)
 
 
 class _Twin:

@@ -2,10 +2,12 @@
 
 A term denotes, for a variable x and a state s (both below 3), a set of (value, state, events) and whether
 it can reach an error. Loops and recursion are computed by Kleene iteration, and emit nothing.
+The machine is also given the three numbers as 0, False and 0.0, which only their types tell apart.
 """
 
 import itertools
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -13,6 +15,7 @@ from refine import program as p
 from refine.oracle import Events, FinalState, allows, results
 
 VALUES = range(3)
+ZEROS = (0, False, 0.0)
 small = st.sampled_from(VALUES)
 
 
@@ -34,39 +37,48 @@ safe = terms([*QUIET, "emit", "emit"], terms(QUIET))
 any_term = safe | terms([*QUIET, "assert"])
 
 
-def turn(v):
-    return p.break_(v) if v == 0 else p.continue_(v)
-
-
-def build(term, x):
+def build(term, x, forms=VALUES):
+    """The program, in which each number n is `forms[n]`."""
     kind, a, b = (*term, None)[:3]
+
+    def number(v):
+        return list(map(repr, forms)).index(repr(v))
+
+    def plus_a(v):
+        return forms[(number(v) + a) % 3]
+
+    def of(inner):
+        return lambda v: build(inner, v, forms)
+
+    def turn(v):
+        return p.break_(v) if number(v) == 0 else p.continue_(v)
 
     @p.do
     def block():
-        return (yield build(b, (yield build(a, x))))
+        return (yield of(b)((yield of(a)(x))))
 
     def fix(w, y):
-        return p.choice(p.bind(w(y), lambda v: build(a, v)), p.bind(build(b, y), w), p.ret(y))
+        return p.choice(p.bind(w(y), of(a)), p.bind(of(b)(y), w), p.ret(y))
 
     return {
-        "ret": lambda: p.ret((x + a) % 3),
-        "any": lambda: p.any_of(range(a + 1)),
-        "assume": lambda: p.assume(lambda s: s != a) >> p.ret(x),
-        "test": lambda: p.assume(x != a) >> p.ret(x),
-        "assert": lambda: p.assert_(lambda s: s != a) >> p.ret(x),
-        "update": lambda: p.update(lambda s: (s + a) % 3) >> p.ret(x),
-        "fork": lambda: p.update_any(lambda s: [s, a]) >> p.ret(x),
+        "ret": lambda: p.ret(plus_a(x)),
+        "any": lambda: p.any_of(forms[: a + 1]),
+        "assume": lambda: p.assume(lambda s: number(s) != a) >> p.ret(x),
+        "test": lambda: p.assume(number(x) != a) >> p.ret(x),
+        "assert": lambda: p.assert_(lambda s: number(s) != a) >> p.ret(x),
+        "update": lambda: p.update(plus_a) >> p.ret(x),
+        "fork": lambda: p.update_any(lambda s: [s, forms[a]]) >> p.ret(x),
         "swap": lambda: p.step(lambda s: [(s, x)]),
-        "emit": lambda: p.emit((x + a) % 3) >> p.ret(x),
-        "bind": lambda: p.bind(build(a, x), lambda v: build(b, v)),
+        "emit": lambda: p.emit(plus_a(x)) >> p.ret(x),
+        "bind": lambda: p.bind(of(a)(x), of(b)),
         "do": block,
-        "then": lambda: build(a, x) >> build(b, x),
-        "choice": lambda: p.choice(build(a, x), build(b, x)),
-        "range": lambda: p.range_iter(0, 2, lambda i, y: build(a, y), x),
+        "then": lambda: of(a)(x) >> of(b)(x),
+        "choice": lambda: p.choice(of(a)(x), of(b)(x)),
+        "range": lambda: p.range_iter(0, 2, lambda i, y: of(a)(y), x),
         "range_break": lambda: p.bind(
-            p.range_iter_break(0, 2, lambda i, y: p.bind(build(a, y), turn), x), lambda end: p.ret(end.value)
+            p.range_iter_break(0, 2, lambda i, y: p.bind(of(a)(y), turn), x), lambda end: p.ret(end.value)
         ),
-        "repeat": lambda: p.repeat_break(lambda y: p.bind(build(a, y), turn), x),
+        "repeat": lambda: p.repeat_break(lambda y: p.bind(of(a)(y), turn), x),
         "fix": lambda: p.lfix(fix)(x),
     }[kind]()
 
@@ -130,10 +142,14 @@ def compute(term, x, s):
     }[kind]()
 
 
-@settings(max_examples=400)
+@pytest.mark.parametrize("forms", [VALUES, ZEROS], ids=["numbers", "zeros"])
+@settings(max_examples=150)
 @given(any_term, small, small)
-def test_results_and_allows_agree_with_the_naive_semantics(term, x, s):
-    program, runs = build(term, x), meaning(term, x, s)
+def test_results_and_allows_agree_with_the_naive_semantics(forms, term, x, s):
+    def formed(result):
+        return tuple(map(formed, result)) if isinstance(result, tuple) else forms[result]
+
+    program, runs, s = build(term, forms[x], forms), meaning(term, x, s), forms[s]
     if ERROR in runs:
         assert results(program, s).error
         assert allows(program, 0, s, errors=True) == "outside"
@@ -143,10 +159,11 @@ def test_results_and_allows_agree_with_the_naive_semantics(term, x, s):
     for part, (options, candidates) in enumerate(views):
         expected = {run[part] for run in runs}
         found = results(program, s, limit=10**6, **options)
-        assert (set(found.values), found.complete, found.error) == (expected, True, False)
+        assert (found.complete, found.error) == (True, False)
+        assert sorted(map(repr, found.values)) == sorted(repr(formed(each)) for each in expected)
         for candidate in {*candidates, *sorted(expected)[:10]}:
             verdict = "allowed" if candidate in expected else "rejected"
-            assert allows(program, candidate, s, **options) == verdict
+            assert allows(program, formed(candidate), s, **options) == verdict
 
 
 @given(safe, safe, safe, small, small)

@@ -1,0 +1,86 @@
+"""The order in which the values of an `any_of` are tried, and which of them may be skipped."""
+
+import contextlib
+import enum
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from ..values.comparing import _outline
+from ..values.parts import all_atoms
+from ..values.tables import TypedSet
+
+_FEW = 16
+_MOST_REMEMBERED = 1024
+
+
+class _Wide:
+    """A wide choice, which may be met again and again."""
+
+    def __init__(self, values: Sequence[Any]) -> None:
+        self._values = values
+        self._last = 0
+        self._index: dict[int, list[int]] = {}
+
+    def places(self, wanted: Any) -> Sequence[int]:
+        if not self._index:
+            for at, value in enumerate(self._values):
+                self._index.setdefault(_key(value), []).append(at)
+        return self._index.get(_key(wanted), ())
+
+    def resumed(self) -> Iterator[Any]:
+        """Every value, from where the choice was left the last time."""
+        values, start = self._values, self._last
+        for at in range(start - len(values), start):
+            self._last = at % len(values)
+            yield values[at]
+
+
+class Choices:
+    """The choices of one search."""
+
+    def __init__(self) -> None:
+        self._wide: dict[int, _Wide] = {}
+
+    def ordered(self, values: Sequence[Any], suggested: Sequence[Any], only: bool) -> Iterable[Any]:
+        """The values that are worth trying, the most promising first. See `Trace.suggest`."""
+        wide = self._remembered(values) if len(values) > _FEW and type(values) is not range else None
+        for wanted in suggested:
+            places = wide.places(wanted) if wide else _places(values, wanted)
+            if places and not only:
+                return map(values.__getitem__, range(places[0] - len(values), places[0]))
+            if places:
+                return (values[places[0]],) if len(places) == 1 else _distinct([values[at] for at in places])
+        if only:
+            return ()
+        return wide.resumed() if wide else values
+
+    def _remembered(self, values: Sequence[Any]) -> _Wide:
+        if id(values) not in self._wide:
+            if len(self._wide) > _MOST_REMEMBERED:
+                self._wide.clear()
+            self._wide[id(values)] = _Wide(values)
+        return self._wide[id(values)]
+
+
+def _key(value: Any) -> int:
+    """A hash on which values agree if they are equal, or if one will do for the other."""
+    return hash(value) if type(value) is int else _outline(value)
+
+
+def _places(values: Sequence[Any], wanted: Any) -> Sequence[int]:
+    """Where the values are for which `wanted` may stand. It is an observed value, so its form may differ."""
+    if type(values) is range:
+        with contextlib.suppress(TypeError, ValueError, OverflowError):
+            return (values.index(int(wanted.value if isinstance(wanted, enum.Enum) else wanted)),)
+        return ()
+    if type(wanted) is int and all_atoms(values) and (count := values.count(wanted)) < 2:
+        return (values.index(wanted),) if count else ()
+    key = _key(wanted)
+    return [at for at, value in enumerate(values) if _key(value) == key]
+
+
+def _distinct(values: list[Any]) -> tuple[Any, ...]:
+    try:
+        return tuple(TypedSet(values))
+    except (TypeError, RecursionError):
+        return tuple(values)
