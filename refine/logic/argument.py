@@ -9,7 +9,7 @@ from ..errors import SpecError
 from ..specs.spec import Spec
 from .derivation import Derivation, Invariant
 from .refinement import refinement
-from .scope import NO_CASE, Scope
+from .scope import NO_CASE, Scope, counterexample
 from .terms import Refused, normal
 from .triple import Case, Obligation
 
@@ -38,7 +38,7 @@ class Argument:
         return Group(self, name)
 
     def theorem(self, name: str, pre: str, program: str, post: str, *, case: Case = None) -> None:
-        """A triple that is derived from the groups. The program itself is not run."""
+        """A triple that is derived from the groups. The program itself is run only on a sample."""
         self._add(THEOREMS, name, lambda: self._derive(pre, program, post, case))
 
     def __iter__(self) -> Iterator[Claim]:
@@ -71,6 +71,12 @@ class Argument:
         except Refused as refusal:
             unusable = "".join(f"\n{each.name} could not be used" for each in outcomes if not each)
             return Obligation("", "undecided", 0, scope._bound, f"{refusal}{unusable}")
+        except RecursionError:
+            why = f"{program} calls itself without end as its source is followed. Give a fact about the call."
+            return Obligation("", "undecided", 0, scope._bound, why)
+        if why := counterexample(scope, before, program, after, case):
+            why += "\nThe rules gave this theorem, so look for a side effect in what it calls."
+            return Obligation("", "fails", cases, scope._bound, why)
         return Obligation("", "holds", cases, scope._bound, _triple=triple)
 
 

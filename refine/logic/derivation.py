@@ -3,6 +3,7 @@
 This is only a search. Every step goes through a rule, so a slip here cannot make a false triple.
 """
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from .ranges import BaseScope
 from .scope import check
 from .terms import WITHIN, Assertion, Refused, entails, instance, joined, shown, without
 from .triple import Case, Triple, block
+from .unfolding import Unfollowed, require_steady_arguments, unfolded
 
 _NOTHING: Assertion = frozenset()
 _LOOPS = ("repeat_break", "range_iter", "range_iter_break")
@@ -73,16 +75,12 @@ class Derivation:
             return rules.choice(*options)
         if kind == ">>":
             return self._bind(known, arguments[0], None, arguments[1], post, case)
-        if kind == "bind" and (then := structure.abstraction(arguments[1])):
+        if kind == "bind" and (then := structure.abstraction(arguments[-1])) and len(then[0]) == 1:
             return self._bind(known, arguments[0], then[0][0], then[1], post, case)
         if kind in _LOOPS:
             return self._loop(known, program, post, case)
-        if body := structure.unfolded(self._ranges, program):
-            try:
-                return rules.unfold(self.triple(known, body, post, case), program)
-            except _NoRange as obstacle:
-                fact = self._missing(known, program, post - closure, case, [])
-                raise Missing(f"{fact}\nor, to follow its source: {obstacle}") from None
+        if whole := self._by_source(known, program, post, case):
+            return whole
         if kind in _RETURNS:
             value, taken = rules.returned(self._scope, program, case)
             self._need(
@@ -100,6 +98,20 @@ class Derivation:
         if entails(found.post, closure):
             return found
         return rules.conjunction(found, self._closure(known, program, closure, case))
+
+    def _by_source(self, known: Assertion, call: str, post: Assertion, case: Case) -> Triple | None:
+        try:
+            if (body := unfolded(self._ranges, call)) is None:
+                return None
+            require_steady_arguments(self._scope, known, call)
+            return rules.unfold(self.triple(known, body, post, case), call)
+        except (_NoRange, Unfollowed) as obstacle:
+            wanted = frozenset(each for each in post if not each.startswith(WITHIN))
+            fact = self._missing(known, call, wanted, case, [])
+            lead = (
+                "or, to follow its source" if isinstance(obstacle, _NoRange) else "its source is not followed"
+            )
+            raise Missing(f"{fact}\n{lead}: {obstacle}") from None
 
     def _bind(
         self, known: Assertion, first: str, variable: str | None, second: str, post: Assertion, case: Case
@@ -134,8 +146,10 @@ class Derivation:
             more = declared.exit
             if kind == "range_iter":
                 more = instance(declared.holds, **dict(zip(variables, (arguments[1], "r"), strict=True)))
-        elif body := structure.unfolded(self._ranges, program):
-            more = self._offer(known, body)
+        else:
+            with contextlib.suppress(Unfollowed):
+                if body := unfolded(self._ranges, program):
+                    more = self._offer(known, body)
         return frozenset(each for each in without(known, "s") | more if not each.startswith(WITHIN))
 
     def _declared(self, kind: str, arguments: list[str]) -> tuple[Invariant, list[str]]:

@@ -1,11 +1,12 @@
 """What the rules ask of their premises. Each test raises an error that says what does not fit."""
 
+import ast
 from collections.abc import Iterable
 
 from . import structure
 from .ranges import BaseScope
 from .scope import check
-from .terms import Assertion, Refused, entails, free, joined, normal, shown
+from .terms import Assertion, Refused, entails, free, joined, normal, shown, tree
 from .triple import Case, Triple, block
 
 
@@ -72,6 +73,26 @@ def some(scope: BaseScope, variable: str, name: str, assertion: Assertion) -> st
 def side(scope: BaseScope, pre: Assertion, term: str, complaint: str) -> None:
     found = check(scope, pre, None, frozenset({normal(term)}), None, strict=False)
     require(bool(found), f"{complaint}: {found.why}")
+
+
+def steady(scope: BaseScope, pre: Assertion, argument: str, shared: bool) -> None:
+    """Python evaluates an argument once, and first. A rule may move it only if that changes nothing.
+
+    It is `shared` if it may be used more than once.
+    """
+    kind, parts = structure.construct(scope._ranges, argument)
+    if kind in ("partial", "lfix"):
+        for each in parts:
+            steady(scope, pre, each, shared=True)
+    elif not isinstance(tree(argument), (ast.Name, ast.Constant, ast.Lambda)):
+        test = normal(f"_steady(lambda: ({argument}), {shared})")
+        found = check(scope, pre, None, frozenset({test}), None, strict=False)
+        wanted = "an equal, hashable value" if shared else "an equal value"
+        require(
+            bool(found),
+            f"cannot follow {shown(argument)}, which does not give {wanted} each time it is evaluated. "
+            f"Give a fact about the whole block.\n{found.why}",
+        )
 
 
 def built(scope: BaseScope, pre: Assertion, program: str) -> str:

@@ -7,10 +7,14 @@ import functools
 import inspect
 import itertools
 from collections.abc import Callable, Iterable, Mapping
+from random import Random
 from typing import Any
 
 from .. import program
 from ..errors import SpecError, blame_spec
+from ..values.identity import identical
+from ..values.showing import describe
+from ..values.tables import TypedSet, TypedTable
 from .terms import WITHIN, Assertion, conjuncts, free, joined, shown, tree
 
 MOST_CASES = 3_000_000
@@ -25,10 +29,18 @@ def _surely(condition: Callable[..., object], *values: Any) -> bool:
         return False
 
 
+def _steady(evaluate: Callable[[], Any], shared: bool) -> bool:
+    """Whether an expression gives one value each time. If that is `shared`, it must be unchangeable too."""
+    first, second = evaluate(), evaluate()
+    if isinstance(first, program.Program):
+        return type(first) is type(second)
+    return identical(first, second) and (not shared or _surely(lambda: hash(first) == hash(second)))
+
+
 class Ranges:
     def __init__(self, names: Mapping[str, Any], ranges: Mapping[str, Any]) -> None:
         self.names: dict[str, Any] = {name: getattr(program, name) for name in program.__all__}
-        self.names |= {"partial": functools.partial, **names, "_surely": _surely}
+        self.names |= {"partial": functools.partial, **names, "_surely": _surely, "_steady": _steady}
         self._given = names  # If these are a module's globals, more may be defined later.
         self.needs: dict[str, tuple[str, ...]] = {}
         """For each variable, the earlier ones on which its range depends."""
@@ -45,22 +57,29 @@ class Ranges:
             self._define(variable, values if callable(values) else functools.partial(iter, values))
 
     def _define(self, variable: str, values: Callable[..., Iterable[Any]]) -> None:
-        @functools.cache
-        def listed(*given: Any) -> dict[Any, None]:
-            try:
-                found = dict.fromkeys(itertools.islice(values(*given), MOST_CASES // 10 + 1))
-            except Exception as error:
-                raise blame_spec(error, values) from error
-            # With an empty range, whatever mentions the variable would say nothing about the others.
-            if not 0 < len(found) <= MOST_CASES // 10:
-                raise SpecError(
-                    f"the range of {variable}{given or ''} must have from 1 to {MOST_CASES // 10:,} values. "
-                    "To rule cases out, use a precondition."
-                )
-            return found
+        known: TypedTable[Row, list[TypedSet[Any]]] = TypedTable()
+        by_ids: dict[tuple[int, ...], tuple[TypedSet[Any], Row]] = {}  # Quicker. It keeps each row alive.
+
+        def listed(*given: Any) -> TypedSet[Any]:
+            ids = tuple(map(id, given))
+            if ids in by_ids:
+                return by_ids[ids][0]
+            entry = known.setdefault(given, [])
+            if not entry:
+                entry.append(_listed(variable, values, given))
+                by_ids[ids] = entry[0], given
+            return entry[0]
 
         self.names[f"range_{variable}"] = listed
         self.names[WITHIN + variable] = lambda value, *given: _surely(listed(*given).__contains__, value)
+
+    def adopt(self, name: str, value: Any) -> bool:
+        """Let the name stand for the value in terms, unless it already stands for something else."""
+        if name in self.needs or name == "r":
+            return False
+        if name not in self.names and hasattr(builtins, name):
+            return getattr(builtins, name) is value
+        return self.names.setdefault(name, self._given.get(name, value)) is value
 
     def range_of(self, variable: str) -> str:
         return f"range_{variable}({', '.join(self.needs[variable])})"
@@ -114,6 +133,20 @@ class Ranges:
             self._rows[variables, pre, strict] = self._extended(variables, pre, strict)
         return self._rows[variables, pre, strict]
 
+    def sample(
+        self, known: tuple[str, ...], rows: list[Row], wanted: tuple[str, ...], size: int
+    ) -> list[Row]:
+        """A seeded choice of the known variables' cases, with any values for the other wanted ones."""
+        random, sample = Random(0), []
+        chosen = random.sample(rows, min(size, len(rows)))
+        for row in chosen if known == wanted else itertools.islice(itertools.cycle(chosen), size):
+            values = dict(zip(known, row, strict=True))
+            for variable in (each for each in wanted if each not in known):
+                listed = self.names[f"range_{variable}"](*(values[each] for each in self.needs[variable]))
+                values[variable] = random.choice(list(listed))
+            sample.append(tuple(values[each] for each in wanted))
+        return sample
+
     def _extended(self, variables: tuple[str, ...], pre: Assertion, strict: bool) -> list[Row]:
         """Each conjunct is tried as soon as it can be, and the cases so far are shared between assertions."""
         rows: Iterable[Row] = [()]
@@ -145,9 +178,25 @@ class Ranges:
         return met
 
 
+def _listed(variable: str, values: Callable[..., Iterable[Any]], given: Row) -> TypedSet[Any]:
+    try:
+        found = TypedSet(itertools.islice(values(*given), MOST_CASES // 10 + 1))
+    except Exception as error:
+        raise blame_spec(error, values) from error
+    # With an empty range, whatever mentions the variable would say nothing about the others.
+    if not 0 < len(found) <= MOST_CASES // 10:
+        raise SpecError(
+            f"the range of {variable}{describe(given) if given else ''} must have from 1 to "
+            f"{MOST_CASES // 10:,} values. To rule cases out, use a precondition."
+        )
+    return found
+
+
 def described(variables: Iterable[str], row: Row) -> str:
     pairs = zip(variables, row, strict=True)
-    return ", ".join(f"{name} = {value!r}" for name, value in pairs if (name, value) != ("s", None))
+    return ", ".join(
+        f"{name} = {describe(value)}" for name, value in pairs if name != "s" or value is not None
+    )
 
 
 class BaseScope:

@@ -2,13 +2,14 @@
 
 A triple speaks only of the values in its scope. So wherever a result or a state is handed on, the premise
 must show that it stays in range: the `within_` conjuncts, which a direct check records by itself.
-An axiom runs its one statement, to see that its expressions are defined. Nothing here runs more.
+An axiom runs its one statement, to see that its expressions are defined and mean what they say.
+Nothing here runs more.
 """
 
 from collections.abc import Iterable
 
-from . import structure
-from .premises import about, arguments_of, built, follows, hide, require, scope_of, side, some, stays
+from . import structure, unfolding
+from .premises import about, arguments_of, built, follows, hide, require, scope_of, side, some, stays, steady
 from .ranges import BaseScope
 from .scope import check
 from .terms import WITHIN, Assertion, conjuncts, entails, free, instance, joined, normal, shown, without
@@ -203,6 +204,7 @@ def bind(first: Triple, variable: str | None, second: Triple) -> Triple:
     require(first.case is None, "the first premise must be about the whole of its program")
     known, post = first.post, second.post
     stays(first, "s")
+    require(variable != "_" or "_" not in free(second.program or "s"), "`_` is read, so give it a name")
     if variable not in (None, "_"):
         post = frozenset(each for each in post if not each.startswith(WITHIN) or variable not in free(each))
         known = without(known, variable)
@@ -220,8 +222,9 @@ def bind(first: Triple, variable: str | None, second: Triple) -> Triple:
 def unfold(premise: Triple, call: str) -> Triple:
     """What holds of a function's body holds of the call."""
     scope = scope_of(premise)
-    body = structure.unfolded(scope._ranges, normal(call))
-    require(body is not None, f"the source behind {call} is more than binds and a return")
+    body = unfolding.unfolded(scope._ranges, normal(call))
+    require(body is not None, f"{call} does not call a function of the spec")
+    unfolding.require_steady_arguments(scope, premise.pre, normal(call))
     about(premise, body or "", premise.case)
     return established(scope, premise.pre, built(scope, premise.pre, call), premise.post, premise.case)
 
@@ -263,6 +266,7 @@ def _range(loop: str, kind: str, index: str, variable: str, turn: Triple, case: 
     _invariant(turn, case, body, {index: f"{index} + 1", variable: "r"}, invariant)
     pre = _entry(scope, loop, instance(invariant, **{index: low, variable: initial}), variable, initial)
     indices = f"({low}) <= ({high}) and all({ranges.within(index, '_i')} for _i in range({low}, {high}))"
+    side(scope, pre, f"type({low}) is type({high}) is int", "the bounds are not plain integers")
     side(scope, pre, indices, f"the bounds are out of order, or {index} leaves its range")
     kept = {ranges.within("s", "s"), ranges.within(variable, "r")}
     return established(
@@ -283,6 +287,9 @@ def _invariant(
 
 def _entry(scope: BaseScope, loop: str, pre: Assertion, variable: str, initial: str) -> Assertion:
     built(scope, pre, loop)
+    body = structure.construct(scope._ranges, loop)[1][-2]
+    for argument in structure.bound_arguments(scope._ranges, body):
+        steady(scope, pre, argument, shared=True)
     side(scope, pre, scope._ranges.within(variable, initial), f"{variable} starts outside its range")
     return pre
 
@@ -322,6 +329,6 @@ def fix(premise: Triple, functional: str, argument: str, result: str) -> Triple:
 
 
 def _axiom(scope: BaseScope, pre: Assertion, program: str, post: Assertion, case: Case = None) -> Triple:
-    safe = check(scope, pre, program, frozenset(), case, strict=False)
+    safe = check(scope, pre, program, post - pre, case, strict=False)
     require(bool(safe), f"{shown(program)} can fail: {safe.why}")
     return established(scope, pre, normal(program), post | safe.triple.post, case)

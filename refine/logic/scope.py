@@ -9,11 +9,14 @@ from ..errors import SpecError, blame_spec
 from ..oracle.machine import Search
 from ..oracle.traces import AllEvents, Paths, Trace
 from ..program import Break, Continue, Turn
+from ..values.identity import identical
+from ..values.showing import describe
 from .ranges import BaseScope, Ranges, Row, described
 from .terms import WITHIN, Assertion, free, normal, shown
 from .triple import Case, Obligation, established, statement
 
 _BUDGET = 200_000
+_SAMPLE = 200
 _TURNS = {"continue": Continue, "break": Break}
 _OUT_OF_STEPS = "the search ran out of steps"
 _ASSERTION = "an assert_ fails"
@@ -77,8 +80,14 @@ class Scope(BaseScope):
                 continue
             why = trouble or other_trouble
             for mine, theirs, which in ((one, other, "first"), (other, one, "second")):
-                for value, state, position in (each for each in mine if each not in theirs):
-                    ending = f"r = {value!r}, s = {state!r}, events {list(events.events(position))}"
+                for value, state, position in mine:
+                    if any(identical((value, state, position), each) for each in theirs):
+                        continue
+                    shows = [
+                        event if not channel else (channel, event)
+                        for channel, event in events.events(position)
+                    ]
+                    ending = f"r = {describe(value)}, s = {describe(state)}, events {describe(shows)}"
                     why = why or f"only the {which} can end in {ending}"
             if why:
                 return Obligation(name, "fails", count, self._bound, f"{why}\nwith {where}")
@@ -124,7 +133,10 @@ class _Run:
         try:
             for value, state, position in search.runs(self._build(*row), row[self._state]):
                 if self._case and not isinstance(value, Turn):
-                    return endings, f"the block returns {value!r}, which is neither Continue nor Break"
+                    return (
+                        endings,
+                        f"the block returns {describe(value)}, which is neither Continue nor Break",
+                    )
                 if not self._case or isinstance(value, _TURNS[self._case]):
                     endings.append((value.value if self._case else value, state, position))
         except Exception as error:
@@ -152,11 +164,27 @@ class _Run:
         """The choices that lead to the ending, or to the failing `assert_`."""
         paths, self.stopped_at = Paths(), 0
         endings, _ = self.endings(row, paths)
-        position = next((each[2] for each in endings if each[:2] == ending), self.stopped_at)
+        position = next((each[2] for each in endings if identical(each[:2], ending)), self.stopped_at)
         steps = [
             label if kind == "choice" else f"any_of gives {label}" for kind, label in paths.events(position)
         ]
         return f"\npath: {' > '.join(steps)}" * bool(steps)
+
+
+def counterexample(scope: BaseScope, pre: Assertion, program: str, post: Assertion, case: Case) -> str:
+    """Why the triple fails on a sample of its cases, if it does. The first endless case ends the look."""
+    ranges = scope._ranges
+    run, known = _Run(ranges, pre, program, post, case), ranges.variables(*pre, program, "s")
+    for row in ranges.sample(known, ranges.cases(known, pre, strict=True), run.variables, _SAMPLE):
+        endings, trouble = run.endings(row, Trace())
+        for value, state, _ in endings:
+            if why := run.complaint(row, value, state):
+                return why + run.path(row, (value, state))
+        if trouble == _OUT_OF_STEPS:
+            break
+        if trouble:
+            return f"{trouble}\nwith {described(run.variables, row)}{run.path(row, None)}"
+    return ""
 
 
 def check(

@@ -51,7 +51,7 @@ def entails(have: Assertion, want: Assertion) -> bool:
 def _parts(node: ast.AST) -> list[tuple[ast.AST, set[str]]]:
     """Each child, with the names that the node binds around it."""
     if isinstance(node, ast.Lambda):
-        bound = {each.arg for each in ast.walk(node.args) if isinstance(each, ast.arg)}
+        bound = {each.arg for each in ast.iter_child_nodes(node.args) if isinstance(each, ast.arg)}
         return [(node.args, set()), (node.body, bound)]
     if isinstance(node, _COMPREHENSIONS):
         parts, bound = list[tuple[ast.AST, set[str]]](), set()
@@ -79,8 +79,16 @@ def free(*terms: str) -> frozenset[str]:
     return frozenset().union(*map(_free, terms))
 
 
+def refuse_assignments(*terms: str) -> None:
+    """A term with `:=` changes what the terms beside it mean."""
+    for term in terms:
+        if ":=" in term and any(isinstance(node, ast.NamedExpr) for node in ast.walk(tree(term))):
+            raise Refused(f"{term} assigns with `:=`, which no rule follows. Write the value out.")
+
+
 def substitute(term: str, values: Mapping[str, str]) -> str:
     """Put all the values in at once."""
+    refuse_assignments(term, *values.values())
     node, targets = copy.deepcopy(tree(term)), set()
     for name, bound in _free_names(node):
         if name.id in values:

@@ -1,9 +1,11 @@
 import json
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
-from refine.logic import Argument, Scope
+from refine.logic import Argument, Scope, scope
+from refine.logic.derivation import Derivation
 from refine.oracle.machine import Search
 from refine.program import do, range_iter, ret
 
@@ -38,11 +40,23 @@ def theorem(leave_out=None, totals=16):
     return list(argument)[-1].outcome()
 
 
-def test_the_second_stage_never_runs_the_whole_program(monkeypatch):
-    ran, runs = set(), Search.runs
-    monkeypatch.setattr(Search, "runs", lambda *given: ran.add(given[1].function.__name__) or runs(*given))
+def test_the_second_stage_runs_the_whole_program_only_on_a_sample(monkeypatch):
+    ran, runs = Counter(), Search.runs
+    monkeypatch.setattr(
+        Search, "runs", lambda *given: ran.update([given[1].function.__name__]) or runs(*given)
+    )
+    monkeypatch.setattr(scope, "_SAMPLE", 2)
     assert str(theorem()) == "sum/theorems/closed form: holds up to 5 (6 cases)"
-    assert ran == {"add"}
+    assert ran["triangle"] == 2
+
+
+def test_the_sample_refutes_a_theorem_that_a_wrong_rule_gave(monkeypatch):
+    monkeypatch.setattr(Derivation, "triple", lambda *given: None)
+    argument = Argument("sum", Scope("5", globals(), n=range(6), other=lambda n: range(n + 1)))
+    argument.theorem("too small", "n > 2", "triangle(n)", "r > other")
+    [found] = (claim.outcome() for claim in argument)
+    assert found.verdict == "fails"
+    assert "r > other is false\nwith n = 3, other = 3" in found.why
 
 
 @pytest.mark.parametrize(

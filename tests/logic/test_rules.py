@@ -51,6 +51,11 @@ def test_a_triple_cannot_be_forged():
             lambda: rules.bind(fact("", "ret(5)", ""), "x", fact("", "ret(x)", "r < 4")),
             "leave the range of x",
         ),
+        (
+            lambda: rules.bind(fact("", "ret(False)", ""), "x", fact("", "ret(x)", "r is not False")),
+            "leave the range of x",
+        ),
+        (lambda: rules.any_of(SCOPE, "", "any_of([float('nan')])"), "is false"),
         (lambda: rules.bind(fact("", "ret(1)", ""), "x", fact("", "ret(x)", "r == x")), "cannot occur"),
         (lambda: rules.choice(fact("", "ret(1)", "r == 1"), fact("", "ret(2)", "")), "does not give r == 1"),
         (lambda: rules.conjunction(fact("", "ret(1)", ""), fact("", "ret(2)", "")), "is not about"),
@@ -98,9 +103,9 @@ def test_fix():
 
 
 ATOMS = ["x < 2", "x > 0", "x == s", "s < 2", "s > 0", "i <= x", "x < 4", "s < 3"]
-RESULTS = ["r < 2", "r == 0", "r == x", "r < 4", "r == s"]
-VALUES = ["0", "x", "x + 1", "(x + 1) % 4", "i", "2 // x"]
-CHANGES = ["s + 1", "(s + 1) % 3", "0", "x % 3"]
+RESULTS = ["r < 2", "r == 0", "r == x", "r < 4", "r == s", "type(r) is int"]
+VALUES = ["0", "x", "x + 1", "(x + 1) % 4", "i", "2 // x", "x > 0", "x / 1"]
+CHANGES = ["s + 1", "(s + 1) % 3", "0", "x % 3", "s > 0"]
 
 
 def random_derivation(random, depth):
@@ -177,7 +182,7 @@ def random_derivation(random, depth):
 
 def test_whatever_is_derived_holds_when_checked_directly():
     used = Counter()
-    for seed in range(700):
+    for seed in range(800):
         try:
             name, triple = random_derivation(Random(seed), depth=1)
         except Refused:

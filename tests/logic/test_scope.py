@@ -83,3 +83,24 @@ def test_verdicts(pre, program, post, verdict, why):
 def test_mistakes(ranges, pre, message):
     with pytest.raises(RefineError, match=message):
         Scope("", {}, **ranges).implication(pre, "")
+
+
+def test_a_range_keeps_equal_values_of_other_types_apart():
+    scope = Scope("zeros", {}, x=[0, 0.0, False], y=lambda x: [x])
+    assert scope.implication("", "x == 0").cases == 3
+    assert scope.implication("", "type(x) is int").verdict == "fails"
+    assert scope.implication("", "type(y) is type(x)")
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("ret(0)", "ret(False)"),
+        ("update(lambda s: (0,))", "update(lambda s: (0.0,))"),
+        ("emit(0)", "emit(False)"),
+        ("emit(('log', 1))", "emit(1, 'log')"),
+    ],
+)
+def test_equivalence_sees_types_and_channels(first, second):
+    assert NUMBERS.equivalent(first, first)
+    assert NUMBERS.equivalent(first, second).verdict == "fails"
