@@ -85,5 +85,6 @@ def _assign(values: Values) -> None:
     for name, value in values.items():
         if value is None:
             os.environ.pop(name, None)
+            os.unsetenv(name)  # C code may have set it, unseen by `os.environ`.
         else:
             os.environ[name] = value

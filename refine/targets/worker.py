@@ -67,7 +67,7 @@ class Worker:
         self._output, self._their_output = os.pipe()
         os.set_blocking(self._output, False)
         self._printed = b""
-        self._pid = 0
+        self._pid = self._launches = 0
         self._late: Outcome | None = None
         """A failure that belongs to no one call, kept for `finish`."""
 
@@ -95,8 +95,8 @@ class Worker:
 
     def missed_lines(self) -> list[int]:
         """The lines that the present process never ran. Ask once, when its last call is over."""
-        if not self._pid:
-            raise RefineError("the worker that ran the cases has ended")
+        if not self._pid or self._launches > 1:
+            raise RefineError("a worker that ran some of the cases has ended, and its counts with it")
         self._send(Order.MISSED_LINES)
         reply = self._reply(CallBudget(_LOADING_SECONDS))
         if isinstance(reply, list):
@@ -128,6 +128,7 @@ class Worker:
 
     def _launch(self) -> Binding:
         self._channel, theirs = multiprocessing.Pipe()
+        self._launches += 1
         self._progress[PLACEMENT], self._printed = 0, b""
         with theirs:
             files = Descriptors(theirs.fileno(), self._record, self._their_output, self._stack)
@@ -248,7 +249,8 @@ class Worker:
 
     def _watch(self, usual: CallBudget, spared_call: int, spared: CallBudget) -> Outcome | None:
         """Wait for a reply. Time spent waiting for a core does not count, so a busy machine is no hang."""
-        call, cpu_before, memory_before, asleep, looked = -1, 0.0, 0, 0.0, time.monotonic()
+        call, cpu_before, memory_before, asleep = -1, 0.0, 0, 0.0
+        looked = began = time.monotonic()
         while self._channel not in wait([self._channel, self._output], _POLL):
             self._drain()
             if time.monotonic() < looked + _POLL:
@@ -264,10 +266,12 @@ class Worker:
                 break
             if call != self._progress[CALLS]:
                 call, cpu_before, memory_before, asleep = self._progress[CALLS], cpu, memory, 0.0
+                began = looked
             elif status not in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP):
                 asleep += _POLL
             budget = spared if call == spared_call else usual
-            late, grown = cpu - cpu_before + asleep > budget.seconds, memory - memory_before
+            used = min(cpu - cpu_before + asleep, looked - began)  # The time of several threads overlaps.
+            late, grown = used > budget.seconds, memory - memory_before
             if grown > budget.megabytes / (8 if late else 1):
                 return Outcome("memory", detail=f"kept allocating, and was stopped at {grown} MB")
             if late:

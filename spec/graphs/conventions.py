@@ -13,6 +13,7 @@ from refine.targets.c.prototype import Parameter
 from refine.targets.calling import Binding, Call, Calling, Request
 from refine.targets.options import arranged
 from refine.targets.python import most_items, parameters
+from refine.values.comparing import same
 from refine.values.stand_ins import Opaque
 
 _WORDS = {
@@ -93,13 +94,17 @@ class GraphCalling(Calling):
             given["graph"] = rows if as_lists else dict(zip(labels, rows, strict=True))
             result = function(*arranged(given, order))
             result = request.result(result, input, most_items(len(graph)))
-            if optional and (result is None or result in missing):
+            if optional and (result is None or any(same(each, result) for each in missing)):
                 return None
             return _numbered(result, {label: v for v, label in enumerate(labels)}) if labelled else result
 
         text = f"({', '.join(order)}) as a {'list' if as_lists else 'dict'} of {row.__name__}s"
-        text += " of (vertex, weight)" * self.weighted + "; vertex 7 is 'v7'" * labelled
-        text += f"; {' or '.join(map(str, [*missing, None]))} is not found" * optional
+        if self.weighted:
+            text += " of (vertex, weight)"
+        if labelled:
+            text += "; vertex 7 is 'v7'"
+        if optional:
+            text += f"; {' or '.join(map(str, [*missing, None]))} is not found"
         return Call(run, Binding(text, request.limits))
 
     def call_c(self, function: CFunction, request: Request) -> Call:
@@ -151,7 +156,10 @@ class GraphCalling(Calling):
         largest = [types[role].largest for role in (*needed, "edges") if role in types]
         capacity = min(request.limits.capacity, function.returns.largest // (1 + pairs), *largest)
         text = f"{function.reading(order)}; returns how many vertices it wrote"
-        text += ", two an edge" * pairs + "; 0 or -1 is not found" * optional
+        if pairs:
+            text += ", two an edge"
+        if optional:
+            text += "; 0 or -1 is not found"
         reading = Binding(text, replace(request.limits, capacity=capacity))
         return Call(lambda input: request.result(written(*input), input, most_items(len(input[0]))), reading)
 

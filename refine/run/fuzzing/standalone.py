@@ -27,8 +27,10 @@ _BARE = (
 )
 
 
-# pytest and xdist set these themselves.
+# pytest and xdist set these themselves, the first two by importing readline.
 _THEIRS = (
+    "COLUMNS",
+    "LINES",
     "PYTHONPATH",
     "PYTEST_VERSION",
     "PYTEST_XDIST_TESTRUNUID",

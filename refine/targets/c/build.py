@@ -88,7 +88,7 @@ def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, 
         require_file(path)
     command = [*compiler, *_FLAGS, *(["-fvisibility=hidden"] if names else [])]
     if sanitize:
-        command += [*_SANITIZE, "-shared-libasan"] if "clang" in version else _SANITIZE
+        command += _SANITIZE
     command += ["-fsanitize-coverage=trace-pc"] * guided
     command += [f"-I{Path(each).resolve()}" for each in options.include] + [
         f"-D{each}" for each in options.define

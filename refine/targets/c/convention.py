@@ -50,13 +50,17 @@ class Convention:
         self._of_bools = bool in inner
         gives, writes = function.returns, "out" in self.roles
         self._holder = "out" if writes else sequences[0] if sequences else ""
+        void = not (gives.size or gives.pointer)
+        in_place = void and bool(sequences) and not self.types[sequences[0]].const
         self._many = not self._hints.isdisjoint(_SEQUENCES) or (
-            returns is Any and bool(sequences) and (writes or not (gives.size or gives.pointer))
+            returns is Any and bool(sequences) and (writes or in_place)
         )
         counted = (self._arity and writes) or (not self._arity and (gives.integer or sequences))
         if self._many and not (self._holder and counted and not gives.pointer):
             raise function.unclear(",".join([*example, "out"]))
-        if not (typed or self._many or gives.kind != "integer" or writes):
+        if void and not (typed or self._many or writes or handles):
+            raise function.unclear(",".join([*example, "out"]))
+        if not (typed or self._many or void or gives.kind != "integer" or writes):
             raise RefineError(
                 f"{function.name} returns an integer, which may stand for a bool or for None. "
                 "Say which with `returns` in the spec, as in returns=int."
@@ -65,10 +69,11 @@ class Convention:
         self._implied = self._many and writes and not (self._arity or gives.integer or self._measured("out"))
         """Whether the result is as long as the first array, and the function is told of no more room."""
         self.takes_bytes = any(self.types[name].size <= 1 for name in sequences)
-        self.reading = function.reading(self.roles) + f"; the result is in {self._holder}" * (
-            self._many or writes
-        )
-        self.reading += ", and its length is returned" * (self._many and gives.integer and not self._arity)
+        self.reading = function.reading(self.roles)
+        if self._many or writes:
+            self.reading += f"; the result is in {self._holder}"
+        if self._many and gives.integer and not self._arity:
+            self.reading += ", and its length is returned"
 
     def _fits(self, role: str) -> bool:
         type = self.types[role]
@@ -188,9 +193,17 @@ class Convention:
         type = self.types[role]
         if kind in (bytes, str) and type.size <= 1:
             data = bytes(ffi.buffer(ffi.cast("char *", buffer), count))
-            return data if kind is bytes else data.decode(errors="replace")
+            return data if kind is bytes else _decoded(data)
         items = ffi.cast(f"{type.element} *", buffer)[0:count]
         return list(map(bool, items) if type.kind == "bool" or (role == "out" and self._of_bools) else items)
+
+
+def _decoded(data: bytes) -> str:
+    """The inverse of how a string is passed. A byte that is not UTF-8 becomes no ordinary character."""
+    try:
+        return data.decode(errors="surrogatepass")
+    except UnicodeDecodeError:
+        return data.decode(errors="surrogateescape")
 
 
 def _require_fit(type: CType, values: Sequence[Any]) -> None:
