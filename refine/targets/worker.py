@@ -22,7 +22,7 @@ from ..values.showing import describe
 from . import environment
 from .batch import CALLS, INDEX, PLACEMENT, PROGRESS_BYTES, Loaded, late_failure
 from .c import sanitizer
-from .c.memory import READ_ONLY, wrote_to
+from .c.memory import read_only, wrote_to
 from .calling import Binding, Request
 from .child import Descriptors, Loader, Order, Ran, Ready, cannot_exchange
 from .launch import Fork, pickled, progress_record
@@ -221,10 +221,8 @@ class Worker:
         if placement >= 0 or not (reply.status == -signal.SIGSEGV or failure.detail.startswith("SEGV")):
             return failure
         # The same call has ended well with ordinary buffers.
-        if placement <= READ_ONLY:
-            return replace(
-                failure, kind="memory", detail=wrote_to(self._ready.constants[READ_ONLY - placement])
-            )
+        if constants := read_only(self._ready.constants, placement):
+            return replace(failure, kind="memory", detail=wrote_to(" or ".join(constants)))
         return replace(failure, kind="memory", detail="touched a guard page just outside one of its buffers")
 
     def _await(self, budget: CallBudget, inputs: list[Any] | None) -> Outcome | None:

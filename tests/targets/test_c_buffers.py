@@ -128,3 +128,11 @@ def test_a_plain_char_in_a_prototype_has_the_platforms_sign():
     assert from_text("char f(int)", "").returns.signed == (os.sysconf("SC_CHAR_MIN") < 0)
     assert from_text("char f(int)", "-fsigned-char").returns.signed
     assert not from_text("char f(int)", "-O2 -funsigned-char").returns.signed
+
+
+def test_an_undone_write_is_found_among_many_cases():
+    Path("a.c").write_text(
+        "int f(const char *t, const char *p) { if (*p == 'b') *(char *)p = 'b'; return !!strstr(t, p); }"
+    )
+    found = check("search.contains", "a.c:f", seed=1, no_sanitizers=True, cflags="-include string.h")
+    assert found.counterexample.why == "wrote to its const parameter p"

@@ -12,7 +12,17 @@ from ...errors import RefineError, relative
 from ..options import Options
 from .build import ENTRY, build
 from .fills import Fills
-from .memory import AFTER_GUARD, ALIGNMENTS, BEFORE_GUARD, READ_ONLY, GuardedMemory, Memory, ffi, libc
+from .memory import (
+    AFTER_GUARD,
+    ALIGNMENTS,
+    BEFORE_GUARD,
+    READ_ONLY,
+    GuardedMemory,
+    Memory,
+    ffi,
+    libc,
+    read_only,
+)
 from .protection import Protection
 from .prototype import Prototype, unsupported
 
@@ -121,16 +131,16 @@ class CFunction:
     def memory(self) -> Memory:
         if self.placement >= 0 and self.protection.address:
             return Memory(self.placement, self.fills)
-        read_only = self.constants[READ_ONLY - self.placement] if self.placement <= READ_ONLY else None
-        return GuardedMemory(self.placement, self.fills, read_only)
+        return GuardedMemory(self.placement, self.fills, read_only(self.constants, self.placement))
 
     def placements(self, salt: int | None) -> list[int]:
         """Where to put the buffers of one case: in every way, or in a few that `salt` picks."""
         guarded = [BEFORE_GUARD, AFTER_GUARD] if self.protection.needs_guard_pages else []
         shifted = list(range(1, ALIGNMENTS)) if self.shifts else []
-        if salt is not None and shifted:
-            shifted = [shifted[salt % len(shifted)]]
-        return [0, *guarded, *shifted, *(READ_ONLY - at for at in range(len(self.constants)))]
+        if salt is None:
+            return [0, *guarded, *shifted, *(READ_ONLY - 1 - at for at in range(len(self.constants)))]
+        shifted = [shifted[salt % len(shifted)]] if shifted else []
+        return [0, *guarded, *shifted, *([READ_ONLY] if self.constants else [])]
 
     def require_integers(self) -> None:
         if any(

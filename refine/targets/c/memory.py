@@ -32,7 +32,7 @@ libc: Any = ffi.dlopen(None)
 ALIGNMENTS = 16
 BEFORE_GUARD, AFTER_GUARD = -1, -2
 READ_ONLY = -3
-"""The placement in which the first `const` parameter cannot be written. The second has the next below it."""
+"""The placement in which no `const` input can be written. Each of those below it protects just one."""
 _PAGE = mmap.PAGESIZE
 
 
@@ -42,6 +42,13 @@ class Unfit(Exception):
 
 class Misuse(Exception):
     """The C code misused a buffer. The message says how."""
+
+
+def read_only(constants: list[str], placement: int) -> list[str]:
+    """Those of the constants that cannot be written in the placement."""
+    if placement < READ_ONLY:
+        return [constants[READ_ONLY - placement - 1]]
+    return constants if placement == READ_ONLY else []
 
 
 def wrote_to(constant: str) -> str:
@@ -127,10 +134,10 @@ def _bytes(start: Any, size: int) -> bytes:
 class GuardedMemory(Memory):
     """Buffers between unreadable pages: right before one, right after one, or well clear of both.
 
-    Those of the constant `read_only` cannot be written, which catches a write that is later undone.
+    Those of the `read_only` constants cannot be written, which catches a write that is later undone.
     """
 
-    def __init__(self, placement: int, fills: Fills, read_only: str | None) -> None:
+    def __init__(self, placement: int, fills: Fills, read_only: list[str]) -> None:
         super().__init__(placement, fills)
         self._read_only, self._protected = read_only, list[Any]()
 
@@ -140,7 +147,7 @@ class GuardedMemory(Memory):
 
     def _input(self, data: bytes, offset: int, constant: str | None) -> Any:
         start = super()._input(data, offset, constant)
-        if constant and constant == self._read_only:
+        if constant in self._read_only:
             region = self._held[-1]
             self._protected.append(region)
             _protect(region + _PAGE, len(region) - 2 * _PAGE, mmap.PROT_READ)
