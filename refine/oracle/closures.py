@@ -7,23 +7,29 @@ that made it. The branch that goes on in a new generator needs a copy that reads
 import copy
 import gc
 from collections import defaultdict
+from collections.abc import Iterable
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ..errors import SpecError, relative
+from ..values.parts import ATOMS
 
 _NOT_DATA = (type, ModuleType, CodeType)
 
 
-def moved(values: list[Any], old: Any, new: Any) -> list[Any]:
-    """The values, with all that leads to a variable of the old generator copied to lead to the new one's."""
-    pairs = zip(_cells(old), _cells(new), strict=False)
-    cells = {id(theirs): ours for theirs, ours in pairs if theirs is not ours}
-    reached, leading = _leading_to(set(cells), values) if cells else ({}, set())
+def moved(values: list[Any], old: Any, new: Any, objects: Iterable[str] = ()) -> list[Any]:
+    """The values, with all that leads to a variable of the old generator copied to lead to the new one's.
+
+    So is all that leads to what the variables named in `objects` hold. Both must then be at one `yield`.
+    """
+    pairs: list[tuple[Any, Any]] = list(zip(_cells(old), _cells(new), strict=False))
+    pairs += [(old.gi_frame.f_locals.get(name), new.gi_frame.f_locals.get(name)) for name in objects]
+    twins = {id(theirs): ours for theirs, ours in pairs if theirs is not ours and type(theirs) not in ATOMS}
+    reached, leading = _leading_to(set(twins), values) if twins else ({}, set())
     if not leading:
         return values
-    copies = {key: value for key, value in reached.items() if key not in leading} | cells
-    between = [reached[key] for key in leading if key not in cells]
+    copies = {key: value for key, value in reached.items() if key not in leading} | twins
+    between = [reached[key] for key in leading if key not in twins]
     copies.update((id(each), CellType()) for each in between if type(each) is CellType)
     for function in (each for each in between if type(each) is FunctionType):
         closure = tuple(copies[id(cell)] for cell in function.__closure__ or ())

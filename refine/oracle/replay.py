@@ -23,17 +23,20 @@ def branch(log: list[Any], old: Any, value: Any, state: Any, closely: bool) -> t
     The log is the new branch's own copy. `closely` also compares what the programs in it carry.
     """
     generator = log[0].function(*log[0].arguments)
-    if sharing(generator).escapes:
-        value, state, *log[1::2] = moved([value, state, *log[1::2]], old, generator)
+    shared = sharing(generator)
+    if not shared.escapes and old.gi_yieldfrom is None:
+        return _replay(generator, log, closely), value, state
+    value, state, *log[1::2] = moved([value, state, *log[1::2]], old, generator)
     new: Any = _replay(generator, log, closely)
+    if shared.objects:
+        value, state = moved([value, state], old, new, shared.objects)
     while inspect.isgenerator(old := old.gi_yieldfrom) and inspect.isgenerator(new := new.gi_yieldfrom):
-        value, state = moved([value, state], old, new)
+        value, state = moved([value, state], old, new, sharing(new).objects)
     return generator, value, state
 
 
 def _replay(generator: Block[Any], log: list[Any], closely: bool) -> Block[Any]:
     """Take a new generator to the last program in the log."""
-    block: Do[Any] = log[0]
     try:
         for index in range(1, len(log), 2):
             before, again = log[index + 1], generator.send(log[index])
@@ -43,7 +46,7 @@ def _replay(generator: Block[Any], log: list[Any], closely: bool) -> Block[Any]:
             ):
                 raise _unrepeatable(where(generator))
     except StopIteration:
-        raise _unrepeatable(line_of(block.function)) from None
+        raise _unrepeatable(line_of(log[0].function)) from None
     return generator
 
 

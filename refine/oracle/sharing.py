@@ -41,9 +41,10 @@ _known: dict[int, tuple[Sharing, CodeType]] = {}
 def sharing(generator: Any) -> Sharing:
     """That of the block whose generator this is. It must not have ended."""
     code = generator.gi_code
-    if id(code) not in _known:
-        _known[id(code)] = _read(code, vars(builtins) | generator.gi_frame.f_globals), code
-    return _known[id(code)][0]
+    entry = _known.get(id(code))
+    if entry is None:
+        entry = _known[id(code)] = _read(code, vars(builtins) | generator.gi_frame.f_globals), code
+    return entry[0]
 
 
 def may_disturb(generator: Any, statement: Any) -> bool:
@@ -65,11 +66,12 @@ def _is_constant(value: Any) -> bool:
 
 
 def _read(code: CodeType, names: Mapping[str, Any]) -> Sharing:
+    own = frozenset({*code.co_varnames, *code.co_cellvars, *code.co_freevars})
     tree = definition(code)
     nodes = [node for statement in tree.body for node in ast.walk(statement)] if tree else []
     if tree is None or any(isinstance(node, _UNUSUAL) for node in nodes):
-        return Sharing(rebinds=True, objects=frozenset(), escapes=bool(code.co_cellvars))
-    own = {*code.co_varnames, *code.co_cellvars, *code.co_freevars}
+        has_closures = any(isinstance(each, CodeType) for each in code.co_consts)
+        return Sharing(rebinds=has_closures, objects=own, escapes=has_closures)
     names = {name: value for name, value in names.items() if name not in own}
     captured, rebound = set[str](), set[str]()
     for statement in tree.body:

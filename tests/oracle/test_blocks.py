@@ -62,6 +62,7 @@ WITH_A_LIST = [
     "yield choice(ret(0), update(partial(add_length, items)))",
     "yield choice(ret(0), update(lambda s: add_length(items, s)))",
     "yield update(lambda s: (s[0], lambda: len(items)))",
+    "yield update(lambda s: (s[0], lambda kept=items: len(kept)))",
 ]
 START = (0, int)
 
