@@ -112,8 +112,8 @@ def do(function: Callable[P, Block[A]]) -> Callable[P, Program[A]]:
     """Write a program as a generator: `x = yield p` binds, and `return x` is `ret(x)`.
 
     The block is replayed from its start for each branch, so it may depend only on its arguments and on
-    the values that its `yield`s give back, and must change neither. A closure that it makes sees the variables
-    of its own branch.
+    the values that its `yield`s give back, and must change neither. A closure that it makes sees the
+    variables of its own branch.
     """
     if not inspect.isgeneratorfunction(function):
         raise SpecError(
