@@ -7,7 +7,7 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -46,6 +46,13 @@ def drawn(method: str, kind: str, seed: int) -> list[Any]:
     return by_hand.cases(strategy(method, kind), seed, SECONDS)
 
 
+def default_cases(cases: Cases) -> Iterator[list[Any]]:
+    for batch in cases.batches():
+        yield [case.input for case in batch.cases]
+        if batch.last:
+            return
+
+
 def seconds_to_fail(runner: Runner, batches: Iterable[list[Any]]) -> float:
     started = time.monotonic()
     for batch in batches:
@@ -76,7 +83,7 @@ def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...]) -> dict[str, 
                     batches: Iterable[list[Any]]
                     if method == "refine":
                         cases = Cases(spec.domain, limits, read_constants(reading.source), seed)
-                        batches = (batch.inputs for batch in cases.batches(math.inf, endless=False))
+                        batches = default_cases(cases)
                     else:
                         kind = (
                             "dfs"

@@ -1,7 +1,7 @@
 """pytest items for implementations and for claims. It imports the harness only if a test module did."""
 
 import sys
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -89,7 +89,10 @@ class Refinement(pytest.Item):
 
     def runtest(self) -> None:
         if fuzzer := self.config.pluginmanager.get_plugin(_FUZZER):
-            passed, text = (fuzzer.orders.verdicts or {}).get(self.nodeid, (False, "it was not fuzzed"))
+            verdicts = fuzzer.orders.verdicts or {}
+            passed, text, caveats = verdicts.get(self.nodeid, (False, "it was not fuzzed", []))
+            if passed:
+                _note_caveats(self, caveats)
         else:
             passed, text = self._check()
         if not passed:
@@ -136,10 +139,25 @@ class Verification(pytest.Item):
         return self.path, 0, self.name
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    """Any test may run a check, through `assert_refines` for one."""
+    try:
+        yield
+    finally:
+        weak_passes = getattr(sys.modules.get("refine.run.single"), "weak_passes", None)
+        while weak_passes:
+            _note_caveats(item, weak_passes.popleft().caveats)
+
+
+def _note_caveats(item: pytest.Item, caveats: Sequence[str]) -> None:
+    item.user_properties += [("refine-caveat", f"{item.nodeid}: {each}") for each in caveats]
+
+
 def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
     reports = (report for group in terminalreporter.stats.values() for report in group)
     stated = [each for report in reports for each in getattr(report, "user_properties", ())]
-    lines = [text for name, text in stated if name == "refine-corpus"]
+    lines = [text for name, text in stated if name in ("refine-corpus", "refine-caveat")]
     if fuzzer := config.pluginmanager.get_plugin(_FUZZER):
         lines += [text.partition("\n")[0] for name, text in stated if name == "refine"]
         lines += getattr(fuzzer, "problems", [])

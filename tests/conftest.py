@@ -5,7 +5,7 @@ import sys
 import pytest
 from hypothesis import settings
 
-from refine.run import cases
+from refine.run import cases, reruns
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -28,6 +28,12 @@ def own_folder(tmp_path, monkeypatch):
 def one_round(monkeypatch):
     """A check in this process takes each source of cases once. Commands and benchmarks take the default."""
     monkeypatch.setattr(cases, "_ROUNDS", 1)
+
+
+@pytest.fixture(autouse=True)
+def trusted_reruns(monkeypatch):
+    """A check in this process does not start the command that it prints, which takes a second."""
+    monkeypatch.setattr(reruns, "fails_as_a_command", lambda arguments, data: True)
 
 
 @pytest.fixture

@@ -6,18 +6,23 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from pathlib import Path
+from decimal import Decimal
 from typing import Any
 
 from ..errors import RefineError
 from ..report.json_form import document
 from ..report.text import printable
+from ..targets import environment
 from ..targets.c.build import cache_folder
+
+_LARGEST_JSON = 32 << 20
+_MOST_DIGITS = 100_000
 
 
 def attempt(command: Callable[[Namespace], int], arguments: Namespace) -> int:
     # Hypothesis would otherwise leave a folder of its own wherever the command is run.
-    os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", str(cache_folder() / "hypothesis"))
+    if "HYPOTHESIS_STORAGE_DIRECTORY" not in os.environ:
+        environment.lend({"HYPOTHESIS_STORAGE_DIRECTORY": str(cache_folder() / "hypothesis")})
     try:
         # With --json, whatever a spec prints must stay out of the document.
         with contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout):
@@ -40,7 +45,7 @@ def complain(message: str) -> None:
 def read_json(option: str, text: str) -> Any:
     try:
         # From bytes, json itself recognises UTF-16 and a byte-order mark.
-        return json.loads(Path(text[1:]).read_bytes() if text.startswith("@") else text)
+        return json.loads(_read(option, text[1:]) if text.startswith("@") else text, parse_int=_integer)
     except OSError as error:
         raise RefineError(f"{option}: cannot read {text[1:]}: {error.strerror}. Check the path.") from None
     except (ValueError, RecursionError) as error:
@@ -48,3 +53,22 @@ def read_json(option: str, text: str) -> Any:
             f"{option} is not valid JSON: {error}. Put the value in single quotes, use double quotes "
             "inside it, and save files as UTF-8."
         ) from None
+
+
+def _read(option: str, path: str) -> bytes:
+    with open(path, "rb") as file:
+        data = file.read(_LARGEST_JSON + 1)
+    if len(data) > _LARGEST_JSON:
+        raise RefineError(f"{option}: {path} is larger than {_LARGEST_JSON >> 20} MB. Give a smaller value.")
+    return data
+
+
+def _integer(digits: str) -> Any:
+    """A long one gets the form in which it is written, since Python would refuse to print it."""
+    if len(digits) <= 4000:
+        return int(digits)
+    if len(digits) > _MOST_DIGITS:
+        raise RefineError(
+            f'an integer has over {_MOST_DIGITS:,} digits. Write it in hex, as {{"$int": "0x..."}}.'
+        )
+    return {"$int": hex(int(Decimal(digits)))}

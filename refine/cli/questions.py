@@ -5,6 +5,7 @@ from argparse import Namespace
 
 from ..domains.limits import Limits
 from ..errors import RefineError
+from ..oracle.watchdog import watching
 from ..report.text import printable
 from ..run.registry import find_spec, registered, specs
 from ..values.json_form import JsonForm
@@ -35,6 +36,7 @@ def run_list(arguments: Namespace) -> int:
     return 0
 
 
+@watching()
 def run_allows(arguments: Namespace) -> int:
     spec = find_spec(arguments.spec)
     input = spec.domain.codec.from_json(read_json("--input", arguments.input), Limits())
@@ -53,6 +55,7 @@ def run_allows(arguments: Namespace) -> int:
     return {"allowed": 0, "rejected": 1, "undecided": 3}[verdict]
 
 
+@watching()
 def run_results(arguments: Namespace) -> int:
     spec = find_spec(arguments.spec)
     if arguments.limit < 1:

@@ -66,7 +66,10 @@ def run_replay(arguments: Namespace) -> int:
     name = arguments.spec_name or recorded_spec(case)
     if ":" in name:
         print(printable(f"loading the spec {name}"), file=sys.stderr)
-    spec, plan = find_spec(name), Plan(Limits(), case.seed or 0, None, case.input, case.recipe)
+    spec, plan = (
+        find_spec(name),
+        Plan(Limits(), case.seed or 0, None, case.input, case.recipe, replaying=True),
+    )
     try:
         read_given(spec, plan, Limits())
     except RefineError as error:
@@ -79,7 +82,7 @@ def run_replay(arguments: Namespace) -> int:
     def with_file(result: Report | str) -> Report | str:
         if isinstance(result, str) or not result.counterexample:
             return result
-        return replace(result, counterexample=replace(result.counterexample, file=case.file))
+        return replace(result, counterexample=result.counterexample.stored_as(case.file))
 
     return _conclude(arguments, map(with_file, _checks([(spec, each) for each in targets], plan, None)))
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..oracle.queries import Divergence
 from ..values.identity import fingerprint
@@ -10,6 +10,15 @@ from .codec import Codec
 from .generator import Generator
 from .limits import Limits
 from .picture import Picture
+
+
+class StepRecord(NamedTuple):
+    number: int
+    operation: str
+    fate: str
+    """It is "ran", or the reason why the step was skipped."""
+    call: Callable[[], str]
+    """Writes the step for a message."""
 
 
 class Domain(ABC):
@@ -20,8 +29,8 @@ class Domain(ABC):
 
     generator: Generator
     codec: Codec
-    expected_traits: Sequence[str] = ()
-    """Those that some case must have for a pass."""
+    operations: Sequence[str] = ()
+    """For an object: the names of its operations. A pass needs each of them to run."""
     cost_is_known = True
     """Whether the spec is known to be quick on large inputs, and code can be expected to be."""
 
@@ -49,6 +58,14 @@ class Domain(ABC):
     def traits(self, input: Any, result: Any) -> Iterable[str]:
         """What is true of this case, and worth counting in the report of a pass."""
         return ()
+
+    def steps(self, input: Any, result: Any) -> Iterable[StepRecord]:
+        """For an object: what became of each step of the script."""
+        return ()
+
+    @abstractmethod
+    def rank(self, input: Any) -> Any:
+        """A key by which simpler inputs come first."""
 
     @abstractmethod
     def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:

@@ -5,7 +5,7 @@ import enum
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ..values.comparing import _outline
+from ..values.comparing import outline
 from ..values.parts import all_atoms
 from ..values.tables import TypedSet
 
@@ -64,7 +64,7 @@ class Choices:
 
 def _key(value: Any) -> int:
     """A hash on which values agree if they are equal, or if one will do for the other."""
-    return hash(value) if type(value) is int else _outline(value)
+    return hash(value) if type(value) is int else outline(value)
 
 
 def _places(values: Sequence[Any], wanted: Any) -> Sequence[int]:

@@ -21,6 +21,8 @@ def entry(report: Report) -> dict[str, Any]:
         "cases": report.cases,
         "seconds": round(report.seconds, 3),
         "seed": report.seed,
+        "notes": list(report.notes),
+        "unjudged": report.unjudged,
         "counterexample": found
         and {"kind": found.kind, "input": found.input, "result": jsonable(found.result), "file": found.file}
         | ({"script": found.script} if found.script else {}),

@@ -3,9 +3,8 @@
 import shlex
 
 from ..run.model import Report
-from ..values.showing import show
+from ..values.showing import WIDEST, show
 
-_WIDEST = 400
 _LAST_LINES = 10
 
 
@@ -22,13 +21,15 @@ def rows(report: Report) -> list[tuple[str, str]]:
         lines.append(("got", show(found.result) if found.kind == "result" and not found.script else ""))
         lines.append(("allowed", " or ".join(map(show, found.allowed))))
         lines.append(("why" if found.kind == "result" else found.kind, found.why))
-        lines += [("printed", line[:_WIDEST]) for line in found.output.rstrip().split("\n")[-_LAST_LINES:]]
+        lines += [("printed", line[:WIDEST]) for line in found.output.rstrip().split("\n")[-_LAST_LINES:]]
         lines.append(("script", found.script))
         if not found.repeats:
             lines.append(("note", "this did not repeat: the code is random, or keeps state between calls"))
+        if found.kept_in:
+            lines.append(("note", f"the input is in {found.kept_in}, but may well pass from there"))
     lines += [("note", note) for note in report.notes]
     if found:
-        by_file = found.file and not 0 < len(found.command) <= _WIDEST and found.replayable
+        by_file = found.file and not 0 < len(found.command) <= WIDEST and found.replayable
         lines.append(("saved", found.file or ""))
         lines.append(
             ("rerun", f"refine replay {shlex.quote(found.file or '')}" if by_file else found.command)

@@ -1,10 +1,13 @@
-"""The cases of one check: saved ones, all small ones, and then the other sources by turns."""
+"""The cases of one check: saved ones, and then those of all the other sources by turns.
+
+The sources take turns from the start, so that a run which is cut short has still seen a fair sample. The seed
+decides which cases there are, and time only how many are taken.
+"""
 
 import array
 import itertools
-import math
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..domains.constants import Constants
@@ -13,47 +16,60 @@ from ..domains.generator import FuzzBytes
 from ..domains.limits import Limits
 from ..errors import RefineError
 from .corpus import SavedCase
-from .mutation import Guide
-from .pacing import Pacer
 from .plan import WHOLE, Partition
 
 _ROUNDS = 6
-_ROUNDS_BETWEEN_AIMED = 6
 _WORK_A_ROUND = 50_000
-_GUIDED_WORK_A_ROUND = 150_000
-_WORK_A_BATCH = 3000
+_WORK_A_CASE = 10
+_WORK_A_FAILED_DRAW = 70
+_FIRST_BATCH, _LARGEST_BATCH = 100, 3000
 _TINY = 16
 _REMEMBERED = 1 << 17
 
 
-class Batch(NamedTuple):
+class Case(NamedTuple):
+    input: Any
     source: str
-    inputs: list[Any]
-    origins: list[SavedCase] | list[FuzzBytes] | None = None
-    """For each input, the saved case or the bytes that it came from."""
+    key: bytes
+    size: int
+    origin: SavedCase | FuzzBytes | None = None
+    """The saved case, or the bytes, that it came from."""
+
+
+class Tier(NamedTuple):
+    """Small inputs that have all been handed out, by this partition or by the others."""
+
+    label: str
+    keys: list[bytes]
+    """Those of this partition."""
+
+
+@dataclass
+class Batch:
+    cases: list[Case] = field(default_factory=list)
+    tiers: list[Tier] = field(default_factory=list)
+    """Those that end with it."""
+    work: int = 0
+    draws: int = 0
+    """How many inputs were drawn to fill it, repeats included."""
+    repeats: int = 0
+    """How many of the latest draws in a row, up to its end, gave an input that had been drawn before."""
+    last: bool = False
+    """Whether a default check ends with it."""
 
 
 class Cases:
-    """Inputs, small ones without repeats. The seed decides which, and time only how many are taken."""
-
-    covered: str | None = None
-    """The small inputs that have all been handed out, by this partition and the others."""
-    left_out = 0
-    guide: Guide | None = None
-
     def __init__(
         self, domain: Domain, limits: Limits, constants: Constants, seed: int, partition: Partition = WHOLE
     ) -> None:
-        self._domain, self._limits, self._constants, self._seed, self._partition = (
-            domain,
-            limits,
-            constants,
-            seed,
-            partition,
-        )
-        self.pacer = Pacer(domain)
+        self._domain, self._limits, self._constants = domain, limits, constants
+        self._seed, self._partition = seed, partition
         # A table of fixed size, so that a long run does not grow. A repeat may slip through, but seldom.
         self._seen = array.array("Q", [0]) * _REMEMBERED
+        self._batch = Batch()
+
+    def case(self, input: Any, source: str, origin: SavedCase | FuzzBytes | None = None) -> Case:
+        return Case(input, source, self._domain.key(input), self._domain.size(input), origin)
 
     def saved(self, cases: Sequence[SavedCase], target: str, note: Callable[[str], None]) -> Iterator[Batch]:
         """Failures first: this target's own, and the smallest, before the others."""
@@ -61,102 +77,100 @@ class Cases:
         failures.sort(key=lambda each: (each.target != target, len(repr(each.input))))
         kept = [each for each in cases if each.role == "input"]
         for group in [failures, *(kept[at : at + 100] for at in range(0, len(kept), 100))]:
-            inputs, origins = [], []
-            for case in group:
+            batch = Batch()
+            for saved in group:
                 try:
-                    input = self._domain.codec.restore(case.input, case.recipe, self._limits)
-                    if not self._admits(input):
+                    input = self._domain.codec.restore(saved.input, saved.recipe, self._limits)
+                    if not self._domain.admits(input, self._limits):
                         raise RefineError("it is outside the limits of this run")
                 except RefineError as error:
-                    if case.role != "input" and case.target == target:
-                        note(f"did not try {case.file}: {error}")
+                    if saved.role != "input" and saved.target == target:
+                        note(f"did not try {saved.file}: {error}")
                 else:
-                    inputs.append(input)
-                    origins.append(case)
-            yield Batch("saved", inputs, origins)
+                    batch.cases.append(self.case(input, "saved", saved))
+                    self._is_repeat(batch.cases[-1].key)
+            yield batch
 
-    def batches(self, small_until: float, endless: bool) -> Iterator[Batch]:
-        """Ask for the next batch only when the last one is checked: `covered` and the guide rely on it."""
-        domain, limits, random = self._domain, self._limits, self._partition.random(self._seed, "cases")
-        numbers = itertools.count()
-        for label, tier in domain.generator.small(limits):
-            ours = (each for each in map(self._remember, tier) if self._partition.owns(next(numbers)))
-            yield from self._batched("small", ours, math.inf)
-            self.covered = label
-            if time.monotonic() > small_until:
-                break
-        shaped, seeds = (
-            domain.generator.shaped(random, limits),
-            self._partition.random(self._seed, "Hypothesis"),
-        )
-        if self.covered is None:  # Hypothesis begins with the simplest, so it stands in for the small cases.
-            yield from self._batched(
-                "Hypothesis", domain.generator.drawn(seeds.getrandbits(32), limits), math.inf
-            )
-        for turn in itertools.count() if endless else range(_ROUNDS):
-            yield from self._batched("shaped", shaped, _WORK_A_ROUND)
-            if turn % _ROUNDS_BETWEEN_AIMED == 0:
-                yield from self._batched(
-                    "aimed", domain.generator.aimed(random, limits, self._constants), math.inf
-                )
-            yield from self._batched(
-                "Hypothesis", domain.generator.drawn(seeds.getrandbits(32), limits), math.inf
-            )
-            yield from self._guided()
+    def batches(self) -> Iterator[Batch]:
+        """Endlessly many. The first are short, so that an early failure shows at once."""
+        full = _FIRST_BATCH
+        for turns in self._passes():
+            for source, input in turns:
+                self._offer(source, input)
+                if self._batch.work > full:
+                    yield self._next_batch()
+                    full = min(2 * full, _LARGEST_BATCH)
+            self._batch.last = True
+            yield self._next_batch()
 
-    def _remember(self, input: Any) -> Any:
-        digest = int.from_bytes(self._domain.key(input)[:8])
-        self._seen[digest % _REMEMBERED] = digest
-        return input
+    def _next_batch(self) -> Batch:
+        batch, self._batch = self._batch, Batch(repeats=self._batch.repeats)
+        return batch
 
-    def _wanted(self, input: Any, work: int, source: str) -> bool:
-        if work > 200:
-            return True
-        digest = int.from_bytes(self._domain.key(input)[:8])
-        if self._seen[digest % _REMEMBERED] == digest:
-            return False
-        self._seen[digest % _REMEMBERED] = digest
-        # Every worker would draw the same tiny inputs. What Hypothesis draws is too dear to throw away.
-        return work > _TINY or source == "Hypothesis" or self._partition.owns(digest >> 32)
+    def _passes(self) -> Iterator[Iterator[tuple[str, Any]]]:
+        """Each pass is the cases of a default check. Only the first has the small ones."""
+        generator, limits, small = self._domain.generator, self._limits, self._small()
+        streams = {
+            name: self._partition.random(self._seed, name) for name in ("shaped", "aimed", "Hypothesis")
+        }
+        shaped = generator.shaped(streams["shaped"], limits)
+        while True:
+            seeds = [streams["Hypothesis"].getrandbits(32) for _ in range(_ROUNDS)]
+            sources = {
+                "small": small,
+                "shaped": self._up_to(_ROUNDS * _WORK_A_ROUND, shaped),
+                "aimed": generator.aimed(streams["aimed"], limits, self._constants),
+                "Hypothesis": (input for seed in seeds for input in generator.drawn(seed, limits)),
+            }
+            yield _by_turns(sources, ["small", "small", "shaped", "aimed", "shaped", "Hypothesis"])
 
-    def _batched(self, source: str, inputs: Iterable[Any], allowance: float) -> Iterator[Batch]:
-        batch, batch_work = [], 0
+    def _small(self) -> Iterator[Any]:
+        for label, tier in self._domain.generator.small(self._limits):
+            keys = []
+            for input in tier:
+                if self._partition.owns(key := self._domain.key(input)):
+                    keys.append(key)
+                    yield input
+            self._batch.tiers.append(Tier(label, keys))
+
+    def _up_to(self, work: int, inputs: Iterable[Any]) -> Iterator[Any]:
         for input in inputs:
-            if input is None:
-                allowance -= 70
-                if allowance <= 0:
-                    break
-                continue
-            work = self._domain.work(input)
-            allowance -= work + 10
-            if self._domain.size(input) > self.pacer.ceiling:
-                self.left_out += 1
-            elif (source == "small" or self._wanted(input, work, source)) and self._admits(input):
-                batch.append(input)
-                batch_work += work + 10
-            if batch_work > _WORK_A_BATCH:
-                yield Batch(source, batch)
-                batch, batch_work = [], 0
-            if allowance <= 0:
+            yield input
+            work -= self._work(input)
+            if work <= 0:
+                return
+
+    def _work(self, input: Any) -> int:
+        return _WORK_A_FAILED_DRAW if input is None else _WORK_A_CASE + self._domain.work(input)
+
+    def _offer(self, source: str, input: Any) -> None:
+        """Add the input to the batch, unless it is a repeat, beyond the limits, or another partition's."""
+        batch, work = self._batch, self._work(input)
+        batch.draws, batch.work = batch.draws + 1, batch.work + work
+        if input is None or not self._domain.admits(input, self._limits):
+            return
+        case = self.case(input, source)
+        if self._is_repeat(case.key):
+            batch.repeats += 1
+            return
+        batch.repeats = 0
+        # Every partition would draw the same tiny inputs. What Hypothesis draws is too dear to throw away.
+        if work > _WORK_A_CASE + _TINY or source == "Hypothesis" or self._partition.owns(case.key):
+            batch.cases.append(case)
+
+    def _is_repeat(self, key: bytes) -> bool:
+        """The input counts as seen from now on."""
+        number = int.from_bytes(key[:8])
+        seen, self._seen[number % _REMEMBERED] = self._seen[number % _REMEMBERED], number
+        return seen == number
+
+
+def _by_turns(sources: dict[str, Iterator[Any]], turns: list[str]) -> Iterator[tuple[str, Any]]:
+    """An input from each source that has any left, round and round, with the source's name."""
+    while turns:
+        for name in turns:
+            for input in itertools.islice(sources[name], 1):
+                yield name, input
                 break
-        yield Batch(source, batch)
-
-    def _guided(self) -> Iterator[Batch]:
-        allowance = _GUIDED_WORK_A_ROUND
-        while self.guide and allowance > 0:
-            made = [
-                (self._domain.generator.from_bytes(fuzz_bytes, self._limits), fuzz_bytes)
-                for fuzz_bytes in self.guide.propose()
-            ]
-            valid = [
-                (input, fuzz_bytes)
-                for input, fuzz_bytes in made
-                if input is not None
-                and self._admits(input)
-                and self._domain.size(input) <= self.pacer.ceiling
-            ]
-            allowance -= 10 * len(made) + sum(self._domain.work(input) for input, _ in valid)
-            yield Batch("guided", [input for input, _ in valid], [fuzz_bytes for _, fuzz_bytes in valid])
-
-    def _admits(self, input: Any) -> bool:
-        return self._domain.admits(input, self._limits)
+            else:
+                turns = [each for each in turns if each != name]

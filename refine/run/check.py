@@ -1,61 +1,56 @@
-"""The check loop: run cases in the worker, ask the spec about each result, and shrink a failure."""
+"""The check loop. A case goes one way: from the domain to the worker, the judge and the evidence."""
 
 import contextlib
 import itertools
-import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..domains.constants import read_constants
 from ..domains.limits import Limits
-from ..errors import RefineError, relative
+from ..errors import RefineError, SpecError, relative
+from ..oracle.watchdog import SpecHang
 from ..specs.spec import Spec
 from ..targets.calling import Request, calling_for
 from ..targets.outcome import Outcome
 from ..targets.target import Target, portable
 from ..targets.worker import CallBudget
-from .cases import Batch, Cases
+from .cases import Batch, Case, Cases
+from .conventions import swapped_hint
 from .corpus import SavedCase
 from .evidence import Evidence
 from .failures import Failures
 from .guidance import Guidance
 from .model import Counterexample
 from .mutation import Guide
+from .pacing import Pacer
 from .plan import Plan
+from .recording import Recorder
 from .trials import Runner, Trial
 
-_AUDITS = 8
+_DRAWS_FOR_THE_FLOOR = 3000
+_MOST_SPEC_ERRORS = 20
 
 
 class Check:
     """One implementation against one spec, a batch at a time. Whoever makes one closes it."""
 
-    _cases: Cases
     _failures: Failures
 
     def __init__(
         self, spec: Spec, target: Target, plan: Plan, saved: Sequence[SavedCase], watch: Callable[[], None]
     ) -> None:
         """`watch` is called often, and whenever `failure` changes. It may raise KeyboardInterrupt."""
-        self.evidence = Evidence(spec.name, target.name, target.language, plan.seed)
+        self.evidence = Evidence(spec.name, target.name, target.language, plan.seed, plan.given is not None)
         self.kept: list[SavedCase] = []
         """Inputs that reached new code. Whoever saves them takes them out."""
         self._spec, self._target, self._plan, self._watch = spec, target, plan, watch
         self._saved = [each for each in saved if each.spec == spec.name]
-        self._closing = contextlib.ExitStack()
+        self._closing, self._recorder = contextlib.ExitStack(), Recorder(spec, plan, self.evidence)
         self._steps: Iterator[None] | None = None
-
-    def step(self) -> bool:
-        """Load the code, or check one more batch. False once there is nothing more to do."""
-        if self._steps is None:
-            self._steps = self._trials(self._start())
-            return True
-        started = time.monotonic()
-        try:
-            return next(self._steps, False) is None
-        finally:
-            self.evidence.seconds += time.monotonic() - started
+        self._stopped = False
+        self._spec_errors: list[SpecError] = []
 
     @property
     def counterexample(self) -> Counterexample | None:
@@ -64,110 +59,155 @@ class Check:
     @property
     def failure(self) -> SavedCase | None:
         """The counterexample as it is to be saved."""
-        return self._failures.failure if self._steps else None
+        return self._failures.saved if self._steps else None
 
     @property
     def too_soon(self) -> bool:
-        """Whether a pass is still out of reach only for want of time, so that a short run should go on."""
-        return self.evidence.seconds < 2 and not (self.evidence.cases and all(self.evidence.traits.values()))
+        """Whether the evidence is below the floor only for want of time, so that the run should go on."""
+        hopeful = (
+            self._recorder.draws < _DRAWS_FOR_THE_FLOOR and self.evidence.seconds < self._plan.overtime_limit
+        )
+        return hopeful and bool(self.evidence.shortfalls())
+
+    def step(self) -> bool:
+        """Load the code, or make one more call of the worker. False once there is nothing more to do."""
+        if self._steps is None:
+            self._steps = self._loop(self._start())
+            return True
+        started = time.monotonic()
+        try:
+            return next(self._steps, False) is None
+        finally:
+            self.evidence.seconds += time.monotonic() - started
+
+    def finish(self) -> None:
+        """End the worker, which may yet show a failure. Call it once no more steps are wanted."""
+        if self._steps is None or self._stopped:
+            return
+        if self._spec_errors:
+            raise self._spec_errors[0]
+        if self._target.options.coverage:
+            self._note_missed_lines()
+        if trial := self._failures.at_exit():
+            self._report(trial)
 
     def close(self) -> None:
         self._closing.close()
 
-    def note_coverage(self) -> None:
-        """This ends the worker, so it comes last."""
-        if not self._target.options.coverage or self.evidence.answers.keys() & {"rejected", "slow"}:
-            return
-        try:
-            missed = ", ".join(map(str, self._runner.worker.missed_lines())) or "none"
-            self.evidence.notes.append(
-                f"lines of {relative(self._runner.reading.source or '')} that never ran: {missed}"
-            )
-        except (RefineError, OSError) as error:  # The verdict stands without it.
-            self.evidence.notes.append(f"no coverage: {error}")
+    def _loop(self, batches: Iterator[Batch]) -> Iterator[None]:
+        """Yields after each call of the worker, and ends at a failure."""
+        for batch in batches:
+            waiting = list(filter(self._is_within_contract, batch.cases))
+            while waiting := list(filter(self._is_affordable, waiting)):
+                outcomes = self._run(waiting)
+                for case, outcome in zip(waiting, outcomes, strict=False):
+                    trial = self._judge(case, outcome)
+                    if trial and trial.fails:
+                        return self._fail(case, trial)
+                    if trial:
+                        self._record(case, trial)
+                del waiting[: len(outcomes)]
+                if waiting:
+                    yield
+            self._recorder.close(batch)
+            if batch.last and self._plan.seconds is None and not self.too_soon:
+                return
+            yield
 
     def _start(self) -> Iterator[Batch]:
-        spec, target, plan = self._spec, self._target, self._plan
-        limits = plan.limits.or_else(target.limits)
-        self._request = Request.of(spec, limits, target.options, plan.guided)
+        spec, target, plan, evidence = self._spec, self._target, self._plan, self.evidence
+        self._request = Request.of(spec, plan.limits.or_else(target.limits), target.options, plan.guided)
         self._prepared = target.prepare(calling_for(spec.domain), self._request)
         worker = self._closing.enter_context(contextlib.closing(self._prepared.worker))
         worker.watch = self._watch
-        reading = worker.start()
-        self._runner = Runner(spec, worker, reading, CallBudget(target.options.timeout))
+        binding = worker.start()
+        evidence.reading = binding.text
+        evidence.notes += binding.notes
+        self._runner = Runner(spec, worker, binding, CallBudget(target.options.timeout))
+        self._pacer = Pacer(self._runner)
+        self._failures = Failures(self._runner, target, plan, evidence.notes.append, self._watch)
         self._cases = Cases(
-            spec.domain, self._runner.limits, read_constants(reading.source), plan.seed, plan.partition
+            spec.domain, binding.limits, read_constants(binding.source), plan.seed, plan.partition
         )
-        self._failures = Failures(
-            self._runner, target, self._prepared, self._request, plan, self.evidence, self._watch
-        )
-        self._guidance = Guidance(self._cases, self._failures, self.evidence, self.kept)
-        self.evidence.reading = reading.text
-        self.evidence.notes += reading.notes
+        guide = Guide(plan.partition.random(plan.seed, "guide")) if plan.guided else None
+        self._guidance = Guidance(guide, spec.domain, binding.limits, self._cases, evidence.notes.append)
         if plan.given is not None:
-            return iter([Batch("given", [read_given(spec, plan, self._runner.limits)])])
-        self.evidence.traits |= dict.fromkeys(spec.domain.expected_traits, 0)
-        if plan.guided:
-            self._cases.guide = Guide(plan.partition.random(plan.seed, "guide"))
-        small_until = math.inf if plan.guided else time.monotonic() + plan.time_limit / 2
-        saved = self._cases.saved(self._saved, portable(target.name, plan.root), self.evidence.notes.append)
-        return itertools.chain(saved, self._cases.batches(small_until, plan.seconds is not None))
+            return iter([Batch([self._cases.case(read_given(spec, plan, binding.limits), "given")])])
+        evidence.sample.steps |= {name: {} for name in spec.domain.operations}
+        saved = self._cases.saved(self._saved, portable(target.name, plan.root), evidence.notes.append)
+        return itertools.chain(saved, self._guidance.among(self._cases.batches()))
 
-    def _trials(self, batches: Iterator[Batch]) -> Iterator[None]:
-        """Yields after each call of the worker, and ends at a failure."""
-        for source, inputs, origins in map(self._within_contract, batches):
-            self._note_progress()
-            traced, done = bool(self._cases.guide and origins), 0
-            while done < len(inputs):
-                for outcome in self._run(inputs[done:], traced):
-                    trial = self._failures.confirmed(self._judge(inputs[done], outcome), traced)
-                    if trial.answer == "rejected":
-                        return self._failures.handle(source, trial, origins[done] if origins else None)
-                    if origins:
-                        self._guidance.learn(trial, origins[done])
-                    self._count(source, trial, trial.answer)
-                    done += 1
-                yield
-            if not inputs:
-                yield
-        self.evidence.covered = self._cases.covered
+    def _is_within_contract(self, case: Case) -> bool:
+        """The implementation is not called on the others: it may do anything there, even hang."""
+        if not self._is_affordable(case):
+            return False
+        started = time.thread_time()
+        reason = self._spec.contract(case.input)
+        self._pacer.spec_took(time.thread_time() - started, case)
+        if reason:
+            self.evidence.unjudged(case, reason)
+        return not reason
 
-    def _run(self, inputs: list[Any], traced: bool) -> list[Outcome]:
-        started = time.monotonic()
-        outcomes = self._runner.worker.run(inputs, self._failures.budget, traced)
-        seconds = time.monotonic() - started
-        self._cases.pacer.code_took(self._runner, inputs[len(outcomes) - 1], outcomes[-1], seconds)
+    def _is_affordable(self, case: Case) -> bool:
+        if case.size > self._pacer.ceiling:
+            self.evidence.unjudged(case, "costly")
+        return case.size <= self._pacer.ceiling
+
+    def _run(self, cases: list[Case]) -> list[Outcome]:
+        """Outcomes for the first of the cases, and at least one."""
+        started, traced = time.monotonic(), self._guidance.traces(cases[0])
+        outcomes = self._runner.worker.run([case.input for case in cases], self._failures.budget, traced)
+        self._pacer.code_took(time.monotonic() - started, cases[len(outcomes) - 1], outcomes)
         return outcomes
 
-    def _judge(self, input: Any, outcome: Outcome) -> Trial:
-        started = time.thread_time()
-        trial = self._runner.judge(input, outcome)
-        self._cases.pacer.spec_took(input, time.thread_time() - started)
-        return trial
+    def _judge(self, case: Case, outcome: Outcome) -> Trial | None:
+        """None if the spec is too slow for the case, or raises."""
+        if outcome.kind == "result" and not self._is_affordable(case):
+            return None
+        self._failures.history.add(case.input)
+        try:
+            started = time.thread_time()
+            trial = self._runner.judge(case.input, outcome)
+            self._pacer.spec_took(time.thread_time() - started, case)
+        except SpecError as error:
+            # It may have tripped over a wrong result. Go on a little, in case it rejects the next one.
+            self._spec_errors.append(error)
+            if isinstance(error, SpecHang) or len(self._spec_errors) == _MOST_SPEC_ERRORS:
+                raise self._spec_errors[0] from None
+            return None
+        return self._failures.confirmed(trial, self._guidance.traces(case))
 
-    def _note_progress(self) -> None:
-        if self._plan.partition.shards == 1:
-            self.evidence.covered = self._cases.covered
-        if self._cases.left_out:
-            self.evidence.answers["costly"] = self._cases.left_out
+    def _record(self, case: Case, trial: Trial) -> None:
+        self._recorder.record(case, trial)
+        if self._guidance.learn(case, trial.outcome.features) and isinstance(case.origin, tuple):
+            genes = [each.hex() for each in case.origin]
+            self.kept.append(replace(self._failures.to_save(case.input, "input"), genes=genes))
 
-    def _within_contract(self, batch: Batch) -> Batch:
-        """The implementation is not called on the others: it may do anything there, even hang."""
-        answers = list(map(self._spec.contract, batch.inputs))
-        if not any(answers):
-            return batch
-        for answer in filter(None, answers):
-            self.evidence.answers[answer] = self.evidence.answers.get(answer, 0) + 1
-        inside = [not answer for answer in answers]
-        origins: Any = batch.origins and list(itertools.compress(batch.origins, inside))
-        return Batch(batch.source, list(itertools.compress(batch.inputs, inside)), origins)
+    def _fail(self, case: Case, trial: Trial) -> None:
+        if self._report(trial):
+            self.evidence.judged(case)
+        else:
+            self.evidence.unjudged(case, "slow")
+        if isinstance(case.origin, SavedCase):
+            self.evidence.notes.append(f"the saved case {case.origin.file} fails")
+        if self._spec_errors:
+            self.evidence.notes.append(f"the spec could not judge another result: {self._spec_errors[0]}")
 
-    def _count(self, source: str, trial: Trial, answer: str) -> None:
-        if self.evidence.cases < _AUDITS:
-            self._spec.audit(trial.input)
-        domain = self._spec.domain
-        traits = domain.traits(trial.input, trial.result) if answer == "allowed" else ()
-        self.evidence.add(source, answer, domain.size(trial.input), traits)
+    def _report(self, trial: Trial) -> bool:
+        """Whether it was a failure, and not merely a costly input."""
+        self._stopped = True
+        failure = self._failures.report(trial)
+        if failure and (hint := swapped_hint(self._runner, self._prepared, self._request, failure)):
+            self.evidence.notes.append(hint)
+        return failure is not None
+
+    def _note_missed_lines(self) -> None:
+        try:
+            missed = ", ".join(map(str, self._runner.worker.missed_lines())) or "none"
+            source = relative(self._runner.reading.source or "")
+            self.evidence.notes.append(f"lines of {source} that never ran: {missed}")
+        except (RefineError, OSError) as error:  # The verdict stands without it.
+            self.evidence.notes.append(f"no coverage: {error}")
 
 
 def read_given(spec: Spec, plan: Plan, limits: Limits) -> Any:

@@ -7,7 +7,7 @@ import os
 import re
 import secrets
 from collections import Counter
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -19,10 +19,12 @@ MOST_KEPT = 2000
 _LARGEST_KEPT = 8 << 10
 _LARGEST_FILE = 256 << 20
 
+Role = Literal["failure", "unshrunk", "input"]
+
 
 @dataclass(frozen=True)
 class SavedCase:
-    role: Literal["failure", "unshrunk", "input"]
+    role: Role
     """A shrunk failure, a failure as it was first seen, or an input that reached new code."""
     spec: str
     target: str
@@ -112,7 +114,7 @@ class Corpus:
 
     def save(self, case: SavedCase) -> str | None:
         """The file that now holds the case, or None if it could not be written."""
-        stored = {name: value for name, value in asdict(case).items() if value not in (None, {})}
+        stored = {name: value for name, value in vars(case).items() if value not in (None, {})}
         stored = {"format": FORMAT, **stored, "input": case.input}
         stored |= {"result": case.result} if case.kind == "result" else {}
         stored.pop("file", None)

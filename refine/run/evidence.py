@@ -1,59 +1,83 @@
-"""What a check has done so far, as plain data that workers can send and that adds up to a report."""
+"""What a check judged, skipped and left out. It alone gives the verdict, and every claim about a pass."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from .cases import Case
+from .floor import FEWEST_CASES, STEP_CAUSES, Sample, added
 from .model import Counterexample, Report, Verdict
 
-_LEFT_UNJUDGED = {
-    "outside": "{:,} inputs were outside the spec's contract",
-    "unfit": "{:,} inputs did not fit the C types, and were left out",
-    "undecided": "the spec could not decide {:,} inputs; use smaller ones",
-    "costly": "{:,} large inputs were left out, because smaller ones were slow",
-    "slow": "{:,} inputs hit the limit on time or memory, and smaller ones are costly but do end\n"
+_UNJUDGED = {
+    "outside": "{count} {noun} {were} outside the spec's contract",
+    "unfit": "{count} {noun} did not fit the C types, and {were} left out",
+    "undecided": "the spec could not decide {count} {noun}: out of steps, or too large a result\n"
+    "to decide, lower --max-size",
+    "costly": "{count} large {noun} {were} left out, because smaller ones were slow",
+    "slow": "{count} {noun} hit the limit on time or memory, and smaller ones are costly but do end\n"
     "to decide, raise --timeout or lower --max-size",
 }
 
 
+def _about_inputs(reason: str, count: int) -> str:
+    if count == 1:
+        return _UNJUDGED[reason].format(count=1, noun="input", were="was")
+    return _UNJUDGED[reason].format(count=f"{count:,}", noun="inputs", were="were")
+
+
 @dataclass
 class Evidence:
+    """It is plain data, so that fuzz workers can send theirs, and it adds up."""
+
     spec: str
     target: str
     language: Literal["python", "c"]
     seed: int
+    given: bool = False
+    """Whether one input was asked about, so that there is no floor on their number."""
     reading: str = ""
     seconds: float = 0.0
-    answers: dict[str, int] = field(default_factory=dict)
+    sample: Sample = field(default_factory=Sample)
     sources: dict[str, int] = field(default_factory=dict)
+    """How many judged cases each gave."""
     traits: dict[str, int] = field(default_factory=dict)
-    """One that is listed with no case is one that a pass must have."""
     sizes: list[int] = field(default_factory=list)
-    """The least, the greatest and the sum."""
+    """Of the judged cases: the least, the greatest and the sum."""
     covered: str | None = None
     notes: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+    """Notes that weaken a pass."""
     doubts: list[str] = field(default_factory=list)
     """Notes that rule out a pass."""
 
     @property
     def cases(self) -> int:
-        return self.answers.get("allowed", 0) + self.answers.get("rejected", 0)
+        return sum(self.sources.values())
 
-    def add(self, source: str, answer: str, size: int, traits: Iterable[str]) -> None:
-        self.answers[answer] = self.answers.get(answer, 0) + 1
-        self.sources[source] = self.sources.get(source, 0) + 1
+    def judged(self, case: Case, traits: Iterable[str] = ()) -> None:
+        size = case.size
+        self.sample.add(case.key, size, "judged")
+        self.sources[case.source] = self.sources.get(case.source, 0) + 1
         for trait in traits:
             self.traits[trait] = self.traits.get(trait, 0) + 1
         least, greatest, total = self.sizes or (size, size, 0)
         self.sizes = [min(least, size), max(greatest, size), total + size]
 
-    def __add__(self, other: "Evidence") -> "Evidence":
-        def added(mine: dict[str, int], theirs: dict[str, int]) -> dict[str, int]:
-            counts = Counter(mine)
-            counts.update(theirs)
-            return dict(counts)
+    def unjudged(self, case: Case, reason: str) -> None:
+        self.sample.add(case.key, case.size, reason)
 
+    def credit_to_small(self, source: str) -> None:
+        """Count one of the source's cases as a small one."""
+        self.sources[source] -= 1
+        self.sources["small"] = self.sources.get("small", 0) + 1
+
+    def shortfalls(self) -> list[str]:
+        """Why the evidence is below the floor, if it is."""
+        if not self.given:
+            return list(self.sample.shortfalls())
+        return [] if self.cases else ["the input was not judged"]
+
+    def __add__(self, other: "Evidence") -> "Evidence":
         sizes = self.sizes or other.sizes
         if self.sizes and other.sizes:
             least, greatest, total = other.sizes
@@ -62,26 +86,32 @@ class Evidence:
             self,
             reading=self.reading or other.reading,
             seconds=max(self.seconds, other.seconds),
-            answers=added(self.answers, other.answers),
+            sample=self.sample + other.sample,
             sources=added(self.sources, other.sources),
             traits=added(self.traits, other.traits),
             sizes=sizes,
             covered=self.covered if self.covered == other.covered else None,
             notes=list(dict.fromkeys(self.notes + other.notes)),
+            caveats=list(dict.fromkeys(self.caveats + other.caveats)),
             doubts=list(dict.fromkeys(self.doubts + other.doubts)),
         )
 
     def report(self, counterexample: Counterexample | None) -> Report:
-        notes, doubts = list(self.notes), list(self.doubts)
+        unjudged, caveats = self.sample.unjudged, list(self.caveats)
+        caveats += [_about_inputs(reason, count) for reason, count in unjudged.items()]
+        for operation, counts in self.sample.steps.items():
+            for reason in sorted(counts.keys() & STEP_CAUSES):
+                unjudged["skipped"] = unjudged.get("skipped", 0) + counts[reason]
+                caveats.append(
+                    f"{operation} was skipped in {counts[reason]:,} of {sum(counts.values()):,} steps: "
+                    f"{STEP_CAUSES[reason]}"
+                )
+        notes = list(self.notes)
+        verdict: Verdict = "violates"
         if not counterexample:
-            notes += self._extent()
-            doubts += [f"there was no case in which {trait}" for trait, n in self.traits.items() if not n]
-            notes += doubts
-        notes += [
-            text.format(n) for answer, text in _LEFT_UNJUDGED.items() if (n := self.answers.get(answer))
-        ]
-        passed = self.cases and not (doubts or self.answers.keys() & {"undecided", "slow", "rejected"})
-        verdict: Verdict = "violates" if counterexample else "refines" if passed else "undecided"
+            doubts = self.doubts or self.shortfalls()
+            verdict = "undecided" if doubts or unjudged.keys() & {"undecided", "slow"} else "refines"
+            notes += self._extent() + doubts
         return Report(
             self.spec,
             self.target,
@@ -92,18 +122,23 @@ class Evidence:
             self.seed,
             counterexample,
             self.reading,
-            tuple(notes),
+            (*notes, *caveats),
+            unjudged,
+            tuple(caveats),
         )
 
     def _extent(self) -> list[str]:
-        total = sum(self.sources.values())
-        if not total or "given" in self.sources:
+        total = self.cases
+        if not total or self.given:
             return []
         least, greatest, summed = self.sizes
         sizes = [f"sizes {least} to {greatest:,}, mean {summed / total:.1f}"]
         sizes += [f"{trait} in {count / total:.0%}" for trait, count in self.traits.items()]
-        return [
-            *([f"covered {self.covered}"] if self.covered else []),
-            "cases: " + ", ".join(f"{count:,} {source}" for source, count in self.sources.items()),
-            "; ".join(sizes),
-        ]
+        lines = [f"covered {self.covered}"] if self.covered else []
+        if self.sample.whole_domain and len(self.sample.distinct) < FEWEST_CASES:
+            lines.append("the domain seems to hold no other inputs: further draws gave only repeats")
+        lines.append("cases: " + ", ".join(f"{n:,} {source}" for source, n in self.sources.items() if n))
+        if self.sample.steps:
+            ran = (f"{counts.get('ran', 0):,} {name}" for name, counts in self.sample.steps.items())
+            lines.append("steps: " + ", ".join(ran))
+        return [*lines, "; ".join(sizes)]

@@ -1,116 +1,154 @@
 """What a check does about a failure: confirm it, save it at once, shrink it, and explain it."""
 
-import functools
-import itertools
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..domains.generator import FuzzBytes
-from ..errors import RefineError
-from ..targets.calling import Request, calling_for
-from ..targets.target import Prepared, Target, load, portable
-from ..targets.worker import CallBudget
+from ..errors import SpecError
+from ..targets.environment import hash_seed_is_fixed
+from ..targets.target import Target, portable
 from ..values.showing import jsonable
-from .corpus import SavedCase
+from . import reruns
+from .corpus import Role, SavedCase
 from .counterexamples import as_first_seen, explained
-from .evidence import Evidence
+from .history import History
+from .minimising import Minimiser
 from .model import Counterexample
 from .plan import Plan
 from .project import spec_source
 from .trials import Runner, Trial
 
-_SUSPICIOUS = 1.0
-_SWAPPED_CASES = 500
+_SUSPICIOUS_SECONDS = 1.0
 
 
 class Failures:
     counterexample: Counterexample | None = None
-    failure: SavedCase | None = None
+    saved: SavedCase | None = None
     """The counterexample as it is to be saved: first as it was seen, and then shrunk."""
-    _shrunk = False
 
     def __init__(
         self,
         runner: Runner,
         target: Target,
-        prepared: Prepared,
-        request: Request,
         plan: Plan,
-        evidence: Evidence,
-        watch: Callable[[], None],
+        note: Callable[[str], None],
+        changed: Callable[[], None],
     ) -> None:
-        self._runner, self._target, self._prepared, self._request = runner, target, prepared, request
-        self._plan, self._evidence, self._watch = plan, evidence, watch
+        """`changed` is called whenever `saved` has."""
+        self._runner, self._target, self._plan, self._note, self._changed = (
+            runner,
+            target,
+            plan,
+            note,
+            changed,
+        )
+        self.history = History(runner)
         self.budget = runner.budget
-        """What the next calls may use."""
+        """What the next calls may use. A hang is suspected early, so only the shrunk one takes it all."""
         if plan.given is None:
-            # A hang is at first suspected early, so that only the shrunk one takes the full timeout.
-            self.budget = replace(self.budget, seconds=min(self.budget.seconds, _SUSPICIOUS))
+            self.budget = replace(self.budget, seconds=min(self.budget.seconds, _SUSPICIOUS_SECONDS))
+        self._shrunk_hang: Trial | None = None
 
     def confirmed(self, trial: Trial, traced: bool) -> Trial:
         """The trial, run again if a short budget or the tracing may be why it failed."""
         runner, outcome = self._runner, trial.outcome
         if outcome.cut_off and (traced or self.budget != runner.budget):
-            self.budget = runner.budget
-            hang = runner.confirm(trial)
-            self._shrunk = hang is not None
-            return hang or runner.attempt(trial.input)
+            self.budget, self._shrunk_hang = runner.budget, Minimiser(runner).hang(trial)
+            return self._shrunk_hang or runner.attempt(trial.input)
         if traced and outcome.kind == "exception" and "RecursionError" in outcome.detail:
             return runner.attempt(trial.input)  # Tracing takes some of the stack.
         return trial
 
-    def handle(self, source: str, trial: Trial, origin: SavedCase | FuzzBytes | None) -> None:
-        runner, target = self._runner, self._target
-        runner.spec.audit(trial.input)
-        self._announce(trial, as_first_seen(runner, target, trial), "unshrunk")
-        try:
-            failure = trial if self._shrunk or source == "given" else runner.minimise(trial)
-            found = explained(runner, target, failure) if failure else None
-        except RefineError:  # The spec is at fault, so this was no failure.
+    def at_exit(self) -> Trial | None:
+        """End the worker, and give the failure that this shows, with the input to blame if there is one."""
+        ending = self._runner.worker.finish()
+        if ending is None or self.history.latest is None:
+            return None
+        self._runner = replace(self._runner, isolated=True)
+        self._note("the call returned; this showed only when its process ended")
+        return self.history.culprit() or Trial(self.history.latest, ending, "rejected")
+
+    def report(self, trial: Trial) -> Trial | None:
+        """Make a counterexample of a failure. None if what was cut off may be merely costly."""
+        self._runner.spec.audit(trial.input)
+        self._announce(trial, as_first_seen(self._runner, trial), "unshrunk")
+        failure, repeats = self._simplest(trial)
+        if failure is None:
             self._announce(trial, None, "failure")
-            raise
-        self._evidence.add(
-            source, "rejected" if failure else "slow", runner.spec.domain.size(trial.input), ()
-        )
-        if isinstance(origin, SavedCase):
-            self._evidence.notes.append(f"the saved case {origin.file} fails")
-        self._announce(failure or trial, found, "failure")
-        if failure and runner.reading.swapped and not failure.outcome.cut_off:
-            self._try_swapped(failure, runner.reading.swapped)
+            return None
+        found = replace(explained(self._runner, failure), repeats=repeats, saved_case_fails=repeats)
+        if repeats:
+            found = self._with_rerun(failure, found)
+        self._announce(failure, found, "failure")
+        return failure
 
-    def _announce(self, trial: Trial, found: Counterexample | None, role: Any) -> None:
-        self.counterexample, self.failure = found, None
-        if found:
-            result = jsonable(found.result)
-            self.failure = replace(self.to_save(trial.input), role=role, kind=found.kind, result=result)
-        self._watch()
-
-    def to_save(self, input: Any) -> SavedCase:
+    def to_save(self, input: Any, role: Role) -> SavedCase:
         spec, target, root = self._runner.spec, self._target, self._plan.root
+        source = spec_source(spec)
         return SavedCase(
-            "input",
+            role,
             spec.name,
             portable(target.name, root),
             spec.domain.codec.to_json(input, self._runner.limits),
             seed=self._plan.seed,
             options=target.options.portable(root),
-            spec_source=(source := spec_source(spec)) and portable(source, root),
+            spec_source=source and portable(source, root),
             recipe=spec.domain.codec.recipe(input),
         )
 
-    def _try_swapped(self, failure: Trial, args: str) -> None:
-        runner, domain = self._runner, self._runner.spec.domain
-        request = replace(self._request, options=replace(self._target.options, args=args))
-        runner.worker.load = functools.partial(load, self._prepared.code, calling_for(domain), request)
+    def _simplest(self, trial: Trial) -> tuple[Trial | None, bool]:
+        """The simplest failure, and whether it repeats."""
+        is_final = trial is self._shrunk_hang or self._plan.given is not None
+        shrunk = trial if is_final else self._minimised(self._runner, trial)
+        if shrunk is None:
+            return None, False
+        if again := self._repeated(shrunk):
+            return again, True
+        # Shrinking was misled by what earlier calls left behind, or one of those is to blame.
+        cause = None if is_final else self._repeated(trial)
+        if not (is_final or cause) and trial.outcome.kind in ("crash", "memory"):
+            cause = self.history.culprit()
+        if cause is None:
+            return shrunk, False
+        self._runner = replace(self._runner, isolated=True)
+        return self._repeated(self._minimised(self._runner, cause) or cause) or cause, True
+
+    def _minimised(self, runner: Runner, failure: Trial) -> Trial | None:
+        minimiser = Minimiser(runner)
+        smallest = minimiser.minimise(failure)
+        if smallest and minimiser.cut_short:
+            self._note("shrinking was cut short by its time limit, so a simpler input may fail too")
+        if minimiser.spec_error:
+            self._note(f"the spec could not judge a smaller input: {minimiser.spec_error}")
+        return smallest
+
+    def _repeated(self, failure: Trial) -> Trial | None:
         try:
-            runner.worker.start()
-        except RefineError:
-            return
-        small = (case for _, tier in domain.generator.small(runner.limits) for case in tier)
-        admitted = (case for case in small if domain.admits(case, runner.limits))
-        inputs, deadline = [failure.input, *itertools.islice(admitted, _SWAPPED_CASES)], time.monotonic() + 2
-        trials = (runner.attempt(input, CallBudget(0.2)) for input in inputs)
-        if all(trial.answer == "allowed" and time.monotonic() < deadline for trial in trials):
-            self._evidence.notes.append(f"small cases pass with the arguments swapped; try --args {args}")
+            return reruns.repeated(self._runner, failure)
+        except SpecError:  # The code gave another result this time, which the spec cannot judge.
+            return None
+
+    def _with_rerun(self, failure: Trial, found: Counterexample) -> Counterexample:
+        """The counterexample, with each way to have it again that has been seen to work."""
+        runner, target, name = self._runner, self._target, self._runner.spec.name
+        from_json = reruns.fails_from_json(runner, failure, recipe=False)
+        found = replace(found, saved_case_fails=reruns.fails_from_json(runner, failure, recipe=True))
+        command = reruns.command(runner.spec, target)
+        # The command line's own hash seed is fixed, so there a fresh worker has already stood in for it.
+        differs = target.language == "python" and not (hash_seed_is_fixed() or target.options.in_process)
+        if command and from_json and differs and not reruns.fails_as_a_command(command, found.input):
+            self._note("it fails in this process only: it depends on the hash seed, or on what is imported")
+            command = None
+        if not from_json:
+            return replace(found, replayable=command is not None)
+        if command is None:
+            return replace(found, command=f"refine.check({name!r}, function, input={found.input!r})")
+        return replace(found, command=reruns.written(command, found.input), replayable=True)
+
+    def _announce(self, trial: Trial, found: Counterexample | None, role: Role) -> None:
+        self.counterexample, self.saved = found, None
+        if found:
+            self.saved = replace(
+                self.to_save(trial.input, role), kind=found.kind, result=jsonable(found.result)
+            )
+        self._changed()

@@ -1,6 +1,6 @@
 """What a check found."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ..domains.picture import Picture
@@ -17,20 +17,26 @@ class Counterexample:
     result: Any
     """What came back, if the kind is "result"."""
     why: str
-    allowed: tuple[Any, ...]
-    """Some results that the spec allows."""
-    command: str
-    """Reproduces the failure."""
-    repeats: bool
     output: str
     """What the code printed."""
+    allowed: tuple[Any, ...] = ()
+    """Some results that the spec allows."""
+    command: str = ""
+    """One that has been seen to fail again."""
+    repeats: bool = True
     picture: Picture | None = field(default=None, repr=False)
-    file: str | None = None
-    """Where the case is saved."""
-    replayable: bool = False
-    """Whether `refine replay` can find the spec and the implementation."""
     script: str = ""
     """For an object: the calls, as code."""
+    file: str | None = None
+    """The saved case."""
+    saved_case_fails: bool = True
+    """False if it was tried, and did not. Its file is then `kept_in`, for the record only."""
+    kept_in: str | None = None
+    replayable: bool = False
+    """Whether `refine replay` can find the spec and the implementation."""
+
+    def stored_as(self, file: str | None) -> "Counterexample":
+        return replace(self, file=file) if self.saved_case_fails else replace(self, kept_in=file)
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,10 @@ class Report:
     """How the call was understood."""
     notes: tuple[str, ...]
     """What was covered, and what was left out or undecided."""
+    unjudged: dict[str, int]
+    """By reason, how many inputs were not judged, and how many steps were skipped."""
+    caveats: tuple[str, ...]
+    """The notes that weaken a pass."""
 
     def __bool__(self) -> bool:
         """True only for a pass, so that `assert check(...)` can fail."""

@@ -12,6 +12,8 @@ from ..domains.limits import Limits
 from ..errors import RefineError
 
 _LONGEST_DEFAULT = 20.0
+_LONGEST_FOR_THE_FLOOR = 150.0
+_LEAST_FOR_THE_FLOOR = 15.0
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ class Partition:
     worker: int = 0
     workers: int = 1
 
-    def owns(self, number: int) -> bool:
+    def owns(self, key: bytes) -> bool:
+        """Whether the input with this key is this partition's to check."""
+        number = int.from_bytes(key[8:])
         return number % self.shards == self.shard and number // self.shards % self.workers == self.worker
 
     def random(self, seed: int, purpose: str) -> Random:
@@ -42,6 +46,8 @@ class Plan:
     """The one input to check, in its JSON form."""
     recipe: dict[str, Any] | None = None
     """Its recipe, if it is a saved case."""
+    replaying: bool = False
+    """Whether it is a saved case, whose steps may have been skipped when it was saved."""
     partition: Partition = WHOLE
     guided: bool = False
     root: str = field(default_factory=os.getcwd)
@@ -54,6 +60,13 @@ class Plan:
     @property
     def time_limit(self) -> float:
         return self.seconds or _LONGEST_DEFAULT
+
+    @property
+    def overtime_limit(self) -> float:
+        """How long a check may take in all, if it needs that to reach the floor."""
+        if self.seconds is None:
+            return _LONGEST_FOR_THE_FLOOR
+        return _LEAST_FOR_THE_FLOOR if self.guided else max(_LEAST_FOR_THE_FLOOR, 2 * self.seconds)
 
 
 def seed_or_new(seed: int | None) -> int:

@@ -1,15 +1,20 @@
 """One check from start to end, with its time limit and its corpus."""
 
 import contextlib
+from collections import deque
 from collections.abc import Callable
-from dataclasses import replace
 
+from ..oracle.watchdog import watching
 from ..specs.spec import Spec
 from ..targets.target import Target
+from .callers_signals import passed_through
 from .check import Check
 from .corpus import Corpus, SavedCase
 from .model import Report
 from .plan import Plan
+
+weak_passes: deque[Report] = deque(maxlen=100)
+"""The latest passes that have caveats. The pytest plugin takes them out, for its summary."""
 
 
 class Interrupted(KeyboardInterrupt):
@@ -35,19 +40,22 @@ def run_check(
         progress(check.evidence.cases)
 
     def report() -> Report:
-        return check.evidence.report(check.counterexample and replace(check.counterexample, file=file))
+        return check.evidence.report(check.counterexample and check.counterexample.stored_as(file))
 
     check = Check(spec, target, plan, corpus.cases if corpus else (), watch)
-    with contextlib.closing(check):
+    with passed_through(), watching(), contextlib.closing(check):
         try:
             while (more := check.step()) and (check.evidence.seconds < plan.time_limit or check.too_soon):
                 pass
             if more and plan.seconds is None and plan.given is None:
-                check.evidence.notes.append(
-                    f"stopped early, after {plan.time_limit:g} s; --seconds allows more"
+                check.evidence.caveats.append(
+                    f"stopped early, after {check.evidence.seconds:.0f} s; --seconds allows more"
                 )
-            check.note_coverage()
+            check.finish()
         except KeyboardInterrupt:
             check.evidence.doubts.append("the run was interrupted")
             raise Interrupted(report()) from None
-    return report()
+    found = report()
+    if found and found.caveats:
+        weak_passes.append(found)
+    return found

@@ -1,4 +1,4 @@
-"""From a failing case to a counterexample: judge it, shrink it, and see whether it repeats."""
+"""Trying an implementation on one input, and asking the spec about what came of it."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -10,13 +10,10 @@ from ..targets.calling import Binding
 from ..targets.outcome import Outcome
 from ..targets.worker import CallBudget, InProcess, Worker
 
-_BRIEF = CallBudget(seconds=0.05, megabytes=64)
-_RERUNS = 8
-
 
 @dataclass(frozen=True)
 class Trial:
-    """A case, what the implementation did with it, and the spec's answer."""
+    """An input, what the implementation did with it, and the spec's answer."""
 
     input: Any
     outcome: Outcome
@@ -25,6 +22,10 @@ class Trial:
     @property
     def result(self) -> Any:
         return self.outcome.results[0] if self.outcome.results else None
+
+    @property
+    def fails(self) -> bool:
+        return self.answer == "rejected"
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Runner:
     worker: Worker | InProcess
     reading: Binding
     budget: CallBudget
+    isolated: bool = False
+    """Whether each attempt gets a process of its own, whose end counts too."""
 
     @property
     def limits(self) -> Limits:
@@ -55,51 +58,9 @@ class Runner:
         return Trial(input, outcome, worst)
 
     def attempt(self, input: Any, budget: CallBudget | None = None) -> Trial:
-        return self.judge(input, self.worker.run([input], budget or self.budget)[0])
-
-    def minimise(self, failure: Trial) -> Trial | None:
-        """The simplest failure of the same kind, or None if what was cut off may be merely costly."""
-        patient = replace(self.budget, seconds=self.budget.seconds / 5)
-        if not failure.outcome.cut_off:
-            return self._shrink(failure, patient)
-        # A brief budget makes shrinking quick, but may end at an input that is only slow.
-        for budget in (_BRIEF, patient):
-            smallest = self._shrink(failure, budget)
-            if (
-                smallest.input == failure.input
-                or (smallest := self.attempt(smallest.input)).answer == "rejected"
-            ):
-                return smallest
-        return None
-
-    def confirm(self, suspect: Trial) -> Trial | None:
-        """A small input that uses up the full budget, given one that used up a shorter one."""
-        trial = self.attempt(self._shrink(suspect, _BRIEF).input)
-        return trial if trial.outcome.cut_off and trial.answer == "rejected" else None
-
-    def _shrink(self, failure: Trial, budget: CallBudget) -> Trial:
-        first, domain, failed = failure.outcome, self.spec.domain, {failure.input: failure}
-
-        def fails(candidate: Any) -> bool:
-            if not domain.admits(candidate, self.limits) or self.spec.contract(candidate):
-                return False
-            trial = self.attempt(candidate, budget)
-            alike = trial.outcome.cut_off == first.cut_off and (
-                first.cut_off or trial.outcome.kind == first.kind
-            )
-            if alike and trial.answer == "rejected":
-                failed.setdefault(candidate, trial)
-            return candidate in failed
-
-        smallest = domain.shrink(failure.input, fails)
-        return replace(failed[smallest], input=smallest)
-
-    def repeat(self, failure: Trial) -> Trial | None:
-        """The failure as a fresh worker shows it, or None if it does not show each time."""
-        self.worker.stop()
-        for _ in range(0 if failure.outcome.cut_off else _RERUNS if failure.outcome.kind == "result" else 2):
-            again = self.attempt(failure.input)
-            if again.answer != "rejected":
-                return None
-            failure = again if again.outcome.kind == failure.outcome.kind else failure
-        return failure
+        if self.isolated:
+            self.worker.stop()
+        trial = self.judge(input, self.worker.run([input], budget or self.budget)[0])
+        if self.isolated and not trial.fails and (ending := self.worker.finish()):
+            return Trial(input, ending, "rejected")
+        return trial

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..domains.scripts.model import Method, Model
-from ..domains.scripts.script import SKIPPED, Script
+from ..domains.scripts.script import Script, Skipped
 from ..domains.strategies.examples import is_strategy
 from ..errors import SpecError
 from ..oracle.queries import Membership
-from ..values.showing import in_order
+from ..values.identity import fingerprint
+from ..values.showing import describe, in_order
 from .judges import Judge, Rejection
 from .operation import Operation
 
@@ -56,7 +57,8 @@ class ByOperations(Judge):
     def audit(self, input: Script, allows: Callable[[Any, Any], Membership]) -> None:
         world = self.model.start
         for index, step in enumerate(input.steps):
-            if options := self.model.options([world], index, step, audit=True):
+            options = self.model.options([world], index, step, audit=True)
+            if not isinstance(options, Skipped):
                 world = options[0][1]
 
     def _follow(self, script: Script, results: Any) -> tuple[Membership, Rejection]:
@@ -64,15 +66,15 @@ class ByOperations(Judge):
         for index, (step, result) in enumerate(
             zip(script.steps, results if type(results) is list else (), strict=False)
         ):
-            if result == SKIPPED:
+            if type(result) is Skipped:
                 continue
             options, ran = self.model.options(worlds, index, step), True
-            if options is None:
+            if isinstance(options, Skipped):
                 return "outside", Rejection()
             if not (worlds := self.model.agreeing(options, step, result)):
-                allowed = in_order(dict.fromkeys(value for value, _ in options))
+                allowed = in_order({fingerprint(value): value for value, _ in options}.values())
                 return "rejected", Rejection(
-                    f"step {index + 1}, {step.operation}, gave {result!r:.200}", allowed[:16]
+                    f"step {index + 1}, {step.operation}, gave {describe(result, 200)}", allowed[:16]
                 )
         if type(results) is not list or len(results) != len(script.steps):
             return "rejected", Rejection("a script's result is a list, with an entry for each operation")

@@ -12,6 +12,7 @@ from ..domains.scripts.domain import Scripts
 from ..domains.strategies.domain import FromStrategy
 from ..errors import SpecError
 from ..oracle.queries import RETURNED, Membership, Observation, Results
+from ..oracle.watchdog import time_limit
 from ..program import Program
 from ..program.source import required_names
 from ..values.classes import KnownClasses, classes_of_hint
@@ -91,38 +92,46 @@ class Spec:
 
     def contract(self, input: Any) -> Membership | None:
         """None if the input is within the contract, and otherwise "outside" or "undecided"."""
-        if self._requires and not truth(self._requires, input):
-            return "outside"
-        return self._judge.contract(input)
+        with self._timed(input):
+            if self._requires and not truth(self._requires, input):
+                return "outside"
+            return self._judge.contract(input)
 
     def allows(self, input: Any, result: Any) -> Membership:
         """For an input within the contract."""
-        if type(result) is TooLarge:
-            return self._judge.allows_too_large(input)
-        try:
-            result = self._conform(result)
-        except Misfit:
-            return "rejected"
-        return self._judge.allows(input, result)
+        with self._timed(input):
+            try:
+                if type(result) is TooLarge:
+                    return self._judge.allows_too_large(input)
+                return self._judge.allows(input, self._conform(result))
+            except Misfit:
+                return "rejected"
 
     def results(self, input: Any, limit: int) -> Results:
-        if self._requires and not truth(self._requires, input):
-            return Results((), complete=False, error=True)
-        return self._judge.results(input, limit)
+        with self._timed(input):
+            if self._requires and not truth(self._requires, input):
+                return Results((), complete=False, error=True)
+            return self._judge.results(input, limit)
 
     def allowed(self, input: Any) -> tuple[Any, ...]:
-        return self._judge.allowed(input)
+        with self._timed(input):
+            return self._judge.allowed(input)
 
     def rejection(self, input: Any, result: Any) -> tuple[Any, Rejection]:
         """The result in the spec's type, or None if it is of another, and why it is not allowed."""
         if type(result) is TooLarge:
             return None, Rejection("no result of the spec is that large", self.allowed(input))
         try:
-            found = self._judge.rejection(input, self._conform(result))
+            with self._timed(input):
+                found = self._judge.rejection(input, self._conform(result))
         except Misfit as misfit:
             return None, Rejection(str(misfit), self.allowed(input))
         return conformer(self.returns)(result), replace(found, allowed=found.allowed or self.allowed(input))
 
     def audit(self, input: Any) -> None:
         """Raise if a short, close look at this input shows a mistake in the spec."""
-        self._judge.audit(input, self.allows)
+        with self._timed(input):
+            self._judge.audit(input, self.allows)
+
+    def _timed(self, input: Any) -> time_limit:
+        return time_limit(input, self.domain.work)

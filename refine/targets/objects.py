@@ -7,10 +7,9 @@ from typing import Any
 
 from ..domains.scripts.domain import Scripts
 from ..domains.scripts.model import Model
-from ..domains.scripts.script import SKIPPED, Earlier, Script
+from ..domains.scripts.script import Script, Skipped
 from ..errors import RefineError
 from ..program.source import required_names
-from ..values.copying import fresh
 from . import python
 from .c.convention import Convention
 from .c.function import CFunction
@@ -37,15 +36,14 @@ class Objects(Calling):
         model, worlds, returned = self.model, [self.model.start], dict[int, Any]()
         for index, step in enumerate(script.steps):
             options = model.options(worlds, index, step)
+            if isinstance(options, Skipped):
+                yield options
+                continue
+            given = model.arguments(step, worlds[0][0], returned) or []
             try:
-                if options is None:
-                    raise Unfit
-                given = [
-                    returned[each.step] if type(each) is Earlier else fresh(each) for each in step.arguments
-                ]
                 result = returned[index] = invoke(step.operation, given)
             except Unfit:
-                yield SKIPPED
+                yield Skipped("unfit")
                 continue
             observed = model.methods[step.operation].observed
             result = request.result(result, given) if observed else None

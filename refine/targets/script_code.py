@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..domains.scripts.script import SKIPPED, Earlier, Script
+from ..domains.scripts.script import Earlier, Script, Skipped
 
 
 def written(script: Script, results: Any, allowed: tuple[Any, ...], templates: Mapping[str, str]) -> str:
@@ -13,7 +13,7 @@ def written(script: Script, results: Any, allowed: tuple[Any, ...], templates: M
     used = {each.step for step in script.steps for each in step.arguments if type(each) is Earlier}
     lines = [templates[""].format(capacity=max(1, len(script.steps)))]
     for index, step in enumerate(script.steps[: len(results)] if results else script.steps):
-        if results and results[index] == SKIPPED:
+        if results and type(results[index]) is Skipped:
             continue
         given = [f"r{each.step}" if type(each) is Earlier else literal(each) for each in step.arguments]
         call = templates[f".{step.operation}"].format(*given)

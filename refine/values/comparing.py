@@ -163,9 +163,9 @@ class _Comparison:
             return True
         candidates = defaultdict[int, list[Any]](list)
         for item in got:
-            candidates[_outline(item)].append(item)
+            candidates[outline(item)].append(item)
         for item in expected:
-            rivals = candidates[_outline(item)]
+            rivals = candidates[outline(item)]
             for at, rival in enumerate(rivals):
                 if (yield self.same(item, rival)):
                     del rivals[at]
@@ -202,7 +202,7 @@ def _family(value: Any) -> Any:
     return abc.Iterable if isinstance(value, abc.Iterable) else type(value)
 
 
-def _outline(value: Any, depth: int = 4) -> int:
+def outline(value: Any, depth: int = 4) -> int:
     """A hash on which any two values that are the `same` agree."""
     value = _behind(_unwrapped(value))
     if type(value) in ATOMS:
@@ -215,9 +215,9 @@ def _outline(value: Any, depth: int = 4) -> int:
         value = list(_compared(value).values())
     family = _family(value)
     if family is abc.Iterable:
-        return hash(tuple(_outline(each, depth - 1) for each in value))
+        return hash(tuple(outline(each, depth - 1) for each in value))
     if family is abc.Set or family is abc.Mapping:
-        return sum(_outline(each, depth - 1) for each in value)
+        return sum(outline(each, depth - 1) for each in value)
     return hash(value) if isinstance(value, abc.Hashable) and value == value else 0
 
 

@@ -4,9 +4,9 @@ import copy
 import io
 import pickle
 import weakref
-from dataclasses import dataclass
 from typing import Any
 
+from ..errors import RefineError
 from .parts import (
     ATOMS,
     MAPPINGS,
@@ -18,6 +18,7 @@ from .parts import (
     emptied,
     is_named_tuple,
     is_ordinary,
+    is_standard,
     set_attributes,
     walk,
 )
@@ -50,7 +51,13 @@ def dumps(value: Any) -> bytes:
     try:
         return _pickled(value)
     except RecursionError:
+        pass
+    try:
         return _pickled(_Flat.of(value))
+    except RecursionError:
+        raise RefineError(
+            "a value is too deep to be copied. Link it through lists, tuples, dicts or plain attributes."
+        ) from None
 
 
 def share(kind: type, number: int | None = None) -> int:
@@ -80,13 +87,8 @@ def _pickled(value: Any) -> bytes:
     return data.getvalue()
 
 
-@dataclass(frozen=True)
-class _Step:
-    """One step in building a value. Steps refer to what earlier ones made by their indices."""
-
-    action: str
-    subject: Any
-    parts: Any = None
+_Step = tuple[str, Any, Any]
+"""An action, its subject and its parts. Steps refer to what earlier ones made by their indices."""
 
 
 class _Flat:
@@ -95,6 +97,8 @@ class _Flat:
     def __init__(self) -> None:
         self._steps: list[_Step] = []
         self._made: dict[int, int] = {}
+        self._recipes: list[Any] = []
+        """They stay alive, or the ids of their arguments would be used again."""
 
     @classmethod
     def of(cls, value: Any) -> "_Flat":
@@ -115,41 +119,49 @@ class _Flat:
             return self._made[id(value)]
         if kind in (tuple, frozenset) or is_named_tuple(value):
             parts = yield self._add_all(value)
-            return self._take(_Step("collect", kind, parts), value)
+            return self._take(("collect", kind, parts), value)
         if is_ordinary(kind):
-            at, held = self._take(_Step("create", kind), value), attributes(value)
+            at, held = self._take(("create", kind, None), value), attributes(value)
             parts = yield self._add_all(held.values())
-            self._steps.append(_Step("assign", at, dict(zip(held, parts, strict=True))))
+            self._steps.append(("assign", at, dict(zip(held, parts, strict=True))))
             return at
         if kind in SEQUENCES or kind in MAPPINGS:
-            at = self._take(_Step("take", emptied(value)), value)
+            at = self._take(("take", emptied(value), None), value)
             parts = yield self._add_all(contents(value))
-            self._steps.append(_Step("fill", at, parts))
+            self._steps.append(("fill", at, parts))
             return at
-        return self._take(_Step("take", value), value)
+        recipe = value.__reduce_ex__(4) if not (is_standard(kind) or isinstance(value, type)) else ()
+        if isinstance(recipe, tuple) and len(recipe) == 2:  # A function, and the arguments to call it with.
+            self._recipes.append(recipe)
+            parts = yield self._add_all(recipe[1])
+            return self._take(("call", recipe[0], parts), value)
+        return self._take(("take", value, None), value)
 
     def _add_all(self, values: Any) -> Walk:
         indices = []
         for each in values:
-            indices.append((yield self._add(each)))
+            is_atom = type(each) in ATOMS and id(each) not in self._made
+            indices.append(self._take(("take", each, None), each) if is_atom else (yield self._add(each)))
         return indices
 
 
 def _built(steps: list[_Step]) -> Any:
     made: list[Any] = []
-    for step in steps:
+    for action, subject, parts in steps:
         value = None
-        if step.action == "take":
-            value = step.subject
-        elif step.action == "create":
-            value = object.__new__(step.subject)
-        elif step.action == "collect":
-            base: Any = frozenset if step.subject is frozenset else tuple
-            value = base.__new__(step.subject, [made[at] for at in step.parts])
-        elif step.action == "assign":
-            set_attributes(made[step.subject], {name: made[at] for name, at in step.parts.items()})
+        if action == "take":
+            value = subject
+        elif action == "create":
+            value = object.__new__(subject)
+        elif action == "collect":
+            base: Any = frozenset if subject is frozenset else tuple
+            value = base.__new__(subject, [made[at] for at in parts])
+        elif action == "call":
+            value = subject(*[made[at] for at in parts])
+        elif action == "assign":
+            set_attributes(made[subject], {name: made[at] for name, at in parts.items()})
         else:
-            _fill(made[step.subject], [made[at] for at in step.parts])
+            _fill(made[subject], [made[at] for at in parts])
         made.append(value)
     return made[0][0]
 

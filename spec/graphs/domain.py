@@ -68,8 +68,11 @@ class Graphs(Domain):
     def admits(self, input: Any, limits: Limits) -> bool:
         return fits(input[0], limits) and not (self.few_paths and _has_many_paths(*input))
 
+    def rank(self, input: Any) -> Any:
+        return shrinking.rank(input)
+
     def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
-        return descend(input, [shrinking.simpler_unweighted], shrinking.rank, fails)
+        return descend(input, [shrinking.simpler_unweighted], self.rank, fails)
 
     def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"

@@ -101,11 +101,11 @@ class Routes(Graphs):
     def admits(self, input: Any, limits: Limits) -> bool:
         return fits(input[0], limits) and _weight(input[0]) <= min(_HEAVIEST, limits.capacity // 2)
 
-    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
-        def rank(input: Any) -> tuple[Any, ...]:
-            return self.work(input), _weight(input[0]), shrinking.rank(input)
+    def rank(self, input: Any) -> Any:
+        return self.work(input), _weight(input[0]), shrinking.rank(input)
 
-        return descend(input, [shrinking.simpler], rank, fails)
+    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
+        return descend(input, [shrinking.simpler], self.rank, fails)
 
     def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None

@@ -50,11 +50,12 @@ def small_patterns(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
         yield f"every pattern up to {length} over {two!r}", zip(_words(two, length))
 
 
-def small_searches(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+def small_searches(limits: Limits, empty_pattern: bool) -> Iterator[tuple[str, Iterator[Any]]]:
     two = letters(limits)[:2]
-    for size in range(limits.at_most(7) + 1):
+    shortest = 0 if empty_pattern else 1
+    for size in range(shortest, limits.at_most(7) + 1):
         widest = min(size, 4)
-        lengths = [(n, m) for n in range(size + 1) for m in range(widest + 1) if size in (n, m)]
+        lengths = [(n, m) for n in range(size + 1) for m in range(shortest, widest + 1) if size in (n, m)]
         yield (
             f"every text up to {size} and pattern up to {widest} over {two!r}",
             (

@@ -26,12 +26,17 @@ class TextGenerator(Generator):
     """Searches, or lone patterns."""
 
     has_text: bool
+    empty_pattern: bool
 
     def _input(self, pair: tuple[str, str]) -> tuple[str, ...]:
         return pair if self.has_text else pair[1:]
 
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
-        return cases.small_searches(limits) if self.has_text else cases.small_patterns(limits)
+        return (
+            cases.small_searches(limits, self.empty_pattern)
+            if self.has_text
+            else cases.small_patterns(limits)
+        )
 
     def drawn(self, seed: int, limits: Limits) -> list[Any]:
         return list(map(self._input, examples(cases.strategy(limits), seed)))
@@ -80,7 +85,10 @@ class Text(Domain):
     def __init__(self, has_text: bool, empty_pattern: bool) -> None:
         self.has_text, self.empty_pattern = has_text, empty_pattern
         self.names = ("text", "pattern") if has_text else ("pattern",)
-        self.generator, self.codec = TextGenerator(has_text), TextCodec(self.names, empty_pattern)
+        self.generator, self.codec = (
+            TextGenerator(has_text, empty_pattern),
+            TextCodec(self.names, empty_pattern),
+        )
 
     def size(self, input: Any) -> int:
         return len(input[0])
@@ -101,13 +109,16 @@ class Text(Domain):
             and (limits.alphabet is None or used.issubset(cases.letters(limits)))
         )
 
+    def rank(self, input: Any) -> Any:
+        return shrinking.rank(input)
+
     def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
         def simpler(input: Any) -> Iterator[Any]:
             if self.has_text:
                 return shrinking.simpler(*input)
             return ((pattern,) for _, pattern in shrinking.simpler("", *input))
 
-        return descend(input, [simpler], shrinking.rank, fails)
+        return descend(input, [simpler], self.rank, fails)
 
     def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"

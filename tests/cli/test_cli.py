@@ -22,6 +22,8 @@ def test_json_stays_clean_whatever_the_code_prints(cli, tmp_path):
         "cases",
         "seconds",
         "seed",
+        "notes",
+        "unjudged",
         "counterexample",
     }
     assert found["counterexample"] == {

@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 from refine import RefineError, assert_refines, check
@@ -68,8 +70,8 @@ def test_the_seed_decides_the_cases():
     def cases(seed):
         return [
             case
-            for batch in Cases(ALL_SEARCHES, Limits(), Constants(), seed).batches(float("inf"), False)
-            for case in batch.inputs
+            for batch in itertools.islice(Cases(ALL_SEARCHES, Limits(), Constants(), seed).batches(), 20)
+            for case in batch.cases
         ]
 
     assert cases(1) == cases(1) != cases(2)

@@ -1,11 +1,12 @@
 """The domain of an object's spec."""
 
+import functools
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from ...values.parts import classes_in
-from ..domain import Domain
+from ..domain import Domain, StepRecord
 from ..limits import Limits
 from ..shrinking import descend
 from .codec import ScriptCodec
@@ -13,7 +14,7 @@ from .generator import ScriptGenerator
 from .growing import Strategies
 from .inputs import ScriptMaker
 from .model import Model
-from .script import SKIPPED, Script, Step
+from .script import Script, Skipped, Step, written
 from .shrinking import plainer, shorter
 
 
@@ -21,7 +22,7 @@ class Scripts(Domain):
     def __init__(self, model: Model, strategies: Strategies, module: str) -> None:
         self.model, self._maker = model, ScriptMaker(model, strategies, module)
         self.generator, self.codec = ScriptGenerator(self._maker), ScriptCodec(self._maker)
-        self.expected_traits = [f"{name} ran" for name in model.methods]
+        self.operations = list(model.methods)
 
     @property
     def examples(self) -> dict[str, dict[str, list[Any]]]:
@@ -44,17 +45,17 @@ class Scripts(Domain):
     def admits(self, input: Script, limits: Limits) -> bool:
         return bool(input.steps) and super().admits(input, limits)
 
-    def traits(self, input: Script, result: Any) -> set[str]:
-        return {
-            f"{step.operation} ran" for step, each in zip(input.steps, result, strict=True) if each != SKIPPED
-        }
+    def steps(self, input: Script, result: Any) -> Iterator[StepRecord]:
+        for index, (step, each) in enumerate(zip(input.steps, result or (), strict=False)):
+            fate = each.reason if type(each) is Skipped else "ran"
+            yield StepRecord(index + 1, step.operation, fate, functools.partial(written, step))
+
+    def rank(self, input: Script) -> Any:
+        text = json.dumps(self.codec.to_json(input, Limits()))
+        return len(input.steps), len(text), text
 
     def shrink(self, input: Script, fails: Callable[[Any], bool]) -> Any:
-        def rank(script: Script) -> Any:
-            text = json.dumps(self.codec.to_json(script, Limits()))
-            return len(script.steps), len(text), text
-
         def by(change: Callable[..., Iterable[list[Step]]]) -> Callable[[Script], Iterable[Script]]:
             return lambda script: map(Script, change(script.steps, self._maker.examples))
 
-        return descend(input, [by(shorter), by(plainer)], rank, fails)
+        return descend(input, [by(shorter), by(plainer)], self.rank, fails)

@@ -12,7 +12,7 @@ from ...values.showing import describe, in_order
 from ..sizes import edgy_size
 from ..strategies.examples import examples
 from .model import Method, Model, World
-from .script import Earlier, Step
+from .script import Earlier, Skipped, Step
 
 _LONGEST_PHASE = 70
 _POOL = 400
@@ -51,7 +51,7 @@ class Grower:
             for (steps, world), operation in itertools.product(tier, self._operations):
                 choices = (each[:2] for each in self._choices(operation, steps, world))
                 for step in (Step(operation.name, each) for each in itertools.product(*choices)):
-                    if options := self._options(world, len(steps), step):
+                    if not isinstance(options := self._options(world, len(steps), step), Skipped):
                         longer.append(((*steps, step), options[0][1]))
                 if len(longer) > _SMALL_SCRIPTS:
                     return
@@ -133,7 +133,10 @@ class Grower:
                     for at in range(len(choices))
                 ]
                 step = Step(operation.name, tuple(map(pick, sources, choices)))
-                if options := self._options(world, len(steps), step):
+                options = self._options(world, len(steps), step)
+                if isinstance(options, Skipped) and options.reason == "costly":
+                    return (*steps, step)  # The check will count it as skipped.
+                if not isinstance(options, Skipped):
                     _, world = pick(None, options) if len(options) > 1 else options[0]
                     steps.append(step)
                     failures.clear()
@@ -153,7 +156,7 @@ class Grower:
                 choices.append(self.pools[self._strategies[operation.name, at]])
         return choices
 
-    def _options(self, world: World, index: int, step: Step) -> list[tuple[Any, World]] | None:
+    def _options(self, world: World, index: int, step: Step) -> list[tuple[Any, World]] | Skipped:
         self._audits[step.operation] -= 1
         return self._model.options([world], index, step, audit=self._audits[step.operation] >= 0)
 

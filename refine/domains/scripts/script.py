@@ -47,5 +47,10 @@ def written(step: Step) -> str:
     return f"{step.operation}({', '.join(describe(each, 80) for each in step.arguments)})"
 
 
-SKIPPED = {"skipped": True}
-"""Stands among a script's results for a step that was not run."""
+class Skipped(dict[str, bool]):
+    """Stands among a script's results for a step that was not run. In JSON it is {"skipped": true}."""
+
+    def __init__(self, reason: str = "") -> None:
+        """The reason is "outside" its precondition, "unfit" for the C types, or too "costly" to follow."""
+        super().__init__(skipped=True)
+        self.reason = reason

@@ -47,6 +47,9 @@ class FromStrategy(Domain):
     def work(self, input: Arguments) -> int:
         return 60 + input.extent.parts
 
+    def rank(self, input: Arguments) -> Any:
+        return input.extent.parts
+
     def shrink(self, input: Arguments, fails: Callable[[Any], bool]) -> Arguments:
         recipe, answers = input.recipe or {}, {input: True}
         if not {"seed", "bytes"} & {*recipe}:

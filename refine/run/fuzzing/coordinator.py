@@ -82,13 +82,7 @@ class Coordinator:
                 self._end(loop)
             verdicts = None
             if not self._running:
-                results = self.results().items()
-                verdicts = {
-                    key: (False, each)
-                    if isinstance(each, str)
-                    else (bool(each), self._display.describe(each))
-                    for key, each in results
-                }
+                verdicts = {key: self._verdict(each) for key, each in self.results().items()}
             return Orders(failed, self._interruption.came, verdicts)
 
     def lose(self, loop: int) -> None:
@@ -102,6 +96,11 @@ class Coordinator:
         """By job, its report, or the error that kept it from being checked."""
         with self._lock:
             return {key: self._result(job) for key, job in self._jobs.items()}
+
+    def _verdict(self, result: Report | str) -> tuple[bool, str, list[str]]:
+        if isinstance(result, str):
+            return False, result, []
+        return bool(result), self._display.describe(result), list(result.caveats)
 
     def _end(self, loop: int) -> None:
         self._running.remove(loop)
@@ -122,7 +121,7 @@ class Coordinator:
         if not (case and found) or (case.role == "failure" and _signature(found) in job.shrunk):
             self._corpus.supersede(first_form, None)
             return
-        found = replace(found, file=self._corpus.supersede(first_form, case))
+        found = found.stored_as(self._corpus.supersede(first_form, case))
         if case.role == "unshrunk":
             job.unshrunk[loop] = found
         else:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 
 from ...errors import RefineError
+from ...oracle.watchdog import watching
 from ...specs.spec import Spec
 from ...targets.target import Target
 from ..check import Check
@@ -32,7 +33,7 @@ class FuzzLoop:
         self._told_failures: dict[str, object] = dict.fromkeys(jobs)
 
     def run(self) -> None:
-        with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as closing:
+        with contextlib.suppress(KeyboardInterrupt), watching(), contextlib.ExitStack() as closing:
             for check in self._checks.values():
                 closing.callback(check.close)
             seconds, started = self._plan.seconds or 0, time.monotonic()
@@ -50,12 +51,17 @@ class FuzzLoop:
                 if not due:
                     break
                 self._step(min(due, key=lambda key: self._checks[key].evidence.seconds))
+            for key in list(self._active):
+                self._step(key, last=True)
         self._report(done=True)
 
-    def _step(self, key: str) -> None:
+    def _step(self, key: str, last: bool = False) -> None:
         check, self._current = self._checks[key], key
         try:
-            more = key not in self._orders.failed and check.step()
+            wanted = key not in self._orders.failed
+            more = wanted and not last and check.step()
+            if wanted and not more:
+                check.finish()
         except RefineError as error:
             more = False
             if not self._interruption.came:  # Ctrl-C reaches a compiler too, which then seems to fail.

@@ -8,6 +8,7 @@ from ...domains.limits import Limits
 from ...values.showing import jsonable
 from ..corpus import SavedCase
 from ..evidence import Evidence
+from ..floor import Sample
 from ..model import Counterexample
 from ..plan import Partition, Plan
 
@@ -44,13 +45,25 @@ class Orders:
     failed: list[str]
     """Jobs that need no more work."""
     stop: bool
-    verdicts: dict[str, tuple[bool, str]] | None
-    """Once every loop is done: by job, whether it passed, and its report."""
+    verdicts: dict[str, tuple[bool, str, list[str]]] | None
+    """Once every loop is done: by job, whether it passed, its report, and its caveats."""
 
 
 _KINDS = {
     kind.__name__: kind
-    for kind in (Brief, Plan, Limits, Partition, SavedCase, Progress, Evidence, Counterexample, News, Orders)
+    for kind in (
+        Brief,
+        Plan,
+        Limits,
+        Partition,
+        SavedCase,
+        Progress,
+        Evidence,
+        Sample,
+        Counterexample,
+        News,
+        Orders,
+    )
 }
 _TAG = "\0kind"
 

@@ -84,7 +84,7 @@ def test_shards_and_workers_differ_even_in_ci(checks, monkeypatch):
         assert checks("fuzz", "search.first", "queue.py:logging", *arguments)[0] == 0
     logs = [path.read_text().splitlines()[:100] for path in Path().glob("inputs-*")]
     assert len(logs) == 4
-    assert len(set().union(*logs)) == sum(map(len, logs))
+    assert len(set().union(*logs)) > 0.9 * sum(map(len, logs))  # Guided cases may meet by chance.
 
 
 def test_shares_split_the_small_cases_and_draw_their_own(monkeypatch):
@@ -92,15 +92,16 @@ def test_shares_split_the_small_cases_and_draw_their_own(monkeypatch):
 
     def cases(share):
         by_source = {}
-        for batch in Cases(ALL_SEARCHES, Limits(max_size=20), Constants(), 1, share).batches(
-            float("inf"), False
-        ):
-            by_source.setdefault(batch.source, set()).update(batch.inputs)
-        return by_source
+        for batch in Cases(ALL_SEARCHES, Limits(max_size=20), Constants(), 1, share).batches():
+            for case in batch.cases:
+                by_source.setdefault(case.source, set()).add(case.input)
+            by_source.setdefault("tiers", set()).update(key for tier in batch.tiers for key in tier.keys)
+            if batch.last:
+                return by_source
 
     one, two, three = map(cases, [Partition(0, 2), Partition(1, 2, 0, 2), Partition(1, 2, 1, 2)])
-    assert len(one["small"] | two["small"] | three["small"]) == 7905
-    assert len(one["small"]) + len(two["small"]) + len(three["small"]) == 7905
+    assert len(one["tiers"] | two["tiers"] | three["tiers"]) == 7905
+    assert len(one["tiers"]) + len(two["tiers"]) + len(three["tiers"]) == 7905
     for source in ("shaped", "Hypothesis"):
         assert len(one[source] & two[source]) + len(two[source] & three[source]) < len(two[source]) / 10
 

@@ -20,6 +20,9 @@ def shares(monkeypatch, steps):
             self.cost, self.goes_on = step
             self.evidence, self.kept, self.close = Evidence("", "", "python", 0), [], lambda: None
 
+        def finish(self):
+            pass
+
         def step(self):
             clock.now += self.cost
             self.evidence.seconds += self.cost

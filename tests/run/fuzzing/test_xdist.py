@@ -31,7 +31,7 @@ def test_a_remote_workers_failure_is_saved_here(cli, tmp_path):
         finally:
             server.kill()
     assert done.returncode == 1, done.stderr
-    [failure] = Corpus(here / ".refine").cases
+    [failure] = [each for each in Corpus(here / ".refine").cases if each.role != "input"]
     assert (failure.target, failure.input) == ("search.py:last", {"text": "a", "pattern": ""})
     assert not (there / ".refine").exists()
 
@@ -64,4 +64,4 @@ def test_the_workflows_commands(tmp_path):
         }
         assert run("fuzz", tmp_path / f"shards/{shard}", **variables) == 1
     assert run("merge", tmp_path) == 0
-    assert [case.role for case in Corpus(".refine").cases] == ["failure"]
+    assert [case.role for case in Corpus(".refine").cases if case.role != "input"] == ["failure"]

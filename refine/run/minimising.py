@@ -1,0 +1,93 @@
+"""From a failure to the simplest one that can be found."""
+
+import itertools
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..domains import shrinking
+from ..errors import SpecError
+from ..targets.worker import CallBudget
+from .trials import Runner, Trial
+
+_BRIEF = CallBudget(seconds=0.05, megabytes=64)
+_SECONDS_ON_SMALL_INPUTS = 3
+
+
+class Minimiser:
+    spec_error: SpecError | None = None
+    """The first that a candidate met with. Such a candidate is passed over: the failure itself is real."""
+    cut_short = False
+    """Whether time ran out, so that there may well be a simpler failure."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner, self._domain = runner, runner.spec.domain
+
+    def minimise(self, failure: Trial) -> Trial | None:
+        """None if what was cut off may be merely costly."""
+        patient = replace(self._runner.budget, seconds=self._runner.budget.seconds / 5)
+        if not failure.outcome.cut_off:
+            return self._shrink(failure, patient)
+        # A brief budget makes shrinking quick, but may end at an input that is only slow.
+        for budget in (_BRIEF, patient):
+            smallest = self._shrink(failure, budget)
+            if smallest.input == failure.input:
+                return smallest
+            if confirmed := self._failure_of(smallest.input, self._runner.budget):
+                return confirmed
+        return None
+
+    def hang(self, suspect: Trial) -> Trial | None:
+        """A small input that uses up the full budget, given one that used up a shorter one."""
+        trial = self._failure_of(self._shrink(suspect, _BRIEF).input, self._runner.budget)
+        return trial if trial and trial.outcome.cut_off else None
+
+    def _shrink(self, failure: Trial, budget: CallBudget) -> Trial:
+        smallest = self._descend(failure, budget)
+        # That may be a local minimum, and not every small input has been tried yet.
+        for input in self._small_inputs_before(smallest.input):
+            trial = self._failure_of(input, budget)
+            if trial and trial.outcome.cut_off == failure.outcome.cut_off:
+                rival = self._descend(trial, budget)
+                return min(rival, smallest, key=lambda each: self._domain.rank(each.input))
+        return smallest
+
+    def _descend(self, failure: Trial, budget: CallBudget) -> Trial:
+        first, failed, started = failure.outcome, {failure.input: failure}, time.monotonic()
+
+        def fails(candidate: Any) -> bool:
+            trial = None if candidate in failed else self._failure_of(candidate, budget)
+            if (
+                trial
+                and trial.outcome.cut_off == first.cut_off
+                and (first.cut_off or trial.outcome.kind == first.kind)
+            ):
+                failed[candidate] = trial
+            return candidate in failed
+
+        smallest = self._domain.shrink(failure.input, fails)
+        self.cut_short = time.monotonic() > started + shrinking.SECONDS
+        return replace(failed[smallest], input=smallest)
+
+    def _small_inputs_before(self, input: Any) -> Iterator[Any]:
+        domain, deadline = self._domain, time.monotonic() + _SECONDS_ON_SMALL_INPUTS
+        size, work = domain.size(input), domain.work(input)
+        small = (each for _, tier in domain.generator.small(self._runner.limits) for each in tier)
+        for each in itertools.takewhile(lambda each: each != input and time.monotonic() < deadline, small):
+            if domain.size(each) <= size and domain.work(each) <= work:
+                yield each
+
+    def _failure_of(self, input: Any, budget: CallBudget) -> Trial | None:
+        runner = self._runner
+        try:
+            if not self._domain.admits(input, runner.limits) or runner.spec.contract(input):
+                return None
+            trial = runner.attempt(input, budget)
+            if not trial.fails:
+                return None
+            runner.spec.audit(input)
+        except SpecError as error:
+            self.spec_error = self.spec_error or error
+            return None
+        return trial
