@@ -11,6 +11,8 @@ test: .venv-dev/ready
 bench: .venv/ready
 	.venv/bin/python benchmarks/speed.py
 	.venv/bin/python benchmarks/faults.py
+	.venv/bin/python benchmarks/own_specs.py
+	.venv/bin/python benchmarks/shrinking.py
 	.venv/bin/python benchmarks/engines.py
 	.venv/bin/python benchmarks/fuzzing.py
 
@@ -19,7 +21,7 @@ lint: .venv-dev/ready
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy --strict refine spec impl
 	.venv-dev/bin/lint-imports --no-cache
-	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c refine/targets/c/*.c tests/faults/*.c
+	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c refine/targets/c/*.c tests/faults/*.c tests/faults/own/*.c
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -22,7 +22,7 @@ def test_the_readme_report_is_real_and_its_command_reproduces_it(cli):
 
 @pytest.mark.parametrize(
     ("page", "outcomes"),
-    [("checking", {"passed": 6}), ("specs", {"passed": 2, "xfailed": 1}), ("invariants", {"passed": 4})],
+    [("checking", {"passed": 6}), ("specs", {"passed": 3, "xfailed": 1}), ("invariants", {"passed": 4})],
 )
 def test_the_examples_run(pytester, page, outcomes):
     pytester.makefile(".c", slices="".join(blocks(f"docs/{page}.md", "c")))

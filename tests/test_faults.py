@@ -64,7 +64,7 @@ def route(*rows):
             route([[1, 1], [2, 0]], [], [[1, 0]]),
             [0, 1],
         ),
-        ("path.shortest", "orders.c:relaxes_ties", route([[2, 0]], [], [[1, 0], [0, 0]]), None),
+        ("path.shortest", "orders.c:relaxes_ties", route([[1, 0], [2, 0]], [], [[0, 0]]), None),
     ],
 )
 def test_exact_counterexample_on_orders_and_paths(spec, target, input, result):

@@ -1,6 +1,10 @@
-"""Which sizes of input are worth trying."""
+"""Which sizes of input are worth trying. Every domain takes them from here."""
 
+from collections.abc import Iterable
 from random import Random
+
+LARGEST = 2**16 + 64
+"""By default: just past the point where a 16-bit length wraps."""
 
 
 def growing_sizes(above: int, most: int) -> list[int]:
@@ -8,13 +12,18 @@ def growing_sizes(above: int, most: int) -> list[int]:
     return [*growing_sizes(above, (most + 3) // 4), most] if most > above else []
 
 
+def thresholds(constants: Iterable[int], most: int) -> list[int]:
+    """Sizes at which code is likely to change its ways: powers of two, and the constants in its source."""
+    powers = (1 << exponent for exponent in range(3, most.bit_length()))
+    return sorted({size for size in (*powers, *constants) if 2 < size <= most})
+
+
 def edgy_size(random: Random, most: int) -> int:
     """A size up to `most`: mostly small, and often at or beside a power of two."""
     roll = random.random()
     if roll < 0.8:
-        return random.randint(0, min(most, 12 if roll < 0.55 else 40))
+        return int(random.random() * (1 + min(most, 12 if roll < 0.55 else 40)))
     if roll < 0.93:
-        return min(
-            most, max(0, (1 << random.randint(2, max(2, most.bit_length() - 1))) + random.randint(-1, 2))
-        )
-    return most if roll > 0.99 else int(most ** random.random())
+        power = 1 << random.randint(2, max(2, most.bit_length() - 1))
+        return min(most, power + random.randint(-1, 2))
+    return most if roll > 0.99 else min(most, int(most ** random.random()))

@@ -13,8 +13,10 @@ _MOST_RESULTS = 10_000
 
 def refinement(concrete: Spec, abstract: Spec) -> Obligation:
     name, limits, cases, bound = f"{concrete.name} refines {abstract.name}", Limits(), 0, ""
-    for bound, tier in concrete.domain.generator.small(limits):
-        for input in (each for each in tier if concrete.domain.admits(each, limits)):
+    for label, tier in concrete.domain.generator.small(limits):
+        inputs = list(tier)
+        bound = label if isinstance(label, str) else label()
+        for input in (each for each in inputs if each is not None and concrete.domain.admits(each, limits)):
             found = concrete.results(input, _MOST_RESULTS)
             if found.error:
                 continue

@@ -35,7 +35,7 @@ class time_limit:
     __slots__ = ("_input", "_outer", "_work", "cpu", "used")
 
     def __init__(self, input: Any, work: Callable[[Any], int] | None = None) -> None:
-        """`work` says about how many elements the input has. Each allows a little more time."""
+        """The input is None while it is being drawn. Each unit of its `work` allows a little more time."""
         self._input, self._work, self.used, self.cpu = input, work, 0.0, 0.0
 
     @property
@@ -53,9 +53,13 @@ class time_limit:
             frames = authors_frames(error)
             place = f"{relative(frames[-1].filename)}:{frames[-1].lineno}: " if frames else ""
             line = f"\n    {frames[-1].line}" if frames and frames[-1].line else ""
+            advice = "This was while its strategy drew an input. Make it end on any choices."
+            if self._input is not None:
+                advice = (
+                    f"The input was {describe(self._input)}. Make it end on any result, or bound its inputs."
+                )
             raise SpecHang(
-                f"{place}the spec did not end within {self.limit:.0f} s.{line}\nThe input was "
-                f"{describe(self._input)}. Make it end on any result, right or wrong, or bound its inputs."
+                f"{place}the spec did not end within {self.limit:.0f} s.{line}\n{advice}"
             ) from None
 
 

@@ -6,13 +6,14 @@ decides which cases there are, and time only how many are taken.
 
 import array
 import itertools
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..domains.constants import Constants
 from ..domains.domain import Domain
-from ..domains.generator import FuzzBytes
+from ..domains.generator import Deferred, FuzzBytes, by_turns
 from ..domains.limits import Limits
 from ..errors import RefineError
 from .corpus import SavedCase
@@ -23,6 +24,7 @@ _WORK_A_ROUND = 50_000
 _WORK_A_CASE = 10
 _WORK_A_FAILED_DRAW = 70
 _FIRST_BATCH, _LARGEST_BATCH = 100, 3000
+_SECONDS_A_BATCH = 0.3
 _TINY = 16
 _REMEMBERED = 1 << 17
 
@@ -49,6 +51,8 @@ class Batch:
     cases: list[Case] = field(default_factory=list)
     tiers: list[Tier] = field(default_factory=list)
     """Those that end with it."""
+    left_out: list[int] = field(default_factory=list)
+    """The sizes of the inputs that were too costly to make."""
     work: int = 0
     draws: int = 0
     """How many inputs were drawn to fill it, repeats included."""
@@ -91,15 +95,22 @@ class Cases:
                     self._is_repeat(batch.cases[-1].key)
             yield batch
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self, affordable: Callable[[int], bool] = lambda size: True) -> Iterator[Batch]:
         """Endlessly many. The first are short, so that an early failure shows at once."""
-        full = _FIRST_BATCH
+        full, started = _FIRST_BATCH, time.monotonic()
         for turns in self._passes():
             for source, input in turns:
+                if type(input) is Deferred:
+                    input = self._made(input, affordable)
                 self._offer(source, input)
                 if self._batch.work > full:
                     yield self._next_batch()
-                    full = min(2 * full, _LARGEST_BATCH)
+                    full, started = min(2 * full, _LARGEST_BATCH), time.monotonic()
+                elif time.monotonic() > started + _SECONDS_A_BATCH:
+                    # Drawing is slow. The work is counted later, so that time has no say in what is guided.
+                    work, self._batch.work = self._batch.work, 0
+                    yield self._next_batch()
+                    self._batch.work, started = work, time.monotonic()
             self._batch.last = True
             yield self._next_batch()
 
@@ -107,31 +118,36 @@ class Cases:
         batch, self._batch = self._batch, Batch(repeats=self._batch.repeats)
         return batch
 
+    def _made(self, deferred: Deferred, affordable: Callable[[int], bool]) -> Any:
+        if deferred.make and affordable(deferred.size):
+            return deferred.make()
+        self._batch.left_out.append(deferred.size)
+        return None
+
     def _passes(self) -> Iterator[Iterator[tuple[str, Any]]]:
-        """Each pass is the cases of a default check. Only the first has the small ones."""
-        generator, limits, small = self._domain.generator, self._limits, self._small()
-        streams = {
+        """Each pass is the cases of a default check, with their sources. The first has the small ones."""
+        generator, limits, constants = self._domain.generator, self._limits, self._constants
+        random = {
             name: self._partition.random(self._seed, name) for name in ("shaped", "aimed", "Hypothesis")
         }
-        shaped = generator.shaped(streams["shaped"], limits)
+        small, endless = _named("small", self._small()), generator.shaped(random["shaped"], limits, constants)
         while True:
-            seeds = [streams["Hypothesis"].getrandbits(32) for _ in range(_ROUNDS)]
-            sources = {
-                "small": small,
-                "shaped": self._up_to(_ROUNDS * _WORK_A_ROUND, shaped),
-                "aimed": generator.aimed(streams["aimed"], limits, self._constants),
-                "Hypothesis": (input for seed in seeds for input in generator.drawn(seed, limits)),
-            }
-            yield _by_turns(sources, ["small", "small", "shaped", "aimed", "shaped", "Hypothesis"])
+            seeds = [random["Hypothesis"].getrandbits(32) for _ in range(_ROUNDS)]
+            shaped = _named("shaped", self._up_to(_ROUNDS * _WORK_A_ROUND, endless))
+            aimed = _named("aimed", generator.aimed(random["aimed"], limits, constants))
+            drawn = _named("Hypothesis", (input for seed in seeds for input in generator.drawn(seed, limits)))
+            yield by_turns([small, small, shaped, aimed, shaped, drawn])
 
     def _small(self) -> Iterator[Any]:
         for label, tier in self._domain.generator.small(self._limits):
             keys = []
             for input in tier:
-                if self._partition.owns(key := self._domain.key(input)):
+                if input is None:
+                    yield None
+                elif self._partition.owns(key := self._domain.key(input)):
                     keys.append(key)
                     yield input
-            self._batch.tiers.append(Tier(label, keys))
+            self._batch.tiers.append(Tier(label if isinstance(label, str) else label(), keys))
 
     def _up_to(self, work: int, inputs: Iterable[Any]) -> Iterator[Any]:
         for input in inputs:
@@ -165,12 +181,5 @@ class Cases:
         return seen == number
 
 
-def _by_turns(sources: dict[str, Iterator[Any]], turns: list[str]) -> Iterator[tuple[str, Any]]:
-    """An input from each source that has any left, round and round, with the source's name."""
-    while turns:
-        for name in turns:
-            for input in itertools.islice(sources[name], 1):
-                yield name, input
-                break
-            else:
-                turns = [each for each in turns if each != name]
+def _named(source: str, inputs: Iterable[Any]) -> Iterator[tuple[str, Any]]:
+    return zip(itertools.repeat(source), inputs, strict=False)

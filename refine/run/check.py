@@ -135,23 +135,29 @@ class Check:
             return iter([Batch([self._cases.case(read_given(spec, plan, binding.limits), "given")])])
         evidence.sample.steps |= {name: {} for name in spec.domain.operations}
         saved = self._cases.saved(self._saved, portable(target.name, plan.root), evidence.notes.append)
-        return itertools.chain(saved, self._guidance.among(self._cases.batches()))
+        return itertools.chain(saved, self._guidance.among(self._cases.batches(self._pacer.affords)))
 
     def _is_within_contract(self, case: Case) -> bool:
         """The implementation is not called on the others: it may do anything there, even hang."""
         if not self._is_affordable(case):
             return False
         started = time.thread_time()
-        reason = self._spec.contract(case.input)
+        try:
+            reason: str | None = self._spec.contract(case.input)
+        except SpecError as error:
+            if not self._pacer.excuses(case, error):
+                raise
+            reason = "costly"
         self._pacer.spec_took(time.thread_time() - started, case)
         if reason:
             self.evidence.unjudged(case, reason)
         return not reason
 
     def _is_affordable(self, case: Case) -> bool:
-        if case.size > self._pacer.ceiling:
-            self.evidence.unjudged(case, "costly")
-        return case.size <= self._pacer.ceiling
+        if self._pacer.affords(case.size):
+            return True
+        self.evidence.unjudged(case, "costly")
+        return False
 
     def _run(self, cases: list[Case]) -> list[Outcome]:
         """Outcomes for the first of the cases, and at least one."""
@@ -170,15 +176,17 @@ class Check:
             trial = self._runner.judge(case.input, outcome)
             self._pacer.spec_took(time.thread_time() - started, case)
         except SpecError as error:
+            if self._pacer.excuses(case, error):
+                return Trial(case.input, outcome, "costly")
             # It may have tripped over a wrong result. Go on a little, in case it rejects the next one.
             self._spec_errors.append(error)
             if isinstance(error, SpecHang) or len(self._spec_errors) == _MOST_SPEC_ERRORS:
                 raise self._spec_errors[0] from None
             return None
-        return self._failures.confirmed(trial, self._guidance.traces(case))
+        return self._failures.confirmed(trial, self._guidance.traces(case), self._pacer.ample(case))
 
     def _record(self, case: Case, trial: Trial) -> None:
-        self._recorder.record(case, trial)
+        self._recorder.record(case, trial, self._pacer.answer(case, trial))
         if self._guidance.learn(case, trial.outcome.features) and isinstance(case.origin, tuple):
             genes = [each.hex() for each in case.origin]
             self.kept.append(replace(self._failures.to_save(case.input, "input"), genes=genes))

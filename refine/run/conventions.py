@@ -22,7 +22,9 @@ def swapped_hint(runner: Runner, prepared: Prepared, request: Request, failure: 
         return None
     request = replace(request, options=replace(request.options, args=args))
     runner.worker.load = functools.partial(load, prepared.code, calling_for(domain), request)
-    small = (input for _, tier in domain.generator.small(runner.limits) for input in tier)
+    small = (
+        input for _, tier in domain.generator.small(runner.limits) for input in tier if input is not None
+    )
     inputs, deadline = [failure.input, *itertools.islice(small, _CASES)], time.monotonic() + _SECONDS
     try:
         runner.worker.start()

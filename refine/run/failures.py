@@ -49,11 +49,17 @@ class Failures:
             self.budget = replace(self.budget, seconds=min(self.budget.seconds, _SUSPICIOUS_SECONDS))
         self._shrunk_hang: Trial | None = None
 
-    def confirmed(self, trial: Trial, traced: bool) -> Trial:
-        """The trial, run again if a short budget or the tracing may be why it failed."""
+    def confirmed(self, trial: Trial, traced: bool, ample: float | None) -> Trial:
+        """The trial, run again if a short budget or the tracing may be why it failed.
+
+        `ample` is given if the input may be left out as merely costly. It is a time that has been enough.
+        """
         runner, outcome = self._runner, trial.outcome
+        if outcome.cut_off and ample is not None:
+            self._shrunk_hang = Minimiser(runner).hang(trial, min(ample, self.budget.seconds))
+            return self._shrunk_hang or replace(trial, answer="costly")
         if outcome.cut_off and (traced or self.budget != runner.budget):
-            self.budget, self._shrunk_hang = runner.budget, Minimiser(runner).hang(trial)
+            self.budget, self._shrunk_hang = runner.budget, Minimiser(runner).hang(trial, 0)
             return self._shrunk_hang or runner.attempt(trial.input)
         if traced and outcome.kind == "exception" and "RecursionError" in outcome.detail:
             return runner.attempt(trial.input)  # Tracing takes some of the stack.

@@ -38,9 +38,13 @@ class Minimiser:
                 return confirmed
         return None
 
-    def hang(self, suspect: Trial) -> Trial | None:
-        """A small input that uses up the full budget, given one that used up a shorter one."""
-        trial = self._failure_of(self._shrink(suspect, _BRIEF).input, self._runner.budget)
+    def hang(self, suspect: Trial, ample: float) -> Trial | None:
+        """A small input that uses up the full budget, given one that used up a shorter one.
+
+        `ample` is a time in which calls have ended so far.
+        """
+        brief = replace(_BRIEF, seconds=max(_BRIEF.seconds, ample))
+        trial = self._failure_of(self._shrink(suspect, brief).input, self._runner.budget)
         return trial if trial and trial.outcome.cut_off else None
 
     def _shrink(self, failure: Trial, budget: CallBudget) -> Trial:
@@ -73,7 +77,12 @@ class Minimiser:
     def _small_inputs_before(self, input: Any) -> Iterator[Any]:
         domain, deadline = self._domain, time.monotonic() + _SECONDS_ON_SMALL_INPUTS
         size, work = domain.size(input), domain.work(input)
-        small = (each for _, tier in domain.generator.small(self._runner.limits) for each in tier)
+        small = (
+            each
+            for _, tier in domain.generator.small(self._runner.limits)
+            for each in tier
+            if each is not None
+        )
         for each in itertools.takewhile(lambda each: each != input and time.monotonic() < deadline, small):
             if domain.size(each) <= size and domain.work(each) <= work:
                 yield each

@@ -3,13 +3,19 @@
 import math
 import time
 
+from ..errors import SpecError
+from ..oracle.watchdog import SpecHang
 from ..targets.outcome import Outcome
+from ..values.parts import extent
 from .cases import Case
 from .floor import SIZE
-from .trials import Runner
+from .trials import Runner, Trial
 
 _SLOW_SECONDS = 0.3
 _LARGE = 1000
+_BEYOND_HYPOTHESIS = 100
+"""Hypothesis hardly ever goes past this size, so a spec may never have been meant to."""
+_LARGE_RESULT = 100_000
 
 
 class Pacer:
@@ -20,30 +26,67 @@ class Pacer:
 
     def __init__(self, runner: Runner) -> None:
         self._runner, self._cost_is_known = runner, runner.spec.domain.cost_is_known
-        self._overhead = math.inf
-        """The least time that a call has taken. That much does not depend on the input."""
+        self._overhead, self._slowest = math.inf, 0.0
+        """The least and the most time that a call has taken. The least does not depend on the input."""
+
+    def affords(self, size: int) -> bool:
+        return size <= self.ceiling
+
+    def ample(self, case: Case) -> float | None:
+        """If the case may be left out for its cost: a time that is well above that of any call so far."""
+        return (
+            None if self._cost_is_known or case.size <= SIZE or case.source == "given" else 4 * self._slowest
+        )
 
     def code_took(self, seconds: float, last: Case, outcomes: list[Outcome]) -> None:
         """The worker ends a batch after a slow call, so the time is the last case's."""
+        if outcomes[-1].kind != "result":
+            return
         self._overhead = min(self._overhead, seconds / len(outcomes))
-        if self._is_slow(last, seconds - self._overhead) and outcomes[-1].kind == "result":
+        if self._is_slow(last, seconds - self._overhead):
             # A first call or a busy machine can make any input seem slow, so it is timed again.
             started = time.monotonic()
-            calls = len(self._runner.worker.run([last.input] * 2, self._runner.budget))
-            seconds = (time.monotonic() - started) / calls
+            self._runner.worker.run([last.input], self._runner.budget)
+            seconds = min(seconds, time.monotonic() - started)
         if self._is_slow(last, seconds - self._overhead):
-            self._lower_to(last)
+            self._lower_below(last)
+        self._slowest = max(
+            self._slowest, seconds if last.size > _BEYOND_HYPOTHESIS else seconds / len(outcomes)
+        )
 
     def spec_took(self, seconds: float, case: Case) -> None:
         if not self._cost_is_known and self._is_slow(case, seconds):
-            self._lower_to(case)
+            self._lower_below(case)
+
+    def excuses(self, case: Case, error: SpecError) -> bool:
+        """Whether the spec failed only because the input is too large for it. The case is then left out."""
+        ran_out = isinstance(error, SpecHang) or isinstance(error.__cause__, (RecursionError, MemoryError))
+        return ran_out and self._leaves_out(case)
+
+    def answer(self, case: Case, trial: Trial) -> str:
+        """The trial's answer, or "costly" if only the input's size kept it from having one."""
+        if trial.answer == "costly":
+            self._lower_below(case)
+        elif trial.answer == "undecided" and self._leaves_out(case):
+            return "costly"
+        elif not self._cost_is_known and case.size > _BEYOND_HYPOTHESIS // 2:
+            parts = extent(trial.outcome.results).parts
+            if parts > _LARGE_RESULT + 10 * self._runner.spec.domain.work(case.input):
+                self._lower_below(case)
+        return trial.answer
+
+    def _leaves_out(self, case: Case) -> bool:
+        if self._cost_is_known or case.size <= _BEYOND_HYPOTHESIS or case.source == "given":
+            return False
+        self._lower_below(case)
+        return True
 
     def _is_slow(self, case: Case, seconds: float) -> bool:
         large = _LARGE if self._cost_is_known else SIZE
         return seconds > _SLOW_SECONDS and case.size > large and self._bound(case) < self.ceiling
 
     def _bound(self, case: Case) -> float:
-        return case.size * 1.5 if self._cost_is_known else case.size
+        return case.size * 1.5 if self._cost_is_known else max(SIZE, case.size * 0.75)
 
-    def _lower_to(self, case: Case) -> None:
-        self.ceiling = self._bound(case)
+    def _lower_below(self, case: Case) -> None:
+        self.ceiling = min(self.ceiling, self._bound(case))

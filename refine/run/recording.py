@@ -21,10 +21,10 @@ class Recorder:
         self._judged: dict[bytes, str] | None = {} if plan.partition.shards == 1 else None
         """By key, the source of each judged input. None once no more small ones can be called covered."""
 
-    def record(self, case: Case, trial: Trial) -> None:
-        """For a trial that did not fail."""
+    def record(self, case: Case, trial: Trial, answer: str) -> None:
+        """For a trial that did not fail. The answer is "allowed", or the reason why it was not judged."""
         domain, evidence = self._spec.domain, self._evidence
-        if evidence.cases < _AUDITS:
+        if evidence.cases < _AUDITS and answer != "costly":
             self._spec.audit(case.input)
         for step in domain.steps(case.input, trial.result):
             if step.fate != "ran" and case.source == "given" and not self._plan.replaying:
@@ -35,8 +35,8 @@ class Recorder:
             evidence.sample.add_step(step.operation, step.fate)
             if step.fate != "ran" and case.source == "small":
                 self._judged = None
-        if trial.answer != "allowed":
-            evidence.unjudged(case, trial.answer)
+        if answer != "allowed":
+            evidence.unjudged(case, answer)
             return
         if self._judged and case.key in self._judged and case.origin is None:
             return  # A repeat has slipped through.
@@ -46,6 +46,8 @@ class Recorder:
 
     def close(self, batch: Batch) -> None:
         """Enter what is known once every case of the batch has been dealt with."""
+        for size in batch.left_out:
+            self._evidence.sample.add(b"", size, "costly")
         for tier in batch.tiers:
             self._cover(tier)
         if batch.last or len(self._judged or ()) > _MOST_REMEMBERED:
@@ -57,7 +59,7 @@ class Recorder:
     def _cover(self, tier: Tier) -> None:
         """A tier is covered if each of its inputs was judged, and so was each of the tiers before it."""
         judged = self._judged
-        if judged is None or not all(key in judged for key in tier.keys):
+        if not judged or not all(key in judged for key in tier.keys):
             self._judged = None
             return
         self._evidence.covered = tier.label

@@ -17,7 +17,7 @@ class Trial:
 
     input: Any
     outcome: Outcome
-    answer: Membership | Literal["unfit"]
+    answer: Membership | Literal["unfit", "costly"]
 
     @property
     def result(self) -> Any:

@@ -1,13 +1,14 @@
 """Deciding whether a result is allowed, by a program or by a predicate."""
 
 import contextlib
+import functools
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import RefineError, SpecError, blame_spec, line_of
+from ..errors import RefineError, SpecError, authors_frames, blame_spec, line_of, relative
 from ..oracle import queries
 from ..oracle.machine import Search
 from ..oracle.queries import Divergence, Events, Membership, Observation, Results
@@ -19,6 +20,7 @@ from ..values.results import MOST_PARTS
 from ..values.showing import describe
 
 _AUDIT_BUDGET = 3000
+_LONGEST_MESSAGE = 2000
 
 
 @dataclass(frozen=True)
@@ -55,23 +57,45 @@ class Judge(ABC):
         """Raise if a short, close look at this input shows a mistake in the spec."""
 
 
-def truth(function: Callable[..., Any], input: Any, *result: Any) -> bool:
-    """Ask a predicate or a precondition."""
+def objection(function: Callable[..., Any], input: Any, *result: Any) -> str | None:
+    """Ask a predicate or a precondition. None if it holds, and otherwise why it does not."""
 
     def about() -> str:
         return f"The input was {describe(input)}" + "".join(
             f", and the result {describe(each)}" for each in result
         )
 
-    copies = list(map(fresh, result))
     try:
-        answer = function(*input, *copies)
+        answer = function(*input, *map(fresh, result))
+        if answer is None and _passes_by_ending(function):
+            return None
         if answer is not None and not isinstance(answer, Program) and not inspect.isgenerator(answer):
-            return bool(answer)
+            return None if answer else f"the predicate at {line_of(function)} is false"
     except Exception as error:
-        advice = ". If that is of the wrong type, give the spec `returns`" * len(result)
-        raise SpecError(f"{blame_spec(error, function)}\n{about()}{advice}.") from error
-    raise SpecError(f"{line_of(function)}: this gave {answer!r}. Return True or False.\n{about()}.")
+        if isinstance(error, AssertionError) and (result or _passes_by_ending(function)):
+            return _failed_assertion(error, function)
+        advice = (
+            ". If that is of the wrong type, give the spec `returns`; if it is wrong, say so with `assert`"
+        )
+        raise SpecError(f"{blame_spec(error, function)}\n{about()}{advice if result else ''}.") from error
+    raise SpecError(
+        f"{line_of(function)}: this gave {answer!r}. Return True or False, or use `assert` and declare it "
+        f"`-> None`.\n{about()}."
+    )
+
+
+@functools.lru_cache(maxsize=64)
+def _passes_by_ending(function: Callable[..., Any]) -> bool:
+    return inspect.signature(function).return_annotation in (None, "None")
+
+
+def _failed_assertion(error: AssertionError, predicate: Callable[..., Any]) -> str:
+    """Its message, or else the statement itself."""
+    frames = authors_frames(error)
+    if not frames:
+        return str(error)[:_LONGEST_MESSAGE] or f"an assertion in {line_of(predicate)} fails"
+    place = f"{relative(frames[-1].filename)}:{frames[-1].lineno}"
+    return f"{str(error)[:_LONGEST_MESSAGE] or f'`{frames[-1].line}` fails'} ({place})"
 
 
 @dataclass(frozen=True)
@@ -79,10 +103,10 @@ class ByPredicate(Judge):
     predicate: Callable[..., Any]
 
     def allows(self, input: Any, result: Any) -> Membership:
-        return "allowed" if truth(self.predicate, input, result) else "rejected"
+        return "allowed" if objection(self.predicate, input, result) is None else "rejected"
 
     def rejection(self, input: Any, result: Any) -> Rejection:
-        return Rejection(f"the predicate at {line_of(self.predicate)} is false")
+        return Rejection(objection(self.predicate, input, result) or "")
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,14 @@
 
 import functools
 import sys
+import typing
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 from weakref import WeakValueDictionary
 
 from ..domains.domain import Domain
+from ..domains.hinted.domain import FromHints, hints_of
 from ..domains.scripts.domain import Scripts
 from ..domains.strategies.domain import FromStrategy
 from ..errors import SpecError
@@ -19,7 +21,7 @@ from ..values.classes import KnownClasses, classes_of_hint
 from ..values.conforming import Misfit, conformer
 from ..values.stand_ins import TooLarge
 from .by_operations import ByOperations
-from .judges import ByPredicate, ByProgram, Judge, Rejection, truth
+from .judges import ByPredicate, ByProgram, Judge, Rejection, objection
 from .operation import Operation
 
 defined: "WeakValueDictionary[str, Spec]" = WeakValueDictionary()
@@ -51,8 +53,12 @@ class Spec:
             raise SpecError(
                 f'a spec begins with its name, which has no colon: Spec("my.sort", ...), not {name!r}.'
             )
-        if [program, predicate, operations].count(None) != 2 or (domain is None) != (operations is not None):
-            raise SpecError(f"give {name} a domain with program= or predicate=, or else only operations=.")
+        if [program, predicate, operations].count(None) != 2 or (
+            domain is not None and operations is not None
+        ):
+            raise SpecError(f"give {name} one of program= and predicate=, or else only operations=.")
+        if domain is None and returns is Any and operations is None:
+            returns = _hinted_result(program, predicate, observe)
         self.name, self.summary = name, summary
         self.module: str = sys._getframe(1).f_globals.get("__name__", "")
         self.returns, self._conform = returns, conformer(returns, to_compare=program is not None)
@@ -67,7 +73,10 @@ class Spec:
             domain = Scripts(self._judge.model, self._judge.strategies, self.module)
         elif not isinstance(domain, Domain):
             names = required_names(program) if program else required_names(predicate or bool)[:-1]
-            domain = FromStrategy(domain, names, small, self.module)
+            if domain is None:
+                domain = FromHints(program or predicate or bool, names, small, self.module)
+            else:
+                domain = FromStrategy(domain, names, small, self.module)
         self.domain: Domain = domain
         if program:
             self._judge = ByProgram(program, state, observe, single, errors, domain.work)
@@ -93,7 +102,7 @@ class Spec:
     def contract(self, input: Any) -> Membership | None:
         """None if the input is within the contract, and otherwise "outside" or "undecided"."""
         with self._timed(input):
-            if self._requires and not truth(self._requires, input):
+            if self._requires and objection(self._requires, input):
                 return "outside"
             return self._judge.contract(input)
 
@@ -109,7 +118,7 @@ class Spec:
 
     def results(self, input: Any, limit: int) -> Results:
         with self._timed(input):
-            if self._requires and not truth(self._requires, input):
+            if self._requires and objection(self._requires, input):
                 return Results((), complete=False, error=True)
             return self._judge.results(input, limit)
 
@@ -130,8 +139,20 @@ class Spec:
 
     def audit(self, input: Any) -> None:
         """Raise if a short, close look at this input shows a mistake in the spec."""
-        with self._timed(input):
-            self._judge.audit(input, self.allows)
+        try:
+            with self._timed(input):
+                self._judge.audit(input, self.allows)
+        except SpecError as error:
+            if not isinstance(error.__cause__, RecursionError):  # Then the input is only too large for it.
+                raise
 
     def _timed(self, input: Any) -> time_limit:
         return time_limit(input, self.domain.work)
+
+
+def _hinted_result(program: Any, predicate: Any, observe: Observation) -> Any:
+    """The hint of a predicate's last parameter, or the `A` of a program's `Program[A]` or `Block[A]`."""
+    if predicate:
+        return hints_of(predicate).get(["", *required_names(predicate)][-1], Any)
+    arguments = typing.get_args(hints_of(program).get("return"))
+    return arguments[-1] if arguments and observe == RETURNED else Any

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..domains.strategies.domain import FromStrategy
+from ..domains.arguments.domain import ArgumentsDomain
 from . import python
 from .c.convention import Convention
 from .c.function import CFunction
@@ -44,7 +44,7 @@ class ArgumentsCalling(Calling):
         return Call(run, Binding(convention.reading, request.limits))
 
 
-def for_arguments(domain: FromStrategy) -> ArgumentsCalling:
+def for_arguments(domain: ArgumentsDomain) -> ArgumentsCalling:
     examples = domain.examples
     sequences = [name for name in examples if not {*map(type, examples[name])} <= {bool, int, float}]
     return ArgumentsCalling(tuple(examples), tuple(sequences))

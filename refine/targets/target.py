@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from ..domains.arguments.domain import ArgumentsDomain
 from ..domains.limits import Limits
 from ..domains.scripts.domain import Scripts
-from ..domains.strategies.domain import FromStrategy
 from ..errors import RefineError, relative, require_file
 from . import lines, probes, python
 from .arguments import for_arguments
@@ -27,7 +27,7 @@ from .worker import InProcess, Worker
 Implementation = Callable[..., Any] | str
 """A function, or `file.py:name`, `package.module:name`, `file.c:name` or `library.so:name`."""
 
-calling_for.register(FromStrategy, for_arguments)
+calling_for.register(ArgumentsDomain, for_arguments)
 calling_for.register(Scripts, for_objects)
 
 

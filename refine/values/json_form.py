@@ -46,15 +46,15 @@ _DEEPEST = 40
 
 
 class JsonForm:
-    """The form of one argument. It knows the examples' classes, their neighbours, and those of `module`."""
+    """The form of one argument. It knows the classes in `module`, and in those of its examples and `more`."""
 
-    def __init__(self, examples: Iterable[Any] = (), module: str = "") -> None:
-        self._examples, self._module = list(examples), module
+    def __init__(self, examples: Iterable[Any] = (), module: str = "", more: Iterable[type] = ()) -> None:
+        self._examples, self._module, self._more = list(examples), module, more
         self._shape = Shape(self._examples)
 
     @functools.cached_property
     def _classes(self) -> dict[str, type]:
-        seen = sorted(filter(_has_fields, classes_in(self._examples)), key=_full_name)
+        seen = sorted(filter(_has_fields, classes_in(self._examples).union(self._more)), key=_full_name)
         modules = dict.fromkeys([self._module, *(kind.__module__ for kind in seen)])
         neighbours = [
             value

@@ -153,7 +153,7 @@ def extent(values: Iterable[Any]) -> Extent:
     seen, level = set[int](), list(values)
     while level:
         depth, parts, below = depth + 1, parts + len(level), list[Any]()
-        for value in level:
+        for value in level if not _are_plain_numbers(level) else ():
             kind = type(value)
             if kind is str or kind is bytes or kind is bytearray:
                 size, parts = max(size, len(value)), parts + len(value) // 4
@@ -172,3 +172,9 @@ def extent(values: Iterable[Any]) -> Extent:
                     size = max(size, len(value))
         level = below
     return Extent(max(size, depth) if depth > _ORDINARY_DEPTH else size, parts)
+
+
+def _are_plain_numbers(values: list[Any]) -> bool:
+    """A quick way to see that a long list has nothing more to count."""
+    kinds = set(map(type, values)) if len(values) > 16 else {object}
+    return kinds == {float} or (kinds == {int} and max(map(int.bit_length, values)) < 64)

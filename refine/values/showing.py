@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import itertools
 import json
 import math
 import re
@@ -132,7 +133,7 @@ def show(value: Any) -> str:
 
 
 def _compact(value: Any) -> str:
-    """JSON, but with long repetitions in a string written as in Python: "a" * 64 + "b"."""
+    """JSON, but with long repetitions written as in Python: "a" * 64 + "b", or [0] * 64 + [1]."""
     if (
         isinstance(value, dict)
         and value.keys() == {"$int"}
@@ -141,6 +142,8 @@ def _compact(value: Any) -> str:
         return _long_number(int(value["$int"], 16))
     if isinstance(value, dict):
         return "{" + ", ".join(f"{json.dumps(key)}: {_compact(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return _compact_list(value)
     if not isinstance(value, str) or len(value) > 1 << 20:
         return json.dumps(value)
     parts, done = [], 0
@@ -153,3 +156,17 @@ def _compact(value: Any) -> str:
     if done < len(value) or not parts:
         parts.append(json.dumps(value[done:]))
     return " + ".join(parts)
+
+
+def _compact_list(items: list[Any]) -> str:
+    parts, loose = list[str](), list[str]()
+    for text, group in itertools.groupby(items, json.dumps):
+        first, *others = group
+        text = _compact(first) if len(text) > 16 else text
+        if len(others) < 15:
+            loose += [text] * (1 + len(others))
+            continue
+        parts += [f"[{', '.join(loose)}]"] if loose else []
+        parts.append(f"[{text}] * {1 + len(others)}")
+        loose = []
+    return " + ".join([*parts, f"[{', '.join(loose)}]"] if loose or not parts else parts)

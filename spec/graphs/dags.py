@@ -45,8 +45,8 @@ class DagGenerator(GraphGenerator):
     def drawn(self, seed: int, limits: Limits) -> list[Any]:
         return list(itertools.starmap(_acyclic, super().drawn(seed, limits)))
 
-    def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
-        return itertools.starmap(_acyclic, super().shaped(random, limits))
+    def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
+        return itertools.starmap(_acyclic, super().shaped(random, limits, constants))
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         return itertools.starmap(_acyclic, super().aimed(random, limits, constants))

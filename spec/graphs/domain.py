@@ -31,7 +31,7 @@ class GraphGenerator(Generator):
     def drawn(self, seed: int, limits: Limits) -> list[Any]:
         return examples(cases.strategy(limits), seed)
 
-    def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
+    def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         while True:
             yield cases.shaped(random, limits)
 

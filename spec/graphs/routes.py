@@ -58,8 +58,8 @@ class RouteGenerator(GraphGenerator):
         random = Random(seed)
         return [_route(random, *each) for each in super().drawn(seed, limits)]
 
-    def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
-        return (_route(random, *each) for each in super().shaped(random, limits))
+    def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
+        return (_route(random, *each) for each in super().shaped(random, limits, constants))
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         return (_route(random, *each) for each in super().aimed(random, limits, constants))

@@ -41,7 +41,7 @@ class TextGenerator(Generator):
     def drawn(self, seed: int, limits: Limits) -> list[Any]:
         return list(map(self._input, examples(cases.strategy(limits), seed)))
 
-    def shaped(self, random: Random, limits: Limits) -> Iterator[Any]:
+    def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         while True:
             yield cases.search(random, limits) if self.has_text else (cases.lone_pattern(random, limits),)
 

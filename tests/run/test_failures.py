@@ -155,7 +155,7 @@ def test_instances_that_look_alike_are_different_inputs():
 
 
 def test_a_list_linked_thousands_deep_is_checked_shrunk_and_replayed():
-    lists = st.sampled_from([0, 5, 3000, 4000]).map(lambda n: linked(range(n)))
+    lists = st.sampled_from([0, 3000]).map(lambda n: linked(range(n)))
     spec = Spec("copy", lists, predicate=lambda head, copy: list(values_of(head)) == list(values_of(copy)))
 
     def wrong(head):

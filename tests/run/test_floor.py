@@ -85,14 +85,16 @@ def test_a_tiny_domain_passes_once_it_is_exhausted():
 
 
 def test_a_contract_that_takes_only_tiny_inputs_by_chance_is_undecided():
-    report = check(total(requires=lambda xs: all(x % 4 == 1 for x in xs[:6]) and len(xs) < 6), sum, seed=1)
+    report = check(
+        total(requires=lambda xs: all(x % 4 == 1 for x in xs[:6]) and len(xs) < 6), sum, seed=1, seconds=0.5
+    )
     assert report.verdict == "undecided"
     assert "too few inputs of size 8 or more were judged: 0 of" in str(report)
     assert report.unjudged["outside"] > report.cases
 
 
 def test_a_contract_that_bounds_the_size_on_purpose_passes():
-    assert check(total(requires=lambda xs: len(xs) <= 4), sum, seed=1)
+    assert check(total(requires=lambda xs: len(xs) <= 4), sum, seed=1, seconds=0.5)
 
 
 @pytest.mark.parametrize(

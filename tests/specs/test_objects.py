@@ -103,7 +103,7 @@ def test_an_earlier_result_is_passed_back_as_it_came():
 
     assert check(LOCKERS, Lockers, seed=1, max_size=12, seconds=1)
     found = check(LOCKERS, Shared, seed=1).counterexample
-    assert "subject.take(r1)" in found.script
+    assert (len(found.input["operations"]), found.script.count("subject.take(r")) == (5, 2)
 
 
 def test_a_c_handle_as_an_earlier_result():

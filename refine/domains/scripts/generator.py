@@ -28,7 +28,7 @@ class ScriptGenerator(Generator):
     def drawn(self, seed: int, limits: Limits) -> list[Script]:
         return list(map(Script, self._maker.grower.drawn(seed, limits.max_size)))
 
-    def shaped(self, random: Random, limits: Limits) -> Iterator[Script]:
+    def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
         while True:
             yield Script(self._maker.grower.shaped(random, limits.max_size))
 

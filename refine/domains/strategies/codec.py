@@ -1,52 +1,85 @@
 """The JSON form of a strategy's inputs, and the recipes by which they are made again."""
 
+import functools
+import math
 import re
 from typing import Any
 
 from ...errors import RefineError
-from ..arguments import Arguments
+from ...values.json_form import JsonForm
+from ..arguments.input import Arguments, Parameters
 from ..codec import Codec
 from ..limits import Limits
-from . import examples as strategies
-from .inputs import InputMaker
+from . import examples
+from .source import StrategySource
+
+_FIRST_ROUND_SIZE = 200
+"""A recipe with no `count` had rounds of this many."""
 
 
 class StrategyCodec(Codec):
-    def __init__(self, maker: InputMaker) -> None:
-        self._maker = maker
+    def __init__(self, source: StrategySource, module: str) -> None:
+        self._source, self._module = source, module
+
+    @functools.cached_property
+    def _parameters(self) -> Parameters:
+        """Stored cases rely on these very examples, since they say what each JSON array stands for."""
+        samples = [each.values for each in self._source.round(0, 60, math.inf)]
+        return Parameters(self._source.names, samples, self._module, self._source.samples)
 
     def from_json(self, data: Any, limits: Limits) -> Arguments:
-        return self._maker.parameters.from_json(data)
+        return self._parameters.from_json(data)
 
     def to_json(self, input: Arguments, limits: Limits) -> Any:
-        return self._maker.parameters.to_json(input)
+        return self._parameters.to_json(input)
 
     def recipe(self, input: Arguments) -> dict[str, Any] | None:
-        return input.recipe and {"hypothesis": strategies.version(), **input.recipe}
+        recipe = input.recipe if input.trees is None else {"choices": _written(input.trees)}
+        return recipe and {"hypothesis": examples.version(), **recipe}
 
     def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Arguments:
         """A strategy cannot be asked whether it holds a value, but the recipe can be followed again."""
-        recipe = dict(recipe or {})
-        if recipe.pop("hypothesis", None) != strategies.version():
-            return self.from_json(data, limits)
-        again: list[Arguments | None]
-        match recipe:
-            case {"blob": str(blob)}:
-                again = [
-                    self._maker.input(each, blob=blob)
-                    for each in strategies.from_blob(self._maker.strategy, blob)
-                ]
-            case {"bytes": str(digits)} if re.fullmatch("([0-9a-f]{2})*", digits):
-                again = [self._maker.spelled(bytes.fromhex(digits))]
-            case {"seed": int(seed)}:
-                again = list(self._maker.round(seed))
-            case _:
-                return self.from_json(data, limits)
-        for each in again:
-            if each and self._maker.parameters.stands_for(data, each):
+        recipe = recipe or {}
+        same_version = recipe.get("hypothesis") == examples.version()
+        again = self._made_again(recipe) if same_version or "choices" in recipe else None
+        for each in again or ():
+            if each and self._parameters.stands_for(data, each):
                 return each
-        if (
-            "seed" in recipe
-        ):  # What a seed gives also depends on the constants in the modules that are loaded.
+        # What a seed gave once also depended on which modules were loaded.
+        if again is None or "seed" in recipe or not same_version:
             return self.from_json(data, limits)
         raise RefineError("the spec's strategy no longer makes it")
+
+    def _made_again(self, recipe: dict[str, Any]) -> list[Arguments | None] | None:
+        source, count = self._source, recipe.get("count", _FIRST_ROUND_SIZE)
+        match recipe:
+            case {"choices": list(parts)} if all(isinstance(each, list) for each in parts):
+                return [source.rebuilt(_read(parts))]
+            case {"blob": str(blob)}:
+                return [source.input(each, blob=blob) for each in examples.from_blob(source.strategy, blob)]
+            case {"bytes": str(digits)} if re.fullmatch("([0-9a-f]{2})*", digits):
+                return [source.spelled(bytes.fromhex(digits))]
+            case {"seed": int(seed)} if count in range(1, _FIRST_ROUND_SIZE + 1):
+                return list(source.round(seed, int(count), math.inf))
+        return None
+
+
+def _written(node: Any) -> Any:
+    """A tree of choices as JSON: a tuple is an array, and a collection is {"each": [...]}."""
+    if type(node) is tuple:
+        return [_written(each) for each in node]
+    if type(node) is list:
+        return {"each": [_written(each) for each in node]}
+    return (
+        node
+        if type(node) in (bool, str) or (type(node) is int and abs(node) < 2**64)
+        else JsonForm().encode(node)
+    )
+
+
+def _read(data: Any) -> Any:
+    if isinstance(data, list):
+        return tuple(_read(each) for each in data)
+    if isinstance(data, dict) and isinstance(data.get("each"), list):
+        return [_read(each) for each in data["each"] if isinstance(each, list)]
+    return JsonForm().decode(data) if isinstance(data, dict) else data

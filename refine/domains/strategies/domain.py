@@ -1,73 +1,64 @@
 """The domain of a strategy's values."""
 
+import contextlib
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ...errors import SpecError
-from ...values.parts import classes_in
-from ..arguments import Arguments
-from ..domain import Domain
-from . import examples as strategies
+from .. import shrinking, trees
+from ..arguments.domain import ArgumentsDomain
+from ..arguments.input import Arguments
+from . import drawing, examples
 from .codec import StrategyCodec
-from .generator import StrategyGenerator
-from .inputs import A_ROUND, PADDING, InputMaker
+from .source import StrategySource
+
+_MOST_FOR_HYPOTHESIS = 300
 
 
-class FromStrategy(Domain):
-    cost_is_known = False
+class FromStrategy(ArgumentsDomain):
+    _source: StrategySource
 
     def __init__(self, strategy: Any, names: Sequence[str], small: Iterable[Any], module: str) -> None:
-        from hypothesis import strategies as st
-
-        if isinstance(strategy, Mapping) and sorted(strategy) == sorted(names):
-            strategy = st.tuples(*map(strategy.get, names)) if len(names) > 1 else strategy[names[0]]
-        if not strategies.is_strategy(strategy) or not names:
+        by_name = isinstance(strategy, Mapping) and sorted(strategy) == sorted(names)
+        parts = [strategy[name] for name in names] if by_name else [strategy]
+        if not names or not all(map(examples.is_strategy, parts)):
             raise SpecError(
                 f"the spec takes its input as ({', '.join(names)}), before a predicate's result. "
                 "Give a Hypothesis strategy for that input, or a dict of strategies with those names."
             )
-        self._maker = InputMaker(strategy, names, module)
-        self.generator, self.codec = StrategyGenerator(self._maker, small), StrategyCodec(self._maker)
-
-    @property
-    def examples(self) -> dict[str, list[Any]]:
-        """By parameter, some of its values."""
-        return self._maker.parameters.examples
-
-    @property
-    def classes(self) -> set[type]:
-        return classes_in(self.examples.values())
-
-    def key(self, input: Arguments) -> bytes:
-        return input.key
-
-    def size(self, input: Arguments) -> int:
-        return input.extent.size
-
-    def work(self, input: Arguments) -> int:
-        return 60 + input.extent.parts
-
-    def rank(self, input: Arguments) -> Any:
-        return input.extent.parts
+        source = StrategySource(parts, names)
+        super().__init__(source, StrategyCodec(source, module), small)
 
     def shrink(self, input: Arguments, fails: Callable[[Any], bool]) -> Arguments:
-        recipe, answers = input.recipe or {}, {input: True}
-        if not {"seed", "bytes"} & {*recipe}:
-            return input
-        origin = (recipe["seed"], A_ROUND) if "seed" in recipe else bytes.fromhex(recipe["bytes"]) + PADDING
-        # A round is drawn again as it was at first, with every value passing until the failing one comes.
-        reached = "seed" not in recipe
+        """Our own passes are quick on large inputs. Hypothesis's then know more about small ones."""
+        deadline, recipe = time.monotonic() + shrinking.SECONDS, input.recipe or {}
+        smallest = super().shrink(input, fails)
+        if smallest.trees is not None and trees.rank(smallest.trees)[0] <= _MOST_FOR_HYPOTHESIS:
+            with drawing.following(smallest.trees) as backend:
+                return self._by_hypothesis(smallest, backend, fails, deadline)
+        if "seed" in recipe:
+            return self._by_hypothesis(input, (recipe["seed"], recipe["count"]), fails, deadline)
+        if "bytes" in recipe:
+            return self._by_hypothesis(input, bytes.fromhex(recipe["bytes"]), fails, deadline)
+        return smallest
+
+    def _by_hypothesis(
+        self, input: Arguments, origin: Any, fails: Callable[[Any], bool], deadline: float
+    ) -> Arguments:
+        source, answers, reached = self._source, {input: True}, isinstance(origin, bytes)
 
         def judge(value: Any, late: bool) -> bool:
+            """The values before the input pass, as they did at first."""
             nonlocal reached
-            candidate = self._maker.input(value)
+            candidate = source.input(value)
             reached = reached or candidate == input
             if reached and not late and candidate not in answers:
                 answers[candidate] = fails(candidate)
             return answers.get(candidate, False)
 
-        found = strategies.minimal(self._maker.strategy, origin, judge)
-        if not reached:
-            reached = True
-            found = strategies.minimal(self._maker.strategy, origin, judge)
-        return self._maker.input(found[0], blob=found[1]) if found else input
+        found = None
+        with contextlib.suppress(SpecError):  # The strategy raised on a candidate. The failure stands.
+            found = examples.minimal(source.strategy, origin, judge, deadline)
+        shrunk = found and source.input(found[0], blob=found[1])
+        return shrunk if shrunk and shrunk != input else input

@@ -2,26 +2,32 @@
 
 import contextlib
 import functools
+import math
 import re
 import time
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from ...errors import SpecError, blame_spec
-from ..shrinking import SECONDS
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
     Strategy = SearchStrategy[Any]
 
+_PADDING = bytes(1024)
+
 
 class _Found(Exception):
     """Tells Hypothesis that a value fails."""
 
 
-class _Stop(BaseException):
-    """Carries an error that is not the strategy's past Hypothesis, which would try to shrink it."""
+class Enough(KeyboardInterrupt):
+    """Ends a run of Hypothesis at once. After any other exception it would go over all the choices."""
+
+
+class Stop(BaseException):
+    """Carries an error, its `__cause__`, past Hypothesis, which would try to shrink it."""
 
 
 def version() -> str:
@@ -36,7 +42,7 @@ def is_strategy(value: Any) -> bool:
     return isinstance(value, SearchStrategy)
 
 
-def _test(strategy: "Strategy", body: Callable[[Any], object], **settings: Any) -> Any:
+def new_test(strategy: "Strategy", body: Callable[[Any], object], **settings: Any) -> Any:
     """A Hypothesis test with every setting given, so that the user's profile has no say."""
     import hypothesis
 
@@ -46,7 +52,7 @@ def _test(strategy: "Strategy", body: Callable[[Any], object], **settings: Any) 
         except _Found:
             raise
         except Exception as error:
-            raise _Stop from error
+            raise Stop from error
 
     usual: dict[str, Any] = {
         "backend": "hypothesis",
@@ -63,7 +69,7 @@ def _test(strategy: "Strategy", body: Callable[[Any], object], **settings: Any) 
     return hypothesis.settings(**usual | settings)(hypothesis.given(strategy)(test))
 
 
-def _run(strategy: "Strategy", test: Callable[..., Any], *arguments: Any) -> _Found | None:
+def run(strategy: "Strategy", test: Callable[..., Any], *arguments: Any) -> _Found | None:
     from .internals import without_local_constants
 
     try:
@@ -71,17 +77,23 @@ def _run(strategy: "Strategy", test: Callable[..., Any], *arguments: Any) -> _Fo
             test(*arguments)
     except _Found as found:
         return found
-    except _Stop as stop:
+    except Enough:
+        return None
+    except Stop as stop:
         raise stop.__cause__ or stop from None
     except Exception as error:
-        raise SpecError(
-            f"{blame_spec(error, strategy)}\nThis was while its strategy drew an input."
-        ) from error
+        raise drawing_error(error, strategy) from error
     return None
 
 
+def drawing_error(error: Exception, strategy: "Strategy") -> SpecError:
+    if isinstance(error, SpecError):
+        return error
+    return SpecError(f"{blame_spec(error, strategy)}\nThis was while its strategy drew an input.")
+
+
 @functools.lru_cache(maxsize=32)
-def _padded(strategy: "Strategy") -> "Strategy":
+def padded(strategy: "Strategy") -> "Strategy":
     """One more choice than `from_bytes` makes: Hypothesis does not shrink what it replays exactly."""
     from hypothesis import strategies as st
 
@@ -89,25 +101,32 @@ def _padded(strategy: "Strategy") -> "Strategy":
 
 
 @functools.lru_cache(maxsize=32)
-def examples(strategy: "Strategy", seed: int, count: int = 60) -> list[Any]:
+def examples(strategy: "Strategy", seed: int, count: int = 60, seconds: float = math.inf) -> list[Any]:
+    """What Hypothesis draws from the seed, or as much of that as it draws in the time."""
     import hypothesis
 
-    values: list[Any] = []
-    _run(strategy, hypothesis.seed(seed)(_test(_padded(strategy), values.append, max_examples=count)))
+    values, deadline = list[Any](), time.thread_time() + seconds
+
+    def take(value: Any) -> None:
+        values.append(value)
+        if time.thread_time() > deadline:
+            raise Enough
+
+    run(strategy, hypothesis.seed(seed)(new_test(padded(strategy), take, max_examples=count)))
     return values
 
 
 @functools.lru_cache(maxsize=32)
 def _reader(strategy: "Strategy") -> tuple[Callable[[bytes], Any], list[Any]]:
     values: list[Any] = []
-    return _test(strategy, values.append).hypothesis.fuzz_one_input, values
+    return new_test(strategy, values.append).hypothesis.fuzz_one_input, values
 
 
 def from_bytes(strategy: "Strategy", data: bytes) -> list[Any]:
     """The value whose choices the bytes spell, or none."""
     read, values = _reader(strategy)
     values.clear()
-    _run(strategy, read, data)
+    run(strategy, read, data + _PADDING)
     return values[-1:]
 
 
@@ -117,14 +136,17 @@ def from_blob(strategy: "Strategy", blob: str) -> list[Any]:
 
     values: list[Any] = []
     with contextlib.suppress(Exception):  # It objects that the test passed.
-        hypothesis.reproduce_failure(version(), blob.encode())(_test(_padded(strategy), values.append))()
+        hypothesis.reproduce_failure(version(), blob.encode())(new_test(padded(strategy), values.append))()
     return values[-1:]
 
 
 def minimal(
-    strategy: "Strategy", origin: bytes | tuple[int, int], fails: Callable[[Any, bool], bool]
+    strategy: "Strategy",
+    origin: bytes | tuple[int, int] | str,
+    fails: Callable[[Any, bool], bool],
+    deadline: float,
 ) -> tuple[Any, str | None] | None:
-    """Shrink what failed among `examples(strategy, *origin)`, or in `from_bytes(strategy, origin)`.
+    """Shrink what failed among `examples(strategy, *origin)`, in `from_bytes`, or first from a backend.
 
     `fails` is also told whether time is up, after which it must only repeat its earlier answers.
     Gives the smallest value and its blob.
@@ -139,7 +161,7 @@ def minimal(
         def fetch(self, key: bytes) -> Iterable[bytes]:
             return super().fetch(b"")
 
-    deadline, last, phase = time.monotonic() + SECONDS, list[Any](), hypothesis.Phase
+    last, phase = list[Any](), hypothesis.Phase
 
     def body(value: Any) -> None:
         if fails(value, time.monotonic() > deadline):
@@ -149,13 +171,17 @@ def minimal(
     noting: dict[str, Any] = {"print_blob": True, "verbosity": hypothesis.Verbosity.normal}
     if isinstance(origin, bytes):
         database = AnyKey()
-        _run(strategy, _test(strategy, body, database=database).hypothesis.fuzz_one_input, origin)
-        test = _test(_padded(strategy), body, database=database, phases=[phase.reuse, phase.shrink], **noting)
-    else:
-        test = _test(
-            _padded(strategy), body, max_examples=origin[1], phases=[phase.generate, phase.shrink], **noting
+        run(
+            strategy, new_test(strategy, body, database=database).hypothesis.fuzz_one_input, origin + _PADDING
         )
-        test = hypothesis.seed(origin[0])(test)
-    found = _run(strategy, test)
+        test = new_test(
+            padded(strategy), body, database=database, phases=[phase.reuse, phase.shrink], **noting
+        )
+    else:
+        seed, count, backend = (0, 2, origin) if isinstance(origin, str) else (*origin, "hypothesis")
+        phases = [phase.generate, phase.shrink]
+        test = new_test(padded(strategy), body, max_examples=count, phases=phases, backend=backend, **noting)
+        test = hypothesis.seed(seed)(test)
+    found = run(strategy, test)
     blob = re.search(r"reproduce_failure\('.*?', b'(.*?)'\)", "\n".join(getattr(found, "__notes__", ())))
     return (last[0], blob and blob[1]) if found else None

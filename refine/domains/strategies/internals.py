@@ -1,9 +1,9 @@
-"""All that `refine` takes from `hypothesis.internal`, which may change. tests/domains has a test for each."""
+"""All that `refine` takes from `hypothesis.internal`, which may change. It has tests of its own."""
 
 import contextlib
 import functools
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Protocol
 
 from hypothesis.internal.conjecture import providers
 
@@ -31,3 +31,43 @@ def without_local_constants() -> Iterator[None]:
         yield
     finally:
         vars(providers).update(theirs)
+
+
+class Answerer(Protocol):
+    """Answers a strategy's questions. Each method but the first is called as that of `PrimitiveProvider`."""
+
+    def begin(self) -> None:
+        """Hypothesis begins a test case through this answerer. Its very first is one of its own."""
+
+    def draw_boolean(self, p: float = 0.5) -> bool: ...
+
+    def draw_integer(self, min_value: int | None, max_value: int | None, **others: Any) -> int: ...
+
+    def draw_float(self, **bounds: Any) -> float: ...
+
+    def draw_string(self, intervals: Any, *, min_size: int, max_size: int) -> str: ...
+
+    def draw_bytes(self, min_size: int, max_size: int) -> bytes: ...
+
+    def span_start(self, label: int, /) -> None: ...
+
+    def span_end(self, discard: bool, /) -> None: ...
+
+
+@contextlib.contextmanager
+def backend(answerer: Answerer) -> Iterator[str]:
+    """The name of a backend through which every choice goes to the answerer, however many there are."""
+
+    def begin(_: object) -> contextlib.nullcontext[None]:
+        answerer.begin()
+        return contextlib.nullcontext()
+
+    relayed = [name for name in vars(Answerer) if name.startswith(("draw_", "span_"))]
+    members = {name: staticmethod(getattr(answerer, name)) for name in relayed}
+    members |= {"avoid_realization": True, "per_test_case_context_manager": begin}  # type: ignore[dict-item]
+    name = f"refine-{id(answerer)}"
+    providers.AVAILABLE_PROVIDERS[name] = type("Relay", (providers.PrimitiveProvider,), members)
+    try:
+        yield name
+    finally:
+        del providers.AVAILABLE_PROVIDERS[name]

@@ -2,23 +2,30 @@
 
 import functools
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ..values.copying import fresh
-from ..values.identity import fingerprint
-from ..values.json_form import JsonForm
-from ..values.parts import Extent, extent
-from ..values.showing import describe
-from .codec import fields
+from ...errors import SpecError
+from ...values.copying import fresh
+from ...values.identity import fingerprint
+from ...values.json_form import JsonForm
+from ...values.parts import Extent, classes_in, extent
+from ...values.showing import describe
+from ..choices.choosers import Tree
+from ..codec import fields
 
 
 class Arguments:
     """Unpacking it gives fresh copies of the values, which whoever gets them may change."""
 
-    def __init__(self, values: tuple[Any, ...], recipe: dict[str, Any] | None = None) -> None:
-        """The recipe says how the values can be made again."""
-        self.values, self.recipe = values, recipe
+    def __init__(
+        self,
+        values: tuple[Any, ...],
+        trees: tuple[Tree, ...] | None = None,
+        recipe: dict[str, Any] | None = None,
+    ) -> None:
+        """`trees` are the choices that made the values. If Hypothesis made them, `recipe` says how."""
+        self.values, self.trees, self.recipe = values, trees, recipe
 
     @functools.cached_property
     def key(self) -> bytes:
@@ -47,9 +54,18 @@ class Arguments:
 class Parameters:
     """A spec's parameters, with examples of each, from which their JSON forms follow."""
 
-    def __init__(self, names: Sequence[str], samples: Sequence[tuple[Any, ...]], module: str) -> None:
-        self.examples = {name: [sample[at] for sample in samples] for at, name in enumerate(names)}
-        self._forms = {name: JsonForm(values, module) for name, values in self.examples.items()}
+    def __init__(
+        self,
+        names: Sequence[str],
+        samples: Sequence[tuple[Any, ...]],
+        module: str,
+        more: Sequence[tuple[Any, ...]] = (),
+    ) -> None:
+        """The samples say what a bare JSON array stands for. `more` only show further classes."""
+        self._forms = {
+            name: JsonForm([each[at] for each in samples], module, classes_in(more))
+            for at, name in enumerate(names)
+        }
         self._sample = Arguments(samples[-1])
 
     def to_json(self, input: Arguments) -> dict[str, Any]:
@@ -66,3 +82,16 @@ class Parameters:
 
     def _given(self, data: Any) -> list[Any]:
         return fields(data, tuple(self._forms), json.dumps(self.to_json(self._sample))[:120])
+
+
+def named(names: Sequence[str], value: Any) -> tuple[Any, ...]:
+    """The arguments that one value stands for: it is the only one, or a tuple or a dict of them."""
+    if len(names) == 1:
+        return (value,)
+    if isinstance(value, Mapping) and set(value) == set(names):
+        return tuple(value[name] for name in names)
+    if isinstance(value, (tuple, list)) and len(value) == len(names):
+        return tuple(value)
+    raise SpecError(
+        f"the spec takes ({', '.join(names)}), but its domain gave {describe(value, 80)}. Use st.tuples."
+    )

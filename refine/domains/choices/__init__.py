@@ -1,0 +1,1 @@
+"""Making values choice by choice. Strategies and type hints both do, and so get the same strong inputs."""

@@ -1,0 +1,226 @@
+"""Making an input choice by choice, and keeping the choices, so that it can be listed, shrunk and made again.
+
+The choices are a tree. It is a tuple of atoms and collections, and a collection is a list of such tuples, one
+for each element. So a list of integers and a string might be ([(1,), (2,)], "ab").
+"""
+
+from collections import deque
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from .atoms import Atom
+from .sampling import Sampler
+
+Tree = tuple[Any, ...]
+
+_MOST_COLUMNS = 12
+_SPARE_CHOICES = 3000
+
+
+class TooManyChoices(BaseException):
+    """The input is growing far past what was asked for. No `except Exception` stops it."""
+
+
+@dataclass(slots=True)
+class _Element:
+    """The whole input, or an element of a collection, while it is being made."""
+
+    guide: Iterator[Any] | None
+    made: list[Any]
+
+
+@dataclass(slots=True)
+class _Collection:
+    guide: list[Tree] | None
+    place: Hashable
+    made: list[Tree] = field(default_factory=list)
+    accepted: int = 0
+    begun: int = 0
+    wanted: int = 0
+    columns: dict[Hashable, list[Any]] = field(default_factory=dict)
+    """By place in an element, the values that are ready for all the elements."""
+
+
+class Chooser:
+    """It follows the guide as far as that fits, and otherwise makes the simplest choice."""
+
+    count = 0
+    """How many atoms and elements it has made."""
+
+    def __init__(self, guides: tuple[Tree | None, ...] = (), most: float = 1_000_000) -> None:
+        """An input has one part or several, each with a guide or without."""
+        self.trees: list[Tree] = []
+        self._guides, self._most = guides, most
+        self._elements: list[_Element] = []
+        self._collections: list[_Collection] = []
+
+    def begin_part(self) -> None:
+        guide = self._guides[len(self.trees)] if len(self.trees) < len(self._guides) else None
+        self._elements, self._collections = [_Element(None if guide is None else iter(guide), [])], []
+
+    def end_part(self) -> None:
+        self.trees.append(tuple(self._elements[0].made))
+
+    def atom(self, atom: Atom) -> Any:
+        self._count()
+        element = self._elements[-1]
+        guided = next(element.guide, None) if element.guide else None
+        value = self._free_atom(atom) if guided is None else atom.nearest(guided)
+        element.made.append(value)
+        return value
+
+    def begin_collection(self) -> None:
+        element = self._elements[-1]
+        guided = next(element.guide, None) if element.guide else None
+        place = (self._collections[-1].place if self._collections else len(self.trees), len(element.made))
+        self._collections.append(_Collection(guided if type(guided) is list else None, place))
+
+    def wants_element(self) -> bool:
+        """Asked only where the collection may either go on or end."""
+        collection = self._collections[-1]
+        return self._free_element() if collection.guide is None else collection.begun < len(collection.guide)
+
+    def begin_element(self) -> None:
+        self._count()
+        collection = self._collections[-1]
+        guide, at, collection.begun = collection.guide, collection.begun, collection.begun + 1
+        self._elements.append(_Element(iter(guide[at]) if guide and at < len(guide) else None, []))
+
+    def end_element(self, accepted: bool = True) -> None:
+        """One that was refused is kept if it has choices left, since those have a bearing on the next."""
+        collection, made = self._collections[-1], self._elements.pop().made
+        collection.accepted += accepted
+        if accepted or made:
+            collection.made.append(tuple(made))
+
+    def end_collection(self) -> None:
+        self._elements[-1].made.append(self._collections.pop().made)
+
+    @property
+    def position(self) -> int:
+        """How many choices the present element has."""
+        return len(self._elements[-1].made)
+
+    def discard(self, position: int) -> None:
+        """What was chosen from there on has been refused, by a filter or as a repeat."""
+        del self._elements[-1].made[position:]
+
+    def _count(self) -> None:
+        self.count += 1
+        if self.count > self._most:
+            raise TooManyChoices
+
+    def _free_atom(self, atom: Atom) -> Any:
+        return atom.simplest()
+
+    def _free_element(self) -> bool:
+        return False
+
+
+class Listing:
+    """Choosers for every input, in the order of how many steps its choices are from the simplest."""
+
+    def __init__(self, most: int) -> None:
+        self._waiting, self._left = deque[list[int]]([[]]), most
+        self.complete = True
+        """Whether there are no inputs but those that it has given, once it has ended."""
+
+    def __iter__(self) -> Iterator[Chooser]:
+        """Use each chooser before asking for the next: its choices show what others there are."""
+        while self._waiting and self._left > 0:
+            chooser = _Listed(self._waiting.popleft())
+            yield chooser
+            self._left -= 1 + chooser.count // 16
+            indices, options = chooser.indices, chooser.options
+            for at in reversed(range(max(0, chooser.given - 1), len(options))):
+                if indices[at] + 1 < options[at]:
+                    self.complete = self.complete and len(self._waiting) < self._left
+                    if len(self._waiting) < self._left:
+                        self._waiting.append([*indices[:at], indices[at] + 1])
+        self.complete = self.complete and not self._waiting
+
+
+class _Listed(Chooser):
+    def __init__(self, indices: list[int]) -> None:
+        super().__init__(most=100_000)
+        self.indices, self.given = indices, len(indices)
+        self.options: list[float] = []
+
+    def _next_index(self, options: float) -> int:
+        self.options.append(options)
+        if len(self.indices) < len(self.options):
+            self.indices.append(0)
+        return int(min(self.indices[len(self.options) - 1], options - 1))
+
+    def _free_atom(self, atom: Atom) -> Any:
+        return atom.listed(self._next_index)
+
+    def _free_element(self) -> bool:
+        return bool(self._next_index(2))
+
+
+class RandomChooser(Chooser):
+    """It chooses as the sampler's aim says. Well past that size, it makes the simplest choices."""
+
+    def __init__(
+        self, sampler: Sampler, fullest: dict[Hashable, int], guides: tuple[Tree | None, ...] = ()
+    ) -> None:
+        """`fullest` is what has been learned of how many elements each place holds. It is added to."""
+        self._enough = 40 * (sampler.aim.size or 0) + 25 * sampler.aim.most
+        super().__init__(guides, most=2 * self._enough + 20 * _SPARE_CHOICES)
+        self._sampler, self._fullest, self._refused = sampler, fullest, 0
+
+    def begin_part(self) -> None:
+        super().begin_part()
+        if self.trees and not self._guides and self._sampler.echoes and self._sampler.random.random() < 0.15:
+            self._elements[0].guide = iter(self.trees[-1])
+
+    def begin_collection(self) -> None:
+        super().begin_collection()
+        sampler, collection = self._sampler, self._collections[-1]
+        if collection.guide is None:
+            most = self._fullest.get(collection.place, 10**9) + 1 if sampler.aim.size is None else 10**9
+            collection.wanted = sampler.length(collection.place, len(self._collections) == 1, 0, most)
+            collection.guide = sampler.echo((list, len(self._collections)), [()])
+
+    def begin_element(self) -> None:
+        super().begin_element()
+        sampler, made = self._sampler, self._collections[-1].made
+        may_echo = sampler.echoes and made and len(made[0]) > 1 and not self._elements[-1].guide
+        if may_echo and sampler.random.random() < 0.25:  # It begins as an earlier one did, or is the same.
+            earlier = sampler.pick(made)
+            self._elements[-1].guide = iter(earlier[: sampler.pick((len(earlier), len(earlier) - 1, 1))])
+
+    def end_collection(self) -> None:
+        collection = self._collections[-1]
+        if collection.guide is None and collection.accepted < collection.wanted and self.count < self._enough:
+            self._fullest[collection.place] = max(collection.accepted, self._fullest.get(collection.place, 0))
+        self._sampler.earlier[(list, len(self._collections))] = collection.made
+        super().end_collection()
+
+    def discard(self, position: int) -> None:
+        super().discard(position)
+        self._refused = self.count
+
+    def _free_atom(self, atom: Atom) -> Any:
+        sampler, position = self._sampler, len(self._elements[-1].made)
+        if self.count > self._enough + _SPARE_CHOICES * bool(self._refused):
+            return atom.simplest()
+        if not self._collections:
+            return atom.sample(sampler, 1, (len(self.trees), position), outermost=True)[0]
+        collection = self._collections[-1]
+        at, place = len(collection.made), (collection.place, position)
+        column = collection.columns.get((position, atom))
+        if column is None and len(collection.columns) < _MOST_COLUMNS and at < collection.wanted:
+            column = collection.columns[position, atom] = atom.sample(
+                sampler, collection.wanted, place, False
+            )
+        # A pattern that has just been refused would only be refused again.
+        if column and at < len(column) and not (self._refused and self.count - self._refused < 50):
+            return column[at]
+        return atom.sample(sampler, 1, place, outermost=False)[0]
+
+    def _free_element(self) -> bool:
+        collection = self._collections[-1]
+        return collection.accepted < collection.wanted and self.count < self._enough + _SPARE_CHOICES

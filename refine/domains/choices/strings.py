@@ -1,0 +1,137 @@
+"""Strings and bytes of bounded length over an alphabet."""
+
+import functools
+import string
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from .atoms import Atom, NextIndex
+from .sampling import Sampler
+
+_AWKWARD = "\0\t\n\r \"'\\%,-./:;=&+<>#$*[]{}|_\x1b\x7f\x80\x85\xa0\xff"
+_WIDE = (
+    "\xdf\xe9\u0100\u0130\u0131\u0301\u03a3\u0660\u07ff\u0800\u2028\u4e2d\ud7ff\ud800\udfff\ufb01\ufeff\ufffd"
+    "\uffff\U00010000\U0001f600\U0010ffff"
+)
+_PALETTES = (
+    *(
+        "ab",
+        "abc",
+        "ab ",
+        "aA",
+        "01",
+        string.digits,
+        string.ascii_lowercase,
+        "ab \n",
+        "a\r\n",
+        "\0\1",
+        "\0\xff",
+    ),
+    *(string.printable, string.ascii_letters + string.digits + "     ", _AWKWARD + "ab01", _WIDE + "ab "),
+    "".join(map(chr, range(256))),
+)
+_LISTED_FIRST = "0a 1b\nA"
+_NO_BOUND = 10**10
+
+
+class Alphabet(Protocol):
+    """Code points, in order."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, index: int, /) -> int: ...
+
+    def __contains__(self, code: Any, /) -> bool: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Strings(Atom):
+    alphabet: Alphabet
+    shortest: int = 0
+    longest: int = _NO_BOUND
+    is_bytes: bool = False
+
+    @property
+    def _type(self) -> type:
+        return bytes if self.is_bytes else str
+
+    @functools.cached_property
+    def _simple(self) -> list[int]:
+        """The characters to list, the simplest first. A vast alphabet has more."""
+        first = [] if self.is_bytes else self._among(_LISTED_FIRST)
+        return list(
+            dict.fromkeys([*first, *map(self.alphabet.__getitem__, range(min(256, len(self.alphabet))))])
+        )
+
+    @functools.cached_property
+    def _notable(self) -> tuple[int, ...]:
+        ends = [self.alphabet[0], self.alphabet[len(self.alphabet) - 1]]
+        return tuple(dict.fromkeys([*ends, *self._among(_AWKWARD + _WIDE + _PALETTES[-1])]))
+
+    @functools.cached_property
+    def _palettes(self) -> list[list[int]]:
+        return [codes for codes in map(self._among, _PALETTES) if len(codes) > 1] + [
+            self._simple[:2],
+            self._simple,
+        ]
+
+    def _among(self, characters: str) -> list[int]:
+        return [code for code in map(ord, characters) if code in self.alphabet]
+
+    def _spelled(self, codes: list[int]) -> str | bytes:
+        return bytes(codes) if self.is_bytes else "".join(map(chr, codes))
+
+    def listed(self, next_index: NextIndex) -> str | bytes:
+        if not len(self.alphabet):
+            return self._spelled([])
+        length, simple = self.shortest + next_index(self.longest - self.shortest + 1), self._simple
+        return self._spelled([simple[next_index(len(self.alphabet)) % len(simple)] for _ in range(length)])
+
+    def nearest(self, value: Any) -> str | bytes:
+        if not isinstance(value, bytes if self.is_bytes else str) or not len(self.alphabet):
+            return self.listed(lambda count: 0)
+        codes = _codes(value)[: self.longest]
+        strangers = {code for code in set(codes) if code not in self.alphabet}
+        codes = [self._simple[0] if code in strangers else code for code in codes] if strangers else codes
+        return self._spelled(codes + self._simple[:1] * (self.shortest - len(codes)))
+
+    def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[str | bytes]:
+        if not len(self.alphabet):
+            return [self.simplest()] * count
+        palette = self._palette(sampler)
+        values = [self._one(sampler, palette, place, outermost) for _ in range(count)]
+        return sampler.arranged(values)
+
+    def _one(self, sampler: Sampler, palette: list[int], place: Hashable, outermost: bool) -> str | bytes:
+        length = sampler.length(place, outermost, self.shortest, self.longest)
+        if (codes := sampler.echo(self._type, palette[:4])) is not None:
+            return self.nearest(self._spelled(codes))
+        codes = sampler.arranged(sampler.random.choices(palette, k=length))
+        aimed = sampler.notable(self._notable)
+        if aimed is not None and codes:
+            codes[sampler.pick((0, -1, len(codes) // 2))] = aimed
+        elif sampler.constants.strings and sampler.aim.pattern is None and sampler.random.random() < 0.25:
+            for _ in range(sampler.pick((1, 1, 2, 4))):
+                word, at = (
+                    self._among(sampler.pick(sampler.constants.strings)),
+                    sampler.random.randint(0, length),
+                )
+                codes[at : at + len(word)] = word
+            del codes[min(self.longest, max(length, sampler.aim.most)) :]
+        sampler.earlier[self._type] = codes
+        return self._spelled(codes)
+
+    def _palette(self, sampler: Sampler) -> list[int]:
+        """The characters of one string, or of those that share a place."""
+        roll, pick = sampler.random.random(), sampler.pick
+        if roll < 0.15 or (self.is_bytes and (sampler.aim.even or sampler.aim.pattern) and roll < 0.8):
+            return [self.alphabet[int(sampler.random.random() * len(self.alphabet))] for _ in range(200)]
+        if roll < 0.4 and not sampler.aim.pattern:
+            special = self._among("".join(sampler.constants.strings)) if roll < 0.25 else []
+            return [*self._simple[:2], *(pick(special or self._notable[:64]) for _ in range(pick((1, 2, 3))))]
+        return pick(self._palettes)
+
+
+def _codes(value: Any) -> list[int]:
+    return list(value) if isinstance(value, bytes) else list(map(ord, value))

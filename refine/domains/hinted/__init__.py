@@ -1,0 +1,1 @@
+"""A domain from the type hints of a spec."""

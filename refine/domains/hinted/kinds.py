@@ -1,0 +1,319 @@
+"""The values of a type hint. A `Kind` can choose one, sample many, and say which choices make a given one."""
+
+import functools
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...values.copying import fresh
+from ...values.identity import identical
+from ...values.showing import in_order
+from ..choices.atoms import Atom
+from ..choices.choosers import Chooser
+from ..choices.numbers import Integers
+from ..choices.sampling import Sampler
+
+_TRIES = 12
+_DEEPEST = 25
+
+
+class Refused(Exception):
+    """A value is not of the kind, or a constraint turned down what was drawn."""
+
+
+class Kind(ABC):
+    count: float = math.inf
+    """How many values it has, if they are few."""
+
+    @abstractmethod
+    def choose(self, chooser: Chooser) -> Any: ...
+
+    @abstractmethod
+    def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
+        """Values for one place in `count` elements of a collection, or for a lone place."""
+
+    @abstractmethod
+    def choices(self, value: Any, loosely: bool) -> list[Any]:
+        """Those from which `choose` makes the value. `loosely`, one kind of sequence will do for another."""
+
+    @abstractmethod
+    def strategy(self, st: Any) -> Any:
+        """The same values, from `hypothesis.strategies`."""
+
+    def height(self, above: frozenset[int] = frozenset()) -> float:
+        """How deep its shallowest value is. It is infinite if every value would hold one of those `above`."""
+        return 0
+
+
+@dataclass(eq=False)
+class Atomic(Kind):
+    atom: Atom
+    make_strategy: Callable[[Any], Any]
+    count: float = math.inf
+
+    def choose(self, chooser: Chooser) -> Any:
+        return chooser.atom(self.atom)
+
+    def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
+        return self.atom.sample(sampler, count, place, outermost)
+
+    def choices(self, value: Any, loosely: bool) -> list[Any]:
+        if loosely and type(value) is int and type(self.atom.simplest()) is float and abs(value) < 2**1000:
+            value = float(value)
+        nearest = self.atom.nearest(value)
+        if type(nearest) is not type(value) or (nearest != value and nearest == nearest):
+            raise Refused
+        return [value]
+
+    def strategy(self, st: Any) -> Any:
+        return self.make_strategy(st)
+
+
+class OneOf(Kind):
+    """`None`, a `Literal` or an enum."""
+
+    def __init__(self, values: Sequence[Any]) -> None:
+        self._values, self._indices, self.count = values, Integers(0, len(values) - 1), len(values)
+
+    def choose(self, chooser: Chooser) -> Any:
+        return self._values[chooser.atom(self._indices) if self.count > 1 else 0]
+
+    def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
+        indices = sampler.arranged(sampler.random.choices(range(len(self._values)), k=count))
+        return [self._values[at] for at in indices]
+
+    def choices(self, value: Any, loosely: bool) -> list[Any]:
+        for at, each in enumerate(self._values):
+            if identical(each, value):
+                return [at] if self.count > 1 else []
+        raise Refused
+
+    def strategy(self, st: Any) -> Any:
+        return st.sampled_from(self._values)
+
+
+@dataclass(eq=False)
+class Built(Kind):
+    """What a function makes of some parts: a tuple, a dataclass, or a value that meets a constraint."""
+
+    parts: list[Kind]
+    build: Callable[..., Any]
+    """It may raise `Refused`."""
+    take_apart: Callable[[Any, bool], Sequence[Any]]
+    """So may this. It is also told whether to read the value loosely."""
+
+    def __post_init__(self) -> None:
+        self.count = math.prod(each.count for each in self.parts)
+
+    def choose(self, chooser: Chooser) -> Any:
+        return self.build(*[each.choose(chooser) for each in self.parts])
+
+    def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
+        values: list[Any] = []
+        for _ in range(_TRIES):
+            more = count - len(values)
+            columns = [
+                each.sample(sampler, more, (place, at), outermost) for at, each in enumerate(self.parts)
+            ]
+            for row in zip(*columns, strict=True) if columns else [()] * more:
+                try:
+                    values.append(self.build(*row))
+                except Refused:
+                    continue
+            if len(values) == count:
+                return values
+        if not values:
+            raise Refused
+        return values + [fresh(sampler.pick(values)) for _ in range(count - len(values))]
+
+    def choices(self, value: Any, loosely: bool) -> list[Any]:
+        parts = self.take_apart(value, loosely)
+        if len(parts) != len(self.parts):
+            raise Refused
+        return [
+            each for kind, part in zip(self.parts, parts, strict=True) for each in kind.choices(part, loosely)
+        ]
+
+    def strategy(self, st: Any) -> Any:
+        def built(parts: tuple[Any, ...]) -> list[Any]:
+            try:
+                return [self.build(*parts)]
+            except Refused:
+                return []
+
+        return (
+            st.tuples(*(each.strategy(st) for each in self.parts))
+            .map(built)
+            .filter(bool)
+            .map(lambda one: one[0])
+        )
+
+    def height(self, above: frozenset[int] = frozenset()) -> float:
+        return 1 + max((each.height(above) for each in self.parts), default=0)
+
+
+@dataclass(eq=False)
+class Collection(Kind):
+    """A list, a tuple of any length, a set, or a dict, whose elements are then pairs."""
+
+    type: Any
+    element: Kind
+    shortest: int = 0
+    longest: int = 10**9
+
+    @functools.cached_property
+    def _room(self) -> int:
+        keys = (
+            self.element.parts[0] if self.type is dict and isinstance(self.element, Built) else self.element
+        )
+        return self.longest if self.type in (list, tuple) else int(min(self.longest, keys.count))
+
+    def choose(self, chooser: Chooser) -> Any:
+        elements: list[Any] = []
+        chooser.begin_collection()
+        while len(elements) < self.shortest or (len(elements) < self._room and chooser.wants_element()):
+            chooser.begin_element()
+            elements.append(self.element.choose(chooser))
+            chooser.end_element()
+        chooser.end_collection()
+        return self._built(elements)
+
+    def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
+        return [self._one(sampler, place, outermost) for _ in range(count)]
+
+    def _one(self, sampler: Sampler, place: Hashable, outermost: bool) -> Any:
+        length = (
+            self.shortest if sampler.must_end else sampler.length(place, outermost, self.shortest, self._room)
+        )
+        elements = self.element.sample(sampler, length, (place, 0), False) if length else []
+        if sampler.echoes and not sampler.must_end:
+            elements = self._echoed(sampler, elements)
+        if self.type is list or self.type is tuple:
+            return self.type(elements)
+        made = self.type(elements)
+        for _ in range(_TRIES):  # Repeats have left it short.
+            if len(made) < len(elements):
+                more = self.element.sample(sampler, 2 * length, (place, 0), False)
+                fresh_ones = (each for each in more if (each[0] if self.type is dict else each) not in made)
+                made = self.type(
+                    [*self._elements(made), *itertools.islice(fresh_ones, len(elements) - len(made))]
+                )
+        return self._built(self._elements(made))
+
+    def _echoed(self, sampler: Sampler, elements: list[Any]) -> list[Any]:
+        """Perhaps nearly an earlier collection of such elements, or with some elements twice."""
+        echo = sampler.echo(self.element, elements[:4])
+        if echo is not None and self.shortest <= len(echo) <= self.longest:
+            elements = echo if isinstance(self.element, Atomic) else list(map(fresh, echo))
+        elif len(elements) > 1 and not isinstance(self.element, Atomic):
+            elements[sampler.random.randrange(len(elements))] = fresh(sampler.pick(elements))
+        sampler.earlier[self.element] = elements
+        return elements
+
+    def _built(self, elements: list[Any]) -> Any:
+        made = self.type(elements)
+        if len(made) < self.shortest:
+            raise Refused
+        return made
+
+    def _elements(self, value: Any) -> list[Any]:
+        if isinstance(value, (set, frozenset)):
+            return list(in_order(value))
+        return list(value.items() if isinstance(value, dict) else value)
+
+    def choices(self, value: Any, loosely: bool) -> list[Any]:
+        alike = loosely and self.type is not dict and type(value) in (list, tuple, set, frozenset)
+        if not (type(value) is self.type or alike) or not self.shortest <= len(value) <= self.longest:
+            raise Refused
+        return [[tuple(self.element.choices(each, loosely)) for each in self._elements(value)]]
+
+    def strategy(self, st: Any) -> Any:
+        key: Any = (
+            None
+            if self.type in (list, tuple)
+            else (lambda pair: pair[0])
+            if self.type is dict
+            else (lambda x: x)
+        )
+        most = self._room if self._room < 10**9 else None
+        return st.lists(self.element.strategy(st), min_size=self.shortest, max_size=most, unique_by=key).map(
+            self.type
+        )
+
+    def height(self, above: frozenset[int] = frozenset()) -> float:
+        return 1 + self.element.height(above) if self.shortest else 0
+
+
+class Union(Kind):
+    """Its choices are a collection of one, so that shrinking can put a part of a value in its place."""
+
+    def __init__(self, options: list[Kind]) -> None:
+        self._given, self._indices = options, Integers(0, len(options) - 1)
+        self.count = sum(each.count for each in options)
+
+    @functools.cached_property
+    def _options(self) -> list[Kind]:
+        """The shallowest first, so that the simplest value ends."""
+        return sorted(self._given, key=lambda each: (each.height(), each.count > 1))
+
+    def choose(self, chooser: Chooser) -> Any:
+        chooser.begin_collection()
+        chooser.begin_element()
+        value = self._options[chooser.atom(self._indices)].choose(chooser)
+        chooser.end_element()
+        chooser.end_collection()
+        return value
+
+    def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
+        options, roll = self._options, sampler.random.random
+        weights = [(0.05 + roll()) * (1 + 2 * bool(at)) for at in range(len(options))]
+        picks = (
+            [0] * count if sampler.must_end else sampler.random.choices(range(len(options)), weights, k=count)
+        )
+        values = {
+            at: iter(options[at].sample(sampler, picks.count(at), (place, at), outermost))
+            for at in sorted({*picks})
+        }
+        return [next(values[at]) for at in picks]
+
+    def choices(self, value: Any, loosely: bool) -> list[Any]:
+        for is_loose, (at, option) in itertools.product({False, loosely}, enumerate(self._options)):
+            try:
+                return [[(at, *option.choices(value, is_loose))]]
+            except Refused:
+                continue
+        raise Refused
+
+    def strategy(self, st: Any) -> Any:
+        return st.one_of(*(each.strategy(st) for each in self._options))
+
+    def height(self, above: frozenset[int] = frozenset()) -> float:
+        return min(each.height(above) for each in self._given)
+
+
+class Recursion(Kind):
+    """Stands for a kind inside itself."""
+
+    kind: Kind
+    _strategy: Any = None
+
+    def choose(self, chooser: Chooser) -> Any:
+        return self.kind.choose(chooser)
+
+    def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
+        with sampler.deeper(count, _DEEPEST):
+            return self.kind.sample(sampler, count, id(self), False)
+
+    def choices(self, value: Any, loosely: bool) -> list[Any]:
+        return self.kind.choices(value, loosely)
+
+    def strategy(self, st: Any) -> Any:
+        if self._strategy is None:
+            self._strategy = st.deferred(lambda: self.kind.strategy(st))
+        return self._strategy
+
+    def height(self, above: frozenset[int] = frozenset()) -> float:
+        return math.inf if id(self) in above else self.kind.height(above | {id(self)})

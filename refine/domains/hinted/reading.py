@@ -1,0 +1,240 @@
+"""From a type hint to the kind of its values."""
+
+import dataclasses
+import enum
+import functools
+import math
+import sys
+import types
+import typing
+from collections import abc
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import annotated_types as bounds
+
+from ...errors import SpecError
+from ..choices.atoms import Booleans
+from ..choices.numbers import Floats, Integers
+from ..choices.strings import Strings
+from .kinds import Atomic, Built, Collection, Kind, OneOf, Recursion, Refused, Union
+
+_COLLECTIONS: dict[Any, type] = {
+    **dict.fromkeys((list, abc.Sequence, abc.MutableSequence, abc.Iterable, abc.Collection), list),
+    **dict.fromkeys((set, abc.MutableSet, abc.Set), set),
+    frozenset: frozenset,
+}
+_MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
+_SURROGATES = range(0xD800, 0xE000)
+
+
+class _Unicode:
+    """Every code point that UTF-8 can hold."""
+
+    def __len__(self) -> int:
+        return sys.maxunicode + 1 - len(_SURROGATES)
+
+    def __getitem__(self, index: int, /) -> int:
+        return index if index < _SURROGATES.start else index + len(_SURROGATES)
+
+    def __contains__(self, code: Any, /) -> bool:
+        return code not in _SURROGATES
+
+
+class Reader:
+    def __init__(self, names: dict[str, Any]) -> None:
+        """`names` are those that a hint in quotes may use."""
+        self._names = dict(names)
+        self._open: dict[Any, Recursion] = {}
+        self._read: list[tuple[Any, list[Any], Kind]] = []
+        """Two parameters of one hint share its kind, so that their values can be made alike."""
+
+    def kind(self, hint: Any, constraints: Sequence[Any] = ()) -> Kind:
+        origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+        if origin is typing.Annotated:
+            return self.kind(arguments[0], [*_flat(arguments[1:]), *constraints])
+        if isinstance(hint, (str, typing.ForwardRef)) or type(hint).__name__ == "TypeAliasType":
+            return self._named(hint, constraints)
+        if isinstance(hint, typing.NewType):
+            return self.kind(hint.__supertype__, constraints)
+        if origin in (typing.Union, types.UnionType):
+            return Union([self.kind(each, () if each is type(None) else constraints) for each in arguments])
+        for known, its_constraints, kind in self._read:
+            if known == hint and repr(known) == repr(hint) and its_constraints == list(constraints):
+                return kind
+        left = list(constraints)
+        kind = self._unconstrained(hint, origin or hint, arguments, left)
+        for constraint in left:
+            kind = _meeting(kind, constraint)
+        if not self._open:
+            self._read.append((hint, list(constraints), kind))
+        return kind
+
+    def _unconstrained(self, hint: Any, origin: Any, arguments: tuple[Any, ...], left: list[Any]) -> Kind:
+        """It takes from `left` the constraints that the kind meets by itself."""
+        if hint is None or hint is type(None):
+            return OneOf([None])
+        if origin is typing.Literal:
+            return OneOf(arguments)
+        if hint is bool:
+            return Atomic(Booleans(), lambda st: st.booleans(), 2)
+        if hint is int or hint is float:
+            return _integers(left) if hint is int else _floats(left)
+        if hint is str or hint is bytes:
+            return _strings(hint, *_lengths(left))
+        if origin in _COLLECTIONS and len(arguments) == 1:
+            return Collection(_COLLECTIONS[origin], self.kind(arguments[0]), *_lengths(left))
+        if origin is tuple and arguments[1:] == (...,):
+            return Collection(tuple, self.kind(arguments[0]), *_lengths(left))
+        if origin is tuple and hint not in (tuple, typing.Tuple):  # noqa: UP006
+            return _tuples([self.kind(each) for each in arguments])
+        if origin in _MAPPINGS and len(arguments) == 2:
+            return Collection(dict, self.kind(tuple[arguments]), *_lengths(left))  # type: ignore[valid-type]
+        if isinstance(hint, type) and issubclass(hint, enum.Enum) and len(hint):
+            return OneOf(list(hint))
+        if isinstance(hint, type) and (dataclasses.is_dataclass(hint) or hasattr(hint, "_fields")):
+            return self._recursive(hint, functools.partial(self._record, hint))
+        raise SpecError(
+            f"no values can be made from the hint {_written(hint)}. Use bool, int, float, str, bytes, "
+            "an enum, a Literal, a dataclass, or a list[...], tuple, set, dict or union of those; "
+            "or give a strategy"
+        )
+
+    def _named(self, hint: Any, constraints: Sequence[Any]) -> Kind:
+        if hasattr(hint, "__value__"):
+            return self._recursive(hint, lambda: self.kind(hint.__value__, constraints))
+        name = hint if isinstance(hint, str) else hint.__forward_arg__
+        try:
+            meant = eval(name, self._names)
+        except Exception as error:
+            raise SpecError(
+                f"the hint {name!r} cannot be read: {error}. Define it at the top of the module"
+            ) from None
+        return self._recursive(name, lambda: self.kind(meant, constraints))
+
+    def _recursive(self, key: Any, read: Callable[[], Kind]) -> Kind:
+        if key in self._open:
+            return self._open[key]
+        inside = self._open[key] = Recursion()
+        inside.kind = read()
+        del self._open[key]
+        return inside.kind
+
+    def _record(self, record: Any) -> Kind:
+        outer = self._names
+        self._names = {**outer, **vars(sys.modules.get(record.__module__, object)), record.__name__: record}
+        if dataclasses.is_dataclass(record):
+            hints = {each.name: each.type for each in dataclasses.fields(record) if each.init}
+        else:
+            hints = {name: record.__annotations__.get(name, Any) for name in record._fields}
+        parts = [self.kind(each) for each in hints.values()]
+        self._names = outer
+
+        def build(*values: Any) -> Any:
+            try:
+                return record(**dict(zip(hints, values, strict=True)))
+            except (ValueError, AssertionError):  # Its own `__post_init__` turns them down.
+                raise Refused from None
+
+        def take_apart(value: Any, loosely: bool) -> list[Any]:
+            if type(value) is not record:
+                raise Refused
+            return [getattr(value, name, None) for name in hints]
+
+        return Built(parts, build, take_apart)
+
+
+def _written(hint: Any) -> str:
+    return hint.__name__ if isinstance(hint, type) else repr(hint)
+
+
+def _flat(metadata: Sequence[Any]) -> Iterator[Any]:
+    for each in metadata:
+        if isinstance(each, bounds.GroupedMetadata):
+            yield from _flat(list(each))
+        elif isinstance(each, (bounds.BaseMetadata, bounds.Not)) and not isinstance(each, bounds.Unit):
+            yield each
+
+
+def _take(constraints: list[Any], *kinds: type) -> list[Any]:
+    taken = [each for each in constraints if type(each) in kinds]
+    constraints[:] = [each for each in constraints if type(each) not in kinds]
+    return taken
+
+
+def _lengths(constraints: list[Any]) -> tuple[int, int]:
+    shortest = max((each.min_length for each in _take(constraints, bounds.MinLen)), default=0)
+    longest = min((each.max_length for each in _take(constraints, bounds.MaxLen)), default=10**9)
+    _require_some(shortest, longest)
+    return shortest, longest
+
+
+def _require_some(low: float | None, high: float | None) -> None:
+    if low is not None and high is not None and low > high:
+        raise SpecError(f"no value lies between the bounds {low} and {high}. Correct them")
+
+
+def _integers(constraints: list[Any]) -> Kind:
+    lows = [math.ceil(each.ge) for each in _take(constraints, bounds.Ge)]
+    lows += [math.floor(each.gt) + 1 for each in _take(constraints, bounds.Gt)]
+    highs = [math.floor(each.le) for each in _take(constraints, bounds.Le)]
+    highs += [math.ceil(each.lt) - 1 for each in _take(constraints, bounds.Lt)]
+    step = math.lcm(*(int(each.multiple_of) for each in _take(constraints, bounds.MultipleOf))) or 1
+    low, high = -(-max(lows) // step) if lows else None, min(highs) // step if highs else None
+    _require_some(low, high)
+    count = math.inf if low is None or high is None else min(high - low + 1, 2**63)
+    kind = Atomic(Integers(low, high), lambda st: st.integers(low, high), count)
+
+    def take_apart(value: Any, loosely: bool) -> list[int]:
+        if type(value) is not int or value % step:
+            raise Refused
+        return [value // step]
+
+    return kind if step == 1 else Built([kind], lambda number: number * step, take_apart)
+
+
+def _floats(constraints: list[Any]) -> Kind:
+    """A bound rules out NaN, and `IsFinite` the infinities too."""
+    lows = [float(each.ge) for each in _take(constraints, bounds.Ge)]
+    lows += [math.nextafter(each.gt, math.inf) for each in _take(constraints, bounds.Gt)]
+    highs = [float(each.le) for each in _take(constraints, bounds.Le)]
+    highs += [math.nextafter(each.lt, -math.inf) for each in _take(constraints, bounds.Lt)]
+    if any(getattr(each, "func", None) is math.isfinite for each in constraints):
+        lows, highs = [*lows, -sys.float_info.max], [*highs, sys.float_info.max]
+    low, high, has_nan = max(lows, default=-math.inf), min(highs, default=math.inf), not (lows or highs)
+    _require_some(low, high)
+    return Atomic(Floats(low, high, has_nan), lambda st: st.floats() if has_nan else st.floats(low, high))
+
+
+def _strings(hint: type, shortest: int, longest: int) -> Kind:
+    sizes = {"min_size": shortest, "max_size": longest if longest < 10**9 else None}
+    if hint is bytes:
+        return Atomic(Strings(range(256), shortest, longest, is_bytes=True), lambda st: st.binary(**sizes))
+    return Atomic(Strings(_Unicode(), shortest, longest), lambda st: st.text(**sizes))
+
+
+def _tuples(parts: list[Kind]) -> Kind:
+    def take_apart(value: Any, loosely: bool) -> Any:
+        if type(value) is not tuple and not (loosely and type(value) is list):
+            raise Refused
+        return value
+
+    return Built(parts, lambda *values: values, take_apart)
+
+
+def _meeting(kind: Kind, constraint: Any) -> Kind:
+    """The values of the kind for which a `Predicate` holds."""
+    if not isinstance(constraint, (bounds.Predicate, bounds.Not)):
+        raise SpecError(f"{constraint!r} does not apply to its hint. Remove it, or give a strategy")
+    holds: Any = constraint.func if isinstance(constraint, bounds.Predicate) else constraint
+
+    def checked(value: Any) -> Any:
+        if not holds(value):
+            raise Refused
+        return value
+
+    def take_apart(value: Any, loosely: bool) -> list[Any]:
+        kind.choices(value, loosely)  # The predicate may take its type for granted.
+        return [checked(value)]
+
+    return Built([kind], checked, take_apart)

@@ -1,0 +1,120 @@
+"""Orders and repetitions that chance would seldom give a sequence. Every domain takes them from here."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from random import Random
+from typing import Any, Literal, TypeVar
+
+from .sizes import edgy_size
+
+T = TypeVar("T")
+
+Pattern = Callable[[Random, list[Any]], list[Any]]
+"""Makes a list out of some of the items, as long as they are. There is at least one."""
+
+Place = Literal["nowhere", "first", "last", "anywhere"]
+PLACES: tuple[Place, ...] = ("nowhere", "first", "last", "anywhere")
+
+
+def unchanged(random: Random, items: list[T]) -> list[T]:
+    return list(items)
+
+
+def ascending(random: Random, items: list[Any]) -> list[Any]:
+    try:
+        return sorted(items)
+    except TypeError:
+        return sorted(items, key=repr)
+
+
+def descending(random: Random, items: list[T]) -> list[T]:
+    return ascending(random, items)[::-1]
+
+
+def all_equal(random: Random, items: list[T]) -> list[T]:
+    return items[:1] * len(items)
+
+
+def few_values(random: Random, items: list[T]) -> list[T]:
+    return random.choices(items[: random.choice((2, 2, 3, 5, 16))], k=len(items))
+
+
+def runs(random: Random, items: list[T]) -> list[T]:
+    """Stretches of one value each, some of them long."""
+    made: list[T] = []
+    for item in itertools.cycle(items[: random.choice((2, 3, len(items)))]):
+        if len(made) >= len(items):
+            break
+        made += [item] * (1 + edgy_size(random, len(items)))
+    return made[: len(items)]
+
+
+def sorted_runs(random: Random, items: list[T]) -> list[T]:
+    """Stretches that each rise or fall."""
+    made: list[T] = []
+    while len(made) < len(items):
+        length = random.choice((2 + edgy_size(random, len(items)), (len(items) + 1) // 2))
+        made += random.choice((ascending, ascending, descending))(
+            random, items[len(made) : len(made) + length]
+        )
+    return made
+
+
+def periodic(random: Random, items: list[T]) -> list[T]:
+    unit = items[: random.choice((2, 2, 3, 4, 5, 6, 1 + edgy_size(random, len(items) // 2)))]
+    return (unit * (len(items) // len(unit) + 1))[: len(items)]
+
+
+def mirrored(random: Random, items: list[T]) -> list[T]:
+    """A palindrome, which often rises to its middle."""
+    half = items[: (len(items) + 1) // 2]
+    half = random.choice((unchanged, ascending))(random, half)
+    return half + half[: len(items) // 2][::-1]
+
+
+PATTERNS: tuple[Pattern, ...] = (
+    ascending,
+    descending,
+    all_equal,
+    runs,
+    periodic,
+    few_values,
+    sorted_runs,
+    mirrored,
+)
+
+
+def arranged(random: Random, items: list[T], pattern: Pattern, displaced: Place = "nowhere") -> list[T]:
+    """The items in the pattern, perhaps with one element out of place."""
+    if len(items) < 2:
+        return items
+    made = pattern(random, items)
+    if displaced != "nowhere":
+        at = {"first": 0, "last": len(made) - 1, "anywhere": random.randrange(len(made))}[displaced]
+        strangers = [random.choice(items), made[-1 - at], made[-1 - at], made[at - 1]]
+        random.shuffle(strangers)
+        stranger = next((each for each in (*strangers, *items[:8]) if each != made[at]), made[at])
+        if at and stranger is made[at - 1]:
+            made[at - 1] = made[at]  # A swap of neighbours.
+        made[at] = stranger
+    return made
+
+
+def nearly(random: Random, items: Sequence[T], spare: Sequence[T]) -> list[T]:
+    """The items as they are, shifted, in part, or with a small edit or two. `spare` ones may be put in."""
+    made, roll = list(items), random.random()
+    if roll < 0.15 or not made:
+        return made
+    shift = random.choice((1, 1, 2, random.randint(1, len(made))))
+    if roll < 0.45:
+        start = random.randrange(len(made))
+        extra = [random.choice(spare) for _ in range(min(shift, 8))]
+        shifted = [made[shift:], made[:-shift], made[shift:] + made[:shift], made[start : start + shift]]
+        return random.choice([*shifted, extra + made, made + extra, made[::-1]])
+    for _ in range(random.choice((1, 1, 1, 2, 3))):
+        at = random.choice((0, max(0, len(made) - 1), random.randrange(len(made) + 1)))
+        one, two, new = made[at : at + 1], made[at + 1 : at + 2], [random.choice(spare)]
+        made[at : at + 2] = random.choice(
+            (two, new + two, new + two, one + new + two, one + one + two, two + one)
+        )
+    return made

@@ -1,0 +1,132 @@
+"""A spec's strategies as the source of its inputs."""
+
+import functools
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+from ...errors import SpecError
+from ...values.parts import classes_in
+from ..arguments.input import Arguments, named
+from ..arguments.source import Source
+from ..choices.choosers import Chooser, RandomChooser, Tree
+from ..choices.sampling import Aim, Sampler
+from ..constants import Constants
+from . import examples
+from .drawing import Draw, draws
+from .long_lists import SHORTEST, LongLists
+
+_A_ROUND = 60
+_SECONDS_A_ROUND = 1.0
+
+
+class StrategySource(Source):
+    work_an_input = 90
+    most_listed = 1200
+
+    def __init__(self, parts: Sequence[Any], names: Sequence[str]) -> None:
+        """There is a strategy for each name, or one for them all."""
+        from hypothesis import strategies as st
+
+        self.names, self._parts = tuple(names), parts
+        self.strategy = parts[0] if len(parts) == 1 else st.tuples(*parts)
+
+    def input(self, value: Any, **recipe: Any) -> Arguments:
+        """The recipe is the `seed` of its round, `bytes` that spell its choices, or Hypothesis's `blob`."""
+        return Arguments(named(self.names, value), recipe=recipe)
+
+    def drawn(self, seed: int) -> list[Arguments]:
+        return self.round(seed, _A_ROUND, _SECONDS_A_ROUND)
+
+    def round(self, seed: int, count: int, seconds: float) -> list[Arguments]:
+        values = examples.examples(self.strategy, seed, count, seconds)
+        return [self.input(each, seed=seed, count=count) for each in values]
+
+    def spelled(self, data: bytes) -> Arguments | None:
+        values = examples.from_bytes(self.strategy, data)
+        return self.input(values[0], bytes=data.hex()) if values else None
+
+    def chosen(self, choosers: Iterable[Chooser]) -> Iterator[Arguments | None]:
+        for drawn in draws(self._parts, choosers, alone=self._has_shared_values):
+            yield drawn and self._input(drawn.values, drawn.trees)
+
+    def sampled(self, sampler: Sampler, aims: Iterable[Aim]) -> Iterator[Arguments | None]:
+        if isinstance(aims, list) and len(aims) == 1 and self._is_for_long_lists(aims[0]):
+            return iter([self._with_long_lists(sampler, aims[0])])
+        return self.chosen(_random_choosers(sampler, aims))
+
+    def is_quick(self, aim: Aim) -> bool:
+        """It is so if nothing but plain lists and strings has to grow."""
+        sampler = Sampler(Random(0), Constants())
+        sampler.begin(replace(aim, size=64))
+        chooser = RandomChooser(sampler, {}, self._without_long_lists if aim.target is None else ())
+        return any(self.chosen([chooser])) and chooser.count < 48
+
+    def rebuilt(self, trees: Sequence[Tree]) -> Arguments | None:
+        long = [
+            each.rebuilt(tree) if each else None for each, tree in zip(self._long_lists, trees, strict=False)
+        ]
+        guides = [([],) if made else tree for made, tree in zip(long, trees, strict=False)]
+        return self._replaced(Chooser(tuple(guides)), long)
+
+    def _input(self, values: Sequence[Any], trees: Sequence[Tree]) -> Arguments:
+        return Arguments(tuple(values) if len(values) > 1 else named(self.names, values[0]), tuple(trees))
+
+    def _is_for_long_lists(self, aim: Aim) -> bool:
+        return aim.target is None and (aim.size or 0) > SHORTEST and any(self._long_lists)
+
+    def _with_long_lists(self, sampler: Sampler, aim: Aim) -> Arguments | None:
+        sampler.begin(aim)
+        long = [each.sample(sampler, aim.size or 0) if each else None for each in self._long_lists]
+        return (
+            self._replaced(RandomChooser(sampler, {}, self._without_long_lists), long) if any(long) else None
+        )
+
+    def _replaced(self, chooser: Chooser, long: Sequence[tuple[list[Any], Tree] | None]) -> Arguments | None:
+        """The chooser's input, with these long lists in the places of its own."""
+        if len(long) == len(self._parts) and all(long):
+            return self._input(*zip(*filter(None, long), strict=True))
+        drawn = next(draws(self._parts, [chooser]), None)
+        if drawn is None:
+            return None
+        parts = list(zip(drawn.values, drawn.trees, strict=True))
+        parts[: len(long)] = [made or own for made, own in zip(long, parts, strict=False)]
+        return self._input(*zip(*parts, strict=True))
+
+    @functools.cached_property
+    def _long_lists(self) -> list[LongLists | None]:
+        may_be_lists = len(self._parts) == len(self.names) and not self._has_shared_values
+        return [LongLists.of(each) if may_be_lists else None for each in self._parts]
+
+    @property
+    def _without_long_lists(self) -> tuple[Tree | None, ...]:
+        return tuple(([],) if each else None for each in self._long_lists)
+
+    @functools.cached_property
+    def _has_shared_values(self) -> bool:
+        """`st.shared` draws once a test case, so that a second input in the same one makes fewer choices."""
+        sampler = Sampler(Random(0), Constants())
+        for first in filter(
+            None, draws(self._parts, _random_choosers(sampler, [Aim(size=2)] * 3), alone=True)
+        ):
+            _refuse_live_values(first)
+            pair = next(draws([*self._parts, *self._parts], [Chooser(first.trees * 2)]), None)
+            if pair and repr(pair.trees) != repr(first.trees * 2):
+                return True
+        return False
+
+
+def _random_choosers(sampler: Sampler, aims: Iterable[Aim]) -> Iterator[Chooser]:
+    fullest: dict[Hashable, int] = {}
+    for aim in aims:
+        sampler.begin(aim)
+        yield RandomChooser(sampler, fullest)
+
+
+def _refuse_live_values(drawn: Draw) -> None:
+    if any(kind.__module__.startswith("hypothesis.strategies") for kind in classes_in(drawn.values)):
+        raise SpecError(
+            "st.data() and st.randoms() draw while a test runs, so they cannot be sent to the worker. "
+            "Draw the values beforehand, with st.composite."
+        )

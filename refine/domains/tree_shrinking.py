@@ -1,0 +1,352 @@
+"""Shrinking a tree of lists, tuples, numbers and strings. Each pass halves, so large ones are quick too."""
+
+import contextlib
+import itertools
+import marshal
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from . import trees
+from .trees import SEQUENCES, Path
+
+_SMALL = 200
+"""A tree with more nodes gets only the passes that change many at once."""
+_PAIRED = 16
+_MISSES_A_WIDTH = 12
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def shrink_tree(tree: Any, attempt: Callable[[Any], Any], deadline: float) -> Any:
+    """`attempt(candidate)` gives None, or a tree that fails and is simpler than any before.
+
+    That need not be the candidate itself, which may have had to be repaired to lie in the domain.
+    """
+    shrinker = _Shrinker(tree, attempt, deadline)
+    with contextlib.suppress(_OutOfTime):
+        shrinker.run()
+    return shrinker.tree
+
+
+def greatest(most: int, works: Callable[[int], bool]) -> int:
+    """The greatest number up to `most` that works, if all those below it do. Likely ones come first."""
+    if most < 1 or works(most):
+        return max(most, 0)
+    if most == 1 or works(most - 1):
+        return most - 1
+    if not works(1) and not (most > 3 and works(most // 2)):
+        return 0
+    low, high = 1, most - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if works(middle) else (low, middle)
+    return low
+
+
+class _Shrinker:
+    def __init__(self, tree: Any, attempt: Callable[[Any], Any], deadline: float) -> None:
+        self.tree, self._attempt, self._deadline = tree, attempt, deadline
+        self._answers: dict[int, bool] = {}
+
+    def run(self) -> None:
+        """The dearer passes run only when the cheaper ones are stuck."""
+        groups: list[list[Callable[[], None]]] = [
+            [self._trim_ends, self._cut_alike, self._blank_stretches, self._remove_stretches, self._lift],
+            [self._renumber, self._lower_equal_atoms, self._lower_each, self._lower_large_pairs],
+            [self._remove_and_renumber, self._reorder, self._lower_pairs],
+        ]
+        before = None
+        while before is not self.tree:
+            before = self.tree
+            for group in groups:
+                for shrinking_pass in group:
+                    shrinking_pass()
+                if before is not self.tree and group is not groups[0]:
+                    break
+
+    def _try(self, candidate: Any) -> bool:
+        """Whether it fails, and is or once was the simplest so far."""
+        if time.monotonic() > self._deadline:
+            raise _OutOfTime
+        key = hash(marshal.dumps(candidate, 2))
+        if key not in self._answers:
+            found = self._attempt(candidate)
+            self._answers[key] = found is not None
+            self.tree = self.tree if found is None else found
+        return self._answers[key]
+
+    def _put(self, path: Path, node: Any) -> bool:
+        """Whether that made the tree simpler."""
+        before = self.tree
+        fits = trees.get(before, path) is not None
+        return fits and self._try(trees.put(before, path, node)) and self.tree is not before
+
+    def _paths(self, *kinds: type) -> list[Path]:
+        return [path for path, node in trees.nodes(self.tree) if type(node) in kinds]
+
+    def _sequences(self) -> Iterator[tuple[Path, Any]]:
+        """Each that is not empty, as it is by the time it is reached. Of very many, only the outer ones."""
+        for path in self._paths(*SEQUENCES)[:_SMALL]:
+            node = trees.get(self.tree, path)
+            if type(node) in SEQUENCES and node:
+                yield path, node
+
+    def _is_small(self) -> bool:
+        return trees.rank(self.tree)[0] <= _SMALL
+
+    def _trim_ends(self) -> None:
+        for path, _ in self._sequences():
+            self._trim([path], from_the_end=True)
+            self._trim([path], from_the_end=False)
+
+    def _trim(self, paths: list[Path], from_the_end: bool) -> None:
+        start, wholes = self.tree, [trees.get(self.tree, path) for path in paths]
+        if not all(type(each) in SEQUENCES for each in wholes):
+            return
+
+        def without(count: int) -> bool:
+            tree = start
+            for path, whole in zip(paths, wholes, strict=True):
+                tree = trees.put(tree, path, whole[: len(whole) - count] if from_the_end else whole[count:])
+            return self._try(tree)
+
+        greatest(min(map(len, wholes)), without)
+
+    def _cut_alike(self) -> None:
+        """Two sequences may have to stay alike, so cut the same from both."""
+        paths = [path for path, _ in self._sequences()][:4]
+        for one, other in itertools.combinations(paths, 2):
+            if other[: len(one)] != one:
+                self._trim([one, other], from_the_end=True)
+                self._trim([one, other], from_the_end=False)
+                self._remove([one, other])
+
+    def _remove_stretches(self) -> None:
+        for path, _ in self._sequences():
+            self._remove([path])
+
+    def _remove(self, paths: list[Path]) -> None:
+        """Stretches of every power of two, which gets past loops that take a word at a time, and of three."""
+        longest = self._length(paths)
+        for width in sorted({3, *(1 << each for each in range(longest.bit_length()))}, reverse=True):
+            at = misses = 0
+            while at + width <= self._length(paths) and (misses < _MISSES_A_WIDTH or longest <= 48):
+                before = tree = self.tree
+                for path in paths:
+                    whole = trees.get(tree, path)
+                    tree = trees.put(tree, path, whole[:at] + whole[at + width :])
+                if not self._try(tree) or self.tree is before:
+                    at += 1 if longest <= 16 else max(width, longest // _MISSES_A_WIDTH * (longest > 48))
+                    misses += 1
+
+    def _length(self, paths: list[Path]) -> int:
+        wholes = [trees.get(self.tree, path) for path in paths]
+        return min(len(each) if type(each) in SEQUENCES else 0 for each in wholes)
+
+    def _blank_stretches(self) -> None:
+        """Make whole stretches the simplest element, or else the first. Where that fails, try each half."""
+        for path, whole in self._sequences():
+            for filler in (_simplest_element(whole), whole[:1]):
+                waiting, misses = [(0, len(whole))], 0
+                while waiting and misses < 3 * len(whole).bit_length() and self._length([path]) == len(whole):
+                    start, end = waiting.pop(0)
+                    now = trees.get(self.tree, path)
+                    if type(now) is not type(filler) or now[start:end] == filler * (end - start):
+                        continue
+                    if (
+                        not self._put(path, now[:start] + filler * (end - start) + now[end:])
+                        and end - start > 1
+                    ):
+                        waiting += [(start, (start + end) // 2), ((start + end) // 2, end)]
+                        misses += 1
+
+    def _lift(self) -> None:
+        """Put one of a node's descendants in its place."""
+        for path in self._paths(tuple)[:_SMALL]:
+            node = trees.get(self.tree, path)
+            inner = [each for at, each in trees.nodes(node)[1:_SMALL] if type(each) is tuple and len(at) <= 4]
+            for each in inner[:8] if len(path) > 1 else ():
+                if self._put(path, each):
+                    break
+
+    def _renumber(self) -> None:
+        """Keep only the order of the numbers, or only which of them are equal, or only their differences."""
+        for kind in (int, float):
+            values = [node for _, node in trees.nodes(self.tree) if type(node) is kind and node == node]
+            if len(set(values)) < 2:
+                continue
+            least = min(values, key=abs)
+            for order in (sorted(set(values)), list(dict.fromkeys(values))):
+                if self._replace(kind, {value: kind(at) for at, value in enumerate(order)}):
+                    break
+            else:
+                self._replace(kind, {value: value - least for value in values})
+
+    def _replace(self, kind: type, new: dict[Any, Any]) -> bool:
+        return self._try(
+            trees.mapped(self.tree, lambda atom: new.get(atom, atom) if type(atom) is kind else atom)
+        )
+
+    def _lower_equal_atoms(self) -> None:
+        atoms = [node for _, node in trees.nodes(self.tree)]
+        numbers = Counter((type(each), each) for each in atoms if type(each) in (int, float) and each == each)
+        for (kind, value), count in numbers.most_common(_PAIRED):
+            if count > 1:
+                self._lower_everywhere(kind, value)
+        for kind in (str, bytes):
+            units = (each[at : at + 1] for each in atoms if type(each) is kind for at in range(len(each)))
+            for unit, _ in Counter(units).most_common(4 * _PAIRED):
+                self._lower_everywhere(kind, unit)
+
+    def _lower_everywhere(self, kind: type, old: Any) -> None:
+        start = self.tree
+
+        def changed(atom: Any, new: Any) -> Any:
+            if kind in (str, bytes):
+                return atom.replace(old, new) if isinstance(atom, type(old)) else atom
+            return new if type(atom) is kind and atom == old else atom
+
+        _lower(old, lambda new: self._try(trees.mapped(start, lambda atom: changed(atom, new))))
+
+    def _lower_each(self) -> None:
+        """In a large tree, only the atoms that stand out."""
+        atoms = [(path, node) for path, node in trees.nodes(self.tree) if type(node) not in (tuple, list)]
+        counts = Counter(node for _, node in atoms)
+        for path, node in [each for each in atoms if counts[each[1]] <= _SMALL // 4][:_SMALL]:
+            if type(node) in (str, bytes):
+                for at in range(min(len(node), _SMALL // 4)):
+                    self._lower_unit(path, at)
+            else:
+                self._lower_atom(path)
+
+    def _lower_atom(self, path: Path) -> None:
+        start = self.tree
+        if type(old := trees.get(start, path)) in (bool, int, float):
+            _lower(old, lambda new: self._try(trees.put(start, path, new)))
+
+    def _lower_unit(self, path: Path, at: int) -> None:
+        start = self.tree
+        if type(text := trees.get(start, path)) in (str, bytes) and at < len(text):
+            _lower(
+                text[at : at + 1],
+                lambda new: self._try(trees.put(start, path, text[:at] + new + text[at + 1 :])),
+            )
+
+    def _remove_and_renumber(self) -> None:
+        """Numbers may be indices into a sequence, or give its length."""
+        for path, whole in self._sequences() if self._is_small() else ():
+            counts = [each for each in self._paths(int) if each[: len(path)] != path][:_PAIRED]
+            for at in range(len(whole)):
+                shorter = trees.put(self.tree, path, whole[:at] + whole[at + 1 :])
+                candidates = [_above_lowered(shorter, at)]
+                candidates += [trees.put(shorter, each, trees.get(shorter, each) - 1) for each in counts]
+                before = self.tree
+                if any(self._try(each) and self.tree is not before for each in candidates):
+                    return
+
+    def _reorder(self) -> None:
+        """Put the simpler elements first, and gather the elements of neighbouring collections in one."""
+        for path in self._paths(list, tuple) if self._is_small() else ():
+            whole = trees.get(self.tree, path)
+            if type(whole) not in (list, tuple) or self._put(
+                path, type(whole)(sorted(whole, key=trees.rank))
+            ):
+                continue
+            for one, other in itertools.combinations(range(min(len(whole), _PAIRED)), 2):
+                swapped = trees.put(trees.put(whole, (one,), whole[other]), (other,), whole[one])
+                if self._put(path, swapped) or (other == one + 1 and self._join(path, whole, one)):
+                    break
+
+    def _join(self, path: Path, whole: Any, at: int) -> bool:
+        first, second = whole[at : at + 2]
+        holds_one_list = all(
+            type(each) is tuple and list(map(type, each)) == [list] for each in (first, second)
+        )
+        if type(whole) is not list or not holds_one_list:
+            return False
+        return self._put(path, [*whole[:at], (first[0] + second[0],), *whole[at + 2 :]])
+
+    def _lower_large_pairs(self) -> None:
+        """Two that must stay close would otherwise take turns, a small step at a time."""
+        self._lower_pairs(above=_PAIRED)
+
+    def _lower_pairs(self, above: int = 0) -> None:
+        """Keep the difference of two integers, or their sum."""
+        paths = [path for path in sorted(self._paths(int)) if abs(trees.get(self.tree, path)) > above][:8]
+        pairs = itertools.combinations(paths if self._is_small() else (), 2)
+        for pair, sign in itertools.product(pairs, (-1, 1)):
+            self._shift(*pair, sign)
+
+    def _shift(self, one: Path, other: Path, sign: int) -> None:
+        start = self.tree
+        first, second = trees.get(start, one), trees.get(start, other)
+
+        def moved(amount: int) -> bool:
+            step = amount if first > 0 else -amount
+            return self._try(trees.put(trees.put(start, one, first - step), other, second + sign * step))
+
+        if type(first) is int and type(second) is int:
+            greatest(abs(first), moved)
+
+
+def _above_lowered(tree: Any, index: int) -> Any:
+    return trees.mapped(tree, lambda atom: atom - 1 if type(atom) is int and atom > index else atom)
+
+
+def _simplest_element(sequence: Any) -> Any:
+    """As a sequence of one."""
+    if type(sequence) is list:
+        return [trees.blank(sequence[0])]
+    return "0" if type(sequence) is str else b"\0"
+
+
+def _lower(value: Any, works: Callable[[Any], bool]) -> None:
+    """Look for the simplest number, or character, that works in its place."""
+    if type(value) is bool:
+        _ = value and works(False)
+    elif type(value) is int:
+        _lower_integer(value, works)
+    elif type(value) is float:
+        _lower_float(value, works)
+    elif type(value) is bytes:
+        _lower_integer(value[0], lambda code: works(bytes([code])))
+    else:
+        characters = [chr(code) for code in sorted(range(91), key=trees.character_rank)]
+        _lower_integer(
+            trees.character_rank(ord(value)), lambda at: works(characters[at] if at < 91 else chr(at))
+        )
+
+
+def _lower_integer(value: int, works: Callable[[int], bool]) -> None:
+    if any(works(small) for small in range(min(abs(value), 4))):
+        return
+    sign = -1 if value < 0 and not works(-value) else 1
+    size = abs(value)
+    if size > 64:  # Whole bits first, since what fails is often not all that lies above some bound.
+        size >>= greatest(size.bit_length() - 1, lambda bits: works(sign * (size >> bits)))
+        if works(sign * (1 << size.bit_length() - 1)):
+            size = 1 << size.bit_length() - 1
+    for stride in (1, 2):
+        size -= stride * greatest(size // stride, lambda less: works(sign * (size - stride * less)))  # noqa: B023
+
+
+def _lower_float(value: float, works: Callable[[float], bool]) -> None:
+    if value.hex() == (0.0).hex() or any(map(works, (0.0, 1.0))):
+        return
+    if value < 0 and works(-value):
+        value = -value
+    if not math.isfinite(value):
+        any(map(works, (math.copysign(1.7976931348623157e308, value), math.copysign(math.inf, value))))
+    elif value.is_integer() or works(float(round(value))):
+        _lower_integer(round(value), lambda whole: works(float(whole)))
+    else:
+        any(
+            works(each)
+            for each in (value % 1, *(float(f"{value:.{digits}g}") for digits in range(1, 17)))
+            if each != value
+        )
