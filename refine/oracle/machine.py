@@ -237,8 +237,10 @@ class Search:
                             (forks != forks_then or (audit and length > 1))
                             and may_disturb(generator, log[-1])
                         ):
-                            log = log[:length]
-                            generator, value, state = replay.branch(log, generator, value, state, audit)
+                            old, has_waited, log = generator, len(log) == length, log[:length]
+                            generator, value, state = replay.branch(log, old, value, state, audit)
+                            if has_waited:
+                                replay.refuse_lost_writes(old, generator)
                             fuel -= length >> 1
                         log.append(value)
                         try:

@@ -35,6 +35,17 @@ def branch(log: list[Any], old: Any, value: Any, state: Any, closely: bool) -> t
     return generator, value, state
 
 
+def refuse_lost_writes(old: Any, new: Any) -> None:
+    """Both are at one `yield`. A replay does not run what the block yielded, and so lacks its writes."""
+    replayed = new.gi_frame.f_locals
+    for name, held in old.gi_frame.f_locals.items():
+        if not _alike(held, replayed.get(name, held)):
+            raise SpecError(
+                f"{where(old)}: this block behaved differently when it was replayed: `{name}` differs. "
+                "What it yields must not change its variables: return the new value, or keep it in the state."
+            )
+
+
 def _replay(generator: Block[Any], log: list[Any], closely: bool) -> Block[Any]:
     """Take a new generator to the last program in the log."""
     try:

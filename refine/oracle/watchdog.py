@@ -94,5 +94,11 @@ def _tick(number: int, frame: FrameType | None) -> None:
         blocked = now - running.cpu < _TICK / 100
         running.used += _TICK if blocked else now - running.cpu
     running.cpu = now
-    if running.used > running.limit:
+    if running.used > running.limit and frame and _can_raise_in(frame):
+        running.used -= 1  # It needs a moment to unwind.
         raise _Overdue
+
+
+def _can_raise_in(frame: FrameType) -> bool:
+    """Python would only print an exception from a finalizer, or from Hypothesis's hook on collections."""
+    return frame.f_globals is not globals() and frame.f_code.co_name not in ("__del__", "gc_callback")

@@ -7,16 +7,24 @@ a list will do for a tuple. A named tuple or an enum has a plain value behind it
 import dataclasses
 import enum
 import numbers
-from collections import abc, defaultdict
+from collections import OrderedDict, abc, defaultdict
 from typing import Any
 
-from .parts import ATOMS, Walk, all_atoms, as_atom, is_numpy, is_standard, walk
+from .identity import fingerprint
+from .parts import ATOMS, Walk, all_atoms, as_atom, is_numpy, is_ordinary, is_standard, walk
 from .stand_ins import Number, Opaque, Record, class_name, named_parts
 
 
 class _FrozenDict(dict[Any, Any]):
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self))
+
+
+class _FrozenOrder(_FrozenDict):
+    """Stands for an `OrderedDict`. Between two of those, the order counts."""
+
+
+_ORDERED = (OrderedDict, _FrozenOrder)
 
 
 def freeze(value: Any) -> Any:
@@ -34,7 +42,7 @@ def freeze(value: Any) -> Any:
 
 def _frozen(value: Any, above: set[int]) -> Walk:
     value = _unwrapped(value)
-    if type(value) in ATOMS or _label(value) is not None or not isinstance(value, abc.Iterable):
+    if type(value) in ATOMS or _label(value) is not None or not _is_collection(value):
         return value
     if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
         return frozenset(value)
@@ -46,7 +54,14 @@ def _frozen(value: Any, above: set[int]) -> Walk:
         if type(item) not in ATOMS:
             items[at] = yield _frozen(item, above)
     above.remove(id(value))
-    return _FrozenDict(zip(value, items, strict=True)) if isinstance(value, abc.Mapping) else tuple(items)
+    if not isinstance(value, abc.Mapping):
+        return tuple(items)
+    return (_FrozenOrder if isinstance(value, _ORDERED) else _FrozenDict)(zip(value, items, strict=True))
+
+
+def _is_collection(value: Any) -> bool:
+    """A network can be iterated too, but is no list of its millions of addresses."""
+    return isinstance(value, abc.Iterable) and type(value).__module__ != "ipaddress"
 
 
 def _unwrapped(value: Any) -> Any:
@@ -61,7 +76,7 @@ def _label(value: Any) -> str | None:
     kind = type(value)
     if isinstance(value, enum.Enum):
         return kind.__name__
-    if is_standard(kind) or kind is _FrozenDict or kind.__module__ == "refine.program.values":
+    if is_standard(kind) or issubclass(kind, _FrozenDict) or kind.__module__ == "refine.program.values":
         return None
     return class_name(value)
 
@@ -111,6 +126,12 @@ class _Comparison:
             return True
         if _is_instance(expected):
             return labels[1] is not None and (yield self._fields(expected, got))
+        if (
+            type(expected) is type(got)
+            and labels[0] is not None
+            and not isinstance(expected, (tuple, enum.Enum))
+        ):
+            return (yield self._of_one_class(expected, got))
         if _is_instance(got):
             fields = named_parts(got) if dataclasses.is_dataclass(got) else None
             return fields is not None and (yield self._plain(expected, tuple(fields.values())))
@@ -126,6 +147,17 @@ class _Comparison:
             self._too_deep_for_eq = True
             return False
 
+    def _of_one_class(self, expected: Any, got: Any) -> Walk:
+        """What they hold beside their elements counts too."""
+        kind: Any = type(expected)
+        if is_ordinary(kind):
+            return (yield self._fields(expected, got))
+        if not (yield self._plain(getattr(expected, "__dict__", {}), getattr(got, "__dict__", {}))):
+            return False
+        return (yield self._plain(_behind(expected), _behind(got))) or fingerprint(expected) == fingerprint(
+            got
+        )
+
     def _fields(self, expected: Any, got: Any) -> Walk:
         found = named_parts(got)
         if found is None or found.keys() != (named_parts(expected) or {}).keys():
@@ -138,11 +170,13 @@ class _Comparison:
             return type(expected) is type(got) and same(expected, got)
         if _family(expected) != _family(got):
             return False
+        if isinstance(expected, _ORDERED) and isinstance(got, _ORDERED):
+            return (yield self._in_order(list(expected.items()), list(got.items())))
         if isinstance(expected, abc.Mapping):
             return (yield self._in_any_order(list(expected.items()), list(got.items())))
         if _family(expected) is abc.Set:
             return (yield self._in_any_order(list(expected), list(got)))
-        if isinstance(expected, abc.Iterable):
+        if _is_collection(expected):
             return (yield self._in_order(list(expected), list(got)))
         return bool(expected == got or (expected != expected and got != got))
 
@@ -181,7 +215,7 @@ def _typed(atoms: list[Any]) -> set[tuple[type, Any]]:
 
 def _is_instance(value: Any) -> bool:
     """Whether the value is compared by its attributes, and not by what it holds."""
-    if isinstance(value, tuple) or named_parts(value) is None:
+    if isinstance(value, (tuple, list, dict, set)) or named_parts(value) is None:
         return False
     return dataclasses.is_dataclass(value) or not isinstance(value, abc.Iterable)
 
@@ -199,7 +233,7 @@ def _family(value: Any) -> Any:
         return abc.Mapping
     if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
         return abc.Set
-    return abc.Iterable if isinstance(value, abc.Iterable) else type(value)
+    return abc.Iterable if _is_collection(value) else type(value)
 
 
 def outline(value: Any, depth: int = 4) -> int:
@@ -228,7 +262,8 @@ def _has_own_eq(value: Any) -> bool:
 
 
 def _compared(instance: Any) -> dict[str, Any]:
-    """Its fields, less those that a dataclass leaves out of comparisons."""
+    """Its fields, less those that `dataclasses` or `attrs` was told to leave out of comparisons."""
     declared = dataclasses.fields(instance) if dataclasses.is_dataclass(instance) else ()
     ignored = [each.name for each in declared if not each.compare]
+    ignored += [each.name for each in getattr(instance, "__attrs_attrs__", ()) if not each.eq]
     return {name: part for name, part in (named_parts(instance) or {}).items() if name not in ignored}

@@ -4,7 +4,7 @@ import dataclasses
 import enum
 import types
 import typing
-from collections import abc
+from collections import Counter, OrderedDict, abc, defaultdict, deque
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +15,14 @@ from .showing import describe
 from .stand_ins import Foreign, Number, Record, TooLarge, class_name, named_parts
 
 Conform = Callable[[Any], Any]
+
+_SEQUENCES = (
+    *(list, tuple, deque),
+    *(abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable, abc.Iterator, abc.Generator),
+)
+_MAPPINGS = (dict, defaultdict, OrderedDict, Counter, abc.Mapping, abc.MutableMapping)
+_UNCHECKED = (str, typing.ForwardRef, typing.TypeVar, getattr(typing, "TypeAliasType", str))
+"""Hints that may well be recursive, or say nothing about a value."""
 
 
 class Misfit(Exception):
@@ -31,8 +39,17 @@ def conformer(hint: Any, to_compare: bool = False) -> Conform:
         return conformer(hint, to_compare)
 
     origin, arguments = typing.get_origin(hint) or hint, typing.get_args(hint)
-    if hint is Any or hint is object:
+    if (
+        hint is Any
+        or hint is object
+        or isinstance(hint, _UNCHECKED)
+        or getattr(origin, "_is_protocol", False)
+    ):
         return lambda value: value
+    if isinstance(hint, typing.NewType):
+        return inner(hint.__supertype__)
+    if origin is bytearray:
+        return _atom(bytes)
     if origin is typing.Annotated:
         return inner(arguments[0])
     if origin is float and to_compare:
@@ -47,13 +64,13 @@ def conformer(hint: Any, to_compare: bool = False) -> Conform:
         return _union([_atom(float) if exact and each is float else inner(each) for each in options])
     if origin is tuple and arguments and arguments[-1] is not ...:
         return _record([inner(argument) for argument in arguments])
-    if origin in (dict, abc.Mapping):
-        return _mapping(*map(inner, arguments or (Any, Any)))
+    if origin in _MAPPINGS or typing.is_typeddict(hint):
+        return _mapping(Counter if origin is Counter else dict, *map(inner, (*arguments, Any, Any)[:2]))
     item = inner(arguments[0] if arguments else Any)
-    if origin in (set, frozenset, abc.Set):
+    if origin in (set, frozenset, abc.Set, abc.MutableSet):
         return _set(item)
-    if origin in (list, tuple, abc.Sequence, abc.Iterable):
-        return _sequence(tuple if origin is tuple else list, item, arguments[:1])
+    if origin in _SEQUENCES:
+        return _sequence(origin if origin in (tuple, deque) else list, item, arguments[:1])
     if isinstance(origin, type):
         return _instance(origin)
     raise SpecError(
@@ -141,11 +158,12 @@ def _set(item: Conform) -> Conform:
     return conform
 
 
-def _mapping(key: Conform, entry: Conform) -> Conform:
+def _mapping(build: Any, key: Conform, entry: Conform) -> Conform:
     def conform(value: Any) -> Any:
         if not isinstance(value, abc.Mapping):
             raise _misfit(value, "a dict")
-        return {freeze(key(k)): entry(v) for k, v in value.items()}
+        entries = {freeze(key(k)): entry(v) for k, v in value.items()}
+        return OrderedDict(entries) if type(value) is OrderedDict else build(entries)
 
     return conform
 

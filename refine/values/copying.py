@@ -78,7 +78,16 @@ class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, type) and value in _numbers:
             return _shared_class, (_numbers[value],)
+        if _may_be_hashed_too_soon(value):
+            raise RecursionError
         return NotImplemented
+
+
+def _may_be_hashed_too_soon(value: Any) -> bool:
+    """Whether it may lie on a cycle through a set, into which pickle would put it before its attributes."""
+    kind: Any = type(value)
+    has_own_hash = is_ordinary(kind) and kind.__hash__ not in (None, object.__hash__)
+    return has_own_hash and any(type(each) in (set, dict) for each in contents(value))
 
 
 def _pickled(value: Any) -> bytes:
@@ -122,8 +131,10 @@ class _Flat:
             return self._take(("collect", kind, parts), value)
         if is_ordinary(kind):
             at, held = self._take(("create", kind, None), value), attributes(value)
-            parts = yield self._add_all(held.values())
-            self._steps.append(("assign", at, dict(zip(held, parts, strict=True))))
+            early = {name: each for name, each in held.items() if type(each) in ATOMS}
+            if early and _may_be_hashed_too_soon(value):
+                yield self._assign(at, {name: early.get(name) for name in held})
+            yield self._assign(at, held)
             return at
         if kind in SEQUENCES or kind in MAPPINGS:
             at = self._take(("take", emptied(value), None), value)
@@ -136,6 +147,10 @@ class _Flat:
             parts = yield self._add_all(recipe[1])
             return self._take(("call", recipe[0], parts), value)
         return self._take(("take", value, None), value)
+
+    def _assign(self, at: int, values: dict[str, Any]) -> Walk:
+        parts = yield self._add_all(values.values())
+        self._steps.append(("assign", at, dict(zip(values, parts, strict=True))))
 
     def _add_all(self, values: Any) -> Walk:
         indices = []

@@ -4,6 +4,7 @@ This is stricter than `comparing.same`: a list is not a tuple here, and 0.0 is n
 """
 
 import dataclasses
+import functools
 import hashlib
 import itertools
 import marshal
@@ -29,7 +30,8 @@ def fingerprint(value: Any) -> bytes:
     return hashlib.blake2b(b"".join(_spelled(value)), digest_size=16).digest()
 
 
-def _spelled(value: Any) -> Iterator[bytes]:
+def _spelled(value: Any, sets: int = 3) -> Iterator[bytes]:
+    """`sets` is how deep in sets to look for an order of their members. A member may lead back to its set."""
     seen: dict[int, int] = {}
     waiting = [value]
     while waiting:
@@ -48,7 +50,7 @@ def _spelled(value: Any) -> Iterator[bytes]:
             yield marshal.dumps(value, _WITHOUT_SHARING)
         elif kind is set or kind is frozenset:
             yield b"%d;" % len(value)
-            yield from sorted(map(fingerprint, value))
+            waiting += sorted(value, key=functools.partial(_beginning, sets=sets - 1)) if sets else ()
         elif kind in SEQUENCES or kind in MAPPINGS or is_named_tuple(value):
             yield b"%d;" % len(value)
             waiting += contents(value)
@@ -61,6 +63,10 @@ def _spelled(value: Any) -> Iterator[bytes]:
                 yield pickle.dumps(value)
             except Exception:
                 yield b"unknown %d;" % next(_unknown)
+
+
+def _beginning(value: Any, sets: int) -> bytes:
+    return b"".join(itertools.islice(_spelled(value, sets), 40))
 
 
 def identical(left: Any, right: Any) -> bool:

@@ -13,6 +13,7 @@ import enum
 import functools
 import json
 import math
+import operator
 import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -273,7 +274,10 @@ class _Reader:
 
     def _instance(self, kind: Any, data: Any, shape: Shape) -> Any:
         if issubclass(kind, enum.Enum):
-            return kind[data] if isinstance(data, str) else kind(data)
+            if not isinstance(data, str):  # A combination of flags, by its value.
+                return kind(data or 0)
+            names = [data] if data in kind.__members__ else data.split("|")
+            return functools.reduce(operator.or_, [kind[name] for name in names])
         fields = self._fields(data, shape)
         if issubclass(kind, tuple):
             return kind(**fields)

@@ -88,7 +88,17 @@ def is_ordinary(kind: Any) -> bool:
 @functools.lru_cache(maxsize=1024)
 def _slots(kind: type) -> tuple[str, ...]:
     members = (pair for base in reversed(inspect.getmro(kind)) for pair in vars(base).items())
-    return tuple(name for name, member in members if type(member) is types.MemberDescriptorType)
+    return tuple(
+        name for name, member in members if type(member) is types.MemberDescriptorType and name != "__dict__"
+    )
+
+
+@functools.lru_cache(maxsize=1024)
+def _by_products(kind: type) -> frozenset[str]:
+    """What a cached property has noted is no part of an instance, nor is the hint of `Stack[int]()`."""
+    members = (pair for base in inspect.getmro(kind) for pair in vars(base).items())
+    cached = [name for name, member in members if isinstance(member, functools.cached_property)]
+    return frozenset([*cached, "__orig_class__"])
 
 
 def attributes(instance: Any) -> dict[str, Any]:
@@ -101,8 +111,7 @@ def attributes(instance: Any) -> dict[str, Any]:
         except AttributeError:  # The slot was never set.
             continue
     found.update(vars(instance) if kind.__dictoffset__ else {})
-    found.pop("__orig_class__", None)  # `Stack[int]()` notes its type hint there.
-    return found
+    return {name: value for name, value in found.items() if name not in _by_products(kind)}
 
 
 def set_attributes(instance: Any, values: dict[str, Any]) -> None:

@@ -3,12 +3,14 @@
 No method of a class that only the code knows is kept, so its `__eq__` has no say in a verdict.
 """
 
+import contextlib
 import dataclasses
 import enum
 import itertools
 import operator
 import pickle
-from collections import abc, defaultdict
+import types
+from collections import OrderedDict, abc, defaultdict
 from typing import Any
 
 from .classes import KnownClasses
@@ -46,20 +48,26 @@ class _Overflow(Exception):
     """The result has more than `MOST_PARTS` parts."""
 
 
+class _Cycle(Exception):
+    """A dataclass of the code leads back to itself, so it cannot become a tuple."""
+
+
 def snapshot(value: Any, most: int = MOST_ITEMS, known: KnownClasses | None = None) -> Any:
     """The result as it is now, reading at most `most` items from an iterator."""
     kind = type(value)
     if kind is bool or value is None or (kind is int and value.bit_length() <= 64):
         return value
     try:
-        return walk(_Copier(most, known).copy(value, inside=False))
+        with contextlib.suppress(_Cycle):
+            return walk(_Copier(most, known, has_cycles=False).copy(value, inside=False))
+        return walk(_Copier(most, known, has_cycles=True).copy(value, inside=False))
     except _Overflow:
         return TooLarge(f"a {kind.__name__} of more than {MOST_PARTS:,} parts")
 
 
 class _Copier:
-    def __init__(self, most: int, known: KnownClasses | None) -> None:
-        self._most, self._known, self._parts = most, known, 0
+    def __init__(self, most: int, known: KnownClasses | None, has_cycles: bool) -> None:
+        self._most, self._known, self._has_cycles, self._parts = most, known, has_cycles, 0
         self._copies: dict[int, tuple[Any, Any, int]] = {}
         """By id: the original, which must stay alive, its copy, and how many parts it has."""
 
@@ -71,6 +79,8 @@ class _Copier:
             return value
         if id(value) in self._copies:
             _, made, parts = self._copies[id(value)]
+            if type(made) is Opaque and dataclasses.is_dataclass(kind) and not self._has_cycles:
+                raise _Cycle
             self._count(0 if inside else parts)
             return made
         before = self._parts
@@ -95,7 +105,9 @@ class _Copier:
         if is_numpy(value) and not (value.shape and (known or inside)):
             self._count(value.size)
             return (yield self.copy(value.tolist(), inside))
-        if kind in (list, tuple, set, dict) or (inside and (kind in SEQUENCES or kind in MAPPINGS)):
+        if kind in (list, tuple, set, dict, OrderedDict) or (
+            inside and (kind in SEQUENCES or kind in MAPPINGS)
+        ):
             return (yield self._collection(value, inside))
         if known and is_named_tuple(value):
             return tuple.__new__(kind, (yield self._each(value, inside=True)))
@@ -117,6 +129,8 @@ class _Copier:
             return (yield self.copy(atom, inside))
         if isinstance(value, abc.Mapping):
             return (yield self._collection(dict(value.items()), inside))
+        if self._has_cycles and is_ordinary(kind) and dataclasses.is_dataclass(value):
+            return (yield self._instance(value, Foreign(kind.__name__)))
         if dataclasses.is_dataclass(kind) or is_named_tuple(value):
             fields = named_parts(value) or {}
             copies = yield self._each(fields.values(), inside=False)
@@ -130,6 +144,9 @@ class _Copier:
             return operator.index(value)
         if is_ordinary(kind):
             return (yield self._instance(value, Foreign(kind.__name__)))
+        if isinstance(value, BaseException):
+            held = types.SimpleNamespace(args=value.args, **vars(value))
+            return (yield self._instance(held, Foreign(kind.__name__)))
         return Opaque(f"{kind.__name__} object")
 
     def _items(self, value: Any) -> list[Any] | None:
@@ -162,6 +179,7 @@ class _Copier:
     def _instance(self, value: Any, made: Any) -> Walk:
         self._begin(value, made)
         held = attributes(value)
+        set_attributes(made, held)  # Until they are copied. A set on a cycle may need its hash meanwhile.
         copies = yield self._each(held.values(), inside=True)
         set_attributes(made, dict(zip(held, copies, strict=True)))
         return made
@@ -195,6 +213,8 @@ def _whole(value: Any) -> bytes | None:
     if isinstance(value, abc.Iterator):
         return None
     try:
-        return dumps(value)
+        data = dumps(value)
+        pickle.loads(data)
+        return data
     except Exception:
         return None

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from refine import RefineError, Spec, check
 from refine.oracle import watchdog
+from refine.program import any_of, do
 from refine.run import reruns
 from refine.run.reruns import fails_as_a_command
 
@@ -120,12 +121,16 @@ def test_a_seed_gives_the_same_cases_in_any_process():
         "seen = []\n"
         "words = st.sets(st.text('abc', max_size=2), max_size=3)\n"
         "spec = Spec('s', st.tuples(words, st.integers()), predicate=lambda w, n, r: True)\n"
-        "check(spec, lambda w, n: seen.append((sorted(w), n)), seed=1, seconds=0.4, in_process=True)\n"
-        "print(seen[:150])"
+        "check(spec, lambda w, n: seen.append((sorted(w), n)), seed=1, seconds=1, in_process=True)\n"
+        "print(*seen, sep='\\n')"
     )
     runs = ([sys.executable, "draw.py", seed] for seed in "12")
-    printed = {subprocess.check_output(run, env={**os.environ, "PYTHONHASHSEED": run[-1]}) for run in runs}
-    assert len(printed) == 1
+    one, other = (
+        subprocess.check_output(run, env={**os.environ, "PYTHONHASHSEED": run[-1]}).splitlines()
+        for run in runs
+    )
+    shared = min(len(one), len(other))  # Time decides only how many are taken.
+    assert (one[:shared], shared >= 30) == (other[:shared], True)
 
 
 class Node:
@@ -192,3 +197,30 @@ def test_a_vast_result_gets_a_verdict():
         Spec("any", LISTS, predicate=lambda xs, r: True), lambda xs: vast(0, 0), input={"xs": [0]}
     )
     assert (unknown.verdict, unknown.unjudged) == ("undecided", {"undecided": 1})
+
+
+@do
+def flip(record):
+    record((yield any_of([0, 1])))
+
+
+@do
+def two_flips(xs):
+    seen = []
+    yield flip(seen.append)
+    yield flip(seen.append)
+    return tuple(seen)
+
+
+def test_a_block_whose_variables_are_written_by_what_it_yields_is_refused():
+    with pytest.raises(RefineError, match="`seen` differs"):
+        check(Spec("flips", LISTS, program=two_flips), lambda xs: (), input={"xs": [0]})
+
+
+def test_c_that_reads_its_output_before_writing_it_fails():
+    Path("m.c").write_text(
+        "void greatest(const int *xs, int n, int *out) { while (n--) if (xs[n] > *out) *out = xs[n]; }"
+    )
+    spec = Spec("greatest", LISTS, predicate=lambda xs, n: n == max(xs), returns=int)
+    found = check(spec, "m.c:greatest", seed=1).counterexample
+    assert (found.input, found.repeats) == ({"xs": [0]}, True)

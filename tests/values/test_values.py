@@ -3,15 +3,17 @@
 import collections
 import datetime
 import enum
+import functools
 import itertools
 import json
 import os
 import pickle
 import subprocess
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy
 import pytest
@@ -231,3 +233,79 @@ def test_a_fingerprint_is_the_same_in_every_process():
     assert (
         len({subprocess.check_output([sys.executable, "-c", code], env=each) for each in environments}) == 1
     )
+
+
+class Route:
+    def __init__(self, stops, cost):
+        self.stops, self.cost = stops, cost
+
+    def __iter__(self):
+        return iter(self.stops)
+
+    @functools.cached_property
+    def length(self):
+        return len(self.stops)
+
+
+class Batch(list):
+    label = ""
+
+
+def test_what_an_instance_holds_beside_its_elements_counts():
+    asked, labelled = Route([1], 5), Batch([1])
+    labelled.label = "other"
+    assert asked.length == 1
+    assert same(Route([1], 5), asked) and same(Route([1], 5), [1]) and same(Batch([1]), Batch([1]))
+    assert not (
+        same(Route([1], 5), Route([1], -1)) or same(Batch([1]), labelled) or same(Batch([1]), Batch())
+    )
+
+
+def test_the_order_of_two_ordered_dicts_counts():
+    forward, backward = (collections.OrderedDict.fromkeys(keys) for keys in ("ab", "ba"))
+    assert not same(freeze(forward), freeze(snapshot(backward)))
+    assert same(freeze(forward), freeze(snapshot(dict(backward))))
+
+
+class Vertex:
+    def __init__(self, name):
+        self.near, self.name = set(), name
+
+    def __hash__(self):
+        return hash(self.name)
+
+
+def test_a_cycle_through_a_set():
+    first, second = Vertex("a"), Vertex("b")
+    first.near, second.near = {second}, {first}
+    for copy in (fresh(first), pickle.loads(dumps(snapshot(first, known=KNOWN)))):
+        assert fingerprint(copy) == fingerprint(first) != fingerprint(second)
+
+
+def test_a_cycle_through_the_codes_own_dataclass():
+    ring = Doubled(1)
+    ring.twice = ring
+    copy = snapshot(ring)
+    assert (copy.n, copy.twice) == (1, copy)
+
+
+@pytest.mark.parametrize(
+    ("hint", "value"),
+    [
+        (collections.deque[int], collections.deque([1])),
+        (collections.Counter, collections.Counter("aab")),
+        (Iterator[int], [1]),
+        (TypedDict("Row", {"a": int}), {"a": 1}),
+        (list["Tree"], [[1]]),  # noqa: F821
+    ],
+)
+def test_a_result_meets_the_hint_of_its_own_type(hint, value):
+    assert conformer(hint)(snapshot(value)) == value
+    with pytest.raises(Misfit):
+        conformer(hint)(5)
+
+
+def test_combined_flags_read_in_both_forms():
+    flags = enum.Flag("Mode", "R W")
+    form = JsonForm([flags.R])
+    assert form.decode({"Mode": "R|W"}) == form.decode(form.encode(flags.R | flags.W)) == flags.R | flags.W

@@ -12,7 +12,7 @@ _FILLS = (b"\xa5", b"\x5a")
 
 class Fills:
     def __init__(self) -> None:
-        self._run = self._outputs = 0
+        self._run = self._outputs = self._first = 0
         self._in_doubt = False
         self._junk: dict[tuple[int, int], set[int]] = {}
         """By the number of an output and of a fill, the entries that held the fill after the call."""
@@ -23,7 +23,8 @@ class Fills:
 
     def settle(self, case: Callable[[], Any]) -> Any:
         """The case's result, from the first run of it in which no entry was in doubt."""
-        self._junk, self._run = {}, 0
+        # Cases begin with each fill by turns, which shows code that reads its output before it writes it.
+        self._junk, self._run, self._first = {}, self._first, 1 - self._first
         while True:
             self._outputs, self._in_doubt = 0, False
             try:
@@ -46,4 +47,8 @@ class Fills:
         if other is None:
             self._in_doubt = self._in_doubt or bool(held)
             return held
-        return held & other
+        # A wide entry that held the other junk, and now holds something else, was read and not written.
+        other_junk = _FILLS[1 - self._run % 2] * size
+        return {
+            at for at in other if at in held or (size >= 4 and not data.startswith(other_junk, at * size))
+        }

@@ -137,8 +137,8 @@ class CFunction:
         """Where to put the buffers of one case: in every way, or in a few that `salt` picks."""
         guarded = [BEFORE_GUARD, AFTER_GUARD] if self.protection.needs_guard_pages else []
         shifted = list(range(1, ALIGNMENTS)) if self.shifts else []
-        if salt is None:
-            return [0, *guarded, *shifted, *(READ_ONLY - 1 - at for at in range(len(self.constants)))]
+        if salt is None:  # The first comes twice, so that it meets each fill of its output.
+            return [0, 0, *guarded, *shifted, *(READ_ONLY - 1 - at for at in range(len(self.constants)))]
         shifted = [shifted[salt % len(shifted)]] if shifted else []
         return [0, *guarded, *shifted, *([READ_ONLY] if self.constants else [])]
 
