@@ -1,5 +1,7 @@
 """Speed and memory, each beside its baseline. docs/benchmarks.md gives the method."""
 
+import inspect
+import itertools
 import multiprocessing
 import random
 import resource
@@ -13,7 +15,9 @@ from typing import Any
 import by_hand
 from hypothesis import strategies as st
 
-from refine import check
+from refine import Spec, check
+from refine.domains.constants import Constants
+from refine.domains.limits import Limits
 from refine.impl import dfs, kmp
 from refine.run.registry import find_spec
 
@@ -57,6 +61,21 @@ def throughput() -> None:
             f"{spec}: {ours:,.0f} cases/s ({sizes}); "
             f"by hand {rate:,.0f} (mean {mean:.1f}); {ours / rate:.1f} times"
         )
+
+
+def hinted_draws() -> None:
+    def anything(xs: list[int], result: object) -> bool:
+        return True
+
+    def pair(a: int, text: str, result: object) -> bool:
+        return True
+
+    for predicate in (anything, pair):
+        generator = Spec(predicate.__name__, predicate=predicate).domain.generator
+        inputs = generator.shaped(random.Random(1), Limits(max_size=8), Constants())
+        seconds = best(lambda: list(itertools.islice(inputs, 50_000)))  # noqa: B023
+        hints = ", ".join(map(str, list(inspect.signature(predicate).parameters.values())[:-1]))
+        print(f"drawing ({hints}) up to size 8: {50_000 / seconds:,.0f} a second")
 
 
 def graph(shape: str, n: int) -> Any:
@@ -106,7 +125,7 @@ def start_up() -> None:
 
 
 if __name__ == "__main__":
-    for benchmark in (throughput, membership, growth, start_up):
+    for benchmark in (throughput, hinted_draws, membership, growth, start_up):
         process = multiprocessing.Process(target=benchmark)  # A process each, so that peak memory is its own.
         process.start()
         process.join()

@@ -105,12 +105,21 @@ def nearly(random: Random, items: Sequence[T], spare: Sequence[T]) -> list[T]:
     made, roll = list(items), random.random()
     if roll < 0.15 or not made:
         return made
-    shift = random.choice((1, 1, 2, random.randint(1, len(made))))
-    if roll < 0.45:
-        start = random.randrange(len(made))
-        extra = [random.choice(spare) for _ in range(min(shift, 8))]
-        shifted = [made[shift:], made[:-shift], made[shift:] + made[:shift], made[start : start + shift]]
-        return random.choice([*shifted, extra + made, made + extra, made[::-1]])
+    if roll < 0.55:
+        start, shift = (
+            random.randrange(len(made)),
+            random.choice((1, 2, *random.choices(range(1, len(made) + 1), k=3))),
+        )
+        extra = random.choices(spare, k=shift)
+        as_long = [made[shift:] + made[:shift], made[shift:] + extra, extra + made[:-shift], made[::-1]]
+        others = [
+            made[shift:],
+            made[:-shift],
+            made[start : start + shift],
+            extra[:8] + made,
+            made + extra[:8],
+        ]
+        return random.choice(random.choice((as_long, others)))
     for _ in range(random.choice((1, 1, 1, 2, 3))):
         at = random.choice((0, max(0, len(made) - 1), random.randrange(len(made) + 1)))
         one, two, new = made[at : at + 1], made[at + 1 : at + 2], [random.choice(spare)]

@@ -207,3 +207,16 @@ def test_an_array_comes_back_as_an_array():
 def test_a_strategys_own_mistake_is_the_specs():
     with pytest.raises(RefineError, match=r"(?s)ZeroDivisionError.*while its strategy drew"):
         check(Spec("bad", st.integers().map(lambda n: 1 // (n - 2)), predicate=lambda n, r: True), abs)
+
+
+def test_a_set_of_consecutive_integers():
+    assert set(range(65)) in aimed(st.sets(st.integers(0, 9999)), 70)
+
+
+def test_two_trees_that_differ_in_one_leaf():
+    documents = st.recursive(st.booleans() | st.integers(), lambda inner: st.lists(inner, max_size=3))
+    spec = Spec(
+        "equal", {"a": documents, "b": documents}, predicate=lambda a, b, r: r == (repr(a) == repr(b))
+    )
+    report = check(spec, lambda a, b: a == b if len(repr(a)) > 20 else repr(a) == repr(b), seed=1)
+    assert report.verdict == "violates"

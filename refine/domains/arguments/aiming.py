@@ -37,7 +37,7 @@ def aimed(source: Source, random: Random, limits: Limits, constants: Constants) 
         yield from source.sampled(probe, [Aim(size=limits.at_most(2), most=1)])
         places = max(places, len(probe.places))
     targets = [None, *range(min(places, _MOST_TARGETS) if places > 1 else 0)]
-    streams = [_Sizes(source, sampler(), limits, target).inputs() for target in targets]
+    streams = [_Sizes(source, sampler(), limits, target, places).inputs() for target in targets]
     yield from by_turns([*streams, _notable(source, sampler(), limits)])
 
 
@@ -54,13 +54,16 @@ def _notable(source: Source, sampler: Sampler, limits: Limits) -> Drawn:
 class _Sizes:
     """The inputs in which one collection, or each outermost one, has a given length."""
 
-    def __init__(self, source: Source, sampler: Sampler, limits: Limits, target: int | None) -> None:
+    def __init__(
+        self, source: Source, sampler: Sampler, limits: Limits, target: int | None, places: int
+    ) -> None:
         self._source, self._sampler, self._limits = source, sampler, limits
         self._aim = Aim(most=limits.at_most(3), target=target, pattern=patterns.unchanged)
         self._is_quick = source.is_quick(self._aim)
         most = limits.size(LARGEST) if self._is_quick or target is None else limits.at_most(_LARGE)
         self._most, self._powers = most, thresholds((), min(most, LARGEST))
         self._thresholds = thresholds((*_ROUND_NUMBERS, *sampler.constants.numbers), min(most, LARGEST))
+        self._has_several = places > 1
         self._reached = self._misses = 0
         self._too_slow_from: float = float("inf")
 
@@ -99,7 +102,14 @@ class _Sizes:
             pairs = [(each, "nowhere") for each in patterns.PATTERNS[:3]]
         else:
             pairs = []
-        return [replace(aim, pattern=pattern, displaced=place) for pattern, place in pairs]
+        aims = [replace(aim, pattern=pattern, displaced=place) for pattern, place in pairs]
+        if size <= _LARGE and is_usual:
+            aims += [
+                replace(aim, packed=True, pattern=each) for each in (patterns.unchanged, patterns.ascending)
+            ]
+        if size <= _LARGE and aim.target is None and self._has_several:
+            aims[:0] = [replace(aim, alike=True)] * (48 if size <= _MODERATE else 4)
+        return aims
 
     def _dense(self) -> Drawn:
         """A collection that cannot be large gets every density instead."""
@@ -131,7 +141,7 @@ class _Sizes:
 
     def _noted(self, aim: Aim, input: Arguments | None) -> Arguments | None:
         size, wanted = input.extent.size if input else 0, aim.size or 0
-        if aim.pattern is patterns.unchanged:
+        if aim == replace(self._aim, size=aim.size):
             is_large_enough = input is not None and max(size, input.extent.parts // 4) >= wanted
             self._misses = 0 if is_large_enough else self._misses + 1
             self._reached = max(self._reached, wanted if is_large_enough else size)

@@ -39,7 +39,7 @@ class Booleans(Atom):
         return bool(next_index(2)) if 0 < self.chance < 1 else self.chance >= 1
 
     def nearest(self, value: Any) -> bool:
-        return value is True if 0 < self.chance < 1 else self.chance >= 1
+        return bool(value == 1) if 0 < self.chance < 1 else self.chance >= 1
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[bool]:
         roll = sampler.random.random

@@ -173,8 +173,9 @@ class RandomChooser(Chooser):
 
     def begin_part(self) -> None:
         super().begin_part()
-        if self.trees and not self._guides and self._sampler.echoes and self._sampler.random.random() < 0.15:
-            self._elements[0].guide = iter(self.trees[-1])
+        sampler = self._sampler
+        if self.trees and not self._guides and sampler.echoes and sampler.random.random() < 0.4:
+            self._elements[0].guide = iter(sampler.varied(self.trees[-1]))
 
     def begin_collection(self) -> None:
         super().begin_collection()
@@ -183,11 +184,19 @@ class RandomChooser(Chooser):
             most = self._fullest.get(collection.place, 10**9) + 1 if sampler.aim.size is None else 10**9
             collection.wanted = sampler.length(collection.place, len(self._collections) == 1, 0, most)
             collection.guide = sampler.echo((list, len(self._collections)), [()])
+            if collection.guide and sampler.random.random() < 0.3:
+                collection.guide = sampler.varied(collection.guide)
 
     def begin_element(self) -> None:
         super().begin_element()
         sampler, made = self._sampler, self._collections[-1].made
-        may_echo = sampler.echoes and made and len(made[0]) > 1 and not self._elements[-1].guide
+        may_echo = (
+            sampler.echoes
+            and not sampler.aim.alike
+            and made
+            and len(made[0]) > 1
+            and not self._elements[-1].guide
+        )
         if may_echo and sampler.random.random() < 0.25:  # It begins as an earlier one did, or is the same.
             earlier = sampler.pick(made)
             self._elements[-1].guide = iter(earlier[: sampler.pick((len(earlier), len(earlier) - 1, 1))])

@@ -59,7 +59,9 @@ class Integers(Atom):
         return centre + int(index - below) if above > below else centre - int(index - above)
 
     def nearest(self, value: Any) -> int:
-        number = value if type(value) is int else self.towards
+        number: int = value
+        if type(value) is not int:  # An equal number of another type is as near as can be.
+            number = int(value) if type(value) in (bool, float) and math.isfinite(value) else self.towards
         number = number if self.low is None else max(self.low, number)
         return number if self.high is None else min(self.high, number)
 
@@ -70,6 +72,9 @@ class Integers(Atom):
             values = [
                 aimed if roll < 0.8 or not at else self.nearest(aimed + at % 3 - 1) for at in range(count)
             ]
+        elif sampler.aim.packed:
+            start = self.nearest(self.nearest(self.towards) + count) - count
+            values = [self.nearest(start + at) for at in sampler.random.sample(range(count), count)]
         elif sampler.aim.even or sampler.aim.pattern:
             values = self._anywhere(sampler, count)
         elif sampler.echoes and roll < 0.5 and (related := self._related(sampler)) is not None:
@@ -179,6 +184,8 @@ class Floats(Atom):
         return self.nearest(self.low + (self.high - self.low) * (2 * index + 1 - parts) / parts)
 
     def nearest(self, value: Any) -> float:
+        if type(value) in (bool, int) and abs(value) < 2**1000:
+            value = float(value)
         if type(value) is not float or (value != value and not self.allows_nan):
             value = 0.0
         if value != value:

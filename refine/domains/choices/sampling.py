@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any, TypeVar
 
-from .. import patterns
+from .. import patterns, trees
 from ..constants import Constants
 from ..patterns import Pattern, Place
 from ..sizes import edgy_size
@@ -32,6 +32,10 @@ class Aim:
     displaced: Place = "nowhere"
     notable: int | None = None
     """Which of the notable numbers or characters to use."""
+    alike: bool = False
+    """Whether later arguments are to be nearly the same as earlier ones."""
+    packed: bool = False
+    """Whether the integers of a collection are to be consecutive, in any order."""
     even: bool = False
     """Whether every length up to full, and every value, is as likely as any other."""
 
@@ -50,7 +54,7 @@ class Sampler:
 
     def begin(self, aim: Aim) -> None:
         self.aim = aim
-        self.echoes = not aim.even and aim.pattern is None and self.random.random() < 0.4
+        self.echoes = aim.alike or (not aim.even and aim.pattern is None and self.random.random() < 0.4)
         """Whether later parts of this input resemble earlier ones."""
         self.earlier: dict[Hashable, Any] = {}
         """By kind, something that this input already holds."""
@@ -97,9 +101,25 @@ class Sampler:
         displaced = self.pick(patterns.PLACES) if chance() < 0.6 else "nowhere"
         return patterns.arranged(self.random, items, self.pick(_USUAL_PATTERNS), displaced)
 
+    def decides_to_echo(self, chance: float) -> bool:
+        return self.aim.alike or (self.echoes and self.random.random() < chance)
+
+    def varied(self, tree: Any) -> Any:
+        """A tree of choices as it is, or with one of its atoms or sequences a little different."""
+        places = [each for each in trees.nodes(tree) if type(each[1]) is not tuple]
+        if not places or self.random.random() < 0.15:
+            return tree
+        path, node = self.pick(places)
+        if type(node) in trees.SEQUENCES:
+            made = patterns.nearly(self.random, node, node[:3])
+            return trees.put(tree, path, "".join(made) if type(node) is str else type(node)(made))
+        return trees.put(
+            tree, path, not node if type(node) is bool else node + self.pick((1, 1, -1, -1, 2, -2))
+        )
+
     def echo(self, kind: Hashable, spare: list[Any]) -> list[Any] | None:
         """If this input has a sequence of the kind already, perhaps one that is nearly the same."""
-        if not self.echoes or not self.earlier.get(kind) or self.random.random() < 0.25:
+        if not self.earlier.get(kind) or not self.decides_to_echo(0.75):
             return None
         return patterns.nearly(self.random, self.earlier[kind], [*spare, *self.earlier[kind][:3]])
 

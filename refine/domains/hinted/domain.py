@@ -105,7 +105,15 @@ class HintedSource(Source):
         return Arguments(tuple(values), tuple(chooser.trees))
 
     def _sample(self, sampler: Sampler) -> Arguments:
-        return Arguments(tuple([kind.sample(sampler, 1, at, True)[0] for at, kind in enumerate(self._kinds)]))
+        values: list[Any] = []
+        for at, kind in enumerate(self._kinds):
+            if at and kind is self._kinds[at - 1] and sampler.echoes and sampler.random.random() < 0.3:
+                chooser = Chooser((sampler.varied(tuple(kind.choices(values[-1], False))),))
+                chooser.begin_part()
+                values.append(kind.choose(chooser))
+            else:
+                values.append(kind.sample(sampler, 1, at, True)[0])
+        return Arguments(tuple(values))
 
     def _made(self, make: Callable[[Any], Arguments], by: Any) -> Arguments | None:
         try:

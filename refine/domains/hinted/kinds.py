@@ -61,9 +61,9 @@ class Atomic(Kind):
         return self.atom.sample(sampler, count, place, outermost)
 
     def choices(self, value: Any, loosely: bool) -> list[Any]:
-        if loosely and type(value) is int and type(self.atom.simplest()) is float and abs(value) < 2**1000:
-            value = float(value)
         nearest = self.atom.nearest(value)
+        if loosely and type(value) is int and type(nearest) is float and nearest == value:
+            return [nearest]
         if type(nearest) is not type(value) or (nearest != value and nearest == nearest):
             raise Refused
         return [value]

@@ -74,7 +74,8 @@ class StrategySource(Source):
         return Arguments(tuple(values) if len(values) > 1 else named(self.names, values[0]), tuple(trees))
 
     def _is_for_long_lists(self, aim: Aim) -> bool:
-        return aim.target is None and (aim.size or 0) > SHORTEST and any(self._long_lists)
+        is_usual = aim.target is None and not (aim.alike or aim.packed)
+        return is_usual and (aim.size or 0) > SHORTEST and any(self._long_lists)
 
     def _with_long_lists(self, sampler: Sampler, aim: Aim) -> Arguments | None:
         sampler.begin(aim)
