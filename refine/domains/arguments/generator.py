@@ -60,7 +60,10 @@ class ArgumentsGenerator(Generator):
 
 def _aims(largest: int) -> Iterator[Aim]:
     """The bound on lengths creeps up, so that what is slow shows it before it seems to hang."""
-    for most in itertools.chain(range(min(9, largest), largest), itertools.repeat(largest)):
-        usual = Aim(min(most, 40))
-        yield from (Aim(most), Aim(min(most, 16), even=True), usual, Aim(min(most, 5)))
-        yield from (usual, Aim(min(most, 10)), usual, Aim(min(most, 20)))
+
+    def cycle(most: int) -> list[Aim]:
+        aims = [Aim(min(most, bound)) for bound in (most, 40, 5, 40, 10, 40, 20)]
+        return [aims[0], Aim(min(most, 16), even=True), *aims[1:]]
+
+    creeping = (aim for most in range(min(9, largest), largest) for aim in cycle(most))
+    return itertools.chain(creeping, itertools.cycle(cycle(largest)))

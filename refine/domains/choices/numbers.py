@@ -62,11 +62,12 @@ class Integers(Atom):
         number: int = value
         if type(value) is not int:  # An equal number of another type is as near as can be.
             number = int(value) if type(value) in (bool, float) and math.isfinite(value) else self.towards
-        number = number if self.low is None else max(self.low, number)
-        return number if self.high is None else min(self.high, number)
+        if self.low is not None and number < self.low:
+            return self.low
+        return self.high if self.high is not None and number > self.high else number
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[int]:
-        notable = _notable_integers(self, sampler.constants.numbers)
+        notable = _notable_integers(self.low, self.high, sampler.constants.numbers)
         aimed, roll = sampler.notable(notable), sampler.random.random()
         if aimed is not None and (roll < 0.6 or int not in sampler.earlier):
             values = [
@@ -136,8 +137,9 @@ def _between(sampler: Sampler, low: int, high: int, count: int) -> list[int]:
 
 
 @functools.lru_cache(maxsize=1024)
-def _notable_integers(integers: Integers, constants: tuple[int, ...]) -> tuple[int, ...]:
+def _notable_integers(least: int | None, greatest: int | None, constants: tuple[int, ...]) -> tuple[int, ...]:
     """The bounds come first, or for want of them the ends of the usual machine words."""
+    integers = Integers(least, greatest)
     low = -(2**63) if integers.low is None else integers.low
     high = 2**63 - 1 if integers.high is None else integers.high
     ends = [low, high, 0, low + 1, high - 1, 1, -1, high // 2 + 1]

@@ -125,8 +125,10 @@ class Sampler:
 
     def notable(self, values: tuple[T, ...]) -> T | None:
         """The one that is aimed at, if any."""
+        if self.aim.notable is None:
+            return None
         self.longest_notable = max(self.longest_notable, len(values))
-        return None if self.aim.notable is None else values[self.aim.notable % len(values)]
+        return values[self.aim.notable % len(values)]
 
     def pick(self, options: "list[T] | tuple[T, ...]") -> T:
         """Like `random.choice`, in a third of the time."""

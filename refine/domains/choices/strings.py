@@ -52,7 +52,7 @@ class Strings(Atom):
     longest: int = _NO_BOUND
     is_bytes: bool = False
 
-    @property
+    @functools.cached_property
     def _type(self) -> type:
         return bytes if self.is_bytes else str
 
@@ -76,6 +76,12 @@ class Strings(Atom):
             self._simple,
         ]
 
+    @functools.cached_property
+    def _anywhere(self) -> list[int]:
+        """The whole alphabet, or a wide sample of it."""
+        size = len(self.alphabet)
+        return [self.alphabet[at] for at in range(0, size, 1 + size // 2000)]
+
     def _among(self, characters: str) -> list[int]:
         return [code for code in map(ord, characters) if code in self.alphabet]
 
@@ -97,11 +103,12 @@ class Strings(Atom):
         return self._spelled(codes + self._simple[:1] * (self.shortest - len(codes)))
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[str | bytes]:
-        if not len(self.alphabet):
+        if not self._simple:
             return [self.simplest()] * count
         palette = self._palette(sampler)
-        values = [self._one(sampler, palette, place, outermost) for _ in range(count)]
-        return sampler.arranged(values)
+        if count == 1:
+            return [self._one(sampler, palette, place, outermost)]
+        return sampler.arranged([self._one(sampler, palette, place, outermost) for _ in range(count)])
 
     def _one(self, sampler: Sampler, palette: list[int], place: Hashable, outermost: bool) -> str | bytes:
         length = sampler.length(place, outermost, self.shortest, self.longest)
@@ -126,10 +133,15 @@ class Strings(Atom):
         """The characters of one string, or of those that share a place."""
         roll, pick = sampler.random.random(), sampler.pick
         if roll < 0.15 or (self.is_bytes and (sampler.aim.even or sampler.aim.pattern) and roll < 0.8):
-            return [self.alphabet[int(sampler.random.random() * len(self.alphabet))] for _ in range(200)]
+            return self._anywhere
         if roll < 0.4 and not sampler.aim.pattern:
-            special = self._among("".join(sampler.constants.strings)) if roll < 0.25 else []
-            return [*self._simple[:2], *(pick(special or self._notable[:64]) for _ in range(pick((1, 2, 3))))]
+            special = (
+                self._among("".join(sampler.constants.strings))
+                if sampler.constants.strings and roll < 0.25
+                else []
+            )
+            awkward = self._notable[:64]
+            return [*self._simple[:2], *(pick(special or awkward) for _ in range(pick((1, 2, 3))))]
         return pick(self._palettes)
 
 
