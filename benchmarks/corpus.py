@@ -18,23 +18,30 @@ _WRITTEN = {
         rare.py:trusts_a_word_hash rare.py:sixteen_bit_index rare.py:searches_by_blocks
         rare.py:keeps_the_low_byte rare.py:stops_at_nul rare.py:reserves_a_marker rare.py:compares_a_thousand
         rare.py:remembers_a_period rare.c:length_wraps rare.c:zero_shift rare.c:narrow_length
-        rare.c:skips_to_alignment""",
+        rare.c:skips_to_alignment rare_searches.py:table_restarts rare_searches.py:shares_a_shift
+        rare_searches.py:signed_in_words rare_searches.py:takes_its_head_on_trust""",
+    "search.last": "rare_searches.py:table_restarts_from_the_end rare_searches.py:skips_a_false_candidate",
     "search.any": "searches.py:bool_for_index",
     "search.all": "searches.py:misses_overlaps searches.py:separator_in_text",
     "kmp.match": "searches.py:never_goes_back",
     "kmp.table": "searches.py:table_falls_back_once",
     "dfs.preorder": """traversals.py:breadth_first traversals.py:marks_on_push traversals.py:no_test_on_pop
-        rare.c:fixed_array""",
-    "dfs.visited": "traversals.py:drops_sinks traversals.py:splits_label traversals.py:forty_at_most",
+        rare.c:fixed_array rare_graphs.py:bounds_the_depth""",
+    "dfs.visited": """traversals.py:drops_sinks traversals.py:splits_label traversals.py:forty_at_most
+        rare_graphs.py:stacks_bytes""",
     "dfs.edges": "traversals.py:children_first",
     "dfs.postorder": "traversals.py:reversed_preorder",
     "bfs.order": "orders.py:marks_on_dequeue orders.py:sorts_each_level",
     "topo.order": "orders.py:emits_twice orders.py:counts_parallel_edges_once",
     "path.shortest": """orders.py:zero_is_no_edge orders.py:stops_on_seeing_the_goal
         orders.py:keeps_the_last_parallel_edge orders.c:relaxes_ties""",
+    "scc.components": "rare_graphs.py:follows_cross_edges rare_graphs.c:earliest_first",
+    "mst.forest": "rare_graphs.py:joins_vertices_not_trees rare_graphs.c:adds_up_weights",
     "queue.priority": """heaps.py:IgnoresLoneLeftChild heaps.py:NeverSiftsUp heaps.py:SiftsUpOnce
         heaps.py:StaleIndex heaps.c:pq""",
 }
+_ROLES = {"search": "text,pattern", "dfs": "graph,start", "scc": "graph", "mst": "graph"}
+"""By family of specs, the arguments that come before `wrong` in a Python function that is its own twin."""
 
 _SWAPS = {
     "<": "<=",
@@ -72,9 +79,9 @@ def written(wrong: int) -> Iterator[Fault]:
     for spec, names in _WRITTEN.items():
         for name in names.split():
             if wrong or name.startswith(("rare", "heaps.c")):
-                options = Options(
-                    define=[f"WRONG={wrong}"], args=f"text,pattern,{wrong}" if "rare.py" in name else None
-                )
+                takes_wrong = name.startswith("rare") and ".py:" in name
+                args = f"{_ROLES[spec.partition('.')[0]]},{wrong}" if takes_wrong else None
+                options = Options(define=[f"WRONG={wrong}"], args=args)
                 yield Fault(name, ((spec, f"{ROOT}/tests/faults/{name}", options),))
 
 

@@ -14,6 +14,10 @@ def first(text: str, pattern: str) -> Program[int | None]:
     return ret(min(occurrences(text, pattern), default=None))
 
 
+def last(text: str, pattern: str) -> Program[int | None]:
+    return ret(max(occurrences(text, pattern), default=None))
+
+
 def some(text: str, pattern: str) -> Program[int | None]:
     found = occurrences(text, pattern)
     return any_of(found) if found else ret(None)
@@ -33,6 +37,13 @@ FIRST = Spec(
     program=first,
     returns=int | None,
     summary="the least index of an occurrence",
+)
+LAST = Spec(
+    "search.last",
+    ALL_SEARCHES,
+    program=last,
+    returns=int | None,
+    summary="the greatest index of an occurrence",
 )
 ANY = Spec(
     "search.any", ALL_SEARCHES, program=some, returns=int | None, summary="the index of any occurrence"

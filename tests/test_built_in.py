@@ -2,7 +2,8 @@ import pytest
 
 from refine import assert_refines
 from refine.impl import dfs
-from refine.run.registry import built_in, built_in_specs
+from refine.run.registry import built_in, built_in_specs, select
+from refine.targets.options import Options
 
 
 @pytest.mark.parametrize("each", built_in(), ids=lambda each: f"{each.spec.name}-{each.target.name}")
@@ -10,9 +11,11 @@ def test_refines(each):
     assert assert_refines(each.spec.name, each.target.name, seed=1).cases > 1000
 
 
-def test_every_spec_has_an_implementation():
-    assert {each.spec.name for each in built_in()} == set(built_in_specs())
-    assert len(built_in_specs()) == 14
+def test_a_check_of_everything_passes_over_specs_with_no_implementation():
+    assert "scc.components" in built_in_specs()
+    checked = {spec.name for spec, _ in select(None, [], Options())}
+    assert {"kmp.match", "dfs.preorder"} <= checked
+    assert "scc.components" not in checked
 
 
 def test_the_traversals_break_ties_differently():

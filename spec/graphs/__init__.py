@@ -1,19 +1,24 @@
-"""Domains of directed graphs: with a start vertex, without cycles, and with weights."""
+"""Domains of graphs: directed ones with and without a start, acyclic, weighted and undirected ones."""
 
 from refine.targets.calling import calling_for
 
 from .cases import Adjacency, Weighted
 from .conventions import GraphCalling
 from .dags import Dags
+from .digraphs import Digraphs
 from .domain import Graphs
+from .networks import Networks
 from .routes import Routes
 
 GRAPHS = Graphs()
+DIGRAPHS = Digraphs()
 DAGS = Dags()
 ROUTES = Routes()
+NETWORKS = Networks()
 
 calling_for.register(Graphs, lambda _: GraphCalling(("start",), weighted=False))
-calling_for.register(Dags, lambda _: GraphCalling((), weighted=False))
+calling_for.register(Digraphs, lambda _: GraphCalling((), weighted=False))
 calling_for.register(Routes, lambda _: GraphCalling(("start", "goal"), weighted=True))
+calling_for.register(Networks, lambda _: GraphCalling((), weighted=True))
 
-__all__ = ["DAGS", "GRAPHS", "ROUTES", "Adjacency", "Weighted"]
+__all__ = ["DAGS", "DIGRAPHS", "GRAPHS", "NETWORKS", "ROUTES", "Adjacency", "Weighted"]

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from refine.domains.constants import Constants
 from refine.domains.generator import FuzzBytes
 from refine.domains.limits import Limits
-from refine.domains.sizes import edgy_size, growing_sizes
+from refine.domains.patterns import PATTERNS, PLACES, arranged
+from refine.domains.sizes import edgy_size, growing_sizes, thresholds
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -19,9 +20,14 @@ E = TypeVar("E")
 Adjacency = tuple[tuple[int, ...], ...]
 Weighted = tuple[tuple[tuple[int, int], ...], ...]
 """Each edge is (successor, weight)."""
+Edge = tuple[int, int, int]
+"""A source, a target and a weight."""
 
 _MOST_VERTICES = 520
 _LARGEST_DENSE = 24
+HEAVIEST = 10**8
+"""For a graph's total weight, so that code may add two distances in an int, or call 10**9 infinite."""
+_WEIGHTS = ((0, 0), (0, 1), (0, 1), (1, 1), (0, 3), (1, 3), (0, 9), (1, 20), (1, 1000), (0, HEAVIEST))
 
 _SPARSE: list[Callable[[Random, int], list[tuple[int, int]]]] = [
     lambda random, n: [(v - 1, v) for v in range(1, n)],  # path
@@ -39,9 +45,15 @@ _DENSE: list[Callable[[Random, int], list[tuple[int, int]]]] = [
 
 def small(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
     for n in range(1, limits.at_most(3) + 1):
-        rows = [row for degree in range(n + 1) for row in itertools.combinations(range(n), degree)]
-        graphs = sorted(itertools.product(rows, repeat=n), key=lambda graph: sum(map(len, graph)))
-        yield f"every edge set on up to {n} vertices, from every start", itertools.product(graphs, range(n))
+        inputs = itertools.product(edge_sets(n, loops=True), range(n))
+        yield f"every edge set on up to {n} vertices, from every start", inputs
+
+
+def edge_sets(n: int, loops: bool) -> list[Adjacency]:
+    """Every graph on n vertices that has no parallel edges, the sparse ones first."""
+    rows = [row for degree in range(n + 1) for row in itertools.combinations(range(n), degree)]
+    graphs = itertools.product(*([row for row in rows if loops or u not in row] for u in range(n)))
+    return sorted(graphs, key=lambda graph: sum(map(len, graph)))
 
 
 @functools.lru_cache(maxsize=16)
@@ -72,20 +84,44 @@ def shaped(random: Random, limits: Limits) -> tuple[Adjacency, int]:
     if random.random() < 0.15:
         edges += random.sample(edges, len(edges) // 2)
     graph, first = _labelled(random, n, edges)
+    if random.random() < 0.5:
+        graph, first = _mirror_image(graph, first)
     return graph, first if random.random() < 0.8 else random.randrange(n)
+
+
+def linked_cycles(random: Random, limits: Limits) -> Adjacency:
+    """Cycles with chords, and edges that lead from earlier cycles to later ones."""
+    n = max(1, edgy_size(random, limits.at_most(_MOST_VERTICES)))
+    bounds = sorted({0, n, *random.choices(range(n), k=random.randint(1, 1 + n // 2))})
+    edges: list[tuple[int, int]] = []
+    for low, high in itertools.pairwise(bounds):
+        edges += itertools.pairwise([*range(low, high), low])
+        edges += [
+            (random.randrange(low, high), random.randrange(low, n)) for _ in range(random.randint(0, 3))
+        ]
+    return _labelled(random, n, edges)[0]
 
 
 def aimed(random: Random, limits: Limits, constants: Constants) -> Iterator[tuple[Adjacency, int]]:
     """The deepest, the widest and a tangled graph, just past each likely threshold."""
     most = limits.size(_MOST_VERTICES)
-    thresholds = {*(2**k for k in range(3, 10)), *constants.numbers}
-    sizes = {size + 2 for size in thresholds if size + 2 <= limits.at_most(_MOST_VERTICES)}
+    sizes = {size + 2 for size in thresholds(constants.numbers, limits.at_most(_MOST_VERTICES) - 2)}
     for n in sorted({*sizes, limits.at_most(_MOST_VERTICES), *growing_sizes(_MOST_VERTICES, most)}):
         for shape in (_SPARSE[0], _SPARSE[1], _SPARSE[4]):
             edges = shape(random, n)
-            yield _labelled(random, n, edges)
+            plain = _labelled(random, n, edges)
+            yield plain
             if n <= _MOST_VERTICES:  # Edges back to every vertex show a visited mark that was lost.
-                yield _labelled(random, n, edges + [(v, u) for u, v in edges] + [(v, v) for v in range(n)])
+                tangled = _labelled(
+                    random, n, edges + [(v, u) for u, v in edges] + [(v, v) for v in range(n)]
+                )
+                yield from (tangled, _mirror_image(*plain), _mirror_image(*tangled))
+
+
+def _mirror_image(graph: Adjacency, start: int) -> tuple[Adjacency, int]:
+    """The same graph, with its vertices numbered and its edges listed from the other end."""
+    last = len(graph) - 1
+    return tuple(tuple(last - v for v in reversed(row)) for row in reversed(graph)), last - start
 
 
 def _labelled(random: Random, n: int, edges: list[tuple[int, int]]) -> tuple[Adjacency, int]:
@@ -104,6 +140,14 @@ def rows_of(n: int, edges: Iterable[tuple[int, E]]) -> tuple[tuple[E, ...], ...]
     return tuple(map(tuple, rows))
 
 
+def edges_of(graph: Weighted) -> list[Edge]:
+    return [(u, v, weight) for u, row in enumerate(graph) for v, weight in row]
+
+
+def from_edges(n: int, edges: Iterable[Edge]) -> Weighted:
+    return rows_of(n, ((u, (v, weight)) for u, v, weight in edges))
+
+
 def depths(graph: Adjacency, start: int) -> dict[int, int]:
     """How many edges away each reachable vertex is, in breadth-first order."""
     depth, queue = {start: 0}, [start]
@@ -112,6 +156,20 @@ def depths(graph: Adjacency, start: int) -> dict[int, int]:
         depth |= dict.fromkeys(fresh, depth[u] + 1)
         queue += fresh
     return depth
+
+
+def weighted(random: Random, graph: Adjacency, total: int = HEAVIEST) -> Weighted:
+    """The graph with weights that often tie or follow a pattern, and add up to at most `total`."""
+    count, (lightest, heaviest) = sum(map(len, graph)), random.choice(_WEIGHTS)
+    weights = random.choices(range(lightest, min(heaviest, total // (1 + count)) + 1), k=count)
+    if random.random() < 0.2:
+        weights = arranged(random, weights, random.choice(PATTERNS), random.choice(PLACES))
+    left = iter(weights)
+    return tuple(tuple((v, next(left)) for v in row) for row in graph)
+
+
+def total_weight(graph: Weighted) -> int:
+    return sum(weight for row in graph for _, weight in row)
 
 
 def unweighted(graph: Weighted) -> Adjacency:

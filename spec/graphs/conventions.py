@@ -5,6 +5,7 @@ import typing
 from collections import abc, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from types import UnionType
 from typing import Any
 
 from refine.errors import RefineError
@@ -26,6 +27,17 @@ _MAPPINGS = (dict, defaultdict, abc.Mapping, abc.MutableMapping)
 
 def _origin(hint: Any) -> Any:
     return typing.get_origin(hint) or hint
+
+
+def _is_by_vertex(returns: Any) -> bool:
+    """Whether the result may give each vertex a value."""
+    options = typing.get_args(returns) if isinstance(returns, UnionType) else [returns]
+    return dict in map(_origin, options)
+
+
+def _is_edges(returns: Any) -> bool:
+    """Whether the result is a list of edges, which may come with their weights."""
+    return returns in (list[tuple[int, int]], list[tuple[int, int] | tuple[int, int, float]])
 
 
 def _role(name: str) -> str:
@@ -96,7 +108,9 @@ class GraphCalling(Calling):
             result = request.result(result, input, most_items(len(graph)))
             if optional and (result is None or any(same(each, result) for each in missing)):
                 return None
-            return _numbered(result, {label: v for v, label in enumerate(labels)}) if labelled else result
+            if not labelled:
+                return result
+            return _unlabelled(result, {label: v for v, label in enumerate(labels)}, request.returns)
 
         text = f"({', '.join(order)}) as a {'list' if as_lists else 'dict'} of {row.__name__}s"
         if self.weighted:
@@ -118,18 +132,16 @@ class GraphCalling(Calling):
         order = request.options.roles(needed, ["edges"], count=len(role_of)) or [
             role_of[e] for e in function.parameters
         ]
+        by_vertex = _is_by_vertex(request.returns)
         types = {role: each.type for role, each in zip(order, function.parameters, strict=True)}
         if (
             "" in order
             or not set(needed) <= set(order)
             or any(type.pointer != (role in pointers) or not type.size for role, type in types.items())
-            or not function.returns.integer
+            or not (function.returns.integer or by_vertex)
         ):
             raise function.unclear(",".join(["n", *pointers[:-1], *self.ends, "out"]))
-        pairs, optional = (
-            request.returns == list[tuple[int, int]],
-            type(None) in typing.get_args(request.returns),
-        )
+        pairs, optional = _is_edges(request.returns), type(None) in typing.get_args(request.returns)
         function.shifts = False
         constants = function.note_constants(order, pointers[:-1])
 
@@ -146,6 +158,9 @@ class GraphCalling(Calling):
                 given |= {"n": len(graph), "edges": len(edges), "out": memory.output(types["out"], room)}
                 given |= zip(self.ends, ends, strict=True)
                 count = function(*arranged(given, order))
+                if by_vertex:
+                    values = memory.read(given["out"], room, room)
+                    return dict(enumerate(values)) if isinstance(values, list) else values
                 if optional and count in (0, function.returns.wrap(-1)):
                     return None
                 vertices = memory.read(given["out"], count, room)
@@ -154,8 +169,14 @@ class GraphCalling(Calling):
             return vertices
 
         largest = [types[role].largest for role in (*needed, "edges") if role in types]
-        capacity = min(request.limits.capacity, function.returns.largest // (1 + pairs), *largest)
-        text = f"{function.reading(order)}; returns how many vertices it wrote"
+        if by_vertex:
+            text = (
+                f"{function.reading(order)}; writes an entry for each vertex, and what it returns is ignored"
+            )
+        else:
+            text = f"{function.reading(order)}; returns how many vertices it wrote"
+            largest.append(function.returns.largest // (2 if pairs else 1))
+        capacity = min(request.limits.capacity, *largest)
         if pairs:
             text += ", two an edge"
         if optional:
@@ -164,7 +185,26 @@ class GraphCalling(Calling):
         return Call(lambda input: request.result(written(*input), input, most_items(len(input[0]))), reading)
 
 
+def _unlabelled(result: Any, vertex_of: dict[Any, int], returns: Any) -> Any:
+    """The result with numbers for labels. A weight, or a number that is given to a vertex, stays as it is."""
+    if _is_by_vertex(returns) and isinstance(result, dict):
+        if not all(label in vertex_of for label in result):
+            return Opaque("a dict with a key that is not a label")
+        return {
+            vertex_of[label]: vertex_of.get(value, value) if type(value) is str else value
+            for label, value in result.items()
+        }
+    if _is_by_vertex(returns) and isinstance(result, list) and all(type(each) is int for each in result):
+        return result
+    if _is_edges(returns) and isinstance(result, (list, tuple, set)):
+        return [
+            [*_numbered(edge[:2], vertex_of), *edge[2:]] if isinstance(edge, (list, tuple)) else edge
+            for edge in result
+        ]
+    return _numbered(result, vertex_of)
+
+
 def _numbered(result: Any, vertex_of: dict[Any, int]) -> Any:
-    if isinstance(result, (list, tuple, set, dict)):
+    if isinstance(result, (list, tuple, set, frozenset, dict)):
         return [_numbered(item, vertex_of) for item in result]
     return vertex_of[result] if result in vertex_of else Opaque(f"not a label: {result!r}")

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
-from refine.domains.codec import Codec, fields
 from refine.domains.constants import Constants
 from refine.domains.generator import FuzzBytes
 from refine.domains.limits import Limits
@@ -15,7 +14,8 @@ from refine.oracle.queries import Divergence
 
 from . import cases, drawing
 from .cases import Adjacency
-from .domain import GraphGenerator, Graphs, fits, read_graph
+from .digraphs import DigraphCodec, Digraphs
+from .domain import GraphGenerator
 
 
 def _acyclic(graph: Adjacency, start: int = 0) -> tuple[Adjacency]:
@@ -37,10 +37,8 @@ class DagGenerator(GraphGenerator):
 
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
         for n in range(1, limits.at_most(4) + 1):
-            rows = [row for degree in range(n) for row in itertools.combinations(range(n), degree)]
-            graphs = itertools.product(*([row for row in rows if u not in row] for u in range(n)))
-            dags = sorted((each for each in zip(graphs) if _acyclic(*each) == each), key=cases.work)
-            yield f"every acyclic edge set on up to {n} vertices", iter(dags)
+            dags = (each for each in zip(cases.edge_sets(n, loops=False)) if _acyclic(*each) == each)
+            yield f"every acyclic edge set on up to {n} vertices", dags
 
     def drawn(self, seed: int, limits: Limits) -> list[Any]:
         return list(itertools.starmap(_acyclic, super().drawn(seed, limits)))
@@ -55,24 +53,18 @@ class DagGenerator(GraphGenerator):
         return _acyclic(*super().from_bytes(fuzz_bytes, limits))
 
 
-class DagCodec(Codec):
+class DagCodec(DigraphCodec):
     def from_json(self, data: Any, limits: Limits) -> Any:
-        graph = read_graph(fields(data, ("graph",), '{"graph": [[1, 2], [2], []]}')[0], limits)
+        (graph,) = super().from_json(data, limits)
         for u, (row, kept) in enumerate(zip(graph, _acyclic(graph)[0], strict=True)):
             if row != kept:
                 raise RefineError(f"the edge from {u} to {min({*row} - {*kept})} closes a cycle. Remove it.")
         return (graph,)
 
-    def to_json(self, input: Any, limits: Limits) -> Any:
-        return {"graph": list(map(list, input[0]))}
 
-
-class Dags(Graphs):
+class Dags(Digraphs):
     generator = DagGenerator()
     codec = DagCodec()
-
-    def admits(self, input: Any, limits: Limits) -> bool:
-        return fits(input[0], limits)
 
     def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None

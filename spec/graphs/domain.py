@@ -9,7 +9,6 @@ from refine.domains.constants import Constants
 from refine.domains.domain import Domain
 from refine.domains.generator import FuzzBytes, Generator
 from refine.domains.limits import Limits
-from refine.domains.shrinking import descend
 from refine.domains.strategies.examples import examples
 from refine.errors import RefineError
 
@@ -72,7 +71,7 @@ class Graphs(Domain):
         return shrinking.rank(input)
 
     def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
-        return descend(input, [shrinking.simpler_unweighted], self.rank, fails)
+        return shrinking.shrink_unweighted(input, fails)
 
     def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
@@ -105,6 +104,21 @@ def read_graph(graph: Any, limits: Limits, **ends: Any) -> cases.Adjacency:
             f"this implementation's types hold counts up to {limits.capacity}. Use a smaller graph."
         )
     return tuple(map(tuple, graph))
+
+
+def fits_weighted(graph: cases.Weighted, limits: Limits) -> bool:
+    return fits(graph, limits) and cases.total_weight(graph) <= min(cases.HEAVIEST, limits.capacity // 2)
+
+
+def read_weighted(graph: Any, limits: Limits, example: str, **ends: Any) -> cases.Weighted:
+    try:
+        rows = tuple(tuple((v, weight) for v, weight in row) for row in graph)
+    except (TypeError, ValueError):
+        raise RefineError(f"each edge must be [successor, weight], as in {example}") from None
+    read_graph(list(map(list, cases.unweighted(rows))), limits, **ends)
+    if not all(type(weight) is int and 0 <= weight <= limits.capacity for row in rows for _, weight in row):
+        raise RefineError(f"each weight must be a whole number from 0 to {limits.capacity}. Correct it.")
+    return rows
 
 
 def _has_many_paths(graph: cases.Adjacency, start: int) -> bool:

@@ -10,29 +10,17 @@ from refine.domains.constants import Constants
 from refine.domains.generator import FuzzBytes
 from refine.domains.limits import Limits
 from refine.domains.picture import Picture
-from refine.domains.shrinking import descend
-from refine.errors import RefineError
 from refine.oracle.queries import Divergence
 
 from . import cases, drawing, shrinking
 from .cases import Adjacency, Weighted, depths, rows_of, unweighted
-from .domain import GraphGenerator, Graphs, fits, read_graph
-
-_HEAVIEST = 10**8
-"""For a graph's total weight, so that code may add two distances in an int, or call 10**9 infinite."""
-_WEIGHTS = ((0, 0), (0, 1), (0, 1), (1, 1), (0, 3), (1, 3), (0, 9), (1, 20), (1, 1000), (0, _HEAVIEST))
+from .domain import GraphGenerator, Graphs, fits_weighted, read_weighted
 
 
 def _route(random: Random, graph: Adjacency, start: int) -> tuple[Weighted, int, int]:
-    lightest, heaviest = random.choice(_WEIGHTS)
-    heaviest = min(heaviest, _HEAVIEST // (1 + sum(map(len, graph))))
-    rows = tuple(tuple((v, random.randint(lightest, heaviest)) for v in row) for row in graph)
+    rows = cases.weighted(random, graph)
     reached = list(depths(graph, start))
     return rows, start, random.choice((reached[-1], random.choice(reached), random.randrange(len(graph))))
-
-
-def _weight(graph: Weighted) -> int:
-    return sum(weight for row in graph for _, weight in row)
 
 
 class RouteGenerator(GraphGenerator):
@@ -76,16 +64,7 @@ class RouteCodec(Codec):
     def from_json(self, data: Any, limits: Limits) -> Any:
         example = '{"graph": [[[1, 5]], []], "start": 0, "goal": 1}'
         graph, start, goal = fields(data, ("graph", "start", "goal"), example)
-        try:
-            rows = tuple(tuple((v, weight) for v, weight in row) for row in graph)
-        except (TypeError, ValueError):
-            raise RefineError(f"each edge must be [successor, weight], as in {example}") from None
-        read_graph(list(map(list, unweighted(rows))), limits, start=start, goal=goal)
-        if not all(
-            type(weight) is int and 0 <= weight <= limits.capacity for row in rows for _, weight in row
-        ):
-            raise RefineError(f"each weight must be a whole number from 0 to {limits.capacity}. Correct it.")
-        return rows, start, goal
+        return read_weighted(graph, limits, example, start=start, goal=goal), start, goal
 
     def to_json(self, input: Any, limits: Limits) -> Any:
         return {"graph": [list(map(list, row)) for row in input[0]], "start": input[1], "goal": input[2]}
@@ -96,16 +75,16 @@ class Routes(Graphs):
     codec = RouteCodec()
 
     def traits(self, input: Any, result: Any) -> list[str]:
-        return ["there was a path"] * bool(result)
+        return ["there was a path"] if result else []
 
     def admits(self, input: Any, limits: Limits) -> bool:
-        return fits(input[0], limits) and _weight(input[0]) <= min(_HEAVIEST, limits.capacity // 2)
+        return fits_weighted(input[0], limits)
 
     def rank(self, input: Any) -> Any:
-        return self.work(input), _weight(input[0]), shrinking.rank(input)
+        return shrinking.weighted_rank(input)
 
     def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
-        return descend(input, [shrinking.simpler], self.rank, fails)
+        return shrinking.shrink(input, fails)
 
     def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None

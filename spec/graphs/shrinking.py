@@ -1,70 +1,202 @@
-"""Steps towards a simpler input. An input is a graph, and then any vertices that it singles out."""
+"""Shrinking a graph. An input is a graph, and then any vertices that it singles out.
+
+The passes for any list choose which vertices and edges stay, and lower the weights. The steps here say what
+becomes of the graph.
+"""
 
 import itertools
+import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from refine.domains.shrinking import cuts
+from refine.domains.shrinking import SECONDS, descend
+from refine.domains.tree_shrinking import greatest, shrink_tree
 
-from .cases import depths, rows_of, unweighted
+from .cases import Weighted, depths, edges_of, from_edges, total_weight, unweighted, work
 
-Rows = Sequence[Sequence[tuple[int, int]]]
+_FEW_VERTICES = 24
+_MOST_PERMUTED = 5
 
 
 def rank(input: Any) -> tuple[Any, ...]:
     graph, *ends = input
     unsorted = sum(list(row) != sorted(row) for row in graph)
-    return len(graph) + sum(map(len, graph)), ends, unsorted, [-len(row) for row in graph], graph
+    return work(input), ends, unsorted, [-len(row) for row in graph], graph
 
 
-def _keep(graph: Rows, ends: Sequence[int], order: Sequence[int]) -> Any:
+def weighted_rank(input: Any) -> tuple[Any, ...]:
+    return work(input), total_weight(input[0]), rank(input)
+
+
+def shrink(
+    input: Any, fails: Callable[[Any], bool], repair: Callable[[Weighted], Weighted] = lambda graph: graph
+) -> Any:
+    """For a weighted graph. `repair` brings a changed graph back into the domain."""
+    return _Shrinker(input, fails, repair).run() if input[0] else input
+
+
+def shrink_unweighted(input: Any, fails: Callable[[Any], bool]) -> Any:
+    def plain(input: Any) -> Any:
+        return unweighted(input[0]), *input[1:]
+
+    weightless = tuple(tuple((v, 0) for v in row) for row in input[0])
+    return plain(shrink((weightless, *input[1:]), lambda candidate: fails(plain(candidate))))
+
+
+class _Shrinker:
+    def __init__(
+        self, input: Any, fails: Callable[[Any], bool], repair: Callable[[Weighted], Weighted]
+    ) -> None:
+        self._input, self._rank, self._fails, self._repair = input, weighted_rank(input), fails, repair
+        self._deadline, self._passed = time.monotonic() + SECONDS, set[int]()
+
+    def run(self) -> Any:
+        before = None
+        while before is not self._input and time.monotonic() < self._deadline:
+            before = self._input
+            self._straighten()
+            self._remove_vertices()
+            self._remove_edges()
+            self._contract_edges()
+            self._lighten()
+            descend(self._input, [_rearranged], weighted_rank, self._try)
+        return self._input
+
+    def _try(self, candidate: Any) -> bool:
+        """Whether it is simpler than the simplest so far, and fails. It then takes that one's place."""
+        if time.monotonic() > self._deadline or not candidate[0]:
+            return False
+        candidate = self._repair(candidate[0]), *candidate[1:]
+        if hash(candidate) in self._passed or (its_rank := weighted_rank(candidate)) >= self._rank:
+            return False
+        if not self._fails(candidate):
+            self._passed.add(hash(candidate))
+            return False
+        self._input, self._rank = candidate, its_rank
+        return True
+
+    def _keep_fewer(self, count: int, keeping: Callable[[list[int]], Any]) -> None:
+        """Of `count` things, keep few. `keeping` makes the input that has only those with these indices."""
+        kept = list(range(count))
+
+        def attempt(fewer: list[int]) -> list[int] | None:
+            nonlocal kept
+            is_part = len(fewer) < len(kept) and fewer == sorted(set(fewer).intersection(kept))
+            if not is_part or not self._try(keeping(fewer)):
+                return None
+            kept = fewer
+            return kept
+
+        shrink_tree(kept, attempt, self._deadline)
+
+    def _straighten(self) -> None:
+        """Try only what the start reaches, and for a large graph a bare path: depth may be all it takes."""
+        graph, *ends = self._input
+        if ends:
+            self._try(_induced(graph, ends, list(depths(unweighted(graph), ends[0]))))
+        n = min(len(self._input[0]), work(self._input) // 2)
+        if n > _FEW_VERTICES and self._try(_path(n, len(ends))):
+            greatest(n - 1, lambda fewer: self._try(_path(n - fewer, len(ends))))
+
+    def _remove_vertices(self) -> None:
+        graph, *ends = self._input
+        self._keep_fewer(len(graph), lambda kept: _induced(graph, ends, kept))
+
+    def _remove_edges(self) -> None:
+        graph, *ends = self._input
+        edges = edges_of(graph)
+        self._keep_fewer(len(edges), lambda kept: (from_edges(len(graph), [edges[at] for at in kept]), *ends))
+
+    def _contract_edges(self) -> None:
+        """Shorten paths. Every vertex keeps its number, because that may be what fails."""
+        graph, *ends = self._input
+        tree = _spanning_edges(graph, ends)
+
+        def keeping(kept: list[int]) -> Any:
+            merged, staying = list(range(len(graph))), set(kept)
+            for at, (parent, child) in enumerate(tree):
+                if at not in staying:
+                    merged[child] = merged[parent]
+            edges = [
+                (merged[u], merged[v], weight)
+                for u, v, weight in edges_of(graph)
+                if u == v or merged[u] != merged[v]
+            ]
+            return from_edges(len(graph), edges), *(merged[v] for v in ends)
+
+        self._keep_fewer(len(tree), keeping)
+
+    def _lighten(self) -> None:
+        graph, *ends = self._input
+        edges = edges_of(graph)
+
+        def attempt(weights: list[int]) -> list[int] | None:
+            if len(weights) != len(edges) or min(weights) < 0:
+                return None
+            lighter = [(u, v, weight) for (u, v, _), weight in zip(edges, weights, strict=True)]
+            return weights if self._try((from_edges(len(graph), lighter), *ends)) else None
+
+        if total_weight(graph):
+            shrink_tree([weight for _, _, weight in edges], attempt, self._deadline)
+
+
+def _path(n: int, ends: int) -> Any:
+    """A path through n vertices, with as many of its two ends as an input singles out."""
+    return from_edges(n, ((v - 1, v, 0) for v in range(1, n))), *(0, n - 1)[:ends]
+
+
+def _induced(graph: Weighted, ends: Sequence[int], order: Sequence[int]) -> Any:
     """The input on the vertices in `order`, numbered by their place in it."""
     label = {v: index for index, v in enumerate(order)}
     rows = tuple(tuple((label[v], weight) for v, weight in graph[u] if v in label) for u in order)
     return rows, *(label.get(v, 0) for v in ends)
 
 
-def simpler_unweighted(input: Any) -> Iterator[Any]:
-    weightless = tuple(tuple((v, 0) for v in row) for row in input[0])
-    return ((unweighted(graph), *ends) for graph, *ends in simpler((weightless, *input[1:])))
+def _spanning_edges(graph: Weighted, ends: Sequence[int]) -> list[tuple[int, int]]:
+    """(parent, child) in a forest that begins at the start. An edge comes after the one to its parent."""
+    tree, seen = [], set[int]()
+    for root in (*ends, *range(len(graph))):
+        queue = [] if root in seen else [root]
+        seen.add(root)
+        for u in queue:
+            for v, _ in graph[u]:
+                if v not in seen:
+                    seen.add(v)
+                    queue.append(v)
+                    tree.append((u, v))
+    return tree
 
 
-def simpler(input: Any) -> Iterator[Any]:
+def _rearranged(input: Any) -> Iterator[Any]:
+    """The input with a vertex bypassed, with other ends, with other numbers, and with an edge moved."""
     graph, *ends = input
     n = len(graph)
-    if ends:
-        yield _keep(graph, ends, list(depths(unweighted(graph), ends[0])))
-    for low, high in cuts(n):
-        if rest := [*range(low), *range(high, n)]:
-            yield _keep(graph, ends, rest)
-            if high - low == 1:
-                bypassed = [
-                    [
-                        (w, weight + more)
-                        for v, weight in row
-                        for w, more in (graph[v] if v == low else [(v, 0)])
-                    ]
-                    for row in graph
-                ]
-                yield _keep(bypassed, ends, rest)
-    edges = [(u, edge) for u, row in enumerate(graph) for edge in row]
-    for low, high in cuts(len(edges)):
-        yield rows_of(n, edges[:low] + edges[high:]), *ends
+    for gone in range(n) if n <= _FEW_VERTICES else ():
+        bypassed = tuple(
+            tuple(
+                (w, weight + more) for v, weight in row for w, more in (graph[v] if v == gone else [(v, 0)])
+            )
+            for row in graph
+        )
+        yield _induced(bypassed, ends, [v for v in range(n) if v != gone])
     for at, vertex in itertools.product(range(len(ends)), range(min(n, 8))):
         yield graph, *ends[:at], vertex, *ends[at + 1 :]
-    for order in itertools.permutations(range(n)) if n <= 5 else [range(n)]:
-        relabelled, *new_ends = _keep(graph, ends, order)
+    for order in _orders(n, ends):
+        relabelled, *new_ends = _induced(graph, ends, order)
         yield tuple(tuple(sorted(row)) for row in relabelled), *new_ends
         yield relabelled, *new_ends
-    if any(weight for _, (_, weight) in edges):
-        for (low, high), lighter in itertools.product(cuts(len(edges)), _LIGHTER):
-            changed = [(u, (v, lighter(weight))) for u, (v, weight) in edges[low:high]]
-            yield rows_of(n, edges[:low] + changed + edges[high:]), *ends
+    edges = edges_of(graph) if n <= _MOST_PERMUTED else []
+    for at, (u, v, weight) in enumerate(edges):
+        for source in range(u):
+            yield from_edges(n, sorted([*edges[:at], (source, v, weight), *edges[at + 1 :]])), *ends
 
 
-_LIGHTER: list[Callable[[int], int]] = [
-    lambda w: 0,
-    lambda w: min(w, 1),
-    lambda w: w // 2,
-    lambda w: max(0, w - 1),
-]
+def _orders(n: int, ends: Sequence[int]) -> Iterator[Sequence[int]]:
+    """Every order of a few vertices. Of more: theirs, its reverse, and an end swapped to the front."""
+    if n <= _MOST_PERMUTED:
+        yield from itertools.permutations(range(n))
+        return
+    yield range(n)
+    yield range(n)[::-1]
+    for at, end in enumerate(ends):
+        yield [{at: end, end: at}.get(v, v) for v in range(n)]

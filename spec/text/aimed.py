@@ -1,81 +1,129 @@
-"""Searches that chance would seldom draw: each byte value, hash collisions, and sizes at thresholds."""
+"""Searches that chance would seldom draw: each byte value, self-overlaps, hash collisions and thresholds."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from random import Random
 
 from refine.domains.constants import Constants
+from refine.domains.generator import by_turns
 from refine.domains.limits import Limits
-from refine.domains.sizes import growing_sizes
+from refine.domains.sizes import LARGEST, growing_sizes, thresholds
 
-from .cases import letters, spoiled, word
+from .cases import Search, letters, mirror_image, spoiled, word
 
-_LONGEST = 2**16 + 64
 _LONGEST_PATTERN = 1100
+_LONG_TEXT = 4200
+_LAST_THRESHOLD = 20_000
+_SMALL_PATTERNS = ((2, 8), (3, 6))
+"""For each number of letters, the length up to which every pattern is tried."""
 _USUAL_BASES = (2, 10, 26, 31, 33, 101, 128, 131, 256, 257)
-
-Search = tuple[str, str]
 
 
 def searches(random: Random, limits: Limits, constants: Constants) -> Iterator[Search]:
-    alphabet = letters(limits)
-    a, b = alphabet[0], alphabet[:2][-1]
-    codes = [chr(number) for number in constants.numbers if 0xFF < number < 0xD800]
-    for special in (*alphabet, *constants.strings, *codes):
-        plain, padding = word(random, a + b, random.randint(1, 3)), a * random.randint(7, 40)
-        yield plain + special + plain, plain
-        yield padding + special + b + padding, special + b
-        yield padding + special, special
-        yield special * 2 + plain, special + plain
-        yield plain + b + plain, plain + special + plain
-    for text, pattern in _collisions(constants, a, b):
-        yield b + text + b, pattern
-    powers = [2**k for k in range(3, 13)]
-    most = limits.size(_LONGEST)
-    for size in sorted({*powers, *(number for number in constants.numbers if number < min(most, 20_000))}):
-        for length in range(size - 1, size + 3):
-            yield from _of_length(
-                random, limits, length, a, b, long_pattern=length <= _LONGEST_PATTERN or size not in powers
-            )
-    for length in growing_sizes(4200, most):
-        yield from itertools.islice(_of_length(random, limits, length, a, b, long_pattern=False), 1)
+    """The families by turns. Each holds its own mirror image."""
+    a, b = _two_letters(limits)
+    overlaps = _self_overlaps(random, limits)
+    specials = _special_characters(random, limits, constants)
+    collisions = _both_ways((b + text + b, pattern) for text, pattern in _collisions(constants, a, b))
+    sized = _both_ways(_at_thresholds(random, limits, constants))
+    return by_turns([specials, overlaps, sized, specials, overlaps, collisions])
 
 
 def patterns(random: Random, limits: Limits, constants: Constants) -> Iterator[tuple[str]]:
-    alphabet = letters(limits)
-    a, b = alphabet[0], alphabet[:2][-1]
-    for special in (*alphabet, *constants.strings):
-        yield (special + a + special * 2 + a + special + b,)
+    a, b = _two_letters(limits)
     most = limits.size(_LONGEST_PATTERN)
-    sizes = {*(2**k for k in range(3, 11)), *(number for number in constants.numbers if number < most)}
-    for length in sorted(
-        {
-            *(size + extra for size in sizes for extra in (0, 1, 2)),
-            *growing_sizes(_LONGEST_PATTERN // 2, most),
-        }
-    ):
-        yield (a * (length - 1) + b,)
-        yield (spoiled(random, word(random, a + b, length), a + b, limits),)
+    specials = (each + a + each * 2 + a + each + b for each in (*letters(limits), *constants.strings))
+    lengths = {size + extra for size in thresholds(constants.numbers, most) for extra in (0, 1, 2)}
+    sized = (
+        pattern
+        for length in sorted({*lengths, *growing_sizes(_LONGEST_PATTERN // 2, most)})
+        for pattern in (a * (length - 1) + b, spoiled(random, word(random, a + b, length), limits))
+    )
+    return ((pattern[::step],) for pattern in by_turns([specials, sized]) for step in (1, -1))
 
 
-def _of_length(
-    random: Random, limits: Limits, length: int, a: str, b: str, long_pattern: bool
-) -> Iterator[Search]:
-    """A match that ends at this length, starts at it or lies across it; then patterns this long."""
-    short = b + word(random, a + b, random.randint(1, 4))
-    yield a * (length - len(short)) + short, short
-    yield a * (length - 1) + short + a, short
-    if long_pattern:
-        for pattern in (a * (length - 1) + b, b + word(random, letters(limits), length - 1)):
-            yield a + pattern, pattern
-            yield a + spoiled(random, pattern, a + b, limits) + a, pattern
+def _two_letters(limits: Limits) -> tuple[str, str]:
+    two = letters(limits)[:2]
+    return two[0], two[-1]
+
+
+def _both_ways(searches: Iterable[Search]) -> Iterator[Search]:
+    for search in searches:
+        yield search
+        yield mirror_image(search)
+
+
+def _special_characters(random: Random, limits: Limits, constants: Constants) -> Iterator[Search]:
+    a, b = _two_letters(limits)
+    codes = [chr(number) for number in constants.numbers if 0xFF < number < 0xD800]
+    specials = [*letters(limits), *constants.strings, *codes]
+    for special in random.sample(specials, len(specials)):
+        plain, padding = word(random, a + b, random.randint(1, 3)), a * random.randint(7, 40)
+        yield plain + special + plain, plain
+        yield plain + b + plain, plain + special + plain
+        # These are mirrored by hand, because a string from the source must keep its spelling.
+        yield padding + special + b + padding, special + b
+        yield padding + b + special + padding, b + special
+        yield padding + special, special
+        yield special + padding, special
+        yield special * 2 + plain, special + plain
+        yield plain + special * 2, plain + special
+
+
+def _self_overlaps(random: Random, limits: Limits) -> Iterator[Search]:
+    """Each small pattern, in texts where a partial match breaks off and the search must know where it is."""
+    alphabet = letters(limits)[:3]
+    shapes = [
+        shape
+        for count, longest in _SMALL_PATTERNS
+        for length in range(count, limits.at_most(longest) + 1)
+        for shape in itertools.product(range(count), repeat=length)
+        if count <= len(alphabet) and list(dict.fromkeys(shape)) == list(range(count))
+    ]
+    for shape in sorted(random.sample(shapes, len(shapes)), key=len):
+        names = random.sample(alphabet[: max(shape) + 1], max(shape) + 1)
+        pattern = "".join(names[each] for each in shape)
+        # A search that falls back too far misses an occurrence that begins inside a partial match.
+        starts = [at for at in range(1, len(pattern)) if pattern[at] == pattern[0]]
+        yield from _both_ways((pattern[:at] + pattern, pattern) for at in starts)
+        yield _false_trails(pattern, alphabet[-1], limits), pattern
+
+
+def _false_trails(pattern: str, gap: str, limits: Limits) -> str:
+    """Prefixes that go on as if less had matched. A search that falls back too little sees an occurrence."""
+    text, most = "", limits.size(LARGEST)
+    for resumed, matched in itertools.combinations(range(1, len(pattern)), 2):
+        longer = text + pattern[:matched] + pattern[resumed:] + gap
+        if pattern[matched] != pattern[resumed] and pattern not in longer and len(longer) <= most:
+            text = longer
+    return text
+
+
+def _at_thresholds(random: Random, limits: Limits, constants: Constants) -> Iterator[Search]:
+    """By size: a match that lies across a length, starts at it or ends at it; then patterns that long."""
+    a, b = _two_letters(limits)
+    most = limits.size(LARGEST)
+    for size in thresholds(constants.numbers, min(most, _LAST_THRESHOLD)):
+        is_stated = size in constants.numbers
+        is_thorough = is_stated or size <= _LONG_TEXT
+        for length in range(size - 1, size + 3) if is_thorough else [size]:
+            short = b + word(random, a + b, random.randint(1, 4))
+            yield a * (length - 1) + short + a, short
+            if is_thorough:
+                yield a * (length - len(short)) + short, short
+            if length <= _LONGEST_PATTERN or (is_stated and size.bit_count() > 1):
+                for pattern in (a * (length - 1) + b, b + word(random, letters(limits), length - 1)):
+                    yield a + pattern, pattern
+                    yield a + spoiled(random, pattern, limits) + a, pattern
+    for length in growing_sizes(min(most - 1, _LAST_THRESHOLD), most):
+        short = b + word(random, a + b, random.randint(1, 4))
+        yield a * (length - len(short)) + short, short
 
 
 def _collisions(constants: Constants, a: str, b: str) -> Iterator[Search]:
     """Different words with the same polynomial hash."""
-    for _ in range(
-        11
-    ):  # A Thue-Morse word and its complement collide modulo a power of two, in any odd base.
+    # A Thue-Morse word and its complement collide modulo a power of two, in any odd base.
+    for _ in range(11):
         a, b = a + b, b + a
         yield a, b
     bases = [*_USUAL_BASES, *(number for number in constants.numbers if number <= 500)]
@@ -88,7 +136,6 @@ def _collisions(constants: Constants, a: str, b: str) -> Iterator[Search]:
             if max(map(abs, digits)) < 255:
                 one, other = ("".join(chr(1 + max(0, sign * digit)) for digit in digits) for sign in (1, -1))
                 yield one, other
-                yield one[::-1], other[::-1]
 
 
 def _digits(number: int, base: int) -> list[int]:

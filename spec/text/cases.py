@@ -2,21 +2,28 @@
 
 import functools
 import itertools
+import string
 from collections.abc import Iterator
 from random import Random
 from typing import TYPE_CHECKING, Any
 
 from refine.domains.limits import Limits
+from refine.domains.patterns import PATTERNS, PLACES, all_equal, arranged, nearly, periodic, unchanged
 from refine.domains.sizes import edgy_size
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-_LONGEST_TEXT = 4200
+_LONGEST_TEXTS = (1100, 1100, 1100, 4200)
+"""A shaped search takes one of these as its bound."""
 _LONGEST_PATTERN = 600
+_MID_SIZES = (16, 160)
 _BYTES = "".join(map(chr, range(256)))
 _EXTREMES = "\0\x01\n $#.*\\|\x7f\x80\xff"
 _WIDE = "\u0100\u0161\u03b1\u4e2d\uffff\U00010061\U0001f600"
+
+Search = tuple[str, str]
+"""A text and a pattern."""
 
 
 @functools.lru_cache(maxsize=16)
@@ -95,58 +102,91 @@ def _alphabet(random: Random, limits: Limits) -> str:
     return allowed[0] + "".join(random.choices(extremes or allowed, k=random.randint(1, 3)))
 
 
+def mirror_image(search: Search) -> Search:
+    """What is to code that searches from the end as the search is to code that searches from the start."""
+    return search[0][::-1], search[1][::-1]
+
+
 def word(random: Random, alphabet: str, length: int) -> str:
-    a, b = random.choice(alphabet), random.choice(alphabet)
+    """Random letters, letters in a pattern, or a word with many borders."""
     shape = random.choice(
-        ("random", "random", "random", "periodic", "periodic", "run", "fibonacci", "morse", "border")
+        ("random", "random", "periodic", "periodic", "run", "any pattern", "fibonacci", "morse", "border")
     )
-    if shape == "random":
-        return "".join(random.choices(alphabet, k=length))
     if shape == "border":
         edge = word(random, alphabet, length // 3)
         return edge + "".join(random.choices(alphabet, k=length - 2 * len(edge))) + edge
+    if shape in ("fibonacci", "morse"):
+        a, b = random.choices(alphabet, k=2)
+        while len(a) < length:
+            a, b = a + b, (a if shape == "fibonacci" else b + a)
+        return a[:length]
+    drawn = random.choices(alphabet, k=length)
     if shape == "periodic":
-        unit = "".join(random.choices(alphabet, k=random.randint(1, 6)))
-        return (unit * (length // len(unit) + 1))[:length]
-    if shape == "run":
-        return a * (length - 1) + b if length else ""
-    while len(a) < length:
-        a, b = a + b, (a if shape == "fibonacci" else b + a)
-    return a[:length]
+        drawn = arranged(random, drawn, periodic)
+    elif shape == "run":
+        drawn = arranged(random, drawn, all_equal, "last")
+    elif shape == "any pattern":
+        drawn = arranged(random, drawn, random.choice(PATTERNS), random.choice(PLACES))
+    return "".join(drawn)
 
 
-def spoiled(random: Random, word: str, alphabet: str, limits: Limits) -> str:
-    """The word with one small change: a letter replaced, one bit flipped, or two letters swapped."""
-    if not word:
-        return word
-    at, roll = random.choice((0, len(word) - 1, random.randrange(len(word)))), random.random()
-    if roll < 0.2:
-        return word[:at] + word[at : at + 2][::-1] + word[at + 2 :]
-    flipped = chr(ord(word[at]) ^ random.choice((1, 0x20, 0x80, 0x80 if limits.as_bytes else 0x100)))
-    return (
-        word[:at]
-        + (flipped if roll < 0.4 and not limits.alphabet else random.choice(alphabet))
-        + word[at + 1 :]
-    )
+def spoiled(random: Random, word: str, limits: Limits) -> str:
+    """The word with one letter out of place, or with one bit flipped."""
+    if word and not limits.alphabet and random.random() < 0.25:
+        at = random.choice((0, len(word) - 1, random.randrange(len(word))))
+        bit = random.choice((1, 0x20, 0x80, 0x80 if limits.as_bytes else 0x100))
+        return word[:at] + chr(ord(word[at]) ^ bit) + word[at + 1 :]
+    return "".join(arranged(random, list(word), unchanged, random.choice(PLACES[1:])))
 
 
-def lone_pattern(random: Random, limits: Limits) -> str:
-    alphabet = _alphabet(random, limits)
-    plain = word(random, alphabet, edgy_size(random, limits.at_most(_LONGEST_PATTERN)))
-    return spoiled(random, plain, alphabet, limits) if random.random() < 0.5 else plain
+def _near(random: Random, word: str, alphabet: str, limits: Limits) -> str:
+    if random.random() < 0.5:
+        return spoiled(random, word, limits)
+    return "".join(nearly(random, word, alphabet))
 
 
-def search(random: Random, limits: Limits) -> tuple[str, str]:
-    alphabet, most = _alphabet(random, limits), limits.at_most(_LONGEST_TEXT)
+def lone_patterns(random: Random, limits: Limits) -> Iterator[tuple[str]]:
+    while True:
+        alphabet = _alphabet(random, limits)
+        pattern = word(random, alphabet, edgy_size(random, limits.at_most(_LONGEST_PATTERN)))
+        if random.random() < 0.5:
+            pattern = _near(random, pattern, alphabet, limits)
+        yield (pattern[:: random.choice((1, -1))],)
+
+
+def searches(random: Random, limits: Limits) -> Iterator[Search]:
+    for family in itertools.cycle((_repetitive, _planted, _planted)):
+        search = family(random, limits)
+        yield mirror_image(search) if random.random() < 0.5 else search
+
+
+def _repetitive(random: Random, limits: Limits) -> Search:
+    """A filler, and then copies, near copies and parts of the pattern."""
+    alphabet, most = _alphabet(random, limits), limits.at_most(random.choice(_LONGEST_TEXTS))
     pattern = word(random, alphabet, edgy_size(random, min(most, _LONGEST_PATTERN)))
     filler = alphabet if random.random() < 0.5 else random.choice(letters(limits))
     pieces = [word(random, filler, max(0, edgy_size(random, most) - random.randint(0, len(pattern))))]
     for _ in range(random.randint(0, 4)):
         cut = random.randint(0, len(pattern))
-        near = spoiled(random, pattern, alphabet, limits)
+        near = _near(random, pattern, alphabet, limits)
         noise = word(random, alphabet, random.randint(1, 3))
         pieces.append(random.choice((pattern, pattern, near, near, pattern[:cut], pattern[cut:], noise)))
     if random.random() < 0.3:
         random.shuffle(pieces)
     text = "".join(pieces)
     return text[max(0, len(text) - most) :], pattern
+
+
+def _planted(random: Random, limits: Limits) -> Search:
+    """A mid-sized random text over 4 to 26 letters, and a piece of it as the pattern."""
+    alphabet = (letters(limits) if limits.alphabet else string.ascii_lowercase)[: _by_ratio(random, 4, 26)]
+    length = limits.at_most(_by_ratio(random, *_MID_SIZES))
+    text = "".join(random.choices(alphabet, k=length))
+    width = min(length, _by_ratio(random, 2, max(2, length // 2)))
+    start = random.randint(0, length - width)
+    return text, text[start : start + width]
+
+
+def _by_ratio(random: Random, least: int, most: int) -> int:
+    """A number between the two, where each doubling is as likely as any other."""
+    return round(least * float((most / least) ** random.random()))

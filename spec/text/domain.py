@@ -10,7 +10,6 @@ from refine.domains.constants import Constants
 from refine.domains.domain import Domain
 from refine.domains.generator import FuzzBytes, Generator
 from refine.domains.limits import Limits
-from refine.domains.shrinking import descend
 from refine.domains.strategies.examples import examples
 from refine.errors import RefineError
 
@@ -42,8 +41,7 @@ class TextGenerator(Generator):
         return list(map(self._input, examples(cases.strategy(limits), seed)))
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
-        while True:
-            yield cases.search(random, limits) if self.has_text else (cases.lone_pattern(random, limits),)
+        return (cases.searches if self.has_text else cases.lone_patterns)(random, limits)
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         return (aimed.searches if self.has_text else aimed.patterns)(random, limits, constants)
@@ -113,12 +111,7 @@ class Text(Domain):
         return shrinking.rank(input)
 
     def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
-        def simpler(input: Any) -> Iterator[Any]:
-            if self.has_text:
-                return shrinking.simpler(*input)
-            return ((pattern,) for _, pattern in shrinking.simpler("", *input))
-
-        return descend(input, [simpler], self.rank, fails)
+        return shrinking.shrink(input, fails)
 
     def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"

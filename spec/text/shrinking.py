@@ -1,43 +1,87 @@
-"""Steps towards a simpler text and pattern. Many change both at once, so that a match survives."""
+"""Shrinking a search: the passes for any strings, and steps that keep text and pattern alike."""
 
 import itertools
-from collections.abc import Iterator
+import re
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from refine.domains.shrinking import cuts
+from refine.domains.shrinking import SECONDS, cuts, descend
+from refine.domains.tree_shrinking import shrink_tree
+from refine.domains.trees import character_rank
+
+from .cases import Search
+
+Input = tuple[str, ...]
 
 _LETTERS_FIRST = {code: (code - ord("a")) % 128 for code in range(128)}
+_TO_TREE = dict(
+    zip(
+        sorted(range(128), key=_LETTERS_FIRST.__getitem__),
+        sorted(range(128), key=character_rank),
+        strict=True,
+    )
+)
+"""The simplest character is "a" in a search and "0" in a tree, so the two orders are matched up."""
+_FROM_TREE = {new: old for old, new in _TO_TREE.items()}
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def rank(input: tuple[str, ...]) -> tuple[int, int, str]:
+def rank(input: Input) -> tuple[int, int, str]:
     joined = "".join(input)
     return len(joined), len(input[-1]), joined.translate(_LETTERS_FIRST)
 
 
-def simpler(text: str, pattern: str) -> Iterator[tuple[str, str]]:
-    used = sorted(set(text + pattern), key=lambda c: c.translate(_LETTERS_FIRST))
-    if len(used) > 2:
-        for start, end in itertools.islice(cuts(len(used)), 16):
-            merged = dict.fromkeys(map(ord, used[start:end]), "a")
-            yield text.translate(merged), pattern.translate(merged)
-    for in_text, in_pattern in itertools.zip_longest(cuts(len(text)), cuts(len(pattern))):
-        if in_text:
-            yield text[: in_text[0]] + text[in_text[1] :], pattern
-        if in_pattern:
-            start, end = in_pattern
-            shorter = pattern[:start] + pattern[end:]
-            yield text.replace(pattern, shorter), shorter
-            yield text, shorter
-            for offset in (0, max(0, len(text) - len(pattern))):
-                yield text[: offset + start] + text[offset + end :], shorter
+def shrink(input: Input, fails: Callable[[Input], bool]) -> Input:
+    deadline = time.monotonic() + SECONDS
+
+    def attempt(tree: Any) -> Any:
+        nonlocal input
+        candidate = _translated(tree, _FROM_TREE)
+        if rank(candidate) >= rank(input) or any(map(_SURROGATE.search, candidate)) or not fails(candidate):
+            return None
+        input = candidate
+        return tree
+
+    def fails_in_time(candidate: Input) -> bool:
+        return time.monotonic() < deadline and fails(candidate)
+
+    while True:
+        shrink_tree(_translated(input, _TO_TREE), attempt, deadline)
+        stuck, input = input, descend(input, [_simpler], rank, fails_in_time)
+        if input == stuck:
+            return input
+
+
+def _translated(input: Input, table: dict[int, int]) -> Input:
+    return tuple(part.translate(table) for part in input)
+
+
+def _simpler(input: Input) -> Iterator[Input]:
+    if len(input) == 2:
+        yield from _changed_alike(*input)
+    used = sorted(set().union(*input), key=lambda letter: letter.translate(_LETTERS_FIRST))
     for old, new in itertools.product(used, "abc"):
+        yield _translated(input, {ord(old): ord(new), ord(new): ord(old)})
+
+
+def _changed_alike(text: str, pattern: str) -> Iterator[Search]:
+    """A stretch of the pattern is cut or made plain, and so is whatever in the text corresponds to it."""
+    offsets = _alignments(text, pattern)
+    for letter, (start, end) in itertools.product(("", "a", "b"), cuts(len(pattern))):
+        old, new = pattern[start:end], letter * (end - start)
+        simpler = pattern[:start] + new + pattern[end:]
+        yield text.replace(pattern, simpler), simpler
         yield text.replace(old, new), pattern.replace(old, new)
-        swap = {ord(old): new, ord(new): old}
-        yield text.translate(swap), pattern.translate(swap)
-    for letter in "ab":
-        for start, end in cuts(len(text)):
-            yield text[:start] + letter * (end - start) + text[end:], pattern
-        for start, end in cuts(len(pattern)):
-            plainer = pattern[:start] + letter * (end - start) + pattern[end:]
-            yield text.replace(pattern, plainer), plainer
-            yield text.replace(pattern, plainer, 1), plainer
-            yield text, plainer
+        for offset in offsets:
+            if offset + start >= 0 and offset + end <= len(text):
+                yield text[: offset + start] + new + text[offset + end :], simpler
+
+
+def _alignments(text: str, pattern: str) -> list[int]:
+    """Where a copy or a near copy of the pattern may begin: at the text's ends, or where a half occurs."""
+    middle, offsets = len(pattern) // 2, [0, len(text) - len(pattern)]
+    for start, part in ((0, pattern), (0, pattern[:middle]), (middle, pattern[middle:])):
+        if part in text:
+            offsets += [text.find(part) - start, text.rfind(part) - start]
+    return list(dict.fromkeys(offsets))
