@@ -115,7 +115,7 @@ def _at_thresholds(random: Random, limits: Limits, constants: Constants) -> Iter
                 for pattern in (a * (length - 1) + b, b + word(random, letters(limits), length - 1)):
                     yield a + pattern, pattern
                     yield a + spoiled(random, pattern, limits) + a, pattern
-    for length in growing_sizes(min(most - 1, _LAST_THRESHOLD), most):
+    for length in growing_sizes(_LAST_THRESHOLD, most) or [most]:
         short = b + word(random, a + b, random.randint(1, 4))
         yield a * (length - len(short)) + short, short
 
