@@ -73,6 +73,8 @@ def _add_choice_of_cases(command: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help="repeat the cases of an earlier run")
     add("--max-size", type=int, metavar="N", help="the longest text, or the most vertices or operations")
     add("--alphabet", metavar="CHARS", help="use only these characters in texts")
+    add("--where", metavar="EXPRESSION", help="only inputs for which it is true, as in 'len(pattern) > 0'")
+    add("--keep-going", action="store_true", help="go on after a failure, and report the distinct ones")
     add("--corpus", default=".refine", metavar="DIR", help="the folder of saved cases (default: .refine)")
 
 
@@ -84,10 +86,18 @@ def _add_target_options(command: argparse.ArgumentParser, one_process: bool) -> 
     add("--cflags", default="", metavar="FLAGS", help="more compiler flags, as in --cflags='-O2 -mavx2'")
     add("--prototype", metavar="DECLARATION", help="the C declaration; a prebuilt library needs it")
     add("--no-sanitizers", action="store_true", help="use guard pages instead")
+    add("--leaks", action="store_true", help="count a leak as a failure")
+    add("--ignore", metavar="FINDINGS", help="memory, undefined or both: go past these, to wrong results")
     add = command.add_argument_group("calling and running").add_argument
     add("--args", metavar="ROLES", help="what each parameter receives, as in pattern,text")
-    add("--form", metavar="FORMS", help="for Python: str or bytes; dict or lists, sets, labels")
-    add("--not-found", metavar="VALUE", help="what stands for not found: a number, length, false or empty")
+    add(
+        "--form",
+        metavar="FORMS",
+        help="for Python: str, bytes; dict, lists, sets, matrix, edges, networkx...",
+    )
+    add("--undirected", action="store_true", help="give only graphs in which every edge goes both ways")
+    add("--not-found", metavar="VALUE", help="a number, length, false, empty, or the name of an exception")
+    add("--operations", metavar="A,B", help="check only these operations of an object")
     add("--timeout", type=float, default=5.0, metavar="S", help="when one call counts as a hang (default: 5)")
     if one_process:
         add("--coverage", action="store_true", help="after a pass, list the source lines that never ran")

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..errors import RefineError, relative
 from ..specs.spec import Spec
-from ..targets.c.function import is_library
+from ..targets.c.locating import is_library
 from ..targets.options import PATHS, Options
 from ..targets.target import Target, is_source
 from .corpus import SavedCase
@@ -21,7 +21,8 @@ from .registry import find_target, registered, specs
 _PLAIN_FLAG = re.compile(
     r"-([DUI].+|O\w*|g\w*|std=\w+|m[\w=.-]+|W[\w=-]+|l\w+|pthread|f(?!plugin|profile|dump|opt-info)[\w=,-]+)"
 )
-_KINDS: dict[str, Any] = {"timeout": int | float, "no_sanitizers": bool, "not_found": int | str}
+_KINDS: dict[str, Any] = {"timeout": int | float, "not_found": int | str}
+_KINDS |= dict.fromkeys(("no_sanitizers", "undirected", "leaks"), bool)
 
 
 def recorded_target(case: SavedCase, spec: Spec, named: str | None, given: Options) -> Target:
@@ -86,6 +87,7 @@ def _found(case: SavedCase, path: str) -> Path:
 
 def _options(case: SavedCase, given: Options) -> Options:
     stated, lists = dict(case.options), (*PATHS, "define")
+    stated.pop("where", None)  # It is code.
     for name, value in stated.items():
         if name in lists:
             fits = isinstance(value, list) and all(isinstance(each, str) for each in value)

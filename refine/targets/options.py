@@ -1,7 +1,7 @@
 """How an implementation is built, called and run."""
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ from ..errors import RefineError, relative
 
 PATHS = ("include", "sources")
 _FLAGS = {"include": "-I", "define": "-D", "sources": "--source="}
+_FINDINGS = ("memory", "undefined")
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,22 @@ class Options:
     no_sanitizers: bool = False
     in_process: bool = False
     coverage: bool = False
+    undirected: bool = False
+    operations: str | Sequence[str] | None = None
+    ignore: str | Sequence[str] | None = None
+    leaks: bool = False
+    where: str | Callable[..., object] | None = None
+    keep_going: bool = False
 
     def __post_init__(self) -> None:
+        # Python callers may give a list or a class where the command line has text.
+        for name in ("operations", "ignore"):
+            if isinstance(getattr(self, name), list | tuple | set | frozenset):
+                object.__setattr__(self, name, ",".join(sorted(map(str, getattr(self, name)))))
+        if isinstance(self.not_found, type):
+            object.__setattr__(self, "not_found", self.not_found.__name__)
+        if not self.ignored <= {*_FINDINGS}:
+            raise RefineError(f"--ignore {self.ignore} is not understood. Give memory, undefined or both.")
         if not 0 < self.timeout < float("inf"):
             raise RefineError(f"the timeout is {self.timeout}. Give a positive number of seconds.")
         for name in _FLAGS:
@@ -36,6 +51,20 @@ class Options:
             shlex.split(self.cflags)
         except ValueError as error:
             raise RefineError(f"cannot read --cflags: {error}. Quote them as in a shell.") from None
+
+    @property
+    def ignored(self) -> frozenset[str]:
+        """The findings in C that do not stop a check."""
+        return frozenset(_words(self.ignore))
+
+    @property
+    def chosen_operations(self) -> list[str]:
+        """The only operations of an object to check, or none if all are wanted."""
+        return _words(self.operations)
+
+    def for_one_input(self) -> "Options":
+        """Without those that steer a search. A rerun, a saved case and the worker have no use for them."""
+        return replace(self, where=None, keep_going=False)
 
     def stated(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
@@ -51,15 +80,17 @@ class Options:
     def portable(self, root: str) -> dict[str, Any]:
         """What a saved case records: how to build and call the code, with paths from the project's folder."""
         stated = {
-            name: value for name, value in self.stated().items() if name not in ("in_process", "coverage")
+            name: value
+            for name, value in self.for_one_input().stated().items()
+            if name not in ("in_process", "coverage")
         }
         paths = {name: [relative(each, root) for each in stated[name]] for name in PATHS if name in stated}
         return stated | paths
 
     def flags(self) -> list[str]:
-        """The command line that gives these options."""
+        """The command line that gives these options, for one input."""
         flags = []
-        for name, value in self.stated().items():
+        for name, value in self.for_one_input().stated().items():
             flag = "--" + name.replace("_", "-")
             if name in _FLAGS:
                 flags += [f"{_FLAGS[name]}{each}" for each in value]
@@ -96,6 +127,10 @@ class Options:
         if not forms <= {*known}:
             raise RefineError(f"--form {self.form} does not fit this spec. Choose from {', '.join(known)}.")
         return forms
+
+
+def _words(listed: object) -> list[str]:
+    return [] if listed is None else [word.strip() for word in str(listed).split(",")]
 
 
 def arranged(given: Mapping[str, Any], roles: Sequence[str]) -> list[Any]:

@@ -17,7 +17,8 @@ from . import lines, probes, python
 from .arguments import for_arguments
 from .c import adapter, protection, sanitizer
 from .c.build import sanitizer_runtime
-from .c.function import CFunction, Symbol, is_library, locate
+from .c.function import CFunction
+from .c.locating import Symbol, is_library, locate
 from .calling import Call, Calling, Request, calling_for
 from .launch import Fork, Sanitized
 from .objects import Objects, for_objects

@@ -1,0 +1,38 @@
+"""What the parameters and the result of a function on graphs stand for, in any language."""
+
+import typing
+from types import UnionType
+from typing import Any
+
+_WORDS = {
+    "graph": {"graph", "g", "adj", "adjacency", "successors"},
+    "start": {"start", "source", "src", "root", "s", "node", "vertex", "origin"},
+    "goal": {"goal", "target", "dst", "dest", "destination", "end", "t", "sink"},
+}
+
+
+def origin(hint: Any) -> Any:
+    return typing.get_origin(hint) or hint
+
+
+def is_by_vertex(returns: Any) -> bool:
+    """Whether the result may give each vertex a value."""
+    options = typing.get_args(returns) if isinstance(returns, UnionType) else [returns]
+    return dict in map(origin, options)
+
+
+def is_edges(returns: Any) -> bool:
+    """Whether the result is a list of edges, which may come with their weights."""
+    return returns in (list[tuple[int, int]], list[tuple[int, int] | tuple[int, int, float]])
+
+
+def role_named(name: str) -> str:
+    return next((role for role, words in _WORDS.items() if name.lower() in words), name)
+
+
+def dealt(names: list[str], roles: list[str]) -> list[str]:
+    """The usual order, but a parameter that has the name of a role gets that role."""
+    claimed = [role if role in roles else "" for role in map(role_named, names)]
+    claimed = [role if claimed.count(role) == 1 else "" for role in claimed]
+    others = iter([role for role in roles if role not in claimed])
+    return [role or next(others, "") for role in claimed]
