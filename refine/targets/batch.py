@@ -2,16 +2,15 @@
 
 import bdb
 import time
-import traceback
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from ..errors import CallersException, RefineError, authors_frames, relative
+from ..errors import CallersException, RefineError
 from ..values.comparing import same
-from ..values.results import Endless
 from .c.function import CFunction
-from .c.memory import Misuse, Unfit
+from .c.memory import Unfit
 from .calling import Call
+from .exceptions import outcome_of, raised_in_thread
 from .outcome import Outcome
 from .probes import Probe
 from .threads import Threads
@@ -70,7 +69,7 @@ class Loaded:
                 raise KeyboardInterrupt from None  # The user, not the code.
             if probe and probe.raised(error):
                 raise RefineError(f"tracing failed with {error!r}. `refine check` does not trace.") from None
-            return _raised(error)
+            return outcome_of(error)
         return Outcome("result", tuple(results), features=features)
 
     def _result(self, input: Any) -> Any:
@@ -92,23 +91,3 @@ def late_failure(threads: Threads) -> Outcome | None:
     """The failure of a thread that outlived the call which started it."""
     error = threads.take_late()
     return raised_in_thread(error) if error else None
-
-
-def raised_in_thread(error: BaseException) -> Outcome:
-    outcome = _raised(error)
-    return replace(outcome, detail=f"{outcome.detail}, in a thread that it started")
-
-
-def _raised(error: BaseException) -> Outcome:
-    if isinstance(error, Endless):
-        return Outcome("timeout", detail="returned an iterable that does not end")
-    if isinstance(error, MemoryError):
-        return Outcome("memory", detail="ran out of memory")
-    if isinstance(error, Misuse):
-        return Outcome("memory", detail=str(error))
-    if isinstance(error, SystemExit):
-        return Outcome("crash", detail=f"called exit({error.code!r})")
-    place = "".join(f" at {relative(frame.filename)}:{frame.lineno}" for frame in authors_frames(error)[-1:])
-    return Outcome(
-        "exception", detail=f"raised {traceback.format_exception_only(error)[0].strip()[:300]}{place}"
-    )

@@ -22,3 +22,12 @@ class Outcome:
     """The library and the offset in it at which a sanitizer stopped the code."""
     features: tuple[int, ...] | None = None
     """If the call was traced: each branch that it took, with about how often."""
+
+    finding: Literal["memory", "undefined", "leak"] | None = None
+    """What a check on C found, if that is the failure. `--ignore` goes past the first two."""
+    place: str = ""
+    """`file:line` of a failure, if it is known without the debug information."""
+    exception: tuple[str, ...] = ()
+    """If one was raised: the name of its class, and those of the base classes."""
+    notes: tuple[str, ...] = ()
+    """Sentences for the report that are no failure, such as that memory leaked."""

@@ -1,13 +1,10 @@
 """Binding a prototype: from debug information, where the compiler has resolved every type, or from text."""
 
-import io
 import os
 import re
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from elftools.elf.elffile import ELFFile
 from pycparser import CParser, c_ast
 
 from ...errors import RefineError
@@ -26,26 +23,13 @@ _ENCODINGS: dict[int, tuple[bool, Any]] = {  # Whether each DW_ATE_* is signed, 
 _STANDARD = re.compile(r"\b(?:s?size_t|ptrdiff_t|u?int(?:8|16|32|64|ptr)_t|bool)\b")
 
 
-def defined_functions(library: Path) -> dict[str, Any]:
-    """The debug entry of each function that the library itself defines."""
-    elf: Any = ELFFile(io.BytesIO(library.read_bytes()))
-    entries = (
-        entry for unit in elf.get_dwarf_info().iter_CUs() for entry in unit.get_top_DIE().iter_children()
-    )
-    found: dict[str, Any] = {}
-    for entry in entries:
-        if entry.tag == "DW_TAG_subprogram" and "DW_AT_declaration" not in entry.attributes:
-            found.setdefault(_name(entry), entry)
-    return found
-
-
 def from_entry(entry: Any) -> Prototype:
-    name = _name(entry)
+    name = entry_name(entry)
     formal = [each for each in entry.iter_children() if each.tag == "DW_TAG_formal_parameter"]
-    return Prototype(_type(entry, name), [Parameter(_name(each), _type(each, name)) for each in formal])
+    return Prototype(_type(entry, name), [Parameter(entry_name(each), _type(each, name)) for each in formal])
 
 
-def _name(entry: Any) -> str:
+def entry_name(entry: Any) -> str:
     return str(entry.attributes["DW_AT_name"].value.decode()) if "DW_AT_name" in entry.attributes else ""
 
 

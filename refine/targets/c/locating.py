@@ -27,14 +27,14 @@ def is_library(location: str) -> bool:
 
 
 def locate(location: str, name: str, names: Names, options: Options, sanitize: bool, guided: bool) -> Symbol:
-    from . import declarations
+    from . import declarations, definitions
 
     def defined() -> Collection[str]:
         if is_library(location):
             raise RefineError(
                 f"{location} is prebuilt, and this spec needs several functions. Name their source."
             )
-        return declarations.defined_functions(build(Path(location), [], options, False, False))
+        return definitions.defined_functions(build(Path(location), [], options, False, False))
 
     roles = names(name, defined)
     stated = declarations.from_text(options.prototype, options.cflags) if options.prototype else None
@@ -46,7 +46,7 @@ def locate(location: str, name: str, names: Names, options: Options, sanitize: b
         path = os.path.abspath(location) if os.path.exists(location) else location
         return Symbol(path, {"": (name, stated)}, None)
     library = build(Path(location), list(roles.values()), options, sanitize, guided)
-    entries, functions = declarations.defined_functions(library), {}
+    entries, functions = definitions.defined_functions(library), {}
     for role, each in roles.items():
         if each not in entries:
             raise RefineError(
