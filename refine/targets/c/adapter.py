@@ -12,7 +12,7 @@ from ...errors import RefineError
 from .. import probes
 from ..options import Options
 from .build import build
-from .declarations import defined_functions
+from .definitions import defined_functions
 from .function import open_library
 from .protection import Protection
 from .sanitizer import runtime_is_loaded
