@@ -17,6 +17,8 @@ class Limits:
     """The largest length or count that the implementation's integer types hold."""
     as_bytes: bool = False
     allows_nul: bool = True
+    integers: tuple[tuple[str, int, range], ...] = ()
+    """For an object: an operation, the position of an argument, and the integers that its C type holds."""
 
     def __post_init__(self) -> None:
         if self.max_size is not None and not 1 <= self.max_size <= _LARGEST_SIZE:

@@ -2,6 +2,7 @@
 
 import contextlib
 import enum
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -43,11 +44,11 @@ class Choices:
 
     def ordered(self, values: Sequence[Any], suggested: Sequence[Any], only: bool) -> Iterable[Any]:
         """The values that are worth trying, the most promising first. See `Trace.suggest`."""
-        wide = self._remembered(values) if len(values) > _FEW and type(values) is not range else None
+        wide = self._remembered(values) if type(values) is not range and len(values) > _FEW else None
         for wanted in suggested:
             places = wide.places(wanted) if wide else _places(values, wanted)
             if places and not only:
-                return map(values.__getitem__, range(places[0] - len(values), places[0]))
+                return _rotated(values, places[0])
             if places:
                 return (values[places[0]],) if len(places) == 1 else _distinct([values[at] for at in places])
         if only:
@@ -60,6 +61,12 @@ class Choices:
                 self._wide.clear()
             self._wide[id(values)] = _Wide(values)
         return self._wide[id(values)]
+
+
+def _rotated(values: Sequence[Any], first: int) -> Iterable[Any]:
+    if type(values) is range:  # It may be too long for `len`.
+        return itertools.chain(values[first:], values[:first])
+    return map(values.__getitem__, range(first - len(values), first))
 
 
 def _key(value: Any) -> int:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from ..program import Program
 from ..values.comparing import freeze, same
+from ..values.raised import Raised
 from ..values.showing import in_order
 from ..values.stand_ins import named_parts
 from ..values.tables import TypedSet, key_of
@@ -112,6 +113,8 @@ def allows(
     if errors and (outside := hunt_error(program, state, budget)):
         return outside
     result = freeze(result)
+    if type(result) is Raised:  # What a run emitted before it raised is not observed.
+        observe = RETURNED
     if isinstance(observe, Events):
         if (events := observe.sequence(result)) is None:
             return "rejected"
@@ -119,7 +122,7 @@ def allows(
         matching = Matching(observe.channel, events or _elements(result), observe.picks)
         ends = (len(events), len(matching.observed))
         search = Search(budget, matching)
-        found = any(position in ends for _, _, position in search.runs(program, state))
+        found = any(position in ends for position in _ends(search, program, state))
     else:
         search = Search(budget)
         found = any(same(each, result) for each in observations(search, program, state, observe))
@@ -133,12 +136,20 @@ def observations(search: Search, program: Program[Any], state: Any, observe: Obs
     if isinstance(observe, Events):
         search.trace = recording = Recording(observe.channel)
         return (
-            recording.events(position) or freeze(observe.silence)
-            for _, _, position in search.runs(program, state)
+            value if type(value) is Raised else recording.events(position) or freeze(observe.silence)
+            for value, _, position in search.runs(program, state)
         )
     if isinstance(observe, FinalState):
-        return (freeze(observe.view(final)) for _, final, _ in search.runs(program, state))
+        return (
+            value if type(value) is Raised else freeze(observe.view(final))
+            for value, final, _ in search.runs(program, state)
+        )
     return (freeze(value) for value, _, _ in search.runs(program, state))
+
+
+def _ends(search: Search, program: Program[Any], state: Any) -> Iterator[int]:
+    """The position of each run that ends without raising."""
+    return (position for value, _, position in search.runs(program, state) if type(value) is not Raised)
 
 
 def list_results(
@@ -160,7 +171,7 @@ def diverge(program: Program[Any], events: Any, state: Any, observe: Events, bud
     for _ in Search(budget, matching).runs(program, state):
         pass
     after = Continuations(observe.channel, events[: matching.furthest], observe.picks)
-    ends = {position for _, _, position in Search(budget, after).runs(program, state)}
+    ends = set(_ends(Search(budget, after), program, state))
     return Divergence(matching.furthest, in_order(after.next_events), matching.furthest in ends)
 
 

@@ -46,6 +46,13 @@ def refuse_lost_writes(old: Any, new: Any) -> None:
             )
 
 
+def paused(generator: Block[Any], log: list[Any], length: int) -> Block[Any]:
+    """The block as it was when its log had this length. It is only to be looked at."""
+    if len(log) == length:
+        return generator
+    return _replay(log[0].function(*log[0].arguments), log[:length], closely=False)
+
+
 def _replay(generator: Block[Any], log: list[Any], closely: bool) -> Block[Any]:
     """Take a new generator to the last program in the log."""
     try:
@@ -100,7 +107,9 @@ def _alike(first: Any, second: Any, depth: int = 50) -> bool:
     if isinstance(first, (tuple, list)):
         pairs = zip(first, second, strict=False)
         return len(first) == len(second) and all(_alike(one, other, depth - 1) for one, other in pairs)
-    if isinstance(first, (set, frozenset, dict, range)):
+    if isinstance(first, range):
+        return bool(first == second)
+    if isinstance(first, (set, frozenset, dict)):
         return len(first) == len(second)
     return type(first) not in ATOMS or same(first, second)
 

@@ -158,6 +158,17 @@ class Range(Program[A]):
         self.breaks = breaks
 
 
+class Catching(Program[A]):
+    """A whole program, in which a run that raises one of the `kinds` ends with that as its value."""
+
+    __slots__ = ("kinds", "program")
+
+    def __init__(self, build: Callable[[], Program[A]], kinds: tuple[type[Exception], ...]) -> None:
+        """The program is built as part of the run, because that may raise too."""
+        self.program: Program[A] = Bind(SKIP, lambda _: build())
+        self.kinds = kinds
+
+
 class Turn:
     """How one turn of a loop ended."""
 

@@ -2,6 +2,7 @@
 
 import contextlib
 from dataclasses import replace
+from typing import Any
 
 from ..errors import SpecError
 from ..specs.judges import Rejection
@@ -25,11 +26,15 @@ def explained(runner: Runner, failure: Trial) -> Counterexample:
             result, rejection = spec.rejection(input, found.result)
         else:
             rejection = replace(rejection, allowed=spec.allowed(input))
+
+    def result_of(other: Any) -> Any:
+        return next(iter(runner.worker.run([other], runner.budget)[0].results), None)
+
     return replace(
         found,
         result=found.result if result is None else result,
         why=rejection.why,
         allowed=rejection.allowed,
         picture=spec.domain.picture(input, result, rejection.allowed, rejection.divergence),
-        script=calling_for(spec.domain).script(input, result, rejection.allowed, runner.reading),
+        script=calling_for(spec.domain).script(input, result, result_of, runner.reading),
     )

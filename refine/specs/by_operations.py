@@ -3,19 +3,20 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..domains.scripts.following import allowed_instead, judged
 from ..domains.scripts.model import Method, Model
-from ..domains.scripts.script import Script, Skipped
+from ..domains.scripts.script import Script
 from ..domains.strategies.examples import is_strategy
 from ..errors import SpecError
 from ..oracle.queries import Membership
-from ..values.identity import fingerprint
-from ..values.showing import describe, in_order
+from ..values.raised import Kinds, Raised
+from ..values.showing import describe
 from .judges import Judge, Rejection
 from .operation import Operation
 
 
 class ByOperations(Judge):
-    def __init__(self, operations: Sequence[Operation], state: Any) -> None:
+    def __init__(self, operations: Sequence[Operation], state: Any, raises: Kinds) -> None:
         if not operations or not all(isinstance(each, Operation) for each in operations):
             raise SpecError("`operations` takes a list, with an Operation(...) for each method.")
         used = [source for each in operations for source in each.sources if isinstance(source, Operation)]
@@ -37,6 +38,8 @@ class ByOperations(Judge):
                 each.observed,
                 each.returns,
                 each in used,
+                each.raises + raises,
+                state,
             )
             for each in operations
         }
@@ -49,33 +52,22 @@ class ByOperations(Judge):
         }
 
     def allows(self, input: Script, result: Any) -> Membership:
-        return self._follow(input, result)[0]
+        return judged(self.model, input, result).answer
 
     def rejection(self, input: Script, result: Any) -> Rejection:
-        return self._follow(input, result)[1]
+        judgement = judged(self.model, input, result)
+        if judgement.event is None:
+            return Rejection("a script's result is a list, with an entry for each operation")
+        place, step, _ = judgement.event
+        got = result[place]
+        did = repr(got) if type(got) is Raised else f"gave {describe(got, 200)}"
+        if got is None and not self.model.methods[step.operation].observed:
+            did = "did not raise"
+        allowed, _ = allowed_instead(self.model, judgement)
+        return Rejection(f"step {place + 1}, {step.operation}, {did}", allowed)
 
     def audit(self, input: Script, allows: Callable[[Any, Any], Membership]) -> None:
         world = self.model.start
-        for index, step in enumerate(input.steps):
-            options = self.model.options([world], index, step, audit=True)
-            if not isinstance(options, Skipped):
-                world = options[0][1]
-
-    def _follow(self, script: Script, results: Any) -> tuple[Membership, Rejection]:
-        worlds, ran = [self.model.start], False
-        for index, (step, result) in enumerate(
-            zip(script.steps, results if type(results) is list else (), strict=False)
-        ):
-            if type(result) is Skipped:
-                continue
-            options, ran = self.model.options(worlds, index, step), True
-            if isinstance(options, Skipped):
-                return "outside", Rejection()
-            if not (worlds := self.model.agreeing(options, step, result)):
-                allowed = in_order({fingerprint(value): value for value, _ in options}.values())
-                return "rejected", Rejection(
-                    f"step {index + 1}, {step.operation}, gave {describe(result, 200)}", allowed[:16]
-                )
-        if type(results) is not list or len(results) != len(script.steps):
-            return "rejected", Rejection("a script's result is a list, with an entry for each operation")
-        return "allowed" if ran else "outside", Rejection()
+        for place, step in enumerate(input.steps):
+            if found := self.model.sampled([world], place, step, audit=True).found:
+                world = found[0][1]

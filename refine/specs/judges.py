@@ -13,9 +13,11 @@ from ..oracle import queries
 from ..oracle.machine import Search
 from ..oracle.queries import Divergence, Events, Membership, Observation, Results
 from ..program import Program
+from ..program.nodes import Catching
 from ..values.comparing import freeze, same
 from ..values.copying import fresh
 from ..values.parts import extent
+from ..values.raised import Kinds, Raised
 from ..values.results import MOST_PARTS
 from ..values.showing import describe
 
@@ -66,7 +68,7 @@ def objection(function: Callable[..., Any], input: Any, *result: Any) -> str | N
         )
 
     try:
-        answer = function(*input, *map(fresh, result))
+        answer = function(*input, *(each if isinstance(each, Exception) else fresh(each) for each in result))
         if answer is None and _passes_by_ending(function):
             return None
         if answer is not None and not isinstance(answer, Program) and not inspect.isgenerator(answer):
@@ -101,12 +103,22 @@ def _failed_assertion(error: AssertionError, predicate: Callable[..., Any]) -> s
 @dataclass(frozen=True)
 class ByPredicate(Judge):
     predicate: Callable[..., Any]
+    raises: Kinds
 
     def allows(self, input: Any, result: Any) -> Membership:
-        return "allowed" if objection(self.predicate, input, result) is None else "rejected"
+        return "allowed" if self._objection(input, result) is None else "rejected"
 
     def rejection(self, input: Any, result: Any) -> Rejection:
-        return Rejection(objection(self.predicate, input, result) or "")
+        return Rejection(self._objection(input, result) or "")
+
+    def _objection(self, input: Any, result: Any) -> str | None:
+        if isinstance(result, self.raises):
+            return "the exception was returned, not raised"
+        if type(result) is not Raised:
+            return objection(self.predicate, input, result)
+        if not result.is_one_of(self.raises):
+            return f"{result.text} is not among the spec's `raises`"
+        return objection(self.predicate, input, result.instance(self.raises))
 
 
 @dataclass(frozen=True)
@@ -117,6 +129,7 @@ class ByProgram(Judge):
     single: bool
     errors: bool
     work: Callable[[Any], int]
+    raises: Kinds
 
     def allows(self, input: Any, result: Any) -> Membership:
         program, budget = self._program(input), self._budget(input)
@@ -183,8 +196,13 @@ class ByProgram(Judge):
         return SpecError(f"{line_of(self.program)}: on {describe(input)} the spec {mistake}.")
 
     def _program(self, input: Any) -> Program[Any]:
+        return Catching(lambda: self._built(input), self.raises) if self.raises else self._built(input)
+
+    def _built(self, input: Any) -> Program[Any]:
         try:
             program = self.program(*input)
+        except self.raises:
+            raise
         except Exception as error:
             raise blame_spec(error, self.program) from error
         if not isinstance(program, Program):

@@ -7,6 +7,7 @@ from ..domains.strategies.examples import is_strategy
 from ..errors import SpecError, line_of
 from ..program import Program
 from ..program.source import required_names
+from .raising import exception_classes
 
 
 class Operation:
@@ -15,6 +16,7 @@ class Operation:
     Each argument has a source: a Hypothesis strategy, a function that lists the possible values in a state,
     or another operation, one of whose earlier results is then passed.
     Unless it is `observed`, the result is not compared, and spec and implementation each get their own back.
+    An exception of a class in `raises` is a result, and is compared in any case.
     """
 
     def __init__(
@@ -25,6 +27,7 @@ class Operation:
         name: str | None = None,
         observed: bool = True,
         returns: Any = Any,
+        raises: Any = (),
     ) -> None:
         self.name, self.parameters = name or program.__name__, required_names(program)
         if not self.name.isidentifier():
@@ -39,3 +42,4 @@ class Operation:
                 "a function of the state or an Operation."
             )
         self.program, self.sources, self.observed, self.returns = program, sources, observed, returns
+        self.raises = exception_classes(raises)

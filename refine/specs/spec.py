@@ -19,10 +19,12 @@ from ..program import Program
 from ..program.source import required_names
 from ..values.classes import KnownClasses, classes_of_hint
 from ..values.conforming import Misfit, conformer
+from ..values.raised import Raised
 from ..values.stand_ins import TooLarge
 from .by_operations import ByOperations
 from .judges import ByPredicate, ByProgram, Judge, Rejection, objection
 from .operation import Operation
+from .raising import exception_classes
 
 defined: "WeakValueDictionary[str, Spec]" = WeakValueDictionary()
 """The latest spec of each name."""
@@ -41,6 +43,7 @@ class Spec:
         operations: Sequence[Operation] | None = None,
         summary: str = "",
         returns: Any = Any,
+        raises: Any = (),
         requires: Callable[..., Any] | None = None,
         abstraction: Callable[..., Any] | None = None,
         small: Iterable[Any] = (),
@@ -62,14 +65,17 @@ class Spec:
         self.name, self.summary = name, summary
         self.module: str = sys._getframe(1).f_globals.get("__name__", "")
         self.returns, self._conform = returns, conformer(returns, to_compare=program is not None)
+        self.raises = exception_classes(raises)
         self._requires, self.abstraction = requires, abstraction
         self.typed = returns is not Any or program is None
         self._functions = [each for each in (program, predicate, abstraction) if each]
         self._functions += [each.program for each in operations or () if isinstance(each, Operation)]
         self._hints = [returns, *(each.returns for each in operations or () if isinstance(each, Operation))]
+        self._hints += self.raises
         self._judge: Judge
         if operations is not None:
-            self._judge = ByOperations(operations, state)
+            self._judge = ByOperations(operations, state, self.raises)
+            self.raises = tuple(kind for each in self._judge.model.methods.values() for kind in each.raises)
             domain = Scripts(self._judge.model, self._judge.strategies, self.module)
         elif not isinstance(domain, Domain):
             names = required_names(program) if program else required_names(predicate or bool)[:-1]
@@ -79,9 +85,9 @@ class Spec:
                 domain = FromStrategy(domain, names, small, self.module)
         self.domain: Domain = domain
         if program:
-            self._judge = ByProgram(program, state, observe, single, errors, domain.work)
+            self._judge = ByProgram(program, state, observe, single, errors, domain.work, self.raises)
         elif predicate:
-            self._judge = ByPredicate(predicate)
+            self._judge = ByPredicate(predicate, self.raises)
         defined[name] = self
 
     def __repr__(self) -> str:
@@ -112,7 +118,7 @@ class Spec:
             try:
                 if type(result) is TooLarge:
                     return self._judge.allows_too_large(input)
-                return self._judge.allows(input, self._conform(result))
+                return self._judge.allows(input, self._conformed(result))
             except Misfit:
                 return "rejected"
 
@@ -132,10 +138,11 @@ class Spec:
             return None, Rejection("no result of the spec is that large", self.allowed(input))
         try:
             with self._timed(input):
-                found = self._judge.rejection(input, self._conform(result))
+                found = self._judge.rejection(input, self._conformed(result))
         except Misfit as misfit:
             return None, Rejection(str(misfit), self.allowed(input))
-        return conformer(self.returns)(result), replace(found, allowed=found.allowed or self.allowed(input))
+        typed = result if type(result) is Raised else conformer(self.returns)(result)
+        return typed, replace(found, allowed=found.allowed or self.allowed(input))
 
     def audit(self, input: Any) -> None:
         """Raise if a short, close look at this input shows a mistake in the spec."""
@@ -145,6 +152,9 @@ class Spec:
         except SpecError as error:
             if not isinstance(error.__cause__, RecursionError):  # Then the input is only too large for it.
                 raise
+
+    def _conformed(self, result: Any) -> Any:
+        return result if type(result) is Raised else self._conform(result)
 
     def _timed(self, input: Any) -> time_limit:
         return time_limit(input, self.domain.work)

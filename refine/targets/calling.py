@@ -2,21 +2,25 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..domains.domain import Domain
 from ..domains.limits import Limits
+from ..errors import RefineError
 from ..program.source import required_names
 from ..specs.spec import Spec
 from ..values.classes import KnownClasses
-from ..values.results import MOST_ITEMS, snapshot
+from ..values.raised import Kinds, Raised
+from ..values.results import MOST_ITEMS, Endless, snapshot
 from ..values.stand_ins import Opaque
 from .c.function import CFunction
+from .c.memory import Misuse, Unfit
 from .options import Options
 from .probes import Probe
 from .python import abstracted
+from .script_code import Writer
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class Request:
     classes: KnownClasses | None = None
     typed: bool = True
     """Whether a C function's integer result can be understood without a guess."""
+    raises: Kinds = ()
     source: str | None = None
 
     @classmethod
@@ -47,6 +52,7 @@ class Request:
             "" if spec.built_in else spec.module,
             spec.classes,
             spec.typed,
+            spec.raises,
         )
 
     @functools.cached_property
@@ -61,6 +67,18 @@ class Request:
             )
         return snapshot(value, MOST_ITEMS if self.classes else most, self.classes)
 
+    def catching(self, kinds: Kinds, call: Callable[..., Any], *arguments: Any) -> Any:
+        """What the call returns, or else a copy of the exception of these kinds that it raises."""
+        try:
+            return call(*arguments)
+        except (RefineError, Endless, Misuse, Unfit):
+            raise
+        except kinds as error:
+            held, attributes = (snapshot(each, known=self.classes) for each in (error.args, vars(error)))
+            if isinstance(held, Opaque) or isinstance(attributes, Opaque):
+                return Raised.of(type(error))
+            return replace(Raised.of(type(error)), arguments=held, attributes=attributes)
+
 
 @dataclass(frozen=True)
 class Binding:
@@ -72,8 +90,8 @@ class Binding:
     """The `--args` for another order of the arguments, if the two could be confused."""
     source: str | None = None
     """The file that defines the implementation."""
-    templates: Mapping[str, str] = field(default_factory=dict)
-    """For an object: how each of its calls is written."""
+    writer: Writer | None = None
+    """For an object: how its calls are written."""
     notes: tuple[str, ...] = ()
     """Sentences for the report: which memory checks the worker found active, and why others are not."""
 
@@ -103,8 +121,8 @@ class Calling(ABC):
         """By role, the C functions that a target's name stands for. The main one's role is ""."""
         return {"": name}
 
-    def script(self, input: Any, result: Any, allowed: tuple[Any, ...], reading: Binding) -> str:
-        """Code that shows a failure, if one call does not."""
+    def script(self, input: Any, result: Any, result_of: Callable[[Any], Any], reading: Binding) -> str:
+        """Code that shows a failure, if one call does not. `result_of` tries another input."""
         return ""
 
 

@@ -2,21 +2,25 @@
 
 import contextlib
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..domains.scripts.domain import Scripts
-from ..domains.scripts.model import Model
+from ..domains.scripts.following import Follower
+from ..domains.scripts.model import Method, Model
 from ..domains.scripts.script import Script, Skipped
 from ..errors import RefineError
 from ..program.source import required_names
 from . import python
 from .c.convention import Convention
 from .c.function import CFunction
-from .c.memory import Unfit
+from .c.memory import Unfit, ffi
+from .c.prototype import CType
 from .calling import Binding, Call, Calling, Request
 from .options import Options
-from .script_code import written
+from .script_code import transcribed
+from .script_in_c import CWriter
+from .script_in_python import PythonWriter
 
 _CREATE = ("create", "new", "make", "alloc", "init", "open")
 _FREE = ("free", "destroy", "delete", "close", "release")
@@ -30,32 +34,35 @@ class Objects(Calling):
     """By operation, the arguments that are not numbers."""
 
     def _results(
-        self, script: Script, invoke: Callable[[str, list[Any]], Any], request: Request
+        self, script: Script, invoke: Callable[[str, list[Any]], tuple[Any, Any]], request: Request
     ) -> Iterator[Any]:
-        """Ends at the first result that no state of the spec explains."""
-        model, worlds, returned = self.model, [self.model.start], dict[int, Any]()
-        for index, step in enumerate(script.steps):
-            options = model.options(worlds, index, step)
-            if isinstance(options, Skipped):
-                yield options
+        """`invoke` gives a result as it is passed on, and as it is compared. A wrong one may be the last."""
+        model, follower, returned = self.model, Follower(self.model), dict[int, Any]()
+
+        def result_of(place: int, method: Method, given: list[Any]) -> Any:
+            returned[place], result = invoke(method.name, given)
+            return request.result(result, given) if method.observed else None
+
+        for place, step in enumerate(script.steps):
+            if obstacle := follower.obstacle(place, step):
+                yield obstacle
                 continue
-            given = model.arguments(step, worlds[0][0], returned) or []
+            method = model.methods[step.operation]
+            given = model.arguments(step, follower.worlds[0][0], returned) or []
             try:
-                result = returned[index] = invoke(step.operation, given)
+                result = request.catching(method.raises, result_of, place, method, given)
             except Unfit:
                 yield Skipped("unfit")
                 continue
-            observed = model.methods[step.operation].observed
-            result = request.result(result, given) if observed else None
             yield result
-            if not (worlds := model.agreeing(options, step, result)):
+            if not follower.follows(place, step, result):
                 return
 
     def call_python(self, function: Callable[..., Any], request: Request) -> Call:
         name = getattr(function, "__name__", "make")
         if required_names(function) not in ([], ["value"]):
             raise RefineError(f"{name} needs arguments. Check a function that makes the object with them.")
-        orders, templates = {}, {"": f"subject = {name}()", "check": "assert {call} in {allowed}"}
+        orders = {}
         try:
             specimen = function()
         except Exception as error:
@@ -65,14 +72,13 @@ class Objects(Calling):
                 raise RefineError(f"{name}() has no method {operation}. Check a subclass that adds it.")
             order = python.arguments_order(getattr(specimen, operation), method.parameters)
             orders[operation] = [list(method.parameters).index(each) for each in order]
-            places = ", ".join(f"{{{at}}}" for at in orders[operation])
-            templates[f".{operation}"] = f"subject.{operation}({places})"
 
         def run(script: Script) -> Iterator[Any]:
             subject = function()
 
-            def invoke(operation: str, given: list[Any]) -> Any:
-                return getattr(subject, operation)(*[given[at] for at in orders[operation]])
+            def invoke(operation: str, given: list[Any]) -> tuple[Any, Any]:
+                result = getattr(subject, operation)(*[given[at] for at in orders[operation]])
+                return result, result
 
             return self._results(script, invoke, request)
 
@@ -82,7 +88,7 @@ class Objects(Calling):
         )
         return Call(
             run,
-            Binding(f"{name}(), then {', '.join(calls)}", request.limits, templates=templates),
+            Binding(f"{name}(), then {', '.join(calls)}", request.limits, writer=PythonWriter(name, orders)),
             stepwise=True,
         )
 
@@ -117,17 +123,12 @@ class Objects(Calling):
                 f"{free.name} must take just the pointer. Write a short function that calls it."
             )
         conventions = {}
-        templates = {
-            "": f"void *subject = {function.name}({'{capacity}' * len(sizes)});",
-            "check": "{{ long long got = {call}; assert({alternatives}); }}",
-            "end": f"{free.name}(subject);",
-        }
         for operation, method in self.model.methods.items():
             names = ("subject", *method.parameters)
             made = [at for at, maker in method.earlier.items() if function.others[maker].returns.pointer]
             handles = ["subject", *(method.parameters[at] for at in made)]
             typed = method.returns is not Any or not method.observed
-            conventions[operation] = convention = Convention(
+            conventions[operation] = Convention(
                 function.others[operation],
                 names,
                 [each for each in self.sequences[operation] if each not in handles],
@@ -136,30 +137,46 @@ class Objects(Calling):
                 typed,
                 handles,
             )
-            templates[f".{operation}"] = convention.template(
-                ["subject", *(f"{{{at}}}" for at in range(len(names) - 1))]
-            )
         function.shifts = any(each.takes_bytes for each in conventions.values())
 
         def run(script: Script) -> Iterator[Any]:
             with function.memory() as memory, contextlib.ExitStack() as ending:
                 subject = function(*[min(max(1, len(script.steps)), each.largest) for each in sizes])
                 ending.callback(free, subject)
-                yield from self._results(
-                    script,
-                    lambda operation, given: conventions[operation].call([subject, *given], memory)[0],
-                    request,
-                )
+
+                def invoke(operation: str, given: list[Any]) -> tuple[Any, Any]:
+                    result, _ = conventions[operation].call([subject, *given], memory)
+                    if isinstance(result, ffi.CData):  # The spec sees a pointer as its address.
+                        return result, function.address(result) or None
+                    return result, result
+
+                yield from self._results(script, invoke, request)
 
         calls = [
             function.reading(["capacity"] * len(sizes)),
             *(each.reading for each in conventions.values()),
         ]
         text = "\n".join([*calls, free.reading(["subject"])])
-        return Call(run, Binding(text, request.limits, templates=templates), stepwise=True)
+        integers = tuple(
+            (operation, at, _held_by(kind))
+            for operation, method in self.model.methods.items()
+            for at, name in enumerate(method.parameters)
+            if (kind := conventions[operation].types[name]).integer
+        )
+        shapes = {operation: each.shape for operation, each in conventions.items()}
+        writer = CWriter(function.name, bool(sizes), free.name, shapes)
+        return Call(
+            run, Binding(text, replace(request.limits, integers=integers), writer=writer), stepwise=True
+        )
 
-    def script(self, input: Script, result: Any, allowed: tuple[Any, ...], reading: Binding) -> str:
-        return written(input, result, allowed, reading.templates)
+    def script(self, input: Script, result: Any, result_of: Callable[[Any], Any], reading: Binding) -> str:
+        assert reading.writer is not None
+        return reading.writer.written(transcribed(self.model, input, result, result_of))
+
+
+def _held_by(kind: CType) -> range:
+    count = 1 << 8 * kind.size
+    return range(-count // 2, count // 2) if kind.signed else range(count)
 
 
 def for_objects(domain: Scripts) -> Objects:

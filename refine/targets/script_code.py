@@ -1,36 +1,81 @@
-"""A failing script as code to paste into a test, in the implementation's language."""
+"""What a failing script must do, if it is to be pasted into a test: fail this code, and pass right code.
 
-from collections.abc import Mapping
-from typing import Any
+Right code may choose otherwise at an earlier step. What follows may then be allowed, or outside the
+contract, so the script goes on only while the results are the ones that were seen.
+"""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+from ..domains.scripts.following import allowed_instead, judged, open_choices
+from ..domains.scripts.model import Method, Model
 from ..domains.scripts.script import Earlier, Script, Skipped
 
 
-def written(script: Script, results: Any, allowed: tuple[Any, ...], templates: Mapping[str, str]) -> str:
-    """`results` end with the wrong one, and are None if the code did not return."""
-    in_c = "end" in templates
-    literal = _c_literal if in_c else repr
-    used = {each.step for step in script.steps for each in step.arguments if type(each) is Earlier}
-    lines = [templates[""].format(capacity=max(1, len(script.steps)))]
-    for index, step in enumerate(script.steps[: len(results)] if results else script.steps):
-        if results and type(results[index]) is Skipped:
-            continue
-        given = [f"r{each.step}" if type(each) is Earlier else literal(each) for each in step.arguments]
-        call = templates[f".{step.operation}"].format(*given)
-        if results and index == len(results) - 1:
-            alternatives = " || ".join(f"got == {literal(each)}" for each in allowed)
-            lines.append(
-                templates["check"].format(call=call, allowed=list(allowed), alternatives=alternatives)
-            )
+@dataclass(frozen=True)
+class Line:
+    """One call. After a "choice" the script goes on only if the result was the same."""
+
+    method: Method
+    arguments: tuple[Any, ...]
+    variable: str
+    """The name under which later calls take its result, if any does."""
+    role: Literal["call", "choice", "wrong"]
+    result: Any
+
+
+@dataclass(frozen=True)
+class Transcript:
+    lines: list[Line]
+    length: int
+    """Of the whole script, which gives a C object its capacity."""
+    allowed: tuple[Any, ...] = ()
+    """Some results that would have done in the place of the wrong one."""
+    all_allowed: bool = False
+
+
+class Writer(Protocol):
+    def written(self, transcript: Transcript) -> str: ...
+
+
+def variable_for(place: int) -> str:
+    return f"r{place}"
+
+
+def transcribed(model: Model, script: Script, results: Any, result_of: Callable[[Script], Any]) -> Transcript:
+    """`results` are None if the code did not return."""
+    returned = results is not None
+    results = results if returned else _results_before_failure(script, result_of)
+    judgement = judged(model, Script(script.steps[: len(results)]), results)
+    wrong = judgement.event.place if judgement.event else None
+    steps = script.steps[: len(results) + 1 if wrong is None else wrong + 1]
+    choices = open_choices(model, script, results[:wrong])
+    used = {each.step for step in steps for each in step.arguments if type(each) is Earlier}
+    lines = [
+        Line(
+            model.methods[step.operation],
+            step.arguments,
+            variable_for(place) if place in used else "",
+            "wrong" if place == wrong else "choice" if place in choices else "call",
+            result,
+        )
+        for place, (step, result) in enumerate(zip(steps, [*results, None], strict=False))
+        if type(result) is not Skipped
+    ]
+    if wrong is None:
+        return Transcript(lines, len(script.steps))
+    return Transcript(lines, len(script.steps), *allowed_instead(model, judgement))
+
+
+def _results_before_failure(script: Script, result_of: Callable[[Script], Any]) -> list[Any]:
+    """Those of the longest beginning of the script that returns. Mostly that lacks only the last step."""
+    returns, fails, results = 0, len(script.steps), list[Any]()
+    length = fails - 1
+    while length > returns:
+        if (found := result_of(Script(script.steps[:length]))) is None:
+            fails = length
         else:
-            lines.append(f"{'__auto_type ' * in_c}r{index} = " * (index in used) + call + ";" * in_c)
-    return "\n".join([*lines, templates["end"]] if in_c else lines)
-
-
-def _c_literal(value: Any) -> str:
-    if isinstance(value, (str, bytes)):
-        data = value.encode(errors="surrogatepass") if isinstance(value, str) else value
-        return '"' + "".join(chr(b) if chr(b).isalnum() and b < 128 else f"\\{b:03o}" for b in data) + '"'
-    if isinstance(value, (list, tuple)):
-        return "{" + ", ".join(map(_c_literal, value)) + "}"
-    return "-1" if value is None else repr(int(value) if isinstance(value, bool) else value)
+            returns, results = length, found
+        length = (returns + fails) // 2
+    return results

@@ -66,6 +66,8 @@ def load(
             loaded = python.load(location, name, request.classes)
         source = python.source_file(loaded)
         call = calling.call_python(loaded, replace(request, source=source))
+        if request.raises and not call.stepwise:
+            call = replace(call, run=functools.partial(request.catching, request.raises, call.run))
         notes = _adapter_notes(adapter.loaded[inherited:], dropped)
     if request.options.coverage:
         missed = (

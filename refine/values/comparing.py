@@ -12,6 +12,7 @@ from typing import Any
 
 from .identity import fingerprint
 from .parts import ATOMS, Walk, all_atoms, as_atom, is_numpy, is_ordinary, is_standard, walk
+from .raised import Raised
 from .stand_ins import Number, Opaque, Record, class_name, named_parts
 
 
@@ -115,6 +116,8 @@ class _Comparison:
 
     def _compare(self, expected: Any, got: Any) -> Walk:
         labels = _label(expected), _label(got)
+        if type(expected) is Raised and type(got) is Raised:
+            return got.will_do_for(expected)
         if isinstance(expected, Opaque) or isinstance(got, Opaque):
             return False
         if type(got) is Number:

@@ -12,6 +12,7 @@ from typing import Any
 
 from .identity import fingerprint
 from .parts import classes_in, is_standard
+from .raised import Raised
 from .stand_ins import Foreign, Record, class_name, named_parts
 
 WIDEST = 400
@@ -117,6 +118,8 @@ def jsonable(value: Any, depth: int = _DEEPEST) -> Any:
         return value
     if isinstance(value, bytes):
         return {"hex": value.hex()}
+    if type(value) is Raised:
+        return {"raised": value.text}
     if not depth or not isinstance(value, (list, tuple, set, frozenset, dict)):
         return describe(value)
     if isinstance(value, dict):
@@ -128,7 +131,7 @@ def jsonable(value: Any, depth: int = _DEEPEST) -> Any:
 
 def show(value: Any) -> str:
     """A result, or the JSON form of an input, as one line of a report."""
-    text = describe(value) if Record in classes_in([value]) else _compact(jsonable(value))
+    text = describe(value) if {Record, Raised} & classes_in([value]) else _compact(jsonable(value))
     return text if len(text) <= WIDEST else f"{text[:WIDEST]}... ({len(text):,} characters)"
 
 

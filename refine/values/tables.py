@@ -3,6 +3,7 @@
 Python's own hashing does the first look-up, so types are compared only when an equal key is there.
 """
 
+import itertools
 from collections import abc
 from collections.abc import Iterable, Iterator
 from typing import Any, Generic, TypeVar
@@ -12,6 +13,9 @@ from .parts import ATOMS, classes_in, is_ordinary
 
 K = TypeVar("K")
 V = TypeVar("V")
+
+_NEVER_EQUAL = {int, str, bytes, type(None)}
+"""No value of one of these types equals a value of another."""
 
 
 class TypedSet(Generic[K]):
@@ -90,6 +94,12 @@ def _agree(left: Any, right: Any, depth: int = 4) -> bool:
         return True
     if kind.__module__ == "refine.program.values" and {*map(type, left), *map(type, right)} <= {int}:
         return True
+    if kind is frozenset:
+        parts = [*left, *right]
+        if {*map(type, parts)} == {tuple}:
+            parts = [*itertools.chain.from_iterable(parts)]
+        if {*map(type, parts)} <= _NEVER_EQUAL:
+            return True
     return types_agree(left, right)
 
 

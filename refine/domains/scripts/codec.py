@@ -5,7 +5,6 @@ import json
 from typing import Any
 
 from ...errors import RefineError
-from ...values.identity import fingerprint
 from ...values.json_form import JsonForm
 from ...values.showing import describe, without_addresses
 from ..codec import Codec, fields
@@ -54,7 +53,7 @@ class ScriptCodec(Codec):
         return {"operations": rows}
 
     def recipe(self, input: Script) -> dict[str, Any]:
-        sources = without_addresses(repr(list(self._maker.grower.pools)))
+        sources = without_addresses(repr(list(dict.fromkeys(self._maker.strategies.values()))))
         return {"strategies": hashlib.sha256(sources.encode()).hexdigest()[:12]}
 
     def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Script:
@@ -63,9 +62,7 @@ class ScriptCodec(Codec):
             for name, arguments in script.steps:
                 for at, value in enumerate(arguments):
                     source = self._maker.strategies.get((name, at))
-                    if source is not None and fingerprint(value) not in map(
-                        fingerprint, self._maker.grower.pools[source]
-                    ):
+                    if source is not None and not self._maker.pools.holds(source, value):
                         raise RefineError(
                             f"the strategies have changed, and may no longer make {describe(value, 40)}"
                         )

@@ -11,9 +11,9 @@ from ..limits import Limits
 from ..shrinking import descend
 from .codec import ScriptCodec
 from .generator import ScriptGenerator
-from .growing import Strategies
 from .inputs import ScriptMaker
 from .model import Model
+from .pools import Strategies
 from .script import Script, Skipped, Step, written
 from .shrinking import plainer, shorter
 

@@ -7,49 +7,49 @@ from typing import Any
 from ..constants import Constants
 from ..generator import FuzzBytes, Generator
 from ..limits import Limits
+from .aiming import aimed
+from .growing import Grower
 from .inputs import ScriptMaker
+from .outlines import phases
+from .pools import Pools
 from .script import Script
 
-_USUAL_FILL = 260
-_LARGEST_FILL = 2000
+_LONGEST_PHASE = 70
+_NO_CONSTANTS = Constants()
 
 
 class ScriptGenerator(Generator):
     def __init__(self, maker: ScriptMaker) -> None:
         self._maker = maker
+        self._growers: dict[tuple[Limits, Constants], Grower] = {}
 
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
-        for length, tier in zip(range(1, limits.at_most(6) + 1), self._maker.grower.small(), strict=False):
+        for length, tier in zip(range(1, limits.at_most(6) + 1), self._grower(limits).small(), strict=False):
             yield (
                 f"scripts of up to {length} operations, with two values an argument",
                 map(Script, tier),
             )
 
     def drawn(self, seed: int, limits: Limits) -> list[Script]:
-        return list(map(Script, self._maker.grower.drawn(seed, limits.max_size)))
+        grower, random = self._grower(limits), Random(seed)
+        streams = grower.pools.drawn(random, seed)
+        outlines = (phases(random, grower.operations, grower.observers, 12) for _ in range(40))
+        return [Script(grower.grown(random, each[: limits.max_size], streams)) for each in outlines]
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
+        grower, longest = self._grower(limits, constants), min(_LONGEST_PHASE, (limits.max_size or 999) // 2)
         while True:
-            yield Script(self._maker.grower.shaped(random, limits.max_size))
+            outline = phases(random, grower.operations, grower.observers, longest)
+            yield Script(grower.grown(random, outline[: limits.max_size], grower.pools.styled(random)))
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
-        most = min(limits.max_size * 2 // 5, _LARGEST_FILL) if limits.max_size else _USUAL_FILL
-        sizes = {
-            7,
-            12,
-            14,
-            16,
-            20,
-            26,
-            31,
-            48,
-            most,
-            *(each + 2 for each in (16, 32, 64, 128, *constants.numbers)),
-        }
-        return map(
-            Script,
-            self._maker.grower.aimed(random, sorted(each for each in sizes if each <= most)),
-        )
+        return map(Script, aimed(self._grower(limits, constants), random, limits, constants))
 
     def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Script:
-        return Script(self._maker.grower.spelled(fuzz_bytes[1] + fuzz_bytes[0]))
+        return Script(self._grower(limits).spelled(fuzz_bytes[1] + fuzz_bytes[0]))
+
+    def _grower(self, limits: Limits, constants: Constants = _NO_CONSTANTS) -> Grower:
+        if (limits, constants) not in self._growers:
+            pools = Pools(self._maker.strategies, limits, constants)
+            self._growers[limits, constants] = Grower(self._maker.model, pools)
+        return self._growers[limits, constants]

@@ -3,124 +3,77 @@
 import functools
 import itertools
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 from typing import Any
 
-from ...values.identity import fingerprint
-from ...values.showing import describe, in_order
-from ..sizes import edgy_size
-from ..strategies.examples import examples
-from .model import Method, Model, World
-from .script import Earlier, Skipped, Step
+from ...values.comparing import same
+from ...values.showing import in_order
+from .model import Method, Model, Outcomes, World
+from .outlines import Move
+from .pools import Pools, Streams
+from .script import Earlier, Step
 
-_LONGEST_PHASE = 70
-_POOL = 400
 _SMALL_SCRIPTS = 1500
 _AUDITS = 12
 _PATIENCE = 9
 
-Strategies = Mapping[tuple[str, int], Any]
-"""By operation and position, the strategies of the arguments that have one."""
 Steps = tuple[Step, ...]
-Pick = Callable[[Any, Sequence[Any]], Any]
-"""Chooses among some values. It is also told their source, or None."""
-Outline = Iterable[Sequence[Method]]
-"""For each step, the operations to try in order."""
+Pick = Callable[[Sequence[Any]], Any]
 
 
 class Grower:
-    def __init__(self, model: Model, strategies: Strategies) -> None:
-        operations = list(model.methods.values())
-        self._operations, self._model, self._strategies = operations, model, strategies
-        self._observers = [each for each in operations if each.observed] or self._operations
-        self._audits = {each.name: _AUDITS for each in operations}
+    """It follows one of the worlds that the steps may lead to."""
+
+    def __init__(self, model: Model, pools: Pools) -> None:
+        self.operations, self.pools, self._model = list(model.methods.values()), pools, model
+        self.observers = [each for each in self.operations if each.observed] or self.operations
+        self._audits = dict.fromkeys(model.methods, _AUDITS)
 
     @functools.cached_property
-    def pools(self) -> dict[Any, list[Any]]:
-        """For each strategy, values to choose from, the simplest first."""
-        sources = self._strategies.values()
-        drawn = {each: {fingerprint(value): value for value in examples(each, 0, _POOL)} for each in sources}
-        return {each: sorted(values.values(), key=_simplicity) for each, values in drawn.items()}
+    def fillers(self) -> list[Method]:
+        """The operations that can begin a script, and of those the ones that go on changing the state."""
+        random, states = Random(0), {}
+        for each in self.operations:
+            growth = self._growth([Move([each])] * 8, self.pools.distinct(random, 8), random.choice, tries=3)
+            states[each.name] = {world[0] for _, world in growth}
+        openers = [each for each in self.operations if states[each.name]]
+        return [each for each in openers if len(states[each.name]) > 1] or openers
 
     def small(self) -> Iterator[list[Steps]]:
         """By length, the scripts with at most two values for each argument, until they are too many."""
         tier: list[tuple[Steps, World]] = [((), self._model.start)]
         while tier:
             longer = []
-            for (steps, world), operation in itertools.product(tier, self._operations):
+            for (steps, world), operation in itertools.product(tier, self.operations):
                 choices = (each[:2] for each in self._choices(operation, steps, world))
                 for step in (Step(operation.name, each) for each in itertools.product(*choices)):
-                    if not isinstance(options := self._options(world, len(steps), step), Skipped):
-                        longer.append(((*steps, step), options[0][1]))
+                    if found := self._outcomes(world, len(steps), step).found:
+                        longer.append(((*steps, step), found[0][1]))
                 if len(longer) > _SMALL_SCRIPTS:
                     return
             tier = longer
             yield [steps for steps, _ in tier]
 
-    def drawn(self, seed: int, most: int | None) -> list[Steps]:
-        """Short scripts whose arguments Hypothesis has drawn afresh."""
-        random, fresh = Random(seed), {each: examples(each, seed) for each in self.pools}
-
-        def pick(source: Any, values: Sequence[Any]) -> Any:
-            return random.choice(fresh.get(source, values))
-
-        return [self._grown(pick, self._phases(random, 12)[:most]) for _ in range(40)]
-
-    def shaped(self, random: Random, most: int | None) -> Steps:
-        return self._grown(
-            self._picker(random), self._phases(random, min(_LONGEST_PHASE, (most or 999) // 2))[:most]
-        )
-
-    def aimed(self, random: Random, sizes: Iterable[int]) -> Iterator[Steps]:
-        """Fill with one operation, disturb with a second, and then look at the damage with a third."""
-        operations = self._operations
-        openers = [each for each in operations if self._grown(self._picker(random), [[each]])]
-        triples = list(itertools.product(openers, operations, self._observers))
-        varied = [each for each in triples if each[1] not in (each[0], each[2])] or triples
-        for size in sizes if triples else ():
-            chosen = random.sample(triples, min(len(triples), 4)) if size <= _LONGEST_PHASE else []
-            for fill, disturb, look in chosen + random.choices(varied, k=3 + 900 // (size + 1)):
-                churn = [[disturb], [fill]] * random.choice((0, 0, size // 2, size))
-                ending = [[disturb]] * random.choice((1, 2, size // 3, size // 2)) + [[look]] * size
-                yield self._grown(self._picker(random), [[fill]] * size + churn + ending)
+    def grown(self, random: Random, outline: Iterable[Move], streams: Streams) -> Steps:
+        return tuple(step for step, _ in self._growth(outline, streams, random.choice, tries=3))
 
     def spelled(self, data: bytes) -> Steps:
         """Each byte makes one choice: of an operation, or of a value."""
         left = list(reversed(data))
 
-        def pick(_: Any, values: Sequence[Any]) -> Any:
+        def pick(values: Sequence[Any]) -> Any:
             return values[(left.pop() if left else 0) % len(values)]
 
-        return self._grown(pick, ([pick(None, self._operations)] for _ in iter(left.__len__, 0)), tries=1)
+        outline = (Move([pick(self.operations)]) for _ in iter(left.__len__, 0))
+        return tuple(step for step, _ in self._growth(outline, {}, pick, tries=1))
 
-    def _phases(self, random: Random, longest: int) -> list[list[Method]]:
-        """Each phase keeps to a few operations. The first takes any other rather than do nothing."""
-        operations, outline = self._operations, list[list[Method]]()
-        for _ in range(random.randint(2, 5)):
-            favoured = random.choices(operations, k=random.choice((1, 1, 2, 3, 2 * len(operations))))
-            others = [] if outline else random.sample(operations, len(operations))
-            outline += [[random.choice(favoured), *others] for _ in range(1 + edgy_size(random, longest))]
-        if random.random() < 0.6:  # What went wrong may show only to an operation whose result counts.
-            outline += [[random.choice(self._observers)]] * min(len(outline), longest)
-        return outline
-
-    def _picker(self, random: Random) -> Pick:
-        """Each strategy gets a style: few values, so that they repeat, or any, or a rising or falling run."""
-        streams: dict[Any, Iterator[Any]] = {}
-        for source, pool in self.pools.items():
-            count = min(len(pool), random.choice((2, 4, 12, 40, 100, _POOL, _POOL, _POOL)))
-            values = pool[:count] if random.random() < 0.5 else random.sample(pool, count)
-            if random.random() < 0.15:
-                streams[source] = itertools.cycle(in_order(values)[:: random.choice((1, -1))])
-            else:
-                streams[source] = map(random.choice, itertools.repeat(values))
-        return lambda source, values: next(streams[source]) if source in streams else random.choice(values)
-
-    def _grown(self, pick: Pick, outline: Outline, tries: int = 3) -> Steps:
-        """It follows one of the worlds that the steps may lead to. A second try may take any value."""
+    def _growth(
+        self, outline: Iterable[Move], streams: Streams, pick: Pick, tries: int
+    ) -> Iterator[tuple[Step, World]]:
+        """Each step, with the world after it. A second try may take any values."""
         steps, world, failures = list[Step](), self._model.start, Counter[str]()
-        for operations in outline:
+        for operations, echo in outline:
             for operation, again in itertools.product(operations, range(tries)):
                 if failures[operation.name] >= (_PATIENCE if operation.parameters else 1):
                     continue
@@ -128,20 +81,52 @@ class Grower:
                 choices = self._choices(operation, steps, world)
                 if not all(choices):
                     continue
-                sources = [
-                    None if again else self._strategies.get((operation.name, at))
-                    for at in range(len(choices))
-                ]
-                step = Step(operation.name, tuple(map(pick, sources, choices)))
-                options = self._options(world, len(steps), step)
-                if isinstance(options, Skipped) and options.reason == "costly":
-                    return (*steps, step)  # The check will count it as skipped.
-                if not isinstance(options, Skipped):
-                    _, world = pick(None, options) if len(options) > 1 else options[0]
-                    steps.append(step)
-                    failures.clear()
-                    break
-        return tuple(steps)
+                given = {}
+                if not again and echo is not None and steps:
+                    given = self._echoed(operation, choices, echo % len(steps), steps)
+                for at in range(len(choices)):
+                    if at not in given:
+                        stream = (
+                            None if again else streams.get(self.pools.strategies.get((operation.name, at)))
+                        )
+                        given[at] = next(stream) if stream else pick(choices[at])
+                step = Step(operation.name, tuple(given[at] for at in range(len(choices))))
+                outcomes = self._outcomes(world, len(steps), step)
+                if outcomes.outside:
+                    continue
+                if not outcomes.found:
+                    yield step, world  # It was too costly to follow. The check will count that.
+                    return
+                _, world = pick(outcomes.found) if len(outcomes.found) > 1 else outcomes.found[0]
+                yield step, world
+                steps.append(step)
+                failures.clear()
+                break
+
+    def _echoed(
+        self, operation: Method, choices: Sequence[Sequence[Any]], index: int, steps: Sequence[Step]
+    ) -> dict[int, Any]:
+        """By position, the arguments that can be taken from the step at that index."""
+        name, arguments = steps[index]
+        strategies, names = self.pools.strategies, self._model.methods[name].parameters
+        unused, given = list(range(len(arguments))), dict[int, Any]()
+        for at, parameter in enumerate(operation.parameters):
+            unused.sort(key=lambda each: (names[each] != parameter, each))
+            if at in operation.earlier:
+                given |= {at: Earlier(index)} if operation.earlier[at] == name else {}
+            elif at in operation.offers:
+                wanted = (*(arguments[each] for each in unused), arguments)
+                offered = (each for one in wanted for each in choices[at] if _are_alike(each, one))
+                given.update((at, each) for each in itertools.islice(offered, 1))
+            else:
+                strategy = strategies[operation.name, at]
+                for each in unused:
+                    is_namesake = names[each] == parameter and self.pools.holds(strategy, arguments[each])
+                    if strategies.get((name, each)) is strategy or is_namesake:
+                        given[at] = arguments[each]
+                        unused.remove(each)
+                        break
+        return given
 
     def _choices(self, operation: Method, steps: Sequence[Step], world: World) -> list[Sequence[Any]]:
         choices: list[Sequence[Any]] = []
@@ -153,14 +138,14 @@ class Grower:
                     [Earlier(i) for i, step in enumerate(steps) if step.operation == operation.earlier[at]]
                 )
             else:
-                choices.append(self.pools[self._strategies[operation.name, at]])
+                choices.append(self.pools.usual[self.pools.strategies[operation.name, at]])
         return choices
 
-    def _options(self, world: World, index: int, step: Step) -> list[tuple[Any, World]] | Skipped:
+    def _outcomes(self, world: World, place: int, step: Step) -> Outcomes:
         self._audits[step.operation] -= 1
-        return self._model.options([world], index, step, audit=self._audits[step.operation] >= 0)
+        return self._model.sampled([world], place, step, audit=self._audits[step.operation] >= 0)
 
 
-def _simplicity(value: Any) -> tuple[int, str]:
-    text = describe(value).encode("ascii", "backslashreplace").decode()
-    return len(text), text.replace("-", "~")
+def _are_alike(offered: Any, argument: Any) -> bool:
+    is_quick = type(offered) in (int, str) and type(argument) in (int, str)
+    return offered == argument if is_quick else type(offered) is type(argument) and same(offered, argument)

@@ -4,15 +4,17 @@ import functools
 from typing import Any
 
 from ...values.json_form import JsonForm
-from .growing import Grower, Strategies
+from ..constants import Constants
+from ..limits import Limits
 from .model import Model
+from .pools import Pools, Strategies
 
 
 class ScriptMaker:
     """Knows the values that each operation's arguments take, and so how to write a script."""
 
     def __init__(self, model: Model, strategies: Strategies, module: str) -> None:
-        self.model, self.strategies, self.grower = model, strategies, Grower(model, strategies)
+        self.model, self.strategies, self.pools = model, strategies, Pools(strategies, Limits(), Constants())
         self._module = module
 
     @functools.cached_property
@@ -20,7 +22,7 @@ class ScriptMaker:
         """By operation and parameter. One that comes from the state counts as like others of its name."""
         methods = self.model.methods
         own = {
-            (operation, methods[operation].parameters[at]): self.grower.pools[strategy]
+            (operation, methods[operation].parameters[at]): self.pools.usual[strategy]
             for (operation, at), strategy in self.strategies.items()
         }
         like = {name: pool for (_, name), pool in own.items()}

@@ -1,21 +1,26 @@
-"""Following an object: the set of the spec's states that agree with every result seen so far."""
+"""The spec of an object, and what it says of one step."""
 
+import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from ...errors import SpecError, blame_spec, line_of
 from ...oracle.machine import Search
+from ...oracle.vast import Aiming, Listing, Narrowing, Sampling
 from ...oracle.watchdog import time_limit
 from ...program import Program
+from ...program.nodes import Catching
+from ...program.reach import may_assert
 from ...values.comparing import freeze, same
 from ...values.conforming import Misfit, conformer
 from ...values.copying import fresh
 from ...values.identity import fingerprint
 from ...values.parts import ATOMS
+from ...values.raised import Kinds, Raised
 from ...values.showing import describe
-from ...values.tables import TypedSet
-from .script import Earlier, Script, Skipped, Step, written
+from ...values.stand_ins import Opaque
+from .script import Earlier, Script, Step, written
 
 _STEPS_A_CALL = 20_000
 
@@ -37,6 +42,33 @@ class Method:
     observed: bool
     returns: Any
     remembered: bool
+    raises: Kinds
+    first_state: Any
+
+    @functools.cached_property
+    def guarded(self) -> bool:
+        """Whether it may have a precondition. It is asked late, when the spec's module has been loaded."""
+        return bool(self.offers) or may_assert([self.program, self.first_state])
+
+    def called(self, arguments: Sequence[Any]) -> Program[Any]:
+        if self.raises:
+            return Catching(lambda: self.program(*arguments), self.raises)
+        return self.program(*arguments)
+
+    def seen(self, result: Any) -> Any:
+        """The code's result in the form that is compared."""
+        if type(result) is Raised:
+            return result
+        try:
+            return freeze(conformer(self.returns, to_compare=True)(result)) if self.observed else None
+        except Misfit:
+            return Opaque("of another type")
+
+    def explains(self, value: Any, seen: Any) -> bool:
+        """Whether a result of the spec accounts for what was seen."""
+        if self.observed or type(value) is Raised or type(seen) is Raised:
+            return same(value, seen)
+        return True
 
     def offered(self, position: int, state: Any) -> list[Any]:
         try:
@@ -45,44 +77,100 @@ class Method:
             raise blame_spec(error, self.offers[position]) from error
 
 
+class Event(NamedTuple):
+    """A step that ran, with its place in the script."""
+
+    place: int
+    step: Step
+    seen: Any
+    """Its result, in the form that is compared."""
+
+
+@dataclass
+class Outcomes:
+    """What a search of one step found."""
+
+    found: list[tuple[Any, World]] = field(default_factory=list)
+    """Results, each with the world after it."""
+    outside: bool = False
+    """Whether the precondition failed."""
+    answered: bool = True
+    """Whether nothing that was asked for can be missing."""
+    narrowed: bool = False
+    """Whether some outcomes were left out of a wide choice."""
+    work: int = 0
+
+    @property
+    def complete(self) -> bool:
+        return self.answered and not self.narrowed
+
+
 @dataclass(frozen=True)
 class Model:
     methods: Mapping[str, Method]
     start: World
 
-    def options(
-        self, worlds: Iterable[World], index: int, step: Step, audit: bool = False
-    ) -> list[tuple[Any, World]] | Skipped:
-        """Each result that the step may give, with the world after it, unless the step is not to be run."""
-        method, budget, found = self.methods[step.operation], _STEPS_A_CALL, list[tuple[Any, World]]()
+    def precondition(self, worlds: Iterable[World], place: int, step: Step) -> Outcomes:
+        """Search as far as is needed to tell whether the step may be run in all these worlds."""
+        return self._search(worlds, place, step, Narrowing(guarded=True))
+
+    def listed(self, worlds: Iterable[World], place: int, step: Step) -> Outcomes:
+        """All outcomes, if they are not too many."""
+        return self._search(worlds, place, step, Listing(guarded=False))
+
+    def sampled(self, worlds: Sequence[World], place: int, step: Step, audit: bool = False) -> Outcomes:
+        """Some outcomes: all of them, unless there is a wide choice. To have none is a mistake."""
+        outcomes = self._search(worlds, place, step, Sampling(place), audit)
+        if outcomes.answered and not (outcomes.found or outcomes.outside):
+            raise SpecError(
+                f"{line_of(self.methods[step.operation].program)}: {written(step)} allows no result at "
+                f"all in the state {describe(worlds[0][0], 200)}. State a precondition with `assert_`, "
+                "not with `assume`."
+            )
+        return outcomes
+
+    def agreeing(self, worlds: Iterable[World], event: Event, known: Outcomes | None = None) -> Outcomes:
+        """The outcomes that explain the event. `known` is from an earlier search of its step and worlds."""
+        method = self.methods[event.step.operation]
+        if known is None or not known.complete:
+            aim = Aiming(method.guarded, event.seen) if method.observed else Listing(method.guarded)
+            known = self._search(worlds, event.place, event.step, aim)
+        known.found = [each for each in known.found if method.explains(each[0], event.seen)]
+        return known
+
+    def _search(
+        self, worlds: Iterable[World], place: int, step: Step, narrowing: Narrowing, audit: bool = False
+    ) -> Outcomes:
+        method, outcomes = self.methods[step.operation], Outcomes()
+        found, wants_one = outcomes.found, type(narrowing) is Sampling
         for state, results in worlds:
-            arguments = self.arguments(step, state, dict(results))
+            arguments = self.arguments(step, state, dict(results) if method.earlier else {})
             if arguments is None:
-                return Skipped("outside")
-            search = Search(budget, audit=audit)
+                return Outcomes(outside=True)
+            search = Search(_STEPS_A_CALL - outcomes.work, audit=audit, narrowing=narrowing)
             try:
                 with time_limit(Script([step])):
-                    for value, after, _ in search.runs(method.program(*arguments), state):
-                        kept = (*results, (index, value)) if method.remembered else results
-                        found.append((freeze(value), (after, kept)))
-                        hash(found[-1][1])
+                    for value, after, _ in search.runs(method.called(arguments), state):
+                        is_kept = method.remembered and type(value) is not Raised
+                        found.append(
+                            (freeze(value), (after, (*results, (place, value)) if is_kept else results))
+                        )
+                        hash(after if not is_kept else (after, value))
+                        if wants_one and narrowing.narrowed:
+                            break
             except Exception as error:
-                if (
-                    isinstance(error, TypeError) and not audit
-                ):  # An audit says where an unhashable state is made.
-                    self.options([(state, results)], index, step, audit=True)
+                if isinstance(error, TypeError) and not audit:
+                    # An audit says where an unhashable state is made.
+                    self._search([(state, results)], place, step, narrowing, audit=True)
                 raise blame_spec(error, method.program) from error
-            budget = search.budget
             if search.error:
-                return Skipped("outside")
-            if not search.complete or budget <= 0:
-                return Skipped("costly")
-        if not found:
-            raise SpecError(
-                f"{line_of(method.program)}: {written(step)} allows no result at all in the "
-                f"state {describe(state, 200)}. State a precondition with `assert_`, not with `assume`."
-            )
-        return found
+                return Outcomes(outside=True)
+            outcomes.work = _STEPS_A_CALL - search.budget
+            if not search.complete:
+                outcomes.answered = False
+                break
+        outcomes.answered, outcomes.narrowed = outcomes.answered and not narrowing.unsure, narrowing.narrowed
+        return outcomes
 
     def arguments(self, step: Step, state: Any, results: Mapping[int, Any]) -> list[Any] | None:
         """What a step is given, or None if the state does not offer it. `results` are the earlier steps'."""
@@ -98,16 +186,6 @@ class Model:
                 return None
             given.append(matches[0] if type(argument) is Earlier else fresh(matches[0]))
         return given
-
-    def agreeing(self, options: list[tuple[Any, World]], step: Step, result: Any) -> list[World]:
-        method = self.methods[step.operation]
-        if method.observed:
-            try:
-                seen = freeze(conformer(method.returns, to_compare=True)(result))
-            except Misfit:
-                return []
-            options = [each for each in options if same(each[0], seen)]
-        return list(TypedSet(world for _, world in options))
 
 
 def _matches(offered: list[Any], argument: Any) -> list[Any]:

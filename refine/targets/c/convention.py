@@ -13,6 +13,7 @@ from .function import CFunction
 from .memory import Memory, Unfit, ffi
 from .prototype import CType
 from .roles import guess
+from .shape import CallShape
 
 _SEQUENCES = (list, tuple, set, frozenset, bytes, str, abc.Sequence, abc.Iterable, abc.Set)
 
@@ -92,19 +93,19 @@ class Convention:
     def _measured(self, name: str) -> bool:
         return f"{name}_length" in self.roles
 
-    def template(self, arguments: Sequence[str]) -> str:
-        """The call as a C expression, given the code for each argument."""
-        given = dict(zip(self._names, arguments, strict=True))
-        for name in self._sequences:
-            type = self.types[name]
-            given[name] = given[name] if type.size <= 1 else f"({type.element}[]){given[name]}"
-            given[f"{name}_length"] = f"sizeof({given[name]})" + (
-                " - 1" if type.size <= 1 else f" / {type.size}"
-            )
-        given |= {"out": "(void *)&out", "out_length": "1"}
-        call = f"{self._function.name}({', '.join(given.get(role, role) for role in self.roles)})"
-        return (
-            f"({{{{ {self.types['out'].element} out = -1; {call}; out; }}}})" if "out" in self.types else call
+    @property
+    def shape(self) -> CallShape:
+        return CallShape(
+            self._function.name,
+            self._function.returns,
+            tuple(self.roles),
+            self.types,
+            tuple(self._names),
+            tuple(self._sequences),
+            self._holder,
+            self._arity,
+            self._many,
+            int(self._not_found),
         )
 
     def call(self, values: Sequence[Any], memory: Memory) -> tuple[Any, list[Any]]:

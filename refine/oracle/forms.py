@@ -1,0 +1,275 @@
+"""How a run's result depends on one chosen value, as far as the source of the spec shows it.
+
+Conditions are ignored unless they are plain, so the forms cover every run and perhaps more. After
+`slot = yield any_of(range(n))`, a block that ends in `return 16 * slot` gives `Linear(16, 0)`.
+"""
+
+import ast
+import functools
+import inspect
+import linecache
+import operator
+from collections import ChainMap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from types import CodeType, FunctionType
+from typing import Any
+
+from ..program.nodes import Program, Ret
+from ..program.primitives import ret
+from ..program.reach import may_assert
+from ..program.source import resolve, visible_names
+from ..values.parts import ATOMS
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """The chosen value itself, of whatever type."""
+
+
+@dataclass(frozen=True)
+class Linear:
+    """`scale * chosen + offset`, where the chosen value is an int and the scale is not 0."""
+
+    scale: int
+    offset: int
+
+
+@dataclass(frozen=True)
+class Fixed:
+    value: Any
+    kind: type
+    """So that 0 is not equal to False."""
+
+
+Form = Chosen | Linear | Fixed | tuple["Form", ...] | None
+"""None may be anything."""
+
+_Variables = dict[str, Form]
+_Function = ast.FunctionDef | ast.Lambda
+_SIMPLE = (ast.Expr, ast.Assign, ast.AnnAssign, ast.AugAssign, ast.Return)
+_PLAIN = (*_SIMPLE, ast.If, ast.For, ast.While, ast.Raise, ast.Assert, ast.Pass, ast.Break, ast.Continue)
+_ARITHMETIC: dict[type, Any] = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul}
+
+
+def result_forms(start: Form, sequels: Sequence[Any]) -> list[Form]:
+    """The forms of the result, if a value goes through these paused blocks, functions and programs."""
+    forms = [start]
+    for sequel in sequels:
+        forms = list(dict.fromkeys(after for form in forms for after in _through(sequel, form)))
+    return forms
+
+
+def may_yet_assert(sequel: Any) -> bool:
+    """Whether an `assert_` may lie ahead in a paused block, a function or a program."""
+    if not inspect.isgenerator(sequel):
+        return may_assert([sequel])
+    frame, rest = sequel.gi_frame, _rest_of(sequel)
+    if frame is None or rest is None:
+        return True
+    names, visible = _names_after_yield(rest), ChainMap(frame.f_locals, frame.f_globals)
+    return may_assert(map(visible.get, names), names)
+
+
+@functools.lru_cache(maxsize=256)
+def _names_after_yield(rest: tuple[ast.stmt, ...]) -> set[str]:
+    done = {inner for each in ast.walk(rest[0]) if isinstance(each, ast.Yield) for inner in ast.walk(each)}
+    nodes = [each for statement in rest for each in ast.walk(statement) if each not in done]
+    return {str(getattr(each, "id", None) or getattr(each, "attr", "")) for each in nodes}
+
+
+def _through(sequel: Any, form: Form) -> list[Form]:
+    if isinstance(sequel, Program):
+        return [_fixed(sequel.value) if type(sequel) is Ret else None]
+    if inspect.isgenerator(sequel):
+        frame, rest = sequel.gi_frame, _rest_of(sequel)
+        if frame is None or rest is None:
+            return [None]
+        resumed = next(each for each in ast.walk(rest[0]) if isinstance(each, ast.Yield))
+        return _Reader(ChainMap(frame.f_locals, frame.f_globals), {resumed: form}).results(rest, {})
+    if type(sequel) is not FunctionType:
+        return [None]
+    is_block = sequel.__globals__ is ret.__globals__ and hasattr(sequel, "__wrapped__")
+    function = vars(sequel)["__wrapped__"] if is_block else sequel
+    tree = _definition(function.__code__)
+    if tree is None or not tree.args.args or tree.args.posonlyargs or hasattr(function, "__wrapped__"):
+        return [None]
+    body = [ast.Return(tree.body)] if isinstance(tree, ast.Lambda) else tree.body
+    reader = _Reader(visible_names(function), {}, returns_program=not is_block)
+    return reader.results(body, {tree.args.args[0].arg: form})
+
+
+def _rest_of(block: Any) -> tuple[ast.stmt, ...] | None:
+    if block.gi_frame is None or block.gi_yieldfrom is not None:
+        return None
+    return _rest_from(block.gi_code, block.gi_code.co_filename, block.gi_frame.f_lineno)
+
+
+@functools.lru_cache(maxsize=256)
+def _rest_from(code: CodeType, file: str, line: int) -> tuple[ast.stmt, ...] | None:
+    """The statement with the `yield` on that line, and all that can follow it. None if it is in a loop."""
+    tree, after = _definition(code), list[ast.stmt]()
+    body = tree.body if isinstance(tree, ast.FunctionDef) else []
+    while len(places := [at for at, each in enumerate(body) if _spans(each, line)]) == 1:
+        statement, after = body[places[0]], body[places[0] + 1 :] + after
+        if not isinstance(statement, ast.If):
+            yields = sum(isinstance(each, ast.Yield) for each in ast.walk(statement))
+            return (statement, *after) if isinstance(statement, _SIMPLE) and yields == 1 else None
+        if _spans(statement.test, line):
+            return None
+        body = statement.body if any(_spans(each, line) for each in statement.body) else statement.orelse
+    return None
+
+
+def _spans(node: ast.stmt | ast.expr, line: int) -> bool:
+    return node.lineno <= line <= (node.end_lineno or 0)
+
+
+def _definition(code: CodeType) -> _Function | None:
+    parameters = code.co_varnames[: code.co_argcount]
+    return _definition_at(code.co_filename, code.co_firstlineno, code.co_name, parameters)
+
+
+@functools.lru_cache(maxsize=256)
+def _definition_at(file: str, line: int, name: str, parameters: tuple[str, ...]) -> _Function | None:
+    """The function's tree, if its source can be had and its variables change only in plain ways."""
+    try:
+        nodes = ast.walk(ast.parse("".join(linecache.getlines(file))))
+    except SyntaxError:
+        return None
+    found = [
+        each
+        for each in nodes
+        if isinstance(each, _Function)
+        and [*getattr(each, "decorator_list", ()), each][0].lineno == line
+        and getattr(each, "name", "<lambda>") == name
+        and tuple(argument.arg for argument in each.args.args) == parameters
+    ]
+    if len(found) != 1:
+        return None
+    for each in ast.walk(found[0]):
+        is_plain = isinstance(each, (*_PLAIN, ast.FunctionDef))
+        if isinstance(each, ast.NamedExpr) or (isinstance(each, ast.stmt) and not is_plain):
+            return None
+    return found[0]
+
+
+def _fixed(value: Any) -> Form:
+    return Fixed(value, type(value)) if type(value) in ATOMS else None
+
+
+class _Reader:
+    """Follows the statements of one function, with a form for each variable that they set."""
+
+    def __init__(
+        self, visible: Mapping[str, Any], sent: Mapping[ast.expr, Form], returns_program: bool = False
+    ) -> None:
+        self._visible, self._sent, self._returns_program = visible, sent, returns_program
+        self._results: list[Form] = []
+
+    def results(self, body: Sequence[ast.stmt], variables: _Variables) -> list[Form]:
+        if self._run(body, variables) is not None:
+            self._results.append(None if self._returns_program else _fixed(None))
+        return self._results
+
+    def _run(self, body: Iterable[ast.stmt], variables: _Variables) -> _Variables | None:
+        """The variables afterwards, or None if the end is never reached."""
+        for statement in body:
+            if isinstance(statement, ast.Return):
+                self._results += self._returned(statement.value or ast.Constant(None), variables)
+                return None
+            if isinstance(statement, ast.Raise):
+                return None
+            if isinstance(statement, ast.If):
+                ways = self._ways(statement.test, statement.body, statement.orelse, variables)
+                ends = [end for way in ways if (end := self._run(way, variables)) is not None]
+                if not ends:
+                    return None
+                variables = _merged(ends[0], ends[-1])
+            elif isinstance(statement, (ast.For, ast.While)):
+                variables = variables | dict.fromkeys(_assigned(statement))
+                self._run(statement.body, variables)
+                self._run(statement.orelse, variables)
+            else:
+                variables = variables | dict.fromkeys(_assigned(statement)) | self._set(statement, variables)
+        return variables
+
+    def _set(self, statement: ast.stmt, variables: _Variables) -> _Variables:
+        match statement:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, ast.expr() as value):
+                return {name: self._value(value, variables)}
+            case ast.AugAssign(ast.Name(name), operation, value):
+                return {name: self._value(ast.BinOp(ast.Name(name), operation, value), variables)}
+        return {}
+
+    def _ways(self, test: ast.expr, then: Any, otherwise: Any, variables: _Variables) -> list[Any]:
+        match test:
+            case ast.Compare(left, [ast.Is() | ast.IsNot() as relation], [ast.Constant(None)]):
+                form = self._value(left, variables)
+                if form is not None and not isinstance(form, Chosen):
+                    return [then if (form == _fixed(None)) == isinstance(relation, ast.Is) else otherwise]
+        return [then, otherwise]
+
+    def _returned(self, node: ast.expr, variables: _Variables) -> list[Form]:
+        if isinstance(node, ast.IfExp):
+            ways = self._ways(node.test, node.body, node.orelse, variables)
+            return [form for way in ways for form in self._returned(way, variables)]
+        return [self._given_by(node, variables) if self._returns_program else self._value(node, variables)]
+
+    def _given_by(self, program: ast.expr, variables: _Variables) -> Form:
+        match program:
+            case ast.BinOp(_, ast.RShift(), second):
+                return self._given_by(second, variables)
+            case ast.Call(function, [argument], []) if resolve(function, self._visible) is ret:
+                return self._value(argument, variables)
+        return None
+
+    def _value(self, node: ast.expr, variables: _Variables) -> Form:
+        match node:
+            case ast.Yield(program):
+                if node in self._sent:
+                    return self._sent[node]
+                return self._given_by(program, variables) if program else None
+            case ast.Constant(value):
+                return _fixed(value)
+            case ast.Name(name):
+                return variables[name] if name in variables else _fixed(self._visible.get(name, ...))
+            case ast.Tuple(parts) if not any(isinstance(each, ast.Starred) for each in parts):
+                return tuple(self._value(each, variables) for each in parts)
+            case ast.UnaryOp(ast.USub(), operand):
+                return _computed(_fixed(0), ast.Sub(), self._value(operand, variables))
+            case ast.BinOp(left, operation, right):
+                return _computed(self._value(left, variables), operation, self._value(right, variables))
+        return None
+
+
+def _merged(one: _Variables, other: _Variables) -> _Variables:
+    return {name: one.get(name) if one.get(name) == other.get(name) else None for name in one | other}
+
+
+@functools.lru_cache(maxsize=1024)
+def _assigned(statement: ast.stmt) -> list[str]:
+    nodes = list(ast.walk(statement))
+    variables = [each.id for each in nodes if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)]
+    return variables + [each.name for each in nodes if isinstance(each, ast.FunctionDef)]
+
+
+def _computed(left: Form, operation: ast.operator, right: Form) -> Form:
+    first, second = _line(left), _line(right)
+    if first is None or second is None:
+        return None
+    if isinstance(operation, ast.LShift) and not second.scale and 0 <= second.offset <= 256:
+        operation, second = ast.Mult(), Linear(0, 1 << second.offset)
+    apply = _ARITHMETIC.get(type(operation))
+    if apply is None or (apply is operator.mul and first.scale and second.scale):
+        return None
+    offset = apply(first.offset, second.offset)
+    scale = apply(first.scale + first.offset, second.scale + second.offset) - offset
+    return Linear(scale, offset) if scale else _fixed(offset)
+
+
+def _line(form: Form) -> Linear | None:
+    """An integer's form as a line, which here may be flat."""
+    if isinstance(form, Fixed) and form.kind is int:
+        return Linear(0, form.value)
+    return form if isinstance(form, Linear) else None

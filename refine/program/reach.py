@@ -1,0 +1,74 @@
+"""Whether a piece of a spec can come to an `assert_`, as far as can be told without running it."""
+
+import dis
+import functools
+import gc
+import sys
+from collections.abc import Iterable, Iterator
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+from ..values.parts import ATOMS, is_standard
+from .nodes import Assert
+
+_TELLING_NAMES = frozenset({"assert_", "eval", "exec", "globals", "import_module", "__import__"})
+_MOST_OBJECTS = 20_000
+
+
+def may_assert(values: Iterable[Any], names: Iterable[str] = ()) -> bool:
+    """False only if nothing that the values hold or name is an `assert_`. `names` are used on them."""
+    waiting, used = list(values), set(names)
+    seen: dict[int, Any] = {}
+    modules: list[ModuleType] = []
+    while waiting:
+        value = waiting.pop()
+        if type(value) not in ATOMS and id(value) not in seen:
+            seen[id(value)] = value
+            if value is Assert or type(value) is Assert or len(seen) > _MOST_OBJECTS:
+                return True
+            if isinstance(value, ModuleType):
+                modules.append(value)
+            elif isinstance(value, FunctionType):
+                if not _is_standard(value):
+                    used |= _names(value.__code__)
+                    waiting += [sys.modules.get(each, Assert) for each in _imports(value.__code__)]
+                waiting += _used_by(value)
+            elif not (isinstance(value, type) and is_standard(value)):
+                waiting += gc.get_referents(value)
+        if not waiting:
+            members = (vars(module).get(name) for module in modules for name in used)
+            waiting = [each for each in members if type(each) not in ATOMS and id(each) not in seen]
+    return not _TELLING_NAMES.isdisjoint(used)
+
+
+def _used_by(function: FunctionType) -> list[Any]:
+    held = [function.__closure__, function.__defaults__, function.__kwdefaults__, function.__dict__]
+    if _is_standard(function):
+        return held
+    return held + [function.__globals__.get(name) for name in _names(function.__code__)]
+
+
+def _is_standard(function: FunctionType) -> bool:
+    """Whether it comes with Python or with the spec language. Of these, only `assert_` asserts."""
+    module = function.__globals__.get("__name__", "")
+    is_ours = module.startswith(("refine.program", "refine.values")) and function.__name__ != "assert_"
+    return is_ours or module.partition(".")[0] in sys.stdlib_module_names
+
+
+@functools.lru_cache(maxsize=1024)
+def _names(code: CodeType) -> frozenset[str]:
+    return frozenset(name for each in _nested(code) for name in each.co_names)
+
+
+@functools.lru_cache(maxsize=1024)
+def _imports(code: CodeType) -> list[str]:
+    """The modules that it imports as it runs. One that is not loaded yet may hold anything."""
+    steps = (step for each in _nested(code) for step in dis.get_instructions(each))
+    return [step.argval for step in steps if step.opname == "IMPORT_NAME"]
+
+
+def _nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for each in code.co_consts:
+        if isinstance(each, CodeType):
+            yield from _nested(each)

@@ -1,0 +1,69 @@
+"""An exception as a result, for a spec that lists its class in `raises`."""
+
+import builtins
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from .stand_ins import Opaque
+
+Kinds = tuple[type[Exception], ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Raised(Opaque):
+    """It is plain data, because the exception's class may exist only in the worker. `text` is its name."""
+
+    lineage: tuple[str, ...]
+    """The full names of the class and of its ancestors."""
+    arguments: tuple[Any, ...] = field(default=(), compare=False)
+    attributes: dict[str, Any] = field(default_factory=dict, compare=False)
+
+    @classmethod
+    def of(cls, kind: type) -> Self:
+        return cls(kind.__name__, tuple(map(_full_name, kind.__mro__)))
+
+    @classmethod
+    def named(cls, name: str, listed: Kinds) -> Self:
+        """The class of that name: a listed one, a subclass of one, or else one that no spec can allow."""
+        family = [each for kind in listed for each in _family(kind) if each.__name__ == name]
+        if not family:
+            return cls(name, (name,))
+        builtin = getattr(builtins, name, None)
+        return cls.of(next((each for each in (*listed, builtin) if each in family), family[0]))
+
+    def __repr__(self) -> str:
+        return f"raised {self.text}"
+
+    def is_one_of(self, listed: Kinds) -> bool:
+        return any(_full_name(kind) in self.lineage for kind in listed)
+
+    def will_do_for(self, expected: "Raised") -> bool:
+        return expected.lineage[0] in self.lineage
+
+    def instance(self, listed: Kinds) -> Exception:
+        """A copy of the exception. A class that this process lacks is rebuilt from its listed ancestors."""
+        known = {_full_name(each): each for kind in listed for each in _family(kind, self.lineage)}
+        kind: Any = known.get(self.lineage[0]) or type(
+            self.text, tuple(known[name] for name in dict.fromkeys(self.lineage) if name in known), {}
+        )
+        # A user's constructor need not take what `args` holds.
+        builtin = next(each for each in kind.__mro__ if each.__module__ == "builtins")
+        error: Exception = builtin.__new__(kind, *self.arguments)
+        with contextlib.suppress(TypeError):
+            builtin.__init__(error, *self.arguments)
+        vars(error).update(self.attributes)
+        return error
+
+
+def _full_name(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__qualname__}"
+
+
+def _family(kind: type[Exception], among: tuple[str, ...] | None = None) -> Iterator[type]:
+    """The class and its subclasses, or only those that have one of these full names."""
+    if among is None or _full_name(kind) in among:
+        yield kind
+        for each in kind.__subclasses__():
+            yield from _family(each, among)
