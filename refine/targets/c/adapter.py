@@ -13,7 +13,7 @@ from .. import probes
 from ..options import Options
 from .build import build
 from .definitions import defined_functions
-from .function import open_library
+from .loading import open_library
 from .protection import Protection
 from .sanitizer import runtime_is_loaded
 

@@ -11,7 +11,9 @@ _FILLS = (b"\xa5", b"\x5a")
 
 
 class Fills:
-    def __init__(self) -> None:
+    def __init__(self, alternates: bool = True) -> None:
+        """Unless it `alternates`, every case begins with the same junk, and so repeats its result."""
+        self._alternates = alternates
         self._run = self._outputs = self._first = 0
         self._in_doubt = False
         self._junk: dict[tuple[int, int], set[int]] = {}
@@ -24,7 +26,7 @@ class Fills:
     def settle(self, case: Callable[[], Any]) -> Any:
         """The case's result, from the first run of it in which no entry was in doubt."""
         # Cases begin with each fill by turns, which shows code that reads its output before it writes it.
-        self._junk, self._run, self._first = {}, self._first, 1 - self._first
+        self._junk, self._run, self._first = {}, self._first, self._first ^ self._alternates
         while True:
             self._outputs, self._in_doubt = 0, False
             try:

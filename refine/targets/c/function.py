@@ -1,14 +1,11 @@
 """A C function, as the worker loads and calls it."""
 
-import os
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from cffi import FFI
-
 from ...errors import RefineError
-from .build import ENTRY
 from .fills import Fills
+from .loading import Library
 from .locating import Symbol
 from .memory import (
     AFTER_GUARD,
@@ -16,23 +13,12 @@ from .memory import (
     BEFORE_GUARD,
     READ_ONLY,
     GuardedMemory,
+    LenientMemory,
     Memory,
     ffi,
-    libc,
     read_only,
 )
-from .protection import Protection
 from .prototype import unsupported
-
-
-def open_library(loader: FFI, library: str, flags: int = 0) -> Any:
-    try:
-        return loader.dlopen(library, os.RTLD_NOW | flags)
-    except OSError as error:
-        cause = str(error).split(".  Additionally")[0].split("': ")[-1]
-        if "undefined symbol" in cause:
-            cause = f"{cause.split('.so: ')[-1]}. Add the file that defines it with --source"
-        raise RefineError(f"cannot load the C code: {cause}.") from None
 
 
 class CFunction:
@@ -43,32 +29,20 @@ class CFunction:
     def __init__(self, symbol: Symbol, role: str = "", main: "CFunction | None" = None) -> None:
         self.name, prototype = symbol.functions[role]
         self.returns, self.parameters = prototype.returns, prototype.parameters
-        self.protection: Protection = (
-            main.protection if main else Protection.of(symbol.source and symbol.library)
-        )
-        self.fills = Fills()
+        self.library: Library = main.library if main else Library(symbol)
+        self.protection = self.library.protection
+        self.fills = Fills(alternates=not self.library.lenient)
         self.constants: list[str] = main.constants if main else []
         """The names of the `const` inputs, its own and those of the `others`."""
         self.others = (
             {} if main else {each: CFunction(symbol, each, self) for each in symbol.functions if each}
         )
-        self._is_main = main is None
-        loader, prebuilt = FFI(), symbol.source is None
-        loader.cdef(
-            f"void {self.name}(void);" if prebuilt else f"extern void *{ENTRY}[{len(symbol.functions)}];"
-        )
-        # With DEEPBIND, a prebuilt library's calls to its own functions do not go to libc's of the same name.
-        self._library = open_library(loader, symbol.library, os.RTLD_DEEPBIND if prebuilt else 0)
-        address = getattr(self._library, self.name if prebuilt else ENTRY, None)
-        if address is not None and not prebuilt:
-            address = address[list(symbol.functions).index(role)]
-        if address is None or not _lies_in(address, symbol.library):
-            raise RefineError(f"{symbol.library} does not export {self.name}. `nm -D` lists what it does.")
+        self._role, self._is_main = role, main is None
         arguments = ", ".join("void *" if each.type.pointer else str(each.type) for each in self.parameters)
-        self._pointer: Any = ffi.cast(f"{self.returns} (*)({arguments})", address)
+        self._pointer: Any = ffi.cast(f"{self.returns} (*)({arguments})", self.library.address(role))
 
     def __call__(self, *arguments: Any) -> Any:
-        return self._pointer(*arguments)
+        return self.library.call(self._role, self._pointer, arguments)
 
     def note_constants(self, roles: Sequence[str], inputs: Collection[str]) -> dict[str, str]:
         """By role, the name of each of the inputs that is declared `const`. They join the `constants`."""
@@ -76,12 +50,14 @@ class CFunction:
         names = {
             role: (each.name or role) + owner
             for role, each in zip(roles, self.parameters, strict=True)
-            if role in inputs and each.type.const
+            if role in inputs and each.type.const and not self.library.lenient
         }
         self.constants += names.values()
         return names
 
     def memory(self) -> Memory:
+        if self.library.lenient:
+            return LenientMemory(self.placement, self.fills)
         if self.placement >= 0 and self.protection.address:
             return Memory(self.placement, self.fills)
         return GuardedMemory(self.placement, self.fills, read_only(self.constants, self.placement))
@@ -118,12 +94,3 @@ class CFunction:
             f"cannot tell how to call {self.returns} {self.name}({names}) for this spec. Say what each "
             f"parameter receives, as in --args {example}, or check an adapter."
         )
-
-
-def _lies_in(address: Any, library: str) -> bool:
-    """A lookup in a library also searches those that it needs, and so may find libc's function."""
-    found: Any = ffi.new("Dl_info *")
-    if not libc.dladdr(ffi.cast("void *", address), found):
-        return False
-    file = os.fsdecode(ffi.string(found.file))
-    return os.path.samefile(file, library) if os.path.isabs(library) else os.path.basename(file) == library

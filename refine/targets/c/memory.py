@@ -17,6 +17,7 @@ ffi = FFI()
 ffi.cdef(
     """
     void *malloc(size_t);
+    void *calloc(size_t, size_t);
     void free(void *);
     void __asan_init(void);
     int mprotect(void *, size_t, int);
@@ -34,6 +35,7 @@ BEFORE_GUARD, AFTER_GUARD = -1, -2
 READ_ONLY = -3
 """The placement in which no `const` input can be written. Each of those below it protects just one."""
 _PAGE = mmap.PAGESIZE
+_MARGIN = 512
 
 
 class Unfit(Exception):
@@ -74,7 +76,10 @@ class Memory:
         changed = [name for name, start, data in self._constants if _bytes(start, len(data)) != data]
         self._release()
         if changed and not raised:
-            raise Misuse(wrote_to(changed[0]))
+            self._misused(wrote_to(changed[0]))
+
+    def _misused(self, how: str) -> None:
+        raise Misuse(how)
 
     def _release(self) -> None:
         for block in self._held:
@@ -112,13 +117,14 @@ class Memory:
         size = ffi.sizeof(ffi.typeof(output).item)
         unwritten = self._fills.unwritten(_bytes(output, count * size), size)
         if unwritten and not (optional and len(unwritten) == count):
-            raise Misuse(f"never wrote out[{min(unwritten)}], which is part of its result")
+            self._misused(f"never wrote out[{min(unwritten)}], which is part of its result")
+            return True
         return not unwritten
 
     def require_terminator(self, output: Any, length: int) -> None:
         """The byte after a string result is for a NUL, and for nothing else."""
         if _bytes(output + length, 1) not in (b"\0", self._fills.byte):
-            raise Misuse(f"wrote out[{length}], past a result of length {length}")
+            self._misused(f"wrote out[{length}], past a result of length {length}")
 
     def read(self, output: Any, count: int, room: int) -> list[int] | Opaque:
         if not 0 <= count <= room:
@@ -129,6 +135,17 @@ class Memory:
 
 def _bytes(start: Any, size: int) -> bytes:
     return bytes(ffi.buffer(start, size))
+
+
+class LenientMemory(Memory):
+    """For `--ignore memory`: buffers between margins of zeros, so that a small overrun does no harm."""
+
+    def _misused(self, how: str) -> None:
+        pass
+
+    def _allocate(self, size: int, offset: int) -> Any:
+        self._held.append(libc.calloc(1, offset + size + 2 * _MARGIN))
+        return ffi.cast("char *", self._held[-1]) + _MARGIN + offset
 
 
 class GuardedMemory(Memory):
