@@ -7,6 +7,7 @@ from typing import Any
 from .domains.limits import Limits
 from .report.text import describe
 from .run import model
+from .run.applicable import require_applicable
 from .run.corpus import FOLDER, Corpus
 from .run.plan import Plan, seed_or_new
 from .run.registry import find_spec, find_target
@@ -41,6 +42,7 @@ def check(
     `options` are the command's for building, calling and running, as docs/reference.md lists them.
     """
     target = find_target(implementation).with_options(Options(**options))
+    require_applicable(Options(**options), [target])
     plan = Plan(Limits(max_size, alphabet), seed_or_new(seed), seconds, input)
     saved = None if corpus is None or input is not None else Corpus(corpus)
     try:

@@ -2,16 +2,12 @@
 
 import json
 from argparse import Namespace
-from typing import Any
 
 from ..domains.limits import Limits
 from ..errors import RefineError
 from ..oracle.watchdog import watching
 from ..report.text import printable
 from ..run.registry import find_spec, registered, specs
-from ..specs.spec import Spec
-from ..values.json_form import JsonForm
-from ..values.raised import Raised
 from ..values.showing import jsonable
 from .console import answer_with, complain, read_json
 
@@ -43,7 +39,7 @@ def run_list(arguments: Namespace) -> int:
 def run_allows(arguments: Namespace) -> int:
     spec = find_spec(arguments.spec)
     input = spec.domain.codec.from_json(read_json("--input", arguments.input), Limits())
-    result = _read_result(spec, read_json("--result", arguments.result))
+    result = spec.read_result(read_json("--result", arguments.result))
     answer = spec.contract(input) or spec.allows(input, result)
     verdict = "undecided" if answer == "outside" else answer
     why = {"outside": _OUTSIDE, "undecided": "the search ran out of steps. Try a smaller input."}.get(
@@ -56,20 +52,6 @@ def run_allows(arguments: Namespace) -> int:
     else:
         print(printable(f"{verdict}: {why}" if why else verdict))
     return {"allowed": 0, "rejected": 1, "undecided": 3}[verdict]
-
-
-def _read_result(spec: Spec, data: Any) -> Any:
-    """If the spec has `raises`, {"raised": NAME} is an exception. An object has a result for each step."""
-
-    def with_exception(value: Any) -> Any:
-        if spec.raises and type(value) is dict and value.keys() == {"raised"}:
-            return Raised.named(str(value["raised"]), spec.raises)
-        return value
-
-    result = JsonForm(module=spec.module).decode(data)
-    if spec.domain.operations and type(result) is list:
-        return list(map(with_exception, result))
-    return with_exception(result)
 
 
 @watching()

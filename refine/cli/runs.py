@@ -15,6 +15,7 @@ from ..report.json_form import entry
 from ..report.progress import FuzzProgress, LiveLine
 from ..report.text import describe, printable
 from ..run import single
+from ..run.applicable import require_applicable
 from ..run.check import read_given
 from ..run.corpus import Corpus, read_case
 from ..run.model import Report
@@ -75,6 +76,7 @@ def run_replay(arguments: Namespace) -> int:
     except RefineError as error:
         raise RefineError(f"{case.file} does not hold an input of {spec.name}: {error}") from None
     targets = [recorded_target(case, spec, name, _options(arguments)) for name in arguments.targets or [None]]
+    require_applicable(_options(arguments), targets)
     for target in targets:
         flags = "".join(f" {flag}" for flag in target.options.flags())
         print(printable(f"replaying {case.file}: {spec.name} on {target.name}{flags}"), file=sys.stderr)
@@ -82,7 +84,8 @@ def run_replay(arguments: Namespace) -> int:
     def with_file(result: Report | str) -> Report | str:
         if isinstance(result, str) or not result.counterexample:
             return result
-        return replace(result, counterexample=result.counterexample.stored_as(case.file))
+        found = result.counterexample.stored_as(case.file)
+        return replace(result, counterexample=found, counterexamples=(found,))
 
     return _conclude(arguments, map(with_file, _checks([(spec, each) for each in targets], plan, None)))
 

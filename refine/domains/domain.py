@@ -33,6 +33,7 @@ class Domain(ABC):
     """For an object: the names of its operations. A pass needs each of them to run."""
     cost_is_known = True
     """Whether the spec is known to be quick on large inputs, and code can be expected to be."""
+    _names: tuple[str, ...] = ()
 
     @property
     def classes(self) -> set[type]:
@@ -42,6 +43,11 @@ class Domain(ABC):
     def key(self, input: Any) -> bytes:
         """Sixteen bytes that tell the input from any other, and are the same in every process."""
         return fingerprint(input)
+
+    def named(self, input: Any) -> dict[str, Any]:
+        """The arguments, by the names that they have in the JSON form."""
+        self._names = self._names or tuple(self.codec.to_json(input, Limits()))
+        return dict(zip(self._names, input, strict=True))
 
     @abstractmethod
     def size(self, input: Any) -> int:

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from ..run.model import Report
+from ..run.model import Counterexample, Report
 from ..values.showing import jsonable
 
 
@@ -12,7 +12,6 @@ def document(**fields: Any) -> str:
 
 
 def entry(report: Report) -> dict[str, Any]:
-    found = report.counterexample
     return {
         "spec": report.spec,
         "target": report.target,
@@ -23,7 +22,11 @@ def entry(report: Report) -> dict[str, Any]:
         "seed": report.seed,
         "notes": list(report.notes),
         "unjudged": report.unjudged,
-        "counterexample": found
-        and {"kind": found.kind, "input": found.input, "result": jsonable(found.result), "file": found.file}
-        | ({"script": found.script} if found.script else {}),
+        "counterexample": report.counterexample and _failure(report.counterexample),
+        "counterexamples": list(map(_failure, report.counterexamples)),
     }
+
+
+def _failure(found: Counterexample) -> dict[str, Any]:
+    fields = {"kind": found.kind, "input": found.input, "result": jsonable(found.result), "file": found.file}
+    return fields | ({"script": found.script} if found.script else {})

@@ -11,8 +11,10 @@ from ..domains.constants import read_constants
 from ..domains.limits import Limits
 from ..errors import RefineError, SpecError, relative
 from ..oracle.watchdog import SpecHang
+from ..specs.narrowed import Narrowed
 from ..specs.spec import Spec
 from ..targets.calling import Request, calling_for
+from ..targets.commands import Command
 from ..targets.outcome import Outcome
 from ..targets.target import Target, portable
 from ..targets.worker import CallBudget
@@ -43,6 +45,9 @@ class Check:
     ) -> None:
         """`watch` is called often, and whenever `failure` changes. It may raise KeyboardInterrupt."""
         self.evidence = Evidence(spec.name, target.name, target.language, plan.seed, plan.given is not None)
+        if target.options.where is not None or target.options.chosen_operations:
+            spec = Narrowed(spec, target.options.where, target.options.chosen_operations)
+            self.evidence.caveats += spec.left_out
         self.kept: list[SavedCase] = []
         """Inputs that reached new code. Whoever saves them takes them out."""
         self._spec, self._target, self._plan, self._watch = spec, target, plan, watch
@@ -58,7 +63,7 @@ class Check:
 
     @property
     def failure(self) -> SavedCase | None:
-        """The counterexample as it is to be saved."""
+        """The latest counterexample as it is to be saved."""
         return self._failures.saved if self._steps else None
 
     @property
@@ -67,7 +72,7 @@ class Check:
         hopeful = (
             self._recorder.draws < _DRAWS_FOR_THE_FLOOR and self.evidence.seconds < self._plan.overtime_limit
         )
-        return hopeful and bool(self.evidence.shortfalls())
+        return hopeful and not (self._steps and self._failures.count) and bool(self.evidence.shortfalls())
 
     def step(self) -> bool:
         """Load the code, or make one more call of the worker. False once there is nothing more to do."""
@@ -77,6 +82,12 @@ class Check:
         started = time.monotonic()
         try:
             return next(self._steps, False) is None
+        except RefineError as error:  # It does not undo the failures that were found before it.
+            if not self._failures.count:
+                raise
+            self.evidence.notes.append(f"the search for more failures ended early: {error}")
+            self._stopped = True
+            return False
         finally:
             self.evidence.seconds += time.monotonic() - started
 
@@ -84,18 +95,18 @@ class Check:
         """End the worker, which may yet show a failure. Call it once no more steps are wanted."""
         if self._steps is None or self._stopped:
             return
-        if self._spec_errors:
+        if self._spec_errors and not self._failures.count:
             raise self._spec_errors[0]
-        if self._target.options.coverage:
+        if self._target.options.coverage and not self._failures.count:
             self._note_missed_lines()
         if trial := self._failures.at_exit():
-            self._report(trial)
+            self._failures.report(trial)
 
     def close(self) -> None:
         self._closing.close()
 
     def _loop(self, batches: Iterator[Batch]) -> Iterator[None]:
-        """Yields after each call of the worker, and ends at a failure."""
+        """Yields after each call of the worker, and ends at a failure unless it is to keep going."""
         for batch in batches:
             waiting = list(filter(self._is_within_contract, batch.cases))
             while waiting := list(filter(self._is_affordable, waiting)):
@@ -103,9 +114,11 @@ class Check:
                 for case, outcome in zip(waiting, outcomes, strict=False):
                     trial = self._judge(case, outcome)
                     if trial and trial.fails:
-                        return self._fail(case, trial)
-                    if trial:
+                        self._fail(case, trial)
+                    elif trial:
                         self._record(case, trial)
+                    if self._stopped:
+                        return
                 del waiting[: len(outcomes)]
                 if waiting:
                     yield
@@ -116,8 +129,12 @@ class Check:
 
     def _start(self) -> Iterator[Batch]:
         spec, target, plan, evidence = self._spec, self._target, self._plan, self.evidence
-        self._request = Request.of(spec, plan.limits.or_else(target.limits), target.options, plan.guided)
-        self._prepared = target.prepare(calling_for(spec.domain), self._request)
+        limits, options = plan.limits.or_else(target.limits), target.options.for_one_input()
+        self._request = Request.of(spec, limits, options, plan.guided)
+        if isinstance(target, Command):
+            self._prepared = target.start(spec, self._request)
+        else:
+            self._prepared = target.prepare(calling_for(spec.domain), self._request)
         worker = self._closing.enter_context(contextlib.closing(self._prepared.worker))
         worker.watch = self._watch
         binding = worker.start()
@@ -125,7 +142,7 @@ class Check:
         evidence.notes += binding.notes
         self._runner = Runner(spec, worker, binding, CallBudget(target.options.timeout))
         self._pacer = Pacer(self._runner)
-        self._failures = Failures(self._runner, target, plan, evidence.notes.append, self._watch)
+        self._failures = Failures(self._runner, target, plan, self._hints, self._watch)
         self._cases = Cases(
             spec.domain, binding.limits, read_constants(binding.source), plan.seed, plan.partition
         )
@@ -139,7 +156,7 @@ class Check:
 
     def _is_within_contract(self, case: Case) -> bool:
         """The implementation is not called on the others: it may do anything there, even hang."""
-        if not self._is_affordable(case):
+        if self._failures.known.covers(case.input) or not self._is_affordable(case):
             return False
         started = time.thread_time()
         try:
@@ -171,6 +188,7 @@ class Check:
         if outcome.kind == "result" and not self._is_affordable(case):
             return None
         self._failures.history.add(case.input)
+        self.evidence.heard(outcome.notes)
         try:
             started = time.thread_time()
             trial = self._runner.judge(case.input, outcome)
@@ -192,22 +210,27 @@ class Check:
             self.kept.append(replace(self._failures.to_save(case.input, "input"), genes=genes))
 
     def _fail(self, case: Case, trial: Trial) -> None:
-        if self._report(trial):
+        if isinstance(case.origin, SavedCase):
+            self._failures.note(f"the saved case {case.origin.file} fails")
+        if self._spec_errors:
+            self._failures.note(f"the spec could not judge another result: {self._spec_errors[0]}")
+        if self._failures.report(trial):
             self.evidence.judged(case)
         else:
             self.evidence.unjudged(case, "slow")
-        if isinstance(case.origin, SavedCase):
-            self.evidence.notes.append(f"the saved case {case.origin.file} fails")
-        if self._spec_errors:
-            self.evidence.notes.append(f"the spec could not judge another result: {self._spec_errors[0]}")
+        self._stopped = not (self._failures.count and self._failures.wants_more)
 
-    def _report(self, trial: Trial) -> bool:
-        """Whether it was a failure, and not merely a costly input."""
-        self._stopped = True
-        failure = self._failures.report(trial)
-        if failure and (hint := swapped_hint(self._runner, self._prepared, self._request, failure)):
-            self.evidence.notes.append(hint)
-        return failure is not None
+    def _hints(self, failure: Trial) -> list[str]:
+        """Notes on other conventions under which the failure would pass."""
+        worker, load = self._runner.worker, self._runner.worker.load
+        try:
+            hint = swapped_hint(self._runner, self._prepared, self._request, failure)
+        finally:
+            if worker.load is not load:
+                worker.load = load
+                if self._failures.wants_more:
+                    worker.start()
+        return [hint] if hint else []
 
     def _note_missed_lines(self) -> None:
         try:

@@ -1,15 +1,16 @@
 """What a check judged, skipped and left out. It alone gives the verdict, and every claim about a pass."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
+from ..targets.outcome import Language
 from .cases import Case
 from .floor import FEWEST_CASES, STEP_CAUSES, Sample, added
 from .model import Counterexample, Report, Verdict
 
 _UNJUDGED = {
     "outside": "{count} {noun} {were} outside the spec's contract",
+    "excluded": "{count} {noun} {were} excluded by --where",
     "unfit": "{count} {noun} did not fit the C types, and {were} left out",
     "undecided": "the spec could not decide {count} {noun}: out of steps, or too large a result\n"
     "to decide, lower --max-size",
@@ -31,7 +32,7 @@ class Evidence:
 
     spec: str
     target: str
-    language: Literal["python", "c"]
+    language: Language
     seed: int
     given: bool = False
     """Whether one input was asked about, so that there is no floor on their number."""
@@ -66,6 +67,12 @@ class Evidence:
     def unjudged(self, case: Case, reason: str) -> None:
         self.sample.add(case.key, case.size, reason)
 
+    def heard(self, notes: Iterable[str]) -> None:
+        """Keep notes from the worker: of those that begin with the same word, only the first."""
+        for note in notes:
+            if not any(each.split()[:1] == note.split()[:1] for each in self.notes):
+                self.notes.append(note)
+
     def credit_to_small(self, source: str) -> None:
         """Count one of the source's cases as a small one."""
         self.sources[source] -= 1
@@ -96,7 +103,7 @@ class Evidence:
             doubts=list(dict.fromkeys(self.doubts + other.doubts)),
         )
 
-    def report(self, counterexample: Counterexample | None) -> Report:
+    def report(self, failures: Sequence[Counterexample]) -> Report:
         unjudged, caveats = self.sample.unjudged, list(self.caveats)
         caveats += [_about_inputs(reason, count) for reason, count in unjudged.items()]
         for operation, counts in self.sample.steps.items():
@@ -106,9 +113,9 @@ class Evidence:
                     f"{operation} was skipped in {counts[reason]:,} of {sum(counts.values()):,} steps: "
                     f"{STEP_CAUSES[reason]}"
                 )
-        notes = list(self.notes)
+        notes = [*self.notes, *dict.fromkeys(note for each in failures for note in each.notes)]
         verdict: Verdict = "violates"
-        if not counterexample:
+        if not failures:
             doubts = self.doubts or self.shortfalls()
             verdict = "undecided" if doubts or unjudged.keys() & {"undecided", "slow"} else "refines"
             notes += self._extent() + doubts
@@ -120,11 +127,12 @@ class Evidence:
             self.cases,
             self.seconds,
             self.seed,
-            counterexample,
+            failures[0] if failures else None,
             self.reading,
             (*notes, *caveats),
             unjudged,
             tuple(caveats),
+            tuple(failures),
         )
 
     def _extent(self) -> list[str]:

@@ -1,6 +1,7 @@
 """What a check does about a failure: confirm it, save it at once, shrink it, and explain it."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -9,39 +10,44 @@ from ..targets.environment import hash_seed_is_fixed
 from ..targets.target import Target, portable
 from ..values.showing import jsonable
 from . import reruns
+from .advice import way_past
 from .corpus import Role, SavedCase
 from .counterexamples import as_first_seen, explained
+from .distinct import Known, symptom
 from .history import History
 from .minimising import Minimiser
 from .model import Counterexample
 from .plan import Plan
 from .project import spec_source
+from .regions import Region, region_of
 from .trials import Runner, Trial
 
 _SUSPICIOUS_SECONDS = 1.0
+_SECONDS_AFTER_A_HANG = 0.2
+_MOST_FAILURES = 10
 
 
 class Failures:
     counterexample: Counterexample | None = None
     saved: SavedCase | None = None
-    """The counterexample as it is to be saved: first as it was seen, and then shrunk."""
+    """The latest counterexample as it is to be saved: first as it was seen, and then shrunk."""
+    count = 0
 
     def __init__(
         self,
         runner: Runner,
         target: Target,
         plan: Plan,
-        note: Callable[[str], None],
+        hints: Callable[[Trial], Iterable[str]],
         changed: Callable[[], None],
     ) -> None:
-        """`changed` is called whenever `saved` has."""
-        self._runner, self._target, self._plan, self._note, self._changed = (
-            runner,
-            target,
-            plan,
-            note,
-            changed,
-        )
+        """`hints` gives notes on a shrunk failure. `changed` is called whenever `saved` has."""
+        self._runner, self._target, self._plan = runner, target, plan
+        self._hints, self._changed = hints, changed
+        self._keeps_going = target.options.keep_going and plan.given is None
+        self._notes: list[str] = []
+        self._started, self._seconds_on_repeats = time.monotonic(), 0.0
+        self.known = Known(runner.spec)
         self.history = History(runner)
         self.budget = runner.budget
         """What the next calls may use. A hang is suspected early, so only the shrunk one takes it all."""
@@ -49,12 +55,22 @@ class Failures:
             self.budget = replace(self.budget, seconds=min(self.budget.seconds, _SUSPICIOUS_SECONDS))
         self._shrunk_hang: Trial | None = None
 
+    @property
+    def wants_more(self) -> bool:
+        return self._keeps_going and self.count < _MOST_FAILURES
+
+    def note(self, text: str) -> None:
+        """Say this of the next failure that is reported."""
+        self._notes.append(text)
+
     def confirmed(self, trial: Trial, traced: bool, ample: float | None) -> Trial:
         """The trial, run again if a short budget or the tracing may be why it failed.
 
         `ample` is given if the input may be left out as merely costly. It is a time that has been enough.
         """
         runner, outcome = self._runner, trial.outcome
+        if outcome.cut_off and self.known.has(symptom(runner.spec, trial)):
+            return trial
         if outcome.cut_off and ample is not None:
             self._shrunk_hang = Minimiser(runner).hang(trial, min(ample, self.budget.seconds))
             return self._shrunk_hang or replace(trial, answer="costly")
@@ -71,22 +87,72 @@ class Failures:
         if ending is None or self.history.latest is None:
             return None
         self._runner = replace(self._runner, isolated=True)
-        self._note("the call returned; this showed only when its process ended")
+        self.note("the call returned; this showed only when its process ended")
         return self.history.culprit() or Trial(self.history.latest, ending, "rejected")
 
-    def report(self, trial: Trial) -> Trial | None:
-        """Make a counterexample of a failure. None if what was cut off may be merely costly."""
-        self._runner.spec.audit(trial.input)
-        self._announce(trial, as_first_seen(self._runner, trial), "unshrunk")
-        failure, repeats = self._simplest(trial)
-        if failure is None:
-            self._announce(trial, None, "failure")
-            return None
-        found = replace(explained(self._runner, failure), repeats=repeats, saved_case_fails=repeats)
+    def report(self, trial: Trial) -> bool:
+        """Make a counterexample of a failure that is new. False if what was cut off may be merely costly."""
+        try:
+            if self.count and not self._is_new(trial):
+                return True
+            self._runner.spec.audit(trial.input)
+            self._announce(trial, as_first_seen(self._runner, trial), "unshrunk")
+            failure, repeats = self._simplest(trial)
+            if failure is None or self.known.is_twin(failure):
+                self._announce(trial, None, "failure")
+                if failure:
+                    self.known.add(failure, None)
+                return failure is not None
+            region = self._conclude(failure, repeats)
+        finally:
+            self._notes.clear()
+        # Shrinking may have slid from one fault into the region of another.
+        return self.report(trial) if region and self.wants_more else True
+
+    def _is_new(self, trial: Trial) -> bool:
+        """A known symptom is new on a large input that does not shrink. That gets a quarter of the time."""
+        seen, began = symptom(self._runner.spec, trial), time.monotonic()
+        if self.known.covers(trial.input):
+            return False
+        if not self.known.has(seen):
+            return True
+        if self._seconds_on_repeats > (began - self._started) / 4 or not self.known.is_much_larger(
+            trial, seen
+        ):
+            return False
+        minimiser = Minimiser(self._runner, self._alike(trial))
+        shrunk = minimiser.descend(trial)
+        self._seconds_on_repeats += time.monotonic() - began
+        return not minimiser.cut_short and self.known.is_much_larger(shrunk, seen)
+
+    def _alike(self, failure: Trial) -> Callable[[Trial], bool]:
+        spec, wanted = self._runner.spec, symptom(self._runner.spec, failure)
+        return lambda other: (
+            other.fails and not self.known.covers(other.input) and symptom(spec, other) == wanted
+        )
+
+    def _conclude(self, failure: Trial, repeats: bool) -> Region | None:
+        """Explain and announce a shrunk failure. Gives the region of inputs that fail alike, if any."""
+        runner, searches = self._runner, self._plan.given is None
+        found = replace(explained(runner, failure), repeats=repeats, saved_case_fails=repeats)
         if repeats:
             found = self._with_rerun(failure, found)
-        self._announce(failure, found, "failure")
-        return failure
+        region = region_of(runner, failure, self._alike(failure)) if searches and repeats else None
+        self._notes += self._hints(failure)
+        if searches:
+            self._notes += way_past(failure.outcome, region, self._target.options)
+        if self._keeps_going:
+            scale = runner.spec.domain.work(failure.input).bit_length() // 2
+            found = replace(
+                found,
+                signature=f"{symptom(runner.spec, failure)} {region or scale * (found.kind == 'result')}",
+            )
+            self.known.add(failure, region)
+            if failure.outcome.cut_off:
+                self.budget = replace(self.budget, seconds=min(self.budget.seconds, _SECONDS_AFTER_A_HANG))
+        self.count += 1
+        self._announce(failure, replace(found, notes=tuple(self._notes)), "failure")
+        return region
 
     def to_save(self, input: Any, role: Role) -> SavedCase:
         spec, target, root = self._runner.spec, self._target, self._plan.root
@@ -120,12 +186,12 @@ class Failures:
         return self._repeated(self._minimised(self._runner, cause) or cause) or cause, True
 
     def _minimised(self, runner: Runner, failure: Trial) -> Trial | None:
-        minimiser = Minimiser(runner)
+        minimiser = Minimiser(runner, self._alike(failure)) if self._keeps_going else Minimiser(runner)
         smallest = minimiser.minimise(failure)
         if smallest and minimiser.cut_short:
-            self._note("shrinking was cut short by its time limit, so a simpler input may fail too")
+            self.note("shrinking was cut short by its time limit, so a simpler input may fail too")
         if minimiser.spec_error:
-            self._note(f"the spec could not judge a smaller input: {minimiser.spec_error}")
+            self.note(f"the spec could not judge a smaller input: {minimiser.spec_error}")
         return smallest
 
     def _repeated(self, failure: Trial) -> Trial | None:
@@ -143,7 +209,7 @@ class Failures:
         # The command line's own hash seed is fixed, so there a fresh worker has already stood in for it.
         differs = target.language == "python" and not (hash_seed_is_fixed() or target.options.in_process)
         if command and from_json and differs and not reruns.fails_as_a_command(command, found.input):
-            self._note("it fails in this process only: it depends on the hash seed, or on what is imported")
+            self.note("it fails in this process only: it depends on the hash seed, or on what is imported")
             command = None
         if not from_json:
             return replace(found, replayable=command is not None)

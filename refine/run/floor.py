@@ -14,6 +14,7 @@ FEWEST_OF_THAT_SIZE = 5
 _REMEDIES = {
     "outside": "were outside the spec's contract. Let its strategy make inputs that meet `requires`, "
     "or lower --max-size",
+    "excluded": "were excluded by --where. Loosen it, or steer the inputs with --max-size and --alphabet",
     "unfit": "did not fit the C types. Bound the strategy to what they hold",
     "costly": "were too costly. Lower --max-size",
     "slow": "hit the limit on time or memory. Raise --timeout, or lower --max-size",
@@ -89,9 +90,10 @@ class Sample:
         return [f"too few distinct inputs were judged: {judged}, where a pass needs {FEWEST_CASES}. {remedy}"]
 
     def _too_small(self) -> list[str]:
-        size = max(size for size, counts in enumerate(self.by_size) if counts)
-        unjudged = dict(self.by_size[size])
-        judged, drawn = unjudged.pop("judged", 0), sum(self.by_size[size].values())
+        size = max(size for size, counts in enumerate(self.by_size) if counts.keys() - {"excluded"})
+        unjudged = {fate: count for fate, count in self.by_size[size].items() if fate != "excluded"}
+        drawn = sum(unjudged.values())
+        judged = unjudged.pop("judged", 0)
         if judged >= min(FEWEST_OF_THAT_SIZE, math.ceil(drawn / 2)) or self._is_bounded_on_purpose():
             return []
         return [
@@ -104,7 +106,11 @@ class Sample:
         top = max(size for size, counts in enumerate(self.by_size) if "judged" in counts)
         at_top, beyond = self.by_size[top], added(*self.by_size[top + 1 :])
         share = at_top["judged"] / sum(at_top.values())
-        return beyond.keys() == {"outside"} and at_top["judged"] >= FEWEST_OF_THAT_SIZE and share >= 0.2
+        return (
+            beyond.keys() - {"excluded"} == {"outside"}
+            and at_top["judged"] >= FEWEST_OF_THAT_SIZE
+            and share >= 0.2
+        )
 
 
 def added(*counts: Mapping[str, int]) -> dict[str, int]:

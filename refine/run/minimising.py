@@ -2,7 +2,7 @@
 
 import itertools
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -21,8 +21,9 @@ class Minimiser:
     cut_short = False
     """Whether time ran out, so that there may well be a simpler failure."""
 
-    def __init__(self, runner: Runner) -> None:
-        self._runner, self._domain = runner, runner.spec.domain
+    def __init__(self, runner: Runner, counts: Callable[[Trial], bool] = lambda failure: True) -> None:
+        """`counts` says whether a failure may stand for the one that is being shrunk."""
+        self._runner, self._domain, self._counts = runner, runner.spec.domain, counts
 
     def minimise(self, failure: Trial) -> Trial | None:
         """None if what was cut off may be merely costly."""
@@ -37,6 +38,10 @@ class Minimiser:
             if confirmed := self._failure_of(smallest.input, self._runner.budget):
                 return confirmed
         return None
+
+    def descend(self, failure: Trial) -> Trial:
+        """A local minimum, for a failure that was not cut off."""
+        return self._descend(failure, replace(self._runner.budget, seconds=self._runner.budget.seconds / 5))
 
     def hang(self, suspect: Trial, ample: float) -> Trial | None:
         """A small input that uses up the full budget, given one that used up a shorter one.
@@ -93,7 +98,7 @@ class Minimiser:
             if not self._domain.admits(input, runner.limits) or runner.spec.contract(input):
                 return None
             trial = runner.attempt(input, budget)
-            if not trial.fails:
+            if not (trial.fails and self._counts(trial)):
                 return None
             runner.spec.audit(input)
         except SpecError as error:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ..domains.picture import Picture
-from ..targets.outcome import Kind
+from ..targets.outcome import Kind, Language
 
 Verdict = Literal["refines", "violates", "undecided"]
 
@@ -35,6 +35,11 @@ class Counterexample:
     replayable: bool = False
     """Whether `refine replay` can find the spec and the implementation."""
 
+    notes: tuple[str, ...] = ()
+    """Those of the report's notes that are about this failure."""
+    signature: str = field(default="", repr=False)
+    """In a run that keeps going: what tells it from the other failures."""
+
     def stored_as(self, file: str | None) -> "Counterexample":
         return replace(self, file=file) if self.saved_case_fails else replace(self, kept_in=file)
 
@@ -45,7 +50,7 @@ class Report:
 
     spec: str
     target: str
-    language: Literal["python", "c"]
+    language: Language
     verdict: Verdict
     cases: int
     """Cases on which the spec gave a verdict."""
@@ -60,6 +65,8 @@ class Report:
     """By reason, how many inputs were not judged, and how many steps were skipped."""
     caveats: tuple[str, ...]
     """The notes that weaken a pass."""
+    counterexamples: tuple[Counterexample, ...] = ()
+    """The distinct failures. `counterexample` is the first."""
 
     def __bool__(self) -> bool:
         """True only for a pass, so that `assert check(...)` can fail."""

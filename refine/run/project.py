@@ -69,4 +69,4 @@ def _load(name: str, folder: Path) -> Any:
 
 def spec_source(spec: Spec) -> str | None:
     """`location:name`, for a user's spec that stands at the top of its module."""
-    return None if spec.built_in else python.find_name(spec, spec.module)
+    return None if spec.built_in else python.find_name(spec.whole, spec.module)

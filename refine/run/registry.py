@@ -14,9 +14,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..domains.limits import Limits
 from ..errors import RefineError, relative
 from ..specs.spec import Spec, defined
+from ..targets.commands import PREFIX, Command
 from ..targets.options import Options
 from ..targets.target import Implementation, Target, as_target, is_source
 from . import project
+from .applicable import require_applicable
 
 if TYPE_CHECKING:
     from ..logic import Argument
@@ -109,7 +111,7 @@ def implements(
 
     def register(implementation: F) -> F:
         caller = sys._getframe(1).f_globals
-        target = as_target(implementation)
+        target = _as_target(implementation)
         location, _, name = target.name.rpartition(":")
         if isinstance(implementation, str) and is_source(location):
             path = (Path(caller.get("__file__", "")).parent / location).resolve()
@@ -144,6 +146,12 @@ def find_target(implementation: Implementation) -> Target:
         for each in built_in():
             if each.target.name == implementation:
                 return each.target
+    return _as_target(implementation)
+
+
+def _as_target(implementation: Implementation) -> Target:
+    if isinstance(implementation, str) and implementation.startswith(PREFIX):
+        return Command(implementation, implementation)
     return as_target(implementation)
 
 
@@ -151,8 +159,10 @@ def select(spec: str | None, targets: Sequence[str], options: Options) -> list[t
     """What a command line names. With no targets, the registered implementations."""
     chosen = [find_spec(spec)] if spec is not None else list(specs().values())
     if targets:
-        return [(chosen[0], find_target(name).with_options(options)) for name in dict.fromkeys(targets)]
-    pairs = [(each, target.with_options(options)) for each in chosen for target in registered(each)]
+        pairs = [(chosen[0], find_target(name)) for name in dict.fromkeys(targets)]
+    else:
+        pairs = [(each, target) for each in chosen for target in registered(each)]
     if not pairs:
         raise RefineError(f"{spec} has no registered implementation. Name one after it, as in file.py:name.")
-    return pairs
+    require_applicable(options, (target for _, target in pairs))
+    return [(each, target.with_options(options)) for each, target in pairs]

@@ -13,6 +13,7 @@ from typing import Any
 from ..errors import RefineError, relative
 from ..specs.spec import Spec
 from ..targets.c.locating import is_library
+from ..targets.commands import PREFIX
 from ..targets.options import PATHS, Options
 from ..targets.target import Target, is_source
 from .corpus import SavedCase
@@ -50,6 +51,8 @@ def recorded_spec(case: SavedCase) -> str:
 def _own_code(case: SavedCase, name: str, argument: str) -> str:
     """`location:name` with its path found in this clone, provided that it is not an installed library's."""
     location, _, attribute = name.rpartition(":")
+    if name.startswith(PREFIX):
+        raise _must_name(case, shlex.quote(name), "a command is never taken from a saved file")
     if not location or "<" in attribute:
         raise _must_name(case, argument, f"{name} has no name by which it can be loaded")
     if is_source(location) or is_library(location):

@@ -10,7 +10,7 @@ from ..targets.target import Target
 from .callers_signals import passed_through
 from .check import Check
 from .corpus import Corpus, SavedCase
-from .model import Report
+from .model import Counterexample, Report
 from .plan import Plan
 
 weak_passes: deque[Report] = deque(maxlen=100)
@@ -31,16 +31,16 @@ def run_check(
     progress: Callable[[int], object] = lambda cases: None,
 ) -> Report:
     stored: SavedCase | None = None
-    file: str | None = None
+    failures: list[Counterexample] = []
 
     def watch() -> None:
-        nonlocal stored, file
-        if corpus and check.failure is not stored:
-            stored, file = check.failure, corpus.supersede(file, check.failure)
+        nonlocal stored
+        if check.failure is not stored:
+            first_form = failures.pop().file if stored and stored.role == "unshrunk" else None
+            stored, found = check.failure, check.counterexample
+            file = corpus.supersede(first_form, stored) if corpus else None
+            failures.extend([found.stored_as(file)] if found else [])
         progress(check.evidence.cases)
-
-    def report() -> Report:
-        return check.evidence.report(check.counterexample and check.counterexample.stored_as(file))
 
     check = Check(spec, target, plan, corpus.cases if corpus else (), watch)
     with passed_through(), watching(), contextlib.closing(check):
@@ -54,8 +54,8 @@ def run_check(
             check.finish()
         except KeyboardInterrupt:
             check.evidence.doubts.append("the run was interrupted")
-            raise Interrupted(report()) from None
-    found = report()
+            raise Interrupted(check.evidence.report(failures)) from None
+    found = check.evidence.report(failures)
     if found and found.caveats:
         weak_passes.append(found)
     return found

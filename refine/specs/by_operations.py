@@ -7,7 +7,7 @@ from ..domains.scripts.following import allowed_instead, judged
 from ..domains.scripts.model import Method, Model
 from ..domains.scripts.script import Script
 from ..domains.strategies.examples import is_strategy
-from ..errors import SpecError
+from ..errors import RefineError, SpecError
 from ..oracle.queries import Membership
 from ..values.raised import Kinds, Raised
 from ..values.showing import describe
@@ -43,6 +43,7 @@ class ByOperations(Judge):
             )
             for each in operations
         }
+        self._stated = operations, state, raises
         self.model = Model(methods, (state, ()))
         self.strategies = {
             (each.name, at): source
@@ -50,6 +51,17 @@ class ByOperations(Judge):
             for at, source in enumerate(each.sources)
             if is_strategy(source)
         }
+
+    def only(self, names: Sequence[str]) -> "ByOperations":
+        """The same spec, for scripts of just these operations."""
+        for name in names:
+            if name not in self.model.methods:
+                known = ", ".join(self.model.methods)
+                raise RefineError(f"--operations names {name!r}, which the spec lacks. Choose from {known}.")
+            for source in sorted({*self.model.methods[name].earlier.values()} - {*names}):
+                raise RefineError(f"{name} takes a result of {source}. Add {source} to --operations.")
+        operations, state, raises = self._stated
+        return ByOperations([each for each in operations if each.name in names], state, raises)
 
     def allows(self, input: Script, result: Any) -> Membership:
         return judged(self.model, input, result).answer

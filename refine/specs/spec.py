@@ -19,6 +19,7 @@ from ..program import Program
 from ..program.source import required_names
 from ..values.classes import KnownClasses, classes_of_hint
 from ..values.conforming import Misfit, conformer
+from ..values.json_form import JsonForm
 from ..values.raised import Raised
 from ..values.stand_ins import TooLarge
 from .by_operations import ByOperations
@@ -63,6 +64,8 @@ class Spec:
         if domain is None and returns is Any and operations is None:
             returns = _hinted_result(program, predicate, observe)
         self.name, self.summary = name, summary
+        self.whole = self
+        """The spec as its author gave it, of which this may be a narrowed copy."""
         self.module: str = sys._getframe(1).f_globals.get("__name__", "")
         self.returns, self._conform = returns, conformer(returns, to_compare=program is not None)
         self.raises = exception_classes(raises)
@@ -105,7 +108,20 @@ class Spec:
         stated = self.domain.classes.union(*map(classes_of_hint, self._hints))
         return KnownClasses(self.module, stated, self._functions)
 
-    def contract(self, input: Any) -> Membership | None:
+    def read_result(self, data: Any) -> Any:
+        """From JSON. With `raises`, {"raised": NAME} is an exception. An object has one for each step."""
+
+        def with_exception(value: Any) -> Any:
+            if self.raises and type(value) is dict and value.keys() == {"raised"}:
+                return Raised.named(str(value["raised"]), self.raises)
+            return value
+
+        result = JsonForm(module=self.module).decode(data)
+        if self.domain.operations and type(result) is list:
+            return list(map(with_exception, result))
+        return with_exception(result)
+
+    def contract(self, input: Any) -> str | None:
         """None if the input is within the contract, and otherwise "outside" or "undecided"."""
         with self._timed(input):
             if self._requires and objection(self._requires, input):

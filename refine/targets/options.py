@@ -91,7 +91,7 @@ class Options:
         """The command line that gives these options, for one input."""
         flags = []
         for name, value in self.for_one_input().stated().items():
-            flag = "--" + name.replace("_", "-")
+            flag = flag_of(name)
             if name in _FLAGS:
                 flags += [f"{_FLAGS[name]}{each}" for each in value]
             else:
@@ -127,6 +127,11 @@ class Options:
         if not forms <= {*known}:
             raise RefineError(f"--form {self.form} does not fit this spec. Choose from {', '.join(known)}.")
         return forms
+
+
+def flag_of(name: str) -> str:
+    """An option as the command line spells it."""
+    return _FLAGS.get(name, "--" + name.replace("_", "-")).removesuffix("=")
 
 
 def _words(listed: object) -> list[str]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 Kind = Literal["result", "exception", "crash", "timeout", "memory"]
+Language = Literal["python", "c", "exec"]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from ..domains.arguments.domain import ArgumentsDomain
 from ..domains.limits import Limits
@@ -23,6 +23,7 @@ from .calling import Call, Calling, Request, calling_for
 from .launch import Fork, Sanitized
 from .objects import Objects, for_objects
 from .options import Options
+from .outcome import Language
 from .worker import InProcess, Worker
 
 Implementation = Callable[..., Any] | str
@@ -115,7 +116,7 @@ class Target:
         return self.implementation.rpartition(":")[0] if isinstance(self.implementation, str) else ""
 
     @property
-    def language(self) -> Literal["python", "c"]:
+    def language(self) -> Language:
         return "c" if self._location.endswith((".c", ".h")) or is_library(self._location) else "python"
 
     def prepare(self, calling: Calling, request: Request) -> Prepared:

@@ -25,6 +25,7 @@ def test_json_stays_clean_whatever_the_code_prints(cli, tmp_path):
         "notes",
         "unjudged",
         "counterexample",
+        "counterexamples",
     }
     assert found["counterexample"] == {
         "kind": "result",
@@ -36,7 +37,7 @@ def test_json_stays_clean_whatever_the_code_prints(cli, tmp_path):
 
 def test_list(cli):
     assert "c       refine.csrc.kmp:kmp_table" in cli("list").stdout
-    assert len(json.loads(cli("list", "--json").stdout)["specs"]) == 14
+    assert len(json.loads(cli("list", "--json").stdout)["specs"]) == 20
 
 
 def test_allows(cli, tmp_path):

@@ -36,6 +36,9 @@ class Scripts(Domain):
     def key(self, input: Script) -> bytes:
         return input.key
 
+    def named(self, input: Script) -> dict[str, Any]:
+        return {"operations": [(name, *arguments) for name, arguments in input.steps]}
+
     def size(self, input: Script) -> int:
         return len(input.steps)
 

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-from ...values.showing import show
 from ..corpus import Corpus
 from ..model import Counterexample, Report
 from ..plan import Plan
@@ -48,6 +47,8 @@ class _Job:
 
 def _signature(found: Counterexample) -> object:
     """Two shrunk failures count as one if they are of one kind, at one line or else of one size."""
+    if found.signature:
+        return found.signature
     place = re.search(r" at (\S+:\d+)$", found.why) if found.kind != "result" else None
     return found.kind, place[1] if place else len(re.findall("[^0-9]|[0-9]+", json.dumps(found.input)))
 
@@ -133,16 +134,10 @@ class Coordinator:
         if errors and not job.failures:
             return errors[0]
         evidence = functools.reduce(operator.add, (each.evidence for each in job.loops.values()))
-        first = next(iter(job.failures), None)
-        notes = [
-            f"another failure, of kind {each.kind}, on {show(each.input)}"
-            + f"; {each.file}" * bool(each.file)
-            for each in job.failures[1:]
-        ]
-        notes += ["the run ended before this input was shrunk"] * bool(first and not job.shrunk)
+        notes = ["the run ended before this input was shrunk"] * bool(job.failures and not job.shrunk)
         report: Report = replace(
             evidence,
             notes=evidence.notes + notes,
             doubts=evidence.doubts + self._doubts + [_INTERRUPTED] * bool(self._running),
-        ).report(first)
+        ).report(job.failures)
         return report

@@ -23,6 +23,7 @@ class FuzzLoop:
         self, jobs: Jobs, brief: Brief, tell: Callable[[News], Orders], interruption: Interruption
     ) -> None:
         self._plan, self._tell, self._interruption = brief.plan, tell, interruption
+        self._jobs = jobs
         self._checks = {
             key: Check(spec, target, brief.plan, brief.saved, self._watch)
             for key, (spec, target) in jobs.items()
@@ -58,7 +59,7 @@ class FuzzLoop:
     def _step(self, key: str, last: bool = False) -> None:
         check, self._current = self._checks[key], key
         try:
-            wanted = key not in self._orders.failed
+            wanted = key not in self._orders.failed or self._jobs[key][1].options.keep_going
             more = wanted and not last and check.step()
             if wanted and not more:
                 check.finish()

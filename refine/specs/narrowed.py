@@ -1,0 +1,78 @@
+"""A spec with fewer inputs than its author gave it, as `--where` and `--operations` ask."""
+
+from collections.abc import Callable, Sequence
+from types import CodeType
+from typing import Any
+
+from ..domains.scripts.domain import Scripts
+from ..errors import RefineError, SpecError
+from ..program.source import required_names
+from ..values.showing import describe
+from .by_operations import ByOperations
+from .spec import Spec
+
+Where = str | Callable[..., object]
+"""An expression in the names of a spec's arguments, or a function of those arguments."""
+
+
+class Narrowed(Spec):
+    def __init__(self, whole: Spec, where: Where | None, operations: Sequence[str]) -> None:
+        vars(self).update(vars(whole))
+        self._where = where
+        self._code = _compiled(where) if isinstance(where, str) else None
+        self.left_out: list[str] = []
+        """Sentences for the report of a pass."""
+        if where is not None:
+            self.left_out.append(f"only inputs where {_text(where)}")
+        if operations:
+            self._keep(operations)
+
+    def contract(self, input: Any) -> str | None:
+        """As for any spec, or "excluded". The expression sees only inputs within the contract."""
+        reason = super().contract(input)
+        if reason or self._where is None:
+            return reason
+        with self._timed(input):
+            return None if self._wants(input, self._where) else "excluded"
+
+    def _wants(self, input: Any, where: Where) -> bool:
+        named = self.domain.named(input)
+        try:
+            if callable(where):
+                by_name = set(required_names(where)) <= named.keys()
+                return bool(where(*map(named.get, required_names(where)) if by_name else named.values()))
+            assert self._code is not None
+            return bool(eval(self._code, dict(named)))
+        except SpecError:
+            raise
+        except Exception as error:
+            raise RefineError(
+                f"--where {_text(where)} raised {type(error).__name__}: {error}, on the input "
+                f"{describe(input, 200)}. Write it with {' and '.join(named)}, "
+                "so that it is true or false for every input."
+            ) from None
+
+    def _keep(self, names: Sequence[str]) -> None:
+        if not isinstance(self._judge, ByOperations):
+            raise RefineError(
+                f"--operations is for objects, and {self.name} is about a function. Leave it out."
+            )
+        self._judge = judge = self._judge.only(names)
+        if dropped := [each for each in self.domain.operations if each not in names]:
+            kept = ", ".join(judge.model.methods)
+            self.left_out.append(f"only the operations {kept} were checked, and not {', '.join(dropped)}")
+        self.domain = Scripts(judge.model, judge.strategies, self.module)
+
+
+def _compiled(expression: str) -> CodeType:
+    try:
+        return compile(expression.strip(), "<where>", "eval")
+    except (SyntaxError, ValueError) as error:
+        raise RefineError(
+            f"cannot read --where {expression}: {getattr(error, 'msg', error)}. "
+            "Write one Python expression, as in --where 'len(pattern) > 0'."
+        ) from None
+
+
+def _text(where: Where) -> str:
+    return where if isinstance(where, str) else f"{getattr(where, '__name__', 'the function')} holds"

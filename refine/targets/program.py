@@ -1,0 +1,185 @@
+"""A program in any language, which reads one line and answers with one, for as long as it lives."""
+
+import contextlib
+import os
+import select
+import shlex
+import signal
+import subprocess
+import time
+from typing import NoReturn
+
+import psutil
+
+from ..errors import RefineError
+
+_POLL = 0.02
+_STARTING_SECONDS = 50
+_SILENT_SECONDS = 0.3
+_MOST_BYTES = 1 << 30
+
+
+class _Process:
+    """One run of the command. What it writes to standard error goes where the worker's does."""
+
+    def __init__(self, arguments: list[str]) -> None:
+        self._popen = subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
+        assert self._popen.stdin and self._popen.stdout
+        self._input, self._output = self._popen.stdin, self._popen.stdout
+        os.set_blocking(self._input.fileno(), False)
+        self._unsent, self._received = memoryview(b""), bytearray()
+        self.answers, self.ended = 0, False
+
+    def send(self, line: bytes) -> None:
+        self._unsent = memoryview(line)
+
+    def line(self, seconds: float) -> bytes | None:
+        """Pass on what is unsent, and give the next line that is not blank. None if it is slow to come."""
+        deadline = time.monotonic() + seconds
+        while True:
+            if not self._received[:1].strip():
+                self._received = self._received.lstrip()
+            if b"\n" in self._received or (self.ended and self._received):
+                line, _, self._received = self._received.partition(b"\n")
+                return bytes(line)
+            if self.ended or not self._exchange(max(0.0, deadline - time.monotonic())):
+                return None
+
+    def _exchange(self, seconds: float) -> bool:
+        readable, writable, _ = select.select([self._output], [self._input] * bool(self._unsent), [], seconds)
+        if writable:
+            try:
+                self._unsent = self._unsent[os.write(self._input.fileno(), self._unsent) :]
+            except BrokenPipeError:
+                self._unsent = memoryview(b"")
+        if readable:
+            data = os.read(self._output.fileno(), 1 << 20)
+            self._received += data
+            self.ended = not data
+            if len(self._received) > _MOST_BYTES // 8:
+                raise MemoryError
+        elif not writable and self._popen.poll() is not None:  # A process that it left holds the pipe.
+            self.ended = not select.select([self._output], [], [], 0)[0]
+        return bool(readable or writable)
+
+    def end_input(self) -> None:
+        if not self._unsent:
+            self._input.close()
+
+    def status(self) -> int:
+        self._input.close()
+        return self._popen.wait()
+
+    def usage(self) -> tuple[bool, int]:
+        """Whether it or a process that it started is busy, and how much memory they hold."""
+        busy, memory = False, 0
+        with contextlib.suppress(psutil.Error):
+            process = psutil.Process(self._popen.pid)
+            for each in (process, *process.children(recursive=True)):
+                memory += each.memory_info().rss
+                states = {psutil.Process(thread.id).status() for thread in each.threads()}
+                busy |= bool(states & {psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP})
+        return busy, memory
+
+    def close(self) -> None:
+        with self._popen:
+            self._popen.kill()
+
+
+class Program:
+    """Lives in the worker, which shares its fate: a crash of the program is the worker's too."""
+
+    def __init__(self, command: str) -> None:
+        self._command, self._arguments = command, shlex.split(command)
+        self._process = self._started()
+        self._await_readiness()
+
+    def answer(self, line: bytes) -> bytes:
+        process = self._process
+        self._require_silence("more than one line for an input")
+        process.send(line + b"\n")
+        answer = self._awaited(line)
+        if answer is not None:
+            process.answers += 1
+            self._require_silence("more than one line for an input")
+            return answer
+        status = process.status()
+        if status or not process.answers:
+            _end_likewise(status)
+        process.close()  # It ends well after an answer, so it gets a run for each input.
+        self._process = self._started()
+        return self.answer(line)
+
+    def _started(self) -> _Process:
+        try:
+            return _Process(self._arguments)
+        except OSError as error:
+            raise RefineError(
+                f"cannot start {self._arguments[0]}: {error.strerror}. Name a program on the PATH, or give "
+                "its path, as in exec:./search. No shell reads the command."
+            ) from None
+
+    def _await_readiness(self) -> None:
+        """Wait until it idles, so that a slow start does not count towards the time of a call."""
+        deadline, idle = time.monotonic() + _STARTING_SECONDS, 0
+        while idle < 3 and time.monotonic() < deadline:
+            self._require_silence("a line before it was given any input", _POLL / 4)
+            if self._process.ended:
+                raise self._ended_early()
+            idle = 0 if self._process.usage()[0] else idle + 1
+
+    def _ended_early(self) -> RefineError:
+        """It is run once more, for what it says: the checker hears only of a call's output."""
+        again = subprocess.run(self._arguments, stdin=subprocess.DEVNULL, capture_output=True)
+        return RefineError(
+            f"{self._command} ended with status {self._process.status()} before it was given any input. Make "
+            f"it wait for lines on standard input.\n{again.stderr[-2000:].decode(errors='replace')}".rstrip()
+        )
+
+    def _awaited(self, line: bytes) -> bytes | None:
+        """None if the program ends first. The checker ends the wait for one that hangs."""
+        process, began, first_memory, tested = self._process, time.monotonic(), 0, False
+        while (answer := process.line(_POLL)) is None and not process.ended:
+            busy, memory = process.usage()
+            first_memory = first_memory or memory
+            if memory > first_memory + _MOST_BYTES:
+                process.close()
+                self._process = self._started()
+                raise MemoryError
+            if not (tested or busy or process.answers) and time.monotonic() > began + _SILENT_SECONDS:
+                tested = True
+                if answer := self._unless_buffered(line):
+                    break
+        return answer
+
+    def _unless_buffered(self, line: bytes) -> bytes | None:
+        """Raise if a second run answers once its input ends, while the first stays silent."""
+        began = time.monotonic()
+        with contextlib.closing(self._started()) as second:
+            second.send(line + b"\n")
+            while second.line(_POLL) is None:
+                second.end_input()
+                if (answer := self._process.line(0)) or second.ended or self._process.ended:
+                    return answer
+        answer = self._process.line(time.monotonic() - began + _SILENT_SECONDS)
+        if answer or self._process.ended:
+            return answer
+        raise RefineError(
+            f"{self._command} answers only once its input ends. Read one line at a time, and flush standard "
+            "output after each result."
+        )
+
+    def _require_silence(self, otherwise: str, seconds: float = 0) -> None:
+        if extra := self._process.line(seconds):
+            raise RefineError(
+                f"{self._command} wrote {otherwise}: {extra[:200].decode(errors='replace')!r}. "
+                "Write one result a line to standard output, and all else to standard error."
+            )
+
+
+def _end_likewise(status: int) -> NoReturn:
+    if status < 0:
+        with contextlib.suppress(OSError):  # SIGKILL has no handler.
+            signal.signal(-status, signal.SIG_DFL)
+        os.kill(os.getpid(), -status)
+    os._exit(status)
