@@ -39,8 +39,9 @@ def aimed(grower: Grower, random: Random, limits: Limits, constants: Constants) 
     def draining(size: int) -> Iterator[Steps]:
         for (fill, drain), order in _shuffled(random, drains):
             outline = drained(random, size, fill, drain, random.choice(grower.observers), order)
-            count = size * max(1, len(fill.parameters))
-            yield grower.grown(random, outline[: limits.max_size], grower.pools.distinct(random, count))
+            yield grower.grown(
+                random, outline[: limits.max_size], grower.pools.distinct(random, fill.name, size)
+            )
 
     def notable(size: int) -> Iterator[Steps]:
         for streams, fill in itertools.product(grower.pools.all_notable(size), grower.fillers):

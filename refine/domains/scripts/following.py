@@ -13,7 +13,7 @@ from ...values.showing import in_order
 from ...values.tables import TypedSet
 from .explaining import Judgement, explained
 from .model import Event, Model, Outcomes
-from .script import Earlier, Script, Skipped, Step
+from .script import Script, Skipped, Step
 
 _FEW_WORLDS = 8
 _MOST_SHOWN = 16
@@ -31,9 +31,10 @@ class Follower:
     def obstacle(self, place: int, step: Step) -> Skipped | None:
         """Why the next step is not to be run, if it is not."""
         self._known = None
-        if any(type(each) is Earlier and each.step not in self._returned for each in step.arguments):
+        method = self._model.methods[step.operation]
+        if method.earlier and not all(step.arguments[at].step in self._returned for at in method.earlier):
             return Skipped("outside")
-        if not self._model.methods[step.operation].guarded:
+        if not method.guarded:
             return None
         if self.unexplained:
             return Skipped("costly")
@@ -52,7 +53,8 @@ class Follower:
             return True
         outcomes = self._model.agreeing(self.worlds, event, self._known)
         if outcomes.answered and outcomes.found:
-            self.worlds = list(TypedSet(world for _, world in outcomes.found))
+            worlds = [world for _, world in outcomes.found]
+            self.worlds = worlds if len(worlds) == 1 else list(TypedSet(worlds))
             return True
         self.unexplained.append(event)
         return not outcomes.answered

@@ -35,7 +35,9 @@ class Grower:
         """The operations that can begin a script, and of those the ones that go on changing the state."""
         random, states = Random(0), {}
         for each in self.operations:
-            growth = self._growth([Move([each])] * 8, self.pools.distinct(random, 8), random.choice, tries=3)
+            growth = self._growth(
+                [Move([each])] * 8, self.pools.distinct(random, each.name, 8), random.choice, tries=3
+            )
             states[each.name] = {world[0] for _, world in growth}
         openers = [each for each in self.operations if states[each.name]]
         return [each for each in openers if len(states[each.name]) > 1] or openers

@@ -71,13 +71,14 @@ class Pools:
                 streams[strategy] = _any_of(random, values)
         return streams
 
-    def distinct(self, random: Random, count: int) -> Streams:
-        """So many values that differ, if the strategy has them: rising, falling or in no order."""
+    def distinct(self, random: Random, operation: str, calls: int) -> Streams:
+        """Values that differ for so many calls, if there are enough: rising, falling or in no order."""
         streams: Streams = {}
+        uses = [each for (name, _), each in self.strategies.items() if name == operation]
         for strategy, pool in self.usual.items():
+            count = calls * max(1, uses.count(strategy))
             if _LARGE_STRATEGY < len(pool) < count:
-                more = _sampled(strategy, Sampler(random, self._constants), [Aim(even=True)] * 2 * count)
-                pool = _distinct(pool + self._fitting(strategy, more))
+                pool = self._fitting(strategy, _enlarged(strategy, -(-count // _POOL) * _POOL))
             values = pool[:count] if random.random() < 0.3 else random.sample(pool, min(count, len(pool)))
             direction = random.choice((1, -1, 0, 0))
             streams[strategy] = itertools.cycle(in_order(values)[::direction] if direction else values)
@@ -108,6 +109,13 @@ def _notable(strategy: Any, constants: tuple[int, ...]) -> list[Any]:
     sampler = Sampler(Random(0), Constants(constants))
     indices = itertools.takewhile(lambda at: at < max(16, sampler.longest_notable), range(_MOST_NOTABLE))
     return _distinct(_sampled(strategy, sampler, (Aim(most=3, notable=at) for at in indices)))
+
+
+@functools.lru_cache(maxsize=64)
+def _enlarged(strategy: Any, count: int) -> list[Any]:
+    """The usual values, and those of so many more draws."""
+    more = _sampled(strategy, Sampler(Random(0), Constants()), [Aim(even=True)] * count)
+    return _distinct(_simplest_first(strategy) + more)
 
 
 def _sampled(strategy: Any, sampler: Sampler, aims: Iterable[Aim]) -> list[Any]:
