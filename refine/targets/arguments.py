@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..domains.arguments.domain import ArgumentsDomain
-from . import python
-from .c.convention import Convention
+from . import arguments_in_c, python
 from .c.function import CFunction
 from .calling import Binding, Call, Calling, Request
 from .options import arranged
@@ -31,17 +30,7 @@ class ArgumentsCalling(Calling):
         return Call(run, Binding(f"({', '.join(order)})", request.limits))
 
     def call_c(self, function: CFunction, request: Request) -> Call:
-        convention = Convention(
-            function, self.names, self.sequences, request.returns, request.options, request.typed
-        )
-        function.shifts = convention.takes_bytes
-
-        def run(input: Any) -> Any:
-            with function.memory() as memory:
-                result, after = convention.call(list(input), memory)
-            return request.result(result, after)
-
-        return Call(run, Binding(convention.reading, request.limits))
+        return arguments_in_c.call_c(self.names, self.sequences, function, request)
 
 
 def for_arguments(domain: ArgumentsDomain) -> ArgumentsCalling:
