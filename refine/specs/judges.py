@@ -88,7 +88,13 @@ def objection(function: Callable[..., Any], input: Any, *result: Any) -> str | N
 
 @functools.lru_cache(maxsize=64)
 def _passes_by_ending(function: Callable[..., Any]) -> bool:
-    return inspect.signature(function).return_annotation in (None, "None")
+    by_ending = inspect.signature(function).return_annotation in (None, "None")
+    if by_ending and not __debug__:
+        raise SpecError(
+            f"{line_of(function)}: this relies on `assert`, which Python now skips. "
+            "Run without -O, and unset PYTHONOPTIMIZE."
+        )
+    return by_ending
 
 
 def _failed_assertion(error: AssertionError, predicate: Callable[..., Any]) -> str:
@@ -219,7 +225,8 @@ def other_types(allowed: tuple[Any, ...], result: Any) -> str:
     """An explanation, if Python would call the result equal to an allowed one."""
     with contextlib.suppress(Exception):  # A class of the spec may refuse the comparison.
         if freeze(result) in allowed:
-            return "it is equal, but of other types. If any equal number will do, say so with returns=float"
+            advice = ". If any equal number will do, say so with returns=float"
+            return "it is equal, but of other types" + advice * isinstance(result, int | float)
     return ""
 
 
