@@ -9,12 +9,21 @@ import sys
 _MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs", "verify": "verifying"}
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
+        from importlib.metadata import version  # Too slow to import for every command.
+
+        print(f"refine {version('refine-check')}")
+        parser.exit()
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="refine",
         description="Check that every result of an implementation is one that a spec allows.",
         epilog="Exit status: 0 refines or allowed, 1 violated or not allowed, 2 wrong usage, 3 undecided.",
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
@@ -44,6 +53,9 @@ def _parser() -> argparse.ArgumentParser:
         "--spec", dest="spec_name", metavar="SPEC", help="default: the one that the file names"
     )
     for each in (check, fuzz, replay):
+        each.add_argument(
+            "-v", "--verbose", action="store_true", help="give the details of each of many passes"
+        )
         _add_target_options(each, one_process=each is not fuzz)
     verify = command("verify", "check the specs' own invariants, on every case up to a bound")
     verify.add_argument("name", nargs="?", metavar="NAME", help="kmp, dfs or file.py:name (default: all)")

@@ -13,7 +13,8 @@ from ..domains.limits import Limits
 from ..errors import RefineError, require_file
 from ..report.json_form import entry
 from ..report.progress import FuzzProgress, LiveLine
-from ..report.text import describe, printable
+from ..report.terminal import shown
+from ..report.text import printable
 from ..run import single
 from ..run.applicable import require_applicable
 from ..run.check import read_given
@@ -34,12 +35,12 @@ def run_check(arguments: Namespace) -> int:
     pairs, plan = select(arguments.spec, arguments.targets, _options(arguments)), _plan(arguments)
     if arguments.input is None:
         with _corpus(arguments) as corpus:
-            return _conclude(arguments, _checks(pairs, plan, corpus))
+            return _conclude(arguments, _checks(pairs, plan, corpus), len(pairs))
     if arguments.spec is None:
         raise RefineError("--input belongs to one spec. Name it: refine check SPEC --input JSON.")
     plan = replace(plan, given=read_json("--input", arguments.input))
     pairs[0][0].domain.codec.from_json(plan.given, plan.limits)
-    return _conclude(arguments, _checks(pairs, plan, None))
+    return _conclude(arguments, _checks(pairs, plan, None), len(pairs))
 
 
 def run_fuzz(arguments: Namespace) -> int:
@@ -53,12 +54,10 @@ def run_fuzz(arguments: Namespace) -> int:
         raise RefineError(f"-j is {local}. Give a number of workers from 1 to {_MOST_WORKERS}.")
     with _corpus(arguments) as corpus:
         gateways = ["popen"] * local + arguments.tx
-        return _conclude(
-            arguments,
-            fuzz(
-                arguments.spec, arguments.targets, _options(arguments), plan, corpus, gateways, FuzzProgress
-            ),
+        results = fuzz(
+            arguments.spec, arguments.targets, _options(arguments), plan, corpus, gateways, FuzzProgress
         )
+        return _conclude(arguments, results, len(results))
 
 
 def run_replay(arguments: Namespace) -> int:
@@ -87,7 +86,8 @@ def run_replay(arguments: Namespace) -> int:
         found = result.counterexample.stored_as(case.file)
         return replace(result, counterexample=found, counterexamples=(found,))
 
-    return _conclude(arguments, map(with_file, _checks([(spec, each) for each in targets], plan, None)))
+    results = _checks([(spec, each) for each in targets], plan, None)
+    return _conclude(arguments, map(with_file, results), len(targets))
 
 
 def _options(arguments: Namespace) -> Options:
@@ -132,14 +132,18 @@ def _check(spec: Spec, target: Target, plan: Plan, corpus: Corpus | None) -> Rep
         return single.run_check(spec, target, plan, corpus, lambda n: line.show(f"{label}  {n:,} cases"))
 
 
-def _conclude(arguments: Namespace, results: Iterable[Report | str]) -> int:
+def _conclude(arguments: Namespace, results: Iterable[Report | str], expected: int) -> int:
     """Print each result as it comes, and give the exit status."""
-    reports, errors = [], []
+    reports, errors, brief = (
+        [],
+        [],
+        expected > 1 and not (arguments.verbose or getattr(arguments, "coverage", False)),
+    )
     for result in results:
         if isinstance(result, Report):
             reports.append(result)
             if not arguments.json:
-                print(describe(result), flush=True)
+                print(shown(result, sys.stdout, brief), flush=True)
         else:
             if result not in errors:
                 complain(result)
@@ -157,5 +161,9 @@ def _conclude(arguments: Namespace, results: Iterable[Report | str]) -> int:
         answer_with(checks=[entry(report) for report in reports])
     elif total > 1:
         counts = [f"{verdict}: {count}" for verdict, count in verdicts.items()]
-        print("\n" + ", ".join(counts + [f"errors: {len(errors)}"] * bool(errors)))
+        print(
+            "\n"
+            + ", ".join(counts + [f"errors: {len(errors)}"] * bool(errors))
+            + "; -v gives the details" * (brief and "refines" in verdicts)
+        )
     return 1 if verdicts["violates"] else 2 if errors else 3 if verdicts["undecided"] else 0

@@ -1,4 +1,4 @@
-"""Whether a piece of a spec can come to an `assert_`, as far as can be told without running it."""
+"""What a piece of code can come to, such as an `assert_`, as far as can be told without running it."""
 
 import dis
 import functools
@@ -17,15 +17,23 @@ _MOST_OBJECTS = 20_000
 
 def may_assert(values: Iterable[Any], names: Iterable[str] = ()) -> bool:
     """False only if nothing that the values hold or name is an `assert_`. `names` are used on them."""
-    waiting, used = list(values), set(names)
+    used = set(names)
+    for count, value in enumerate(reached(values, used)):
+        if value is Assert or type(value) is Assert or count == _MOST_OBJECTS:
+            return True
+    return not _TELLING_NAMES.isdisjoint(used)
+
+
+def reached(values: Iterable[Any], used: set[str]) -> Iterator[Any]:
+    """What the values hold or name, up to a limit. The names that their code uses are added to `used`."""
+    waiting = list(values)
     seen: dict[int, Any] = {}
     modules: list[ModuleType] = []
-    while waiting:
+    while waiting and len(seen) <= _MOST_OBJECTS:
         value = waiting.pop()
         if type(value) not in ATOMS and id(value) not in seen:
             seen[id(value)] = value
-            if value is Assert or type(value) is Assert or len(seen) > _MOST_OBJECTS:
-                return True
+            yield value
             if isinstance(value, ModuleType):
                 modules.append(value)
             elif isinstance(value, FunctionType):
@@ -38,7 +46,6 @@ def may_assert(values: Iterable[Any], names: Iterable[str] = ()) -> bool:
         if not waiting:
             members = (vars(module).get(name) for module in modules for name in used)
             waiting = [each for each in members if type(each) not in ATOMS and id(each) not in seen]
-    return not _TELLING_NAMES.isdisjoint(used)
 
 
 def _used_by(function: FunctionType) -> list[Any]:

@@ -1,39 +1,37 @@
 """Progress on standard error: a line that is redrawn on a terminal, and an occasional one in a log."""
 
+import os
 import sys
 import time
 
 from ..run.model import Counterexample, Report
 from ..run.plan import Plan
+from .terminal import dimmed, size_of
 from .text import describe, printable
+
+_ERASE = "\r\x1b[K"
 
 
 class LiveLine:
     """Shows nothing unless standard error is a terminal."""
 
     def __init__(self) -> None:
-        self._live, self._drawn_at = None, 0.0
-        if sys.stderr.isatty():
-            from rich.console import Console
-            from rich.live import Live
-
-            # No refresh thread: the worker is forked, and must not inherit a lock that such a thread holds.
-            console = Console(stderr=True)
-            self._live = Live(console=console, transient=True, auto_refresh=False, redirect_stdout=False)
-            self._live.start()
+        self._drawn_at = 0.0
 
     def show(self, text: str) -> bool:
         """Whether there is a terminal to show it on."""
-        if self._live and time.monotonic() > self._drawn_at + 0.1:
-            from rich.text import Text
-
+        size = size_of(sys.stderr) if os.environ.get("TERM") != "dumb" else None
+        if size and time.monotonic() > self._drawn_at + 0.1:
             self._drawn_at = time.monotonic()
-            self._live.update(Text(printable(text), style="dim"), refresh=True)
-        return self._live is not None
+            line = dimmed(printable(text).replace("\n", " ")[: size.columns - 1])
+            print(_ERASE + line, end="", file=sys.stderr, flush=True)
+        return size is not None
 
     def close(self) -> None:
-        if self._live:
-            self._live.stop()
+        """Erase it. It may be shown again."""
+        if self._drawn_at:
+            self._drawn_at = 0.0
+            print(_ERASE, end="", file=sys.stderr, flush=True)
 
 
 class FuzzProgress:
@@ -52,10 +50,12 @@ class FuzzProgress:
             _log(text)
 
     def found(self, spec: str, target: str, failure: Counterexample) -> None:
+        self._line.close()
         _log(f"found a failure of {spec} in {target}" + f", saved as {failure.file}" * bool(failure.file))
 
-    def describe(self, report: Report) -> str:
-        return describe(report)
+    def describe(self, result: Report | str) -> str:
+        """A report, or an error, as the verdict of a test."""
+        return result if isinstance(result, str) else describe(result)
 
     def close(self) -> None:
         self._line.close()

@@ -5,7 +5,10 @@ import shlex
 from ..run.model import Counterexample, Report
 from ..values.showing import WIDEST, show
 
-_LAST_LINES = 10
+MARGIN = 11
+"""The column in which the text of each row begins."""
+_FIRST_LINES, _LAST_LINES = 4, 6
+_LONGEST_RERUN = 160
 
 
 def printable(text: str) -> str:
@@ -13,20 +16,25 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
-def rows(report: Report) -> list[tuple[str, str]]:
-    """The labelled lines of a report, for the terminal and the page alike."""
+def rows(report: Report, brief: bool = False, room: int = _LONGEST_RERUN) -> list[tuple[str, str]]:
+    """The labelled lines of a report, for the terminal and the page alike.
+
+    With `brief`, a pass has only its caveats. A rerun that needs more than `room` refers to the saved file.
+    """
+    if report and brief:
+        return [("note", each) for each in report.caveats]
     failures, lines = report.counterexamples, [("called", report.reading)]
     of_failures = {note for each in failures for note in each.notes}
     general = [("note", note) for note in report.notes if note not in of_failures]
     if len(failures) == 1:
-        lines += _failure_rows(failures[0]) + general + _ways_to_repeat(report, failures[0])
+        lines += _failure_rows(failures[0]) + general + _ways_to_repeat(report, failures[0], room)
     else:
         lines += general
         for number, found in enumerate(failures, 1):
             lines += [
                 ("failure", f"{number} of {len(failures)}"),
                 *_failure_rows(found),
-                *_ways_to_repeat(report, found),
+                *_ways_to_repeat(report, found, room),
             ]
     return [(label, text) for label, text in lines if text]
 
@@ -37,7 +45,7 @@ def _failure_rows(found: Counterexample) -> list[tuple[str, str]]:
         ("got", show(found.result) if found.kind == "result" and not found.script else ""),
         ("allowed", " or ".join(map(show, found.allowed))),
         ("why" if found.kind == "result" else found.kind, found.why),
-        *[("printed", line[:WIDEST]) for line in found.output.rstrip().split("\n")[-_LAST_LINES:]],
+        *[("printed", line[:WIDEST]) for line in _both_ends(found.output.rstrip().split("\n"))],
         ("script", found.script),
     ]
     if not found.repeats:
@@ -47,17 +55,27 @@ def _failure_rows(found: Counterexample) -> list[tuple[str, str]]:
     return lines + [("note", note) for note in found.notes]
 
 
-def _ways_to_repeat(report: Report, found: Counterexample) -> list[tuple[str, str]]:
-    by_file = found.file and not 0 < len(found.command) <= WIDEST and found.replayable
+def _ways_to_repeat(report: Report, found: Counterexample, room: int) -> list[tuple[str, str]]:
+    by_file = found.file and not 0 < len(found.command) <= room and found.replayable
     replay = ["refine", "replay", found.file or "", *[report.target] * (report.language == "exec")]
     return [("saved", found.file or ""), ("rerun", shlex.join(replay) if by_file else found.command)]
 
 
-def describe(report: Report) -> str:
+def _both_ends(lines: list[str]) -> list[str]:
+    if len(lines) <= _FIRST_LINES + _LAST_LINES + 1:
+        return lines
+    return [*lines[:_FIRST_LINES], "...", *lines[-_LAST_LINES:]]
+
+
+def headline(report: Report) -> str:
     cases = f"{report.cases:,} case{'' if report.cases == 1 else 's'}"
     effort = f"{cases}, {report.seconds:.1f} s, seed {report.seed}"
-    head = f"{report.verdict:<9}  {report.spec}  {report.target}  ({effort})"
-    lines = [head]
-    for label, text in rows(report):
-        lines += [""] * (label == "failure") + [f"  {label:<8} " + text.replace("\n", "\n" + " " * 11)]
+    return f"{report.verdict:<9}  {report.spec}  {report.target}  ({effort})"
+
+
+def describe(report: Report, brief: bool = False) -> str:
+    lines = [headline(report)]
+    for label, text in rows(report, brief):
+        lines += [""] * (label == "failure")
+        lines.append(f"  {label}".ljust(MARGIN - 1) + " " + text.replace("\n", "\n" + " " * MARGIN))
     return printable("\n".join(lines))

@@ -208,9 +208,15 @@ class Failures:
         command = reruns.command(runner.spec, target)
         # The command line's own hash seed is fixed, so there a fresh worker has already stood in for it.
         differs = target.language == "python" and not (hash_seed_is_fixed() or target.options.in_process)
+        differs |= bool(target.rerun)  # A test run may have its own import path.
         if command and from_json and differs and not reruns.fails_as_a_command(command, found.input):
-            self.note("it fails in this process only: it depends on the hash seed, or on what is imported")
+            if not target.rerun:
+                self.note(
+                    "it fails in this process only: it depends on the hash seed, or on what is imported"
+                )
             command = None
+        if target.rerun and not (command and from_json) and found.saved_case_fails:
+            return replace(found, command=target.rerun)
         if not from_json:
             return replace(found, replayable=command is not None)
         if command is None:

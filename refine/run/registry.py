@@ -33,6 +33,7 @@ class Registration:
     target: Target
     module: str
     """Where `implements` was applied."""
+    line: int
 
 
 _registrations: list[Registration] = []
@@ -110,7 +111,7 @@ def implements(
     found = [find_spec(name) for name in (spec, *more)]
 
     def register(implementation: F) -> F:
-        caller = sys._getframe(1).f_globals
+        caller, line = sys._getframe(1).f_globals, sys._getframe(1).f_lineno
         target = _as_target(implementation)
         location, _, name = target.name.rpartition(":")
         if isinstance(implementation, str) and is_source(location):
@@ -119,7 +120,7 @@ def implements(
             if caller["__name__"].startswith("refine.impl."):
                 target = replace(target, name=f"refine.csrc.{path.stem}:{name}")
         target = replace(target, options=Options(**options), limits=Limits(max_size, alphabet))
-        _registrations.extend(Registration(each, target, caller["__name__"]) for each in found)
+        _registrations.extend(Registration(each, target, caller["__name__"], line) for each in found)
         return implementation
 
     return register
@@ -127,6 +128,12 @@ def implements(
 
 def registered_in(module: str) -> list[Registration]:
     return [each for each in _registrations if each.module == module]
+
+
+def registered_as(value: object) -> list[Registration]:
+    """Those of a function or a class, which may be a static method."""
+    value = value.__func__ if type(value) is staticmethod else value
+    return [each for each in _registrations if each.target.implementation is value and callable(value)]
 
 
 def built_in() -> list[Registration]:

@@ -75,17 +75,19 @@ class Spec:
         self._functions += [each.program for each in operations or () if isinstance(each, Operation)]
         self._hints = [returns, *(each.returns for each in operations or () if isinstance(each, Operation))]
         self._hints += self.raises
+        self.parameters = (
+            required_names(program) if program else required_names(predicate)[:-1] if predicate else []
+        )
         self._judge: Judge
         if operations is not None:
             self._judge = ByOperations(operations, state, self.raises)
             self.raises = tuple(kind for each in self._judge.model.methods.values() for kind in each.raises)
             domain = Scripts(self._judge.model, self._judge.strategies, self.module)
         elif not isinstance(domain, Domain):
-            names = required_names(program) if program else required_names(predicate or bool)[:-1]
             if domain is None:
-                domain = FromHints(program or predicate or bool, names, small, self.module)
+                domain = FromHints(program or predicate or bool, self.parameters, small, self.module)
             else:
-                domain = FromStrategy(domain, names, small, self.module)
+                domain = FromStrategy(domain, self.parameters, small, self.module)
         self.domain: Domain = domain
         if program:
             self._judge = ByProgram(program, state, observe, single, errors, domain.work, self.raises)

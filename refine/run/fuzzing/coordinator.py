@@ -25,7 +25,7 @@ class Display(Protocol):
 
     def found(self, spec: str, target: str, failure: Counterexample) -> None: ...
 
-    def describe(self, report: Report) -> str: ...
+    def describe(self, result: Report | str) -> str: ...
 
     def close(self) -> None: ...
 
@@ -100,7 +100,7 @@ class Coordinator:
 
     def _verdict(self, result: Report | str) -> tuple[bool, str, list[str]]:
         if isinstance(result, str):
-            return False, result, []
+            return False, self._display.describe(result), []
         return bool(result), self._display.describe(result), list(result.caveats)
 
     def _end(self, loop: int) -> None:

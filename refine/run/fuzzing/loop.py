@@ -2,7 +2,8 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from ...errors import RefineError
 from ...oracle.watchdog import watching
@@ -18,43 +19,68 @@ Jobs = Mapping[str, tuple[Spec, Target]]
 _REPORT_SECONDS = 0.25
 
 
+class Stage(NamedTuple):
+    """Jobs that are fuzzed together. They exist only while the stage is open."""
+
+    size: int
+    open: Callable[[], contextlib.AbstractContextManager[Jobs]]
+
+    @classmethod
+    def of(cls, jobs: Jobs) -> "Stage":
+        return cls(len(jobs), lambda: contextlib.nullcontext(jobs))
+
+
 class FuzzLoop:
     def __init__(
-        self, jobs: Jobs, brief: Brief, tell: Callable[[News], Orders], interruption: Interruption
+        self,
+        stages: Sequence[Stage],
+        brief: Brief,
+        tell: Callable[[News], Orders],
+        interruption: Interruption,
     ) -> None:
-        self._plan, self._tell, self._interruption = brief.plan, tell, interruption
-        self._jobs = jobs
-        self._checks = {
-            key: Check(spec, target, brief.plan, brief.saved, self._watch)
-            for key, (spec, target) in jobs.items()
-        }
-        self._active, self._errors = list(jobs), dict[str, str]()
-        self._changed, self._current = set(jobs), ""
+        self._stages, self._brief, self._tell, self._interruption = stages, brief, tell, interruption
+        self._jobs, self._checks = dict[str, tuple[Spec, Target]](), dict[str, Check]()
+        self._active, self._errors = list[str](), dict[str, str]()
+        self._changed, self._current = set[str](), ""
         self._orders, self._told_at = Orders([], False, None), 0.0
-        self._told_failures: dict[str, object] = dict.fromkeys(jobs)
+        self._told_failures: dict[str, object] = {}
 
     def run(self) -> None:
-        with contextlib.suppress(KeyboardInterrupt), watching(), contextlib.ExitStack() as closing:
-            for check in self._checks.values():
-                closing.callback(check.close)
-            seconds, started = self._plan.seconds or 0, time.monotonic()
-            for key in list(self._active):
-                self._step(key)
-            # Building, and shrinking the others' failures, may cost an implementation half of its time.
-            least = seconds / (2 * len(self._checks) or 1)
-            while True:
-                late, checks = time.monotonic() > started + seconds, self._checks
-                due = [
-                    k
-                    for k in self._active
-                    if not late or checks[k].too_soon or checks[k].evidence.seconds < least
-                ]
-                if not due:
-                    break
-                self._step(min(due, key=lambda key: self._checks[key].evidence.seconds))
-            for key in list(self._active):
-                self._step(key, last=True)
+        seconds, left = self._brief.plan.seconds or 0, sum(each.size for each in self._stages)
+        deadline, even_share = time.monotonic() + seconds, seconds / (left or 1)
+        with contextlib.suppress(KeyboardInterrupt), watching():
+            for stage in filter(lambda each: each.size, self._stages):
+                with stage.open() as jobs, contextlib.ExitStack() as closing:
+                    for key, (spec, target) in jobs.items():
+                        self._checks[key] = Check(
+                            spec, target, self._brief.plan, self._brief.saved, self._watch
+                        )
+                        closing.callback(self._checks[key].close)
+                    self._jobs |= jobs
+                    share = (deadline - time.monotonic()) * stage.size / left
+                    # Building, and shrinking the others' failures, may cost a job half of its time.
+                    self._fuzz(list(jobs), time.monotonic() + share, even_share / 2)
+                left -= stage.size
         self._report(done=True)
+
+    def _fuzz(self, keys: list[str], deadline: float, least: float) -> None:
+        """Take the jobs by turns, until the deadline and until each has had the least time."""
+        self._active, checks = keys, self._checks
+        self._changed.update(keys)
+        for key in list(self._active):
+            self._step(key)
+        while True:
+            late = time.monotonic() > deadline
+            due = [
+                k
+                for k in self._active
+                if not late or checks[k].too_soon or checks[k].evidence.seconds < least
+            ]
+            if not due:
+                break
+            self._step(min(due, key=lambda key: checks[key].evidence.seconds))
+        for key in list(self._active):
+            self._step(key, last=True)
 
     def _step(self, key: str, last: bool = False) -> None:
         check, self._current = self._checks[key], key
@@ -74,7 +100,7 @@ class FuzzLoop:
 
     def _watch(self) -> None:
         self._changed.add(self._current)
-        news = self._checks[self._current].failure is not self._told_failures[self._current]
+        news = self._checks[self._current].failure is not self._told_failures.get(self._current)
         if news or time.monotonic() > self._told_at + _REPORT_SECONDS:
             self._report(done=False)
         if self._orders.stop or self._interruption.came:

@@ -17,7 +17,7 @@ from ..model import Report
 from ..plan import Plan
 from ..registry import select
 from .coordinator import OpenDisplay
-from .loop import Jobs
+from .loop import Jobs, Stage
 from .xdist import Controller, Remote
 
 # The project's own pytest settings, plugins and conftest files have no say.
@@ -66,10 +66,10 @@ def fuzz(
     """For each implementation, a report or an error. `gateways` are xdist's names for the workers."""
     jobs = _jobs(spec, targets, options)
     controller = Controller(
-        lambda _: jobs, plan, corpus, display, json.dumps([spec, targets, asdict(options)])
+        lambda _: [Stage.of(jobs)], plan, corpus, display, json.dumps([spec, targets, asdict(options)])
     )
     if list(gateways) == ["popen"]:
-        controller.run_here(jobs)
+        controller.run_here([Stage.of(jobs)])
     else:
         trouble = _Trouble()
         with environment.lending(_for_workers()), contextlib.redirect_stdout(sys.stderr):
@@ -102,7 +102,7 @@ def pytest_configure(config: pytest.Config) -> None:
     if given := getattr(config, "workerinput", None):
         environment.restore(_for_workers())
         spec, targets, options = json.loads(given["refine"]["parcel"])
-        config.pluginmanager.register(Remote(lambda _: _jobs(spec, targets, Options(**options))))
+        config.pluginmanager.register(Remote(lambda _: [Stage.of(_jobs(spec, targets, Options(**options)))]))
 
 
 def pytest_ignore_collect() -> bool:

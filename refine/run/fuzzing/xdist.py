@@ -15,7 +15,7 @@ from ..corpus import Corpus
 from ..plan import Plan
 from . import signals
 from .coordinator import Coordinator, OpenDisplay
-from .loop import FuzzLoop, Jobs
+from .loop import FuzzLoop, Stage
 from .messages import News, Orders, decode, encode
 from .signals import Interruption
 
@@ -28,8 +28,8 @@ class Participant:
     orders = Orders([], False, None)
     """The coordinator's last word, with the verdicts."""
 
-    def __init__(self, find_jobs: Callable[[pytest.Session], Jobs]) -> None:
-        self._find_jobs = find_jobs
+    def __init__(self, find_stages: Callable[[pytest.Session], list[Stage]]) -> None:
+        self._find_stages = find_stages
 
     def pytest_runtest_setup(self, item: pytest.Item) -> None:
         if self.orders.stop and item.nodeid not in (self.orders.verdicts or {}):
@@ -43,14 +43,14 @@ class Controller(Participant):
 
     def __init__(
         self,
-        find_jobs: Callable[[pytest.Session], Jobs],
+        find_stages: Callable[[pytest.Session], list[Stage]],
         plan: Plan,
         corpus: Corpus,
         display: OpenDisplay,
         parcel: str = "",
     ) -> None:
         """Each worker finds the parcel in its `workerinput`."""
-        super().__init__(find_jobs)
+        super().__init__(find_stages)
         self._plan, self._corpus, self._parcel = plan, corpus, parcel
         self._display = display
         self.problems = corpus.problems
@@ -91,19 +91,19 @@ class Controller(Participant):
                 return (yield)
         options = session.config.option
         if not options.collectonly and (not session.testsfailed or options.continue_on_collection_errors):
-            self.run_here(self._find_jobs(session))
+            self.run_here(self._find_stages(session))
         return (yield)
 
     def pytest_unconfigure(self) -> None:
         signals.release()
 
-    def run_here(self, jobs: Jobs) -> None:
+    def run_here(self, stages: list[Stage]) -> None:
         coordinator = self.coordinator = Coordinator(
             self._plan, 1, self._corpus, self._interruption, self._display
         )
         with self._interruption:
             FuzzLoop(
-                jobs,
+                stages,
                 coordinator.brief(0),
                 lambda news: coordinator.hear(0, decode(encode(news))),
                 self._interruption,
@@ -130,7 +130,7 @@ class Remote(Participant):
             if given["brief"]:
                 brief = decode(given["brief"])
                 brief = replace(brief, plan=replace(brief.plan, root=str(session.config.rootpath)))
-                FuzzLoop(self._find_jobs(session), brief, tell, interruption).run()
+                FuzzLoop(self._find_stages(session), brief, tell, interruption).run()
             while tell(News(interrupted=interruption.came)).verdicts is None:
                 time.sleep(0.05)
         return (yield)

@@ -33,7 +33,10 @@ def shares(monkeypatch, steps):
     heard = []
     jobs, brief = {str(at): (each, None) for at, each in enumerate(steps)}, Brief(Plan(Limits(), 0, 60), [])
     loop.FuzzLoop(
-        jobs, brief, lambda news: heard.append(news) or Orders([], False, None), Interruption()
+        [loop.Stage.of(jobs)],
+        brief,
+        lambda news: heard.append(news) or Orders([], False, None),
+        Interruption(),
     ).run()
     return [round(each.evidence.seconds) for each in heard[-1].progress.values()]
 

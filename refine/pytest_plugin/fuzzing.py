@@ -1,0 +1,76 @@
+"""--refine-fuzz: every worker fuzzes every refinement, before pytest's items state the verdicts."""
+
+import contextlib
+import functools
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+import pytest
+
+from ..errors import RefineError
+from ..report.progress import FuzzProgress
+from ..run.corpus import Corpus
+from ..run.fuzzing.loop import Jobs, Stage
+from ..run.fuzzing.xdist import Controller, Remote
+from ..run.model import Report
+from ..specs.spec import Spec
+from ..targets.target import Target
+from . import FUZZER
+from .collecting import TWIN, refinement_of
+from .keywords import in_keywords
+from .refinement import described, needs_fixtures
+from .settings import corpus_folder, plan_of
+
+
+class _Progress(FuzzProgress):
+    def describe(self, result: Report | str) -> str:
+        return in_keywords(result) if isinstance(result, str) else described(result)
+
+
+def configure(config: pytest.Config) -> None:
+    if hasattr(config, "workerinput"):
+        config.pluginmanager.register(Remote(_stages), FUZZER)
+        return
+    if config.option.refine_in_process:
+        raise pytest.UsageError("fuzzing needs a worker. Leave out --refine-in-process.")
+    try:
+        controller = Controller(_stages, plan_of(config), Corpus(corpus_folder(config)), _Progress)
+    except RefineError as error:
+        raise pytest.UsageError(str(error)) from None
+    config.pluginmanager.register(controller, FUZZER)
+
+
+def _stages(session: pytest.Session) -> list[Stage]:
+    """Tests without fixtures share a stage. Only one test's fixtures can be set up at a time."""
+    items = [item for item in session.items if TWIN in item.stash]
+    plain = [item for item in items if not needs_fixtures(item.stash[TWIN])]
+    stages = [Stage(1, functools.partial(_with_fixtures, item)) for item in items if item not in plain]
+    return [*stages, Stage(len(plain), functools.partial(_without_fixtures, plain))]
+
+
+@contextlib.contextmanager
+def _without_fixtures(items: list[pytest.Item]) -> Iterator[Jobs]:
+    jobs = dict[str, tuple[Spec, Target]]()
+    for item in items:
+        with _with_fixtures(item) as job:  # Its marks may skip it.
+            jobs.update(job)
+    yield jobs
+
+
+@contextlib.contextmanager
+def _with_fixtures(item: pytest.Item) -> Iterator[Jobs]:
+    """No job if the test is skipped or cannot be set up. The item itself will report that."""
+    twin, refinement = item.stash[TWIN], refinement_of(item)
+    assert refinement
+    twin.own_markers = list(item.own_markers)
+    try:
+        is_ready = _phase(twin, "setup", lambda: twin.ihook.pytest_runtest_setup(item=twin))
+        yield {item.nodeid: (refinement.spec, refinement.target_for(twin))} if is_ready else {}
+    finally:
+        _phase(twin, "teardown", lambda: twin.ihook.pytest_runtest_teardown(item=twin, nextitem=None))
+
+
+def _phase(item: pytest.Item, when: Literal["setup", "teardown"], run: Callable[[], object]) -> bool:
+    """Run it as pytest would, but tell no reporter."""
+    call = pytest.CallInfo.from_call(run, when, reraise=KeyboardInterrupt)
+    return bool(item.ihook.pytest_runtest_makereport(item=item, call=call).passed)

@@ -1,0 +1,116 @@
+"""The test that one implementation refines one spec."""
+
+import inspect
+import pickle
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pytest
+
+from ..errors import RefineError
+from ..report.text import describe
+from ..run.corpus import Corpus
+from ..run.model import Report
+from ..run.registry import Registration
+from ..run.single import run_check
+from ..specs.spec import Spec
+from ..targets.supplied import Reloadable, calls_c, supplied
+from ..targets.target import Target
+from ..values.copying import CANNOT_PICKLE
+from . import FUZZER
+from .keywords import in_keywords
+from .settings import corpus_folder, plan_of, rerun_command
+
+
+@dataclass(frozen=True)
+class Refinement:
+    spec: Spec
+    target: Target
+    fixtures: tuple[str, ...] = ()
+    """The parameters that pytest supplies. The spec's arguments go to the others."""
+    instance: str | None = None
+    """For a method of a test class: the name of its first parameter."""
+
+    @classmethod
+    def of(cls, registration: Registration, parametrized: Collection[str], is_method: bool) -> "Refinement":
+        spec, target = registration.spec, registration.target
+        if not (inspect.isfunction(target.implementation) or inspect.isclass(target.implementation)):
+            return cls(spec, target)
+        try:
+            parameters = list(inspect.signature(target.implementation).parameters.values())
+        except ValueError:  # A built-in class.
+            return cls(spec, target)
+        instance = parameters.pop(0).name if is_method and parameters else None
+        named = [each.name for each in parameters if each.name in parametrized]
+        others = [each for each in parameters if each.name not in named]
+        if target.options.args is not None:
+            others = others[len(target.options.args.split(",")) :]
+        elif {*spec.parameters} <= {each.name for each in others}:
+            others = [each for each in others if each.name not in spec.parameters]
+        else:
+            others = others[len(spec.parameters) :]
+        named += [each.name for each in others if _is_required(each)]
+        return cls(spec, target, tuple(named), instance)
+
+    def target_for(self, item: pytest.Function) -> Target:
+        """The target, with the values of an item that has been set up."""
+        target, values = self.target, {name: item.funcargs[name] for name in self.fixtures}
+        if self.instance:
+            values[self.instance] = item.instance
+        if item.config.option.refine_in_process:
+            target = replace(target, options=replace(target.options, in_process=True))
+        if callable(target.implementation):
+            reload = self._reloadable(values)
+            target = replace(target, implementation=supplied(target.implementation, values), reload=reload)
+        has_fixtures = bool(values) or needs_fixtures(item)
+        return replace(target, loadable=target.loadable and not has_fixtures, rerun=rerun_command(item))
+
+    def _reloadable(self, values: dict[str, Any]) -> Reloadable | None:
+        """If it calls C. Without this it runs unsanitized, and the report says so."""
+        if not (self.target.loadable and calls_c(self.target.implementation)):
+            return None
+        try:
+            return Reloadable(self.target.name, pickle.dumps(values))
+        except CANNOT_PICKLE:
+            return None
+
+    def run(self, item: pytest.Function) -> None:
+        if fuzzer := item.config.pluginmanager.get_plugin(FUZZER):
+            verdicts = fuzzer.orders.verdicts or {}
+            passed, text, caveats = verdicts.get(item.nodeid, (False, "it was not fuzzed", []))
+            item.user_properties += [
+                ("refine-caveat", f"{item.nodeid}: {each}") for each in caveats if passed
+            ]
+        else:
+            passed, text = self._check(item)
+        if not passed:
+            pytest.fail(text, pytrace=False)
+        item.user_properties.append(("refine", text))
+
+    def _check(self, item: pytest.Function) -> tuple[bool, str]:
+        corpus = Corpus(corpus_folder(item.config))
+        try:
+            report = run_check(self.spec, self.target_for(item), plan_of(item.config), corpus)
+        except RefineError as error:
+            return False, in_keywords(str(error))
+        finally:
+            item.user_properties += [("refine-corpus", problem) for problem in corpus.problems]
+        return bool(report), described(report)
+
+
+def needs_fixtures(item: pytest.Function) -> bool:
+    """Whether it has any beside the two that every refinement has: `request`, and itself."""
+    return len(item.fixturenames) > 2
+
+
+def described(report: Report) -> str:
+    """The report, with keywords in the place of options."""
+    failures = [replace(each, notes=tuple(map(in_keywords, each.notes))) for each in report.counterexamples]
+    notes = tuple(map(in_keywords, report.notes))
+    return describe(replace(report, notes=notes, counterexamples=tuple(failures)))
+
+
+def _is_required(parameter: inspect.Parameter) -> bool:
+    is_variadic = parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    return parameter.default is parameter.empty and not is_variadic

@@ -1,0 +1,68 @@
+"""Reports on a terminal: wrapped at words, in colour, and with the verdict still in sight at the end."""
+
+import os
+import textwrap
+from typing import TextIO
+
+from ..run.model import Report
+from .text import MARGIN, describe, headline, printable, rows
+
+_COLOURS = {"refines": "32", "violates": "1;31", "undecided": "33"}
+_DIM = "2"
+_TO_PASTE = ("rerun", "script", "saved")
+_LINES_OF_INPUT = 6
+
+
+def shown(report: Report, stream: TextIO, brief: bool = False) -> str:
+    """The report as it is to be written to the stream. With `brief`, a pass has only its caveats."""
+    size = size_of(stream)
+    if size is None:
+        return describe(report, brief)
+    width = max(size.columns, 40)
+    head = textwrap.wrap(
+        printable(headline(report)), width, subsequent_indent=" " * MARGIN, break_on_hyphens=False
+    )
+    lines = [
+        painted(_COLOURS[report.verdict], report.verdict) + head[0].removeprefix(report.verdict),
+        *head[1:],
+    ]
+    ending, height = ["", *lines], len(lines)
+    for label, text in rows(report, brief, width - MARGIN):
+        wrapped = _wrapped(printable(text), width - MARGIN, label in _TO_PASTE)
+        row = [
+            f"  {dimmed(label.ljust(MARGIN - 3))} {wrapped[0]}",
+            *(" " * MARGIN + each for each in wrapped[1:]),
+        ]
+        lines += [""] * (label == "failure") + row
+        height += (label == "failure") + sum(1 + (MARGIN + len(each) - 1) // width for each in wrapped)
+        if label == "input" and len(ending) == 1 + len(head):
+            ending += row[:_LINES_OF_INPUT] + [" " * MARGIN + "..."] * (len(row) > _LINES_OF_INPUT)
+    return "\n".join(lines + ending * (height > size.lines - 2))
+
+
+def size_of(stream: TextIO) -> os.terminal_size | None:
+    """None unless the stream is a terminal."""
+    if not stream.isatty():
+        return None
+    size = os.get_terminal_size(stream.fileno())
+    return size if size.columns and size.lines else os.terminal_size((80, 24))
+
+
+def painted(colour: str, text: str) -> str:
+    """For a terminal."""
+    if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
+        return text
+    return f"\x1b[{colour}m{text}\x1b[0m"
+
+
+def dimmed(text: str) -> str:
+    return painted(_DIM, text)
+
+
+def _wrapped(text: str, width: int, to_paste: bool) -> list[str]:
+    """What is to be pasted, and code within a note, keeps its lines."""
+    lines = []
+    for line in text.split("\n"):
+        is_code = to_paste or line.startswith((" ", "def ", "refine "))
+        lines += [line] if is_code else textwrap.wrap(line, width, break_on_hyphens=False) or [""]
+    return lines

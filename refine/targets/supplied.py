@@ -1,0 +1,51 @@
+"""An implementation that takes more than the spec's arguments, such as a test's fixtures."""
+
+import functools
+import inspect
+import pickle
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..program.reach import reached
+from ..values.classes import KnownClasses
+from . import python
+from .c import adapter
+from .c.memory import ffi
+
+
+def supplied(function: Callable[..., Any], values: Mapping[str, Any]) -> Callable[..., Any]:
+    """The function without these parameters, wherever they stand among the others."""
+    if not values:
+        return function
+    whole = inspect.signature(function)
+    rest = whole.replace(parameters=[each for name, each in whole.parameters.items() if name not in values])
+
+    @functools.wraps(function, updated=())
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        bound = whole.bind_partial()
+        bound.arguments.update(rest.bind(*arguments, **keywords).arguments | dict(values))
+        return function(*bound.args, **bound.kwargs)
+
+    vars(call)["__signature__"] = rest
+    return call
+
+
+@dataclass(frozen=True)
+class Reloadable:
+    """How a process that starts afresh gets such a function, as a sanitized worker must."""
+
+    name: str
+    pickled_values: bytes
+
+    def load(self, classes: KnownClasses | None) -> Callable[..., Any]:
+        location, _, name = self.name.rpartition(":")
+        return supplied(python.load(location, name, classes), pickle.loads(self.pickled_values))
+
+
+def calls_c(function: object) -> bool:
+    """Whether it names a library that `load_c` gave, itself or through what it calls."""
+    return bool(adapter.loaded) and any(
+        type(each).__name__ == "FFILibrary" or isinstance(each, ffi.CData)
+        for each in reached([function], set())
+    )
