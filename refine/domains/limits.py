@@ -19,6 +19,12 @@ class Limits:
     allows_nul: bool = True
     integers: tuple[tuple[str, int, range], ...] = ()
     """For an object: an operation, the position of an argument, and the integers that its C type holds."""
+    undirected: bool = False
+    """For a graph: each edge is listed at both its ends."""
+    allows_parallel: bool = True
+    """For a graph: if not, each vertex lists its successors in ascending order, and each once."""
+    allows_isolated: bool = True
+    allows_zero_weight: bool = True
 
     def __post_init__(self) -> None:
         if self.max_size is not None and not 1 <= self.max_size <= _LARGEST_SIZE:

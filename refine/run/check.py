@@ -15,20 +15,24 @@ from ..specs.narrowed import Narrowed
 from ..specs.spec import Spec
 from ..targets.calling import Request, calling_for
 from ..targets.commands import Command
+from ..targets.options import Options
 from ..targets.outcome import Outcome
 from ..targets.target import Target, portable
 from ..targets.worker import CallBudget
+from .applying import refuse_idle_options
 from .cases import Batch, Case, Cases
-from .conventions import swapped_hint
+from .conventions import passing_option, passing_variation
 from .corpus import SavedCase
 from .evidence import Evidence
 from .failures import Failures
+from .forms import fitting_form
 from .guidance import Guidance
 from .model import Counterexample
 from .mutation import Guide
 from .pacing import Pacer
 from .plan import Plan
 from .recording import Recorder
+from .rehearsal import Rehearsal
 from .trials import Runner, Trial
 
 _DRAWS_FOR_THE_FLOOR = 3000
@@ -44,17 +48,23 @@ class Check:
         self, spec: Spec, target: Target, plan: Plan, saved: Sequence[SavedCase], watch: Callable[[], None]
     ) -> None:
         """`watch` is called often, and whenever `failure` changes. It may raise KeyboardInterrupt."""
-        self.evidence = Evidence(spec.name, target.name, target.language, plan.seed, plan.given is not None)
         if target.options.where is not None or target.options.chosen_operations:
             spec = Narrowed(spec, target.options.where, target.options.chosen_operations)
-            self.evidence.caveats += spec.left_out
         self.kept: list[SavedCase] = []
         """Inputs that reached new code. Whoever saves them takes them out."""
         self._spec, self._target, self._plan, self._watch = spec, target, plan, watch
         self._saved = [each for each in saved if each.spec == spec.name]
-        self._closing, self._recorder = contextlib.ExitStack(), Recorder(spec, plan, self.evidence)
+        self._closing = contextlib.ExitStack()
         self._steps: Iterator[None] | None = None
         self._stopped = False
+        self._clear_evidence()
+
+    def _clear_evidence(self) -> None:
+        spec, target, plan = self._spec, self._target, self._plan
+        self.evidence = Evidence(spec.name, target.name, target.language, plan.seed, plan.given is not None)
+        if isinstance(spec, Narrowed):
+            self.evidence.caveats += spec.left_out
+        self._recorder = Recorder(spec, plan, self.evidence)
         self._spec_errors: list[SpecError] = []
 
     @property
@@ -113,6 +123,8 @@ class Check:
                 outcomes = self._run(waiting)
                 for case, outcome in zip(waiting, outcomes, strict=False):
                     trial = self._judge(case, outcome)
+                    if trial and trial.fails and (form := self._other_form(trial)):
+                        return (yield from self._loop(self._start_again(form)))
                     if trial and trial.fails:
                         self._fail(case, trial)
                     elif trial:
@@ -130,6 +142,7 @@ class Check:
     def _start(self) -> Iterator[Batch]:
         spec, target, plan, evidence = self._spec, self._target, self._plan, self.evidence
         limits, options = plan.limits.or_else(target.limits), target.options.for_one_input()
+        refuse_idle_options(spec, options)
         self._request = Request.of(spec, limits, options, plan.guided)
         if isinstance(target, Command):
             self._prepared = target.start(spec, self._request)
@@ -138,9 +151,11 @@ class Check:
         worker = self._closing.enter_context(contextlib.closing(self._prepared.worker))
         worker.watch = self._watch
         binding = worker.start()
-        evidence.reading = binding.text
+        evidence.reading = binding.text + ("; only undirected graphs" if options.undirected else "")
         evidence.notes += binding.notes
         self._runner = Runner(spec, worker, binding, CallBudget(target.options.timeout))
+        self._guess, self._rehearsal = binding.guess, Rehearsal(self._runner, target, self._request)
+        self._closing.callback(self._rehearsal.close)
         self._pacer = Pacer(self._runner)
         self._failures = Failures(self._runner, target, plan, self._hints, self._watch)
         self._cases = Cases(
@@ -153,6 +168,21 @@ class Check:
         evidence.sample.steps |= {name: {} for name in spec.domain.operations}
         saved = self._cases.saved(self._saved, portable(target.name, plan.root), evidence.notes.append)
         return itertools.chain(saved, self._guidance.among(self._cases.batches(self._pacer.affords)))
+
+    def _other_form(self, failure: Trial) -> str | None:
+        """The form that the code takes, if the first failure shows that it was guessed wrongly."""
+        guess, self._guess = self._guess, None
+        return fitting_form(self._rehearsal, guess, failure) if guess else None
+
+    def _start_again(self, form: str) -> Iterator[Batch]:
+        """With the form as an option, so that rerun commands and saved cases have it too."""
+        self._closing.close()
+        self._target = self._target.with_options(Options(form=form))
+        self._clear_evidence()
+        self.evidence.notes.append(
+            f"the code did not take the form that was tried first, but takes --form {form}"
+        )
+        return self._start()
 
     def _is_within_contract(self, case: Case) -> bool:
         """The implementation is not called on the others: it may do anything there, even hang."""
@@ -222,15 +252,23 @@ class Check:
 
     def _hints(self, failure: Trial) -> list[str]:
         """Notes on other conventions under which the failure would pass."""
+        if failure.outcome.cut_off:
+            return []
+        if self._target.language == "python":
+            hint = passing_variation(self._rehearsal, failure)
+        else:
+            hint = self._hint_from_own_worker(failure)
+        return [hint] if hint else []
+
+    def _hint_from_own_worker(self, failure: Trial) -> str | None:
         worker, load = self._runner.worker, self._runner.worker.load
         try:
-            hint = swapped_hint(self._runner, self._prepared, self._request, failure)
+            return passing_option(self._runner, self._prepared, self._request, failure)
         finally:
             if worker.load is not load:
                 worker.load = load
                 if self._failures.wants_more:
                     worker.start()
-        return [hint] if hint else []
 
     def _note_missed_lines(self) -> None:
         try:

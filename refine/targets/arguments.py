@@ -1,14 +1,15 @@
 """Calling an implementation on a strategy's values, in Python and in C."""
 
+import types
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from ..domains.arguments.domain import ArgumentsDomain
-from . import arguments_in_c, python
+from . import arguments_in_c, in_python
 from .c.function import CFunction
-from .calling import Binding, Call, Calling, Request
-from .options import arranged
+from .calling import Call, Calling, Request
+from .parameters import Roles
 
 
 @dataclass(frozen=True)
@@ -18,19 +19,24 @@ class ArgumentsCalling(Calling):
     """Those that are not numbers."""
 
     def call_python(self, function: Callable[..., Any], request: Request) -> Call:
-        order = request.options.roles(self.names)
-        python.parameters(function, tuple(order or self.names))
-        order = order or python.arguments_order(function, self.names)
-
-        def run(input: Any) -> Any:
-            given = dict(zip(self.names, input, strict=True))
-            result = function(*arranged(given, order))
-            return request.result(result, list(given.values()))
-
-        return Call(run, Binding(f"({', '.join(order)})", request.limits))
+        roles = Roles(self.names, topic=request.spec_name)
+        arrangement = in_python.arrange(function, roles, request.options.args)
+        form = in_python.Form(
+            lambda input: dict(zip(self.names, input, strict=True)),
+            request.limits,
+            is_direct=True,
+            variations=in_python.swapped(arrangement),
+            conversions=[in_python.REVERSED, *map(_in_place, self.sequences[:1])],
+        )
+        return in_python.call_python(function, roles, arrangement, form, request)
 
     def call_c(self, function: CFunction, request: Request) -> Call:
         return arguments_in_c.call_c(self.names, self.sequences, function, request)
+
+
+def _in_place(name: str) -> in_python.Conversion:
+    how = f"with {name}, as the call leaves it, for the result"
+    return in_python.Conversion(how, (types.NoneType,), f"{{call}}\nreturn {name}")
 
 
 def for_arguments(domain: ArgumentsDomain) -> ArgumentsCalling:

@@ -21,6 +21,7 @@ from .options import Options
 from .probes import Probe
 from .python import abstracted
 from .script_code import Writer
+from .variations import Demand, Guess, Variation
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,13 @@ class Request:
     """Whether a C function's integer result can be understood without a guess."""
     raises: Kinds = ()
     source: str | None = None
+    spec_name: str = ""
 
     @classmethod
     def of(cls, spec: Spec, limits: Limits, options: Options, guided: bool = False) -> "Request":
         return cls(
             spec.returns,
-            limits,
+            replace(limits, undirected=options.undirected),
             options,
             guided,
             spec.abstraction,
@@ -53,6 +55,7 @@ class Request:
             spec.classes,
             spec.typed,
             spec.raises,
+            spec_name=spec.name,
         )
 
     @functools.cached_property
@@ -94,6 +97,10 @@ class Binding:
     """For an object: how its calls are written."""
     notes: tuple[str, ...] = ()
     """Sentences for the report: which memory checks the worker found active, and why others are not."""
+    guess: Guess | None = None
+    """Given if the form of the arguments is a guess, which may yet turn out wrong."""
+    conventions: tuple[Variation, ...] = ()
+    """Other ways to understand the call, which a note on a failure may offer."""
 
 
 @dataclass(frozen=True)
@@ -111,6 +118,11 @@ class Call:
 class Calling(ABC):
     """How implementations are called on a domain's inputs. It is sent to the worker, and used there."""
 
+    has_forms = False
+    """Whether `--form` applies."""
+    has_directions = False
+    """Whether `--undirected` applies."""
+
     @abstractmethod
     def call_python(self, function: Callable[..., Any], request: Request) -> Call: ...
 
@@ -120,6 +132,10 @@ class Calling(ABC):
     def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
         """By role, the C functions that a target's name stands for. The main one's role is ""."""
         return {"": name}
+
+    def demand(self, input: Any) -> Demand:
+        """How well code must understand the input's form, to get the result right."""
+        return Demand.SOME
 
     def script(self, input: Any, result: Any, result_of: Callable[[Any], Any], reading: Binding) -> str:
         """Code that shows a failure, if one call does not. `result_of` tries another input."""

@@ -2,11 +2,15 @@
 
 import traceback
 from dataclasses import replace
+from pathlib import Path
 
 from ..errors import authors_frames, relative
 from ..values.results import Endless
 from .c.memory import Misuse
 from .outcome import Outcome
+from .python import readable
+
+_HARNESS = f"{Path(__file__).parent.parent}/"
 
 
 def raised_in_thread(error: BaseException) -> Outcome:
@@ -23,7 +27,18 @@ def outcome_of(error: BaseException) -> Outcome:
         return Outcome("memory", detail=str(error))
     if isinstance(error, SystemExit):
         return Outcome("crash", detail=f"called exit({error.code!r})")
-    place = "".join(f" at {relative(frame.filename)}:{frame.lineno}" for frame in authors_frames(error)[-1:])
-    return Outcome(
-        "exception", detail=f"raised {traceback.format_exception_only(error)[0].strip()[:300]}{place}"
-    )
+    frames = traceback.extract_tb(error.__traceback__)
+    innermost = _place([each for each in frames if not each.filename.startswith((_HARNESS, "<"))])
+    own = _place(authors_frames(error)) or innermost
+    detail = f"raised {readable(traceback.format_exception_only(error)[0].strip()[:300])}"
+    if own:
+        detail += f" at {own}"
+    if innermost != own:
+        detail += f", from {innermost}"
+    names = tuple(each.__name__ for each in type(error).__mro__[:-1])
+    return Outcome("exception", detail=detail, place=innermost, exception=names)
+
+
+def _place(frames: list[traceback.FrameSummary]) -> str:
+    """`file:line` of the last frame, if there is one."""
+    return f"{relative(frames[-1].filename)}:{frames[-1].lineno}" if frames else ""

@@ -1,46 +1,84 @@
 """Making a Python object, and calling its methods."""
 
+import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..domains.scripts.model import Model
+from ..domains.scripts.model import Method, Model
 from ..domains.scripts.script import Script
 from ..errors import RefineError
-from ..program.source import required_names
-from . import python
+from . import adapters
+from .awaiting import Awaiter
 from .calling import Binding, Call, Request
+from .not_found import WORDS, NotFound, may_be_none, read_not_found
+from .parameters import Arrangement, Roles, Unfitting, guessed, is_required, parameters_of
 from .script_in_python import PythonWriter
 from .script_running import results
 
 
 def call_python(model: Model, function: Callable[..., Any], request: Request) -> Call:
-    name = getattr(function, "__name__", "make")
-    if required_names(function) not in ([], ["value"]):
-        raise RefineError(f"{name} needs arguments. Check a function that makes the object with them.")
-    orders = {}
-    try:
-        specimen = function()
-    except Exception as error:
-        raise RefineError(f"{name}() raised {error!r}. Check a function that makes the object.") from None
-    for operation, method in model.methods.items():
-        if not callable(getattr(specimen, operation, None)):
-            raise RefineError(f"{name}() has no method {operation}. Check a subclass that adds it.")
-        order = python.arguments_order(getattr(specimen, operation), method.parameters)
-        orders[operation] = [list(method.parameters).index(each) for each in order]
+    if request.options.args is not None:
+        raise RefineError("--args does not apply to an object. Leave it out, and check a subclass instead.")
+    name, methods = getattr(function, "__name__", "make"), model.methods
+    specimen = _specimen(function, name)
+    arrangements = {each: _arrangement(function, specimen, methods[each]) for each in methods}
+    optional = [each for each in methods if methods[each].observed and may_be_none(methods[each].returns)]
+    stated = request.options.not_found
+    if stated is not None and not optional:
+        raise RefineError("--not-found does not apply: no operation's result may be None. Leave it out.")
+    missing = read_not_found(stated, WORDS, request.source)
 
     def run(script: Script) -> Iterator[Any]:
-        subject = function()
+        with Awaiter() as awaiter:
+            subject = awaiter.settled(function())
 
-        def invoke(operation: str, given: list[Any]) -> tuple[Any, Any]:
-            result = getattr(subject, operation)(*[given[at] for at in orders[operation]])
-            return result, result
+            def invoke(operation: str, values: list[Any]) -> tuple[Any, Any]:
+                given = dict(zip(methods[operation].parameters, values, strict=True))
+                result = (missing if operation in optional else NotFound()).or_none(
+                    lambda: awaiter.settled(arrangements[operation].call(getattr(subject, operation), given))
+                )
+                return result, result
 
-        return results(model, script, invoke, request)
+            yield from results(model, script, invoke, request)
 
-    methods = model.methods
-    calls = (f"{each}({', '.join(methods[each].parameters[at] for at in orders[each])})" for each in methods)
-    return Call(
-        run,
-        Binding(f"{name}(), then {', '.join(calls)}", request.limits, writer=PythonWriter(name, orders)),
-        stepwise=True,
+    text = f"{name}(), then {', '.join(f'{each}({arrangements[each]})' for each in methods)}"
+    if stated is not None:
+        text += f"; {stated} is not found"
+    callees = {"": function} | {each: getattr(specimen, each) for each in methods}
+    writer = PythonWriter(
+        name,
+        {each: [(slot.prefix, slot.role) for slot in arrangements[each].slots] for each in methods},
+        frozenset(each for each in callees if inspect.iscoroutinefunction(callees[each])),
+        frozenset(each for each in callees if inspect.isasyncgenfunction(callees[each])),
     )
+    return Call(run, Binding(text, request.limits, writer=writer), stepwise=True)
+
+
+def _specimen(function: Callable[..., Any], name: str) -> Any:
+    if needed := [each.name for each in parameters_of(function) if is_required(each)]:
+        raise RefineError(
+            f"{name} needs arguments: nothing is there to pass as its parameter {needed[0]}. "
+            + adapters.maker(function)
+        )
+    try:
+        with Awaiter() as awaiter:
+            return awaiter.settled(function())
+    except Exception as error:
+        raise RefineError(f"{name}() raised {error!r}. Check a function that makes the object.") from None
+
+
+def _arrangement(function: Callable[..., Any], specimen: Any, method: Method) -> Arrangement:
+    name, roles = getattr(function, "__name__", "make"), Roles(tuple(method.parameters))
+    theirs = getattr(specimen, method.name, None)
+    if not callable(theirs):
+        raise RefineError(
+            f"{name}() has no method {method.name}. Leave it out with --operations, "
+            "or check a subclass that adds it."
+        )
+    try:
+        return guessed(parameters_of(theirs), roles)
+    except Unfitting as cause:
+        raise RefineError(
+            f"{method.name}{inspect.signature(theirs)} cannot be called with ({', '.join(roles.needed)}): "
+            f"{cause}. {adapters.subclass(type(specimen), method.name, theirs, roles)}"
+        ) from None

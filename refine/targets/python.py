@@ -1,4 +1,4 @@
-"""Loading Python code by name, and reading its parameters."""
+"""Loading Python code by name."""
 
 import functools
 import importlib
@@ -117,6 +117,11 @@ def _import_file(path: Path, shared: bool) -> ModuleType:
     return _shared.setdefault(path, module) if shared else module
 
 
+def readable(text: str) -> str:
+    """The text, without the made-up module names that stand before the classes of a file."""
+    return re.sub(r"\b_refine_\w+_[0-9]+\.", "", text)
+
+
 def _look_in(folder: Path) -> None:
     """A file's neighbours come before installed packages, but after the standard library."""
     standard = [at for at, each in enumerate(sys.path) if each in (sysconfig.get_path("stdlib"), _EXTENSIONS)]
@@ -129,12 +134,6 @@ def source_file(function: Callable[..., Any]) -> str | None:
         return getattr(sys.modules.get(function.__module__), "__file__", None)
     code = getattr(function, "__code__", None)
     return code.co_filename if code else None
-
-
-def arguments_order(function: Callable[..., Any], names: Sequence[str]) -> list[str]:
-    """The spec's order, unless the function has the same names in another."""
-    theirs, _ = parameters(function, tuple(names))
-    return theirs if sorted(theirs) == sorted(names) else list(names)
 
 
 def abstracted(
@@ -152,34 +151,3 @@ def abstracted(
             raise
         where = f"This was in its abstraction, on the result {describe(result, 200)}."
         raise SpecError(f"{blame_spec(error, abstraction)}\n{where}") from None
-
-
-def parameters(function: Callable[..., Any], roles: tuple[str, ...]) -> tuple[list[str], list[Any]]:
-    """The names and type hints of the parameters that will receive the spec's arguments."""
-    if inspect.isclass(function):
-        raise RefineError(
-            f"{function.__name__} is a class. Check an adapter that constructs it and calls its method."
-        )
-    try:
-        signature = inspect.signature(function)
-    except ValueError:  # Many built-ins have none, but a method does know its class.
-        return [""] * len(roles), [getattr(function, "__objclass__", Any)] * len(roles)
-    try:
-        signature.bind(*roles)
-    except TypeError as error:
-        raise RefineError(
-            f"a function that takes {signature} cannot be called with ({', '.join(roles)}): {error}. "
-            "Give the arguments with --args, or check an adapter that takes just those."
-        ) from None
-    taken = (list(signature.parameters.values()) * len(roles))[: len(roles)]
-    return [each.name for each in taken], [_hint(each, function) for each in taken]
-
-
-def _hint(parameter: inspect.Parameter, function: Callable[..., Any]) -> Any:
-    hint = parameter.annotation
-    if isinstance(hint, str):
-        try:
-            hint = eval(hint, getattr(inspect.unwrap(function), "__globals__", {}))
-        except Exception:  # A name that only a type checker sees.
-            return Any
-    return getattr(function, "__objclass__", Any) if hint is parameter.empty else hint

@@ -24,19 +24,33 @@ _ALIKE = "chose_alike"
 @dataclass(frozen=True)
 class PythonWriter:
     maker: str
-    orders: Mapping[str, Sequence[int]]
-    """By operation, the positions of the spec's arguments as the method takes them."""
+    slots: Mapping[str, Sequence[tuple[str, str]]]
+    """By operation, the method's arguments: `keyword=` or nothing, and the name that the spec has for it."""
+    awaited: frozenset[str] = frozenset()
+    """The operations that are `async` functions. The maker counts as ""."""
+    iterated: frozenset[str] = frozenset()
+    """Those that are `async` generators."""
+
+    def _settled(self, operation: str, call: str) -> str:
+        if operation in self.iterated:
+            return f"[each async for each in {call}]"
+        return f"(await {call})" if operation in self.awaited else call
 
     def written(self, transcript: Transcript) -> str:
-        blocks = [[f"subject = {self.maker}()"]]
+        blocks = [[f"subject = {self._settled('', f'{self.maker}()')}"]]
         for line in transcript.lines:
-            arguments = (_literal(line.arguments[at]) for at in self.orders[line.method.name])
-            call = f"subject.{line.method.name}({', '.join(arguments)})"
+            name, given = line.method.name, dict(zip(line.method.parameters, line.arguments, strict=True))
+            arguments = (keyword + _literal(given[each]) for keyword, each in self.slots[name])
+            call = self._settled(name, f"subject.{name}({', '.join(arguments)})")
             blocks[-1] += _statements(line, call, transcript)
             blocks += [[]] if line.role == "choice" else []
         code = "\n".join(blocks[0])
         for block in filter(None, blocks[1:]):
             code += f"\nif {_ALIKE}:\n" + textwrap.indent("\n".join(block), "    ")
+        if self.awaited or self.iterated:
+            code = (
+                f"import asyncio\nasync def script():\n{textwrap.indent(code, '    ')}\nasyncio.run(script())"
+            )
         if not re.search(r"\bshown\(", code):
             return code
         return inspect.getsource(shown).replace("(value: Any) -> str", "(value)") + "\n" + code

@@ -18,6 +18,7 @@ NETWORKS = Networks()
 
 calling_for.register(Graphs, lambda _: GraphCalling(("start",), weighted=False))
 calling_for.register(Digraphs, lambda _: GraphCalling((), weighted=False))
+calling_for.register(Dags, lambda _: GraphCalling((), weighted=False, has_directions=False))
 calling_for.register(Routes, lambda _: GraphCalling(("start", "goal"), weighted=True))
 calling_for.register(Networks, lambda _: GraphCalling((), weighted=True))
 

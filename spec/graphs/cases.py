@@ -2,7 +2,8 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -148,6 +149,27 @@ def from_edges(n: int, edges: Iterable[Edge]) -> Weighted:
     return rows_of(n, ((u, (v, weight)) for u, v, weight in edges))
 
 
+def symmetric(graph: Weighted) -> Weighted:
+    """Make the edges that lead down agree with those that lead up. Those that already do keep their place."""
+    edges, kept = edges_of(graph), []
+    owed = Counter((v, u, weight) for u, v, weight in edges if u < v)
+    for u, v, weight in edges:
+        if u <= v:
+            kept.append((u, v, weight))
+        elif owed[u, v, weight]:
+            owed[u, v, weight] -= 1
+            kept.append((u, v, weight))
+    return from_edges(len(graph), [*kept, *owed.elements()])
+
+
+def one_way_edge(graph: Weighted) -> Edge | None:
+    """An edge that is not listed as often at its other end."""
+    counts = Counter(edges_of(graph))
+    return next(
+        ((u, v, weight) for u, v, weight in counts if counts[u, v, weight] > counts[v, u, weight]), None
+    )
+
+
 def depths(graph: Adjacency, start: int) -> dict[int, int]:
     """How many edges away each reachable vertex is, in breadth-first order."""
     depth, queue = {start: 0}, [start]
@@ -174,6 +196,17 @@ def total_weight(graph: Weighted) -> int:
 
 def unweighted(graph: Weighted) -> Adjacency:
     return tuple(tuple(v for v, _ in row) for row in graph)
+
+
+def weightless(graph: Adjacency) -> Weighted:
+    return tuple(tuple((v, 0) for v in row) for row in graph)
+
+
+def induced(graph: Weighted, ends: Sequence[int], order: Sequence[int]) -> Any:
+    """The input on the vertices in `order`, numbered by their place in it."""
+    label = {v: index for index, v in enumerate(order)}
+    rows = tuple(tuple((label[v], weight) for v, weight in graph[u] if v in label) for u in order)
+    return rows, *(label.get(v, 0) for v in ends)
 
 
 def work(input: Any) -> int:

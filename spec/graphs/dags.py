@@ -16,6 +16,7 @@ from . import cases, drawing
 from .cases import Adjacency
 from .digraphs import DigraphCodec, Digraphs
 from .domain import GraphGenerator
+from .narrowing import Narrowing
 
 
 def _acyclic(graph: Adjacency, start: int = 0) -> tuple[Adjacency]:
@@ -63,7 +64,7 @@ class DagCodec(DigraphCodec):
 
 
 class Dags(Digraphs):
-    generator = DagGenerator()
+    generator = Narrowing(DagGenerator())
     codec = DagCodec()
 
     def picture(

@@ -14,6 +14,7 @@ from refine.oracle.queries import Divergence
 from . import cases, drawing
 from .cases import Adjacency, rows_of
 from .domain import GraphGenerator, Graphs, read_graph
+from .narrowing import Narrowing
 
 
 def _either_way(random: Random, graph: Adjacency) -> tuple[Adjacency]:
@@ -57,7 +58,7 @@ class DigraphCodec(Codec):
 
 
 class Digraphs(Graphs):
-    generator: Generator = DigraphGenerator()
+    generator: Generator = Narrowing(DigraphGenerator())
     codec: Codec = DigraphCodec()
 
     def picture(

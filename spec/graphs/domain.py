@@ -13,6 +13,7 @@ from refine.domains.strategies.examples import examples
 from refine.errors import RefineError
 
 from . import cases, drawing, shrinking
+from .narrowing import Narrowing, obstacle
 
 if TYPE_CHECKING:
     from refine.domains.picture import Picture
@@ -51,7 +52,7 @@ class GraphCodec(Codec):
 
 
 class Graphs(Domain):
-    generator: Generator = GraphGenerator()
+    generator: Generator = Narrowing(GraphGenerator())
     codec: Codec = GraphCodec()
 
     def __init__(self, few_paths: bool = False) -> None:
@@ -82,10 +83,18 @@ class Graphs(Domain):
 
 
 def fits(graph: Sequence[Sequence[Any]], limits: Limits) -> bool:
-    return len(graph) <= limits.size(limits.capacity) and sum(map(len, graph)) <= limits.capacity
+    is_small = len(graph) <= limits.size(limits.capacity) and sum(map(len, graph)) <= limits.capacity
+    return is_small and not obstacle(graph, limits)
 
 
 def read_graph(graph: Any, limits: Limits, **ends: Any) -> cases.Adjacency:
+    rows = _read_rows(graph, limits, **ends)
+    if cause := obstacle(rows, limits):
+        raise RefineError(cause)
+    return rows
+
+
+def _read_rows(graph: Any, limits: Limits, **ends: Any) -> cases.Adjacency:
     if not isinstance(graph, list) or not all(isinstance(row, list) for row in graph) or (ends and not graph):
         raise RefineError("the graph must hold a list of successors for each vertex, like [[1], []]")
     vertices = f"The vertices are 0 to {len(graph) - 1}"
@@ -115,9 +124,11 @@ def read_weighted(graph: Any, limits: Limits, example: str, **ends: Any) -> case
         rows = tuple(tuple((v, weight) for v, weight in row) for row in graph)
     except (TypeError, ValueError):
         raise RefineError(f"each edge must be [successor, weight], as in {example}") from None
-    read_graph(list(map(list, cases.unweighted(rows))), limits, **ends)
+    _read_rows(list(map(list, cases.unweighted(rows))), limits, **ends)
     if not all(type(weight) is int and 0 <= weight <= limits.capacity for row in rows for _, weight in row):
         raise RefineError(f"each weight must be a whole number from 0 to {limits.capacity}. Correct it.")
+    if cause := obstacle(rows, limits):
+        raise RefineError(cause)
     return rows
 
 

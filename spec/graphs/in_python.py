@@ -1,85 +1,143 @@
-"""How a function on graphs is called in Python."""
+"""What a function on graphs in Python can be given, and the words by which it asks."""
 
+import inspect
+import types
 import typing
-from collections import abc, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from inspect import Parameter
 from typing import Any
 
 from refine.errors import RefineError
-from refine.targets.calling import Binding, Call, Request
-from refine.targets.options import arranged
-from refine.targets.python import most_items, parameters
-from refine.values.comparing import same
+from refine.targets import adapters, in_python
+from refine.targets.calling import Call, Request
+from refine.targets.in_python import Form
+from refine.targets.not_found import NotFound
+from refine.targets.parameters import Arrangement, Roles, is_required, parameters_of
+from refine.targets.python import most_items, readable
+from refine.targets.variations import Variation
 from refine.values.stand_ins import Opaque
 
-from .roles import dealt, is_by_vertex, is_edges, origin, role_named
+from .conversions import conversions
+from .forms import GraphForm, known_words
+from .guessing import guess_form
+from .roles import is_by_vertex, is_edges, role_named, words_of
 
-_MAPPINGS = (dict, defaultdict, abc.Mapping, abc.MutableMapping)
+_VERTEX_WORDS = {"node", "vertex", "vert", "id", "index", "idx"}
+_GRAPH_WORDS = {"graph", "adj", "adjacency", "adjlist", "matrix", "edges", "edge", "neighbors", "neighbours"}
+_VERTICES_WORDS = {"vertices", "nodes", "vertexes", "verts", "courses"}
+_COUNT_WORDS = {"n", "num", "number", "no", "of", "count", "total", "size", "order"}
+_SCRATCH = frozenset({"visited", "seen", "explored", "marked", "stack", "order", "result", "path", "out"})
 
 
-def _forms(weighted: bool, name: str, hint: Any, vertex_hints: list[Any]) -> set[str]:
-    outer, inner = origin(hint), typing.get_args(hint)
-    if outer not in (Any, list, abc.Sequence, *_MAPPINGS) or "matrix" in name.lower():
-        raise RefineError(
-            f"cannot tell how to pass the graph as {name}: {hint!r}. Choose --form dict or --form lists, "
-            "or check an adapter that converts a dict of lists."
-        )
-    row = origin(inner[-1]) if inner else list
-    chosen = {
-        "lists": outer in (list, abc.Sequence),
-        "sets": row in (set, frozenset, abc.Set),
-        "dicts": row in _MAPPINGS and weighted,
-        "labels": str in (*vertex_hints, *inner[:1]),
+def _role_of(parameter: Parameter, has_ends: bool) -> str:
+    name, words = parameter.name, words_of(parameter.name)
+    counted = words - _COUNT_WORDS
+    if name in ("n", "N", "V", "size") or (name == "v" and not has_ends):
+        return "n"
+    if counted and counted <= _VERTICES_WORDS:
+        return "n" if counted != words or parameter.annotation is int else "vertices"
+    if counted != words and counted and counted <= _VERTEX_WORDS:
+        return "n"
+    if words & _GRAPH_WORDS and words <= _GRAPH_WORDS | {"list", "lists", "dict", "map", "mat"}:
+        return "graph"
+    telling = words - _VERTEX_WORDS
+    return role_named(telling.pop() if len(telling) == 1 else name)
+
+
+def _filling(kind: type, weighted: bool, undirected: bool) -> list[str]:
+    """For an adapter: the code that builds the graph in an object with a method like `add_edge`."""
+    methods = {
+        name.lower().replace("_", ""): name for name, _ in inspect.getmembers(kind, inspect.isfunction)
     }
-    return {form for form, wanted in chosen.items() if wanted}
+    if "addedge" not in methods:
+        return []
+    lines = []
+    if add_vertex := methods.get("addvertex") or methods.get("addnode"):
+        lines += ["for u in graph:", f"    subject.{add_vertex}(u)"]
+    add_edge, edge = methods["addedge"], "v, weight" if weighted else "v"
+    needs_weight = not weighted and sum(map(is_required, parameters_of(getattr(kind, add_edge)))) > 3
+    call = f"subject.{add_edge}(u, {edge}{', 1' if needs_weight else ''})"
+    lines += ["for u in graph:", f"    for {edge} in graph[u]:"]
+    return (
+        [*lines, "        if u <= v:", f"            {call}"] if undirected else [*lines, f"        {call}"]
+    )
 
 
 def call_python(
-    function: Callable[..., Any], end_roles: tuple[str, ...], weighted: bool, request: Request
+    function: Callable[..., Any], ends: tuple[str, ...], weighted: bool, request: Request
 ) -> Call:
-    options, roles = request.options, ["graph", *end_roles]
-    order = options.roles(roles)
-    names, hints = parameters(function, tuple(order or roles))
-    if not order and hints[0] in (int, str) and "graph" not in map(role_named, names):
-        names = [*names[:-1], "graph"]
-    order = order or dealt(names, roles)
-    at = order.index("graph")
-    forms = options.forms(("dict", "lists", "sets", "labels", *["dicts"] * weighted))
-    forms = forms or _forms(weighted, names[at], hints[at], [hints[order.index(end)] for end in end_roles])
-    as_lists, row = "lists" in forms, dict if "dicts" in forms else set if "sets" in forms else list
-    labelled, optional = (
-        "labels" in forms and not as_lists,
-        type(None) in typing.get_args(request.returns),
+    options, undirected = request.options, request.options.undirected or (weighted and not ends)
+    roles = Roles(
+        ("graph", *ends),
+        lambda parameter: _role_of(parameter, bool(ends)),
+        optional={"n": "len(graph)", "vertices": "list(graph)"},
+        vague=frozenset("uvwx"),
+        scratch=_SCRATCH,
+        collection="graph",
+        filling=lambda kind: _filling(kind, weighted, undirected),
+        topic=request.spec_name,
     )
-    missing = [-1, *([[]] if options.not_found == "empty" else [])] if optional else []
+    arrangement = in_python.arrange(function, roles, options.args)
+    parameter, guess = arrangement.parameter("graph"), None
+    if not options.forms(known_words(weighted)):
+        guess = guess_form(function, parameter, [arrangement.parameter(end) for end in ends], weighted)
+        if guess is None:
+            raise RefineError(
+                f"cannot tell how to pass the graph to the parameter {parameter.name}, whose hint is "
+                f"{readable(repr(parameter.annotation))}. "
+                "If it takes a usual form, choose that, such as --form dict. "
+                f"If not: {adapters.advice(function, roles)}"
+            )
+    option = guess.form if guess else str(options.form)
+    shape = GraphForm.read(option, weighted, undirected, is_built_in=not request.module)
+    lists_vertices = not roles.optional.keys().isdisjoint(arrangement.roles)
+    limits = shape.narrowed(request.limits, lists_vertices)
 
-    def run(input: Any) -> Any:
-        graph, *ends = input
-        labels = [f"v{v}" if labelled else v for v in range(len(graph))]
-        if weighted:
-            # Of parallel edges, a dict keeps the last, which must be the lightest.
-            graph = [sorted(edges, key=lambda edge: -edge[1]) for edges in graph] if row is dict else graph
-            rows = [row((labels[v], weight) for v, weight in edges) for edges in graph]
-        else:
-            rows = [row(labels[v] for v in successors) for successors in graph]
-        given: dict[str, Any] = dict(zip(end_roles, (labels[v] for v in ends), strict=True))
-        given["graph"] = rows if as_lists else dict(zip(labels, rows, strict=True))
-        result = function(*arranged(given, order))
-        result = request.result(result, input, most_items(len(graph)))
-        if optional and (result is None or any(same(each, result) for each in missing)):
+    def given(input: Any) -> dict[str, Any]:
+        graph, names = input[0], shape.names(len(input[0]))
+        values = {"graph": shape.built(graph), "n": len(graph), "vertices": list(names)}
+        return values | {role: names[v] for role, v in zip(ends, input[1:], strict=True)}
+
+    def renumbered(result: Any, input: Any) -> Any:
+        if result is None and is_optional:
             return None
-        if not labelled:
-            return result
-        return _unlabelled(result, {label: v for v, label in enumerate(labels)}, request.returns)
+        vertex_of = {name: v for v, name in enumerate(shape.names(len(input[0])))}
+        return _unlabelled(result, vertex_of, request.returns)
 
-    text = f"({', '.join(order)}) as a {'list' if as_lists else 'dict'} of {row.__name__}s"
-    if weighted:
-        text += " of (vertex, weight)"
-    if labelled:
-        text += "; vertex 7 is 'v7'"
-    if optional:
-        text += f"; {' or '.join(map(str, [*missing, None]))} is not found"
-    return Call(run, Binding(text, request.limits))
+    is_optional = types.NoneType in typing.get_args(request.returns)
+    form = Form(
+        given,
+        limits,
+        f" as {shape.described(limits)}",
+        None if option == "dict" else option,
+        guess if guess and guess.others else None,
+        most_items=lambda input: most_items(len(input[0])),
+        not_found=NotFound(lambda input: -1) if is_optional else NotFound(),
+        variations=list(_variations(arrangement, shape, option)),
+        conversions=conversions(request.returns, ends),
+    )
+    if shape.is_renamed:
+        form = replace(form, restored=renumbered)
+    return in_python.call_python(function, roles, arrangement, form, request)
+
+
+def _variations(arrangement: Arrangement, shape: GraphForm, option: str) -> Iterator[Variation]:
+    """Forms that differ only in the class of a row are none: they would excuse faults on parallel edges."""
+    roles = arrangement.roles
+    for one, other in (("start", "goal"), ("graph", "start")):
+        if other in roles:
+            yield Variation(f"with {one} and {other} swapped", args=arrangement.exchanged(one, other))
+    if "vertices" in roles and "n" not in roles:
+        yield Variation(
+            "with the number of vertices for their list", args=arrangement.exchanged("vertices", "n")
+        )
+    for form in ("matrix", "matrix,inf", "edges") if shape.weighted else ("matrix", "edges"):
+        if form != option:
+            yield Variation("with the graph in another form", form=form)
+    if shape.weighted:
+        yield Variation("with each weight before its vertex", form=f"{option},weight-first")
+    yield Variation("with vertices that count from 1", form=f"{option},1-based")
 
 
 def _unlabelled(result: Any, vertex_of: dict[Any, int], returns: Any) -> Any:
@@ -104,4 +162,5 @@ def _unlabelled(result: Any, vertex_of: dict[Any, int], returns: Any) -> Any:
 def _numbered(result: Any, vertex_of: dict[Any, int]) -> Any:
     if isinstance(result, (list, tuple, set, frozenset, dict)):
         return [_numbered(item, vertex_of) for item in result]
-    return vertex_of[result] if result in vertex_of else Opaque(f"not a label: {result!r}")
+    is_label = type(result) in (int, str) and result in vertex_of
+    return vertex_of[result] if is_label else Opaque(f"not a label: {result!r}")

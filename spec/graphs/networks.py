@@ -4,8 +4,8 @@ graph[u] lists (neighbour, weight). An edge is in the rows of both its ends, and
 """
 
 import itertools
-from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from random import Random
 from typing import Any
 
@@ -14,12 +14,12 @@ from refine.domains.constants import Constants
 from refine.domains.generator import FuzzBytes
 from refine.domains.limits import Limits
 from refine.domains.picture import Picture
-from refine.errors import RefineError
 from refine.oracle.queries import Divergence
 
 from . import cases, drawing, shrinking
 from .cases import Adjacency, Edge, Weighted, edges_of, from_edges, unweighted
 from .domain import GraphGenerator, Graphs, fits_weighted, read_weighted
+from .narrowing import Narrowing
 from .routes import RouteGenerator
 
 
@@ -34,19 +34,6 @@ def _network(random: Random, graph: Adjacency) -> tuple[Weighted]:
     if random.random() < 0.5:
         random.shuffle(edges)
     return _undirected(len(graph), edges)
-
-
-def _symmetric(graph: Weighted) -> Weighted:
-    """Make the edges that lead down agree with those that lead up. Those that already do keep their place."""
-    edges, kept = edges_of(graph), []
-    owed = Counter((v, u, weight) for u, v, weight in edges if u < v)
-    for u, v, weight in edges:
-        if u <= v:
-            kept.append((u, v, weight))
-        elif owed[u, v, weight]:
-            owed[u, v, weight] -= 1
-            kept.append((u, v, weight))
-    return from_edges(len(graph), [*kept, *owed.elements()])
 
 
 class NetworkGenerator(GraphGenerator):
@@ -80,14 +67,7 @@ class NetworkGenerator(GraphGenerator):
 class NetworkCodec(Codec):
     def from_json(self, data: Any, limits: Limits) -> Any:
         example = '{"graph": [[[1, 5]], [[0, 5]]]}'
-        graph = read_weighted(fields(data, ("graph",), example)[0], limits, example)
-        counts = Counter(edges_of(graph))
-        for (u, v, weight), count in counts.items():
-            if count > counts[v, u, weight]:
-                raise RefineError(
-                    f"the graph is undirected, but an edge from {u} to {v} is listed at one end only. "
-                    f"Add [{u}, {weight}] to the list of vertex {v}."
-                )
+        graph = read_weighted(fields(data, ("graph",), example)[0], replace(limits, undirected=True), example)
         return (graph,)
 
     def to_json(self, input: Any, limits: Limits) -> Any:
@@ -95,7 +75,7 @@ class NetworkCodec(Codec):
 
 
 class Networks(Graphs):
-    generator = NetworkGenerator()
+    generator = Narrowing(NetworkGenerator())
     codec = NetworkCodec()
 
     def admits(self, input: Any, limits: Limits) -> bool:
@@ -105,7 +85,7 @@ class Networks(Graphs):
         return shrinking.weighted_rank(input)
 
     def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
-        return shrinking.shrink(input, fails, repair=_symmetric)
+        return shrinking.shrink_undirected(input, fails)
 
     def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None

@@ -1,5 +1,6 @@
 """What the parameters and the result of a function on graphs stand for, in any language."""
 
+import re
 import typing
 from types import UnionType
 from typing import Any
@@ -24,6 +25,11 @@ def is_by_vertex(returns: Any) -> bool:
 def is_edges(returns: Any) -> bool:
     """Whether the result is a list of edges, which may come with their weights."""
     return returns in (list[tuple[int, int]], list[tuple[int, int] | tuple[int, int, float]])
+
+
+def words_of(name: str) -> set[str]:
+    """The words of a name in snake case or camel case."""
+    return set(re.sub("([a-z])([A-Z])", r"\1_\2", name).lower().split("_")) - {""}
 
 
 def role_named(name: str) -> str:

@@ -15,6 +15,7 @@ from refine.oracle.queries import Divergence
 from . import cases, drawing, shrinking
 from .cases import Adjacency, Weighted, depths, rows_of, unweighted
 from .domain import GraphGenerator, Graphs, fits_weighted, read_weighted
+from .narrowing import Narrowing
 
 
 def _route(random: Random, graph: Adjacency, start: int) -> tuple[Weighted, int, int]:
@@ -71,7 +72,7 @@ class RouteCodec(Codec):
 
 
 class Routes(Graphs):
-    generator = RouteGenerator()
+    generator = Narrowing(RouteGenerator())
     codec = RouteCodec()
 
     def traits(self, input: Any, result: Any) -> list[str]:

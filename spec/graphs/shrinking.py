@@ -12,7 +12,19 @@ from typing import Any
 from refine.domains.shrinking import SECONDS, descend
 from refine.domains.tree_shrinking import greatest, shrink_tree
 
-from .cases import Weighted, depths, edges_of, from_edges, total_weight, unweighted, work
+from .cases import (
+    Weighted,
+    depths,
+    edges_of,
+    from_edges,
+    induced,
+    one_way_edge,
+    symmetric,
+    total_weight,
+    unweighted,
+    weightless,
+    work,
+)
 
 _FEW_VERTICES = 24
 _MOST_PERMUTED = 5
@@ -28,19 +40,24 @@ def weighted_rank(input: Any) -> tuple[Any, ...]:
     return work(input), total_weight(input[0]), rank(input)
 
 
-def shrink(
-    input: Any, fails: Callable[[Any], bool], repair: Callable[[Weighted], Weighted] = lambda graph: graph
-) -> Any:
-    """For a weighted graph. `repair` brings a changed graph back into the domain."""
-    return _Shrinker(input, fails, repair).run() if input[0] else input
+def shrink(input: Any, fails: Callable[[Any], bool]) -> Any:
+    """For a weighted graph. One that is symmetric may have to stay so, and is first shrunk that way."""
+    if not input[0]:
+        return input
+    if not one_way_edge(input[0]):
+        input = shrink_undirected(input, fails)
+    return _Shrinker(input, fails, repair=lambda graph: graph).run()
+
+
+def shrink_undirected(input: Any, fails: Callable[[Any], bool]) -> Any:
+    return _Shrinker(input, fails, repair=symmetric).run() if input[0] else input
 
 
 def shrink_unweighted(input: Any, fails: Callable[[Any], bool]) -> Any:
     def plain(input: Any) -> Any:
         return unweighted(input[0]), *input[1:]
 
-    weightless = tuple(tuple((v, 0) for v in row) for row in input[0])
-    return plain(shrink((weightless, *input[1:]), lambda candidate: fails(plain(candidate))))
+    return plain(shrink((weightless(input[0]), *input[1:]), lambda candidate: fails(plain(candidate))))
 
 
 class _Shrinker:
@@ -93,14 +110,14 @@ class _Shrinker:
         """Try only what the start reaches, and for a large graph a bare path: depth may be all it takes."""
         graph, *ends = self._input
         if ends:
-            self._try(_induced(graph, ends, list(depths(unweighted(graph), ends[0]))))
+            self._try(induced(graph, ends, list(depths(unweighted(graph), ends[0]))))
         n = min(len(self._input[0]), work(self._input) // 2)
         if n > _FEW_VERTICES and self._try(_path(n, len(ends))):
             greatest(n - 1, lambda fewer: self._try(_path(n - fewer, len(ends))))
 
     def _remove_vertices(self) -> None:
         graph, *ends = self._input
-        self._keep_fewer(len(graph), lambda kept: _induced(graph, ends, kept))
+        self._keep_fewer(len(graph), lambda kept: induced(graph, ends, kept))
 
     def _remove_edges(self) -> None:
         graph, *ends = self._input
@@ -145,13 +162,6 @@ def _path(n: int, ends: int) -> Any:
     return from_edges(n, ((v - 1, v, 0) for v in range(1, n))), *(0, n - 1)[:ends]
 
 
-def _induced(graph: Weighted, ends: Sequence[int], order: Sequence[int]) -> Any:
-    """The input on the vertices in `order`, numbered by their place in it."""
-    label = {v: index for index, v in enumerate(order)}
-    rows = tuple(tuple((label[v], weight) for v, weight in graph[u] if v in label) for u in order)
-    return rows, *(label.get(v, 0) for v in ends)
-
-
 def _spanning_edges(graph: Weighted, ends: Sequence[int]) -> list[tuple[int, int]]:
     """(parent, child) in a forest that begins at the start. An edge comes after the one to its parent."""
     tree, seen = [], set[int]()
@@ -178,11 +188,11 @@ def _rearranged(input: Any) -> Iterator[Any]:
             )
             for row in graph
         )
-        yield _induced(bypassed, ends, [v for v in range(n) if v != gone])
+        yield induced(bypassed, ends, [v for v in range(n) if v != gone])
     for at, vertex in itertools.product(range(len(ends)), range(min(n, 8))):
         yield graph, *ends[:at], vertex, *ends[at + 1 :]
     for order in _orders(n, ends):
-        relabelled, *new_ends = _induced(graph, ends, order)
+        relabelled, *new_ends = induced(graph, ends, order)
         yield tuple(tuple(sorted(row)) for row in relabelled), *new_ends
         yield relabelled, *new_ends
     edges = edges_of(graph) if n <= _MOST_PERMUTED else []

@@ -6,6 +6,7 @@ from typing import Any
 
 from refine.targets.c.function import CFunction
 from refine.targets.calling import Call, Calling, Request
+from refine.targets.variations import Demand
 
 from . import in_c, in_python
 
@@ -13,6 +14,18 @@ from . import in_c, in_python
 @dataclass(frozen=True)
 class TextCalling(Calling):
     roles: tuple[str, ...]
+
+    has_forms = True
+
+    def demand(self, input: tuple[str, ...]) -> Demand:
+        text, pattern = input[0], input[-1]
+        if not 0 < len(pattern) <= len(text):
+            return Demand.NONE
+        if len(input) == 1:
+            is_telling = len(set(pattern)) > 1 and pattern[0] in pattern[1:]
+        else:
+            is_telling = len(pattern) > 1 and text.find(pattern) > 0
+        return Demand.MUCH if is_telling else Demand.SOME
 
     def call_python(self, function: Callable[..., Any], request: Request) -> Call:
         return in_python.call_python(function, self.roles, request)

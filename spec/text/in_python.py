@@ -1,5 +1,6 @@
-"""How a search function in Python is called."""
+"""The forms in which a search function in Python can take its text."""
 
+import types
 import typing
 from collections import abc
 from collections.abc import Callable
@@ -7,42 +8,95 @@ from dataclasses import replace
 from typing import Any
 
 from refine.errors import RefineError
-from refine.targets.calling import Binding, Call, Request
-from refine.targets.options import arranged
-from refine.targets.python import most_items, parameters
+from refine.targets import adapters, in_python
+from refine.targets.calling import Call, Request
+from refine.targets.in_python import PRINTED, REVERSED, Conversion, Form
+from refine.targets.not_found import WORDS, NotFound
+from refine.targets.parameters import Arrangement, Roles
+from refine.targets.python import most_items, readable
+from refine.targets.variations import Guess
 
-from .roles import by_name, missing_value, swapped
-
-
-def call_python(function: Callable[..., Any], roles: tuple[str, ...], request: Request) -> Call:
-    options = request.options
-    order = options.roles(roles)
-    names, hints = parameters(function, tuple(order or roles))
-    order = order or by_name(names, roles) or list(roles)
-    hinted = [hint for hint, role in zip(hints, order, strict=True) if role in roles]
-    kinds = {typing.get_origin(each) or each for hint in hinted for each in (hint, *typing.get_args(hint))}
-    binary = next(
-        (kind for kind in (bytes, bytearray, memoryview) if kind in kinds and str not in kinds), None
-    )
-    if forms := options.forms(("str", "bytes")):
-        binary = bytes if "bytes" in forms else None
-    elif not binary and not any(kind in _TAKES_STR or isinstance(kind, typing.TypeVar) for kind in kinds):
-        raise RefineError(
-            f"cannot pass text as {hinted[0]!r}. Choose --form str or --form bytes, or check an adapter."
-        )
-    gives_index, not_found = request.returns == int | None, missing_value(request)
-
-    def run(input: tuple[str, ...]) -> Any:
-        given = dict(
-            zip(roles, [binary(part.encode("latin-1")) for part in input] if binary else input, strict=True)
-        )
-        result = function(*arranged(given, order))
-        result, missing = request.result(result, input, most_items(len(input[0]))), not_found(input)
-        return None if gives_index and type(result) is type(missing) and result == missing else result
-
-    text = f"({', '.join(order)}) as {(binary or str).__name__}"
-    text += f"; {options.not_found or -1} or None is not found" if gives_index else ""
-    return Call(run, Binding(text, replace(request.limits, as_bytes=bool(binary)), swapped(order)))
-
+from .roles import end_of_text, role_named
 
 _TAKES_STR = (str, Any, object, abc.Sequence, abc.Iterable)
+_SEQUENCE = (list, tuple)
+_CONVERSIONS: dict[Any, tuple[Conversion, ...]] = {
+    int | None: (
+        Conversion(
+            "with indices that count from 1",
+            (int,),
+            "index = {call}\nreturn index - 1 if index and index > 0 else None",
+        ),
+        Conversion("with the first item of its result", _SEQUENCE, "return next(iter({call} or ()), None)"),
+        Conversion("with the last item of its result", _SEQUENCE, "return [None, *({call} or ())][-1]"),
+    ),
+    bool: (
+        Conversion("with its result as an index", (int, types.NoneType), "return {call} not in (-1, None)"),
+        Conversion("with the truth of its result", (int, list, types.NoneType), "return bool({call})"),
+    ),
+    list[int]: (
+        REVERSED,
+        Conversion("with numbers that are less by 1", _SEQUENCE, "return [each - 1 for each in {call}]"),
+        Conversion("with numbers that are greater by 1", _SEQUENCE, "return [each + 1 for each in {call}]"),
+        Conversion("without the first entry of its result", _SEQUENCE, "return list({call})[1:]"),
+        Conversion("with the first of each pair", _SEQUENCE, "return [each[0] for each in {call}]"),
+        Conversion(
+            "with an empty list for not found",
+            (int, bool, types.NoneType),
+            "result = {call}\nreturn [] if result in (-1, False, None) else result",
+        ),
+        PRINTED,
+    ),
+}
+
+
+def call_python(function: Callable[..., Any], names: tuple[str, ...], request: Request) -> Call:
+    options = request.options
+    roles = Roles(names, lambda each: role_named(each.name), is_strict=True, topic=request.spec_name)
+    arrangement = in_python.arrange(function, roles, options.args)
+    parameters, guess = [arrangement.parameter(role) for role in names], None
+    if forms := options.forms(("str", "bytes")):
+        if len(forms) > 1:
+            raise RefineError(f"--form {options.form} contradicts itself. Choose str or bytes.")
+        kind: type = bytes if "bytes" in forms else str
+    else:
+        kind = _hinted(function, roles, arrangement)
+        if all(each.annotation is Any for each in parameters):
+            guess = Guess("str", ("bytes",), parameters[0].name)
+
+    def given(input: tuple[str, ...]) -> dict[str, Any]:
+        parts = input if kind is str else [kind(part.encode("latin-1")) for part in input]
+        return dict(zip(names, parts, strict=True))
+
+    form = Form(
+        given,
+        replace(request.limits, as_bytes=kind is not str),
+        f" as {kind.__name__}",
+        None if kind is str else "bytes",
+        guess,
+        most_items=lambda input: most_items(len(input[0])),
+        words={"length": end_of_text, **WORDS},
+        variations=in_python.swapped(arrangement),
+        conversions=next((each for hint, each in _CONVERSIONS.items() if hint == request.returns), ()),
+    )
+    if request.returns == int | None and options.not_found is None:
+        form = replace(form, not_found=NotFound(lambda input: -1))
+    return in_python.call_python(function, roles, arrangement, form, request)
+
+
+def _hinted(function: Callable[..., Any], roles: Roles, arrangement: Arrangement) -> type:
+    """The class that the type hints ask for."""
+    parameters = [arrangement.parameter(role) for role in arrangement.roles]
+    hints = [each for one in parameters for each in (one.annotation, *typing.get_args(one.annotation))]
+    kinds = [typing.get_origin(each) or each for each in hints]
+    for kind in (bytes, bytearray, memoryview):
+        if kind in kinds and str not in kinds:
+            return kind
+    if any(kind in _TAKES_STR or isinstance(kind, typing.TypeVar) for kind in kinds):
+        return str
+    raise RefineError(
+        f"cannot pass text to the parameter {parameters[0].name}, whose hint is "
+        f"{readable(repr(parameters[0].annotation))}. "
+        "If it takes text all the same, choose --form str or --form bytes. "
+        f"If not, convert the text before the call. {adapters.advice(function, roles)}"
+    )

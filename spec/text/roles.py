@@ -20,6 +20,10 @@ def _leaning(name: str) -> int:
     return bool(stems & _PATTERN_WORDS) - bool(stems & _TEXT_WORDS)
 
 
+def role_named(name: str) -> str:
+    return {1: "pattern", -1: "text", 0: ""}[_leaning(name)]
+
+
 def by_name(names: Sequence[str], roles: Sequence[str]) -> list[str] | None:
     """The role of each parameter, or None if the names say nothing."""
     if len(roles) == 1:
@@ -37,12 +41,16 @@ def swapped(order: Sequence[str]) -> str | None:
     return re.sub("text|pattern", lambda role: other[role[0]], ",".join(order)) if "text" in order else None
 
 
+def end_of_text(input: tuple[str, ...]) -> int:
+    """What `--not-found length` stands for. The empty pattern does occur at the end of the text."""
+    return len(input[0]) if input[-1] else -1
+
+
 def missing_value(request: Request) -> Callable[[tuple[str, ...]], Any]:
-    """What the code returns for an input in which it finds nothing."""
+    """What C code returns for an input in which it finds nothing."""
     stated = None if request.options.not_found is None else str(request.options.not_found).lower()
     if stated == "length":
-        # The empty pattern does occur at the end of the text.
-        return lambda input: len(input[0]) if input[-1] else -1
+        return end_of_text
     if stated not in (None, "false") and not re.fullmatch(r"-?\d+", stated or ""):
         raise RefineError(f"--not-found {stated} is not understood. Give a whole number, length or false.")
     value = -1 if stated is None else False if stated == "false" else int(stated)

@@ -1,0 +1,49 @@
+"""Calling one Python function in many ways, without loading it again for each."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..errors import RefineError
+from .c.function import CFunction
+from .calling import Binding, Call, Calling, Request
+from .variations import Variation
+
+
+@dataclass(frozen=True)
+class Varying(Calling):
+    """Takes (variation, input) for an input.
+
+    With None for the input, the result is the variation's limits, or None if it is refused.
+    """
+
+    calling: Calling
+
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+        @functools.cache
+        def call_for(variation: Variation) -> Call:
+            options, namespace = (
+                variation.applied(request.options),
+                {"function": function, "adapter": function},
+            )
+            if variation.adapter:
+                exec(variation.adapter.code, namespace)
+            limits = replace(request.limits, undirected=options.undirected)
+            return self.calling.call_python(
+                namespace["adapter"], replace(request, options=options, limits=limits)
+            )
+
+        def run(order: tuple[Variation, Any]) -> Any:
+            variation, input = order
+            if input is not None:
+                return call_for(variation).run(input)
+            try:
+                return call_for(variation).reading.limits
+            except RefineError:
+                return None
+
+        return Call(run, Binding("", request.limits))
+
+    def call_c(self, function: CFunction, request: Request) -> Call:
+        raise NotImplementedError("a C function is bound anew for each variation")
