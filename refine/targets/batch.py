@@ -1,23 +1,28 @@
 """Running a batch of inputs through the code, and saying what came of each."""
 
 import bdb
+import functools
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..errors import CallersException, RefineError
 from ..values.comparing import same
 from .c.function import CFunction
-from .c.memory import Unfit
+from .c.leaks import as_note
+from .c.memory import Misuse, Unfit
 from .calling import Call
 from .exceptions import outcome_of, raised_in_thread
 from .outcome import Outcome
 from .probes import Probe
 from .threads import Threads
 
-INDEX, CALLS, PLACEMENT = range(3)
-"""The slots of the progress record, which the checker can read even after a crash."""
-PROGRESS_BYTES = 24
+INDEX, CALLS, PLACEMENT, ADDRESSES = range(4)
+"""The slots of the progress record, which the checker can read even after a crash.
+
+Those from ADDRESSES on hold the pointers that C code was given, if its input was a lone one.
+"""
+PROGRESS_BYTES = 512
 
 _BATCH_SECONDS = 0.1
 
@@ -36,6 +41,9 @@ class Loaded:
         """Stops at a failure to return, or when it is time to report. A lone input gets every placement."""
         outcomes: list[Outcome] = []
         deadline = time.monotonic() + _BATCH_SECONDS
+        if self.function:
+            self.progress[ADDRESSES:].cast("B")[:] = bytes(self.progress[ADDRESSES:].nbytes)
+            self.function.library.addresses = self.progress[ADDRESSES:] if len(inputs) == 1 else None
         for index, input in enumerate(inputs):
             self.progress[INDEX] = index
             self.threads.begin_call()
@@ -47,21 +55,24 @@ class Loaded:
         return outcomes
 
     def _outcome(self, input: Any, salt: int | None, probe: Probe | None) -> Outcome:
-        function, results, features = self.function, list[Any](), None
+        function, results, features, leak = self.function, list[Any](), None, None
         try:
-            for placement in function.placements(salt) if function else (0,):
-                if function:
-                    self.progress[PLACEMENT] = function.placement = placement
-                    result = function.fills.settle(lambda: self._result(input))
-                else:
-                    result = self._result(input)
+            placements = function.placements(salt) if function else [0]
+            for placement in placements:
+                result = self._placed(input, placement)
                 if probe:
                     taken = probe.take()
                     features = taken if features is None else features
                 if not any(same(each, result) for each in results):
                     results.append(result)
+            if function and function.library.leaks:
+                leak = function.library.leaks.after_case(functools.partial(self._placed, input), placements)
+                if probe:
+                    probe.take()
         except Unfit:
             pass
+        except Misuse as error:
+            return replace(outcome_of(error), finding="memory")
         except (RefineError, CallersException):
             raise
         except BaseException as error:
@@ -70,7 +81,19 @@ class Loaded:
             if probe and probe.raised(error):
                 raise RefineError(f"tracing failed with {error!r}. `refine check` does not trace.") from None
             return outcome_of(error)
-        return Outcome("result", tuple(results), features=features)
+        outcome = Outcome("result", tuple(results), features=features)
+        if not (function and leak):
+            return outcome
+        return leak if function.library.symbol.options.leaks else replace(outcome, notes=(as_note(leak),))
+
+    def _placed(self, input: Any, placement: int) -> Any:
+        """The result, with the buffers of C code in this placement."""
+        if not (function := self.function):
+            return self._result(input)
+        self.progress[PLACEMENT] = function.placement = placement
+        if function.library.leaks:
+            function.library.leaks.watch(in_heap=placement >= 0)
+        return function.fills.settle(lambda: self._result(input))
 
     def _result(self, input: Any) -> Any:
         self._restart_clock()

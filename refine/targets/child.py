@@ -23,6 +23,7 @@ from .batch import Loaded, late_failure
 from .c.function import CFunction
 from .c.memory import ffi, libc
 from .calling import Binding, Call
+from .deaths import Layout
 from .ending import Ending
 from .outcome import Outcome
 from .spec_frames import write_stack_on_request
@@ -56,8 +57,7 @@ class Ready:
     """The reply once the code is loaded."""
 
     binding: Binding
-    constants: list[str]
-    """The `const` parameters of C code, as `CFunction.constants` lists them."""
+    layout: Layout
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def _answer(load: Loader, channel: Connection, progress: memoryview) -> None:
     threads, worker = Threads(), os.getpid()
     call, function = load()
     loaded = Loaded(call, function, threads, progress)
-    channel.send(Ready(call.reading, function.constants if function else []))
+    channel.send(Ready(call.reading, Layout.of(function) if function else Layout()))
     while (order := pickle.loads(channel.recv_bytes())) is not Order.FINISH:
         if order is Order.MISSED_LINES:
             channel.send(call.missed_lines())
@@ -148,4 +148,13 @@ def _answer(load: Loader, channel: Connection, progress: memoryview) -> None:
             os._exit(0)
         channel.send_bytes(dumps(Ran(outcomes, late_failure(threads))))
     threads.wait()
+    _save_coverage()
     channel.send(Ran([], late_failure(threads)))
+
+
+def _save_coverage() -> None:
+    """A measurement that the caller began, as pytest-cov does, goes on here. It gets a file of its own."""
+    coverage = sys.modules.get("coverage")
+    measurement = coverage and coverage.Coverage.current()
+    if measurement and measurement.get_data().data_filename() != measurement.get_data().base_filename():
+        measurement.save()

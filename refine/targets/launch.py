@@ -108,13 +108,13 @@ class Fork:
 class _Zygote:
     """A sanitizer's runtime must be loaded first, so a new Python starts with it and forks on request."""
 
-    def __init__(self, runtime: str) -> None:
+    def __init__(self, variables: dict[str, str]) -> None:
         self.control, theirs = multiprocessing.Pipe()
         code = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as launch; "
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", f"{code}launch.fork_on_request({theirs.fileno()}, {os.getpid()})"],
-                env=environment.for_process(sanitizer.variables(runtime) | environment.FIXED_HASH_SEED),
+                env=environment.for_process(variables | environment.FIXED_HASH_SEED),
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
@@ -143,12 +143,12 @@ _zygotes: dict[object, _Zygote] = {}
 class Sanitized(Fork):
     """Forks a zygote. The checks that a thread has open at one time share it."""
 
-    def __init__(self, runtime: str, spec_module: str) -> None:
-        """Raises OSError or EOFError if the runtime does not work here."""
+    def __init__(self, variables: dict[str, str], spec_module: str) -> None:
+        """The variables load the runtime. Raises OSError or EOFError if the runtime does not work here."""
         self._modules = [sys.modules[spec_module]] if spec_module in sys.modules else []
-        self._key = (os.getpid(), threading.get_ident(), runtime, os.getcwd(), *sys.path)
+        self._key = (os.getpid(), threading.get_ident(), *variables.values(), os.getcwd(), *sys.path)
         if self._key not in _zygotes:
-            _zygotes[self._key] = _Zygote(runtime)
+            _zygotes[self._key] = _Zygote(variables)
         _zygotes[self._key].users += 1
         self._control = _zygotes[self._key].control
 

@@ -19,10 +19,8 @@ import psutil
 
 from ..errors import RefineError, SpecError
 from ..values.showing import describe
-from . import environment
-from .batch import CALLS, INDEX, PLACEMENT, PROGRESS_BYTES, Loaded, late_failure
-from .c import sanitizer
-from .c.memory import read_only, wrote_to
+from . import deaths, environment
+from .batch import ADDRESSES, CALLS, INDEX, PLACEMENT, PROGRESS_BYTES, Loaded, late_failure
 from .calling import Binding, Request
 from .child import Descriptors, Loader, Order, Ran, Ready, cannot_exchange
 from .launch import Fork, pickled, progress_record
@@ -31,6 +29,7 @@ from .spec_frames import place_in_spec
 from .threads import Threads
 
 _POLL = 0.01
+_KEPT_START = 1 << 12
 _KEPT_OUTPUT = 1 << 17
 _LOADING_SECONDS = 60
 _FINISHING_SECONDS = 3
@@ -68,6 +67,7 @@ class Worker:
         os.set_blocking(self._output, False)
         self._printed = b""
         self._pid = self._launches = 0
+        self._layout = deaths.Layout()
         self._late: Outcome | None = None
         """A failure that belongs to no one call, kept for `finish`."""
 
@@ -136,6 +136,7 @@ class Worker:
         reply = self._reply(CallBudget(_LOADING_SECONDS, 8192))
         if isinstance(reply, Ready):
             self._ready, self._first_megabytes, self._weighed_at = reply, 0, 0.0
+            self._layout = reply.layout
             return reply.binding
         failure = self._failure(reply)
         raise RefineError(
@@ -210,20 +211,8 @@ class Worker:
         """Why no message came."""
         if isinstance(reply, Outcome):
             return reply
-        output, placement = self._text(), self._progress[PLACEMENT]
-        if reply.status >= 0:
-            failure = sanitizer.read_report(output) or Outcome(
-                "crash", detail=f"called exit({reply.status})", output=output
-            )
-        else:
-            name = signal.strsignal(-reply.status)
-            failure = Outcome("crash", detail=f"was killed by signal {-reply.status} ({name})", output=output)
-        if placement >= 0 or not (reply.status == -signal.SIGSEGV or failure.detail.startswith("SEGV")):
-            return failure
-        # The same call has ended well with ordinary buffers.
-        if constants := read_only(self._ready.constants, placement):
-            return replace(failure, kind="memory", detail=wrote_to(" or ".join(constants)))
-        return replace(failure, kind="memory", detail="touched a guard page just outside one of its buffers")
+        placement, addresses = self._progress[PLACEMENT], self._progress[ADDRESSES:].tolist()
+        return deaths.cause(reply.status, self._text(), self._layout, placement, addresses)
 
     def _await(self, budget: CallBudget, inputs: list[Any] | None) -> Outcome | None:
         """Wait for a reply, or cut the code off at a limit. The spec gets the whole timeout afresh."""
@@ -279,7 +268,9 @@ class Worker:
 
     def _drain(self) -> None:
         with contextlib.suppress(BlockingIOError):
-            self._printed = (self._printed + os.read(self._output, 1 << 20))[-_KEPT_OUTPUT:]
+            self._printed += os.read(self._output, 1 << 20)
+        if len(self._printed) > 2 * _KEPT_OUTPUT:
+            self._printed = self._printed[:_KEPT_START] + b"\n" + self._printed[-_KEPT_OUTPUT:]
 
     def _text(self) -> str:
         self._drain()

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from refine import check
-from refine.targets.c.build import sanitizer_runtime
+from refine.targets.c.toolchain import compiler as chosen_compiler
+from refine.targets.c.toolchain import sanitizer_runtime
 
 INPUT = {"text": "b", "pattern": ""}
 OVERREAD = "long f(const char *t, long n, const char *p, long m) { volatile char past = t[n]; return 0; }"
@@ -88,4 +89,4 @@ def test_the_runtime_is_found_in_other_layouts(tmp_path, monkeypatch, version, n
     )
     compiler.chmod(0o755)
     monkeypatch.setenv("CC", str(compiler))
-    assert sanitizer_runtime() == str(runtime)
+    assert sanitizer_runtime(chosen_compiler()) == str(runtime)

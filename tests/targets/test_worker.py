@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from refine import RefineError, check
-from refine.targets.c.build import build
+from refine.targets.c.gathering import build
 from refine.targets.options import Options
 
 LONE_B = {"text": "b", "pattern": ""}
@@ -73,7 +73,9 @@ def test_parallel_builds_agree_and_a_header_edit_rebuilds(tmp_path):
     source.write_text('#include "answer.h"\nstatic int f(const char *a, const char *b) { return ANSWER; }\n')
     header.write_text("#define ANSWER 0\n")
     with ThreadPoolExecutor(4) as pool:
-        assert len(set(pool.map(lambda _: build(source, ["f"], Options(), True, False), range(4)))) == 1
+        assert (
+            len(set(pool.map(lambda _: build(source, ["f"], Options(), True, False).library, range(4)))) == 1
+        )
     assert check("search.first", f"{source}:f", input=LONE_B).verdict == "refines"
     header.write_text("#define ANSWER 1\n")
     assert check("search.first", f"{source}:f", input=LONE_B).verdict == "violates"

@@ -11,31 +11,36 @@ from cffi import FFI
 from ...errors import RefineError
 from .. import probes
 from ..options import Options
-from .build import build
 from .definitions import defined_functions
+from .gathering import build
 from .loading import open_library
 from .protection import Protection
 from .sanitizer import runtime_is_loaded
+from .traps import build_traps
 
 loaded: list[Protection] = []
 """What protects each library that `load_c` has loaded in this process."""
+ignored: frozenset[str] = frozenset()
+"""The findings that do not stop the check whose adapter is loaded."""
 
 
 def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tuple[Any, Any]:
-    """Compile a C file, and give cffi's `(ffi, lib)` for the declarations.
+    """Compile a C or C++ file, and give cffi's `(ffi, lib)` for the declarations.
 
     A relative path starts at the caller's folder. The code is sanitized if this process has the runtime,
     as the worker does for a target that is named by its file.
     """
     path = Path(sys._getframe(1).f_globals.get("__file__", "")).parent / source
     sanitize, guided = runtime_is_loaded(), probes.libraries is not None
-    library = build(path, [], Options(cflags=shlex.join(flags)), sanitize, guided)
+    options = Options(cflags=shlex.join(flags), ignore=sorted(ignored) or None)
+    built = build(path, [], options, sanitize, guided)
+    library = built.library
     if probes.libraries is not None:
         probes.libraries.append(str(library))
-    loaded.append(Protection.of(str(library)))
+    loaded.append(Protection.of(str(library), ignored))
     ffi = FFI()
     ffi.cdef(declarations)
-    lib, defined = open_library(ffi, str(library)), defined_functions(library)
+    lib, defined = open_library(ffi, str(library), build_traps(built.undefined)), defined_functions(library)
     for name in dir(lib):
         if (
             name not in defined

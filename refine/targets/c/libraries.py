@@ -6,6 +6,9 @@ import os
 from collections import defaultdict
 from collections.abc import Collection
 from ctypes import c_char_p, c_size_t, c_void_p
+from typing import Any
+
+from .memory import ffi, libc
 
 _DT_NEEDED, _DT_STRTAB, _DT_FINI_ARRAY, _DT_FINI_ARRAYSZ = 1, 5, 26, 28
 
@@ -23,6 +26,16 @@ def loaded_libraries() -> dict[str, LinkMap]:
         library = LinkMap.from_address(address)
         found[os.fsdecode(library.name)], address = library, library.next
     return found
+
+
+def place_of(address: int) -> tuple[str, str]:
+    """The library that holds an address, and the offset in it. The program's own name is empty."""
+    found: Any = ffi.new("Dl_info *")
+    if not libc.dladdr(ffi.cast("void *", address), found):
+        return "?", hex(address)
+    base = int(ffi.cast("uintptr_t", found.base))
+    file = os.fsdecode(ffi.string(found.file))
+    return file if file in loaded_libraries() else "", hex(address - base)
 
 
 def run_destructors(spared: Collection[str]) -> None:

@@ -1,5 +1,7 @@
 """Loading C code into the process that runs it."""
 
+import contextlib
+import ctypes
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -8,13 +10,19 @@ from cffi import FFI
 
 from ...errors import RefineError
 from .build import ENTRY
+from .leaks import Leaks
+from .libraries import place_of
 from .locating import Symbol
-from .memory import ffi, libc
+from .memory import ffi
 from .protection import Protection
+from .sanitizer import runtime_is_loaded
 
 
-def open_library(loader: FFI, library: str, flags: int = 0) -> Any:
+def open_library(loader: FFI, library: str, traps: str | None, flags: int = 0) -> Any:
+    """`traps` stands in for the symbols that the library lacks."""
     try:
+        if traps:
+            ctypes.CDLL(traps, os.RTLD_GLOBAL)
         return loader.dlopen(library, os.RTLD_NOW | flags)
     except OSError as error:
         cause = str(error).split(".  Additionally")[0].split("': ")[-1]
@@ -28,14 +36,33 @@ class Library:
 
     def __init__(self, symbol: Symbol) -> None:
         self.symbol = symbol
-        self.protection = Protection.of(symbol.source and symbol.library)
-        self.lenient = False
+        prebuilt, sanitized = symbol.source is None, runtime_is_loaded()
+        self.protection = Protection.of(symbol.library, symbol.options.ignored, prebuilt)
+        self.lenient = "memory" in symbol.options.ignored
         """Whether a misuse of memory is to be passed over."""
-        loader, prebuilt = FFI(), symbol.source is None
-        name = symbol.functions[""][0]
+        self.leaks = Leaks(symbol, symbol.tracker) if symbol.tracker and sanitized else None
+        self._slots = [
+            (role, at)
+            for role, (_, prototype) in symbol.functions.items()
+            for at, each in enumerate(prototype.parameters)
+            if each.type.pointer
+        ]
+        self.addresses: memoryview | None = None
+        """If set, calls write here what they give to the `pointers`, so that a crash can be explained."""
+        loader, name = FFI(), symbol.functions[""][0]
         loader.cdef(f"void {name}(void);" if prebuilt else f"extern void *{ENTRY}[{len(symbol.functions)}];")
         # With DEEPBIND, a prebuilt library's calls to its own functions do not go to libc's of the same name.
-        self._opened = open_library(loader, symbol.library, os.RTLD_DEEPBIND if prebuilt else 0)
+        flags = os.RTLD_DEEPBIND if prebuilt and not sanitized else 0
+        with self.leaks.loading() if self.leaks else contextlib.nullcontext():
+            self._opened = open_library(loader, symbol.library, symbol.traps, flags)
+
+    @property
+    def pointers(self) -> list[str]:
+        """The names of all the functions' pointer parameters."""
+        return [
+            self.symbol.functions[role][1].parameters[at].name or f"number {at + 1}"
+            for role, at in self._slots
+        ]
 
     def address(self, role: str) -> Any:
         """Of the function that has this role."""
@@ -49,13 +76,16 @@ class Library:
         return address
 
     def call(self, role: str, pointer: Any, arguments: Sequence[Any]) -> Any:
-        return pointer(*arguments)
+        if self.addresses is not None:
+            for slot, (owner, at) in enumerate(self._slots[: len(self.addresses)]):
+                if owner == role and isinstance(arguments[at], ffi.CData):
+                    self.addresses[slot] = int(ffi.cast("intptr_t", arguments[at]))
+        return self.leaks.call(role, pointer, arguments) if self.leaks else pointer(*arguments)
 
 
 def _lies_in(address: Any, library: str) -> bool:
     """A lookup in a library also searches those that it needs, and so may find libc's function."""
-    found: Any = ffi.new("Dl_info *")
-    if not libc.dladdr(ffi.cast("void *", address), found):
+    file = place_of(int(ffi.cast("uintptr_t", address)))[0]
+    if not os.path.isfile(file):
         return False
-    file = os.fsdecode(ffi.string(found.file))
     return os.path.samefile(file, library) if os.path.isabs(library) else os.path.basename(file) == library

@@ -1,53 +1,31 @@
-"""Running under AddressSanitizer and UndefinedBehaviorSanitizer, and reading their reports."""
+"""Running under AddressSanitizer and UndefinedBehaviorSanitizer."""
 
 import re
 import shutil
 import subprocess
+from collections.abc import Collection
 
 from ...errors import relative
-from ..outcome import Outcome
-from .build import cache_folder
 from .memory import libc
 
-_ADDRESS = re.compile(
-    r"(?:=+\n)?(?:AddressSanitizer:DEADLYSIGNAL\n=+\n)?==\d+==ERROR: AddressSanitizer: ([\w-]+)"
-)
-_UNDEFINED = re.compile(r"(/[^\n:]*):(\d+):\d+: runtime error: (.*)")
-_FRAME = re.compile(r"#\d+ 0x\w+ +\((.+?)\+(0x\w+)\)")
+# Symbolizing makes a crash ten times as slow, so only the final report gets its line.
+_ADDRESS = "detect_leaks=0:symbolize=0:allocator_may_return_null=1:quarantine_size_mb=8:print_legend=0"
+# The allocator stays, because its margins and its delay in reusing a block make small mistakes harmless.
+_IGNORING_MEMORY = "poison_heap=0:replace_str=0:replace_intrin=0:halt_on_error=0:redzone=128"
 
 
-def variables(runtime: str) -> dict[str, str]:
+def variables(runtime: str, ignored: Collection[str]) -> dict[str, str]:
     """The environment variables that start a process with the runtime."""
-    # Symbolizing makes a crash ten times as slow, so only the final report gets its line.
-    settings = "detect_leaks=0:symbolize=0:allocator_may_return_null=1:quarantine_size_mb=8:print_legend=0"
-    return {"LD_PRELOAD": runtime, "ASAN_OPTIONS": settings, "UBSAN_OPTIONS": "symbolize=0:halt_on_error=1"}
+    return {
+        # The runtime looks for the C++ library's __cxa_throw only as it starts.
+        "LD_PRELOAD": f"{runtime}:libstdc++.so.6",
+        "ASAN_OPTIONS": f"{_ADDRESS}:{_IGNORING_MEMORY}" if "memory" in ignored else _ADDRESS,
+        "UBSAN_OPTIONS": "symbolize=0" if "undefined" in ignored else "symbolize=0:halt_on_error=1",
+    }
 
 
 def runtime_is_loaded() -> bool:
     return hasattr(libc, "__asan_init")
-
-
-def read_report(output: str) -> Outcome | None:
-    """The outcome that a sanitizer's report in a dead worker's output describes."""
-    if found := _UNDEFINED.search(output):
-        file, line, what = found.groups()
-        memory = re.search("out of bounds|misaligned|insufficient space", what)
-        detail = f"{what} at {relative(file)}:{line}"
-        return Outcome("memory" if memory else "crash", detail=detail, output=output[: found.start()])
-    if found := _ADDRESS.search(output):
-        report = output[found.start() :]
-        access = re.search(r"(READ|WRITE) of size \d+", report)
-        where = re.search(r"is located (.*?-byte region)", report)
-        detail = ", ".join([found[1], *([access[0]] if access else []), *([where[1]] if where else [])])
-        ours = [frame for frame in _FRAME.findall(report) if frame[0].startswith(str(cache_folder()))]
-        kind_is_crash = found[1] in ("SEGV", "BUS", "FPE", "ILL", "ABRT", "stack-overflow")
-        return Outcome(
-            "crash" if kind_is_crash else "memory",
-            detail=detail,
-            output=output[: found.start()],
-            frame=ours[0] if ours else None,
-        )
-    return None
 
 
 def source_line(library: str, offset: str) -> str:
@@ -57,3 +35,7 @@ def source_line(library: str, offset: str) -> str:
     answer = subprocess.run(["addr2line", "-e", library, offset], capture_output=True, text=True).stdout
     found = re.match(r"(/.*):(\d+)", answer)
     return f" at {relative(found[1])}:{found[2]}" if found else ""
+
+
+def counted(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

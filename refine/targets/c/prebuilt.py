@@ -1,0 +1,71 @@
+"""Code that we do not compile: shared libraries, and advice on the languages that can make one."""
+
+import ctypes
+import shutil
+from pathlib import Path
+from typing import Any
+
+from ...errors import RefineError
+from .symbols import read_elf
+from .toolchain import compiler, sanitizer_runtime
+
+_RECIPES = {
+    ".rs": 'Declare {name} as `#[no_mangle] pub extern "C" fn`, and run '
+    "`rustc --crate-type=cdylib {file} -o {library}`",
+    ".go": "Put `//export {name}` above it, and run `go build -buildmode=c-shared -o {library} {file}`",
+    ".zig": "Declare it as `export fn {name}`, and run `zig build-lib -dynamic {file} -femit-bin={library}`",
+    ".o": "Run `cc -shared {file} -o {library}`",
+    ".a": "Run `cc -shared -Wl,--whole-archive {file} -Wl,--no-whole-archive -o {library}`",
+    **dict.fromkeys((".s", ".S"), "Run `cc -shared {file} -o {library}`"),
+}
+_ANY_RECIPE = "Build a shared library, {library}, that exports {name} as a C function"
+
+
+def is_library(location: str) -> bool:
+    return location.endswith(".so") or ".so." in location
+
+
+def refuse_other_language(location: str, name: str) -> None:
+    """Say what to do with a file that is neither Python, C, C++ nor a shared library."""
+    path = Path(location)
+    if not (path.suffix and path.is_file()):
+        return
+    library = f"lib{path.stem.removeprefix('lib')}.so"
+    recipe = _RECIPES.get(path.suffix, _ANY_RECIPE).format(name=name, file=location, library=library)
+    raise RefineError(
+        f"{location} is not Python, C or C++ source. {recipe}. Then check {library}:{name} with --prototype "
+        "and its C declaration. Or check exec:COMMAND, a program that reads one JSON input a line and "
+        "writes one JSON result a line."
+    )
+
+
+def runtime_for(library: Path) -> str | None:
+    """The runtime that a library needs if it was built with AddressSanitizer, and otherwise None."""
+    data = library.read_bytes()
+    if not (data.startswith(b"\x7fELF") and b"\0__asan_init\0" in data):
+        return None
+    elf = read_elf(library)
+    _require_own_calls(library, elf)
+    needed = [tag.needed for each in elf.iter_segments("PT_DYNAMIC") for tag in each.iter_tags("DT_NEEDED")]
+    if named := next((name for name in needed if name.startswith("libasan.")), None):
+        return str(named)
+    # Only clang leaves the runtime out, or names one that the dynamic linker does not find by itself.
+    if runtime := sanitizer_runtime(("clang",) if shutil.which("clang") else compiler()):
+        return runtime
+    raise RefineError(
+        f"{library} was built with AddressSanitizer, whose runtime was not found. Set CC to its compiler."
+    )
+
+
+def _require_own_calls(library: Path, elf: Any) -> None:
+    """The sanitizer forbids RTLD_DEEPBIND, so libc would answer the library's calls to its namesakes."""
+    for relocations in elf.iter_sections("SHT_RELA"):
+        table = elf.get_section(relocations["sh_link"])
+        for index in {each["r_info_sym"] for each in relocations.iter_relocations()} - {0}:
+            symbol = table.get_symbol(index)
+            is_own = symbol["st_shndx"] != "SHN_UNDEF" and symbol["st_info"]["bind"] == "STB_GLOBAL"
+            if is_own and hasattr(ctypes.CDLL(None), symbol.name):
+                raise RefineError(
+                    f"{library} uses its own {symbol.name}, but under AddressSanitizer another "
+                    "library's would take its place. Link it with -Wl,-Bsymbolic."
+                )
