@@ -44,9 +44,17 @@ def shrink(input: Any, fails: Callable[[Any], bool]) -> Any:
     """For a weighted graph. One that is symmetric may have to stay so, and is first shrunk that way."""
     if not input[0]:
         return input
-    if not one_way_edge(input[0]):
+    if not one_way_edge(input[0]) and not any(map(fails, _lopsided(input))):
         input = shrink_undirected(input, fails)
     return _Shrinker(input, fails, repair=lambda graph: graph).run()
+
+
+def _lopsided(input: Any) -> Iterator[Any]:
+    """The input without one direction of an edge, for a few edges."""
+    graph, *ends = input
+    edges = edges_of(graph)
+    for at in [at for at, (u, v, _) in enumerate(edges) if u > v][-3:]:
+        yield from_edges(len(graph), edges[:at] + edges[at + 1 :]), *ends
 
 
 def shrink_undirected(input: Any, fails: Callable[[Any], bool]) -> Any:
