@@ -20,6 +20,7 @@ _GOES_WITH = {
     "1-based": ("dict", "lists", "edges", "networkx"),
     "weight-first": ("dict", "lists", "edges"),
     "inf": ("matrix",),
+    "once": ("edges",),
 }
 _ONLY_WEIGHTED = ("weight-first", "inf")
 _EXCLUSIVE = (_WHOLES, ("sets", "dicts"), ("labels", "1-based"), ("dicts", "weight-first"))
@@ -54,6 +55,8 @@ class GraphForm:
         for clash in clashes:
             if len(clash) > 1:
                 raise RefineError(f"--form {option}: {clash[0]} does not go with {clash[1]}. Leave one out.")
+        if "once" in words and not undirected:
+            raise RefineError(f"--form {option} is for undirected graphs. Add --undirected.")
         if whole == "networkx":
             if not has_networkx():
                 raise RefineError("--form networkx needs that package. Run: pip install networkx")
@@ -113,7 +116,8 @@ class GraphForm:
         fields = ["from", "to"] if self.whole == "edges" else ["vertex"]
         entry = f"({', '.join(self._entry(fields, 'weight'))})"
         if self.whole == "edges":
-            return f"a list of {entry}" + (", with each edge once" if self.undirected else "")
+            how_often = "once" if "once" in self.details else "in both directions"
+            return f"a list of {entry}" + (f", with each edge {how_often}" if self.undirected else "")
         shape = f"a {'list' if self.whole == 'lists' else 'dict'} of {self._row.__name__}s"
         return f"{shape} of {entry}" if self.weighted else shape
 
@@ -172,12 +176,12 @@ class GraphForm:
         return matrix
 
     def _edges(self, graph: Weighted | list[Any], names: Sequence[Any]) -> list[tuple[Any, ...]]:
-        """An undirected edge is listed from its lower or its higher end, by turns, so that both occur."""
+        """An edge that is listed once leads from its lower or its higher end, by turns, so that both occur."""
         return [
             self._entry([names[u], names[v]], weight)
             for u, row in enumerate(graph)
             for v, weight in row
-            if not self.undirected or u == v or (u < v) == (min(u, v) % 2 == 0)
+            if "once" not in self.details or u == v or (u < v) == (min(u, v) % 2 == 0)
         ]
 
     def _networkx(self, rows: list[dict[int, int]], names: Sequence[Any]) -> Any:

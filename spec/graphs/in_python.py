@@ -67,7 +67,8 @@ def _filling(kind: type, weighted: bool, undirected: bool) -> list[str]:
 def call_python(
     function: Callable[..., Any], ends: tuple[str, ...], weighted: bool, request: Request
 ) -> Call:
-    options, undirected = request.options, request.options.undirected or (weighted and not ends)
+    options, is_network = request.options, weighted and not ends
+    undirected = options.undirected or is_network
     roles = Roles(
         ("graph", *ends),
         lambda parameter: _role_of(parameter, bool(ends)),
@@ -91,6 +92,8 @@ def call_python(
             )
     option = guess.form if guess else str(options.form)
     shape = GraphForm.read(option, weighted, undirected, is_built_in=not request.module)
+    if is_network and shape.whole == "edges":  # Its edges never had directions.
+        shape = replace(shape, details=shape.details | {"once"})
     lists_vertices = not roles.optional.keys().isdisjoint(arrangement.roles)
     limits = shape.narrowed(request.limits, lists_vertices)
 

@@ -159,6 +159,12 @@ def test_undirected_holds_for_shrinking_and_for_a_given_input():
         check("bfs.order", both_ways, undirected=True, input=GRAPH)
 
 
+def test_undirected_edges_come_in_both_directions_unless_once_is_asked_for():
+    options = {"undirected": True, "input": {"graph": [[1], [0]], "start": 1}}
+    assert check("bfs.order", by_edges, form="edges", **options)
+    assert not check("bfs.order", by_edges, form="edges,once", **options)
+
+
 def test_a_form_gets_no_input_that_it_cannot_express():
     first = Spec("first successors", GRAPHS, predicate=lambda graph, start, row: tuple(row) == graph[start])
     report = check(first, lambda g, s: list(g[s]), form="networkx", seed=1, max_size=9, seconds=0.2)
