@@ -176,7 +176,7 @@ class GraphForm:
         return matrix
 
     def _edges(self, graph: Weighted | list[Any], names: Sequence[Any]) -> list[tuple[Any, ...]]:
-        """An edge that is listed once leads from its lower or its higher end, by turns, so that both occur."""
+        """Of the edges that are listed once, some lead from their lower end, and some from their higher."""
         return [
             self._entry([names[u], names[v]], weight)
             for u, row in enumerate(graph)
