@@ -92,8 +92,8 @@ def load(code: Code, calling: Calling, request: Request, dropped: str = "") -> t
 def _c_notes(function: CFunction, dropped: str) -> tuple[str, ...]:
     checks, symbol = function.protection, function.library.symbol
     if symbol.options.leaks and not function.library.leaks:
-        cause = f"the sanitizers, and they did not run: {dropped}" if dropped else "a C compiler"
-        raise RefineError(f"--leaks needs {cause}. Mend that, or leave it out.")
+        cause = dropped or "the code was compiled without AddressSanitizer, or there is no C compiler"
+        raise RefineError(f"--leaks needs the sanitizers, but {cause}. Mend that, or leave it out.")
     if symbol.source is None:
         dropped = dropped or "the library is prebuilt without it"
     return protection.notes([checks], checks.needs_guard_pages, dropped, checks.ignored) + symbol.notes

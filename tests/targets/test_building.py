@@ -129,11 +129,14 @@ def test_a_project_gives_its_flags_and_only_the_needed_sources():
         ("[{", "damaged"),
         ([3], "damaged"),
         ([{"directory": ".", "file": "a.c", "command": "cc -include gone.h"}], "does not build with them"),
-        ([{"directory": ".", "file": "b.c", "command": "cc -DWRONG"}], None),
+        ([{"directory": ".", "file": "a.c", "command": "cc -std=c99"}], "does not build with them"),
+        ([{"directory": ".", "file": "a.c", "command": "cc -Dstrdup=absent"}], "does not build with them"),
+        ([{"directory": ".", "file": "b.c", "command": "cc -Df=g"}], None),
     ],
 )
 def test_a_stale_or_foreign_database_does_no_harm(database, note):
-    write({"compile_commands.json": database, "a.c": "#ifndef WRONG\nint f;\n#endif", "b.c": ""})
+    source = '#include <string.h>\nchar *f(void) { return strdup("x"); }'
+    write({"compile_commands.json": database, "a.c": source, "b.c": ""})
     notes = build(Path("a.c"), [], Options(), False, False).notes
     assert note in notes[0] if note else not notes
 

@@ -40,7 +40,10 @@ def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tupl
     loaded.append(Protection.of(str(library), ignored))
     ffi = FFI()
     ffi.cdef(declarations)
-    lib, defined = open_library(ffi, str(library), build_traps(built.undefined)), defined_functions(library)
+    lib, defined = (
+        open_library(ffi, str(library), build_traps(library, built.undefined)),
+        defined_functions(library),
+    )
     for name in dir(lib):
         if (
             name not in defined

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...errors import relative, require_file
@@ -12,6 +12,8 @@ from .build import Builder, CompileError, Object, Unit, linker
 from .project import Damaged, Entry, Project, borrowed, project_of
 from .symbols import defined_symbols, undefined_symbols
 from .toolchain import Compiler
+
+_DECLARED = "-Werror=implicit-function-declaration"
 
 
 @dataclass(frozen=True)
@@ -57,20 +59,31 @@ class _Job:
 
     def within(self, project: Project) -> Built:
         """A database may be stale, or another project's. So the file is also tried without its flags."""
-        own = project.entries_for(self.source)
-        tries: list[Entry | None] = [*own, None] if own else [None, *project.entries[:1]]
-        errors = list[CompileError]()
-        for entry in tries:
+        own, database = project.entries_for(self.source), relative(project.database)
+        units = [(borrowed(each, self.source), each) for each in own or project.entries[:1]]
+        plain = (Unit(self.source), None)
+        # Flags that hide a declaration would cut a returned pointer to an int, so they are the last resort.
+        strict = [(replace(unit, flags=(*unit.flags, _DECLARED)), each) for unit, each in units]
+        incomplete, errors = None, list[CompileError]()
+        for unit, entry in [*strict, plain, *units] if own else [plain, *units]:
             try:
-                return self._with_flags_of(entry, project, refused=bool(errors))
+                built = self._with_flags_of(unit, entry, project)
             except CompileError as error:
                 errors.append(error)
+                continue
+            built = replace(built, notes=built.notes + _choice(entry, own, database))
+            if not (own and built.undefined):
+                return built
+            incomplete = incomplete or built
+            if not entry:
+                break
+        if incomplete:
+            return incomplete
         if own:
-            raise CompileError(f"{errors[0]}\nThe flags came from {relative(project.database)}.")
+            raise CompileError(f"{errors[-1]}\nThe flags came from {database}.")
         raise errors[0]
 
-    def _with_flags_of(self, entry: Entry | None, project: Project, refused: bool) -> Built:
-        unit = borrowed(entry, self.source) if entry else Unit(self.source)
+    def _with_flags_of(self, unit: Unit, entry: Entry | None, project: Project) -> Built:
         objects = [self.builder.compile_target(unit, self.names)]
         for path in self.others:
             listed = project.entries_for(path) if entry else []
@@ -91,8 +104,6 @@ class _Job:
         if added:
             taken.append(f"the needed sources ({', '.join(map(relative, added))})")
         notes = [f"{' and '.join(taken)} came from {database}"] if taken else []
-        if refused and not entry:
-            notes.append(f"the flags in {database} were not used: the code does not build with them")
         return Built(library, linker(objects), undefined, tuple(notes))
 
     def _definers(
@@ -113,3 +124,14 @@ class _Job:
 
     def _compile(self, unit: Unit) -> Object:
         return self.builder.compile(unit, hidden=bool(self.names))
+
+
+def _choice(entry: Entry | None, own: list[Entry], database: str) -> tuple[str, ...]:
+    """A note on which of the file's own entries was used, unless that goes without saying."""
+    if own and not entry:
+        return (f"the flags in {database} were not used: the code does not build with them",)
+    if len(own) > 1 and entry:
+        return (
+            f"{database} has {len(own)} entries for the file, and number {own.index(entry) + 1} was used",
+        )
+    return ()

@@ -37,10 +37,16 @@ class Library:
     def __init__(self, symbol: Symbol) -> None:
         self.symbol = symbol
         prebuilt, sanitized = symbol.source is None, runtime_is_loaded()
-        self.protection = Protection.of(symbol.library, symbol.options.ignored, prebuilt)
-        self.lenient = "memory" in symbol.options.ignored
+        ignored = symbol.options.ignored
+        self.protection = (
+            Protection.of(symbol.library, ignored, prebuilt)
+            if symbol.runtime
+            else Protection(ignored=ignored)
+        )
+        self.lenient = "memory" in ignored
         """Whether a misuse of memory is to be passed over."""
-        self.leaks = Leaks(symbol, symbol.tracker) if symbol.tracker and sanitized else None
+        on_its_heap = sanitized and (self.protection.address or self.lenient)
+        self.leaks = Leaks(symbol, symbol.tracker) if symbol.tracker and on_its_heap else None
         self._slots = [
             (role, at)
             for role, (_, prototype) in symbol.functions.items()

@@ -72,7 +72,7 @@ def _in_library(location: str, name: str, names: Names, options: Options) -> Sym
         return Symbol(location, functions, None, options)
     path = Path(os.path.abspath(location))
     return Symbol(
-        str(path), functions, None, options, runtime_for(path), build_traps(undefined_symbols(path))
+        str(path), functions, None, options, runtime_for(path), build_traps(path, undefined_symbols(path))
     )
 
 
@@ -94,7 +94,7 @@ def _in_source(
             raise _not_defined(location, each)
         functions[role] = each, stated if stated and not role else declarations.from_entry(entries[each])
     runtime = sanitizer_runtime(built.linker) if sanitize else None
-    traps = build_traps(built.undefined)
+    traps = build_traps(built.library, built.undefined)
     return Symbol(str(built.library), functions, location, options, runtime, traps, notes=built.notes)
 
 

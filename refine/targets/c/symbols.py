@@ -28,6 +28,13 @@ def defined_symbols(compiled: Path) -> set[str]:
     }
 
 
+def thread_local_symbols(library: Path) -> set[str]:
+    tables = read_elf(library).iter_sections("SHT_DYNSYM")
+    return {
+        each.name for table in tables for each in table.iter_symbols() if each["st_info"]["type"] == "STT_TLS"
+    }
+
+
 def undefined_symbols(library: Path) -> list[str]:
     """Those that a library refers to, and that neither it nor any library that it needs defines."""
     if not shutil.which("ldd"):

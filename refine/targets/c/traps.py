@@ -4,15 +4,21 @@ import re
 import shutil
 import subprocess
 from collections.abc import Sequence
+from pathlib import Path
 
 from ...errors import RefineError
 from .build import support
+from .symbols import thread_local_symbols
 
 _REACHED = re.compile(r"refine: the code reached the undefined symbol (\S+)\n")
 
 
-def build_traps(symbols: Sequence[str]) -> str | None:
-    """A library that defines the symbols, and ends the process when one is used. See traps.c."""
+def build_traps(library: Path, undefined: Sequence[str]) -> str | None:
+    """A library that defines what another lacks, and ends the process when that is used. See traps.c.
+
+    No trap can stand in for a thread-local variable, so a library that lacks one does not load.
+    """
+    symbols = sorted({*undefined} - thread_local_symbols(library)) if undefined else []
     if not symbols:
         return None
     listed = " ".join(f'X(trap{number}, "{symbol}")' for number, symbol in enumerate(symbols))
