@@ -29,12 +29,15 @@ def runtime_is_loaded() -> bool:
 
 
 def source_line(library: str, offset: str) -> str:
-    """` at file:line`, or nothing if it cannot be found."""
+    """` at file:line`, or nothing if it cannot be found. Code inlined from the system gives its caller's."""
     if not shutil.which("addr2line"):
         return ""
-    answer = subprocess.run(["addr2line", "-e", library, offset], capture_output=True, text=True).stdout
-    found = re.match(r"(/.*):(\d+)", answer)
-    return f" at {relative(found[1])}:{found[2]}" if found else ""
+    done = subprocess.run(["addr2line", "-i", "-e", library, offset], capture_output=True, text=True)
+    lines = re.findall(r"^(/.*):(\d+)", done.stdout, re.MULTILINE)
+    if not lines:
+        return ""
+    file, line = min(lines, key=lambda each: each[0].startswith(("/usr/include/", "/usr/lib")))
+    return f" at {relative(file)}:{line}"
 
 
 def counted(number: int, noun: str) -> str:
