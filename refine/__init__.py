@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import assert_refines, check
     from .errors import RefineError
-    from .run.registry import implements
+    from .run.registry import get_spec, implements
     from .specs.operation import Operation
     from .specs.spec import Spec
     from .targets.c.adapter import load_c
 
-__all__ = ["Operation", "RefineError", "Spec", "assert_refines", "check", "implements", "load_c"]
+__all__ = ["Operation", "RefineError", "Spec", "assert_refines", "check", "get_spec", "implements", "load_c"]
 
 _HOMES = {
     "Operation": "specs.operation",
@@ -19,6 +19,7 @@ _HOMES = {
     "Spec": "specs.spec",
     "assert_refines": "api",
     "check": "api",
+    "get_spec": "run.registry",
     "implements": "run.registry",
     "load_c": "targets.c.adapter",
 }

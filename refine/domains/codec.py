@@ -1,6 +1,7 @@
 """The JSON form of a domain's inputs."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
 from ..errors import RefineError
@@ -31,3 +32,9 @@ def fields(data: Any, names: tuple[str, ...], example: str) -> list[Any]:
     if not isinstance(data, dict) or set(data) != set(names):
         raise RefineError(f"the input must be a JSON object with just {' and '.join(names)}, like {example}")
     return [data[name] for name in names]
+
+
+def by_name(names: Sequence[str], arguments: Sequence[Any]) -> dict[str, Any]:
+    if len(arguments) != len(names):
+        raise RefineError(f"the spec takes ({', '.join(names)}). Give a tuple of just those arguments.")
+    return dict(zip(names, arguments, strict=True))

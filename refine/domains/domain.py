@@ -29,11 +29,12 @@ class Domain(ABC):
 
     generator: Generator
     codec: Codec
+    names: tuple[str, ...]
+    """Those of the arguments."""
     operations: Sequence[str] = ()
     """For an object: the names of its operations. A pass needs each of them to run."""
     cost_is_known = True
     """Whether the spec is known to be quick on large inputs, and code can be expected to be."""
-    _names: tuple[str, ...] = ()
 
     @property
     def classes(self) -> set[type]:
@@ -45,9 +46,16 @@ class Domain(ABC):
         return fingerprint(input)
 
     def named(self, input: Any) -> dict[str, Any]:
-        """The arguments, by the names that they have in the JSON form."""
-        self._names = self._names or tuple(self.codec.to_json(input, Limits()))
-        return dict(zip(self._names, input, strict=True))
+        """The arguments by name, as the spec gets them."""
+        return dict(zip(self.names, input, strict=True))
+
+    def arguments(self, input: Any) -> tuple[Any, ...]:
+        """The input as Python code is given it by default."""
+        return tuple(input)
+
+    @abstractmethod
+    def input_of(self, arguments: Sequence[Any]) -> Any:
+        """The inverse of `arguments`. Raises a RefineError if they are not of this domain."""
 
     @abstractmethod
     def size(self, input: Any) -> int:

@@ -1,8 +1,12 @@
-"""Refusing an option that would do nothing, because it is for code in another language."""
+"""Options that would do nothing, because they are for another language or another kind of spec."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from ..errors import RefineError
+from ..specs.spec import Spec
+from ..targets.calling import calling_for
+from ..targets.not_found import may_be_none
 from ..targets.options import Options, flag_of
 from ..targets.outcome import Language
 from ..targets.target import Target
@@ -25,3 +29,30 @@ def require_applicable(options: Options, targets: Iterable[Target]) -> None:
             raise RefineError(
                 f"{flag_of(name)} is for {wanted}, and {target} is {_NAMES[language]}. Leave it out."
             )
+
+
+def require_meaningful(options: Options, spec: Spec) -> None:
+    for name, cause in _idle(options, spec).items():
+        raise RefineError(f"{flag_of(name)} does not apply to {spec.name}: {cause}. Leave it out.")
+
+
+def fitted(options: Options, spec: Spec, among: Sequence[Spec] = ()) -> Options:
+    """Without those that mean nothing for the spec. One that suits none `among` it stays, to be refused."""
+    idle = [_idle(options, each).keys() for each in among]
+    dropped = [name for name in _idle(options, spec) if not (idle and all(name in each for each in idle))]
+    return replace(options, **{name: getattr(Options, name) for name in dropped})
+
+
+def _idle(options: Options, spec: Spec) -> dict[str, str]:
+    """By option, the cause. Each operation has a result of its own, so there the calls see to `not_found`."""
+    if not options.stated().keys() & {"form", "undirected", "not_found", "args", "operations"}:
+        return {}
+    calling, is_object = calling_for(spec.domain), bool(spec.domain.operations)
+    causes = {
+        "form": not calling.has_forms and "its values are passed as they are",
+        "undirected": not calling.has_directions and "its inputs cannot be undirected graphs",
+        "not_found": not (is_object or may_be_none(spec.returns)) and "its result is never None",
+        "args": is_object and "each operation's parameters go by their names, or else in order",
+        "operations": not is_object and "it is about a function, and the option is for objects",
+    }
+    return {name: cause for name, cause in causes.items() if cause and name in options.stated()}

@@ -15,6 +15,7 @@ from ..domains.constants import Constants
 from ..domains.domain import Domain
 from ..domains.generator import Deferred, FuzzBytes, by_turns
 from ..domains.limits import Limits
+from ..domains.strategies.examples import profile_factor
 from ..errors import RefineError
 from .corpus import SavedCase
 from .plan import WHOLE, Partition
@@ -132,7 +133,7 @@ class Cases:
         }
         small, endless = _named("small", self._small()), generator.shaped(random["shaped"], limits, constants)
         while True:
-            seeds = [random["Hypothesis"].getrandbits(32) for _ in range(_ROUNDS)]
+            seeds = [random["Hypothesis"].getrandbits(32) for _ in range(_ROUNDS * profile_factor())]
             shaped = _named("shaped", self._up_to(_ROUNDS * _WORK_A_ROUND, endless))
             aimed = _named("aimed", generator.aimed(random["aimed"], limits, constants))
             drawn = _named("Hypothesis", (input for seed in seeds for input in generator.drawn(seed, limits)))

@@ -19,7 +19,7 @@ from ..targets.options import Options
 from ..targets.outcome import Outcome
 from ..targets.target import Target, portable
 from ..targets.worker import CallBudget
-from .applying import refuse_idle_options
+from .applicable import require_meaningful
 from .cases import Batch, Case, Cases
 from .conventions import passing_option, passing_variation
 from .corpus import SavedCase
@@ -141,8 +141,8 @@ class Check:
 
     def _start(self) -> Iterator[Batch]:
         spec, target, plan, evidence = self._spec, self._target, self._plan, self.evidence
+        require_meaningful(target.options, spec)
         limits, options = plan.limits.or_else(target.limits), target.options.for_one_input()
-        refuse_idle_options(spec, options)
         self._request = Request.of(spec, limits, options, plan.guided)
         if isinstance(target, Command):
             self._prepared = target.start(spec, self._request)

@@ -18,7 +18,7 @@ from ..targets.commands import PREFIX, Command
 from ..targets.options import Options
 from ..targets.target import Implementation, Target, as_target, is_source
 from . import project
-from .applicable import require_applicable
+from .applicable import fitted, require_applicable
 
 if TYPE_CHECKING:
     from ..logic import Argument
@@ -81,6 +81,11 @@ def find_spec(name: str | Spec) -> Spec:
     )
 
 
+def get_spec(name: str) -> Spec:
+    """The spec of this name: one that `refine list` shows, or `file.py:name`."""
+    return find_spec(name)
+
+
 def find_arguments(name: str | None) -> "list[Argument]":
     from ..logic import Argument
 
@@ -119,8 +124,10 @@ def implements(
             target = replace(as_target(f"{path}:{name}"), name=f"{relative(path)}:{name}")
             if caller["__name__"].startswith("refine.impl."):
                 target = replace(target, name=f"refine.csrc.{path.stem}:{name}")
-        target = replace(target, options=Options(**options), limits=Limits(max_size, alphabet))
-        _registrations.extend(Registration(each, target, caller["__name__"], line) for each in found)
+        stated, limits = Options(**options), Limits(max_size, alphabet)
+        for each in found:
+            own = replace(target, options=fitted(stated, each, found), limits=limits)
+            _registrations.append(Registration(each, own, caller["__name__"], line))
         return implementation
 
     return register
@@ -172,4 +179,4 @@ def select(spec: str | None, targets: Sequence[str], options: Options) -> list[t
     if not pairs:
         raise RefineError(f"{spec} has no registered implementation. Name one after it, as in file.py:name.")
     require_applicable(options, (target for _, target in pairs))
-    return [(each, target.with_options(options)) for each, target in pairs]
+    return [(each, target.with_options(fitted(options, each, chosen))) for each, target in pairs]

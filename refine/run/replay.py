@@ -16,6 +16,7 @@ from ..targets.c.locating import is_library
 from ..targets.commands import PREFIX
 from ..targets.options import PATHS, Options
 from ..targets.target import Target, is_source
+from .applicable import fitted
 from .corpus import SavedCase
 from .registry import find_target, registered, specs
 
@@ -29,10 +30,10 @@ _KINDS |= dict.fromkeys(("no_sanitizers", "undirected", "leaks"), bool)
 def recorded_target(case: SavedCase, spec: Spec, named: str | None, given: Options) -> Target:
     """The target named on the command line, or else the file's own. `given` overrides the file's options."""
     if named is not None:
-        return find_target(named).with_options(_options(case, given))
+        return find_target(named).with_options(_options(case, spec, given))
     known = any(each.name == case.target for each in registered(spec))
     return find_target(case.target if known else _own_code(case, case.target, "TARGET")).with_options(
-        _options(case, given)
+        _options(case, spec, given)
     )
 
 
@@ -88,7 +89,7 @@ def _found(case: SavedCase, path: str) -> Path:
     return Path(path if Path(path).exists() or not beside.exists() else relative(beside))
 
 
-def _options(case: SavedCase, given: Options) -> Options:
+def _options(case: SavedCase, spec: Spec, given: Options) -> Options:
     stated, lists = dict(case.options), (*PATHS, "define")
     stated.pop("where", None)  # It is code.
     for name, value in stated.items():
@@ -103,7 +104,7 @@ def _options(case: SavedCase, given: Options) -> Options:
                 f'{case.file} is damaged: its option "{name}" is wrong. Restore it or delete it.'
             )
     stated |= {name: [str(_found(case, each)) for each in stated[name]] for name in PATHS if name in stated}
-    options = Options(**stated)
+    options = fitted(Options(**stated), spec)  # A file may hold one that had no effect.
     if not given.cflags and not all(map(_PLAIN_FLAG.fullmatch, shlex.split(options.cflags))):
         raise RefineError(
             f"{case.file} asks for compiler flags that could run other programs. If you trust them, "

@@ -24,8 +24,8 @@ class Narrowed(Spec):
         """Sentences for the report of a pass."""
         if where is not None:
             self.left_out.append(f"only inputs where {_text(where)}")
-        if operations:
-            self._keep(operations)
+        if operations and isinstance(self._judge, ByOperations):
+            self._keep(self._judge.only(operations))
 
     def contract(self, input: Any) -> str | None:
         """As for any spec, or "excluded". The expression sees only inputs within the contract."""
@@ -52,13 +52,9 @@ class Narrowed(Spec):
                 "so that it is true or false for every input."
             ) from None
 
-    def _keep(self, names: Sequence[str]) -> None:
-        if not isinstance(self._judge, ByOperations):
-            raise RefineError(
-                f"--operations is for objects, and {self.name} is about a function. Leave it out."
-            )
-        self._judge = judge = self._judge.only(names)
-        if dropped := [each for each in self.domain.operations if each not in names]:
+    def _keep(self, judge: ByOperations) -> None:
+        self._judge = judge
+        if dropped := [each for each in self.domain.operations if each not in judge.model.methods]:
             kept = ", ".join(judge.model.methods)
             self.left_out.append(f"only the operations {kept} were checked, and not {', '.join(dropped)}")
         self.domain = Scripts(judge.model, judge.strategies, self.module)

@@ -5,11 +5,12 @@ import sys
 import typing
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
 from ..domains.domain import Domain
 from ..domains.hinted.domain import FromHints, hints_of
+from ..domains.limits import Limits
 from ..domains.scripts.domain import Scripts
 from ..domains.strategies.domain import FromStrategy
 from ..errors import SpecError
@@ -22,10 +23,14 @@ from ..values.conforming import Misfit, conformer
 from ..values.json_form import JsonForm
 from ..values.raised import Raised
 from ..values.stand_ins import TooLarge
+from . import in_hypothesis
 from .by_operations import ByOperations
 from .judges import ByPredicate, ByProgram, Judge, Rejection, objection
 from .operation import Operation
 from .raising import exception_classes
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
 
 defined: "WeakValueDictionary[str, Spec]" = WeakValueDictionary()
 """The latest spec of each name."""
@@ -109,6 +114,17 @@ class Spec:
             return None
         stated = self.domain.classes.union(*map(classes_of_hint, self._hints))
         return KnownClasses(self.module, stated, self._functions)
+
+    def strategy(
+        self, *, max_size: int | None = None, alphabet: str | None = None
+    ) -> "SearchStrategy[tuple[Any, ...]]":
+        """A Hypothesis strategy for tuples of arguments that are within the contract."""
+        return in_hypothesis.strategy(self, Limits(max_size, alphabet))
+
+    def assert_allows(self, arguments: Sequence[Any], result: Any) -> None:
+        """Raise an AssertionError that says why, unless the spec allows the result for these arguments."""
+        __tracebackhide__ = True
+        in_hypothesis.assert_allows(self, arguments, result)
 
     def read_result(self, data: Any) -> Any:
         """From JSON. With `raises`, {"raised": NAME} is an exception. An object has one for each step."""

@@ -12,8 +12,8 @@ from ..errors import RefineError
 from ..program.source import required_names
 from ..specs.spec import Spec
 from ..values.classes import KnownClasses
-from ..values.raised import Kinds, Raised
-from ..values.results import MOST_ITEMS, Endless, snapshot
+from ..values.raised import Kinds
+from ..values.results import MOST_ITEMS, Endless, caught, snapshot
 from ..values.stand_ins import Opaque
 from .c.function import CFunction
 from .c.memory import Misuse, Unfit
@@ -77,10 +77,7 @@ class Request:
         except (RefineError, Endless, Misuse, Unfit):
             raise
         except kinds as error:
-            held, attributes = (snapshot(each, known=self.classes) for each in (error.args, vars(error)))
-            if isinstance(held, Opaque) or isinstance(attributes, Opaque):
-                return Raised.of(type(error))
-            return replace(Raised.of(type(error)), arguments=held, attributes=attributes)
+            return caught(error, self.classes)
 
 
 @dataclass(frozen=True)

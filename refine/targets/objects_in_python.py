@@ -17,8 +17,6 @@ from .script_running import results
 
 
 def call_python(model: Model, function: Callable[..., Any], request: Request) -> Call:
-    if request.options.args is not None:
-        raise RefineError("--args does not apply to an object. Leave it out, and check a subclass instead.")
     name, methods = getattr(function, "__name__", "make"), model.methods
     specimen = _specimen(function, name)
     arrangements = {each: _arrangement(function, specimen, methods[each]) for each in methods}

@@ -31,6 +31,7 @@ from .parts import (
     set_attributes,
     walk,
 )
+from .raised import Raised
 from .stand_ins import Foreign, Opaque, Record, TooLarge, named_parts
 
 MOST_PARTS = 4_000_000
@@ -218,3 +219,11 @@ def _whole(value: Any) -> bytes | None:
         return data
     except Exception:
         return None
+
+
+def caught(error: BaseException, known: KnownClasses | None) -> Raised:
+    """An exception as a result, with copies of what it holds if that can be copied."""
+    held, attributes = (snapshot(each, known=known) for each in (error.args, vars(error)))
+    if isinstance(held, Opaque) or isinstance(attributes, Opaque):
+        return Raised.of(type(error))
+    return dataclasses.replace(Raised.of(type(error)), arguments=held, attributes=attributes)

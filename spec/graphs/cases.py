@@ -1,6 +1,5 @@
 """Graphs of many shapes, with loops, parallel edges, unreachable parts and shuffled labels."""
 
-import functools
 import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -57,15 +56,26 @@ def edge_sets(n: int, loops: bool) -> list[Adjacency]:
     return sorted(graphs, key=lambda graph: sum(map(len, graph)))
 
 
-@functools.lru_cache(maxsize=16)
 def strategy(limits: Limits) -> "SearchStrategy[Any]":
+    """One of the usual shapes or none, with any further edges, and a start."""
     from hypothesis import strategies as st
 
-    def on(n: int) -> "SearchStrategy[Any]":
-        vertex = st.integers(0, n - 1)
-        return st.tuples(st.tuples(*[st.lists(vertex, max_size=4).map(tuple)] * n), vertex)
+    most = limits.at_most(12)
+    shapes = st.none() | st.tuples(st.integers(0, len(_SPARSE + _DENSE) - 1), st.integers(0, 255))
+    more = st.lists(st.integers(0, most * most - 1), max_size=2 * most)
 
-    return st.integers(1, limits.at_most(8)).flatmap(on)
+    def graph(n: int, shape: tuple[int, int] | None, pairs: list[int], start: int) -> tuple[Adjacency, int]:
+        edges = (_SPARSE + _DENSE)[shape[0]](Random(shape[1]), n) if shape else []
+        return rows_of(n, edges + [(pair // most % n, pair % most % n) for pair in pairs]), start % n
+
+    return st.builds(graph, st.integers(1, most), shapes, more, st.integers(0, most - 1))
+
+
+def with_chance(inputs: "SearchStrategy[Any]", change: Callable[..., Any]) -> "SearchStrategy[Any]":
+    """`change` takes a source of chance, and then the parts of an input."""
+    from hypothesis import strategies as st
+
+    return st.builds(lambda input, seed: change(Random(seed), *input), inputs, st.integers(0, 2**16))
 
 
 def from_bytes(fuzz_bytes: FuzzBytes) -> tuple[Adjacency, int]:

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from refine.domains.constants import Constants
 from refine.domains.generator import FuzzBytes
@@ -17,6 +17,9 @@ from .cases import Adjacency
 from .digraphs import DigraphCodec, Digraphs
 from .domain import GraphGenerator
 from .narrowing import Narrowing
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
 
 
 def _acyclic(graph: Adjacency, start: int = 0) -> tuple[Adjacency]:
@@ -41,8 +44,8 @@ class DagGenerator(GraphGenerator):
             dags = (each for each in zip(cases.edge_sets(n, loops=False)) if _acyclic(*each) == each)
             yield f"every acyclic edge set on up to {n} vertices", dags
 
-    def drawn(self, seed: int, limits: Limits) -> list[Any]:
-        return list(itertools.starmap(_acyclic, super().drawn(seed, limits)))
+    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
+        return super().strategy(limits).map(lambda input: _acyclic(*input))
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         return itertools.starmap(_acyclic, super().shaped(random, limits, constants))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from refine.domains.codec import Codec, fields
 from refine.domains.constants import Constants
@@ -15,6 +15,9 @@ from . import cases, drawing
 from .cases import Adjacency, rows_of
 from .domain import GraphGenerator, Graphs, read_graph
 from .narrowing import Narrowing
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
 
 
 def _either_way(random: Random, graph: Adjacency) -> tuple[Adjacency]:
@@ -34,8 +37,8 @@ class DigraphGenerator(GraphGenerator):
             label = "every edge set on up to 3 vertices, and every loopless one on 4"
             yield label, zip(cases.edge_sets(4, loops=False))
 
-    def drawn(self, seed: int, limits: Limits) -> list[Any]:
-        return [(graph,) for graph, _ in super().drawn(seed, limits)]
+    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
+        return super().strategy(limits).map(lambda input: input[:1])
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         for graph, _ in super().shaped(random, limits, constants):
@@ -60,6 +63,7 @@ class DigraphCodec(Codec):
 class Digraphs(Graphs):
     generator: Generator = Narrowing(DigraphGenerator())
     codec: Codec = DigraphCodec()
+    names = ("graph",)
 
     def picture(
         self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None

@@ -4,18 +4,19 @@ from collections.abc import Callable, Iterator, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.domains.codec import Codec, fields
+from refine.domains.codec import Codec, by_name, fields
 from refine.domains.constants import Constants
 from refine.domains.domain import Domain
 from refine.domains.generator import FuzzBytes, Generator
 from refine.domains.limits import Limits
-from refine.domains.strategies.examples import examples
 from refine.errors import RefineError
 
 from . import cases, drawing, shrinking
 from .narrowing import Narrowing, obstacle
 
 if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
     from refine.domains.picture import Picture
     from refine.oracle.queries import Divergence
 
@@ -28,8 +29,8 @@ class GraphGenerator(Generator):
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
         return cases.small(limits)
 
-    def drawn(self, seed: int, limits: Limits) -> list[Any]:
-        return examples(cases.strategy(limits), seed)
+    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
+        return cases.strategy(limits)
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         while True:
@@ -54,10 +55,23 @@ class GraphCodec(Codec):
 class Graphs(Domain):
     generator: Generator = Narrowing(GraphGenerator())
     codec: Codec = GraphCodec()
+    names: tuple[str, ...] = ("graph", "start")
 
     def __init__(self, few_paths: bool = False) -> None:
         """With `few_paths`, a graph has few simple paths from the start: hidden choices may try them all."""
         self.few_paths = few_paths
+
+    def arguments(self, input: Any) -> tuple[Any, ...]:
+        return dict(enumerate(map(list, input[0]))), *input[1:]
+
+    def input_of(self, arguments: Sequence[Any]) -> Any:
+        data = by_name(self.names, arguments)
+        graph = data["graph"]
+        try:
+            data["graph"] = [list(graph[vertex]) for vertex in range(len(graph))]
+        except (LookupError, TypeError):
+            raise RefineError("the graph needs a list of successors for each vertex, from 0 on.") from None
+        return self.codec.from_json(data, Limits())
 
     def size(self, input: Any) -> int:
         return len(input[0])

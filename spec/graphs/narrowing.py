@@ -5,13 +5,17 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from refine.domains.constants import Constants
 from refine.domains.generator import FuzzBytes, Generator, Label
 from refine.domains.limits import Limits
 
 from .cases import Weighted, edges_of, from_edges, induced, one_way_edge, unweighted, weightless
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
 
 Rows = Sequence[Sequence[Any]]
 """A graph, with weights or without."""
@@ -92,8 +96,8 @@ class Narrowing(Generator):
             if first := next(kept, None):
                 yield f"the {which} among {label}", itertools.chain([first], kept)
 
-    def drawn(self, seed: int, limits: Limits) -> list[Any]:
-        return [_narrowed(input, limits) for input in self.wide.drawn(seed, limits)]
+    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
+        return self.wide.strategy(limits).map(lambda input: _narrowed(input, limits)).filter(bool)
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         return (_narrowed(input, limits) for input in self.wide.shaped(random, limits, constants))

@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from refine.domains.codec import Codec, fields
 from refine.domains.constants import Constants
@@ -21,6 +21,9 @@ from .cases import Adjacency, Edge, Weighted, edges_of, from_edges, unweighted
 from .domain import GraphGenerator, Graphs, fits_weighted, read_weighted
 from .narrowing import Narrowing
 from .routes import RouteGenerator
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
 
 
 def _undirected(n: int, edges: list[Edge]) -> tuple[Weighted]:
@@ -49,9 +52,8 @@ class NetworkGenerator(GraphGenerator):
             inputs = [_undirected(n, edges) for edges in sorted(edge_sets, key=len)]
             yield f"every simple graph on up to {n} vertices with weights to 2", iter(inputs)
 
-    def drawn(self, seed: int, limits: Limits) -> list[Any]:
-        random = Random(seed)
-        return [_network(random, graph) for graph, _ in super().drawn(seed, limits)]
+    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
+        return cases.with_chance(super().strategy(limits), lambda random, graph, _: _network(random, graph))
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         return (_network(random, graph) for graph, _ in super().shaped(random, limits, constants))
@@ -77,6 +79,7 @@ class NetworkCodec(Codec):
 class Networks(Graphs):
     generator = Narrowing(NetworkGenerator())
     codec = NetworkCodec()
+    names = ("graph",)
 
     def admits(self, input: Any, limits: Limits) -> bool:
         return fits_weighted(input[0], limits)

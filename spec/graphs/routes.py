@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from refine.domains.codec import Codec, fields
 from refine.domains.constants import Constants
@@ -16,6 +16,9 @@ from . import cases, drawing, shrinking
 from .cases import Adjacency, Weighted, depths, rows_of, unweighted
 from .domain import GraphGenerator, Graphs, fits_weighted, read_weighted
 from .narrowing import Narrowing
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
 
 
 def _route(random: Random, graph: Adjacency, start: int) -> tuple[Weighted, int, int]:
@@ -43,9 +46,8 @@ class RouteGenerator(GraphGenerator):
                 iter(inputs),
             )
 
-    def drawn(self, seed: int, limits: Limits) -> list[Any]:
-        random = Random(seed)
-        return [_route(random, *each) for each in super().drawn(seed, limits)]
+    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
+        return cases.with_chance(super().strategy(limits), _route)
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         return (_route(random, *each) for each in super().shaped(random, limits, constants))
@@ -74,6 +76,7 @@ class RouteCodec(Codec):
 class Routes(Graphs):
     generator = Narrowing(RouteGenerator())
     codec = RouteCodec()
+    names = ("graph", "start", "goal")
 
     def traits(self, input: Any, result: Any) -> list[str]:
         return ["there was a path"] if result else []

@@ -73,23 +73,20 @@ def small_searches(limits: Limits, empty_pattern: bool) -> Iterator[tuple[str, I
         )
 
 
-@functools.lru_cache(maxsize=16)
 def strategy(limits: Limits) -> "SearchStrategy[tuple[str, str]]":
-    """A pattern, and a text glued together from its pieces and from noise."""
+    """A pattern, and a text glued together from the pattern, its prefixes and noise."""
     from hypothesis import strategies as st
 
-    most = limits.at_most(64)
+    most, longest = limits.at_most(64), limits.at_most(12)
+    words = st.text("0123", max_size=longest)  # Each digit stands for a letter of the drawn alphabet.
 
-    def over(alphabet: list[str]) -> "SearchStrategy[tuple[str, str]]":
-        words = st.text(alphabet, max_size=min(most, 12))
+    def search(alphabet: str, pattern: str, pieces: list[str | int]) -> tuple[str, str]:
+        text = "".join(each if isinstance(each, str) else pattern[: len(pattern) - each] for each in pieces)
+        table = str.maketrans("0123", (alphabet * 4)[:4])
+        return text[:most].translate(table), pattern.translate(table)
 
-        def around(pattern: str) -> "SearchStrategy[tuple[str, str]]":
-            pieces = words | st.integers(0, len(pattern)).map(lambda end: pattern[:end]) | st.just(pattern)
-            return st.lists(pieces, max_size=6).map(lambda parts: ("".join(parts)[:most], pattern))
-
-        return words.flatmap(around)
-
-    return st.lists(st.sampled_from(letters(limits)), min_size=1, max_size=4).flatmap(over)
+    alphabets = st.text(letters(limits), min_size=1, max_size=4)
+    return st.builds(search, alphabets, words, st.lists(words | st.integers(0, 3), max_size=6))
 
 
 def _alphabet(random: Random, limits: Limits) -> str:

@@ -1,21 +1,22 @@
 """An input is (text, pattern), or (pattern,) alone. Bytes are held as the code points below 256."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.domains.codec import Codec, fields
+from refine.domains.codec import Codec, by_name, fields
 from refine.domains.constants import Constants
 from refine.domains.domain import Domain
 from refine.domains.generator import FuzzBytes, Generator
 from refine.domains.limits import Limits
-from refine.domains.strategies.examples import examples
 from refine.errors import RefineError
 
 from . import aimed, cases, drawing, shrinking
 
 if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
     from refine.domains.picture import Picture
     from refine.oracle.queries import Divergence
 
@@ -37,8 +38,8 @@ class TextGenerator(Generator):
             else cases.small_patterns(limits)
         )
 
-    def drawn(self, seed: int, limits: Limits) -> list[Any]:
-        return list(map(self._input, examples(cases.strategy(limits), seed)))
+    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
+        return cases.strategy(limits).map(self._input)
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         return (cases.searches if self.has_text else cases.lone_patterns)(random, limits)
@@ -87,6 +88,10 @@ class Text(Domain):
             TextGenerator(has_text, empty_pattern),
             TextCodec(self.names, empty_pattern),
         )
+
+    def input_of(self, arguments: Sequence[Any]) -> Any:
+        parts = [{"hex": each.hex()} if isinstance(each, bytes) else each for each in arguments]
+        return self.codec.from_json(by_name(self.names, parts), Limits())
 
     def size(self, input: Any) -> int:
         return len(input[0])

@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 from hypothesis import strategies as st
 
-from refine import Operation, RefineError, Spec, check
+from refine import Operation, RefineError, Spec, check, implements
 from refine.program import ret
+from refine.run.registry import registered
+from refine.spec.text import SEARCHES
 
 QUICK = {"seed": 1, "max_size": 5, "alphabet": "ab"}
 
@@ -146,3 +148,22 @@ def test_operations_must_be_the_spec_s_own_and_suffice_for_each_other():
 def test_an_option_for_another_language_is_an_error(target, option, message):
     with pytest.raises(RefineError, match=message):
         check("search.first", target, **option)
+
+
+def test_an_option_may_suit_only_some_of_the_specs_that_it_is_given_for():
+    def find(text, pattern):
+        return len(text) if pattern not in text else text.find(pattern)
+
+    first, contains = (
+        Spec(name, SEARCHES, predicate=lambda t, p, r: True, returns=hint)
+        for name, hint in [("a", int | None), ("b", int)]
+    )
+    implements(first, contains, not_found="length")(find)
+    assert [registered(each)[0].options.not_found for each in (first, contains)] == ["length", None]
+
+
+def test_a_saved_case_with_an_option_that_had_no_effect_still_replays(cli):
+    Path("f.py").write_text("def walk(graph, start):\n    return []\n")
+    file = Path(check("dfs.visited", "f.py:walk", seed=1).counterexample.file)
+    file.write_text(json.dumps(json.loads(file.read_text()) | {"options": {"not_found": 0, "cflags": "-O2"}}))
+    assert cli("replay", str(file)).returncode == 1

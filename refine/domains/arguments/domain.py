@@ -1,12 +1,12 @@
 """A domain whose inputs are any Python values."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ...values.parts import classes_in, contents
 from .. import shrinking, trees
-from ..codec import Codec
+from ..codec import Codec, by_name
 from ..domain import Domain
 from ..tree_shrinking import shrink_tree
 from .generator import ArgumentsGenerator
@@ -19,6 +19,7 @@ class ArgumentsDomain(Domain):
 
     def __init__(self, source: Source, codec: Codec, small: Iterable[Any]) -> None:
         self._source, self.generator, self.codec = source, ArgumentsGenerator(source, small), codec
+        self.names = source.names
 
     @property
     def examples(self) -> dict[str, list[Any]]:
@@ -33,6 +34,9 @@ class ArgumentsDomain(Domain):
 
     def key(self, input: Arguments) -> bytes:
         return input.key
+
+    def input_of(self, arguments: Sequence[Any]) -> Arguments:
+        return Arguments(tuple(by_name(self.names, arguments).values()))
 
     def size(self, input: Arguments) -> int:
         return input.extent.size

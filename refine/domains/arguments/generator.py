@@ -45,6 +45,9 @@ class ArgumentsGenerator(Generator):
 
         yield label, simplest()
 
+    def strategy(self, limits: Limits) -> Any:
+        return self._source.inputs()
+
     def drawn(self, seed: int, limits: Limits) -> list[Arguments]:
         return self._source.drawn(seed)
 

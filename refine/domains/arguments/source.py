@@ -34,6 +34,10 @@ class Source(ABC):
         """Whether such inputs are quick to make, even if they are very large."""
 
     @abstractmethod
+    def inputs(self) -> Any:
+        """A Hypothesis strategy for them."""
+
+    @abstractmethod
     def drawn(self, seed: int) -> list[Arguments]:
         """A round of Hypothesis's own examples."""
 

@@ -75,6 +75,9 @@ class HintedSource(Source):
     def is_quick(self, aim: Aim) -> bool:
         return True
 
+    def inputs(self) -> Any:
+        return self._strategy.map(Arguments)
+
     def drawn(self, seed: int) -> list[Arguments]:
         return list(map(Arguments, examples.examples(self._strategy, seed, _A_ROUND, 1.0)))
 

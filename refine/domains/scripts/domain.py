@@ -2,10 +2,13 @@
 
 import functools
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from ...errors import RefineError
+from ...values.copying import fresh
 from ...values.parts import classes_in
+from ..codec import by_name
 from ..domain import Domain, StepRecord
 from ..limits import Limits
 from ..shrinking import descend
@@ -19,6 +22,8 @@ from .shrinking import plainer, shorter
 
 
 class Scripts(Domain):
+    names = ("operations",)
+
     def __init__(self, model: Model, strategies: Strategies, module: str) -> None:
         self.model, self._maker = model, ScriptMaker(model, strategies, module)
         self.generator, self.codec = ScriptGenerator(self._maker), ScriptCodec(self._maker)
@@ -37,7 +42,20 @@ class Scripts(Domain):
         return input.key
 
     def named(self, input: Script) -> dict[str, Any]:
-        return {"operations": [(name, *arguments) for name, arguments in input.steps]}
+        return {"operations": self.arguments(input)[0]}
+
+    def arguments(self, input: Script) -> tuple[Any, ...]:
+        return ([(name, *fresh(arguments)) for name, arguments in input.steps],)
+
+    def input_of(self, arguments: Sequence[Any]) -> Script:
+        calls, methods = by_name(self.names, arguments)["operations"], self.model.methods
+        for name, *given in calls:
+            if name not in methods or len(given) != len(methods[name].parameters):
+                usage = ", ".join(
+                    f"({', '.join([repr(key), *each.parameters])})" for key, each in methods.items()
+                )
+                raise RefineError(f"{(name, *given)!r:.80} is not an operation. Each is one of {usage}.")
+        return Script(Step(name, tuple(given)) for name, *given in calls)
 
     def size(self, input: Script) -> int:
         return len(input.steps)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..constants import Constants
 from ..generator import FuzzBytes, Generator
@@ -13,6 +13,10 @@ from .inputs import ScriptMaker
 from .outlines import phases
 from .pools import Pools
 from .script import Script
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
 
 _LONGEST_PHASE = 70
 _NO_CONSTANTS = Constants()
@@ -29,6 +33,13 @@ class ScriptGenerator(Generator):
                 f"scripts of up to {length} operations, with two values an argument",
                 map(Script, tier),
             )
+
+    def strategy(self, limits: Limits) -> "SearchStrategy[Script]":
+        from hypothesis import strategies as st
+
+        self.from_bytes((b"", bytes(range(8))), limits)  # This fills the pools, which takes Hypothesis too.
+        choices = st.lists(st.binary(min_size=4, max_size=4), min_size=1).map(b"".join)
+        return choices.map(lambda data: self.from_bytes((b"", data), limits))
 
     def drawn(self, seed: int, limits: Limits) -> list[Script]:
         grower, random = self._grower(limits), Random(seed)

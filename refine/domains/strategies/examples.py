@@ -4,8 +4,10 @@ import contextlib
 import functools
 import math
 import re
+import sys
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 from ...errors import SpecError, blame_spec
@@ -34,6 +36,12 @@ def version() -> str:
     import hypothesis
 
     return str(hypothesis.__version__)
+
+
+def profile_factor() -> int:
+    """How many times the usual number of examples the user's profile asks for, and at least 1."""
+    hypothesis = sys.modules.get("hypothesis")  # If nobody has imported it, nobody has loaded a profile.
+    return math.ceil(hypothesis.settings().max_examples / 100) if hypothesis else 1
 
 
 def is_strategy(value: Any) -> bool:
@@ -66,7 +74,13 @@ def new_test(strategy: "Strategy", body: Callable[[Any], object], **settings: An
         "suppress_health_check": list(hypothesis.HealthCheck),
         "verbosity": hypothesis.Verbosity.quiet,
     }
-    return hypothesis.settings(**usual | settings)(hypothesis.given(strategy)(test))
+    if hypothesis.currently_in_test_context():
+        # `given` objects to a user's test around it, lest it run for each example. Its examples are kept.
+        with ThreadPoolExecutor(1) as elsewhere:
+            given = elsewhere.submit(hypothesis.given, strategy).result()
+    else:
+        given = hypothesis.given(strategy)
+    return hypothesis.settings(**usual | settings)(given(test))
 
 
 def run(strategy: "Strategy", test: Callable[..., Any], *arguments: Any) -> _Found | None:

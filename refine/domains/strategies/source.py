@@ -36,6 +36,9 @@ class StrategySource(Source):
         """The recipe is the `seed` of its round, `bytes` that spell its choices, or Hypothesis's `blob`."""
         return Arguments(named(self.names, value), recipe=recipe)
 
+    def inputs(self) -> Any:
+        return self.strategy.map(self.input)
+
     def drawn(self, seed: int) -> list[Arguments]:
         return self.round(seed, _A_ROUND, _SECONDS_A_ROUND)
 
