@@ -22,7 +22,7 @@ from refine.errors import RefineError
 from refine.run.cases import Cases
 from refine.run.registry import find_spec
 from refine.run.trials import Runner
-from refine.targets.calling import Request, calling_for
+from refine.targets.calling import Request
 from refine.targets.target import Target
 from refine.targets.worker import CallBudget
 
@@ -72,9 +72,7 @@ def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...]) -> dict[str, 
         if not left:
             break
         try:
-            prepared = Target(code, code, options=options).prepare(
-                calling_for(spec.domain), Request.of(spec, Limits(), options)
-            )
+            prepared = Target(code, code, options=options).prepare(spec, Request.of(spec, Limits(), options))
             with contextlib.closing(prepared.worker) as worker:
                 reading = worker.start()
                 limits = reading.limits

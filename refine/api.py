@@ -13,8 +13,8 @@ from .run.plan import Plan, seed_or_new
 from .run.registry import find_spec, find_target
 from .run.single import Interrupted, run_check
 from .specs.spec import Spec
+from .targets.loading import Implementation
 from .targets.options import Options
-from .targets.target import Implementation
 
 
 class Report(model.Report):

@@ -1,6 +1,6 @@
 """Options that would do nothing, because they are for another language or another kind of spec."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import RefineError
@@ -19,10 +19,12 @@ _LANGUAGES: dict[str, tuple[Language, ...]] = {
 _NAMES = {"python": "Python", "c": "C", "exec": "a program"}
 
 
-def require_applicable(options: Options, targets: Iterable[Target]) -> None:
+def require_applicable(options: Options, targets: Sequence[Target]) -> None:
     """Each option must apply to one of the targets at least."""
     present = {each.language: each.name for each in targets}
     for name in options.stated():
+        if name == "ignore" and any(each.runs_c for each in targets):
+            continue
         if name in _LANGUAGES and present.keys().isdisjoint(_LANGUAGES[name]):
             language, target = present.popitem()
             wanted = " and ".join(_NAMES[each] for each in _LANGUAGES[name])

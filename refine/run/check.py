@@ -13,8 +13,7 @@ from ..errors import RefineError, SpecError, relative
 from ..oracle.watchdog import SpecHang
 from ..specs.narrowed import Narrowed
 from ..specs.spec import Spec
-from ..targets.calling import Request, calling_for
-from ..targets.commands import Command
+from ..targets.calling import Request
 from ..targets.options import Options
 from ..targets.outcome import Outcome
 from ..targets.target import Target, portable
@@ -144,10 +143,7 @@ class Check:
         require_meaningful(target.options, spec)
         limits, options = plan.limits.or_else(target.limits), target.options.for_one_input()
         self._request = Request.of(spec, limits, options, plan.guided)
-        if isinstance(target, Command):
-            self._prepared = target.start(spec, self._request)
-        else:
-            self._prepared = target.prepare(calling_for(spec.domain), self._request)
+        self._prepared = target.prepare(spec, self._request)
         worker = self._closing.enter_context(contextlib.closing(self._prepared.worker))
         worker.watch = self._watch
         binding = worker.start()

@@ -10,8 +10,9 @@ from typing import Any
 from ..domains.limits import Limits
 from ..errors import RefineError, SpecError
 from ..targets.calling import Request, calling_for
+from ..targets.loading import load
 from ..targets.not_found import may_be_none
-from ..targets.target import Prepared, load
+from ..targets.target import Prepared
 from ..targets.variations import Variation
 from ..targets.worker import CallBudget
 from .rehearsal import Rehearsal, listed, sampled, within

@@ -15,8 +15,9 @@ from ..domains.limits import Limits
 from ..errors import RefineError, relative
 from ..specs.spec import Spec, defined
 from ..targets.commands import PREFIX, Command
+from ..targets.loading import Implementation
 from ..targets.options import Options
-from ..targets.target import Implementation, Target, as_target, is_source
+from ..targets.target import Target, as_target, is_source
 from . import project
 from .applicable import fitted, require_applicable
 
@@ -178,5 +179,5 @@ def select(spec: str | None, targets: Sequence[str], options: Options) -> list[t
         pairs = [(each, target) for each in chosen for target in registered(each)]
     if not pairs:
         raise RefineError(f"{spec} has no registered implementation. Name one after it, as in file.py:name.")
-    require_applicable(options, (target for _, target in pairs))
+    require_applicable(options, [target for _, target in pairs])
     return [(each, target.with_options(fitted(options, each, chosen))) for each, target in pairs]

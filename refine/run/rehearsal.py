@@ -39,7 +39,7 @@ class Rehearsal:
 
     @functools.cached_property
     def _worker(self) -> Worker | InProcess:
-        worker = self._target.prepare(Varying(self.calling), self._request).worker
+        worker = self._target.prepare(self.runner.spec, self._request, Varying(self.calling)).worker
         worker.watch = self.runner.worker.watch
         return self._closing.enter_context(contextlib.closing(worker))
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..errors import RefineError, relative
 from ..specs.spec import Spec
-from ..targets.c.locating import is_library
+from ..targets.c.prebuilt import is_library
 from ..targets.commands import PREFIX
 from ..targets.options import PATHS, Options
 from ..targets.target import Target, is_source

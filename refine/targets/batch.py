@@ -10,7 +10,7 @@ from ..errors import CallersException, RefineError
 from ..values.comparing import same
 from .c.function import CFunction
 from .c.leaks import as_note
-from .c.memory import Misuse, Unfit
+from .c.memory import Unfit
 from .calling import Call
 from .exceptions import outcome_of, raised_in_thread
 from .outcome import Outcome
@@ -71,8 +71,6 @@ class Loaded:
                     probe.take()
         except Unfit:
             pass
-        except Misuse as error:
-            return replace(outcome_of(error), finding="memory")
         except (RefineError, CallersException):
             raise
         except BaseException as error:

@@ -11,7 +11,7 @@ from ..errors import RefineError
 from ..specs.spec import Spec
 from ..values.raised import Raised
 from ..values.showing import describe
-from .calling import Binding, Call, Request
+from .calling import Binding, Call, Calling, Request
 from .launch import Fork
 from .outcome import Language
 from .program import Program
@@ -28,7 +28,7 @@ class Command(Target):
     def language(self) -> Language:
         return "exec"
 
-    def start(self, spec: Spec, request: Request) -> Prepared:
+    def prepare(self, spec: Spec, request: Request, calling: Calling | None = None) -> Prepared:
         """Make a worker that runs the program. The caller closes it."""
         command = self.name.removeprefix(PREFIX)
         try:

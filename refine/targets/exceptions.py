@@ -24,7 +24,7 @@ def outcome_of(error: BaseException) -> Outcome:
     if isinstance(error, MemoryError):
         return Outcome("memory", detail="ran out of memory")
     if isinstance(error, Misuse):
-        return Outcome("memory", detail=str(error))
+        return Outcome("memory", detail=str(error), finding="memory")
     if isinstance(error, SystemExit):
         return Outcome("crash", detail=f"called exit({error.code!r})")
     frames = traceback.extract_tb(error.__traceback__)

@@ -2,38 +2,29 @@
 
 import functools
 import inspect
-import resource
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from ..domains.arguments.domain import ArgumentsDomain
 from ..domains.limits import Limits
 from ..domains.scripts.domain import Scripts
 from ..errors import RefineError, relative, require_file
-from . import lines, probes, python
+from ..specs.spec import Spec
+from . import python
 from .arguments import for_arguments
-from .c import adapter, protection, sanitizer
-from .c.function import CFunction
 from .c.locating import Symbol, locate
 from .c.prebuilt import is_library, refuse_other_language
-from .c.toolchain import HEADERS, SOURCES, compiler, is_cpp, sanitizer_runtime
-from .calling import Call, Calling, Request, calling_for
-from .launch import Fork, Sanitized
+from .c.toolchain import HEADERS, SOURCES, is_cpp
+from .calling import Request, calling_for
+from .launch import Fork
+from .loading import Code, Implementation, load
 from .objects import Objects, for_objects
 from .options import Options
 from .outcome import Language
+from .sanitizing import Dropped, sanitized
 from .supplied import Reloadable
 from .worker import InProcess, Worker
-
-Implementation = Callable[..., Any] | str
-"""A function, or `file.py:name`, `package.module:name`, `file.c:name` or `library.so:name`."""
-Code = Implementation | Symbol | Reloadable
-
-_Build = Callable[[bool], Code]
-"""Gives the code, built with the sanitizers or without."""
 
 calling_for.register(ArgumentsDomain, for_arguments)
 calling_for.register(Scripts, for_objects)
@@ -48,68 +39,6 @@ def portable(name: str, root: str) -> str:
     location, _, attribute = name.rpartition(":")
     is_path = is_source(location) or (is_library(location) and Path(location).exists())
     return f"{relative(location, root)}:{attribute}" if is_path else name
-
-
-def load(code: Code, calling: Calling, request: Request, dropped: str = "") -> tuple[Call, CFunction | None]:
-    """Runs in the worker, so that whatever loading does cannot harm the checker.
-
-    `dropped` is why the sanitizers are not used, if they were wanted.
-    """
-    # A sanitized worker starts afresh. Any other has inherited whatever the checker loaded.
-    inherited = 0 if sanitizer.runtime_is_loaded() else len(adapter.loaded)
-    function, probes.libraries = None, [] if request.guided else None
-    adapter.ignored = request.options.ignored
-    if isinstance(code, Symbol):
-        function = CFunction(code)
-        if probes.libraries is not None and code.source:
-            probes.libraries.append(code.library)
-        call, source = calling.call_c(function, request), code.source
-        notes = _c_notes(function, dropped)
-    else:
-        loaded = code.load(request.classes) if isinstance(code, Reloadable) else code
-        if isinstance(loaded, str):
-            location, _, name = loaded.rpartition(":")
-            loaded = python.load(location, name, request.classes)
-        source = python.source_file(loaded)
-        call = calling.call_python(loaded, replace(request, source=source))
-        if request.raises and not call.stepwise:
-            call = replace(call, run=functools.partial(request.catching, request.raises, call.run))
-        notes = _adapter_notes(adapter.loaded[inherited:], dropped)
-        if notes and request.options.leaks:
-            raise RefineError("--leaks cannot see what an adapter keeps. Check file.c:name, or leave it out.")
-    if request.options.coverage:
-        missed = (
-            lines.watch_c(code.library, source) if isinstance(code, Symbol) else lines.watch_python(source)
-        )
-        call = replace(call, missed_lines=missed)
-    if request.guided:
-        call = replace(call, probe=probes.Probe(python=function is None))
-    return replace(
-        call, reading=replace(call.reading, source=source, notes=call.reading.notes + notes)
-    ), function
-
-
-def _c_notes(function: CFunction, dropped: str) -> tuple[str, ...]:
-    checks, symbol = function.protection, function.library.symbol
-    if symbol.options.leaks and not function.library.leaks:
-        cause = dropped or "the code was compiled without AddressSanitizer, or there is no C compiler"
-        raise RefineError(f"--leaks needs the sanitizers, but {cause}. Mend that, or leave it out.")
-    if symbol.source is None:
-        dropped = dropped or "the library is prebuilt without it"
-    return protection.notes([checks], checks.needs_guard_pages, dropped, checks.ignored) + symbol.notes
-
-
-def _adapter_notes(libraries: list[protection.Protection], dropped: str) -> tuple[str, ...]:
-    if sanitizer.runtime_is_loaded():
-        if not libraries:
-            return ("no memory check is confirmed: load_c was not called while the code was being loaded",)
-    elif dropped:
-        libraries = libraries or [protection.Protection()]
-    elif libraries:
-        dropped = "they need a target that names the file which calls load_c"
-    else:
-        return ()
-    return protection.notes(libraries, False, dropped, adapter.ignored)
 
 
 @dataclass(frozen=True)
@@ -144,11 +73,17 @@ class Target:
             "c" if self._location.endswith((*SOURCES, *HEADERS)) or is_library(self._location) else "python"
         )
 
-    def prepare(self, calling: Calling, request: Request) -> Prepared:
-        """Build the code if need be, and make a worker for it. The caller closes the worker."""
-        code: Code = self.implementation
-        location, options = self._location, self.options
-        name = self.implementation.rpartition(":")[2] if isinstance(self.implementation, str) else ""
+    @property
+    def runs_c(self) -> bool:
+        """Whether it is C, or an adapter that is known to call C."""
+        file = Path(self._location)
+        is_adapter = file.suffix == ".py" and file.is_file() and b"load_c(" in file.read_bytes()
+        return self.language == "c" or is_adapter or self.reload is not None
+
+    def _checked_name(self) -> str:
+        """What stands after the colon. Raises unless the whole is a target."""
+        code, location = self.implementation, self._location
+        name = code.rpartition(":")[2] if isinstance(code, str) else ""
         parts = name.split(".") if self.language == "python" else [name]
         if "::" in str(code) and is_cpp(file := str(code).partition(":")[0]):
             raise RefineError(
@@ -160,11 +95,20 @@ class Target:
         if isinstance(code, str) and not (location and all(part.isidentifier() for part in parts)):
             raise RefineError(
                 f"{self.name!r} is not a target. Write file.py:name, package.module:name, "
-                "file.c:name or library.so:name."
+                "file.c:name, library.so:name or exec:COMMAND."
             )
         if is_source(location):
             require_file(location)
-        launcher, dropped = Fork(), ""
+        return name
+
+    def prepare(self, spec: Spec, request: Request, calling: Calling | None = None) -> Prepared:
+        """Build the code if need be, and make a worker for it. The caller closes the worker.
+
+        `calling` stands in for the domain's own.
+        """
+        code: Code = self.implementation
+        name, location, options = self._checked_name(), self._location, self.options
+        calling, launcher, dropped = calling or calling_for(spec.domain), Fork(), ""
 
         @functools.cache
         def built(sanitize: bool) -> Code:
@@ -172,11 +116,10 @@ class Target:
                 return self.reload if sanitize and self.reload else self.implementation
             return locate(location, name, calling.c_names, options, sanitize, request.guided)
 
-        loads_c = self.reload or (location.endswith(".py") and b"load_c(" in Path(location).read_bytes())
-        if self.language == "c" or loads_c:
+        if self.runs_c:
             try:
-                code, launcher = self._sanitized(built, request.module)
-            except _Dropped as why:
+                code, launcher = sanitized(location, options, built, request.module)
+            except Dropped as why:
                 code, dropped = built(False), str(why)
                 if isinstance(code, Symbol) and code.runtime:
                     raise RefineError(
@@ -188,49 +131,6 @@ class Target:
             return Prepared(InProcess(loader), code)
         runs_spec = request.abstraction is not None or isinstance(calling, Objects)
         return Prepared(Worker(loader, launcher, request, runs_spec), code)
-
-    def _sanitized(self, built: _Build, spec_module: str) -> tuple[Code, Fork]:
-        """The code as it is built for the sanitizers, and a launcher that has their runtime."""
-        if self.options.no_sanitizers:
-            raise _Dropped("--no-sanitizers was given")
-        if self.options.in_process:
-            raise _Dropped("they need a worker, and --in-process was given")
-        if is_library(self._location):
-            code = built(False)
-            runtime, lack = None, "the library is prebuilt; name its source to have them"
-        else:
-            runtime = sanitizer_runtime(compiler(is_cpp(self._location)))
-            lack = "the compiler has no runtime for them; install libasan and libubsan, or compiler-rt"
-            if not runtime:
-                raise _Dropped(lack)
-            code = _build_sanitized(built)
-        if isinstance(code, Symbol):
-            runtime = code.runtime
-        if not runtime:
-            raise _Dropped(lack)
-        return code, _launch_sanitized(runtime, self.options, spec_module)
-
-
-class _Dropped(Exception):
-    """The sanitizers cannot be used. The message says why."""
-
-
-def _build_sanitized(built: _Build) -> Code:
-    try:
-        return built(True)
-    except RefineError as error:  # If the cause is the user's, the plain build fails too and reports it.
-        lines = str(error).splitlines()
-        cause = next((line for line in lines if "error" in line or "cannot find" in line), lines[-1])
-        raise _Dropped(f"the code does not build with them ({cause:.200})") from None
-
-
-def _launch_sanitized(runtime: str, options: Options, spec_module: str) -> Fork:
-    try:
-        return Sanitized(sanitizer.variables(runtime, options.ignored), spec_module)
-    except (OSError, EOFError):
-        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
-            raise _Dropped("their runtime cannot start under `ulimit -v`; lift that limit") from None
-        raise _Dropped(f"Python does not start with {runtime} preloaded") from None
 
 
 def as_target(implementation: Implementation) -> Target:

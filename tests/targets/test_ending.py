@@ -17,7 +17,7 @@ from refine import RefineError
 from refine.domains.limits import Limits
 from refine.run.registry import find_spec
 from refine.targets import worker as workers
-from refine.targets.calling import Request, calling_for
+from refine.targets.calling import Request
 from refine.targets.options import Options
 from refine.targets.target import as_target
 
@@ -28,7 +28,7 @@ A, B = ("a", ""), ("b", "")
 @contextlib.contextmanager
 def started(implementation, **options):
     spec, target = find_spec("search.first"), as_target(implementation).with_options(Options(**options))
-    worker = target.prepare(calling_for(spec.domain), Request.of(spec, Limits(), target.options)).worker
+    worker = target.prepare(spec, Request.of(spec, Limits(), target.options)).worker
     with contextlib.closing(worker):
         worker.start()
         yield worker

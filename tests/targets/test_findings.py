@@ -9,7 +9,7 @@ from refine import Operation, RefineError, Spec, check
 from refine.domains.limits import Limits
 from refine.program import ret
 from refine.run.registry import specs
-from refine.targets.calling import Request, calling_for
+from refine.targets.calling import Request
 from refine.targets.options import Options
 from refine.targets.target import Target
 from refine.targets.worker import CallBudget
@@ -78,7 +78,7 @@ def source(tmp_path_factory):
 def running(source, **options):
     """The notes, and a function from a text to its outcome. The calls share one start of the sanitizers."""
     spec, target = specs()["search.first"], Target("f", f"{source}:f", options=Options(**options))
-    worker = target.prepare(calling_for(spec.domain), Request.of(spec, Limits(), target.options)).worker
+    worker = target.prepare(spec, Request.of(spec, Limits(), target.options)).worker
     with contextlib.closing(worker):
         yield " ".join(worker.start().notes), lambda text: worker.run([(text, "")], CallBudget(20))[0]
 

@@ -9,8 +9,7 @@ from ...errors import RefineError, relative
 from ..options import Options
 from .build import support
 from .gathering import build
-from .prebuilt import is_library as is_library
-from .prebuilt import runtime_for
+from .prebuilt import is_library, runtime_for
 from .prototype import Prototype
 from .symbols import undefined_symbols
 from .toolchain import is_cpp, sanitizer_runtime
