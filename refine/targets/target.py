@@ -16,7 +16,7 @@ from .arguments import for_arguments
 from .c.locating import Symbol, locate
 from .c.prebuilt import is_library, refuse_other_language
 from .c.toolchain import HEADERS, SOURCES, is_cpp
-from .calling import Request, calling_for
+from .calling import Calling, Request, calling_for
 from .launch import Fork
 from .loading import Code, Implementation, load
 from .objects import Objects, for_objects
