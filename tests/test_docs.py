@@ -1,31 +1,69 @@
+import os
 import re
-import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
+RECIPES = dict(part.split("\n", 1) for part in (ROOT / "docs/recipes.md").read_text().split("\n## ")[1:])
+PAGES = {"README": (ROOT / "README.md").read_text(), "tutorial": (ROOT / "docs/tutorial.md").read_text()}
+BRIEFLY = {"refine": " --seconds 0.1", "pytest": " --refine-seconds 0.1"}
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+def blocks(text, language):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.S)
 
 
-def test_the_readme_report_is_real_and_its_command_reproduces_it(cli):
-    Path("walk.py").write_text(*blocks("README.md", "python"))
-    command, *shown = blocks("README.md", "console")[0].splitlines()
-    done = cli(*shlex.split(command)[2:])
-    assert (done.returncode, done.stdout.splitlines()[1:], done.stderr) == (1, shown[1:], "")
-    again = cli(*shlex.split(shown[-1])[2:])
-    assert (again.returncode, again.stdout.splitlines()[1:6]) == (1, shown[1:6])
+def lines_of(output):
+    """Without what depends on the seed or the clock."""
+    return [re.sub(r"  \(.* seed \d+\)$| in [\d.]+s$", "", line) for line in output.splitlines()]
+
+
+@pytest.mark.parametrize("name", PAGES | RECIPES)
+def test_each_command_prints_what_the_page_shows(name):
+    text = (PAGES | RECIPES)[name]
+    for program in {"rustc", "node"} & set(re.findall(r"\w+", "".join(blocks(text, "console")))):
+        if not shutil.which(program):
+            pytest.skip(f"there is no {program}")
+    for content, file in re.findall(r"```\w+\n((?:#|//) (\S+\.\w+)\n.*?)```", text, re.S):
+        Path(file).write_text(content)
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for exchange in "".join(blocks(text, "console")).split("$ ")[1:]:
+        command, *shown = lines_of(exchange)
+        fails = exchange.partition("\n")[2].startswith("violates")
+        command += "" if fails else BRIEFLY.get(command.split()[0], "")
+        done = subprocess.run(command, shell=True, env=os.environ | path, capture_output=True, text=True)
+        assert done.returncode == fails, done.stdout + done.stderr
+        assert [line for line in lines_of(done.stdout) if line in shown] == shown
 
 
 @pytest.mark.parametrize(
     ("page", "outcomes"),
-    [("checking", {"passed": 6}), ("specs", {"passed": 3, "xfailed": 1}), ("invariants", {"passed": 4})],
+    [
+        ("checking", {"passed": 4}),
+        ("pytest", {"passed": 5}),
+        ("specs", {"passed": 3, "xfailed": 1}),
+        ("invariants", {"passed": 4}),
+    ],
 )
 def test_the_examples_run(pytester, page, outcomes):
-    pytester.makefile(".c", slices="".join(blocks(f"docs/{page}.md", "c")))
-    pytester.makepyfile("\n".join(blocks(f"docs/{page}.md", "python")))
-    seconds = "0.2" if page == "checking" else "1"
+    text = (ROOT / f"docs/{page}.md").read_text()
+    pytester.makefile(".c", slices="".join(blocks(text, "c")))
+    pytester.makepyfile("\n".join(blocks(text, "python")))
+    seconds = "1" if page == "specs" else "0.1"
     pytester.runpytest_subprocess("--refine-seconds", seconds, "--refine-seed=1").assert_outcomes(**outcomes)
+
+
+def test_every_link_within_the_docs_leads_somewhere():
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+        prose = re.sub(r"```.*?```|`[^`\n]*\]\([^`\n]*`", "", page.read_text(), flags=re.S)
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name} links to {file}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+                anchors = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+                assert anchor in anchors, f"{page.name} links to {file}#{anchor}"
