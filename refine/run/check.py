@@ -30,6 +30,7 @@ from .model import Counterexample
 from .mutation import Guide
 from .pacing import Pacer
 from .plan import Plan
+from .project import spec_source
 from .recording import Recorder
 from .rehearsal import Rehearsal
 from .trials import Runner, Trial
@@ -74,6 +75,11 @@ class Check:
     def failure(self) -> SavedCase | None:
         """The latest counterexample as it is to be saved."""
         return self._failures.saved if self._steps else None
+
+    @property
+    def seconds_searching(self) -> float:
+        """Without the time for reports, which would leave a run that keeps going little for the search."""
+        return self.evidence.seconds - (self._failures.seconds if self._steps else 0)
 
     @property
     def too_soon(self) -> bool:
@@ -142,7 +148,8 @@ class Check:
         spec, target, plan, evidence = self._spec, self._target, self._plan, self.evidence
         require_meaningful(target.options, spec)
         limits, options = plan.limits.or_else(target.limits), target.options.for_one_input()
-        self._request = Request.of(spec, limits, options, plan.guided)
+        request = Request.of(spec, limits, options, plan.guided)
+        self._request = replace(request, spec_argument=spec_source(spec) or spec.name)
         self._prepared = target.prepare(spec, self._request)
         worker = self._closing.enter_context(contextlib.closing(self._prepared.worker))
         worker.watch = self._watch

@@ -32,6 +32,8 @@ class Failures:
     saved: SavedCase | None = None
     """The latest counterexample as it is to be saved: first as it was seen, and then shrunk."""
     count = 0
+    seconds = 0.0
+    """The time that went into shrinking and explaining those that were counted."""
 
     def __init__(
         self,
@@ -95,6 +97,7 @@ class Failures:
         try:
             if self.count and not self._is_new(trial):
                 return True
+            began = time.monotonic()
             self._runner.spec.audit(trial.input)
             self._announce(trial, as_first_seen(self._runner, trial), "unshrunk")
             failure, repeats = self._simplest(trial)
@@ -104,6 +107,7 @@ class Failures:
                     self.known.add(failure, None)
                 return failure is not None
             region = self._conclude(failure, repeats)
+            self.seconds += time.monotonic() - began
         finally:
             self._notes.clear()
         # Shrinking may have slid from one fault into the region of another.

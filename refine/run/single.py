@@ -45,7 +45,7 @@ def run_check(
     check = Check(spec, target, plan, corpus.cases if corpus else (), watch)
     with passed_through(), watching(), contextlib.closing(check):
         try:
-            while (more := check.step()) and (check.evidence.seconds < plan.time_limit or check.too_soon):
+            while (more := check.step()) and (check.seconds_searching < plan.time_limit or check.too_soon):
                 pass
             if more and plan.seconds is None and plan.given is None:
                 check.evidence.caveats.append(
