@@ -47,14 +47,13 @@ def fitted(options: Options, spec: Spec, among: Sequence[Spec] = ()) -> Options:
 
 def _idle(options: Options, spec: Spec) -> dict[str, str]:
     """By option, the cause. Each operation has a result of its own, so there the calls see to `not_found`."""
-    if not options.stated().keys() & {"form", "undirected", "not_found", "args", "operations"}:
+    if not options.stated().keys() & {"form", "undirected", "not_found", "operations"}:
         return {}
     calling, is_object = calling_for(spec.domain), bool(spec.domain.operations)
     causes = {
         "form": not calling.has_forms and "its values are passed as they are",
         "undirected": not calling.has_directions and "its inputs cannot be undirected graphs",
         "not_found": not (is_object or may_be_none(spec.returns)) and "its result is never None",
-        "args": is_object and "each operation's parameters go by their names, or else in order",
         "operations": not is_object and "it is about a function, and the option is for objects",
     }
     return {name: cause for name, cause in causes.items() if cause and name in options.stated()}

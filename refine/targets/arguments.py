@@ -8,6 +8,7 @@ from typing import Any
 from ..domains.arguments.domain import ArgumentsDomain
 from . import arguments_in_c, in_python
 from .c.function import CFunction
+from .c.values import is_number
 from .calling import Call, Calling, Request
 from .parameters import Roles
 
@@ -41,5 +42,5 @@ def _in_place(name: str) -> in_python.Conversion:
 
 def for_arguments(domain: ArgumentsDomain) -> ArgumentsCalling:
     examples = domain.examples
-    sequences = [name for name in examples if not {*map(type, examples[name])} <= {bool, int, float}]
+    sequences = [name for name in examples if not all(map(is_number, examples[name]))]
     return ArgumentsCalling(tuple(examples), tuple(sequences))

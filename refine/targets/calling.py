@@ -42,6 +42,8 @@ class Request:
     raises: Kinds = ()
     source: str | None = None
     spec_name: str = ""
+    spec_argument: str = "SPEC"
+    """How a command line names the spec."""
 
     @classmethod
     def of(cls, spec: Spec, limits: Limits, options: Options, guided: bool = False) -> "Request":

@@ -7,8 +7,10 @@ from typing import Any
 from ..domains.scripts.domain import Scripts
 from ..domains.scripts.model import Model
 from ..domains.scripts.script import Script
+from ..errors import RefineError
 from . import objects_in_c, objects_in_python
 from .c.function import CFunction
+from .c.values import is_number
 from .calling import Binding, Call, Calling, Request
 from .script_code import transcribed
 
@@ -20,6 +22,11 @@ class Objects(Calling):
     """By operation, the arguments that are not numbers."""
 
     def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+        if request.options.args is not None:
+            raise RefineError(
+                f"--args does not apply to {request.spec_name} in Python: each operation's parameters go by "
+                "their names, or else in order. Leave it out."
+            )
         return objects_in_python.call_python(self.model, function, request)
 
     def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
@@ -35,9 +42,7 @@ class Objects(Calling):
 
 def for_objects(domain: Scripts) -> Objects:
     sequences = {
-        operation: tuple(
-            name for name, pool in each.items() if pool and not isinstance(pool[0], (int, float))
-        )
+        operation: tuple(name for name, pool in each.items() if pool and not is_number(pool[0]))
         for operation, each in domain.examples.items()
     }
     return Objects(domain.model, sequences)

@@ -1,100 +1,175 @@
 """Making an object in C, and calling the functions that act on it."""
 
 import contextlib
-from collections.abc import Callable, Collection, Iterator, Mapping
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..domains.scripts.model import Model
+from ..domains.scripts.model import Method, Model
 from ..domains.scripts.script import Script
 from ..errors import RefineError
+from .c import callbacks, shim
 from .c.convention import Convention
 from .c.function import CFunction
-from .c.memory import ffi
-from .c.prototype import CType
+from .c.items import Items
+from .c.lifetime import Lifetime
+from .c.locating import FREE
+from .c.memory import address, ffi
+from .c.offer import Offer
+from .c.refusals import NeedsShim, settled
+from .c.values import ITEM
 from .calling import Binding, Call, Request
-from .options import Options
-from .script_in_c import CWriter
+from .script_in_c import CWriter, entries_of
 from .script_running import results
 
-_CREATE = ("create", "new", "make", "alloc", "init", "open")
-_FREE = ("free", "destroy", "delete", "close", "release")
-_END = "<free>"
+_SET_UP = ("init", "initialize", "initialise", "setup")
+_CREATE = ("create", "new", "make", "alloc", "init", "open", "construct", *_SET_UP[1:])
+_FREE = ("free", "destroy", "delete", "close", "release", "dispose", "del", "destruct")
+_TEAR_DOWN = ("deinit", "uninit", "fini", "finalize", "cleanup", "teardown", "term", "done")
 
 
 def c_names(model: Model, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
     """The target names the create function, or just the prefix that all the functions share."""
-    present, stem, _, last = defined(), *name.rpartition("_")
-    creates = name in present and last in _CREATE
-    prefix = (f"{stem}_" if stem else "") if creates else name.removesuffix("_") + "_"
-    wanted = {"": (last,) if creates else _CREATE, _END: _FREE} | {each: (each,) for each in model.methods}
-    found = {}
-    for role, words in wanted.items():
-        taken = [word for word in words if role == word or word not in model.methods]
-        found[role] = next((prefix + word for word in taken if prefix + word in present), "")
-        if not found[role]:
-            raise RefineError(
-                f"there is no C function {' or '.join(prefix + word for word in taken[:2])}. Name the "
-                "prefix that the functions share, as in heap.c:heap, or write short ones that call them."
-            )
-    return found
+    present = defined()
+    last = next((word for word in _CREATE if re.search(f"(^|_){word}$|.{word.title()}$", name)), "")
+    creates = name in present and bool(last)
+    prefix = name[: -len(last)] if creates else name
+
+    def first_of(words: Sequence[str]) -> str:
+        return next(filter(None, (_function_named(prefix, word, present) for word in words)), "")
+
+    def unused(words: Sequence[str]) -> list[str]:
+        return [word for word in words if word not in model.methods]
+
+    found = {"": name if creates else first_of(unused(_CREATE))}
+    stem = prefix.removesuffix("_") + "_" if prefix else ""
+    if not found[""]:
+        raise RefineError(
+            f"there is no C function {stem}create, {stem}new or {stem}init. Name the prefix that the "
+            "functions share, as in heap.c:heap, or write short ones that call them."
+        )
+    is_set_up = found[""].lower().endswith(_SET_UP)
+    if end := first_of(unused((*_TEAR_DOWN, "destroy", *_FREE) if is_set_up else (*_FREE, *_TEAR_DOWN))):
+        found[FREE] = end
+    operations = {each: first_of([each]) for each in model.methods}
+    if missing := [each for each, function in operations.items() if not function]:
+        others = ",".join(each for each in operations if each not in missing)
+        remedy = f", or check only the others with --operations {others}" if others else ""
+        raise RefineError(f"there is no C function {stem}{missing[0]}. Write a short one{remedy}.")
+    return found | operations
+
+
+def _function_named(prefix: str, word: str, present: Collection[str]) -> str:
+    """As in heap_pop_min, heapPopMin or Heap_PopMin."""
+    stem, camel = prefix.removesuffix("_"), word.title().replace("_", "")
+    if not stem:
+        return word if word in present else ""
+    names = [f"{stem}_{word}", stem + camel, f"{stem}_{camel}", f"{stem}_{camel[0].lower()}{camel[1:]}"]
+    return next((each for each in (*names, stem + word) if each in present), "")
 
 
 def call_c(
     model: Model, sequences: Mapping[str, tuple[str, ...]], function: CFunction, request: Request
 ) -> Call:
-    free = function.others[_END]
-    sizes = [each.type for each in function.parameters]
-    if not function.returns.pointer or len(sizes) > 1 or not all(each.integer for each in sizes):
-        raise RefineError(f"{function.name} must return a pointer, and take nothing or a capacity. Wrap it.")
-    if [each.type.pointer for each in free.parameters] != [True]:
-        raise RefineError(f"{free.name} must take just the pointer. Write a short function that calls it.")
-    conventions = {}
-    for operation, method in model.methods.items():
-        names = ("subject", *method.parameters)
-        made = [at for at, maker in method.earlier.items() if function.others[maker].returns.pointer]
-        handles = ["subject", *(method.parameters[at] for at in made)]
-        typed = method.returns is not Any or not method.observed
-        conventions[operation] = Convention(
-            function.others[operation],
-            names,
-            [each for each in sequences[operation] if each not in handles],
-            method.returns,
-            Options(not_found=request.options.not_found),
-            typed,
-            handles,
+    offers = {name: _offer(method, sequences[name], function) for name, method in model.methods.items()}
+    lifetime, conventions = _bound(function, offers, request)
+    if request.options.not_found is not None and all(each.not_found is None for each in conventions.values()):
+        raise RefineError(
+            "--not-found does not apply: no operation returns a number that may stand for None. Leave it out."
         )
     function.shifts = any(each.takes_bytes for each in conventions.values())
+    has_items = any(each.items for each in conventions.values())
+    is_sized = "item_size" in lifetime.roles or any(
+        "item_size" in each.roles for each in conventions.values()
+    )
 
     def run(script: Script) -> Iterator[Any]:
+        arguments = [each for step in script.steps for each in step.arguments]
         with function.memory() as memory, contextlib.ExitStack() as ending:
-            subject = function(*[min(max(1, len(script.steps)), each.largest) for each in sizes])
-            ending.callback(free, subject)
+            items = Items(arguments, memory, is_sized) if has_items else None
+            subject = lifetime.begin(entries_of(len(script.steps), arguments), memory)
+            ending.callback(lifetime.end, subject)
 
             def invoke(operation: str, given: list[Any]) -> tuple[Any, Any]:
-                result, _ = conventions[operation].call([subject, *given], memory)
+                result = conventions[operation].call([subject, *given], memory, items)
                 if isinstance(result, ffi.CData):  # The spec sees a pointer as its address.
-                    return result, function.address(result) or None
+                    return result, address(result) or None
                 return result, result
 
             yield from results(model, script, invoke, request)
 
-    calls = [
-        function.reading(["capacity"] * len(sizes)),
-        *(each.reading for each in conventions.values()),
-    ]
-    text = "\n".join([*calls, free.reading(["subject"])])
+    first, *last = lifetime.readings
+    text = "\n".join([first, *(each.reading for each in conventions.values()), *last])
     integers = tuple(
-        (operation, at, _held_by(kind))
+        (operation, at, (kind if kind.integer else ITEM).integers)
         for operation, method in model.methods.items()
         for at, name in enumerate(method.parameters)
-        if (kind := conventions[operation].types[name]).integer
+        if (kind := conventions[operation].types[name]).integer or name in conventions[operation].items
     )
     shapes = {operation: each.shape for operation, each in conventions.items()}
-    writer = CWriter(function.name, bool(sizes), free.name, shapes)
+    writer = CWriter(lifetime.start, lifetime.finish, shapes)
     return Call(run, Binding(text, replace(request.limits, integers=integers), writer=writer), stepwise=True)
 
 
-def _held_by(kind: CType) -> range:
-    count = 1 << 8 * kind.size
-    return range(-count // 2, count // 2) if kind.signed else range(count)
+def _offer(method: Method, sequences: tuple[str, ...], function: CFunction) -> Offer:
+    made = [at for at, maker in method.earlier.items() if function.others[maker].returns.pointer]
+    handles = ("subject", *(method.parameters[at] for at in made))
+    return Offer(
+        ("subject", *method.parameters),
+        method.returns,
+        tuple(each for each in sequences if each not in handles),
+        handles,
+        typed=method.returns is not Any or not method.observed,
+        observed=method.observed,
+    )
+
+
+def _bound(
+    create: CFunction, offers: Mapping[str, Offer], request: Request
+) -> tuple[Lifetime, dict[str, Convention]]:
+    """A refusal comes with a shim for the whole object."""
+    functions, options = create.others, request.options
+    refusals: dict[str, NeedsShim] = {}
+    roles, conventions = {}, {}
+    for name, offer in offers.items():
+        try:
+            roles[name] = settled(functions[name], offer, None, takes_args=False)
+        except NeedsShim as refusal:
+            refusals[name] = refusal
+    has_items = any(
+        each.type.untyped and role in offers[name].numbers
+        for name in roles
+        for each, role in zip(functions[name].parameters, roles[name], strict=True)
+    )
+    try:
+        lifetime = Lifetime(create, functions.get(FREE), options.args, has_items)
+        _require_items_for_callbacks(create, lifetime.roles, has_items, offers)
+    except NeedsShim as refusal:
+        refusals = {"": refusal} | refusals
+    is_sized = "" not in refusals and "item_size" in lifetime.roles
+    for name in roles:
+        try:
+            conventions[name] = Convention(
+                functions[name], offers[name], roles[name], options.not_found, has_items, is_sized
+            )
+        except NeedsShim as refusal:
+            refusals[name] = refusal
+    if not refusals:
+        return lifetime, conventions
+    operations = {name: (functions[name], offer) for name, offer in offers.items()}
+    prefix = create.name.rpartition("_")[0] or "object"
+    code = shim.for_object(prefix, create, functions.get(FREE), operations, list(refusals))
+    raise shim.advice(next(iter(refusals.values())), create, code, request.spec_argument)
+
+
+def _require_items_for_callbacks(
+    create: CFunction, roles: list[str], has_items: bool, offers: Mapping[str, Offer]
+) -> None:
+    """Our callbacks and our item size are those of integers, so any `void *` must be sure to point to one."""
+    has_arrays = any(offer.arrays for offer in offers.values())
+    for each, role in zip(create.parameters, roles, strict=True):
+        is_callback = role in callbacks.MEANINGS and role != "ignore"
+        reads_items = is_callback and callbacks.item_type(role, each.type).untyped
+        if (reads_items and (has_arrays or not has_items)) or (role == "item_size" and has_arrays):
+            raise NeedsShim(create, f"it is not clear what type of item {create.describe(each)} is for")

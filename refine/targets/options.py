@@ -1,7 +1,7 @@
 """How an implementation is built, called and run."""
 
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -98,30 +98,6 @@ class Options:
                 flags.append(flag if value is True else f"{flag}={value}")
         return flags
 
-    def roles(
-        self, needed: Sequence[str], optional: Sequence[str] = (), *, count: int | None = None
-    ) -> list[str] | None:
-        """What `--args` says that each parameter receives: a role, or a whole number.
-
-        `count` is how many parameters there are, if that is fixed.
-        """
-        if self.args is None:
-            return None
-        roles = [role.strip() for role in self.args.split(",")]
-        count = len(roles) if count is None else count
-        named = [role for role in roles if not role.removeprefix("-").isdecimal()]
-        if (
-            len(roles) != count
-            or len(set(named)) < len(named)
-            or not {*needed} <= {*named} <= {*needed, *optional}
-        ):
-            also = f", any of {', '.join(optional)}" if optional else ""
-            raise RefineError(
-                f"--args {self.args} does not fit. Say what each of the {count} parameters receives, "
-                f"with commas between: {', '.join(needed)}{also}, or a whole number."
-            )
-        return roles
-
     def forms(self, known: Sequence[str]) -> set[str]:
         forms = set(self.form.split(",")) if self.form else set()
         if not forms <= {*known}:
@@ -136,8 +112,3 @@ def flag_of(name: str) -> str:
 
 def _words(listed: object) -> list[str]:
     return [] if listed is None else [word.strip() for word in str(listed).split(",")]
-
-
-def arranged(given: Mapping[str, Any], roles: Sequence[str]) -> list[Any]:
-    """The arguments of a call. A role that is a whole number stands for itself."""
-    return [given[role] if role in given else int(role) for role in roles]

@@ -34,11 +34,3 @@ def words_of(name: str) -> set[str]:
 
 def role_named(name: str) -> str:
     return next((role for role, words in _WORDS.items() if name.lower() in words), name)
-
-
-def dealt(names: list[str], roles: list[str]) -> list[str]:
-    """The usual order, but a parameter that has the name of a role gets that role."""
-    claimed = [role if role in roles else "" for role in map(role_named, names)]
-    claimed = [role if claimed.count(role) == 1 else "" for role in claimed]
-    others = iter([role for role in roles if role not in claimed])
-    return [role or next(others, "") for role in claimed]

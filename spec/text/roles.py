@@ -1,11 +1,7 @@
 """What the parameters of a search function stand for, in any language."""
 
 import re
-from collections.abc import Callable, Sequence
-from typing import Any
-
-from refine.errors import RefineError
-from refine.targets.calling import Request
+from collections.abc import Sequence
 
 _TEXT_WORDS = {"text", "txt", "haystack", "hay", "h", "hs", "big", "data", "buf", "buffer"}
 
@@ -24,18 +20,6 @@ def role_named(name: str) -> str:
     return {1: "pattern", -1: "text", 0: ""}[_leaning(name)]
 
 
-def by_name(names: Sequence[str], roles: Sequence[str]) -> list[str] | None:
-    """The role of each parameter, or None if the names say nothing."""
-    if len(roles) == 1:
-        return list(roles)
-    first, second = map(_leaning, names)
-    if first == second != 0:
-        raise RefineError(
-            f"cannot tell which of {' and '.join(names)} is the pattern's. Give the order with --args."
-        )
-    return None if first == second else list(roles[::-1] if first > second else roles)
-
-
 def swapped(order: Sequence[str]) -> str | None:
     other = {"text": "pattern", "pattern": "text"}
     return re.sub("text|pattern", lambda role: other[role[0]], ",".join(order)) if "text" in order else None
@@ -44,14 +28,3 @@ def swapped(order: Sequence[str]) -> str | None:
 def end_of_text(input: tuple[str, ...]) -> int:
     """What `--not-found length` stands for. The empty pattern does occur at the end of the text."""
     return len(input[0]) if input[-1] else -1
-
-
-def missing_value(request: Request) -> Callable[[tuple[str, ...]], Any]:
-    """What C code returns for an input in which it finds nothing."""
-    stated = None if request.options.not_found is None else str(request.options.not_found).lower()
-    if stated == "length":
-        return end_of_text
-    if stated not in (None, "false") and not re.fullmatch(r"-?\d+", stated or ""):
-        raise RefineError(f"--not-found {stated} is not understood. Give a whole number, length or false.")
-    value = -1 if stated is None else False if stated == "false" else int(stated)
-    return lambda input: value

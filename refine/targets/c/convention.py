@@ -1,226 +1,344 @@
-"""How numbers, strings and arrays are passed to any C function, and how its result is read."""
+"""How a C function is called on what a domain offers, and how its result is read."""
 
-import re
-import typing
-from collections import abc
 from collections.abc import Sequence
 from typing import Any
 
 from ...errors import RefineError, SpecError
 from ...values.stand_ins import Opaque
-from ..options import Options, arranged
+from ..options import Options
+from . import callbacks, items, results, shim, values
 from .function import CFunction
-from .memory import Memory, Unfit, ffi
+from .items import Items
+from .memory import Memory, Unfit, address, ffi
+from .offer import Offer
 from .prototype import CType
-from .roles import guess
-from .shape import CallShape
+from .refusals import NeedsShim, settled
+from .roles import is_constant, is_measured
+from .shape import CallShape, ample_room
+from .values import ITEM, Array
 
-_SEQUENCES = (list, tuple, set, frozenset, bytes, str, abc.Sequence, abc.Iterable, abc.Set)
+_POINTER = CType(ffi.sizeof("void *"), False, True)
+
+
+def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str) -> "Convention":
+    """The convention of a function that is checked by itself. A refusal says what to do instead."""
+    try:
+        convention = Convention(function, offer, settled(function, offer, options.args), options.not_found)
+    except NeedsShim as refusal:
+        raise shim.advice(refusal, function, shim.for_function(function, offer), spec_argument) from None
+    if options.not_found is not None and convention.not_found is None:
+        raise RefineError(
+            f"--not-found does not apply to {function.declaration}: it returns no number that could "
+            "stand for None. Leave it out."
+        )
+    function.shifts = convention.takes_bytes
+    return convention
 
 
 class Convention:
     def __init__(
         self,
         function: CFunction,
-        names: Sequence[str],
-        sequences: Sequence[str],
-        returns: Any,
-        options: Options,
-        typed: bool,
-        handles: Sequence[str] = (),
+        offer: Offer,
+        roles: list[str],
+        not_found: str | int | None,
+        has_items: bool = False,
+        knows_item_size: bool = False,
     ) -> None:
-        """`handles` are the pointers that the C code itself made. They are passed back as they came."""
-        self._function, self._names, self._sequences, self._handles = function, names, sequences, handles
-        extras = [f"{name}_length" for name in (*sequences, "out")] + ["out"]
-        if clash := {*names} & {*extras}:
+        """The last two say whether the function's object holds `void *` items, and was told their size."""
+        if clash := {*offer.names} & {role for role in offer.derived if not role.endswith("_end")}:
             raise SpecError(f"the spec's parameter {min(clash)} has the name of a C role. Rename it.")
-        self.roles = options.roles(names, extras, count=len(function.parameters)) or guess(
-            function.parameters, names, handles, sequences
+        self._function, self._offer, self.roles = function, offer, roles
+        self.types = {role: each.type for role, each in zip(roles, function.parameters, strict=True)}
+        self.items = [name for name in offer.numbers if self.types[name].pointer]
+        """The numbers that are passed as `void *`."""
+        self._numbers = [name for name in (*offer.numbers, *offer.optional) if name in self.types]
+        self._callbacks = [role for role in roles if role in callbacks.MEANINGS and role not in offer.names]
+        self._is_sized = "item_size" in roles and "item_size" not in offer.names
+        self._measured = {name for name in offer.arrays if not offer.has_lengths or is_measured(name, roles)}
+        self._counts = [
+            (role, type.integers.stop)
+            for role, type in self.types.items()
+            if role in offer.derived and type.integer
+        ]
+        self._fixed = [
+            (at, constant(role, each.type))
+            for at, (role, each) in enumerate(zip(roles, function.parameters, strict=True))
+            if is_constant(role) and role not in offer.names
+        ]
+        self._require_known_items(has_items, knows_item_size)
+        self.result = results.locate(function, offer, self.types, has_items)
+        self.not_found = results.not_found(not_found, self.result, function, offer)
+        self._constants = function.note_constants(roles, offer.arrays)
+        self._implied = (
+            self.result.holder == "out"
+            and self.result.place == "sequence"
+            and not (offer.room or self.result.counted or offer.room_role in roles)
         )
-        self.types = {role: each.type for role, each in zip(self.roles, function.parameters, strict=True)}
-        example = [f"{name},{name}_length" if name in sequences else name for name in names]
-        if "" in self.roles or not {*names} <= {*self.roles} or not all(map(self._fits, self.roles)):
-            raise function.unclear(",".join(example))
-        self._not_found = -1 if options.not_found is None else options.not_found
-        if not re.fullmatch(r"-?\d+", str(self._not_found)):
-            raise RefineError(f"--not-found {self._not_found} does not fit this spec. Give a whole number.")
-        hints = typing.get_args(returns) if type(None) in typing.get_args(returns) else (returns,)
-        self._hints = {typing.get_origin(each) or each for each in hints}
-        inner = next((typing.get_args(each) for each in hints if typing.get_args(each)), ())
-        self._arity = len(inner) if tuple in self._hints and ... not in inner else 0
-        self._of_bools = bool in inner
-        gives, writes = function.returns, "out" in self.roles
-        self._holder = "out" if writes else sequences[0] if sequences else ""
-        void = not (gives.size or gives.pointer)
-        in_place = void and bool(sequences) and not self.types[sequences[0]].const
-        self._many = not self._hints.isdisjoint(_SEQUENCES) or (
-            returns is Any and bool(sequences) and (writes or in_place)
-        )
-        counted = (self._arity and writes) or (not self._arity and (gives.integer or sequences))
-        if self._many and not (self._holder and counted and not gives.pointer):
-            raise function.unclear(",".join([*example, "out"]))
-        if void and not (typed or self._many or writes or handles):
-            raise function.unclear(",".join([*example, "out"]))
-        if not (typed or self._many or void or gives.kind != "integer" or writes):
-            raise RefineError(
-                f"{function.name} returns an integer, which may stand for a bool or for None. "
-                "Say which with `returns` in the spec, as in returns=int."
-            )
-        self._constants = function.note_constants(self.roles, sequences)
-        self._implied = self._many and writes and not (self._arity or gives.integer or self._measured("out"))
         """Whether the result is as long as the first array, and the function is told of no more room."""
-        self.takes_bytes = any(self.types[name].size <= 1 for name in sequences)
-        self.reading = function.reading(self.roles)
-        if self._many or writes:
-            self.reading += f"; the result is in {self._holder}"
-        if self._many and gives.integer and not self._arity:
-            self.reading += ", and its length is returned"
+        self.takes_bytes = offer.has_lengths and any(
+            self.types[name].size == 1 or (self.types[name].untyped and not self._is_sized)
+            for name in offer.arrays
+        )
 
-    def _fits(self, role: str) -> bool:
-        type = self.types[role]
-        if role in self._handles:
-            return type.pointer
-        if role == "out":
-            return type.pointer and type.size > 0
-        if role in self._sequences:
-            return (
-                type.pointer
-                and type.kind != "struct"
-                and (type.size <= 1 or any(map(self._measured, self._sequences)))
-            )
-        return not type.pointer
+    def _require_known_items(self, has_items: bool, knows_item_size: bool) -> None:
+        """The code must be told the size of what lies behind a `void *`, or else only keep the pointer."""
+        out, offer = self.types.get("out"), self._offer
+        unknown = []
+        if out and out.untyped and not (self._is_sized or knows_item_size):
+            unknown.append("out")
+        if out and out.target and not has_items:
+            unknown.append("out")
+        if not (offer.handles or self._is_sized or self._callbacks):
+            unknown += self.items
+        if not (offer.arrays or self.items or has_items):
+            unknown += [role for role in self._callbacks if role != "ignore" and self._is_untyped(role)]
+        if unknown:
+            parameter = self._function.parameters[self.roles.index(unknown[0])]
+            cause = f"it is not clear what type of item {self._function.describe(parameter)} is for"
+            raise NeedsShim(self._function, cause)
 
-    def _measured(self, name: str) -> bool:
-        return f"{name}_length" in self.roles
+    def _is_untyped(self, callback: str) -> bool:
+        return callbacks.item_type(callback, self.types[callback]).untyped
+
+    @property
+    def unterminated(self) -> bool:
+        """Whether each array comes with its length, and so may hold a NUL."""
+        return len(self._measured) == len(self._offer.arrays)
+
+    @property
+    def reading(self) -> str:
+        """The call in words, for the report's `called` line."""
+        text, result = self._function.reading(self.roles), self.result
+        if not self._offer.is_open:
+            return text
+        if result.place in ("entries", "sequence"):
+            text += f"; the result is in {result.holder}"
+        if result.counted:
+            text += ", and its length is returned"
+        if self._is_sized and self._offer.arrays:
+            text += "; each void * points to int64_t or double items, and tuples go by their first number"
+        elif self.items or result.place == "item":
+            text += f"; {items.DESCRIPTION}"
+        return text + callbacks.described(self._callbacks)
 
     @property
     def shape(self) -> CallShape:
+        function = self._function
         return CallShape(
-            self._function.name,
-            self._function.returns,
-            tuple(self.roles),
-            self.types,
-            tuple(self._names),
-            tuple(self._sequences),
-            self._holder,
-            self._arity,
-            self._many,
-            int(self._not_found),
+            function.name,
+            function.returns,
+            tuple(zip(self.roles, (each.type for each in function.parameters), strict=True)),
+            self._offer.names,
+            self._offer.arrays,
+            self.result.place,
+            self.result.holder,
+            self.result.arity,
+            self.not_found,
         )
 
-    def call(self, values: Sequence[Any], memory: Memory) -> tuple[Any, list[Any]]:
-        """The result, and the arguments as they are afterwards. Raises Unfit if a type cannot hold one."""
-        given: dict[str, Any] = dict(zip(self._names, values, strict=True))
-        lengths: dict[str, int] = {}
-        for name in self._sequences:
-            given[name], lengths[name] = self._buffer(name, given[name], memory)
-            given[f"{name}_length"] = lengths[name]
-        if (
-            any(self.types[name].size > 1 and not self._measured(name) for name in lengths)
-            and len({*lengths.values()}) > 1
-        ):
-            raise Unfit  # The arrays share one length.
+    def call(self, given: Sequence[Any], memory: Memory, held: Items | None = None) -> Any:
+        """The result for these values, in the order of the offer. Raises Unfit if a type cannot hold one."""
+        return self._call(given, memory, held)[0]
+
+    def call_and_look(self, given: Sequence[Any], memory: Memory) -> tuple[Any, list[Any]]:
+        """The result, and the values as they are afterwards."""
+        result, arrays = self._call(given, memory, None)
+        return result, [
+            arrays[name].read(arrays[name].length, type(value)) if name in arrays else value
+            for name, value in zip(self._offer.names, given, strict=True)
+        ]
+
+    def _call(self, given: Sequence[Any], memory: Memory, held: Items | None) -> tuple[Any, dict[str, Array]]:
+        offer = self._offer
+        named = dict(zip((*offer.names, *offer.optional), given, strict=True))
+        arrays = {name: self._array(name, named[name], memory) for name in offer.arrays}
+        if len(arrays) > len(self._measured) > 0:
+            self._require_equal_lengths(named, arrays)
+        first = arrays[offer.arrays[0]] if arrays else None
         if "out" in self.types:
-            room = given["out_length"] = self._room(lengths)
-            terminated = self._implied and self._gives_string(values)
-            given["out"] = memory.output(self.types["out"], room + 1 if terminated else room)
-        arguments = arranged(given, self.roles)
-        for role, argument in zip(self.roles, arguments, strict=True):
-            if not self.types[role].pointer:
-                _require_fit(self.types[role], [argument])
-        returned = self._function(*arguments)
-        if self._implied and terminated:
-            memory.require_terminator(given["out"], room)
-        after = {
-            name: self._read(name, given[name], lengths[name], type(value)) if name in lengths else value
-            for name, value in zip(self._names, values, strict=True)
-        }
-        return self._result(returned, given, after, memory), list(after.values())
+            arrays["out"] = self._output(given, named, arrays, memory)
+        returned = self._function(*self._arguments(named, arrays, first, memory, held))
+        if self._implied and self._gives_string(named):
+            memory.require_terminator(arrays["out"].start, arrays["out"].length)
+        if self.not_found is not None and self._is_not_found(returned, given, first):
+            return None, arrays
+        return self._read(returned, named, arrays, memory, held), arrays
 
-    def _room(self, lengths: dict[str, int]) -> int:
-        """How many entries of a result `out` holds."""
-        if self._implied:
-            return lengths[self._sequences[0]]
-        return self._arity or (1024 + 16 * sum(lengths.values()) if self._many else 1)
-
-    def _gives_string(self, values: Sequence[Any]) -> bool:
-        """Whether `out` is bytes that the function may well end with a NUL."""
-        if self.types["out"].size > 1 or self.types["out"].kind == "bool":
-            return False
-        if Any in self._hints:
-            return isinstance(values[self._names.index(self._sequences[0])], (str, bytes))
-        return not self._hints.isdisjoint((str, bytes))
-
-    def _result(self, returned: Any, given: dict[str, Any], after: dict[str, Any], memory: Memory) -> Any:
-        gives, holder = self._function.returns, self._holder
-        if holder == "out" and (self._arity or not self._many):
-            if not memory.require_written(given["out"], self._arity or 1, optional=True):
-                return None
-            written = self._read("out", given["out"], self._arity or 1, list)
-            return written if self._arity else bool(written[0]) if bool in self._hints else written[0]
-        if type(None) in self._hints and gives.integer and returned == gives.wrap(int(self._not_found)):
-            return None
-        if self._many:
-            room = given[f"{holder}_length"]
-            count = returned if gives.integer else given[f"{self._sequences[0]}_length"]
-            if not 0 <= count <= room:
-                return Opaque(f"a count of {count}, with room for {room}")
-            if holder == "out":
-                memory.require_written(given["out"], count)
-            kind = type(after.get(holder, [])) if Any in self._hints else list
-            return self._read(holder, given[holder], count, next(iter(self._hints & {bytes, str}), kind))
-        if gives.pointer and holder:
-            offset = self._function.address(returned) - self._function.address(given[holder])
-            return offset // max(1, self.types[holder].size) if returned else None
-        return bool(returned) if bool in self._hints or gives.kind == "bool" else returned
-
-    def _buffer(self, name: str, value: Any, memory: Memory) -> tuple[Any, int]:
+    def _array(self, name: str, value: Any, memory: Memory) -> Array:
         type, constant = self.types[name], self._constants.get(name)
-        if isinstance(value, (str, bytes)) and type.size <= 1:
-            data = value.encode(errors="surrogatepass") if isinstance(value, str) else value
-            if not self._measured(name) and b"\0" in data:
-                raise Unfit
-            return memory.text(data + b"\0" * (not self._measured(name)), constant), len(data)
-        if (
-            not isinstance(value, (list, tuple, bytes))
-            or not type.size
-            or not any(map(self._measured, self._sequences))
+        if isinstance(value, (str, bytes)) and values.holds_characters(type):
+            return values.string(value, type, name not in self._measured, memory, constant)
+        if not isinstance(value, (list, tuple, bytes)) or not (
+            self._measured and (type.size or self._is_sized)
         ):
-            raise _cannot_pass(value)
-        _require_fit(type, value)
-        return memory.array(type, list(value), constant), len(value)
+            raise values.cannot_pass(value)
+        return values.array(value, type, memory, constant)
 
-    def _read(self, role: str, buffer: Any, count: int, kind: type) -> Any:
-        type = self.types[role]
-        if kind in (bytes, str) and type.size <= 1:
-            data = bytes(ffi.buffer(ffi.cast("char *", buffer), count))
-            return data if kind is bytes else _decoded(data)
-        items = ffi.cast(f"{type.element} *", buffer)[0:count]
-        return list(map(bool, items) if type.kind == "bool" or (role == "out" and self._of_bools) else items)
-
-
-def _decoded(data: bytes) -> str:
-    """The inverse of how a string is passed. A byte that is not UTF-8 becomes no ordinary character."""
-    try:
-        return data.decode(errors="surrogatepass")
-    except UnicodeDecodeError:
-        return data.decode(errors="surrogateescape")
-
-
-def _require_fit(type: CType, values: Sequence[Any]) -> None:
-    for value in values:
-        if not isinstance(value, (int, float) if type.kind == "float" else int):
-            raise _cannot_pass(value)
-        try:
-            kept = ffi.new(f"{type.element} *", value)[0]
-        except OverflowError:
-            raise Unfit from None
-        if kept != value and value == value:
+    def _require_equal_lengths(self, named: dict[str, Any], arrays: dict[str, Array]) -> None:
+        """A list with no length of its own shares that of the others."""
+        shares = any(
+            not isinstance(named[name], (str, bytes)) or not values.holds_characters(self.types[name])
+            for name in arrays
+            if name not in self._measured
+        )
+        if shares and len({each.length for each in arrays.values()}) > 1:
             raise Unfit
 
+    def _output(
+        self, given: Sequence[Any], named: dict[str, Any], arrays: dict[str, Array], memory: Memory
+    ) -> Array:
+        """`out` has the room that the domain states or that the call implies, and otherwise ample room."""
+        offer, type, width = self._offer, self.types["out"], 0
+        if offer.room:
+            room = offer.room(given)
+        elif self._implied:
+            room = arrays[offer.arrays[0]].length
+        elif self.result.place == "sequence":
+            room = ample_room(each.length for each in arrays.values())
+        else:
+            room = self.result.arity or 1
+        if type.untyped and arrays:
+            _, _, type, width = arrays[offer.arrays[0]]
+        elif not type.size:
+            type = _POINTER if type.target else ITEM
+        terminator = self._implied and self._gives_string(named)
+        return Array(memory.output(type, room * (width or 1) + terminator), room, type, width)
 
-def _cannot_pass(value: Any) -> SpecError:
-    return SpecError(
-        f"cannot pass {value!r:.60} to this C function. Check a Python adapter that converts it, and "
-        "calls the function through refine.load_c."
-    )
+    def _gives_string(self, named: dict[str, Any]) -> bool:
+        """Whether `out` is characters that the function may well end with a NUL."""
+        out = self.types["out"]
+        if not (out.size and values.holds_characters(out)) or out.kind == "bool":
+            return False
+        if Any in self.result.hints:
+            return isinstance(named[self._offer.arrays[0]], (str, bytes))
+        return not self.result.hints.isdisjoint((str, bytes))
+
+    def _arguments(
+        self,
+        named: dict[str, Any],
+        arrays: dict[str, Array],
+        first: Array | None,
+        memory: Memory,
+        held: Items | None,
+    ) -> list[Any]:
+        types, passed = self.types, dict(named)
+        for name, array in arrays.items():
+            passed[name] = array.start
+            passed[self._offer.room_role if name == "out" else f"{name}_length"] = array.length
+            if f"{name}_end" in types and f"{name}_end" not in named:
+                passed[f"{name}_end"] = ffi.cast("char *", array.start) + array.length * array.item_size
+        for role, stop in self._counts:
+            if passed[role] >= stop:
+                raise Unfit
+        for name in self._numbers:
+            if not types[name].pointer:
+                passed[name] = values.number(named[name], types[name])
+        for name in self._offer.handles:
+            if held and not isinstance(named[name], ffi.CData):  # An item that an earlier call gave back.
+                passed[name] = held.pointer(named[name]) if isinstance(named[name], int) else ffi.NULL
+        if self.items or self._callbacks or self._is_sized:
+            self._add_generic(passed, first, memory, held)
+        arguments = [passed.get(role) for role in self.roles]
+        for at, value in self._fixed:
+            arguments[at] = value
+        return arguments
+
+    def _add_generic(
+        self, passed: dict[str, Any], first: Array | None, memory: Memory, held: Items | None
+    ) -> None:
+        """Items, their size and the callbacks on them. All have the type of the first array's entries."""
+        is_like_first = first is not None and held is None and (first.length or first.type is not ITEM)
+        element = (
+            first.type if first and is_like_first else values.item_type(passed[name] for name in self.items)
+        )
+        for name in self.items:
+            if held:
+                passed[name] = held.pointer(passed[name])
+            else:
+                passed[name] = values.array([passed[name]], element, memory, None).start
+        if self._is_sized:
+            passed["item_size"] = first.item_size if first else element.size
+        for role in self._callbacks:
+            passed[role] = callbacks.pointer(role, self.types[role], element.element)
+        if self._callbacks:
+            passed.setdefault("context", callbacks.context())
+
+    def _is_not_found(self, returned: Any, given: Sequence[Any], first: Array | None) -> bool:
+        gives, value = self._function.returns, self.not_found
+        if value == "length" and first:
+            end = self._offer.end(given) if self._offer.end else first.length
+            if gives.pointer:
+                return end >= 0 and address(returned) == address(first.start) + end * first.item_size
+            return bool(returned == gives.wrap(end))
+        return gives.integer and returned == gives.wrap(value if isinstance(value, int) else -1)
+
+    def _read(
+        self,
+        returned: Any,
+        named: dict[str, Any],
+        arrays: dict[str, Array],
+        memory: Memory,
+        held: Items | None,
+    ) -> Any:
+        result, gives = self.result, self._function.returns
+        if result.place == "sequence":
+            return self._sequence(returned, named, arrays, memory)
+        if result.place == "entries":
+            out = arrays["out"]
+            if not memory.require_written(out.start, out.length, optional=True):
+                return None
+            written = out.read(out.length, list)
+            if held and self.types["out"].target:
+                written = [held.value(ffi.cast("void *", each)) for each in written]
+            if result.arity:
+                return list(map(bool, written)) if result.of_bools else written
+            return self._number(written[0], out.type)
+        if gives.pointer and result.hints == {bool}:
+            return bool(returned)
+        if result.place == "index":
+            return _index(returned, arrays[result.holder], result.holder)
+        if result.place == "item" and held:
+            return held.value(returned)
+        return self._number(returned, gives)
+
+    def _number(self, value: Any, type: CType) -> Any:
+        if self.result.enumeration:
+            return values.member_for(value, type, self.result.enumeration)
+        if self._offer.doubts_minus_one and value == -1:
+            return Opaque("-1, which is not a bool")
+        is_truth = bool in self.result.hints or (type.kind == "bool" and self._offer.is_open)
+        return bool(value) if is_truth else value
+
+    def _sequence(
+        self, returned: Any, named: dict[str, Any], arrays: dict[str, Array], memory: Memory
+    ) -> Any:
+        offer, result = self._offer, self.result
+        holder = arrays[result.holder]
+        count = returned if result.counted else (holder if offer.room else arrays[offer.arrays[0]]).length
+        if count == 0 and result.optional and (offer.empty_is_none or self.not_found == "empty"):
+            return None
+        if not 0 <= count <= holder.length:
+            return Opaque(f"a count of {count}, with room for {holder.length}")
+        if result.holder == "out":
+            memory.require_written(holder.start, count * (holder.width or 1))
+        kind = type(named.get(result.holder, [])) if Any in result.hints else list
+        entries = holder.read(count, next(iter(result.hints & {bytes, str}), kind))
+        return list(map(bool, entries)) if result.of_bools and result.holder == "out" else entries
+
+
+def constant(role: str, type: CType) -> Any:
+    """What `null` or a whole number in `--args` stands for."""
+    if role == "null":
+        return ffi.NULL
+    return type.wrap(int(role)) if type.integer else int(role)
+
+
+def _index(pointer: Any, array: Array, name: str) -> int | Opaque | None:
+    """The entry before the first and the one after the last count too."""
+    if not pointer:
+        return None
+    index, rest = divmod(address(pointer) - address(array.start), array.item_size)
+    if not -1 <= index <= array.length:
+        return Opaque(f"a pointer outside the {name}")
+    return Opaque(f"a pointer into the middle of {name}[{index}]") if rest else index

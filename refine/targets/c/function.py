@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from ...errors import RefineError
 from .fills import Fills
 from .loading import Library
 from .locating import Symbol
@@ -18,7 +17,7 @@ from .memory import (
     ffi,
     read_only,
 )
-from .prototype import unsupported
+from .prototype import CType, Parameter
 
 
 class CFunction:
@@ -39,7 +38,9 @@ class CFunction:
         )
         self._role, self._is_main = role, main is None
         arguments = ", ".join("void *" if each.type.pointer else str(each.type) for each in self.parameters)
-        self._pointer: Any = ffi.cast(f"{self.returns} (*)({arguments})", self.library.address(role))
+        self._pointer: Any = self.library.address(role)
+        if all(each.type.passable for each in self.parameters):  # Otherwise it is refused, and never called.
+            self._pointer = ffi.cast(f"{self.returns} (*)({arguments})", self._pointer)
 
     def __call__(self, *arguments: Any) -> Any:
         return self.library.call(self._role, self._pointer, arguments)
@@ -71,26 +72,24 @@ class CFunction:
         shifted = [shifted[salt % len(shifted)]] if shifted else []
         return [0, *guarded, *shifted, *([READ_ONLY] if self.constants else [])]
 
-    def require_integers(self) -> None:
-        if any(
-            each.kind in ("float", "struct") for each in (self.returns, *(p.type for p in self.parameters))
-        ):
-            raise unsupported(self.name)
+    @property
+    def declaration(self) -> str:
+        """In the source's own words."""
+        declared = ", ".join(each.type.declaring(each.name) for each in self.parameters)
+        return self.returns.declaring(f"{self.name}({declared})")
 
-    @staticmethod
-    def address(pointer: Any) -> int:
-        return int(ffi.cast("uintptr_t", pointer))
+    def describe(self, parameter: Parameter) -> str:
+        if parameter.name:
+            return f"`{parameter.type.declaring(parameter.name)}`"
+        return f"parameter {self.parameters.index(parameter) + 1} (`{parameter.type.declaring()}`)"
 
-    def reading(self, roles: list[str]) -> str:
-        given = ", ".join(
-            f"{each.type} {role}".replace("* ", "*")
-            for each, role in zip(self.parameters, roles, strict=True)
-        )
-        return f"{self.returns} {self.name}({given})".replace("* ", "*")
+    def reading(self, roles: Sequence[str]) -> str:
+        """The prototype with the widths of its types, and a role in the place of each name."""
+        given = ", ".join(_shown(each.type, role) for each, role in zip(self.parameters, roles, strict=True))
+        return _shown(self.returns, f"{self.name}({given})")
 
-    def unclear(self, example: str) -> RefineError:
-        names = ", ".join(f"{each.type} {each.name}" for each in self.parameters)
-        return RefineError(
-            f"cannot tell how to call {self.returns} {self.name}({names}) for this spec. Say what each "
-            f"parameter receives, as in --args {example}, or check an adapter."
-        )
+
+def _shown(type: CType, name: str) -> str:
+    if type.kind in ("pointer", "function"):
+        return type.declaring(name)
+    return f"{type.character or type.element} {'*' * type.pointer}{name}"

@@ -9,7 +9,6 @@ from typing import Any, Self
 from cffi import FFI
 
 from ...errors import RefineError
-from ...values.stand_ins import Opaque
 from .fills import Fills
 from .prototype import CType
 
@@ -18,7 +17,9 @@ ffi.cdef(
     """
     void *malloc(size_t);
     void *calloc(size_t, size_t);
+    void *aligned_alloc(size_t, size_t);
     void free(void *);
+    int __asan_address_is_poisoned(void *);
     void __asan_init(void);
     int mprotect(void *, size_t, int);
     int prctl(int, unsigned long, unsigned long, unsigned long, unsigned long);
@@ -53,6 +54,10 @@ def read_only(constants: list[str], placement: int) -> list[str]:
     return constants if placement == READ_ONLY else []
 
 
+def address(pointer: Any) -> int:
+    return int(ffi.cast("uintptr_t", pointer))
+
+
 def wrote_to(constant: str) -> str:
     return f"wrote to its const parameter {constant}"
 
@@ -67,6 +72,7 @@ class Memory:
     def __init__(self, placement: int, fills: Fills) -> None:
         self._placement, self._fills = placement, fills
         self._held: list[Any] = []
+        self._blocks: list[Any] = []
         self._constants: list[tuple[str, Any, bytes]] = []
 
     def __enter__(self) -> Self:
@@ -84,12 +90,19 @@ class Memory:
     def _release(self) -> None:
         for block in self._held:
             libc.free(block)
+        for block in self._blocks:
+            if not _was_freed(block):  # Some code takes over the struct that it is given.
+                libc.free(block)
 
     def _allocate(self, size: int, offset: int) -> Any:
         # The sanitizer lets one byte of malloc(0) be read, so an empty buffer is the end of a larger one.
         offset = offset if size or offset else ALIGNMENTS
         self._held.append(libc.malloc(offset + size))
         return ffi.cast("char *", self._held[-1]) + offset
+
+    def _allocate_aligned(self, size: int, alignment: int) -> Any:
+        self._blocks.append(libc.aligned_alloc(alignment, size))
+        return self._blocks[-1]
 
     def _copy(self, data: bytes, offset: int) -> Any:
         start = self._allocate(len(data), offset)
@@ -102,8 +115,14 @@ class Memory:
             self._constants.append((constant, start, data))
         return start
 
-    def text(self, data: bytes, constant: str | None) -> Any:
-        return self._input(data, max(0, self._placement), constant)
+    def text(self, data: bytes, constant: str | None, character_size: int = 1) -> Any:
+        return self._input(data, max(0, self._placement) if character_size == 1 else 0, constant)
+
+    def block(self, size: int) -> Any:
+        """Junk that the code is to set up. It is aligned for any struct of this size."""
+        start = self._allocate_aligned(size, min(size & -size, _PAGE))
+        ffi.memmove(start, self._fills.byte * size, size)
+        return start
 
     def array(self, type: CType, values: Sequence[int], constant: str | None) -> Any:
         return self._input(bytes(ffi.buffer(ffi.new(f"{type.element}[]", values))), 0, constant)
@@ -122,15 +141,21 @@ class Memory:
         return not unwritten
 
     def require_terminator(self, output: Any, length: int) -> None:
-        """The byte after a string result is for a NUL, and for nothing else."""
-        if _bytes(output + length, 1) not in (b"\0", self._fills.byte):
+        """The entry after a string result is for a NUL, and for nothing else."""
+        size = ffi.sizeof(ffi.typeof(output).item)
+        if _bytes(output + length, size) not in (bytes(size), self._fills.byte * size):
             self._misused(f"wrote out[{length}], past a result of length {length}")
 
-    def read(self, output: Any, count: int, room: int) -> list[int] | Opaque:
-        if not 0 <= count <= room:
-            return Opaque(f"a count of {count}, with room for {room}")
-        self.require_written(output, count)
-        return list(output[0:count])
+
+def _was_freed(block: Any) -> bool:
+    """Only AddressSanitizer can tell."""
+    is_poisoned = _poison_test()
+    return bool(is_poisoned and is_poisoned(block))
+
+
+@functools.cache
+def _poison_test() -> Any:
+    return getattr(libc, "__asan_address_is_poisoned", None)
 
 
 def _bytes(start: Any, size: int) -> bytes:
@@ -146,6 +171,10 @@ class LenientMemory(Memory):
     def _allocate(self, size: int, offset: int) -> Any:
         self._held.append(libc.calloc(1, offset + size + 2 * _MARGIN))
         return ffi.cast("char *", self._held[-1]) + _MARGIN + offset
+
+    def _allocate_aligned(self, size: int, alignment: int) -> Any:
+        start = self._allocate(size + alignment, 0)
+        return start + -address(start) % alignment
 
 
 class GuardedMemory(Memory):
@@ -175,6 +204,9 @@ class GuardedMemory(Memory):
         self._held.append(_region(len(self._held), pages))
         start = {BEFORE_GUARD: pages * _PAGE - size, AFTER_GUARD: 0}.get(self._placement, _PAGE + offset)
         return self._held[-1] + _PAGE + start
+
+    def _allocate_aligned(self, size: int, alignment: int) -> Any:
+        return self._allocate(size, 0)  # It begins or ends with a page, and the alignment divides its size.
 
 
 @functools.lru_cache(maxsize=64)
