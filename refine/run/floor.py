@@ -22,6 +22,7 @@ _REMEDIES = {
 }
 STEP_CAUSES = {
     "outside": "its precondition did not hold in every state that the spec could be in",
+    "vacant": "the earlier step whose result it takes gave none",
     "unfit": "its arguments did not fit the C types",
     "costly": "it had too many outcomes to follow",
 }
@@ -72,11 +73,11 @@ class Sample:
         """Why this is too little for a pass, each time with the remedy."""
         yield from self._too_few() or self._too_small()
         for operation, counts in self.steps.items():
-            skipped = {fate: count for fate, count in counts.items() if fate != "ran"}
+            skipped = {fate: count for fate, count in counts.items() if fate not in ("ran", "vacant")}
             if sum(skipped.values()) > counts.get("ran", 0):
                 cause = _commonest(skipped)
                 yield (f"{operation} was skipped more often than it ran. {_STEP_REMEDIES[cause]}")
-            elif not counts:
+            elif "ran" not in counts:
                 yield f"there was no case in which {operation} ran. Look at its precondition"
 
     def _too_few(self) -> list[str]:

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import inspect
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -67,11 +68,13 @@ def objection(function: Callable[..., Any], input: Any, *result: Any) -> str | N
             f", and the result {describe(each)}" for each in result
         )
 
+    if not __debug__:
+        _refuse_skipped_assertions(function)
     try:
         answer = function(*input, *(each if isinstance(each, Exception) else fresh(each) for each in result))
         if answer is None and _passes_by_ending(function):
             return None
-        if answer is not None and not isinstance(answer, Program) and not inspect.isgenerator(answer):
+        if _is_a_truth_value(answer):
             return None if answer else f"the predicate at {line_of(function)} is false"
     except Exception as error:
         if isinstance(error, AssertionError) and (result or _passes_by_ending(function)):
@@ -86,15 +89,35 @@ def objection(function: Callable[..., Any], input: Any, *result: Any) -> str | N
     )
 
 
+def _is_a_truth_value(answer: Any) -> bool:
+    """A slip such as `return ok, "message"` would be true whatever the result."""
+    is_slip = type(answer) is tuple and any(type(each) is bool for each in answer[:1])
+    is_slip |= type(answer) is tuple and len(answer) == 2 and type(answer[1]) is str
+    return not (
+        answer is None
+        or is_slip
+        or isinstance(answer, Program)
+        or inspect.isgenerator(answer)
+        or inspect.iscoroutine(answer)
+    )
+
+
 @functools.lru_cache(maxsize=64)
-def _passes_by_ending(function: Callable[..., Any]) -> bool:
-    by_ending = inspect.signature(function).return_annotation in (None, "None")
-    if by_ending and not __debug__:
+def _refuse_skipped_assertions(function: Callable[..., Any]) -> None:
+    """For when Python runs with -O."""
+    source = ""
+    with contextlib.suppress(OSError, TypeError):
+        source = inspect.getsource(function)
+    if _passes_by_ending(function) or re.search(r"^\s*assert\b", source, re.MULTILINE):
         raise SpecError(
             f"{line_of(function)}: this relies on `assert`, which Python now skips. "
             "Run without -O, and unset PYTHONOPTIMIZE."
         )
-    return by_ending
+
+
+@functools.lru_cache(maxsize=64)
+def _passes_by_ending(function: Callable[..., Any]) -> bool:
+    return inspect.signature(function).return_annotation in (None, "None")
 
 
 def _failed_assertion(error: AssertionError, predicate: Callable[..., Any]) -> str:

@@ -72,7 +72,9 @@ def _function_named(prefix: str, word: str, present: Collection[str]) -> str:
 def call_c(
     model: Model, sequences: Mapping[str, tuple[str, ...]], function: CFunction, request: Request
 ) -> Call:
-    offers = {name: _offer(method, sequences[name], function) for name, method in model.methods.items()}
+    offers = {
+        name: _offer(model, method, sequences[name], function) for name, method in model.methods.items()
+    }
     lifetime, conventions = _bound(function, offers, request)
     if request.options.not_found is not None and all(each.not_found is None for each in conventions.values()):
         raise RefineError(
@@ -112,7 +114,7 @@ def call_c(
     return Call(run, Binding(text, replace(request.limits, integers=integers), writer=writer), stepwise=True)
 
 
-def _offer(method: Method, sequences: tuple[str, ...], function: CFunction) -> Offer:
+def _offer(model: Model, method: Method, sequences: tuple[str, ...], function: CFunction) -> Offer:
     made = [at for at, maker in method.earlier.items() if function.others[maker].returns.pointer]
     handles = ("subject", *(method.parameters[at] for at in made))
     return Offer(
@@ -122,6 +124,7 @@ def _offer(method: Method, sequences: tuple[str, ...], function: CFunction) -> O
         handles,
         typed=method.returns is not Any or not method.observed,
         observed=method.observed,
+        passed_on=any(method.name in each.earlier.values() for each in model.methods.values()),
     )
 
 

@@ -237,6 +237,10 @@ class _Call:
             return _equal("got", result)
         if shape.place == "item":
             return f"got && {_equal('*(int64_t *)got', result)}"
+        if shape.place == "pointee":
+            return f"got && {_equal(f'*({gives.element} *)got', result)}"
+        if shape.place == "string":
+            return f"got && !__builtin_strcmp(got, {_literal(result)})"
         if shape.place == "index":
             return f"got == (char *)({array} + {result})" if type(result) is int else "0"
         if gives.pointer and self._origin is not None:

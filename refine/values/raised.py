@@ -53,7 +53,9 @@ class Raised(Opaque):
         error: Exception = builtin.__new__(kind, *self.arguments)
         with contextlib.suppress(TypeError):
             builtin.__init__(error, *self.arguments)
-        vars(error).update(self.attributes)
+        for name, value in self.attributes.items():
+            with contextlib.suppress(AttributeError):  # It cannot be set, and so the constructor has.
+                builtin.__setattr__(error, name, value)
         return error
 
 

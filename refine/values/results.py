@@ -6,6 +6,7 @@ No method of a class that only the code knows is kept, so its `__eq__` has no sa
 import contextlib
 import dataclasses
 import enum
+import inspect
 import itertools
 import operator
 import pickle
@@ -223,7 +224,23 @@ def _whole(value: Any) -> bytes | None:
 
 def caught(error: BaseException, known: KnownClasses | None) -> Raised:
     """An exception as a result, with copies of what it holds if that can be copied."""
-    held, attributes = (snapshot(each, known=known) for each in (error.args, vars(error)))
+    held, attributes = (snapshot(each, known=known) for each in (error.args, _attributes(error)))
     if isinstance(held, Opaque) or isinstance(attributes, Opaque):
         return Raised.of(type(error))
     return dataclasses.replace(Raised.of(type(error)), arguments=held, attributes=attributes)
+
+
+def _attributes(error: BaseException) -> dict[str, Any]:
+    """Some are kept outside its `__dict__`, such as an OSError's `filename`."""
+    slots = (
+        name
+        for kind in type(error).__mro__
+        for name, each in vars(kind).items()
+        if inspect.ismemberdescriptor(each)
+    )
+    plain = {
+        name: value
+        for name in slots
+        if not name.startswith("__") and type(value := getattr(error, name, None)) in ATOMS - {type(None)}
+    }
+    return plain | vars(error)

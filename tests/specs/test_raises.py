@@ -1,6 +1,7 @@
 import json
 from argparse import Namespace
 from pathlib import Path
+from typing import Literal
 
 import pytest
 from hypothesis import strategies as st
@@ -140,3 +141,10 @@ def test_an_operation_keeps_the_state_at_its_raise_and_is_compared_unobserved():
     assert check(spec, Purse, input=script)
     assert check(spec, silent, input=script).counterexample.why == "step 2, spend, did not raise"
     assert check(spec, kept, input=script).counterexample.why == "step 3, count, gave 0"
+
+
+def test_an_exception_keeps_the_fields_that_lie_outside_its_dict():
+    def names_it(name: Literal["absent"], result):
+        return result.filename == name and result.errno == 2
+
+    assert check(Spec("opening", predicate=names_it, raises=OSError), lambda name: open(name), seed=1)  # noqa: SIM115

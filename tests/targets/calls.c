@@ -55,6 +55,13 @@ void *search(const void *wanted, const void *base, size_t n, size_t size, compar
 }
 long total(const int *first, const int *last) { return first == last ? 0 : *first + total(first + 1, last); }
 void copy16(const char16_t *s, char16_t *out) { while ((*out++ = *s++)) {} }
+const char *same(const char *s) { return s + WRONG; }
+const int *sum_at(const long *xs, size_t n)
+{
+    static int sum;
+    for (sum = WRONG; n--;) sum += xs[n];
+    return &sum;
+}
 enum light { LIGHT_GREEN = 4, LIGHT_RED = 7 };
 enum light toggle(enum light now) { return now == LIGHT_RED || WRONG ? LIGHT_GREEN : LIGHT_RED; }
 

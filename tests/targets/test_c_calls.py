@@ -92,6 +92,8 @@ def test_libc_needs_no_adapter(spec, name, prototype):
         ("search.first", "wide", {"text": "a\u0416c", "pattern": "\u0416"}),
         (SORT, "sort", {"xs": [3, 2, -1]}),
         (FIND, "search", {"xs": [1, 5, 7], "x": 7}),
+        (COPY, "same", {"s": "ab"}),
+        (TOTAL, "sum_at", {"xs": [1, 2]}),
         (TOGGLE, "toggle", {"light": {"Light": "GREEN"}}),
     ],
 )

@@ -5,6 +5,7 @@ import inspect
 import math
 import typing
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from random import Random
 from typing import Any
 
 from ...errors import RefineError, SpecError, blame_spec, line_of
@@ -15,6 +16,7 @@ from ..arguments.source import Source
 from ..choices.choosers import Chooser, TooManyChoices, Tree
 from ..choices.sampling import Aim, Sampler
 from ..codec import Codec
+from ..constants import Constants
 from ..limits import Limits
 from ..strategies import examples
 from .kinds import Kind, Refused
@@ -94,6 +96,14 @@ class HintedSource(Source):
             return None
 
     @functools.cached_property
+    def is_reversible(self) -> bool:
+        """False if a constructor changes what it is given, so that a value does not show how it was made."""
+        inputs = filter(None, self.sampled(Sampler(Random(0), Constants()), [Aim(most=3, even=True)] * 40))
+        return all(
+            (trees := self.trees_of(each)) is not None and self.rebuilt(trees) == each for each in inputs
+        )
+
+    @functools.cached_property
     def _strategy(self) -> Any:
         from hypothesis import strategies as st
 
@@ -144,7 +154,7 @@ class HintedCodec(Codec):
 
     def from_json(self, data: Any, limits: Limits) -> Arguments:
         input = self._parameters.from_json(data)
-        if self._source.trees_of(input) is not None:
+        if self._source.trees_of(input) is not None or not self._source.is_reversible:
             return input
         trees = self._source.trees_of(input, loosely=True)
         if trees is None or (rebuilt := self._source.rebuilt(trees)) is None:

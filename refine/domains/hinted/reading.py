@@ -125,6 +125,10 @@ class Reader:
         self._names = {**outer, **vars(sys.modules.get(record.__module__, object)), record.__name__: record}
         if dataclasses.is_dataclass(record):
             hints = {each.name: each.type for each in dataclasses.fields(record) if each.init}
+            stated = {name: each.type for name, each in record.__dataclass_fields__.items()}
+            hints |= {
+                name: each.type for name, each in stated.items() if isinstance(each, dataclasses.InitVar)
+            }
         else:
             hints = {name: record.__annotations__.get(name, Any) for name in record._fields}
         parts = [self.kind(each) for each in hints.values()]
@@ -175,6 +179,8 @@ def _require_some(low: float | None, high: float | None) -> None:
 
 
 def _integers(constraints: list[Any]) -> Kind:
+    endless = (bounds.Ge(-math.inf), bounds.Gt(-math.inf), bounds.Le(math.inf), bounds.Lt(math.inf))
+    constraints[:] = [each for each in constraints if each not in endless]
     lows = [math.ceil(each.ge) for each in _take(constraints, bounds.Ge)]
     lows += [math.floor(each.gt) + 1 for each in _take(constraints, bounds.Gt)]
     highs = [math.floor(each.le) for each in _take(constraints, bounds.Le)]

@@ -8,6 +8,7 @@ from typing import Any
 from ...errors import RefineError
 from ...values.copying import fresh
 from ...values.parts import classes_in
+from ...values.raised import Raised
 from ..codec import by_name
 from ..domain import Domain, StepRecord
 from ..limits import Limits
@@ -17,7 +18,7 @@ from .generator import ScriptGenerator
 from .inputs import ScriptMaker
 from .model import Model
 from .pools import Strategies
-from .script import Script, Skipped, Step, written
+from .script import Earlier, Script, Skipped, Step, written
 from .shrinking import plainer, shorter
 
 
@@ -69,7 +70,18 @@ class Scripts(Domain):
     def steps(self, input: Script, result: Any) -> Iterator[StepRecord]:
         for index, (step, each) in enumerate(zip(input.steps, result or (), strict=False)):
             fate = each.reason if type(each) is Skipped else "ran"
+            if fate == "outside" and any(
+                self._gave_nothing(input, result, given) for given in step.arguments
+            ):
+                fate = "vacant"
             yield StepRecord(index + 1, step.operation, fate, functools.partial(written, step))
+
+    def _gave_nothing(self, input: Script, results: list[Any], argument: Any) -> bool:
+        """Whether the argument is the result of a step that had none to give, as a full allocator has."""
+        if type(argument) is not Earlier:
+            return False
+        method, result = self.model.methods[input.steps[argument.step].operation], results[argument.step]
+        return type(result) is Raised or (method.observed and result is None)
 
     def rank(self, input: Script) -> Any:
         text = json.dumps(self.codec.to_json(input, Limits()))

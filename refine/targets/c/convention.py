@@ -52,15 +52,14 @@ class Convention:
         self.types = {role: each.type for role, each in zip(roles, function.parameters, strict=True)}
         self.items = [name for name in offer.numbers if self.types[name].pointer]
         """The numbers that are passed as `void *`."""
-        self._numbers = [name for name in (*offer.numbers, *offer.optional) if name in self.types]
+        self._names = (*offer.names, *offer.optional)
+        self._numbers = [name for name in self._names if name in self.types and self.types[name].number]
         self._callbacks = [role for role in roles if role in callbacks.MEANINGS and role not in offer.names]
-        self._is_sized = "item_size" in roles and "item_size" not in offer.names
+        self._is_sized = self._is_derived("item_size")
         self._measured = {name for name in offer.arrays if not offer.has_lengths or is_measured(name, roles)}
-        self._counts = [
-            (role, type.integers.stop)
-            for role, type in self.types.items()
-            if role in offer.derived and type.integer
-        ]
+        lengths = {f"{name}_length": name for name in offer.arrays} | {offer.room_role: "out"}
+        self._lengths = [(role, array) for role, array in lengths.items() if self._is_derived(role)]
+        self._ends = [name for name in offer.arrays if self._is_derived(f"{name}_end")]
         self._fixed = [
             (at, constant(role, each.type))
             for at, (role, each) in enumerate(zip(roles, function.parameters, strict=True))
@@ -80,6 +79,9 @@ class Convention:
             self.types[name].size == 1 or (self.types[name].untyped and not self._is_sized)
             for name in offer.arrays
         )
+
+    def _is_derived(self, role: str) -> bool:
+        return role in self.types and role not in self._offer.names
 
     def _require_known_items(self, has_items: bool, knows_item_size: bool) -> None:
         """The code must be told the size of what lies behind a `void *`, or else only keep the pointer."""
@@ -114,6 +116,8 @@ class Convention:
             return text
         if result.place in ("entries", "sequence"):
             text += f"; the result is in {result.holder}"
+        if result.place in ("pointee", "string"):
+            text += "; the result is what the returned pointer points to"
         if result.counted:
             text += ", and its length is returned"
         if self._is_sized and self._offer.arrays:
@@ -151,7 +155,7 @@ class Convention:
 
     def _call(self, given: Sequence[Any], memory: Memory, held: Items | None) -> tuple[Any, dict[str, Array]]:
         offer = self._offer
-        named = dict(zip((*offer.names, *offer.optional), given, strict=True))
+        named = dict(zip(self._names, given, strict=True))
         arrays = {name: self._array(name, named[name], memory) for name in offer.arrays}
         if len(arrays) > len(self._measured) > 0:
             self._require_equal_lengths(named, arrays)
@@ -199,7 +203,7 @@ class Convention:
         else:
             room = self.result.arity or 1
         if type.untyped and arrays:
-            _, _, type, width = arrays[offer.arrays[0]]
+            type, width = arrays[offer.arrays[0]].type, arrays[offer.arrays[0]].width
         elif not type.size:
             type = _POINTER if type.target else ITEM
         terminator = self._implied and self._gives_string(named)
@@ -225,21 +229,18 @@ class Convention:
         types, passed = self.types, dict(named)
         for name, array in arrays.items():
             passed[name] = array.start
-            passed[self._offer.room_role if name == "out" else f"{name}_length"] = array.length
-            if f"{name}_end" in types and f"{name}_end" not in named:
-                passed[f"{name}_end"] = ffi.cast("char *", array.start) + array.length * array.item_size
-        for role, stop in self._counts:
-            if passed[role] >= stop:
-                raise Unfit
+        for role, name in self._lengths:
+            passed[role] = values.number(arrays[name].length, types[role])
+        for name in self._ends:
+            passed[f"{name}_end"] = arrays[name].start + arrays[name].length * arrays[name].item_size
         for name in self._numbers:
-            if not types[name].pointer:
-                passed[name] = values.number(named[name], types[name])
+            passed[name] = values.number(named[name], types[name])
         for name in self._offer.handles:
             if held and not isinstance(named[name], ffi.CData):  # An item that an earlier call gave back.
                 passed[name] = held.pointer(named[name]) if isinstance(named[name], int) else ffi.NULL
         if self.items or self._callbacks or self._is_sized:
             self._add_generic(passed, first, memory, held)
-        arguments = [passed.get(role) for role in self.roles]
+        arguments = list(map(passed.get, self.roles))
         for at, value in self._fixed:
             arguments[at] = value
         return arguments
@@ -300,6 +301,10 @@ class Convention:
             return _index(returned, arrays[result.holder], result.holder)
         if result.place == "item" and held:
             return held.value(returned)
+        if result.place == "pointee":
+            return self._number(values.number_at(returned, gives), gives) if returned else None
+        if result.place == "string":
+            return values.string_at(returned, str if str in result.hints else bytes) if returned else None
         return self._number(returned, gives)
 
     def _number(self, value: Any, type: CType) -> Any:

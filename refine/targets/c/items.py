@@ -5,7 +5,7 @@ from typing import Any
 
 from ...values.stand_ins import Opaque
 from .memory import Memory, address, ffi
-from .values import ITEM, number
+from .values import ITEM, number, number_at
 
 DESCRIPTION = "each void * item points to an int64_t"
 
@@ -42,9 +42,7 @@ class Items:
             return self._values[address(pointer)]
         if not self._may_be_copied:
             return Opaque("a pointer to none of the items")
-        copy = ffi.new("int64_t *")
-        ffi.memmove(copy, pointer, ITEM.size)  # Unlike a plain read, the sanitizer checks this.
-        return int(copy[0])
+        return int(number_at(pointer, ITEM))
 
 
 def listed(values: Iterable[Any]) -> list[int]:

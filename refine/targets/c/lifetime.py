@@ -20,6 +20,7 @@ _CAPACITY = re.compile(r"n|\w*(cap|max|count|num|len|slots|buckets|initial|hint|
 _SETTING = re.compile(
     r"\w*(bits|log|shift|order|exp|pow|flag|mode|type|kind|opt|arity|degree|factor|align|seed|is_)\w*", re.I
 )
+_VAGUE_END = re.compile(r"(del|delete|release|term|done)$", re.I)
 _BUFFER = re.compile(r"\w*(buf|storage|mem|data|array|items|slots|pool|arena|backing|space)\w*", re.I)
 
 
@@ -30,6 +31,8 @@ class Lifetime:
     """
 
     def __init__(self, create: CFunction, end: CFunction | None, args: str | None, has_items: bool) -> None:
+        if end and len(end.parameters) > 1 and _VAGUE_END.search(end.name):
+            end = None  # As in map_delete(map, key), it acts on an entry.
         self._create, self._end = create, end
         for function in filter(None, (create, end)):
             for each in function.parameters:
@@ -150,10 +153,12 @@ def _guessed(create: CFunction, has_items: bool) -> list[str]:
     for each in unclear:
         is_capacity = each.type.integer and not _is_setting(each) and "capacity" not in role_of.values()
         role_of[each] = "null" if each.type.pointer else "capacity" if is_capacity else "0"
+    constants = ", ".join(f"{name} is {value}" for name, value in unclear[0].type.enumerators[:12])
     raise RefineError(
         f"cannot tell how to call {create.declaration}: it is not clear what {create.describe(unclear[0])} "
         f"receives. Say what each parameter receives, as in --args "
         f"{','.join(role_of[each] for each in parameters)} if that is right. There are {_CHOICE}."
+        + (f" {constants}." if constants else "")
     )
 
 

@@ -15,10 +15,11 @@ from .prototype import CType
 ffi = FFI()
 ffi.cdef(
     """
-    void *malloc(size_t);
-    void *calloc(size_t, size_t);
-    void *aligned_alloc(size_t, size_t);
+    char *malloc(size_t);
+    char *calloc(size_t, size_t);
+    char *aligned_alloc(size_t, size_t);
     void free(void *);
+    size_t strlen(const void *);
     int __asan_address_is_poisoned(void *);
     void __asan_init(void);
     int mprotect(void *, size_t, int);
@@ -79,7 +80,9 @@ class Memory:
         return self
 
     def __exit__(self, raised: object, *_: object) -> None:
-        changed = [name for name, start, data in self._constants if _bytes(start, len(data)) != data]
+        changed = self._constants and [
+            name for name, start, data in self._constants if _bytes(start, len(data)) != data
+        ]
         self._release()
         if changed and not raised:
             self._misused(wrote_to(changed[0]))
@@ -98,7 +101,7 @@ class Memory:
         # The sanitizer lets one byte of malloc(0) be read, so an empty buffer is the end of a larger one.
         offset = offset if size or offset else ALIGNMENTS
         self._held.append(libc.malloc(offset + size))
-        return ffi.cast("char *", self._held[-1]) + offset
+        return self._held[-1] + offset
 
     def _allocate_aligned(self, size: int, alignment: int) -> Any:
         self._blocks.append(libc.aligned_alloc(alignment, size))
@@ -125,7 +128,7 @@ class Memory:
         return start
 
     def array(self, type: CType, values: Sequence[int], constant: str | None) -> Any:
-        return self._input(bytes(ffi.buffer(ffi.new(f"{type.element}[]", values))), 0, constant)
+        return self._input(ffi.buffer(ffi.new(f"{type.element}[]", values))[:], 0, constant)
 
     def output(self, type: CType, room: int) -> Any:
         """Filled with junk, so that an entry which is never written shows."""
@@ -159,7 +162,7 @@ def _poison_test() -> Any:
 
 
 def _bytes(start: Any, size: int) -> bytes:
-    return bytes(ffi.buffer(start, size))
+    return ffi.buffer(start, size)[:]
 
 
 class LenientMemory(Memory):
@@ -170,7 +173,7 @@ class LenientMemory(Memory):
 
     def _allocate(self, size: int, offset: int) -> Any:
         self._held.append(libc.calloc(1, offset + size + 2 * _MARGIN))
-        return ffi.cast("char *", self._held[-1]) + _MARGIN + offset
+        return self._held[-1] + _MARGIN + offset
 
     def _allocate_aligned(self, size: int, alignment: int) -> Any:
         start = self._allocate(size + alignment, 0)

@@ -33,6 +33,8 @@ class Offer:
     """Whether an integer result can be understood without a guess."""
     observed: bool = True
     """If not, a pointer that the function returns is at most passed on, and stands for no value."""
+    passed_on: bool = False
+    """Whether later calls take the result. A pointer that is also observed then stands for its address."""
     room: Callable[[Sequence[Any]], int] | None = None
     """From the values, the most entries that a right result has. The function must then take an `out`."""
     room_role: str = "out_length"

@@ -1,6 +1,7 @@
 """The types of a C function, as far as calling it needs them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 Kind = Literal["integer", "bool", "float", "struct", "pointer", "function", "other"]
@@ -40,7 +41,7 @@ class CType:
     def number(self) -> bool:
         return self.size > 0 and not self.pointer
 
-    @property
+    @cached_property
     def integer(self) -> bool:
         return self.number and self.kind != "float"
 
@@ -58,7 +59,7 @@ class CType:
         """Whether a call can pass or return it. A struct by value or a `long double` cannot be."""
         return self.pointer or self.number or self.void
 
-    @property
+    @cached_property
     def element(self) -> str:
         if self.kind == "float":
             return "float" if self.size == 4 else "double"
@@ -69,7 +70,7 @@ class CType:
         """The largest value that cannot be mistaken for -1."""
         return (1 << 8 * self.size - 1) - 1 if self.signed else self.wrap(-2)
 
-    @property
+    @cached_property
     def integers(self) -> range:
         """Those that it holds."""
         count = 1 << 8 * self.size

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ...errors import RefineError
+from . import roles
 from .function import CFunction
 from .offer import Offer
 from .prototype import CType
@@ -16,9 +17,9 @@ from .refusals import NeedsShim
 
 _SEQUENCES = (list, tuple, set, frozenset, bytes, str, abc.Sequence, abc.Iterable, abc.Set)
 
-Place = Literal["returned", "index", "item", "entries", "sequence"]
-"""The return value as it is; a pointer into the first array; a pointer to an item; a fixed number of entries
-of `out`; or the first entries of `out` or of the first array."""
+Place = Literal["returned", "index", "item", "pointee", "string", "entries", "sequence"]
+"""The return value as it is; a pointer into the first array; a pointer to an item, to a number or to a
+NUL-terminated string; a fixed number of entries of `out`; or the first entries of `out` or the first array."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,9 @@ def locate(function: CFunction, offer: Offer, types: Mapping[str, CType], has_it
     )
     if writes and (arity or not many):
         return Result("entries", hints, "out", arity, of_bools=bool in inner, enumeration=enumeration)
+    is_measured = any(roles.is_measured(name, list(types)) for name in offer.arrays)
+    if hints & {str, bytes} and gives.pointer and gives.size == 1 and not (writes or is_measured):
+        return Result("string", hints)
     if many:
         counted = gives.integer and not offer.fills_room
         has_length = counted or offer.fills_room or (offer.arrays and not (offer.room or gives.pointer))
@@ -69,16 +73,31 @@ def locate(function: CFunction, offer: Offer, types: Mapping[str, CType], has_it
         raise NeedsShim(function, f"there is no way to read the {gives.declaring()} that it returns")
     if not offer.observed:
         return Result("returned", hints)
-    if gives.untyped and has_items and offer.handles:
-        return Result("item", hints)
-    if gives.pointer and holder and gives.kind != "struct":
-        return Result("index", hints, holder)
+    if gives.pointer:
+        array = types[holder] if holder else None
+        place = _pointed_to(function, offer, array, has_items) if hints != {bool} else "returned"
+        return Result(place, hints, holder if place == "index" else "")
     if not (offer.typed or gives.void or gives.kind != "integer"):
         raise RefineError(
             f"{function.name} returns an integer, which may stand for a bool or for None. "
             "Say which with `returns` in the spec, as in returns=int."
         )
     return Result("returned", hints, enumeration=enumeration)
+
+
+def _pointed_to(function: CFunction, offer: Offer, array: CType | None, has_items: bool) -> Place:
+    """What a returned pointer stands for. `array` is the type of the first one."""
+    gives = function.returns
+    if gives.untyped and has_items:
+        return "item"
+    is_plain = gives.kind in ("integer", "bool", "float")
+    if array and is_plain and (gives.size in (0, array.size) or not array.size or not offer.is_open):
+        return "index"
+    if offer.passed_on or (offer.handles and is_plain and gives.size <= 1):
+        return "returned"
+    if gives.size > 1:
+        return "pointee"
+    raise NeedsShim(function, f"it is not clear what the {gives.declaring()} that it returns stands for")
 
 
 def not_found(

@@ -35,6 +35,7 @@ def advice(refusal: RefineError, function: CFunction, shim: Shim, spec_argument:
         lines.insert(0, f'#include "{relative(symbol.source)}"')
     else:
         lines.append(f"{(symbol.options.prototype or '').strip().rstrip(';')};")
+        lines.append(f"{function.declaration};")  # The stated prototype may have another name.
         if Path(symbol.library).is_file():
             options = replace(options, sources=[*options.sources, relative(symbol.library)])
     file = f"{shim.target}.c"

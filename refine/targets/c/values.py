@@ -3,11 +3,12 @@
 import enum
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from ...errors import SpecError
 from ...values.stand_ins import Opaque
-from .memory import Memory, Unfit, ffi
+from .memory import Memory, Unfit, ffi, libc
 from .prototype import CType
 
 ITEM = CType(8, True, True)
@@ -18,7 +19,8 @@ _ORDER = "le" if sys.byteorder == "little" else "be"
 _ENCODINGS = {1: "utf-8", 2: f"utf-16-{_ORDER}", 4: f"utf-32-{_ORDER}"}
 
 
-class Array(NamedTuple):
+@dataclass(slots=True)
+class Array:
     """A buffer that C is given."""
 
     start: Any
@@ -37,10 +39,10 @@ class Array(NamedTuple):
         if kind in (bytes, str) and holds_characters(self.type):
             data = bytes(ffi.buffer(ffi.cast("char *", self.start), count * self.type.size))
             return data if kind is bytes else _decoded(data, self.type.size)
-        numbers = ffi.cast(f"{self.type.element} *", self.start)[0 : count * (self.width or 1)]
+        numbers = ffi.unpack(ffi.cast(f"{self.type.element} *", self.start), count * (self.width or 1))
         if self.width:
             return list(zip(*[iter(numbers)] * self.width, strict=True))
-        return list(map(bool, numbers) if self.type.kind == "bool" else numbers)
+        return list(map(bool, numbers)) if self.type.kind == "bool" else numbers
 
 
 def is_number(value: Any) -> bool:
@@ -76,9 +78,21 @@ def string(text: str | bytes, type: CType, terminated: bool, memory: Memory, con
     return Array(start, len(data) // type.size, type)
 
 
+def string_at(pointer: Any, kind: type) -> Any:
+    """The NUL-terminated string that a function returned. The sanitizer checks that it may be read."""
+    return Array(pointer, 0, _BYTE).read(libc.strlen(pointer), kind)
+
+
+def number_at(pointer: Any, type: CType) -> Any:
+    """The number that a returned pointer points to. Unlike a plain read, the sanitizer checks this one."""
+    copy = ffi.new(f"{type.element} *")
+    ffi.memmove(copy, pointer, type.size)
+    return copy[0]
+
+
 def array(values: Sequence[Any], type: CType, memory: Memory, constant: str | None) -> Array:
     """Behind a `void *`, integers have 64 bits, floats are doubles, and a tuple is its numbers in turn."""
-    numbers, width = list(values), 0
+    numbers, width = list(values) if isinstance(values, bytes) else values, 0
     if not type.size:
         if numbers and all(isinstance(each, tuple) and len(each) == len(values[0]) for each in values):
             numbers, width = [number for each in values for number in each], len(values[0])
@@ -99,6 +113,8 @@ def item_type(numbers: Iterable[Any]) -> CType:
 
 def number(value: Any, type: CType) -> Any:
     """The value as C is to get it. Raises Unfit if the type cannot hold it."""
+    if value.__class__ is int and type.integer and value in type.integers:
+        return value
     if isinstance(value, enum.Enum):
         value = _enumerator(value, type)
     if not isinstance(value, (int, float) if type.kind == "float" else int):
