@@ -83,7 +83,8 @@ class Lifetime:
         if "subject_address" in types:
             subject = ffi.cast("void **", given["subject_address"])[0]
         gives = self._create.returns
-        if not subject or (gives.integer and (returned < 0 or (gives.kind == "bool" and not returned))):
+        has_failed = gives.integer and (returned < 0 or (gives.kind == "bool" and not returned))
+        if has_failed or (self.roles and not subject):  # Code with global state may need no pointer.
             raise RefineError(self._failed(given["capacity"]))
         return subject
 

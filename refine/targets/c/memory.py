@@ -80,9 +80,7 @@ class Memory:
         return self
 
     def __exit__(self, raised: object, *_: object) -> None:
-        changed = self._constants and [
-            name for name, start, data in self._constants if _bytes(start, len(data)) != data
-        ]
+        changed = [name for name, start, data in self._constants if _bytes(start, len(data)) != data]
         self._release()
         if changed and not raised:
             self._misused(wrote_to(changed[0]))
@@ -162,7 +160,7 @@ def _poison_test() -> Any:
 
 
 def _bytes(start: Any, size: int) -> bytes:
-    return ffi.buffer(start, size)[:]
+    return bytes(ffi.buffer(start, size))
 
 
 class LenientMemory(Memory):

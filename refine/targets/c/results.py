@@ -19,7 +19,7 @@ _SEQUENCES = (list, tuple, set, frozenset, bytes, str, abc.Sequence, abc.Iterabl
 
 Place = Literal["returned", "index", "item", "pointee", "string", "entries", "sequence"]
 """The return value as it is; a pointer into the first array; a pointer to an item, to a number or to a
-NUL-terminated string; a fixed number of entries of `out`; or the first entries of `out` or the first array."""
+NUL-terminated string; a fixed number of entries of `out`; or the start of `out` or of the first array."""
 
 
 @dataclass(frozen=True)
