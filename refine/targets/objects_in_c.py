@@ -85,15 +85,17 @@ def call_c(
     is_sized = "item_size" in lifetime.roles or any(
         "item_size" in each.roles for each in conventions.values()
     )
+    by_address = {name for name, each in conventions.items() if lifetime.takes_address(each.types["subject"])}
 
     def run(script: Script) -> Iterator[Any]:
         arguments = [each for step in script.steps for each in step.arguments]
         with function.memory() as memory, contextlib.ExitStack() as ending:
             items = Items(arguments, memory, is_sized) if has_items else None
-            subject = lifetime.begin(entries_of(len(script.steps), arguments), memory)
-            ending.callback(lifetime.end, subject)
+            cell = lifetime.begin(entries_of(len(script.steps), arguments), memory)
+            ending.callback(lifetime.end, cell)
 
             def invoke(operation: str, given: list[Any]) -> tuple[Any, Any]:
+                subject = cell if operation in by_address else cell[0]
                 result = conventions[operation].call([subject, *given], memory, items)
                 if isinstance(result, ffi.CData):  # The spec sees a pointer as its address.
                     return result, address(result) or None
@@ -110,7 +112,7 @@ def call_c(
         if (kind := conventions[operation].types[name]).integer or name in conventions[operation].items
     )
     shapes = {operation: each.shape for operation, each in conventions.items()}
-    writer = CWriter(lifetime.start, lifetime.finish, shapes)
+    writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address))
     return Call(run, Binding(text, replace(request.limits, integers=integers), writer=writer), stepwise=True)
 
 

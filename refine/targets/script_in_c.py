@@ -27,14 +27,21 @@ class CWriter:
     create: CallShape
     end: CallShape | None
     shapes: Mapping[str, CallShape]
+    by_address: frozenset[str]
+    """The operations that take the address of the pointer to the object."""
 
     def written(self, transcript: Transcript) -> str:
         arguments = [each for line in transcript.lines for each in line.arguments]
-        has_items = any(_is_item(name, shape) for shape in self.shapes.values() for name in shape.names[1:])
-        table = items.listed(arguments) if has_items else []
+        table = items.listed(
+            value
+            for line in transcript.lines
+            for name, value in zip(line.method.parameters, line.arguments, strict=True)
+            if name in self.shapes[line.method.name].items
+        )
         body, origin = list[str](), None
         for line in transcript.lines:
-            call = _Call(self.shapes[line.method.name], line, transcript.allowed, origin, table)
+            subject = "(void *)&subject" if line.method.name in self.by_address else "subject"
+            call = _Call(self.shapes[line.method.name], line, transcript.allowed, origin, table, subject)
             body += call.statements(transcript)
             if origin is None and call.gives_address and line.role == "choice":
                 origin = line.result
@@ -76,10 +83,6 @@ class CWriter:
         return [*lines, f"{_call(create, given)};"]
 
 
-def _is_item(name: str, shape: CallShape) -> bool:
-    return name not in shape.arrays and shape.types[name].untyped
-
-
 def _call(shape: CallShape, given: Mapping[str, str]) -> str:
     """`given` has the code for the roles that differ from call to call."""
     usual = {role: f"(void *)item_{role}" for role in callbacks.MEANINGS}
@@ -113,9 +116,16 @@ class _Call:
     """Addresses differ from run to run, so they are written as distances from the first one, `origin`."""
 
     def __init__(
-        self, shape: CallShape, line: Line, allowed: Sequence[Any], origin: int | None, table: list[int]
+        self,
+        shape: CallShape,
+        line: Line,
+        allowed: Sequence[Any],
+        origin: int | None,
+        table: list[int],
+        subject: str,
     ) -> None:
-        """`table` has the values in the script's array of items."""
+        """`table` has the values in the script's array of items. `subject` is the code for the object."""
+        self._subject = subject
         self._shape, self._line, self._origin, self._table = shape, line, origin, table
         self._arguments = dict(zip(shape.names[1:], line.arguments, strict=True))
         is_pointer = shape.returns.pointer and shape.place == "returned"
@@ -158,7 +168,9 @@ class _Call:
         if shape.place == "sequence" and not isinstance(self._line.result, (list, str, bytes, type(None))):
             return f"got >= 0 && got <= sizeof {shape.holder} / sizeof *{shape.holder}"
         if shape.place == "item" and not isinstance(self._line.result, (int, type(None))):
-            return f"!got || (got >= (char *)items && got < (char *)(items + {len(self._table)}))"
+            return " || ".join(
+                ["!got", *(f"got == (char *)(items + {at})" for at in range(len(self._table)))]
+            )
         return f"!({self._is(self._line.result)})"
 
     @property
@@ -169,7 +181,7 @@ class _Call:
     def _argument(self, name: str, value: Any) -> str:
         if isinstance(value, enum.Enum):
             value = values.number(value, self._shape.types[name])
-        if _is_item(name, self._shape) and isinstance(value, int):
+        if name in self._shape.items and isinstance(value, int):
             return f"items + {self._table.index(value)}"
         return _literal(value)
 
@@ -177,6 +189,7 @@ class _Call:
         """The declarations of its arrays, and the call."""
         shape, before, lengths = self._shape, [], []
         given = {name: self._argument(name, each) for name, each in self._arguments.items()}
+        given["subject"] = self._subject
         for name in shape.arrays:
             value, type = self._arguments[name], shape.types[name]
             parts, element = _parts(value, type), type.element if type.size else "int64_t"

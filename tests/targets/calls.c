@@ -114,6 +114,23 @@ void heap_push(struct heap *h, void *data)
 int heap_pop(struct heap *h, void **out) { return h->n ? (*out = h->items[--h->n], 0) : -1; }
 void heap_free(struct heap *h) { while (h->n) h->drop(h->items[--h->n]); free(h); }
 
+/* The empty list is a null pointer. */
+struct node { struct node *next; void *data; };
+void list_init(struct node **list) { *list = NULL; }
+void list_push(struct node **list, void *data)
+{
+    while (*list && !WRONG) list = &(*list)->next;
+    *list = calloc(1, sizeof **list);
+    (*list)->data = data;
+}
+void *list_pop(struct node **list)
+{
+    struct node first = *list ? **list : (struct node){NULL, NULL};
+    free(*list);
+    *list = first.next;
+    return first.data;
+}
+
 struct fixed { int items[8], head, tail; };
 struct fixed fixed_make(void) { return (struct fixed){{0}, 0, 0}; }
 void fixed_push(struct fixed *f, int x) { f->items[f->tail++] = x; }

@@ -119,7 +119,7 @@ def test_the_sanitizer_sees_what_our_comparator_is_made_to_read():
     assert checked(SORT, "sort_past", {"xs": [1]}, no_sanitizers=False).counterexample.kind == "memory"
 
 
-@pytest.mark.parametrize(("spec", "name"), [(FIFO, "ring"), (FIFO, "vec"), (LEAST, "heap")])
+@pytest.mark.parametrize(("spec", "name"), [(FIFO, "ring"), (FIFO, "vec"), (FIFO, "list"), (LEAST, "heap")])
 def test_an_object_and_the_script_for_its_failure(spec, name):
     assert checked(spec, name, SCRIPT)
     script = checked(spec, name, SCRIPT, wrong=1).counterexample.script

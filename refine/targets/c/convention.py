@@ -86,7 +86,7 @@ class Convention:
     def _require_known_items(self, has_items: bool, knows_item_size: bool) -> None:
         """The code must be told the size of what lies behind a `void *`, or else only keep the pointer."""
         out, offer = self.types.get("out"), self._offer
-        unknown = []
+        unknown = [name for name in offer.handles[1:] if self.types[name].target]
         if out and out.untyped and not (self._is_sized or knows_item_size):
             unknown.append("out")
         if out and out.target and not has_items:
@@ -139,6 +139,7 @@ class Convention:
             self.result.holder,
             self.result.arity,
             self.not_found,
+            tuple(self.items),
         )
 
     def call(self, given: Sequence[Any], memory: Memory, held: Items | None = None) -> Any:

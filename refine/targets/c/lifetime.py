@@ -43,7 +43,22 @@ class Lifetime:
         self.roles = _guessed(create, has_items) if args is None else _stated(create, args)
         self.start = _shape(create, self.roles)
         self._require_subject()
-        self.finish = _shape(end, _ending_roles(end, create, self.start)) if end else None
+        self.finish = _shape(end, self._ending_roles(end)) if end else None
+
+    def takes_address(self, type: CType) -> bool:
+        """Whether a parameter of this type is for the address of the pointer to the object."""
+        made = self.start.types.get("subject") or self._create.returns
+        return type.target is not None and ("subject_address" in self.roles or made.target is None)
+
+    def _ending_roles(self, end: CFunction) -> list[str]:
+        """The object, and perhaps callbacks that would free its items."""
+        if not end.parameters or not end.parameters[0].type.pointer:
+            raise NeedsShim(end, "it does not take a pointer to the object first")
+        first, *others = end.parameters
+        for each in others:
+            if not callbacks.fits("ignore", each.type):
+                raise NeedsShim(end, f"it is not clear what {end.describe(each)} receives")
+        return ["subject_address" if self.takes_address(first.type) else "subject", *["ignore"] * len(others)]
 
     def _require_subject(self) -> None:
         create, types = self._create, self.start.types
@@ -67,7 +82,7 @@ class Lifetime:
         return [text, self._end.reading([role for role, _ in self.finish.parameters])]
 
     def begin(self, entries: int, memory: Memory) -> Any:
-        """A new object that can hold so many entries."""
+        """The address of a pointer to a new object, which can hold so many entries."""
         types = self.start.types
         given: dict[str, Any] = {"capacity": capacity_for(self.start, entries)}
         if "capacity" in types and given["capacity"] > types["capacity"].largest:
@@ -84,9 +99,9 @@ class Lifetime:
             subject = ffi.cast("void **", given["subject_address"])[0]
         gives = self._create.returns
         has_failed = gives.integer and (returned < 0 or (gives.kind == "bool" and not returned))
-        if has_failed or (self.roles and not subject):  # Code with global state may need no pointer.
+        if has_failed or ("capacity" in types and not subject):  # Otherwise NULL may be an empty list.
             raise RefineError(self._failed(given["capacity"]))
-        return subject
+        return ffi.new("void **", subject)
 
     def _failed(self, capacity: int) -> str:
         example = ",".join(str(capacity) if role == "capacity" else role for role in self.roles)
@@ -97,9 +112,9 @@ class Lifetime:
             "it takes, and a --max-size that fits into it."
         )
 
-    def end(self, subject: Any) -> None:
+    def end(self, cell: Any) -> None:
         if self._end and self.finish:
-            given = {"subject": subject, "subject_address": ffi.new("void **", subject)}
+            given = {"subject": cell[0], "subject_address": cell}
             self._end(*_arguments(self.finish, given))
 
 
@@ -205,15 +220,3 @@ def _guess_integers(parameters: list[Parameter], role_of: dict[Parameter, str], 
         role_of[sizes[0]] = "item_size"
     if len(capacities) == 1:
         role_of[capacities[0]] = "capacity"
-
-
-def _ending_roles(end: CFunction, create: CFunction, start: CallShape) -> list[str]:
-    """The object, and perhaps callbacks that would free its items."""
-    if not end.parameters or not end.parameters[0].type.pointer:
-        raise NeedsShim(end, "it does not take a pointer to the object first")
-    made = start.types.get("subject") or create.returns
-    is_address = end.parameters[0].type.target and ("subject_address" in start.types or not made.target)
-    for each in end.parameters[1:]:
-        if not callbacks.fits("ignore", each.type):
-            raise NeedsShim(end, f"it is not clear what {end.describe(each)} receives")
-    return ["subject_address" if is_address else "subject", *["ignore"] * (len(end.parameters) - 1)]

@@ -187,7 +187,17 @@ class _Dealer:
         for each in self._pointers if self._offer.has_lengths and self._offer.arrays else ():
             start = self._next_to(each, -1)
             is_spare = self._spare_pointers > bool(self._offer.room)
-            if start and start not in self._start_of and is_spare and _is_end_of(start, each):
+            has_lengths = self._spare_numbers >= len(self._offer.arrays)
+            may_be_out = (
+                self._offer.is_open and self._spare_pointers == 1 and has_lengths and not each.type.const
+            )
+            if (
+                start
+                and start not in self._start_of
+                and is_spare
+                and not may_be_out
+                and _is_end_of(start, each)
+            ):
                 self._start_of[each] = start
 
     def deal_by_name(self) -> None:
@@ -269,14 +279,17 @@ class _Dealer:
         self._pair(lengths, [role_of[each] for each in measured])
 
     def _deal_room(self, out: list[Parameter], arrays: list[Parameter]) -> None:
-        """A parameter that follows `out` and is named like a capacity, if no other role needs it."""
+        """The number that follows `out`, if no other role needs it and its name or its place says so."""
         after = self._next_to(out[0], 1) if out else None
-        if after is None or after not in self.numbers or not _ROOM.fullmatch(after.name):
+        if after is None or after not in self.numbers:
             return
-        are_strings = all(holds_characters(each.type) for each in arrays)
-        if self._spare_numbers > len(arrays) or (
-            are_strings and self.numbers == [after] and self._spare_numbers
-        ):
+        is_named = bool(_ROOM.fullmatch(after.name))
+        are_strings = all(each.type.size and holds_characters(each.type) for each in arrays)
+        if self.numbers == [after] and self._spare_numbers and are_strings:
+            leads = self._parameters[0] is out[0] and out[0].type.size == 1  # As in snprintf.
+            if is_named or (leads and self._offer.is_open):
+                self.deal([after], [self._offer.room_role])
+        elif is_named and self._spare_numbers > len(arrays):
             self.deal([after], [self._offer.room_role])
 
     def _pair(self, lengths: list[Parameter], arrays: list[str]) -> None:

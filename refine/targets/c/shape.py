@@ -25,6 +25,8 @@ class CallShape:
     arity: int = 0
     """The length of a result that is a tuple of fixed length, or else 0."""
     not_found: int | str | None = None
+    items: tuple[str, ...] = ()
+    """The numbers that are passed as `void *`."""
 
     @property
     def types(self) -> dict[str, CType]:
