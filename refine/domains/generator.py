@@ -1,6 +1,5 @@
 """The sources of a domain's inputs."""
 
-import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
@@ -8,12 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from .constants import Constants
 from .limits import Limits
-from .strategies.examples import examples
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-_A_ROUND = 200
 
 FuzzBytes = tuple[bytes, bytes]
 """What guided fuzzing mutates. A generator reads any such bytes as some input."""
@@ -44,9 +41,9 @@ class Generator(ABC):
     def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
         """Hypothesis's way to make inputs. Some may be beyond the limits."""
 
+    @abstractmethod
     def drawn(self, seed: int, limits: Limits) -> Sequence[Any]:
         """One round of inputs that Hypothesis generates."""
-        return examples(_strategy_of(self, limits), seed, _A_ROUND)
 
     @abstractmethod
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
@@ -59,12 +56,6 @@ class Generator(ABC):
     @abstractmethod
     def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Any:
         """The input that the bytes stand for, or None. Similar bytes should give similar inputs."""
-
-
-@functools.lru_cache(maxsize=16)
-def _strategy_of(generator: Generator, limits: Limits) -> "SearchStrategy[Any]":
-    """The same one each time, so that the checks of one run share its examples."""
-    return generator.strategy(limits)
 
 
 def by_turns(streams: Sequence[Iterator[T]]) -> Iterator[T]:

@@ -76,7 +76,8 @@ def call_c(
         name: _offer(model, method, sequences[name], function) for name, method in model.methods.items()
     }
     lifetime, conventions = _bound(function, offers, request)
-    if request.options.not_found is not None and all(each.not_found is None for each in conventions.values()):
+    is_stated = request.options.not_found not in (None, -1, "-1")
+    if is_stated and all(each.not_found is None for each in conventions.values()):
         raise RefineError(
             "--not-found does not apply: no operation returns a number that may stand for None. Leave it out."
         )

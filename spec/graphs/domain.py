@@ -9,6 +9,7 @@ from refine.domains.constants import Constants
 from refine.domains.domain import Domain
 from refine.domains.generator import FuzzBytes, Generator
 from refine.domains.limits import Limits
+from refine.domains.strategies.generator import DrawingGenerator
 from refine.errors import RefineError
 
 from . import cases, drawing, shrinking
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 _MOST_PATHS = 400
 
 
-class GraphGenerator(Generator):
+class GraphGenerator(DrawingGenerator):
     """Graphs with a start vertex."""
 
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from refine.domains.constants import Constants
 from refine.domains.generator import FuzzBytes, Generator, Label
 from refine.domains.limits import Limits
+from refine.domains.strategies.generator import DrawingGenerator
 
 from .cases import Weighted, edges_of, from_edges, induced, one_way_edge, unweighted, weightless
 
@@ -79,7 +80,7 @@ def _narrowed(input: Any, limits: Limits) -> Any:
 
 
 @dataclass(frozen=True)
-class Narrowing(Generator):
+class Narrowing(DrawingGenerator):
     """Another generator's graphs. Listed ones outside the limits are left out, and drawn ones are changed."""
 
     wide: Generator

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 from refine.domains.codec import Codec, by_name, fields
 from refine.domains.constants import Constants
 from refine.domains.domain import Domain
-from refine.domains.generator import FuzzBytes, Generator
+from refine.domains.generator import FuzzBytes
 from refine.domains.limits import Limits
+from refine.domains.strategies.generator import DrawingGenerator
 from refine.errors import RefineError
 
 from . import aimed, cases, drawing, shrinking
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class TextGenerator(Generator):
+class TextGenerator(DrawingGenerator):
     """Searches, or lone patterns."""
 
     has_text: bool

@@ -187,3 +187,13 @@ def test_a_shim_does_not_guess_at_an_opaque_struct():
 )
 def test_what_cannot_be_called_is_no_violation(spec, name, input, options, expected):
     assert expected in refusal(spec, name, input, **options)
+
+
+def test_a_lone_capacity_is_exact_so_that_a_script_fills_the_object():
+    Path("bag.c").write_text(
+        "#include <stdlib.h>\n"
+        "int *bag_new(size_t capacity) { return calloc(capacity, sizeof(int)); }\n"
+        "void bag_add(int *bag) { bag[++bag[0]] = 1; }\n"
+    )
+    spec = Spec("bag", operations=[Operation(lambda: ret(None), name="add", observed=False)])
+    assert check(spec, "bag.c:bag", seed=1).counterexample.kind == "memory"

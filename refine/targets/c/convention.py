@@ -26,7 +26,7 @@ def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str
         convention = Convention(function, offer, settled(function, offer, options.args), options.not_found)
     except NeedsShim as refusal:
         raise shim.advice(refusal, function, shim.for_function(function, offer), spec_argument) from None
-    if options.not_found is not None and convention.not_found is None:
+    if options.not_found not in (None, -1, "-1") and convention.not_found is None:
         raise RefineError(
             f"--not-found does not apply to {function.declaration}: it returns no number that could "
             "stand for None. Leave it out."

@@ -42,9 +42,12 @@ def ample_room(lengths: Iterable[int]) -> int:
 def capacity_for(create: CallShape, entries: int) -> int:
     """A capacity at which right code holds so many entries.
 
-    It is a power of two, as a ring buffer may demand, and leaves a slot free. For a buffer of no type it may
-    be meant in bytes. The object's first function is `create`.
+    If `create`, the object's first function, takes nothing else, it is exact, so that a script can fill it.
+    Otherwise it is a power of two, as a ring buffer may demand, and leaves a slot free. For a buffer of no
+    type it may be meant in bytes.
     """
+    if list(create.types) == ["capacity"]:
+        return max(1, entries)
     stated = create.types.get("buffer")
     may_be_bytes = stated is not None and (
         stated.untyped or (stated.size == 1 and "item_size" in create.types)
