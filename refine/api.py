@@ -39,7 +39,7 @@ def check(
     """Check that the spec allows every result of the implementation.
 
     `input` is one case, in JSON form. `corpus` is the folder of saved cases, or None to use none.
-    `options` are the command's for building, calling and running, as docs/reference.md lists them.
+    `options` are the command's for building, calling and running, as docs/api.md lists them.
     """
     target = find_target(implementation).with_options(Options(**options))
     require_applicable(Options(**options), [target])
