@@ -218,7 +218,8 @@ class Check:
 
     def _judge(self, case: Case, outcome: Outcome) -> Trial | None:
         """None if the spec is too slow for the case, or raises."""
-        if outcome.kind == "result" and not self._is_affordable(case):
+        if outcome.kind == "result" and case.size > self._pacer.ceiling_of_the_spec:
+            self.evidence.unjudged(case, "costly")
             return None
         self._failures.history.add(case.input)
         self.evidence.heard(outcome.notes)

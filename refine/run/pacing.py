@@ -23,6 +23,8 @@ class Pacer:
 
     ceiling = math.inf
     """The size above which inputs are left out."""
+    ceiling_of_the_spec = math.inf
+    """The size above which a result is not judged, even if the code has already given it."""
 
     def __init__(self, runner: Runner) -> None:
         self._runner, self._cost_is_known = runner, runner.spec.domain.cost_is_known
@@ -55,8 +57,9 @@ class Pacer:
         )
 
     def spec_took(self, seconds: float, case: Case) -> None:
-        if not self._cost_is_known and self._is_slow(case, seconds):
+        if not self._cost_is_known and seconds > _SLOW_SECONDS and case.size > SIZE:
             self._lower_below(case)
+            self.ceiling_of_the_spec = min(self.ceiling_of_the_spec, self._bound(case))
 
     def excuses(self, case: Case, error: SpecError) -> bool:
         """Whether the spec failed only because the input is too large for it. The case is then left out."""
@@ -79,6 +82,7 @@ class Pacer:
         if self._cost_is_known or case.size <= _BEYOND_HYPOTHESIS or case.source == "given":
             return False
         self._lower_below(case)
+        self.ceiling_of_the_spec = min(self.ceiling_of_the_spec, self._bound(case))
         return True
 
     def _is_slow(self, case: Case, seconds: float) -> bool:

@@ -1,6 +1,8 @@
 import itertools
+import time
 
 import pytest
+from hypothesis import strategies as st
 
 from refine import RefineError, assert_refines, check
 from refine.domains.constants import Constants
@@ -79,3 +81,13 @@ def test_the_seed_decides_the_cases():
 
 def test_a_timed_check_ends_though_it_has_run_out_of_inputs():
     assert check("search.first", str.find, max_size=1, alphabet="a", seconds=0.2).cases == 4
+
+
+def test_a_result_that_was_slow_to_come_is_still_judged():
+    def slow_and_wrong(xs):
+        time.sleep(0.35 * (len(xs) > 8))
+        return len(xs) > 8
+
+    lists = st.sampled_from([[], [0] * 20])
+    spec = Spec("short", lists, predicate=lambda xs, result: not result, small=[[]])
+    assert check(spec, slow_and_wrong, seed=1).verdict == "violates"

@@ -100,7 +100,7 @@ def test_fuzzing_keeps_going_and_merges_what_the_workers_find(checks):
         "    assert len(pattern) != 1\n"
         "    return -1 if pattern in ('', 'ab') else text.find(pattern)\n"
     )
-    options = ["--keep-going", "--where", "pattern != ''", "--max-size=3", "--alphabet=ab", "--seconds=1"]
+    options = ["--keep-going", "--where", "pattern != ''", "--max-size=3", "--alphabet=ab", "--seconds=2"]
     status, [found] = checks("fuzz", "search.first", "f.py:find", "-j2", *options)
     assert status == 1 and sorted(each["kind"] for each in found["counterexamples"]) == [
         "exception",

@@ -74,7 +74,7 @@ class FuzzLoop:
             due = [
                 k
                 for k in self._active
-                if not late or checks[k].too_soon or checks[k].evidence.seconds < least
+                if not late or checks[k].too_soon or checks[k].seconds_searching < least
             ]
             if not due:
                 break

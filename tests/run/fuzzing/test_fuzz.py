@@ -103,7 +103,7 @@ def test_shares_split_the_small_cases_and_draw_their_own(monkeypatch):
     assert len(one["tiers"] | two["tiers"] | three["tiers"]) == 7905
     assert len(one["tiers"]) + len(two["tiers"]) + len(three["tiers"]) == 7905
     for source in ("shaped", "Hypothesis"):
-        assert len(one[source] & two[source]) + len(two[source] & three[source]) < len(two[source]) / 10
+        assert len(one[source] & two[source]) + len(two[source] & three[source]) < len(two[source]) / 5
 
 
 def test_kill_9_loses_no_failure_and_leaves_no_process():

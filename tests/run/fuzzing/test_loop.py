@@ -23,6 +23,10 @@ def shares(monkeypatch, steps):
         def finish(self):
             pass
 
+        @property
+        def seconds_searching(self):
+            return self.evidence.seconds
+
         def step(self):
             clock.now += self.cost
             self.evidence.seconds += self.cost
