@@ -81,8 +81,9 @@ jobs:
         with:
           pattern: corpus-*
           path: shards
-      - run: mkdir -p .refine && find shards -name '*.json' -exec cp {} .refine \;
-      - uses: actions/cache/save@v4
+      - run: mkdir -p .refine shards && find shards -name '*.json' -exec cp {} .refine \;
+      - if: hashFiles('.refine/*.json') != ''
+        uses: actions/cache/save@v4
         with:
           path: .refine
           key: refine-corpus-${{ github.run_id }}-${{ github.run_attempt }}

@@ -1,7 +1,6 @@
 """The commands that run implementations: check, fuzz and replay."""
 
 import contextlib
-import os
 import sys
 from argparse import Namespace
 from collections import Counter
@@ -19,6 +18,7 @@ from ..run import single
 from ..run.applicable import require_applicable
 from ..run.check import read_given
 from ..run.corpus import Corpus, read_case
+from ..run.fuzzing.cores import usable_cores
 from ..run.model import Report
 from ..run.plan import Plan, read_shard, seed_or_new
 from ..run.registry import find_spec, select
@@ -49,7 +49,7 @@ def run_fuzz(arguments: Namespace) -> int:
     plan = replace(_plan(arguments), partition=read_shard(arguments.shard), guided=True)
     local = arguments.jobs
     if local is None:
-        local = 0 if arguments.tx else len(os.sched_getaffinity(0))
+        local = 0 if arguments.tx else usable_cores()
     if not (0 if arguments.tx else 1) <= local <= _MOST_WORKERS:
         raise RefineError(f"-j is {local}. Give a number of workers from 1 to {_MOST_WORKERS}.")
     with _corpus(arguments) as corpus:

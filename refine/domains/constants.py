@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import dis
 import re
 import warnings
 from collections.abc import Iterator
@@ -41,8 +42,12 @@ def read_constants(source: str | None) -> Constants:
 
 
 def _python(constant: Any) -> Iterator[Any]:
-    if isinstance(constant, (CodeType, tuple)):
-        for each in constant.co_consts if isinstance(constant, CodeType) else constant:
+    if isinstance(constant, CodeType):
+        yield from _python(constant.co_consts)
+        # From Python 3.14, a small integer is part of its instruction and is not among the constants.
+        yield from (each.arg for each in dis.get_instructions(constant) if each.opname == "LOAD_SMALL_INT")
+    elif isinstance(constant, tuple):
+        for each in constant:
             yield from _python(each)
     else:
         yield constant

@@ -59,7 +59,9 @@ class Object:
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "refine"
+    """Where builds are kept. The XDG specification says to ignore a relative path."""
+    given = Path(os.environ.get("XDG_CACHE_HOME", ""))
+    return (given if given.is_absolute() else Path.home() / ".cache") / "refine"
 
 
 def linker(objects: Sequence[Object]) -> Compiler:
