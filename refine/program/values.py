@@ -7,7 +7,7 @@ step, which makes a run quadratic. These share their structure and keep their ha
 from collections.abc import Iterable, Iterator, Sequence, Set
 from typing import Any, Generic, TypeVar
 
-from immutables import Map
+from . import trie
 
 A = TypeVar("A")
 
@@ -17,45 +17,48 @@ _new = object.__new__
 class PSet(Set[A]):
     """A set whose `add` returns a new set."""
 
-    __slots__ = ("_code", "_items", "_watched")
+    __slots__ = ("_code", "_items", "_length", "_watched")
 
     def __init__(self, items: Iterable[A] = ()) -> None:
-        self._items: Map[A, None] = Map(dict.fromkeys(items))
+        distinct = frozenset(items)
+        self._items = trie.from_set(distinct)
+        self._length = len(distinct)
         self._watched: dict[int, int] = {}
         self._code = 0
-        for item in self._items:
+        for item in distinct:
             self._code ^= hash((item, item))
 
     def add(self, item: A) -> "PSet[A]":
-        if item in self._items:
+        if trie.has(self._items, item):
             return self
         larger: PSet[A] = _new(PSet)
-        larger._items = self._items.set(item, None)
+        larger._items = trie.with_item(self._items, item)
+        larger._length = self._length + 1
         larger._watched = self._watched
         larger._code = self._code ^ hash((item, item))
         return larger
 
     def contains_all(self, items: Sequence[A]) -> bool:
         """Whether every item is in the set. Cheap to ask again about the same sequence as the set grows."""
-        present = self._items
         if len(items) <= 16:
-            return all(map(present.__contains__, items))
+            return all(map(self.__contains__, items))
         # Start at the item that was missing last time. That is only a hint, so a reused id does no harm.
         start = self._watched.get(id(items), 0) % len(items)
         for index in range(start - len(items), start):
-            if items[index] not in present:
+            if not trie.has(self._items, items[index]):
                 self._watched[id(items)] = index
                 return False
         return True
 
     def __contains__(self, item: Any) -> bool:
-        return item in self._items
+        return trie.has(self._items, item)
 
     def __iter__(self) -> Iterator[A]:
-        return iter(self._items)
+        """In the order of the hashes, so that it does not depend on how the set was built."""
+        return iter(sorted(trie.items_of(self._items), key=hash))
 
     def __len__(self) -> int:
-        return len(self._items)
+        return self._length
 
     def __hash__(self) -> int:
         return self._code
