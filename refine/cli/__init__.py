@@ -6,6 +6,9 @@ import os
 import signal
 import sys
 
+from ..errors import RefineError
+from ..targets.platforms import require_fork
+
 _MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs", "verify": "verifying"}
 
 
@@ -127,6 +130,10 @@ def main() -> int:
         arguments.spec = rest.pop(0)
     if rest:
         arguments.targets += rest
+    try:
+        require_fork()
+    except RefineError as error:
+        parser.exit(2, f"refine: {error}\n")
     if _MODULES.get(arguments.command) == "runs":
         from ..targets.environment import fix_hash_seed
 

@@ -14,6 +14,7 @@ from .. import program
 from ..errors import SpecError, blame_spec
 from ..values.identity import identical
 from ..values.showing import describe
+from ..values.signatures import signature_of
 from ..values.tables import TypedSet, TypedTable
 from .terms import WITHIN, Assertion, conjuncts, free, joined, shown, tree
 
@@ -47,7 +48,7 @@ class Ranges:
         self._compiled: dict[str, Callable[..., Any]] = {}
         self._rows: dict[tuple[tuple[str, ...], Assertion, bool], list[Row]] = {}
         for variable, values in {**ranges, "s": ranges.get("s", [None])}.items():
-            needs = tuple(inspect.signature(values).parameters) if callable(values) else ()
+            needs = tuple(signature_of(values).parameters) if callable(values) else ()
             if variable == "r" or "s" in needs or not set(needs) <= set(self.needs):
                 raise SpecError(
                     f"the variable {variable} does not fit. `r` stands for a result, and a range may depend "

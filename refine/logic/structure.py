@@ -6,6 +6,7 @@ import inspect
 from typing import Any
 
 from .. import program as language
+from ..values.signatures import signature_of
 from .ranges import Ranges
 from .terms import Refused, normal, refuse_assignments, substitute, tree
 
@@ -72,4 +73,4 @@ def loop_body(ranges: Ranges, function: str) -> tuple[Any, list[str]]:
     callee = ranges.meaning(tree(function))
     if not inspect.isfunction(callee):
         raise Refused(f"the loop's body, {function}, has no name for an invariant to refer to. Give it one.")
-    return callee, list(inspect.signature(callee).parameters)
+    return callee, list(signature_of(callee).parameters)

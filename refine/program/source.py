@@ -10,6 +10,7 @@ from types import CodeType
 from typing import Any
 
 from ..errors import SpecError, relative
+from ..values.signatures import signature_of
 from .nodes import Program
 
 CLOSURES = (ast.Lambda, ast.FunctionDef, ast.GeneratorExp)
@@ -87,7 +88,7 @@ def _is_program(node: ast.expr, names: Mapping[str, Any], depth: int) -> bool:
 def required_names(function: Callable[..., Any]) -> list[str]:
     """The positional parameters that have no default."""
     try:
-        given = inspect.signature(function).parameters.values()
+        given = signature_of(function).parameters.values()
     except ValueError:
         return ["value"]
     kinds = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)

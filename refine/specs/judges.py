@@ -21,6 +21,7 @@ from ..values.parts import extent
 from ..values.raised import Kinds, Raised
 from ..values.results import MOST_PARTS
 from ..values.showing import describe
+from ..values.signatures import signature_of
 
 _AUDIT_BUDGET = 3000
 _LONGEST_MESSAGE = 2000
@@ -117,7 +118,7 @@ def _refuse_skipped_assertions(function: Callable[..., Any]) -> None:
 
 @functools.lru_cache(maxsize=64)
 def _passes_by_ending(function: Callable[..., Any]) -> bool:
-    return inspect.signature(function).return_annotation in (None, "None")
+    return signature_of(function).return_annotation in (None, "None")
 
 
 def _failed_assertion(error: AssertionError, predicate: Callable[..., Any]) -> str:

@@ -1,6 +1,8 @@
 """The worker's side: load the code, run each batch of inputs, and send back plain outcomes."""
 
+import _thread
 import contextlib
+import ctypes
 import enum
 import faulthandler
 import gc
@@ -10,6 +12,7 @@ import pickle
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,7 +24,6 @@ from ..values.copying import dumps
 from . import environment
 from .batch import Loaded, late_failure
 from .c.function import CFunction
-from .c.memory import ffi, libc
 from .calling import Binding, Call
 from .deaths import Layout
 from .ending import Ending
@@ -34,6 +36,7 @@ Loader = Callable[[], tuple[Call, CFunction | None]]
 _RECURSION_ROOM = 1100
 _PR_SET_PDEATHSIG = 1
 _IONBF = 2
+_PARENT_POLL = 0.2
 
 
 class Descriptors(NamedTuple):
@@ -70,9 +73,20 @@ class Ran:
 
 
 def die_with(parent: int) -> None:
-    libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
+    """Linux sees to it. Elsewhere a thread does, which `threading` does not list among the code's."""
+    libc = ctypes.CDLL(None)
+    if hasattr(libc, "prctl"):
+        libc.prctl(_PR_SET_PDEATHSIG, *map(ctypes.c_ulong, (signal.SIGKILL, 0, 0, 0)))
+    else:
+        _thread.start_new_thread(_exit_after, (parent,))
     if os.getppid() != parent:
         os._exit(1)
+
+
+def _exit_after(parent: int) -> NoReturn:
+    while os.getppid() == parent:
+        time.sleep(_PARENT_POLL)
+    os._exit(1)
 
 
 def serve(load: Loader, files: Descriptors, progress: memoryview, parent: int) -> NoReturn:
@@ -127,7 +141,10 @@ def _redirect(output: int) -> None:
     # Unbuffered, so that what was printed just before a crash is not lost.
     raw = io.FileIO(1, "w", closefd=False)
     sys.stdout = sys.stderr = io.TextIOWrapper(raw, "utf-8", "backslashreplace", write_through=True)
-    libc.setvbuf(libc.stdout, ffi.NULL, _IONBF, 0)
+    libc = ctypes.CDLL(None)
+    for name in ("stdout", "__stdoutp"):  # The second is its name on macOS and FreeBSD.
+        if hasattr(libc, name):
+            libc.setvbuf(ctypes.c_void_p.in_dll(libc, name), None, _IONBF, ctypes.c_size_t(0))
 
 
 def _answer(load: Loader, channel: Connection, progress: memoryview) -> None:

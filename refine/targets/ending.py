@@ -2,6 +2,7 @@
 
 Python and C both run the newest exit handler first. So a handler that is registered before the code is loaded
 runs after all of the code's, and it keeps those that the fork inherited from running by never returning.
+The part for C needs glibc. Without it, only Python's handlers and finalizers run.
 """
 
 import atexit
@@ -26,7 +27,11 @@ class Ending:
     """Make one before the code is loaded."""
 
     def __init__(self) -> None:
-        self._modules, self._libraries = set(sys.modules), set(loaded_libraries())
+        self._modules = set(sys.modules)
+        if not hasattr(_libc, "on_exit"):
+            atexit.register(self._end_without_c_handlers)
+            return
+        self._libraries = set(loaded_libraries())
         self._after_c_handlers = _ExitHandler(self._unload)
         atexit.register(self._after_python_handlers)
         _libc.on_exit(self._after_c_handlers, None)
@@ -36,6 +41,12 @@ class Ending:
         if not _a_thread_is_at_work():
             atexit._run_exitfuncs()
         os._exit(0)
+
+    def _end_without_c_handlers(self) -> None:
+        try:
+            self._free_modules()
+        finally:
+            os._exit(0)
 
     def _after_python_handlers(self) -> None:
         try:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ..domains.limits import Limits
 from ..errors import RefineError
 from ..values.results import MOST_ITEMS
+from ..values.signatures import signature_of
 from . import adapters
 from .awaiting import Awaiter
 from .calling import Binding, Call, Request
@@ -94,7 +95,7 @@ def arrange(function: Callable[..., Any], roles: Roles, args: str | None) -> Arr
     try:
         return guessed(parameters, roles)
     except Unfitting as cause:
-        signature = f"{getattr(function, '__name__', 'the function')}{inspect.signature(function)}"
+        signature = f"{getattr(function, '__name__', 'the function')}{signature_of(function)}"
         raise RefineError(
             f"{readable(signature)} cannot be called with ({', '.join(roles.needed)}): {cause}. "
             + _remedy(function, roles)

@@ -11,6 +11,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import threading
 import warnings
 from collections.abc import Callable
@@ -24,6 +25,14 @@ from ..values.copying import CANNOT_PICKLE, dumps
 from . import environment
 from .c import sanitizer
 from .child import Descriptors, Loader, die_with, serve
+
+
+def unnamed_file() -> int:
+    """The descriptor of an empty file to share with a worker. On Linux it needs no writable folder."""
+    if hasattr(os, "memfd_create"):
+        return os.memfd_create("refine")
+    with tempfile.TemporaryFile() as file:
+        return os.dup(file.fileno())
 
 
 def progress_record(descriptor: int) -> memoryview:
@@ -84,8 +93,9 @@ def _in_a_new_thread(fork: Callable[[], int]) -> int:
         except OSError as error:
             forked.set_exception(error)
             return
-        with contextlib.suppress(ChildProcessError):  # The worker would die with the thread that forked it.
-            os.waitid(os.P_PID, forked.result(), os.WEXITED | os.WNOWAIT)
+        if hasattr(os, "waitid"):  # On Linux, the worker would die with the thread that forked it.
+            with contextlib.suppress(ChildProcessError):
+                os.waitid(os.P_PID, forked.result(), os.WEXITED | os.WNOWAIT)
 
     threading.Thread(target=contextvars.copy_context().run, args=[run], daemon=True).start()
     return forked.result()

@@ -7,6 +7,7 @@ from typing import Any
 from ..domains.scripts.model import Method, Model
 from ..domains.scripts.script import Script
 from ..errors import RefineError
+from ..values.signatures import signature_of
 from . import adapters
 from .awaiting import Awaiter
 from .calling import Binding, Call, Request
@@ -77,6 +78,6 @@ def _arrangement(function: Callable[..., Any], specimen: Any, method: Method) ->
         return guessed(parameters_of(theirs), roles)
     except Unfitting as cause:
         raise RefineError(
-            f"{method.name}{inspect.signature(theirs)} cannot be called with ({', '.join(roles.needed)}): "
+            f"{method.name}{signature_of(theirs)} cannot be called with ({', '.join(roles.needed)}): "
             f"{cause}. {adapters.subclass(type(specimen), method.name, theirs, roles)}"
         ) from None

@@ -6,9 +6,10 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from inspect import Parameter
-from typing import Any
+from typing import Any, ForwardRef
 
 from ..errors import RefineError
+from ..values.signatures import signature_of
 
 _WORDS = {"null": None, "none": None, "true": True, "false": False}
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
@@ -104,7 +105,7 @@ def parameters_of(function: Callable[..., Any]) -> list[Parameter]:
     """With their hints evaluated. A built-in method's are its class."""
     unhinted = getattr(function, "__objclass__", Any)
     try:
-        parameters = inspect.signature(function).parameters.values()
+        parameters = signature_of(function).parameters.values()
     except ValueError:  # Many built-ins have none.
         return [Parameter("arguments", Parameter.VAR_POSITIONAL, annotation=unhinted)]
     return [each.replace(annotation=_hint(each, function, unhinted)) for each in parameters]
@@ -112,6 +113,8 @@ def parameters_of(function: Callable[..., Any]) -> list[Parameter]:
 
 def _hint(parameter: Parameter, function: Callable[..., Any], unhinted: Any) -> Any:
     hint = parameter.annotation
+    if isinstance(hint, ForwardRef):
+        return Any
     if isinstance(hint, str):
         try:
             return eval(hint, getattr(inspect.unwrap(function), "__globals__", {}))

@@ -77,7 +77,9 @@ class _Process:
             process = psutil.Process(self._popen.pid)
             for each in (process, *process.children(recursive=True)):
                 memory += each.memory_info().rss
-                states = {psutil.Process(thread.id).status() for thread in each.threads()}
+                # Only on Linux can a thread be asked about as a process is.
+                tasks = [psutil.Process(thread.id) for thread in each.threads()] if psutil.LINUX else [each]
+                states = {task.status() for task in tasks}
                 busy |= bool(states & {psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP})
         return busy, memory
 

@@ -11,6 +11,7 @@ from .c.toolchain import compiler, is_cpp, sanitizer_runtime
 from .launch import Fork, Sanitized
 from .loading import Code
 from .options import Options
+from .platforms import require_linux_for_c
 
 _Build = Callable[[bool], Code]
 """Gives the code, built with the sanitizers or without."""
@@ -18,6 +19,7 @@ _Build = Callable[[bool], Code]
 
 def sanitized(location: str, options: Options, built: _Build, spec_module: str) -> tuple[Code, Fork]:
     """The code as it is built for the sanitizers, and a launcher that has their runtime."""
+    require_linux_for_c()
     if options.no_sanitizers:
         raise Dropped("--no-sanitizers was given")
     if options.in_process:

@@ -14,7 +14,7 @@ from ..domains.scripts.model import Model
 from ..errors import relative
 from . import python
 
-_SIGNAL = signal.SIGRTMAX - 1
+_SIGNAL = signal.SIGRTMAX - 1 if hasattr(signal, "SIGRTMAX") else signal.SIGUSR2
 _FRAME = re.compile(r'File "(.*)", line (\d+) in (.*)')
 _HARNESS = os.path.dirname(os.path.dirname(__file__)) + "/"
 _POLL, _POLLS = 0.002, 250

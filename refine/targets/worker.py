@@ -23,7 +23,7 @@ from . import deaths, environment
 from .batch import ADDRESSES, CALLS, INDEX, PLACEMENT, PROGRESS_BYTES, Loaded, late_failure
 from .calling import Binding, Request
 from .child import Descriptors, Loader, Order, Ran, Ready, cannot_exchange
-from .launch import Fork, pickled, progress_record
+from .launch import Fork, pickled, progress_record, unnamed_file
 from .outcome import Outcome
 from .spec_frames import place_in_spec
 from .threads import Threads
@@ -60,7 +60,7 @@ class Worker:
         self.watch: Callable[[], None] = lambda: None
         """Called while the worker is awaited. It may raise KeyboardInterrupt."""
         self._launcher, self._request, self._runs_spec = launcher, request, runs_spec
-        self._record, self._stack = os.memfd_create("progress"), os.memfd_create("stack")
+        self._record, self._stack = unnamed_file(), unnamed_file()
         os.ftruncate(self._record, PROGRESS_BYTES)
         self._progress = progress_record(self._record)
         self._output, self._their_output = os.pipe()
@@ -162,7 +162,7 @@ class Worker:
             return 0
         pid, self._pid = self._pid, 0
         for kill in (os.killpg, os.kill):
-            with contextlib.suppress(ProcessLookupError):
+            with contextlib.suppress(ProcessLookupError, PermissionError):  # macOS refuses for a zombie.
                 kill(pid, signal.SIGKILL)
         self._channel.close()
         return self._launcher.reap(pid)

@@ -10,6 +10,7 @@ import subprocess
 from pathlib import Path
 
 from ...errors import RefineError
+from ..platforms import require_linux_for_c
 
 CPP_SOURCES = (".cpp", ".cc", ".cxx", ".c++", ".C")
 CPP_HEADERS = (".hpp", ".hh", ".hxx")
@@ -25,6 +26,7 @@ def is_cpp(path: str | Path) -> bool:
 
 
 def compiler(cpp: bool = False) -> Compiler:
+    require_linux_for_c()
     variable, default = ("CXX", "c++") if cpp else ("CC", "cc")
     words = shlex.split(os.environ.get(variable, "").strip() or default)
     if not shutil.which(words[0]):
