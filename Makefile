@@ -1,12 +1,15 @@
 PYTHON ?= python3
 
-.PHONY: run test lint bench
+.PHONY: run test bounds lint bench
 
 run: .venv/ready
 	.venv/bin/refine check
 
 test: .venv-dev/ready
 	.venv-dev/bin/pytest -n 2
+
+bounds: .venv-bounds/ready
+	.venv-bounds/bin/pytest -n 2
 
 bench: .venv/ready
 	.venv/bin/python benchmarks/speed.py
@@ -31,4 +34,12 @@ lint: .venv-dev/ready
 .venv-dev/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-dev
 	.venv-dev/bin/pip install --quiet --editable '.[test,lint]'
+	touch $@
+
+# Each dependency is held to the lowest version that pyproject.toml allows.
+.venv-bounds/ready: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-bounds
+	$(PYTHON) -c 'import sys, tomllib; print(*tomllib.load(sys.stdin.buffer)["project"]["dependencies"], sep="\n")' \
+		< pyproject.toml | sed 's/>=/==/' > .venv-bounds/lowest.txt
+	.venv-bounds/bin/pip install --quiet --no-compile --requirement .venv-bounds/lowest.txt --editable '.[test]'
 	touch $@
