@@ -9,12 +9,13 @@ from refine.pytest_plugin.keywords import in_keywords
 from refine.run.corpus import Corpus
 
 SUITE = """
-import os
-import pytest
+import os, warnings
+from unittest import mock
+import helper, pytest
 from refine import implements
 
 @pytest.fixture(params=["a", "b"])
-def letter(request, monkeypatch, tmp_path):
+def letter(request, monkeypatch, tmp_path, once):
     monkeypatch.setenv("LETTER", request.param)
     return request.param
 
@@ -53,6 +54,48 @@ class TestInAClass:
 
 implements("search.first")(str.find)
 
+class Contract:
+    @implements("search.first")
+    def test_inherited(self, text, pattern):
+        return self.find(text, pattern)
+
+class TestLast(Contract):
+    find = staticmethod(str.rfind)
+
+    @implements("search.first")
+    @staticmethod
+    def static(text, pattern):
+        return 7
+
+@mock.patch.dict(os.environ, WRONG="1")
+@implements("search.first")
+def test_wrapped(text, pattern):
+    return 7 if "WRONG" in os.environ else text.find(pattern)
+
+@implements("search.first")
+@pytest.mark.filterwarnings("error")
+def warns(text, pattern):
+    warnings.warn("old")
+    return text.find(pattern)
+
+@implements("dfs.visited")
+def takes_n(graph, n, start):
+    return reached(graph, start) & set(range(n))
+
+@helper.first
+def test_by_a_helper(text, pattern):
+    return 7
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    tmp_path_factory.mktemp("once", numbered=False)
+
+def reached(graph, start):
+    seen = {start}
+    for _ in graph:
+        seen |= {v for u in seen for v in graph[u]}
+    return seen
+
 def test_ordinary():
     assert last("aa", "a") == 1
 """
@@ -67,16 +110,21 @@ OUTCOMES = {
     "test_method[search.first]": None,
     "known[search.first]": "skipped",
     "str.find[search.first]": None,
+    "test_inherited[search.first]": "failure",
+    "TestLast.static[search.first]": "failure",
+    "test_wrapped[search.first]": "failure",
+    "warns[search.first]": "failure",
+    "takes_n[dfs.visited]": None,
+    "test_by_a_helper[search.first]": "failure",
     "test_ordinary": None,
 }
 SMALL = ("--refine-max-size=3", "--refine-alphabet=ab", "--refine-seed=7")
 
 
-@pytest.mark.parametrize(
-    "options", [["-n2", "--refine-seconds=0.1"], ["--refine-fuzz=0.5"], ["-n2", "--refine-fuzz=0.5"]]
-)
+@pytest.mark.parametrize("options", [["--refine-seconds=0.05"], ["-n2", "--refine-fuzz=0.5"]])
 def test_a_refinement_is_an_ordinary_test(pytester, options):
-    pytester.makepyfile(test_search=SUITE)
+    helper = "from refine import implements\ndef first(f): return implements('search.first')(f)"
+    pytester.makepyfile(test_search=SUITE, helper=helper)
     pytester.runpytest_subprocess(*options, *SMALL, "--junitxml=junit.xml")
     cases = {each.get("name"): each for each in ElementTree.parse("junit.xml").iter("testcase")}
     ends = ("failure", "error", "skipped")
@@ -84,7 +132,9 @@ def test_a_refinement_is_an_ordinary_test(pytester, options):
         name: next((each.tag for each in case if each.tag in ends), None) for name, case in cases.items()
     }
     assert found == OUTCOMES
-    [saved] = [case for case in Corpus(".refine").cases if case.role != "input" and "last" in case.target]
+    [saved] = [
+        case for case in Corpus(".refine").cases if case.role != "input" and case.target.endswith(":last")
+    ]
     assert saved.file in cases["last[search.first]"].find("failure").text
 
 
@@ -142,9 +192,7 @@ def test_in_a_src_layout_the_rerun_works_errors_name_keywords_and_lines_are_coun
 
 
 def test_c_behind_an_adapter_is_sanitized(pytester):
-    pytester.makefile(
-        ".c", box="int at(int i) { static int two[2]; int *volatile p = two; return p[i]; }"
-    )
+    pytester.makefile(".c", box="int at(int i) { static int two[2]; int *volatile p = two; return p[i]; }")
     pytester.makepyfile(
         helper="from refine import load_c\nffi, lib = load_c('box.c', 'int at(int);')",
         test_box="""
@@ -157,11 +205,16 @@ def test_c_behind_an_adapter_is_sanitized(pytester):
         @pytest.mark.parametrize("offset", [0, 1])
         def adapter(bit, offset):
             return helper.lib.at(bit + offset)
+
+        for index in (2, 0):
+            @implements(Spec("zero", predicate=is_zero))
+            def in_a_loop(bit, index=index):
+                return helper.lib.at(0) + index
         """,
     )
     result = pytester.runpytest_subprocess()
-    result.assert_outcomes(passed=1, failed=1)
-    result.stdout.fnmatch_lines(["*global-buffer-overflow*"])
+    result.assert_outcomes(passed=2, failed=2)
+    result.stdout.fnmatch_lines(["*global-buffer-overflow*", "*its C ran without memory checks*"])
 
 
 @pytest.mark.parametrize(

@@ -57,6 +57,10 @@ class Domain(ABC):
     def input_of(self, arguments: Sequence[Any]) -> Any:
         """The inverse of `arguments`. Raises a RefineError if they are not of this domain."""
 
+    def holds(self, input: Any) -> bool:
+        """False if what `input_of` gave is known to lie outside the domain."""
+        return True
+
     @abstractmethod
     def size(self, input: Any) -> int:
         """What `--max-size` bounds."""

@@ -31,11 +31,17 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_pycollect_makeitem(collector: pytest.Collector, obj: object) -> list[pytest.Item] | None:
+def pytest_pycollect_makeitem(
+    collector: pytest.Module | pytest.Class, obj: object
+) -> list[pytest.Item] | None:
     """An implementation is no test by itself, whatever its name."""
     collector.stash[_IS_PYTHON] = True  # A doctest's collector is a Module too, but never comes here.
     registry = sys.modules.get("refine.run.registry")
-    return [] if registry and registry.registered_as(obj) else None
+    registrations = registry.registered_as(obj) if registry else []
+    is_ours = any(
+        isinstance(collector, pytest.Class) or each.module == collector.obj.__name__ for each in registrations
+    )
+    return [] if is_ours else None
 
 
 @pytest.hookimpl(wrapper=True, trylast=True)

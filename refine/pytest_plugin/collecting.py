@@ -1,17 +1,15 @@
 """Turning registrations and claims into test functions, from which pytest makes its own items."""
 
-import functools
 import inspect
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
 from ..errors import RefineError
-from ..run.registry import Registration, registered_as, registered_in
 from .refinement import Refinement
+from .subjects import Subject, of_class, of_module
 
 if TYPE_CHECKING:
     from ..logic.argument import Claim
@@ -23,20 +21,11 @@ _SUBJECT = "_refine"
 
 def our_tests(collector: pytest.Collector) -> Iterator[pytest.Item]:
     if isinstance(collector, pytest.Class):
-        methods = {
-            name: each for base in reversed(collector.obj.__mro__) for name, each in vars(base).items()
-        }
-        for name, method in methods.items():
-            for each in registered_as(method) if inspect.isfunction(method) else ():
-                yield from _refinements(collector, name, each.spec.name, each)
+        for subject in of_class(collector):
+            yield from _refinements(collector, subject)
     elif isinstance(collector, pytest.Module):
-        seen = Counter[tuple[str, str]]()
-        for each in registered_in(collector.obj.__name__):
-            name, label = each.target.name.rpartition(":")[2], each.spec.name
-            if not _is_test_method(collector, each.target.implementation):
-                seen[name, label] += 1
-                label += f"-{seen[name, label]}" * (seen[name, label] > 1)
-                yield from _refinements(collector, name, label, each)
+        for subject in of_module(collector):
+            yield from _refinements(collector, subject)
         if "refine.logic" in sys.modules:
             yield from _verifications(collector)
 
@@ -46,21 +35,9 @@ def refinement_of(item: pytest.Item) -> Refinement | None:
     return subject if isinstance(subject, Refinement) else None
 
 
-def _is_test_method(module: pytest.Module, implementation: Any) -> bool:
-    name = getattr(implementation, "__qualname__", "").rpartition(".")[0]
-    owner = functools.reduce(lambda outer, part: getattr(outer, part, None), name.split("."), module.obj)
-    return (
-        inspect.isclass(owner)
-        and any(each is implementation for each in vars(owner).values())
-        and module.istestclass(owner, owner.__name__)
-    )
-
-
-def _refinements(
-    collector: pytest.Module | pytest.Class, name: str, label: str, registration: Registration
-) -> list[pytest.Function]:
+def _refinements(collector: pytest.Module | pytest.Class, subject: Subject) -> list[pytest.Function]:
+    name, label, registration, marks = subject
     implementation = registration.target.implementation
-    marks = list(getattr(implementation, "pytestmark", []))
     parametrized = {
         each
         for mark in (*marks, *collector.iter_markers())
@@ -72,10 +49,11 @@ def _refinements(
     def test(*_: object, request: pytest.FixtureRequest, **values: object) -> None:
         refinement.run(request.node)
 
-    is_here = inspect.isfunction(implementation) and implementation.__module__ == registration.module
-    _dress(
-        test, collector, refinement.fixtures, implementation if is_here else _at(collector, registration.line)
-    )
+    inner = inspect.unwrap(implementation) if callable(implementation) else None
+    place = _at(str(collector.path), registration.line)
+    if inspect.isfunction(inner) and inner.__module__ == registration.module:
+        place = _at(inner.__code__.co_filename, inner.__code__.co_firstlineno)
+    _dress(test, collector, refinement.fixtures, place)
     vars(test)["pytestmark"] = [pytest.mark.parametrize(_SUBJECT, [refinement], ids=[label]).mark, *marks]
     items = _items(collector, name, test)
     if collector.config.option.refine_fuzz is not None:
@@ -99,7 +77,7 @@ def _verifications(module: pytest.Module) -> Iterator[pytest.Item]:
 
         claims = list(argument)
         labels = [f"{claim.group}/{claim.name}" for claim in claims]
-        _dress(test, module, (), _at(module, 1))
+        _dress(test, module, (), _at(str(module.path), 1))
         vars(test)["pytestmark"] = [pytest.mark.parametrize(_SUBJECT, claims, ids=labels).mark]
         yield from _items(module, argument.name, test)
 
@@ -113,12 +91,12 @@ def _verify(claim: "Claim") -> None:
         pytest.fail(str(outcome), pytrace=False)
 
 
-def _at(collector: pytest.Collector, line: int) -> Callable[[], None]:
-    """A function that seems to be defined on this line of the collector's file."""
+def _at(file: str, line: int) -> Callable[[], None]:
+    """A function that seems to be defined on this line of the file."""
 
     def place() -> None: ...
 
-    place.__code__ = place.__code__.replace(co_filename=str(collector.path), co_firstlineno=line)
+    place.__code__ = place.__code__.replace(co_filename=file, co_firstlineno=line)
     return place
 
 
@@ -138,4 +116,7 @@ def _items(
     """An item looks its function up by name as it is made, so the test has that name for so long."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(collector.obj, name, test, raising=False)
-        return list(collector.ihook.pytest_pycollect_makeitem(collector=collector, name=name, obj=test))
+        items = collector.ihook.pytest_pycollect_makeitem(collector=collector, name=name, obj=test)
+    if not items:
+        raise collector.CollectError(f"a plugin kept pytest from making a test of {name}. Turn it off.")
+    return list(items)

@@ -2,8 +2,9 @@
 
 import contextlib
 import functools
+import warnings
 from collections.abc import Callable, Iterator
-from typing import Literal
+from typing import Any, ClassVar, Literal, cast
 
 import pytest
 
@@ -27,7 +28,33 @@ class _Progress(FuzzProgress):
         return in_keywords(result) if isinstance(result, str) else described(result)
 
 
+class _Filters:
+    """A plugin that learns which filters on warnings pytest sets for a test, and sets them for its twin."""
+
+    asking: ClassVar[dict[pytest.Item, list[Any]]] = {}
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_protocol(self, item: pytest.Item) -> bool | None:
+        if item not in self.asking:
+            return None
+        self.asking[item] += warnings.filters
+        return True
+
+    @classmethod
+    @contextlib.contextmanager
+    def set_for(cls, twin: pytest.Item) -> Iterator[None]:
+        cls.asking[twin] = []
+        twin.ihook.pytest_runtest_protocol(item=twin, nextitem=None)
+        with warnings.catch_warnings():
+            warnings.resetwarnings()
+            for action, message, category, module, line in cls.asking.pop(twin):
+                message, module = (getattr(each, "pattern", each) or "" for each in (message, module))
+                warnings.filterwarnings(action, message, category, module, line, append=True)
+            yield
+
+
 def configure(config: pytest.Config) -> None:
+    config.pluginmanager.register(_Filters())
     if hasattr(config, "workerinput"):
         config.pluginmanager.register(Remote(_stages), FUZZER)
         return
@@ -41,9 +68,13 @@ def configure(config: pytest.Config) -> None:
 
 
 def _stages(session: pytest.Session) -> list[Stage]:
-    """Tests without fixtures share a stage. Only one test's fixtures can be set up at a time."""
+    """Tests without fixtures or filters share a stage. Only one test's fixtures can be set up at a time."""
     items = [item for item in session.items if TWIN in item.stash]
-    plain = [item for item in items if not needs_fixtures(item.stash[TWIN])]
+    plain = [
+        item
+        for item in items
+        if not (needs_fixtures(item.stash[TWIN]) or item.get_closest_marker("filterwarnings"))
+    ]
     stages = [Stage(1, functools.partial(_with_fixtures, item)) for item in items if item not in plain]
     return [*stages, Stage(len(plain), functools.partial(_without_fixtures, plain))]
 
@@ -54,7 +85,8 @@ def _without_fixtures(items: list[pytest.Item]) -> Iterator[Jobs]:
     for item in items:
         with _with_fixtures(item) as job:  # Its marks may skip it.
             jobs.update(job)
-    yield jobs
+    with _Filters.set_for(items[0].stash[TWIN]):
+        yield jobs
 
 
 @contextlib.contextmanager
@@ -65,9 +97,11 @@ def _with_fixtures(item: pytest.Item) -> Iterator[Jobs]:
     twin.own_markers = list(item.own_markers)
     try:
         is_ready = _phase(twin, "setup", lambda: twin.ihook.pytest_runtest_setup(item=twin))
-        yield {item.nodeid: (refinement.spec, refinement.target_for(twin))} if is_ready else {}
+        with _Filters.set_for(twin):
+            yield {item.nodeid: (refinement.spec, refinement.target_for(twin))} if is_ready else {}
     finally:
-        _phase(twin, "teardown", lambda: twin.ihook.pytest_runtest_teardown(item=twin, nextitem=None))
+        session = cast(pytest.Item, twin.session)  # As what comes next, it keeps the session's fixtures.
+        _phase(twin, "teardown", lambda: twin.ihook.pytest_runtest_teardown(item=twin, nextitem=session))
 
 
 def _phase(item: pytest.Item, when: Literal["setup", "teardown"], run: Callable[[], object]) -> bool:

@@ -15,12 +15,23 @@ from ..run.model import Report
 from ..run.registry import Registration
 from ..run.single import run_check
 from ..specs.spec import Spec
+from ..targets.calling import Request, calling_for
 from ..targets.supplied import Reloadable, calls_c, supplied
 from ..targets.target import Target
 from ..values.copying import CANNOT_PICKLE
 from . import FUZZER
 from .keywords import in_keywords
 from .settings import corpus_folder, plan_of, rerun_command
+from .subjects import found_in
+
+_AFRESH = (
+    "for the sanitizers it ran in a new process, which fixtures reach only as arguments and environment "
+    "variables; no_sanitizers=True keeps their other effects"
+)
+_UNSANITIZED = (
+    "its C ran without memory checks. For those, call load_c and define the adapter at the top of a module, "
+    "each under a name of its own, and give it only arguments that can be pickled"
+)
 
 
 @dataclass(frozen=True)
@@ -35,11 +46,11 @@ class Refinement:
     @classmethod
     def of(cls, registration: Registration, parametrized: Collection[str], is_method: bool) -> "Refinement":
         spec, target = registration.spec, registration.target
-        if not (inspect.isfunction(target.implementation) or inspect.isclass(target.implementation)):
+        if isinstance(target.implementation, str):
             return cls(spec, target)
         try:
             parameters = list(inspect.signature(target.implementation).parameters.values())
-        except ValueError:  # A built-in class.
+        except (TypeError, ValueError):  # A built-in may have none.
             return cls(spec, target)
         instance = parameters.pop(0).name if is_method and parameters else None
         named = [each.name for each in parameters if each.name in parametrized]
@@ -50,7 +61,9 @@ class Refinement:
             others = [each for each in others if each.name not in spec.parameters]
         else:
             others = others[len(spec.parameters) :]
-        named += [each.name for each in others if _is_required(each)]
+        required = [each.name for each in others if _is_required(each)]
+        if required and not _takes_the_rest(spec, target, [*named, *filter(None, [instance])]):
+            named += required
         return cls(spec, target, tuple(named), instance)
 
     def target_for(self, item: pytest.Function) -> Target:
@@ -60,15 +73,20 @@ class Refinement:
             values[self.instance] = item.instance
         if item.config.option.refine_in_process:
             target = replace(target, options=replace(target.options, in_process=True))
-        if callable(target.implementation):
-            reload = self._reloadable(values)
-            target = replace(target, implementation=supplied(target.implementation, values), reload=reload)
+        if callable(function := target.implementation):
+            target = replace(target, implementation=supplied(function, values))
+            own = [value for name, value in values.items() if name != "request"]
+            if not (target.options.no_sanitizers or target.options.in_process) and calls_c(function, *own):
+                reload = self._reloadable(values)
+                caveats = [_AFRESH] * needs_fixtures(item) if reload else [_UNSANITIZED]
+                target = replace(target, reload=reload, caveats=tuple(caveats))
         has_fixtures = bool(values) or needs_fixtures(item)
         return replace(target, loadable=target.loadable and not has_fixtures, rerun=rerun_command(item))
 
     def _reloadable(self, values: dict[str, Any]) -> Reloadable | None:
-        """If it calls C. Without this it runs unsanitized, and the report says so."""
-        if not (self.target.loadable and calls_c(self.target.implementation)):
+        """None unless its name still means this function, and the values can be sent."""
+        function, path = self.target.implementation, self.target.name.rpartition(":")[2].split(".")
+        if not self.target.loadable or found_in(inspect.getmodule(function), path) is not function:
             return None
         try:
             return Reloadable(self.target.name, pickle.dumps(values))
@@ -109,6 +127,18 @@ def described(report: Report) -> str:
     failures = [replace(each, notes=tuple(map(in_keywords, each.notes))) for each in report.counterexamples]
     notes = tuple(map(in_keywords, report.notes))
     return describe(replace(report, notes=notes, counterexamples=tuple(failures)))
+
+
+def _takes_the_rest(spec: Spec, target: Target, given: list[str]) -> bool:
+    """Whether a check can fill all the other parameters itself, as it does a graph's `n`."""
+    if spec.domain.operations or not callable(target.implementation):
+        return False
+    function = supplied(target.implementation, dict.fromkeys(given))
+    try:
+        calling_for(spec.domain).call_python(function, Request.of(spec, target.limits, target.options))
+    except RefineError:
+        return False
+    return True
 
 
 def _is_required(parameter: inspect.Parameter) -> bool:

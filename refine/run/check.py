@@ -62,6 +62,7 @@ class Check:
     def _clear_evidence(self) -> None:
         spec, target, plan = self._spec, self._target, self._plan
         self.evidence = Evidence(spec.name, target.name, target.language, plan.seed, plan.given is not None)
+        self.evidence.caveats += target.caveats
         if isinstance(spec, Narrowed):
             self.evidence.caveats += spec.left_out
         self._recorder = Recorder(spec, plan, self.evidence)

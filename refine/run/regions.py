@@ -13,6 +13,7 @@ _SMALL_INPUTS = 1000
 _SAMPLES = 20
 _FEWEST_SAMPLES = 5
 _SECONDS = 0.5
+_SECONDS_OF_TRIALS = 3
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,10 @@ def region_of(runner: Runner, failure: Trial, fails_alike: Callable[[Trial], boo
         return None
 
     def alike(inputs: list[Any]) -> Iterator[bool]:
-        within = (each for each in inputs if not runner.spec.contract(each))
-        return (fails_alike(runner.attempt(each)) for each in itertools.islice(within, _SAMPLES))
+        for input in itertools.islice((each for each in inputs if not runner.spec.contract(each)), _SAMPLES):
+            if time.monotonic() > deadline + _SECONDS_OF_TRIALS:
+                raise TimeoutError
+            yield fails_alike(runner.attempt(input))
 
     tiers = domain.generator.small(runner.limits)
     small = itertools.islice((each for _, tier in tiers for each in tier), _SMALL_INPUTS)
@@ -52,7 +55,7 @@ def region_of(runner: Runner, failure: Trial, fails_alike: Callable[[Trial], boo
                 and not _mostly(alike(_spread(beyond)))
             ):
                 return region
-    except SpecError:  # The failure stands without an explanation.
+    except (SpecError, TimeoutError):  # The failure stands without an explanation.
         pass
     return None
 

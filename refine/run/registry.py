@@ -3,6 +3,7 @@
 import difflib
 import functools
 import importlib
+import inspect
 import pkgutil
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -27,13 +28,15 @@ if TYPE_CHECKING:
 F = TypeVar("F", bound=Implementation)
 T = TypeVar("T")
 
+_MOST_DECORATORS = 20
+
 
 @dataclass(frozen=True)
 class Registration:
     spec: Spec
     target: Target
     module: str
-    """Where `implements` was applied."""
+    """The one that was being run when `implements` was applied."""
     line: int
 
 
@@ -117,7 +120,10 @@ def implements(
     found = [find_spec(name) for name in (spec, *more)]
 
     def register(implementation: F) -> F:
-        caller, line = sys._getframe(1).f_globals, sys._getframe(1).f_lineno
+        frame = sys._getframe(1)
+        caller = frame.f_globals
+        while frame.f_back and frame.f_code.co_name != "<module>":  # A helper may apply it for a module.
+            frame = frame.f_back
         target = _as_target(implementation)
         location, _, name = target.name.rpartition(":")
         if isinstance(implementation, str) and is_source(location):
@@ -128,7 +134,9 @@ def implements(
         stated, limits = Options(**options), Limits(max_size, alphabet)
         for each in found:
             own = replace(target, options=fitted(stated, each, found), limits=limits)
-            _registrations.append(Registration(each, own, caller["__name__"], line))
+            _registrations.append(
+                Registration(each, own, frame.f_globals.get("__name__", ""), frame.f_lineno)
+            )
         return implementation
 
     return register
@@ -138,10 +146,17 @@ def registered_in(module: str) -> list[Registration]:
     return [each for each in _registrations if each.module == module]
 
 
-def registered_as(value: object) -> list[Registration]:
-    """Those of a function or a class, which may be a static method."""
-    value = value.__func__ if type(value) is staticmethod else value
-    return [each for each in _registrations if each.target.implementation is value and callable(value)]
+def registered_as(value: Any) -> list[Registration]:
+    """Those of a function or a class, and of what it wraps."""
+    layers: list[Any] = []
+    while callable(value) and len(layers) < _MOST_DECORATORS:
+        layers.append(value)
+        value = (
+            inspect.getattr_static(value, "__wrapped__", None)
+            if type(value) is not staticmethod
+            else value.__func__
+        )
+    return [each for each in _registrations if any(each.target.implementation is layer for layer in layers)]
 
 
 def built_in() -> list[Registration]:

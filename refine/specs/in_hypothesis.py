@@ -54,7 +54,8 @@ def assert_allows(spec: "Spec", arguments: Sequence[Any], result: Any) -> None:
             f"{spec.name} does not allow an endless result, for the input {written()}"
         ) from None
     with watching():
-        answer = spec.contract(input) or spec.allows(input, result)
+        is_held = isinstance(arguments, _Drawn) or spec.domain.holds(input)
+        answer = (spec.contract(input) or spec.allows(input, result)) if is_held else "outside"
         if answer == "allowed":
             return
         if answer != "rejected":
@@ -76,14 +77,20 @@ def _as_observed(spec: "Spec", arguments: Sequence[Any], result: Any) -> Any:
     def observed(value: Any) -> Any:
         if isinstance(value, spec.raises):
             return caught(value, spec.classes)
+        if isinstance(value, BaseException):
+            raise AssertionError(f"{value!r:.200} is not among the `raises` of {spec.name}")
         if spec.abstraction:
             value = spec.abstraction(*arguments[: len(required_names(spec.abstraction)) - 1], value)
-        return snapshot(value, known=spec.classes)
+        try:
+            return snapshot(value, known=spec.classes)
+        except spec.raises as error:  # A generator raises as it is read.
+            return caught(error, spec.classes)
 
     if spec.domain.operations:
         return list(map(observed, result))
     is_optional = spec.built_in and type(None) in typing.get_args(spec.returns)
-    return None if is_optional and type(result) is int and result == -1 else observed(result)
+    result = observed(result)
+    return None if is_optional and type(result) is int and result == -1 else result
 
 
 def _give_no_verdict(answer: str, input: str) -> NoReturn:

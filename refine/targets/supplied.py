@@ -43,9 +43,8 @@ class Reloadable:
         return supplied(python.load(location, name, classes), pickle.loads(self.pickled_values))
 
 
-def calls_c(function: object) -> bool:
-    """Whether it names a library that `load_c` gave, itself or through what it calls."""
+def calls_c(*values: object) -> bool:
+    """Whether they hold or name a library that `load_c` gave, themselves or through what they call."""
     return bool(adapter.loaded) and any(
-        type(each).__name__ == "FFILibrary" or isinstance(each, ffi.CData)
-        for each in reached([function], set())
+        type(each).__name__ == "FFILibrary" or isinstance(each, ffi.CData) for each in reached(values, set())
     )

@@ -57,6 +57,8 @@ class Target:
     limits: Limits = field(default_factory=Limits)
     reload: Reloadable | None = None
     """For a function that calls C: how a sanitized worker gets it."""
+    caveats: tuple[str, ...] = ()
+    """Notes that weaken a pass, on how the code is run."""
     rerun: str = ""
     """A command that repeats the whole check, for when `refine check` cannot repeat a failure."""
 

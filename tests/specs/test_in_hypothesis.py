@@ -1,10 +1,13 @@
 """A spec as the oracle of a plain `@given` test."""
 
+from typing import Literal
+
 import pytest
 from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 from refine import Operation, RefineError, Spec, check, get_spec
+from refine.impl.heap import Heap
 from refine.program import ret
 from refine.run.registry import built_in_specs
 
@@ -104,3 +107,21 @@ def test_a_spec_with_a_strategy_may_first_be_used_inside_a_test():
 
     with pytest.raises(AssertionError, match=r'input    {"xs": \[0, 0\]}'):
         run()
+
+
+@settings(max_examples=60)
+@given(get_spec("queue.priority").strategy())
+def test_a_drawn_script_suits_whichever_choices_the_object_makes(case):
+    heap = Heap()
+    get_spec("queue.priority").assert_allows(case, [getattr(heap, name)(*given) for name, *given in case[0]])
+
+
+def test_an_unlisted_exception_is_no_result_and_an_input_beyond_the_hints_gets_no_verdict():
+    def is_anything(n: Literal[1], result):
+        return True
+
+    spec = Spec("anything", predicate=is_anything)
+    with pytest.raises(AssertionError, match="not among the `raises`"):
+        spec.assert_allows((1,), KeyError())
+    with pytest.raises(RefineError, match="outside"):
+        spec.assert_allows((2,), 0)

@@ -57,6 +57,10 @@ class FromHints(ArgumentsDomain):
             )
         source = HintedSource(kinds, function)
         super().__init__(source, HintedCodec(source, module), small)
+        self._hinted = source
+
+    def holds(self, input: Arguments) -> bool:
+        return self._hinted.trees_of(input, loosely=True) is not None or not self._hinted.is_reversible
 
 
 class HintedSource(Source):

@@ -12,7 +12,7 @@ from ...values.raised import Raised
 from ...values.showing import in_order
 from ...values.tables import TypedSet
 from .explaining import Judgement, explained
-from .model import Event, Model, Outcomes
+from .model import Event, Model, Outcomes, World
 from .script import Script, Skipped, Step
 
 _FEW_WORLDS = 8
@@ -58,6 +58,21 @@ class Follower:
             return True
         self.unexplained.append(event)
         return not outcomes.answered
+
+
+def safe_start(model: Model, script: Script) -> Script:
+    """The first steps, for as long as each may be taken whatever the earlier ones gave."""
+    worlds: list[World] | None = [model.start]
+    for place, step in enumerate(script.steps):
+        if model.methods[step.operation].guarded:
+            known = worlds and model.precondition(worlds, place, step)
+            if not known or known.outside or not known.answered:
+                return Script(script.steps[:place])
+        outcomes = model.listed(worlds, place, step) if worlds else None
+        worlds = (
+            list(TypedSet(world for _, world in outcomes.found)) if outcomes and outcomes.complete else None
+        )
+    return script
 
 
 def judged(model: Model, script: Script, results: Any) -> Judgement:

@@ -8,6 +8,7 @@ from ..constants import Constants
 from ..generator import FuzzBytes, Generator
 from ..limits import Limits
 from .aiming import aimed
+from .following import safe_start
 from .growing import Grower
 from .inputs import ScriptMaker
 from .outlines import phases
@@ -39,7 +40,7 @@ class ScriptGenerator(Generator):
 
         self.from_bytes((b"", bytes(range(8))), limits)  # This fills the pools, which takes Hypothesis too.
         choices = st.lists(st.binary(min_size=4, max_size=4), min_size=1).map(b"".join)
-        return choices.map(lambda data: self.from_bytes((b"", data), limits))
+        return choices.map(lambda data: safe_start(self._maker.model, self.from_bytes((b"", data), limits)))
 
     def drawn(self, seed: int, limits: Limits) -> list[Script]:
         grower, random = self._grower(limits), Random(seed)

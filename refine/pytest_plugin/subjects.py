@@ -1,0 +1,77 @@
+"""Which registrations a module or a test class makes tests of. Each belongs to one or the other."""
+
+import functools
+import inspect
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pytest
+
+from ..run.registry import Registration, registered_as, registered_in
+
+
+class Subject(NamedTuple):
+    """The test is called `name[label]`."""
+
+    name: str
+    label: str
+    registration: Registration
+    marks: list[pytest.Mark]
+
+
+def of_class(collector: pytest.Class) -> Iterator[Subject]:
+    for name, method, each in _methods(collector.obj):
+        yield Subject(name, each.spec.name, _standing_for(each, method), _marks(method))
+
+
+def of_module(module: pytest.Module) -> Iterator[Subject]:
+    """All that were registered in it, but for the methods of its test classes."""
+    methods = [each for owner in _test_classes(module, module.obj) for _, _, each in _methods(owner)]
+    seen = Counter[tuple[str, str]]()
+    for each in registered_in(module.obj.__name__):
+        if any(each is method for method in methods):
+            continue
+        name, label = each.target.name.rpartition(":")[2], each.spec.name
+        seen[name, label] += 1
+        label += f"-{seen[name, label]}" * (seen[name, label] > 1)
+        owner, outer = found_in(module.obj, name.split(".")[:-1]), found_in(module.obj, name.split("."))
+        if any(each is wrapped for wrapped in registered_as(outer)):
+            each = _standing_for(each, outer)
+        inherited = _marks(owner) if inspect.isclass(owner) else []
+        marks = _marks(each.target.implementation) + [
+            mark for mark in inherited if mark.name != "parametrize"
+        ]
+        yield Subject(name, label, each, marks)
+
+
+def _standing_for(registration: Registration, outer: Any) -> Registration:
+    """What has the function's name in the end is checked, with the decorators above `implements` too."""
+    return replace(registration, target=replace(registration.target, implementation=outer))
+
+
+def _methods(owner: type) -> Iterator[tuple[str, Any, Registration]]:
+    members = {name: each for base in reversed(owner.__mro__) for name, each in vars(base).items()}
+    for name, member in members.items():
+        for each in registered_as(member) if inspect.isfunction(member) else ():
+            yield name, member, each
+
+
+def _test_classes(module: pytest.Module, holder: Any, around: tuple[Any, ...] = ()) -> Iterator[Any]:
+    """Those whose methods pytest would collect as plain functions."""
+    for name, each in vars(holder).items():
+        if inspect.isclass(each) and each not in around and module.istestclass(each, name):
+            is_made_plainly = (each.__init__, each.__new__) == (object.__init__, object.__new__)
+            if is_made_plainly:  # A unittest.TestCase is not.
+                yield each
+                yield from _test_classes(module, each, (*around, each))
+
+
+def found_in(module: Any, path: list[str]) -> Any:
+    return functools.reduce(lambda outer, part: getattr(outer, part, None), path, module)
+
+
+def _marks(value: Any) -> list[Any]:
+    marks = getattr(value, "pytestmark", [])
+    return [getattr(each, "mark", each) for each in (marks if isinstance(marks, list) else [marks])]
