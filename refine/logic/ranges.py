@@ -95,7 +95,8 @@ class Ranges:
             node = copy.deepcopy(tree(given or "True"))
             for call in ast.walk(node):
                 if isinstance(call, ast.Call) and inspect.isfunction(callee := self.meaning(call.func)):
-                    wanted = inspect.getfullargspec(inspect.unwrap(callee)).kwonlyargs
+                    parameters = signature_of(callee).parameters.values()
+                    wanted = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
                     absent = [name for name in wanted if name not in [each.arg for each in call.keywords]]
                     call.keywords += [
                         ast.keyword(name, ast.Name(name)) for name in absent if name in self.needs

@@ -19,6 +19,7 @@ from ..targets.calling import Request, calling_for
 from ..targets.supplied import Reloadable, calls_c, supplied
 from ..targets.target import Target
 from ..values.copying import CANNOT_PICKLE
+from ..values.signatures import signature_of
 from . import FUZZER
 from .keywords import in_keywords
 from .settings import corpus_folder, plan_of, rerun_command
@@ -49,7 +50,7 @@ class Refinement:
         if isinstance(target.implementation, str):
             return cls(spec, target)
         try:
-            parameters = list(inspect.signature(target.implementation).parameters.values())
+            parameters = list(signature_of(target.implementation).parameters.values())
         except (TypeError, ValueError):  # A built-in may have none.
             return cls(spec, target)
         instance = parameters.pop(0).name if is_method and parameters else None

@@ -183,7 +183,7 @@ class Check:
         self._closing.close()
         self._target = self._target.with_options(Options(form=form))
         self._clear_evidence()
-        self.evidence.notes.append(
+        self.evidence.caveats.append(
             f"the code did not take the form that was tried first, but takes --form {form}"
         )
         return self._start()

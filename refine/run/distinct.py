@@ -40,6 +40,8 @@ def _wrongness(spec: Spec, failure: Trial) -> str:
         right = rejection.allowed[0] if rejection.allowed else result
         if isinstance(result, Sized) and isinstance(right, Sized):
             return f"{line} {(len(result) > len(right)) - (len(result) < len(right))}"
+        if type(result) is type(right) and type(result) in (int, float):
+            return f"{line} {'too high' if result > right else 'too low'}"
         shown = (each if isinstance(each, bool) else type(each).__name__ for each in (failure.result, right))
         return f"{line} {list(shown)}"
     return ""

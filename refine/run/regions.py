@@ -34,11 +34,14 @@ def region_of(runner: Runner, failure: Trial, fails_alike: Callable[[Trial], boo
     if failure.outcome.cut_off:
         return None
 
-    def alike(inputs: list[Any]) -> Iterator[bool]:
+    def fails_too(trial: Trial) -> bool:
+        return trial.fails and trial.outcome.kind == failure.outcome.kind
+
+    def answers(inputs: list[Any], ask: Callable[[Trial], bool]) -> Iterator[bool]:
         for input in itertools.islice((each for each in inputs if not runner.spec.contract(each)), _SAMPLES):
             if time.monotonic() > deadline + _SECONDS_OF_TRIALS:
                 raise TimeoutError
-            yield fails_alike(runner.attempt(input))
+            yield ask(runner.attempt(input))
 
     tiers = domain.generator.small(runner.limits)
     small = itertools.islice((each for _, tier in tiers for each in tier), _SMALL_INPUTS)
@@ -51,8 +54,8 @@ def region_of(runner: Runner, failure: Trial, fails_alike: Callable[[Trial], boo
             is_zero = not any(wanted for _, wanted in region.measures)
             if (
                 (is_zero or len(inside) >= _FEWEST_SAMPLES)
-                and _mostly(alike(_spread(inside)))
-                and not _mostly(alike(_spread(beyond)))
+                and _mostly(answers(_spread(inside), fails_alike))
+                and not _mostly(answers(_spread(beyond), fails_too))
             ):
                 return region
     except (SpecError, TimeoutError):  # The failure stands without an explanation.

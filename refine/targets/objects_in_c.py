@@ -114,7 +114,8 @@ def call_c(
     )
     shapes = {operation: each.shape for operation, each in conventions.items()}
     writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address))
-    return Call(run, Binding(text, replace(request.limits, integers=integers), writer=writer), stepwise=True)
+    binding = Binding(text, replace(request.limits, integers=integers), writer=writer, notes=lifetime.notes)
+    return Call(run, binding, stepwise=True)
 
 
 def _offer(model: Model, method: Method, sequences: tuple[str, ...], function: CFunction) -> Offer:

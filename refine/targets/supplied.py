@@ -1,7 +1,6 @@
 """An implementation that takes more than the spec's arguments, such as a test's fixtures."""
 
 import functools
-import inspect
 import pickle
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import Any
 
 from ..program.reach import reached
 from ..values.classes import KnownClasses
+from ..values.signatures import signature_of
 from . import python
 from .c import adapter
 from .c.memory import ffi
@@ -18,7 +18,7 @@ def supplied(function: Callable[..., Any], values: Mapping[str, Any]) -> Callabl
     """The function without these parameters, wherever they stand among the others."""
     if not values:
         return function
-    whole = inspect.signature(function)
+    whole = signature_of(function)
     rest = whole.replace(parameters=[each for name, each in whole.parameters.items() if name not in values])
 
     @functools.wraps(function, updated=())

@@ -116,7 +116,9 @@ class GraphForm:
         fields = ["from", "to"] if self.whole == "edges" else ["vertex"]
         entry = f"({', '.join(self._entry(fields, 'weight'))})"
         if self.whole == "edges":
-            how_often = "once" if "once" in self.details else "in both directions"
+            how_often = (
+                "once" if "once" in self.details else "in both directions (--form edges,once gives one)"
+            )
             return f"a list of {entry}" + (f", with each edge {how_often}" if self.undirected else "")
         shape = f"a {'list' if self.whole == 'lists' else 'dict'} of {self._row.__name__}s"
         return f"{shape} of {entry}" if self.weighted else shape

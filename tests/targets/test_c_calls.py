@@ -197,3 +197,25 @@ def test_a_lone_capacity_is_exact_so_that_a_script_fills_the_object():
     )
     spec = Spec("bag", operations=[Operation(lambda: ret(None), name="add", observed=False)])
     assert check(spec, "bag.c:bag", seed=1).counterexample.kind == "memory"
+
+
+def test_a_bool_says_whether_out_holds_a_result_and_an_initial_capacity_is_outgrown():
+    Path("f.c").write_text(
+        """
+        #include <stdbool.h>
+        #include <stdlib.h>
+        bool right(int n, int *out) { *out = n; return n > 0; }
+        bool never(int n, int *out) { if (n > 0) *out = n; return false; }
+        bool always(int n, int *out) { if (n > 0) *out = n; return true; }
+        int *bag_new(size_t initial_capacity) { return calloc(initial_capacity + 1, sizeof(int)); }
+        void bag_add(int *bag) { bag[++bag[0]] = 1; }
+        """
+    )
+    spec = Spec("positive", st.integers(0, 1), program=lambda n: ret(n or None), returns=int | None)
+    assert [bool(check(spec, f"f.c:{name}", seed=1)) for name in ("right", "never", "always")] == [
+        True,
+        False,
+        False,
+    ]
+    bag = Spec("bag", operations=[Operation(lambda: ret(None), name="add", observed=False)])
+    assert check(bag, "f.c:bag", seed=1).counterexample.input == {"operations": [["add"]] * 3}

@@ -145,6 +145,8 @@ class Builder:
         cpp, options = unit.is_cpp, self.options
         driver = compiler(cpp)
         command = [*flags.usable(driver, cpp), *_COMPILE, *self._instrumenting(), _QUIET]
+        if cpp and self.sanitize and "memory" not in options.ignored:
+            command.append("-D_GLIBCXX_ASSERTIONS")  # A vector's spare room is no overflow to the sanitizer.
         if hidden:
             command.append("-fvisibility=hidden")
         command += [f"-I{Path(each).resolve()}" for each in options.include]

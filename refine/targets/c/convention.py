@@ -118,6 +118,10 @@ class Convention:
             text += f"; the result is in {result.holder}"
         if result.place in ("pointee", "string"):
             text += "; the result is what the returned pointer points to"
+        if result.place == "entries" and self.not_found is not None:
+            text += f" unless it returns {self.not_found}"
+        elif result.place == "entries" and result.optional and self._function.returns.integer:
+            text += ", and what it returns is ignored unless --not-found is given"
         if result.counted:
             text += ", and its length is returned"
         if self._is_sized and self._offer.arrays:
@@ -289,7 +293,7 @@ class Convention:
         if result.place == "entries":
             out = arrays["out"]
             if not memory.require_written(out.start, out.length, optional=True):
-                return None
+                return None if self.not_found is None else Opaque("junk in out, though it claims a result")
             written = out.read(out.length, list)
             if held and self.types["out"].target:
                 written = [held.value(ffi.cast("void *", each)) for each in written]

@@ -17,6 +17,8 @@ from .values import ITEM
 _ROLES = ("subject", "subject_address", "capacity", "buffer", *GENERIC)
 _CHOICE = f"{', '.join(_ROLES)}, null and whole numbers"
 _CAPACITY = re.compile(r"n|\w*(cap|max|count|num|len|slots|buckets|initial|hint|nmemb|nel|buf)\w*", re.I)
+_FIRST_CAPACITY = re.compile(r"init|hint", re.I)
+"""The name of one that the object outgrows. It gets a small number, so that the code for that runs."""
 _SETTING = re.compile(
     r"\w*(bits|log|shift|order|exp|pow|flag|mode|type|kind|opt|arity|degree|factor|align|seed|is_)\w*", re.I
 )
@@ -80,6 +82,13 @@ class Lifetime:
         if not (self._end and self.finish):
             return [text]
         return [text, self._end.reading([role for role, _ in self.finish.parameters])]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if "capacity" not in self.roles or "buffer" in self.roles:
+            return ()
+        small = ",".join("2" if role == "capacity" else role for role in self.roles)
+        return (f"no script outgrew its capacity; if the object can grow, check that with --args {small}",)
 
     def begin(self, entries: int, memory: Memory) -> Any:
         """The address of a pointer to a new object, which can hold so many entries."""
@@ -219,4 +228,5 @@ def _guess_integers(parameters: list[Parameter], role_of: dict[Parameter, str], 
     if len(sizes) == 1:
         role_of[sizes[0]] = "item_size"
     if len(capacities) == 1:
-        role_of[capacities[0]] = "capacity"
+        grows = _FIRST_CAPACITY.search(capacities[0].name) and "buffer" not in role_of.values()
+        role_of[capacities[0]] = "2" if grows else "capacity"

@@ -23,9 +23,6 @@ ffi.cdef(
     int __asan_address_is_poisoned(void *);
     void __asan_init(void);
     int mprotect(void *, size_t, int);
-    int prctl(int, unsigned long, unsigned long, unsigned long, unsigned long);
-    extern void *stdout;
-    int setvbuf(void *, char *, int, size_t);
     typedef struct { const char *file; void *base; const char *symbol; void *address; } Dl_info;
     int dladdr(void *, Dl_info *);
     """

@@ -52,7 +52,10 @@ def completed(parameters: Sequence[Parameter], offer: Offer, guessed: Sequence[s
             continue
         before = [role for role in roles[:at] if role in offer.arrays and offer.has_lengths]
         unmeasured = [role for role in before if not is_measured(role, roles)]
-        if unmeasured and each.type.integer and (LENGTH.fullmatch(each.name) or roles[at - 1] in unmeasured):
+        is_length = LENGTH.fullmatch(each.name) or (len(each.name) < 3 and roles[at - 1] in unmeasured)
+        if fits("less", each.type, offer, roles):
+            continue  # It is some relation, which the code would call.
+        if unmeasured and each.type.integer and is_length:
             roles[at] = f"{unmeasured[0]}_length"
         elif at and roles[at - 1] in unmeasured and each.type.spelling == parameters[at - 1].type.spelling:
             roles[at] = f"{roles[at - 1]}_end"

@@ -107,6 +107,8 @@ def not_found(
     if not result.optional:
         return None
     gives, word = function.returns, str(stated).lower()
+    if stated is None and result.place == "entries" and gives.kind == "bool":
+        return 0
     if stated is None:
         return -1 if gives.integer and result.place != "entries" else None
     is_index = result.place == "index" or (result.place == "returned" and gives.integer)
