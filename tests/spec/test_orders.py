@@ -46,7 +46,9 @@ def sequences(n):
 )
 def test_results_and_allows_agree_with_the_definition(name, definition):
     spec = find_spec(name)
-    for input in itertools.islice(spec.domain.generator.shaped(Random(1), Limits(max_size=4), Constants()), 80):
+    for input in itertools.islice(
+        spec.domain.generator.shaped(Random(1), Limits(max_size=4), Constants()), 80
+    ):
         right = definition(*input)
         assert set(spec.results(input, 1000).values) == right
         candidates = [None, (0, 0), *sequences(len(input[0]))]
