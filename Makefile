@@ -24,7 +24,7 @@ lint: .venv-dev/ready
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy --strict refine spec impl
 	.venv-dev/bin/lint-imports --no-cache
-	$(CC) -std=c11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c refine/targets/c/*.c tests/faults/*.c tests/faults/own/*.c
+	$(CC) -std=gnu11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c refine/targets/c/*.c tests/faults/*.c tests/faults/own/*.c
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
