@@ -1,12 +1,16 @@
 PYTHON ?= python3
 
-.PHONY: run test bounds lint bench
+.PHONY: run test test-all bounds lint bench
 
 run: .venv/ready
 	.venv/bin/refine check
 
 test: .venv-dev/ready
-	.venv-dev/bin/pytest -n 2
+	.venv-dev/bin/python -m compileall -q refine spec impl
+	.venv-dev/bin/pytest -n 2 --dist worksteal -m "not slow"
+
+test-all: .venv-dev/ready
+	.venv-dev/bin/pytest -n 2 --dist worksteal
 
 bounds: .venv-bounds/ready
 	.venv-bounds/bin/pytest -n 2

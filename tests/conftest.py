@@ -5,6 +5,7 @@ import sys
 import pytest
 from hypothesis import settings
 
+from refine.domains.strategies import generator
 from refine.run import cases, reruns
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -28,6 +29,7 @@ def own_folder(tmp_path, monkeypatch):
 def one_round(monkeypatch):
     """A check in this process takes each source of cases once. Commands and benchmarks take the default."""
     monkeypatch.setattr(cases, "_ROUNDS", 1)
+    monkeypatch.setattr(generator, "_A_ROUND", 60)
 
 
 @pytest.fixture(autouse=True)

@@ -121,7 +121,9 @@ OUTCOMES = {
 SMALL = ("--refine-max-size=3", "--refine-alphabet=ab", "--refine-seed=7")
 
 
-@pytest.mark.parametrize("options", [["--refine-seconds=0.05"], ["-n2", "--refine-fuzz=0.5"]])
+@pytest.mark.parametrize(
+    "options", [["--refine-seconds=0.05"], pytest.param(["-n2", "--refine-fuzz=0.5"], marks=pytest.mark.slow)]
+)
 def test_a_refinement_is_an_ordinary_test(pytester, options):
     helper = "from refine import implements\ndef first(f): return implements('search.first')(f)"
     pytester.makepyfile(test_search=SUITE, helper=helper)
@@ -165,6 +167,7 @@ def test_last_failed_doctests_and_line_numbers(pytester):
     again.stdout.fnmatch_lines(["*at (10, 'zero?search.first?')*"])
 
 
+@pytest.mark.slow
 def test_in_a_src_layout_the_rerun_works_errors_name_keywords_and_lines_are_counted(pytester):
     pytester.makeini("[pytest]\npythonpath = src")
     pytester.makepyfile(

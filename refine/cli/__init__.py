@@ -143,7 +143,9 @@ def main() -> int:
         from .console import attempt
 
         module = importlib.import_module(f".{_MODULES.get(arguments.command, 'questions')}", __name__)
-        return attempt(getattr(module, f"run_{arguments.command}"), arguments)
+        status = attempt(getattr(module, f"run_{arguments.command}"), arguments)
+        exec("")  # If an interruption passed through the last `exec`, Python would end by SIGINT.
+        return status
     except KeyboardInterrupt:
         print("refine: interrupted, so the rest is undecided", file=sys.stderr)
         return 3

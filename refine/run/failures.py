@@ -141,7 +141,8 @@ class Failures:
         found = replace(explained(runner, failure), repeats=repeats, saved_case_fails=repeats)
         if repeats:
             found = self._with_rerun(failure, found)
-        region = region_of(runner, failure, self._alike(failure)) if searches and repeats else None
+        needs_region = searches and repeats and (self._keeps_going or not failure.outcome.finding)
+        region = region_of(runner, failure, self._alike(failure)) if needs_region else None
         self._notes += self._hints(failure)
         if searches:
             self._notes += way_past(failure.outcome, region, self._target.options)

@@ -106,6 +106,7 @@ def test_sizes_at_and_beside_powers_and_constants(strategy):
     assert {size for size in wanted if size <= up_to} <= sizes
 
 
+@pytest.mark.slow
 def test_patterns_with_one_element_out_of_place():
     lists = [xs for xs in aimed(LISTS, 70) if len(xs) == 65]
     for shape in (
@@ -158,6 +159,7 @@ def test_a_large_failure_is_shrunk_saved_and_made_again():
     assert "[0] * 4" in str(report) or "[0] * 500" in str(report)
 
 
+@pytest.mark.slow
 def test_a_report_says_when_shrinking_was_cut_short(monkeypatch):
     monkeypatch.setattr("refine.domains.shrinking.SECONDS", 0)
     report = check(Spec("len", LISTS, predicate=lambda xs, n: n < 40), len, seed=1)
@@ -168,6 +170,7 @@ def length(xs):
     return 1 + length(xs[1:]) if xs else 0
 
 
+@pytest.mark.slow
 def test_deep_recursion_is_the_codes_fault_but_not_the_specs():
     found = check(
         Spec("len", st.binary(), predicate=lambda xs, n: n == len(xs)), length, seed=1
@@ -177,6 +180,7 @@ def test_deep_recursion_is_the_codes_fault_but_not_the_specs():
     assert (report.verdict, set(report.unjudged)) == ("refines", {"costly"})
 
 
+@pytest.mark.slow
 def test_code_that_is_right_but_slow_on_large_inputs_passes():
     def slow(data):
         time.sleep(max(0, len(data) - 3000) / 1000)
@@ -213,6 +217,7 @@ def test_a_set_of_consecutive_integers():
     assert set(range(65)) in aimed(st.sets(st.integers(0, 9999)), 70)
 
 
+@pytest.mark.slow
 def test_two_trees_that_differ_in_one_leaf():
     documents = st.recursive(st.booleans() | st.integers(), lambda inner: st.lists(inner, max_size=3))
     spec = Spec(

@@ -180,6 +180,7 @@ def random_derivation(random, depth):
     return name, makers[name]()
 
 
+@pytest.mark.slow
 def test_whatever_is_derived_holds_when_checked_directly():
     used = Counter()
     for seed in range(800):

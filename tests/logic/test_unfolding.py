@@ -77,6 +77,7 @@ def generated(random, name):
     return text, normal("({x}, tuple({ys}), {f}())".format(**values))
 
 
+@pytest.mark.slow
 def test_whatever_is_derived_from_generated_source_holds_when_checked_directly(load):
     functions = {f"f{seed}": generated(Random(seed), f"f{seed}") for seed in range(60)}
     names, outcomes = load("\n".join(text for text, _ in functions.values())), Counter()

@@ -21,6 +21,7 @@ RARE = [
 
 
 @pytest.mark.parametrize("name", RARE)
+@pytest.mark.slow
 def test_a_rare_fault_is_found_and_its_twin_passes_there(name):
     function = getattr(rare, name)
     found = check("search.first", function, args="text,pattern,1", seed=1).counterexample

@@ -36,6 +36,7 @@ def test_saved_cases_come_first_whichever_target_they_broke():
     assert (report.verdict, report.cases) == ("violates", 1)
 
 
+@pytest.mark.slow
 def test_pytest_tries_saved_cases(pytester):
     store()
     pytester.makepyfile("import refine\nrefine.implements('search.first')('rare.py:find')")

@@ -111,6 +111,7 @@ def test_a_command_is_printed_only_if_it_fails_again(monkeypatch, offset, comman
     assert check("search.first", "s.py:f", seed=1).counterexample.command.startswith(command)
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_cases_in_any_process():
     Path("noise.py").write_text(f"NUMBERS = {list(range(1000, 9000, 7))}")
     Path("draw.py").write_text(
@@ -159,6 +160,7 @@ def test_instances_that_look_alike_are_different_inputs():
     assert found.input == {"head": {"Node": {"next": {"Node": {"next": None, "value": 0}}, "value": 0}}}
 
 
+@pytest.mark.slow
 def test_a_list_linked_thousands_deep_is_checked_shrunk_and_replayed():
     lists = st.sampled_from([0, 3000]).map(lambda n: linked(range(n)))
     spec = Spec("copy", lists, predicate=lambda head, copy: list(values_of(head)) == list(values_of(copy)))

@@ -84,6 +84,7 @@ def test_a_tiny_domain_passes_once_it_is_exhausted():
     assert (report.verdict, report.cases) == ("refines", 2)
 
 
+@pytest.mark.slow
 def test_a_contract_that_takes_only_tiny_inputs_by_chance_is_undecided():
     report = check(
         total(requires=lambda xs: all(x % 4 == 1 for x in xs[:6]) and len(xs) < 6), sum, seed=1, seconds=0.5

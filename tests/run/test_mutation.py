@@ -33,6 +33,7 @@ def test_five_comparisons_are_passed_only_with_guidance(target):
     assert fuzz(f"{FAULTS}/{target}", found.evidence.cases, guided=False).counterexample is None
 
 
+@pytest.mark.slow
 def test_kept_inputs_are_not_kept_again():
     first = fuzz(f"{FAULTS}/searches.c:careful", 13_000)
     second = fuzz(f"{FAULTS}/searches.c:careful", 13_000, saved=first.kept)

@@ -31,6 +31,7 @@ def graphs():
         yield tuple(tuple(draw.choices(range(n), k=draw.randint(0, 4))) for _ in range(n)), draw.randrange(n)
 
 
+@pytest.mark.slow
 def test_every_permutation_is_allowed_exactly_if_brute_force_says_so():
     for input in graphs():
         pre, post, edges = map(set, zip(*brute_force(*input, set()), strict=True))

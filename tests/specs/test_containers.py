@@ -71,11 +71,14 @@ def test_malloc():
         alloc, free = staticmethod(libc.malloc), staticmethod(libc.free)
 
     class Halves(Malloc):
+        end = 0
+
         def alloc(self, size):
-            return libc.malloc(size // 2)
+            self.end += size // 2
+            return self.end
 
     assert check("alloc.blocks", Malloc, **QUICK)
-    assert check("alloc.blocks", Halves, input={"operations": [["alloc", 64]] * 200}).verdict == "violates"
+    assert check("alloc.blocks", Halves, input={"operations": [["alloc", 64]] * 2}).verdict == "violates"
 
 
 def test_a_c_allocator_of_pointers():

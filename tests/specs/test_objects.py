@@ -159,6 +159,7 @@ def test_a_c_script_compiles_and_fails():
         assert bool(subprocess.run(["./a.out"], capture_output=True).returncode) == fails
 
 
+@pytest.mark.slow
 def test_a_fixed_capacity_is_found():
     found = check("queue.priority", f"{FAULTS}/heaps.c:pq", seed=1).counterexample
     assert (found.kind, len(found.input["operations"])) == ("memory", 65)

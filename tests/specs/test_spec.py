@@ -112,6 +112,7 @@ class Job:
     tags: tuple[bytes, ...]
 
 
+@pytest.mark.slow
 def test_values_keep_their_types_there_and_back():
     jobs = st.lists(st.builds(Job, st.fractions(), st.lists(st.binary()).map(tuple)), min_size=1)
     spec = Spec(
@@ -237,6 +238,7 @@ def test_c(name, domain, program, returns, verdict):
     assert quick(Spec(name, domain, program=program, returns=returns), f"mine.c:{name}").verdict == verdict
 
 
+@pytest.mark.slow
 def test_by_file_it_can_be_checked_fuzzed_and_replayed(cli, checks):
     Path("specs.py").write_text(SPECS)
     status, [entry] = checks("fuzz", "specs.py:ARGMAX", "specs.py:of_three", "-j2")

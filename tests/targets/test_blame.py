@@ -61,6 +61,7 @@ def test_a_callers_exception_passes_through_code_that_runs_in_process():
         (["fuzz", "--seconds=0.3", "-j2"], False),
     ],
 )
+@pytest.mark.slow
 def test_the_code_has_the_users_environment_and_a_fixed_hash_seed(command, sanitized):
     Path("a.py").write_text(RECORDER if sanitized else RECORDER.replace("load_c(", ""))
     given = {name: value for name, value in os.environ.items() if name in ("PATH", "XDG_CACHE_HOME", "CC")}

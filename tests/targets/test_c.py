@@ -56,6 +56,7 @@ def test_a_stray_pointer_is_not_followed(verdict):
     assert "outside the text" in str(verdict("char *f(char *t, char *p) { return (char *)8; }"))
 
 
+@pytest.mark.slow
 def test_a_project_with_headers_macros_and_a_main(cli, tmp_path):
     (tmp_path / "my include").mkdir()
     (tmp_path / "my include" / "api.h").write_text("typedef const char *str; long helper(str, str);")

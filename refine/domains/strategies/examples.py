@@ -119,9 +119,11 @@ def examples(strategy: "Strategy", seed: int, count: int = 60, seconds: float = 
     """What Hypothesis draws from the seed, or as much of that as it draws in the time."""
     import hypothesis
 
-    values, deadline = list[Any](), time.thread_time() + seconds
+    values, deadline = list[Any](), math.inf
 
     def take(value: Any) -> None:
+        nonlocal deadline
+        deadline = min(deadline, time.thread_time() + seconds)  # The first draw may have filled its caches.
         values.append(value)
         if time.thread_time() > deadline:
             raise Enough

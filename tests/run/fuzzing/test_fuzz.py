@@ -65,6 +65,7 @@ def saved(role):
     return [case for case in Corpus(".refine").cases if case.role == role]
 
 
+@pytest.mark.slow
 def test_the_others_go_on_and_two_runs_share_a_folder():
     runs = [start("queue.py:last", "queue.py:right", "gone.py:f", f"-j{n}", "--seconds=1") for n in (1, 2)]
     for run in runs:
@@ -77,6 +78,7 @@ def test_the_others_go_on_and_two_runs_share_a_folder():
     assert Corpus(".refine").problems == saved("unshrunk") == []
 
 
+@pytest.mark.slow
 def test_shards_and_workers_differ_even_in_ci(checks, monkeypatch):
     monkeypatch.setenv("CI", "true")
     for shard in ("1/2", "2/2"):

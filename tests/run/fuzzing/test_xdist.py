@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
 from refine.run.corpus import Corpus
@@ -19,6 +20,7 @@ socketserver.startserver(listener)
 """
 
 
+@pytest.mark.slow
 def test_a_remote_workers_failure_is_saved_here(cli, tmp_path):
     here, there = tmp_path / "here", tmp_path / "there"
     here.mkdir()
