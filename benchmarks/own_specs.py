@@ -60,7 +60,7 @@ class Run:
 
 
 def call_c(ffi: Any, function: Any, *arguments: Any) -> Any:
-    """Call a C function that follows the conventions of docs/specs.md."""
+    """Call a C function that follows the conventions of docs/c.md."""
     signature = ffi.typeof(function)
     passed: list[Any] = []
     for argument in arguments:

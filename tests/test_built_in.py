@@ -7,9 +7,9 @@ from refine.targets.options import Options
 
 
 @pytest.mark.parametrize("each", built_in(), ids=lambda each: f"{each.spec.name}-{each.target.name}")
-@pytest.mark.parametrize("seconds", [0.2, pytest.param(None, marks=pytest.mark.slow)])
-def test_refines(each, seconds):
-    assert assert_refines(each.spec.name, each.target.name, seed=1, seconds=seconds).cases >= 30
+@pytest.mark.slow  # .ci/run checks each one briefly.
+def test_refines(each):
+    assert assert_refines(each.spec.name, each.target.name, seed=1).cases > 1000
 
 
 def test_a_check_of_everything_passes_over_specs_with_no_implementation():

@@ -45,7 +45,7 @@ def test_each_command_prints_what_the_page_shows(name):
     [
         ("checking", {"passed": 4}),
         ("pytest", {"passed": 5}),
-        ("specs", {"passed": 3, "xfailed": 1}),
+        pytest.param("specs", {"passed": 3, "xfailed": 1}, marks=pytest.mark.slow),
         ("invariants", {"passed": 4}),
     ],
 )

@@ -15,7 +15,7 @@ def graph(*rows):
     return {"graph": list(rows), "start": 0}
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, *(pytest.param(each, marks=pytest.mark.slow) for each in (2, 3))])
 @pytest.mark.parametrize(
     ("spec", "target", "input", "result"),
     [
@@ -99,5 +99,6 @@ def test_a_wrong_finishing_order_is_found():
         ("search.first", "searches.c:careful"),
     ],
 )
+@pytest.mark.slow
 def test_no_alarm_on_correct_code(spec, target):
     assert check(spec, f"{FAULTS}/{target}", seed=1).verdict == "refines"

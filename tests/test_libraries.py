@@ -81,6 +81,7 @@ def test_their_orders_differ():
         ("strstr", "char *strstr(const char *haystack, const char *needle);"),
     ],
 )
+@pytest.mark.slow
 def test_libc(name, prototype):
     assert "guard pages" in str(
         assert_refines("search.first", f"libc.so.6:{name}", prototype=prototype, seed=1)

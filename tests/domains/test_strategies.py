@@ -192,6 +192,7 @@ def test_code_that_is_right_but_slow_on_large_inputs_passes():
     assert (report.verdict, set(report.unjudged)) == ("refines", {"costly"})
 
 
+@pytest.mark.slow
 def test_a_hang_on_large_inputs_is_not_taken_for_slowness():
     spec = Spec("len", st.binary(), predicate=lambda data, n: n == len(data))
     found = check(

@@ -142,7 +142,9 @@ def compute(term, x, s):
     }[kind]()
 
 
-@pytest.mark.parametrize("forms", [VALUES, ZEROS], ids=["numbers", "zeros"])
+@pytest.mark.parametrize(
+    "forms", [VALUES, pytest.param(ZEROS, marks=pytest.mark.slow)], ids=["numbers", "zeros"]
+)
 @settings(max_examples=150)
 @given(any_term, small, small)
 def test_results_and_allows_agree_with_the_naive_semantics(forms, term, x, s):

@@ -70,11 +70,8 @@ def test_a_function_that_cannot_be_called_is_no_violation():
 
 def test_the_seed_decides_the_cases():
     def cases(seed):
-        return [
-            case
-            for batch in itertools.islice(Cases(ALL_SEARCHES, Limits(), Constants(), seed).batches(), 20)
-            for case in batch.cases
-        ]
+        batches = Cases(ALL_SEARCHES, Limits(), Constants(), seed).batches()
+        return list(itertools.islice((case for batch in batches for case in batch.cases), 1000))
 
     assert cases(1) == cases(1) != cases(2)
 

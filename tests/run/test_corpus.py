@@ -88,6 +88,7 @@ def test_kept_inputs_are_bounded_and_failures_are_not(monkeypatch):
     assert any(each.target == "modest" for each in left)
 
 
+@pytest.mark.slow
 def test_replay_runs_the_code_of_the_clone_that_it_is_in(cli, checks, tmp_path):
     (tmp_path / "one/inc").mkdir(parents=True)
     (tmp_path / "one/inc/k.h").write_text("#define FOUND 1\n")

@@ -83,6 +83,7 @@ def test_arguments_that_do_not_fit_are_no_pass(name, arguments, message):
         get_spec(name).assert_allows(arguments, [0])
 
 
+@pytest.mark.slow
 def test_a_profile_with_more_examples_gives_hypothesis_more_cases():
     def share():
         report = check("kmp.table", "refine.impl.kmp:prefix_function", seed=1, max_size=12, alphabet="abcd")

@@ -135,6 +135,7 @@ def test_a_signal_ends_with_a_report(jobs, send, number):
     assert "Traceback" not in errors
 
 
+@pytest.mark.slow
 def test_a_dead_worker_is_no_pass():
     run = start("queue.py:logging", "-j2", "--seconds=3")
     wait_until(lambda: any(Path().glob("inputs-*")))
