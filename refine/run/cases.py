@@ -137,7 +137,9 @@ class Cases:
             shaped = _named("shaped", self._up_to(_ROUNDS * _WORK_A_ROUND, endless))
             aimed = _named("aimed", generator.aimed(random["aimed"], limits, constants))
             drawn = _named("Hypothesis", (input for seed in seeds for input in generator.drawn(seed, limits)))
-            yield by_turns([small, small, shaped, aimed, shaped, drawn])
+            ours = [small, small, shaped, aimed, shaped]
+            # One of Hypothesis's costs as much as ten others.
+            yield by_turns([*ours, drawn, *ours, *ours])
 
     def _small(self) -> Iterator[Any]:
         for label, tier in self._domain.generator.small(self._limits):

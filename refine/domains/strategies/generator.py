@@ -8,7 +8,7 @@ from ..generator import Generator
 from ..limits import Limits
 from .examples import examples
 
-_A_ROUND = 200
+_A_ROUND = 150
 
 
 class DrawingGenerator(Generator):
