@@ -23,8 +23,8 @@ from refine.run.cases import Cases
 from refine.run.registry import find_spec
 from refine.run.trials import Runner
 from refine.targets.calling import Request
+from refine.targets.supervising import CallBudget
 from refine.targets.target import Target
-from refine.targets.worker import CallBudget
 
 SECONDS = 2
 METHODS = ("refine", "plain", "careful")

@@ -1,6 +1,7 @@
 """The paper's graphs."""
 
 from collections.abc import Callable, Container, Iterable, Sequence
+from operator import itemgetter
 from typing import Any
 
 
@@ -27,7 +28,7 @@ class PreGraph:
     @classmethod
     def from_lists(cls, lists: Sequence[Sequence[int]]) -> "PreGraph":
         edges = ((x, y) for x, ys in enumerate(lists) for y in ys)
-        return cls(range(len(lists)), edges, src=lambda edge: edge[0], dst=lambda edge: edge[1])
+        return cls(range(len(lists)), edges, src=itemgetter(0), dst=itemgetter(1))
 
     def successors(self, x: int) -> tuple[int, ...]:
         """Each y for which the paper's `step x y` holds."""

@@ -1,6 +1,7 @@
 """The `refine` command: its arguments. The work is in the other modules, imported only when needed."""
 
 import argparse
+import gc
 import importlib
 import os
 import signal
@@ -40,6 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     add = check.add_argument
     add("--seconds", type=float, metavar="S", help="check each implementation for this long")
     add("--input", metavar="JSON", help="check just this input; @FILE reads it from a file")
+    add("-j", "--jobs", type=int, metavar="N", help="implementations to check at once (default: one a core)")
     fuzz = command("fuzz", "search for failures on every core, guided by coverage")
     _add_choice_of_cases(fuzz)
     add = fuzz.add_argument
@@ -140,9 +142,12 @@ def main() -> int:
         fix_hash_seed()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        gc.disable()  # What is imported stays, so no collection need ever look at it.
         from .console import attempt
 
         module = importlib.import_module(f".{_MODULES.get(arguments.command, 'questions')}", __name__)
+        gc.freeze()
+        gc.enable()
         status = attempt(getattr(module, f"run_{arguments.command}"), arguments)
         exec("")  # If an interruption passed through the last `exec`, Python would end by SIGINT.
         return status

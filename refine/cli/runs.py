@@ -4,9 +4,10 @@ import contextlib
 import sys
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from ..domains.limits import Limits
 from ..errors import RefineError, require_file
@@ -14,7 +15,6 @@ from ..report.json_form import entry
 from ..report.progress import FuzzProgress, LiveLine
 from ..report.terminal import shown
 from ..report.text import printable
-from ..run import single
 from ..run.applicable import require_applicable
 from ..run.check import read_given
 from ..run.corpus import Corpus, read_case
@@ -23,9 +23,8 @@ from ..run.model import Report
 from ..run.plan import Plan, read_shard, seed_or_new
 from ..run.registry import find_spec, select
 from ..run.replay import recorded_spec, recorded_target
-from ..specs.spec import Spec
+from ..run.several import Checks
 from ..targets.options import Options
-from ..targets.target import Target
 from .console import answer_with, complain, read_json
 
 _MOST_WORKERS = 1024
@@ -33,31 +32,32 @@ _MOST_WORKERS = 1024
 
 def run_check(arguments: Namespace) -> int:
     pairs, plan = select(arguments.spec, arguments.targets, _options(arguments)), _plan(arguments)
+    present, jobs = _presenter(arguments, len(pairs)), _jobs(arguments)
     if arguments.input is None:
         with _corpus(arguments) as corpus:
-            return _conclude(arguments, _checks(pairs, plan, corpus), len(pairs))
+            return _conclude(
+                arguments, _with_progress(Checks(pairs, plan, corpus, present), jobs), len(pairs)
+            )
     if arguments.spec is None:
         raise RefineError("--input belongs to one spec. Name it: refine check SPEC --input JSON.")
     plan = replace(plan, given=read_json("--input", arguments.input))
     pairs[0][0].domain.codec.from_json(plan.given, plan.limits)
-    return _conclude(arguments, _checks(pairs, plan, None), len(pairs))
+    return _conclude(arguments, _with_progress(Checks(pairs, plan, None, present), jobs), len(pairs))
 
 
 def run_fuzz(arguments: Namespace) -> int:
     from ..run.fuzzing.standalone import fuzz
 
     plan = replace(_plan(arguments), partition=read_shard(arguments.shard), guided=True)
-    local = arguments.jobs
-    if local is None:
-        local = 0 if arguments.tx else usable_cores()
-    if not (0 if arguments.tx else 1) <= local <= _MOST_WORKERS:
-        raise RefineError(f"-j is {local}. Give a number of workers from 1 to {_MOST_WORKERS}.")
+    local = 0 if arguments.tx and arguments.jobs is None else _jobs(arguments, least=0 if arguments.tx else 1)
     with _corpus(arguments) as corpus:
         gateways = ["popen"] * local + arguments.tx
         results = fuzz(
             arguments.spec, arguments.targets, _options(arguments), plan, corpus, gateways, FuzzProgress
         )
-        return _conclude(arguments, results, len(results))
+        present = _presenter(arguments, len(results))
+        presented = (each if isinstance(each, str) else present(each) for each in results)
+        return _conclude(arguments, presented, len(results))
 
 
 def run_replay(arguments: Namespace) -> int:
@@ -80,14 +80,16 @@ def run_replay(arguments: Namespace) -> int:
         flags = "".join(f" {flag}" for flag in target.options.flags())
         print(printable(f"replaying {case.file}: {spec.name} on {target.name}{flags}"), file=sys.stderr)
 
-    def with_file(result: Report | str) -> Report | str:
-        if isinstance(result, str) or not result.counterexample:
-            return result
-        found = result.counterexample.stored_as(case.file)
-        return replace(result, counterexample=found, counterexamples=(found,))
+    present = _presenter(arguments, len(targets))
 
-    results = _checks([(spec, each) for each in targets], plan, None)
-    return _conclude(arguments, map(with_file, results), len(targets))
+    def with_file(report: Report) -> _Shown:
+        if not report.counterexample:
+            return present(report)
+        found = report.counterexample.stored_as(case.file)
+        return present(replace(report, counterexample=found, counterexamples=(found,)))
+
+    checks = Checks([(spec, each) for each in targets], plan, None, with_file)
+    return _conclude(arguments, _with_progress(checks, jobs=1), len(targets))
 
 
 def _options(arguments: Namespace) -> Options:
@@ -112,58 +114,87 @@ def _corpus(arguments: Namespace) -> Iterator[Corpus]:
         complain(problem)
 
 
-def _checks(pairs: list[tuple[Spec, Target]], plan: Plan, corpus: Corpus | None) -> Iterator[Report | str]:
-    """Each one's report or error. An interruption ends them, with the report of the work so far."""
-    for spec, target in pairs:
-        try:
-            yield _check(spec, target, plan, corpus)
-        except RefineError as error:
-            yield str(error)
-        except single.Interrupted as interrupted:
-            yield interrupted.report
-            return
+class _Shown(NamedTuple):
+    """A report in the forms that the command was asked for."""
+
+    verdict: str
+    text: str
+    entry: dict[str, Any] | None
+    section: str
 
 
-def _check(spec: Spec, target: Target, plan: Plan, corpus: Corpus | None) -> Report:
-    if target.options.in_process:  # A debugger may want the terminal.
-        return single.run_check(spec, target, plan, corpus)
+def _presenter(arguments: Namespace, count: int) -> Callable[[Report], _Shown]:
+    brief = _is_brief(arguments, count)
+
+    def present(report: Report) -> _Shown:
+        section = ""
+        if getattr(arguments, "html", None):
+            from ..report import html
+
+            section = html.section(report)
+        if arguments.json:
+            return _Shown(report.verdict, "", entry(report), section)
+        return _Shown(report.verdict, shown(report, sys.stdout, brief), None, section)
+
+    return present
+
+
+def _is_brief(arguments: Namespace, count: int) -> bool:
+    return count > 1 and not (arguments.verbose or getattr(arguments, "coverage", False))
+
+
+def _jobs(arguments: Namespace, least: int = 1) -> int:
+    jobs: int = usable_cores() if arguments.jobs is None else arguments.jobs
+    if not least <= jobs <= _MOST_WORKERS:
+        raise RefineError(f"-j is {jobs}. Give a number of workers from 1 to {_MOST_WORKERS}.")
+    return jobs
+
+
+def _with_progress(checks: Checks[_Shown], jobs: int) -> Iterator[_Shown | str]:
+    def progress(index: int, cases: int) -> None:
+        spec, target = checks.pairs[index]
+        if not target.options.in_process:  # A debugger may want the terminal.
+            line.show(f"checking   {spec.name}  {target.name}  {cases:,} cases")
+
     with contextlib.closing(LiveLine()) as line:
-        label = f"checking   {spec.name}  {target.name}"
-        return single.run_check(spec, target, plan, corpus, lambda n: line.show(f"{label}  {n:,} cases"))
+        for result in checks.results(jobs, progress):
+            line.close()
+            yield result
 
 
-def _conclude(arguments: Namespace, results: Iterable[Report | str], expected: int) -> int:
+def _conclude(arguments: Namespace, results: Iterable[_Shown | str], expected: int) -> int:
     """Print each result as it comes, and give the exit status."""
-    reports, errors, brief = (
-        [],
-        [],
-        expected > 1 and not (arguments.verbose or getattr(arguments, "coverage", False)),
-    )
+    reports, errors = list[_Shown](), list[str]()
     for result in results:
-        if isinstance(result, Report):
-            reports.append(result)
-            if not arguments.json:
-                print(shown(result, sys.stdout, brief), flush=True)
-        else:
+        if isinstance(result, str):
             if result not in errors:
                 complain(result)
             errors.append(result)
+        else:
+            reports.append(result)
+            if not arguments.json:
+                print(result.text, flush=True)
     verdicts, total = Counter(report.verdict for report in reports), len(reports) + len(errors)
-    if getattr(arguments, "html", None):
-        from ..report.html import page
-
-        try:
-            Path(arguments.html).write_text(page(reports), "utf-8")
-        except OSError as error:
-            errors.append(f"cannot write {arguments.html}: {error.strerror}. Give --html a writable path.")
-            complain(errors[-1])
+    if total < expected:
+        complain(f"interrupted, so {expected - total} of the {expected} checks were not made")
+    if getattr(arguments, "html", None) and (error := _write_page(arguments.html, reports)):
+        complain(error)
+        errors.append(error)
     if arguments.json:
-        answer_with(checks=[entry(report) for report in reports])
+        answer_with(checks=[report.entry for report in reports])
     elif total > 1:
         counts = [f"{verdict}: {count}" for verdict, count in verdicts.items()]
-        print(
-            "\n"
-            + ", ".join(counts + [f"errors: {len(errors)}"] * bool(errors))
-            + "; -v gives the details" * (brief and "refines" in verdicts)
-        )
-    return 1 if verdicts["violates"] else 2 if errors else 3 if verdicts["undecided"] else 0
+        counts += [f"errors: {len(errors)}"] if errors else []
+        has_details = _is_brief(arguments, expected) and "refines" in verdicts
+        print("\n" + ", ".join(counts) + ("; -v gives the details" if has_details else ""))
+    return (
+        1 if verdicts["violates"] else 2 if errors else 3 if verdicts["undecided"] or total < expected else 0
+    )
+
+
+def _write_page(file: str, reports: list[_Shown]) -> str | None:
+    """Gives the error, if there is one."""
+    from ..report import html
+
+    failures_first = sorted(reports, key=lambda report: report.verdict == "refines")
+    return html.write(file, [report.section for report in failures_first])

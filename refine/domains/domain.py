@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..oracle.queries import Divergence
-from ..values.identity import fingerprint
+from ..values.identity import plain_fingerprint
 from .codec import Codec
 from .generator import Generator
 from .limits import Limits
@@ -42,8 +42,11 @@ class Domain(ABC):
         return set()
 
     def key(self, input: Any) -> bytes:
-        """Sixteen bytes that tell the input from any other, and are the same in every process."""
-        return fingerprint(input)
+        """Sixteen bytes that tell the input from any other, and are the same in every process.
+
+        Unless this is overridden, an input holds only atoms and plain tuples.
+        """
+        return plain_fingerprint(input)
 
     def named(self, input: Any) -> dict[str, Any]:
         """The arguments by name, as the spec gets them."""

@@ -33,6 +33,9 @@ class Deferred(NamedTuple):
 class Generator(ABC):
     """Lists and draws inputs. None in the place of one is a draw that came to nothing."""
 
+    shapes_use_constants = True
+    """If not, the implementations of a spec get the same inputs from `shaped`."""
+
     @abstractmethod
     def small(self, limits: Limits) -> Iterator[tuple[Label, Iterator[Any]]]:
         """All small inputs by size, in tiers."""

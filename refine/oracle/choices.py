@@ -44,16 +44,23 @@ class Choices:
 
     def ordered(self, values: Sequence[Any], suggested: Sequence[Any], only: bool) -> Iterable[Any]:
         """The values that are worth trying, the most promising first. See `Trace.suggest`."""
-        wide = self._remembered(values) if type(values) is not range and len(values) > _FEW else None
-        for wanted in suggested:
-            places = wide.places(wanted) if wide else _places(values, wanted)
-            if places and not only:
-                return _rotated(values, places[0])
-            if places:
-                return (values[places[0]],) if len(places) == 1 else _distinct([values[at] for at in places])
+        places = self.places(values, suggested)
         if only:
-            return ()
-        return wide.resumed() if wide else values
+            return (values[places[0]],) if len(places) == 1 else _distinct([values[at] for at in places])
+        if places:
+            return _rotated(values, places[0])
+        return self._remembered(values).resumed() if _is_wide(values) else values
+
+    def places(self, values: Sequence[Any], suggested: Sequence[Any]) -> Sequence[int]:
+        """Where the values are that the first suggestion to be among them may stand for."""
+        for wanted in suggested:
+            if (
+                places := self._remembered(values).places(wanted)
+                if _is_wide(values)
+                else _places(values, wanted)
+            ):
+                return places
+        return ()
 
     def _remembered(self, values: Sequence[Any]) -> _Wide:
         if id(values) not in self._wide:
@@ -61,6 +68,10 @@ class Choices:
                 self._wide.clear()
             self._wide[id(values)] = _Wide(values)
         return self._wide[id(values)]
+
+
+def _is_wide(values: Sequence[Any]) -> bool:
+    return type(values) is not range and len(values) > _FEW
 
 
 def _rotated(values: Sequence[Any], first: int) -> Iterable[Any]:

@@ -16,7 +16,7 @@ from types import CodeType, FunctionType
 from typing import Any
 
 from ..program.nodes import Program, Ret
-from ..program.primitives import ret
+from ..program.primitives import is_block, ret
 from ..program.reach import may_assert
 from ..program.source import resolve, visible_names
 from ..values.parts import ATOMS
@@ -89,13 +89,12 @@ def _through(sequel: Any, form: Form) -> list[Form]:
         return _Reader(ChainMap(frame.f_locals, frame.f_globals), {resumed: form}).results(rest, {})
     if type(sequel) is not FunctionType:
         return [None]
-    is_block = sequel.__globals__ is ret.__globals__ and hasattr(sequel, "__wrapped__")
-    function = vars(sequel)["__wrapped__"] if is_block else sequel
+    function = vars(sequel)["__wrapped__"] if is_block(sequel) else sequel
     tree = _definition(function.__code__)
     if tree is None or not tree.args.args or tree.args.posonlyargs or hasattr(function, "__wrapped__"):
         return [None]
     body = [ast.Return(tree.body)] if isinstance(tree, ast.Lambda) else tree.body
-    reader = _Reader(visible_names(function), {}, returns_program=not is_block)
+    reader = _Reader(visible_names(function), {}, returns_program=not is_block(sequel))
     return reader.results(body, {tree.args.args[0].arg: form})
 
 

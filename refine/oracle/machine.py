@@ -1,7 +1,7 @@
-"""The one engine that runs programs: a backtracking machine with explicit continuations.
+"""The machine that defines what a program means: it backtracks, and does not use Python's stack.
 
-A task is (program or None, value, state, position, continuation): one run, paused. A continuation is a
-linked list of frames, each a tuple (tag, rest of the list, ...), that says what to do with a value.
+It alternates between two kinds of step. One runs a program until it has a value. The other hands that value
+to the first of the run's frames, which gives the next program.
 
 Loop heads remember (value, state, position), which ends cycles and merges runs that meet. Recursive calls
 are tabled: each distinct call runs once, and hands every answer to every caller. So a left recursion ends.
@@ -11,394 +11,376 @@ A @do block's generator goes on in place, unless another branch has taken it fur
 Then the block is replayed in a new one.
 """
 
-import gc
-from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..errors import SpecError, blame_spec, line_of
-from ..program.nodes import (
-    FAIL,
-    SKIP,
-    AnyOf,
-    AnyOfStream,
-    Assert,
-    Assume,
-    Bind,
-    Break,
-    Call,
-    Catching,
-    Choice,
-    Continue,
-    Do,
-    Emit,
-    Program,
-    Range,
-    Repeat,
-    Ret,
-    Step,
-    Then,
-    Update,
-)
+from ..program import nodes
+from ..program.nodes import FAIL, SKIP, Break, Continue, Program
+from ..values.raised import Kinds
 from ..values.showing import describe
 from ..values.tables import TypedSet, TypedTable
 from . import replay
 from .choices import Choices
+from .frames import END, BeforeSecond, Choosing, Frame, InBind, InBlock, InCall, InRange, InRepeat, sequels
 from .raising import as_result
+from .schedule import Schedule, Task
 from .sharing import may_disturb
-from .traces import Trace
+from .traces import IGNORE_EVENTS, Trace
 from .vast import Narrowing, is_wide
 
-Task = tuple[Any, Any, Any, int, Any]
-
-BLOCK, THEN, BIND, REPEAT, RANGE, ANSWER, VALUES, PAIRS, DONE = range(9)
-_END = (DONE, None)
+_READY = object()
+"""Stands in the place of the next program when the run has a value to hand on."""
 _NOTHING = object()
-_IGNORE_EVENTS = Trace()
-
-_DEEP_TURN = 8192
-_FAIR_TURN = 256
 
 
 class Search:
-    """Every run of a program from one state, found depth first, within a budget of steps.
+    """Every run of a program from one state, within a budget of steps.
 
-    Between long turns of depth-first search, the oldest waiting task gets a short turn. So every run that
-    ends is found sooner or later, even beside an endless loop or choice.
+    Each step is a method, which gives the program to run next: FAIL if the run is over, or else `_READY`.
     """
 
     asserted = False
     """Whether some run met an `assert_`."""
     error: tuple[Any, int] | None = None
     """The state and position at which an `assert_` failed. The search stops there."""
-    complete = False
-    """Whether every run was followed to its end."""
 
     def __init__(
         self,
         budget: int,
-        trace: Trace = _IGNORE_EVENTS,
+        trace: Trace = IGNORE_EVENTS,
         audit: bool = False,
         narrowing: Narrowing | None = None,
     ) -> None:
         """`audit` looks for the spec's own mistakes too, which is slower. `narrowing` thins wide choices."""
-        self.budget = budget
         self.trace = trace
-        self.audit = audit
-        self._narrowing = narrowing
-        self._tasks: deque[Task] = deque()
-        self._waiting: deque[Task] | None = None
-        self._set_aside: deque[Task] | None = None
-        self._choices = Choices()
-        self._collector_paused = False
+        self._audit, self._narrowing = audit, narrowing
+        self._schedule, self._choices = Schedule(budget), Choices()
+        self._calls: TypedTable[Any, InCall] = TypedTable()
+        self._forks = 0
+        """Grows whenever something is kept for another branch."""
+        self._author: Any = None
+        """The spec's function that was called last, to place its mistakes."""
+        # The present run:
+        self._value: Any = None
+        self._state: Any = None
+        self._position = 0
+        self._frame: Any = END
+
+    @property
+    def complete(self) -> bool:
+        """Whether every run was followed to its end."""
+        return self._schedule.complete
+
+    @property
+    def budget(self) -> int:
+        """The steps that are left."""
+        return self._schedule.budget
 
     def runs(self, program: Program[Any], state: Any) -> Iterator[tuple[Any, Any, int]]:
         """Yield the (value, state, position) of each run that ends, perhaps more than once."""
-        trace, audit, tasks = self.trace, self.audit, self._tasks
-        channel, follows_choices = trace.channel, trace.follows_choices
-        tables: TypedTable[Any, tuple[TypedSet[Any], list[Any]]] = TypedTable()
-        fuel = min(self.budget, _DEEP_TURN)
-        self.budget -= fuel
-        node: Any = program
-        node, kinds = (node.program, node.kinds) if type(node) is Catching else (node, ())
-        value: Any = None
-        k: Any = _END
-        position = 0
-        forks = 0  # Grows whenever something is kept for another branch. A block notes it at each `yield`.
-        author: Any = None  # The spec's function that was called last, to place its mistakes.
+        kinds: Kinds = ()
+        if type(program) is nodes.Catching:
+            build, kinds = program.build, program.kinds
+            program = nodes.Bind(SKIP, lambda _: build())
+        self._state = state
         try:
-            while True:
-                try:
-                    kind = type(node)
-                    # First half: run `node` until it has a value. The commonest kinds come first.
-                    if kind is Ret:
-                        value = node.value
-                    elif node is FAIL:
-                        if not tasks:
-                            tasks, fuel = self._next_turn(fuel)
-                            if not tasks:
-                                return
-                        node, value, state, position, k = tasks.pop()
-                        if node is not None:
-                            continue
-                    elif kind is Choice:
-                        options, node = node.options, FAIL
-                        if follows_choices:
-                            tasks.extend(self._labelled(options, state, position, k))
-                            forks += 1
-                            continue
-                        for option in options[::-1]:
-                            if option is not FAIL:
-                                if node is not FAIL:
-                                    tasks.append((node, None, state, position, k))
-                                    forks += 1
-                                node = option
-                        continue
-                    elif kind is Do:
-                        if audit:
-                            replay.audit_start(node)
-                        author = node.function
-                        k = (BLOCK, k, author(*node.arguments), [node], 1, forks)
-                        value = None
-                    elif kind is Assume:
-                        author = node.function
-                        if not author(state):
-                            node = FAIL
-                            continue
-                        value = None
-                    elif kind is Then:
-                        k = (THEN, k, node.second)
-                        node = node.first
-                        continue
-                    elif kind is Repeat:
-                        k = (REPEAT, k, node.body, TypedSet())
-                        author = node.body
-                        node = author(node.initial)
-                        continue
-                    elif kind is Update:
-                        author = node.function
-                        state = author(state)
-                        value = None
-                        if audit:
-                            hash(state)
-                    elif kind is Emit:
-                        if node.channel == channel:
-                            position = trace.advance(position, node.event)
-                            if position < 0:
-                                node = FAIL
-                                continue
-                        elif trace.follows_all_channels:
-                            position = trace.advance(position, (node.channel, node.event))
-                        value = None
-                    elif node is SKIP:
-                        value = None
-                    elif kind is AnyOf:
-                        values = node.values
-                        if self._narrowing and is_wide(values):
-                            values = self._narrowing.among(values, _sequels(k))
-                        elif values[1:2]:  # A range may be too long for `len`.
-                            values = self._choices.ordered(values, *trace.suggest(position))
-                        if type(values) is tuple and len(values) == 1 and not follows_choices:
-                            value = values[0]
-                        else:
-                            k = (VALUES, k, iter(values), False)
-                    elif kind is Step:
-                        author = node.function
-                        pairs = author(state)
-                        if type(pairs) is list and len(pairs) == 1 and not audit:
-                            value, state = pairs[0]
-                        else:
-                            k = (PAIRS, k, iter(pairs), False)
-                    elif kind is Bind:
-                        k = (BIND, k, node.then)
-                        node = node.first
-                        continue
-                    elif kind is Range:
-                        k = (RANGE, k, node, TypedSet(), node.low)
-                        value = Continue(node.initial) if node.breaks else node.initial
-                    elif kind is AnyOfStream:
-                        values = node.start()
-                        if self._narrowing:
-                            values = self._narrowing.along(values, _sequels(k))
-                        k = (VALUES, k, iter(values), True)
-                    elif kind is Call:
-                        author = node.unfold
-                        call = (author, node.argument, state, position)
-                        answers, callers = table = tables.setdefault(call, (TypedSet(), []))
-                        callers.append(k)
-                        forks += 1
-                        if len(callers) > 1:
-                            tasks.extend((None, *answer, k) for answer in answers)
-                            node = FAIL
-                        else:
-                            k = (ANSWER, None, table)
-                            node = author(node.argument)
-                            fuel -= 1
-                            if fuel < 0:
-                                tasks.append((node, None, state, position, k))
-                                tasks, fuel = self._next_turn(0)
-                                if not tasks:
-                                    return
-                                node = FAIL
-                        continue
-                    elif kind is Assert:
-                        self.asserted = True
-                        author = node.function
-                        if not author(state):
-                            self.error = (state, position)
-                            return
-                        value = None
-                    else:
-                        place = replay.where(k[2]) if k[0] == BLOCK else line_of(author)
-                        raise SpecError(
-                            f"{place}: expected a program here, but got {describe(node)}. Wrap a value in "
-                            "`ret(...)`, a condition in `assume(...)`, and decorate a generator function "
-                            "with @do."
-                        )
-
-                    # Second half: hand `value` to frames until one of them gives a program to run.
-                    while True:
-                        fuel -= 1
-                        if fuel < 0:
-                            tasks.append((None, value, state, position, k))
-                            tasks, fuel = self._next_turn(0)
-                            if not tasks:
-                                return
-                            node = FAIL
-                            break
-                        tag = k[0]
-                        if tag == BLOCK:
-                            _, k, generator, log, length, forks_then = k
-                            author = log[0].function
-                            if len(log) != length or (
-                                (forks != forks_then or (audit and length > 1))
-                                and may_disturb(generator, log[-1])
-                            ):
-                                old, has_waited, log = generator, len(log) == length, log[:length]
-                                generator, value, state = replay.branch(log, old, value, state, audit)
-                                if has_waited:
-                                    replay.refuse_lost_writes(old, generator)
-                                fuel -= length >> 1
-                            log.append(value)
-                            try:
-                                node = generator.send(value)
-                            except StopIteration as end:
-                                value = end.value
-                            else:
-                                log.append(node)
-                                k = (BLOCK, k, generator, log, length + 2, forks)
-                                break
-                            if audit:
-                                replay.audit_end(log, value)
-                        elif tag == REPEAT:
-                            author = k[2]
-                            if type(value) is Break:
-                                value, k = value.value, k[1]
-                                continue
-                            if type(value) is not Continue:
-                                raise _not_a_turn(author, value)
-                            node = author(value.value) if k[3].add((value.value, state, position)) else FAIL
-                            break
-                        elif tag == RANGE:
-                            _, k, loop, seen, index = k
-                            author, carried = loop.body, value
-                            if loop.breaks:
-                                if type(value) is Break:
-                                    continue
-                                if type(value) is not Continue:
-                                    raise _not_a_turn(author, value)
-                                carried = value.value
-                            if index >= loop.high:
-                                continue
-                            # A range cannot cycle, so its head is remembered only if others may follow.
-                            if (tasks or seen or audit) and not seen.add((index, carried, state, position)):
-                                node = FAIL
-                                break
-                            k = (RANGE, k, loop, seen, index + 1)
-                            node = author(index, carried)
-                            break
-                        elif tag == THEN:
-                            _, k, node = k
-                            break
-                        elif tag == BIND:
-                            _, k, author = k
-                            node = author(value)
-                            break
-                        elif tag == DONE:
-                            yield value, state, position
-                            node = FAIL
-                            break
-                        elif tag == ANSWER:
-                            answers, callers = k[2]
-                            answer = (value, state, position)
-                            if answers.add(answer):
-                                tasks.extend((None, *answer, caller) for caller in callers)
-                            node = FAIL
-                            break
-                        else:
-                            value = next(k[2], _NOTHING)
-                            if value is _NOTHING:
-                                node = FAIL
-                                break
-                            # The rest of an endless choice waits its turn, so that nested ones dovetail.
-                            (self._queue() if k[3] else tasks).append((None, None, state, position, k))
-                            forks += 1
-                            if tag == PAIRS:
-                                value, state = value
-                                if audit:
-                                    hash(state)
-                            elif follows_choices:
-                                position = trace.advance(position, ("value", describe(value)))
-                            k = k[1]
-                except Exception as error:
-                    raised = as_result(error, kinds, author)
-                    if raised is None:
-                        raise
-                    yield raised, state, position
-                    node = FAIL
+            while self._ends_a_run(program, kinds):
+                yield self._value, self._state, self._position
+                program = FAIL
+        except SpecError:
+            raise
         except Exception as error:
             if isinstance(error, TypeError) and "unhashable" in str(error):
                 raise SpecError(
-                    f"{blame_spec(error, author)}\nStates, loop variables and the arguments and values of "
-                    "an `lfix` must be hashable: use a tuple or a frozenset, or PSet, PStack or PVector."
+                    f"{blame_spec(error, self._author)}\nStates, loop variables and the arguments and "
+                    "values of an `lfix` must be hashable: use a tuple or a frozenset, or PSet, PStack or "
+                    "PVector."
                 ) from error
-            if isinstance(error, SpecError):
-                raise
-            raise blame_spec(error, author) from error
+            raise blame_spec(error, self._author) from error
         finally:
-            if self._collector_paused:
-                self._tasks.clear()
-                gc.enable()
+            self._schedule.close()
 
-    def _queue(self) -> deque[Task]:
-        if self._waiting is None:
-            self._waiting = deque()
-        return self._waiting
+    def _ends_a_run(self, node: Any, kinds: Kinds) -> bool:
+        """Take steps until a run ends, with a value or one of these exceptions. False if none is left."""
+        schedule = self._schedule
+        try:
+            while True:
+                if node is _READY:
+                    schedule.fuel -= 1
+                    if schedule.fuel < 0:
+                        node = self._pause(_READY)
+                    elif self._frame is END:
+                        return True
+                    else:
+                        node = _RESUMING[type(self._frame)](self, self._frame)
+                elif node is FAIL:
+                    if self.error or (task := schedule.take()) is None:
+                        return False
+                    node, self._value, self._state, self._position, self._frame = task
+                else:
+                    node = _RUNNING.get(type(node), Search._refuse)(self, node)
+        except Exception as error:
+            self._value = as_result(error, kinds, self._author)
+            if self._value is None:
+                raise
+            return True
 
-    def _next_turn(self, unused_fuel: int) -> tuple[deque[Task], int]:
-        """The tasks to work on next, and the fuel for them. No tasks means that the search is over."""
-        tasks = self._tasks
-        self.budget += unused_fuel
-        if not tasks and not self._waiting and not self._set_aside:
-            self.complete = True
-            return tasks, 0
-        if self.budget <= 0:
-            return deque(), 0
-        waiting, turn = self._queue(), _DEEP_TURN
-        if self._set_aside:
-            waiting.extend(tasks)
-            self._tasks, self._set_aside = self._set_aside, None
-        elif not tasks:
-            tasks.append(waiting.popleft())
-        else:
-            # A long search keeps much alive and frees no cycles, so collecting would only rescan it.
-            if gc.isenabled():
-                gc.disable()
-                self._collector_paused = True
-            if len(tasks) > 1:
-                waiting.append(tasks.popleft())
-            if waiting:
-                self._set_aside, self._tasks, turn = tasks, deque([waiting.popleft()]), _FAIR_TURN
-        fuel = min(self.budget, turn)
-        self.budget -= fuel
-        return self._tasks, fuel
+    def _task(self, program: Any) -> Task:
+        return Task(program, self._value, self._state, self._position, self._frame)
 
-    def _labelled(self, options: Sequence[Any], state: Any, position: int, k: Any) -> Iterator[Task]:
-        for index in reversed(range(len(options))):
-            option = options[index]
+    def _pause(self, program: Any) -> Any:
+        self._schedule.tasks.append(self._task(program))
+        return FAIL
+
+    def _give(self, value: Any) -> Any:
+        self._value = value
+        return _READY
+
+    # Running a program.
+
+    def _ret(self, node: nodes.Ret[Any]) -> Any:
+        self._value = node.value
+        return _READY
+
+    def _skip(self, node: nodes.Skip) -> Any:
+        return self._give(None)
+
+    def _then(self, node: nodes.Then[Any]) -> Any:
+        self._frame = BeforeSecond(self._frame, node.second)
+        return node.first
+
+    def _bind(self, node: nodes.Bind[Any]) -> Any:
+        self._frame = InBind(self._frame, node.then)
+        return node.first
+
+    def _choice(self, node: nodes.Choice[Any]) -> Any:
+        if self.trace.follows_choices:
+            return self._labelled_choice(node)
+        first: Any = FAIL
+        for option in node.options[::-1]:
+            if option is not FAIL:
+                if first is not FAIL:
+                    self._schedule.tasks.append(self._task(first))
+                    self._forks += 1
+                first = option
+        return first
+
+    def _labelled_choice(self, node: nodes.Choice[Any]) -> Any:
+        for index, option in reversed(list(enumerate(node.options))):
             label = f"option {index + 1}"
-            if type(option) is Do:
+            if type(option) is nodes.Do:
                 label += f" ({getattr(option.function, 'func', option.function).__name__})"
-            yield option, None, state, self.trace.advance(position, ("choice", label)), k
+            position = self.trace.advance(self._position, ("choice", label))
+            self._schedule.tasks.append(self._task(option)._replace(position=position))
+        self._forks += 1
+        return FAIL
+
+    def _do(self, node: nodes.Do[Any]) -> Any:
+        if self._audit:
+            replay.audit_start(node)
+        self._author, self._value = node.function, None
+        self._frame = InBlock(self._frame, node.function(*node.arguments), [node], 1, self._forks)
+        return _READY
+
+    def _assume(self, node: nodes.Assume) -> Any:
+        self._author, self._value = node.function, None
+        return _READY if node.function(self._state) else FAIL
+
+    def _assert(self, node: nodes.Assert) -> Any:
+        self._author, self._value, self.asserted = node.function, None, True
+        if node.function(self._state):
+            return _READY
+        self.error = self._state, self._position
+        return FAIL
+
+    def _update(self, node: nodes.Update) -> Any:
+        self._author, self._value = node.function, None
+        self._state = node.function(self._state)
+        if self._audit:
+            hash(self._state)
+        return _READY
+
+    def _emit(self, node: nodes.Emit) -> Any:
+        trace, self._value = self.trace, None
+        if node.channel == trace.channel:
+            self._position = trace.advance(self._position, node.event)
+        elif trace.follows_all_channels:
+            self._position = trace.advance(self._position, (node.channel, node.event))
+        return FAIL if self._position < 0 else _READY
+
+    def _any_of(self, node: nodes.AnyOf[Any]) -> Any:
+        values: Any = node.values
+        if self._narrowing and is_wide(values):
+            values = self._narrowing.among(values, sequels(self._frame))
+        elif values[1:2]:  # A range may be too long for `len`.
+            values = self._choices.ordered(values, *self.trace.suggest(self._position))
+        if type(values) is tuple and len(values) == 1 and not self.trace.follows_choices:
+            return self._give(values[0])
+        self._frame = Choosing(self._frame, iter(values))
+        return _READY
+
+    def _any_of_stream(self, node: nodes.AnyOfStream[Any]) -> Any:
+        values = node.start()
+        if self._narrowing:
+            values = self._narrowing.along(values, sequels(self._frame))
+        self._frame = Choosing(self._frame, iter(values), endless=True)
+        return _READY
+
+    def _step(self, node: nodes.Step[Any]) -> Any:
+        self._author = node.function
+        pairs = node.function(self._state)
+        if type(pairs) is list and len(pairs) == 1 and not self._audit:
+            self._value, self._state = pairs[0]
+        else:
+            self._frame = Choosing(self._frame, iter(pairs), with_states=True)
+        return _READY
+
+    def _repeat(self, node: nodes.Repeat[Any]) -> Any:
+        self._author, self._frame = node.body, InRepeat(self._frame, node.body, TypedSet())
+        return node.body(node.initial)
+
+    def _range(self, node: nodes.Range[Any]) -> Any:
+        self._frame = InRange(self._frame, node, TypedSet(), node.low)
+        return self._give(Continue(node.initial) if node.breaks else node.initial)
+
+    def _call(self, node: nodes.Call[Any]) -> Any:
+        self._author = node.unfold
+        key = (node.unfold, node.argument, self._state, self._position)
+        call = self._calls.setdefault(key, InCall(TypedSet(), []))
+        call.callers.append(self._frame)
+        self._forks += 1
+        if len(call.callers) > 1:
+            for value, state, position in call.answers:
+                self._schedule.tasks.append(Task(_READY, value, state, position, self._frame))
+            return FAIL
+        self._frame, body = call, node.unfold(node.argument)
+        self._schedule.fuel -= 1
+        return self._pause(body) if self._schedule.fuel < 0 else body
+
+    def _refuse(self, node: Any) -> Any:
+        frame = self._frame
+        place = replay.where(frame.generator) if type(frame) is InBlock else line_of(self._author)
+        raise SpecError(
+            f"{place}: expected a program here, but got {describe(node)}. Wrap a value in `ret(...)`, "
+            "a condition in `assume(...)`, and decorate a generator function with @do."
+        )
+
+    # Handing a value to a frame.
+
+    def _resume_block(self, frame: InBlock) -> Any:
+        generator, log = frame.generator, frame.log
+        self._author, self._frame = log[0].function, frame.rest
+        may_be_shared = frame.forks != self._forks or (self._audit and frame.length > 1)
+        if len(log) != frame.length or (may_be_shared and may_disturb(generator, log[-1])):
+            generator, log = self._replayed(frame)
+        log.append(self._value)
+        try:
+            node = generator.send(self._value)
+        except StopIteration as end:
+            self._value = end.value
+        else:
+            log.append(node)
+            self._frame = InBlock(frame.rest, generator, log, frame.length + 2, self._forks)
+            return node
+        if self._audit:
+            replay.audit_end(log, self._value)
+        return _READY
+
+    def _replayed(self, frame: InBlock) -> tuple[Any, list[Any]]:
+        """A generator and a log of this branch's own."""
+        old, log = frame.generator, frame.log[: frame.length]
+        new, self._value, self._state = replay.branch(log, old, self._value, self._state, self._audit)
+        if len(frame.log) == frame.length:
+            replay.refuse_lost_writes(old, new)
+        self._schedule.fuel -= frame.length >> 1
+        return new, log
+
+    def _resume_second(self, frame: BeforeSecond) -> Any:
+        self._frame = frame.rest
+        return frame.second
+
+    def _resume_bind(self, frame: InBind) -> Any:
+        self._author, self._frame = frame.then, frame.rest
+        return frame.then(self._value)
+
+    def _resume_repeat(self, frame: InRepeat) -> Any:
+        self._author, turn = frame.body, self._value
+        if type(turn) is Break:
+            self._value, self._frame = turn.value, frame.rest
+            return _READY
+        if type(turn) is not Continue:
+            raise _not_a_turn(frame.body, turn)
+        return frame.body(turn.value) if frame.seen.add((turn.value, self._state, self._position)) else FAIL
+
+    def _resume_range(self, frame: InRange) -> Any:
+        loop, seen, index, carried = frame.loop, frame.seen, frame.index, self._value
+        self._author, self._frame = loop.body, frame.rest
+        if loop.breaks:
+            if type(carried) is Break:
+                return _READY
+            if type(carried) is not Continue:
+                raise _not_a_turn(loop.body, carried)
+            carried = carried.value
+        if index >= loop.high:
+            return _READY
+        # A range cannot cycle, so its head is remembered only if others may follow.
+        others_may_follow = self._schedule.tasks or seen or self._audit
+        if others_may_follow and not seen.add((index, carried, self._state, self._position)):
+            return FAIL
+        self._frame = InRange(frame.rest, loop, seen, index + 1)
+        return loop.body(index, carried)
+
+    def _resume_call(self, frame: InCall) -> Any:
+        answer = (self._value, self._state, self._position)
+        if frame.answers.add(answer):
+            self._schedule.tasks.extend(Task(_READY, *answer, caller) for caller in frame.callers)
+        return FAIL
+
+    def _resume_choosing(self, frame: Choosing) -> Any:
+        chosen: Any = next(frame.alternatives, _NOTHING)
+        if chosen is _NOTHING:
+            return FAIL
+        # The rest of an endless choice waits its turn, so that nested ones dovetail.
+        (self._schedule.waiting if frame.endless else self._schedule.tasks).append(self._task(_READY))
+        self._forks += 1
+        self._value, self._frame = chosen, frame.rest
+        if frame.with_states:
+            self._value, self._state = chosen
+            if self._audit:
+                hash(self._state)
+        elif self.trace.follows_choices:
+            self._position = self.trace.advance(self._position, ("value", describe(chosen)))
+        return _READY
 
 
-def _sequels(k: Any) -> list[Any] | None:
-    """What a value goes through until the run ends: paused blocks, functions and programs. None in a loop."""
-    sequels = []
-    while k[0] in (BLOCK, BIND, THEN):
-        sequels.append(replay.paused(*k[2:5]) if k[0] == BLOCK else k[2])
-        k = k[1]
-    return sequels if k[0] == DONE else None
+_RUNNING: dict[type, Callable[[Search, Any], Any]] = {
+    nodes.AnyOf: Search._any_of,
+    nodes.AnyOfStream: Search._any_of_stream,
+    nodes.Assert: Search._assert,
+    nodes.Assume: Search._assume,
+    nodes.Bind: Search._bind,
+    nodes.Call: Search._call,
+    nodes.Choice: Search._choice,
+    nodes.Do: Search._do,
+    nodes.Emit: Search._emit,
+    nodes.Range: Search._range,
+    nodes.Repeat: Search._repeat,
+    nodes.Ret: Search._ret,
+    nodes.Skip: Search._skip,
+    nodes.Step: Search._step,
+    nodes.Then: Search._then,
+    nodes.Update: Search._update,
+}
+_RESUMING: dict[type[Frame], Callable[[Search, Any], Any]] = {
+    BeforeSecond: Search._resume_second,
+    Choosing: Search._resume_choosing,
+    InBind: Search._resume_bind,
+    InBlock: Search._resume_block,
+    InCall: Search._resume_call,
+    InRange: Search._resume_range,
+    InRepeat: Search._resume_repeat,
+}
 
 
 def _not_a_turn(body: object, value: object) -> SpecError:

@@ -49,6 +49,13 @@ class Events:
         """The events that a frozen result stands for, if any."""
         return () if same(freeze(self.silence), observed) else _elements(observed) or None
 
+    def matching(self, observed: Any) -> tuple[Matching, tuple[int, ...]]:
+        """A trace that follows a frozen result, and the positions at which a run that gives it may end."""
+        events = self.sequence(observed)
+        # What stands for silence, such as (-1,), may be what some run emits as well.
+        matching = Matching(self.channel, events or _elements(observed), self.picks)
+        return matching, () if events is None else (len(events), len(matching.observed))
+
 
 def _elements(observed: Any) -> tuple[Any, ...]:
     """The tuple that a result will do for, or an empty one. A user's own kind of sequence is not frozen."""
@@ -116,11 +123,9 @@ def allows(
     if type(result) is Raised:  # What a run emitted before it raised is not observed.
         observe = RETURNED
     if isinstance(observe, Events):
-        if (events := observe.sequence(result)) is None:
+        matching, ends = observe.matching(result)
+        if not ends:
             return "rejected"
-        # What stands for silence, such as (-1,), may be what some run emits as well.
-        matching = Matching(observe.channel, events or _elements(result), observe.picks)
-        ends = (len(events), len(matching.observed))
         search = Search(budget, matching)
         found = any(position in ends for position in _ends(search, program, state))
     else:

@@ -25,6 +25,19 @@ class Trace:
         return (), False
 
 
+IGNORE_EVENTS = Trace()
+
+
+class Expecting(Trace):
+    """Ignores every event, and suggests the result: a spec often returns the index that it chose."""
+
+    def __init__(self, result: Any) -> None:
+        self._suggestion = ((result,) if type(result) is int else ()), False
+
+    def suggest(self, position: int) -> tuple[Sequence[Any], bool]:
+        return self._suggestion
+
+
 class Recording(Trace):
     """Keeps the events of every run in a trie, so that runs with identical events have one position."""
 

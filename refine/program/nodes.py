@@ -161,11 +161,11 @@ class Range(Program[A]):
 class Catching(Program[A]):
     """A whole program, in which a run that raises one of the `kinds` ends with that as its value."""
 
-    __slots__ = ("kinds", "program")
+    __slots__ = ("build", "kinds")
 
     def __init__(self, build: Callable[[], Program[A]], kinds: tuple[type[Exception], ...]) -> None:
         """The program is built as part of the run, because that may raise too."""
-        self.program: Program[A] = Bind(SKIP, lambda _: build())
+        self.build = build
         self.kinds = kinds
 
 

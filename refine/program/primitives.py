@@ -9,6 +9,7 @@ import functools
 import inspect
 import itertools
 from collections.abc import Callable, Iterable, Sized
+from types import FunctionType
 from typing import Any, ParamSpec, TypeVar
 
 from ..errors import SpecError, line_of
@@ -126,3 +127,9 @@ def do(function: Callable[P, Block[A]]) -> Callable[P, Program[A]]:
         return Do(functools.partial(function, **keywords) if keywords else function, arguments)
 
     return block
+
+
+def is_block(function: object) -> bool:
+    """Whether `do` made it."""
+    code = function.__code__ if type(function) is FunctionType else None
+    return code is not None and code.co_name == "block" and code.co_filename == do.__code__.co_filename

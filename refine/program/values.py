@@ -4,6 +4,7 @@ The oracle hashes the state at every loop head. A tuple or a frozenset is copied
 step, which makes a run quadratic. These share their structure and keep their hash up as they grow.
 """
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence, Set
 from typing import Any, Generic, TypeVar
 
@@ -14,48 +15,70 @@ A = TypeVar("A")
 _new = object.__new__
 
 
+_COPIED = 32
+_ABSENT = float("inf")
+
+
 class PSet(Set[A]):
     """A set whose `add` returns a new set."""
 
-    __slots__ = ("_code", "_items", "_length", "_watched")
+    # Sets that grew from each other are prefixes of one dictionary, from each item to its place. What the
+    # second set to grow from a long prefix adds goes into a trie.
+    __slots__ = ("_code", "_length", "_others", "_prefix", "_shared", "_watched")
 
     def __init__(self, items: Iterable[A] = ()) -> None:
-        distinct = frozenset(items)
-        self._items = trie.from_set(distinct)
-        self._length = len(distinct)
+        self._shared = {item: at for at, item in enumerate(dict.fromkeys(items))}
+        self._length = self._prefix = len(self._shared)
+        self._others = trie.EMPTY
         self._watched: dict[int, int] = {}
         self._code = 0
-        for item in distinct:
+        for item in self._shared:
             self._code ^= hash((item, item))
 
     def add(self, item: A) -> "PSet[A]":
-        if trie.has(self._items, item):
+        if item in self:
             return self
+        shared, prefix, others, watched = self._shared, self._prefix, self._others, self._watched
+        if prefix < _COPIED and (len(shared) > prefix or not prefix):
+            shared, watched = dict(itertools.islice(shared.items(), prefix)), {}
+        if len(shared) == prefix:
+            shared[item] = prefix
+            prefix += 1
+        else:
+            others = trie.with_item(others, item)
         larger: PSet[A] = _new(PSet)
-        larger._items = trie.with_item(self._items, item)
+        larger._shared, larger._prefix, larger._others, larger._watched = shared, prefix, others, watched
         larger._length = self._length + 1
-        larger._watched = self._watched
         larger._code = self._code ^ hash((item, item))
         return larger
 
     def contains_all(self, items: Sequence[A]) -> bool:
         """Whether every item is in the set. Cheap to ask again about the same sequence as the set grows."""
         if len(items) <= 16:
-            return all(map(self.__contains__, items))
+            place, prefix, others = self._shared.get, self._prefix, self._others
+            for item in items:
+                if place(item, _ABSENT) >= prefix and not (others and trie.has(others, item)):
+                    return False
+            return True
         # Start at the item that was missing last time. That is only a hint, so a reused id does no harm.
         start = self._watched.get(id(items), 0) % len(items)
         for index in range(start - len(items), start):
-            if not trie.has(self._items, items[index]):
+            if items[index] not in self:
                 self._watched[id(items)] = index
                 return False
         return True
 
     def __contains__(self, item: Any) -> bool:
-        return trie.has(self._items, item)
+        if self._shared.get(item, _ABSENT) < self._prefix:
+            return True
+        return self._length > self._prefix and trie.has(self._others, item)
+
+    def _items(self) -> list[A]:
+        return [*itertools.islice(self._shared, self._prefix), *trie.items_of(self._others)]
 
     def __iter__(self) -> Iterator[A]:
         """In the order of the hashes, so that it does not depend on how the set was built."""
-        return iter(sorted(trie.items_of(self._items), key=hash))
+        return iter(sorted(self._items(), key=hash))
 
     def __len__(self) -> int:
         return self._length
@@ -64,7 +87,11 @@ class PSet(Set[A]):
         return self._code
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, PSet) and self._code == other._code and self._items == other._items
+        if not isinstance(other, PSet) or (self._code, self._length) != (other._code, other._length):
+            return False
+        if self._shared is other._shared and self._prefix == other._prefix:
+            return self._others == other._others
+        return set(self._items()) == set(other._items())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return PSet, (list(self),)

@@ -1,7 +1,10 @@
 """Reports as one self-contained page."""
 
+import functools
 from collections.abc import Sequence
 from importlib.resources import files
+from pathlib import Path
+from typing import Any
 
 import jinja2
 
@@ -9,9 +12,30 @@ from ..run.model import Report
 from .text import printable, rows
 
 
-def page(reports: Sequence[Report]) -> str:
+def section(report: Report) -> str:
+    return rendered("check.html", report=report, rows=rows)
+
+
+def page(sections: Sequence[str]) -> str:
+    return rendered("page.html", sections=sections)
+
+
+def write(file: str, sections: Sequence[str]) -> str | None:
+    """Write the page. Gives the error, if there is one."""
+    try:
+        Path(file).write_text(page(sections), "utf-8")
+    except OSError as error:
+        return f"cannot write {file}: {error.strerror}. Give --html a writable path."
+    return None
+
+
+def rendered(template: str, **values: Any) -> str:
+    return _template(template).render(**values)
+
+
+@functools.cache
+def _template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
-        autoescape=True, finalize=lambda value: printable(value) if isinstance(value, str) else value
+        autoescape=True, finalize=lambda value: printable(value) if type(value) is str else value
     )
-    template = environment.from_string(files("refine.report").joinpath("page.html").read_text("utf-8"))
-    return template.render(reports=sorted(reports, key=bool), rows=rows)
+    return environment.from_string(files("refine.report").joinpath(name).read_text("utf-8"))

@@ -5,6 +5,7 @@ decides which cases there are, and time only how many are taken.
 """
 
 import array
+import functools
 import itertools
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -19,6 +20,7 @@ from ..domains.strategies.examples import profile_factor
 from ..errors import RefineError
 from .corpus import SavedCase
 from .plan import WHOLE, Partition
+from .shared import Shared
 
 _ROUNDS = 6
 _WORK_A_ROUND = 50_000
@@ -26,6 +28,8 @@ _WORK_A_CASE = 10
 _WORK_A_FAILED_DRAW = 70
 _FIRST_BATCH, _LARGEST_BATCH = 100, 3000
 _SECONDS_A_BATCH = 0.3
+_BEFORE_HYPOTHESIS = 100
+"""So many draws come first, because to start Hypothesis takes longer than to find most faults."""
 _TINY = 16
 _REMEMBERED = 1 << 17
 
@@ -65,10 +69,16 @@ class Batch:
 
 class Cases:
     def __init__(
-        self, domain: Domain, limits: Limits, constants: Constants, seed: int, partition: Partition = WHOLE
+        self,
+        domain: Domain,
+        limits: Limits,
+        constants: Constants,
+        seed: int,
+        partition: Partition = WHOLE,
+        shared: Shared | None = None,
     ) -> None:
         self._domain, self._limits, self._constants = domain, limits, constants
-        self._seed, self._partition = seed, partition
+        self._seed, self._partition, self._shared = seed, partition, shared
         # A table of fixed size, so that a long run does not grow. A repeat may slip through, but seldom.
         self._seen = array.array("Q", [0]) * _REMEMBERED
         self._batch = Batch()
@@ -128,10 +138,10 @@ class Cases:
     def _passes(self) -> Iterator[Iterator[tuple[str, Any]]]:
         """Each pass is the cases of a default check, with their sources. The first has the small ones."""
         generator, limits, constants = self._domain.generator, self._limits, self._constants
-        random = {
-            name: self._partition.random(self._seed, name) for name in ("shaped", "aimed", "Hypothesis")
-        }
-        small, endless = _named("small", self._small()), generator.shaped(random["shaped"], limits, constants)
+        random = {name: self._partition.random(self._seed, name) for name in ("later", "aimed", "Hypothesis")}
+        small, endless = _named("small", self._small()), self._first_shaped()
+        later = generator.shaped(random["later"], limits, constants)
+        head_start = _BEFORE_HYPOTHESIS
         while True:
             seeds = [random["Hypothesis"].getrandbits(32) for _ in range(_ROUNDS * profile_factor())]
             shaped = _named("shaped", self._up_to(_ROUNDS * _WORK_A_ROUND, endless))
@@ -139,7 +149,18 @@ class Cases:
             drawn = _named("Hypothesis", (input for seed in seeds for input in generator.drawn(seed, limits)))
             ours = [small, small, shaped, aimed, shaped]
             # One of Hypothesis's costs as much as ten others.
-            yield by_turns([*ours, drawn, *ours, *ours])
+            turns = by_turns([*ours, drawn, *ours, *ours])
+            yield itertools.chain(itertools.islice(by_turns(ours), head_start), turns)
+            endless, head_start = later, 0
+
+    def _first_shaped(self) -> Iterator[Any]:
+        """Those of the first pass, which checks can share."""
+        generator, random = self._domain.generator, self._partition.random(self._seed, "shaped")
+        constants = self._constants if generator.shapes_use_constants else Constants()
+        inputs = functools.partial(generator.shaped, random, self._limits, constants)
+        return (
+            self._shared.stream(self._domain, (self._limits, constants), inputs) if self._shared else inputs()
+        )
 
     def _small(self) -> Iterator[Any]:
         for label, tier in self._domain.generator.small(self._limits):

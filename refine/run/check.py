@@ -16,8 +16,8 @@ from ..specs.spec import Spec
 from ..targets.calling import Request
 from ..targets.options import Options
 from ..targets.outcome import Outcome
+from ..targets.supervising import CallBudget
 from ..targets.target import Target, portable
-from ..targets.worker import CallBudget
 from .applicable import require_meaningful
 from .cases import Batch, Case, Cases
 from .conventions import passing_option, passing_variation
@@ -26,6 +26,7 @@ from .evidence import Evidence
 from .failures import Failures
 from .forms import fitting_form
 from .guidance import Guidance
+from .lookahead import Lookahead
 from .model import Counterexample
 from .mutation import Guide
 from .pacing import Pacer
@@ -33,10 +34,13 @@ from .plan import Plan
 from .project import spec_source
 from .recording import Recorder
 from .rehearsal import Rehearsal
+from .shared import Shared
 from .trials import Runner, Trial
 
 _DRAWS_FOR_THE_FLOOR = 3000
 _MOST_SPEC_ERRORS = 20
+_CASES_BEFORE_RUNNING_AHEAD = 100
+"""Most failures come early, and would only be delayed."""
 
 
 class Check:
@@ -45,7 +49,13 @@ class Check:
     _failures: Failures
 
     def __init__(
-        self, spec: Spec, target: Target, plan: Plan, saved: Sequence[SavedCase], watch: Callable[[], None]
+        self,
+        spec: Spec,
+        target: Target,
+        plan: Plan,
+        saved: Sequence[SavedCase],
+        watch: Callable[[], None],
+        shared: Shared | None = None,
     ) -> None:
         """`watch` is called often, and whenever `failure` changes. It may raise KeyboardInterrupt."""
         if target.options.where is not None or target.options.chosen_operations:
@@ -53,10 +63,12 @@ class Check:
         self.kept: list[SavedCase] = []
         """Inputs that reached new code. Whoever saves them takes them out."""
         self._spec, self._target, self._plan, self._watch = spec, target, plan, watch
+        self._shared = shared
         self._saved = [each for each in saved if each.spec == spec.name]
         self._closing = contextlib.ExitStack()
         self._steps: Iterator[None] | None = None
         self._stopped = False
+        self._runs_ahead = not plan.guided  # Guidance learns from each batch before it makes the next.
         self._clear_evidence()
 
     def _clear_evidence(self) -> None:
@@ -109,6 +121,9 @@ class Check:
 
     def finish(self) -> None:
         """End the worker, which may yet show a failure. Call it once no more steps are wanted."""
+        self._runs_ahead = False
+        while self._steps and not self._stopped and self._runner.worker.is_ahead and self.step():
+            pass
         if self._steps is None or self._stopped:
             return
         if self._spec_errors and not self._failures.count:
@@ -123,10 +138,10 @@ class Check:
 
     def _loop(self, batches: Iterator[Batch]) -> Iterator[None]:
         """Yields after each call of the worker, and ends at a failure unless it is to keep going."""
-        for batch in batches:
-            waiting = list(filter(self._is_within_contract, batch.cases))
+        lookahead = Lookahead(batches, self._is_within_contract)
+        for batch, waiting in lookahead:
             while waiting := list(filter(self._is_affordable, waiting)):
-                outcomes = self._run(waiting)
+                outcomes = self._run(waiting, lookahead)
                 for case, outcome in zip(waiting, outcomes, strict=False):
                     trial = self._judge(case, outcome)
                     if trial and trial.fails and (form := self._other_form(trial)):
@@ -163,7 +178,12 @@ class Check:
         self._pacer = Pacer(self._runner)
         self._failures = Failures(self._runner, target, plan, self._hints, self._watch)
         self._cases = Cases(
-            spec.domain, binding.limits, read_constants(binding.source), plan.seed, plan.partition
+            spec.domain,
+            binding.limits,
+            read_constants(binding.source),
+            plan.seed,
+            plan.partition,
+            self._shared,
         )
         guide = Guide(plan.partition.random(plan.seed, "guide")) if plan.guided else None
         self._guidance = Guidance(guide, spec.domain, binding.limits, self._cases, evidence.notes.append)
@@ -210,11 +230,18 @@ class Check:
         self.evidence.unjudged(case, "costly")
         return False
 
-    def _run(self, cases: list[Case]) -> list[Outcome]:
-        """Outcomes for the first of the cases, and at least one."""
-        started, traced = time.monotonic(), self._guidance.traces(cases[0])
-        outcomes = self._runner.worker.run([case.input for case in cases], self._failures.budget, traced)
-        self._pacer.code_took(time.monotonic() - started, cases[len(outcomes) - 1], outcomes)
+    def _run(self, cases: list[Case], lookahead: Lookahead) -> list[Outcome]:
+        """Outcomes for the first of the cases, and at least one. The worker then goes on with the next."""
+        worker, budget = self._runner.worker, self._failures.budget
+        outcomes = worker.run([case.input for case in cases], budget, self._guidance.traces(cases[0]))
+        self._pacer.code_ran(cases[len(outcomes) - 1], outcomes)
+        is_going_well = outcomes[-1].kind == "result" and not self._failures.count
+        if self._runs_ahead and is_going_well and self.evidence.cases >= _CASES_BEFORE_RUNNING_AHEAD:
+            rest = cases[len(outcomes) :]
+            following = [case for case in rest or lookahead.upcoming() if self._pacer.affords(case.size)]
+            if following and all(self._pacer.is_known_to_afford(case.size) for case in following):
+                worker.run_ahead([case.input for case in following], budget)
+                lookahead.upcoming(1 if rest else 2)
         return outcomes
 
     def _judge(self, case: Case, outcome: Outcome) -> Trial | None:
@@ -226,7 +253,7 @@ class Check:
         self.evidence.heard(outcome.notes)
         try:
             started = time.thread_time()
-            trial = self._runner.judge(case.input, outcome)
+            trial = self._trial(case, outcome)
             self._pacer.spec_took(time.thread_time() - started, case)
         except SpecError as error:
             if self._pacer.excuses(case, error):
@@ -237,6 +264,11 @@ class Check:
                 raise self._spec_errors[0] from None
             return None
         return self._failures.confirmed(trial, self._guidance.traces(case), self._pacer.ample(case))
+
+    def _trial(self, case: Case, outcome: Outcome) -> Trial:
+        if self._shared:
+            return self._shared.trial(self._runner, case.key, case.input, outcome)
+        return self._runner.judge(case.input, outcome)
 
     def _record(self, case: Case, trial: Trial) -> None:
         self._recorder.record(case, trial, self._pacer.answer(case, trial))

@@ -12,9 +12,9 @@ from ..errors import RefineError, SpecError
 from ..targets.calling import Request, calling_for
 from ..targets.loading import load
 from ..targets.not_found import may_be_none
+from ..targets.supervising import CallBudget
 from ..targets.target import Prepared
 from ..targets.variations import Variation
-from ..targets.worker import CallBudget
 from .rehearsal import Rehearsal, listed, sampled, within
 from .trials import Runner, Trial
 

@@ -75,7 +75,7 @@ class Failures:
             return trial
         if outcome.cut_off and ample is not None:
             self._shrunk_hang = Minimiser(runner).hang(trial, min(ample, self.budget.seconds))
-            return self._shrunk_hang or replace(trial, answer="costly")
+            return self._shrunk_hang or trial._replace(answer="costly")
         if outcome.cut_off and (traced or self.budget != runner.budget):
             self.budget, self._shrunk_hang = runner.budget, Minimiser(runner).hang(trial, 0)
             return self._shrunk_hang or runner.attempt(trial.input)

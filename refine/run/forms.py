@@ -12,8 +12,8 @@ from typing import Any
 
 from ..errors import RefineError
 from ..targets.outcome import Outcome
+from ..targets.supervising import CallBudget
 from ..targets.variations import Demand, Guess, Variation
-from ..targets.worker import CallBudget
 from ..values.showing import show
 from .conventions import passing_variation
 from .rehearsal import Rehearsal, listed, sampled

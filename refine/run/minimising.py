@@ -8,7 +8,7 @@ from typing import Any
 
 from ..domains import shrinking
 from ..errors import SpecError
-from ..targets.worker import CallBudget
+from ..targets.supervising import CallBudget
 from .trials import Runner, Trial
 
 _BRIEF = CallBudget(seconds=0.05, megabytes=64)
@@ -77,7 +77,7 @@ class Minimiser:
 
         smallest = self._domain.shrink(failure.input, fails)
         self.cut_short = time.monotonic() > started + shrinking.SECONDS
-        return replace(failed[smallest], input=smallest)
+        return failed[smallest]._replace(input=smallest)
 
     def _small_inputs_before(self, input: Any) -> Iterator[Any]:
         domain, deadline = self._domain, time.monotonic() + _SECONDS_ON_SMALL_INPUTS

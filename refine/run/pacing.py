@@ -1,7 +1,6 @@
 """Keeping a check away from inputs that are too costly for the code or for the spec."""
 
 import math
-import time
 
 from ..errors import SpecError
 from ..oracle.watchdog import SpecHang
@@ -30,6 +29,7 @@ class Pacer:
         self._runner, self._cost_is_known = runner, runner.spec.domain.cost_is_known
         self._overhead, self._slowest = math.inf, 0.0
         """The least and the most time that a call has taken. The least does not depend on the input."""
+        self._largest_judged = SIZE
 
     def affords(self, size: int) -> bool:
         return size <= self.ceiling
@@ -40,16 +40,20 @@ class Pacer:
             None if self._cost_is_known or case.size <= SIZE or case.source == "given" else 4 * self._slowest
         )
 
-    def code_took(self, seconds: float, last: Case, outcomes: list[Outcome]) -> None:
+    def is_known_to_afford(self, size: int) -> bool:
+        """Whether the results that are still to be judged can have little to say about this size."""
+        return self._cost_is_known or size <= self._largest_judged
+
+    def code_ran(self, last: Case, outcomes: list[Outcome]) -> None:
         """The worker ends a batch after a slow call, so the time is the last case's."""
         if outcomes[-1].kind != "result":
             return
+        seconds = self._runner.worker.seconds
         self._overhead = min(self._overhead, seconds / len(outcomes))
         if self._is_slow(last, seconds - self._overhead):
             # A first call or a busy machine can make any input seem slow, so it is timed again.
-            started = time.monotonic()
             self._runner.worker.run([last.input], self._runner.budget)
-            seconds = min(seconds, time.monotonic() - started)
+            seconds = min(seconds, self._runner.worker.seconds)
         if self._is_slow(last, seconds - self._overhead):
             self._lower_below(last)
         self._slowest = max(
@@ -68,6 +72,7 @@ class Pacer:
 
     def answer(self, case: Case, trial: Trial) -> str:
         """The trial's answer, or "costly" if only the input's size kept it from having one."""
+        self._largest_judged = max(self._largest_judged, case.size)
         if trial.answer == "costly":
             self._lower_below(case)
         elif trial.answer == "undecided" and self._leaves_out(case):

@@ -1,7 +1,5 @@
 """The user's own specs: named by file, listed under [tool.refine], or offered through an entry point."""
 
-import importlib.metadata
-import tomllib
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -27,6 +25,8 @@ def extensions() -> list[Any]:
     """The modules and objects that the nearest pyproject.toml lists, and that installed packages offer."""
     here = Path.cwd()
     if here not in _loaded:
+        import importlib.metadata  # Slow to import, and a check that names its spec needs none of this.
+
         found = _loaded[here] = []  # A listed module may look a spec up while it is being imported.
         try:
             for entry in importlib.metadata.entry_points(group=_ENTRY_POINTS):
@@ -41,6 +41,8 @@ def extensions() -> list[Any]:
 
 
 def _listed(path: Path) -> list[str]:
+    import tomllib
+
     try:
         table = tomllib.loads(path.read_text("utf-8-sig")).get("tool", {}).get("refine", {})
     except (OSError, ValueError, AttributeError) as error:

@@ -44,9 +44,14 @@ _registrations: list[Registration] = []
 
 
 @functools.cache
+def _module_names(package: str) -> list[str]:
+    return [
+        f"{package}.{each.name}" for each in pkgutil.iter_modules(importlib.import_module(package).__path__)
+    ]
+
+
 def _modules(package: str) -> list[ModuleType]:
-    found = pkgutil.iter_modules(importlib.import_module(package).__path__)
-    return [importlib.import_module(f"{package}.{module.name}") for module in found]
+    return list(map(importlib.import_module, _module_names(package)))
 
 
 def _instances(kind: type[T], holders: Iterable[Any]) -> list[T]:
@@ -57,7 +62,17 @@ def _instances(kind: type[T], holders: Iterable[Any]) -> list[T]:
 
 @functools.cache
 def built_in_specs() -> dict[str, Spec]:
-    return {spec.name: spec for spec in _instances(Spec, _modules("refine.spec"))}
+    names = [name for name in _module_names("refine.spec") if not name.endswith("_invariants")]
+    return {spec.name: spec for spec in _instances(Spec, map(importlib.import_module, names))}
+
+
+def _built_in_spec(name: str) -> Spec | None:
+    """`dfs.preorder` is in dfs.py, so the other modules, and what they import, are not needed."""
+    module = f"refine.spec.{name.partition('.')[0]}"
+    found = (
+        _instances(Spec, [importlib.import_module(module)]) if module in _module_names("refine.spec") else []
+    )
+    return next((spec for spec in found if spec.name == name), None)
 
 
 def specs() -> dict[str, Spec]:
@@ -76,7 +91,7 @@ def find_spec(name: str | Spec) -> Spec:
         raise RefineError('name the spec first, as in @implements("dfs.preorder").')
     if ":" in name:
         return project.load(name, Spec)
-    if spec := built_in_specs().get(name) or defined.get(name) or specs().get(name):
+    if spec := _built_in_spec(name) or defined.get(name) or specs().get(name):
         return spec
     nearest = difflib.get_close_matches(name, specs(), 1, cutoff=0)[0]
     raise RefineError(

@@ -14,10 +14,11 @@ from ..errors import RefineError
 from ..specs.spec import Spec
 from ..targets.calling import Request, calling_for
 from ..targets.outcome import Outcome
+from ..targets.supervising import CallBudget
 from ..targets.target import Target
 from ..targets.variations import Variation
 from ..targets.varying import Varying
-from ..targets.worker import CallBudget, InProcess, Worker
+from ..targets.worker import InProcess, Worker
 from .trials import Runner, Trial
 
 _BINDING = CallBudget(30)

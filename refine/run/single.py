@@ -12,6 +12,7 @@ from .check import Check
 from .corpus import Corpus, SavedCase
 from .model import Counterexample, Report
 from .plan import Plan
+from .shared import Shared
 
 weak_passes: deque[Report] = deque(maxlen=100)
 """The latest passes that have caveats. The pytest plugin takes them out, for its summary."""
@@ -29,6 +30,7 @@ def run_check(
     plan: Plan,
     corpus: Corpus | None = None,
     progress: Callable[[int], object] = lambda cases: None,
+    shared: Shared | None = None,
 ) -> Report:
     stored: SavedCase | None = None
     failures: list[Counterexample] = []
@@ -42,7 +44,7 @@ def run_check(
             failures.extend([found.stored_as(file)] if found else [])
         progress(check.evidence.cases)
 
-    check = Check(spec, target, plan, corpus.cases if corpus else (), watch)
+    check = Check(spec, target, plan, corpus.cases if corpus else (), watch, shared)
     with passed_through(), watching(), contextlib.closing(check):
         try:
             while (more := check.step()) and (check.seconds_searching < plan.time_limit or check.too_soon):

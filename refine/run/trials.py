@@ -1,18 +1,18 @@
 """Trying an implementation on one input, and asking the spec about what came of it."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ..domains.limits import Limits
 from ..oracle.queries import Membership
 from ..specs.spec import Spec
 from ..targets.calling import Binding
 from ..targets.outcome import Outcome
-from ..targets.worker import CallBudget, InProcess, Worker
+from ..targets.supervising import CallBudget
+from ..targets.worker import InProcess, Worker
 
 
-@dataclass(frozen=True)
-class Trial:
+class Trial(NamedTuple):
     """An input, what the implementation did with it, and the spec's answer."""
 
     input: Any

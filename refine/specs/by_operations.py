@@ -1,6 +1,7 @@
 """Judging an object: follow its script through every state of the spec that agrees with the results."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..domains.scripts.following import allowed_instead, judged
@@ -8,6 +9,7 @@ from ..domains.scripts.model import Method, Model
 from ..domains.scripts.script import Script
 from ..domains.strategies.examples import is_strategy
 from ..errors import RefineError, SpecError
+from ..oracle.fast.sample import Sample
 from ..oracle.queries import Membership
 from ..values.raised import Kinds, Raised
 from ..values.showing import describe
@@ -45,6 +47,9 @@ class ByOperations(Judge):
         }
         self._stated = operations, state, raises
         self.model = Model(methods, (state, ()))
+        self._by_machine, self._sample = replace(self.model, by_machine=True), Sample()
+        self._differed = False
+        """Whether the machine has refused what the fast path allowed. It then judges alone."""
         self.strategies = {
             (each.name, at): source
             for each in operations
@@ -64,10 +69,17 @@ class ByOperations(Judge):
         return ByOperations([each for each in operations if each.name in names], state, raises)
 
     def allows(self, input: Script, result: Any) -> Membership:
-        return judged(self.model, input, result).answer
+        is_allowed = not self._differed and judged(self.model, input, result).answer == "allowed"
+        if is_allowed and not self._sample.takes(len(input.steps)):
+            return "allowed"
+        answer = judged(self._by_machine, input, result).answer
+        if is_allowed and answer == "undecided":
+            return "allowed"
+        self._differed = self._differed or (is_allowed and answer != "allowed")
+        return answer
 
     def rejection(self, input: Script, result: Any) -> Rejection:
-        judgement = judged(self.model, input, result)
+        judgement = judged(self._by_machine, input, result)
         if judgement.event is None:
             return Rejection("a script's result is a list, with an entry for each operation")
         place, step, _ = judgement.event

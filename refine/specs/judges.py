@@ -6,11 +6,13 @@ import inspect
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import RefineError, SpecError, authors_frames, blame_spec, line_of, relative
 from ..oracle import queries
+from ..oracle.fast.path import FastPath
+from ..oracle.fast.sample import Sample
 from ..oracle.machine import Search
 from ..oracle.queries import Divergence, Events, Membership, Observation, Results
 from ..program import Program
@@ -160,8 +162,22 @@ class ByProgram(Judge):
     errors: bool
     work: Callable[[Any], int]
     raises: Kinds
+    fast: FastPath = field(default_factory=FastPath)
+    fast_contract: FastPath = field(default_factory=FastPath)
+    sample: Sample = field(default_factory=Sample)
 
     def allows(self, input: Any, result: Any) -> Membership:
+        build, work = functools.partial(self._program, input), self.work(input)
+        if not self.fast.finds(build, self.state, self.observe, result, work, self.errors):
+            return self._by_machine(input, result)
+        if not self.sample.takes(work):
+            return "allowed"
+        self.fast.is_on = False  # It stays off if the machine differs, or finds a mistake in the spec.
+        answer = self._by_machine(input, result)
+        self.fast.is_on = answer in ("allowed", "undecided")
+        return "allowed" if self.fast.is_on else answer
+
+    def _by_machine(self, input: Any, result: Any) -> Membership:
         program, budget = self._program(input), self._budget(input)
         if self.single:
             for only in queries.observations(Search(budget), program, self.state, self.observe):
@@ -180,9 +196,18 @@ class ByProgram(Judge):
         )
 
     def contract(self, input: Any) -> Membership | None:
-        return (
-            queries.hunt_error(self._program(input), self.state, self._budget(input)) if self.errors else None
+        if not self.errors:
+            return None
+        work = self.work(input)
+        ends = self.fast_contract.ends(
+            functools.partial(self._program, input), self.state, work, narrow=False
         )
+        if ends and not ends.error and not self.sample.takes(work):
+            return None
+        answer = queries.hunt_error(self._program(input), self.state, self._budget(input))
+        if ends and not ends.error and answer == "outside":
+            self.fast_contract.is_on = False
+        return answer
 
     def results(self, input: Any, limit: int) -> Results:
         program, search = self._program(input), Search(self._budget(input))

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
 from ..domains.domain import Domain
-from ..domains.hinted.domain import FromHints, hints_of
 from ..domains.limits import Limits
 from ..domains.scripts.domain import Scripts
-from ..domains.strategies.domain import FromStrategy
 from ..errors import SpecError
 from ..oracle.queries import RETURNED, Membership, Observation, Results
 from ..oracle.watchdog import time_limit
@@ -89,16 +87,23 @@ class Spec:
             self.raises = tuple(kind for each in self._judge.model.methods.values() for kind in each.raises)
             domain = Scripts(self._judge.model, self._judge.strategies, self.module)
         elif not isinstance(domain, Domain):
-            if domain is None:
-                domain = FromHints(program or predicate or bool, self.parameters, small, self.module)
-            else:
-                domain = FromStrategy(domain, self.parameters, small, self.module)
+            domain = self._domain_of(domain, program or predicate or bool, small)
         self.domain: Domain = domain
         if program:
             self._judge = ByProgram(program, state, observe, single, errors, domain.work, self.raises)
         elif predicate:
             self._judge = ByPredicate(predicate, self.raises)
         defined[name] = self
+
+    def _domain_of(self, strategy: Any, function: Callable[..., Any], small: Iterable[Any]) -> Domain:
+        """That of the strategy, or else of the function's hints. Neither is imported until it is needed."""
+        if strategy is None:
+            from ..domains.hinted.domain import FromHints
+
+            return FromHints(function, self.parameters, small, self.module)
+        from ..domains.strategies.domain import FromStrategy
+
+        return FromStrategy(strategy, self.parameters, small, self.module)
 
     def __repr__(self) -> str:
         return f"<Spec {self.name}>"
@@ -196,6 +201,8 @@ class Spec:
 
 def _hinted_result(program: Any, predicate: Any, observe: Observation) -> Any:
     """The hint of a predicate's last parameter, or the `A` of a program's `Program[A]` or `Block[A]`."""
+    from ..domains.hinted.domain import hints_of
+
     if predicate:
         return hints_of(predicate).get(["", *required_names(predicate)][-1], Any)
     arguments = typing.get_args(hints_of(program).get("return"))

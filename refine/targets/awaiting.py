@@ -4,10 +4,14 @@ import inspect
 from collections.abc import AsyncIterator, Callable
 from typing import TYPE_CHECKING, Any, Self
 
+from ..values.parts import ATOMS, MAPPINGS, SEQUENCES
 from ..values.results import MOST_ITEMS, Endless
 
 if TYPE_CHECKING:
     import asyncio
+
+
+_PLAIN = ATOMS | SEQUENCES | MAPPINGS
 
 
 class Awaiter:
@@ -24,7 +28,7 @@ class Awaiter:
 
     def settled(self, value: Any, most: int = MOST_ITEMS) -> Any:
         """What an awaitable gives, the items of an asynchronous iterator, or else the value itself."""
-        if not (inspect.isawaitable(value) or isinstance(value, AsyncIterator)):
+        if type(value) in _PLAIN or not (inspect.isawaitable(value) or isinstance(value, AsyncIterator)):
             return value
         import asyncio
 

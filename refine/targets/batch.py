@@ -2,6 +2,7 @@
 
 import bdb
 import functools
+import itertools
 import time
 from dataclasses import dataclass, replace
 from typing import Any
@@ -63,7 +64,7 @@ class Loaded:
                 if probe:
                     taken = probe.take()
                     features = taken if features is None else features
-                if not any(same(each, result) for each in results):
+                if not (results and any(map(same, results, itertools.repeat(result)))):
                     results.append(result)
             if function and function.library.leaks:
                 leak = function.library.leaks.after_case(functools.partial(self._placed, input), placements)

@@ -17,7 +17,7 @@ import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from ..errors import RefineError, SpecError
 from ..values.copying import dumps
@@ -67,9 +67,22 @@ class Ready:
 class Ran:
     """The reply to a batch, and with no outcomes the reply to `Order.FINISH`."""
 
-    outcomes: list[Outcome]
+    packed: list[Outcome | tuple[Any, ...]]
+    """An outcome that is nothing but its results travels as those."""
     late: Outcome | None
     """The failure of a thread that an earlier call left behind."""
+    seconds: float = 0.0
+
+    @classmethod
+    def of(cls, outcomes: list[Outcome], late: Outcome | None, seconds: float) -> "Ran":
+        packed = [
+            each.results if each.kind == "result" and each.features is None and not each.notes else each
+            for each in outcomes
+        ]
+        return cls(packed, late, seconds)
+
+    def outcomes(self) -> list[Outcome]:
+        return [each if isinstance(each, Outcome) else Outcome("result", each) for each in self.packed]
 
 
 def die_with(parent: int) -> None:
@@ -157,13 +170,13 @@ def _answer(load: Loader, channel: Connection, progress: memoryview) -> None:
         if order is Order.MISSED_LINES:
             channel.send(call.missed_lines())
             continue
-        inputs, traced = order
+        (inputs, traced), started = order, time.monotonic()
         probe = call.probe if traced else None
         with probe or contextlib.nullcontext():
             outcomes = loaded.run_batch(inputs, probe)
         if os.getpid() != worker:  # The code forked, and its child came back here too.
             os._exit(0)
-        channel.send_bytes(dumps(Ran(outcomes, late_failure(threads))))
+        channel.send_bytes(dumps(Ran.of(outcomes, late_failure(threads), time.monotonic() - started)))
     threads.wait()
     _save_coverage()
     channel.send(Ran([], late_failure(threads)))

@@ -14,7 +14,7 @@ import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from multiprocessing.connection import Connection
 from types import ModuleType
@@ -148,6 +148,7 @@ class _Zygote:
 
 
 _zygotes: dict[object, _Zygote] = {}
+_kept = contextvars.ContextVar[set[object] | None]("kept", default=None)
 
 
 class Sanitized(Fork):
@@ -160,6 +161,9 @@ class Sanitized(Fork):
         if self._key not in _zygotes:
             _zygotes[self._key] = _Zygote(variables)
         _zygotes[self._key].users += 1
+        if (kept := _kept.get()) is not None and self._key not in kept:
+            kept.add(self._key)
+            _zygotes[self._key].users += 1
         self._control = _zygotes[self._key].control
 
     def start(self, load: Loader, files: Descriptors) -> int:
@@ -175,9 +179,26 @@ class Sanitized(Fork):
         return int(self._control.recv())
 
     def close(self) -> None:
-        _zygotes[self._key].users -= 1
-        if not _zygotes[self._key].users:
-            _zygotes.pop(self._key).close()
+        _release(self._key)
+
+
+def _release(key: object) -> None:
+    _zygotes[key].users -= 1
+    if not _zygotes[key].users:
+        _zygotes.pop(key).close()
+
+
+@contextlib.contextmanager
+def keeping_zygotes() -> Iterator[None]:
+    """Checks that follow each other within this block share them too."""
+    kept = set[object]()
+    token = _kept.set(kept)
+    try:
+        yield
+    finally:
+        _kept.reset(token)
+        for key in kept:
+            _release(key)
 
 
 def _unpickle_and_load(data: bytes) -> Any:

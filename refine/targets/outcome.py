@@ -7,8 +7,10 @@ Kind = Literal["result", "exception", "crash", "timeout", "memory"]
 Language = Literal["python", "c", "exec"]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Outcome:
+    """It is never changed. A frozen dataclass would take several times as long to make, for every case."""
+
     kind: Kind
     results: tuple[Any, ...] = ()
     """Plain data. C code is called with its buffers in several places, and may give a result for each.

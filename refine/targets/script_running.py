@@ -14,7 +14,7 @@ def results(
     model: Model, script: Script, invoke: Callable[[str, list[Any]], tuple[Any, Any]], request: Request
 ) -> Iterator[Any]:
     """`invoke` gives a result as it is passed on, and as it is compared. A wrong one may be the last."""
-    follower, returned = Follower(model), dict[int, Any]()
+    follower, returned = Follower(model, judges=False), dict[int, Any]()
 
     def result_of(place: int, method: Method, given: list[Any]) -> Any:
         returned[place], result = invoke(method.name, given)

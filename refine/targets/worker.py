@@ -5,6 +5,7 @@ The worker contains accidents. It is not a security boundary.
 
 import contextlib
 import multiprocessing
+import operator
 import os
 import pickle
 import signal
@@ -12,7 +13,6 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from multiprocessing.connection import wait
 from typing import Any
 
 import psutil
@@ -26,22 +26,12 @@ from .child import Descriptors, Loader, Order, Ran, Ready, cannot_exchange
 from .launch import Fork, pickled, progress_record, unnamed_file
 from .outcome import Outcome
 from .spec_frames import place_in_spec
+from .supervising import CallBudget, InBackground, Output, Supervisor
 from .threads import Threads
 
-_POLL = 0.01
-_KEPT_START = 1 << 12
-_KEPT_OUTPUT = 1 << 17
 _LOADING_SECONDS = 60
 _FINISHING_SECONDS = 3
 _LEAKED_MEGABYTES = 256
-
-
-@dataclass(frozen=True)
-class CallBudget:
-    """What one call may use."""
-
-    seconds: float
-    megabytes: int = 1024
 
 
 @dataclass(frozen=True)
@@ -49,6 +39,19 @@ class _Ended:
     """Stands for the reply of a process that has ended. A negative status is a signal."""
 
     status: int
+
+
+@dataclass(frozen=True)
+class _Early:
+    """A batch that was sent before its outcomes were asked for."""
+
+    inputs: list[Any]
+    budget: CallBudget
+    supervisor: InBackground
+
+    def is_for(self, inputs: list[Any], budget: CallBudget) -> bool:
+        is_alike = budget == self.budget and len(inputs) == len(self.inputs)
+        return is_alike and all(map(operator.is_, inputs, self.inputs))
 
 
 class Worker:
@@ -63,13 +66,14 @@ class Worker:
         self._record, self._stack = unnamed_file(), unnamed_file()
         os.ftruncate(self._record, PROGRESS_BYTES)
         self._progress = progress_record(self._record)
-        self._output, self._their_output = os.pipe()
-        os.set_blocking(self._output, False)
-        self._printed = b""
+        self._output = Output()
         self._pid = self._launches = 0
         self._layout = deaths.Layout()
         self._late: Outcome | None = None
         """A failure that belongs to no one call, kept for `finish`."""
+        self._early: _Early | None = None
+        self.seconds = 0.0
+        """How long the code took over the latest batch from which it returned."""
 
     def start(self) -> Binding:
         """Load the code in a fresh process."""
@@ -78,20 +82,41 @@ class Worker:
 
     def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
         """Outcomes for the first of the inputs, and at least one."""
-        if self._pid and self._has_leaked():
-            self._late = self.finish()
-        if not self._pid:
-            self._launch()
-        self._send((inputs, traced))
+        if traced or not (self._early and self._early.is_for(inputs, budget)):
+            self._begin(inputs, traced)
         reply = self._reply(budget, inputs)
         if isinstance(reply, Ran):
-            self._late = self._late or reply.late
-            return [replace(reply.outcomes[0], output=self._text())] if len(inputs) == 1 else reply.outcomes
+            self._late, self.seconds = self._late or reply.late, reply.seconds
+            if len(inputs) == 1:
+                return [replace(reply.outcomes()[0], output=self._output.text())]
+            return reply.outcomes()
         # The outcomes before the fatal one died with the worker, and one of them may be the first failure.
         failure, fatal, outcomes = self._failure(reply), self._progress[INDEX], list[Outcome]()
         while len(outcomes) < fatal:
             outcomes += self.run(inputs[len(outcomes) : fatal], budget, traced)
         return [*outcomes, failure]
+
+    def run_ahead(self, inputs: list[Any], budget: CallBudget) -> None:
+        """Begin what the next `run` is likely to be asked for, so that the checker can work meanwhile."""
+        self._begin(inputs, traced=False)
+        self._early = _Early(inputs, budget, InBackground(self._supervisor, budget))
+
+    @property
+    def is_ahead(self) -> bool:
+        return self._early is not None
+
+    def _begin(self, inputs: list[Any], traced: bool) -> None:
+        self._drop_early()
+        if self._pid and self._has_leaked():
+            self._late = self.finish()
+        if not self._pid:
+            self._launch()
+        self._send((inputs, traced))
+
+    def _drop_early(self) -> None:
+        """Its outcomes are not wanted after all. Whoever wants them later has the batch run again."""
+        if self._early and isinstance(reply := self._reply(self._early.budget, self._early.inputs), Ran):
+            self._late = self._late or reply.late
 
     def missed_lines(self) -> list[int]:
         """The lines that the present process never ran. Ask once, when its last call is over."""
@@ -109,6 +134,7 @@ class Worker:
         That is a crash, or an exception in a thread that outlived its call, since the last `stop`.
         """
         try:
+            self._drop_early()
             return self._late or (self._end() if self._pid else None)
         finally:
             self.stop()
@@ -123,16 +149,18 @@ class Worker:
             self.stop()
         finally:
             self._launcher.close()
-            for descriptor in (self._record, self._stack, self._output, self._their_output):
+            for descriptor in (self._record, self._stack, self._output.ours, self._output.theirs):
                 os.close(descriptor)
 
     def _launch(self) -> Binding:
         self._channel, theirs = multiprocessing.Pipe()
         self._launches += 1
-        self._progress[PLACEMENT], self._printed = 0, b""
+        self._progress[PLACEMENT] = 0
+        self._output.clear()
         with theirs:
-            files = Descriptors(theirs.fileno(), self._record, self._their_output, self._stack)
+            files = Descriptors(theirs.fileno(), self._record, self._output.theirs, self._stack)
             self._pid = self._launcher.start(self.load, files)
+        self._supervisor = Supervisor(self._pid, self._channel, self._progress, self._output)
         reply = self._reply(CallBudget(_LOADING_SECONDS, 8192))
         if isinstance(reply, Ready):
             self._ready, self._first_megabytes, self._weighed_at = reply, 0, 0.0
@@ -149,7 +177,7 @@ class Worker:
         reply = self._reply(CallBudget(_FINISHING_SECONDS))
         if isinstance(reply, Ran):
             if reply.late:
-                return replace(reply.late, output=self._text())
+                return replace(reply.late, output=self._output.text())
             reply = self._reply(CallBudget(_FINISHING_SECONDS))
         if not isinstance(reply, _Ended) or not reply.status:  # To be slow to end is no failure.
             return None
@@ -160,7 +188,9 @@ class Worker:
         """Gives the exit status."""
         if not self._pid:
             return 0
-        pid, self._pid = self._pid, 0
+        if self._early:
+            self._early.supervisor.cancel()
+        pid, self._pid, self._early = self._pid, 0, None
         for kill in (os.killpg, os.kill):
             with contextlib.suppress(ProcessLookupError, PermissionError):  # macOS refuses for a zombie.
                 kill(pid, signal.SIGKILL)
@@ -177,7 +207,8 @@ class Worker:
 
     def _send(self, order: Any) -> None:
         self._progress[INDEX] = self._progress[PLACEMENT] = 0
-        self._printed, data = b"", pickled(order)
+        self._output.clear()
+        data = pickled(order)
         with contextlib.suppress(ConnectionError):  # The wait for its reply says how the worker died.
             self._channel.send_bytes(data)
 
@@ -212,20 +243,25 @@ class Worker:
         if isinstance(reply, Outcome):
             return reply
         placement, addresses = self._progress[PLACEMENT], self._progress[ADDRESSES:].tolist()
-        return deaths.cause(reply.status, self._text(), self._layout, placement, addresses)
+        return deaths.cause(reply.status, self._output.text(), self._layout, placement, addresses)
 
     def _await(self, budget: CallBudget, inputs: list[Any] | None) -> Outcome | None:
         """Wait for a reply, or cut the code off at a limit. The spec gets the whole timeout afresh."""
         request, spared_call = self._request, -1
         spared = CallBudget(max(budget.seconds, request.options.timeout))
-        while overrun := self._watch(budget, spared_call, spared):
+
+        def budget_of(call: int) -> CallBudget:
+            return spared if call == spared_call else budget
+
+        while overrun := self._overrun(budget_of):
             index, call, place = self._progress[INDEX], self._progress[CALLS], None
             if inputs and self._runs_spec:
+                os.kill(self._pid, signal.SIGCONT)
                 place = place_in_spec(self._pid, self._stack, request.abstraction, self._ready.binding.source)
             if not (inputs and place):
                 self._kill()
                 self._progress[INDEX] = index  # The worker may have gone on in the meantime.
-                return replace(overrun, output=self._text(), cut_off=True)
+                return replace(overrun, output=self._output.text(), cut_off=True)
             if call == spared_call:
                 raise SpecError(
                     f"{place}: the spec {overrun.detail}, on the input {describe(inputs[index])}. "
@@ -234,51 +270,18 @@ class Worker:
             spared_call = call
         return None
 
-    def _watch(self, usual: CallBudget, spared_call: int, spared: CallBudget) -> Outcome | None:
-        """Wait for a reply. Time spent waiting for a core does not count, so a busy machine is no hang."""
-        call, cpu_before, memory_before, asleep = -1, 0.0, 0, 0.0
-        looked = began = time.monotonic()
-        while self._channel not in wait([self._channel, self._output], _POLL):
-            self._drain()
-            if time.monotonic() < looked + _POLL:
-                continue
-            self.watch()
-            looked, process = time.monotonic(), psutil.Process(self._pid)
-            cpu, memory, status = (
-                sum(process.cpu_times()[:2]),
-                process.memory_info().rss >> 20,
-                process.status(),
-            )
-            if status == psutil.STATUS_ZOMBIE:
-                break
-            if call != self._progress[CALLS]:
-                call, cpu_before, memory_before, asleep = self._progress[CALLS], cpu, memory, 0.0
-                began = looked
-            elif status not in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP):
-                asleep += _POLL
-            budget = spared if call == spared_call else usual
-            used = min(cpu - cpu_before + asleep, looked - began)  # The time of several threads overlaps.
-            late, grown = used > budget.seconds, memory - memory_before
-            if grown > budget.megabytes / (8 if late else 1):
-                return Outcome("memory", detail=f"kept allocating, and was stopped at {grown} MB")
-            if late:
-                return Outcome("timeout", detail=f"did not return within {budget.seconds:g} s")
-        self._drain()
-        return None
-
-    def _drain(self) -> None:
-        with contextlib.suppress(BlockingIOError):
-            self._printed += os.read(self._output, 1 << 20)
-        if len(self._printed) > 2 * _KEPT_OUTPUT:
-            self._printed = self._printed[:_KEPT_START] + b"\n" + self._printed[-_KEPT_OUTPUT:]
-
-    def _text(self) -> str:
-        self._drain()
-        return self._printed.decode(errors="replace")
+    def _overrun(self, budget_of: Callable[[int], CallBudget]) -> Outcome | None:
+        if self._early is None:
+            return self._supervisor.overrun(budget_of, self.watch)
+        overrun, self._early = self._early.supervisor.overrun(self.watch), None
+        return overrun
 
 
 class InProcess:
     """Stands in for a worker so that a debugger can be used. Nothing survives a crash or ends a hang."""
+
+    seconds = 0.0
+    is_ahead = False
 
     def __init__(self, load: Loader) -> None:
         self.load = load
@@ -293,8 +296,14 @@ class InProcess:
         return call.reading
 
     def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
+        started = time.monotonic()
         with _as_in_a_worker():
-            return self._loaded.run_batch(inputs, None)
+            outcomes = self._loaded.run_batch(inputs, None)
+        self.seconds = time.monotonic() - started
+        return outcomes
+
+    def run_ahead(self, inputs: list[Any], budget: CallBudget) -> None:
+        """There is no other process to do it."""
 
     def missed_lines(self) -> list[int]:
         return self._loaded.call.missed_lines()

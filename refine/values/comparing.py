@@ -6,12 +6,13 @@ a list will do for a tuple. A named tuple or an enum has a plain value behind it
 
 import dataclasses
 import enum
+import itertools
 import numbers
 from collections import OrderedDict, abc, defaultdict
 from typing import Any
 
 from .identity import fingerprint
-from .parts import ATOMS, Walk, all_atoms, as_atom, is_numpy, is_ordinary, is_standard, walk
+from .parts import ATOMS, Walk, all_atoms, all_rows, as_atom, is_numpy, is_ordinary, is_standard, walk
 from .raised import Raised
 from .stand_ins import Number, Opaque, Record, class_name, named_parts
 
@@ -36,8 +37,10 @@ def freeze(value: Any) -> Any:
     kind = type(value)
     if kind in ATOMS:
         return value
-    if (kind is tuple or kind is list) and all_atoms(value):
+    if (kind is tuple or kind is list) and (all_atoms(value) or all_rows(value)):
         return tuple(value)
+    if kind is set or kind is frozenset:
+        return frozenset(value)
     return walk(_frozen(value, set()))
 
 
@@ -87,8 +90,13 @@ def same(expected: Any, got: Any) -> bool:
     kind = type(expected)
     if kind in ATOMS and type(got) in ATOMS:
         return kind is type(got) and (expected == got or (expected != expected and got != got))
-    if kind is tuple and type(got) is tuple and _same_atoms(expected, got):
-        return True
+    if kind is type(got) and (kind is tuple or kind is list):
+        if len(expected) != len(got):
+            return False
+        if _same_atoms(expected, got) or _same_rows(expected, got):
+            return True
+    if kind is type(got) is frozenset and {int}.issuperset(map(type, [*expected, *got])):
+        return bool(expected == got)
     return bool(walk(_Comparison().same(expected, got)))
 
 
@@ -96,6 +104,13 @@ def _same_atoms(expected: Any, got: Any) -> bool:
     """A quick way to a yes, for two sequences of one kind."""
     kinds = list(map(type, expected))
     return ATOMS.issuperset(kinds) and kinds == list(map(type, got)) and bool(expected == got)
+
+
+def _same_rows(expected: Any, got: Any) -> bool:
+    """The same for sequences of tuples."""
+    if not (all_rows(expected) and all_rows(got) and expected == got):
+        return False
+    return _same_atoms(*([*itertools.chain.from_iterable(each)] for each in (expected, got)))
 
 
 class _Comparison:

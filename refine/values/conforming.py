@@ -61,7 +61,8 @@ def conformer(hint: Any, to_compare: bool = False) -> Conform:
     if origin in (types.UnionType, typing.Union):
         # A float comes last, because it would take an int too. Beside `int`, each keeps its type.
         exact, options = int in arguments, sorted(arguments, key=lambda each: each is float)
-        return _union([_atom(float) if exact and each is float else inner(each) for each in options])
+        conforms = [_atom(float) if exact and each is float else inner(each) for each in options]
+        return _union(conforms, {each for each in options if each in (int, str, type(None))})
     if origin is tuple and arguments and arguments[-1] is not ...:
         return _record([inner(argument) for argument in arguments])
     if origin in _MAPPINGS or typing.is_typeddict(hint):
@@ -134,8 +135,14 @@ def _items(value: Any) -> Any:
 def _sequence(build: Any, item: Conform, item_hint: tuple[Any, ...]) -> Conform:
     already_right = ATOMS.intersection(item_hint) - {float}
 
+    row = typing.get_args(item_hint[0]) if item_hint and typing.get_origin(item_hint[0]) is tuple else ()
+    right_row = row if row and all(each in (int, str) for each in row) else None
+
     def conform(value: Any) -> Any:
         if type(value) is build and already_right.issuperset(map(type, value)):
+            return value
+        has_rows = right_row and type(value) is build and {tuple}.issuperset(map(type, value))
+        if has_rows and {right_row}.issuperset([tuple(map(type, each)) for each in value]):
             return value
         return build(map(item, _items(value)))
 
@@ -168,8 +175,10 @@ def _mapping(build: Any, key: Conform, entry: Conform) -> Conform:
     return conform
 
 
-def _union(options: list[Conform]) -> Conform:
+def _union(options: list[Conform], already_right: set[type]) -> Conform:
     def conform(value: Any) -> Any:
+        if type(value) in already_right:
+            return value
         complaints = []
         for option in options:
             try:

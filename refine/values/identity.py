@@ -30,6 +30,11 @@ def fingerprint(value: Any) -> bytes:
     return hashlib.blake2b(b"".join(_spelled(value)), digest_size=16).digest()
 
 
+def plain_fingerprint(value: Any) -> bytes:
+    """A quicker one, for a value that is known to hold only atoms, lists and plain tuples."""
+    return hashlib.blake2b(marshal.dumps(value, _WITHOUT_SHARING), digest_size=16).digest()
+
+
 def _spelled(value: Any, sets: int = 3) -> Iterator[bytes]:
     """`sets` is how deep in sets to look for an order of their members. A member may lead back to its set."""
     seen: dict[int, int] = {}

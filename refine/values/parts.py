@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import inspect
+import itertools
 import sys
 import types
 from collections import OrderedDict, defaultdict, deque
@@ -35,6 +36,11 @@ def walk(call: Walk) -> Any:
 
 def all_atoms(values: Iterable[Any]) -> bool:
     return ATOMS.issuperset(map(type, values))
+
+
+def all_rows(values: Collection[Any]) -> bool:
+    """Whether each is a plain tuple of atoms, as an edge is."""
+    return {tuple}.issuperset(map(type, values)) and all_atoms(itertools.chain.from_iterable(values))
 
 
 def as_atom(value: Any) -> Any:

@@ -23,6 +23,7 @@ from .parts import (
     SEQUENCES,
     Walk,
     all_atoms,
+    all_rows,
     as_atom,
     attributes,
     emptied,
@@ -59,6 +60,8 @@ def snapshot(value: Any, most: int = MOST_ITEMS, known: KnownClasses | None = No
     kind = type(value)
     if kind is bool or value is None or (kind is int and value.bit_length() <= 64):
         return value
+    if kind is list and len(value) <= MOST_PARTS and all_atoms(value):
+        return value[:]
     try:
         with contextlib.suppress(_Cycle):
             return walk(_Copier(most, known, has_cycles=False).copy(value, inside=False))
@@ -189,6 +192,9 @@ class _Copier:
     def _each(self, values: Any, inside: bool) -> Walk:
         self._count(len(values))
         if all_atoms(values):
+            return list(values)
+        if all_rows(values):
+            self._count(sum(map(len, values)))
             return list(values)
         copies = []
         for each in values:

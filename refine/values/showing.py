@@ -100,6 +100,8 @@ def _long_number(number: int) -> str:
 def in_order(values: Iterable[Any]) -> tuple[Any, ...]:
     """The values in an order that is the same in every process: the natural one, if they have one."""
     values = list(values)
+    if {int}.issuperset(map(type, values)):
+        return tuple(sorted(values))
     if any(each is None for each in values):
         return (*in_order(each for each in values if each is not None), None)
     if classes_in(values) - {tuple} in ({int}, {str}):

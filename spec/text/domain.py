@@ -42,6 +42,12 @@ class TextGenerator(DrawingGenerator):
     def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
         return cases.strategy(limits).map(self._input)
 
+    def drawn(self, seed: int, limits: Limits) -> Sequence[Any]:
+        """Those of one generator serve every kind of text input, so they are drawn only once."""
+        if self.has_text and self.empty_pattern:
+            return super().drawn(seed, limits)
+        return [self._input(each) for each in TextGenerator(True, True).drawn(seed, limits)]
+
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
         return (cases.searches if self.has_text else cases.lone_patterns)(random, limits)
 
@@ -104,13 +110,13 @@ class Text(Domain):
         return ["the pattern occurred"] if self.has_text and input[1] in input[0] else []
 
     def admits(self, input: Any, limits: Limits) -> bool:
-        used = set().union(*input)
+        used = "".join(input)
         return (
             bool(input[-1] or self.empty_pattern)
             and max(map(len, input)) <= limits.size(limits.capacity)
             and (limits.allows_nul or "\0" not in used)
-            and not (limits.as_bytes and max(used, default="") > "\xff")
-            and (limits.alphabet is None or used.issubset(cases.letters(limits)))
+            and not (limits.as_bytes and not used.isascii() and max(used) > "\xff")
+            and (limits.alphabet is None or set(used).issubset(cases.letters(limits)))
         )
 
     def rank(self, input: Any) -> Any:

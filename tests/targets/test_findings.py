@@ -11,8 +11,8 @@ from refine.program import ret
 from refine.run.registry import specs
 from refine.targets.calling import Request
 from refine.targets.options import Options
+from refine.targets.supervising import CallBudget
 from refine.targets.target import Target
-from refine.targets.worker import CallBudget
 
 SOURCE = """
 #include <stdint.h>

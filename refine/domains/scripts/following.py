@@ -20,12 +20,14 @@ _MOST_SHOWN = 16
 
 
 class Follower:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, judges: bool = True) -> None:
+        """One that only says which steps to take runs the spec only if that has preconditions."""
         self.worlds = [model.start]
         """All that agree with the events before the `unexplained` ones."""
         self.unexplained: list[Event] = []
         self._model, self._returned = model, set[int]()
         self._has_guards = any(each.guarded for each in model.methods.values())
+        self._runs_spec = judges or self._has_guards
         self._known: Outcomes | None = None
 
     def obstacle(self, place: int, step: Step) -> Skipped | None:
@@ -45,9 +47,11 @@ class Follower:
 
     def follows(self, place: int, step: Step, result: Any) -> bool:
         """Take in a step that had no obstacle. False if its result is already known to be wrong."""
-        event = Event(place, step, self._model.methods[step.operation].seen(result))
         if type(result) is not Raised:
             self._returned.add(place)
+        if not self._runs_spec:
+            return True
+        event = Event(place, step, self._model.methods[step.operation].seen(result))
         if self.unexplained or (len(self.worlds) > _FEW_WORLDS and not self._has_guards):
             self.unexplained.append(event)
             return True

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ...errors import SpecError, blame_spec, line_of
+from ...oracle.fast.path import FastPath
 from ...oracle.machine import Search
 from ...oracle.vast import Aiming, Listing, Narrowing, Sampling
 from ...oracle.watchdog import time_limit
@@ -13,19 +14,24 @@ from ...program import Program
 from ...program.nodes import Catching
 from ...program.reach import may_assert
 from ...values.comparing import freeze, same
-from ...values.conforming import Misfit, conformer
+from ...values.conforming import Conform, Misfit, conformer
 from ...values.copying import fresh
 from ...values.identity import fingerprint
 from ...values.parts import ATOMS
 from ...values.raised import Kinds, Raised
 from ...values.showing import describe
 from ...values.stand_ins import Opaque
-from .script import Earlier, Script, Step, written
+from .script import Earlier, Step, written
 
 _STEPS_A_CALL = 20_000
+_MOST_FUEL = 1000
+_STEPS_A_UNIT = 4
+"""About how many steps the machine takes for a unit of the fast path's fuel."""
 
-World = tuple[Any, tuple[tuple[int, Any], ...]]
-"""A state, and by step the spec's results that later steps may use."""
+Results = tuple[tuple[int, Any], ...]
+"""By step, the spec's results that later steps may use."""
+World = tuple[Any, Results]
+"""A state, with those."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,14 @@ class Method:
     remembered: bool
     raises: Kinds
     first_state: Any
+    fast: FastPath = field(default_factory=lambda: FastPath(_MOST_FUEL), compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_conform"}
+
+    @functools.cached_property
+    def _conform(self) -> Conform:
+        return conformer(self.returns, to_compare=True)
 
     @functools.cached_property
     def guarded(self) -> bool:
@@ -60,7 +74,7 @@ class Method:
         if type(result) is Raised:
             return result
         try:
-            return freeze(conformer(self.returns, to_compare=True)(result)) if self.observed else None
+            return freeze(self._conform(result)) if self.observed else None
         except Misfit:
             return Opaque("of another type")
 
@@ -69,6 +83,14 @@ class Method:
         if self.observed or type(value) is Raised or type(seen) is Raised:
             return same(value, seen)
         return True
+
+    def outcome(self, place: int, value: Any, state: Any, results: Results) -> tuple[Any, World]:
+        """A run's result, and the world after it."""
+        if self.remembered and type(value) is not Raised:
+            hash(value)
+            results = (*results, (place, value))
+        hash(state)
+        return freeze(value), (state, results)
 
     def offered(self, position: int, state: Any) -> list[Any]:
         try:
@@ -86,7 +108,7 @@ class Event(NamedTuple):
     """Its result, in the form that is compared."""
 
 
-@dataclass
+@dataclass(slots=True)
 class Outcomes:
     """What a search of one step found."""
 
@@ -109,18 +131,21 @@ class Outcomes:
 class Model:
     methods: Mapping[str, Method]
     start: World
+    by_machine: bool = False
+    """Whether the fast path is left out."""
 
-    def precondition(self, worlds: Iterable[World], place: int, step: Step) -> Outcomes:
+    def precondition(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes:
         """Search as far as is needed to tell whether the step may be run in all these worlds."""
-        return self._search(worlds, place, step, Narrowing(guarded=True))
+        return self._fast(worlds, place, step) or self._search(worlds, place, step, Narrowing(guarded=True))
 
-    def listed(self, worlds: Iterable[World], place: int, step: Step) -> Outcomes:
+    def listed(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes:
         """All outcomes, if they are not too many."""
-        return self._search(worlds, place, step, Listing(guarded=False))
+        return self._fast(worlds, place, step) or self._search(worlds, place, step, Listing(guarded=False))
 
     def sampled(self, worlds: Sequence[World], place: int, step: Step, audit: bool = False) -> Outcomes:
         """Some outcomes: all of them, unless there is a wide choice. To have none is a mistake."""
-        outcomes = self._search(worlds, place, step, Sampling(place), audit)
+        outcomes = None if audit else self._fast(worlds, place, step)
+        outcomes = outcomes or self._search(worlds, place, step, Sampling(place), audit)
         if outcomes.answered and not (outcomes.found or outcomes.outside):
             raise SpecError(
                 f"{line_of(self.methods[step.operation].program)}: {written(step)} allows no result at "
@@ -129,14 +154,40 @@ class Model:
             )
         return outcomes
 
-    def agreeing(self, worlds: Iterable[World], event: Event, known: Outcomes | None = None) -> Outcomes:
+    def agreeing(self, worlds: Sequence[World], event: Event, known: Outcomes | None = None) -> Outcomes:
         """The outcomes that explain the event. `known` is from an earlier search of its step and worlds."""
         method = self.methods[event.step.operation]
         if known is None or not known.complete:
+            known = self._fast(worlds, event.place, event.step)
+        if known is None:
             aim = Aiming(method.guarded, event.seen) if method.observed else Listing(method.guarded)
             known = self._search(worlds, event.place, event.step, aim)
         known.found = [each for each in known.found if method.explains(each[0], event.seen)]
         return known
+
+    def _fast(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes | None:
+        """All outcomes, unless the fast path gives up."""
+        if self.by_machine:
+            return None
+        method, outcomes = self.methods[step.operation], Outcomes()
+        for state, results in worlds:
+            arguments = self.arguments(step, state, dict(results) if method.earlier else {})
+            if arguments is None:
+                return Outcomes(outside=True)
+            with time_limit(step):
+                ends = method.fast.ends(functools.partial(method.program, *arguments), state, 0, narrow=True)
+            if ends is None or outcomes.work > _STEPS_A_CALL:
+                return None
+            if ends.error:
+                return Outcomes(outside=True)
+            outcomes.work += _STEPS_A_UNIT * (1 + ends.fuel)
+            try:
+                outcomes.found += [
+                    method.outcome(place, value, after, results) for value, after in ends.found
+                ]
+            except TypeError:  # The machine says what is unhashable.
+                return None
+        return outcomes
 
     def _search(
         self, worlds: Iterable[World], place: int, step: Step, narrowing: Narrowing, audit: bool = False
@@ -149,13 +200,9 @@ class Model:
                 return Outcomes(outside=True)
             search = Search(_STEPS_A_CALL - outcomes.work, audit=audit, narrowing=narrowing)
             try:
-                with time_limit(Script([step])):
+                with time_limit(step):
                     for value, after, _ in search.runs(method.called(arguments), state):
-                        is_kept = method.remembered and type(value) is not Raised
-                        found.append(
-                            (freeze(value), (after, (*results, (place, value)) if is_kept else results))
-                        )
-                        hash(after if not is_kept else (after, value))
+                        found.append(method.outcome(place, value, after, results))
                         if wants_one and narrowing.narrowed:
                             break
             except Exception as error:

@@ -18,6 +18,9 @@ class Step(NamedTuple):
     operation: str
     arguments: tuple[Any, ...]
 
+    def __repr__(self) -> str:
+        return written(self)
+
 
 class Script:
     """Two are equal if their steps are identical, types included."""

@@ -12,6 +12,8 @@ _A_ROUND = 150
 
 
 class DrawingGenerator(Generator):
+    shapes_use_constants = False
+
     def drawn(self, seed: int, limits: Limits) -> Sequence[Any]:
         return examples(_strategy_of(self, limits), seed, _A_ROUND)
 

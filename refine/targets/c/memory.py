@@ -77,7 +77,7 @@ class Memory:
         return self
 
     def __exit__(self, raised: object, *_: object) -> None:
-        changed = [name for name, start, data in self._constants if _bytes(start, len(data)) != data]
+        changed = [name for name, buffer, data in self._constants if buffer[:] != data]
         self._release()
         if changed and not raised:
             self._misused(wrote_to(changed[0]))
@@ -104,13 +104,13 @@ class Memory:
 
     def _copy(self, data: bytes, offset: int) -> Any:
         start = self._allocate(len(data), offset)
-        ffi.memmove(start, data, len(data))
+        ffi.buffer(start, len(data))[:] = data
         return start
 
     def _input(self, data: bytes, offset: int, constant: str | None) -> Any:
         start = self._copy(data, offset)
         if constant:
-            self._constants.append((constant, start, data))
+            self._constants.append((constant, ffi.buffer(start, len(data)), data))
         return start
 
     def text(self, data: bytes, constant: str | None, character_size: int = 1) -> Any:
@@ -131,7 +131,7 @@ class Memory:
 
     def require_written(self, output: Any, count: int, optional: bool = False) -> bool:
         """The first entries of an output must all be written. Or none, if `optional`: that gives False."""
-        size = ffi.sizeof(ffi.typeof(output).item)
+        size = _item_size(output)
         unwritten = self._fills.unwritten(_bytes(output, count * size), size)
         if unwritten and not (optional and len(unwritten) == count):
             self._misused(f"never wrote out[{min(unwritten)}], which is part of its result")
@@ -140,7 +140,7 @@ class Memory:
 
     def require_terminator(self, output: Any, length: int) -> None:
         """The entry after a string result is for a NUL, and for nothing else."""
-        size = ffi.sizeof(ffi.typeof(output).item)
+        size = _item_size(output)
         if _bytes(output + length, size) not in (bytes(size), self._fills.byte * size):
             self._misused(f"wrote out[{length}], past a result of length {length}")
 
@@ -154,6 +154,11 @@ def _was_freed(block: Any) -> bool:
 @functools.cache
 def _poison_test() -> Any:
     return getattr(libc, "__asan_address_is_poisoned", None)
+
+
+def _item_size(pointer: Any) -> int:
+    item: Any = ffi.typeof(pointer).item
+    return ffi.sizeof(item)
 
 
 def _bytes(start: Any, size: int) -> bytes:

@@ -1,0 +1,361 @@
+"""One run of a program at a time, on Python's own stack. Translated code calls the methods of a `Run`.
+
+A run keeps a trail of its decisions. To try another, it begins again from an earlier point and follows the
+trail to its last decision, which has been changed. Such points are the start of the program and of each turn
+of a loop, where all that is live is immutable. So nothing has to be undone.
+"""
+
+import functools
+import inspect
+import time
+from collections.abc import Callable, Iterator
+from types import FunctionType, GeneratorType
+from typing import Any
+
+from ... import program as language
+from ...program import nodes
+from ...program.nodes import FAIL, SKIP, Break, Continue
+from ...program.primitives import is_block
+from ..choices import Choices
+from ..traces import Trace
+from ..vast import is_wide
+from .ends import DEAD, Died, GiveUp
+from .linking import Linker
+
+Direct = Callable[..., Any]
+"""Takes a run and some arguments, and gives a value or DEAD."""
+_Mark = tuple[int, Any, int, Any, int]
+"""Where a turn began: the place in the trail, the state, the position, the loop's variable and its index."""
+
+_LEAST_SECONDS, _SECONDS_A_UNIT = 0.05, 10e-6
+_FUEL_A_DROPPED_TURN = 6
+_FEW = 16
+_MOST_FUNCTIONS = 1000
+
+
+class Run:
+    __slots__ = (
+        *("_at", "_choices", "_deadline", "_left_at", "_narrow", "_starts", "_trace", "_trail"),
+        *("asserted", "fuel", "position", "state", "wasted"),
+    )
+
+    def __init__(self, trace: Trace, fuel: int, narrow: bool = False) -> None:
+        """Each call, turn and retry takes a unit of fuel. A `narrow` run gives up at a wide choice."""
+        self.fuel, self._trace, self._narrow = fuel, trace, narrow
+        self.asserted = False
+        self.wasted = 0
+        """About how much of the fuel went into runs that were dropped."""
+        self._trail: list[int] = []
+        """For each decision, how many alternatives come after the one that is taken."""
+        self._choices: Choices | None = None
+        self._starts: dict[int, int] = {}
+        """By place in the trail, the index of a wide choice's first alternative."""
+        self._left_at: dict[int, int] = {}
+        # What is done again for a retry is the spec's own code, whose cost fuel does not show.
+        self._deadline = time.monotonic() + _LEAST_SECONDS + fuel * _SECONDS_A_UNIT
+
+    def ends(self, program: Any, state: Any) -> Iterator[Any]:
+        """The value of each run that ends, with `state` and `position` as it left them."""
+        if type(program) is nodes.Catching:  # At any exception the fast path gives up.
+            program = program.build()
+        try:
+            while True:
+                self._at, self.state, self.position, fuel = 0, state, 0, self.fuel
+                if (value := self.program(program)) is not DEAD:
+                    yield value
+                if not self._retries(0):
+                    return
+                self.wasted += fuel - self.fuel
+        finally:
+            programs.forget_closures()
+            blocks.forget_closures()
+
+    # Decisions.
+
+    def first(self) -> int:
+        """Decide between two options: true for the first."""
+        at, trail = self._at, self._trail
+        self._at = at + 1
+        if at < len(trail):
+            return trail[at]
+        trail.append(1)
+        return 1
+
+    def _decide(self, count: int) -> int:
+        """The index of one of so many alternatives."""
+        if count == 1:
+            return 0
+        if self._at == len(self._trail):
+            self._trail.append(count - 1)
+        self._at += 1
+        return count - 1 - self._trail[self._at - 1]
+
+    def _retries(self, at: int) -> bool:
+        """Change the last decision from that place on that has an alternative, and go back to the place."""
+        trail = self._trail
+        del trail[self._at :]
+        self._at = at
+        while len(trail) > at:
+            if trail[-1]:
+                trail[-1] -= 1
+                self.wasted += _FUEL_A_DROPPED_TURN
+                self.fuel -= 1
+                if self.fuel < 0 or time.monotonic() > self._deadline:
+                    raise GiveUp
+                return True
+            trail.pop()
+        return False
+
+    def _back(self, marks: list[_Mark]) -> _Mark | None:
+        """Go back to the latest turn that can be taken otherwise."""
+        while marks:
+            mark = marks.pop()
+            if self._retries(mark[0]):
+                self.state, self.position = mark[1], mark[2]
+                return mark
+        return None
+
+    def attempt(self, program: Callable[[], Any]) -> Any:
+        at, state, position = self._at, self.state, self.position
+        while (value := program()) is DEAD and self._retries(at):
+            self.state, self.position = state, position
+        return value
+
+    # Statements.
+
+    def spend(self) -> None:
+        self.fuel -= 1
+        if self.fuel < 0:
+            raise GiveUp
+
+    def alive(self, value: Any) -> Any:
+        if value is DEAD:
+            raise Died
+        return value
+
+    def condition(self, condition: Any) -> Any:
+        """A function of the state, or else True or False."""
+        return condition if callable(condition) else bool(condition)
+
+    def holds(self, function: Callable[[Any], Any]) -> bool:
+        return bool(function(self.state))
+
+    def require(self, condition: Any) -> Any:
+        """A run on which it fails ends the search, with a `Failed`."""
+        self.asserted = True
+        if not (condition(self.state) if callable(condition) else condition):
+            raise Failed
+
+    def get_state(self) -> Any:
+        return self.state
+
+    def update(self, function: Callable[[Any], Any]) -> None:
+        self.state = function(self.state)
+
+    def step(self, relation: Callable[[Any], Any]) -> Any:
+        pairs = relation(self.state)
+        if type(pairs) is not list:
+            listed = language.any_of(pairs)
+            if type(listed) is not nodes.AnyOf:
+                raise GiveUp
+            pairs = listed.values
+        if not pairs:
+            return DEAD
+        value, self.state = pairs[self._decide(len(pairs))]
+        return value
+
+    def emit(self, event: Any, channel: str = "") -> Any:
+        if channel == self._trace.channel:
+            self.position = self._trace.advance(self.position, event)
+            if self.position < 0:
+                return DEAD
+        return None
+
+    def any_of(self, values: Any) -> Any:
+        if type(values) is not tuple and type(values) is not range:
+            return self.program(language.any_of(values))
+        count = len(values)
+        if count < 2:
+            return values[0] if count else DEAD
+        if self._narrow and is_wide(values):
+            raise GiveUp
+        suggested, only = self._trace.suggest(self.position)
+        places: Any = ()
+        if suggested:
+            self._choices = self._choices or Choices()
+            places = self._choices.places(values, suggested)
+        if only:
+            return values[places[self._decide(len(places))]] if places else DEAD
+        if places or count <= _FEW:
+            return values[((places[0] if places else 0) + self._decide(count)) % count]
+        # A wide choice that is met again goes on from where it was left, as what came before is likely spent.
+        if self._at == len(self._trail):
+            self._starts[self._at] = self._left_at.get(id(values), 0)
+        index = self._left_at[id(values)] = (self._starts[self._at] + self._decide(count)) % count
+        return values[index]
+
+    # Loops.
+
+    def direct(self, function: Any) -> Callable[..., Any]:
+        """For a function that builds a program: one that runs it."""
+        if type(function) is functools.partial and not function.keywords:
+            return functools.partial(programs[function.func], self, *function.args)
+        return functools.partial(programs[function], self)
+
+    def repeat(self, body: Callable[[Any], Any], carried: Any) -> Any:
+        marks: list[_Mark] = []
+        while True:
+            at, state, position = self._at, self.state, self.position
+            turn = body(carried)
+            if type(turn) is Break:
+                return turn.value
+            if self._at > at:
+                marks.append((at, state, position, carried, 0))
+            if type(turn) is Continue:
+                carried = turn.value
+            elif turn is not DEAD:
+                raise GiveUp
+            elif mark := self._back(marks):
+                carried = mark[3]
+            else:
+                return DEAD
+
+    def range(
+        self, index: int, high: int, body: Callable[[int, Any], Any], carried: Any, breaks: bool
+    ) -> Any:
+        marks: list[_Mark] = []
+        while index < high:
+            at, state, position = self._at, self.state, self.position
+            turn = body(index, carried)
+            if self._at > at:
+                marks.append((at, state, position, carried, index))
+            if turn is DEAD:
+                if not (mark := self._back(marks)):
+                    return DEAD
+                carried, index = mark[3:]
+            elif not breaks:
+                carried, index = turn, index + 1
+            elif type(turn) is Continue:
+                carried, index = turn.value, index + 1
+            elif type(turn) is Break:
+                return turn
+            else:
+                raise GiveUp
+        return Continue(carried) if breaks else carried
+
+    # What was not translated.
+
+    def generator(self, block: Any) -> Any:
+        value: Any = None
+        if type(block) is not GeneratorType:
+            raise GiveUp
+        while value is not DEAD:
+            self.spend()
+            try:
+                node = block.send(value)
+            except StopIteration as end:
+                return end.value
+            value = self.attempt(functools.partial(self.program, node))
+        return DEAD
+
+    def program(self, node: Any) -> Any:
+        """Run a program that has been built."""
+        kind = type(node)
+        if kind is nodes.Ret:
+            return node.value
+        if kind is nodes.Do:
+            return blocks[node.function](self, *node.arguments)
+        if kind is nodes.Then:
+            return DEAD if self.program(node.first) is DEAD else self.program(node.second)
+        if kind is nodes.Choice:
+            options = [each for each in node.options if self._may_begin(each)]
+            return self.program(options[self._decide(len(options))]) if options else DEAD
+        if kind is nodes.Bind:
+            return DEAD if (value := self.program(node.first)) is DEAD else programs[node.then](self, value)
+        if kind is nodes.Assume:
+            return None if node.function(self.state) else DEAD
+        if kind is nodes.Update:
+            return self.update(node.function)
+        if kind is nodes.Step:
+            return self.step(node.function)
+        if kind is nodes.Assert:
+            return self.require(node.function)
+        if kind is nodes.Emit:
+            return self.emit(node.event, node.channel)
+        if kind is nodes.AnyOf and type(node.values) in (tuple, range):
+            return self.any_of(node.values)
+        if kind is nodes.Repeat:
+            return self.repeat(self.direct(node.body), node.initial)
+        if kind is nodes.Range:
+            return self.range(node.low, node.high, self.direct(node.body), node.initial, node.breaks)
+        if kind is nodes.Call:
+            return programs[node.unfold](self, node.argument)
+        if node is SKIP or node is FAIL:
+            return None if node is SKIP else DEAD
+        raise GiveUp
+
+    def _may_begin(self, node: Any) -> bool:
+        first = node.first if type(node) is nodes.Then else node
+        return bool(first.function(self.state)) if type(first) is nodes.Assume else first is not FAIL
+
+
+class Failed(Exception):
+    """An `assert_` has failed."""
+
+
+class _Table(dict[Any, Direct]):
+    """By function, one that does the same on a run. It is translated when it is first asked for."""
+
+    def __init__(self, make: Callable[[Any], Direct]) -> None:
+        self._make, self._has_closures = make, False
+
+    def __missing__(self, function: Any) -> Direct:
+        direct = self._make(function)
+        if type(function) is FunctionType:  # Two other callables may be equal, and yet differ.
+            self._has_closures |= "<locals>" in function.__qualname__ or len(self) > _MOST_FUNCTIONS
+            self[function] = direct
+        return direct
+
+    def forget_closures(self) -> None:
+        """They may hold a large input."""
+        if self._has_closures:
+            self._has_closures = False
+            self.clear()
+
+
+def _for_program(function: Any) -> Direct:
+    if type(function) is FunctionType:
+        if function in _STATEMENTS:
+            return _STATEMENTS[function]
+        if is_block(function):
+            return blocks[inspect.getattr_static(function, "__wrapped__")]
+        if not function.__code__.co_flags & inspect.CO_GENERATOR and (direct := _linker.linked(function)):
+            return direct
+
+    def by_building(run: Run, /, *arguments: Any, **keywords: Any) -> Any:
+        run.spend()
+        return run.program(function(*arguments, **keywords))
+
+    return by_building
+
+
+def _for_block(function: Any) -> Direct:
+    is_plain = type(function) is FunctionType and function.__code__.co_flags & inspect.CO_GENERATOR
+    if is_plain and (direct := _linker.linked(function)):
+        return direct
+    return lambda run, /, *arguments, **keywords: run.generator(function(*arguments, **keywords))
+
+
+_STATEMENTS: dict[Any, Direct] = {
+    language.any_of: Run.any_of,
+    language.assert_: Run.require,
+    language.break_: lambda run, value=None: Break(value),
+    language.continue_: lambda run, value=None: Continue(value),
+    language.emit: Run.emit,
+    language.get_state: Run.get_state,
+    language.ret: lambda run, value: value,
+    language.step: Run.step,
+    language.update: Run.update,
+}
+programs, blocks = _Table(_for_program), _Table(_for_block)
+_linker = Linker({"Break": Break, "Continue": Continue, "DEAD": DEAD, "Died": Died, "programs": programs})
