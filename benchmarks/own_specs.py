@@ -54,7 +54,7 @@ class Run:
 
     refine: Attempt
     hypothesis: Attempt | None
-    twin_verdict: str
+    twin_verdict: str | None
     twin_seconds: float
     errors: tuple[str, ...]
 
@@ -155,7 +155,7 @@ def with_hypothesis(fault: Fault, seed: int, seconds: float) -> Attempt:
     return Attempt(child.exitcode < 0, time.monotonic() - started)
 
 
-def measure(index: int, seed: int, baseline: bool) -> Run:
+def measure(index: int, seed: int, with_twin: bool, baseline: bool) -> Run:
     """Check one fault and its twin. The fault is given by its index, since predicates do not pickle."""
     fault = FAULTS[index]
     errors = []
@@ -170,8 +170,8 @@ def measure(index: int, seed: int, baseline: bool) -> Run:
         return verdict, time.monotonic() - started
 
     verdict, seconds = timed_check(twin=False)
-    twin_verdict, twin_seconds = timed_check(twin=True)
-    plain = with_hypothesis(fault, seed, twin_seconds) if baseline else None
+    twin_verdict, twin_seconds = timed_check(twin=True) if with_twin else (None, 0.0)
+    plain = with_hypothesis(fault, seed, twin_seconds) if with_twin and baseline else None
     return Run(Attempt(verdict == "violates", seconds), plain, twin_verdict, twin_seconds, tuple(errors))
 
 
@@ -216,14 +216,17 @@ def time_a_right_sort() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10, metavar="N", help="use the seeds 0 to N - 1")
+    parser.add_argument(
+        "--twins", type=int, default=10, metavar="N", help="of those, for twins and Hypothesis"
+    )
     parser.add_argument("--only", default="", metavar="WORD", help="only faults with this in their name")
     parser.add_argument("--no-baseline", action="store_true", help="leave out Hypothesis")
     options = parser.parse_args()
     chosen = [index for index, fault in enumerate(FAULTS) if options.only in fault.name]
     if not chosen:
         parser.error(f"no fault has {options.only!r} in its name")
-    if options.seeds < 1:
-        parser.error("--seeds must be at least 1")
+    if min(options.seeds, options.twins) < 1:
+        parser.error("--seeds and --twins must be at least 1")
 
     runs: dict[str, list[Run]] = {}
     by_refine: dict[str, list[Attempt]] = {}
@@ -232,7 +235,8 @@ def main() -> None:
         pool.submit(time_a_right_sort).result()
         pending = {
             FAULTS[index].name: [
-                pool.submit(measure, index, seed, not options.no_baseline) for seed in range(options.seeds)
+                pool.submit(measure, index, seed, seed < options.twins, not options.no_baseline)
+                for seed in range(options.seeds)
             ]
             for index in chosen
         }
@@ -241,8 +245,9 @@ def main() -> None:
             runs[name] = [future.result() for future in futures]
             by_refine[name] = [run.refine for run in runs[name]]
             by_hypothesis[name] = [run.hypothesis for run in runs[name] if run.hypothesis]
-            verdicts = ", ".join(sorted({run.twin_verdict for run in runs[name]}))
-            twin = f"{verdicts} {statistics.median(run.twin_seconds for run in runs[name]):5.1f} s"
+            twins = runs[name][: options.twins]
+            verdicts = ", ".join(sorted({str(run.twin_verdict) for run in twins}))
+            twin = f"{verdicts} {statistics.median(run.twin_seconds for run in twins):5.1f} s"
             print(f"{name:30}{cell(by_refine[name]):22}{cell(by_hypothesis[name]):22}{twin}", flush=True)
             for run in runs[name]:
                 for error in run.errors:

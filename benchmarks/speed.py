@@ -1,24 +1,34 @@
-"""Speed and memory, each beside its baseline. docs/benchmarks.md gives the method."""
+"""Speed and memory, each beside its baseline. docs/benchmarks.md gives the method.
+
+Name parts, such as `oracle` or `built_in`, to run only those.
+"""
 
 import inspect
 import itertools
+import json
 import multiprocessing
+import os
 import random
 import resource
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import by_hand
 from hypothesis import strategies as st
+from later_specs import LATER
 
 from refine import Spec, check
 from refine.domains.constants import Constants
 from refine.domains.limits import Limits
 from refine.impl import dfs, kmp
+from refine.oracle.fast.path import SWITCH
+from refine.run import registry
 from refine.run.registry import find_spec
 
 SECONDS = 3
@@ -117,15 +127,90 @@ def growth() -> None:
         print(f"growth, {name}: {small:.3f} s to {large:.2f} s; {large / small:.1f} times")
 
 
+def oracle() -> None:
+    """With the fast path's sample of confirmations, and by the machine alone."""
+    draw = random.Random(1)
+
+    def word(longest: int) -> str:
+        return "".join(draw.choices("ab", k=draw.randint(1, longest)))
+
+    searches = [(word(100), word(12)) for _ in range(500)]
+    graphs = [(graph("random", n), 0) for n in range(1, 31)] * 10
+    rows: list[tuple[Spec, list[Any], Any]] = [
+        (find_spec("kmp.match"), searches, kmp.find),
+        (find_spec("dfs.preorder"), graphs, dfs.last_neighbour_first),
+    ]
+    rows += [
+        (spec, [spec.domain.input_of(make(draw)) for _ in range(500)], right) for spec, make, right in LATER
+    ]
+    for spec, inputs, right in rows:
+        cases = [(each, None if (result := right(*each)) == -1 else result) for each in inputs]
+        fast, machine = (seconds_to_judge(spec, cases, is_on) / len(cases) for is_on in (True, False))
+        print(f"{spec.name}: {fast * 1e6:.0f} us; machine {machine * 1e6:.0f} us; {machine / fast:.1f} times")
+
+
+def seconds_to_judge(spec: Spec, cases: list[tuple[Any, Any]], with_fast_path: bool) -> float:
+    def judge() -> None:
+        assert all(spec.allows(*case) == "allowed" for case in cases)
+
+    spec._judge.fast.is_on = with_fast_path
+    return best(judge, 3)
+
+
+def command(*arguments: str, status: int = 0, folder: str = "", **variables: str) -> tuple[float, bytes]:
+    """The time of the whole process, in an empty folder, and what it printed."""
+    with tempfile.TemporaryDirectory() as empty:
+        whole = [sys.executable, "-m", "refine", *arguments, *([] if folder else ["--json"])]
+        started = time.perf_counter()
+        done = subprocess.run(whole, cwd=folder or empty, env=os.environ | variables, capture_output=True)
+        assert done.returncode == status, done
+        return time.perf_counter() - started, done.stdout
+
+
+def built_in() -> None:
+    command("check", "--seed=1", "--max-size=1")  # It fills the cache of builds.
+    for label, flags, variables in (("all", [], {}), ("all, plainly", ["-j1"], {SWITCH: "1"})):
+        seconds, printed = command("check", "--seed=1", *flags, **variables)
+        checks = json.loads(printed)["checks"]
+        early = sum("stopped early" in note for each in checks for note in each["notes"])
+        print(
+            f"{label}: {seconds:.0f} s, {sum(each['cases'] for each in checks):,} cases, {early} stopped early"
+        )
+
+
+def each_alone() -> None:
+    times = {}
+    for each in registry.built_in():
+        printed = command("check", each.spec.name, each.target.name, "--seed=1")[1]
+        times[f"{each.spec.name} {each.target.name}"] = json.loads(printed)["checks"][0]["seconds"]
+    for name in sorted(times, key=times.__getitem__):
+        print(f"{times[name]:5.1f} s  {name}")
+    print(f"median {statistics.median(times.values()):.1f} s")
+
+
 def start_up() -> None:
-    command = [sys.executable, "-m", "refine", "--help"]
-    print(f"--help: {best(lambda: subprocess.run(command, capture_output=True, check=True), 5):.3f} s")
-    command[-1] = "verify"
-    print(f"verify: {best(lambda: subprocess.run(command, capture_output=True, check=True)):.1f} s")
+    readme = (Path(__file__).parent.parent / "README.md").read_text()
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "walk.py").write_text(readme.split("```python\n")[1].split("```")[0])
+        first = [
+            command(
+                "check",
+                "dfs.preorder",
+                "walk.py:walk",
+                "--seed=1",
+                f"--corpus={turn}",
+                status=1,
+                folder=folder,
+            )[0]
+            for turn in range(5)
+        ]
+        usage = min(command("--help", folder=folder)[0] for _ in range(5))
+    print(f"a first failure: {min(first):.2f} s; --help: {usage:.2f} s; verify: {command('verify')[0]:.0f} s")
 
 
 if __name__ == "__main__":
-    for benchmark in (throughput, hinted_draws, membership, growth, start_up):
+    parts = (oracle, throughput, hinted_draws, membership, growth, built_in, each_alone, start_up)
+    for benchmark in (each for each in parts if each.__name__ in sys.argv[1:] or not sys.argv[1:]):
         process = multiprocessing.Process(target=benchmark)  # A process each, so that peak memory is its own.
         process.start()
         process.join()

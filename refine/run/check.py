@@ -109,7 +109,7 @@ class Check:
             return True
         started = time.monotonic()
         try:
-            return next(self._steps, False) is None
+            return not self._stopped and next(self._steps, False) is None
         except RefineError as error:  # It does not undo the failures that were found before it.
             if not self._failures.count:
                 raise
@@ -132,6 +132,13 @@ class Check:
             self._note_missed_lines()
         if trial := self._failures.at_exit():
             self._failures.report(trial)
+
+    def rest(self) -> None:
+        """End the worker, to free its memory. That may show a failure. The next step gets a fresh one."""
+        if trial := self._failures.at_exit():
+            self._failures.report(trial)
+            self._stopped = True
+        self._failures.history.clear()
 
     def close(self) -> None:
         self._closing.close()

@@ -23,6 +23,10 @@ class History:
         while self._work > _MOST_WORK and len(self._inputs) > 1:
             self._work -= self._inputs.popleft()[1]
 
+    def clear(self) -> None:
+        self._inputs.clear()
+        self._work = 0
+
     @property
     def latest(self) -> Any:
         return self._inputs[-1][0] if self._inputs else None

@@ -1,5 +1,6 @@
 """From a failure to the simplest one that can be found."""
 
+import contextlib
 import itertools
 import time
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ from .trials import Runner, Trial
 
 _BRIEF = CallBudget(seconds=0.05, megabytes=64)
 _SECONDS_ON_SMALL_INPUTS = 3
+_A_BATCH = 20
 
 
 class Minimiser:
@@ -55,18 +57,40 @@ class Minimiser:
     def _shrink(self, failure: Trial, budget: CallBudget) -> Trial:
         smallest = self._descend(failure, budget)
         # That may be a local minimum, and not every small input has been tried yet.
-        for input in self._small_inputs_before(smallest.input):
+        for input in self._suspects(self._small_inputs_before(smallest.input), budget):
             trial = self._failure_of(input, budget)
             if trial and trial.outcome.cut_off == failure.outcome.cut_off:
                 rival = self._descend(trial, budget)
                 return min(rival, smallest, key=lambda each: self._domain.rank(each.input))
         return smallest
 
+    def _suspects(self, inputs: Iterator[Any], budget: CallBudget) -> Iterator[Any]:
+        """Those that may fail. The others are weeded out in batches, which is much quicker."""
+        runner = self._runner
+        if runner.isolated:
+            yield from inputs
+        while waiting := list(itertools.islice(filter(self._is_to_be_tried, inputs), _A_BATCH)):
+            while waiting:
+                try:
+                    trials = list(map(runner.judge, waiting, runner.worker.run(waiting, budget)))
+                except SpecError:
+                    yield from waiting
+                    break
+                yield from (trial.input for trial in trials if trial.fails)
+                del waiting[: len(trials)]
+
     def _descend(self, failure: Trial, budget: CallBudget) -> Trial:
+        """An audit of the spec is slow, so each candidate gets one only if the last shows a mistake."""
+        smallest = self._descend_once(failure, budget, audits=False)
+        if smallest.input == failure.input or self._is_audited(smallest.input):
+            return smallest
+        return self._descend_once(failure, budget, audits=True)
+
+    def _descend_once(self, failure: Trial, budget: CallBudget, audits: bool) -> Trial:
         first, failed, started = failure.outcome, {failure.input: failure}, time.monotonic()
 
         def fails(candidate: Any) -> bool:
-            trial = None if candidate in failed else self._failure_of(candidate, budget)
+            trial = None if candidate in failed else self._failure_of(candidate, budget, audits)
             if (
                 trial
                 and trial.outcome.cut_off == first.cut_off
@@ -92,16 +116,29 @@ class Minimiser:
             if domain.size(each) <= size and domain.work(each) <= work:
                 yield each
 
-    def _failure_of(self, input: Any, budget: CallBudget) -> Trial | None:
-        runner = self._runner
+    def _failure_of(self, input: Any, budget: CallBudget, audits: bool = True) -> Trial | None:
+        if not self._is_to_be_tried(input):
+            return None
+        with self._noting_spec_errors():
+            trial = self._runner.attempt(input, budget)
+            if trial.fails and self._counts(trial) and (not audits or self._is_audited(input)):
+                return trial
+        return None
+
+    def _is_to_be_tried(self, input: Any) -> bool:
+        with self._noting_spec_errors():
+            return self._domain.admits(input, self._runner.limits) and not self._runner.spec.contract(input)
+        return False
+
+    def _is_audited(self, input: Any) -> bool:
+        with self._noting_spec_errors():
+            self._runner.spec.audit(input)
+            return True
+        return False
+
+    @contextlib.contextmanager
+    def _noting_spec_errors(self) -> Iterator[None]:
         try:
-            if not self._domain.admits(input, runner.limits) or runner.spec.contract(input):
-                return None
-            trial = runner.attempt(input, budget)
-            if not (trial.fails and self._counts(trial)):
-                return None
-            runner.spec.audit(input)
+            yield
         except SpecError as error:
             self.spec_error = self.spec_error or error
-            return None
-        return trial

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import random
 import time
 from random import Random
 
@@ -12,12 +13,14 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from refine import RefineError, Spec, check
-from refine.domains.choices.choosers import Chooser
+from refine.domains.choices.choosers import Chooser, RandomChooser
+from refine.domains.choices.sampling import Aim, Sampler
 from refine.domains.constants import Constants
 from refine.domains.generator import Deferred
 from refine.domains.limits import Limits
 from refine.domains.strategies.drawing import draws, element_label
 from refine.domains.strategies.long_lists import LongLists
+from refine.domains.strategies.plain import maker_of
 
 LISTS = st.lists(st.integers())
 
@@ -226,3 +229,36 @@ def test_two_trees_that_differ_in_one_leaf():
     )
     report = check(spec, lambda a, b: a == b if len(repr(a)) > 20 else repr(a) == repr(b), seed=1)
     assert report.verdict == "violates"
+
+
+@pytest.mark.parametrize(
+    "strategy",
+    [
+        st.integers(max_value=-3),
+        st.lists(st.integers()),
+        st.lists(
+            st.tuples(st.integers(0, 5), st.lists(st.integers(-9, 9), max_size=2)), min_size=2, max_size=9
+        ),
+    ],
+    ids=repr,
+)
+def test_a_plain_strategy_gives_without_hypothesis_what_it_gives_with_it(strategy):
+    def made(alone):
+        sampler = Sampler(random.Random(1), Constants())
+        aims = [Aim(most=12)] * 15 + [Aim(size=30)]
+        choosers = (sampler.begin(aim) or RandomChooser(sampler, {}) for aim in aims)
+        return [each[:2] for each in draws([strategy], choosers, alone)]
+
+    assert maker_of(strategy)
+    assert made(alone=False) == made(alone=True)
+
+
+def test_a_strategy_that_only_looks_plain_is_left_to_hypothesis():
+    integers = st.composite(lambda draw: 2 * draw(st.integers()))
+    others = [
+        integers(),
+        st.integers().map(abs),
+        st.lists(st.integers(), unique=True),
+        st.integers().filter(hash),
+    ]
+    assert [maker_of(st.lists(each)) for each in others] == [None] * 4

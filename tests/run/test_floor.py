@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from refine import Operation, RefineError, Spec, check
 from refine.program import assert_, choice, get_state, update
 from refine.run import check as check_module
-from refine.run import pacing
 
 LISTS = st.lists(st.integers(0, 99))
 
@@ -29,9 +28,10 @@ def slow_calls(monkeypatch):
         fake = types.SimpleNamespace(monotonic=lambda: clock.now, thread_time=time.thread_time)
         run = check_module.Check._run
 
-        def one_case(self, cases):
+        def one_case(self, cases, lookahead):
             clock.now += seconds
-            return run(self, cases[:1])
+            self._runs_ahead = False
+            return run(self, cases[:1], lookahead)
 
         monkeypatch.setattr(check_module, "time", fake)
         monkeypatch.setattr(check_module.Check, "_run", one_case)
@@ -75,7 +75,6 @@ def test_a_busy_machine_passes(monkeypatch):
     jumps = itertools.accumulate(itertools.cycle([0, 0, 0.9, 0, 0.4, 0, 0]))
     fake = types.SimpleNamespace(monotonic=lambda: next(jumps), thread_time=time.thread_time)
     monkeypatch.setattr(check_module, "time", fake)
-    monkeypatch.setattr(pacing, "time", fake)
     assert check(total(), sum, seed=1, seconds=0.1)
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from refine import Operation, RefineError, Spec, check
 from refine.errors import CallersException, SpecError
-from refine.program import ret
+from refine.program import assert_, ret
 
 INPUT = {"text": "b", "pattern": ""}
 RECORDER = """import json, os
@@ -119,7 +119,7 @@ def test_a_hang_in_the_spec_is_the_specs_and_one_in_a_lazy_result_is_the_codes()
 
 def test_a_hang_in_an_operation_is_the_specs_and_one_in_a_method_is_the_codes():
     checker, script = os.getpid(), {"operations": [["clear"]]}
-    endless = Operation(lambda: ret(None) if os.getpid() == checker else spin(), name="clear")
+    endless = Operation(lambda: assert_(True) if os.getpid() == checker else spin(), name="clear")
     with pytest.raises(SpecError, match=r"test_blame.py:\d+: the spec did not return"):
         check(Spec("endless", operations=[endless]), dict, input=script, timeout=0.1)
     spec = Spec("clears", operations=[Operation(lambda: ret(None), name="clear")])

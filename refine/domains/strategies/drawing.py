@@ -13,6 +13,7 @@ from ...oracle.watchdog import time_limit
 from ..choices.choosers import Chooser, TooManyChoices, Tree
 from . import examples
 from .answering import Answering
+from .plain import Maker, maker_of
 
 _SECONDS_A_RUN = 0.05
 _DRAWS_A_RUN = 200
@@ -24,6 +25,7 @@ class Draw(NamedTuple):
     values: tuple[Any, ...]
     trees: tuple[Tree, ...]
     depths: tuple[int, ...]
+    """Known only of a draw that was made `alone`."""
 
 
 def draws(
@@ -34,8 +36,23 @@ def draws(
     Starting a test case of Hypothesis costs more than a small draw, so many share one, unless `alone`.
     """
     waiting = iter(choosers)
+    makers = [] if alone else list(filter(None, map(maker_of, strategies)))
+    if len(makers) == len(strategies):
+        yield from (_plain_draw(makers, chooser) for chooser in waiting)
     while made := _one_run(strategies, waiting, 1 if alone else _DRAWS_A_RUN):
         yield from made
+
+
+def _plain_draw(makers: Sequence[Maker], chooser: Chooser) -> Draw | None:
+    values = []
+    try:
+        for make in makers:
+            chooser.begin_part()
+            values.append(make(chooser))
+            chooser.end_part()
+    except TooManyChoices:
+        return None
+    return Draw(tuple(values), tuple(chooser.trees), ())
 
 
 def _one_run(strategies: Sequence[Any], choosers: Iterator[Chooser], most: int) -> list[Draw | None]:

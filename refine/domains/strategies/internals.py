@@ -1,4 +1,4 @@
-"""All that `refine` takes from `hypothesis.internal`, which may change. It has tests of its own."""
+"""All that `refine` takes from Hypothesis's internals, which may change. It has tests of its own."""
 
 import contextlib
 import functools
@@ -31,6 +31,24 @@ def without_local_constants() -> Iterator[None]:
         yield
     finally:
         vars(providers).update(theirs)
+
+
+def taken_apart(strategy: Any) -> tuple[Any, ...] | None:
+    """If it is just `integers`, `lists` or `tuples`: that name and its arguments."""
+    try:
+        from hypothesis.strategies._internal import collections, lazy, numbers
+
+        while type(strategy) is lazy.LazyStrategy:
+            strategy = strategy.wrapped_strategy
+        if type(strategy) is numbers.IntegersStrategy:
+            return "integers", strategy.start, strategy.end
+        if type(strategy) is collections.ListStrategy:
+            return "lists", strategy.element_strategy, strategy.min_size, strategy.max_size
+        if type(strategy) is collections.TupleStrategy:
+            return "tuples", strategy.element_strategies
+    except (ImportError, AttributeError):  # A later version works otherwise, and then draws them itself.
+        pass
+    return None
 
 
 class Answerer(Protocol):

@@ -17,6 +17,8 @@ from .signals import Interruption
 Jobs = Mapping[str, tuple[Spec, Target]]
 
 _REPORT_SECONDS = 0.25
+_MOST_AWAKE = 8
+_LONGEST_TURN = 3.0
 
 
 class Stage(NamedTuple):
@@ -67,8 +69,11 @@ class FuzzLoop:
         """Take the jobs by turns, until the deadline and until each has had the least time."""
         self._active, checks = keys, self._checks
         self._changed.update(keys)
+        share = (deadline - time.monotonic()) / max(1, len(keys))
+        # Each has a process, so if they are many, only the one whose turn it is keeps it.
+        turn = min(_LONGEST_TURN, share / 2) if len(keys) > _MOST_AWAKE else None
         for key in list(self._active):
-            self._step(key)
+            self._step(key, rests=turn is not None)
         while True:
             late = time.monotonic() > deadline
             due = [
@@ -78,17 +83,24 @@ class FuzzLoop:
             ]
             if not due:
                 break
-            self._step(min(due, key=lambda key: checks[key].evidence.seconds))
+            key = min(due, key=lambda key: checks[key].evidence.seconds)
+            end = time.monotonic() + (turn or 0)
+            while key in self._active and time.monotonic() < min(end, deadline):
+                self._step(key)
+            if key in self._active:
+                self._step(key, rests=turn is not None)
         for key in list(self._active):
             self._step(key, last=True)
 
-    def _step(self, key: str, last: bool = False) -> None:
+    def _step(self, key: str, last: bool = False, rests: bool = False) -> None:
         check, self._current = self._checks[key], key
         try:
             wanted = key not in self._orders.failed or self._jobs[key][1].options.keep_going
             more = wanted and not last and check.step()
             if wanted and not more:
                 check.finish()
+            elif more and rests:
+                check.rest()
         except RefineError as error:
             more = False
             if not self._interruption.came:  # Ctrl-C reaches a compiler too, which then seems to fail.
