@@ -173,9 +173,7 @@ def built_in() -> None:
         seconds, printed = command("check", "--seed=1", *flags, **variables)
         checks = json.loads(printed)["checks"]
         early = sum("stopped early" in note for each in checks for note in each["notes"])
-        print(
-            f"{label}: {seconds:.0f} s, {sum(each['cases'] for each in checks):,} cases, {early} stopped early"
-        )
+        print(f"{label}: {seconds:.0f} s, {sum(each['cases'] for each in checks):,} cases; {early} cut short")
 
 
 def each_alone() -> None:

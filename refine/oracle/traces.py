@@ -92,7 +92,7 @@ class Matching(Trace):
         if position == len(self.observed):
             return -1
         seen = self.observed[position]
-        if not (event == seen if type(event) is type(seen) is int else same(freeze(event), seen)):
+        if not (event == seen if type(event) is type(seen) is int else _will_do(event, seen)):
             return -1
         if position == self.furthest:
             self.furthest += 1
@@ -105,6 +105,12 @@ class Matching(Trace):
         if self.picks is not None:
             return (self.picks(event),), True
         return ((event, *event[::-1]) if isinstance(event, tuple) else (event,)), False
+
+
+def _will_do(event: Any, seen: Any) -> bool:
+    if type(event) is type(seen) is tuple and {int}.issuperset(map(type, event + seen)):
+        return event == seen
+    return same(freeze(event), seen)
 
 
 class Continuations(Matching):

@@ -36,13 +36,13 @@ _MOST_FUNCTIONS = 1000
 class Run:
     __slots__ = (
         *("_at", "_choices", "_deadline", "_left_at", "_narrow", "_starts", "_trace", "_trail"),
-        *("asserted", "fuel", "position", "state", "wasted"),
+        *("asserted", "channel", "fuel", "position", "state", "wasted"),
     )
 
     def __init__(self, trace: Trace, fuel: int, narrow: bool = False) -> None:
         """Each call, turn and retry takes a unit of fuel. A `narrow` run gives up at a wide choice."""
         self.fuel, self._trace, self._narrow = fuel, trace, narrow
-        self.asserted = False
+        self.asserted, self.channel = False, trace.channel
         self.wasted = 0
         """About how much of the fuel went into runs that were dropped."""
         self._trail: list[int] = []
@@ -137,13 +137,13 @@ class Run:
         """A function of the state, or else True or False."""
         return condition if callable(condition) else bool(condition)
 
-    def holds(self, function: Callable[[Any], Any]) -> bool:
-        return bool(function(self.state))
+    def holds(self, condition: Any) -> bool:
+        return bool(condition(self.state) if callable(condition) else condition)
 
     def require(self, condition: Any) -> Any:
         """A run on which it fails ends the search, with a `Failed`."""
         self.asserted = True
-        if not (condition(self.state) if callable(condition) else condition):
+        if not self.holds(condition):
             raise Failed
 
     def get_state(self) -> Any:
@@ -165,7 +165,7 @@ class Run:
         return value
 
     def emit(self, event: Any, channel: str = "") -> Any:
-        if channel == self._trace.channel:
+        if channel == self.channel:
             self.position = self._trace.advance(self.position, event)
             if self.position < 0:
                 return DEAD
@@ -268,8 +268,7 @@ class Run:
         if kind is nodes.Then:
             return DEAD if self.program(node.first) is DEAD else self.program(node.second)
         if kind is nodes.Choice:
-            options = [each for each in node.options if self._may_begin(each)]
-            return self.program(options[self._decide(len(options))]) if options else DEAD
+            return self._choice(node.options)
         if kind is nodes.Bind:
             return DEAD if (value := self.program(node.first)) is DEAD else programs[node.then](self, value)
         if kind is nodes.Assume:
@@ -294,9 +293,15 @@ class Run:
             return None if node is SKIP else DEAD
         raise GiveUp
 
-    def _may_begin(self, node: Any) -> bool:
-        first = node.first if type(node) is nodes.Then else node
-        return bool(first.function(self.state)) if type(first) is nodes.Assume else first is not FAIL
+    def _choice(self, options: tuple[Any, ...]) -> Any:
+        """An option that begins with an `assume` which fails needs no decision."""
+        live = []
+        for option in options:
+            if type(option) is nodes.Then and type(option.first) is nodes.Assume:
+                option = option.second if option.first.function(self.state) else FAIL
+            if option is not FAIL:
+                live.append(option)
+        return self.program(live[self._decide(len(live))]) if live else DEAD
 
 
 class Failed(Exception):

@@ -127,6 +127,13 @@ class _Programs:
             return _Code(setup, rest=_expression(_VALUES[callee], x=self._kept(arguments[0], setup)))
         if callee is language.assume and len(arguments) == 1:
             return self._assumed(arguments[0])
+        if callee is language.update and len(arguments) == 1:
+            return _Code(setup, rest=_expression("run.update(a)", a=self._kept(arguments[0], setup)))
+        if callee is language.emit and len(arguments) == 2:
+            event, channel = (self._kept(each, setup) for each in arguments)
+            return _Code(
+                setup, rest=_expression("run.emit(a, b) if b == run.channel else None", a=event, b=channel)
+            )
         if callee is language.choice and arguments:
             others = [self.code(each, first=False) for each in arguments[1:]]
             options = [self.code(arguments[0], first and not any(each.setup for each in others)), *others]
@@ -157,7 +164,9 @@ class _Programs:
         if _is_plain_lambda(condition):
             return _Code(guard=_expression("True if a(run.state) else False", a=condition))
         name = self.variable()
-        setup = _expression("(v := a) is True or v is False or (v := run.condition(v))", v=name, a=condition)
+        # The truth of a list, say, is taken now, since it may have changed by the time that the program runs.
+        template = "(v := a)" if isinstance(condition, ast.Compare) else "(v := run.condition(a))"
+        setup = _expression(template, v=name, a=condition)
         return _Code([setup], _expression("v is True or v is not False and run.holds(v)", v=name))
 
     def _either(self, one: _Code, other: _Code) -> _Code:
