@@ -77,7 +77,7 @@ class PSet(Set[A]):
         return [*itertools.islice(self._shared, self._prefix), *trie.items_of(self._others)]
 
     def __iter__(self) -> Iterator[A]:
-        """In the order of the hashes, so that it does not depend on how the set was built."""
+        """In the order of the hashes. Only items with equal hashes come in the order of their arrival."""
         return iter(sorted(self._items(), key=hash))
 
     def __len__(self) -> int:

@@ -47,6 +47,7 @@ class Check:
     """One implementation against one spec, a batch at a time. Whoever makes one closes it."""
 
     _failures: Failures
+    _lookahead: Lookahead | None = None
 
     def __init__(
         self,
@@ -128,6 +129,8 @@ class Check:
             return
         if self._spec_errors and not self._failures.count:
             raise self._spec_errors[0]
+        if self._lookahead and self._lookahead.error and not self._failures.count:
+            raise self._lookahead.error
         if self._target.options.coverage and not self._failures.count:
             self._note_missed_lines()
         if trial := self._failures.at_exit():
@@ -137,7 +140,7 @@ class Check:
         """End the worker, to free its memory. That may show a failure. The next step gets a fresh one."""
         if trial := self._failures.at_exit():
             self._failures.report(trial)
-            self._stopped = True
+            self._stopped = not self._failures.wants_more
         self._failures.history.clear()
 
     def close(self) -> None:
@@ -145,9 +148,9 @@ class Check:
 
     def _loop(self, batches: Iterator[Batch]) -> Iterator[None]:
         """Yields after each call of the worker, and ends at a failure unless it is to keep going."""
-        lookahead = Lookahead(batches, self._is_within_contract)
+        self._lookahead = lookahead = Lookahead(batches, self._is_within_contract)
         for batch, waiting in lookahead:
-            while waiting := list(filter(self._is_affordable, waiting)):
+            while waiting := self._affordable(waiting):
                 outcomes = self._run(waiting, lookahead)
                 for case, outcome in zip(waiting, outcomes, strict=False):
                     trial = self._judge(case, outcome)
@@ -231,6 +234,10 @@ class Check:
             self.evidence.unjudged(case, reason)
         return not reason
 
+    def _affordable(self, cases: list[Case]) -> list[Case]:
+        """What the worker has already begun is not left out, lest a crash in it be lost."""
+        return cases if self._runner.worker.is_ahead else list(filter(self._is_affordable, cases))
+
     def _is_affordable(self, case: Case) -> bool:
         if self._pacer.affords(case.size):
             return True
@@ -245,8 +252,8 @@ class Check:
         is_going_well = outcomes[-1].kind == "result" and not self._failures.count
         if self._runs_ahead and is_going_well and self.evidence.cases >= _CASES_BEFORE_RUNNING_AHEAD:
             rest = cases[len(outcomes) :]
-            following = [case for case in rest or lookahead.upcoming() if self._pacer.affords(case.size)]
-            if following and all(self._pacer.is_known_to_afford(case.size) for case in following):
+            following = rest or lookahead.upcoming()
+            if following and self._pacer.is_known_to_afford(max(case.size for case in following)):
                 worker.run_ahead([case.input for case in following], budget)
                 lookahead.upcoming(1 if rest else 2)
         return outcomes

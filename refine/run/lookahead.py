@@ -14,7 +14,7 @@ class Lookahead:
     def __init__(self, batches: Iterator[Batch], admits: Callable[[Case], bool]) -> None:
         self._batches, self._admits = batches, admits
         self._ready: deque[tuple[Batch, list[Case]]] = deque()
-        self._error: RefineError | None = None
+        self.error: RefineError | None = None
         """One that was met ahead. It waits its turn, because a failure may come first."""
         self._may_end = False
         """Whether the check may end with the batch that was made last."""
@@ -25,19 +25,19 @@ class Lookahead:
     def __next__(self) -> tuple[Batch, list[Case]]:
         if self._ready:
             return self._ready.popleft()
-        if self._error:
-            raise self._error
+        if self.error:
+            raise self.error
         return self._admitted(next(self._batches))
 
     def upcoming(self, count: int = 1) -> list[Case]:
         """The cases of the next batch, once so many are ready."""
-        while len(self._ready) < count and not (self._may_end or self._error):
+        while len(self._ready) < count and not (self._may_end or self.error):
             try:
                 if (batch := next(self._batches, None)) is None:
                     break
                 self._ready.append(self._admitted(batch))
             except RefineError as error:
-                self._error = error
+                self.error = error
         return self._ready[0][1] if self._ready else []
 
     def _admitted(self, batch: Batch) -> tuple[Batch, list[Case]]:

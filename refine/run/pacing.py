@@ -42,7 +42,7 @@ class Pacer:
 
     def is_known_to_afford(self, size: int) -> bool:
         """Whether the results that are still to be judged can have little to say about this size."""
-        return self._cost_is_known or size <= self._largest_judged
+        return self.affords(size) and (self._cost_is_known or size <= self._largest_judged)
 
     def code_ran(self, last: Case, outcomes: list[Outcome]) -> None:
         """The worker ends a batch after a slow call, so the time is the last case's."""

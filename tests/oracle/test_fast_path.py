@@ -14,7 +14,7 @@ from refine.oracle.fast.path import FastPath
 from refine.oracle.fast.run import Run
 from refine.oracle.machine import Search
 from refine.oracle.queries import RETURNED
-from refine.program import any_of, assert_, assume, choice, do, get_state, ret, update
+from refine.program import any_of, assert_, assume, bind, choice, do, get_state, ret, update
 
 PRELUDE = """
 from functools import partial
@@ -93,6 +93,11 @@ class Writer:
 
 
 numbers = itertools.count()
+
+
+@pytest.fixture(autouse=True)
+def no_deadline(monkeypatch):
+    monkeypatch.setattr("refine.oracle.fast.run._LEAST_SECONDS", 1000)
 
 
 def loaded(folder, source):
@@ -225,6 +230,18 @@ def test_what_a_block_changes_is_not_carried_into_another_run():
         *["allowed"] * 2,
         *["rejected"] * 3,
     ]
+
+
+def capped_total(xs):
+    sizes = map(abs, xs)
+    return update(lambda _: sum(sizes)) >> bind(get_state(), lambda total: any_of([total, min(total, 100)]))
+
+
+@pytest.mark.parametrize("program", [capped_total, do(lambda xs: (yield capped_total(xs)))])
+def test_an_iterator_that_a_dropped_run_used_up_does_not_mislead_the_next(program):
+    allows = unsampled(program)
+    assert (allows([1, 2], 3), allows([1, 2], 0), allows([1, 200], 100)) == ("allowed", "rejected", "allowed")
+    assert FastPath().ends(lambda: program([1, 200]), None, 0, narrow=False).found == [(201, 201), (100, 201)]
 
 
 def test_an_assertion_without_errors_is_left_to_the_machine():

@@ -10,3 +10,7 @@ class Died(Exception):
 
 class GiveUp(Exception):
     """The question is left to the machine."""
+
+
+class TooSlow(GiveUp):
+    """To begin again costs this program much more than its fuel shows."""

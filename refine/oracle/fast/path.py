@@ -10,6 +10,7 @@ from ...values.comparing import freeze, same
 from ...values.raised import Raised
 from ..queries import BUDGET, Events, FinalState, Observation
 from ..traces import IGNORE_EVENTS, Expecting
+from .ends import TooSlow
 from .run import Failed, Run
 
 SWITCH = "REFINE_NO_FAST_PATH"
@@ -57,9 +58,9 @@ class FastPath:
         try:
             if pauses_collector:
                 gc.disable()
-            run, found = _search(build(), state, observe, freeze(result), fuel)
-        except Exception:  # The machine knows what it means, and whose mistake it is.
-            self._gave_up()
+            run, found = _search(build, state, observe, freeze(result), fuel)
+        except Exception as error:  # The machine knows what it means, and whose mistake it is.
+            self._gave_up(error)
             return False
         finally:
             if pauses_collector:
@@ -76,12 +77,11 @@ class FastPath:
             return None
         run, found, error = Run(IGNORE_EVENTS, fuel, narrow), [], False
         try:
-            for value in run.ends(build(), state):
-                found.append((value, run.state))
+            found = run.ends(build, state)
         except Failed:
             error = True
-        except Exception:
-            self._gave_up()
+        except Exception as cause:
+            self._gave_up(cause)
             return None
         self._answered(fuel - run.fuel, run.wasted)
         return Ends(found, error, fuel - run.fuel)
@@ -98,20 +98,23 @@ class FastPath:
         savings = self._savings + 2 * (fuel - wasted) - wasted
         self._savings, self._failures = max(0, min(2 * self._most_fuel, savings)), 0
 
-    def _gave_up(self) -> None:
+    def _gave_up(self, cause: Exception | None = None) -> None:
         self._savings, self._failures = self._savings // 2, self._failures + 1
         self._rest = max(0, min(_LONGEST_REST, self._failures - _TRIES_BEFORE_A_REST))
+        if isinstance(cause, TooSlow):
+            self._rest = _LONGEST_REST
 
 
 def _search(
-    program: Program[Any], state: Any, observe: Observation, result: Any, fuel: int
+    build: Callable[[], Program[Any]], state: Any, observe: Observation, result: Any, fuel: int
 ) -> tuple[Run, bool]:
     if isinstance(observe, Events):
         matching, ends = observe.matching(result)
         run = Run(matching, fuel)
-        return run, any(run.position in ends for _ in run.ends(program, state))
+        return run, run.finds(build, state, lambda _: run.position in ends)
+
+    def is_wanted(value: Any) -> bool:
+        return same(freeze(observe.view(run.state) if isinstance(observe, FinalState) else value), result)
+
     run = Run(Expecting(result), fuel)
-    for value in run.ends(program, state):
-        if same(freeze(observe.view(run.state) if isinstance(observe, FinalState) else value), result):
-            return run, True
-    return run, False
+    return run, run.finds(build, state, is_wanted)

@@ -1,14 +1,15 @@
 """One run of a program at a time, on Python's own stack. Translated code calls the methods of a `Run`.
 
-A run keeps a trail of its decisions. To try another, it begins again from an earlier point and follows the
-trail to its last decision, which has been changed. Such points are the start of the program and of each turn
-of a loop, where all that is live is immutable. So nothing has to be undone.
+A run keeps a trail of its decisions. To try another, it begins again from an earlier point, such as the start
+of a loop's turn, and follows the trail to its last decision, which has been changed. Nothing is undone. So a
+run that has begun again may have been misled, as by an iterator that it had already used up. It counts only
+once it has been repeated from the start, in a program that is built afresh.
 """
 
 import functools
 import inspect
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from types import FunctionType, GeneratorType
 from typing import Any
 
@@ -19,7 +20,7 @@ from ...program.primitives import is_block
 from ..choices import Choices
 from ..traces import Trace
 from ..vast import is_wide
-from .ends import DEAD, Died, GiveUp
+from .ends import DEAD, Died, GiveUp, TooSlow
 from .linking import Linker
 
 Direct = Callable[..., Any]
@@ -27,7 +28,7 @@ Direct = Callable[..., Any]
 _Mark = tuple[int, Any, int, Any, int]
 """Where a turn began: the place in the trail, the state, the position, the loop's variable and its index."""
 
-_LEAST_SECONDS, _SECONDS_A_UNIT = 0.05, 10e-6
+_LEAST_SECONDS, _SECONDS_A_UNIT = 0.005, 5e-6
 _FUEL_A_DROPPED_TURN = 6
 _FEW = 16
 _MOST_FUNCTIONS = 1000
@@ -35,14 +36,16 @@ _MOST_FUNCTIONS = 1000
 
 class Run:
     __slots__ = (
-        *("_at", "_choices", "_deadline", "_left_at", "_narrow", "_starts", "_trace", "_trail"),
         *("asserted", "channel", "fuel", "position", "state", "wasted"),
+        *("_at", "_choices", "_deadline", "_left_at", "_narrow", "_starts", "_trace", "_trail"),
+        *("_began_again", "_may_begin_again", "_spent_on_the_last"),
     )
 
     def __init__(self, trace: Trace, fuel: int, narrow: bool = False) -> None:
         """Each call, turn and retry takes a unit of fuel. A `narrow` run gives up at a wide choice."""
         self.fuel, self._trace, self._narrow = fuel, trace, narrow
         self.asserted, self.channel = False, trace.channel
+        self._began_again, self._spent_on_the_last = False, 0
         self.wasted = 0
         """About how much of the fuel went into runs that were dropped."""
         self._trail: list[int] = []
@@ -54,32 +57,56 @@ class Run:
         # What is done again for a retry is the spec's own code, whose cost fuel does not show.
         self._deadline = time.monotonic() + _LEAST_SECONDS + fuel * _SECONDS_A_UNIT
 
-    def ends(self, program: Any, state: Any) -> Iterator[Any]:
-        """The value of each run that ends, with `state` and `position` as it left them."""
-        if type(program) is nodes.Catching:  # At any exception the fast path gives up.
-            program = program.build()
+    def finds(self, build: Callable[[], Any], state: Any, is_wanted: Callable[[Any], bool]) -> bool:
+        """Whether some run ends with a value that is wanted, given `state` and `position` as it left them."""
+        program, self._may_begin_again = build(), True
+        while (value := self._once(program, state)) is DEAD or not is_wanted(value):
+            if not self._retries(0):
+                return False
+        if not self._began_again:
+            return True
+        self._may_begin_again = False
+        value = self._once(build(), state)
+        return value is not DEAD and is_wanted(value)
+
+    def ends(self, build: Callable[[], Any], state: Any) -> list[tuple[Any, Any]]:
+        """The value and the state of every run that ends. Each is made from the start."""
+        found, self._may_begin_again = [], False
+        while True:
+            if (value := self._once(build(), state)) is not DEAD:
+                found.append((value, self.state))
+            if not self._retries(0):
+                return found
+
+    def _once(self, program: Any, state: Any) -> Any:
+        self.wasted += self._spent_on_the_last
+        self._at, self.state, self.position, fuel = 0, state, 0, self.fuel
         try:
-            while True:
-                self._at, self.state, self.position, fuel = 0, state, 0, self.fuel
-                if (value := self.program(program)) is not DEAD:
-                    yield value
-                if not self._retries(0):
-                    return
-                self.wasted += fuel - self.fuel
+            # At any exception the fast path gives up, so it need not catch one.
+            return self.program(program.build() if type(program) is nodes.Catching else program)
         finally:
+            self._spent_on_the_last = fuel - self.fuel
             programs.forget_closures()
             blocks.forget_closures()
 
     # Decisions.
 
-    def first(self) -> int:
-        """Decide between two options: true for the first."""
+    def first(self) -> tuple[int, Any, int] | None:
+        """Decide between two options. For the first, it gives what `second` needs."""
         at, trail = self._at, self._trail
         self._at = at + 1
-        if at < len(trail):
-            return trail[at]
-        trail.append(1)
-        return 1
+        if at == len(trail):
+            trail.append(1)
+        return (at, self.state, self.position) if trail[at] else None
+
+    def second(self, first: tuple[int, Any, int]) -> bool:
+        """The first option was dropped. Take the other, unless the first has decisions left to try."""
+        at, trail = first[0], self._trail
+        if self._at > at + 1 and any(trail[at + 1 : self._at]):
+            return False
+        trail[at:] = (0,)
+        self._at, self.state, self.position = at + 1, first[1], first[2]
+        return True
 
     def _decide(self, count: int) -> int:
         """The index of one of so many alternatives."""
@@ -99,16 +126,19 @@ class Run:
             if trail[-1]:
                 trail[-1] -= 1
                 self.wasted += _FUEL_A_DROPPED_TURN
+                self._began_again = True
                 self.fuel -= 1
-                if self.fuel < 0 or time.monotonic() > self._deadline:
+                if self.fuel < 0:
                     raise GiveUp
+                if time.monotonic() > self._deadline:
+                    raise TooSlow
                 return True
             trail.pop()
         return False
 
     def _back(self, marks: list[_Mark]) -> _Mark | None:
         """Go back to the latest turn that can be taken otherwise."""
-        while marks:
+        while marks and self._may_begin_again:
             mark = marks.pop()
             if self._retries(mark[0]):
                 self.state, self.position = mark[1], mark[2]
@@ -117,7 +147,7 @@ class Run:
 
     def attempt(self, program: Callable[[], Any]) -> Any:
         at, state, position = self._at, self.state, self.position
-        while (value := program()) is DEAD and self._retries(at):
+        while (value := program()) is DEAD and self._may_begin_again and self._retries(at):
             self.state, self.position = state, position
         return value
 

@@ -1,9 +1,8 @@
 """Rewriting a function that builds a program, or a @do block, as one that runs the program at once.
 
-    def body(j):                                       def body(run, j):
-        return choice(assume(j == 0) >> break_(0),         t = j == 0
-                      fall_back(j))                        return (Break(0) if t and run.first()
-                                                                   else programs[fall_back](run, j))
+    def body(j):                              def body(run, j):
+        return assume(j > 0) >> again(j)          t = j > 0
+                                                  return programs[again](run, j) if t else DEAD
 
 Python evaluates all of `choice(a, b)` before either option runs, and so does the translation. An expression
 that is not understood is left as it is, and `run.program` runs the program that it builds.
@@ -171,18 +170,16 @@ class _Programs:
 
     def _either(self, one: _Code, other: _Code) -> _Code:
         """A decision is made only where both guards hold."""
-        guard: ast.expr | None = None
-        if one.guard and other.guard:
-            x, y = self.variable(), self.variable()
-            guard = _expression("(x := a) | (y := b)", x=x, y=y, a=one.guard, b=other.guard)
-            test = _expression("x and (not y or run.first())", x=x, y=y)
-        elif one.guard:
-            test = _expression("a and run.first()", a=one.guard)
-        elif other.guard:
-            test = _expression("not a or run.first()", a=other.guard)
-        else:
-            test = _expression("run.first()")
-        return _Code(one.setup + other.setup, guard, ast.IfExp(test, one.after_guard(), other.after_guard()))
+        x, y, made, value = (self.variable() for _ in range(4))
+        holds = ast.Constant(True)
+        guard = _expression("(x := a) | (y := b)", x=x, y=y, a=one.guard or holds, b=other.guard or holds)
+        template = (
+            "v if (f := x and (not y or run.first())) and (v := a) is not DEAD "
+            "else b if not f or (y and run.second(f)) else DEAD"
+        )
+        parts: dict[str, Any] = {"x": x if one.guard else holds, "y": y if other.guard else holds}
+        rest = _expression(template, f=made, v=value, a=one.after_guard(), b=other.after_guard(), **parts)
+        return _Code(one.setup + other.setup, guard if one.guard or other.guard else None, rest)
 
     def _body(self, node: ast.expr, count: int, setup: list[ast.expr]) -> ast.expr:
         """For a function of so many arguments that builds a program: one that runs it."""
@@ -218,7 +215,11 @@ def _is_plain_lambda(node: ast.expr) -> bool:
     """Whether making it evaluates nothing."""
     if not isinstance(node, ast.Lambda) or node.args.defaults or node.args.kwonlyargs:
         return False
-    return not any(isinstance(each, (ast.Yield, ast.YieldFrom)) for each in ast.walk(node))
+    return not _has_yield(node)
+
+
+def _has_yield(node: ast.AST) -> bool:
+    return any(isinstance(each, (ast.Yield, ast.YieldFrom)) for each in ast.walk(node))
 
 
 def _in_turn(one: _Code, other: _Code) -> _Code:
@@ -236,7 +237,9 @@ class _Statements(ast.NodeTransformer):
     """Translates each `yield` of a block, or each `return` of a function that builds a program."""
 
     def __init__(self, programs: _Programs, is_generator: bool) -> None:
-        self._programs, self._is_generator, self._loops = programs, is_generator, 0
+        self._programs, self._is_generator = programs, is_generator
+        self._has_worked = False
+        """Whether the block has done work so far that would be costly to do again."""
 
     def of(self, body: list[ast.stmt]) -> list[ast.stmt]:
         whole = _statements("try:\n    pass\nexcept Died:\n    return DEAD")[0]
@@ -245,6 +248,10 @@ class _Statements(ast.NodeTransformer):
         return [*_statements(_SPEND), self.generic_visit(whole)]  # type: ignore[list-item]
 
     def visit(self, node: ast.AST) -> Any:
+        if isinstance(node, (ast.Assign, ast.AnnAssign, ast.AugAssign, ast.Expr)) and not _has_yield(node):
+            self._has_worked |= any(
+                isinstance(each, (ast.Call, ast.comprehension)) for each in ast.walk(node)
+            )
         if isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.ExceptHandler)):
             return node
         if isinstance(node, (ast.For, ast.While)):
@@ -269,16 +276,14 @@ class _Statements(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def _loop(self, node: ast.For | ast.While) -> ast.AST:
-        runs_programs = any(isinstance(each, (ast.Yield, ast.YieldFrom)) for each in ast.walk(node))
-        self._loops += 1
+        runs_programs, self._has_worked = _has_yield(node), True
         self.generic_visit(node)
-        self._loops -= 1
         if runs_programs:
             node.body[:0] = _statements(_SPEND)
         return node
 
     def _yielded(self, node: ast.Yield) -> ast.expr:
-        return self._run(node.value and self.visit(node.value), may_retry=bool(self._loops))
+        return self._run(node.value and self.visit(node.value), may_retry=self._has_worked)
 
     def _run(self, node: ast.expr | None, may_retry: bool) -> ast.expr:
         """With `may_retry`, a dropped run tries its other decisions here, before the block begins anew."""
