@@ -4,14 +4,24 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import assert_refines, check
+    from .api import assert_refines, check, check_history
     from .errors import RefineError
     from .run.registry import get_spec, implements
     from .specs.operation import Operation
     from .specs.spec import Spec
     from .targets.c.adapter import load_c
 
-__all__ = ["Operation", "RefineError", "Spec", "assert_refines", "check", "get_spec", "implements", "load_c"]
+__all__ = [
+    "Operation",
+    "RefineError",
+    "Spec",
+    "assert_refines",
+    "check",
+    "check_history",
+    "get_spec",
+    "implements",
+    "load_c",
+]
 
 _HOMES = {
     "Operation": "specs.operation",
@@ -19,6 +29,7 @@ _HOMES = {
     "Spec": "specs.spec",
     "assert_refines": "api",
     "check": "api",
+    "check_history": "api",
     "get_spec": "run.registry",
     "implements": "run.registry",
     "load_c": "targets.c.adapter",

@@ -1,15 +1,19 @@
 """Checking from Python."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from .domains.limits import Limits
+from .oracle.watchdog import watching
+from .report.histories import describe as describe_history
 from .report.text import describe
-from .run import model
+from .run import histories, model
 from .run.applicable import require_applicable
 from .run.corpus import FOLDER, Corpus
 from .run.plan import Plan, seed_or_new
+from .run.recorded import events_in
 from .run.registry import find_spec, find_target
 from .run.single import Interrupted, run_check
 from .specs.spec import Spec
@@ -50,6 +54,27 @@ def check(
     except Interrupted as interrupted:
         raise KeyboardInterrupt(describe(interrupted.report)) from None
     return replace(report, notes=(*report.notes, *saved.problems)) if saved else report
+
+
+class HistoryReport(histories.HistoryReport):
+    """The verdict on a history. It is true only if that is allowed, and `str(report)` says why it is not."""
+
+    def __str__(self) -> str:
+        return describe_history(self)
+
+
+def check_history(
+    spec: str | Spec, history: str | os.PathLike[str] | Iterable[dict[str, Any]], *, budget: int | None = None
+) -> HistoryReport:
+    """Decide whether some order of the calls is one that the spec allows.
+
+    The history is a file of JSON Lines, or else its events as dictionaries.
+    """
+    judge = histories.Histories(find_spec(spec), budget)
+    with watching():
+        if isinstance(history, (str, os.PathLike)):
+            return HistoryReport(**vars(judge.decide(os.fspath(history), events_in(os.fspath(history)))))
+        return HistoryReport(**vars(judge.decide("the history", enumerate(history, 1), is_json=False)))
 
 
 def assert_refines(spec: str | Spec, implementation: Implementation, **keywords: Any) -> Report:

@@ -29,6 +29,7 @@ MUTABLE = Spec(
     "map.mutable",
     summary="an object with put(key, value), get(key), remove(key) and size(); a key may be absent",
     state=frozenset(),
+    split_by="key",
     operations=[
         Operation(put, KEYS, VALUES, observed=False),
         Operation(get, KEYS, returns=int | None),

@@ -10,7 +10,7 @@ import sys
 from ..errors import RefineError
 from ..targets.platforms import require_fork
 
-_MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs", "verify": "verifying"}
+_MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs", "verify": "verifying", "history": "histories"}
 
 
 class _Version(argparse.Action):
@@ -64,6 +64,12 @@ def _parser() -> argparse.ArgumentParser:
         _add_target_options(each, one_process=each is not fuzz)
     verify = command("verify", "check the specs' own invariants, on every case up to a bound")
     verify.add_argument("name", nargs="?", metavar="NAME", help="kmp, dfs or file.py:name (default: all)")
+    history = command("history", "decide whether an object's spec allows recorded histories of its calls")
+    add = history.add_argument
+    add("spec", metavar="SPEC", help="a name, or file.py:name")
+    add("files", nargs="+", metavar="FILE", help="JSON Lines, with a call or an answer on each")
+    add("--budget", type=int, metavar="N", help="steps of the search for each history (default: 5000000)")
+    add("--html", metavar="FILE", help="also draw the histories on one self-contained page")
     allows = command("allows", "ask whether a spec allows one result")
     results = command("results", "list the results that a spec allows")
     for each in (allows, results):

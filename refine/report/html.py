@@ -8,16 +8,25 @@ from typing import Any
 
 import jinja2
 
+from ..run.histories import HistoryReport
 from ..run.model import Report
+from . import histories
 from .text import printable, rows
+
+_MOST_CALLS = 200
 
 
 def section(report: Report) -> str:
-    return rendered("check.html", report=report, rows=rows)
+    return _rendered("check.html", report=report, rows=rows)
+
+
+def history_section(report: HistoryReport) -> str:
+    rows = histories.rows(report, _MOST_CALLS)
+    return _rendered("history.html", report=report, rows=rows, timeline=histories.timeline(report))
 
 
 def page(sections: Sequence[str]) -> str:
-    return rendered("page.html", sections=sections)
+    return _rendered("page.html", sections=sections)
 
 
 def write(file: str, sections: Sequence[str]) -> str | None:
@@ -29,7 +38,7 @@ def write(file: str, sections: Sequence[str]) -> str | None:
     return None
 
 
-def rendered(template: str, **values: Any) -> str:
+def _rendered(template: str, **values: Any) -> str:
     return _template(template).render(**values)
 
 

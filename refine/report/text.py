@@ -74,8 +74,12 @@ def headline(report: Report) -> str:
 
 
 def describe(report: Report, brief: bool = False) -> str:
-    lines = [headline(report)]
-    for label, text in rows(report, brief):
+    return labelled(headline(report), rows(report, brief))
+
+
+def labelled(heading: str, rows: list[tuple[str, str]]) -> str:
+    lines = [heading]
+    for label, text in rows:
         lines += [""] * (label == "failure")
         lines.append(f"  {label}".ljust(MARGIN - 1) + " " + text.replace("\n", "\n" + " " * MARGIN))
     return printable("\n".join(lines))

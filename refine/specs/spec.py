@@ -55,6 +55,7 @@ class Spec:
         observe: Observation = RETURNED,
         single: bool = False,
         errors: bool = False,
+        split_by: str | None = None,
     ) -> None:
         if not isinstance(name, str) or not name or ":" in name:
             raise SpecError(
@@ -64,9 +65,13 @@ class Spec:
             domain is not None and operations is not None
         ):
             raise SpecError(f"give {name} one of program= and predicate=, or else only operations=.")
+        if split_by is not None and not any(
+            split_by in getattr(each, "parameters", ()) for each in operations or ()
+        ):
+            raise SpecError(f"split_by={split_by!r} must name a parameter of the operations of {name}.")
         if domain is None and returns is Any and operations is None:
             returns = _hinted_result(program, predicate, observe)
-        self.name, self.summary = name, summary
+        self.name, self.summary, self.split_by = name, summary, split_by
         self.whole = self
         """The spec as its author gave it, of which this may be a narrowed copy."""
         self.module: str = sys._getframe(1).f_globals.get("__name__", "")

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...errors import RefineError
 from ...values.copying import fresh
+from ...values.json_form import JsonForm
 from ...values.parts import classes_in
 from ...values.raised import Raised
 from ..codec import by_name
@@ -34,6 +35,11 @@ class Scripts(Domain):
     def examples(self) -> dict[str, dict[str, list[Any]]]:
         """By operation and parameter, some of its values."""
         return self._maker.examples
+
+    @property
+    def forms(self) -> dict[str, list[JsonForm]]:
+        """By operation, the JSON form of each argument."""
+        return self._maker.forms
 
     @property
     def classes(self) -> set[type]:

@@ -17,7 +17,7 @@ from ...values.comparing import freeze, same
 from ...values.conforming import Conform, Misfit, conformer
 from ...values.copying import fresh
 from ...values.identity import fingerprint
-from ...values.parts import ATOMS
+from ...values.parts import ATOMS, all_atoms
 from ...values.raised import Kinds, Raised
 from ...values.showing import describe
 from ...values.stand_ins import Opaque
@@ -174,8 +174,11 @@ class Model:
             arguments = self.arguments(step, state, dict(results) if method.earlier else {})
             if arguments is None:
                 return Outcomes(outside=True)
+            build = functools.partial(method.program, *arguments)
+            if not all_atoms(arguments):  # The program may change them, and is built for each run.
+                build = functools.partial(self._built, step, state, dict(results))
             with time_limit(step):
-                ends = method.fast.ends(functools.partial(method.program, *arguments), state, 0, narrow=True)
+                ends = method.fast.ends(build, state, 0, narrow=True)
             if ends is None or outcomes.work > _STEPS_A_CALL:
                 return None
             if ends.error:
@@ -188,6 +191,9 @@ class Model:
             except TypeError:  # The machine says what is unhashable.
                 return None
         return outcomes
+
+    def _built(self, step: Step, state: Any, results: Mapping[int, Any]) -> Program[Any]:
+        return self.methods[step.operation].program(*self.arguments(step, state, results) or ())
 
     def _search(
         self, worlds: Iterable[World], place: int, step: Step, narrowing: Narrowing, audit: bool = False

@@ -1,0 +1,79 @@
+"""Deciding a whole history: in parts if the spec names a key, and with the machine to confirm a rejection."""
+
+from collections import deque
+from dataclasses import replace
+
+from ...oracle.fast.sample import Sample
+from ...values.comparing import freeze
+from ...values.tables import TypedTable, key_of
+from ..scripts.model import Model
+from .history import History
+from .ordering import Orderer, Ordering
+from .transitions import Transitions
+
+BUDGET = 5_000_000
+"""Steps of the search for one history: ten seconds or so."""
+
+_A_TURN = 2000
+_MOST_WORLDS_KEPT = 50_000
+
+
+class Decider:
+    """What it learns of the spec from one history serves for the next."""
+
+    def __init__(self, model: Model, split_by: str | None) -> None:
+        self._model, self._split_by = model, split_by
+        self._fast, self._sample = Transitions(model), Sample()
+
+    def decide(self, history: History, budget: int = BUDGET) -> Ordering:
+        """The order that it gives is one of a single part, if the history is split."""
+        if len(self._fast.worlds) > _MOST_WORLDS_KEPT:
+            self._fast = Transitions(self._fast.model)
+        parts = self._parts(history)
+        found, part = _by_turns(self._fast, history, parts, budget)
+        if found.answer == "undecided" or (
+            found.answer == "allowed" and not self._sample.takes(len(history))
+        ):
+            return found
+        machine = Transitions(replace(self._model, by_machine=True))
+        confirmed, _ = _by_turns(machine, history, parts if found.answer == "allowed" else [part], budget)
+        if confirmed.answer in (found.answer, "undecided"):
+            return found if found.answer == "allowed" else confirmed
+        self._fast = machine  # They differ, so the fast path is not believed again.
+        return _by_turns(machine, history, parts, budget)[0]
+
+    def _parts(self, history: History) -> list[list[int]]:
+        """The indices of the calls on each key. If some call has no key, there is one part."""
+        by_key, parts = TypedTable[object, list[int]](), list[list[int]]()
+        for at, call in enumerate(history):
+            parameters = self._model.methods[call.step.operation].parameters
+            if self._split_by not in parameters:
+                return [list(range(len(history)))]
+            part = by_key.setdefault(
+                key_of(freeze(call.step.arguments[parameters.index(self._split_by)])), []
+            )
+            parts += [] if part else [part]
+            part.append(at)
+        return parts
+
+
+def _by_turns(
+    transitions: Transitions, history: History, parts: list[list[int]], budget: int
+) -> tuple[Ordering, list[int]]:
+    """The worst of the parts' answers, with its part. They take turns, as one rejection is enough."""
+    waiting = deque((Orderer(transitions, history, part), part) for part in parts)
+    worst: tuple[Ordering, list[int]] = Ordering("allowed"), []
+    while waiting:
+        orderer, part = waiting.popleft()
+        if budget <= 0:
+            return orderer.so_far(), part
+        before = orderer.steps
+        found = orderer.advance(min(budget, _A_TURN))
+        budget -= orderer.steps - before
+        if found is None:
+            waiting.append((orderer, part))
+        elif found.answer == "rejected":
+            return found, part
+        elif worst[0].answer == "allowed":
+            worst = found, part
+    return worst
