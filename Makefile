@@ -20,6 +20,7 @@ bench: .venv/ready
 	.venv/bin/python benchmarks/faults.py
 	.venv/bin/python benchmarks/own_specs.py
 	.venv/bin/python benchmarks/shrinking.py
+	.venv/bin/python benchmarks/threads.py
 	.venv/bin/python benchmarks/engines.py
 	.venv/bin/python benchmarks/fuzzing.py
 
@@ -28,7 +29,7 @@ lint: .venv-dev/ready
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy --strict refine spec impl
 	.venv-dev/bin/lint-imports --no-cache
-	$(CC) -std=gnu11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c refine/targets/c/*.c tests/faults/*.c tests/faults/own/*.c
+	$(CC) -std=gnu11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c refine/targets/c/*.c tests/faults/*.c tests/faults/*/*.c
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -168,7 +168,7 @@ def command(*arguments: str, status: int = 0, folder: str = "", **variables: str
 
 
 def built_in() -> None:
-    command("check", "--seed=1", "--max-size=1")  # It fills the cache of builds.
+    command("check", "--seed=1", "--seconds=0.1")  # It fills the cache of builds.
     for label, flags, variables in (("all", [], {}), ("all, plainly", ["-j1"], {SWITCH: "1"})):
         seconds, printed = command("check", "--seed=1", *flags, **variables)
         checks = json.loads(printed)["checks"]

@@ -121,6 +121,7 @@ def _add_target_options(command: argparse.ArgumentParser, one_process: bool) -> 
     add("--undirected", action="store_true", help="give only graphs in which every edge goes both ways")
     add("--not-found", metavar="VALUE", help="a number, length, false, empty, or the name of an exception")
     add("--operations", metavar="A,B", help="check only these operations of an object")
+    add("--threads", type=int, metavar="N", help="call an object from N threads, under many schedules")
     add("--timeout", type=float, default=5.0, metavar="S", help="when one call counts as a hang (default: 5)")
     if one_process:
         add("--coverage", action="store_true", help="after a pass, list the source lines that never ran")

@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..domains.limits import Limits
+from ..domains.threads.scenario import MOST_THREADS
 from ..errors import RefineError, require_file
 from ..report.json_form import entry
 from ..report.progress import FuzzProgress, LiveLine
 from ..report.terminal import shown
 from ..report.text import printable
-from ..run.applicable import require_applicable
+from ..run.applicable import narrowed, require_applicable
 from ..run.check import read_given
 from ..run.corpus import Corpus, read_case
 from ..run.fuzzing.cores import usable_cores
@@ -41,7 +42,10 @@ def run_check(arguments: Namespace) -> int:
     if arguments.spec is None:
         raise RefineError("--input belongs to one spec. Name it: refine check SPEC --input JSON.")
     plan = replace(plan, given=read_json("--input", arguments.input))
-    pairs[0][0].domain.codec.from_json(plan.given, plan.limits)
+    for spec, target in pairs:
+        narrowed(spec, Options(threads=target.options.threads)).domain.codec.from_json(
+            plan.given, plan.limits
+        )
     return _conclude(arguments, _with_progress(Checks(pairs, plan, None, present), jobs), len(pairs))
 
 
@@ -71,7 +75,9 @@ def run_replay(arguments: Namespace) -> int:
         Plan(Limits(), case.seed or 0, None, case.input, case.recipe, replaying=True),
     )
     try:
-        read_given(spec, plan, Limits())
+        read_given(
+            narrowed(spec, Options(threads=MOST_THREADS if case.has_threads else None)), plan, Limits()
+        )
     except RefineError as error:
         raise RefineError(f"{case.file} does not hold an input of {spec.name}: {error}") from None
     targets = [recorded_target(case, spec, name, _options(arguments)) for name in arguments.targets or [None]]

@@ -84,6 +84,14 @@ class Domain(ABC):
         """For an object: what became of each step of the script."""
         return ()
 
+    def schedules(self, result: Any) -> int:
+        """For threads: how many were tried in this case."""
+        return 0
+
+    def pinned(self, input: Any, result: Any) -> Any:
+        """The input, narrowed to the way in which it came to this result. For threads that is a schedule."""
+        return input
+
     @abstractmethod
     def rank(self, input: Any) -> Any:
         """A key by which simpler inputs come first."""

@@ -29,4 +29,5 @@ def entry(report: Report) -> dict[str, Any]:
 
 def _failure(found: Counterexample) -> dict[str, Any]:
     fields = {"kind": found.kind, "input": found.input, "result": jsonable(found.result), "file": found.file}
-    return fields | ({"script": found.script} if found.script else {})
+    texts = {"script": found.script, "interleaving": found.interleaving}
+    return fields | {name: text for name, text in texts.items() if text}

@@ -42,11 +42,15 @@ def rows(report: Report, brief: bool = False, room: int = _LONGEST_RERUN) -> lis
 def _failure_rows(found: Counterexample) -> list[tuple[str, str]]:
     lines = [
         ("input", show(found.input)),
-        ("got", show(found.result) if found.kind == "result" and not found.script else ""),
+        (
+            "got",
+            show(found.result) if found.kind == "result" and not (found.script or found.interleaving) else "",
+        ),
         ("allowed", " or ".join(map(show, found.allowed))),
         ("why" if found.kind == "result" else found.kind, found.why),
         *[("printed", line[:WIDEST]) for line in _both_ends(found.output.rstrip().split("\n"))],
         ("script", found.script),
+        ("ran", found.interleaving),
     ]
     if not found.repeats:
         lines.append(("note", "this did not repeat: the code is random, or keeps state between calls"))

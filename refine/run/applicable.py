@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import RefineError
+from ..specs.narrowed import Narrowed
 from ..specs.spec import Spec
 from ..targets.calling import calling_for
 from ..targets.not_found import may_be_none
@@ -38,6 +39,13 @@ def require_meaningful(options: Options, spec: Spec) -> None:
         raise RefineError(f"{flag_of(name)} does not apply to {spec.name}: {cause}. Leave it out.")
 
 
+def narrowed(spec: Spec, options: Options) -> Spec:
+    """The spec with the inputs that the options ask for."""
+    if options.where is None and not (options.chosen_operations or options.threads):
+        return spec
+    return Narrowed(spec, options.where, options.chosen_operations, options.threads)
+
+
 def fitted(options: Options, spec: Spec, among: Sequence[Spec] = ()) -> Options:
     """Without those that mean nothing for the spec. One that suits none `among` it stays, to be refused."""
     idle = [_idle(options, each).keys() for each in among]
@@ -47,13 +55,14 @@ def fitted(options: Options, spec: Spec, among: Sequence[Spec] = ()) -> Options:
 
 def _idle(options: Options, spec: Spec) -> dict[str, str]:
     """By option, the cause. Each operation has a result of its own, so there the calls see to `not_found`."""
-    if not options.stated().keys() & {"form", "undirected", "not_found", "operations"}:
+    if not options.stated().keys() & {"form", "undirected", "not_found", "operations", "threads"}:
         return {}
     calling, is_object = calling_for(spec.domain), bool(spec.domain.operations)
     causes = {
         "form": not calling.has_forms and "its values are passed as they are",
         "undirected": not calling.has_directions and "its inputs cannot be undirected graphs",
         "not_found": not (is_object or may_be_none(spec.returns)) and "its result is never None",
-        "operations": not is_object and "it is about a function, and the option is for objects",
     }
+    for name in ("operations", "threads"):
+        causes[name] = not is_object and "it is about a function, and the option is for objects"
     return {name: cause for name, cause in causes.items() if cause and name in options.stated()}

@@ -18,7 +18,7 @@ from ..targets.options import Options
 from ..targets.outcome import Outcome
 from ..targets.supervising import CallBudget
 from ..targets.target import Target, portable
-from .applicable import require_meaningful
+from .applicable import narrowed, require_meaningful
 from .cases import Batch, Case, Cases
 from .conventions import passing_option, passing_variation
 from .corpus import SavedCase
@@ -26,6 +26,7 @@ from .evidence import Evidence
 from .failures import Failures
 from .forms import fitting_form
 from .guidance import Guidance
+from .interleaving import on_the_schedule
 from .lookahead import Lookahead
 from .model import Counterexample
 from .mutation import Guide
@@ -39,6 +40,8 @@ from .trials import Runner, Trial
 
 _DRAWS_FOR_THE_FLOOR = 3000
 _MOST_SPEC_ERRORS = 20
+_MOST_BLOCKED = 5
+"""One already rules out a pass, and each takes a while."""
 _CASES_BEFORE_RUNNING_AHEAD = 100
 """Most failures come early, and would only be delayed."""
 
@@ -59,13 +62,14 @@ class Check:
         shared: Shared | None = None,
     ) -> None:
         """`watch` is called often, and whenever `failure` changes. It may raise KeyboardInterrupt."""
-        if target.options.where is not None or target.options.chosen_operations:
-            spec = Narrowed(spec, target.options.where, target.options.chosen_operations)
+        spec, threads = narrowed(spec, target.options), target.options.threads
+        if threads:
+            plan = replace(plan, guided=False)
         self.kept: list[SavedCase] = []
         """Inputs that reached new code. Whoever saves them takes them out."""
         self._spec, self._target, self._plan, self._watch = spec, target, plan, watch
         self._shared = shared
-        self._saved = [each for each in saved if each.spec == spec.name]
+        self._saved = [each for each in saved if each.spec == spec.name and each.has_threads == bool(threads)]
         self._closing = contextlib.ExitStack()
         self._steps: Iterator[None] | None = None
         self._stopped = False
@@ -249,7 +253,7 @@ class Check:
         worker, budget = self._runner.worker, self._failures.budget
         outcomes = worker.run([case.input for case in cases], budget, self._guidance.traces(cases[0]))
         self._pacer.code_ran(cases[len(outcomes) - 1], outcomes)
-        is_going_well = outcomes[-1].kind == "result" and not self._failures.count
+        is_going_well = outcomes[-1].kind == "result" and not (outcomes[-1].spent or self._failures.count)
         if self._runs_ahead and is_going_well and self.evidence.cases >= _CASES_BEFORE_RUNNING_AHEAD:
             rest = cases[len(outcomes) :]
             following = rest or lookahead.upcoming()
@@ -286,6 +290,8 @@ class Check:
 
     def _record(self, case: Case, trial: Trial) -> None:
         self._recorder.record(case, trial, self._pacer.answer(case, trial))
+        if trial.answer == "blocked":
+            self._stopped = self.evidence.sample.unjudged["blocked"] >= _MOST_BLOCKED
         if self._guidance.learn(case, trial.outcome.features) and isinstance(case.origin, tuple):
             genes = [each.hex() for each in case.origin]
             self.kept.append(replace(self._failures.to_save(case.input, "input"), genes=genes))
@@ -303,6 +309,9 @@ class Check:
 
     def _hints(self, failure: Trial) -> list[str]:
         """Notes on other conventions under which the failure would pass."""
+        if self._target.options.threads:
+            run = failure.outcome.unfinished or failure.result
+            return on_the_schedule(failure.input, run, self._target.language) if run else []
         if failure.outcome.cut_off:
             return []
         if self._target.language == "python":

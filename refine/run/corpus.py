@@ -14,7 +14,8 @@ from typing import Any, Literal
 from ..errors import RefineError, relative
 
 FOLDER = ".refine"
-FORMAT = 1
+FORMAT = 2
+"""It adds cases with threads. Any other case is written in format 1, which every release reads."""
 MOST_KEPT = 2000
 _LARGEST_KEPT = 8 << 10
 _LARGEST_FILE = 256 << 20
@@ -42,6 +43,10 @@ class SavedCase:
     """The byte strings, in hex, from which guided fuzzing made the input."""
     file: str | None = None
     """Where it was read or written. This is not stored."""
+
+    @property
+    def has_threads(self) -> bool:
+        return "threads" in self.options
 
 
 _TYPES: dict[str, Any] = {
@@ -73,7 +78,7 @@ def read_case(path: Path) -> SavedCase:
         raise damaged("it has no format version")
     if data["format"] > FORMAT:
         raise RefineError(
-            f"{relative(path)} has format {data['format']}, and this refine reads format {FORMAT}. "
+            f"{relative(path)} has format {data['format']}, and this refine reads up to format {FORMAT}. "
             "Upgrade refine-check to use it."
         )
     wrong = [name for name, kind in _TYPES.items() if not isinstance(data.get(name), kind)]
@@ -115,7 +120,7 @@ class Corpus:
     def save(self, case: SavedCase) -> str | None:
         """The file that now holds the case, or None if it could not be written."""
         stored = {name: value for name, value in vars(case).items() if value not in (None, {})}
-        stored = {"format": FORMAT, **stored, "input": case.input}
+        stored = {"format": FORMAT if case.has_threads else 1, **stored, "input": case.input}
         stored |= {"result": case.result} if case.kind == "result" else {}
         stored.pop("file", None)
         lines = (f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in stored.items())

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from ..domains.threads.domain import OVERLAPPED
 from ..targets.outcome import Language
 from .cases import Case
 from .floor import FEWEST_CASES, STEP_CAUSES, Sample, added
@@ -15,6 +16,8 @@ _UNJUDGED = {
     "undecided": "the spec could not decide {count} {noun}: out of steps, or too large a result\n"
     "to decide, lower --max-size",
     "costly": "{count} large {noun} {were} left out, because smaller ones were slow",
+    "blocked": "{count} {noun} blocked outside the scheduler's control\n"
+    "to decide, use the locks that docs/threads.md lists, or record a history and use `refine history`",
     "slow": "{count} {noun} hit the limit on time or memory, and smaller ones are costly but do end\n"
     "to decide, raise --timeout or lower --max-size",
 }
@@ -44,6 +47,7 @@ class Evidence:
     traits: dict[str, int] = field(default_factory=dict)
     sizes: list[int] = field(default_factory=list)
     """Of the judged cases: the least, the greatest and the sum."""
+    schedules: int = 0
     covered: str | None = None
     notes: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
@@ -97,6 +101,7 @@ class Evidence:
             sources=added(self.sources, other.sources),
             traits=added(self.traits, other.traits),
             sizes=sizes,
+            schedules=self.schedules + other.schedules,
             covered=self.covered if self.covered == other.covered else None,
             notes=list(dict.fromkeys(self.notes + other.notes)),
             caveats=list(dict.fromkeys(self.caveats + other.caveats)),
@@ -117,8 +122,12 @@ class Evidence:
         verdict: Verdict = "violates"
         if not failures:
             doubts = self.doubts or self.shortfalls()
-            verdict = "undecided" if doubts or unjudged.keys() & {"undecided", "slow"} else "refines"
+            verdict = (
+                "undecided" if doubts or unjudged.keys() & {"undecided", "slow", "blocked"} else "refines"
+            )
             notes += self._extent() + doubts
+            if self.schedules and self.cases and OVERLAPPED not in self.traits:
+                caveats.append("no two calls ever overlapped: each ran as one step")
         return Report(
             self.spec,
             self.target,
@@ -149,4 +158,6 @@ class Evidence:
         if self.sample.steps:
             ran = (f"{counts.get('ran', 0):,} {name}" for name, counts in self.sample.steps.items())
             lines.append("steps: " + ", ".join(ran))
+        if self.schedules:
+            lines[-1] += f" in threads, under {self.schedules:,} schedules in all"
         return [*lines, "; ".join(sizes)]

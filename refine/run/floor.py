@@ -18,6 +18,7 @@ _REMEDIES = {
     "unfit": "did not fit the C types. Bound the strategy to what they hold",
     "costly": "were too costly. Lower --max-size",
     "slow": "hit the limit on time or memory. Raise --timeout, or lower --max-size",
+    "blocked": "blocked outside the scheduler's control",
     "undecided": "could not be decided. Lower --max-size",
 }
 STEP_CAUSES = {

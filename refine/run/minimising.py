@@ -101,7 +101,8 @@ class Minimiser:
 
         smallest = self._domain.shrink(failure.input, fails)
         self.cut_short = time.monotonic() > started + shrinking.SECONDS
-        return failed[smallest]._replace(input=smallest)
+        trial = failed[smallest]
+        return trial._replace(input=self._domain.pinned(smallest, trial.outcome.unfinished or trial.result))
 
     def _small_inputs_before(self, input: Any) -> Iterator[Any]:
         domain, deadline = self._domain, time.monotonic() + _SECONDS_ON_SMALL_INPUTS

@@ -39,6 +39,8 @@ class Counterexample:
     """Those of the report's notes that are about this failure."""
     signature: str = field(default="", repr=False)
     """In a run that keeps going: what tells it from the other failures."""
+    interleaving: str = ""
+    """For threads: the calls and the lines of the source, in the order in which they ran."""
 
     def stored_as(self, file: str | None) -> "Counterexample":
         return replace(self, file=file) if self.saved_case_fails else replace(self, kept_in=file)

@@ -35,6 +35,7 @@ class Recorder:
             evidence.sample.add_step(step.operation, step.fate)
             if step.fate != "ran" and case.source == "small":
                 self._judged = None
+        evidence.schedules += domain.schedules(trial.result)
         if answer != "allowed":
             evidence.unjudged(case, answer)
             return

@@ -17,7 +17,7 @@ class Trial(NamedTuple):
 
     input: Any
     outcome: Outcome
-    answer: Membership | Literal["unfit", "costly"]
+    answer: Membership | Literal["unfit", "costly", "blocked"]
 
     @property
     def result(self) -> Any:
@@ -45,17 +45,17 @@ class Runner:
 
     def judge(self, input: Any, outcome: Outcome) -> Trial:
         """The input is within the spec's contract."""
-        if outcome.kind != "result":
-            return Trial(input, outcome, "rejected")
-        if not outcome.results:
-            return Trial(input, outcome, "unfit")
+        pinned = self.spec.domain.pinned
         worst: Membership = "allowed"
         for result in outcome.results:
             answer = self.spec.allows(input, result)
             if answer == "rejected":
-                return Trial(input, replace(outcome, results=(result,)), answer)
+                wrong = Outcome("result", (result,), output=outcome.output, notes=outcome.notes)
+                return Trial(pinned(input, result), wrong, answer)
             worst = worst if answer == "allowed" else answer
-        return Trial(input, outcome, worst)
+        if outcome.kind != "result":
+            return Trial(pinned(input, outcome.unfinished), replace(outcome, results=()), "rejected")
+        return Trial(input, outcome, "blocked" if outcome.spent else worst if outcome.results else "unfit")
 
     def attempt(self, input: Any, budget: CallBudget | None = None) -> Trial:
         if self.isolated:

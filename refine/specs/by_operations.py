@@ -42,6 +42,7 @@ class ByOperations(Judge):
                 each in used,
                 each.raises + raises,
                 state,
+                each.thread,
             )
             for each in operations
         }

@@ -1,14 +1,17 @@
-"""A spec with fewer inputs than its author gave it, as `--where` and `--operations` ask."""
+"""A spec with other inputs than its author gave it, as `--where`, `--operations` and `--threads` ask."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from types import CodeType
 from typing import Any
 
 from ..domains.scripts.domain import Scripts
+from ..domains.threads.domain import Scenarios
 from ..errors import RefineError, SpecError
 from ..program.source import required_names
 from ..values.showing import describe
 from .by_operations import ByOperations
+from .by_orders import ByOrders
 from .spec import Spec
 
 Where = str | Callable[..., object]
@@ -16,7 +19,9 @@ Where = str | Callable[..., object]
 
 
 class Narrowed(Spec):
-    def __init__(self, whole: Spec, where: Where | None, operations: Sequence[str]) -> None:
+    def __init__(
+        self, whole: Spec, where: Where | None, operations: Sequence[str], threads: int | None
+    ) -> None:
         vars(self).update(vars(whole))
         self._where = where
         self._code = _compiled(where) if isinstance(where, str) else None
@@ -26,6 +31,10 @@ class Narrowed(Spec):
             self.left_out.append(f"only inputs where {_text(where)}")
         if operations and isinstance(self._judge, ByOperations):
             self._keep(self._judge.only(operations))
+        if threads and isinstance(self._judge, ByOperations):
+            model = replace(self._judge.model, may_wait=True)
+            self.domain = Scenarios(Scripts(model, self._judge.strategies, self.module), threads)
+            self._judge = ByOrders(model)
 
     def contract(self, input: Any) -> str | None:
         """As for any spec, or "excluded". The expression sees only inputs within the contract."""

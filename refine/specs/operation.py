@@ -17,6 +17,7 @@ class Operation:
     or another operation, one of whose earlier results is then passed.
     Unless it is `observed`, the result is not compared, and spec and implementation each get their own back.
     An exception of a class in `raises` is a result, and is compared in any case.
+    Under `--threads`, all operations with the same `thread`, such as "consumer", are called by one thread.
     """
 
     def __init__(
@@ -28,6 +29,7 @@ class Operation:
         observed: bool = True,
         returns: Any = Any,
         raises: Any = (),
+        thread: str | None = None,
     ) -> None:
         self.name, self.parameters = name or program.__name__, required_names(program)
         if not self.name.isidentifier():
@@ -42,4 +44,4 @@ class Operation:
                 "a function of the state or an Operation."
             )
         self.program, self.sources, self.observed, self.returns = program, sources, observed, returns
-        self.raises = exception_classes(raises)
+        self.raises, self.thread = exception_classes(raises), thread

@@ -12,7 +12,7 @@ from ..values.comparing import same
 from .c.function import CFunction
 from .c.leaks import as_note
 from .c.memory import Unfit
-from .calling import Call
+from .calling import Call, Clock
 from .exceptions import outcome_of, raised_in_thread
 from .outcome import Outcome
 from .probes import Probe
@@ -38,7 +38,7 @@ class Loaded:
     progress: memoryview
     in_checker: bool = False
 
-    def run_batch(self, inputs: list[Any], probe: Probe | None) -> list[Outcome]:
+    def run_batch(self, inputs: list[Any], probe: Probe | None, seconds: float) -> list[Outcome]:
         """Stops at a failure to return, or when it is time to report. A lone input gets every placement."""
         outcomes: list[Outcome] = []
         deadline = time.monotonic() + _BATCH_SECONDS
@@ -48,7 +48,12 @@ class Loaded:
         for index, input in enumerate(inputs):
             self.progress[INDEX] = index
             self.threads.begin_call()
-            outcome = self._outcome(input, index if len(inputs) > 1 else None, probe)
+            if self.call.explores:
+                outcome = self.call.run(input, Clock(seconds, self._restart_clock))
+            else:
+                outcome = self._outcome(input, index if len(inputs) > 1 else None, probe)
+            if outcome.spent:
+                return [*outcomes, outcome]
             error = self.threads.end_call(self._restart_clock)
             outcomes.append(raised_in_thread(error) if error and outcome.kind == "result" else outcome)
             if outcomes[-1].kind != "result" or time.monotonic() > deadline:

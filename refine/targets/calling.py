@@ -4,7 +4,7 @@ import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..domains.domain import Domain
 from ..domains.limits import Limits
@@ -106,12 +106,21 @@ class Binding:
 class Call:
     """An implementation, wrapped to take an input of the domain and give plain data."""
 
-    run: Callable[[Any], Any]
+    run: Callable[..., Any]
     reading: Binding
     missed_lines: Callable[[], list[int]] = list
     probe: Probe | None = None
     stepwise: bool = False
     """Whether `run` iterates over the results of several calls, each with a time limit of its own."""
+    explores: bool = False
+    """Whether `run` tries many schedules. It then takes a `Clock` too, and gives the whole outcome."""
+
+
+class Clock(NamedTuple):
+    """The time limit that the checker holds a call to."""
+
+    seconds: float
+    restart: Callable[[], None]
 
 
 class Calling(ABC):

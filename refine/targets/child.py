@@ -81,6 +81,10 @@ class Ran:
         ]
         return cls(packed, late, seconds)
 
+    @property
+    def is_spent(self) -> bool:
+        return any(isinstance(each, Outcome) and each.spent for each in self.packed[-1:])
+
     def outcomes(self) -> list[Outcome]:
         return [each if isinstance(each, Outcome) else Outcome("result", each) for each in self.packed]
 
@@ -170,10 +174,10 @@ def _answer(load: Loader, channel: Connection, progress: memoryview) -> None:
         if order is Order.MISSED_LINES:
             channel.send(call.missed_lines())
             continue
-        (inputs, traced), started = order, time.monotonic()
+        (inputs, traced, seconds), started = order, time.monotonic()
         probe = call.probe if traced else None
         with probe or contextlib.nullcontext():
-            outcomes = loaded.run_batch(inputs, probe)
+            outcomes = loaded.run_batch(inputs, probe, seconds)
         if os.getpid() != worker:  # The code forked, and its child came back here too.
             os._exit(0)
         channel.send_bytes(dumps(Ran.of(outcomes, late_failure(threads), time.monotonic() - started)))

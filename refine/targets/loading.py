@@ -32,7 +32,7 @@ def load(code: Code, calling: Calling, request: Request, dropped: str = "") -> t
         if probes.libraries is not None and code.source:
             probes.libraries.append(code.library)
         call, source = calling.call_c(function, request), code.source
-        notes = _c_notes(function, dropped)
+        notes = code.notes if call.explores else _c_notes(function, dropped)
     else:
         loaded = code.load(request.classes) if isinstance(code, Reloadable) else code
         if isinstance(loaded, str):
@@ -40,7 +40,7 @@ def load(code: Code, calling: Calling, request: Request, dropped: str = "") -> t
             loaded = python.load(location, name, request.classes)
         source = python.source_file(loaded)
         call = calling.call_python(loaded, replace(request, source=source))
-        if request.raises and not call.stepwise:
+        if request.raises and not (call.stepwise or call.explores):
             call = replace(call, run=functools.partial(request.catching, request.raises, call.run))
         notes = _adapter_notes(adapter.loaded[inherited:], dropped)
         if request.options.leaks:

@@ -7,12 +7,13 @@ from typing import Any
 from ..domains.scripts.domain import Scripts
 from ..domains.scripts.model import Model
 from ..domains.scripts.script import Script
-from ..errors import RefineError
-from . import objects_in_c, objects_in_python
 from .c.function import CFunction
 from .c.values import is_number
 from .calling import Binding, Call, Calling, Request
+from .objects_in_c import c_names, subject_in_c
+from .objects_in_python import subject_in_python
 from .script_code import transcribed
+from .script_running import stepwise
 
 
 @dataclass(frozen=True)
@@ -22,18 +23,13 @@ class Objects(Calling):
     """By operation, the arguments that are not numbers."""
 
     def call_python(self, function: Callable[..., Any], request: Request) -> Call:
-        if request.options.args is not None:
-            raise RefineError(
-                f"--args does not apply to {request.spec_name} in Python: each operation's parameters go by "
-                "their names, or else in order. Leave it out."
-            )
-        return objects_in_python.call_python(self.model, function, request)
+        return stepwise(self.model, subject_in_python(self.model, function, request), request)
 
     def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
-        return objects_in_c.c_names(self.model, name, defined)
+        return c_names(self.model, name, defined)
 
     def call_c(self, function: CFunction, request: Request) -> Call:
-        return objects_in_c.call_c(self.model, self.sequences, function, request)
+        return stepwise(self.model, subject_in_c(self.model, self.sequences, function, request), request)
 
     def script(self, input: Script, result: Any, result_of: Callable[[Any], Any], reading: Binding) -> str:
         assert reading.writer is not None

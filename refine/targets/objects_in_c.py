@@ -19,9 +19,9 @@ from .c.memory import address, ffi
 from .c.offer import Offer
 from .c.refusals import NeedsShim, settled
 from .c.values import ITEM
-from .calling import Binding, Call, Request
+from .calling import Binding, Request
 from .script_in_c import CWriter, entries_of
-from .script_running import results
+from .script_running import Invoke, Subject
 
 _SET_UP = ("init", "initialize", "initialise", "setup")
 _CREATE = ("create", "new", "make", "alloc", "init", "open", "construct", *_SET_UP[1:])
@@ -69,9 +69,9 @@ def _function_named(prefix: str, word: str, present: Collection[str]) -> str:
     return next((each for each in (*names, stem + word) if each in present), "")
 
 
-def call_c(
+def subject_in_c(
     model: Model, sequences: Mapping[str, tuple[str, ...]], function: CFunction, request: Request
-) -> Call:
+) -> Subject:
     offers = {
         name: _offer(model, method, sequences[name], function) for name, method in model.methods.items()
     }
@@ -88,7 +88,8 @@ def call_c(
     )
     by_address = {name for name, each in conventions.items() if lifetime.takes_address(each.types["subject"])}
 
-    def run(script: Script) -> Iterator[Any]:
+    @contextlib.contextmanager
+    def opened(script: Script) -> Iterator[Invoke]:
         arguments = [each for step in script.steps for each in step.arguments]
         with function.memory() as memory, contextlib.ExitStack() as ending:
             items = Items(arguments, memory, is_sized) if has_items else None
@@ -102,7 +103,7 @@ def call_c(
                     return result, address(result) or None
                 return result, result
 
-            yield from results(model, script, invoke, request)
+            yield invoke
 
     first, *last = lifetime.readings
     text = "\n".join([first, *(each.reading for each in conventions.values()), *last])
@@ -115,7 +116,7 @@ def call_c(
     shapes = {operation: each.shape for operation, each in conventions.items()}
     writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address))
     binding = Binding(text, replace(request.limits, integers=integers), writer=writer, notes=lifetime.notes)
-    return Call(run, binding, stepwise=True)
+    return Subject(opened, binding)
 
 
 def _offer(model: Model, method: Method, sequences: tuple[str, ...], function: CFunction) -> Offer:

@@ -1,6 +1,9 @@
 """Making a Python object, and calling its methods."""
 
+import contextlib
+import functools
 import inspect
+import operator
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -10,14 +13,22 @@ from ..errors import RefineError
 from ..values.signatures import signature_of
 from . import adapters
 from .awaiting import Awaiter
-from .calling import Binding, Call, Request
+from .calling import Binding, Request
 from .not_found import WORDS, NotFound, may_be_none, read_not_found
 from .parameters import Arrangement, Roles, Unfitting, guessed, is_required, parameters_of
 from .script_in_python import PythonWriter
-from .script_running import results
+from .script_running import Invoke, Subject
 
 
-def call_python(model: Model, function: Callable[..., Any], request: Request) -> Call:
+def subject_in_python(
+    model: Model, function: Callable[..., Any], request: Request, through: Callable[..., Any] = operator.call
+) -> Subject:
+    """Each method is called as `through(method, *arguments)`."""
+    if request.options.args is not None:
+        raise RefineError(
+            f"--args does not apply to {request.spec_name} in Python: each operation's parameters go by "
+            "their names, or else in order. Leave it out."
+        )
     name, methods = getattr(function, "__name__", "make"), model.methods
     specimen = _specimen(function, name)
     arrangements = {each: _arrangement(function, specimen, methods[each]) for each in methods}
@@ -27,18 +38,20 @@ def call_python(model: Model, function: Callable[..., Any], request: Request) ->
         raise RefineError("--not-found does not apply: no operation's result may be None. Leave it out.")
     missing = read_not_found(stated, WORDS, request.source)
 
-    def run(script: Script) -> Iterator[Any]:
+    @contextlib.contextmanager
+    def opened(script: Script) -> Iterator[Invoke]:
         with Awaiter() as awaiter:
             subject = awaiter.settled(function())
 
             def invoke(operation: str, values: list[Any]) -> tuple[Any, Any]:
                 given = dict(zip(methods[operation].parameters, values, strict=True))
+                method = functools.partial(through, getattr(subject, operation))
                 result = (missing if operation in optional else NotFound()).or_none(
-                    lambda: awaiter.settled(arrangements[operation].call(getattr(subject, operation), given))
+                    lambda: awaiter.settled(arrangements[operation].call(method, given))
                 )
                 return result, result
 
-            yield from results(model, script, invoke, request)
+            yield invoke
 
     text = f"{name}(), then {', '.join(f'{each}({arrangements[each]})' for each in methods)}"
     if stated is not None:
@@ -50,7 +63,7 @@ def call_python(model: Model, function: Callable[..., Any], request: Request) ->
         frozenset(each for each in callees if inspect.iscoroutinefunction(callees[each])),
         frozenset(each for each in callees if inspect.isasyncgenfunction(callees[each])),
     )
-    return Call(run, Binding(text, request.limits, writer=writer), stepwise=True)
+    return Subject(opened, Binding(text, request.limits, writer=writer))
 
 
 def _specimen(function: Callable[..., Any], name: str) -> Any:

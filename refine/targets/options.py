@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from ..domains.threads.scenario import MOST_THREADS
 from ..errors import RefineError, relative
 
 PATHS = ("include", "sources")
@@ -32,6 +33,7 @@ class Options:
     leaks: bool = False
     where: str | Callable[..., object] | None = None
     keep_going: bool = False
+    threads: int | None = None
 
     def __post_init__(self) -> None:
         # Python callers may give a list or a class where the command line has text.
@@ -44,6 +46,8 @@ class Options:
             raise RefineError(f"--ignore {self.ignore} is not understood. Give memory, undefined or both.")
         if not 0 < self.timeout < float("inf"):
             raise RefineError(f"the timeout is {self.timeout}. Give a positive number of seconds.")
+        if self.threads is not None:
+            self._require_threads_to_work()
         for name in _FLAGS:
             if isinstance(getattr(self, name), str):
                 raise RefineError(f"{name} takes a list. Write {name}=[{getattr(self, name)!r}].")
@@ -51,6 +55,13 @@ class Options:
             shlex.split(self.cflags)
         except ValueError as error:
             raise RefineError(f"cannot read --cflags: {error}. Quote them as in a shell.") from None
+
+    def _require_threads_to_work(self) -> None:
+        if type(self.threads) is not int or not 2 <= self.threads <= MOST_THREADS:
+            raise RefineError(f"--threads is {self.threads!r}. Give a number from 2 to {MOST_THREADS}.")
+        for name in ("in_process", "coverage", "leaks"):
+            if getattr(self, name):
+                raise RefineError(f"{flag_of(name)} does not work with --threads. Check with one at a time.")
 
     @property
     def ignored(self) -> frozenset[str]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Kind = Literal["result", "exception", "crash", "timeout", "memory"]
+Kind = Literal["result", "exception", "crash", "timeout", "memory", "deadlock"]
 Language = Literal["python", "c", "exec"]
 
 
@@ -15,7 +15,7 @@ class Outcome:
     results: tuple[Any, ...] = ()
     """Plain data. C code is called with its buffers in several places, and may give a result for each.
 
-    There is none if the input does not fit the C types.
+    There is none if the input does not fit the C types. Threads give a run for each history that came about.
     """
     detail: str = ""
     output: str = ""
@@ -34,3 +34,7 @@ class Outcome:
     """If one was raised: the name of its class, and those of the base classes."""
     notes: tuple[str, ...] = ()
     """Sentences for the report that are no failure, such as that memory leaked."""
+    unfinished: Any = None
+    """For threads: the run that ended in this failure. The `results` came before it."""
+    spent: bool = False
+    """Whether threads were left stuck, so that the process is of no more use."""

@@ -22,6 +22,8 @@ def sanitized(location: str, options: Options, built: _Build, spec_module: str) 
     require_linux_for_c()
     if options.no_sanitizers:
         raise Dropped("--no-sanitizers was given")
+    if options.threads:
+        raise Dropped("they do not work with --threads")
     if options.in_process:
         raise Dropped("they need a worker, and --in-process was given")
     if is_library(location):

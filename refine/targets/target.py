@@ -9,6 +9,7 @@ from pathlib import Path
 from ..domains.arguments.domain import ArgumentsDomain
 from ..domains.limits import Limits
 from ..domains.scripts.domain import Scripts
+from ..domains.threads.domain import Scenarios
 from ..errors import RefineError, relative, require_file
 from ..specs.spec import Spec
 from . import python
@@ -23,11 +24,13 @@ from .objects import Objects, for_objects
 from .options import Options
 from .outcome import Language
 from .sanitizing import Dropped, sanitized
+from .schedules.calling import for_threads
 from .supplied import Reloadable
 from .worker import InProcess, Worker
 
 calling_for.register(ArgumentsDomain, for_arguments)
 calling_for.register(Scripts, for_objects)
+calling_for.register(Scenarios, for_threads)
 
 
 def is_source(location: str) -> bool:

@@ -83,7 +83,7 @@ class Worker:
     def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
         """Outcomes for the first of the inputs, and at least one."""
         if traced or not (self._early and self._early.is_for(inputs, budget)):
-            self._begin(inputs, traced)
+            self._begin(inputs, traced, budget)
         reply = self._reply(budget, inputs)
         if isinstance(reply, Ran):
             self._late, self.seconds = self._late or reply.late, reply.seconds
@@ -98,20 +98,20 @@ class Worker:
 
     def run_ahead(self, inputs: list[Any], budget: CallBudget) -> None:
         """Begin what the next `run` is likely to be asked for, so that the checker can work meanwhile."""
-        self._begin(inputs, traced=False)
+        self._begin(inputs, False, budget)
         self._early = _Early(inputs, budget, InBackground(self._supervisor, budget))
 
     @property
     def is_ahead(self) -> bool:
         return self._early is not None
 
-    def _begin(self, inputs: list[Any], traced: bool) -> None:
+    def _begin(self, inputs: list[Any], traced: bool, budget: CallBudget) -> None:
         self._drop_early()
         if self._pid and self._has_leaked():
             self._late = self.finish()
         if not self._pid:
             self._launch()
-        self._send((inputs, traced))
+        self._send((inputs, traced, budget.seconds))
 
     def _drop_early(self) -> None:
         """Its outcomes are not wanted after all. Whoever wants them later has the batch run again."""
@@ -227,6 +227,8 @@ class Worker:
                 raise cannot_exchange(error) from None
             if isinstance(message, RefineError):
                 raise message
+            if isinstance(message, Ran) and message.is_spent:
+                self._kill()
             return message
         except BaseException:
             self._kill()  # Its next message would be taken for the reply to something else.
@@ -298,7 +300,7 @@ class InProcess:
     def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
         started = time.monotonic()
         with _as_in_a_worker():
-            outcomes = self._loaded.run_batch(inputs, None)
+            outcomes = self._loaded.run_batch(inputs, None, budget.seconds)
         self.seconds = time.monotonic() - started
         return outcomes
 

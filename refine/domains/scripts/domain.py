@@ -9,7 +9,6 @@ from ...errors import RefineError
 from ...values.copying import fresh
 from ...values.json_form import JsonForm
 from ...values.parts import classes_in
-from ...values.raised import Raised
 from ..codec import by_name
 from ..domain import Domain, StepRecord
 from ..limits import Limits
@@ -25,6 +24,7 @@ from .shrinking import plainer, shorter
 
 class Scripts(Domain):
     names = ("operations",)
+    generator: ScriptGenerator
 
     def __init__(self, model: Model, strategies: Strategies, module: str) -> None:
         self.model, self._maker = model, ScriptMaker(model, strategies, module)
@@ -86,8 +86,7 @@ class Scripts(Domain):
         """Whether the argument is the result of a step that had none to give, as a full allocator has."""
         if type(argument) is not Earlier:
             return False
-        method, result = self.model.methods[input.steps[argument.step].operation], results[argument.step]
-        return type(result) is Raised or (method.observed and result is None)
+        return self.model.methods[input.steps[argument.step].operation].is_vacant(results[argument.step])
 
     def rank(self, input: Script) -> Any:
         text = json.dumps(self.codec.to_json(input, Limits()))

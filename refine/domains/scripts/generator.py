@@ -29,7 +29,7 @@ class ScriptGenerator(Generator):
         self._growers: dict[tuple[Limits, Constants], Grower] = {}
 
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
-        for length, tier in zip(range(1, limits.at_most(6) + 1), self._grower(limits).small(), strict=False):
+        for length, tier in zip(range(1, limits.at_most(6) + 1), self.grower(limits).small(), strict=False):
             yield (
                 f"scripts of up to {length} operations, with two values an argument",
                 map(Script, tier),
@@ -43,24 +43,24 @@ class ScriptGenerator(Generator):
         return choices.map(lambda data: safe_start(self._maker.model, self.from_bytes((b"", data), limits)))
 
     def drawn(self, seed: int, limits: Limits) -> list[Script]:
-        grower, random = self._grower(limits), Random(seed)
+        grower, random = self.grower(limits), Random(seed)
         streams = grower.pools.drawn(random, seed)
         outlines = (phases(random, grower.operations, grower.observers, 12) for _ in range(40))
         return [Script(grower.grown(random, each[: limits.max_size], streams)) for each in outlines]
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
-        grower, longest = self._grower(limits, constants), min(_LONGEST_PHASE, (limits.max_size or 999) // 2)
+        grower, longest = self.grower(limits, constants), min(_LONGEST_PHASE, (limits.max_size or 999) // 2)
         while True:
             outline = phases(random, grower.operations, grower.observers, longest)
             yield Script(grower.grown(random, outline[: limits.max_size], grower.pools.styled(random)))
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
-        return map(Script, aimed(self._grower(limits, constants), random, limits, constants))
+        return map(Script, aimed(self.grower(limits, constants), random, limits, constants))
 
     def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Script:
-        return Script(self._grower(limits).spelled(fuzz_bytes[1] + fuzz_bytes[0]))
+        return Script(self.grower(limits).spelled(fuzz_bytes[1] + fuzz_bytes[0]))
 
-    def _grower(self, limits: Limits, constants: Constants = _NO_CONSTANTS) -> Grower:
+    def grower(self, limits: Limits, constants: Constants = _NO_CONSTANTS) -> Grower:
         if (limits, constants) not in self._growers:
             pools = Pools(self._maker.strategies, limits, constants)
             self._growers[limits, constants] = Grower(self._maker.model, pools)

@@ -94,7 +94,7 @@ class Grower:
                         given[at] = next(stream) if stream else pick(choices[at])
                 step = Step(operation.name, tuple(given[at] for at in range(len(choices))))
                 outcomes = self._outcomes(world, len(steps), step)
-                if outcomes.outside:
+                if outcomes.outside or (outcomes.answered and not outcomes.found):
                     continue
                 if not outcomes.found:
                     yield step, world  # It was too costly to follow. The check will count that.

@@ -50,6 +50,8 @@ class Method:
     remembered: bool
     raises: Kinds
     first_state: Any
+    thread: str | None = None
+    """Operations that have the same name here are never called from two threads at once."""
     fast: FastPath = field(default_factory=lambda: FastPath(_MOST_FUEL), compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -77,6 +79,10 @@ class Method:
             return freeze(self._conform(result)) if self.observed else None
         except Misfit:
             return Opaque("of another type")
+
+    def is_vacant(self, result: Any) -> bool:
+        """Whether the call had nothing to give to a later one, as a full allocator has."""
+        return type(result) is Raised or (self.observed and result is None)
 
     def explains(self, value: Any, seen: Any) -> bool:
         """Whether a result of the spec accounts for what was seen."""
@@ -133,6 +139,8 @@ class Model:
     start: World
     by_machine: bool = False
     """Whether the fast path is left out."""
+    may_wait: bool = False
+    """Whether there are other threads, so that a call with no result at all waits for a later state."""
 
     def precondition(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes:
         """Search as far as is needed to tell whether the step may be run in all these worlds."""
@@ -146,11 +154,11 @@ class Model:
         """Some outcomes: all of them, unless there is a wide choice. To have none is a mistake."""
         outcomes = None if audit else self._fast(worlds, place, step)
         outcomes = outcomes or self._search(worlds, place, step, Sampling(place), audit)
-        if outcomes.answered and not (outcomes.found or outcomes.outside):
+        if outcomes.answered and not (outcomes.found or outcomes.outside or self.may_wait):
             raise SpecError(
                 f"{line_of(self.methods[step.operation].program)}: {written(step)} allows no result at "
                 f"all in the state {describe(worlds[0][0], 200)}. State a precondition with `assert_`, "
-                "not with `assume`."
+                "not with `assume`. If the call is to wait, check with --threads."
             )
         return outcomes
 

@@ -1,7 +1,7 @@
 """A script: the calls to make on one object."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ...values.identity import fingerprint
@@ -48,6 +48,18 @@ class Script:
 def written(step: Step) -> str:
     """The step as a call, for a message."""
     return f"{step.operation}({', '.join(describe(each, 80) for each in step.arguments)})"
+
+
+def rearranged(steps: Sequence[Step], order: Iterable[int]) -> dict[int, Step]:
+    """By their old indices, the steps in that order. One goes too if it needs a result that has gone."""
+    kept, moved = dict[int, Step](), dict[int, int]()
+    for index in order:
+        operation, arguments = steps[index]
+        if all(each.step in moved for each in arguments if type(each) is Earlier):
+            moved[index] = len(kept)
+            renumbered = (Earlier(moved[each.step]) if type(each) is Earlier else each for each in arguments)
+            kept[index] = Step(operation, tuple(renumbered))
+    return kept
 
 
 class Skipped(dict[str, bool]):

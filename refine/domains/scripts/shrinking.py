@@ -7,7 +7,7 @@ from typing import Any
 from ...values.identity import fingerprint
 from ...values.showing import in_order
 from ..shrinking import cuts
-from .script import Earlier, Step
+from .script import Earlier, Step, rearranged
 
 Place = tuple[int, int]
 """A step's index, and an argument's position."""
@@ -62,14 +62,8 @@ def _distinct(held: Mapping[Place, Any]) -> list[Any]:
 
 
 def _without(steps: Sequence[Step], removed: Iterable[int]) -> list[Step]:
-    """Steps that use the result of a removed one go too."""
-    gone, kept, moved = set(removed), list[Step](), dict[int, int]()
-    for index, (operation, arguments) in enumerate(steps):
-        if index not in gone and all(each.step in moved for each in arguments if type(each) is Earlier):
-            moved[index] = len(kept)
-            renumbered = (Earlier(moved[each.step]) if type(each) is Earlier else each for each in arguments)
-            kept.append(Step(operation, tuple(renumbered)))
-    return kept
+    gone = set(removed)
+    return list(rearranged(steps, (at for at in range(len(steps)) if at not in gone)).values())
 
 
 def _with(steps: Sequence[Step], values: Mapping[Place, Any]) -> list[Step]:

@@ -1,5 +1,6 @@
 """Deciding a whole history: in parts if the spec names a key, and with the machine to confirm a rejection."""
 
+import functools
 from collections import deque
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ from ...oracle.fast.sample import Sample
 from ...values.comparing import freeze
 from ...values.tables import TypedTable, key_of
 from ..scripts.model import Model
+from .guessing import guess
 from .history import History
 from .ordering import Orderer, Ordering
 from .transitions import Transitions
@@ -57,23 +59,54 @@ class Decider:
         return parts
 
 
+class _Part:
+    """The searches of one part. If the first is slow, a second joins it, which follows a guess."""
+
+    def __init__(self, transitions: Transitions, history: History, indices: list[int]) -> None:
+        self.indices, self._history = indices, history
+        self._searching = functools.partial(Orderer, transitions, history, indices)
+        self._orderers, self._has_guessed = [self._searching(None)], False
+
+    @property
+    def steps(self) -> int:
+        return sum(each.steps for each in self._orderers)
+
+    def advance(self, steps: int) -> Ordering | None:
+        """The search that has come furthest takes most of the steps."""
+        if self.steps and not self._has_guessed:
+            guessed = guess(self._history, self.indices)
+            self._orderers += [self._searching(guessed)] if guessed else []
+            self._has_guessed = True
+        furthest = self._furthest()
+        for each in self._orderers:
+            if found := each.advance(steps if each is furthest else steps // 4):
+                return found
+        return None
+
+    def so_far(self) -> Ordering:
+        return self._furthest().so_far()
+
+    def _furthest(self) -> Orderer:
+        return max(self._orderers, key=lambda each: each.progress)
+
+
 def _by_turns(
     transitions: Transitions, history: History, parts: list[list[int]], budget: int
 ) -> tuple[Ordering, list[int]]:
     """The worst of the parts' answers, with its part. They take turns, as one rejection is enough."""
-    waiting = deque((Orderer(transitions, history, part), part) for part in parts)
+    waiting = deque(_Part(transitions, history, each) for each in parts)
     worst: tuple[Ordering, list[int]] = Ordering("allowed"), []
     while waiting:
-        orderer, part = waiting.popleft()
+        part = waiting.popleft()
         if budget <= 0:
-            return orderer.so_far(), part
-        before = orderer.steps
-        found = orderer.advance(min(budget, _A_TURN))
-        budget -= orderer.steps - before
+            return part.so_far(), part.indices
+        before = part.steps
+        found = part.advance(min(budget, _A_TURN))
+        budget -= part.steps - before
         if found is None:
-            waiting.append((orderer, part))
+            waiting.append(part)
         elif found.answer == "rejected":
-            return found, part
+            return found, part.indices
         elif worst[0].answer == "allowed":
-            worst = found, part
+            worst = found, part.indices
     return worst

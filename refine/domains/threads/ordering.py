@@ -1,7 +1,7 @@
 """Searching for an order of a history's calls that the spec allows: whether the history is linearizable.
 
 An order must keep each call that ended before another began in front of it. The search is depth first, and
-never comes twice to the same calls placed in the same world. It tries first the call that ended first.
+never comes twice to the same calls placed in the same world. With no guess, it first tries what ended first.
 """
 
 import bisect
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from ...oracle.queries import Membership
 from ..scripts.explaining import Judgement
 from ..scripts.following import allowed_instead
+from .guessing import Guess
 from .history import History
 from .transitions import Transitions
 
@@ -50,14 +51,16 @@ class _Node(NamedTuple):
 class Orderer:
     """The search for one history. It can be paused, so that several can take turns."""
 
-    def __init__(self, transitions: Transitions, history: History, indices: list[int] | None = None) -> None:
-        """With `indices`, only those calls count."""
-        indices = list(range(len(history))) if indices is None else indices
+    def __init__(
+        self, transitions: Transitions, history: History, indices: list[int], guess: Guess | None
+    ) -> None:
+        """Only the calls at these indices count."""
         self._transitions, self._history = transitions, history
         self._effects = {at: transitions.effect(at, history[at]) for at in indices}
         self._answered = sorted((at for at in indices if history[at].ended is not None), key=self._end)
         self._unanswered = [at for at in indices if history[at].ended is None]
-        self._windows = _Windows([(history[at].began, self._end(at)) for at in self._answered])
+        spans = [(history[at].began, self._end(at)) for at in self._answered]
+        self._windows = _Windows(spans, [guess[at] for at in self._answered] if guess else None)
         self._seen: dict[tuple[int, int, int], list[int]] = {}
         """By `first`, `placed` and `world`, each `used` with which the search has been there."""
         self._best = _Node(0, 0, 0, 0, None)
@@ -83,6 +86,10 @@ class Orderer:
             elif self._is_new(node):
                 stack.append(self._successors(node))
         return self._conclusion()
+
+    @property
+    def progress(self) -> int:
+        return self._best.first
 
     def so_far(self) -> Ordering:
         return Ordering("undecided", _calls_of(self._best))
@@ -148,7 +155,8 @@ class Orderer:
 class _Windows(dict[int, list[int]]):
     """For calls in the order of their ends: how far after each lie those that had begun when it ended."""
 
-    def __init__(self, spans: list[tuple[int, int]]) -> None:
+    def __init__(self, spans: list[tuple[int, int]], keys: list[int] | None) -> None:
+        self._keys = keys
         self._spans, ends = spans, [ended for _, ended in spans]
         furthest = list(range(len(spans)))
         for at, (began, _) in enumerate(spans):
@@ -158,6 +166,8 @@ class _Windows(dict[int, list[int]]):
     def __missing__(self, first: int) -> list[int]:
         later = self._spans[first : self._furthest[first] + 1]
         self[first] = [offset for offset, (began, _) in enumerate(later) if began < later[0][1]]
+        if keys := self._keys:
+            self[first].sort(key=lambda offset: keys[first + offset])
         return self[first]
 
 

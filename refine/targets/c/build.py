@@ -28,6 +28,9 @@ EXEMPT = "refine_exempt"
 _COMPILE = ["-gdwarf-4", "-O0", "-fPIC", "-fno-builtin", "-ffunction-sections", "-fdata-sections"]
 _LINK = ["-shared", "-Wl,-Bsymbolic,--gc-sections", "-lm"]
 _QUIET = "-Wno-unused-command-line-argument"  # Each step gets all of the user's flags.
+# The code calls ThreadSanitizer at each access, and our hooks are linked in the place of its runtime.
+_FOR_THREADS = ["-fsanitize=thread", "-U__SANITIZE_THREAD__", "-Wno-unknown-warning-option", "-Wno-tsan"]
+_HOOKS = ("hooks_access.c", "hooks_heap.c", "hooks_waiting.c")
 _EXEMPTION = re.compile(rb"no_sanitize|no_address_safety_analysis|disable_sanitizer_instrumentation")
 _EXPORTED = '__attribute__((visibility("default")))'
 
@@ -107,9 +110,14 @@ class Builder:
         paths = [each.path for each in objects]
         if self.guided:
             paths.append(support("probe.c", "-c"))
+        if self.options.threads:
+            paths += [support(each, "-c", _own_text("hooks.h")) for each in _HOOKS]
         users = flags.usable(flags.split_users(self.options.cflags)[0], cpp)
         command = [*flags.usable(driver, cpp), *self._instrumenting(), *map(str, paths), *users]
         command += [*flags.ignoring(self.options.ignored), _QUIET, *_LINK]
+        if self.options.threads:
+            wrapped = re.findall(r"^WRAP\([^,]+, (\w+)", "".join(map(_own_text, _HOOKS)), re.MULTILINE)
+            command += ["-pthread", *(f"-Wl,--wrap={name}" for name in wrapped)]
         if first_wins:
             command.append("-Wl,--allow-multiple-definition")
         if self.sanitize and any(each.exempt for each in objects):
@@ -153,7 +161,7 @@ class Builder:
         command += flags.for_this_machine(flags.usable(unit.flags, cpp), driver)
         command += [f"-D{each}" for each in options.define]
         command += flags.usable(flags.split_users(options.cflags)[0], cpp)
-        command += [*flags.ignoring(options.ignored), *input]
+        command += [*flags.ignoring(options.ignored), *(_FOR_THREADS if options.threads else ()), *input]
         task = f"compile {relative(unit.source)}"
 
         def make(path: Path) -> None:
@@ -199,13 +207,17 @@ def _by_symbol(names: Sequence[str]) -> str:
 
 def support(name: str, kind: str, preamble: str = "") -> Path:
     """One of our own C files, never instrumented: as an object for `-c`, or as a library for `-shared`."""
-    driver, text = compiler(), preamble + Path(__file__).with_name(name).read_text()
+    driver, text = compiler(), preamble + _own_text(name)
     command = [*driver, "-std=gnu11", "-O2", "-fPIC", "-fno-sanitize=all", "-w", kind, "-x", "c", "-"]
     return _cached(
         _key(driver, command) + text.encode(),
         ".o" if kind == "-c" else ".so",
         lambda path: _run([*command, "-o", str(path)], text, f"compile refine's own {name}"),
     )
+
+
+def _own_text(name: str) -> str:
+    return Path(__file__).with_name(name).read_text()
 
 
 def _key(driver: Compiler, command: list[str]) -> bytes:

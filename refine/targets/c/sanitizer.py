@@ -29,15 +29,24 @@ def runtime_is_loaded() -> bool:
 
 
 def source_line(library: str, offset: str) -> str:
-    """` at file:line`, or nothing if it cannot be found. Code inlined from the system gives its caller's."""
-    if not shutil.which("addr2line"):
-        return ""
-    done = subprocess.run(["addr2line", "-i", "-e", library, offset], capture_output=True, text=True)
-    lines = re.findall(r"^(/.*):(\d+)", done.stdout, re.MULTILINE)
-    if not lines:
-        return ""
-    file, line = min(lines, key=lambda each: each[0].startswith(("/usr/include/", "/usr/lib")))
-    return f" at {relative(file)}:{line}"
+    """` at file:line`, or nothing if it cannot be found."""
+    [found] = source_lines(library, [offset])
+    return f" at {relative(found[0])}:{found[1]}" if found else ""
+
+
+def source_lines(library: str, offsets: list[str]) -> list[tuple[str, int] | None]:
+    """The file and line of each, if they can be found. Code inlined from the system gives its caller's."""
+    answers = []
+    if shutil.which("addr2line"):
+        done = subprocess.run(["addr2line", "-ai", "-e", library, *offsets], capture_output=True, text=True)
+        answers = re.split(r"^0x\w+$", done.stdout, flags=re.MULTILINE)[1:]
+    found: list[tuple[str, int] | None] = [None] * len(offsets)
+    for at, answer in enumerate(answers):
+        lines = [(file, int(line)) for file, line in re.findall(r"^(/.*):(\d+)", answer, re.MULTILINE)]
+        found[at] = min(
+            lines, key=lambda each: each[0].startswith(("/usr/include/", "/usr/lib")), default=None
+        )
+    return found
 
 
 def counted(number: int, noun: str) -> str:

@@ -1,0 +1,141 @@
+"""The sources of scenarios. Each is grown as a script, whose middle steps are then dealt to the threads."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+from ..constants import Constants
+from ..generator import FuzzBytes, Generator
+from ..limits import Limits
+from ..scripts.generator import ScriptGenerator
+from ..scripts.growing import Grower
+from ..scripts.model import Method, Model
+from ..scripts.outlines import Move
+from ..scripts.pools import Streams
+from .safety import hazard
+from .scenario import CLOSING, SETUP, Scenario
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+_LONGEST_SETUP = 33
+_LONGEST_CLOSING = 12
+_MOST_CALLS_AT_ONCE = 8
+_ONE_THOROUGH_IN = 40
+
+
+class ScenarioGenerator(Generator):
+    def __init__(self, model: Model, scripts: ScriptGenerator, threads: int) -> None:
+        self._model, self._scripts, self._threads = model, scripts, threads
+
+    def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+        return iter(())  # Even the smallest are too many, when each has its schedules.
+
+    def drawn(self, seed: int, limits: Limits) -> list[Scenario]:
+        return []
+
+    def strategy(self, limits: Limits) -> "SearchStrategy[Scenario | None]":
+        from hypothesis import strategies as st
+
+        return st.binary().map(lambda data: self.from_bytes((data, b""), limits))
+
+    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Scenario | None:
+        return next(self.shaped(Random(b"".join(fuzz_bytes)), limits, Constants()))
+
+    def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Scenario | None]:
+        """Each operation against each, on small objects: with the same arguments, and with others."""
+        grower = self._scripts.grower(limits, constants)
+        for size, is_alike in itertools.product(range(3), (True, False)):
+            pairs = list(itertools.combinations_with_replacement(grower.operations, 2))
+            for first, second in random.sample(pairs, len(pairs)):
+                setup = [Move([random.choice(grower.fillers or grower.operations)]) for _ in range(size)]
+                calls = [
+                    Move([first], 0 if is_alike else None),
+                    Move([second], size if is_alike else None),
+                ]
+                streams: Streams = {each: itertools.cycle(pool) for each, pool in grower.pools.usual.items()}
+                yield self._dealt(grower, random, setup, calls, [1, 2], streams, limits)
+
+    def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Scenario | None]:
+        grower = self._scripts.grower(limits, constants)
+        edges = [each for each in (*constants.numbers, 4, 8, 16) if 2 < each < _LONGEST_SETUP]
+        while True:
+            size = random.choice(
+                (0, 0, 1, 1, 1, 2, 2, 3, 4, *[random.choice(edges) - random.randrange(3)] * 2)
+            )
+            usual = grower.fillers if random.random() < 0.6 else grower.operations
+            setup = [_any_of(random, usual or grower.operations, grower, None) for _ in range(size)]
+            threads = random.choice((2, min(3, self._threads), random.randint(2, self._threads)))
+            counts = [random.choice((1, 1, 2, 2, 3) if threads < 4 else (1, 1, 2)) for _ in range(threads)]
+            lanes = [lane for turn in range(3) for lane, n in enumerate(counts, 1) if turn < n]
+            lanes = lanes[:_MOST_CALLS_AT_ONCE]
+            random.shuffle(lanes)
+            favoured = random.choices(grower.operations, k=random.choice((2, 3, 2 * len(grower.operations))))
+            echoes = [random.randrange(size + at + 1) if random.random() < 0.4 else None for at in lanes]
+            calls = [_any_of(random, favoured, grower, echo) for echo in echoes]
+            scenario = self._dealt(grower, random, setup, calls, lanes, _streams(random, grower), limits)
+            is_thorough = scenario and not random.randrange(_ONE_THOROUGH_IN)
+            yield replace(scenario, search="thorough") if scenario and is_thorough else scenario
+
+    def _dealt(
+        self,
+        grower: Grower,
+        random: Random,
+        setup: list[Move],
+        calls: list[Move],
+        lanes: list[int],
+        streams: Streams,
+        limits: Limits,
+    ) -> Scenario | None:
+        """`lanes` are those of the calls. None if fewer than two threads have a call that is safe."""
+        most = limits.max_size or 999
+        setup, calls = setup[: max(0, most - len(calls) - 1)], calls[:most]
+        outline = [*setup, *calls, *_closing(random, grower, len(setup) + len(calls))]
+        steps = grower.grown(random, outline[:most], streams)
+        dealt = [*[SETUP] * len(setup), *lanes, *[CLOSING] * len(steps)][: len(steps)]
+        owners: dict[str, int] = {}
+        for at, step in enumerate(steps):
+            if (role := self._model.methods[step.operation].thread) and dealt[at] not in (SETUP, CLOSING):
+                dealt[at] = owners.setdefault(role, len(owners) % self._threads + 1)
+        scenario = Scenario.of(steps, dealt)
+        while scenario.threads > 1:
+            found = hazard(self._model, scenario)
+            if found is None:
+                return scenario
+            is_closing = scenario.lanes[found.step] == CLOSING
+            if not (found.is_certain or is_closing):
+                break
+            dropped = [found.step] if found.is_certain else range(found.step, len(scenario.lanes))
+            kept = [None if at in dropped else lane for at, lane in enumerate(scenario.lanes)]
+            scenario = Scenario.of(scenario.script.steps, kept)
+        return None
+
+
+def _any_of(random: Random, favoured: Sequence[Method], grower: Grower, echo: int | None) -> Move:
+    """It takes any other operation rather than do nothing."""
+    return Move([random.choice(favoured), *random.sample(grower.operations, len(grower.operations))], echo)
+
+
+def _closing(random: Random, grower: Grower, before: int) -> list[Move]:
+    """Calls that may show the damage: on what the latest steps touched, and at times after more changes."""
+    changes = [
+        _any_of(random, grower.operations, grower, None) for _ in range(random.choice((0, 0, 0, 1, 3)))
+    ]
+    observers = random.sample(grower.observers, len(grower.observers))
+    latest = range(before + len(changes) - 1, -2, -1)
+    looks = [Move([operation], max(0, at)) for at in latest for operation in observers]
+    return [*changes, *looks[:_LONGEST_CLOSING]]
+
+
+def _streams(random: Random, grower: Grower) -> Streams:
+    """Mostly few values, so that calls meet, or else distinct ones, so that each leaves its own trace."""
+    streams = grower.pools.styled(random)
+    for strategy, pool in grower.pools.usual.items():
+        style = random.random()
+        if style < 0.4:
+            streams[strategy] = map(random.choice, itertools.repeat(pool[: random.choice((1, 2, 2, 3, 4))]))
+        elif style < 0.85:
+            streams[strategy] = itertools.cycle(random.sample(pool[:40], len(pool[:40])))
+    return streams

@@ -1,0 +1,174 @@
+/* Locks, conditions, semaphores and sleeps. The real ones keep their state, and the scheduler does the waiting. */
+#ifndef REFINE_HOOKS
+#include "hooks.h"
+#endif
+#include <errno.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <threads.h>
+#include <time.h>
+#include <unistd.h>
+
+enum patience { NONE, TIMED, ENDLESS };
+typedef int attempt(void *lock); /* Gives 0 if it took the lock, and EBUSY if it would have to wait. */
+
+int __real_pthread_mutex_timedlock(pthread_mutex_t *, const struct timespec *);
+int __real_pthread_mutex_unlock(pthread_mutex_t *);
+int __real_usleep(useconds_t);
+
+static void touch(uintptr_t place, const volatile void *object) {
+    if (refine_mode != FREE) refine_scheduler.touch(place, (uintptr_t)object);
+    refine_require_live(place, object, 1);
+}
+
+/* Code may go by the real clock, and wait again. It then sleeps, so as not to be taken for a busy loop. */
+static int waited(uintptr_t place, void *object, int is_lock, enum patience patience) {
+    static __thread unsigned expired;
+    if (refine_scheduler.wait(place, (uintptr_t)object, is_lock, patience == TIMED)) return 1;
+    if (++expired > 2000) __real_usleep(10000);
+    return 0;
+}
+
+static int take(uintptr_t place, void *lock, attempt *try, enum patience patience, int is_exclusive) {
+    int status;
+    touch(place, lock);
+    while ((status = try(lock)) == EBUSY && patience != NONE)
+        if (!waited(place, lock, 1, patience)) return ETIMEDOUT;
+    if (status == 0) refine_scheduler.took((uintptr_t)lock, is_exclusive);
+    return status;
+}
+
+static int gave_up(const volatile void *lock, int status) {
+    if (status == 0 && refine_mode != FREE) refine_scheduler.released((uintptr_t)lock);
+    return status;
+}
+
+/* Unlike trylock, this still says EDEADLK where the mutex checks for that. */
+static int try_mutex(void *mutex) {
+    int status = __real_pthread_mutex_timedlock(mutex, &(struct timespec){0});
+    return status == ETIMEDOUT ? EBUSY : status;
+}
+
+#define TAKE(real, lock, try, patience, is_exclusive) \
+    (refine_mode == FREE ? (real) : take(HERE, (void *)(lock), (attempt *)(try), patience, is_exclusive))
+
+WRAP(int, pthread_mutex_lock, pthread_mutex_t *m) { return TAKE(__real_pthread_mutex_lock(m), m, try_mutex, ENDLESS, 1); }
+WRAP(int, pthread_mutex_trylock, pthread_mutex_t *m) {
+    return TAKE(__real_pthread_mutex_trylock(m), m, __real_pthread_mutex_trylock, NONE, 1);
+}
+WRAP(int, pthread_mutex_timedlock, pthread_mutex_t *m, const struct timespec *end) {
+    return TAKE(__real_pthread_mutex_timedlock(m, end), m, try_mutex, TIMED, 1);
+}
+WRAP(int, pthread_mutex_unlock, pthread_mutex_t *m) {
+    touch(HERE, m);
+    return gave_up(m, __real_pthread_mutex_unlock(m));
+}
+
+WRAP(int, pthread_spin_trylock, pthread_spinlock_t *s) {
+    return TAKE(__real_pthread_spin_trylock(s), s, __real_pthread_spin_trylock, NONE, 1);
+}
+WRAP(int, pthread_spin_lock, pthread_spinlock_t *s) {
+    return TAKE(__real_pthread_spin_lock(s), s, __real_pthread_spin_trylock, ENDLESS, 1);
+}
+WRAP(int, pthread_spin_unlock, pthread_spinlock_t *s) {
+    touch(HERE, s);
+    return gave_up(s, __real_pthread_spin_unlock(s));
+}
+
+WRAP(int, pthread_rwlock_tryrdlock, pthread_rwlock_t *l) {
+    return TAKE(__real_pthread_rwlock_tryrdlock(l), l, __real_pthread_rwlock_tryrdlock, NONE, 0);
+}
+WRAP(int, pthread_rwlock_trywrlock, pthread_rwlock_t *l) {
+    return TAKE(__real_pthread_rwlock_trywrlock(l), l, __real_pthread_rwlock_trywrlock, NONE, 1);
+}
+WRAP(int, pthread_rwlock_rdlock, pthread_rwlock_t *l) {
+    return TAKE(__real_pthread_rwlock_rdlock(l), l, __real_pthread_rwlock_tryrdlock, ENDLESS, 0);
+}
+WRAP(int, pthread_rwlock_wrlock, pthread_rwlock_t *l) {
+    return TAKE(__real_pthread_rwlock_wrlock(l), l, __real_pthread_rwlock_trywrlock, ENDLESS, 1);
+}
+WRAP(int, pthread_rwlock_unlock, pthread_rwlock_t *l) {
+    touch(HERE, l);
+    return gave_up(l, __real_pthread_rwlock_unlock(l));
+}
+
+static int await(uintptr_t place, void *condition, void *mutex, enum patience patience) {
+    touch(place, condition);
+    int status = gave_up(mutex, __real_pthread_mutex_unlock(mutex));
+    if (status) return status;
+    status = waited(place, condition, 0, patience) ? 0 : ETIMEDOUT;
+    take(place, mutex, try_mutex, ENDLESS, 1);
+    return status;
+}
+
+static void notify(uintptr_t place, void *object, int all) {
+    touch(place, object);
+    if (refine_mode != FREE) refine_scheduler.wake((uintptr_t)object, all);
+}
+
+WRAP(int, pthread_cond_wait, pthread_cond_t *c, pthread_mutex_t *m) {
+    return refine_mode == FREE ? __real_pthread_cond_wait(c, m) : await(HERE, c, m, ENDLESS);
+}
+WRAP(int, pthread_cond_timedwait, pthread_cond_t *c, pthread_mutex_t *m, const struct timespec *end) {
+    return refine_mode == FREE ? __real_pthread_cond_timedwait(c, m, end) : await(HERE, c, m, TIMED);
+}
+WRAP(int, pthread_cond_signal, pthread_cond_t *c) {
+    notify(HERE, c, 0);
+    return __real_pthread_cond_signal(c);
+}
+WRAP(int, pthread_cond_broadcast, pthread_cond_t *c) {
+    notify(HERE, c, 1);
+    return __real_pthread_cond_broadcast(c);
+}
+
+/* In glibc and musl, C11's mutexes and conditions are those of pthreads. */
+static int in_c11(int status) { return !status ? thrd_success : status == EBUSY ? thrd_busy : thrd_error; }
+
+WRAP(int, mtx_lock, void *m) { return in_c11(TAKE(__real_pthread_mutex_lock(m), m, try_mutex, ENDLESS, 1)); }
+WRAP(int, mtx_trylock, void *m) { return in_c11(TAKE(try_mutex(m), m, try_mutex, NONE, 1)); }
+WRAP(int, mtx_unlock, void *m) {
+    touch(HERE, m);
+    return in_c11(gave_up(m, __real_pthread_mutex_unlock(m)));
+}
+WRAP(int, cnd_wait, void *c, void *m) {
+    return refine_mode == FREE ? __real_cnd_wait(c, m) : in_c11(await(HERE, c, m, ENDLESS));
+}
+WRAP(int, cnd_signal, void *c) {
+    notify(HERE, c, 0);
+    return __real_cnd_signal(c);
+}
+WRAP(int, cnd_broadcast, void *c) {
+    notify(HERE, c, 1);
+    return __real_cnd_broadcast(c);
+}
+
+WRAP(int, sem_trywait, sem_t *s) {
+    touch(HERE, s);
+    return __real_sem_trywait(s);
+}
+WRAP(int, sem_wait, sem_t *s) {
+    if (refine_mode == FREE) return __real_sem_wait(s);
+    touch(HERE, s);
+    while (__real_sem_trywait(s)) waited(HERE, s, 0, ENDLESS);
+    return 0;
+}
+WRAP(int, sem_post, sem_t *s) {
+    notify(HERE, s, 1);
+    return __real_sem_post(s);
+}
+
+/* Another thread would wait inside the real one, so there is no switch at an access until it is over. */
+WRAP(int, pthread_once, pthread_once_t *once, void (*routine)(void)) {
+    enum mode before = refine_mode;
+    refine_mode = before == FREE ? FREE : ALONE;
+    int status = __real_pthread_once(once, routine);
+    refine_mode = before;
+    return status;
+}
+
+#define PAUSE(real) (refine_mode == FREE ? (real) : (refine_scheduler.pause(HERE), 0))
+
+WRAP(int, sched_yield, void) { return PAUSE(__real_sched_yield()); }
+WRAP(void, thrd_yield, void) { (void)PAUSE(__real_sched_yield()); }
+WRAP(int, usleep, useconds_t time) { return PAUSE(__real_usleep(time)); }
+WRAP(int, nanosleep, const struct timespec *time, struct timespec *left) { return PAUSE(__real_nanosleep(time, left)); }

@@ -1,0 +1,63 @@
+"""How an object is called from several threads, in Python and in C."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...domains.threads.domain import Scenarios
+from ...domains.threads.scenario import Scenario
+from ...errors import RefineError
+from ..c.function import CFunction
+from ..calling import Call, Calling, Clock, Request
+from ..objects import Objects, for_objects
+from ..objects_in_c import subject_in_c
+from ..objects_in_python import subject_in_python
+from ..outcome import Outcome
+from ..script_in_python import PythonWriter
+from ..script_running import Subject
+from .monitor import Monitor
+
+_IN_PYTHON = ("threads switched between Python's instructions; a call of compiled code was one step",)
+_IN_C = (
+    "only sequentially consistent runs were tried, so a memory order that is too weak does not show",
+    "memory from malloc was checked for use after free and past its end; the sanitizers need one thread",
+)
+
+
+@dataclass(frozen=True)
+class FromThreads(Calling):
+    objects: Objects
+
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+        from .in_python import PythonMonitor
+
+        monitor = PythonMonitor()
+        subject = subject_in_python(self.objects.model, function, request, monitor.call)
+        writer = subject.reading.writer
+        if isinstance(writer, PythonWriter) and (writer.awaited or writer.iterated):
+            raise RefineError("--threads does not schedule async code. Leave it out, or check a plain class.")
+        return self._call(subject, monitor, request, _IN_PYTHON)
+
+    def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
+        return self.objects.c_names(name, defined)
+
+    def call_c(self, function: CFunction, request: Request) -> Call:
+        from .in_c import CMonitor
+
+        subject = subject_in_c(self.objects.model, self.objects.sequences, function, request)
+        notes = (_IN_C[0], "memory was not checked") if function.library.lenient else _IN_C
+        return self._call(subject, CMonitor(function), request, notes)
+
+    def _call(self, subject: Subject, monitor: Monitor, request: Request, notes: tuple[str, ...]) -> Call:
+        from .running import Runs
+        from .trial import Trial
+
+        def run(scenario: Scenario, clock: Clock) -> Outcome:
+            runs = Runs(self.objects.model, subject, request, monitor, scenario)
+            return Trial(scenario, runs, monitor, clock).outcome()
+
+        return Call(run, replace(subject.reading, notes=subject.reading.notes + notes), explores=True)
+
+
+def for_threads(domain: Scenarios) -> FromThreads:
+    return FromThreads(for_objects(domain.scripts))

@@ -1,0 +1,98 @@
+"""Bringing threads to the scheduler from C, through the hooks that c/hooks.h describes."""
+
+import functools
+import math
+import signal
+from collections.abc import Callable, Collection
+from typing import Any
+
+import psutil
+from cffi import FFI
+
+from ..c.function import CFunction
+from ..c.libraries import place_of
+from ..c.sanitizer import source_lines
+from ..outcome import Outcome
+from .monitor import Monitor
+from .scheduler import Place, Scheduler
+
+_PATIENCE = 40
+_MOST_WORDS = 128
+_A_SLEEP, _A_TIMED_WAIT, _A_TIMED_LOCK = 0.001, 0.5, 1.0
+"""The seconds that each is taken to last. They only say which ends first."""
+
+_DECLARATIONS = """
+struct scheduler {
+    void (*access)(uintptr_t, uintptr_t, size_t, int);
+    void (*touch)(uintptr_t, uintptr_t);
+    int (*wait)(uintptr_t, uintptr_t, int, int);
+    void (*wake)(uintptr_t, int);
+    void (*took)(uintptr_t, int);
+    void (*released)(uintptr_t);
+    void (*pause)(uintptr_t);
+    void (*misused)(uintptr_t, const char *);
+    void (*crashed)(uintptr_t, int);
+};
+void refine_connect(const struct scheduler *);
+void refine_enter(int);
+void refine_forget_blocks(int);
+"""
+
+
+class CMonitor(Monitor):
+    _library: Any
+
+    def __init__(self, function: CFunction) -> None:
+        self._function = function
+        self._ffi: Any = FFI()
+        self.scheduler = scheduler = Scheduler(_PATIENCE, self._has_strangers)
+        self._lines: dict[Place, tuple[str, int] | None] = {}
+        self._ffi.cdef(_DECLARATIONS)
+        self._library = self._ffi.dlopen(function.library.symbol.library)
+        hooks: dict[str, Callable[..., Any]] = {
+            "access": self._access,
+            "touch": scheduler.touch,
+            "wait": self._wait,
+            "wake": scheduler.wake,
+            "took": scheduler.took,
+            "released": scheduler.released,
+            "pause": functools.partial(scheduler.pause, seconds=_A_SLEEP),
+            "misused": self._misused,
+            "crashed": self._crashed,
+        }
+        fields: Any = self._ffi.typeof("struct scheduler").fields
+        self._callbacks = {name: self._ffi.callback(field.type, hooks[name]) for name, field in fields}
+        self._library.refine_connect(self._ffi.new("struct scheduler *", self._callbacks))
+
+    def enter(self, number: int) -> None:
+        self._library.refine_enter(number > 0)
+
+    def run(self, calls: Callable[[], None]) -> None:
+        self._library.refine_forget_blocks(self._function.library.lenient)
+        self._function.fills.settle(calls)
+
+    def lines(self, places: Collection[Place]) -> dict[Place, tuple[str, int]]:
+        if new := [each for each in places if isinstance(each, int) and each not in self._lines]:
+            offsets = [place_of(each)[1] for each in new]
+            self._lines |= zip(new, source_lines(self._function.library.symbol.library, offsets), strict=True)
+        return {each: line for each in places if (line := self._lines.get(each))}
+
+    def _access(self, place: int, address: int, size: int, writes: int) -> None:
+        first = address >> 3
+        words = range(first, min(address + size + 7 >> 3, first + _MOST_WORDS))
+        self.scheduler.access(place, words, writes > 0, True)
+
+    def _wait(self, place: int, thing: int, is_lock: int, is_timed: int) -> bool:
+        seconds = math.inf if not is_timed else _A_TIMED_LOCK if is_lock else _A_TIMED_WAIT
+        return self.scheduler.wait(place, thing, is_lock > 0, seconds)
+
+    def _misused(self, place: int, how: Any) -> None:
+        detail = self._ffi.string(how).decode()
+        self.scheduler.halt(Outcome("memory", detail=detail, frame=place_of(place), finding="memory"))
+
+    def _crashed(self, place: int, number: int) -> None:
+        detail = f"was killed by signal {number} ({signal.strsignal(number)})"
+        self.scheduler.halt(Outcome("crash", detail=detail, frame=place_of(place) if place else None))
+
+    def _has_strangers(self) -> bool:
+        return psutil.Process().num_threads() > 1 + self.own_threads
