@@ -42,7 +42,7 @@ PUBLIC = {
     "graphs": exported("refine.spec.graphs"),
     "spec": [".strategy", ".assert_allows"],
     "report": within("report", REPORT.split()),
-    "counterexample": within("counterexample", ["kind", "input", "result", "file", "script"]),
+    "counterexample": within("counterexample", ["kind", "input", "result", "file", "script", "interleaving"]),
 }
 
 

@@ -9,7 +9,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 RECIPES = dict(part.split("\n", 1) for part in (ROOT / "docs/recipes.md").read_text().split("\n## ")[1:])
-PAGES = {"README": (ROOT / "README.md").read_text(), "tutorial": (ROOT / "docs/tutorial.md").read_text()}
+PAGES = {name: (ROOT / f"{name}.md").read_text() for name in ("README", "docs/tutorial", "docs/threads")}
 BRIEFLY = {"refine": " --seconds 0.1", "pytest": " --refine-seconds 0.1"}
 
 

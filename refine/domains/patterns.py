@@ -72,6 +72,11 @@ def mirrored(random: Random, items: list[T]) -> list[T]:
     return half + half[: len(items) // 2][::-1]
 
 
+def doubled(random: Random, items: list[T]) -> list[T]:
+    """The first half twice, so that each item comes again as far off as it can."""
+    return (items[: max(1, len(items) // 2)] * 3)[: len(items)]
+
+
 PATTERNS: tuple[Pattern, ...] = (
     ascending,
     descending,

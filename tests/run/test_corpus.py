@@ -53,7 +53,7 @@ def test_a_saved_case_outside_the_limits_is_named_and_not_tried():
 def test_damaged_files_are_named_left_alone_and_hide_nothing(cli):
     whole = Path(store()).read_text()
     bad = {"cut.json": whole[:40], "empty.json": "", "list.json": "[1]"}
-    bad |= {"newer.json": whole.replace('"format": 1', '"format": 2'), "role.json": whole.replace("fail", "")}
+    bad |= {"newer.json": whole.replace('"format": 1', '"format": 3'), "role.json": whole.replace("fail", "")}
     for name, text in bad.items():
         Path(".refine", name).write_text(text)
     done = cli("check", "search.first", "rare.py:find")

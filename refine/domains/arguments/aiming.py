@@ -8,7 +8,7 @@ from dataclasses import replace
 from random import Random
 
 from .. import patterns
-from ..choices.sampling import Aim, Sampler
+from ..choices.sampling import EXTREMES, Aim, Sampler
 from ..constants import Constants
 from ..generator import Deferred, by_turns
 from ..limits import Limits
@@ -38,7 +38,14 @@ def aimed(source: Source, random: Random, limits: Limits, constants: Constants) 
         places = max(places, len(probe.places))
     targets = [None, *range(min(places, _MOST_TARGETS) if places > 1 else 0)]
     streams = [_Sizes(source, sampler(), limits, target, places).inputs() for target in targets]
-    yield from by_turns([*streams, _notable(source, sampler(), limits)])
+    notable = _notable(source, sampler(), limits)
+    yield from by_turns([*streams, itertools.chain(_corners(source, sampler(), limits), notable)])
+
+
+def _corners(source: Source, sampler: Sampler, limits: Limits) -> Drawn:
+    """Each extreme of one number with each of the next, as in the least integer over -1."""
+    aims = [Aim(most=limits.at_most(2), corner=index) for index in range(EXTREMES**2)]
+    return source.sampled(sampler, aims)
 
 
 def _notable(source: Source, sampler: Sampler, limits: Limits) -> Drawn:
@@ -104,6 +111,7 @@ class _Sizes:
             pairs = []
         aims = [replace(aim, pattern=pattern, displaced=place) for pattern, place in pairs]
         if size <= _LARGE and is_usual:
+            aims += [replace(aim, pattern=patterns.doubled)] * 2
             aims += [
                 replace(aim, packed=True, pattern=each) for each in (patterns.unchanged, patterns.ascending)
             ]

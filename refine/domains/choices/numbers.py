@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .atoms import Atom, NextIndex
-from .sampling import Sampler
+from .sampling import EXTREMES, Sampler
 
 _EXPONENTS = (*range(2, 66), 127, 128)
 _BITS = (8, 16, 24, 31, 32, 33, 48, 53, 54, 63, 64, 65, 100)
@@ -68,6 +68,8 @@ class Integers(Atom):
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[int]:
         notable = _notable_integers(self.low, self.high, sampler.constants.numbers)
+        if sampler.aim.corner is not None:
+            return sampler.extremes(notable, count)
         aimed, roll = sampler.notable(notable), sampler.random.random()
         if aimed is not None and (roll < 0.6 or int not in sampler.earlier):
             values = [
@@ -101,7 +103,7 @@ class Integers(Atom):
         if roll < 0.7:
             return [pick(notable) for _ in range(count)]
         if roll < 0.8:
-            ends = notable[:8]
+            ends = notable[:EXTREMES]
             return [pick(ends) for _ in range(count)]
         if roll < 0.88:
             return self._around(sampler, pick(notable), pick((1, 2, 10)), count)
@@ -198,6 +200,8 @@ class Floats(Atom):
         return number if not 0 < abs(number) < self.tiniest else self.high if number < 0 else self.low
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[float]:
+        if sampler.aim.corner is not None:
+            return sampler.extremes(self._notable, count)
         aimed, roll, pick = sampler.notable(self._notable), sampler.random.random(), sampler.pick
         if aimed is not None and (roll < 0.6 or float not in sampler.earlier):
             values = [aimed] * count

@@ -13,6 +13,8 @@ from ..sizes import edgy_size
 
 T = TypeVar("T")
 
+EXTREMES = 8
+"""How many values of a kind of number count as its extremes."""
 _DENSEST = 64
 _SHORT = 4
 _USUAL_PATTERNS = (*patterns.PATTERNS, patterns.ascending)
@@ -32,6 +34,8 @@ class Aim:
     displaced: Place = "nowhere"
     notable: int | None = None
     """Which of the notable numbers or characters to use."""
+    corner: int | None = None
+    """Which pair of extremes its numbers are to take."""
     alike: bool = False
     """Whether later arguments are to be nearly the same as earlier ones."""
     packed: bool = False
@@ -59,6 +63,7 @@ class Sampler:
         self.earlier: dict[Hashable, Any] = {}
         """By kind, something that this input already holds."""
         self.places: dict[Hashable, int] = {}
+        self._numbers = 0
         self._room, self._depth, self._nodes = 8 + 3 * aim.most, 0, -1
 
     @contextlib.contextmanager
@@ -129,6 +134,13 @@ class Sampler:
             return None
         self.longest_notable = max(self.longest_notable, len(values))
         return values[self.aim.notable % len(values)]
+
+    def extremes(self, values: tuple[T, ...], count: int) -> list[T]:
+        """The next numbers of an input that is aimed at a corner. The values begin with the extremes."""
+        first, stride = divmod(self.aim.corner or 0, EXTREMES)
+        self._numbers += count
+        places = (first + stride * at + at // 2 for at in range(self._numbers - count, self._numbers))
+        return [values[each % EXTREMES % len(values)] for each in places]
 
     def pick(self, options: "list[T] | tuple[T, ...]") -> T:
         """Like `random.choice`, in a third of the time."""

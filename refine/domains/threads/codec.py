@@ -31,8 +31,8 @@ class ScenarioCodec(Codec):
             raise RefineError(
                 "the schedule must be a list of [INDEX, POINTS], for calls in threads. Or leave it out."
             )
-        script = as_offered(self._model, scenario)
-        return replace(scenario, script=script, schedule=tuple(map(tuple, turns)), search="thorough")
+        script, schedule = as_offered(self._model, scenario), tuple(map(tuple, turns))
+        return replace(scenario, script=script, schedule=schedule, search="brief" if turns else "thorough")
 
     def to_json(self, input: Scenario, limits: Limits) -> Any:
         data = by_lane(input, self._scripts.to_json(input.script, limits)["operations"])

@@ -20,8 +20,8 @@ from .scenario import CLOSING, SETUP, Run, Scenario
 from .shrinking import Change, fewer_calls, fewer_preemptions, fewer_turns, plainer, searched, with_slack
 
 OVERLAPPED = "calls overlapped"
-_WORK = 1000
-_OTHERS = 60
+_WORK = 1500
+_OTHERS = 40
 
 
 class Scenarios(Domain):
@@ -110,4 +110,4 @@ class Scenarios(Domain):
         """A failure that any Python can have says more than one that needs a free-threaded build."""
         others = self.generator.shaped(Random(0), Limits(), Constants())
         for each in filter(None, [failing, *itertools.islice(others, 0 if failing.gil_only else _OTHERS)]):
-            yield Scenario(each.script, each.lanes, preemptions=2, gil_only=True)
+            yield Scenario(each.script, each.lanes, preemptions=2 if each is failing else 1, gil_only=True)

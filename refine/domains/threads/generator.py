@@ -7,7 +7,7 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from ..constants import Constants
-from ..generator import FuzzBytes, Generator
+from ..generator import FuzzBytes, Generator, by_turns
 from ..limits import Limits
 from ..scripts.generator import ScriptGenerator
 from ..scripts.growing import Grower
@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
 _LONGEST_SETUP = 33
-_LONGEST_CLOSING = 12
+_LONGEST_CLOSING = 8
 _MOST_CALLS_AT_ONCE = 8
-_ONE_THOROUGH_IN = 40
+_MOST_LOPSIDED = 24
 
 
 class ScenarioGenerator(Generator):
@@ -50,7 +50,7 @@ class ScenarioGenerator(Generator):
         for size, is_alike in itertools.product(range(3), (True, False)):
             pairs = list(itertools.combinations_with_replacement(grower.operations, 2))
             for first, second in random.sample(pairs, len(pairs)):
-                setup = [Move([random.choice(grower.fillers or grower.operations)]) for _ in range(size)]
+                setup = _filling(random, grower, size)
                 calls = [
                     Move([first], 0 if is_alike else None),
                     Move([second], size if is_alike else None),
@@ -60,6 +60,23 @@ class ScenarioGenerator(Generator):
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Scenario | None]:
         grower = self._scripts.grower(limits, constants)
+        lopsided = self._lopsided(grower, random, limits)
+        return by_turns([lopsided, self._drawn(grower, random, limits, constants), lopsided])
+
+    def _lopsided(self, grower: Grower, random: Random, limits: Limits) -> Iterator[Scenario | None]:
+        """One call against several, which may undo each other while it is preempted."""
+        operations = random.sample(grower.operations, min(len(grower.operations), 10))
+        choices = [each for count in (3, 4) for each in itertools.product(operations, repeat=count)]
+        for size in (2, 0, 1):
+            for chosen in random.sample(choices, min(len(choices), _MOST_LOPSIDED)):
+                calls, lanes = [Move([each]) for each in chosen], [*[1] * (len(chosen) - 1), 2]
+                setup, streams = _filling(random, grower, size), _streams(random, grower)
+                scenario = self._dealt(grower, random, setup, calls, lanes, streams, limits)
+                yield scenario and replace(scenario, preemptions=1)
+
+    def _drawn(
+        self, grower: Grower, random: Random, limits: Limits, constants: Constants
+    ) -> Iterator[Scenario | None]:
         edges = [each for each in (*constants.numbers, 4, 8, 16) if 2 < each < _LONGEST_SETUP]
         while True:
             size = random.choice(
@@ -75,9 +92,7 @@ class ScenarioGenerator(Generator):
             favoured = random.choices(grower.operations, k=random.choice((2, 3, 2 * len(grower.operations))))
             echoes = [random.randrange(size + at + 1) if random.random() < 0.4 else None for at in lanes]
             calls = [_any_of(random, favoured, grower, echo) for echo in echoes]
-            scenario = self._dealt(grower, random, setup, calls, lanes, _streams(random, grower), limits)
-            is_thorough = scenario and not random.randrange(_ONE_THOROUGH_IN)
-            yield replace(scenario, search="thorough") if scenario and is_thorough else scenario
+            yield self._dealt(grower, random, setup, calls, lanes, _streams(random, grower), limits)
 
     def _dealt(
         self,
@@ -111,6 +126,10 @@ class ScenarioGenerator(Generator):
             kept = [None if at in dropped else lane for at, lane in enumerate(scenario.lanes)]
             scenario = Scenario.of(scenario.script.steps, kept)
         return None
+
+
+def _filling(random: Random, grower: Grower, size: int) -> list[Move]:
+    return [_any_of(random, grower.fillers or grower.operations, grower, None) for _ in range(size)]
 
 
 def _any_of(random: Random, favoured: Sequence[Method], grower: Grower, echo: int | None) -> Move:

@@ -3,7 +3,7 @@
 #include "hooks.h"
 #endif
 #include <signal.h>
-#include <string.h>
+#include <stdio.h>
 
 struct scheduler refine_scheduler;
 __thread enum mode refine_mode;
@@ -17,9 +17,21 @@ static void crashed(int number) {
 }
 
 EXPORTED void refine_connect(const struct scheduler *scheduler) {
-    const int fatal[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL};
+    const int fatal[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
     refine_scheduler = *scheduler;
     for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++) signal(fatal[i], crashed);
+}
+
+/* The C library's own abort is not caught: it may hold a lock that Python needs. */
+WRAP(void, abort, void) {
+    latest = HERE;
+    crashed(SIGABRT);
+}
+
+WRAP(void, __assert_fail, const char *assertion, const char *file, unsigned line) {
+    fprintf(stderr, "%s:%u: the assertion `%s` failed\n", file, line, assertion);
+    latest = HERE;
+    crashed(SIGABRT);
 }
 
 EXPORTED void refine_enter(int is_scheduled) { refine_mode = is_scheduled ? SCHEDULED : ALONE; }

@@ -4,7 +4,7 @@
 #endif
 #include <stdlib.h>
 
-enum { MARGIN = 64, MOST_BLOCKS = 4096, MOST_JUNK = 4096, JUNK = 0xa5 };
+enum { MARGIN = 512, MOST_BLOCKS = 4096, MOST_JUNK = 4096, JUNK = 0xa5 };
 
 struct block {
     char *start;

@@ -16,8 +16,13 @@ int __real_pthread_mutex_timedlock(pthread_mutex_t *, const struct timespec *);
 int __real_pthread_mutex_unlock(pthread_mutex_t *);
 int __real_usleep(useconds_t);
 
+static char is_nudged; /* Set when a thread that is not scheduled uses a lock or signals. */
+
+EXPORTED int refine_was_nudged(void) { return __atomic_exchange_n(&is_nudged, 0, __ATOMIC_SEQ_CST); }
+
 static void touch(uintptr_t place, const volatile void *object) {
     if (refine_mode != FREE) refine_scheduler.touch(place, (uintptr_t)object);
+    else __atomic_store_n(&is_nudged, 1, __ATOMIC_SEQ_CST);
     refine_require_live(place, object, 1);
 }
 

@@ -35,6 +35,7 @@ struct scheduler {
 };
 void refine_connect(const struct scheduler *);
 void refine_enter(int);
+int refine_was_nudged(void);
 void refine_forget_blocks(int);
 """
 
@@ -45,7 +46,7 @@ class CMonitor(Monitor):
     def __init__(self, function: CFunction) -> None:
         self._function = function
         self._ffi: Any = FFI()
-        self.scheduler = scheduler = Scheduler(_PATIENCE, self._has_strangers)
+        self.scheduler = scheduler = Scheduler(_PATIENCE, self)
         self._lines: dict[Place, tuple[str, int] | None] = {}
         self._ffi.cdef(_DECLARATIONS)
         self._library = self._ffi.dlopen(function.library.symbol.library)
@@ -77,6 +78,12 @@ class CMonitor(Monitor):
             self._lines |= zip(new, source_lines(self._function.library.symbol.library, offsets), strict=True)
         return {each: line for each in places if (line := self._lines.get(each))}
 
+    def has_strangers(self) -> bool:
+        return psutil.Process().num_threads() > 1 + self.own_threads
+
+    def was_nudged(self) -> bool:
+        return bool(self._library.refine_was_nudged())
+
     def _access(self, place: int, address: int, size: int, writes: int) -> None:
         first = address >> 3
         words = range(first, min(address + size + 7 >> 3, first + _MOST_WORDS))
@@ -93,6 +100,3 @@ class CMonitor(Monitor):
     def _crashed(self, place: int, number: int) -> None:
         detail = f"was killed by signal {number} ({signal.strsignal(number)})"
         self.scheduler.halt(Outcome("crash", detail=detail, frame=place_of(place) if place else None))
-
-    def _has_strangers(self) -> bool:
-        return psutil.Process().num_threads() > 1 + self.own_threads

@@ -20,7 +20,7 @@ Trace = Callable[[FrameType, str, Any], Any]
 class PythonMonitor(Monitor):
     def __init__(self) -> None:
         locks.put_in_place()  # This comes first, so that the scheduler's own locks stay real.
-        self.scheduler = locks.scheduler = Scheduler(_PATIENCE, self._has_strangers)
+        self.scheduler = locks.scheduler = Scheduler(_PATIENCE, self)
         self._tracers = [_Tracer(self.scheduler) for _ in self.scheduler.strands]
         self._others = len(sys._current_frames()) if sys.platform != "linux" else 1
 
@@ -39,7 +39,11 @@ class PythonMonitor(Monitor):
     def lines(self, places: Collection[Place]) -> dict[Place, tuple[str, int]]:
         return {each: (each[0], each[1]) for each in places if isinstance(each, tuple)}
 
-    def _has_strangers(self) -> bool:
+    def was_nudged(self) -> bool:
+        was, locks.is_nudged = locks.is_nudged, False
+        return was
+
+    def has_strangers(self) -> bool:
         return len(sys._current_frames()) > self._others + self.own_threads
 
 

@@ -23,6 +23,8 @@ _BUILT_ON_LOCKS = (HARNESS, threading.__file__, queue.__file__)
 _CLOCKS = ("time", "monotonic", "perf_counter")
 
 scheduler: Scheduler | None = None
+is_nudged = False
+"""Set when a thread that is not scheduled releases a lock."""
 
 
 def _controlling() -> Scheduler | None:
@@ -63,9 +65,12 @@ class Lock:
         self._let_go()
 
     def _let_go(self) -> None:
+        global is_nudged
         self.real.release()
         if ours := _controlling():
             ours.released(id(self.real))
+        else:
+            is_nudged = True
 
     def locked(self) -> bool:
         if ours := _controlling():

@@ -5,9 +5,9 @@ Only the thread that is running calls it, so it needs no lock. Time passes only 
 
 import _thread
 import math
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import NoReturn
+from typing import NoReturn, Protocol
 
 from ...domains.threads.scenario import MOST_THREADS, Schedule
 from ..outcome import Outcome
@@ -79,10 +79,19 @@ class Strand:
     pauses: int = 0
 
 
+class Strangers(Protocol):
+    """Tells of the threads that the code has started. They are not scheduled."""
+
+    def has_strangers(self) -> bool: ...
+
+    def was_nudged(self) -> bool:
+        """Whether one has released or signalled something since this was last asked."""
+
+
 class Scheduler:
-    def __init__(self, patience: int, has_strangers: Callable[[], bool]) -> None:
-        """After `patience` repeats a thread is taken to spin. Strangers are threads that the code starts."""
-        self._patience, self.has_strangers = patience, has_strangers
+    def __init__(self, patience: int, strangers: Strangers) -> None:
+        """After `patience` repeats a thread is taken to spin."""
+        self._patience, self._strangers, self.has_strangers = patience, strangers, strangers.has_strangers
         self.strands = [Strand(number, Point(number, -1)) for number in range(MOST_THREADS + 1)]
         self.current, self.now, self.passed = self.strands[0], 0.0, 0
         """`now` is the time that sleeps and waits have skipped, and `passed` counts all points."""
@@ -250,7 +259,7 @@ class Scheduler:
     def _get_unstuck(self) -> None:
         """Every thread waits. A stranger may help, or a time limit, and otherwise nothing will."""
         first = min(self._waiting, key=lambda each: each.deadline)
-        if self.has_strangers():
+        if self.has_strangers() or self._strangers.was_nudged():
             self._polls += 1
             if self._polls > _MOST_POLLS:
                 self.halt(Outcome("result", detail="maybe for a thread that the code started"))

@@ -2,8 +2,11 @@
 
 import contextlib
 import gc
+import os
 import threading
 from dataclasses import replace
+
+import psutil
 
 from ...domains.scripts.script import written
 from ...domains.threads.scenario import Run, Scenario, Schedule, Tally, lane_name
@@ -57,6 +60,8 @@ class Trial:
         return Outcome("result", self._results(), notes=self._notes(halted), spent=bool(halted))
 
     def _conduct(self) -> None:
+        with contextlib.suppress(AttributeError, OSError):  # On one core, a switch takes half the time.
+            os.sched_setaffinity(0, {psutil.Process().cpu_num()})
         try:
             with self._runs.threads(), contextlib.suppress(_Raised):
                 self._try_schedules()
@@ -98,7 +103,7 @@ class Trial:
             tuple(step for step, _ in events),
             turns_of(points),
             scheduler.preemptions,
-            None if place is None else where(self._monitor, place),
+            None if place is None else where(self._monitor, place) if with_lines else "a line",
             lines_of(self._monitor, events, points, is_stuck=not runs.error) if with_lines else (),
         )
 
