@@ -48,15 +48,10 @@ def on_the_schedule(scenario: Scenario, run: Run, language: Language) -> list[st
 def _happenings(model: Model, scenario: Scenario, run: Run) -> Iterator[tuple[int, str]]:
     """Each with the index of its step. Lines of the source are indented."""
     calls = [Call(0, step, 0, 0, run.results[at]) for at, step in enumerate(scenario.script.steps)]
-    alone = {  # The calls that overlapped no other.
-        at
-        for time, at in enumerate(run.events)
-        if run.events[time : time + 2] == (at, at) and 2 * len({*run.events[:time]}) == time
-    }
     for time in range(len(run.events) + 1):
-        yield from (
-            (step, f"  {text}") for after, step, text in run.lines if after == time and step not in alone
-        )
+        yield from ((step, f"  {text}") for after, step, text in run.lines if after == time)
         for at in run.events[time : time + 1]:
             text, observed = called(calls[at], calls), model.methods[calls[at].step.operation].observed
+            if run.events.count(at) == 1 and all(line.step != at for line in run.lines):
+                text += " did not return"
             yield at, text if run.events.index(at) == time else f"{text} {answer(calls[at], observed)}"

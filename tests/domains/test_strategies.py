@@ -51,6 +51,15 @@ def test_hypothesis_follows_our_choices_and_shows_its_collections():
     assert (drawn.values, drawn.trees) == (((7, [(1, "a"), (2, "b")]),), (guide,))
 
 
+def test_the_extremes_of_two_numbers_meet():
+    word = st.integers(-(2**63), 2**63 - 1)
+    assert {(-(2**63), -1), (-1, 2**63 - 1)} <= {*aimed(st.tuples(word, word.filter(bool)))}
+
+
+def test_a_long_stretch_comes_again_far_off():
+    assert any(each[:256] == each[256:512] and len({*each}) > 99 for each in aimed(st.binary(), up_to=513))
+
+
 @st.composite
 def index_into(draw):
     xs = draw(st.lists(st.integers(), min_size=1))

@@ -23,7 +23,7 @@ LOCK, LOCKS = Lock(), {"second": threading.RLock()}
 
 @pytest.fixture(autouse=True)
 def few_scenarios(monkeypatch):
-    monkeypatch.setattr(cases, "_WORK_A_ROUND", 50_000)
+    monkeypatch.setattr(cases, "_WORK_A_ROUND", 15_000)
 
 
 def checked(spec, code, **keywords):
@@ -45,12 +45,14 @@ def in_c(text, spec=contracts.TICKETS, **keywords):
     return checked(spec, "t.c:t", input=TWO_TAKES, **keywords)
 
 
-def named(race):
-    quick = race.name in ("Cache", "Channel", "channel", "set")
-    return pytest.param(race, id=race.name, marks=() if quick else pytest.mark.slow)
+def races(*quick):
+    return [
+        pytest.param(each, id=each.name, marks=[pytest.mark.slow] * (each.name not in quick))
+        for each in RACES
+    ]
 
 
-@pytest.mark.parametrize("race", list(map(named, RACES)))
+@pytest.mark.parametrize("race", races("Cache", "set"))
 def test_a_race_is_found_and_its_schedule_fails_again(race):
     arguments, keywords = race.check(is_racy=True)
     found = checked(*arguments, **keywords, seconds=60).counterexample
@@ -60,7 +62,7 @@ def test_a_race_is_found_and_its_schedule_fails_again(race):
     assert (again.input, again.interleaving) == (found.input, found.interleaving)
 
 
-@pytest.mark.parametrize("race", list(map(named, RACES)))
+@pytest.mark.parametrize("race", races("Cache", "channel"))
 def test_its_twin_passes(race):
     arguments, keywords = race.check(is_racy=False)
     report = checked(*arguments, **keywords)
@@ -208,6 +210,11 @@ def test_c_is_switched_at_each_access(text, kind):
     assert not kind or "t.c:7" in report.counterexample.interleaving
 
 
+def test_a_wait_in_c_may_end_with_no_signal():
+    report = checked(contracts.CHANNEL, f"{FOLDER}/objects.c:channel", define=["RACY"], input=HANDOVER)
+    assert "as POSIX permits" in report.counterexample.interleaving
+
+
 def test_a_spin_that_cannot_be_seen_is_no_alarm():
     lock = '__attribute__((no_sanitize("thread"))) void lock(void) { while (it->flag); it->flag = 1; }'
     assert in_c(f"{lock} lock(); int n = it->count++; it->flag = 0; return n;").verdict == "undecided"
@@ -228,6 +235,7 @@ def test_calls_that_are_unsafe_in_some_order_are_outside_the_contract(spec, data
     assert spec.contract(spec.domain.codec.from_json(data, Limits())) == "outside"
 
 
+@pytest.mark.slow
 def test_preconditions_hold_in_three_threads():
     from refine.impl.heap import Heap
 

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from random import Random
 from typing import TYPE_CHECKING, Any
 
@@ -71,8 +70,7 @@ class ScenarioGenerator(Generator):
             for chosen in random.sample(choices, min(len(choices), _MOST_LOPSIDED)):
                 calls, lanes = [Move([each]) for each in chosen], [*[1] * (len(chosen) - 1), 2]
                 setup, streams = _filling(random, grower, size), _streams(random, grower)
-                scenario = self._dealt(grower, random, setup, calls, lanes, streams, limits)
-                yield scenario and replace(scenario, preemptions=1)
+                yield self._dealt(grower, random, setup, calls, lanes, streams, limits)
 
     def _drawn(
         self, grower: Grower, random: Random, limits: Limits, constants: Constants
@@ -85,7 +83,7 @@ class ScenarioGenerator(Generator):
             usual = grower.fillers if random.random() < 0.6 else grower.operations
             setup = [_any_of(random, usual or grower.operations, grower, None) for _ in range(size)]
             threads = random.choice((2, min(3, self._threads), random.randint(2, self._threads)))
-            counts = [random.choice((1, 1, 2, 2, 3) if threads < 4 else (1, 1, 2)) for _ in range(threads)]
+            counts = [random.choice((1, 2, 2, 3) if threads < 4 else (1, 1, 2)) for _ in range(threads)]
             lanes = [lane for turn in range(3) for lane, n in enumerate(counts, 1) if turn < n]
             lanes = lanes[:_MOST_CALLS_AT_ONCE]
             random.shuffle(lanes)

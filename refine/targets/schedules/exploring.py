@@ -10,6 +10,7 @@ from random import Random
 from typing import NamedTuple
 
 from ...domains.threads.scenario import Scenario, Schedule
+from . import weaving
 from .scheduler import Place, Point
 
 _DEEPEST = 4
@@ -28,7 +29,7 @@ class _Effort(NamedTuple):
     random: int
 
 
-_EFFORTS = {"brief": _Effort(30_000, 2500, 1000), "thorough": _Effort(200_000, 100_000, 15_000)}
+_EFFORTS = {"brief": _Effort(30_000, 2500, 1500), "thorough": _Effort(200_000, 100_000, 15_000)}
 
 
 class _Trace(NamedTuple):
@@ -67,9 +68,8 @@ class Explorer:
                 break
             self.exhausted = bound
         if self._scenario.threads > 1 and not self._scenario.gil_only and wanted is None:
-            self._left = self._effort.random + (self._left if self.exhausted == 1 else 0)
-            while self._left > 0:
-                self._learn_from(self._random_schedule())
+            self._spend(self._effort.deep * (self.exhausted < 3), self._woven())
+            self._spend(self._effort.random, self._random_schedules())
 
     def _exhaust(self, bound: int, at_any_rate: bool) -> bool:
         """Unless it is `at_any_rate`, it does not begin what it cannot end."""
@@ -128,38 +128,21 @@ class Explorer:
                     yield at if breakable is None else breakable
                 has_raced, breakable = True, None
 
-    def _random_schedule(self) -> Schedule:
-        """One call is preempted a few times, and others run meanwhile. A few of those are preempted too."""
-        random, lanes = self._random, self._scenario.lanes
-        points = random.choice(self._traces).points
-        calls: dict[int, list[Point]] = {}
-        for point in points:
-            calls.setdefault(point.step, []).append(point)
-        victim, share = random.choice(points).step, random.choice((0, 0, 0.3, 1))
-        turns: dict[int, list[tuple[int, int]]] = {}
-        for step, passed in calls.items():
-            cuts = (
-                random.choice((2, 2, 3))
-                if step == victim
-                else random.randint(1, 2) * (random.random() < share)
-            )
-            turns.setdefault(lanes[step], []).extend(self._cut(passed, cuts))
-        own = turns.pop(lanes[victim])
-        order = [thread for thread, each in turns.items() for _ in each]
-        others = [turns[thread].pop(0) for thread in random.sample(order, len(order))]
-        schedule: list[tuple[int, int]] = []
-        for before, turn in zip([None, *own], own, strict=False):
-            is_a_gap = turn[0] == victim and before and before[0] == victim
-            count = random.choice((1, 1, 2, 3) if is_a_gap else (0, 0, 0, 1))
-            schedule, others = [*schedule, *others[:count], turn], others[count:]
-        return (*schedule, *others)
+    def _woven(self) -> Iterator[Schedule]:
+        """For each thread, from a run in which it went first. Those with few calls come first."""
+        firsts = {each.points[0].thread: each.points for each in self._traces if not each.preemptions}
+        for thread in sorted(firsts, key=self._scenario.lanes.count):
+            yield from weaving.around_one_access(weaving.calls_of(firsts[thread]), self._racing)
 
-    def _cut(self, call: list[Point], cuts: int) -> list[tuple[int, int]]:
-        """The turns of a call. It is mostly cut where it can race, and at times anywhere."""
-        anywhere = self._random.random() < 0.2
-        places = [at for at, each in enumerate(call) if at and (anywhere or each.place in self._racing)]
-        chosen = sorted(self._random.sample(places, min(cuts, len(places))))
-        return [(call[0].step, end - start) for start, end in itertools.pairwise([0, *chosen, 3 * len(call)])]
+    def _random_schedules(self) -> Iterator[Schedule]:
+        while True:
+            calls = weaving.calls_of(self._random.choice(self._traces).points)
+            yield weaving.at_random(calls, self._racing, self._random)
+
+    def _spend(self, points: int, schedules: Iterator[Schedule]) -> None:
+        self._left = points
+        for schedule in itertools.takewhile(lambda _: self._left > 0, schedules):
+            self._learn_from(schedule)
 
     def _learn_from(self, schedule: Schedule) -> list[Point]:
         points = self._run(schedule)

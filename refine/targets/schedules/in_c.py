@@ -91,7 +91,7 @@ class CMonitor(Monitor):
 
     def _wait(self, place: int, thing: int, is_lock: int, is_timed: int) -> bool:
         seconds = math.inf if not is_timed else _A_TIMED_LOCK if is_lock else _A_TIMED_WAIT
-        return self.scheduler.wait(place, thing, is_lock > 0, seconds)
+        return self.scheduler.wait(place, thing, is_lock > 0, seconds, may_slip=not is_lock)
 
     def _misused(self, place: int, how: Any) -> None:
         detail = self._ffi.string(how).decode()

@@ -12,6 +12,7 @@ from .monitor import Monitor
 from .scheduler import Place, Point, Scheduler, Strand
 
 _MOST_POINTS = 3000
+_SLIPPED = "  (it wakes with no signal, as POSIX permits)"
 
 
 def where(monitor: Monitor, place: Place) -> str:
@@ -25,7 +26,9 @@ def lines_of(
 ) -> tuple[Line, ...]:
     """With `is_stuck`, they end with where each call waits that has not ended."""
     scheduler, points = monitor.scheduler, points[:_MOST_POINTS]
-    under_way = {step for step, _ in events if [each for each, _ in events].count(step) == 1}
+    steps = [step for step, _ in events]
+    under_way = {step for step in steps if steps.count(step) == 1}
+    shown = {*steps} - _alone(steps) | {each.step for each in points if each.has_slipped}
     waiting = [each for each in scheduler.strands if each.awaits > 0 and each.pending.step in under_way]
     places = {each.place for each in (*points, *(strand.pending for strand in waiting))}
     texts = {
@@ -35,14 +38,23 @@ def lines_of(
     }
     times = [passed for _, passed in events]
     lines = [
-        Line(bisect.bisect(times, at), point.step, texts[point.place])
+        Line(bisect.bisect(times, at), point.step, texts[point.place] + _SLIPPED * point.has_slipped)
         for at, point in enumerate(points)
-        if point.place in texts
+        if point.place in texts and point.step in shown
     ]
     for each in waiting if is_stuck else ():
         text = f"{_wait(scheduler, each)} at {texts.get(each.pending.place, 'an unknown line')}"
         lines.append(Line(len(events), each.pending.step, text))
     return tuple(lines)
+
+
+def _alone(events: list[int]) -> set[int]:
+    """The calls that overlapped no other."""
+    return {
+        step
+        for time, step in enumerate(events)
+        if events[time : time + 2] == [step, step] and 2 * len({*events[:time]}) == time
+    }
 
 
 def _wait(scheduler: Scheduler, strand: Strand) -> str:

@@ -43,6 +43,8 @@ class Point:
     """The threads that could have been chosen when this one was."""
     is_free: bool = False
     """Whether the thread before could not go on, so that to choose another is no preemption."""
+    has_slipped: bool = False
+    """Whether it is a wait that ended for no reason."""
 
 
 @dataclass(slots=True)
@@ -77,6 +79,7 @@ class Strand:
     repeats: int = 0
     """How many of its latest points in a row it had come to before."""
     pauses: int = 0
+    has_waited: bool = False
 
 
 class Strangers(Protocol):
@@ -111,6 +114,7 @@ class Scheduler:
         self._turns = [_Turn(lanes[step], step, points) for step, points in reversed(schedule)]
         self._waiting: list[Strand] = []
         self._ready: tuple[int, ...] = (0,)
+        self._could_slip: tuple[int, ...] = ()
         self.strands[0].is_done, self.strands[0].locks = False, frozenset()
 
     def run_threads(self, first_steps: list[int]) -> None:
@@ -130,7 +134,7 @@ class Scheduler:
 
     def begin_call(self, step: int) -> None:
         me = self.current
-        me.visits, me.repeats, me.pauses = {}, 0, 0
+        me.visits, me.repeats, me.pauses, me.has_waited = {}, 0, 0, False
         if me.pending.step != step:
             me.pending = Point(me.number, step)
             self._go_on(False)
@@ -149,10 +153,19 @@ class Scheduler:
         me.pending = Point(me.number, me.pending.step, place, (), visits=me.pauses)
         self._go_on(me.pauses > _PAUSES_BEFORE_YIELDING)
 
-    def wait(self, place: Place, thing: int, is_lock: bool, seconds: float) -> bool:
-        """Until the thing is woken. False if the time ran out first."""
+    def wait(self, place: Place, thing: int, is_lock: bool, seconds: float, may_slip: bool = False) -> bool:
+        """Until the thing is woken. False if the time ran out first.
+
+        If it `may_slip`, the schedule can end a call's first wait at once, for no reason.
+        """
         me = self.current
         me.pending = Point(me.number, me.pending.step, place, (-thing,), True)
+        if may_slip and not me.has_waited:
+            me.has_waited, self._could_slip = True, (me.number,)
+            if self._turns and self._turns[-1].step == me.pending.step and self._turns[-1].left:
+                me.pending.has_slipped, self._could_slip = True, ()
+                self._go_on(False)
+                return True
         me.awaits, me.awaits_a_lock, me.deadline = thing, is_lock, self.now + seconds
         self._waiting.append(me)
         self._go_on_without()
@@ -231,8 +244,9 @@ class Scheduler:
                 self.against_the_gil = me.pending.place
         if len(self.points) < MOST_POINTS:
             point = self.strands[number].pending
-            point.ready, point.is_free = () if yields else ready, not can_stay
+            point.ready, point.is_free = () if yields else ready + self._could_slip, not can_stay
             self.points.append(point)
+        self._could_slip = ()
         return number
 
     def _planned(self, yields: bool) -> int:

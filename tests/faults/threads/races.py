@@ -31,7 +31,7 @@ RACES = [
     Race("TICKETS", "tickets"),
     Race("STACK", "stack"),
     Race("PIPE", "ring"),
-    Race("CHANNEL", "channel"),
+    Race("CHANNEL", "channel", ("result", "memory", "deadlock")),
     Race("SET", "set", ("memory",)),
     Race("BANK", "bank", ("deadlock",)),
 ]
