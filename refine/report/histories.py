@@ -28,6 +28,9 @@ def rows(report: HistoryReport, most_calls: int) -> list[tuple[str, str]]:
         return []
     if found.stuck is None:
         return [("note", "the search gave up. Raise --budget, or let the spec name a key with split_by=")]
+    if found.answer == "undecided":
+        cause = "no order was found, but this call has too many outcomes to try. Record its answer"
+        return [("unsure", _line(report, found.stuck)), ("note", cause)]
     if found.answer == "outside":
         cause = (
             "no order works, but in some this call's precondition fails, and the spec then promises nothing"
@@ -62,6 +65,8 @@ class Bar:
     label: str
     title: str
     tone: str
+    indent: float
+    """That of the label. If the call goes on past the drawing, the label is at the far end."""
 
 
 @dataclass(frozen=True)
@@ -76,11 +81,11 @@ class Timeline:
 
 
 def timeline(report: HistoryReport) -> Timeline:
-    """Of a long history, it has the part around the call that cannot be placed."""
+    """It ends with the call that cannot be placed, if there is one."""
     history, found = report.history, report.ordering
     times = sorted(time for call in history for time in (call.began, call.ended) if time is not None)
     stuck = None if found.stuck is None else history[found.stuck]
-    end = max(_EVENTS_DRAWN, times.index(stuck.ended or stuck.began) + 10) if stuck else _EVENTS_DRAWN
+    end = times.index(stuck.ended or stuck.began) + 1 if stuck else _EVENTS_DRAWN
     times = times[max(0, min(end, len(times)) - _EVENTS_DRAWN) : end]
     numbers = {at: number for number, at in enumerate(found.order, 1)}
     shown = [
@@ -91,15 +96,15 @@ def timeline(report: HistoryReport) -> Timeline:
     labels = {at: (f"{numbers[at]}. " if at in numbers else "") + _text(report, at)[:44] for at in shown}
     x_of = _places(times, {history[at].ended: (history[at].began, len(labels[at])) for at in shown})
     width = max(x_of.values(), default=_LEFT) + 30 * _CHARACTER
-    heights = {
-        name: 8 + row * _ROW for row, name in enumerate(dict.fromkeys(history[at].thread for at in shown))
-    }
+    names = sorted({history[at].thread for at in shown}, key=lambda name: (isinstance(name, str), name))
+    heights = {name: 8 + row * _ROW for row, name in enumerate(names)}
     bars = []
     for at in shown:
         call = history[at]
         x, right = x_of.get(call.began, _LEFT), x_of.get(call.ended or 0, width)
         tone = "rejected" if at == found.stuck else "accepted" if at in numbers else "plain"
-        bars.append(Bar(x, heights[call.thread], right - x, labels[at], _line(report, at), tone))
+        indent = 6 if call.ended in x_of else max(6, right - x - len(labels[at]) * _CHARACTER - 6)
+        bars.append(Bar(x, heights[call.thread], right - x, labels[at], _line(report, at), tone, indent))
     threads = [(y, f"thread {name}"[:11]) for name, y in heights.items()]
     return Timeline(threads, bars, width, 8 + len(heights) * _ROW, len(history) - len(shown))
 

@@ -35,6 +35,7 @@ def on_the_schedule(scenario: Scenario, run: Run, language: Language) -> list[st
     switches = {0: "no preemption", 1: "one preemption"}.get(
         run.preemptions, f"{run.preemptions} preemptions"
     )
+    switches += " at the first use in a process" * run.first_use
     if language != "python":
         return [f"this takes {switches}"]
     if run.against_the_gil is None:

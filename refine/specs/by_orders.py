@@ -25,7 +25,7 @@ class ByOrders(Judge):
     def rejection(self, input: Scenario, result: Run) -> Rejection:
         history = result.history(input)
         found = self._decider.decide(history, _BUDGET)
-        if found.stuck is None:
+        if found.stuck is None or found.answer != "rejected":
             return Rejection("the spec allows no order of the calls")
         call = history[found.stuck]
         did = answer(call, self._model.methods[call.step.operation].observed)

@@ -10,10 +10,13 @@ _POLLS_A_CALL = 100
 _POLLS_IN_RESERVE = 500
 _POLLS_AT_THE_END = 500
 
+harness_threads: set[int] = set()
+"""Those that make the calls under `--threads`."""
+
 
 def _running() -> set[int]:
     """Unlike `threading.enumerate`, this includes the threads that `_thread` started."""
-    return set(sys._current_frames())
+    return sys._current_frames().keys() - harness_threads
 
 
 class Threads:

@@ -139,6 +139,12 @@ def test_keys_are_decided_apart():
     assert check_history("map.mutable", events, budget=5000).verdict == "rejected"
 
 
+def test_keys_that_are_equal_stay_together():
+    assert check_history(
+        "map.mutable", in_turn((["put", 1.0, 2], {"result": None}), (["get", 1], {"result": 2}))
+    )
+
+
 def test_a_broken_precondition_is_neither_a_pass_nor_an_alarm():
     assert check_history(LOG, in_turn((["take"], {"result": 0}))).verdict == "undecided"
 

@@ -42,7 +42,7 @@ def in_c(text, spec=contracts.TICKETS, **keywords):
         "int t_peek(t *it) { return it->count; }\n"
         f"int t_take(t *it) {{ {text} }}\n"
     )
-    return checked(spec, "t.c:t", input=TWO_TAKES, **keywords)
+    return checked(spec, "t.c:t", **{"input": TWO_TAKES} | keywords)
 
 
 def races(*quick):
@@ -160,6 +160,74 @@ def test_a_time_limit_runs_out_when_nothing_else_can_happen():
     assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES)
 
 
+def test_a_time_limit_runs_out_while_the_holder_sleeps():
+    def take(self):
+        is_held = self.lock.acquire(timeout=0.01)
+        before = self.count
+        time.sleep(0.05)
+        self.count = before + 1
+        if is_held:
+            self.lock.release()
+        return before
+
+    assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES).verdict == "violates"
+
+
+def test_no_thread_is_held_up_through_a_long_sleep():
+    def take(self):
+        if not self.lock.acquire(blocking=False):
+            time.sleep(1)
+            assert self.lock.acquire(blocking=False)
+        self.count += 1
+        before = self.count - 1
+        self.lock.release()
+        return before
+
+    assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES)
+
+
+def test_a_real_time_limit_that_we_cause_to_run_out_is_no_alarm():
+    class Token(objects.Tickets):
+        def __init__(self):
+            self.count, self.tokens = 0, queue.SimpleQueue()
+            self.tokens.put(None)
+
+        def take(self):
+            self.tokens.get(timeout=0.4)
+            before, self.count = self.count, self.count + 1
+            self.tokens.put(None)
+            return before
+
+    assert checked(contracts.TICKETS, Token, input=TWO_TAKES).verdict == "undecided"
+
+
+def test_what_happens_once_in_a_process_can_race():
+    lazy = "static int is_set, step; if (!is_set) { is_set = 1; step = 1; }"
+    report = in_c(f"{lazy} return __sync_fetch_and_add(&it->count, step);", input=None)
+    assert report.counterexample.input["first_use"]
+    assert report.counterexample.repeats
+
+
+def test_an_allocator_is_judged_and_the_threads_are_kept():
+    class Bump:
+        seen, lock = set(), threading.Lock()
+
+        def __init__(self):
+            self.end = 0
+
+        def alloc(self, size):
+            with self.lock:
+                self.seen.add(threading.current_thread())
+                assert len(self.seen) <= 3
+                self.end += size
+                return self.end - size
+
+        def free(self, address):
+            pass
+
+    assert checked("alloc.blocks", Bump, max_size=5)
+
+
 def test_blocking_that_is_not_controlled_is_undecided():
     class Simple(Queued):
         def __init__(self):
@@ -201,6 +269,7 @@ def test_a_deadlock_says_who_waits_for_whom():
             "deadlock",
         ),
         ("it->pointer = &it->flag; *it->pointer = 1; it->pointer = 0; " + ATOMIC, "crash"),
+        ("void *text; posix_memalign(&text, 64, 4); free(text); return atoi(text);", "memory"),
     ],
 )
 def test_c_is_switched_at_each_access(text, kind):

@@ -1,7 +1,6 @@
 """The JSON form of scenarios. An index counts through all the calls, in the order in which they stand."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from ...errors import RefineError
@@ -11,7 +10,7 @@ from ..scripts.model import Model
 from .safety import as_offered
 from .scenario import CLOSING, MOST_THREADS, SETUP, Scenario
 
-_KEYS = ("setup", "threads", "closing", "schedule")
+_KEYS = ("setup", "threads", "closing", "schedule", "first_use")
 
 
 class ScenarioCodec(Codec):
@@ -32,10 +31,14 @@ class ScenarioCodec(Codec):
                 "the schedule must be a list of [INDEX, POINTS], for calls in threads. Or leave it out."
             )
         script, schedule = as_offered(self._model, scenario), tuple(map(tuple, turns))
-        return replace(scenario, script=script, schedule=schedule, search="brief" if turns else "thorough")
+        first_use = data.get("first_use") is True
+        return Scenario(
+            script, scenario.lanes, schedule, "brief" if turns else "thorough", first_use=first_use
+        )
 
     def to_json(self, input: Scenario, limits: Limits) -> Any:
         data = by_lane(input, self._scripts.to_json(input.script, limits)["operations"])
+        data |= {"first_use": True} if input.first_use else {}
         return data | ({"schedule": list(map(list, input.schedule))} if input.schedule else {})
 
     def recipe(self, input: Scenario) -> dict[str, Any] | None:

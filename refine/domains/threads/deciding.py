@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from ...oracle.fast.sample import Sample
 from ...values.comparing import freeze
-from ...values.tables import TypedTable, key_of
 from ..scripts.model import Model
 from .guessing import guess
 from .history import History
@@ -45,18 +44,16 @@ class Decider:
         return _by_turns(machine, history, parts, budget)[0]
 
     def _parts(self, history: History) -> list[list[int]]:
-        """The indices of the calls on each key. If some call has no key, there is one part."""
-        by_key, parts = TypedTable[object, list[int]](), list[list[int]]()
+        """The indices of the calls on each key. If one has no hashable key, there is one part."""
+        parts: dict[object, list[int]] = {}
         for at, call in enumerate(history):
             parameters = self._model.methods[call.step.operation].parameters
-            if self._split_by not in parameters:
+            try:
+                key = call.step.arguments[parameters.index(self._split_by)]
+                parts.setdefault(freeze(key), []).append(at)  # 1 and 1.0 may be one key to the spec.
+            except (ValueError, TypeError):
                 return [list(range(len(history)))]
-            part = by_key.setdefault(
-                key_of(freeze(call.step.arguments[parameters.index(self._split_by)])), []
-            )
-            parts += [] if part else [part]
-            part.append(at)
-        return parts
+        return list(parts.values())
 
 
 class _Part:

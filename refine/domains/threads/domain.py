@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from random import Random
 from typing import Any
 
@@ -37,7 +38,7 @@ class Scenarios(Domain):
         return self.scripts.classes
 
     def key(self, input: Scenario) -> bytes:
-        return plain_fingerprint((input.script.key, input.lanes, input.schedule))
+        return plain_fingerprint((input.script.key, input.lanes, input.schedule, input.first_use))
 
     def named(self, input: Scenario) -> dict[str, Any]:
         return by_lane(input, self.scripts.arguments(input.script)[0])
@@ -78,7 +79,9 @@ class Scenarios(Domain):
         if result is None:
             return input
         gil_only = result.against_the_gil is None
-        return Scenario(input.script, input.lanes, result.schedule, "none", result.preemptions, gil_only)
+        return Scenario(
+            input.script, input.lanes, result.schedule, "none", result.preemptions, gil_only, result.first_use
+        )
 
     def rank(self, input: Scenario) -> Any:
         count, *values = self.scripts.rank(input.script)
@@ -101,6 +104,8 @@ class Scenarios(Domain):
             input = by(self._under_the_gil)
         if input.schedule and fails(with_slack(input)):
             input = with_slack(input)
+        if input.first_use and fails(replace(input, first_use=False)):
+            input = replace(input, first_use=False)
         input = by(fewer_calls, fewer_turns, renamed)
         if input.search != "none":
             return input
@@ -108,6 +113,9 @@ class Scenarios(Domain):
 
     def _under_the_gil(self, failing: Scenario) -> Iterator[Scenario]:
         """A failure that any Python can have says more than one that needs a free-threaded build."""
-        others = self.generator.shaped(Random(0), Limits(), Constants())
-        for each in filter(None, [failing, *itertools.islice(others, 0 if failing.gil_only else _OTHERS)]):
-            yield Scenario(each.script, each.lanes, preemptions=2 if each is failing else 1, gil_only=True)
+        yield replace(failing, schedule=(), search="brief", preemptions=2, gil_only=True)
+        others = filter(
+            None, itertools.islice(self.generator.shaped(Random(0), Limits(), Constants()), _OTHERS)
+        )
+        if not failing.gil_only:
+            yield from (replace(each, preemptions=1, gil_only=True) for each in others)

@@ -2,9 +2,11 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from random import Random
 from typing import TYPE_CHECKING, Any
 
+from ...errors import RefineError
 from ..constants import Constants
 from ..generator import FuzzBytes, Generator, by_turns
 from ..limits import Limits
@@ -44,18 +46,40 @@ class ScenarioGenerator(Generator):
         return next(self.shaped(Random(b"".join(fuzz_bytes)), limits, Constants()))
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Scenario | None]:
-        """Each operation against each, on small objects: with the same arguments, and with others."""
+        if limits.max_size == 1:
+            raise RefineError("two threads need two calls at least. Raise --max-size.")
         grower = self._scripts.grower(limits, constants)
+        pairs = self._pairs(grower, random, limits)
+        return by_turns([pairs, self._growing(grower, random, limits)])
+
+    def _pairs(self, grower: Grower, random: Random, limits: Limits) -> Iterator[Scenario | None]:
+        """Each operation against each, on small objects: with the same arguments, and with others."""
+        pairs = list(itertools.combinations_with_replacement(grower.operations, 2))
         for size, is_alike in itertools.product(range(3), (True, False)):
-            pairs = list(itertools.combinations_with_replacement(grower.operations, 2))
             for first, second in random.sample(pairs, len(pairs)):
-                setup = _filling(random, grower, size)
-                calls = [
-                    Move([first], 0 if is_alike else None),
-                    Move([second], size if is_alike else None),
-                ]
+                calls = [Move([first], 0 if is_alike else None), Move([second], size if is_alike else None)]
                 streams: Streams = {each: itertools.cycle(pool) for each, pool in grower.pools.usual.items()}
-                yield self._dealt(grower, random, setup, calls, [1, 2], streams, limits)
+                scenario = self._dealt(
+                    grower, random, _filling(random, grower, size), calls, [1, 2], streams, limits
+                )
+                yield scenario and replace(scenario, first_use=is_alike and not size)
+
+    def _growing(self, grower: Grower, random: Random, limits: Limits) -> Iterator[Scenario | None]:
+        """One thread takes the object through every size, at some of which it may grow or be rebuilt."""
+        operations = random.sample(grower.operations, len(grower.operations))
+        operations.sort(key=lambda each: (not each.observed, not each.parameters))  # A lookup shows the most.
+        sizes = range(3, min(_LONGEST_SETUP, limits.max_size or _LONGEST_SETUP), 3) if grower.fillers else ()
+        for other, size in itertools.product(operations[:4], sizes):
+            filler = random.choice(grower.fillers)
+            calls = [
+                *[Move([filler])] * 3,
+                Move([other], None if other is filler else random.randrange(size)),
+            ]
+            streams = grower.pools.distinct(random, filler.name, size + len(calls))
+            scenario = self._dealt(
+                grower, random, [Move([filler])] * size, calls, [1, 1, 1, 2], streams, limits
+            )
+            yield scenario and replace(scenario, preemptions=1)
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Scenario | None]:
         grower = self._scripts.grower(limits, constants)

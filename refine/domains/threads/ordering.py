@@ -29,7 +29,7 @@ class Ordering:
     order: tuple[int, ...] = ()
     """One that the spec allows: of all the answered calls, or else the longest that was found."""
     stuck: int | None = None
-    """If rejected, the call that cannot be placed. If "outside", one whose precondition may not hold."""
+    """If rejected, the call that cannot be placed. Otherwise one that stood in the way of an answer."""
     allowed: tuple[Any, ...] = ()
     """Some results that the call which cannot be placed could have had."""
 
@@ -66,7 +66,7 @@ class Orderer:
         self._best = _Node(0, 0, 0, 0, None)
         self._stack = [iter([self._best])]
         self._outside: int | None = None
-        self._is_exhaustive = True
+        self._unlisted: int | None = None
         self.steps = 0
 
     def _end(self, at: int) -> int:
@@ -137,15 +137,15 @@ class Orderer:
         if effect.outside and world in effect.outside:
             self._outside = at
         if effect.unsure and world in effect.unsure:
-            self._is_exhaustive = False
+            self._unlisted = at
         return after
 
     def _conclusion(self) -> Ordering:
         order, stuck = _calls_of(self._best), self._answered[self._best.first]
         if self._outside is not None:
             return Ordering("outside", order, self._outside)
-        if not self._is_exhaustive:
-            return self.so_far()
+        if self._unlisted is not None:
+            return Ordering("undecided", order, self._unlisted)
         numbers = dict.fromkeys(world for first, _, world in self._seen if first == self._best.first)
         worlds = [self._transitions.worlds[each] for each in itertools.islice(numbers, _MOST_WORLDS_SHOWN)]
         rejected = Judgement("rejected", self._effects[stuck].event, worlds)

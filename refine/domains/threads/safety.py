@@ -50,6 +50,7 @@ class _Walk:
         self._model, self._steps = model, scenario.script.steps
         self._lanes = {each: scenario.lane(each) for each in sorted({*scenario.lanes})}
         self.offered: dict[int, Step] = {}
+        self._vast: set[str] = set()
 
     def hazard(self) -> Hazard | None:
         """Each round places one more step. A set of steps that are placed has its worlds."""
@@ -94,8 +95,12 @@ class _Walk:
             values = (given[i] if i in method.offers else each for i, each in enumerate(step.arguments))
             self.offered[at] = Step(step.operation, tuple(values))
         outcomes = model.sampled([world], at, step)
-        if outcomes.narrowed and (listed := model.listed([world], at, step)).complete:
+        if outcomes.complete or not outcomes.found:
+            return outcomes
+        known = model.precondition([world], at, step) if method.guarded else Outcomes()
+        if known.outside or not known.answered:
+            return known
+        if step.operation not in self._vast and (listed := model.listed([world], at, step)).complete:
             return listed
-        if outcomes.narrowed and method.guarded:
-            outcomes.outside = model.precondition([world], at, step).outside
-        return outcomes
+        self._vast.add(step.operation)
+        return Outcomes(outcomes.found, work=outcomes.work)

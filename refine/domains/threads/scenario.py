@@ -28,6 +28,8 @@ class Scenario:
     """If it is given, only schedules with at most so many are wanted."""
     gil_only: bool = False
     """Whether only those are wanted that Python's GIL permits."""
+    first_use: bool = False
+    """Whether each run is to be the first in its process, so that what code does only once can race."""
 
     @classmethod
     def of(cls, steps: Sequence[Step], lanes: Sequence[int | None]) -> "Scenario":
@@ -97,8 +99,13 @@ class Run(NamedTuple):
     """The place of a preemption that Python's GIL rules out, if there is one."""
     lines: tuple[Line, ...] = ()
     """Only a run that may be reported has them."""
+    first_use: bool = False
     tally: Tally = Tally()
     """Only the first run of a scenario has it."""
+
+    @property
+    def overlaps(self) -> bool:
+        return self.events[::2] != self.events[1::2]
 
     def history(self, scenario: Scenario) -> list[Call]:
         made = [at for at, each in enumerate(self.results) if type(each) is not Skipped]

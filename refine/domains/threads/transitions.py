@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ...errors import SpecError
 from ...values.identity import fingerprint
 from ...values.tables import TypedTable
 from ..scripts.model import Event, Model, World
@@ -41,10 +42,13 @@ class Transitions:
     def find(self, effect: Effect, world: int) -> tuple[int, ...]:
         """Run the spec, to fill in `effect.after`."""
         start, event = [self.worlds[world]], effect.event
-        if effect.is_answered:
-            outcomes = self.model.agreeing(start, event)
-        else:
-            outcomes = self.model.listed(start, event.place, event.step)
+        try:
+            if effect.is_answered:
+                outcomes = self.model.agreeing(start, event)
+            else:
+                outcomes = self.model.listed(start, event.place, event.step)
+        except SpecError as error:
+            raise type(error)(f"{error}\nThe call was {event.step!r}.") from error.__cause__
         if outcomes.outside:
             effect.outside.add(world)
         if not (outcomes.answered if effect.is_answered else outcomes.complete):

@@ -30,7 +30,7 @@ _LINK = ["-shared", "-Wl,-Bsymbolic,--gc-sections", "-lm"]
 _QUIET = "-Wno-unused-command-line-argument"  # Each step gets all of the user's flags.
 # The code calls ThreadSanitizer at each access, and our hooks are linked in the place of its runtime.
 _FOR_THREADS = ["-fsanitize=thread", "-U__SANITIZE_THREAD__", "-Wno-unknown-warning-option", "-Wno-tsan"]
-_HOOKS = ("hooks_access.c", "hooks_heap.c", "hooks_waiting.c")
+_HOOKS = ("hooks_access.c", "hooks_heap.c", "hooks_strings.c", "hooks_waiting.c")
 _EXEMPTION = re.compile(rb"no_sanitize|no_address_safety_analysis|disable_sanitizer_instrumentation")
 _EXPORTED = '__attribute__((visibility("default")))'
 
@@ -208,7 +208,8 @@ def _by_symbol(names: Sequence[str]) -> str:
 def support(name: str, kind: str, preamble: str = "") -> Path:
     """One of our own C files, never instrumented: as an object for `-c`, or as a library for `-shared`."""
     driver, text = compiler(), preamble + _own_text(name)
-    command = [*driver, "-std=gnu11", "-O2", "-fPIC", "-fno-sanitize=all", "-w", kind, "-x", "c", "-"]
+    command = [*driver, "-std=gnu11", "-O2", "-fPIC", "-fno-sanitize=all", "-ffunction-sections", "-w"]
+    command += [kind, "-x", "c", "-"]
     return _cached(
         _key(driver, command) + text.encode(),
         ".o" if kind == "-c" else ".so",

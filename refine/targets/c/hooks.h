@@ -21,11 +21,11 @@ enum mode { FREE, ALONE, SCHEDULED };
 struct scheduler {
     void (*access)(uintptr_t place, uintptr_t address, size_t size, int writes);
     void (*touch)(uintptr_t place, uintptr_t object);
-    int (*wait)(uintptr_t place, uintptr_t object, int is_lock, int is_timed); /* 0 if the time ran out. */
+    int (*wait)(uintptr_t place, uintptr_t object, int is_lock, double seconds); /* 0 if the time ran out. */
     void (*wake)(uintptr_t object, int all);
     void (*took)(uintptr_t lock, int is_exclusive);
     void (*released)(uintptr_t lock);
-    void (*pause)(uintptr_t place);
+    void (*pause)(uintptr_t place, double seconds);
     void (*misused)(uintptr_t place, const char *how); /* These two do not return. */
     void (*crashed)(uintptr_t place, int signal);
 };

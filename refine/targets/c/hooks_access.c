@@ -111,31 +111,3 @@ OF_SIZE(2, 16, uint16_t)
 OF_SIZE(4, 32, uint32_t)
 OF_SIZE(8, 64, uint64_t)
 OF_SIZE(16, 128, __uint128_t)
-
-WRAP(void *, memmove, void *to, const void *from, size_t size) {
-    refine_access(HERE, from, size, 0);
-    refine_access(HERE, to, size, 1);
-    return __real_memmove(to, from, size);
-}
-
-/* In two halves, so that a copy can be torn. */
-WRAP(void *, memcpy, void *to, const void *from, size_t size) {
-    const size_t cuts[] = {0, size > sizeof to ? size / 2 : 0, size};
-    for (int i = !cuts[1]; i < 2; i++) {
-        size_t length = cuts[i + 1] - cuts[i];
-        refine_access(HERE, (const char *)from + cuts[i], length, 0);
-        refine_access(HERE, (char *)to + cuts[i], length, 1);
-        __real_memmove((char *)to + cuts[i], (const char *)from + cuts[i], length);
-    }
-    return to;
-}
-
-WRAP(void *, memset, void *to, int byte, size_t size) {
-    refine_access(HERE, to, size, 1);
-    return __real_memset(to, byte, size);
-}
-
-/* Clang calls these for the copies that it makes itself. */
-HIDDEN void *__tsan_memcpy(void *, const void *, size_t) __attribute__((alias("__wrap_memcpy")));
-HIDDEN void *__tsan_memmove(void *, const void *, size_t) __attribute__((alias("__wrap_memmove")));
-HIDDEN void *__tsan_memset(void *, int, size_t) __attribute__((alias("__wrap_memset")));

@@ -53,9 +53,11 @@ void refine_require_live(uintptr_t place, const volatile void *address, size_t s
         misused(place, "went past the end of a block from malloc");
 }
 
+static void spoil(void *start, size_t size) { __real_memset(start, JUNK, size < MOST_JUNK ? size : MOST_JUNK); }
+
 static void *noted(void *start, size_t size, size_t margin, int is_junk) {
     if (!start) return NULL;
-    if (is_junk) __real_memset(start, JUNK, size < MOST_JUNK ? size : MOST_JUNK);
+    if (is_junk) spoil(start, size);
     seize(&table);
     if (count < MOST_BLOCKS) blocks[count++] = (struct block){start, size, margin, 0};
     let_go(&table);
@@ -69,6 +71,7 @@ static void release(uintptr_t place, void *start) {
     if (!block.start) __real_free(start);
     else if (block.is_freed) misused(place, "freed a block twice");
     else if (block.start != start) misused(place, "freed a pointer into the middle of a block");
+    else if (!is_lenient) spoil(start, block.size); /* For the sake of readers that are not instrumented. */
 }
 
 static size_t padded(size_t size) { return size > SIZE_MAX - MARGIN ? SIZE_MAX : size + MARGIN; }
@@ -83,6 +86,14 @@ WRAP(void *, calloc, size_t number, size_t size) {
 
 WRAP(void *, aligned_alloc, size_t alignment, size_t size) {
     return noted(__real_aligned_alloc(alignment, size), size, 0, 1);
+}
+
+WRAP(void *, memalign, size_t alignment, size_t size) { return noted(__real_memalign(alignment, size), size, 0, 1); }
+
+WRAP(int, posix_memalign, void **start, size_t alignment, size_t size) {
+    int status = __real_posix_memalign(start, alignment, size);
+    if (!status) noted(*start, size, 0, 1);
+    return status;
 }
 
 /* The block always moves. */
@@ -104,3 +115,6 @@ WRAP(void, _ZdlPv, void *start) { release(HERE, start); }
 WRAP(void, _ZdlPvm, void *start) { release(HERE, start); }
 WRAP(void, _ZdaPv, void *start) { release(HERE, start); }
 WRAP(void, _ZdaPvm, void *start) { release(HERE, start); }
+WRAP(void *, _ZnwmSt11align_val_t, size_t size, size_t alignment) { return __wrap_memalign(alignment, size); }
+WRAP(void, _ZdlPvSt11align_val_t, void *start) { release(HERE, start); }
+WRAP(void, _ZdlPvmSt11align_val_t, void *start) { release(HERE, start); }

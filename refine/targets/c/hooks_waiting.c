@@ -9,7 +9,10 @@
 #include <time.h>
 #include <unistd.h>
 
-enum patience { NONE, TIMED, ENDLESS };
+/* Patience is how many seconds a thread will wait. */
+#define NONE (-1.0)
+#define ENDLESS __builtin_inf()
+
 typedef int attempt(void *lock); /* Gives 0 if it took the lock, and EBUSY if it would have to wait. */
 
 int __real_pthread_mutex_timedlock(pthread_mutex_t *, const struct timespec *);
@@ -20,6 +23,15 @@ static char is_nudged; /* Set when a thread that is not scheduled uses a lock or
 
 EXPORTED int refine_was_nudged(void) { return __atomic_exchange_n(&is_nudged, 0, __ATOMIC_SEQ_CST); }
 
+static double seconds_in(const struct timespec *time) { return (double)time->tv_sec + (double)time->tv_nsec / 1e9; }
+
+/* Only the real-time clock gets as far as 1e9. */
+static double until(const struct timespec *end) {
+    struct timespec now;
+    clock_gettime(end->tv_sec > 1000000000 ? CLOCK_REALTIME : CLOCK_MONOTONIC, &now);
+    return seconds_in(end) > seconds_in(&now) ? seconds_in(end) - seconds_in(&now) : 0;
+}
+
 static void touch(uintptr_t place, const volatile void *object) {
     if (refine_mode != FREE) refine_scheduler.touch(place, (uintptr_t)object);
     else __atomic_store_n(&is_nudged, 1, __ATOMIC_SEQ_CST);
@@ -27,14 +39,14 @@ static void touch(uintptr_t place, const volatile void *object) {
 }
 
 /* Code may go by the real clock, and wait again. It then sleeps, so as not to be taken for a busy loop. */
-static int waited(uintptr_t place, void *object, int is_lock, enum patience patience) {
+static int waited(uintptr_t place, void *object, int is_lock, double patience) {
     static __thread unsigned expired;
-    if (refine_scheduler.wait(place, (uintptr_t)object, is_lock, patience == TIMED)) return 1;
+    if (refine_scheduler.wait(place, (uintptr_t)object, is_lock, patience)) return 1;
     if (++expired > 2000) __real_usleep(10000);
     return 0;
 }
 
-static int take(uintptr_t place, void *lock, attempt *try, enum patience patience, int is_exclusive) {
+static int take(uintptr_t place, void *lock, attempt *try, double patience, int is_exclusive) {
     int status;
     touch(place, lock);
     while ((status = try(lock)) == EBUSY && patience != NONE)
@@ -45,6 +57,15 @@ static int take(uintptr_t place, void *lock, attempt *try, enum patience patienc
 
 static int gave_up(const volatile void *lock, int status) {
     if (status == 0 && refine_mode != FREE) refine_scheduler.released((uintptr_t)lock);
+    return status;
+}
+
+/* There is a point after it too, since what the thread does next may be in a library, and unseen. */
+#define UNLOCK(lock, real) unlocked(HERE, lock, (touch(HERE, lock), real(lock)))
+
+static int unlocked(uintptr_t place, const volatile void *lock, int status) {
+    gave_up(lock, status);
+    if (refine_mode == SCHEDULED) refine_scheduler.touch(place + 1, (uintptr_t)lock);
     return status;
 }
 
@@ -62,12 +83,12 @@ WRAP(int, pthread_mutex_trylock, pthread_mutex_t *m) {
     return TAKE(__real_pthread_mutex_trylock(m), m, __real_pthread_mutex_trylock, NONE, 1);
 }
 WRAP(int, pthread_mutex_timedlock, pthread_mutex_t *m, const struct timespec *end) {
-    return TAKE(__real_pthread_mutex_timedlock(m, end), m, try_mutex, TIMED, 1);
+    return TAKE(__real_pthread_mutex_timedlock(m, end), m, try_mutex, until(end), 1);
 }
-WRAP(int, pthread_mutex_unlock, pthread_mutex_t *m) {
-    touch(HERE, m);
-    return gave_up(m, __real_pthread_mutex_unlock(m));
+WRAP(int, pthread_mutex_clocklock, pthread_mutex_t *m, clockid_t clock, const struct timespec *end) {
+    return TAKE(__real_pthread_mutex_clocklock(m, clock, end), m, try_mutex, until(end), 1);
 }
+WRAP(int, pthread_mutex_unlock, pthread_mutex_t *m) { return UNLOCK(m, __real_pthread_mutex_unlock); }
 
 WRAP(int, pthread_spin_trylock, pthread_spinlock_t *s) {
     return TAKE(__real_pthread_spin_trylock(s), s, __real_pthread_spin_trylock, NONE, 1);
@@ -75,10 +96,7 @@ WRAP(int, pthread_spin_trylock, pthread_spinlock_t *s) {
 WRAP(int, pthread_spin_lock, pthread_spinlock_t *s) {
     return TAKE(__real_pthread_spin_lock(s), s, __real_pthread_spin_trylock, ENDLESS, 1);
 }
-WRAP(int, pthread_spin_unlock, pthread_spinlock_t *s) {
-    touch(HERE, s);
-    return gave_up(s, __real_pthread_spin_unlock(s));
-}
+WRAP(int, pthread_spin_unlock, pthread_spinlock_t *s) { return UNLOCK(s, __real_pthread_spin_unlock); }
 
 WRAP(int, pthread_rwlock_tryrdlock, pthread_rwlock_t *l) {
     return TAKE(__real_pthread_rwlock_tryrdlock(l), l, __real_pthread_rwlock_tryrdlock, NONE, 0);
@@ -92,12 +110,9 @@ WRAP(int, pthread_rwlock_rdlock, pthread_rwlock_t *l) {
 WRAP(int, pthread_rwlock_wrlock, pthread_rwlock_t *l) {
     return TAKE(__real_pthread_rwlock_wrlock(l), l, __real_pthread_rwlock_trywrlock, ENDLESS, 1);
 }
-WRAP(int, pthread_rwlock_unlock, pthread_rwlock_t *l) {
-    touch(HERE, l);
-    return gave_up(l, __real_pthread_rwlock_unlock(l));
-}
+WRAP(int, pthread_rwlock_unlock, pthread_rwlock_t *l) { return UNLOCK(l, __real_pthread_rwlock_unlock); }
 
-static int await(uintptr_t place, void *condition, void *mutex, enum patience patience) {
+static int await(uintptr_t place, void *condition, void *mutex, double patience) {
     touch(place, condition);
     int status = gave_up(mutex, __real_pthread_mutex_unlock(mutex));
     if (status) return status;
@@ -115,7 +130,7 @@ WRAP(int, pthread_cond_wait, pthread_cond_t *c, pthread_mutex_t *m) {
     return refine_mode == FREE ? __real_pthread_cond_wait(c, m) : await(HERE, c, m, ENDLESS);
 }
 WRAP(int, pthread_cond_timedwait, pthread_cond_t *c, pthread_mutex_t *m, const struct timespec *end) {
-    return refine_mode == FREE ? __real_pthread_cond_timedwait(c, m, end) : await(HERE, c, m, TIMED);
+    return refine_mode == FREE ? __real_pthread_cond_timedwait(c, m, end) : await(HERE, c, m, until(end));
 }
 WRAP(int, pthread_cond_signal, pthread_cond_t *c) {
     notify(HERE, c, 0);
@@ -131,10 +146,7 @@ static int in_c11(int status) { return !status ? thrd_success : status == EBUSY 
 
 WRAP(int, mtx_lock, void *m) { return in_c11(TAKE(__real_pthread_mutex_lock(m), m, try_mutex, ENDLESS, 1)); }
 WRAP(int, mtx_trylock, void *m) { return in_c11(TAKE(try_mutex(m), m, try_mutex, NONE, 1)); }
-WRAP(int, mtx_unlock, void *m) {
-    touch(HERE, m);
-    return in_c11(gave_up(m, __real_pthread_mutex_unlock(m)));
-}
+WRAP(int, mtx_unlock, void *m) { return in_c11(UNLOCK(m, __real_pthread_mutex_unlock)); }
 WRAP(int, cnd_wait, void *c, void *m) {
     return refine_mode == FREE ? __real_cnd_wait(c, m) : in_c11(await(HERE, c, m, ENDLESS));
 }
@@ -157,6 +169,13 @@ WRAP(int, sem_wait, sem_t *s) {
     while (__real_sem_trywait(s)) waited(HERE, s, 0, ENDLESS);
     return 0;
 }
+WRAP(int, sem_timedwait, sem_t *s, const struct timespec *end) {
+    if (refine_mode == FREE) return __real_sem_timedwait(s, end);
+    touch(HERE, s);
+    while (__real_sem_trywait(s))
+        if (!waited(HERE, s, 0, until(end))) return errno = ETIMEDOUT, -1;
+    return 0;
+}
 WRAP(int, sem_post, sem_t *s) {
     notify(HERE, s, 1);
     return __real_sem_post(s);
@@ -171,9 +190,18 @@ WRAP(int, pthread_once, pthread_once_t *once, void (*routine)(void)) {
     return status;
 }
 
-#define PAUSE(real) (refine_mode == FREE ? (real) : (refine_scheduler.pause(HERE), 0))
+#define PAUSE(real, seconds) (refine_mode == FREE ? (real) : (refine_scheduler.pause(HERE, seconds), 0))
 
-WRAP(int, sched_yield, void) { return PAUSE(__real_sched_yield()); }
-WRAP(void, thrd_yield, void) { (void)PAUSE(__real_sched_yield()); }
-WRAP(int, usleep, useconds_t time) { return PAUSE(__real_usleep(time)); }
-WRAP(int, nanosleep, const struct timespec *time, struct timespec *left) { return PAUSE(__real_nanosleep(time, left)); }
+WRAP(int, sched_yield, void) { return PAUSE(__real_sched_yield(), 0); }
+WRAP(void, thrd_yield, void) { (void)PAUSE(__real_sched_yield(), 0); }
+WRAP(unsigned, sleep, unsigned time) { return PAUSE(__real_sleep(time), time); }
+WRAP(int, usleep, useconds_t time) { return PAUSE(__real_usleep(time), time / 1e6); }
+WRAP(int, nanosleep, const struct timespec *time, struct timespec *left) {
+    return PAUSE(__real_nanosleep(time, left), seconds_in(time));
+}
+WRAP(int, thrd_sleep, const struct timespec *time, struct timespec *left) {
+    return PAUSE(__real_thrd_sleep(time, left), seconds_in(time));
+}
+WRAP(int, clock_nanosleep, clockid_t clock, int flags, const struct timespec *time, struct timespec *left) {
+    return PAUSE(__real_clock_nanosleep(clock, flags, time, left), flags ? until(time) : seconds_in(time));
+}

@@ -16,6 +16,7 @@ from ..outcome import Outcome
 from ..script_in_python import PythonWriter
 from ..script_running import Subject
 from .monitor import Monitor
+from .scheduler import Point
 
 _IN_PYTHON = ("threads switched between Python's instructions; a call of compiled code was one step",)
 _IN_C = (
@@ -49,12 +50,20 @@ class FromThreads(Calling):
         return self._call(subject, CMonitor(function), request, notes)
 
     def _call(self, subject: Subject, monitor: Monitor, request: Request, notes: tuple[str, ...]) -> Call:
+        from .first_use import Unused
         from .running import Runs
         from .trial import Trial
 
-        def run(scenario: Scenario, clock: Clock) -> Outcome:
+        def attempt(scenario: Scenario, clock: Clock) -> tuple[Outcome, list[Point]]:
             runs = Runs(self.objects.model, subject, request, monitor, scenario)
-            return Trial(scenario, runs, monitor, clock).outcome()
+            return Trial(scenario, runs, monitor, clock).outcome(), monitor.scheduler.points
+
+        # A fork would lack the threads that the code has started.
+        unused = None if monitor.scheduler.has_strangers() else Unused(attempt)
+
+        def run(scenario: Scenario, clock: Clock) -> Outcome:
+            outcome = unused.outcome(scenario, clock) if unused and scenario.first_use else None
+            return outcome or attempt(replace(scenario, first_use=False), clock)[0]
 
         return Call(run, replace(subject.reading, notes=subject.reading.notes + notes), explores=True)
 

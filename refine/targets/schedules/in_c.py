@@ -1,7 +1,5 @@
 """Bringing threads to the scheduler from C, through the hooks that c/hooks.h describes."""
 
-import functools
-import math
 import signal
 from collections.abc import Callable, Collection
 from typing import Any
@@ -14,22 +12,21 @@ from ..c.libraries import place_of
 from ..c.sanitizer import source_lines
 from ..outcome import Outcome
 from .monitor import Monitor
+from .pool import Pool
 from .scheduler import Place, Scheduler
 
 _PATIENCE = 40
 _MOST_WORDS = 128
-_A_SLEEP, _A_TIMED_WAIT, _A_TIMED_LOCK = 0.001, 0.5, 1.0
-"""The seconds that each is taken to last. They only say which ends first."""
 
 _DECLARATIONS = """
 struct scheduler {
     void (*access)(uintptr_t, uintptr_t, size_t, int);
     void (*touch)(uintptr_t, uintptr_t);
-    int (*wait)(uintptr_t, uintptr_t, int, int);
+    int (*wait)(uintptr_t, uintptr_t, int, double);
     void (*wake)(uintptr_t, int);
     void (*took)(uintptr_t, int);
     void (*released)(uintptr_t);
-    void (*pause)(uintptr_t);
+    void (*pause)(uintptr_t, double);
     void (*misused)(uintptr_t, const char *);
     void (*crashed)(uintptr_t, int);
 };
@@ -44,7 +41,7 @@ class CMonitor(Monitor):
     _library: Any
 
     def __init__(self, function: CFunction) -> None:
-        self._function = function
+        self._function, self.pool = function, Pool(self.enter)
         self._ffi: Any = FFI()
         self.scheduler = scheduler = Scheduler(_PATIENCE, self)
         self._lines: dict[Place, tuple[str, int] | None] = {}
@@ -57,7 +54,7 @@ class CMonitor(Monitor):
             "wake": scheduler.wake,
             "took": scheduler.took,
             "released": scheduler.released,
-            "pause": functools.partial(scheduler.pause, seconds=_A_SLEEP),
+            "pause": scheduler.pause,
             "misused": self._misused,
             "crashed": self._crashed,
         }
@@ -79,7 +76,7 @@ class CMonitor(Monitor):
         return {each: line for each in places if (line := self._lines.get(each))}
 
     def has_strangers(self) -> bool:
-        return psutil.Process().num_threads() > 1 + self.own_threads
+        return psutil.Process().num_threads() > 1 + len(self.pool)
 
     def was_nudged(self) -> bool:
         return bool(self._library.refine_was_nudged())
@@ -89,8 +86,7 @@ class CMonitor(Monitor):
         words = range(first, min(address + size + 7 >> 3, first + _MOST_WORDS))
         self.scheduler.access(place, words, writes > 0, True)
 
-    def _wait(self, place: int, thing: int, is_lock: int, is_timed: int) -> bool:
-        seconds = math.inf if not is_timed else _A_TIMED_LOCK if is_lock else _A_TIMED_WAIT
+    def _wait(self, place: int, thing: int, is_lock: int, seconds: float) -> bool:
         return self.scheduler.wait(place, thing, is_lock > 0, seconds, may_slip=not is_lock)
 
     def _misused(self, place: int, how: Any) -> None:

@@ -9,6 +9,7 @@ from . import locks
 from .bytecode import shared_instructions
 from .locks import HARNESS
 from .monitor import Monitor
+from .pool import Pool
 from .scheduler import Place, Scheduler
 
 _PATIENCE = 400
@@ -21,12 +22,16 @@ class PythonMonitor(Monitor):
     def __init__(self) -> None:
         locks.put_in_place()  # This comes first, so that the scheduler's own locks stay real.
         self.scheduler = locks.scheduler = Scheduler(_PATIENCE, self)
+        self.pool = Pool(self.enter)
         self._tracers = [_Tracer(self.scheduler) for _ in self.scheduler.strands]
         self._others = len(sys._current_frames()) if sys.platform != "linux" else 1
 
     def enter(self, number: int) -> None:
-        sys._getframe().f_trace_opcodes = True  # Without this, Python 3.12 traces no frame's instructions.
-        sys.settrace(self._tracers[number].frame_begins if number else None)
+        if number:
+            frame = sys._getframe()
+            frame.f_trace = self._tracers[number].frame_begins
+            frame.f_trace_opcodes = True  # Without this, Python 3.12 traces no frame's instructions.
+            sys.settrace(frame.f_trace)
 
     def call(self, method: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
         tracer = self._tracers[self.scheduler.current.number]
@@ -44,7 +49,7 @@ class PythonMonitor(Monitor):
         return was
 
     def has_strangers(self) -> bool:
-        return len(sys._current_frames()) > self._others + self.own_threads
+        return len(sys._current_frames()) > self._others + len(self.pool)
 
 
 class _Tracer:

@@ -1,6 +1,7 @@
 """The lines of the source that a run went through."""
 
 import bisect
+import functools
 import linecache
 import re
 import sysconfig
@@ -66,6 +67,7 @@ def _wait(scheduler: Scheduler, strand: Strand) -> str:
     return f"waits for a lock that {f'thread {holders[0]}' if holders[0] else 'the set-up'} holds"
 
 
+@functools.cache
 def _short(file: str) -> str:
     """Installed code is named as it is imported."""
     return re.sub(r".*-packages/", "", relative(file) if file[:1] == "/" else file).removeprefix(

@@ -83,6 +83,11 @@ class Lock:
     def __exit__(self, *_: object) -> None:
         self.release()
 
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """For code that asks `isinstance`."""
+        return type(self.real)
+
     def __getattr__(self, name: str) -> Any:
         return getattr(vars(self).get("real"), name)
 
@@ -128,7 +133,7 @@ def put_in_place() -> None:
         return _Sleep(old) if old.__name__ == "sleep" else _Clock(old)
 
     olds = [*locks, *methods, *clocks, *makers, time.sleep]
-    replace_everywhere(everything, olds, stand_in, spared=[vars(_thread), makers, everything])
+    replace_everywhere(everything, olds, stand_in, spared=[_thread, vars(_thread), makers, everything])
     del everything
     gc.freeze()
 

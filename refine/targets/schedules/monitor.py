@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 
+from .pool import Pool
 from .scheduler import Place, Scheduler
 
 
@@ -10,12 +11,11 @@ class Monitor(ABC):
     """Brings the threads to the scheduler at each access and each wait."""
 
     scheduler: Scheduler
-    own_threads = 0
-    """How many threads make calls at present."""
+    pool: Pool
 
     @abstractmethod
     def enter(self, number: int) -> None:
-        """Called in each of those threads as it starts."""
+        """Called in each of the pool's threads as it starts."""
 
     def run(self, calls: Callable[[], None]) -> None:
         """Make one run, from the making of its object to the end. It may take more than one try."""

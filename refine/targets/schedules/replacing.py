@@ -30,11 +30,11 @@ def _replace_in(holder: Any, new: dict[int, Any]) -> None:
     if issubclass(kind, dict):
         for key in [key for key, value in dict.items(holder) if id(value) in new]:
             dict.__setitem__(holder, key, new[id(dict.__getitem__(holder, key))])
-    elif kind is list:
+    if kind is list:
         holder[:] = [new.get(id(each), each) for each in holder]
     elif kind is CellType:
         holder.cell_contents = new.get(id(holder.cell_contents), holder.cell_contents)
-    elif not issubclass(kind, type):
+    elif kind is not dict and not issubclass(kind, type):
         with contextlib.suppress(AttributeError):
             _replace_in(object.__getattribute__(holder, "__dict__"), new)
         slots = (each for base in kind.__mro__ for each in vars(base).values())

@@ -1,7 +1,7 @@
 """One run: a new object, the set-up, the threads' calls under one schedule, and the closing calls."""
 
 import contextlib
-import threading
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -44,22 +44,17 @@ class Runs:
 
     @contextlib.contextmanager
     def threads(self) -> Iterator[None]:
-        """The thread that enters this is number 0. The others are started here, and serve every run."""
-        others = [
-            threading.Thread(target=self._serve, args=(number,), name=f"thread {number}", daemon=True)
-            for number in range(1, len(self._lanes) + 1)
-        ]
-        self._monitor.own_threads = 1 + len(others)
-        for each in others:
-            each.start()
-        self._enter(0)
+        """In thread 0. Within it, the others serve each run."""
+        numbers = range(1, len(self._lanes) + 1)
+        for number in numbers:
+            self._monitor.pool.start(number, functools.partial(self._serve, number))
         try:
             yield
         finally:
-            self._is_over, self._scheduler.strands[0].identity = True, 0
-            for number, each in enumerate(others, 1):
+            self._is_over = True
+            for number in numbers:
                 self._scheduler.strands[number].gate.release()
-                each.join()
+                self._monitor.pool.join(number)
 
     def run(self, schedule: Schedule) -> None:
         self.count += 1
@@ -73,12 +68,7 @@ class Runs:
             self._scheduler.run_threads([lane[0] for lane in self._lanes])
             self._make(self._closing)
 
-    def _enter(self, number: int) -> None:
-        self._scheduler.strands[number].identity = threading.get_ident()
-        self._monitor.enter(number)
-
     def _serve(self, number: int) -> None:
-        self._enter(number)
         self._scheduler.strands[number].gate.acquire()
         while not self._is_over:
             self._make(self._lanes[number - 1])

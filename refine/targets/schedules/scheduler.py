@@ -11,6 +11,7 @@ from typing import NoReturn, Protocol
 
 from ...domains.threads.scenario import MOST_THREADS, Schedule
 from ..outcome import Outcome
+from .pool import shut_gate
 
 Place = Hashable
 """In the code. Each language has its own form."""
@@ -18,6 +19,7 @@ Place = Hashable
 MOST_POINTS = 20_000
 _A_LONG_TURN = 2000
 _PAUSES_BEFORE_YIELDING = 2
+_A_LONG_SLEEP = 0.02
 _A_YIELD = _A_POLL = 0.001
 _MOST_POLLS = 400
 _ALL_DONE = -1
@@ -54,19 +56,13 @@ class _Turn:
     left: int
 
 
-def _shut_gate() -> _thread.LockType:
-    gate = _thread.allocate_lock()
-    gate.acquire()
-    return gate
-
-
 @dataclass(slots=True)
 class Strand:
     """A thread. Number 0 makes the set-up and the closing calls."""
 
     number: int
     pending: Point
-    gate: _thread.LockType = field(default_factory=_shut_gate)
+    gate: _thread.LockType = field(default_factory=shut_gate)
     identity: int = 0
     is_done: bool = True
     locks: frozenset[int] = frozenset()
@@ -80,6 +76,9 @@ class Strand:
     """How many of its latest points in a row it had come to before."""
     pauses: int = 0
     has_waited: bool = False
+    is_asleep: bool = False
+    behind: set[int] = field(default_factory=set)
+    """The threads that must end their calls, or wait, before this one wakes."""
 
 
 class Strangers(Protocol):
@@ -98,7 +97,7 @@ class Scheduler:
         self.strands = [Strand(number, Point(number, -1)) for number in range(MOST_THREADS + 1)]
         self.current, self.now, self.passed = self.strands[0], 0.0, 0
         """`now` is the time that sleeps and waits have skipped, and `passed` counts all points."""
-        self.ended = _shut_gate()
+        self.ended = shut_gate()
         """It opens when there is no more to run."""
         self.halted: Outcome | None = None
         """Why no thread can go on, if none can. It is a "result" if the code is not to blame."""
@@ -137,6 +136,7 @@ class Scheduler:
         me.visits, me.repeats, me.pauses, me.has_waited = {}, 0, 0, False
         if me.pending.step != step:
             me.pending = Point(me.number, step)
+            self._step_aside()
             self._go_on(False)
 
     def access(self, place: Place, touches: Collection[Hashable], writes: bool, is_breakable: bool) -> None:
@@ -147,11 +147,26 @@ class Scheduler:
         self._reach(place, (-lock,), True, frozenset(), is_breakable)
 
     def pause(self, place: Place, seconds: float) -> None:
-        """The thread sleeps. Once it has done so a few times in one call, it is taken to wait for another."""
-        me = self.current
-        self.now, me.pauses = self.now + seconds, me.pauses + 1
+        """The thread sleeps. Once it has done so a few times in one call, it is taken to wait for another.
+
+        No thread is held up for as long as a long sleep lasts, so the calls that are under way go first.
+        """
+        me, end = self.current, self.now + seconds
+        me.pauses += 1
         me.pending = Point(me.number, me.pending.step, place, (), visits=me.pauses)
+        self._step_aside()
+        if seconds >= _A_LONG_SLEEP:
+            me.behind = {each.number for each in self.under_way() if not each.is_asleep}
+            self._find_ready()
+        me.is_asleep = True
         self._go_on(me.pauses > _PAUSES_BEFORE_YIELDING)
+        me.is_asleep = False
+        self._pass_time(end)
+
+    def under_way(self) -> list[Strand]:
+        """The other threads that are in a call, and could go on."""
+        others = (self.strands[each] for each in self._ready if each != self.current.number)
+        return [each for each in others if each.pending.place is not None]
 
     def wait(self, place: Place, thing: int, is_lock: bool, seconds: float, may_slip: bool = False) -> bool:
         """Until the thing is woken. False if the time ran out first.
@@ -195,7 +210,7 @@ class Scheduler:
         self.halted = why
         self.ended.release()
         while True:
-            _shut_gate().acquire()
+            shut_gate().acquire()
 
     def _reach(
         self,
@@ -216,14 +231,16 @@ class Scheduler:
 
     def _go_on_without(self) -> None:
         """The running thread cannot go on."""
+        self._step_aside()
         self._find_ready()
         self._go_on(False)
 
     def _go_on(self, yields: bool) -> None:
         me, self.passed = self.current, self.passed + 1
         if yields:
-            me.repeats, self.now = 0, self.now + _A_YIELD
-            self._resume([each for each in self._waiting if each.deadline <= self.now], woken=False)
+            me.repeats = 0
+            self._step_aside()
+            self._pass_time(self.now + _A_YIELD)
         if not self._ready:
             self._get_unstuck()
         chosen = self.strands[self._chosen(me, yields) if self._ready[0] else 0]
@@ -231,6 +248,17 @@ class Scheduler:
             self.current = chosen
             chosen.gate.release()
             me.gate.acquire()
+
+    def _step_aside(self) -> None:
+        """No sleeper need wait any longer for the running thread."""
+        for each in self.strands:
+            if self.current.number in each.behind:
+                each.behind.remove(self.current.number)
+                self._find_ready()
+
+    def _pass_time(self, until: float) -> None:
+        self.now = max(self.now, until)
+        self._resume([each for each in self._waiting if each.deadline <= self.now], woken=False)
 
     def _chosen(self, me: Strand, yields: bool) -> int:
         ready = self._ready
@@ -261,7 +289,9 @@ class Scheduler:
         return 0
 
     def _find_ready(self) -> None:
-        self._ready = tuple([each.number for each in self.strands if not each.is_done and not each.awaits])
+        self._ready = tuple(
+            [each.number for each in self.strands if not (each.is_done or each.awaits or each.behind)]
+        )
 
     def _resume(self, strands: list[Strand], woken: bool = True) -> None:
         for each in strands:
@@ -277,11 +307,10 @@ class Scheduler:
             self._polls += 1
             if self._polls > _MOST_POLLS:
                 self.halt(Outcome("result", detail="maybe for a thread that the code started"))
-            _shut_gate().acquire(timeout=_A_POLL)
+            shut_gate().acquire(timeout=_A_POLL)
             self._resume(list(self._waiting))
         elif first.deadline < math.inf:
-            self.now = max(self.now, first.deadline)
-            self._resume([first], woken=False)
+            self._pass_time(first.deadline)
         elif any(each.awaits_a_lock and not self.holders.get(each.awaits) for each in self._waiting):
             self.halt(Outcome("result", detail="for a lock that none of the calls had taken"))
         else:

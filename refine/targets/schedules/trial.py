@@ -2,11 +2,7 @@
 
 import contextlib
 import gc
-import os
-import threading
 from dataclasses import replace
-
-import psutil
 
 from ...domains.scripts.script import written
 from ...domains.threads.scenario import Run, Scenario, Schedule, Tally, lane_name
@@ -40,12 +36,16 @@ class Trial:
         self._own_error: BaseException | None = None
 
     def outcome(self) -> Outcome:
-        conductor = threading.Thread(target=self._conduct, name="thread 0", daemon=True)
+        pool = self._monitor.pool
+        for strand, identity in zip(
+            self._scheduler.strands, pool.ready(1 + self._scenario.threads), strict=False
+        ):
+            strand.identity = identity
         gc.disable()  # A finalizer would run at a point that no schedule can repeat.
-        conductor.start()
-        halted = awaited(self._scheduler, lambda: self._runs.count, self._clock)
+        pool.start(0, self._conduct)
+        halted = awaited(self._monitor, lambda: self._runs.count, self._clock)
         if not halted:
-            conductor.join()
+            pool.join(0)
             gc.enable()
         error = self._own_error or self._runs.error
         if error and (self._own_error or isinstance(error, RefineError)):
@@ -60,8 +60,6 @@ class Trial:
         return Outcome("result", self._results(), notes=self._notes(halted), spent=bool(halted))
 
     def _conduct(self) -> None:
-        with contextlib.suppress(AttributeError, OSError):  # On one core, a switch takes half the time.
-            os.sched_setaffinity(0, {psutil.Process().cpu_num()})
         try:
             with self._runs.threads(), contextlib.suppress(_Raised):
                 self._try_schedules()
@@ -72,6 +70,9 @@ class Trial:
 
     def _try_schedules(self) -> None:
         scenario = self._scenario
+        if scenario.first_use:
+            self._run(scenario.schedule, with_lines=scenario.search == "none")
+            return
         if scenario.schedule or scenario.search == "none":
             self._run(())  # What code does only the first time would shift the points of the schedule.
             self._found.clear()
@@ -103,13 +104,14 @@ class Trial:
             tuple(step for step, _ in events),
             turns_of(points),
             scheduler.preemptions,
-            None if place is None else where(self._monitor, place) if with_lines else "a line",
+            None if place is None else where(self._monitor, place),
             lines_of(self._monitor, events, points, is_stuck=not runs.error) if with_lines else (),
+            self._scenario.first_use,
         )
 
     def _results(self) -> tuple[Run, ...]:
         runs = list(self._found.values())
-        overlapped = any(each.events[::2] != each.events[1::2] for each in runs)
+        overlapped = any(each.overlaps for each in runs)
         tally = Tally(self._runs.count, self._exhausted, overlapped)
         return (*(each._replace(tally=tally) for each in runs[:1]), *runs[1:])
 

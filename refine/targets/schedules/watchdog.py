@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ..calling import Clock
 from ..outcome import Outcome
-from .scheduler import Scheduler
+from .monitor import Monitor
 
 _POLL = 0.01
 _IDLE_POLLS = 50
@@ -14,12 +14,12 @@ _IDLE_SHARE = 0.1
 _UNSEEN_SECONDS = 0.5
 
 
-def awaited(scheduler: Scheduler, runs: Callable[[], int], clock: Clock) -> Outcome | None:
+def awaited(monitor: Monitor, runs: Callable[[], int], clock: Clock) -> Outcome | None:
     """None if they have all ended, and otherwise why not. `runs` gives how many have begun.
 
     A run may use the clock's seconds of processor time. The checker's own limit is put off meanwhile.
     """
-    run = passed = idle = -1
+    scheduler, run, passed, idle, asleep = monitor.scheduler, -1, -1, 0, 0
     used = began = moved = restarted = 0.0
     while not scheduler.ended.acquire(timeout=_POLL):
         before, used = used, time.process_time()
@@ -31,7 +31,9 @@ def awaited(scheduler: Scheduler, runs: Callable[[], int], clock: Clock) -> Outc
         if passed != scheduler.passed:
             passed, moved = scheduler.passed, used
         idle = idle + 1 if used - before < _IDLE_SHARE * _POLL else 0
-        if idle > _IDLE_POLLS:
+        # A thread that really waits may reach a time limit, only because we hold another up.
+        asleep = asleep + 1 if idle and scheduler.under_way() and monitor.pool.is_asleep() else 0
+        if idle > _IDLE_POLLS or (asleep > 1 and not scheduler.has_strangers()):
             return Outcome("result", detail="in a way that refine cannot control")
         others = [
             each for each in scheduler.strands[1:] if not each.is_done and each is not scheduler.current
