@@ -28,10 +28,11 @@ class PythonMonitor(Monitor):
 
     def enter(self, number: int) -> None:
         if number:
-            frame = sys._getframe()
-            frame.f_trace = self._tracers[number].frame_begins
-            frame.f_trace_opcodes = True  # Without this, Python 3.12 traces no frame's instructions.
-            sys.settrace(frame.f_trace)
+            # Python 3.12 traces instructions only if some frame had the flag when the function was set.
+            # Its early releases crash at a frame that has the flag while no function is set.
+            sys.settrace(self._tracers[number].frame_begins)
+            sys._getframe().f_trace_opcodes = True
+            sys.settrace(self._tracers[number].frame_begins)
 
     def call(self, method: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
         tracer = self._tracers[self.scheduler.current.number]
