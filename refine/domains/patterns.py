@@ -111,10 +111,8 @@ def nearly(random: Random, items: Sequence[T], spare: Sequence[T]) -> list[T]:
     if roll < 0.15 or not made:
         return made
     if roll < 0.55:
-        start, shift = (
-            random.randrange(len(made)),
-            random.choice((1, 2, *random.choices(range(1, len(made) + 1), k=3))),
-        )
+        start, third = random.randrange(len(made)), 1 + len(made) // 3
+        shift = random.choice((1, 2, third, random.randint(1, third), random.randint(1, len(made))))
         extra = random.choices(spare, k=shift)
         as_long = [made[shift:] + made[:shift], made[shift:] + extra, extra + made[:-shift], made[::-1]]
         others = [

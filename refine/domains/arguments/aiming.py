@@ -24,6 +24,8 @@ _ROUND_NUMBERS = (100, 1000, 10_000)
 _MODERATE, _LARGE, _VERY_LARGE = 140, 1100, 9000
 _MOST_TARGETS = 4
 _PATIENCE = 6
+_NEAR_COPIES = 400
+"""So many small inputs have an argument that differs from the one before in a single choice."""
 _SLOW_DRAW = 1.2
 _DENSE_INPUTS, _DENSE_PARTS = 3000, 150_000
 
@@ -39,6 +41,8 @@ def aimed(source: Source, random: Random, limits: Limits, constants: Constants) 
     targets = [None, *range(min(places, _MOST_TARGETS) if places > 1 else 0)]
     streams = [_Sizes(source, sampler(), limits, target, places).inputs() for target in targets]
     notable = _notable(source, sampler(), limits)
+    copies = [Aim(most=limits.at_most(2), alike=True)] * _NEAR_COPIES * (len(source.names) > 1)
+    streams.append(source.sampled(sampler(), copies))
     yield from by_turns([*streams, itertools.chain(_corners(source, sampler(), limits), notable)])
 
 

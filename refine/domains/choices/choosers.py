@@ -174,7 +174,8 @@ class RandomChooser(Chooser):
     def begin_part(self) -> None:
         super().begin_part()
         sampler = self._sampler
-        if self.trees and not self._guides and sampler.echoes and sampler.random.random() < 0.4:
+        chance = 1 if sampler.aim.alike and sampler.aim.size is None else 0.4
+        if self.trees and not self._guides and sampler.echoes and sampler.random.random() < chance:
             self._elements[0].guide = iter(sampler.varied(self.trees[-1]))
 
     def begin_collection(self) -> None:

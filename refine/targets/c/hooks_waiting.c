@@ -78,7 +78,9 @@ static int try_mutex(void *mutex) {
 #define TAKE(real, lock, try, patience, is_exclusive) \
     (refine_mode == FREE ? (real) : take(HERE, (void *)(lock), (attempt *)(try), patience, is_exclusive))
 
-WRAP(int, pthread_mutex_lock, pthread_mutex_t *m) { return TAKE(__real_pthread_mutex_lock(m), m, try_mutex, ENDLESS, 1); }
+WRAP(int, pthread_mutex_lock, pthread_mutex_t *m) {
+    return TAKE(__real_pthread_mutex_lock(m), m, try_mutex, ENDLESS, 1);
+}
 WRAP(int, pthread_mutex_trylock, pthread_mutex_t *m) {
     return TAKE(__real_pthread_mutex_trylock(m), m, __real_pthread_mutex_trylock, NONE, 1);
 }

@@ -16,7 +16,7 @@ from ..outcome import Outcome
 from ..script_in_python import PythonWriter
 from ..script_running import Subject
 from .monitor import Monitor
-from .scheduler import Point
+from .strands import Point
 
 _IN_PYTHON = ("threads switched between Python's instructions; a call of compiled code was one step",)
 _IN_C = (
@@ -50,13 +50,13 @@ class FromThreads(Calling):
         return self._call(subject, CMonitor(function), request, notes)
 
     def _call(self, subject: Subject, monitor: Monitor, request: Request, notes: tuple[str, ...]) -> Call:
+        from .exploration import Exploration
         from .first_use import Unused
         from .running import Runs
-        from .trial import Trial
 
         def attempt(scenario: Scenario, clock: Clock) -> tuple[Outcome, list[Point]]:
             runs = Runs(self.objects.model, subject, request, monitor, scenario)
-            return Trial(scenario, runs, monitor, clock).outcome(), monitor.scheduler.points
+            return Exploration(scenario, runs, monitor, clock).outcome(), monitor.scheduler.points
 
         # A fork would lack the threads that the code has started.
         unused = None if monitor.scheduler.has_strangers() else Unused(attempt)

@@ -14,8 +14,8 @@ from ...errors import RefineError
 from ...values.copying import dumps
 from ..calling import Clock
 from ..outcome import Outcome
-from .exploring import Explorer
-from .scheduler import Point
+from .choosing import Explorer
+from .strands import Point
 
 Attempt = Callable[[Scenario, Clock], tuple[Outcome, list[Point]]]
 """Gives the points of the latest run too."""

@@ -13,7 +13,8 @@ from ..c.sanitizer import source_lines
 from ..outcome import Outcome
 from .monitor import Monitor
 from .pool import Pool
-from .scheduler import Place, Scheduler
+from .scheduler import Scheduler
+from .strands import Place
 
 _PATIENCE = 40
 _MOST_WORDS = 128

@@ -10,7 +10,8 @@ from .bytecode import shared_instructions
 from .locks import HARNESS
 from .monitor import Monitor
 from .pool import Pool
-from .scheduler import Place, Scheduler
+from .scheduler import Scheduler
+from .strands import Place
 
 _PATIENCE = 400
 """Python's loops all look alike, so many turns pass before one is taken to spin."""

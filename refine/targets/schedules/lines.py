@@ -10,7 +10,8 @@ import threading
 from ...domains.threads.scenario import Line
 from ...errors import relative
 from .monitor import Monitor
-from .scheduler import Place, Point, Scheduler, Strand
+from .scheduler import Scheduler
+from .strands import Place, Point, Strand
 
 _MOST_POINTS = 3000
 _SLIPPED = "  (it wakes with no signal, as POSIX permits)"

@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 
 from .pool import Pool
-from .scheduler import Place, Scheduler
+from .scheduler import Scheduler
+from .strands import Place
 
 
 class Monitor(ABC):

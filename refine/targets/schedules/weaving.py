@@ -8,7 +8,7 @@ from collections.abc import Container, Iterator, Sequence
 from random import Random
 
 from ...domains.threads.scenario import Schedule
-from .scheduler import Place, Point
+from .strands import Place, Point
 
 Calls = dict[int, list[Point]]
 """By step, the points of one run."""

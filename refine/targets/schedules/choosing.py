@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ...domains.threads.scenario import Scenario, Schedule
 from . import weaving
-from .scheduler import Place, Point
+from .strands import Place, Point
 
 _DEEPEST = 4
 _MOST_VISITS = 4

@@ -12,11 +12,11 @@ from ..c.memory import Unfit
 from ..calling import Clock
 from ..exceptions import outcome_of
 from ..outcome import Outcome
-from .exploring import Explorer, turns_of
+from .choosing import Explorer, turns_of
 from .lines import lines_of, where
 from .monitor import Monitor
 from .running import Runs
-from .scheduler import Point
+from .strands import Point
 from .watchdog import awaited
 
 _STRANGERS = "threads that the code started itself ran freely, so their schedules were not explored"
@@ -26,7 +26,7 @@ class _Raised(Exception):
     """A call has raised, which ends the search."""
 
 
-class Trial:
+class Exploration:
     def __init__(self, scenario: Scenario, runs: Runs, monitor: Monitor, clock: Clock) -> None:
         self._scenario, self._runs, self._monitor, self._clock = scenario, runs, monitor, clock
         self._scheduler = monitor.scheduler
