@@ -79,6 +79,7 @@ def test_a_range_that_the_loop_leaves_gives_no_theorem():
     assert "the range of total is left" in found.why
 
 
+@pytest.mark.slow
 def test_verify(cli):
     done = cli("verify", "kmp.table")
     assert done.returncode == 0

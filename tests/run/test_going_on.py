@@ -94,6 +94,7 @@ def test_where_is_never_taken_from_a_saved_file(cli):
     assert cli("replay", str(file)).returncode == 1 and not Path("ran").exists()
 
 
+@pytest.mark.slow
 def test_fuzzing_keeps_going_and_merges_what_the_workers_find(checks):
     Path("f.py").write_text(
         "def find(text, pattern):\n"

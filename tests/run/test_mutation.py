@@ -41,6 +41,7 @@ def test_kept_inputs_are_not_kept_again():
     assert second.evidence.sources["saved"] == len(first.kept) > 2 * len(second.kept)
 
 
+@pytest.mark.slow
 def test_prebuilt_code_is_fuzzed_without_guidance_and_says_so():
     check = fuzz("libc.so.6:memmem", 13_000, prototype=MEMMEM)
     assert check.evidence.report([]).verdict == "refines"

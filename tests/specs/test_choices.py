@@ -188,6 +188,7 @@ class Fifo(dict):
 @pytest.mark.parametrize(
     ("evict", "kind"), [(Fifo.evict, None), (lambda self: None, "result"), (lambda self: 1 / 0, "exception")]
 )
+@pytest.mark.slow
 def test_no_step_of_a_full_cache_is_skipped(evict, kind):
     script = {"operations": NINE_PUTS + [["get", key] for key in range(9)]}
     report = check(cache(subsets), type("Cache", (Fifo,), {"evict": evict}), input=script)

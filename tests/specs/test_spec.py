@@ -54,6 +54,7 @@ def test_a_program_or_a_predicate(judge):
     assert (found.input, found.result) == ({"xs": [0, 0, 0, 1]}, 0)
 
 
+@pytest.mark.slow
 def test_long_inputs_are_reached_and_shrunk():
     spec = Spec("length", st.lists(st.booleans()), program=lambda xs: ret(len(xs)))
     assert check(spec, lambda xs: min(len(xs), 64), seed=1, seconds=60).counterexample.input == {

@@ -5,7 +5,7 @@ Only the thread that is running calls it, so it needs no lock. Time passes only 
 
 import math
 from collections.abc import Collection, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn, Protocol
 
 from ...domains.threads.scenario import MOST_THREADS, Schedule
@@ -108,8 +108,11 @@ class Scheduler:
             self._find_ready()
         me.is_asleep = True
         self._go_on(me.pauses > _PAUSES_BEFORE_YIELDING)
-        me.is_asleep = False
-        self._pass_time(end)
+        if overdue := {each.number for each in self._waiting if each.deadline <= end}:
+            me.pending, me.behind = replace(me.pending), overdue  # Their time ran out during the sleep.
+            self._pass_time(end)
+            self._go_on(False)
+        me.is_asleep, self.now = False, max(self.now, end)
 
     def under_way(self) -> list[Strand]:
         """The other threads that are in a call, and could go on."""
