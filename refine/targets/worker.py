@@ -31,6 +31,7 @@ from .threads import Threads
 
 _LOADING_SECONDS = 60
 _FINISHING_SECONDS = 3
+_SECONDS_FOR_A_WATCHDOG = 2
 _LEAKED_MEGABYTES = 256
 
 
@@ -250,6 +251,8 @@ class Worker:
     def _await(self, budget: CallBudget, inputs: list[Any] | None) -> Outcome | None:
         """Wait for a reply, or cut the code off at a limit. The spec gets the whole timeout afresh."""
         request, spared_call = self._request, -1
+        if request.options.threads:  # The worker's own watchdog can say more, so it gets to speak first.
+            budget = replace(budget, seconds=budget.seconds + _SECONDS_FOR_A_WATCHDOG)
         spared = CallBudget(max(budget.seconds, request.options.timeout))
 
         def budget_of(call: int) -> CallBudget:

@@ -14,6 +14,7 @@ from faults.threads.races import FOLDER, RACES
 from refine import RefineError, check, get_spec
 from refine.domains.constants import Constants
 from refine.domains.limits import Limits
+from refine.impl.heap import Heap
 from refine.run import cases
 from refine.specs.narrowed import Narrowed
 from refine.targets.schedules import choosing
@@ -325,8 +326,8 @@ def test_calls_that_are_unsafe_in_some_order_are_outside_the_contract(spec, data
 
 
 @pytest.mark.slow
-def test_preconditions_hold_in_three_threads():
-    from refine.impl.heap import Heap
+def test_preconditions_hold_in_three_threads(monkeypatch):
+    monkeypatch.setattr(cases, "_WORK_A_ROUND", 90_000)
 
     class Locked:
         def __init__(self):
