@@ -310,8 +310,7 @@ class Check:
     def _hints(self, failure: Trial) -> list[str]:
         """Notes on other conventions under which the failure would pass."""
         if self._target.options.threads:
-            run = failure.outcome.unfinished or failure.result
-            return on_the_schedule(failure.input, run, self._target.language) if run else []
+            return on_the_schedule(failure.input, failure.run, self._target.language) if failure.run else []
         if failure.outcome.cut_off:
             return []
         if self._target.language == "python":

@@ -18,7 +18,7 @@ from .trials import Runner, Trial
 def as_first_seen(runner: Runner, failure: Trial) -> Counterexample:
     outcome, data = failure.outcome, runner.spec.domain.codec.to_json(failure.input, runner.limits)
     found = Counterexample(outcome.kind, data, failure.result, outcome.detail, outcome.output)
-    domain, run = runner.spec.domain, outcome.unfinished or failure.result
+    domain, run = runner.spec.domain, failure.run
     if not (isinstance(domain, Scenarios) and run):
         return found
     result = by_lane(failure.input, run.results) if found.kind == "result" else None

@@ -102,7 +102,7 @@ class Minimiser:
         smallest = self._domain.shrink(failure.input, fails)
         self.cut_short = time.monotonic() > started + shrinking.SECONDS
         trial = failed[smallest]
-        return trial._replace(input=self._domain.pinned(smallest, trial.outcome.unfinished or trial.result))
+        return trial._replace(input=self._domain.pinned(smallest, trial.run))
 
     def _small_inputs_before(self, input: Any) -> Iterator[Any]:
         domain, deadline = self._domain, time.monotonic() + _SECONDS_ON_SMALL_INPUTS

@@ -24,6 +24,11 @@ class Trial(NamedTuple):
         return self.outcome.results[0] if self.outcome.results else None
 
     @property
+    def run(self) -> Any:
+        """For threads: the run that it is about, whether or not that ended."""
+        return self.outcome.unfinished or self.result
+
+    @property
     def fails(self) -> bool:
         return self.answer == "rejected"
 

@@ -71,5 +71,4 @@ def _lanes(data: Any) -> dict[int, list[Any]]:
 
 def _is_a_turn(turn: Any, scenario: Scenario) -> bool:
     is_pair = isinstance(turn, list) and list(map(type, turn)) == [int, int]
-    in_threads = [at for at, lane in enumerate(scenario.lanes) if lane not in (SETUP, CLOSING)]
-    return is_pair and turn[0] in in_threads and turn[1] >= 1
+    return is_pair and turn[0] in scenario.concurrent and turn[1] >= 1

@@ -17,7 +17,7 @@ from ..scripts.script import Skipped, written
 from ..shrinking import descend
 from .codec import ScenarioCodec, by_lane
 from .generator import ScenarioGenerator
-from .scenario import CLOSING, SETUP, Run, Scenario
+from .scenario import Run, Scenario
 from .shrinking import Change, fewer_calls, fewer_preemptions, fewer_turns, plainer, searched, with_slack
 
 OVERLAPPED = "calls overlapped"
@@ -70,8 +70,8 @@ class Scenarios(Domain):
 
     def steps(self, input: Scenario, result: Run | None) -> Iterator[StepRecord]:
         """Only those of the threads count."""
-        for at, each in enumerate(result.results if result else ()):
-            if input.lanes[at] not in (SETUP, CLOSING) and type(each) is not Skipped:
+        for at in input.concurrent:
+            if result and type(result.results[at]) is not Skipped:
                 step = input.script.steps[at]
                 yield StepRecord(at + 1, step.operation, "ran", functools.partial(written, step))
 
@@ -85,11 +85,10 @@ class Scenarios(Domain):
 
     def rank(self, input: Scenario) -> Any:
         count, *values = self.scripts.rank(input.script)
-        in_threads = sum(each not in (SETUP, CLOSING) for each in input.lanes)
         return (
             not input.gil_only,
             count,
-            in_threads,
+            len(input.concurrent),
             values,
             searched(input).preemptions or 0,
             len(input.schedule),
@@ -114,8 +113,6 @@ class Scenarios(Domain):
     def _under_the_gil(self, failing: Scenario) -> Iterator[Scenario]:
         """A failure that any Python can have says more than one that needs a free-threaded build."""
         yield replace(failing, schedule=(), search="brief", preemptions=2, gil_only=True)
-        others = filter(
-            None, itertools.islice(self.generator.shaped(Random(0), Limits(), Constants()), _OTHERS)
-        )
         if not failing.gil_only:
-            yield from (replace(each, preemptions=1, gil_only=True) for each in others)
+            others = itertools.islice(self.generator.shaped(Random(0), Limits(), Constants()), _OTHERS)
+            yield from (replace(each, preemptions=1, gil_only=True) for each in others if each)

@@ -36,12 +36,12 @@ def as_offered(model: Model, scenario: Scenario) -> Script:
 def _misplaced(model: Model, scenario: Scenario) -> Hazard | None:
     """A step that takes a result from another thread, or that is not in the thread which it belongs to."""
     owners: dict[str, int] = {}
-    for at, (step, lane) in enumerate(zip(scenario.script.steps, scenario.lanes, strict=True)):
-        if lane not in (SETUP, CLOSING):
-            sources = {scenario.lanes[each.step] for each in step.arguments if type(each) is Earlier}
-            role = model.methods[step.operation].thread
-            if sources - {SETUP, lane} or (role and owners.setdefault(role, lane) != lane):
-                return Hazard(at)
+    for at in scenario.concurrent:
+        step, lane = scenario.script.steps[at], scenario.lanes[at]
+        sources = {scenario.lanes[each.step] for each in step.arguments if type(each) is Earlier}
+        role = model.methods[step.operation].thread
+        if sources - {SETUP, lane} or (role and owners.setdefault(role, lane) != lane):
+            return Hazard(at)
     return None
 
 

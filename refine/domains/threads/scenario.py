@@ -40,12 +40,17 @@ class Scenario:
         """With its steps in these lanes, and as much of its schedule as still applies."""
         other, indices = _arranged(self.script.steps, lanes)
         turns = [(indices[at], points) for at, points in self.schedule if at in indices]
-        schedule = tuple(turn for turn in turns if other.lanes[turn[0]] not in (SETUP, CLOSING))
+        schedule = tuple(turn for turn in turns if turn[0] in other.concurrent)
         return replace(self, script=other.script, lanes=other.lanes, schedule=schedule)
 
     @property
     def threads(self) -> int:
         return len({*self.lanes} - {SETUP, CLOSING})
+
+    @property
+    def concurrent(self) -> list[int]:
+        """The indices of the steps that are in threads."""
+        return [at for at, lane in enumerate(self.lanes) if lane not in (SETUP, CLOSING)]
 
     def lane(self, number: int) -> list[int]:
         """The indices of its steps."""
@@ -114,3 +119,9 @@ class Run(NamedTuple):
             Call(scenario.lanes[at], step, self.events.index(at) + 1, ends[at], self.results[at])
             for at, step in rearranged(scenario.script.steps, made).items()
         ]
+
+
+def tallied(runs: Sequence[Run], schedules: int, exhausted: int) -> tuple[Run, ...]:
+    """The runs of one scenario, with the tally in the first."""
+    tally = Tally(schedules, exhausted, any(each.overlaps for each in runs))
+    return (*(each._replace(tally=tally) for each in runs[:1]), *runs[1:])

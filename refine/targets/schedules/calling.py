@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...domains.threads.domain import Scenarios
 from ...domains.threads.scenario import Scenario
@@ -15,8 +15,10 @@ from ..objects_in_python import subject_in_python
 from ..outcome import Outcome
 from ..script_in_python import PythonWriter
 from ..script_running import Subject
-from .monitor import Monitor
-from .strands import Point
+
+if TYPE_CHECKING:  # The scheduler is imported only by a worker that needs it.
+    from .monitor import Monitor
+    from .strands import Point
 
 _IN_PYTHON = ("threads switched between Python's instructions; a call of compiled code was one step",)
 _IN_C = (
@@ -49,12 +51,12 @@ class FromThreads(Calling):
         notes = (_IN_C[0], "memory was not checked") if function.library.lenient else _IN_C
         return self._call(subject, CMonitor(function), request, notes)
 
-    def _call(self, subject: Subject, monitor: Monitor, request: Request, notes: tuple[str, ...]) -> Call:
+    def _call(self, subject: Subject, monitor: "Monitor", request: Request, notes: tuple[str, ...]) -> Call:
         from .exploration import Exploration
         from .first_use import Unused
         from .running import Runs
 
-        def attempt(scenario: Scenario, clock: Clock) -> tuple[Outcome, list[Point]]:
+        def attempt(scenario: Scenario, clock: Clock) -> tuple[Outcome, list["Point"]]:
             runs = Runs(self.objects.model, subject, request, monitor, scenario)
             return Exploration(scenario, runs, monitor, clock).outcome(), monitor.scheduler.points
 

@@ -5,7 +5,7 @@ import gc
 from dataclasses import replace
 
 from ...domains.scripts.script import written
-from ...domains.threads.scenario import Run, Scenario, Schedule, Tally, lane_name
+from ...domains.threads.scenario import Run, Scenario, Schedule, lane_name, tallied
 from ...errors import RefineError
 from ...values.identity import fingerprint
 from ..c.memory import Unfit
@@ -110,10 +110,7 @@ class Exploration:
         )
 
     def _results(self) -> tuple[Run, ...]:
-        runs = list(self._found.values())
-        overlapped = any(each.overlaps for each in runs)
-        tally = Tally(self._runs.count, self._exhausted, overlapped)
-        return (*(each._replace(tally=tally) for each in runs[:1]), *runs[1:])
+        return tallied(list(self._found.values()), self._runs.count, self._exhausted)
 
     def _notes(self, halted: Outcome | None) -> tuple[str, ...]:
         if not halted:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import NoReturn
 
-from ...domains.threads.scenario import Run, Scenario, Schedule, Tally
+from ...domains.threads.scenario import Run, Scenario, Schedule, tallied
 from ...errors import RefineError
 from ...values.copying import dumps
 from ..calling import Clock
@@ -58,10 +58,7 @@ class Unused:
                     return None
                 explorer = Explorer(scenario, run)
                 explorer.explore()
-        tally = Tally(
-            len(results), explorer.exhausted if explorer else -1, any(each.overlaps for each in results)
-        )
-        return replace(latest, results=tuple(each._replace(tally=tally) for each in results))
+        return replace(latest, results=tallied(results, len(results), explorer.exhausted if explorer else -1))
 
     def _attempt(self, scenario: Scenario, clock: Clock) -> tuple[Outcome, list[Point]]:
         """The run has a watchdog of its own. The checker's limit holds only if that fails."""
