@@ -29,7 +29,7 @@ lint: .venv-dev/ready
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy --strict refine spec impl
 	.venv-dev/bin/lint-imports --no-cache
-	$(CC) -std=gnu11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c refine/targets/c/*.c tests/faults/*.c tests/faults/*/*.c
+	$(CC) -std=gnu11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c refine/*/*/*.c tests/faults/*.c tests/faults/*/*.c
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from refine.run.registry import built_in
-from refine.targets.options import Options
+from refine.options import Options
+from refine.project.registry import built_in
 
 ROOT = Path(__file__).parent.parent
 Code = tuple[str, str, Options]

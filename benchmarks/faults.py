@@ -16,15 +16,15 @@ import by_hand
 import corpus
 from hypothesis import strategies as st
 
-from refine.domains.constants import read_constants
-from refine.domains.limits import Limits
+from refine.checking.cases import Cases
+from refine.checking.runner import Runner
 from refine.errors import RefineError
-from refine.run.cases import Cases
-from refine.run.registry import find_spec
-from refine.run.trials import Runner
-from refine.targets.calling import Request
-from refine.targets.supervising import CallBudget
+from refine.inputs.constants import read_constants
+from refine.inputs.limits import Limits
+from refine.project.registry import find_spec
 from refine.targets.target import Target
+from refine.worker.request import Request
+from refine.worker.supervising import CallBudget
 
 SECONDS = 2
 METHODS = ("refine", "plain", "careful")

@@ -24,12 +24,12 @@ from hypothesis import strategies as st
 from later_specs import LATER
 
 from refine import Spec, check
-from refine.domains.constants import Constants
-from refine.domains.limits import Limits
 from refine.impl import dfs, kmp
+from refine.inputs.constants import Constants
+from refine.inputs.limits import Limits
 from refine.oracle.fast.path import SWITCH
-from refine.run import registry
-from refine.run.registry import find_spec
+from refine.project import registry
+from refine.project.registry import find_spec
 
 SECONDS = 3
 

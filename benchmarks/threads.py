@@ -16,10 +16,10 @@ from random import Random
 from typing import Any
 
 import refine
-from refine.domains.constants import Constants
-from refine.domains.limits import Limits
-from refine.domains.threads.scenario import CLOSING, SETUP, Scenario
-from refine.specs.narrowed import Narrowed
+from refine.inputs.constants import Constants
+from refine.inputs.limits import Limits
+from refine.project.narrowed import Narrowed
+from refine.threads.scenarios.scenario import CLOSING, SETUP, Scenario
 
 FOLDER = Path(__file__).parent.parent / "tests" / "faults" / "threads"
 RACES = runpy.run_path(str(FOLDER / "races.py"))["RACES"]

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import assert_refines, check, check_history
+    from .c.adapter import load_c
     from .errors import RefineError
-    from .run.registry import get_spec, implements
-    from .specs.operation import Operation
+    from .objects.operation import Operation
+    from .project.registry import get_spec, implements
     from .specs.spec import Spec
-    from .targets.c.adapter import load_c
 
 __all__ = [
     "Operation",
@@ -24,15 +24,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Operation": "specs.operation",
+    "Operation": "objects.operation",
     "RefineError": "errors",
     "Spec": "specs.spec",
     "assert_refines": "api",
     "check": "api",
     "check_history": "api",
-    "get_spec": "run.registry",
-    "implements": "run.registry",
-    "load_c": "targets.c.adapter",
+    "get_spec": "project.registry",
+    "implements": "project.registry",
+    "load_c": "c.adapter",
 }
 
 

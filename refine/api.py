@@ -5,23 +5,24 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from .domains.limits import Limits
-from .oracle.watchdog import watching
+from .checking import verdict
+from .checking.plan import Plan, seed_or_new
+from .inputs.limits import Limits
+from .options import Options
+from .oracle.time_limit import watching
+from .project.applicable import require_applicable
+from .project.corpus import FOLDER, Corpus
+from .project.registry import find_spec, find_target
+from .project.single import Interrupted, run_check
 from .report.histories import describe as describe_history
 from .report.text import describe
-from .run import histories, model
-from .run.applicable import require_applicable
-from .run.corpus import FOLDER, Corpus
-from .run.plan import Plan, seed_or_new
-from .run.recorded import events_in
-from .run.registry import find_spec, find_target
-from .run.single import Interrupted, run_check
 from .specs.spec import Spec
 from .targets.loading import Implementation
-from .targets.options import Options
+from .threads.histories import verdict as histories
+from .threads.histories.reading import events_in
 
 
-class Report(model.Report):
+class Report(verdict.Report):
     """The verdict of a check. It is true only for a pass, and `str(report)` is what the command prints."""
 
     def __str__(self) -> str:

@@ -1,11 +1,15 @@
 """Errors that are not verdicts. The command line prints each as one message and exits with 2."""
 
+import os
+import platform
 import sysconfig
 import traceback
 from pathlib import Path
 
+HARNESS = f"{Path(__file__).parent}/"
+"""The folder of refine's own source. A frame whose file begins with this is not the user's."""
 _NOT_THE_AUTHORS = (
-    f"{Path(__file__).parent}/",
+    HARNESS,
     f"{sysconfig.get_path('stdlib')}/",
     f"{sysconfig.get_path('purelib')}/",
     "<",
@@ -59,3 +63,13 @@ def blame_spec(error: Exception, function: object) -> SpecError:
     if frames and frames[-1].line:
         message += f"\n    {frames[-1].line}"
     return SpecError(message)
+
+
+def require_fork() -> None:
+    if not hasattr(os, "fork"):
+        raise RefineError("this system cannot fork a process, so use Linux (on Windows, through WSL).")
+
+
+def require_linux_for_c() -> None:
+    if platform.system() != "Linux":
+        raise RefineError("C can be checked only on Linux, so run this there or in a Linux container.")

@@ -5,8 +5,9 @@ import sys
 import pytest
 from hypothesis import settings
 
-from refine.domains.strategies import generator
-from refine.run import cases, reruns
+from refine.checking import cases
+from refine.explain import reruns
+from refine.inputs.hypothesis import generator
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from refine.domains.domain import Domain
-from refine.run import registry
+from refine.inputs.domain import Domain
+from refine.project import registry
 
 PAGE = Path(__file__).parent.parent / "docs/api.md"
 TEXT = PAGE.read_text()

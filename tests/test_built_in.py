@@ -2,8 +2,8 @@ import pytest
 
 from refine import assert_refines
 from refine.impl import dfs
-from refine.run.registry import built_in, built_in_specs, select
-from refine.targets.options import Options
+from refine.options import Options
+from refine.project.registry import built_in, built_in_specs, select
 
 
 @pytest.mark.parametrize("each", built_in(), ids=lambda each: f"{each.spec.name}-{each.target.name}")

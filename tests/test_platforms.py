@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from refine.domains.constants import read_constants
-from refine.run.fuzzing.cores import usable_cores
-from refine.targets.c.build import cache_folder
+from refine.c.building.compiling import cache_folder
+from refine.inputs.constants import read_constants
+from refine.project.several import usable_cores
 
 
 @pytest.mark.parametrize(

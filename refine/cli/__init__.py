@@ -7,8 +7,7 @@ import os
 import signal
 import sys
 
-from ..errors import RefineError
-from ..targets.platforms import require_fork
+from ..errors import RefineError, require_fork
 
 _MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs", "verify": "verifying", "history": "histories"}
 
@@ -144,7 +143,7 @@ def main() -> int:
     except RefineError as error:
         parser.exit(2, f"refine: {error}\n")
     if _MODULES.get(arguments.command) == "runs":
-        from ..targets.environment import fix_hash_seed
+        from ..worker.environment import fix_hash_seed
 
         fix_hash_seed()
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
+from ..c.building.compiling import cache_folder
 from ..errors import RefineError
 from ..report.json_form import document
 from ..report.text import printable
-from ..targets import environment
-from ..targets.c.build import cache_folder
+from ..worker import environment
 
 _LARGEST_JSON = 32 << 20
 _MOST_DIGITS = 100_000

@@ -4,11 +4,11 @@ from argparse import Namespace
 from collections import Counter
 
 from ..errors import RefineError, SpecError
-from ..oracle.watchdog import watching
+from ..oracle.time_limit import watching
+from ..project.registry import find_spec
 from ..report.histories import describe
-from ..run.histories import Histories, HistoryReport
-from ..run.recorded import events_in
-from ..run.registry import find_spec
+from ..threads.histories.reading import events_in
+from ..threads.histories.verdict import Histories, HistoryReport
 from .console import answer_with, complain
 
 

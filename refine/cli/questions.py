@@ -3,11 +3,11 @@
 import json
 from argparse import Namespace
 
-from ..domains.limits import Limits
 from ..errors import RefineError
-from ..oracle.watchdog import watching
+from ..inputs.limits import Limits
+from ..oracle.time_limit import watching
+from ..project.registry import find_spec, registered, specs
 from ..report.text import printable
-from ..run.registry import find_spec, registered, specs
 from ..values.showing import jsonable
 from .console import answer_with, complain, read_json
 

@@ -9,23 +9,22 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..domains.limits import Limits
-from ..domains.threads.scenario import MOST_THREADS
+from ..checking.loop import read_given
+from ..checking.plan import Plan, read_shard, seed_or_new
+from ..checking.verdict import Report
 from ..errors import RefineError, require_file
+from ..inputs.limits import Limits
+from ..options import Options
+from ..project.applicable import narrowed, require_applicable
+from ..project.corpus import Corpus, read_case
+from ..project.registry import find_spec, select
+from ..project.replay import recorded_spec, recorded_target
+from ..project.several import Checks, usable_cores
 from ..report.json_form import entry
 from ..report.progress import FuzzProgress, LiveLine
 from ..report.terminal import shown
 from ..report.text import printable
-from ..run.applicable import narrowed, require_applicable
-from ..run.check import read_given
-from ..run.corpus import Corpus, read_case
-from ..run.fuzzing.cores import usable_cores
-from ..run.model import Report
-from ..run.plan import Plan, read_shard, seed_or_new
-from ..run.registry import find_spec, select
-from ..run.replay import recorded_spec, recorded_target
-from ..run.several import Checks
-from ..targets.options import Options
+from ..threads.scenarios.scenario import MOST_THREADS
 from .console import answer_with, complain, read_json
 
 _MOST_WORKERS = 1024
@@ -50,7 +49,7 @@ def run_check(arguments: Namespace) -> int:
 
 
 def run_fuzz(arguments: Namespace) -> int:
-    from ..run.fuzzing.standalone import fuzz
+    from ..fuzz.standalone import fuzz
 
     plan = replace(_plan(arguments), partition=read_shard(arguments.shard), guided=True)
     local = 0 if arguments.tx and arguments.jobs is None else _jobs(arguments, least=0 if arguments.tx else 1)

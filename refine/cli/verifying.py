@@ -8,8 +8,8 @@ from collections import Counter
 from ..errors import RefineError
 from ..logic import Argument
 from ..logic.triple import Obligation
+from ..project.registry import find_arguments
 from ..report.text import printable
-from ..run.registry import find_arguments
 from .console import answer_with, complain
 
 

@@ -12,9 +12,9 @@ from typing import Any
 
 from .. import program
 from ..errors import SpecError, blame_spec
+from ..program.source import signature_of
 from ..values.identity import identical
 from ..values.showing import describe
-from ..values.signatures import signature_of
 from ..values.tables import TypedSet, TypedTable
 from .terms import WITHIN, Assertion, conjuncts, free, joined, shown, tree
 

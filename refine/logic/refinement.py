@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ..domains.limits import Limits
 from ..errors import RefineError
+from ..inputs.limits import Limits
 from ..specs.spec import Spec
 from ..values.showing import show
 from .triple import Obligation

@@ -6,7 +6,7 @@ import inspect
 from typing import Any
 
 from .. import program as language
-from ..values.signatures import signature_of
+from ..program.source import signature_of
 from .ranges import Ranges
 from .terms import Refused, normal, refuse_assignments, substitute, tree
 

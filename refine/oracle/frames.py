@@ -6,7 +6,7 @@ from typing import Any
 
 from ..program.nodes import Block, Program, Range
 from ..values.tables import TypedSet
-from . import replay
+from . import resuming
 
 
 class Frame:
@@ -89,7 +89,7 @@ def sequels(frame: Frame) -> list[Any] | None:
     found: list[Any] = []
     while isinstance(frame, (InBlock, InBind, BeforeSecond)):
         if isinstance(frame, InBlock):
-            found.append(replay.paused(frame.generator, frame.log, frame.length))
+            found.append(resuming.paused(frame.generator, frame.log, frame.length))
         else:
             found.append(frame.then if isinstance(frame, InBind) else frame.second)
         frame = frame.rest

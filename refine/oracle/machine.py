@@ -20,7 +20,7 @@ from ..program.nodes import FAIL, SKIP, Break, Continue, Program
 from ..values.raised import Kinds
 from ..values.showing import describe
 from ..values.tables import TypedSet, TypedTable
-from . import replay
+from . import resuming
 from .choices import Choices
 from .frames import END, BeforeSecond, Choosing, Frame, InBind, InBlock, InCall, InRange, InRepeat, sequels
 from .raising import as_result
@@ -178,7 +178,7 @@ class Search:
 
     def _do(self, node: nodes.Do[Any]) -> Any:
         if self._audit:
-            replay.audit_start(node)
+            resuming.audit_start(node)
         self._author, self._value = node.function, None
         self._frame = InBlock(self._frame, node.function(*node.arguments), [node], 1, self._forks)
         return _READY
@@ -260,7 +260,7 @@ class Search:
 
     def _refuse(self, node: Any) -> Any:
         frame = self._frame
-        place = replay.where(frame.generator) if type(frame) is InBlock else line_of(self._author)
+        place = resuming.where(frame.generator) if type(frame) is InBlock else line_of(self._author)
         raise SpecError(
             f"{place}: expected a program here, but got {describe(node)}. Wrap a value in `ret(...)`, "
             "a condition in `assume(...)`, and decorate a generator function with @do."
@@ -284,15 +284,15 @@ class Search:
             self._frame = InBlock(frame.rest, generator, log, frame.length + 2, self._forks)
             return node
         if self._audit:
-            replay.audit_end(log, self._value)
+            resuming.audit_end(log, self._value)
         return _READY
 
     def _replayed(self, frame: InBlock) -> tuple[Any, list[Any]]:
         """A generator and a log of this branch's own."""
         old, log = frame.generator, frame.log[: frame.length]
-        new, self._value, self._state = replay.branch(log, old, self._value, self._state, self._audit)
+        new, self._value, self._state = resuming.branch(log, old, self._value, self._state, self._audit)
         if len(frame.log) == frame.length:
-            replay.refuse_lost_writes(old, new)
+            resuming.refuse_lost_writes(old, new)
         self._schedule.fuel -= frame.length >> 1
         return new, log
 

@@ -9,7 +9,7 @@ from typing import Any
 from ..values.comparing import freeze, same
 from ..values.parts import ATOMS
 from ..values.raised import Raised
-from .forms import Chosen, Fixed, Form, Linear, may_yet_assert, result_forms
+from .dependence import Chosen, Fixed, Form, Linear, may_yet_assert, result_forms
 
 _WIDE = 32
 _LISTABLE = 4096

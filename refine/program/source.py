@@ -4,13 +4,13 @@ import ast
 import contextlib
 import functools
 import inspect
+import sys
 import textwrap
 from collections.abc import Callable, Mapping
 from types import CodeType
 from typing import Any
 
 from ..errors import SpecError, relative
-from ..values.signatures import signature_of
 from .nodes import Program
 
 CLOSURES = (ast.Lambda, ast.FunctionDef, ast.GeneratorExp)
@@ -93,3 +93,20 @@ def required_names(function: Callable[..., Any]) -> list[str]:
         return ["value"]
     kinds = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
     return [each.name for each in given if each.kind in kinds and each.default is each.empty]
+
+
+def signature_of(function: Callable[..., Any]) -> inspect.Signature:
+    """Python 3.14 evaluates hints here. A name that only a type checker sees becomes a `ForwardRef`."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.FORWARDREF)
+    return inspect.signature(function)
+
+
+def source_file(function: Callable[..., Any]) -> str | None:
+    function = inspect.unwrap(getattr(function, "func", function))
+    if inspect.isclass(function):
+        return getattr(sys.modules.get(function.__module__), "__file__", None)
+    code = getattr(function, "__code__", None)
+    return code.co_filename if code else None

@@ -7,7 +7,7 @@ from typing import Any
 import pytest
 
 FUZZER = "refine-fuzzer"
-_MAKERS_OF_TESTS = {"refine.run.registry", "refine.logic"}
+_MAKERS_OF_TESTS = {"refine.project.registry", "refine.logic"}
 _IS_PYTHON = pytest.StashKey[bool]()
 
 
@@ -36,7 +36,7 @@ def pytest_pycollect_makeitem(
 ) -> list[pytest.Item] | None:
     """An implementation is no test by itself, whatever its name."""
     collector.stash[_IS_PYTHON] = True  # A doctest's collector is a Module too, but never comes here.
-    registry = sys.modules.get("refine.run.registry")
+    registry = sys.modules.get("refine.project.registry")
     registrations = registry.registered_as(obj) if registry else []
     is_ours = any(
         isinstance(collector, pytest.Class) or each.module == collector.obj.__name__ for each in registrations
@@ -67,7 +67,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
     try:
         yield
     finally:
-        weak_passes = getattr(sys.modules.get("refine.run.single"), "weak_passes", None)
+        weak_passes = getattr(sys.modules.get("refine.project.single"), "weak_passes", None)
         while weak_passes:
             caveats = weak_passes.popleft().caveats
             item.user_properties += [("refine-caveat", f"{item.nodeid}: {each}") for each in caveats]

@@ -8,12 +8,12 @@ from typing import Any, ClassVar, Literal, cast
 
 import pytest
 
+from ..checking.verdict import Report
 from ..errors import RefineError
+from ..fuzz.loop import Jobs, Stage
+from ..fuzz.xdist import Controller, Remote
+from ..project.corpus import Corpus
 from ..report.progress import FuzzProgress
-from ..run.corpus import Corpus
-from ..run.fuzzing.loop import Jobs, Stage
-from ..run.fuzzing.xdist import Controller, Remote
-from ..run.model import Report
 from ..specs.spec import Spec
 from ..targets.target import Target
 from . import FUZZER

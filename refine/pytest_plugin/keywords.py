@@ -3,7 +3,7 @@
 import re
 from dataclasses import fields
 
-from ..targets.options import Options
+from ..options import Options
 
 _KEYWORDS = {each.name for each in fields(Options)} | {"max_size", "alphabet"}
 _SWITCHES = {each.name for each in fields(Options) if each.default is False}

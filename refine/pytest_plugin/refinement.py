@@ -8,18 +8,19 @@ from typing import Any
 
 import pytest
 
+from ..calling import calling_for
+from ..checking.verdict import Report
 from ..errors import RefineError
+from ..program.source import signature_of
+from ..project.corpus import Corpus
+from ..project.registry import Registration
+from ..project.single import run_check
 from ..report.text import describe
-from ..run.corpus import Corpus
-from ..run.model import Report
-from ..run.registry import Registration
-from ..run.single import run_check
 from ..specs.spec import Spec
-from ..targets.calling import Request, calling_for
 from ..targets.supplied import Reloadable, calls_c, supplied
 from ..targets.target import Target
 from ..values.copying import CANNOT_PICKLE
-from ..values.signatures import signature_of
+from ..worker.request import Request
 from . import FUZZER
 from .keywords import in_keywords
 from .settings import corpus_folder, plan_of, rerun_command

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from ..domains.limits import Limits
+from ..checking.plan import Plan, read_shard, seed_or_new
 from ..errors import relative
-from ..run.plan import Plan, read_shard, seed_or_new
+from ..inputs.limits import Limits
 
 
 def plan_of(config: pytest.Config) -> Plan:

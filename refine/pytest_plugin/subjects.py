@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pytest
 
-from ..run.registry import Registration, registered_as, registered_in
+from ..project.registry import Registration, registered_as, registered_in
 
 
 class Subject(NamedTuple):

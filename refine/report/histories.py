@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..domains.threads.history import answer, called
-from ..run.histories import HistoryReport
+from ..threads.histories.history import answer, called
+from ..threads.histories.verdict import HistoryReport
 from ..values.showing import show
 from .text import labelled
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import jinja2
 
-from ..run.histories import HistoryReport
-from ..run.model import Report
+from ..checking.verdict import Report
+from ..threads.histories.verdict import HistoryReport
 from . import histories
 from .text import printable, rows
 

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from ..run.model import Counterexample, Report
+from ..checking.verdict import Counterexample, Report
 from ..values.showing import jsonable
 
 

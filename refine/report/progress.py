@@ -4,8 +4,8 @@ import os
 import sys
 import time
 
-from ..run.model import Counterexample, Report
-from ..run.plan import Plan
+from ..checking.plan import Plan
+from ..checking.verdict import Counterexample, Report
 from .terminal import dimmed, size_of
 from .text import describe, printable
 

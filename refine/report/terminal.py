@@ -4,7 +4,7 @@ import os
 import textwrap
 from typing import TextIO
 
-from ..run.model import Report
+from ..checking.verdict import Report
 from .text import MARGIN, describe, headline, printable, rows
 
 _COLOURS = {"refines": "32", "violates": "1;31", "undecided": "33"}

@@ -2,7 +2,7 @@
 
 import shlex
 
-from ..run.model import Counterexample, Report
+from ..checking.verdict import Counterexample, Report
 from ..values.showing import WIDEST, show
 
 MARGIN = 11

@@ -4,9 +4,9 @@ import typing
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from ..domains.limits import Limits
 from ..errors import RefineError
-from ..oracle.watchdog import watching
+from ..inputs.limits import Limits
+from ..oracle.time_limit import watching
 from ..program.source import required_names
 from ..values.results import Endless, caught, snapshot
 from ..values.showing import describe, show

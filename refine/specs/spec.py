@@ -8,24 +8,25 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
-from ..domains.domain import Domain
-from ..domains.limits import Limits
-from ..domains.scripts.domain import Scripts
 from ..errors import SpecError
+from ..inputs.domain import Domain
+from ..inputs.limits import Limits
+from ..objects.domain import Scripts
+from ..objects.judge import ByOperations
+from ..objects.operation import Operation
+from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import RETURNED, Membership, Observation, Results
-from ..oracle.watchdog import time_limit
+from ..oracle.time_limit import time_limit
 from ..program import Program
 from ..program.source import required_names
 from ..values.classes import KnownClasses, classes_of_hint
 from ..values.conforming import Misfit, conformer
 from ..values.json_form import JsonForm
-from ..values.raised import Raised
+from ..values.raised import Raised, exception_classes
 from ..values.stand_ins import TooLarge
 from . import in_hypothesis
-from .by_operations import ByOperations
-from .judges import ByPredicate, ByProgram, Judge, Rejection, objection
-from .operation import Operation
-from .raising import exception_classes
+from .by_predicate import ByPredicate, objection
+from .by_program import ByProgram
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -103,10 +104,10 @@ class Spec:
     def _domain_of(self, strategy: Any, function: Callable[..., Any], small: Iterable[Any]) -> Domain:
         """That of the strategy, or else of the function's hints. Neither is imported until it is needed."""
         if strategy is None:
-            from ..domains.hinted.domain import FromHints
+            from ..inputs.hints.domain import FromHints
 
             return FromHints(function, self.parameters, small, self.module)
-        from ..domains.strategies.domain import FromStrategy
+        from ..inputs.hypothesis.domain import FromStrategy
 
         return FromStrategy(strategy, self.parameters, small, self.module)
 
@@ -206,7 +207,7 @@ class Spec:
 
 def _hinted_result(program: Any, predicate: Any, observe: Observation) -> Any:
     """The hint of a predicate's last parameter, or the `A` of a program's `Program[A]` or `Block[A]`."""
-    from ..domains.hinted.domain import hints_of
+    from ..inputs.hints.domain import hints_of
 
     if predicate:
         return hints_of(predicate).get(["", *required_names(predicate)][-1], Any)

@@ -5,12 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..domains.arguments.domain import ArgumentsDomain
-from . import arguments_in_c, in_python
-from .c.function import CFunction
-from .c.values import is_number
-from .calling import Call, Calling, Request
-from .parameters import Roles
+from ..c.calling.convention import bind
+from ..c.calling.function import CFunction
+from ..c.calling.offer import Offer
+from ..c.calling.values import is_number
+from ..calling import Calling
+from ..inputs.arguments.domain import ArgumentsDomain
+from ..python import calling as in_python
+from ..python.parameters import Roles
+from ..worker.binding import Binding, Call
+from ..worker.request import Request
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class ArgumentsCalling(Calling):
         return in_python.call_python(function, roles, arrangement, form, request)
 
     def call_c(self, function: CFunction, request: Request) -> Call:
-        return arguments_in_c.call_c(self.names, self.sequences, function, request)
+        return _call_c(self.names, self.sequences, function, request)
 
 
 def _in_place(name: str) -> in_python.Conversion:
@@ -44,3 +48,20 @@ def for_arguments(domain: ArgumentsDomain) -> ArgumentsCalling:
     examples = domain.examples
     sequences = [name for name in examples if not all(map(is_number, examples[name]))]
     return ArgumentsCalling(tuple(examples), tuple(sequences))
+
+
+def _call_c(
+    names: tuple[str, ...], sequences: tuple[str, ...], function: CFunction, request: Request
+) -> Call:
+    offer = Offer(names, request.returns, sequences, typed=request.typed)
+    convention = bind(function, offer, request.options, request.spec_argument)
+
+    def run(input: Any) -> Any:
+        with function.memory() as memory:
+            if request.abstraction is None:
+                result, after = convention.call(input, memory), input
+            else:
+                result, after = convention.call_and_look(input, memory)
+        return request.result(result, after)
+
+    return Call(run, Binding(convention.reading, request.limits))

@@ -5,12 +5,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from ..c import adapter
+from ..c.building.locating import Symbol
+from ..c.calling.function import CFunction
+from ..c.memory import protection, sanitizer
+from ..calling import Calling
 from ..errors import RefineError
-from . import lines, probes, python
-from .c import adapter, protection, sanitizer
-from .c.function import CFunction
-from .c.locating import Symbol
-from .calling import Call, Calling, Request
+from ..program.source import source_file
+from ..python import loading as python
+from ..worker.binding import Call
+from ..worker.request import Request
+from . import branches as probes
+from . import missed_lines as lines
 from .supplied import Reloadable
 
 Implementation = Callable[..., Any] | str
@@ -38,7 +44,7 @@ def load(code: Code, calling: Calling, request: Request, dropped: str = "") -> t
         if isinstance(loaded, str):
             location, _, name = loaded.rpartition(":")
             loaded = python.load(location, name, request.classes)
-        source = python.source_file(loaded)
+        source = source_file(loaded)
         call = calling.call_python(loaded, replace(request, source=source))
         if request.raises and not (call.stepwise or call.explores):
             call = replace(call, run=functools.partial(request.catching, request.raises, call.run))

@@ -3,15 +3,15 @@
 import resource
 from collections.abc import Callable
 
-from ..errors import RefineError
-from .c import sanitizer
-from .c.locating import Symbol
-from .c.prebuilt import is_library
-from .c.toolchain import compiler, is_cpp, sanitizer_runtime
-from .launch import Fork, Sanitized
+from ..c.building.locating import Symbol
+from ..c.building.prebuilt import is_library
+from ..c.building.toolchain import compiler, is_cpp, sanitizer_runtime
+from ..c.memory import sanitizer
+from ..c.memory.zygote import Sanitized
+from ..errors import RefineError, require_linux_for_c
+from ..options import Options
+from ..worker.launch import Fork
 from .loading import Code
-from .options import Options
-from .platforms import require_linux_for_c
 
 _Build = Callable[[bool], Code]
 """Gives the code, built with the sanitizers or without."""

@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..c import adapter
+from ..c.memory.buffers import ffi
 from ..program.reach import reached
+from ..program.source import signature_of
+from ..python import loading as python
 from ..values.classes import KnownClasses
-from ..values.signatures import signature_of
-from . import python
-from .c import adapter
-from .c.memory import ffi
 
 
 def supplied(function: Callable[..., Any], values: Mapping[str, Any]) -> Callable[..., Any]:

@@ -6,27 +6,29 @@ import sys
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..domains.arguments.domain import ArgumentsDomain
-from ..domains.limits import Limits
-from ..domains.scripts.domain import Scripts
-from ..domains.threads.domain import Scenarios
+from ..c.building.locating import Symbol, locate
+from ..c.building.prebuilt import is_library, refuse_other_language
+from ..c.building.toolchain import HEADERS, SOURCES, is_cpp
+from ..calling import Calling, calling_for
 from ..errors import RefineError, relative, require_file
+from ..inputs.arguments.domain import ArgumentsDomain
+from ..inputs.limits import Limits
+from ..objects.calling import Objects, for_objects
+from ..objects.domain import Scripts
+from ..options import Options
+from ..python import loading as python
 from ..specs.spec import Spec
-from . import python
+from ..threads.calling import for_threads
+from ..threads.scenarios.domain import Scenarios
+from ..worker.in_process import InProcess
+from ..worker.launch import Fork
+from ..worker.outcome import Language
+from ..worker.process import Worker
+from ..worker.request import Request
 from .arguments import for_arguments
-from .c.locating import Symbol, locate
-from .c.prebuilt import is_library, refuse_other_language
-from .c.toolchain import HEADERS, SOURCES, is_cpp
-from .calling import Calling, Request, calling_for
-from .launch import Fork
 from .loading import Code, Implementation, load
-from .objects import Objects, for_objects
-from .options import Options
-from .outcome import Language
 from .sanitizing import Dropped, sanitized
-from .schedules.calling import for_threads
 from .supplied import Reloadable
-from .worker import InProcess, Worker
 
 calling_for.register(ArgumentsDomain, for_arguments)
 calling_for.register(Scripts, for_objects)

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..c.calling.function import CFunction
+from ..calling import Calling
 from ..errors import RefineError
-from .c.function import CFunction
-from .calling import Binding, Call, Calling, Request
-from .variations import Variation
+from ..worker.binding import Binding, Call, Variation
+from ..worker.request import Request
 
 
 @dataclass(frozen=True)

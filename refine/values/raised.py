@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from ..errors import SpecError
 from .stand_ins import Opaque
 
 Kinds = tuple[type[Exception], ...]
@@ -69,3 +70,10 @@ def _family(kind: type[Exception], among: tuple[str, ...] | None = None) -> Iter
         yield kind
         for each in kind.__subclasses__():
             yield from _family(each, among)
+
+
+def exception_classes(raises: Any) -> Kinds:
+    kinds = tuple(raises) if isinstance(raises, (tuple, list)) else (raises,)
+    if not all(isinstance(each, type) and issubclass(each, Exception) for each in kinds):
+        raise SpecError(f"`raises` takes a subclass of Exception or a tuple of them, not {raises!r}.")
+    return kinds

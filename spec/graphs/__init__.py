@@ -1,6 +1,6 @@
 """Domains of graphs: directed ones with and without a start, acyclic, weighted and undirected ones."""
 
-from refine.targets.calling import calling_for
+from refine.calling import calling_for
 
 from .cases import Adjacency, Weighted
 from .conventions import GraphCalling

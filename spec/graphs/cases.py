@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from refine.domains.constants import Constants
-from refine.domains.generator import FuzzBytes
-from refine.domains.limits import Limits
-from refine.domains.patterns import PATTERNS, PLACES, arranged
-from refine.domains.sizes import edgy_size, growing_sizes, thresholds
+from refine.inputs.constants import Constants
+from refine.inputs.domain import FuzzBytes
+from refine.inputs.limits import Limits
+from refine.inputs.patterns import PATTERNS, PLACES, arranged
+from refine.inputs.sizes import edgy_size, growing_sizes, thresholds
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

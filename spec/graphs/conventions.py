@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from refine.targets.c.function import CFunction
-from refine.targets.calling import Call, Calling, Request
-from refine.targets.variations import Demand
+from refine.c.calling.function import CFunction
+from refine.calling import Calling, Demand
+from refine.worker.binding import Call
+from refine.worker.request import Request
 
 from . import in_c, in_python
 from .cases import Adjacency, depths, unweighted

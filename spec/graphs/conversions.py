@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from refine.targets.in_python import PRINTED, REVERSED, Conversion
+from refine.python.calling import PRINTED, REVERSED, Conversion
 
 from .roles import is_edges
 

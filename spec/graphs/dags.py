@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.domains.constants import Constants
-from refine.domains.generator import FuzzBytes
-from refine.domains.limits import Limits
-from refine.domains.picture import Picture
 from refine.errors import RefineError
+from refine.inputs.constants import Constants
+from refine.inputs.domain import FuzzBytes
+from refine.inputs.limits import Limits
+from refine.inputs.picture import Picture
 from refine.oracle.queries import Divergence
 
 from . import cases, drawing

@@ -4,13 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.domains.codec import Codec, by_name, fields
-from refine.domains.constants import Constants
-from refine.domains.domain import Domain
-from refine.domains.generator import FuzzBytes, Generator
-from refine.domains.limits import Limits
-from refine.domains.strategies.generator import DrawingGenerator
 from refine.errors import RefineError
+from refine.inputs.constants import Constants
+from refine.inputs.domain import Codec, Domain, FuzzBytes, Generator, by_name, fields
+from refine.inputs.hypothesis.generator import DrawingGenerator
+from refine.inputs.limits import Limits
 
 from . import cases, drawing, shrinking
 from .narrowing import Narrowing, obstacle
@@ -18,7 +16,7 @@ from .narrowing import Narrowing, obstacle
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-    from refine.domains.picture import Picture
+    from refine.inputs.picture import Picture
     from refine.oracle.queries import Divergence
 
 _MOST_PATHS = 400

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from typing import Any
 
-from refine.domains.picture import Arrow, Mark, Picture, Tone
+from refine.inputs.picture import Arrow, Mark, Picture, Tone
 from refine.oracle.queries import Divergence
 
 from .cases import Adjacency, depths

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from refine.domains.limits import Limits
 from refine.errors import RefineError
+from refine.inputs.limits import Limits
 
 from .cases import Weighted
 

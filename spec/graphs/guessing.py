@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from inspect import Parameter
 from typing import Any
 
-from refine.targets.variations import Guess
+from refine.worker.binding import Guess
 
 from .forms import has_networkx
 from .roles import origin, words_of

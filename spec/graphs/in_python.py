@@ -9,14 +9,15 @@ from inspect import Parameter
 from typing import Any
 
 from refine.errors import RefineError
-from refine.targets import adapters, in_python
-from refine.targets.calling import Call, Request
-from refine.targets.in_python import Form
-from refine.targets.not_found import NotFound
-from refine.targets.parameters import Arrangement, Roles, is_required, parameters_of
-from refine.targets.python import most_items, readable
-from refine.targets.variations import Variation
+from refine.python import adapters
+from refine.python import calling as in_python
+from refine.python.calling import Form
+from refine.python.not_found import NotFound
+from refine.python.parameters import Arrangement, Roles, is_required, parameters_of
 from refine.values.stand_ins import Opaque
+from refine.worker.binding import Call, Variation
+from refine.worker.exceptions import readable
+from refine.worker.request import Request, most_items
 
 from .conversions import conversions
 from .forms import GraphForm, known_words

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.domains.constants import Constants
-from refine.domains.generator import FuzzBytes, Generator, Label
-from refine.domains.limits import Limits
-from refine.domains.strategies.generator import DrawingGenerator
+from refine.inputs.constants import Constants
+from refine.inputs.domain import FuzzBytes, Generator, Label
+from refine.inputs.hypothesis.generator import DrawingGenerator
+from refine.inputs.limits import Limits
 
 from .cases import Weighted, edges_of, from_edges, induced, one_way_edge, unweighted, weightless
 

@@ -9,11 +9,10 @@ from dataclasses import replace
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.domains.codec import Codec, fields
-from refine.domains.constants import Constants
-from refine.domains.generator import FuzzBytes
-from refine.domains.limits import Limits
-from refine.domains.picture import Picture
+from refine.inputs.constants import Constants
+from refine.inputs.domain import Codec, FuzzBytes, fields
+from refine.inputs.limits import Limits
+from refine.inputs.picture import Picture
 from refine.oracle.queries import Divergence
 
 from . import cases, drawing, shrinking

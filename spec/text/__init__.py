@@ -1,6 +1,6 @@
 """The domain of texts and patterns."""
 
-from refine.targets.calling import calling_for
+from refine.calling import calling_for
 
 from .conventions import TextCalling
 from .domain import Text

@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Iterable, Iterator
 from random import Random
 
-from refine.domains.constants import Constants
-from refine.domains.generator import by_turns
-from refine.domains.limits import Limits
-from refine.domains.sizes import LARGEST, growing_sizes, thresholds
+from refine.inputs.constants import Constants
+from refine.inputs.domain import by_turns
+from refine.inputs.limits import Limits
+from refine.inputs.sizes import LARGEST, growing_sizes, thresholds
 
 from .cases import Search, letters, mirror_image, spoiled, word
 

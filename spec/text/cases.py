@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.domains.limits import Limits
-from refine.domains.patterns import PATTERNS, PLACES, all_equal, arranged, nearly, periodic, unchanged
-from refine.domains.sizes import edgy_size
+from refine.inputs.limits import Limits
+from refine.inputs.patterns import PATTERNS, PLACES, all_equal, arranged, nearly, periodic, unchanged
+from refine.inputs.sizes import edgy_size
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

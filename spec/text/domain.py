@@ -5,20 +5,18 @@ from dataclasses import dataclass
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from refine.domains.codec import Codec, by_name, fields
-from refine.domains.constants import Constants
-from refine.domains.domain import Domain
-from refine.domains.generator import FuzzBytes
-from refine.domains.limits import Limits
-from refine.domains.strategies.generator import DrawingGenerator
 from refine.errors import RefineError
+from refine.inputs.constants import Constants
+from refine.inputs.domain import Codec, Domain, FuzzBytes, by_name, fields
+from refine.inputs.hypothesis.generator import DrawingGenerator
+from refine.inputs.limits import Limits
 
 from . import aimed, cases, drawing, shrinking
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-    from refine.domains.picture import Picture
+    from refine.inputs.picture import Picture
     from refine.oracle.queries import Divergence
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from refine.domains.picture import Mark, Picture, Tone
+from refine.inputs.picture import Mark, Picture, Tone
 
 _CELL = 34
 _COLUMNS = 80

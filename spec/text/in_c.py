@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from refine.targets.c.convention import bind
-from refine.targets.c.function import CFunction
-from refine.targets.c.offer import Offer
-from refine.targets.calling import Binding, Call, Request
-from refine.targets.python import most_items
+from refine.c.calling.convention import bind
+from refine.c.calling.function import CFunction
+from refine.c.calling.offer import Offer
+from refine.worker.binding import Binding, Call
+from refine.worker.request import Request, most_items
 
 from .roles import end_of_text, role_named, swapped
 

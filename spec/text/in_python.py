@@ -8,13 +8,14 @@ from dataclasses import replace
 from typing import Any
 
 from refine.errors import RefineError
-from refine.targets import adapters, in_python
-from refine.targets.calling import Call, Request
-from refine.targets.in_python import PRINTED, REVERSED, Conversion, Form
-from refine.targets.not_found import WORDS, NotFound
-from refine.targets.parameters import Arrangement, Roles
-from refine.targets.python import most_items, readable
-from refine.targets.variations import Guess
+from refine.python import adapters
+from refine.python import calling as in_python
+from refine.python.calling import PRINTED, REVERSED, Conversion, Form
+from refine.python.not_found import WORDS, NotFound
+from refine.python.parameters import Arrangement, Roles
+from refine.worker.binding import Call, Guess
+from refine.worker.exceptions import readable
+from refine.worker.request import Request, most_items
 
 from .roles import end_of_text, role_named
 

@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from refine.domains.shrinking import SECONDS, cuts, descend
-from refine.domains.tree_shrinking import shrink_tree
-from refine.domains.trees import character_rank
+from refine.inputs.shrinking import SECONDS, cuts, descend
+from refine.inputs.tree_shrinking import shrink_tree
+from refine.inputs.trees import character_rank
 
 from .cases import Search
 

@@ -3,8 +3,8 @@ from random import Random
 import pytest
 from faults import rare_graphs
 
-from refine.domains.constants import Constants
-from refine.domains.limits import Limits
+from refine.inputs.constants import Constants
+from refine.inputs.limits import Limits
 from refine.spec.graphs import GRAPHS, NETWORKS
 
 

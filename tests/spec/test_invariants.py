@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from refine.logic.refinement import refinement
-from refine.run.registry import find_spec
+from refine.project.registry import find_spec
 from refine.spec import kmp, kmp_invariants
 from refine.spec.dfs_invariants import VISITED
 from refine.spec.kmp_invariants import IN_TEXT, INNER_BODY, MATCH, READY, SEARCHES, TABLE  # noqa: F401

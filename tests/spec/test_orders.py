@@ -5,9 +5,9 @@ from random import Random
 
 import pytest
 
-from refine.domains.constants import Constants
-from refine.domains.limits import Limits
-from refine.run.registry import find_spec
+from refine.inputs.constants import Constants
+from refine.inputs.limits import Limits
+from refine.project.registry import find_spec
 
 
 def breadth_first(graph, start):

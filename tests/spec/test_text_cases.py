@@ -8,8 +8,8 @@ import pytest
 from faults import rare_searches
 
 from refine import check
-from refine.domains.constants import Constants
-from refine.domains.limits import Limits
+from refine.inputs.constants import Constants
+from refine.inputs.limits import Limits
 from refine.spec.text import SEARCHES
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from refine import Operation, RefineError, Spec, check, get_spec
 from refine.impl.heap import Heap
 from refine.program import ret
-from refine.run.registry import built_in_specs
+from refine.project.registry import built_in_specs
 
 PREORDER = get_spec("dfs.preorder")
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from refine import Operation, RefineError, Spec, check
 from refine.cli import questions
-from refine.domains.arguments.input import Arguments
+from refine.inputs.arguments.input import Arguments
 from refine.oracle import Events, FinalState
 from refine.program import any_of, bind, do, emit, get_state, ret, update
 from refine.report import json_form, text

@@ -10,8 +10,7 @@ from ...values.comparing import freeze, same
 from ...values.raised import Raised
 from ..queries import BUDGET, Events, FinalState, Observation
 from ..traces import IGNORE_EVENTS, Expecting
-from .ends import TooSlow
-from .run import Failed, Run
+from .run import Failed, Run, TooSlow
 
 SWITCH = "REFINE_NO_FAST_PATH"
 

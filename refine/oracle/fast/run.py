@@ -20,8 +20,23 @@ from ...program.primitives import is_block
 from ..choices import Choices
 from ..traces import Trace
 from ..vast import is_wide
-from .ends import DEAD, Died, GiveUp, TooSlow
 from .linking import Linker
+
+DEAD = object()
+"""Returned in the place of a value by a program whose run was dropped."""
+
+
+class Died(Exception):
+    """The same, from a `yield` in the middle of an expression. Its own block turns it into DEAD."""
+
+
+class GiveUp(Exception):
+    """The question is left to the machine."""
+
+
+class TooSlow(GiveUp):
+    """To begin again costs this program much more than its fuel shows."""
+
 
 Direct = Callable[..., Any]
 """Takes a run and some arguments, and gives a value or DEAD."""

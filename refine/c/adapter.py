@@ -1,0 +1,56 @@
+"""C code for a Python adapter to call."""
+
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cffi import FFI
+
+from ..errors import RefineError
+from ..options import Options
+from ..targets import branches as probes
+from .building.definitions import defined_functions
+from .building.gathering import build
+from .building.traps import build_traps
+from .calling.library import open_library
+from .memory.protection import Protection
+from .memory.sanitizer import runtime_is_loaded
+
+loaded: list[Protection] = []
+"""What protects each library that `load_c` has loaded in this process."""
+ignored: frozenset[str] = frozenset()
+"""The findings that do not stop the check whose adapter is loaded."""
+
+
+def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tuple[Any, Any]:
+    """Compile a C or C++ file, and give cffi's `(ffi, lib)` for the declarations.
+
+    A relative path starts at the caller's folder. The code is sanitized if this process has the runtime,
+    as the worker does for a target that is named by its file.
+    """
+    path = Path(sys._getframe(1).f_globals.get("__file__", "")).parent / source
+    sanitize, guided = runtime_is_loaded(), probes.libraries is not None
+    options = Options(cflags=shlex.join(flags), ignore=sorted(ignored) or None)
+    built = build(path, [], options, sanitize, guided)
+    library = built.library
+    if probes.libraries is not None:
+        probes.libraries.append(str(library))
+    loaded.append(Protection.of(str(library), ignored))
+    ffi = FFI()
+    ffi.cdef(declarations)
+    lib, defined = (
+        open_library(ffi, str(library), build_traps(library, built.undefined)),
+        defined_functions(library),
+    )
+    for name in dir(lib):
+        if (
+            name not in defined
+            and isinstance(getattr(lib, name, None), ffi.CData)
+            and ffi.typeof(getattr(lib, name)).kind == "function"
+        ):
+            raise RefineError(
+                f"{source} does not define {name}, so another library's would run. Remove its declaration."
+            )
+    return ffi, lib

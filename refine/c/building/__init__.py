@@ -1,0 +1,1 @@
+"""Compiling and linking C and C++, and finding a function in the library that comes of it."""

@@ -1,0 +1,248 @@
+"""Compiling C and C++ into objects, and linking those into a shared library. Both are cached."""
+
+import contextlib
+import hashlib
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...errors import HARNESS, RefineError, relative
+from ...options import Options
+from ...targets.missed_lines import DUMP
+from . import flags
+from .symbols import defined_symbols
+from .toolchain import Compiler, ask, compiler, is_cpp
+
+ENTRY = "refine_entry"
+"""The array of a library that lists the functions under test, static or not."""
+EXEMPT = "refine_exempt"
+"""A library has this symbol if some of its code may be exempt from the sanitizers."""
+
+# Without built-ins and with -Bsymbolic, a function named like one in libc is the one that runs.
+# At -O0 no access is optimised away. Unused functions are dropped, and so is the need for what they call.
+_COMPILE = ["-gdwarf-4", "-O0", "-fPIC", "-fno-builtin", "-ffunction-sections", "-fdata-sections"]
+_LINK = ["-shared", "-Wl,-Bsymbolic,--gc-sections", "-lm"]
+_QUIET = "-Wno-unused-command-line-argument"  # Each step gets all of the user's flags.
+# The code calls ThreadSanitizer at each access, and our hooks are linked in the place of its runtime.
+_FOR_THREADS = ["-fsanitize=thread", "-U__SANITIZE_THREAD__", "-Wno-unknown-warning-option", "-Wno-tsan"]
+_HOOKS = [f"threads/c/hooks_{each}.c" for each in ("access", "heap", "strings", "waiting")]
+_EXEMPTION = re.compile(rb"no_sanitize|no_address_safety_analysis|disable_sanitizer_instrumentation")
+_EXPORTED = '__attribute__((visibility("default")))'
+
+
+class CompileError(RefineError):
+    """The compiler or the linker refused the code."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A file to compile."""
+
+    source: Path
+    flags: tuple[str, ...] = ()
+    """Those of its project, which come before the user's."""
+    included_by_cpp: bool = False
+
+    @property
+    def is_cpp(self) -> bool:
+        return self.included_by_cpp or is_cpp(self.source)
+
+
+@dataclass(frozen=True)
+class Object:
+    path: Path
+    cpp: bool = False
+    exempt: bool = False
+    """Whether the sanitizers may have left out some of it."""
+
+
+def cache_folder() -> Path:
+    """Where builds are kept. The XDG specification says to ignore a relative path."""
+    given = Path(os.environ.get("XDG_CACHE_HOME", ""))
+    return (given if given.is_absolute() else Path.home() / ".cache") / "refine"
+
+
+def linker(objects: Sequence[Object]) -> Compiler:
+    return compiler(any(each.cpp for each in objects))
+
+
+@dataclass(frozen=True)
+class Builder:
+    options: Options
+    sanitize: bool
+    guided: bool
+
+    def compile_target(self, unit: Unit, names: Sequence[str]) -> Object:
+        """An object whose `ENTRY` lists the functions. With no names, it exports all that it can."""
+        if not names:
+            return self._with_entries(unit, "")
+        try:
+            if not unit.is_cpp:
+                return self._with_entries(unit, _by_c_name(names))
+            compiled = self._with_entries(unit, _by_symbol(names))
+            if {*names} <= defined_symbols(compiled.path):
+                return compiled
+            with contextlib.suppress(CompileError):
+                compiled = self._with_entries(unit, _by_cpp_name(names))
+            return compiled
+        except CompileError as error:
+            first = next((line for line in str(error).splitlines() if "error" in line), "")
+            if not (str(cache_folder()) in first and "undeclared" in first):
+                raise
+        raise CompileError(
+            f"{relative(unit.source)} has no function {names[0]}. Check its name, and any -D it needs."
+        )
+
+    def compile(self, unit: Unit, hidden: bool) -> Object:
+        """Another file that the target needs. One that is compiled already stands as it is."""
+        if unit.source.suffix in (".o", ".a", ".so") or ".so." in unit.source.name:
+            return Object(unit.source, exempt=unit.source.suffix in (".o", ".a"))
+        return self._compile(unit, [str(unit.source)], "", hidden)
+
+    def link(self, objects: Sequence[Object], first_wins: bool = False) -> Path:
+        """With `first_wins`, two objects may define one symbol."""
+        driver, cpp = linker(objects), any(each.cpp for each in objects)
+        paths = [each.path for each in objects]
+        if self.guided:
+            paths.append(support("c/building/probe.c", "-c"))
+        if self.options.threads:
+            paths += [support(each, "-c", _own_text("threads/c/hooks.h")) for each in _HOOKS]
+        users = flags.usable(flags.split_users(self.options.cflags)[0], cpp)
+        command = [*flags.usable(driver, cpp), *self._instrumenting(), *map(str, paths), *users]
+        command += [*flags.ignoring(self.options.ignored), _QUIET, *_LINK]
+        if self.options.threads:
+            wrapped = re.findall(r"^WRAP\([^,]+, (\w+)", "".join(map(_own_text, _HOOKS)), re.MULTILINE)
+            command += ["-pthread", *(f"-Wl,--wrap={name}" for name in wrapped)]
+        if first_wins:
+            command.append("-Wl,--allow-multiple-definition")
+        if self.sanitize and any(each.exempt for each in objects):
+            command.append(f"-Wl,--defsym={EXEMPT}=1")
+
+        def make(library: Path) -> None:
+            _run([*command, "-o", str(library)], "", "link the code")
+            if self.options.coverage:
+                notes = cache_folder() / library.with_suffix(".notes").name
+                notes.mkdir(exist_ok=True)
+                for each in filter(Path.exists, (path.with_suffix(".gcno") for path in paths)):
+                    Path(shutil.copy(each, library.parent)).replace(notes / each.name)
+
+        given = b"".join(path.read_bytes() for path in paths if path.parent != cache_folder())
+        # A library that the flags name may have changed unseen, so such a build is never reused.
+        stale = any(each.startswith(("-l", "-Wl,", "@")) or os.path.isfile(each) for each in users)
+        return _cached(_key(driver, command) + given, ".so", make, stale)
+
+    def _with_entries(self, unit: Unit, entries: str) -> Object:
+        """Including the source makes its static functions reachable."""
+        wrapper = f'#include "{unit.source}"\n#include "{self._additions(entries, unit.is_cpp)}"\n'
+        return self._compile(unit, ["-x", "c++" if unit.is_cpp else "c", "-"], wrapper, hidden=bool(entries))
+
+    def _instrumenting(self) -> list[str]:
+        added = flags.sanitizing(self.options.ignored) if self.sanitize else []
+        if self.guided:
+            added.append("-fsanitize-coverage=trace-pc")
+        if self.options.coverage:
+            added += ["--coverage", "-frandom-seed=refine"]  # Parallel builds then give the same notes.
+        return added
+
+    def _compile(self, unit: Unit, input: list[str], text: str, hidden: bool) -> Object:
+        cpp, options = unit.is_cpp, self.options
+        driver = compiler(cpp)
+        command = [*flags.usable(driver, cpp), *_COMPILE, *self._instrumenting(), _QUIET]
+        if cpp and self.sanitize and "memory" not in options.ignored:
+            command.append("-D_GLIBCXX_ASSERTIONS")  # A vector's spare room is no overflow to the sanitizer.
+        if hidden:
+            command.append("-fvisibility=hidden")
+        command += [f"-I{Path(each).resolve()}" for each in options.include]
+        command += flags.for_this_machine(flags.usable(unit.flags, cpp), driver)
+        command += [f"-D{each}" for each in options.define]
+        command += flags.usable(flags.split_users(options.cflags)[0], cpp)
+        command += [*flags.ignoring(options.ignored), *(_FOR_THREADS if options.threads else ()), *input]
+        task = f"compile {relative(unit.source)}"
+
+        def make(path: Path) -> None:
+            _run([*command, "-c", "-o", str(path)], text, task)
+            for notes in path.parent.glob("*.gcno"):
+                notes.replace(cache_folder() / notes.name)
+
+        # The preprocessed source is part of the key, so an edit to any header rebuilds.
+        preprocessed = _run([*command, "-E"], text, task)
+        path = _cached(_key(driver, command) + preprocessed + unit.source.read_bytes(), ".o", make)
+        return Object(path, cpp, bool(_EXEMPTION.search(preprocessed)))
+
+    def _additions(self, entries: str, cpp: bool) -> Path:
+        """What follows the source. As a system header, it trips none of the user's warnings."""
+        text = entries
+        if self.sanitize:  # Each active sanitizer instruments this, even if the code has nothing to check.
+            text += f"{_EXPORTED} int refine_canary(int *p) {{ return p[0] / p[1]; }}\n"
+        if self.options.coverage:
+            text += f"void __gcov_dump(void);\n{_EXPORTED} void {DUMP}(void) {{ __gcov_dump(); }}\n"
+        text = "#pragma GCC system_header\n" + (f'extern "C" {{\n{text}}}\n' if cpp else text)
+        return _cached(text.encode(), ".h", lambda path: path.write_text(text))
+
+
+def _entries(functions: Sequence[str]) -> str:
+    pointers = ", ".join(f"(void *){each}" for each in functions)
+    return f"{_EXPORTED} void *{ENTRY}[] = {{{pointers}}};\n"
+
+
+def _by_c_name(names: Sequence[str]) -> str:
+    """Declaring a function again gives an inline one a body."""
+    return "".join(f"extern __typeof__({name}) {name};\n" for name in names) + _entries(names)
+
+
+def _by_cpp_name(names: Sequence[str]) -> str:
+    return _entries([f"::{name}" for name in names])
+
+
+def _by_symbol(names: Sequence[str]) -> str:
+    """This finds an `extern "C"` function even if it is overloaded, or lies in a namespace."""
+    declared = "".join(f'void refine_as_{name}() __asm__("{name}");\n' for name in names)
+    return declared + _entries([f"refine_as_{name}" for name in names])
+
+
+def support(name: str, kind: str, preamble: str = "") -> Path:
+    """One of our own C files, never instrumented: as an object for `-c`, or as a library for `-shared`."""
+    driver, text = compiler(), preamble + _own_text(name)
+    command = [*driver, "-std=gnu11", "-O2", "-fPIC", "-fno-sanitize=all", "-ffunction-sections", "-w"]
+    command += [kind, "-x", "c", "-"]
+    return _cached(
+        _key(driver, command) + text.encode(),
+        ".o" if kind == "-c" else ".so",
+        lambda path: _run([*command, "-o", str(path)], text, f"compile refine's own {name}"),
+    )
+
+
+def _own_text(name: str) -> str:
+    return Path(HARNESS, name).read_text()
+
+
+def _key(driver: Compiler, command: list[str]) -> bytes:
+    return repr([ask(driver, "--version"), command]).encode()
+
+
+def _run(command: list[str], text: str, task: str) -> bytes:
+    done = subprocess.run(command, input=os.fsencode(text), capture_output=True)
+    if done.returncode:
+        raise CompileError(f"cannot {task}:\n{done.stderr.decode(errors='replace').rstrip()}")
+    return done.stdout
+
+
+def _cached(key: bytes, suffix: str, make: Callable[[Path], object], stale: bool = False) -> Path:
+    """The file for this key. If there is none, `make` writes it, at a path in a folder of its own."""
+    path = cache_folder() / (hashlib.sha256(key).hexdigest()[:32] + suffix)
+    if stale or not path.exists():
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+                make(Path(scratch, path.name))
+                Path(scratch, path.name).replace(path)  # Atomic, so parallel runs see all of it or none.
+        except OSError as error:
+            raise RefineError(
+                f"cannot write the build cache: {error}. Set XDG_CACHE_HOME to a writable folder."
+            ) from None
+    return path

@@ -1,0 +1,137 @@
+"""Building a target's file with the flags and the other files that it needs."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...errors import relative, require_file
+from ...options import Options
+from . import flags
+from .compiling import Builder, CompileError, Object, Unit, linker
+from .database import Damaged, Entry, Project, borrowed, project_of
+from .symbols import defined_symbols, undefined_symbols
+from .toolchain import Compiler
+
+_DECLARED = "-Werror=implicit-function-declaration"
+
+
+@dataclass(frozen=True)
+class Built:
+    library: Path
+    linker: Compiler
+    undefined: list[str]
+    """The symbols that it refers to and that nothing defines."""
+    notes: tuple[str, ...]
+
+
+def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, guided: bool) -> Built:
+    """A library whose `ENTRY` lists the functions, static or not. With none, all is exported."""
+    given = [Path(each) for each in (*options.sources, *flags.split_users(options.cflags)[1])]
+    for path in (source, *given):
+        require_file(path)
+    source = source.resolve()
+    others = [path for path in dict.fromkeys(map(Path.resolve, given)) if path != source]
+    job = _Job(Builder(options, sanitize, guided), source, names, others)
+    try:
+        project = project_of(source)
+    except Damaged as damaged:
+        return job.without_project(f"{relative(damaged.args[0])} was not used: it is damaged")
+    return job.within(project) if project else job.without_project()
+
+
+@dataclass(frozen=True)
+class _Job:
+    builder: Builder
+    source: Path
+    names: Sequence[str]
+    others: list[Path]
+    """The files that the user named."""
+
+    def without_project(self, note: str = "") -> Built:
+        try:
+            objects = [self.builder.compile_target(Unit(self.source), self.names)]
+            objects += [self._compile(Unit(path)) for path in self.others]
+        except CompileError as error:
+            raise CompileError(f"{error}\n{note}".rstrip()) from None
+        library = self.builder.link(objects)
+        return Built(library, linker(objects), undefined_symbols(library), (note,) if note else ())
+
+    def within(self, project: Project) -> Built:
+        """A database may be stale, or another project's. So the file is also tried without its flags."""
+        own, database = project.entries_for(self.source), relative(project.database)
+        units = [(borrowed(each, self.source), each) for each in own or project.entries[:1]]
+        plain = (Unit(self.source), None)
+        # Flags that hide a declaration would cut a returned pointer to an int, so they are the last resort.
+        strict = [(replace(unit, flags=(*unit.flags, _DECLARED)), each) for unit, each in units]
+        incomplete, errors = None, list[CompileError]()
+        for unit, entry in [*strict, plain, *units] if own else [plain, *units]:
+            try:
+                built = self._with_flags_of(unit, entry, project)
+            except CompileError as error:
+                errors.append(error)
+                continue
+            built = replace(built, notes=built.notes + _choice(entry, own, database))
+            if not (own and built.undefined):
+                return built
+            incomplete = incomplete or built
+            if not entry:
+                break
+        if incomplete:
+            return incomplete
+        if own:
+            raise CompileError(f"{errors[-1]}\nThe flags came from {database}.")
+        raise errors[0]
+
+    def _with_flags_of(self, unit: Unit, entry: Entry | None, project: Project) -> Built:
+        objects = [self.builder.compile_target(unit, self.names)]
+        for path in self.others:
+            listed = project.entries_for(path) if entry else []
+            objects.append(self._compile(Unit(path, listed[0].unit.flags if listed else unit.flags)))
+        library, added = self.builder.link(objects), list[Path]()
+        while undefined := undefined_symbols(library):
+            found = self._definers(set(undefined), project, entry, [self.source, *self.others, *added])
+            if not found:
+                break
+            added += found
+            objects += found.values()
+            library = self.builder.link(objects, first_wins=True)
+        database, taken = relative(project.database), []
+        if entry and entry.source == self.source:
+            taken.append("flags")
+        elif entry:
+            taken.append(f"the flags of {relative(entry.source)}")
+        if added:
+            taken.append(f"the needed sources ({', '.join(map(relative, added))})")
+        notes = [f"{' and '.join(taken)} came from {database}"] if taken else []
+        return Built(library, linker(objects), undefined, tuple(notes))
+
+    def _definers(
+        self, wanted: set[str], project: Project, user: Entry | None, linked: list[Path]
+    ) -> dict[Path, Object]:
+        """For each of the symbols, the likeliest file of the project that defines it, if there is one."""
+        found = {}
+        for entry in project.likely_to_define(wanted, user):
+            if entry.source in linked:
+                continue
+            with contextlib.suppress(CompileError):
+                compiled = self._compile(entry.unit)
+                if defined := wanted & defined_symbols(compiled.path):
+                    found[entry.source], wanted = compiled, wanted - defined
+            if not wanted:
+                break
+        return found
+
+    def _compile(self, unit: Unit) -> Object:
+        return self.builder.compile(unit, hidden=bool(self.names))
+
+
+def _choice(entry: Entry | None, own: list[Entry], database: str) -> tuple[str, ...]:
+    """A note on which of the file's own entries was used, unless that goes without saying."""
+    if own and not entry:
+        return (f"the flags in {database} were not used: the code does not build with them",)
+    if len(own) > 1 and entry:
+        return (
+            f"{database} has {len(own)} entries for the file, and number {own.index(entry) + 1} was used",
+        )
+    return ()

@@ -1,0 +1,111 @@
+"""Finding a C function by name, in source that is then built or in a prebuilt library."""
+
+import os
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...errors import RefineError, relative
+from ...options import Options
+from ..prototypes.prototype import Prototype
+from .compiling import support
+from .gathering import build
+from .prebuilt import is_library, runtime_for
+from .symbols import undefined_symbols
+from .toolchain import is_cpp, sanitizer_runtime
+from .traps import build_traps
+
+Names = Callable[[str, Callable[[], Collection[str]]], dict[str, str]]
+
+FREE = "<free>"
+"""The role of the function that frees an object."""
+
+
+@dataclass(frozen=True)
+class Symbol:
+    library: str
+    functions: dict[str, tuple[str, Prototype]]
+    """By role, a name and its prototype. The first is the main one."""
+    source: str | None
+    """None for a prebuilt library."""
+    options: Options
+    runtime: str | None = None
+    """The sanitizers' runtime, if the library needs it to be preloaded."""
+    traps: str | None = None
+    """The library that stands in for its undefined symbols, if it has any."""
+    tracker: str | None = None
+    """The library that finds its leaks, if it has the runtime."""
+    notes: tuple[str, ...] = ()
+    """Sentences for the report, on how it was built."""
+
+
+def locate(location: str, name: str, names: Names, options: Options, sanitize: bool, guided: bool) -> Symbol:
+    options = options.for_one_input()
+    if is_library(location):
+        symbol = _in_library(location, name, names, options)
+    else:
+        symbol = _in_source(location, name, names, options, sanitize, guided)
+    if not symbol.runtime:
+        return symbol
+    try:
+        return replace(symbol, tracker=str(support("c/memory/leaks.c", "-shared")))
+    except RefineError:  # A prebuilt library needs no compiler otherwise.
+        return symbol
+
+
+def _in_library(location: str, name: str, names: Names, options: Options) -> Symbol:
+    from ..prototypes.from_text import from_text
+
+    def defined() -> Collection[str]:
+        raise RefineError(
+            f"{location} is prebuilt, and this spec needs several functions. Name their source."
+        )
+
+    names(name, defined)
+    if not options.prototype:
+        raise RefineError(
+            f"{location} is prebuilt, so it needs --prototype with the C declaration of {name}."
+        )
+    functions = {"": (name, from_text(options.prototype, options.cflags))}
+    if not os.path.isfile(location):  # The dynamic linker searches for it.
+        return Symbol(location, functions, None, options)
+    path = Path(os.path.abspath(location))
+    return Symbol(
+        str(path), functions, None, options, runtime_for(path), build_traps(path, undefined_symbols(path))
+    )
+
+
+def _in_source(
+    location: str, name: str, names: Names, options: Options, sanitize: bool, guided: bool
+) -> Symbol:
+    from ..prototypes.from_debug_info import from_entry
+    from ..prototypes.from_text import from_text
+    from . import definitions
+
+    def defined() -> Collection[str]:
+        plain = replace(options, cflags=f"{options.cflags} -O0")  # An unused static function stays.
+        return definitions.defined_functions(build(Path(location), [], plain, False, False).library)
+
+    roles = names(name, defined)
+    stated = from_text(options.prototype, options.cflags) if options.prototype else None
+    built = build(Path(location), list(roles.values()), options, sanitize, guided)
+    entries, functions = definitions.defined_functions(built.library), {}
+    for role, each in roles.items():
+        if each not in entries or each in built.undefined:
+            raise _not_defined(location, each)
+        functions[role] = each, stated if stated and not role else from_entry(entries[each])
+    runtime = sanitizer_runtime(built.linker) if sanitize else None
+    traps = build_traps(built.library, built.undefined)
+    return Symbol(str(built.library), functions, location, options, runtime, traps, notes=built.notes)
+
+
+def _not_defined(location: str, name: str) -> RefineError:
+    if is_cpp(location):
+        return RefineError(
+            f"{relative(location)} does not define one plain function {name}. If it is overloaded, a "
+            'template, a member or in a namespace, add an `extern "C"` function that calls it, and check '
+            "that. If another file defines it, add that with --source."
+        )
+    return RefineError(
+        f"{relative(location)} declares {name} but does not define it. Add its file with --source."
+    )

@@ -1,0 +1,97 @@
+"""What a pointer to a function receives: one of those in callbacks.c."""
+
+import ctypes
+import functools
+import re
+from collections.abc import Collection
+from typing import Any
+
+from ..building.compiling import support
+from ..memory.buffers import ffi
+from ..prototypes.prototype import CType, Parameter
+
+MEANINGS = {
+    "compare": "gives -1, 0 or 1, for ascending order",
+    "equal": "gives 1 for equal items",
+    "less": "gives 1 if the first is less",
+    "hash": "is a hash of the item",
+    "ignore": "does nothing",
+}
+"""By role."""
+
+_NAMES = {
+    "hash": r"hash",
+    "equal": r"equal|(?<![a-z])eq(?![a-z])|match|same",
+    "less": r"less|(?<![a-z])lt(?![a-z])|before",
+    "compare": r"cmp|comp|order",
+    "ignore": r"free|destr|dtor|release|dispose|cleanup|del",
+}
+
+
+def guess(parameter: Parameter) -> str:
+    """The role of a callback, by its name or else its type's name. A plain `int f(a, b)` compares."""
+    type = parameter.type
+    fitting = [role for role in _NAMES if fits(role, type)]
+    for name in (parameter.name, type.declaring()):
+        for role in fitting:
+            if re.search(_NAMES[role], name.lower()):
+                return role
+    is_nameless = len(parameter.name) <= 2 or parameter.name in ("func", "fun", "callback")
+    return "compare" if "compare" in fitting and is_nameless else ""
+
+
+def fits(role: str, type: CType) -> bool:
+    if type.signature is None:
+        return False
+    returns, taken = type.signature.returns, [each.type for each in type.signature.parameters]
+    if role == "ignore":
+        return returns.void
+    if not (returns.integer and taken and all(each.kind in ("integer", "float") for each in taken)):
+        return False
+    if role == "hash":
+        return len(taken) == 1 or not taken[1].pointer
+    is_pair = len(taken) == 2 and str(taken[0]) == str(taken[1])
+    has_context = len(taken) == 3 and all(each.pointer for each in taken)
+    gives_it = returns.signed and returns.size == 4 if role == "compare" else returns.size <= 4
+    return (is_pair or has_context) and gives_it
+
+
+def item_type(role: str, type: CType) -> CType:
+    """How the callback is declared to take an item."""
+    assert type.signature is not None
+    return type.signature.parameters[0 if role == "hash" else 1].type
+
+
+def passing(role: str, type: CType) -> str:
+    """How the callback gets its items: by "value", by "pointer", or by pointer and with a "context"."""
+    assert type.signature is not None
+    if not item_type(role, type).pointer:
+        return "value"
+    return "context" if role != "hash" and len(type.signature.parameters) == 3 else "pointer"
+
+
+def pointer(role: str, type: CType, element: str) -> Any:
+    """The function for a parameter of this type. `element` is the type of the items behind a `void *`."""
+    if role == "ignore":
+        return _address("refine_ignore")
+    item = item_type(role, type)
+    return _address(f"refine_{role}_{passing(role, type)}_{item.element if item.size else element}")
+
+
+def context() -> Any:
+    return _address("refine_context")
+
+
+def described(roles: Collection[str]) -> str:
+    """For the report's `called` line."""
+    return "".join(f"; {role} {meaning}" for role, meaning in MEANINGS.items() if role in roles)
+
+
+@functools.cache
+def _address(name: str) -> Any:
+    return ffi.cast("void *", ctypes.addressof(ctypes.c_char.in_dll(_library(), name)))
+
+
+@functools.cache
+def _library() -> ctypes.CDLL:
+    return ctypes.CDLL(str(support("c/calling/callbacks.c", "-shared")))

@@ -1,0 +1,355 @@
+"""How a C function is called on what a domain offers, and how its result is read."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...errors import RefineError, SpecError
+from ...options import Options
+from ...values.stand_ins import Opaque
+from ...worker.outcome import Unfit
+from ..memory.buffers import Memory, address, ffi
+from ..prototypes.prototype import CType
+from . import callbacks, items, results, shim, values
+from .function import CFunction
+from .items import Items
+from .offer import Offer
+from .refusals import NeedsShim, settled
+from .roles import is_constant, is_measured
+from .shape import CallShape, ample_room
+from .values import ITEM, Array
+
+_POINTER = CType(ffi.sizeof("void *"), False, True)
+
+
+def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str) -> "Convention":
+    """The convention of a function that is checked by itself. A refusal says what to do instead."""
+    try:
+        convention = Convention(function, offer, settled(function, offer, options.args), options.not_found)
+    except NeedsShim as refusal:
+        raise shim.advice(refusal, function, shim.for_function(function, offer), spec_argument) from None
+    if options.not_found not in (None, -1, "-1") and convention.not_found is None:
+        raise RefineError(
+            f"--not-found does not apply to {function.declaration}: it returns no number that could "
+            "stand for None. Leave it out."
+        )
+    function.shifts = convention.takes_bytes
+    return convention
+
+
+class Convention:
+    def __init__(
+        self,
+        function: CFunction,
+        offer: Offer,
+        roles: list[str],
+        not_found: str | int | None,
+        has_items: bool = False,
+        knows_item_size: bool = False,
+    ) -> None:
+        """The last two say whether the function's object holds `void *` items, and was told their size."""
+        if clash := {*offer.names} & {role for role in offer.derived if not role.endswith("_end")}:
+            raise SpecError(f"the spec's parameter {min(clash)} has the name of a C role. Rename it.")
+        self._function, self._offer, self.roles = function, offer, roles
+        self.types = {role: each.type for role, each in zip(roles, function.parameters, strict=True)}
+        self.items = [name for name in offer.numbers if self.types[name].pointer]
+        """The numbers that are passed as `void *`."""
+        self._names = (*offer.names, *offer.optional)
+        self._numbers = [name for name in self._names if name in self.types and self.types[name].number]
+        self._callbacks = [role for role in roles if role in callbacks.MEANINGS and role not in offer.names]
+        self._is_sized = self._is_derived("item_size")
+        self._measured = {name for name in offer.arrays if not offer.has_lengths or is_measured(name, roles)}
+        lengths = {f"{name}_length": name for name in offer.arrays} | {offer.room_role: "out"}
+        self._lengths = [(role, array) for role, array in lengths.items() if self._is_derived(role)]
+        self._ends = [name for name in offer.arrays if self._is_derived(f"{name}_end")]
+        self._fixed = [
+            (at, constant(role, each.type))
+            for at, (role, each) in enumerate(zip(roles, function.parameters, strict=True))
+            if is_constant(role) and role not in offer.names
+        ]
+        self._require_known_items(has_items, knows_item_size)
+        self.result = results.locate(function, offer, self.types, has_items)
+        self.not_found = results.not_found(not_found, self.result, function, offer)
+        self._constants = function.note_constants(roles, offer.arrays)
+        self._implied = (
+            self.result.holder == "out"
+            and self.result.place == "sequence"
+            and not (offer.room or self.result.counted or offer.room_role in roles)
+        )
+        """Whether the result is as long as the first array, and the function is told of no more room."""
+        self.takes_bytes = offer.has_lengths and any(
+            self.types[name].size == 1 or (self.types[name].untyped and not self._is_sized)
+            for name in offer.arrays
+        )
+
+    def _is_derived(self, role: str) -> bool:
+        return role in self.types and role not in self._offer.names
+
+    def _require_known_items(self, has_items: bool, knows_item_size: bool) -> None:
+        """The code must be told the size of what lies behind a `void *`, or else only keep the pointer."""
+        out, offer = self.types.get("out"), self._offer
+        unknown = [name for name in offer.handles[1:] if self.types[name].target]
+        if out and out.untyped and not (self._is_sized or knows_item_size):
+            unknown.append("out")
+        if out and out.target and not has_items:
+            unknown.append("out")
+        if not (offer.handles or self._is_sized or self._callbacks):
+            unknown += self.items
+        if not (offer.arrays or self.items or has_items):
+            unknown += [role for role in self._callbacks if role != "ignore" and self._is_untyped(role)]
+        if unknown:
+            parameter = self._function.parameters[self.roles.index(unknown[0])]
+            cause = f"it is not clear what type of item {self._function.describe(parameter)} is for"
+            raise NeedsShim(self._function, cause)
+
+    def _is_untyped(self, callback: str) -> bool:
+        return callbacks.item_type(callback, self.types[callback]).untyped
+
+    @property
+    def unterminated(self) -> bool:
+        """Whether each array comes with its length, and so may hold a NUL."""
+        return len(self._measured) == len(self._offer.arrays)
+
+    @property
+    def reading(self) -> str:
+        """The call in words, for the report's `called` line."""
+        text, result = self._function.reading(self.roles), self.result
+        if not self._offer.is_open:
+            return text
+        if result.place in ("entries", "sequence"):
+            text += f"; the result is in {result.holder}"
+        if result.place in ("pointee", "string"):
+            text += "; the result is what the returned pointer points to"
+        if result.place == "entries" and self.not_found is not None:
+            text += f" unless it returns {self.not_found}"
+        elif result.place == "entries" and result.optional and self._function.returns.integer:
+            text += ", and what it returns is ignored unless --not-found is given"
+        if result.counted:
+            text += ", and its length is returned"
+        if self._is_sized and self._offer.arrays:
+            text += "; each void * points to int64_t or double items, and tuples go by their first number"
+        elif self.items or result.place == "item":
+            text += f"; {items.DESCRIPTION}"
+        return text + callbacks.described(self._callbacks)
+
+    @property
+    def shape(self) -> CallShape:
+        function = self._function
+        return CallShape(
+            function.name,
+            function.returns,
+            tuple(zip(self.roles, (each.type for each in function.parameters), strict=True)),
+            self._offer.names,
+            self._offer.arrays,
+            self.result.place,
+            self.result.holder,
+            self.result.arity,
+            self.not_found,
+            tuple(self.items),
+        )
+
+    def call(self, given: Sequence[Any], memory: Memory, held: Items | None = None) -> Any:
+        """The result for these values, in the order of the offer. Raises Unfit if a type cannot hold one."""
+        return self._call(given, memory, held)[0]
+
+    def call_and_look(self, given: Sequence[Any], memory: Memory) -> tuple[Any, list[Any]]:
+        """The result, and the values as they are afterwards."""
+        result, arrays = self._call(given, memory, None)
+        return result, [
+            arrays[name].read(arrays[name].length, type(value)) if name in arrays else value
+            for name, value in zip(self._offer.names, given, strict=True)
+        ]
+
+    def _call(self, given: Sequence[Any], memory: Memory, held: Items | None) -> tuple[Any, dict[str, Array]]:
+        offer = self._offer
+        named = dict(zip(self._names, given, strict=True))
+        arrays = {name: self._array(name, named[name], memory) for name in offer.arrays}
+        if len(arrays) > len(self._measured) > 0:
+            self._require_equal_lengths(named, arrays)
+        first = arrays[offer.arrays[0]] if arrays else None
+        if "out" in self.types:
+            arrays["out"] = self._output(given, named, arrays, memory)
+        returned = self._function(*self._arguments(named, arrays, first, memory, held))
+        if self._implied and self._gives_string(named):
+            memory.require_terminator(arrays["out"].start, arrays["out"].length)
+        if self.not_found is not None and self._is_not_found(returned, given, first):
+            return None, arrays
+        return self._read(returned, named, arrays, memory, held), arrays
+
+    def _array(self, name: str, value: Any, memory: Memory) -> Array:
+        type, constant = self.types[name], self._constants.get(name)
+        if isinstance(value, (str, bytes)) and values.holds_characters(type):
+            return values.string(value, type, name not in self._measured, memory, constant)
+        if not isinstance(value, (list, tuple, bytes)) or not (
+            self._measured and (type.size or self._is_sized)
+        ):
+            raise values.cannot_pass(value)
+        return values.array(value, type, memory, constant)
+
+    def _require_equal_lengths(self, named: dict[str, Any], arrays: dict[str, Array]) -> None:
+        """A list with no length of its own shares that of the others."""
+        shares = any(
+            not isinstance(named[name], (str, bytes)) or not values.holds_characters(self.types[name])
+            for name in arrays
+            if name not in self._measured
+        )
+        if shares and len({each.length for each in arrays.values()}) > 1:
+            raise Unfit
+
+    def _output(
+        self, given: Sequence[Any], named: dict[str, Any], arrays: dict[str, Array], memory: Memory
+    ) -> Array:
+        """`out` has the room that the domain states or that the call implies, and otherwise ample room."""
+        offer, type, width = self._offer, self.types["out"], 0
+        if offer.room:
+            room = offer.room(given)
+        elif self._implied:
+            room = arrays[offer.arrays[0]].length
+        elif self.result.place == "sequence":
+            room = ample_room(each.length for each in arrays.values())
+        else:
+            room = self.result.arity or 1
+        if type.untyped and arrays:
+            type, width = arrays[offer.arrays[0]].type, arrays[offer.arrays[0]].width
+        elif not type.size:
+            type = _POINTER if type.target else ITEM
+        terminator = self._implied and self._gives_string(named)
+        return Array(memory.output(type, room * (width or 1) + terminator), room, type, width)
+
+    def _gives_string(self, named: dict[str, Any]) -> bool:
+        """Whether `out` is characters that the function may well end with a NUL."""
+        out = self.types["out"]
+        if not (out.size and values.holds_characters(out)) or out.kind == "bool":
+            return False
+        if Any in self.result.hints:
+            return isinstance(named[self._offer.arrays[0]], (str, bytes))
+        return not self.result.hints.isdisjoint((str, bytes))
+
+    def _arguments(
+        self,
+        named: dict[str, Any],
+        arrays: dict[str, Array],
+        first: Array | None,
+        memory: Memory,
+        held: Items | None,
+    ) -> list[Any]:
+        types, passed = self.types, dict(named)
+        for name, array in arrays.items():
+            passed[name] = array.start
+        for role, name in self._lengths:
+            passed[role] = values.number(arrays[name].length, types[role])
+        for name in self._ends:
+            passed[f"{name}_end"] = arrays[name].start + arrays[name].length * arrays[name].item_size
+        for name in self._numbers:
+            passed[name] = values.number(named[name], types[name])
+        for name in self._offer.handles:
+            if held and not isinstance(named[name], ffi.CData):  # An item that an earlier call gave back.
+                passed[name] = held.pointer(named[name]) if isinstance(named[name], int) else ffi.NULL
+        if self.items or self._callbacks or self._is_sized:
+            self._add_generic(passed, first, memory, held)
+        arguments = list(map(passed.get, self.roles))
+        for at, value in self._fixed:
+            arguments[at] = value
+        return arguments
+
+    def _add_generic(
+        self, passed: dict[str, Any], first: Array | None, memory: Memory, held: Items | None
+    ) -> None:
+        """Items, their size and the callbacks on them. All have the type of the first array's entries."""
+        is_like_first = first is not None and held is None and (first.length or first.type is not ITEM)
+        element = (
+            first.type if first and is_like_first else values.item_type(passed[name] for name in self.items)
+        )
+        for name in self.items:
+            if held:
+                passed[name] = held.pointer(passed[name])
+            else:
+                passed[name] = values.array([passed[name]], element, memory, None).start
+        if self._is_sized:
+            passed["item_size"] = first.item_size if first else element.size
+        for role in self._callbacks:
+            passed[role] = callbacks.pointer(role, self.types[role], element.element)
+        if self._callbacks:
+            passed.setdefault("context", callbacks.context())
+
+    def _is_not_found(self, returned: Any, given: Sequence[Any], first: Array | None) -> bool:
+        gives, value = self._function.returns, self.not_found
+        if value == "length" and first:
+            end = self._offer.end(given) if self._offer.end else first.length
+            if gives.pointer:
+                return end >= 0 and address(returned) == address(first.start) + end * first.item_size
+            return bool(returned == gives.wrap(end))
+        return gives.integer and returned == gives.wrap(value if isinstance(value, int) else -1)
+
+    def _read(
+        self,
+        returned: Any,
+        named: dict[str, Any],
+        arrays: dict[str, Array],
+        memory: Memory,
+        held: Items | None,
+    ) -> Any:
+        result, gives = self.result, self._function.returns
+        if result.place == "sequence":
+            return self._sequence(returned, named, arrays, memory)
+        if result.place == "entries":
+            out = arrays["out"]
+            if not memory.require_written(out.start, out.length, optional=True):
+                return None if self.not_found is None else Opaque("junk in out, though it claims a result")
+            written = out.read(out.length, list)
+            if held and self.types["out"].target:
+                written = [held.value(ffi.cast("void *", each)) for each in written]
+            if result.arity:
+                return list(map(bool, written)) if result.of_bools else written
+            return self._number(written[0], out.type)
+        if gives.pointer and result.hints == {bool}:
+            return bool(returned)
+        if result.place == "index":
+            return _index(returned, arrays[result.holder], result.holder)
+        if result.place == "item" and held:
+            return held.value(returned)
+        if result.place == "pointee":
+            return self._number(values.number_at(returned, gives), gives) if returned else None
+        if result.place == "string":
+            return values.string_at(returned, str if str in result.hints else bytes) if returned else None
+        return self._number(returned, gives)
+
+    def _number(self, value: Any, type: CType) -> Any:
+        if self.result.enumeration:
+            return values.member_for(value, type, self.result.enumeration)
+        if self._offer.doubts_minus_one and value == -1:
+            return Opaque("-1, which is not a bool")
+        is_truth = bool in self.result.hints or (type.kind == "bool" and self._offer.is_open)
+        return bool(value) if is_truth else value
+
+    def _sequence(
+        self, returned: Any, named: dict[str, Any], arrays: dict[str, Array], memory: Memory
+    ) -> Any:
+        offer, result = self._offer, self.result
+        holder = arrays[result.holder]
+        count = returned if result.counted else (holder if offer.room else arrays[offer.arrays[0]]).length
+        if count == 0 and result.optional and (offer.empty_is_none or self.not_found == "empty"):
+            return None
+        if not 0 <= count <= holder.length:
+            return Opaque(f"a count of {count}, with room for {holder.length}")
+        if result.holder == "out":
+            memory.require_written(holder.start, count * (holder.width or 1))
+        kind = type(named.get(result.holder, [])) if Any in result.hints else list
+        entries = holder.read(count, next(iter(result.hints & {bytes, str}), kind))
+        return list(map(bool, entries)) if result.of_bools and result.holder == "out" else entries
+
+
+def constant(role: str, type: CType) -> Any:
+    """What `null` or a whole number in `--args` stands for."""
+    if role == "null":
+        return ffi.NULL
+    return type.wrap(int(role)) if type.integer else int(role)
+
+
+def _index(pointer: Any, array: Array, name: str) -> int | Opaque | None:
+    """The entry before the first and the one after the last count too."""
+    if not pointer:
+        return None
+    index, rest = divmod(address(pointer) - address(array.start), array.item_size)
+    if not -1 <= index <= array.length:
+        return Opaque(f"a pointer outside the {name}")
+    return Opaque(f"a pointer into the middle of {name}[{index}]") if rest else index

@@ -1,0 +1,97 @@
+"""Loading C code into the process that runs it."""
+
+import contextlib
+import ctypes
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from cffi import FFI
+
+from ...errors import RefineError
+from ...worker.libraries import place_of
+from ..building.compiling import ENTRY
+from ..building.locating import Symbol
+from ..memory.buffers import ffi
+from ..memory.leaks import Leaks
+from ..memory.protection import Protection
+from ..memory.sanitizer import runtime_is_loaded
+
+
+def open_library(loader: FFI, library: str, traps: str | None, flags: int = 0) -> Any:
+    """`traps` stands in for the symbols that the library lacks."""
+    try:
+        if traps:
+            ctypes.CDLL(traps, os.RTLD_GLOBAL)
+        return loader.dlopen(library, os.RTLD_NOW | flags)
+    except OSError as error:
+        cause = str(error).split(".  Additionally")[0].split("': ")[-1]
+        if "undefined symbol" in cause:
+            cause = f"{cause.split('.so: ')[-1]}. Add the file that defines it with --source"
+        raise RefineError(f"cannot load the C code: {cause}.") from None
+
+
+class Library:
+    """The loaded code of a target. Every call to one of its functions goes through `call`."""
+
+    def __init__(self, symbol: Symbol) -> None:
+        self.symbol = symbol
+        prebuilt, sanitized = symbol.source is None, runtime_is_loaded()
+        ignored = symbol.options.ignored
+        self.protection = (
+            Protection.of(symbol.library, ignored, prebuilt)
+            if symbol.runtime
+            else Protection(ignored=ignored)
+        )
+        self.lenient = "memory" in ignored
+        """Whether a misuse of memory is to be passed over."""
+        on_its_heap = sanitized and (self.protection.address or self.lenient)
+        self.leaks = Leaks(symbol, symbol.tracker) if symbol.tracker and on_its_heap else None
+        self._slots = [
+            (role, at)
+            for role, (_, prototype) in symbol.functions.items()
+            for at, each in enumerate(prototype.parameters)
+            if each.type.pointer
+        ]
+        self.addresses: memoryview | None = None
+        """If set, calls write here what they give to the `pointers`, so that a crash can be explained."""
+        loader, name = FFI(), symbol.functions[""][0]
+        loader.cdef(f"void {name}(void);" if prebuilt else f"extern void *{ENTRY}[{len(symbol.functions)}];")
+        # With DEEPBIND, a prebuilt library's calls to its own functions do not go to libc's of the same name.
+        flags = os.RTLD_DEEPBIND if prebuilt and not sanitized else 0
+        with self.leaks.loading() if self.leaks else contextlib.nullcontext():
+            self._opened = open_library(loader, symbol.library, symbol.traps, flags)
+
+    @property
+    def pointers(self) -> list[str]:
+        """The names of all the functions' pointer parameters."""
+        return [
+            self.symbol.functions[role][1].parameters[at].name or f"number {at + 1}"
+            for role, at in self._slots
+        ]
+
+    def address(self, role: str) -> Any:
+        """Of the function that has this role."""
+        symbol, name = self.symbol, self.symbol.functions[role][0]
+        if symbol.source is None:
+            address = getattr(self._opened, name, None)
+        else:
+            address = getattr(self._opened, ENTRY)[list(symbol.functions).index(role)]
+        if address is None or not _lies_in(address, symbol.library):
+            raise RefineError(f"{symbol.library} does not export {name}. `nm -D` lists what it does.")
+        return address
+
+    def call(self, role: str, pointer: Any, arguments: Sequence[Any]) -> Any:
+        if self.addresses is not None:
+            for slot, (owner, at) in enumerate(self._slots[: len(self.addresses)]):
+                if owner == role and isinstance(arguments[at], ffi.CData):
+                    self.addresses[slot] = int(ffi.cast("intptr_t", arguments[at]))
+        return self.leaks.call(role, pointer, arguments) if self.leaks else pointer(*arguments)
+
+
+def _lies_in(address: Any, library: str) -> bool:
+    """A lookup in a library also searches those that it needs, and so may find libc's function."""
+    file = place_of(int(ffi.cast("uintptr_t", address)))[0]
+    if not os.path.isfile(file):
+        return False
+    return os.path.samefile(file, library) if os.path.isabs(library) else os.path.basename(file) == library

@@ -1,0 +1,121 @@
+"""Settling the roles of a call, or else saying which parameter is in the way and what to do about it."""
+
+from collections.abc import Sequence
+
+from ...errors import RefineError
+from ..prototypes.prototype import Parameter
+from . import roles as guessing
+from .function import CFunction
+from .offer import Offer
+from .roles import GENERIC, LENGTH, fits, is_constant, is_measured
+
+
+class NeedsShim(RefineError):
+    """No option would do. Whoever knows the whole target adds the shim to the message."""
+
+    def __init__(self, function: CFunction, cause: str) -> None:
+        super().__init__(f"cannot call {function.declaration} for this spec: {cause}.")
+
+
+def settled(function: CFunction, offer: Offer, args: str | None, takes_args: bool = True) -> list[str]:
+    """The role of each parameter. Unless the function `takes_args`, no refusal advises `--args`."""
+    for each in function.parameters:
+        if not each.type.passable:
+            raise NeedsShim(function, f"there is no way to pass {function.describe(each)}")
+    if not function.returns.passable:
+        raise NeedsShim(
+            function, f"there is no way to read the {function.returns.declaring()} that it returns"
+        )
+    if args is not None:
+        return _stated(function, offer, args)
+    guess = guessing.guess(function.parameters, offer)
+    obstacle = _misfit(function, offer, guess.roles) or guess.doubt
+    if not obstacle and {*offer.needed} <= {*guess.roles}:
+        return guess.roles
+    advice = completed(function.parameters, offer, guess.roles)
+    lacking = [role for role in offer.needed if role not in guess.roles]
+    causes = [f"it is not clear what {function.describe(obstacle)} receives"] if obstacle else []
+    causes += [f"no parameter takes {' or '.join(lacking)}"] if lacking else []
+    if lacking or _misfit(function, offer, advice) or not takes_args:
+        raise NeedsShim(function, ", and ".join(causes))
+    raise RefineError(
+        f"cannot tell how to call {function.declaration}: {causes[0]}. Say what each parameter receives, as "
+        f"in --args {','.join(advice)} if that is right. There are {_listed(offer)}."
+    )
+
+
+def completed(parameters: Sequence[Parameter], offer: Offer, guessed: Sequence[str]) -> list[str]:
+    """The guess, with the likeliest role for each parameter that has none."""
+    roles = list(guessed)
+    for at, each in enumerate(parameters):
+        if roles[at]:
+            continue
+        before = [role for role in roles[:at] if role in offer.arrays and offer.has_lengths]
+        unmeasured = [role for role in before if not is_measured(role, roles)]
+        is_length = LENGTH.fullmatch(each.name) or (len(each.name) < 3 and roles[at - 1] in unmeasured)
+        if fits("less", each.type, offer, roles):
+            continue  # It is some relation, which the code would call.
+        if unmeasured and each.type.integer and is_length:
+            roles[at] = f"{unmeasured[0]}_length"
+        elif at and roles[at - 1] in unmeasured and each.type.spelling == parameters[at - 1].type.spelling:
+            roles[at] = f"{roles[at - 1]}_end"
+        else:
+            roles[at] = "null" if each.type.pointer else "0"
+    return roles
+
+
+def split(
+    function: CFunction, args: str, needed: Sequence[str], known: Sequence[str], choice: str
+) -> list[str]:
+    """The words of `--args`, if there is a known one for each parameter. `choice` lists them for an error."""
+    roles = [role.strip() for role in args.split(",")]
+    named = [role for role in roles if not is_constant(role) and role not in GENERIC]
+    if len(roles) != len(function.parameters):
+        cause = f"it has {len(roles)} entries for {len(function.parameters)} parameters"
+    elif unknown := [role for role in roles if not is_constant(role) and role not in known]:
+        cause = f"{unknown[0]!r} is not a role"
+    elif repeated := [role for role in named if named.count(role) > 1]:
+        cause = f"{repeated[0]} comes twice"
+    elif lacking := [role for role in needed if role not in roles]:
+        cause = f"it lacks {lacking[0]}"
+    else:
+        return roles
+    raise unfitting(function, args, cause, choice)
+
+
+def unfitting(function: CFunction, args: str, cause: str, choice: str) -> RefineError:
+    return RefineError(
+        f"--args {args} does not fit {function.declaration}: {cause}. Say what each parameter receives, "
+        f"with commas between. There are {choice}."
+    )
+
+
+def holds(parameter: Parameter, role: str) -> bool:
+    """If the role is a whole number, whether the parameter holds it. An unsigned one may be given -1."""
+    type = parameter.type
+    if not (role.removeprefix("-").isdecimal() and type.integer):
+        return True
+    return -(1 << 8 * type.size - 1) <= int(role) < type.integers.stop
+
+
+def _stated(function: CFunction, offer: Offer, args: str) -> list[str]:
+    roles = split(function, args, offer.needed, _known(offer), _listed(offer))
+    if misfit := _misfit(function, offer, roles):
+        role = roles[function.parameters.index(misfit)]
+        raise unfitting(function, args, f"{function.describe(misfit)} cannot take {role}", _listed(offer))
+    return roles
+
+
+def _misfit(function: CFunction, offer: Offer, roles: Sequence[str]) -> Parameter | None:
+    for each, role in zip(function.parameters, roles, strict=True):
+        if not (fits(role, each.type, offer, roles) and holds(each, role)):
+            return each
+    return None
+
+
+def _known(offer: Offer) -> list[str]:
+    return list(dict.fromkeys([*offer.names, *offer.derived, *offer.optional, *GENERIC * offer.is_open]))
+
+
+def _listed(offer: Offer) -> str:
+    return f"{', '.join(_known(offer))}, null and whole numbers"

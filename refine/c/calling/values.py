@@ -1,0 +1,150 @@
+"""Python's numbers, strings and lists as C has them, and back."""
+
+import enum
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...errors import SpecError
+from ...values.stand_ins import Opaque
+from ...worker.outcome import Unfit
+from ..memory.buffers import Memory, ffi, libc
+from ..prototypes.prototype import CType
+
+ITEM = CType(8, True, True)
+"""What a `void *` points to, if it stands for an integer."""
+_REAL = CType(8, True, True, "float")
+_BYTE = CType(1, False, True)
+_ORDER = "le" if sys.byteorder == "little" else "be"
+_ENCODINGS = {1: "utf-8", 2: f"utf-16-{_ORDER}", 4: f"utf-32-{_ORDER}"}
+
+
+@dataclass(slots=True)
+class Array:
+    """A buffer that C is given."""
+
+    start: Any
+    length: int
+    type: CType
+    """Of its numbers, even if the parameter is a `void *`."""
+    width: int = 0
+    """How many numbers each entry has, if the entries are tuples."""
+
+    @property
+    def item_size(self) -> int:
+        return self.type.size * (self.width or 1)
+
+    def read(self, count: int, kind: Any) -> Any:
+        """The first entries, as a string, as bytes or else as a list."""
+        if kind in (bytes, str) and holds_characters(self.type):
+            data = bytes(ffi.buffer(ffi.cast("char *", self.start), count * self.type.size))
+            return data if kind is bytes else _decoded(data, self.type.size)
+        numbers = ffi.unpack(ffi.cast(f"{self.type.element} *", self.start), count * (self.width or 1))
+        if self.width:
+            return list(zip(*[iter(numbers)] * self.width, strict=True))
+        return list(map(bool, numbers)) if self.type.kind == "bool" else numbers
+
+
+def is_number(value: Any) -> bool:
+    """Whether C takes it as one. The member of an enum is its constant, unless it is also a string."""
+    return isinstance(value, (int, float, enum.Enum)) and not isinstance(value, (str, bytes))
+
+
+def holds_characters(type: CType) -> bool:
+    return type.size <= 1 or bool(type.character)
+
+
+def encoded(text: str | bytes, size: int) -> bytes:
+    """In characters of `size` bytes."""
+    if isinstance(text, bytes):
+        return text if size == 1 else encoded(text.decode("latin-1"), size)
+    return text.encode(_ENCODINGS[size], "surrogatepass")
+
+
+def _decoded(data: bytes, size: int) -> str | Opaque:
+    """A byte that is not UTF-8 becomes no ordinary character."""
+    try:
+        return data.decode(_ENCODINGS[size], "surrogatepass")
+    except UnicodeDecodeError:
+        return data.decode(errors="surrogateescape") if size == 1 else Opaque("characters beyond Unicode")
+
+
+def string(text: str | bytes, type: CType, terminated: bool, memory: Memory, constant: str | None) -> Array:
+    type = type if type.size else _BYTE
+    if terminated and (b"\0" in text if isinstance(text, bytes) else "\0" in text):
+        raise Unfit
+    data = encoded(text, type.size)
+    start = memory.text(data + bytes(type.size * terminated), constant, type.size)
+    return Array(start, len(data) // type.size, type)
+
+
+def string_at(pointer: Any, kind: type) -> Any:
+    """The NUL-terminated string that a function returned. The sanitizer checks that it may be read."""
+    return Array(pointer, 0, _BYTE).read(libc.strlen(pointer), kind)
+
+
+def number_at(pointer: Any, type: CType) -> Any:
+    """The number that a returned pointer points to. Unlike a plain read, the sanitizer checks this one."""
+    copy = ffi.new(f"{type.element} *")
+    ffi.memmove(copy, pointer, type.size)
+    return copy[0]
+
+
+def array(values: Sequence[Any], type: CType, memory: Memory, constant: str | None) -> Array:
+    """Behind a `void *`, integers have 64 bits, floats are doubles, and a tuple is its numbers in turn."""
+    numbers, width = list(values) if isinstance(values, bytes) else values, 0
+    if not type.size:
+        if numbers and all(isinstance(each, tuple) and len(each) == len(values[0]) for each in values):
+            numbers, width = [number for each in values for number in each], len(values[0])
+        type = item_type(numbers)
+    if type.kind == "float" or type.enumerators:
+        numbers = [number(each, type) for each in numbers]
+    try:
+        return Array(memory.array(type, numbers, constant), len(values), type, width)
+    except OverflowError:
+        raise Unfit from None
+    except TypeError:
+        raise cannot_pass(values) from None
+
+
+def item_type(numbers: Iterable[Any]) -> CType:
+    return _REAL if float in map(type, numbers) else ITEM
+
+
+def number(value: Any, type: CType) -> Any:
+    """The value as C is to get it. Raises Unfit if the type cannot hold it."""
+    if value.__class__ is int and type.integer and value in type.integers:
+        return value
+    if isinstance(value, enum.Enum):
+        value = _enumerator(value, type)
+    if not isinstance(value, (int, float) if type.kind == "float" else int):
+        raise cannot_pass(value)
+    try:
+        kept = ffi.new(f"{type.element} *", value)[0]
+    except OverflowError:
+        raise Unfit from None
+    if kept != value and value == value:
+        raise Unfit
+    return value
+
+
+def _enumerator(member: enum.Enum, type: CType) -> Any:
+    """The value of the C constant that has the member's name, perhaps after a prefix. Or else its own."""
+    name = member.name.upper()
+    named = [
+        (len(each), value) for each, value in type.enumerators if f"_{each.upper()}".endswith(f"_{name}")
+    ]
+    return min(named)[1] if named else member.value
+
+
+def member_for(value: int, type: CType, kind: type[enum.Enum]) -> Any:
+    """The member that is passed as this value. If there is none, the number is a wrong result."""
+    return next((each for each in kind if _enumerator(each, type) == value), value)
+
+
+def cannot_pass(value: Any) -> SpecError:
+    return SpecError(
+        f"cannot pass {value!r:.60} to this C function. Check a Python adapter that converts it, and "
+        "calls the function through refine.load_c."
+    )

@@ -1,0 +1,1 @@
+"""Catching the misuse of memory: buffers, guard pages, sanitizers and leaks."""

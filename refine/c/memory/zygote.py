@@ -1,0 +1,130 @@
+"""Starting workers that have the sanitizers' runtime, by forking a process that was started with it."""
+
+import contextlib
+import contextvars
+import functools
+import multiprocessing
+import os
+import pickle
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from multiprocessing.connection import Connection
+from typing import Any
+
+from ...worker import environment
+from ...worker.child import Descriptors, Loader, die_with
+from ...worker.launch import Fork, pickled_with_code
+from . import sanitizer
+
+
+class _Zygote:
+    """A sanitizer's runtime must be loaded first, so a new Python starts with it and forks on request."""
+
+    def __init__(self, variables: dict[str, str]) -> None:
+        self.control, theirs = multiprocessing.Pipe()
+        code = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as launch; "
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", f"{code}launch.fork_on_request({theirs.fileno()}, {os.getpid()})"],
+                env=environment.for_process(variables | environment.FIXED_HASH_SEED),
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+        self.users = 0
+        try:
+            if not self.control.poll(60):
+                raise TimeoutError
+            if not self.control.recv():
+                raise EOFError
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self.control.close()
+
+
+_zygotes: dict[object, _Zygote] = {}
+_kept = contextvars.ContextVar[set[object] | None]("kept", default=None)
+
+
+class Sanitized(Fork):
+    """Forks a zygote. The checks that a thread has open at one time share it."""
+
+    def __init__(self, variables: dict[str, str], spec_module: str) -> None:
+        """The variables load the runtime. Raises OSError or EOFError if the runtime does not work here."""
+        self._modules = [sys.modules[spec_module]] if spec_module in sys.modules else []
+        self._key = (os.getpid(), threading.get_ident(), *variables.values(), os.getcwd(), *sys.path)
+        if self._key not in _zygotes:
+            _zygotes[self._key] = _Zygote(variables)
+        _zygotes[self._key].users += 1
+        if (kept := _kept.get()) is not None and self._key not in kept:
+            kept.add(self._key)
+            _zygotes[self._key].users += 1
+        self._control = _zygotes[self._key].control
+
+    def start(self, load: Loader, files: Descriptors) -> int:
+        # A user's spec is unpickled only after the fork, because that imports the user's modules.
+        whole = self._modules and functools.partial(
+            _unpickle_and_load, pickled_with_code(load, self._modules)
+        )
+        self._control.send(whole or load)
+        with socket.socket(fileno=os.dup(self._control.fileno())) as carrier:
+            socket.send_fds(carrier, [b"."], files)
+        return int(self._control.recv())
+
+    def reap(self, pid: int) -> int:
+        self._control.send(pid)
+        return int(self._control.recv())
+
+    def close(self) -> None:
+        _release(self._key)
+
+
+def _release(key: object) -> None:
+    _zygotes[key].users -= 1
+    if not _zygotes[key].users:
+        _zygotes.pop(key).close()
+
+
+@contextlib.contextmanager
+def keeping_zygotes() -> Iterator[None]:
+    """Checks that follow each other within this block share them too."""
+    kept = set[object]()
+    token = _kept.set(kept)
+    try:
+        yield
+    finally:
+        _kept.reset(token)
+        for key in kept:
+            _release(key)
+
+
+def _unpickle_and_load(data: bytes) -> Any:
+    return pickle.loads(data)()
+
+
+def fork_on_request(descriptor: int, parent: int) -> None:
+    die_with(parent)
+    environment.restore()
+    control, fork = Connection(descriptor), Fork()
+    control.send(sanitizer.runtime_is_loaded())
+    with contextlib.suppress(EOFError), socket.socket(fileno=os.dup(descriptor)) as carrier:
+        while True:
+            request = control.recv()
+            if isinstance(request, int):
+                control.send(fork.reap(request))
+                continue
+            descriptors = socket.recv_fds(carrier, 1, len(Descriptors._fields))[1]
+            pid = fork.start(request, Descriptors(*descriptors))
+            for each in descriptors:
+                os.close(each)
+            control.send(pid)

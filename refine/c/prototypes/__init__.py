@@ -1,0 +1,1 @@
+"""The types of a C function, read from debug information or from `--prototype`."""

@@ -1,0 +1,190 @@
+"""From a failure to the simplest one that can be found."""
+
+import contextlib
+import itertools
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..errors import SpecError
+from ..inputs import shrinking
+from ..worker.supervising import CallBudget
+from .runner import Runner, Trial
+
+_BRIEF = CallBudget(seconds=0.05, megabytes=64)
+_SECONDS_ON_SMALL_INPUTS = 3
+_A_BATCH = 20
+
+
+class Minimiser:
+    spec_error: SpecError | None = None
+    """The first that a candidate met with. Such a candidate is passed over: the failure itself is real."""
+    cut_short = False
+    """Whether time ran out, so that there may well be a simpler failure."""
+
+    def __init__(self, runner: Runner, counts: Callable[[Trial], bool] = lambda failure: True) -> None:
+        """`counts` says whether a failure may stand for the one that is being shrunk."""
+        self._runner, self._domain, self._counts = runner, runner.spec.domain, counts
+
+    def minimise(self, failure: Trial) -> Trial | None:
+        """None if what was cut off may be merely costly."""
+        patient = replace(self._runner.budget, seconds=self._runner.budget.seconds / 5)
+        if not failure.outcome.cut_off:
+            return self._shrink(failure, patient)
+        # A brief budget makes shrinking quick, but may end at an input that is only slow.
+        for budget in (_BRIEF, patient):
+            smallest = self._shrink(failure, budget)
+            if smallest.input == failure.input:
+                return smallest
+            if confirmed := self._failure_of(smallest.input, self._runner.budget):
+                return confirmed
+        return None
+
+    def descend(self, failure: Trial) -> Trial:
+        """A local minimum, for a failure that was not cut off."""
+        return self._descend(failure, replace(self._runner.budget, seconds=self._runner.budget.seconds / 5))
+
+    def hang(self, suspect: Trial, ample: float) -> Trial | None:
+        """A small input that uses up the full budget, given one that used up a shorter one.
+
+        `ample` is a time in which calls have ended so far.
+        """
+        brief = replace(_BRIEF, seconds=max(_BRIEF.seconds, ample))
+        trial = self._failure_of(self._shrink(suspect, brief).input, self._runner.budget)
+        return trial if trial and trial.outcome.cut_off else None
+
+    def _shrink(self, failure: Trial, budget: CallBudget) -> Trial:
+        smallest = self._descend(failure, budget)
+        # That may be a local minimum, and not every small input has been tried yet.
+        for input in self._suspects(self._small_inputs_before(smallest.input), budget):
+            trial = self._failure_of(input, budget)
+            if trial and trial.outcome.cut_off == failure.outcome.cut_off:
+                rival = self._descend(trial, budget)
+                return min(rival, smallest, key=lambda each: self._domain.rank(each.input))
+        return smallest
+
+    def _suspects(self, inputs: Iterator[Any], budget: CallBudget) -> Iterator[Any]:
+        """Those that may fail. The others are weeded out in batches, which is much quicker."""
+        runner = self._runner
+        if runner.isolated:
+            yield from inputs
+        while waiting := list(itertools.islice(filter(self._is_to_be_tried, inputs), _A_BATCH)):
+            while waiting:
+                try:
+                    trials = list(map(runner.judge, waiting, runner.worker.run(waiting, budget)))
+                except SpecError:
+                    yield from waiting
+                    break
+                yield from (trial.input for trial in trials if trial.fails)
+                del waiting[: len(trials)]
+
+    def _descend(self, failure: Trial, budget: CallBudget) -> Trial:
+        """An audit of the spec is slow, so each candidate gets one only if the last shows a mistake."""
+        smallest = self._descend_once(failure, budget, audits=False)
+        if smallest.input == failure.input or self._is_audited(smallest.input):
+            return smallest
+        return self._descend_once(failure, budget, audits=True)
+
+    def _descend_once(self, failure: Trial, budget: CallBudget, audits: bool) -> Trial:
+        first, failed, started = failure.outcome, {failure.input: failure}, time.monotonic()
+
+        def fails(candidate: Any) -> bool:
+            trial = None if candidate in failed else self._failure_of(candidate, budget, audits)
+            if (
+                trial
+                and trial.outcome.cut_off == first.cut_off
+                and (first.cut_off or trial.outcome.kind == first.kind)
+            ):
+                failed[candidate] = trial
+            return candidate in failed
+
+        smallest = self._domain.shrink(failure.input, fails)
+        self.cut_short = time.monotonic() > started + shrinking.SECONDS
+        trial = failed[smallest]
+        return trial._replace(input=self._domain.pinned(smallest, trial.run))
+
+    def _small_inputs_before(self, input: Any) -> Iterator[Any]:
+        domain, deadline = self._domain, time.monotonic() + _SECONDS_ON_SMALL_INPUTS
+        size, work = domain.size(input), domain.work(input)
+        small = (
+            each
+            for _, tier in domain.generator.small(self._runner.limits)
+            for each in tier
+            if each is not None
+        )
+        for each in itertools.takewhile(lambda each: each != input and time.monotonic() < deadline, small):
+            if domain.size(each) <= size and domain.work(each) <= work:
+                yield each
+
+    def _failure_of(self, input: Any, budget: CallBudget, audits: bool = True) -> Trial | None:
+        if not self._is_to_be_tried(input):
+            return None
+        with self._noting_spec_errors():
+            trial = self._runner.attempt(input, budget)
+            if trial.fails and self._counts(trial) and (not audits or self._is_audited(input)):
+                return trial
+        return None
+
+    def _is_to_be_tried(self, input: Any) -> bool:
+        with self._noting_spec_errors():
+            return self._domain.admits(input, self._runner.limits) and not self._runner.spec.contract(input)
+        return False
+
+    def _is_audited(self, input: Any) -> bool:
+        with self._noting_spec_errors():
+            self._runner.spec.audit(input)
+            return True
+        return False
+
+    @contextlib.contextmanager
+    def _noting_spec_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except SpecError as error:
+            self.spec_error = self.spec_error or error
+
+
+_MOST_WORK = 1_000_000
+_SECONDS = 20
+
+
+class History:
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
+        self._inputs: deque[tuple[Any, int]] = deque()
+        self._work = 0
+
+    def add(self, input: Any) -> None:
+        self._inputs.append((input, 50 + self._runner.spec.domain.work(input)))
+        self._work += self._inputs[-1][1]
+        while self._work > _MOST_WORK and len(self._inputs) > 1:
+            self._work -= self._inputs.popleft()[1]
+
+    def clear(self) -> None:
+        self._inputs.clear()
+        self._work = 0
+
+    @property
+    def latest(self) -> Any:
+        return self._inputs[-1][0] if self._inputs else None
+
+    def culprit(self) -> Trial | None:
+        """An input that alone makes a fresh worker fail, by the time it ends. It is found by halving."""
+        suspects, deadline = [input for input, _ in self._inputs], time.monotonic() + _SECONDS
+        while len(suspects) > 1 and time.monotonic() < deadline:
+            first, second = suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
+            suspects = first if self._crashes(first, deadline) else second
+        trials = map(replace(self._runner, isolated=True).attempt, suspects[:1])
+        return next((trial for trial in trials if trial.fails), None)
+
+    def _crashes(self, inputs: list[Any], deadline: float) -> bool:
+        worker, done = self._runner.worker, 0
+        worker.stop()
+        while done < len(inputs) and time.monotonic() < deadline:
+            outcomes = worker.run(inputs[done : done + 200], self._runner.budget)
+            if outcomes[-1].kind != "result":
+                return True
+            done += len(outcomes)
+        return worker.finish() is not None

@@ -1,0 +1,75 @@
+"""What a check found."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from ..inputs.picture import Picture
+from ..worker.outcome import Kind, Language
+
+Verdict = Literal["refines", "violates", "undecided"]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    kind: Kind
+    input: Any
+    """In its JSON form, which `--input` and `check(input=...)` take."""
+    result: Any
+    """What came back, if the kind is "result"."""
+    why: str
+    output: str
+    """What the code printed."""
+    allowed: tuple[Any, ...] = ()
+    """Some results that the spec allows."""
+    command: str = ""
+    """One that has been seen to fail again."""
+    repeats: bool = True
+    picture: Picture | None = field(default=None, repr=False)
+    script: str = ""
+    """For an object: the calls, as code."""
+    file: str | None = None
+    """The saved case."""
+    saved_case_fails: bool = True
+    """False if it was tried, and did not. Its file is then `kept_in`, for the record only."""
+    kept_in: str | None = None
+    replayable: bool = False
+    """Whether `refine replay` can find the spec and the implementation."""
+
+    notes: tuple[str, ...] = ()
+    """Those of the report's notes that are about this failure."""
+    signature: str = field(default="", repr=False)
+    """In a run that keeps going: what tells it from the other failures."""
+    interleaving: str = ""
+    """For threads: the calls and the lines of the source, in the order in which they ran."""
+
+    def stored_as(self, file: str | None) -> "Counterexample":
+        return replace(self, file=file) if self.saved_case_fails else replace(self, kept_in=file)
+
+
+@dataclass(frozen=True)
+class Report:
+    """The verdict of one check, with its evidence."""
+
+    spec: str
+    target: str
+    language: Language
+    verdict: Verdict
+    cases: int
+    """Cases on which the spec gave a verdict."""
+    seconds: float
+    seed: int
+    counterexample: Counterexample | None
+    reading: str
+    """How the call was understood."""
+    notes: tuple[str, ...]
+    """What was covered, and what was left out or undecided."""
+    unjudged: dict[str, int]
+    """By reason, how many inputs were not judged, and how many steps were skipped."""
+    caveats: tuple[str, ...]
+    """The notes that weaken a pass."""
+    counterexamples: tuple[Counterexample, ...] = ()
+    """The distinct failures. `counterexample` is the first."""
+
+    def __bool__(self) -> bool:
+        """True only for a pass, so that `assert check(...)` can fail."""
+        return self.verdict == "refines"

@@ -1,0 +1,84 @@
+"""What a fuzz loop and the coordinator tell each other. It is JSON, so they need share no disk."""
+
+import json
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from typing import Any
+
+from ..checking.evidence import Evidence
+from ..checking.floor import Sample
+from ..checking.plan import Partition, Plan
+from ..checking.verdict import Counterexample
+from ..inputs.limits import Limits
+from ..project.corpus import SavedCase
+from ..values.showing import jsonable
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What a loop starts with."""
+
+    plan: Plan
+    saved: list[SavedCase]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One loop's work on one job."""
+
+    evidence: Evidence
+    counterexample: Counterexample | None = None
+    failure: SavedCase | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class News:
+    progress: dict[str, Progress] = field(default_factory=dict)
+    """By job, for those that have changed."""
+    kept: list[SavedCase] = field(default_factory=list)
+    done: bool = False
+    interrupted: bool = False
+
+
+@dataclass(frozen=True)
+class Orders:
+    failed: list[str]
+    """Jobs that need no more work."""
+    stop: bool
+    verdicts: dict[str, tuple[bool, str, list[str]]] | None
+    """Once every loop is done: by job, whether it passed, its report, and its caveats."""
+
+
+_KINDS = {
+    kind.__name__: kind
+    for kind in (
+        Brief,
+        Plan,
+        Limits,
+        Partition,
+        SavedCase,
+        Progress,
+        Evidence,
+        Sample,
+        Counterexample,
+        News,
+        Orders,
+    )
+}
+_TAG = "\0kind"
+
+
+def encode(message: Brief | News | Orders) -> str:
+    def tagged(value: Any) -> dict[str, Any]:
+        if isinstance(value, Counterexample):
+            value = replace(
+                value, result=jsonable(value.result), allowed=jsonable(value.allowed), picture=None
+            )
+        assert is_dataclass(value)
+        return {_TAG: type(value).__name__} | {each.name: getattr(value, each.name) for each in fields(value)}
+
+    return json.dumps(message, default=tagged)
+
+
+def decode(text: str) -> Any:
+    return json.loads(text, object_hook=lambda data: _KINDS[data.pop(_TAG)](**data) if _TAG in data else data)

@@ -1,0 +1,71 @@
+"""A domain whose inputs are any Python values."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from ...values.parts import classes_in, contents
+from .. import shrinking, trees
+from ..domain import Codec, Domain, by_name
+from ..tree_shrinking import shrink_tree
+from .generator import ArgumentsGenerator
+from .input import Arguments
+from .source import Source
+
+
+class ArgumentsDomain(Domain):
+    cost_is_known = False
+
+    def __init__(self, source: Source, codec: Codec, small: Iterable[Any]) -> None:
+        self._source, self.generator, self.codec = source, ArgumentsGenerator(source, small), codec
+        self.names = source.names
+
+    @property
+    def examples(self) -> dict[str, list[Any]]:
+        """By parameter, some of its values."""
+        return {
+            name: [each[at] for each in self._source.samples] for at, name in enumerate(self._source.names)
+        }
+
+    @property
+    def classes(self) -> set[type]:
+        return classes_in(self._source.samples)
+
+    def key(self, input: Arguments) -> bytes:
+        return input.key
+
+    def input_of(self, arguments: Sequence[Any]) -> Arguments:
+        return Arguments(tuple(by_name(self.names, arguments).values()))
+
+    def size(self, input: Arguments) -> int:
+        return input.extent.size
+
+    def work(self, input: Arguments) -> int:
+        return self._source.work_an_input + input.extent.parts
+
+    def rank(self, input: Arguments) -> Any:
+        atoms, seen, waiting = list[Any](), set[int](), list(reversed(input.values))
+        while waiting:
+            value = waiting.pop()
+            atoms.append(value if type(value) in (bool, int, float, str, bytes) else ())
+            if contents(value) and id(value) not in seen:
+                seen.add(id(value))
+                waiting += reversed(list(contents(value)))
+        return trees.rank(atoms)
+
+    def shrink(self, input: Arguments, fails: Callable[[Any], bool]) -> Arguments:
+        start, smallest = self._source.trees_of(input), input
+        if start is None:
+            return input
+        to_beat = trees.rank(start)
+
+        def attempt(candidate: Any) -> Any:
+            nonlocal smallest, to_beat
+            rebuilt = self._source.rebuilt(candidate) if trees.rank(candidate) < to_beat else None
+            if rebuilt is None or (rank := trees.rank(rebuilt.trees)) >= to_beat or not fails(rebuilt):
+                return None
+            smallest, to_beat = rebuilt, rank
+            return rebuilt.trees
+
+        shrink_tree(start, attempt, time.monotonic() + shrinking.SECONDS)
+        return smallest

@@ -1,0 +1,97 @@
+"""An input that is any Python values, one for each of a spec's parameters."""
+
+import functools
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ...errors import SpecError
+from ...values.copying import fresh
+from ...values.identity import fingerprint
+from ...values.json_form import JsonForm
+from ...values.parts import Extent, classes_in, extent
+from ...values.showing import describe
+from ..choices.choosers import Tree
+from ..domain import fields
+
+
+class Arguments:
+    """Unpacking it gives fresh copies of the values, which whoever gets them may change."""
+
+    def __init__(
+        self,
+        values: tuple[Any, ...],
+        trees: tuple[Tree, ...] | None = None,
+        recipe: dict[str, Any] | None = None,
+    ) -> None:
+        """`trees` are the choices that made the values. If Hypothesis made them, `recipe` says how."""
+        self.values, self.trees, self.recipe = values, trees, recipe
+
+    @functools.cached_property
+    def key(self) -> bytes:
+        return fingerprint(self.values)
+
+    @functools.cached_property
+    def extent(self) -> Extent:
+        return extent(self.values)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(fresh(self.values))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Arguments) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Arguments, (self.values,)  # The worker needs no more.
+
+    def __repr__(self) -> str:
+        return f"({', '.join(map(describe, self.values))})"
+
+
+class Parameters:
+    """A spec's parameters, with examples of each, from which their JSON forms follow."""
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        samples: Sequence[tuple[Any, ...]],
+        module: str,
+        more: Sequence[tuple[Any, ...]] = (),
+    ) -> None:
+        """The samples say what a bare JSON array stands for. `more` only show further classes."""
+        self._forms = {
+            name: JsonForm([each[at] for each in samples], module, classes_in(more))
+            for at, name in enumerate(names)
+        }
+        self._sample = Arguments(samples[-1])
+
+    def to_json(self, input: Arguments) -> dict[str, Any]:
+        pairs = zip(self._forms.items(), input.values, strict=True)
+        return {name: form.encode(value) for (name, form), value in pairs}
+
+    def from_json(self, data: Any) -> Arguments:
+        pairs = zip(self._forms.values(), self._given(data), strict=True)
+        return Arguments(tuple(form.decode(each) for form, each in pairs))
+
+    def stands_for(self, data: Any, input: Arguments) -> bool:
+        triples = zip(self._forms.values(), self._given(data), input.values, strict=True)
+        return all(form.stands_for(each, value) for form, each, value in triples)
+
+    def _given(self, data: Any) -> list[Any]:
+        return fields(data, tuple(self._forms), json.dumps(self.to_json(self._sample))[:120])
+
+
+def named(names: Sequence[str], value: Any) -> tuple[Any, ...]:
+    """The arguments that one value stands for: it is the only one, or a tuple or a dict of them."""
+    if len(names) == 1:
+        return (value,)
+    if isinstance(value, Mapping) and set(value) == set(names):
+        return tuple(value[name] for name in names)
+    if isinstance(value, (tuple, list)) and len(value) == len(names):
+        return tuple(value)
+    raise SpecError(
+        f"the spec takes ({', '.join(names)}), but its domain gave {describe(value, 80)}. Use st.tuples."
+    )

@@ -1,0 +1,168 @@
+"""The domain of a spec that gives none: every value that the type hints of its parameters allow."""
+
+import functools
+import inspect
+import math
+import typing
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from random import Random
+from typing import Any
+
+from ...errors import RefineError, SpecError, blame_spec, line_of
+from ...values.showing import describe
+from ..arguments.domain import ArgumentsDomain
+from ..arguments.input import Arguments, Parameters
+from ..arguments.source import Source
+from ..choices.choosers import Chooser, TooManyChoices, Tree
+from ..choices.sampling import Aim, Sampler
+from ..constants import Constants
+from ..domain import Codec
+from ..hypothesis import examples
+from ..limits import Limits
+from .kinds import Kind, Refused
+from .reading import Reader
+
+_A_ROUND = 100
+
+
+def hints_of(function: Callable[..., Any]) -> dict[str, Any]:
+    """By parameter, and under "return"."""
+    try:
+        return typing.get_type_hints(function, include_extras=True)
+    except Exception as error:
+        raise SpecError(
+            f"{line_of(function)}: cannot read its type hints: {error}. Define their names at the top of the "
+            "module, before the spec."
+        ) from None
+
+
+class FromHints(ArgumentsDomain):
+    def __init__(
+        self, function: Callable[..., Any], names: Sequence[str], small: Iterable[Any], module: str
+    ) -> None:
+        hints, reader = hints_of(function), Reader(getattr(inspect.unwrap(function), "__globals__", {}))
+        kinds = {}
+        for name in names:
+            try:
+                if name not in hints:
+                    raise SpecError("it has no type hint. Add one, or give the spec a strategy")
+                kinds[name] = reader.kind(hints[name])
+                if kinds[name].height() == math.inf:
+                    raise SpecError("each of its values would hold another without end. Allow None there")
+            except SpecError as error:
+                raise SpecError(f"{line_of(function)}: the parameter {name}: {error}.") from None
+        if not kinds:
+            raise SpecError(
+                f"{line_of(function)}: it takes no input. A predicate's last parameter is the result."
+            )
+        source = HintedSource(kinds, function)
+        super().__init__(source, HintedCodec(source, module), small)
+        self._hinted = source
+
+    def holds(self, input: Arguments) -> bool:
+        return self._hinted.trees_of(input, loosely=True) is not None or not self._hinted.is_reversible
+
+
+class HintedSource(Source):
+    work_an_input = 20
+    most_listed = 4000
+
+    def __init__(self, kinds: dict[str, Kind], function: Callable[..., Any]) -> None:
+        self.names, self._kinds, self._function = tuple(kinds), list(kinds.values()), function
+
+    def chosen(self, choosers: Iterable[Chooser]) -> Iterator[Arguments | None]:
+        return (self._made(self._choose, chooser) for chooser in choosers)
+
+    def sampled(self, sampler: Sampler, aims: Iterable[Aim]) -> Iterator[Arguments | None]:
+        for aim in aims:
+            sampler.begin(aim)
+            yield self._made(self._sample, sampler)
+
+    def is_quick(self, aim: Aim) -> bool:
+        return True
+
+    def inputs(self) -> Any:
+        return self._strategy.map(Arguments)
+
+    def drawn(self, seed: int) -> list[Arguments]:
+        return list(map(Arguments, examples.examples(self._strategy, seed, _A_ROUND, 1.0)))
+
+    def spelled(self, data: bytes) -> Arguments | None:
+        return next(map(Arguments, examples.from_bytes(self._strategy, data)), None)
+
+    def trees_of(self, input: Arguments, loosely: bool = False) -> tuple[Tree, ...] | None:
+        try:
+            return tuple(
+                tuple(kind.choices(each, loosely))
+                for kind, each in zip(self._kinds, input.values, strict=True)
+            )
+        except (Refused, RecursionError):
+            return None
+
+    @functools.cached_property
+    def is_reversible(self) -> bool:
+        """False if a constructor changes what it is given, so that a value does not show how it was made."""
+        inputs = filter(None, self.sampled(Sampler(Random(0), Constants()), [Aim(most=3, even=True)] * 40))
+        return all(
+            (trees := self.trees_of(each)) is not None and self.rebuilt(trees) == each for each in inputs
+        )
+
+    @functools.cached_property
+    def _strategy(self) -> Any:
+        from hypothesis import strategies as st
+
+        return st.tuples(*(each.strategy(st) for each in self._kinds))
+
+    def _choose(self, chooser: Chooser) -> Arguments:
+        values = []
+        for kind in self._kinds:
+            chooser.begin_part()
+            values.append(kind.choose(chooser))
+            chooser.end_part()
+        return Arguments(tuple(values), tuple(chooser.trees))
+
+    def _sample(self, sampler: Sampler) -> Arguments:
+        values: list[Any] = []
+        for at, kind in enumerate(self._kinds):
+            if at and kind is self._kinds[at - 1] and sampler.echoes and sampler.random.random() < 0.3:
+                chooser = Chooser((sampler.varied(tuple(kind.choices(values[-1], False))),))
+                chooser.begin_part()
+                values.append(kind.choose(chooser))
+            else:
+                values.append(kind.sample(sampler, 1, at, True)[0])
+        return Arguments(tuple(values))
+
+    def _made(self, make: Callable[[Any], Arguments], by: Any) -> Arguments | None:
+        try:
+            return make(by)
+        except (Refused, TooManyChoices, RecursionError):
+            return None
+        except Exception as error:  # From a constructor or a constraint, or from a set of what has no hash.
+            raise SpecError(
+                f"{blame_spec(error, self._function)}\nThis was while an input was made."
+            ) from error
+
+
+class HintedCodec(Codec):
+    """The hints say whether they allow a value, so no recipe is needed."""
+
+    def __init__(self, source: HintedSource, module: str) -> None:
+        self._source, self._module = source, module
+
+    @functools.cached_property
+    def _parameters(self) -> Parameters:
+        return Parameters(self._source.names, self._source.samples, self._module)
+
+    def to_json(self, input: Arguments, limits: Limits) -> Any:
+        return self._parameters.to_json(input)
+
+    def from_json(self, data: Any, limits: Limits) -> Arguments:
+        input = self._parameters.from_json(data)
+        if self._source.trees_of(input) is not None or not self._source.is_reversible:
+            return input
+        trees = self._source.trees_of(input, loosely=True)
+        if trees is None or (rebuilt := self._source.rebuilt(trees)) is None:
+            raise RefineError(
+                f"the spec's type hints do not allow {describe(input, 200)}. Give an input that they do"
+            )
+        return rebuilt

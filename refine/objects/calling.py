@@ -1,0 +1,46 @@
+"""How an object is called, in Python and in C."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..c.calling.function import CFunction
+from ..c.calling.values import is_number
+from ..calling import Calling
+from ..worker.binding import Binding, Call
+from ..worker.request import Request
+from .domain import Scripts
+from .in_c import c_names, subject_in_c
+from .in_python import subject_in_python
+from .model import Model
+from .pasting.transcript import transcribed
+from .running import stepwise
+from .script import Script
+
+
+@dataclass(frozen=True)
+class Objects(Calling):
+    model: Model
+    sequences: Mapping[str, tuple[str, ...]]
+    """By operation, the arguments that are not numbers."""
+
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+        return stepwise(self.model, subject_in_python(self.model, function, request), request)
+
+    def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
+        return c_names(self.model, name, defined)
+
+    def call_c(self, function: CFunction, request: Request) -> Call:
+        return stepwise(self.model, subject_in_c(self.model, self.sequences, function, request), request)
+
+    def script(self, input: Script, result: Any, result_of: Callable[[Any], Any], reading: Binding) -> str:
+        assert reading.writer is not None
+        return reading.writer.written(transcribed(self.model, input, result, result_of))
+
+
+def for_objects(domain: Scripts) -> Objects:
+    sequences = {
+        operation: tuple(name for name, pool in each.items() if pool and not is_number(pool[0]))
+        for operation, each in domain.examples.items()
+    }
+    return Objects(domain.model, sequences)

@@ -1,0 +1,155 @@
+"""The domain of an object's spec."""
+
+import functools
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from ..errors import RefineError
+from ..inputs.domain import Codec, Domain, StepRecord, by_name, fields
+from ..inputs.limits import Limits
+from ..inputs.shrinking import descend
+from ..values.copying import fresh
+from ..values.json_form import JsonForm
+from ..values.parts import classes_in
+from ..values.showing import describe, without_addresses
+from .drawing.generator import ScriptGenerator
+from .drawing.maker import ScriptMaker
+from .drawing.pools import Strategies
+from .drawing.shrinking import plainer, shorter
+from .model import Model
+from .script import Earlier, Script, Skipped, Step, written
+
+
+class Scripts(Domain):
+    names = ("operations",)
+    generator: ScriptGenerator
+
+    def __init__(self, model: Model, strategies: Strategies, module: str) -> None:
+        self.model, self._maker = model, ScriptMaker(model, strategies, module)
+        self.generator, self.codec = ScriptGenerator(self._maker), ScriptCodec(self._maker)
+        self.operations = list(model.methods)
+
+    @property
+    def examples(self) -> dict[str, dict[str, list[Any]]]:
+        """By operation and parameter, some of its values."""
+        return self._maker.examples
+
+    @property
+    def forms(self) -> dict[str, list[JsonForm]]:
+        """By operation, the JSON form of each argument."""
+        return self._maker.forms
+
+    @property
+    def classes(self) -> set[type]:
+        return classes_in(pool for each in self.examples.values() for pool in each.values())
+
+    def key(self, input: Script) -> bytes:
+        return input.key
+
+    def named(self, input: Script) -> dict[str, Any]:
+        return {"operations": self.arguments(input)[0]}
+
+    def arguments(self, input: Script) -> tuple[Any, ...]:
+        return ([(name, *fresh(arguments)) for name, arguments in input.steps],)
+
+    def input_of(self, arguments: Sequence[Any]) -> Script:
+        calls, methods = by_name(self.names, arguments)["operations"], self.model.methods
+        for name, *given in calls:
+            if name not in methods or len(given) != len(methods[name].parameters):
+                usage = ", ".join(
+                    f"({', '.join([repr(key), *each.parameters])})" for key, each in methods.items()
+                )
+                raise RefineError(f"{(name, *given)!r:.80} is not an operation. Each is one of {usage}.")
+        return Script(Step(name, tuple(given)) for name, *given in calls)
+
+    def size(self, input: Script) -> int:
+        return len(input.steps)
+
+    def work(self, input: Script) -> int:
+        return 30 + 7 * len(input.steps)
+
+    def admits(self, input: Script, limits: Limits) -> bool:
+        return bool(input.steps) and super().admits(input, limits)
+
+    def steps(self, input: Script, result: Any) -> Iterator[StepRecord]:
+        for index, (step, each) in enumerate(zip(input.steps, result or (), strict=False)):
+            fate = each.reason if type(each) is Skipped else "ran"
+            if fate == "outside" and any(
+                self._gave_nothing(input, result, given) for given in step.arguments
+            ):
+                fate = "vacant"
+            yield StepRecord(index + 1, step.operation, fate, functools.partial(written, step))
+
+    def _gave_nothing(self, input: Script, results: list[Any], argument: Any) -> bool:
+        """Whether the argument is the result of a step that had none to give, as a full allocator has."""
+        if type(argument) is not Earlier:
+            return False
+        return self.model.methods[input.steps[argument.step].operation].is_vacant(results[argument.step])
+
+    def rank(self, input: Script) -> Any:
+        text = json.dumps(self.codec.to_json(input, Limits()))
+        return len(input.steps), len(text), text
+
+    def shrink(self, input: Script, fails: Callable[[Any], bool]) -> Any:
+        def by(change: Callable[..., Iterable[list[Step]]]) -> Callable[[Script], Iterable[Script]]:
+            return lambda script: map(Script, change(script.steps, self._maker.examples))
+
+        return descend(input, [by(shorter), by(plainer)], self.rank, fails)
+
+
+class ScriptCodec(Codec):
+    def __init__(self, maker: ScriptMaker) -> None:
+        self._maker = maker
+
+    def from_json(self, data: Any, limits: Limits) -> Script:
+        usage = ", ".join(
+            json.dumps([name, *each.parameters]) for name, each in self._maker.model.methods.items()
+        )
+        [rows] = fields(data, ("operations",), f'{{"operations": [{usage}]}}')
+        steps: list[Step] = []
+        for row in rows if isinstance(rows, list) else [rows]:
+            known = (
+                isinstance(row, list)
+                and row
+                and isinstance(row[0], str)
+                and row[0] in self._maker.model.methods
+            )
+            if not known or len(row) != 1 + len(self._maker.forms[row[0]]):
+                raise RefineError(f"{json.dumps(row):.80} is not an operation. Each is one of {usage}.")
+            arguments = [
+                shape.decode(each) for shape, each in zip(self._maker.forms[row[0]], row[1:], strict=True)
+            ]
+            for at, source in self._maker.model.methods[row[0]].earlier.items():
+                indices = [index for index, step in enumerate(steps) if step.operation == source]
+                if arguments[at] not in [{"result": index} for index in indices]:
+                    raise RefineError(
+                        f'in {json.dumps(row):.80}, give {{"result": INDEX}} of an earlier {source}.'
+                    )
+                arguments[at] = Earlier(int(arguments[at]["result"]))
+            steps.append(Step(row[0], tuple(arguments)))
+        return Script(steps)
+
+    def to_json(self, input: Script, limits: Limits) -> Any:
+        def encoded(form: JsonForm, value: Any) -> Any:
+            return {"result": value.step} if type(value) is Earlier else form.encode(value)
+
+        rows = [[name, *map(encoded, self._maker.forms[name], given)] for name, given in input.steps]
+        return {"operations": rows}
+
+    def recipe(self, input: Script) -> dict[str, Any]:
+        sources = without_addresses(repr(list(dict.fromkeys(self._maker.strategies.values()))))
+        return {"strategies": hashlib.sha256(sources.encode()).hexdigest()[:12]}
+
+    def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Script:
+        script = self.from_json(data, limits)
+        if recipe not in (None, self.recipe(script)):
+            for name, arguments in script.steps:
+                for at, value in enumerate(arguments):
+                    source = self._maker.strategies.get((name, at))
+                    if source is not None and not self._maker.pools.holds(source, value):
+                        raise RefineError(
+                            f"the strategies have changed, and may no longer make {describe(value, 40)}"
+                        )
+        return script

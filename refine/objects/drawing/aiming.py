@@ -1,0 +1,80 @@
+"""Scripts that chance would seldom draw: long runs of one operation followed by another."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+from typing import TypeVar
+
+from ...inputs.constants import Constants
+from ...inputs.limits import Limits
+from ...inputs.sizes import thresholds
+from .growing import Grower, Steps
+from .outlines import ORDERS, disturbed, drained
+
+T = TypeVar("T")
+
+_SIZES = (7, 12, 14, 16, 20, 26, 31, 48)
+_USUAL_FILL = 260
+_LARGEST_FILL = 2000
+_LARGE_CONSTANTS = 3
+_NOTABLE_FILL = 24
+
+
+def aimed(grower: Grower, random: Random, limits: Limits, constants: Constants) -> Iterator[Steps]:
+    """Each kind and size is spread over the whole stream, so that any prefix is a fair sample."""
+    if not grower.fillers:
+        return
+    triples = list(itertools.product(grower.fillers, grower.operations, grower.observers))
+    varied = [each for each in triples if each[1] not in (each[0], each[2])] or triples
+    pairs = [each[:2] for each in triples if each[0] is not each[1] and each[2] is grower.observers[0]]
+    drains = list(itertools.product(pairs or [triples[0][:2]], ORDERS))
+
+    def disturbing(size: int) -> Iterator[Steps]:
+        for triple in random.sample(triples, min(len(triples), 2)) if size < 50 else ():
+            yield grower.grown(random, disturbed(random, size, *triple), grower.pools.styled(random))
+        for triple in _shuffled(random, varied):
+            yield grower.grown(random, disturbed(random, size, *triple), grower.pools.styled(random))
+
+    def draining(size: int) -> Iterator[Steps]:
+        for (fill, drain), order in _shuffled(random, drains):
+            outline = drained(random, size, fill, drain, random.choice(grower.observers), order)
+            yield grower.grown(
+                random, outline[: limits.max_size], grower.pools.distinct(random, fill.name, size)
+            )
+
+    def notable(size: int) -> Iterator[Steps]:
+        for streams, fill in itertools.product(grower.pools.all_notable(size), grower.fillers):
+            drain, look = random.choices(grower.observers, k=2)
+            outline = drained(random, size, fill, drain, look, "in order")
+            yield grower.grown(random, outline[: limits.max_size], streams)
+
+    most = min(limits.max_size * 2 // 5, _LARGEST_FILL) if limits.max_size else _USUAL_FILL
+    passed = [each + 2 for each in thresholds(constants.numbers, most - 2)]
+    planned: list[tuple[float, Callable[[], Steps]]] = []
+
+    def plan(scripts: Iterator[Steps], count: int, start: float) -> None:
+        offset = start + (1 - start) * random.random()
+        planned.extend(
+            ((turn + offset) / count, functools.partial(next, scripts, ())) for turn in range(count)
+        )
+
+    for size in sorted(each for each in {*_SIZES, most, *passed} if 0 < each <= most):
+        start = min(0.6, size / 100)  # A fault that a short script shows is shrunk much better from one.
+        plan(disturbing(size), 2 + 800 // (size + 1) if size > 6 else 10, start)
+        if size in passed or size == most:
+            plan(draining(size), min(12, 3 + 400 // size), start)
+    if not limits.max_size:
+        large = sorted(each for each in constants.numbers if most - 2 < each <= _LARGEST_FILL)
+        for size in {2 * most, *(each + 2 for each in large[:_LARGE_CONSTANTS])}:
+            plan(draining(size), 2, start=0.6)
+    size = max(3, min(_NOTABLE_FILL, most))
+    plan(notable(size), len(grower.fillers) * sum(1 for _ in grower.pools.all_notable(size)), start=0)
+    for _, script in sorted(planned, key=lambda each: each[0]):
+        yield script()
+
+
+def _shuffled(random: Random, values: Sequence[T]) -> Iterator[T]:
+    """All the values in a random order, again and again."""
+    while True:
+        yield from random.sample(values, len(values))

@@ -1,0 +1,73 @@
+"""Steps towards a shorter script, with plainer arguments."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from ...inputs.shrinking import cuts
+from ...values.identity import fingerprint
+from ...values.showing import in_order
+from ..script import Earlier, Step, rearranged
+
+Place = tuple[int, int]
+"""A step's index, and an argument's position."""
+
+
+Parameters = Mapping[str, Mapping[str, list[Any]]]
+"""By operation and parameter, the values that may stand in, the simplest first."""
+
+
+def shorter(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step]]:
+    for start, end in cuts(len(steps)):
+        yield _without(steps, range(start, end))
+    for _, held in _by_name(steps, parameters):
+        for value in _distinct(held):
+            yield _without(
+                steps, {index for (index, _), each in held.items() if fingerprint(each) == fingerprint(value)}
+            )
+    for pair in itertools.combinations(range(len(steps)), 2) if len(steps) <= 32 else ():
+        yield _without(steps, pair)
+
+
+def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step]]:
+    named = _by_name(steps, parameters)
+    for pool, held in named:
+        used = _distinct(held)
+        if len(pool) >= len(used):  # Rename all at once: in order of appearance, or else keeping their order.
+            simplest = pool[: len(used)]
+            for old, new in ((used, simplest), (in_order(used), in_order(simplest))):
+                renamed = dict(zip(map(fingerprint, old), new, strict=True))
+                yield _with(steps, {place: renamed[fingerprint(value)] for place, value in held.items()})
+    for pool, held in named if len(steps) <= 60 else ():
+        for old, new in itertools.product(_distinct(held), pool[:4]):
+            yield _with(
+                steps, {place: new for place, value in held.items() if fingerprint(value) == fingerprint(old)}
+            )
+        for place, new in itertools.product(held, pool[:2]):
+            yield _with(steps, {place: new})
+
+
+def _by_name(steps: Sequence[Step], parameters: Parameters) -> list[tuple[list[Any], dict[Place, Any]]]:
+    """Parameters of one name, such as the key of a put and of a get, change together."""
+    named: dict[str, tuple[list[Any], dict[Place, Any]]] = {}
+    for index, (operation, arguments) in enumerate(steps):
+        for at, (name, pool) in enumerate(parameters[operation].items()):
+            if type(arguments[at]) is not Earlier:
+                named.setdefault(name, (pool, {}))[1][index, at] = arguments[at]
+    return list(named.values())
+
+
+def _distinct(held: Mapping[Place, Any]) -> list[Any]:
+    return list({fingerprint(value): value for value in held.values()}.values())
+
+
+def _without(steps: Sequence[Step], removed: Iterable[int]) -> list[Step]:
+    gone = set(removed)
+    return list(rearranged(steps, (at for at in range(len(steps)) if at not in gone)).values())
+
+
+def _with(steps: Sequence[Step], values: Mapping[Place, Any]) -> list[Step]:
+    return [
+        Step(operation, tuple(values.get((index, at), each) for at, each in enumerate(arguments)))
+        for index, (operation, arguments) in enumerate(steps)
+    ]

@@ -1,0 +1,184 @@
+"""Making an object in C, and calling the functions that act on it."""
+
+import contextlib
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..c.building.locating import FREE
+from ..c.calling import callbacks, shim
+from ..c.calling.convention import Convention
+from ..c.calling.function import CFunction
+from ..c.calling.items import Items
+from ..c.calling.offer import Offer
+from ..c.calling.refusals import NeedsShim, settled
+from ..c.calling.values import ITEM
+from ..c.memory.buffers import address, ffi
+from ..errors import RefineError
+from ..worker.binding import Binding
+from ..worker.request import Request
+from .lifetime_in_c import Lifetime
+from .model import Method, Model
+from .pasting.as_c import CWriter, entries_of
+from .running import Invoke, Subject
+from .script import Script
+
+_SET_UP = ("init", "initialize", "initialise", "setup")
+_CREATE = ("create", "new", "make", "alloc", "init", "open", "construct", *_SET_UP[1:])
+_FREE = ("free", "destroy", "delete", "close", "release", "dispose", "del", "destruct")
+_TEAR_DOWN = ("deinit", "uninit", "fini", "finalize", "cleanup", "teardown", "term", "done")
+
+
+def c_names(model: Model, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
+    """The target names the create function, or just the prefix that all the functions share."""
+    present = defined()
+    last = next((word for word in _CREATE if re.search(f"(^|_){word}$|.{word.title()}$", name)), "")
+    creates = name in present and bool(last)
+    prefix = name[: -len(last)] if creates else name
+
+    def first_of(words: Sequence[str]) -> str:
+        return next(filter(None, (_function_named(prefix, word, present) for word in words)), "")
+
+    def unused(words: Sequence[str]) -> list[str]:
+        return [word for word in words if word not in model.methods]
+
+    found = {"": name if creates else first_of(unused(_CREATE))}
+    stem = prefix.removesuffix("_") + "_" if prefix else ""
+    if not found[""]:
+        raise RefineError(
+            f"there is no C function {stem}create, {stem}new or {stem}init. Name the prefix that the "
+            "functions share, as in heap.c:heap, or write short ones that call them."
+        )
+    is_set_up = found[""].lower().endswith(_SET_UP)
+    if end := first_of(unused((*_TEAR_DOWN, "destroy", *_FREE) if is_set_up else (*_FREE, *_TEAR_DOWN))):
+        found[FREE] = end
+    operations = {each: first_of([each]) for each in model.methods}
+    if missing := [each for each, function in operations.items() if not function]:
+        others = ",".join(each for each in operations if each not in missing)
+        remedy = f", or check only the others with --operations {others}" if others else ""
+        raise RefineError(f"there is no C function {stem}{missing[0]}. Write a short one{remedy}.")
+    return found | operations
+
+
+def _function_named(prefix: str, word: str, present: Collection[str]) -> str:
+    """As in heap_pop_min, heapPopMin or Heap_PopMin."""
+    stem, camel = prefix.removesuffix("_"), word.title().replace("_", "")
+    if not stem:
+        return word if word in present else ""
+    names = [f"{stem}_{word}", stem + camel, f"{stem}_{camel}", f"{stem}_{camel[0].lower()}{camel[1:]}"]
+    return next((each for each in (*names, stem + word) if each in present), "")
+
+
+def subject_in_c(
+    model: Model, sequences: Mapping[str, tuple[str, ...]], function: CFunction, request: Request
+) -> Subject:
+    offers = {
+        name: _offer(model, method, sequences[name], function) for name, method in model.methods.items()
+    }
+    lifetime, conventions = _bound(function, offers, request)
+    is_stated = request.options.not_found not in (None, -1, "-1")
+    if is_stated and all(each.not_found is None for each in conventions.values()):
+        raise RefineError(
+            "--not-found does not apply: no operation returns a number that may stand for None. Leave it out."
+        )
+    function.shifts = any(each.takes_bytes for each in conventions.values())
+    has_items = any(each.items for each in conventions.values())
+    is_sized = "item_size" in lifetime.roles or any(
+        "item_size" in each.roles for each in conventions.values()
+    )
+    by_address = {name for name, each in conventions.items() if lifetime.takes_address(each.types["subject"])}
+
+    @contextlib.contextmanager
+    def opened(script: Script) -> Iterator[Invoke]:
+        arguments = [each for step in script.steps for each in step.arguments]
+        with function.memory() as memory, contextlib.ExitStack() as ending:
+            items = Items(arguments, memory, is_sized) if has_items else None
+            cell = lifetime.begin(entries_of(len(script.steps), arguments), memory)
+            ending.callback(lifetime.end, cell)
+
+            def invoke(operation: str, given: list[Any]) -> tuple[Any, Any]:
+                subject = cell if operation in by_address else cell[0]
+                result = conventions[operation].call([subject, *given], memory, items)
+                if isinstance(result, ffi.CData):  # The spec sees a pointer as its address.
+                    return result, address(result) or None
+                return result, result
+
+            yield invoke
+
+    first, *last = lifetime.readings
+    text = "\n".join([first, *(each.reading for each in conventions.values()), *last])
+    integers = tuple(
+        (operation, at, (kind if kind.integer else ITEM).integers)
+        for operation, method in model.methods.items()
+        for at, name in enumerate(method.parameters)
+        if (kind := conventions[operation].types[name]).integer or name in conventions[operation].items
+    )
+    shapes = {operation: each.shape for operation, each in conventions.items()}
+    writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address))
+    binding = Binding(text, replace(request.limits, integers=integers), writer=writer, notes=lifetime.notes)
+    return Subject(opened, binding)
+
+
+def _offer(model: Model, method: Method, sequences: tuple[str, ...], function: CFunction) -> Offer:
+    made = [at for at, maker in method.earlier.items() if function.others[maker].returns.pointer]
+    handles = ("subject", *(method.parameters[at] for at in made))
+    return Offer(
+        ("subject", *method.parameters),
+        method.returns,
+        tuple(each for each in sequences if each not in handles),
+        handles,
+        typed=method.returns is not Any or not method.observed,
+        observed=method.observed,
+        passed_on=any(method.name in each.earlier.values() for each in model.methods.values()),
+    )
+
+
+def _bound(
+    create: CFunction, offers: Mapping[str, Offer], request: Request
+) -> tuple[Lifetime, dict[str, Convention]]:
+    """A refusal comes with a shim for the whole object."""
+    functions, options = create.others, request.options
+    refusals: dict[str, NeedsShim] = {}
+    roles, conventions = {}, {}
+    for name, offer in offers.items():
+        try:
+            roles[name] = settled(functions[name], offer, None, takes_args=False)
+        except NeedsShim as refusal:
+            refusals[name] = refusal
+    has_items = any(
+        each.type.untyped and role in offers[name].numbers
+        for name in roles
+        for each, role in zip(functions[name].parameters, roles[name], strict=True)
+    )
+    try:
+        lifetime = Lifetime(create, functions.get(FREE), options.args, has_items)
+        _require_items_for_callbacks(create, lifetime.roles, has_items, offers)
+    except NeedsShim as refusal:
+        refusals = {"": refusal} | refusals
+    is_sized = "" not in refusals and "item_size" in lifetime.roles
+    for name in roles:
+        try:
+            conventions[name] = Convention(
+                functions[name], offers[name], roles[name], options.not_found, has_items, is_sized
+            )
+        except NeedsShim as refusal:
+            refusals[name] = refusal
+    if not refusals:
+        return lifetime, conventions
+    operations = {name: (functions[name], offer) for name, offer in offers.items()}
+    prefix = create.name.rpartition("_")[0] or "object"
+    code = shim.for_object(prefix, create, functions.get(FREE), operations, list(refusals))
+    raise shim.advice(next(iter(refusals.values())), create, code, request.spec_argument)
+
+
+def _require_items_for_callbacks(
+    create: CFunction, roles: list[str], has_items: bool, offers: Mapping[str, Offer]
+) -> None:
+    """Our callbacks and our item size are those of integers, so any `void *` must be sure to point to one."""
+    has_arrays = any(offer.arrays for offer in offers.values())
+    for each, role in zip(create.parameters, roles, strict=True):
+        is_callback = role in callbacks.MEANINGS and role != "ignore"
+        reads_items = is_callback and callbacks.item_type(role, each.type).untyped
+        if (reads_items and (has_arrays or not has_items)) or (role == "item_size" and has_arrays):
+            raise NeedsShim(create, f"it is not clear what type of item {create.describe(each)} is for")

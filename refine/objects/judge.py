@@ -1,0 +1,98 @@
+"""Judging an object: follow its script through every state of the spec that agrees with the results."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..errors import RefineError, SpecError
+from ..inputs.hypothesis.examples import is_strategy
+from ..oracle.fast.sample import Sample
+from ..oracle.judge import Judge, Rejection
+from ..oracle.queries import Membership
+from ..values.raised import Kinds, Raised
+from ..values.showing import describe
+from .following import allowed_instead, judged
+from .model import Method, Model
+from .operation import Operation
+from .script import Script
+
+
+class ByOperations(Judge):
+    def __init__(self, operations: Sequence[Operation], state: Any, raises: Kinds) -> None:
+        if not operations or not all(isinstance(each, Operation) for each in operations):
+            raise SpecError("`operations` takes a list, with an Operation(...) for each method.")
+        used = [source for each in operations for source in each.sources if isinstance(source, Operation)]
+        if len({each.name for each in operations}) < len(operations) or not {*used} <= {*operations}:
+            raise SpecError(
+                "list each operation once in `operations`, also those that are sources of others."
+            )
+        try:
+            hash(state)
+        except TypeError:
+            raise SpecError(f"the state {state!r} is not hashable. Use a tuple or a frozenset.") from None
+        methods = {
+            each.name: Method(
+                each.name,
+                each.program,
+                each.parameters,
+                {at: source for at, source in enumerate(each.sources) if callable(source)},
+                {at: source.name for at, source in enumerate(each.sources) if isinstance(source, Operation)},
+                each.observed,
+                each.returns,
+                each in used,
+                each.raises + raises,
+                state,
+                each.thread,
+            )
+            for each in operations
+        }
+        self._stated = operations, state, raises
+        self.model = Model(methods, (state, ()))
+        self._by_machine, self._sample = replace(self.model, by_machine=True), Sample()
+        self._differed = False
+        """Whether the machine has refused what the fast path allowed. It then judges alone."""
+        self.strategies = {
+            (each.name, at): source
+            for each in operations
+            for at, source in enumerate(each.sources)
+            if is_strategy(source)
+        }
+
+    def only(self, names: Sequence[str]) -> "ByOperations":
+        """The same spec, for scripts of just these operations."""
+        for name in names:
+            if name not in self.model.methods:
+                known = ", ".join(self.model.methods)
+                raise RefineError(f"--operations names {name!r}, which the spec lacks. Choose from {known}.")
+            for source in sorted({*self.model.methods[name].earlier.values()} - {*names}):
+                raise RefineError(f"{name} takes a result of {source}. Add {source} to --operations.")
+        operations, state, raises = self._stated
+        return ByOperations([each for each in operations if each.name in names], state, raises)
+
+    def allows(self, input: Script, result: Any) -> Membership:
+        is_allowed = not self._differed and judged(self.model, input, result).answer == "allowed"
+        if is_allowed and not self._sample.takes(len(input.steps)):
+            return "allowed"
+        answer = judged(self._by_machine, input, result).answer
+        if is_allowed and answer == "undecided":
+            return "allowed"
+        self._differed = self._differed or (is_allowed and answer != "allowed")
+        return answer
+
+    def rejection(self, input: Script, result: Any) -> Rejection:
+        judgement = judged(self._by_machine, input, result)
+        if judgement.event is None:
+            return Rejection("a script's result is a list, with an entry for each operation")
+        place, step, _ = judgement.event
+        got = result[place]
+        did = repr(got) if type(got) is Raised else f"gave {describe(got, 200)}"
+        if got is None and not self.model.methods[step.operation].observed:
+            did = "did not raise"
+        allowed, _ = allowed_instead(self.model, judgement)
+        return Rejection(f"step {place + 1}, {step.operation}, {did}", allowed)
+
+    def audit(self, input: Script, allows: Callable[[Any, Any], Membership]) -> None:
+        world = self.model.start
+        for place, step in enumerate(input.steps):
+            if found := self.model.sampled([world], place, step, audit=True).found:
+                world = found[0][1]

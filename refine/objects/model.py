@@ -1,0 +1,257 @@
+"""The spec of an object, and what it says of one step."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..errors import SpecError, blame_spec, line_of
+from ..oracle.fast.path import FastPath
+from ..oracle.machine import Search
+from ..oracle.time_limit import time_limit
+from ..oracle.vast import Aiming, Listing, Narrowing, Sampling
+from ..program import Program
+from ..program.nodes import Catching
+from ..program.reach import may_assert
+from ..values.comparing import freeze, same
+from ..values.conforming import Conform, Misfit, conformer
+from ..values.copying import fresh
+from ..values.identity import fingerprint
+from ..values.parts import ATOMS, all_atoms
+from ..values.raised import Kinds, Raised
+from ..values.showing import describe
+from ..values.stand_ins import Opaque
+from .script import Earlier, Step, written
+
+_STEPS_A_CALL = 20_000
+_MOST_FUEL = 1000
+_STEPS_A_UNIT = 4
+"""About how many steps the machine takes for a unit of the fast path's fuel."""
+
+Results = tuple[tuple[int, Any], ...]
+"""By step, the spec's results that later steps may use."""
+World = tuple[Any, Results]
+"""A state, with those."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """An operation without its strategies, which the worker does not need."""
+
+    name: str
+    program: Callable[..., Program[Any]]
+    parameters: Sequence[str]
+    offers: Mapping[int, Callable[[Any], Iterable[Any]]]
+    """By position, the sources that are functions of the state."""
+    earlier: Mapping[int, str]
+    """By position, the sources that are operations."""
+    observed: bool
+    returns: Any
+    remembered: bool
+    raises: Kinds
+    first_state: Any
+    thread: str | None = None
+    """Operations that have the same name here are never called from two threads at once."""
+    fast: FastPath = field(default_factory=lambda: FastPath(_MOST_FUEL), compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_conform"}
+
+    @functools.cached_property
+    def _conform(self) -> Conform:
+        return conformer(self.returns, to_compare=True)
+
+    @functools.cached_property
+    def guarded(self) -> bool:
+        """Whether it may have a precondition. It is asked late, when the spec's module has been loaded."""
+        return bool(self.offers) or may_assert([self.program, self.first_state])
+
+    def called(self, arguments: Sequence[Any]) -> Program[Any]:
+        if self.raises:
+            return Catching(lambda: self.program(*arguments), self.raises)
+        return self.program(*arguments)
+
+    def seen(self, result: Any) -> Any:
+        """The code's result in the form that is compared."""
+        if type(result) is Raised:
+            return result
+        try:
+            return freeze(self._conform(result)) if self.observed else None
+        except Misfit:
+            return Opaque("of another type")
+
+    def is_vacant(self, result: Any) -> bool:
+        """Whether the call had nothing to give to a later one, as a full allocator has."""
+        return type(result) is Raised or (self.observed and result is None)
+
+    def explains(self, value: Any, seen: Any) -> bool:
+        """Whether a result of the spec accounts for what was seen."""
+        if self.observed or type(value) is Raised or type(seen) is Raised:
+            return same(value, seen)
+        return True
+
+    def outcome(self, place: int, value: Any, state: Any, results: Results) -> tuple[Any, World]:
+        """A run's result, and the world after it."""
+        if self.remembered and type(value) is not Raised:
+            hash(value)
+            results = (*results, (place, value))
+        hash(state)
+        return freeze(value), (state, results)
+
+    def offered(self, position: int, state: Any) -> list[Any]:
+        try:
+            return list(self.offers[position](state))
+        except Exception as error:
+            raise blame_spec(error, self.offers[position]) from error
+
+
+class Event(NamedTuple):
+    """A step that ran, with its place in the script."""
+
+    place: int
+    step: Step
+    seen: Any
+    """Its result, in the form that is compared."""
+
+
+@dataclass(slots=True)
+class Outcomes:
+    """What a search of one step found."""
+
+    found: list[tuple[Any, World]] = field(default_factory=list)
+    """Results, each with the world after it."""
+    outside: bool = False
+    """Whether the precondition failed."""
+    answered: bool = True
+    """Whether nothing that was asked for can be missing."""
+    narrowed: bool = False
+    """Whether some outcomes were left out of a wide choice."""
+    work: int = 0
+
+    @property
+    def complete(self) -> bool:
+        return self.answered and not self.narrowed
+
+
+@dataclass(frozen=True)
+class Model:
+    methods: Mapping[str, Method]
+    start: World
+    by_machine: bool = False
+    """Whether the fast path is left out."""
+    may_wait: bool = False
+    """Whether there are other threads, so that a call with no result at all waits for a later state."""
+
+    def precondition(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes:
+        """Search as far as is needed to tell whether the step may be run in all these worlds."""
+        return self._fast(worlds, place, step) or self._search(worlds, place, step, Narrowing(guarded=True))
+
+    def listed(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes:
+        """All outcomes, if they are not too many."""
+        return self._fast(worlds, place, step) or self._search(worlds, place, step, Listing(guarded=False))
+
+    def sampled(self, worlds: Sequence[World], place: int, step: Step, audit: bool = False) -> Outcomes:
+        """Some outcomes: all of them, unless there is a wide choice. To have none is a mistake."""
+        outcomes = None if audit else self._fast(worlds, place, step)
+        outcomes = outcomes or self._search(worlds, place, step, Sampling(place), audit)
+        if outcomes.answered and not (outcomes.found or outcomes.outside or self.may_wait):
+            raise SpecError(
+                f"{line_of(self.methods[step.operation].program)}: {written(step)} allows no result at "
+                f"all in the state {describe(worlds[0][0], 200)}. State a precondition with `assert_`, "
+                "not with `assume`. If the call is to wait, check with --threads."
+            )
+        return outcomes
+
+    def agreeing(self, worlds: Sequence[World], event: Event, known: Outcomes | None = None) -> Outcomes:
+        """The outcomes that explain the event. `known` is from an earlier search of its step and worlds."""
+        method = self.methods[event.step.operation]
+        if known is None or not known.complete:
+            known = self._fast(worlds, event.place, event.step)
+        if known is None:
+            aim = Aiming(method.guarded, event.seen) if method.observed else Listing(method.guarded)
+            known = self._search(worlds, event.place, event.step, aim)
+        known.found = [each for each in known.found if method.explains(each[0], event.seen)]
+        return known
+
+    def _fast(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes | None:
+        """All outcomes, unless the fast path gives up."""
+        if self.by_machine:
+            return None
+        method, outcomes = self.methods[step.operation], Outcomes()
+        for state, results in worlds:
+            arguments = self.arguments(step, state, dict(results) if method.earlier else {})
+            if arguments is None:
+                return Outcomes(outside=True)
+            build = functools.partial(method.program, *arguments)
+            if not all_atoms(arguments):  # The program may change them, and is built for each run.
+                build = functools.partial(self._built, step, state, dict(results))
+            with time_limit(step):
+                ends = method.fast.ends(build, state, 0, narrow=True)
+            if ends is None or outcomes.work > _STEPS_A_CALL:
+                return None
+            if ends.error:
+                return Outcomes(outside=True)
+            outcomes.work += _STEPS_A_UNIT * (1 + ends.fuel)
+            try:
+                outcomes.found += [
+                    method.outcome(place, value, after, results) for value, after in ends.found
+                ]
+            except TypeError:  # The machine says what is unhashable.
+                return None
+        return outcomes
+
+    def _built(self, step: Step, state: Any, results: Mapping[int, Any]) -> Program[Any]:
+        return self.methods[step.operation].program(*self.arguments(step, state, results) or ())
+
+    def _search(
+        self, worlds: Iterable[World], place: int, step: Step, narrowing: Narrowing, audit: bool = False
+    ) -> Outcomes:
+        method, outcomes = self.methods[step.operation], Outcomes()
+        found, wants_one = outcomes.found, type(narrowing) is Sampling
+        for state, results in worlds:
+            arguments = self.arguments(step, state, dict(results) if method.earlier else {})
+            if arguments is None:
+                return Outcomes(outside=True)
+            search = Search(_STEPS_A_CALL - outcomes.work, audit=audit, narrowing=narrowing)
+            try:
+                with time_limit(step):
+                    for value, after, _ in search.runs(method.called(arguments), state):
+                        found.append(method.outcome(place, value, after, results))
+                        if wants_one and narrowing.narrowed:
+                            break
+            except Exception as error:
+                if isinstance(error, TypeError) and not audit:
+                    # An audit says where an unhashable state is made.
+                    self._search([(state, results)], place, step, narrowing, audit=True)
+                raise blame_spec(error, method.program) from error
+            if search.error:
+                return Outcomes(outside=True)
+            outcomes.work = _STEPS_A_CALL - search.budget
+            if not search.complete:
+                outcomes.answered = False
+                break
+        outcomes.answered, outcomes.narrowed = outcomes.answered and not narrowing.unsure, narrowing.narrowed
+        return outcomes
+
+    def arguments(self, step: Step, state: Any, results: Mapping[int, Any]) -> list[Any] | None:
+        """What a step is given, or None if the state does not offer it. `results` are the earlier steps'."""
+        method, given = self.methods[step.operation], []
+        for position, argument in enumerate(step.arguments):
+            if position in method.offers:
+                matches = _matches(method.offered(position, state), argument)
+            elif type(argument) is Earlier:
+                matches = [results[argument.step]] if argument.step in results else []
+            else:
+                matches = [argument]
+            if not matches:
+                return None
+            given.append(matches[0] if type(argument) is Earlier else fresh(matches[0]))
+        return given
+
+
+def _matches(offered: list[Any], argument: Any) -> list[Any]:
+    """The offered value that an argument stands for, if any. In JSON, a tuple may have become a list."""
+    if type(argument) in ATOMS:
+        return [each for each in offered if each == argument and same(each, argument)]
+    matches = [each for each in offered if same(each, argument)]
+    return [each for each in matches if fingerprint(each) == fingerprint(argument)] or matches

@@ -1,0 +1,1 @@
+"""Writing a failing script as code to paste into a test."""

@@ -1,0 +1,294 @@
+"""A failing script as C, to paste into a test that includes assert.h and stdint.h."""
+
+import enum
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...c.calling import callbacks, items, values
+from ...c.calling.shape import CallShape, ample_room, buffer_size, capacity_for
+from ...c.prototypes.prototype import CType
+from ...values.parts import ATOMS
+from ..script import Earlier
+from .transcript import Line, Transcript, variable_for
+
+_RELATIONS = {"compare": "({0} > {1}) - ({0} < {1})", "equal": "{0} == {1}", "less": "{0} < {1}"}
+
+
+def entries_of(steps: int, arguments: Iterable[Any]) -> int:
+    """The most that a script can put into an object: an entry for each step, and those of its arrays."""
+    return steps + sum(len(_parts(each)) for each in arguments if isinstance(each, (str, bytes, list, tuple)))
+
+
+@dataclass(frozen=True)
+class CWriter:
+    create: CallShape
+    end: CallShape | None
+    shapes: Mapping[str, CallShape]
+    by_address: frozenset[str]
+    """The operations that take the address of the pointer to the object."""
+
+    def written(self, transcript: Transcript) -> str:
+        arguments = [each for line in transcript.lines for each in line.arguments]
+        table = items.listed(
+            value
+            for line in transcript.lines
+            for name, value in zip(line.method.parameters, line.arguments, strict=True)
+            if name in self.shapes[line.method.name].items
+        )
+        body, origin = list[str](), None
+        for line in transcript.lines:
+            subject = "(void *)&subject" if line.method.name in self.by_address else "subject"
+            call = _Call(self.shapes[line.method.name], line, transcript.allowed, origin, table, subject)
+            body += call.statements(transcript)
+            if origin is None and call.gives_address and line.role == "choice":
+                origin = line.result
+        if any(line.role == "choice" for line in transcript.lines):
+            body = ["do {", *(f"    {each}" for each in body), "} while (0);"]
+        if table:
+            body.insert(0, f"static int64_t items[] = {{{', '.join(map(_literal, table))}}};")
+        if self.end:
+            body.append(f"{_call(self.end, {})};")
+        beginning = self._beginning(entries_of(transcript.length, arguments))
+        return "\n".join([*self._callbacks(transcript), *beginning, *body])
+
+    def _callbacks(self, transcript: Transcript) -> list[str]:
+        shapes = [self.create, self.end, *(self.shapes[line.method.name] for line in transcript.lines)]
+        defined = {
+            role: _callback(role, type)
+            for shape in filter(None, shapes)
+            for role, type in shape.parameters
+            if role in callbacks.MEANINGS and role not in shape.names
+        }
+        heading = "/* Unless the compiler is gcc, move these functions above the test. */"
+        return [heading, *defined.values(), ""] if defined else []
+
+    def _beginning(self, entries: int) -> list[str]:
+        create, types, lines = self.create, self.create.types, []
+        given = {"capacity": str(capacity_for(create, entries)), "buffer": "(void *)buffer"}
+        if "buffer" in types:
+            lines.append(f"static _Alignas(16) char buffer[{buffer_size(create, entries)}];")
+            lines.append("__builtin_memset(buffer, 0xa5, sizeof buffer);")
+        if "subject" in types:
+            pointer = types["subject"].declaring()
+            struct = pointer.removesuffix(" *") if pointer.endswith(" *") else f"__typeof__(*({pointer})0)"
+            lines.append(f"{struct} object;")
+            lines.append("void *subject = __builtin_memset(&object, 0xa5, sizeof object);")
+        elif "subject_address" in types:
+            lines.append("void *subject = 0;")
+        else:
+            return [*lines, f"void *subject = {_call(create, given)};"]
+        return [*lines, f"{_call(create, given)};"]
+
+
+def _call(shape: CallShape, given: Mapping[str, str]) -> str:
+    """`given` has the code for the roles that differ from call to call."""
+    usual = {role: f"(void *)item_{role}" for role in callbacks.MEANINGS}
+    usual |= {
+        "null": "0",
+        "context": "0",
+        "item_size": "sizeof(int64_t)",
+        "subject_address": "(void *)&subject",
+    }
+    code = usual | dict(given)
+    return f"{shape.function}({', '.join(code.get(role, role) for role, _ in shape.parameters)})"
+
+
+def _callback(role: str, type: CType) -> str:
+    """The definition of a function that does what the one in callbacks.c does."""
+    if role == "ignore":
+        return "void item_ignore(void *item) { (void)item; }"
+    item, passing = callbacks.item_type(role, type), callbacks.passing(role, type)
+    element = item.element if item.size else "int64_t"
+    declared, read = (f"{element} ", "") if passing == "value" else (f"const {element} *", "*")
+    if role == "hash":
+        return f"uint64_t item_hash({declared}a) {{ return (uint64_t){read}a * 0x9e3779b97f4a7c15 >> 33; }}"
+    result = f"return {_RELATIONS[role].format(f'{read}a', f'{read}b')};"
+    if passing == "context":
+        context_first = "if (!a) { a = b; b = c; }"
+        return f"int item_{role}({declared}a, {declared}b, {declared}c) {{ {context_first} {result} }}"
+    return f"int item_{role}({declared}a, {declared}b) {{ {result} }}"
+
+
+class _Call:
+    """Addresses differ from run to run, so they are written as distances from the first one, `origin`."""
+
+    def __init__(
+        self,
+        shape: CallShape,
+        line: Line,
+        allowed: Sequence[Any],
+        origin: int | None,
+        table: list[int],
+        subject: str,
+    ) -> None:
+        """`table` has the values in the script's array of items. `subject` is the code for the object."""
+        self._subject = subject
+        self._shape, self._line, self._origin, self._table = shape, line, origin, table
+        self._arguments = dict(zip(shape.names[1:], line.arguments, strict=True))
+        is_pointer = shape.returns.pointer and shape.place == "returned"
+        self.gives_address = is_pointer and type(line.result) is int
+        taken = [part for each in (*allowed, line.result) for part in _parts(each)]
+        self._unwritten = next(each for each in itertools.count(91) if each not in taken)
+
+    def statements(self, transcript: Transcript) -> list[str]:
+        shape, line = self._shape, self._line
+        before, call = self._prepared()
+        in_out = shape.place == "entries"
+        steps = before
+        is_read = line.role != "call" and not (in_out and shape.not_found is None)
+        if shape.returns.pointer and is_read:
+            steps.append(f"char *got = (char *){call};")
+        elif is_read and shape.returns.size:
+            steps.append(f"long double got = {call};")  # It holds every number exactly.
+        elif line.variable and not in_out:
+            steps.append(f"{line.variable} = {call};")
+        else:
+            steps.append(f"{call};")
+        if line.variable and (in_out or line.role != "call"):
+            steps.append(f"{line.variable} = {'out[0]' if in_out else 'got'};")
+        declared = []
+        if line.variable:
+            declared.append(f"{self._entry_type if in_out else shape.returns} {line.variable};")
+        if line.role == "choice" and self.gives_address and self._origin is None:
+            declared.append("uintptr_t origin;")
+            steps += ["origin = (uintptr_t)got;", "if (!got) break;"]
+        elif line.role == "choice":
+            steps.append(f"if (!({self._is(line.result)})) break;")
+        elif line.role == "wrong":
+            steps.append(f"assert({self._condition(transcript)});")
+        return [*declared, steps[0] if len(steps) == 1 else "{ " + " ".join(steps) + " }"]
+
+    def _condition(self, transcript: Transcript) -> str:
+        shape, allowed = self._shape, transcript.allowed
+        if transcript.all_allowed and not self.gives_address:
+            return " || ".join(map(self._is, allowed))
+        if shape.place == "sequence" and not isinstance(self._line.result, (list, str, bytes, type(None))):
+            return f"got >= 0 && got <= sizeof {shape.holder} / sizeof *{shape.holder}"
+        if shape.place == "item" and not isinstance(self._line.result, (int, type(None))):
+            return " || ".join(
+                ["!got", *(f"got == (char *)(items + {at})" for at in range(len(self._table)))]
+            )
+        return f"!({self._is(self._line.result)})"
+
+    @property
+    def _entry_type(self) -> str:
+        out = self._shape.types["out"]
+        return "int64_t *" if out.target else out.element if out.size else "int64_t"
+
+    def _argument(self, name: str, value: Any) -> str:
+        if isinstance(value, enum.Enum):
+            value = values.number(value, self._shape.types[name])
+        if name in self._shape.items and isinstance(value, int):
+            return f"items + {self._table.index(value)}"
+        return _literal(value)
+
+    def _prepared(self) -> tuple[list[str], str]:
+        """The declarations of its arrays, and the call."""
+        shape, before, lengths = self._shape, [], []
+        given = {name: self._argument(name, each) for name, each in self._arguments.items()}
+        given["subject"] = self._subject
+        for name in shape.arrays:
+            value, type = self._arguments[name], shape.types[name]
+            parts, element = _parts(value, type), type.element if type.size else "int64_t"
+            if isinstance(value, (str, bytes)) and type.size <= 1:
+                element = "char"
+            else:
+                terminator = [0] if isinstance(value, str) or not parts else []
+                given[name] = "{" + ", ".join(map(_literal, parts + terminator)) + "}"
+            # The object may keep the pointer, so the array outlives the call.
+            before.append(f"static {element} {name}_[] = {given[name]};")
+            given |= {name: f"(void *){name}_", f"{name}_length": str(len(parts))}
+            given.setdefault(f"{name}_end", f"(void *)({name}_ + {len(parts)})")
+            lengths.append(len(parts))
+        if "out" in shape.types:
+            room = shape.arity or (ample_room(lengths) if shape.place == "sequence" else 1)
+            junk = 0 if shape.types["out"].target else self._unwritten
+            before.append(f"{self._entry_type} out[{room}] = {{{junk}}};")
+            given |= {"out": "(void *)out", "out_length": str(room)}
+        return before, _call(shape, given)
+
+    def _is_none(self) -> str:
+        shape, gives = self._shape, self._shape.returns
+        if gives.pointer or not gives.size:
+            return "!got" if gives.pointer else "1"
+        if shape.not_found == "length":
+            return _equal("got", len(_parts(self._arguments[shape.arrays[0]], shape.types[shape.arrays[0]])))
+        found = _equal("got", gives.wrap(shape.not_found if isinstance(shape.not_found, int) else -1))
+        return f"(got == 0 || {found})" if shape.not_found == "empty" else found
+
+    def _is_written(self, result: Any) -> str:
+        """The condition that `out` holds this number or tuple."""
+        shape = self._shape
+        if shape.types["out"].target:
+            written = "!out[0]" if result is None else f"out[0] && {_equal('*out[0]', result)}"
+        else:
+            parts = [self._unwritten] if result is None else _parts(result)
+            written = " && ".join(_equal(f"out[{at}]", each) for at, each in enumerate(parts))
+        if shape.not_found is None:
+            return written
+        return f"({self._is_none()} || {written})" if result is None else f"!({self._is_none()}) && {written}"
+
+    def _is(self, result: Any) -> str:
+        """The condition that the call gave this result."""
+        shape, gives = self._shape, self._shape.returns
+        array = "out" if shape.holder == "out" else f"{shape.holder}_"
+        if isinstance(result, enum.Enum):
+            result = values.number(result, shape.types["out"] if shape.place == "entries" else gives)
+        if shape.place == "entries":
+            return self._is_written(result)
+        if result is None:
+            return self._is_none()
+        if shape.place == "sequence":
+            holder = shape.types[shape.holder]
+            cast = "(uint8_t)" if isinstance(result, (str, bytes)) and holder.size <= 1 else ""
+            entries = [_equal(f"{cast}{array}[{at}]", each) for at, each in enumerate(_parts(result, holder))]
+            return " && ".join([f"got == {len(entries)}", *entries] if gives.integer else entries) or "1"
+        if gives.pointer and type(result) is bool:
+            return _equal("got", result)
+        if shape.place == "item":
+            return f"got && {_equal('*(int64_t *)got', result)}"
+        if shape.place == "pointee":
+            return f"got && {_equal(f'*({gives.element} *)got', result)}"
+        if shape.place == "string":
+            return f"got && !__builtin_strcmp(got, {_literal(result)})"
+        if shape.place == "index":
+            return f"got == (char *)({array} + {result})" if type(result) is int else "0"
+        if gives.pointer and self._origin is not None:
+            return f"(intptr_t)((uintptr_t)got - origin) == {result - self._origin}"
+        return _equal("(uintptr_t)got" if gives.pointer else "got", result) if gives.size else "0"
+
+
+def _parts(value: Any, type: CType | None = None) -> list[Any]:
+    """The entries of an array of this type. A string's are bytes, unless the type is a wide character."""
+    if isinstance(value, str) and type and type.character:
+        return list(memoryview(values.encoded(value, type.size)).cast("H" if type.size == 2 else "I"))
+    if isinstance(value, str):
+        return list(values.encoded(value, 1))
+    return list(value) if isinstance(value, (bytes, list, tuple, set, frozenset)) else [value]
+
+
+def _equal(code: str, value: Any) -> str:
+    if type(value) is bool:
+        return f"{code} != 0" if value else f"{code} == 0"
+    if type(value) not in (int, float) or (type(value) is int and value.bit_length() > 1000):
+        return "0"
+    if value != value:
+        return f"{code} != {code}"
+    is_large = type(value) is int and not -(2**63) < value < 2**63
+    return f"{code} == {value}.0L" if is_large else f"{code} == {_literal(value)}"
+
+
+def _literal(value: Any) -> str:
+    if type(value) is Earlier:
+        return variable_for(value.step)
+    if isinstance(value, (str, bytes)):
+        plain = (chr(b) if chr(b).isalnum() and b < 128 else f"\\{b:03o}" for b in _parts(value))
+        return '"' + "".join(plain) + '"'
+    if type(value) is float and not math.isfinite(value):
+        return '__builtin_nan("")' if value != value else repr(value).replace("inf", "__builtin_inf()")
+    if type(value) is int and not -(2**63) < value < 2**63:
+        return f"{value}ULL" if value > 0 else "INT64_MIN"
+    return repr(int(value) if type(value) is bool else value) if type(value) in ATOMS else ""

@@ -1,0 +1,62 @@
+"""Running a script on an object. The spec runs beside it, to say which steps to take."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple
+
+from ..values.raised import Raised
+from ..worker.binding import Binding, Call
+from ..worker.outcome import Unfit
+from ..worker.request import Request
+from .following import Follower
+from .model import Method, Model
+from .script import Script, Skipped
+
+Invoke = Callable[[str, list[Any]], tuple[Any, Any]]
+"""Calls an operation, and gives its result twice: as it is passed on, and as it is compared."""
+
+
+class Subject(NamedTuple):
+    """The implementation of an object."""
+
+    opened: Callable[[Script], AbstractContextManager[Invoke]]
+    """Makes a new object that has room for the script, and ends it afterwards."""
+    reading: Binding
+
+
+def stepwise(model: Model, subject: Subject, request: Request) -> Call:
+    def run(script: Script) -> Iterator[Any]:
+        with subject.opened(script) as invoke:
+            yield from _results(model, script, invoke, request)
+
+    return Call(run, subject.reading, stepwise=True)
+
+
+def answered(method: Method, given: list[Any], invoke: Invoke, request: Request) -> tuple[Any, Any]:
+    """As `invoke`, with a copy to compare. An exception that the spec lists stands for both results."""
+
+    def both() -> tuple[Any, Any]:
+        passed_on, result = invoke(method.name, given)
+        return passed_on, request.result(result, given) if method.observed else None
+
+    found = request.catching(method.raises, both)
+    return (found, found) if type(found) is Raised else found
+
+
+def _results(model: Model, script: Script, invoke: Invoke, request: Request) -> Iterator[Any]:
+    """A wrong one may be the last."""
+    follower, returned = Follower(model, judges=False), dict[int, Any]()
+    for place, step in enumerate(script.steps):
+        if obstacle := follower.obstacle(place, step):
+            yield obstacle
+            continue
+        method = model.methods[step.operation]
+        given = model.arguments(step, follower.worlds[0][0], returned) or []
+        try:
+            returned[place], result = answered(method, given, invoke, request)
+        except Unfit:
+            yield Skipped("unfit")
+            continue
+        yield result
+        if not follower.follows(place, step, result):
+            return

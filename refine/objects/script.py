@@ -1,0 +1,71 @@
+"""A script: the calls to make on one object."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ..values.identity import fingerprint
+from ..values.showing import describe
+
+
+class Earlier(NamedTuple):
+    """The result of the step at this index."""
+
+    step: int
+
+
+class Step(NamedTuple):
+    operation: str
+    arguments: tuple[Any, ...]
+
+    def __repr__(self) -> str:
+        return written(self)
+
+
+class Script:
+    """Two are equal if their steps are identical, types included."""
+
+    def __init__(self, steps: Iterable[Step]) -> None:
+        self.steps = tuple(steps)
+
+    @functools.cached_property
+    def key(self) -> bytes:
+        return fingerprint([part for operation, arguments in self.steps for part in (operation, *arguments)])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Script) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Script, (self.steps,)
+
+    def __repr__(self) -> str:
+        return "; ".join(map(written, self.steps[:40])) + ("; ..." if len(self.steps) > 40 else "")
+
+
+def written(step: Step) -> str:
+    """The step as a call, for a message."""
+    return f"{step.operation}({', '.join(describe(each, 80) for each in step.arguments)})"
+
+
+def rearranged(steps: Sequence[Step], order: Iterable[int]) -> dict[int, Step]:
+    """By their old indices, the steps in that order. One goes too if it needs a result that has gone."""
+    kept, moved = dict[int, Step](), dict[int, int]()
+    for index in order:
+        operation, arguments = steps[index]
+        if all(each.step in moved for each in arguments if type(each) is Earlier):
+            moved[index] = len(kept)
+            renumbered = (Earlier(moved[each.step]) if type(each) is Earlier else each for each in arguments)
+            kept[index] = Step(operation, tuple(renumbered))
+    return kept
+
+
+class Skipped(dict[str, bool]):
+    """Stands among a script's results for a step that was not run. In JSON it is {"skipped": true}."""
+
+    def __init__(self, reason: str = "") -> None:
+        """The reason is "outside" its precondition, "unfit" for the C types, or too "costly" to follow."""
+        super().__init__(skipped=True)
+        self.reason = reason

@@ -1,0 +1,125 @@
+"""How an implementation is built, called and run."""
+
+import shlex
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from .errors import RefineError, relative
+from .threads.scenarios.scenario import MOST_THREADS
+
+PATHS = ("include", "sources")
+_FLAGS = {"include": "-I", "define": "-D", "sources": "--source="}
+_FINDINGS = ("memory", "undefined")
+
+
+@dataclass(frozen=True)
+class Options:
+    include: Sequence[str] = ()
+    define: Sequence[str] = ()
+    sources: Sequence[str] = ()
+    cflags: str = ""
+    prototype: str | None = None
+    args: str | None = None
+    form: str | None = None
+    not_found: str | int | None = None
+    timeout: float = 5.0
+    no_sanitizers: bool = False
+    in_process: bool = False
+    coverage: bool = False
+    undirected: bool = False
+    operations: str | Sequence[str] | None = None
+    ignore: str | Sequence[str] | None = None
+    leaks: bool = False
+    where: str | Callable[..., object] | None = None
+    keep_going: bool = False
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        # Python callers may give a list or a class where the command line has text.
+        for name in ("operations", "ignore"):
+            if isinstance(getattr(self, name), list | tuple | set | frozenset):
+                object.__setattr__(self, name, ",".join(sorted(map(str, getattr(self, name)))))
+        if isinstance(self.not_found, type):
+            object.__setattr__(self, "not_found", self.not_found.__name__)
+        if not self.ignored <= {*_FINDINGS}:
+            raise RefineError(f"--ignore {self.ignore} is not understood. Give memory, undefined or both.")
+        if not 0 < self.timeout < float("inf"):
+            raise RefineError(f"the timeout is {self.timeout}. Give a positive number of seconds.")
+        if self.threads is not None:
+            self._require_threads_to_work()
+        for name in _FLAGS:
+            if isinstance(getattr(self, name), str):
+                raise RefineError(f"{name} takes a list. Write {name}=[{getattr(self, name)!r}].")
+        try:
+            shlex.split(self.cflags)
+        except ValueError as error:
+            raise RefineError(f"cannot read --cflags: {error}. Quote them as in a shell.") from None
+
+    def _require_threads_to_work(self) -> None:
+        if type(self.threads) is not int or not 2 <= self.threads <= MOST_THREADS:
+            raise RefineError(f"--threads is {self.threads!r}. Give a number from 2 to {MOST_THREADS}.")
+        for name in ("in_process", "coverage", "leaks"):
+            if getattr(self, name):
+                raise RefineError(f"{flag_of(name)} does not work with --threads. Check with one at a time.")
+
+    @property
+    def ignored(self) -> frozenset[str]:
+        """The findings in C that do not stop a check."""
+        return frozenset(_words(self.ignore))
+
+    @property
+    def chosen_operations(self) -> list[str]:
+        """The only operations of an object to check, or none if all are wanted."""
+        return _words(self.operations)
+
+    def for_one_input(self) -> "Options":
+        """Without those that steer a search. A rerun, a saved case and the worker have no use for them."""
+        return replace(self, where=None, keep_going=False)
+
+    def stated(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values |= {name: tuple(values[name]) for name in _FLAGS}
+        return {
+            field.name: values[field.name] for field in fields(self) if values[field.name] != field.default
+        }
+
+    def overridden(self, other: "Options") -> "Options":
+        return replace(self, **other.stated())
+
+    def portable(self, root: str) -> dict[str, Any]:
+        """What a saved case records: how to build and call the code, with paths from the project's folder."""
+        stated = {
+            name: value
+            for name, value in self.for_one_input().stated().items()
+            if name not in ("in_process", "coverage")
+        }
+        paths = {name: [relative(each, root) for each in stated[name]] for name in PATHS if name in stated}
+        return stated | paths
+
+    def flags(self) -> list[str]:
+        """The command line that gives these options, for one input."""
+        flags = []
+        for name, value in self.for_one_input().stated().items():
+            flag = flag_of(name)
+            if name in _FLAGS:
+                flags += [f"{_FLAGS[name]}{each}" for each in value]
+            else:
+                flags.append(flag if value is True else f"{flag}={value}")
+        return flags
+
+    def forms(self, known: Sequence[str]) -> set[str]:
+        forms = set(self.form.split(",")) if self.form else set()
+        if not forms <= {*known}:
+            raise RefineError(f"--form {self.form} does not fit this spec. Choose from {', '.join(known)}.")
+        return forms
+
+
+def flag_of(name: str) -> str:
+    """An option as the command line spells it."""
+    return _FLAGS.get(name, "--" + name.replace("_", "-")).removesuffix("=")
+
+
+def _words(listed: object) -> list[str]:
+    return [] if listed is None else [word.strip() for word in str(listed).split(",")]

@@ -1,0 +1,83 @@
+"""A spec with other inputs than its author gave it, as `--where`, `--operations` and `--threads` ask."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from types import CodeType
+from typing import Any
+
+from ..errors import RefineError, SpecError
+from ..objects.domain import Scripts
+from ..objects.judge import ByOperations
+from ..program.source import required_names
+from ..specs.spec import Spec
+from ..threads.judge import ByOrders
+from ..threads.scenarios.domain import Scenarios
+from ..values.showing import describe
+
+Where = str | Callable[..., object]
+"""An expression in the names of a spec's arguments, or a function of those arguments."""
+
+
+class Narrowed(Spec):
+    def __init__(
+        self, whole: Spec, where: Where | None, operations: Sequence[str], threads: int | None
+    ) -> None:
+        vars(self).update(vars(whole))
+        self._where = where
+        self._code = _compiled(where) if isinstance(where, str) else None
+        self.left_out: list[str] = []
+        """Sentences for the report of a pass."""
+        if where is not None:
+            self.left_out.append(f"only inputs where {_text(where)}")
+        if operations and isinstance(self._judge, ByOperations):
+            self._keep(self._judge.only(operations))
+        if threads and isinstance(self._judge, ByOperations):
+            model = replace(self._judge.model, may_wait=True)
+            self.domain = Scenarios(Scripts(model, self._judge.strategies, self.module), threads)
+            self._judge = ByOrders(model)
+
+    def contract(self, input: Any) -> str | None:
+        """As for any spec, or "excluded". The expression sees only inputs within the contract."""
+        reason = super().contract(input)
+        if reason or self._where is None:
+            return reason
+        with self._timed(input):
+            return None if self._wants(input, self._where) else "excluded"
+
+    def _wants(self, input: Any, where: Where) -> bool:
+        named = self.domain.named(input)
+        try:
+            if callable(where):
+                by_name = set(required_names(where)) <= named.keys()
+                return bool(where(*map(named.get, required_names(where)) if by_name else named.values()))
+            assert self._code is not None
+            return bool(eval(self._code, dict(named)))
+        except SpecError:
+            raise
+        except Exception as error:
+            raise RefineError(
+                f"--where {_text(where)} raised {type(error).__name__}: {error}, on the input "
+                f"{describe(input, 200)}. Write it with {' and '.join(named)}, "
+                "so that it is true or false for every input."
+            ) from None
+
+    def _keep(self, judge: ByOperations) -> None:
+        self._judge = judge
+        if dropped := [each for each in self.domain.operations if each not in judge.model.methods]:
+            kept = ", ".join(judge.model.methods)
+            self.left_out.append(f"only the operations {kept} were checked, and not {', '.join(dropped)}")
+        self.domain = Scripts(judge.model, judge.strategies, self.module)
+
+
+def _compiled(expression: str) -> CodeType:
+    try:
+        return compile(expression.strip(), "<where>", "eval")
+    except (SyntaxError, ValueError) as error:
+        raise RefineError(
+            f"cannot read --where {expression}: {getattr(error, 'msg', error)}. "
+            "Write one Python expression, as in --where 'len(pattern) > 0'."
+        ) from None
+
+
+def _text(where: Where) -> str:
+    return where if isinstance(where, str) else f"{getattr(where, '__name__', 'the function')} holds"

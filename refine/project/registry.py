@@ -1,0 +1,213 @@
+"""Finding specs, implementations and arguments by name."""
+
+import difflib
+import functools
+import importlib
+import inspect
+import pkgutil
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..errors import RefineError, relative
+from ..inputs.limits import Limits
+from ..options import Options
+from ..specs.spec import Spec, defined
+from ..targets.command import PREFIX, Command
+from ..targets.loading import Implementation
+from ..targets.target import Target, as_target, is_source
+from . import settings
+from .applicable import fitted, require_applicable
+
+if TYPE_CHECKING:
+    from ..logic import Argument
+
+F = TypeVar("F", bound=Implementation)
+T = TypeVar("T")
+
+_MOST_DECORATORS = 20
+
+
+@dataclass(frozen=True)
+class Registration:
+    spec: Spec
+    target: Target
+    module: str
+    """The one that was being run when `implements` was applied."""
+    line: int
+
+
+_registrations: list[Registration] = []
+
+
+@functools.cache
+def _module_names(package: str) -> list[str]:
+    return [
+        f"{package}.{each.name}" for each in pkgutil.iter_modules(importlib.import_module(package).__path__)
+    ]
+
+
+def _modules(package: str) -> list[ModuleType]:
+    return list(map(importlib.import_module, _module_names(package)))
+
+
+def _instances(kind: type[T], holders: Iterable[Any]) -> list[T]:
+    """Those among the holders, and at the top of the ones that are modules."""
+    groups = (vars(each).values() if isinstance(each, ModuleType) else [each] for each in holders)
+    return list(dict.fromkeys(value for group in groups for value in group if type(value) is kind))
+
+
+@functools.cache
+def built_in_specs() -> dict[str, Spec]:
+    names = [name for name in _module_names("refine.spec") if not name.endswith("_invariants")]
+    return {spec.name: spec for spec in _instances(Spec, map(importlib.import_module, names))}
+
+
+def _built_in_spec(name: str) -> Spec | None:
+    """`dfs.preorder` is in dfs.py, so the other modules, and what they import, are not needed."""
+    module = f"refine.spec.{name.partition('.')[0]}"
+    found = (
+        _instances(Spec, [importlib.import_module(module)]) if module in _module_names("refine.spec") else []
+    )
+    return next((spec for spec in found if spec.name == name), None)
+
+
+def specs() -> dict[str, Spec]:
+    """The built-in ones, the project's, and those of installed packages."""
+    found = dict(built_in_specs())
+    for spec in _instances(Spec, settings.extensions()):
+        if found.setdefault(spec.name, spec) is not spec:
+            raise RefineError(f"two specs are called {spec.name}. Rename the one in {spec.module}.")
+    return found
+
+
+def find_spec(name: str | Spec) -> Spec:
+    if isinstance(name, Spec):
+        return name
+    if not isinstance(name, str):
+        raise RefineError('name the spec first, as in @implements("dfs.preorder").')
+    if ":" in name:
+        return settings.load(name, Spec)
+    if spec := _built_in_spec(name) or defined.get(name) or specs().get(name):
+        return spec
+    nearest = difflib.get_close_matches(name, specs(), 1, cutoff=0)[0]
+    raise RefineError(
+        f"there is no spec {name!r}. Did you mean {nearest}? `refine list` shows them all, and one of your "
+        "own is named as file.py:name."
+    )
+
+
+def get_spec(name: str) -> Spec:
+    """The spec of this name: one that `refine list` shows, or `file.py:name`."""
+    return find_spec(name)
+
+
+def find_arguments(name: str | None) -> "list[Argument]":
+    from ..logic import Argument
+
+    if name and ":" in name:
+        return [settings.load(name, Argument)]
+    known = _instances(Argument, [*_modules("refine.spec"), *settings.extensions()])
+    chosen = [each for each in known if name in (None, each.name, each.name.partition(".")[0])]
+    if not chosen:
+        names = ", ".join(each.name for each in known)
+        raise RefineError(
+            f"there is nothing called {name!r} to verify. Choose from {names}, or file.py:name."
+        )
+    return chosen
+
+
+def implements(
+    spec: str | Spec,
+    *more: str | Spec,
+    max_size: int | None = None,
+    alphabet: str | None = None,
+    **options: Any,
+) -> Callable[[F], F]:
+    """Register a function or class for the specs, unchanged. In a test module, each becomes a test.
+
+    For C, apply it to a name: `implements("search.first")("search.c:find")`. A relative path starts at the
+    folder of the file that says so. The keywords are as for `check`.
+    """
+    found = [find_spec(name) for name in (spec, *more)]
+
+    def register(implementation: F) -> F:
+        frame = sys._getframe(1)
+        caller = frame.f_globals
+        while frame.f_back and frame.f_code.co_name != "<module>":  # A helper may apply it for a module.
+            frame = frame.f_back
+        target = _as_target(implementation)
+        location, _, name = target.name.rpartition(":")
+        if isinstance(implementation, str) and is_source(location):
+            path = (Path(caller.get("__file__", "")).parent / location).resolve()
+            target = replace(as_target(f"{path}:{name}"), name=f"{relative(path)}:{name}")
+            if caller["__name__"].startswith("refine.impl."):
+                target = replace(target, name=f"refine.csrc.{path.stem}:{name}")
+        stated, limits = Options(**options), Limits(max_size, alphabet)
+        for each in found:
+            own = replace(target, options=fitted(stated, each, found), limits=limits)
+            _registrations.append(
+                Registration(each, own, frame.f_globals.get("__name__", ""), frame.f_lineno)
+            )
+        return implementation
+
+    return register
+
+
+def registered_in(module: str) -> list[Registration]:
+    return [each for each in _registrations if each.module == module]
+
+
+def registered_as(value: Any) -> list[Registration]:
+    """Those of a function or a class, and of what it wraps."""
+    layers: list[Any] = []
+    while callable(value) and len(layers) < _MOST_DECORATORS:
+        layers.append(value)
+        value = (
+            inspect.getattr_static(value, "__wrapped__", None)
+            if type(value) is not staticmethod
+            else value.__func__
+        )
+    return [each for each in _registrations if any(each.target.implementation is layer for layer in layers)]
+
+
+def built_in() -> list[Registration]:
+    return [each for module in _modules("refine.impl") for each in registered_in(module.__name__)]
+
+
+def registered(spec: Spec) -> list[Target]:
+    """The spec's implementations: the built-in ones, and those in any module that is loaded or listed."""
+    first = built_in()
+    settings.extensions()
+    every = first + [each for each in _registrations if not each.module.startswith("refine.impl.")]
+    return list({each.target.name: each.target for each in every if each.spec is spec}.values())
+
+
+def find_target(implementation: Implementation) -> Target:
+    if isinstance(implementation, str) and implementation.startswith("refine.csrc."):
+        for each in built_in():
+            if each.target.name == implementation:
+                return each.target
+    return _as_target(implementation)
+
+
+def _as_target(implementation: Implementation) -> Target:
+    if isinstance(implementation, str) and implementation.startswith(PREFIX):
+        return Command(implementation, implementation)
+    return as_target(implementation)
+
+
+def select(spec: str | None, targets: Sequence[str], options: Options) -> list[tuple[Spec, Target]]:
+    """What a command line names. With no targets, the registered implementations."""
+    chosen = [find_spec(spec)] if spec is not None else list(specs().values())
+    if targets:
+        pairs = [(chosen[0], find_target(name)) for name in dict.fromkeys(targets)]
+    else:
+        pairs = [(each, target) for each in chosen for target in registered(each)]
+    if not pairs:
+        raise RefineError(f"{spec} has no registered implementation. Name one after it, as in file.py:name.")
+    require_applicable(options, [target for _, target in pairs])
+    return [(each, target.with_options(fitted(options, each, chosen))) for each, target in pairs]

@@ -1,0 +1,1 @@
+"""Loading Python code and calling it on an input."""

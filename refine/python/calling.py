@@ -1,0 +1,173 @@
+"""The one way in which a Python function is called on a domain's inputs.
+
+`arrange` says which parameter gets what. The domain then picks a `Form`, and `call_python` does the rest.
+"""
+
+import inspect
+import types
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from ..errors import RefineError
+from ..inputs.limits import Limits
+from ..program.source import signature_of
+from ..values.results import MOST_ITEMS
+from ..worker.binding import Binding, Call, Guess, Variation
+from ..worker.exceptions import readable
+from ..worker.request import Request
+from . import adapters
+from .awaiting import Awaiter
+from .not_found import WORDS, NotFound, Words, may_be_none, read_not_found
+from .parameters import (
+    Arrangement,
+    Roles,
+    Unfitting,
+    dealt,
+    guessed,
+    is_required,
+    parameters_of,
+    slots_for,
+    stated,
+)
+
+
+class Conversion(NamedTuple):
+    """A convention about the result, which only an adapter can bridge."""
+
+    how: str
+    """Completes "small cases pass ..."."""
+    results: tuple[type, ...]
+    """The classes of the wrong results that it could explain."""
+    body: str
+    """The adapter's. `{call}` stands for the call of the implementation."""
+
+
+REVERSED = Conversion(
+    "with the result reversed",
+    (list, tuple),
+    "result = {call}\nreturn None if result is None else list(result)[::-1]",
+)
+PRINTED = Conversion(
+    "with the numbers that it prints as its result",
+    (types.NoneType,),
+    "import contextlib, io, re\n"
+    "with contextlib.redirect_stdout(io.StringIO()) as printed:\n"
+    "    {call}\n"
+    'return [int(number) for number in re.findall(r"\\d+", printed.getvalue())]',
+)
+
+
+@dataclass(frozen=True)
+class Form:
+    """How an input becomes Python values, and what the domain knows about the result."""
+
+    given: Callable[[Any], Mapping[str, Any]]
+    """For an input, the value of each role."""
+    limits: Limits
+    """Narrowed to the inputs that it can express."""
+    text: str = ""
+    option: str | None = None
+    """The `--form` that chooses it, unless it is the default."""
+    guess: Guess | None = None
+    is_direct: bool = False
+    """Whether the values are the spec's own. An abstraction then sees them as the call has left them."""
+    most_items: Callable[[Any], int] = lambda input: MOST_ITEMS
+    restored: Callable[[Any, Any], Any] = lambda result, input: result
+    """Turns a result, given the input, into the spec's terms."""
+    not_found: NotFound = field(default_factory=NotFound)
+    """What stands for None, besides what `--not-found` says."""
+    words: Words = field(default_factory=lambda: WORDS)
+    variations: Sequence[Variation] = ()
+    conversions: Sequence[Conversion] = ()
+
+
+def arrange(function: Callable[..., Any], roles: Roles, args: str | None) -> Arrangement:
+    """What each parameter receives. A refusal names the one that is in the way, and says what to do."""
+    if inspect.isclass(function):
+        raise RefineError(
+            f"{function.__name__} is a class, which has to be constructed first. "
+            + adapters.advice(function, roles)
+        )
+    parameters = parameters_of(function)
+    if args is not None:
+        return stated(parameters, roles, args)
+    try:
+        return guessed(parameters, roles)
+    except Unfitting as cause:
+        signature = f"{getattr(function, '__name__', 'the function')}{signature_of(function)}"
+        raise RefineError(
+            f"{readable(signature)} cannot be called with ({', '.join(roles.needed)}): {cause}. "
+            + _remedy(function, roles)
+        ) from None
+
+
+def swapped(arrangement: Arrangement) -> list[Variation]:
+    """The other order of the arguments, if there are just two."""
+    if len(arrangement.roles) != 2:
+        return []
+    return [Variation("with the arguments swapped", args=arrangement.exchanged(*arrangement.roles))]
+
+
+def _remedy(function: Callable[..., Any], roles: Roles) -> str:
+    parameters = parameters_of(function)
+    role_at = dealt(parameters, roles)
+    surplus = {at: each for at, each in enumerate(parameters) if is_required(each) and at not in role_at}
+    if not surplus:
+        return "Check that this is the right spec. If it is: " + adapters.advice(function, roles)
+    if any(each.name == "self" or adapters.is_working_data(function, each) for each in surplus.values()):
+        return adapters.advice(function, roles)
+    args = ",".join(map(str, slots_for(parameters, role_at | dict.fromkeys(surplus, "0"))))
+    return (
+        f"If a constant will do, give --args {args}, with any whole number, null, true or false for 0. "
+        f"If not: {adapters.advice(function, roles)}"
+    )
+
+
+def call_python(
+    function: Callable[..., Any], roles: Roles, arrangement: Arrangement, form: Form, request: Request
+) -> Call:
+    missing = read_not_found(request.options.not_found, form.words, request.source)
+
+    def run(input: Any) -> Any:
+        given, most = form.given(input), form.most_items(input)
+
+        def called() -> Any:
+            with Awaiter() as awaiter:
+                return awaiter.settled(
+                    arrangement.call(function, given), MOST_ITEMS if request.classes else most
+                )
+
+        value, arguments = missing.or_none(called, input), list(given.values()) if form.is_direct else input
+        # A generator runs, and so may say that it found nothing, only now.
+        result = missing.or_none(lambda: request.result(value, arguments, most), input)
+        if form.not_found.is_result(result, input):
+            return None
+        return form.restored(result, input)
+
+    text = f"({arrangement}){form.text}"
+    nothings = [str(form.not_found.value(None))] if form.not_found.value else []
+    if missing.exception:
+        nothings.append(f"raising {missing.exception}")
+    elif missing.value:
+        nothings.append(str(request.options.not_found))
+    if nothings:
+        text += f"; {' or '.join(dict.fromkeys(nothings))} or None is not found"
+    guess = form.guess and replace(form.guess, adapter=adapters.advice(function, roles))
+    conventions = _conventions(function, roles, arrangement, form, request)
+    return Call(run, Binding(text, form.limits, guess=guess, conventions=conventions))
+
+
+def _conventions(
+    function: Callable[..., Any], roles: Roles, arrangement: Arrangement, form: Form, request: Request
+) -> tuple[Variation, ...]:
+    found = list(form.variations)
+    if request.options.not_found is None and may_be_none(request.returns):
+        found += [Variation(f"with {word} as not found", not_found=word) for word in form.words]
+    names = [*roles.needed, *(role for role in roles.optional if role in arrangement.roles)]
+    for how, results, body in form.conversions:
+        if inspect.iscoroutinefunction(function):
+            body = body.replace("{call}", "(await {call})")
+        adapter = adapters.around(function, names, str(arrangement), body)
+        found.append(Variation(how, form=form.option, adapter=adapter, results=results))
+    return tuple(found)

@@ -1,0 +1,114 @@
+"""Loading Python code by name."""
+
+import functools
+import importlib
+import importlib.util
+import os
+import re
+import sys
+import sysconfig
+import traceback
+import typing
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..errors import RefineError, authors_frames, relative
+from ..values.classes import KnownClasses
+
+_EXTENSIONS = sysconfig.get_config_var("DESTSHARED")
+_shared: dict[Path, ModuleType] = {}
+
+
+def load(location: str, name: str, known: KnownClasses | None) -> Callable[..., Any]:
+    """The function or class `name` in a file or module.
+
+    A file is run afresh, unless the spec has imported it: its classes must exist only once.
+    """
+    imported = [sys.modules.get(each) for each in known.modules | known.imported] if known else []
+    files = [Path(file).resolve() for each in imported if (file := getattr(each, "__file__", None))]
+    module = _import(location, Path.cwd(), shared=Path(location).resolve() in files)
+    function = attribute(module, location, name)
+    if not callable(function):
+        raise RefineError(f"{location}:{name} cannot be called. Name a function.")
+    return typing.cast(Callable[..., Any], function)
+
+
+def import_shared(location: str, folder: Path) -> ModuleType:
+    """Import it once, under the name that `import` would give it, so that its classes exist only once."""
+    return _import(location, folder, shared=True)
+
+
+def attribute(module: ModuleType, location: str, name: str) -> Any:
+    try:
+        return functools.reduce(getattr, name.split("."), module)
+    except AttributeError:
+        names = vars(module).items()
+        own = [key for key, value in names if getattr(value, "__module__", None) == module.__name__]
+        own += [key for key, value in names if type(value).__name__ in ("Spec", "Argument")]
+        raise RefineError(f"{location} has no {name!r}. It has: {', '.join(own) or 'nothing'}.") from None
+
+
+def find_name(value: object, module: str) -> str | None:
+    """`location:name` for a value at the top of the module, or of one that a command line named."""
+    for holder in (sys.modules.get(module), *_shared.values()):
+        for name, each in vars(holder).items() if holder and getattr(holder, "__file__", None) else ():
+            if each is value and holder:
+                return f"{name_of(holder)}:{name}"
+    return None
+
+
+def name_of(module: ModuleType) -> str:
+    """The location by which a command line names the module."""
+    file = Path(module.__file__ or "")
+    in_package = (file.parent / "__init__.py").exists() and module.__name__ != "__main__"
+    return module.__name__ if in_package and not module.__name__.startswith("_refine_") else relative(file)
+
+
+def _import(location: str, folder: Path, shared: bool) -> ModuleType:
+    try:
+        if location.endswith(".py"):
+            return _import_file(Path(location).resolve(), shared)
+        if str(folder.absolute()) not in sys.path:
+            sys.path.append(str(folder.absolute()))
+        return importlib.import_module(location)
+    except (Exception, SystemExit) as error:
+        lines = traceback.format_list(authors_frames(error))
+        lines += [str(error)] if isinstance(error, RefineError) else traceback.format_exception_only(error)
+        raise RefineError(f"cannot import {location}:\n{''.join(lines).rstrip()}") from error
+
+
+def _import_file(path: Path, shared: bool) -> ModuleType:
+    if path in _shared:
+        return _shared[path]
+    loaded = (each for each in list(sys.modules.values()) if getattr(each, "__dict__", {}).get("__file__"))
+    if shared and (
+        module := next((each for each in loaded if os.path.realpath(each.__file__ or "") == str(path)), None)
+    ):
+        return _shared.setdefault(path, module)
+    root = next(folder for folder in path.parents if not (folder / "__init__.py").exists())
+    if root != path.parent and (shared or re.search(rb"^\s*from \.", path.read_bytes(), re.MULTILINE)):
+        _look_in(root)  # Relative imports work only from inside the package.
+        module = importlib.import_module(".".join(path.relative_to(root).with_suffix("").parts))
+    else:
+        _look_in(path.parent)
+        sys.path += [str(root), str(Path.cwd())]
+        # Else a name of its own, so that a file called queue.py neither is nor hides the standard module.
+        free = shared and path.stem not in sys.modules and path.stem not in sys.stdlib_module_names
+        name = path.stem if free else f"_refine_{path.stem}_{abs(hash(path))}"
+        spec = importlib.util.spec_from_file_location(name, path)
+        assert spec and spec.loader
+        module = sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(module)
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return _shared.setdefault(path, module) if shared else module
+
+
+def _look_in(folder: Path) -> None:
+    """A file's neighbours come before installed packages, but after the standard library."""
+    standard = [at for at, each in enumerate(sys.path) if each in (sysconfig.get_path("stdlib"), _EXTENSIONS)]
+    sys.path.insert(max(standard, default=-1) + 1, str(folder))

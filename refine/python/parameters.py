@@ -1,0 +1,261 @@
+"""What each parameter of a Python function receives. A domain only offers the words for its roles."""
+
+import inspect
+import keyword
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from inspect import Parameter
+from typing import Any, ForwardRef
+
+from ..errors import RefineError
+from ..program.source import signature_of
+
+_WORDS = {"null": None, "none": None, "true": True, "false": False}
+_VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What a domain can pass, and how it tells from a parameter which of that is wanted."""
+
+    needed: tuple[str, ...]
+    """In their usual order."""
+    named: Callable[[Parameter], str] | None = None
+    """The role that a parameter's name or hint suggests. By default a role goes only by its own name."""
+    optional: Mapping[str, str] = field(default_factory=dict)
+    """Roles that are passed only if a parameter asks for them. Each has the code that an adapter needs."""
+    is_strict: bool = False
+    """Whether two names that suggest the same role are a question to the user."""
+    vague: frozenset[str] = frozenset()
+    """Names that could stand for any role."""
+    scratch: frozenset[str] = frozenset()
+    """Names of a function's own working data, which stand for no role."""
+    collection: str = ""
+    """A role that no parameter with the hint `int` or `str` can have."""
+    filling: Callable[[type], list[str]] | None = None
+    """For an adapter: code that puts that collection into `subject`, an instance of the class."""
+    topic: str = ""
+    """For an adapter: the spec's name, whose words may tell which method of a class is meant."""
+
+    def suggested(self, parameter: Parameter) -> str:
+        role = self.named(parameter) if self.named else parameter.name
+        return role if role in self.needed or role in self.optional else ""
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One argument of a call."""
+
+    parameter: Parameter
+    """Its annotation has been evaluated, and is `Any` if there is none."""
+    role: str
+    """A role, or else the constant as Python writes it."""
+    by_keyword: bool = False
+    constant: Any = Parameter.empty
+
+    @property
+    def prefix(self) -> str:
+        return f"{self.parameter.name}=" if self.by_keyword else ""
+
+    def __str__(self) -> str:
+        return self.prefix + self.role
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """The arguments of a call, in order."""
+
+    slots: tuple[Slot, ...]
+
+    def __str__(self) -> str:
+        """As Python writes it, and as `--args` reads it."""
+        return ", ".join(map(str, self.slots))
+
+    @property
+    def roles(self) -> list[str]:
+        return [slot.role for slot in self.slots if slot.constant is Parameter.empty]
+
+    def parameter(self, role: str) -> Parameter:
+        return next(slot.parameter for slot in self.slots if slot.role == role)
+
+    def exchanged(self, one: str, other: str) -> str:
+        """The `--args` in which each of the two roles has the other's place."""
+        new = {one: other, other: one}
+        return ",".join(
+            str(Slot(slot.parameter, new.get(slot.role, slot.role), slot.by_keyword)) for slot in self.slots
+        )
+
+    def call(self, function: Callable[..., Any], given: Mapping[str, Any]) -> Any:
+        positional, keywords = [], {}
+        for slot in self.slots:
+            value = given[slot.role] if slot.constant is Parameter.empty else slot.constant
+            if slot.by_keyword:
+                keywords[slot.parameter.name] = value
+            else:
+                positional.append(value)
+        return function(*positional, **keywords)
+
+
+class Unfitting(Exception):
+    """The parameters do not fit the roles. The message says which one is in the way."""
+
+
+def parameters_of(function: Callable[..., Any]) -> list[Parameter]:
+    """With their hints evaluated. A built-in method's are its class."""
+    unhinted = getattr(function, "__objclass__", Any)
+    try:
+        parameters = signature_of(function).parameters.values()
+    except ValueError:  # Many built-ins have none.
+        return [Parameter("arguments", Parameter.VAR_POSITIONAL, annotation=unhinted)]
+    return [each.replace(annotation=_hint(each, function, unhinted)) for each in parameters]
+
+
+def _hint(parameter: Parameter, function: Callable[..., Any], unhinted: Any) -> Any:
+    hint = parameter.annotation
+    if isinstance(hint, ForwardRef):
+        return Any
+    if isinstance(hint, str):
+        try:
+            return eval(hint, getattr(inspect.unwrap(function), "__globals__", {}))
+        except Exception:  # A name that only a type checker sees.
+            return Any
+    return unhinted if hint is parameter.empty else hint
+
+
+def is_required(parameter: Parameter) -> bool:
+    return parameter.default is parameter.empty and parameter.kind not in _VARIADIC
+
+
+def guessed(parameters: Sequence[Parameter], roles: Roles) -> Arrangement:
+    """The arrangement that the parameters' names and order suggest."""
+    parameters = _with_room(parameters, len(roles.needed))
+    role_at = dealt(parameters, roles)
+    for at, each in enumerate(parameters):
+        if is_required(each) and at not in role_at:
+            raise Unfitting(f"nothing is there to pass as its parameter {each.name}")
+    if missing := [role for role in roles.needed if role not in role_at.values()]:
+        raise Unfitting(f"it has no parameter for {' or '.join(missing)}")
+    return Arrangement(tuple(slots_for(parameters, role_at)))
+
+
+def slots_for(parameters: Sequence[Parameter], role_at: Mapping[int, str]) -> list[Slot]:
+    """Once a parameter has been passed over, the later ones are given by keyword."""
+    return [
+        Slot(parameters[at], role_at[at], at != count or parameters[at].kind is Parameter.KEYWORD_ONLY)
+        for count, at in enumerate(sorted(role_at))
+    ]
+
+
+def _with_room(parameters: Sequence[Parameter], count: int) -> list[Parameter]:
+    """The parameters, with `count` optional ones in the place of `*args`."""
+    spread = []
+    for each in parameters:
+        if each.kind is Parameter.VAR_POSITIONAL:
+            one = Parameter(each.name, Parameter.POSITIONAL_ONLY, default=None, annotation=each.annotation)
+            spread += [one] * count
+        elif each.kind is not Parameter.VAR_KEYWORD:
+            spread.append(each)
+    return spread
+
+
+def dealt(parameters: Sequence[Parameter], roles: Roles) -> dict[int, str]:
+    """By position, the roles of as many parameters as can have one."""
+    claims = [roles.suggested(each) for each in parameters]
+    extras = _optional_roles(parameters, claims, roles)
+    chosen = _takers(parameters, claims, roles, extras)
+    wishes = [claims[at] if claims[at] in roles.needed else "" for at in chosen]
+    if roles.is_strict and len(chosen) > 1 and len(set(wishes)) == 1 and wishes[0]:
+        names = " and ".join(parameters[at].name for at in chosen)
+        raise RefineError(
+            f"cannot tell which of {names} is the {roles.needed[-1]}'s. Give the order with --args: "
+            f"{','.join(roles.needed)} or {','.join(reversed(roles.needed))}."
+        )
+    role_at = {at: wish for at, wish in zip(chosen, wishes, strict=True) if wish and wishes.count(wish) == 1}
+    if roles.named is None and len(role_at) < len(roles.needed):
+        # One name that a spec and a function share may be chance, unless the parameter is out of the line.
+        role_at = {at: role_at[at] for at in role_at if _is_out_of_line(parameters, chosen, at)}
+    waiting = [at for at in chosen if at not in role_at]
+    left = [role for role in roles.needed if role not in role_at.values()]
+    if waiting and left[0] == roles.collection and parameters[waiting[0]].annotation in (int, str):
+        waiting.insert(0, waiting.pop())
+    return role_at | dict(zip(waiting, left, strict=False)) | extras
+
+
+def _is_out_of_line(parameters: Sequence[Parameter], chosen: list[int], at: int) -> bool:
+    return parameters[at].kind is Parameter.KEYWORD_ONLY or chosen.index(at) != at
+
+
+def _optional_roles(parameters: Sequence[Parameter], claims: list[str], roles: Roles) -> dict[int, str]:
+    """Required parameters get the optional roles that they ask for, if enough are left for the others."""
+    asking = [at for at, each in enumerate(parameters) if is_required(each) and claims[at] in roles.optional]
+    extras = {at: role for role, at in {claims[at]: at for at in reversed(asking)}.items()}
+    others = [
+        at
+        for at, each in enumerate(parameters)
+        if at not in extras and each.name not in roles.scratch and each.name != "self"
+        if is_required(each) or claims[at] in roles.needed
+    ]
+    return extras if len(others) >= len(roles.needed) else {}
+
+
+def _takers(
+    parameters: Sequence[Parameter], claims: list[str], roles: Roles, extras: Mapping[int, str]
+) -> list[int]:
+    """The positions of the parameters that are to have the needed roles."""
+    taken = {claims[at] for at, each in enumerate(parameters) if is_required(each)}
+
+    def rank(at: int) -> int:
+        each, claims_one = parameters[at], claims[at] in roles.needed
+        if is_required(each):
+            return 0 if claims_one else 2 if each.name in roles.scratch or each.name == "self" else 1
+        cannot_be_passed_over = each.kind is Parameter.POSITIONAL_ONLY or each.name in roles.vague
+        return 3 if cannot_be_passed_over or (claims_one and claims[at] not in taken) else 4
+
+    able = [
+        at
+        for at, each in enumerate(parameters)
+        if at not in extras and (each.kind is not Parameter.KEYWORD_ONLY or rank(at) < 4)
+    ]
+    return sorted(sorted(able, key=rank)[: len(roles.needed)])
+
+
+def stated(parameters: Sequence[Parameter], roles: Roles, args: str) -> Arrangement:
+    """The arrangement that `--args` gives. An entry is a role or a constant, with or without `name=`."""
+
+    def unfit(cause: str) -> RefineError:
+        names = ", ".join(each.name for each in parameters)
+        return RefineError(
+            f"--args {args} does not fit: {cause}. Say what each of the parameters ({names}) receives, with "
+            f"commas between: {', '.join([*roles.needed, *roles.optional])}, a whole number, null, true or "
+            "false. Write NAME=... to pass over parameters that have defaults."
+        )
+
+    entries = [entry.strip().rpartition("=") for entry in args.split(",")]
+    free, slots = _with_room(parameters, len(entries)), list[Slot]()
+    takes_any_keyword = any(each.kind is Parameter.VAR_KEYWORD for each in parameters)
+    for name, _, word in sorted(entries, key=lambda entry: bool(entry[0])):
+        fitting = [
+            each for each in free if not name or (each.name == name and each.kind != each.POSITIONAL_ONLY)
+        ]
+        if fitting:
+            parameter = free.pop(free.index(fitting[0]))
+        elif takes_any_keyword and name.isidentifier() and not keyword.iskeyword(name):
+            parameter = Parameter(name, Parameter.KEYWORD_ONLY, annotation=Any)
+        else:
+            raise unfit(f"no parameter {name} is free" if name else f"there is no parameter for {word}")
+        by_keyword = bool(name) or parameter.kind is Parameter.KEYWORD_ONLY
+        if word in roles.needed or word in roles.optional:
+            slots.append(Slot(parameter, word, by_keyword))
+        elif word.lower() in _WORDS or re.fullmatch(r"-?[0-9]+", word):
+            constant = _WORDS[word.lower()] if word.isalpha() else int(word)
+            slots.append(Slot(parameter, repr(constant), by_keyword, constant))
+        else:
+            raise unfit(f"{word!r} is not understood")
+    arrangement = Arrangement(tuple(slots))
+    if unfilled := next(filter(is_required, free), None):
+        raise unfit(f"the parameter {unfilled.name} receives nothing")
+    for role in (*roles.needed, *arrangement.roles):
+        if arrangement.roles.count(role) != 1:
+            raise unfit(f"exactly one parameter must receive {role}")
+    return arrangement

@@ -1,0 +1,110 @@
+"""Judging a result by a predicate."""
+
+import contextlib
+import functools
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import SpecError, authors_frames, blame_spec, line_of, relative
+from ..oracle.judge import Judge, Rejection
+from ..oracle.queries import Membership
+from ..program import Program
+from ..program.source import signature_of
+from ..values.copying import fresh
+from ..values.raised import Kinds, Raised
+from ..values.showing import describe
+
+_LONGEST_MESSAGE = 2000
+
+
+def objection(function: Callable[..., Any], input: Any, *result: Any) -> str | None:
+    """Ask a predicate or a precondition. None if it holds, and otherwise why it does not."""
+
+    def about() -> str:
+        return f"The input was {describe(input)}" + "".join(
+            f", and the result {describe(each)}" for each in result
+        )
+
+    if not __debug__:
+        _refuse_skipped_assertions(function)
+    try:
+        answer = function(*input, *(each if isinstance(each, Exception) else fresh(each) for each in result))
+        if answer is None and _passes_by_ending(function):
+            return None
+        if _is_a_truth_value(answer):
+            return None if answer else f"the predicate at {line_of(function)} is false"
+    except Exception as error:
+        if isinstance(error, AssertionError) and (result or _passes_by_ending(function)):
+            return _failed_assertion(error, function)
+        advice = (
+            ". If that is of the wrong type, give the spec `returns`; if it is wrong, say so with `assert`"
+        )
+        raise SpecError(f"{blame_spec(error, function)}\n{about()}{advice if result else ''}.") from error
+    raise SpecError(
+        f"{line_of(function)}: this gave {answer!r}. Return True or False, or use `assert` and declare it "
+        f"`-> None`.\n{about()}."
+    )
+
+
+def _is_a_truth_value(answer: Any) -> bool:
+    """A slip such as `return ok, "message"` would be true whatever the result."""
+    is_slip = type(answer) is tuple and any(type(each) is bool for each in answer[:1])
+    is_slip |= type(answer) is tuple and len(answer) == 2 and type(answer[1]) is str
+    return not (
+        answer is None
+        or is_slip
+        or isinstance(answer, Program)
+        or inspect.isgenerator(answer)
+        or inspect.iscoroutine(answer)
+    )
+
+
+@functools.lru_cache(maxsize=64)
+def _refuse_skipped_assertions(function: Callable[..., Any]) -> None:
+    """For when Python runs with -O."""
+    source = ""
+    with contextlib.suppress(OSError, TypeError):
+        source = inspect.getsource(function)
+    if _passes_by_ending(function) or re.search(r"^\s*assert\b", source, re.MULTILINE):
+        raise SpecError(
+            f"{line_of(function)}: this relies on `assert`, which Python now skips. "
+            "Run without -O, and unset PYTHONOPTIMIZE."
+        )
+
+
+@functools.lru_cache(maxsize=64)
+def _passes_by_ending(function: Callable[..., Any]) -> bool:
+    return signature_of(function).return_annotation in (None, "None")
+
+
+def _failed_assertion(error: AssertionError, predicate: Callable[..., Any]) -> str:
+    """Its message, or else the statement itself."""
+    frames = authors_frames(error)
+    if not frames:
+        return str(error)[:_LONGEST_MESSAGE] or f"an assertion in {line_of(predicate)} fails"
+    place = f"{relative(frames[-1].filename)}:{frames[-1].lineno}"
+    return f"{str(error)[:_LONGEST_MESSAGE] or f'`{frames[-1].line}` fails'} ({place})"
+
+
+@dataclass(frozen=True)
+class ByPredicate(Judge):
+    predicate: Callable[..., Any]
+    raises: Kinds
+
+    def allows(self, input: Any, result: Any) -> Membership:
+        return "allowed" if self._objection(input, result) is None else "rejected"
+
+    def rejection(self, input: Any, result: Any) -> Rejection:
+        return Rejection(self._objection(input, result) or "")
+
+    def _objection(self, input: Any, result: Any) -> str | None:
+        if isinstance(result, self.raises):
+            return "the exception was returned, not raised"
+        if type(result) is not Raised:
+            return objection(self.predicate, input, result)
+        if not result.is_one_of(self.raises):
+            return f"{result.text} is not among the spec's `raises`"
+        return objection(self.predicate, input, result.instance(self.raises))

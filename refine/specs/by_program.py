@@ -1,0 +1,161 @@
+"""Deciding whether a result is allowed, by a program or by a predicate."""
+
+import contextlib
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import SpecError, blame_spec, line_of
+from ..oracle import queries
+from ..oracle.fast.path import FastPath
+from ..oracle.fast.sample import Sample
+from ..oracle.judge import Judge, Rejection
+from ..oracle.machine import Search
+from ..oracle.queries import Divergence, Events, Membership, Observation, Results
+from ..program import Program
+from ..program.nodes import Catching
+from ..values.comparing import freeze, same
+from ..values.parts import extent
+from ..values.raised import Kinds
+from ..values.results import MOST_PARTS
+from ..values.showing import describe
+
+_AUDIT_BUDGET = 3000
+
+
+@dataclass(frozen=True)
+class ByProgram(Judge):
+    program: Callable[..., Program[Any]]
+    state: Any
+    observe: Observation
+    single: bool
+    errors: bool
+    work: Callable[[Any], int]
+    raises: Kinds
+    fast: FastPath = field(default_factory=FastPath)
+    fast_contract: FastPath = field(default_factory=FastPath)
+    sample: Sample = field(default_factory=Sample)
+
+    def allows(self, input: Any, result: Any) -> Membership:
+        build, work = functools.partial(self._program, input), self.work(input)
+        if not self.fast.finds(build, self.state, self.observe, result, work, self.errors):
+            return self._by_machine(input, result)
+        if not self.sample.takes(work):
+            return "allowed"
+        self.fast.is_on = False  # It stays off if the machine differs, or finds a mistake in the spec.
+        answer = self._by_machine(input, result)
+        self.fast.is_on = answer in ("allowed", "undecided")
+        return "allowed" if self.fast.is_on else answer
+
+    def _by_machine(self, input: Any, result: Any) -> Membership:
+        program, budget = self._program(input), self._budget(input)
+        if self.single:
+            for only in queries.observations(Search(budget), program, self.state, self.observe):
+                return "allowed" if same(only, freeze(result)) else "rejected"
+        return queries.allows(program, result, self.state, observe=self.observe, budget=budget)
+
+    def allows_too_large(self, input: Any) -> Membership:
+        found = self.results(input, 3)
+        if any(extent([each]).parts > MOST_PARTS // 8 for each in found.values):
+            return "undecided"
+        # The orders that a spec emits are taken to be about as long as each other.
+        return (
+            "rejected"
+            if found.complete or (found.values and isinstance(self.observe, Events))
+            else "undecided"
+        )
+
+    def contract(self, input: Any) -> Membership | None:
+        if not self.errors:
+            return None
+        work = self.work(input)
+        ends = self.fast_contract.ends(
+            functools.partial(self._program, input), self.state, work, narrow=False
+        )
+        if ends and not ends.error and not self.sample.takes(work):
+            return None
+        answer = queries.hunt_error(self._program(input), self.state, self._budget(input))
+        if ends and not ends.error and answer == "outside":
+            self.fast_contract.is_on = False
+        return answer
+
+    def results(self, input: Any, limit: int) -> Results:
+        program, search = self._program(input), Search(self._budget(input))
+        if self.single and not self.errors:
+            for only in queries.observations(search, program, self.state, self.observe):
+                return Results((only,), complete=True)
+        found = queries.list_results(search, program, self.state, self.observe, limit)
+        self._refuse_mistakes(input, search, found)
+        return found
+
+    def allowed(self, input: Any) -> tuple[Any, ...]:
+        return self.results(input, 3).values
+
+    def rejection(self, input: Any, result: Any) -> Rejection:
+        events = self.observe.sequence(freeze(result)) if isinstance(self.observe, Events) else None
+        if not isinstance(self.observe, Events) or events is None:
+            return Rejection(other_types(self.allowed(input), result))
+        found = queries.diverge(self._program(input), events, self.state, self.observe, self._budget(input))
+        return Rejection(_explain(found, events), divergence=found)
+
+    def audit(self, input: Any, allows: Callable[[Any, Any], Membership]) -> None:
+        search = Search(_AUDIT_BUDGET, audit=True)
+        found = queries.list_results(search, self._program(input), self.state, self.observe, 20)
+        self._refuse_mistakes(input, search, found)
+        if self.single and len(found.values) > 1:
+            raise self._mistake(input, "has several results, so it cannot be single=True")
+        if not found.error and any(allows(input, each) == "rejected" for each in found.values):
+            raise self._mistake(
+                input, "rejects one of its own results; look at `returns`, `picks` and chance"
+            )
+
+    def _refuse_mistakes(self, input: Any, search: Search, found: Results) -> None:
+        if search.asserted and not self.errors:
+            raise self._mistake(input, "uses `assert_`, so it needs errors=True")
+        if found.complete and not found.values:
+            raise self._mistake(
+                input, "allows no result at all; look at each `assume`, or give it `requires`"
+            )
+
+    def _mistake(self, input: Any, mistake: str) -> SpecError:
+        return SpecError(f"{line_of(self.program)}: on {describe(input)} the spec {mistake}.")
+
+    def _program(self, input: Any) -> Program[Any]:
+        return Catching(lambda: self._built(input), self.raises) if self.raises else self._built(input)
+
+    def _built(self, input: Any) -> Program[Any]:
+        try:
+            program = self.program(*input)
+        except self.raises:
+            raise
+        except Exception as error:
+            raise blame_spec(error, self.program) from error
+        if not isinstance(program, Program):
+            raise self._mistake(
+                input, f"gives {describe(program)}, not a program. Use `ret(...)`, or @do on a generator"
+            )
+        return program
+
+    def _budget(self, input: Any) -> int:
+        return queries.BUDGET + 100 * self.work(input)
+
+
+def other_types(allowed: tuple[Any, ...], result: Any) -> str:
+    """An explanation, if Python would call the result equal to an allowed one."""
+    with contextlib.suppress(Exception):  # A class of the spec may refuse the comparison.
+        if freeze(result) in allowed:
+            advice = ". If any equal number will do, say so with returns=float"
+            return "it is equal, but of other types" + advice * isinstance(result, int | float)
+    return ""
+
+
+def _explain(divergence: Divergence, events: tuple[Any, ...]) -> str:
+    """For example: after 0, 1 the spec allows 3; got 2."""
+    done, options = events[: divergence.accepted], divergence.next_events
+    place = (
+        "after " + "..., " * (len(done) > 8) + ", ".join(map(describe, done[-8:])) if done else "at the start"
+    )
+    allowed = [*map(describe, options[:8]), *["..."] * (len(options) > 8), *["the end"] * divergence.may_end]
+    got = describe(events[len(done)]) if len(done) < len(events) else "the end"
+    return f"{place} the spec allows {' or '.join(allowed) or 'no way to go on'}; got {got}"

@@ -1,0 +1,1 @@
+"""Bringing the threads of C code under the control of the scheduler."""

@@ -1,0 +1,76 @@
+"""How an object is called from several threads, in Python and in C."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from ..c.calling.function import CFunction
+from ..calling import Calling
+from ..errors import RefineError
+from ..objects.calling import Objects, for_objects
+from ..objects.in_c import subject_in_c
+from ..objects.in_python import subject_in_python
+from ..objects.pasting.as_python import PythonWriter
+from ..objects.running import Subject
+from ..worker.binding import Call, Clock
+from ..worker.outcome import Outcome
+from ..worker.request import Request
+from .scenarios.domain import Scenarios
+from .scenarios.scenario import Scenario
+
+if TYPE_CHECKING:  # The scheduler is imported only by a worker that needs it.
+    from .scheduling.monitor import Monitor
+    from .scheduling.strands import Point
+
+_IN_PYTHON = ("threads switched between Python's instructions; a call of compiled code was one step",)
+_IN_C = (
+    "only sequentially consistent runs were tried, so a memory order that is too weak does not show",
+    "memory from malloc was checked for use after free and past its end; the sanitizers need one thread",
+)
+
+
+@dataclass(frozen=True)
+class FromThreads(Calling):
+    objects: Objects
+
+    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+        from .python.monitor import PythonMonitor
+
+        monitor = PythonMonitor()
+        subject = subject_in_python(self.objects.model, function, request, monitor.call)
+        writer = subject.reading.writer
+        if isinstance(writer, PythonWriter) and (writer.awaited or writer.iterated):
+            raise RefineError("--threads does not schedule async code. Leave it out, or check a plain class.")
+        return self._call(subject, monitor, request, _IN_PYTHON)
+
+    def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
+        return self.objects.c_names(name, defined)
+
+    def call_c(self, function: CFunction, request: Request) -> Call:
+        from .c.monitor import CMonitor
+
+        subject = subject_in_c(self.objects.model, self.objects.sequences, function, request)
+        notes = (_IN_C[0], "memory was not checked") if function.library.lenient else _IN_C
+        return self._call(subject, CMonitor(function), request, notes)
+
+    def _call(self, subject: Subject, monitor: "Monitor", request: Request, notes: tuple[str, ...]) -> Call:
+        from .scheduling.exploration import Exploration
+        from .scheduling.first_use import Unused
+        from .scheduling.running import Runs
+
+        def attempt(scenario: Scenario, clock: Clock) -> tuple[Outcome, list["Point"]]:
+            runs = Runs(self.objects.model, subject, request, monitor, scenario)
+            return Exploration(scenario, runs, monitor, clock).outcome(), monitor.scheduler.points
+
+        # A fork would lack the threads that the code has started.
+        unused = None if monitor.scheduler.has_strangers() else Unused(attempt)
+
+        def run(scenario: Scenario, clock: Clock) -> Outcome:
+            outcome = unused.outcome(scenario, clock) if unused and scenario.first_use else None
+            return outcome or attempt(replace(scenario, first_use=False), clock)[0]
+
+        return Call(run, replace(subject.reading, notes=subject.reading.notes + notes), explores=True)
+
+
+def for_threads(domain: Scenarios) -> FromThreads:
+    return FromThreads(for_objects(domain.scripts))

@@ -1,0 +1,1 @@
+"""Deciding whether the calls of several threads have an order that the spec allows."""

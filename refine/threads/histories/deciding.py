@@ -1,0 +1,109 @@
+"""Deciding a whole history: in parts if the spec names a key, and with the machine to confirm a rejection."""
+
+import functools
+from collections import deque
+from dataclasses import replace
+
+from ...objects.model import Model
+from ...oracle.fast.sample import Sample
+from ...values.comparing import freeze
+from .guessing import guess
+from .history import History
+from .ordering import Orderer, Ordering
+from .transitions import Transitions
+
+BUDGET = 5_000_000
+"""Steps of the search for one history: ten seconds or so."""
+
+_A_TURN = 2000
+_MOST_WORLDS_KEPT = 50_000
+
+
+class Decider:
+    """What it learns of the spec from one history serves for the next."""
+
+    def __init__(self, model: Model, split_by: str | None) -> None:
+        self._model, self._split_by = model, split_by
+        self._fast, self._sample = Transitions(model), Sample()
+
+    def decide(self, history: History, budget: int = BUDGET) -> Ordering:
+        """The order that it gives is one of a single part, if the history is split."""
+        if len(self._fast.worlds) > _MOST_WORLDS_KEPT:
+            self._fast = Transitions(self._fast.model)
+        parts = self._parts(history)
+        found, part = _by_turns(self._fast, history, parts, budget)
+        if found.answer == "undecided" or (
+            found.answer == "allowed" and not self._sample.takes(len(history))
+        ):
+            return found
+        machine = Transitions(replace(self._model, by_machine=True))
+        confirmed, _ = _by_turns(machine, history, parts if found.answer == "allowed" else [part], budget)
+        if confirmed.answer in (found.answer, "undecided"):
+            return found if found.answer == "allowed" else confirmed
+        self._fast = machine  # They differ, so the fast path is not believed again.
+        return _by_turns(machine, history, parts, budget)[0]
+
+    def _parts(self, history: History) -> list[list[int]]:
+        """The indices of the calls on each key. If one has no hashable key, there is one part."""
+        parts: dict[object, list[int]] = {}
+        for at, call in enumerate(history):
+            parameters = self._model.methods[call.step.operation].parameters
+            try:
+                key = call.step.arguments[parameters.index(self._split_by)]
+                parts.setdefault(freeze(key), []).append(at)  # 1 and 1.0 may be one key to the spec.
+            except (ValueError, TypeError):
+                return [list(range(len(history)))]
+        return list(parts.values())
+
+
+class _Part:
+    """The searches of one part. If the first is slow, a second joins it, which follows a guess."""
+
+    def __init__(self, transitions: Transitions, history: History, indices: list[int]) -> None:
+        self.indices, self._history = indices, history
+        self._searching = functools.partial(Orderer, transitions, history, indices)
+        self._orderers, self._has_guessed = [self._searching(None)], False
+
+    @property
+    def steps(self) -> int:
+        return sum(each.steps for each in self._orderers)
+
+    def advance(self, steps: int) -> Ordering | None:
+        """The search that has come furthest takes most of the steps."""
+        if self.steps and not self._has_guessed:
+            guessed = guess(self._history, self.indices)
+            self._orderers += [self._searching(guessed)] if guessed else []
+            self._has_guessed = True
+        furthest = self._furthest()
+        for each in self._orderers:
+            if found := each.advance(steps if each is furthest else steps // 4):
+                return found
+        return None
+
+    def so_far(self) -> Ordering:
+        return self._furthest().so_far()
+
+    def _furthest(self) -> Orderer:
+        return max(self._orderers, key=lambda each: each.progress)
+
+
+def _by_turns(
+    transitions: Transitions, history: History, parts: list[list[int]], budget: int
+) -> tuple[Ordering, list[int]]:
+    """The worst of the parts' answers, with its part. They take turns, as one rejection is enough."""
+    waiting = deque(_Part(transitions, history, each) for each in parts)
+    worst: tuple[Ordering, list[int]] = Ordering("allowed"), []
+    while waiting:
+        part = waiting.popleft()
+        if budget <= 0:
+            return part.so_far(), part.indices
+        before = part.steps
+        found = part.advance(min(budget, _A_TURN))
+        budget -= part.steps - before
+        if found is None:
+            waiting.append(part)
+        elif found.answer == "rejected":
+            return found, part.indices
+        elif worst[0].answer == "allowed":
+            worst = found, part.indices
+    return worst

@@ -1,0 +1,58 @@
+"""A failure with threads, written out: what each thread did, in the order in which it happened."""
+
+import itertools
+from collections.abc import Iterator
+
+from ..objects.model import Model
+from ..worker.outcome import Language
+from .histories.history import Call, answer, called
+from .scenarios.scenario import Run, Scenario, lane_name
+
+_FIRST_LINES, _LAST_LINES = 4, 7
+_MOST_ROWS = 90
+
+
+def interleaving(model: Model, scenario: Scenario, run: Run) -> str:
+    rows, lane = [], None
+    for step, texts in itertools.groupby(_happenings(model, scenario, run), key=lambda each: each[0]):
+        lines = [text for (_, text), _ in itertools.groupby(texts)]
+        if len(lines) > _FIRST_LINES + _LAST_LINES + 1:
+            lines[_FIRST_LINES:-_LAST_LINES] = ["  ..."]
+        if len(lines) == 2 and not any(each.startswith(" ") for each in lines):
+            lines = [lines[1].removesuffix(" returned")]
+        for line in lines:
+            rows.append(f"{lane_name(scenario.lanes[step]) * (lane != scenario.lanes[step]):<9} {line}")
+            lane = scenario.lanes[step]
+    if len(rows) > _MOST_ROWS:
+        rows[_MOST_ROWS - _LAST_LINES : -_LAST_LINES] = ["..."]
+    return "\n".join(rows)
+
+
+def on_the_schedule(scenario: Scenario, run: Run, language: Language) -> list[str]:
+    """Notes on what the failure needs."""
+    if scenario.threads < 2:
+        return ["this needs no second thread"]
+    switches = {0: "no preemption", 1: "one preemption"}.get(
+        run.preemptions, f"{run.preemptions} preemptions"
+    )
+    switches += " at the first use in a process" * run.first_use
+    if language != "python":
+        return [f"this takes {switches}"]
+    if run.against_the_gil is None:
+        return [f"this takes {switches}, and can happen under the GIL"]
+    return [
+        f"this takes {switches}, and needs a free-threaded build: the GIL permits no switch at that point "
+        f"of {run.against_the_gil}"
+    ]
+
+
+def _happenings(model: Model, scenario: Scenario, run: Run) -> Iterator[tuple[int, str]]:
+    """Each with the index of its step. Lines of the source are indented."""
+    calls = [Call(0, step, 0, 0, run.results[at]) for at, step in enumerate(scenario.script.steps)]
+    for time in range(len(run.events) + 1):
+        yield from ((step, f"  {text}") for after, step, text in run.lines if after == time)
+        for at in run.events[time : time + 1]:
+            text, observed = called(calls[at], calls), model.methods[calls[at].step.operation].observed
+            if run.events.count(at) == 1 and all(line.step != at for line in run.lines):
+                text += " did not return"
+            yield at, text if run.events.index(at) == time else f"{text} {answer(calls[at], observed)}"

@@ -1,0 +1,1 @@
+"""Bringing the threads of Python code under the control of the scheduler."""

@@ -1,0 +1,97 @@
+"""Bringing Python threads to the scheduler, by tracing each instruction of their calls."""
+
+import sys
+from collections.abc import Callable, Collection
+from types import CodeType, FrameType
+from typing import Any
+
+from ...errors import HARNESS
+from ..scheduling.monitor import Monitor
+from ..scheduling.pool import Pool
+from ..scheduling.scheduler import Scheduler
+from ..scheduling.strands import Place
+from . import locks
+from .bytecode import shared_instructions
+
+_PATIENCE = 400
+"""Python's loops all look alike, so many turns pass before one is taken to spin."""
+
+Trace = Callable[[FrameType, str, Any], Any]
+
+
+class PythonMonitor(Monitor):
+    def __init__(self) -> None:
+        locks.put_in_place()  # This comes first, so that the scheduler's own locks stay real.
+        self.scheduler = locks.scheduler = Scheduler(_PATIENCE, self)
+        self.pool = Pool(self.enter)
+        self._tracers = [_Tracer(self.scheduler) for _ in self.scheduler.strands]
+        self._others = len(sys._current_frames()) if sys.platform != "linux" else 1
+
+    def enter(self, number: int) -> None:
+        if number:
+            # Python 3.12 traces instructions only if some frame had the flag when the function was set.
+            # Its early releases crash at a frame that has the flag while no function is set.
+            sys.settrace(self._tracers[number].frame_begins)
+            sys._getframe().f_trace_opcodes = True
+            sys.settrace(self._tracers[number].frame_begins)
+
+    def call(self, method: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
+        tracer = self._tracers[self.scheduler.current.number]
+        tracer.is_on = True
+        try:
+            return method(*arguments, **keywords)
+        finally:
+            tracer.is_on = False
+
+    def lines(self, places: Collection[Place]) -> dict[Place, tuple[str, int]]:
+        return {each: (each[0], each[1]) for each in places if isinstance(each, tuple)}
+
+    def was_nudged(self) -> bool:
+        was, locks.is_nudged = locks.is_nudged, False
+        return was
+
+    def has_strangers(self) -> bool:
+        return len(sys._current_frames()) > self._others + len(self.pool)
+
+
+class _Tracer:
+    """That of one thread."""
+
+    def __init__(self, scheduler: Scheduler) -> None:
+        self._scheduler, self.is_on, self._is_breakable = scheduler, False, True
+        self._by_code: dict[int, tuple[CodeType, Trace]] = {}
+
+    def frame_begins(self, frame: FrameType, event: str, _: Any) -> Trace | None:
+        if not self.is_on:
+            return None
+        code, caller = frame.f_code, (frame.f_back or frame).f_code
+        if code.co_filename.startswith(HARNESS):
+            return None
+        if caller.co_filename.startswith(HARNESS) and caller is not PythonMonitor.call.__code__:
+            return None
+        frame.f_trace_lines = False
+        if code.co_filename.startswith("<frozen importlib"):  # It has locks of its own, so it is one step.
+            self.is_on = False
+            return self._importing
+        if id(code) not in self._by_code:
+            self._by_code[id(code)] = code, self._tracing(code)
+        frame.f_trace = self._by_code[id(code)][1]  # Python 3.13 looks for it as the next flag is set.
+        frame.f_trace_opcodes = self._is_breakable = True
+        return frame.f_trace
+
+    def _importing(self, frame: FrameType, event: str, _: Any) -> Trace:
+        self.is_on = event == "return"
+        return self._importing
+
+    def _tracing(self, code: CodeType) -> Trace:
+        instructions, access = shared_instructions(code), self._scheduler.access
+
+        def trace(frame: FrameType, event: str, _: Any) -> Trace:
+            if frame.f_lasti in instructions and event == "opcode" and self.is_on:
+                place, touches, writes, may_switch_after = instructions[frame.f_lasti]
+                if touches:
+                    access(place, touches, writes, self._is_breakable)
+                self._is_breakable = may_switch_after
+            return trace
+
+        return trace

@@ -1,0 +1,74 @@
+"""The JSON form of scenarios. An index counts through all the calls, in the order in which they stand."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...errors import RefineError
+from ...inputs.domain import Codec
+from ...inputs.limits import Limits
+from ...objects.model import Model
+from .safety import as_offered
+from .scenario import CLOSING, MOST_THREADS, SETUP, Scenario
+
+_KEYS = ("setup", "threads", "closing", "schedule", "first_use")
+
+
+class ScenarioCodec(Codec):
+    def __init__(self, model: Model, scripts: Codec) -> None:
+        self._model, self._scripts = model, scripts
+
+    def from_json(self, data: Any, limits: Limits) -> Scenario:
+        return self.restore(data, None, limits)
+
+    def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Scenario:
+        lanes = _lanes(data)
+        rows = [row for calls in lanes.values() for row in calls]
+        script = self._scripts.restore({"operations": rows}, recipe, limits)
+        scenario = Scenario.of(script.steps, [number for number, calls in lanes.items() for _ in calls])
+        turns = data.get("schedule", [])
+        if not (isinstance(turns, list) and all(_is_a_turn(each, scenario) for each in turns)):
+            raise RefineError(
+                "the schedule must be a list of [INDEX, POINTS], for calls in threads. Or leave it out."
+            )
+        script, schedule = as_offered(self._model, scenario), tuple(map(tuple, turns))
+        first_use = data.get("first_use") is True
+        return Scenario(
+            script, scenario.lanes, schedule, "brief" if turns else "thorough", first_use=first_use
+        )
+
+    def to_json(self, input: Scenario, limits: Limits) -> Any:
+        data = by_lane(input, self._scripts.to_json(input.script, limits)["operations"])
+        data |= {"first_use": True} if input.first_use else {}
+        return data | ({"schedule": list(map(list, input.schedule))} if input.schedule else {})
+
+    def recipe(self, input: Scenario) -> dict[str, Any] | None:
+        return self._scripts.recipe(input.script)
+
+
+def by_lane(scenario: Scenario, items: Sequence[Any]) -> dict[str, Any]:
+    """There is an item for each step."""
+
+    def lane(number: int) -> list[Any]:
+        return [items[at] for at in scenario.lane(number)]
+
+    threads = [lane(number + 1) for number in range(scenario.threads)]
+    return {"setup": lane(SETUP), "threads": threads, "closing": lane(CLOSING)}
+
+
+def _lanes(data: Any) -> dict[int, list[Any]]:
+    if isinstance(data, dict) and data.keys() <= {*_KEYS} and isinstance(data.get("threads"), list):
+        if len(data["threads"]) > MOST_THREADS:
+            raise RefineError(f"the input has {len(data['threads'])} threads. Give at most {MOST_THREADS}.")
+        lanes = {SETUP: data.get("setup", []), **dict(enumerate(data["threads"], 1))}
+        lanes[CLOSING] = data.get("closing", [])
+        if all(isinstance(each, list) for each in lanes.values()) and any(lanes.values()):
+            return lanes
+    raise RefineError(
+        'with --threads, the input must be like {"setup": [CALL], "threads": [[CALL], [CALL]], '
+        '"closing": [CALL]}, where a call is ["operation", ARGUMENT]'
+    )
+
+
+def _is_a_turn(turn: Any, scenario: Scenario) -> bool:
+    is_pair = isinstance(turn, list) and list(map(type, turn)) == [int, int]
+    return is_pair and turn[0] in scenario.concurrent and turn[1] >= 1

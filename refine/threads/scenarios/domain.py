@@ -1,0 +1,117 @@
+"""The domain of an object's spec when several threads use it."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+from ...inputs.constants import Constants
+from ...inputs.domain import Domain, StepRecord, by_name
+from ...inputs.limits import Limits
+from ...inputs.shrinking import descend
+from ...objects.domain import Scripts
+from ...objects.script import Skipped, written
+from ...values.identity import plain_fingerprint
+from .codec import ScenarioCodec, by_lane
+from .generator import ScenarioGenerator
+from .scenario import Run, Scenario
+from .shrinking import Change, fewer_calls, fewer_preemptions, fewer_turns, plainer, searched, with_slack
+
+OVERLAPPED = "calls overlapped"
+_WORK = 1500
+_OTHERS = 40
+
+
+class Scenarios(Domain):
+    names = ("setup", "threads", "closing")
+
+    def __init__(self, scripts: Scripts, threads: int) -> None:
+        self.scripts, self.operations, self._threads = scripts, scripts.operations, threads
+        self.generator = ScenarioGenerator(scripts.model, scripts.generator, threads)
+        self.codec = ScenarioCodec(scripts.model, scripts.codec)
+
+    @property
+    def classes(self) -> set[type]:
+        return self.scripts.classes
+
+    def key(self, input: Scenario) -> bytes:
+        return plain_fingerprint((input.script.key, input.lanes, input.schedule, input.first_use))
+
+    def named(self, input: Scenario) -> dict[str, Any]:
+        return by_lane(input, self.scripts.arguments(input.script)[0])
+
+    def arguments(self, input: Scenario) -> tuple[Any, ...]:
+        return tuple(self.named(input).values())
+
+    def input_of(self, arguments: Sequence[Any]) -> Any:
+        return self.codec.from_json(by_name(self.names, arguments), Limits())
+
+    def size(self, input: Scenario) -> int:
+        return len(input.lanes)
+
+    def work(self, input: Scenario) -> int:
+        return _WORK
+
+    def admits(self, input: Scenario, limits: Limits) -> bool:
+        return input.threads <= self._threads and self.scripts.admits(input.script, limits)
+
+    def schedules(self, result: Run | None) -> int:
+        return result.tally.schedules if result else 0
+
+    def traits(self, input: Scenario, result: Run) -> Iterator[str]:
+        if input.threads > 2:
+            yield f"{input.threads} threads"
+        if result.tally.overlapped:
+            yield OVERLAPPED
+        yield from ["all schedules with one preemption", "with two"][: max(0, result.tally.exhausted)]
+
+    def steps(self, input: Scenario, result: Run | None) -> Iterator[StepRecord]:
+        """Only those of the threads count."""
+        for at in input.concurrent:
+            if result and type(result.results[at]) is not Skipped:
+                step = input.script.steps[at]
+                yield StepRecord(at + 1, step.operation, "ran", functools.partial(written, step))
+
+    def pinned(self, input: Scenario, result: Run | None) -> Scenario:
+        if result is None:
+            return input
+        gil_only = result.against_the_gil is None
+        return Scenario(
+            input.script, input.lanes, result.schedule, "none", result.preemptions, gil_only, result.first_use
+        )
+
+    def rank(self, input: Scenario) -> Any:
+        count, *values = self.scripts.rank(input.script)
+        return (
+            not input.gil_only,
+            count,
+            len(input.concurrent),
+            values,
+            searched(input).preemptions or 0,
+            len(input.schedule),
+        )
+
+    def shrink(self, input: Scenario, fails: Callable[[Any], bool]) -> Any:
+        def by(*changes: Change) -> Any:
+            return descend(input, changes, self.rank, fails)
+
+        renamed = functools.partial(plainer, parameters=self.scripts.examples)
+        if input.search == "none" and not input.gil_only:
+            input = by(self._under_the_gil)
+        if input.schedule and fails(with_slack(input)):
+            input = with_slack(input)
+        if input.first_use and fails(replace(input, first_use=False)):
+            input = replace(input, first_use=False)
+        input = by(fewer_calls, fewer_turns, renamed)
+        if input.search != "none":
+            return input
+        return by(lambda each: fewer_calls(searched(each)), fewer_preemptions)
+
+    def _under_the_gil(self, failing: Scenario) -> Iterator[Scenario]:
+        """A failure that any Python can have says more than one that needs a free-threaded build."""
+        yield replace(failing, schedule=(), search="brief", preemptions=2, gil_only=True)
+        if not failing.gil_only:
+            others = itertools.islice(self.generator.shaped(Random(0), Limits(), Constants()), _OTHERS)
+            yield from (replace(each, preemptions=1, gil_only=True) for each in others if each)

@@ -1,0 +1,213 @@
+"""Which schedules to try: all with no preemption, then all with one, and so on, and then random ones.
+
+To preempt a thread matters only before an access that can race. That is one at a place where some run has
+touched what another thread touched, with no lock in common, and one of the two wrote.
+"""
+
+import itertools
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
+from random import Random
+from typing import NamedTuple
+
+from ..scenarios.scenario import Scenario, Schedule
+from .strands import Place, Point
+
+_DEEPEST = 4
+_MOST_VISITS = 4
+"""A loop is preempted in its first few turns. Only random schedules do so in the later ones."""
+_A_RUN = 50
+"""What a run costs besides its points, in points."""
+
+
+class _Effort(NamedTuple):
+    """What may be spent, in points."""
+
+    shallow: int
+    """On the schedules with at most one preemption."""
+    deep: int
+    random: int
+
+
+_EFFORTS = {"brief": _Effort(30_000, 2500, 1500), "thorough": _Effort(200_000, 100_000, 15_000)}
+
+
+class _Trace(NamedTuple):
+    points: list[Point]
+    fixed: int
+    """How many of them its schedule fixed. Those are varied by the runs that it came from."""
+    preemptions: int
+
+
+class _Branch(NamedTuple):
+    """A schedule that follows a trace up to a point, and there chooses another thread."""
+
+    trace: int
+    point: int
+    thread: int
+
+
+class Explorer:
+    def __init__(self, scenario: Scenario, run: Callable[[Schedule], list[Point]]) -> None:
+        self._scenario, self._run, self._random = scenario, run, Random(scenario.script.key)
+        self._effort = _EFFORTS[scenario.search]
+        self._traces: list[_Trace] = []
+        self._tried: set[_Branch] = set()
+        self._racing: set[Place] = set()
+        self._left = self._effort.shallow
+        self.exhausted = -1
+        """All schedules with up to so many preemptions have been tried."""
+
+    def explore(self) -> None:
+        wanted = self._scenario.preemptions
+        self._traces.append(_Trace(self._learn_from(()), 0, 0))
+        for bound in range(1 + min(_DEEPEST, _DEEPEST if wanted is None else wanted)):
+            if bound == 2:
+                self._left = self._effort.deep
+            if not self._exhaust(bound, at_any_rate=bound < 2 or wanted is not None):
+                break
+            self.exhausted = bound
+        if self._scenario.threads > 1 and not self._scenario.gil_only and wanted is None:
+            self._spend(self._effort.deep * (self.exhausted < 3), self._woven())
+            self._spend(self._effort.random, self._random_schedules())
+
+    def _exhaust(self, bound: int, at_any_rate: bool) -> bool:
+        """Unless it is `at_any_rate`, it does not begin what it cannot end."""
+        cost = _A_RUN + len(self._traces[0].points)
+        while branches := self._untried(bound):  # A run may show a new place to race, in any trace.
+            if len(branches) * cost > self._left and not at_any_rate:
+                return False
+            for branch in branches:
+                if self._left <= 0:
+                    return False
+                self._try(branch)
+        return True
+
+    def _try(self, branch: _Branch) -> None:
+        self._tried.add(branch)
+        points, _, preemptions = self._traces[branch.trace]
+        upcoming = (each.step for each in points[branch.point :] if each.thread == branch.thread)
+        step = next(upcoming, self._scenario.lane(branch.thread)[-1])
+        schedule = (*turns_of(points[: branch.point]), (step, 1))
+        preemptions += not points[branch.point].is_free
+        self._traces.append(_Trace(self._learn_from(schedule), branch.point + 1, preemptions))
+
+    def _untried(self, bound: int) -> list[_Branch]:
+        """In random order, but with those first that the GIL permits."""
+        branches = [
+            branch
+            for number, trace in enumerate(self._traces)
+            for branch in self._branches(number, trace.preemptions < bound)
+            if branch not in self._tried
+        ]
+        self._random.shuffle(branches)
+        return sorted(branches, key=lambda each: not self._traces[each.trace].points[each.point].is_breakable)
+
+    def _branches(self, number: int, may_preempt: bool) -> Iterator[_Branch]:
+        points, fixed, _ = self._traces[number]
+        places = [at for at in range(fixed, len(points)) if points[at].is_free]
+        if may_preempt:
+            places += [at for at in self._preemptions(points) if at >= fixed]
+        for at in places:
+            yield from (_Branch(number, at, each) for each in points[at].ready if each != points[at].thread)
+
+    def _preemptions(self, points: list[Point]) -> Iterator[int]:
+        """Between two accesses that can race, one point is as good as another. The GIL's is taken."""
+        thread, has_raced, breakable = 0, False, None
+        for at, point in enumerate(points):
+            if point.thread != thread or point.is_free:
+                thread, has_raced, breakable = point.thread, False, None
+            elif point.place is None:
+                yield at
+                has_raced, breakable = False, None
+            elif point.is_breakable:
+                breakable = at
+            if point.place in self._racing:
+                is_permitted = breakable is not None or not self._scenario.gil_only
+                if has_raced and is_permitted and point.visits <= _MOST_VISITS:
+                    yield at if breakable is None else breakable
+                has_raced, breakable = True, None
+
+    def _woven(self) -> Iterator[Schedule]:
+        """For each thread, from a run in which it went first. Those with few calls come first."""
+        firsts = {each.points[0].thread: each.points for each in self._traces if not each.preemptions}
+        for thread in sorted(firsts, key=self._scenario.lanes.count):
+            yield from around_one_access(calls_of(firsts[thread]), self._racing)
+
+    def _random_schedules(self) -> Iterator[Schedule]:
+        while True:
+            calls = calls_of(self._random.choice(self._traces).points)
+            yield at_random(calls, self._racing, self._random)
+
+    def _spend(self, points: int, schedules: Iterator[Schedule]) -> None:
+        self._left = points
+        for schedule in itertools.takewhile(lambda _: self._left > 0, schedules):
+            self._learn_from(schedule)
+
+    def _learn_from(self, schedule: Schedule) -> list[Point]:
+        points = self._run(schedule)
+        self._left -= _A_RUN + len(points)
+        uses: dict[Hashable, dict[tuple[int, bool, frozenset[int]], set[Place]]] = {}
+        for point in points:
+            for thing in point.touches:
+                kinds = uses.setdefault(thing, {})
+                kinds.setdefault((point.thread, point.writes, point.locks), set()).add(point.place)
+        for kinds in uses.values():
+            for one, other in itertools.combinations(kinds, 2):
+                if one[0] != other[0] and (one[1] or other[1]) and one[2].isdisjoint(other[2]):
+                    self._racing.update(kinds[one], kinds[other])
+        return points
+
+
+def turns_of(points: list[Point]) -> Schedule:
+    """The schedule that passes these points."""
+    turns = itertools.groupby([each.step for each in points])
+    return tuple([(step, len(list(passed))) for step, passed in turns])
+
+
+Calls = dict[int, list[Point]]
+"""By step, the points of one run."""
+
+
+def calls_of(points: list[Point]) -> Calls:
+    calls: Calls = {}
+    for point in points:
+        calls.setdefault(point.step, []).append(point)
+    return calls
+
+
+def around_one_access(calls: Calls, racing: Container[Place]) -> Iterator[Schedule]:
+    """A thread's first call is preempted just before an access that can race, and again just after it."""
+    first, *later = calls.values()
+    others = [_turns(each, ())[0] for each in later if each[0].thread != first[0].thread]
+    places = [at for at, each in enumerate(first) if each.place in racing]
+    for split, cuts in itertools.product(range(1, len(others)), itertools.pairwise(places[1:])):
+        before, between, after = _turns(first, cuts)
+        yield (before, *others[:split], between, *others[split:], after)
+
+
+def at_random(calls: Calls, racing: Container[Place], random: Random) -> Schedule:
+    """One call is preempted a few times, and others run meanwhile. Some of those are preempted too."""
+    victim, share = random.choice(list(calls)), random.choice((0, 0, 0.3, 1))
+    turns: dict[int, list[tuple[int, int]]] = {}
+    for step, call in calls.items():
+        count = (
+            random.choice((2, 2, 3)) if step == victim else random.randint(1, 2) * (random.random() < share)
+        )
+        anywhere = random.random() < 0.2
+        places = [at for at, each in enumerate(call) if at and (anywhere or each.place in racing)]
+        cuts = sorted(random.sample(places, min(count, len(places))))
+        turns.setdefault(call[0].thread, []).extend(_turns(call, cuts))
+    own = turns.pop(calls[victim][0].thread)
+    order = [thread for thread, each in turns.items() for _ in each]
+    others = [turns[thread].pop(0) for thread in random.sample(order, len(order))]
+    schedule: list[tuple[int, int]] = []
+    for before, turn in zip([None, *own], own, strict=False):
+        is_a_gap = turn[0] == victim and before and before[0] == victim
+        count = random.choice((1, 1, 2, 3) if is_a_gap else (0, 0, 0, 1))
+        schedule, others = [*schedule, *others[:count], turn], others[count:]
+    return (*schedule, *others)
+
+
+def _turns(call: list[Point], cuts: Sequence[int]) -> list[tuple[int, int]]:
+    """The last is long enough for the call to end, even if it has more to do this time."""
+    return [(call[0].step, end - start) for start, end in itertools.pairwise([0, *cuts, 3 * len(call) + 10])]

@@ -1,0 +1,171 @@
+"""Trying the schedules of one scenario, and saying what came of them."""
+
+import contextlib
+import gc
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from ...errors import RefineError
+from ...objects.script import written
+from ...values.identity import fingerprint
+from ...worker.binding import Clock
+from ...worker.exceptions import outcome_of
+from ...worker.outcome import Outcome, Unfit
+from ..scenarios.scenario import Run, Scenario, Schedule, lane_name, tallied
+from .choosing import Explorer, turns_of
+from .lines import lines_of, where
+from .monitor import Monitor
+from .running import Runs
+from .strands import Point
+
+_STRANGERS = "threads that the code started itself ran freely, so their schedules were not explored"
+
+
+class _Raised(Exception):
+    """A call has raised, which ends the search."""
+
+
+class Exploration:
+    def __init__(self, scenario: Scenario, runs: Runs, monitor: Monitor, clock: Clock) -> None:
+        self._scenario, self._runs, self._monitor, self._clock = scenario, runs, monitor, clock
+        self._scheduler = monitor.scheduler
+        self._found: dict[tuple[tuple[int, ...], bytes], Run] = {}
+        """The first run that gave each history."""
+        self._exhausted, self._has_strangers = -1, False
+        self._own_error: BaseException | None = None
+
+    def outcome(self) -> Outcome:
+        pool = self._monitor.pool
+        for strand, identity in zip(
+            self._scheduler.strands, pool.ready(1 + self._scenario.threads), strict=False
+        ):
+            strand.identity = identity
+        gc.disable()  # A finalizer would run at a point that no schedule can repeat.
+        pool.start(0, self._conduct)
+        halted = awaited(self._monitor, lambda: self._runs.count, self._clock)
+        if not halted:
+            pool.join(0)
+            gc.enable()
+        error = self._own_error or self._runs.error
+        if error and (self._own_error or isinstance(error, RefineError)):
+            raise error
+        if isinstance(error, Unfit) or (self._scenario.gil_only and self._scheduler.against_the_gil):
+            return Outcome("result", notes=self._notes(halted), spent=bool(halted))
+        failure = outcome_of(error) if error else halted
+        if failure and failure.kind != "result":
+            return replace(
+                failure, results=self._results(), unfinished=self._latest(True), spent=bool(halted)
+            )
+        return Outcome("result", self._results(), notes=self._notes(halted), spent=bool(halted))
+
+    def _conduct(self) -> None:
+        try:
+            with self._runs.threads(), contextlib.suppress(_Raised):
+                self._try_schedules()
+        except BaseException as error:
+            self._own_error = error
+        finally:
+            self._scheduler.ended.release()
+
+    def _try_schedules(self) -> None:
+        scenario = self._scenario
+        if scenario.first_use:
+            self._run(scenario.schedule, with_lines=scenario.search == "none")
+            return
+        if scenario.schedule or scenario.search == "none":
+            self._run(())  # What code does only the first time would shift the points of the schedule.
+            self._found.clear()
+            self._run(scenario.schedule, with_lines=True)
+        if scenario.search != "none":
+            explorer = Explorer(scenario, self._run)
+            explorer.explore()
+            self._exhausted = explorer.exhausted
+        self._has_strangers = self._scheduler.has_strangers()
+
+    def _run(self, schedule: Schedule, with_lines: bool = False) -> list[Point]:
+        self._clock.restart()
+        self._runs.run(schedule)
+        if self._runs.error:
+            raise _Raised
+        history = tuple([step for step, _ in self._runs.events]), fingerprint(self._runs.results)
+        if history not in self._found:
+            self._found[history] = self._latest(with_lines)
+        return self._scheduler.points
+
+    def _latest(self, with_lines: bool) -> Run:
+        runs, scheduler = self._runs, self._scheduler
+        events, points = runs.events[:], scheduler.points[:]
+        if runs.error:
+            events, points = events[: runs.at_error[0]], points[: runs.at_error[1]]
+        place = scheduler.against_the_gil
+        return Run(
+            tuple(runs.results),
+            tuple(step for step, _ in events),
+            turns_of(points),
+            scheduler.preemptions,
+            None if place is None else where(self._monitor, place),
+            lines_of(self._monitor, events, points, is_stuck=not runs.error) if with_lines else (),
+            self._scenario.first_use,
+        )
+
+    def _results(self) -> tuple[Run, ...]:
+        return tallied(list(self._found.values()), self._runs.count, self._exhausted)
+
+    def _notes(self, halted: Outcome | None) -> tuple[str, ...]:
+        if not halted:
+            return (_STRANGERS,) if self._has_strangers else ()
+        point = self._scheduler.current.pending
+        if not self._runs.events or point.step < 0:
+            return (f"blocked while the object was being made: it waited {halted.detail}",)
+        step, lane = self._scenario.script.steps[point.step], self._scenario.lanes[point.step]
+        near = where(self._monitor, point.place)
+        call = f"{written(step)} ({lane_name(lane)}){near and f' near {near}'}"
+        return (f"blocked in {call}: it waited {halted.detail}",)
+
+
+_POLL = 0.01
+_IDLE_POLLS = 50
+_IDLE_SHARE = 0.1
+_UNSEEN_SECONDS = 0.5
+
+
+def awaited(monitor: Monitor, runs: Callable[[], int], clock: Clock) -> Outcome | None:
+    """None if they have all ended, and otherwise why not. `runs` gives how many have begun.
+
+    A run may use the clock's seconds of processor time. The checker's own limit is put off meanwhile.
+    """
+    scheduler, run, passed, idle, asleep = monitor.scheduler, -1, -1, 0, 0
+    used = began = moved = restarted = 0.0
+    while not scheduler.ended.acquire(timeout=_POLL):
+        before, used = used, time.process_time()
+        if run != runs():
+            run, began, idle, restarted = runs(), used, 0, time.monotonic()
+        elif time.monotonic() > restarted + clock.seconds / 3:
+            restarted = time.monotonic()
+            clock.restart()
+        if passed != scheduler.passed:
+            passed, moved = scheduler.passed, used
+        idle = idle + 1 if used - before < _IDLE_SHARE * _POLL else 0
+        # A thread that really waits may reach a time limit, only because we hold another up.
+        asleep = asleep + 1 if idle and scheduler.under_way() and monitor.pool.is_asleep() else 0
+        if idle > _IDLE_POLLS or (asleep > 1 and not scheduler.has_strangers()):
+            return Outcome("result", detail="in a way that refine cannot control")
+        others = [
+            each for each in scheduler.strands[1:] if not each.is_done and each is not scheduler.current
+        ]
+        is_late = used - began > clock.seconds
+        if any(not each.awaits for each in others) and used - moved > min(_UNSEEN_SECONDS, clock.seconds / 2):
+            return Outcome("result", detail="in a loop that refine cannot see into, maybe for another thread")
+        is_timed = any(each.awaits and each.deadline < math.inf for each in others)
+        if is_late and (is_timed or scheduler.has_strangers()):
+            return Outcome(
+                "result", detail="in a loop, maybe for a time limit or for a thread that it started"
+            )
+        if is_late and (others or scheduler.current.pauses):
+            detail = f"every thread that has not ended waits or spins, and did so for {clock.seconds:g} s"
+            return Outcome("deadlock", detail=detail, cut_off=True)
+        if is_late:
+            return Outcome("timeout", detail=f"did not return within {clock.seconds:g} s", cut_off=True)
+    return scheduler.halted

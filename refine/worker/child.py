@@ -1,0 +1,194 @@
+"""The worker's side: load the code, run each batch of inputs, and send back plain outcomes."""
+
+import _thread
+import contextlib
+import ctypes
+import enum
+import faulthandler
+import gc
+import io
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import Any, NamedTuple, NoReturn
+
+from ..c.calling.function import CFunction
+from ..c.deaths import Layout
+from ..errors import RefineError, SpecError
+from ..values.copying import dumps
+from . import environment
+from .batch import Loaded, late_failure
+from .binding import Binding, Call
+from .ending import Ending
+from .outcome import Outcome
+from .spec_frames import write_stack_on_request
+from .stray_threads import Threads
+
+Loader = Callable[[], tuple[Call, CFunction | None]]
+
+_RECURSION_ROOM = 1100
+_PR_SET_PDEATHSIG = 1
+_IONBF = 2
+_PARENT_POLL = 0.2
+
+
+class Descriptors(NamedTuple):
+    """The files that a worker shares with the checker."""
+
+    channel: int
+    progress: int
+    output: int
+    stack: int
+
+
+class Order(enum.Enum):
+    """What the checker may ask for, other than a batch."""
+
+    MISSED_LINES = enum.auto()
+    FINISH = enum.auto()
+
+
+@dataclass(frozen=True)
+class Ready:
+    """The reply once the code is loaded."""
+
+    binding: Binding
+    layout: Layout
+
+
+@dataclass(frozen=True)
+class Ran:
+    """The reply to a batch, and with no outcomes the reply to `Order.FINISH`."""
+
+    packed: list[Outcome | tuple[Any, ...]]
+    """An outcome that is nothing but its results travels as those."""
+    late: Outcome | None
+    """The failure of a thread that an earlier call left behind."""
+    seconds: float = 0.0
+
+    @classmethod
+    def of(cls, outcomes: list[Outcome], late: Outcome | None, seconds: float) -> "Ran":
+        packed = [
+            each.results if each.kind == "result" and each.features is None and not each.notes else each
+            for each in outcomes
+        ]
+        return cls(packed, late, seconds)
+
+    @property
+    def is_spent(self) -> bool:
+        return any(isinstance(each, Outcome) and each.spent for each in self.packed[-1:])
+
+    def outcomes(self) -> list[Outcome]:
+        return [each if isinstance(each, Outcome) else Outcome("result", each) for each in self.packed]
+
+
+def die_with(parent: int) -> None:
+    """Linux sees to it. Elsewhere a thread does, which `threading` does not list among the code's."""
+    libc = ctypes.CDLL(None)
+    if hasattr(libc, "prctl"):
+        libc.prctl(_PR_SET_PDEATHSIG, *map(ctypes.c_ulong, (signal.SIGKILL, 0, 0, 0)))
+    else:
+        _thread.start_new_thread(_exit_after, (parent,))
+    if os.getppid() != parent:
+        os._exit(1)
+
+
+def _exit_after(parent: int) -> NoReturn:
+    while os.getppid() == parent:
+        time.sleep(_PARENT_POLL)
+    os._exit(1)
+
+
+def serve(load: Loader, files: Descriptors, progress: memoryview, parent: int) -> NoReturn:
+    try:
+        die_with(parent)
+        os.setpgid(0, 0)
+        gc.freeze()  # Otherwise collections would slowly copy every page that is shared with the parent.
+        _shed_the_checkers_state()
+        _redirect(files.output)
+        write_stack_on_request(files.stack)
+        channel, ending = Connection(files.channel), Ending()
+        try:
+            _answer(load, channel, progress)
+            ending.run()
+        except RefineError as error:
+            channel.send((SpecError if isinstance(error, SpecError) else RefineError)(str(error)))
+        except Exception as error:  # What the code raises in a call is an outcome, and never comes here.
+            channel.send(cannot_exchange(error))
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(1)
+
+
+def cannot_exchange(error: Exception) -> RefineError:
+    return RefineError(
+        f"cannot pass the code, an input or a result between the checker and its worker: {error!r:.300}. "
+        "Use plain data, or --in-process."
+    )
+
+
+def _shed_the_checkers_state() -> None:
+    """Leave the environment, the signals and the hooks as they are in a program of its own."""
+    environment.restore()
+    faulthandler.disable()
+    threading.excepthook, sys.unraisablehook = threading.__excepthook__, sys.__unraisablehook__
+    vars(threading.current_thread())["_daemonic"] = False  # The code's threads inherit it.
+    signal.set_wakeup_fd(-1)
+    for number in signal.valid_signals():
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), len(traceback.extract_stack()) + _RECURSION_ROOM))
+
+
+def _redirect(output: int) -> None:
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(output, 1)
+    os.dup2(output, 2)
+    # Unbuffered, so that what was printed just before a crash is not lost.
+    raw = io.FileIO(1, "w", closefd=False)
+    sys.stdout = sys.stderr = io.TextIOWrapper(raw, "utf-8", "backslashreplace", write_through=True)
+    libc = ctypes.CDLL(None)
+    for name in ("stdout", "__stdoutp"):  # The second is its name on macOS and FreeBSD.
+        if hasattr(libc, name):
+            libc.setvbuf(ctypes.c_void_p.in_dll(libc, name), None, _IONBF, ctypes.c_size_t(0))
+
+
+def _answer(load: Loader, channel: Connection, progress: memoryview) -> None:
+    """Load the code, and answer the checker until it says to finish."""
+    threads, worker = Threads(), os.getpid()
+    call, function = load()
+    loaded = Loaded(call, function, threads, progress)
+    channel.send(Ready(call.reading, Layout.of(function) if function else Layout()))
+    while (order := pickle.loads(channel.recv_bytes())) is not Order.FINISH:
+        if order is Order.MISSED_LINES:
+            channel.send(call.missed_lines())
+            continue
+        (inputs, traced, seconds), started = order, time.monotonic()
+        probe = call.probe if traced else None
+        with probe or contextlib.nullcontext():
+            outcomes = loaded.run_batch(inputs, probe, seconds)
+        if os.getpid() != worker:  # The code forked, and its child came back here too.
+            os._exit(0)
+        channel.send_bytes(dumps(Ran.of(outcomes, late_failure(threads), time.monotonic() - started)))
+    threads.wait()
+    _save_coverage()
+    channel.send(Ran([], late_failure(threads)))
+
+
+def _save_coverage() -> None:
+    """A measurement that the caller began, as pytest-cov does, goes on here. It gets a file of its own."""
+    coverage = sys.modules.get("coverage")
+    measurement = coverage and coverage.Coverage.current()
+    if measurement and measurement.get_data().data_filename() != measurement.get_data().base_filename():
+        measurement.save()

@@ -1,0 +1,109 @@
+"""Two ways to start a worker process."""
+
+import contextlib
+import contextvars
+import functools
+import mmap
+import os
+import pickle
+import signal
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future
+from types import ModuleType
+from typing import Any
+
+from ..errors import SpecError
+from ..values.copying import CANNOT_PICKLE, dumps
+from .child import Descriptors, Loader, serve
+
+
+def unnamed_file() -> int:
+    """The descriptor of an empty file to share with a worker. On Linux it needs no writable folder."""
+    if hasattr(os, "memfd_create"):
+        return os.memfd_create("refine")
+    with tempfile.TemporaryFile() as file:
+        return os.dup(file.fileno())
+
+
+def progress_record(descriptor: int) -> memoryview:
+    return memoryview(mmap.mmap(descriptor, 0)).cast("q")
+
+
+def pickled(message: Any) -> bytes:
+    try:
+        return dumps(message)
+    except CANNOT_PICKLE:  # It holds a lambda, or a local class.
+        return pickled_with_code(message, [])
+
+
+def pickled_with_code(message: Any, modules: list[ModuleType]) -> bytes:
+    """Functions and classes of these modules are sent whole, because the worker may not find the modules."""
+    import cloudpickle
+
+    with contextlib.ExitStack() as registered:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+            registered.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            return bytes(cloudpickle.dumps(message))
+        except (pickle.PicklingError, TypeError) as error:
+            raise SpecError(
+                f"cannot send this to the worker: {error}. Use plain data, or --in-process."
+            ) from None
+
+
+def _fork(load: Loader, files: Descriptors) -> int:
+    parent, progress = os.getpid(), progress_record(files.progress)
+    # Signals wait until the worker has dropped this process's handlers.
+    mask, pid = signal.pthread_sigmask(signal.SIG_BLOCK, []), 0
+    try:
+        signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # An xdist worker has an idle thread.
+            pid = os.fork()
+        if not pid:
+            serve(load, files, progress, parent)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        return pid
+    except BaseException:  # One that was waiting has raised, say, and so nobody will learn of the worker.
+        if pid:
+            os.kill(pid, signal.SIGKILL)
+            os.waitpid(pid, 0)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        raise
+
+
+def _in_a_new_thread(fork: Callable[[], int]) -> int:
+    """A new thread handles no exception, so the code sees none of the caller's in `sys.exc_info()`."""
+    forked = Future[int]()
+
+    def run() -> None:
+        try:
+            forked.set_result(fork())
+        except OSError as error:
+            forked.set_exception(error)
+            return
+        if hasattr(os, "waitid"):  # On Linux, the worker would die with the thread that forked it.
+            with contextlib.suppress(ChildProcessError):
+                os.waitid(os.P_PID, forked.result(), os.WEXITED | os.WNOWAIT)
+
+    threading.Thread(target=contextvars.copy_context().run, args=[run], daemon=True).start()
+    return forked.result()
+
+
+class Fork:
+    """Forks this process, so the worker can run any closure as it stands."""
+
+    def start(self, load: Loader, files: Descriptors) -> int:
+        fork = functools.partial(_fork, load, files)
+        return _in_a_new_thread(fork) if sys.exception() else fork()
+
+    def reap(self, pid: int) -> int:
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+
+    def close(self) -> None:
+        pass

@@ -1,0 +1,97 @@
+"""The shared libraries in this process, as the dynamic linker lists them, and their destructors."""
+
+import ctypes
+import itertools
+import os
+import re
+import shutil
+import subprocess
+from collections import defaultdict
+from collections.abc import Collection
+from ctypes import c_char_p, c_size_t, c_void_p
+from typing import Any
+
+from ..c.memory.buffers import ffi, libc
+from ..errors import relative
+
+_DT_NEEDED, _DT_STRTAB, _DT_FINI_ARRAY, _DT_FINI_ARRAYSZ = 1, 5, 26, 28
+
+
+class LinkMap(ctypes.Structure):
+    """The start of `struct link_map` in <link.h>."""
+
+    _fields_ = (("base", c_size_t), ("name", c_char_p), ("dynamic", c_void_p), ("next", c_void_p))
+
+
+def loaded_libraries() -> dict[str, LinkMap]:
+    """By path, in the order of loading."""
+    found, address = {}, ctypes.pythonapi._handle  # The program's handle is the head of the list.
+    while address:
+        library = LinkMap.from_address(address)
+        found[os.fsdecode(library.name)], address = library, library.next
+    return found
+
+
+def place_of(address: int) -> tuple[str, str]:
+    """The library that holds an address, and the offset in it. The program's own name is empty."""
+    found: Any = ffi.new("Dl_info *")
+    if not libc.dladdr(ffi.cast("void *", address), found):
+        return "?", hex(address)
+    base = int(ffi.cast("uintptr_t", found.base))
+    file = os.fsdecode(ffi.string(found.file))
+    return file if file in loaded_libraries() else "", hex(address - base)
+
+
+def run_destructors(spared: Collection[str]) -> None:
+    """Run the destructors of all other libraries, each before those of the libraries that it needs."""
+    left = {path: library for path, library in loaded_libraries().items() if path not in spared}
+    needs = {path: _needed(library) for path, library in left.items()}
+    while left:
+        needed = {name for path in left for name in needs[path]}
+        path = max(reversed(left), key=lambda path: os.path.basename(path) not in needed)
+        for address in reversed(_destructors(left.pop(path))):
+            ctypes.PYFUNCTYPE(None)(address)()
+
+
+def _dynamic_section(library: LinkMap) -> dict[int, list[int]]:
+    words, values = ctypes.cast(library.dynamic, ctypes.POINTER(c_size_t)), defaultdict(list)
+    for at in itertools.takewhile(lambda at: words[at], itertools.count(0, 2)):
+        values[words[at]].append(words[at + 1])
+    return values
+
+
+def _needed(library: LinkMap) -> list[str]:
+    section = _dynamic_section(library)
+    strings = section[_DT_STRTAB][0]
+    if strings < library.base:  # Only some platforms relocate it.
+        strings += library.base
+    return [os.path.basename(os.fsdecode(ctypes.string_at(strings + at))) for at in section[_DT_NEEDED]]
+
+
+def _destructors(library: LinkMap) -> list[int]:
+    section = _dynamic_section(library)
+    if not section[_DT_FINI_ARRAY]:
+        return []
+    count = section[_DT_FINI_ARRAYSZ][0] // ctypes.sizeof(c_size_t)
+    return list((c_size_t * count).from_address(library.base + section[_DT_FINI_ARRAY][0]))
+
+
+def source_line(library: str, offset: str) -> str:
+    """` at file:line`, or nothing if it cannot be found."""
+    [found] = source_lines(library, [offset])
+    return f" at {relative(found[0])}:{found[1]}" if found else ""
+
+
+def source_lines(library: str, offsets: list[str]) -> list[tuple[str, int] | None]:
+    """The file and line of each, if they can be found. Code inlined from the system gives its caller's."""
+    answers = []
+    if shutil.which("addr2line"):
+        done = subprocess.run(["addr2line", "-ai", "-e", library, *offsets], capture_output=True, text=True)
+        answers = re.split(r"^0x\w+$", done.stdout, flags=re.MULTILINE)[1:]
+    found: list[tuple[str, int] | None] = [None] * len(offsets)
+    for at, answer in enumerate(answers):
+        lines = [(file, int(line)) for file, line in re.findall(r"^(/.*):(\d+)", answer, re.MULTILINE)]
+        found[at] = min(
+            lines, key=lambda each: each[0].startswith(("/usr/include/", "/usr/lib")), default=None
+        )
+    return found

@@ -1,0 +1,281 @@
+"""Runs code under test in another process, so that a crash or a hang is one more outcome.
+
+The worker contains accidents. It is not a security boundary.
+"""
+
+import contextlib
+import multiprocessing
+import operator
+import os
+import pickle
+import signal
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import psutil
+
+from ..c import deaths
+from ..errors import RefineError, SpecError
+from ..values.showing import describe
+from .batch import ADDRESSES, CALLS, INDEX, PLACEMENT, PROGRESS_BYTES
+from .binding import Binding
+from .child import Descriptors, Loader, Order, Ran, Ready, cannot_exchange
+from .launch import Fork, pickled, progress_record, unnamed_file
+from .outcome import Outcome
+from .request import Request
+from .spec_frames import place_in_spec
+from .supervising import CallBudget, InBackground, Output, Supervisor
+
+_LOADING_SECONDS = 60
+_FINISHING_SECONDS = 3
+_SECONDS_FOR_A_WATCHDOG = 2
+_LEAKED_MEGABYTES = 256
+
+
+@dataclass(frozen=True)
+class _Ended:
+    """Stands for the reply of a process that has ended. A negative status is a signal."""
+
+    status: int
+
+
+@dataclass(frozen=True)
+class _Early:
+    """A batch that was sent before its outcomes were asked for."""
+
+    inputs: list[Any]
+    budget: CallBudget
+    supervisor: InBackground
+
+    def is_for(self, inputs: list[Any], budget: CallBudget) -> bool:
+        is_alike = budget == self.budget and len(inputs) == len(self.inputs)
+        return is_alike and all(map(operator.is_, inputs, self.inputs))
+
+
+class Worker:
+    """A process that runs the code, and the fresh ones that take its place."""
+
+    def __init__(self, load: Loader, launcher: Fork, request: Request, runs_spec: bool) -> None:
+        """`runs_spec` says whether a call runs some of the spec too."""
+        self.load = load
+        self.watch: Callable[[], None] = lambda: None
+        """Called while the worker is awaited. It may raise KeyboardInterrupt."""
+        self._launcher, self._request, self._runs_spec = launcher, request, runs_spec
+        self._record, self._stack = unnamed_file(), unnamed_file()
+        os.ftruncate(self._record, PROGRESS_BYTES)
+        self._progress = progress_record(self._record)
+        self._output = Output()
+        self._pid = self._launches = 0
+        self._layout = deaths.Layout()
+        self._late: Outcome | None = None
+        """A failure that belongs to no one call, kept for `finish`."""
+        self._early: _Early | None = None
+        self.seconds = 0.0
+        """How long the code took over the latest batch from which it returned."""
+
+    def start(self) -> Binding:
+        """Load the code in a fresh process."""
+        self.stop()
+        return self._launch()
+
+    def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
+        """Outcomes for the first of the inputs, and at least one."""
+        if traced or not (self._early and self._early.is_for(inputs, budget)):
+            self._begin(inputs, traced, budget)
+        reply = self._reply(budget, inputs)
+        if isinstance(reply, Ran):
+            self._late, self.seconds = self._late or reply.late, reply.seconds
+            if len(inputs) == 1:
+                return [replace(reply.outcomes()[0], output=self._output.text())]
+            return reply.outcomes()
+        # The outcomes before the fatal one died with the worker, and one of them may be the first failure.
+        failure, fatal, outcomes = self._failure(reply), self._progress[INDEX], list[Outcome]()
+        while len(outcomes) < fatal:
+            outcomes += self.run(inputs[len(outcomes) : fatal], budget, traced)
+        return [*outcomes, failure]
+
+    def run_ahead(self, inputs: list[Any], budget: CallBudget) -> None:
+        """Begin what the next `run` is likely to be asked for, so that the checker can work meanwhile."""
+        self._begin(inputs, False, budget)
+        self._early = _Early(inputs, budget, InBackground(self._supervisor, budget))
+
+    @property
+    def is_ahead(self) -> bool:
+        return self._early is not None
+
+    def _begin(self, inputs: list[Any], traced: bool, budget: CallBudget) -> None:
+        self._drop_early()
+        if self._pid and self._has_leaked():
+            self._late = self.finish()
+        if not self._pid:
+            self._launch()
+        self._send((inputs, traced, budget.seconds))
+
+    def _drop_early(self) -> None:
+        """Its outcomes are not wanted after all. Whoever wants them later has the batch run again."""
+        if self._early and isinstance(reply := self._reply(self._early.budget, self._early.inputs), Ran):
+            self._late = self._late or reply.late
+
+    def missed_lines(self) -> list[int]:
+        """The lines that the present process never ran. Ask once, when its last call is over."""
+        if not self._pid or self._launches > 1:
+            raise RefineError("a worker that ran some of the cases has ended, and its counts with it")
+        self._send(Order.MISSED_LINES)
+        reply = self._reply(CallBudget(_LOADING_SECONDS))
+        if isinstance(reply, list):
+            return reply
+        raise RefineError(f"--coverage failed:\n{self._failure(reply).output}")
+
+    def finish(self) -> Outcome | None:
+        """End the process as a program ends, and give the failure that no call showed, if there is one.
+
+        That is a crash, or an exception in a thread that outlived its call, since the last `stop`.
+        """
+        try:
+            self._drop_early()
+            return self._late or (self._end() if self._pid else None)
+        finally:
+            self.stop()
+
+    def stop(self) -> None:
+        """Kill the process and whatever it started, and forget it. The next run gets a fresh one."""
+        self._late = None
+        self._kill()
+
+    def close(self) -> None:
+        try:
+            self.stop()
+        finally:
+            self._launcher.close()
+            for descriptor in (self._record, self._stack, self._output.ours, self._output.theirs):
+                os.close(descriptor)
+
+    def _launch(self) -> Binding:
+        self._channel, theirs = multiprocessing.Pipe()
+        self._launches += 1
+        self._progress[PLACEMENT] = 0
+        self._output.clear()
+        with theirs:
+            files = Descriptors(theirs.fileno(), self._record, self._output.theirs, self._stack)
+            self._pid = self._launcher.start(self.load, files)
+        self._supervisor = Supervisor(self._pid, self._channel, self._progress, self._output)
+        reply = self._reply(CallBudget(_LOADING_SECONDS, 8192))
+        if isinstance(reply, Ready):
+            self._ready, self._first_megabytes, self._weighed_at = reply, 0, 0.0
+            self._layout = reply.layout
+            return reply.binding
+        failure = self._failure(reply)
+        raise RefineError(
+            f"while it was being loaded, the code {failure.detail}. Put code that runs on import under "
+            f'`if __name__ == "__main__":`.\n{failure.output[-2000:]}'.rstrip()
+        )
+
+    def _end(self) -> Outcome | None:
+        self._send(Order.FINISH)
+        reply = self._reply(CallBudget(_FINISHING_SECONDS))
+        if isinstance(reply, Ran):
+            if reply.late:
+                return replace(reply.late, output=self._output.text())
+            reply = self._reply(CallBudget(_FINISHING_SECONDS))
+        if not isinstance(reply, _Ended) or not reply.status:  # To be slow to end is no failure.
+            return None
+        failure = self._failure(reply)
+        return replace(failure, detail=f"{failure.detail}, as its process ended")
+
+    def _kill(self) -> int:
+        """Gives the exit status."""
+        if not self._pid:
+            return 0
+        if self._early:
+            self._early.supervisor.cancel()
+        pid, self._pid, self._early = self._pid, 0, None
+        for kill in (os.killpg, os.kill):
+            with contextlib.suppress(ProcessLookupError, PermissionError):  # macOS refuses for a zombie.
+                kill(pid, signal.SIGKILL)
+        self._channel.close()
+        return self._launcher.reap(pid)
+
+    def _has_leaked(self) -> bool:
+        """Code that keeps a little from each call would otherwise fill the machine in a long run."""
+        if time.monotonic() < self._weighed_at + 1:
+            return False
+        self._weighed_at, megabytes = time.monotonic(), psutil.Process(self._pid).memory_info().rss >> 20
+        self._first_megabytes = self._first_megabytes or megabytes
+        return megabytes > self._first_megabytes + _LEAKED_MEGABYTES
+
+    def _send(self, order: Any) -> None:
+        self._progress[INDEX] = self._progress[PLACEMENT] = 0
+        self._output.clear()
+        data = pickled(order)
+        with contextlib.suppress(ConnectionError):  # The wait for its reply says how the worker died.
+            self._channel.send_bytes(data)
+
+    def _reply(self, budget: CallBudget, inputs: list[Any] | None = None) -> Any:
+        """The worker's next message, or `_Ended`, or the Outcome of cutting it off. An error is raised."""
+        try:
+            self.watch()
+            if overrun := self._await(budget, inputs):
+                return overrun
+            data = self._receive()
+            if data is None:
+                return _Ended(self._kill())
+            try:
+                message = pickle.loads(data)
+            except Exception as error:
+                raise cannot_exchange(error) from None
+            if isinstance(message, RefineError):
+                raise message
+            if isinstance(message, Ran) and message.is_spent:
+                self._kill()
+            return message
+        except BaseException:
+            self._kill()  # Its next message would be taken for the reply to something else.
+            raise
+
+    def _receive(self) -> bytes | None:
+        try:
+            return self._channel.recv_bytes() if self._channel.poll() else None
+        except (EOFError, OSError):
+            return None
+
+    def _failure(self, reply: Outcome | _Ended) -> Outcome:
+        """Why no message came."""
+        if isinstance(reply, Outcome):
+            return reply
+        placement, addresses = self._progress[PLACEMENT], self._progress[ADDRESSES:].tolist()
+        return deaths.cause(reply.status, self._output.text(), self._layout, placement, addresses)
+
+    def _await(self, budget: CallBudget, inputs: list[Any] | None) -> Outcome | None:
+        """Wait for a reply, or cut the code off at a limit. The spec gets the whole timeout afresh."""
+        request, spared_call = self._request, -1
+        if request.options.threads:  # The worker's own watchdog can say more, so it gets to speak first.
+            budget = replace(budget, seconds=budget.seconds + _SECONDS_FOR_A_WATCHDOG)
+        spared = CallBudget(max(budget.seconds, request.options.timeout))
+
+        def budget_of(call: int) -> CallBudget:
+            return spared if call == spared_call else budget
+
+        while overrun := self._overrun(budget_of):
+            index, call, place = self._progress[INDEX], self._progress[CALLS], None
+            if inputs and self._runs_spec:
+                os.kill(self._pid, signal.SIGCONT)
+                place = place_in_spec(self._pid, self._stack, request.abstraction, self._ready.binding.source)
+            if not (inputs and place):
+                self._kill()
+                self._progress[INDEX] = index  # The worker may have gone on in the meantime.
+                return replace(overrun, output=self._output.text(), cut_off=True)
+            if call == spared_call:
+                raise SpecError(
+                    f"{place}: the spec {overrun.detail}, on the input {describe(inputs[index])}. "
+                    "Make it end on every result, even a wrong one, or raise --timeout."
+                )
+            spared_call = call
+        return None
+
+    def _overrun(self, budget_of: Callable[[int], CallBudget]) -> Outcome | None:
+        if self._early is None:
+            return self._supervisor.overrun(budget_of, self.watch)
+        overrun, self._early = self._early.supervisor.overrun(self.watch), None
+        return overrun

@@ -1,0 +1,99 @@
+"""What a spec and a run ask of each call, and how a result is taken from the code."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..errors import RefineError, SpecError, authors_frames, blame_spec
+from ..inputs.limits import Limits
+from ..options import Options
+from ..program.source import required_names, source_file
+from ..specs.spec import Spec
+from ..values.classes import KnownClasses
+from ..values.raised import Kinds
+from ..values.results import MOST_ITEMS, Endless, caught, snapshot
+from ..values.showing import describe
+from ..values.stand_ins import Opaque
+from .outcome import Misuse, Unfit
+
+
+def most_items(size: int) -> int:
+    """How many items to read from a result before calling it endless."""
+    return 10_000 + 16 * size
+
+
+def abstracted(
+    abstraction: Callable[..., Any], arguments: Sequence[Any], result: Any, source: str | None
+) -> Any:
+    """`source` is the implementation's file: an exception from there is its own, whoever called it."""
+    if isinstance(result, Iterator):
+        result = list(itertools.islice(result, MOST_ITEMS))
+    try:
+        return abstraction(*arguments, result)
+    except Exception as error:
+        if source != source_file(abstraction) and any(
+            each.filename == source for each in authors_frames(error)
+        ):
+            raise
+        where = f"This was in its abstraction, on the result {describe(result, 200)}."
+        raise SpecError(f"{blame_spec(error, abstraction)}\n{where}") from None
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a spec and a run ask of the calls to an implementation."""
+
+    returns: Any
+    limits: Limits
+    options: Options
+    guided: bool = False
+    """Whether to record the branches that calls take."""
+    abstraction: Callable[..., Any] | None = None
+    module: str = ""
+    """The module of a user's spec."""
+    classes: KnownClasses | None = None
+    typed: bool = True
+    """Whether a C function's integer result can be understood without a guess."""
+    raises: Kinds = ()
+    source: str | None = None
+    spec_name: str = ""
+    spec_argument: str = "SPEC"
+    """How a command line names the spec."""
+
+    @classmethod
+    def of(cls, spec: Spec, limits: Limits, options: Options, guided: bool = False) -> "Request":
+        return cls(
+            spec.returns,
+            replace(limits, undirected=options.undirected),
+            options,
+            guided,
+            spec.abstraction,
+            "" if spec.built_in else spec.module,
+            spec.classes,
+            spec.typed,
+            spec.raises,
+            spec_name=spec.name,
+        )
+
+    @functools.cached_property
+    def _abstraction_takes_input(self) -> bool:
+        return self.abstraction is not None and len(required_names(self.abstraction)) > 1
+
+    def result(self, value: Any, arguments: Sequence[Any], most: int = MOST_ITEMS) -> Any:
+        """A copy of what came back, as the spec is to see it. A built-in spec reads `most` items at most."""
+        if self.abstraction and not isinstance(value, Opaque):
+            value = abstracted(
+                self.abstraction, arguments if self._abstraction_takes_input else (), value, self.source
+            )
+        return snapshot(value, MOST_ITEMS if self.classes else most, self.classes)
+
+    def catching(self, kinds: Kinds, call: Callable[..., Any], *arguments: Any) -> Any:
+        """What the call returns, or else a copy of the exception of these kinds that it raises."""
+        try:
+            return call(*arguments)
+        except (RefineError, Endless, Misuse, Unfit):
+            raise
+        except kinds as error:
+            return caught(error, self.classes)

@@ -1,0 +1,219 @@
+import asyncio
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+from refine import Operation, Spec, check
+from refine.errors import RefineError
+from refine.program import get_state, update
+from refine.worker.exceptions import outcome_of
+
+TEXT = {"text": "abab", "pattern": "ba"}
+ABSENT = {"text": "abab", "pattern": "c"}
+GRAPH = {"graph": [[2], [], [1], []], "start": 0}
+INDEX = Spec(
+    "index",
+    st.tuples(st.lists(st.integers()), st.integers()),
+    predicate=lambda xs, x, at: at == (xs.index(x) if x in xs else None),
+    returns=int | None,
+)
+COUNTER = Spec(
+    "async counter",
+    state=0,
+    operations=[
+        Operation(lambda by: update(lambda s: s + by), st.integers(1, 3), name="add", observed=False),
+        Operation(get_state, name="read"),
+    ],
+)
+SCRIPT = {"operations": [["add", 2], ["read"]]}
+
+
+def reach(graph, start):
+    order = [start]
+    for u in order:
+        order += [v for v in dict.fromkeys(graph[u]) if v not in order]
+    return order
+
+
+@pytest.mark.parametrize(
+    ("function", "called"),
+    [
+        (lambda graph, *, start: reach(graph, start), "(graph, start=start)"),
+        (lambda graph, seen=None, source=9: reach(graph, source), "(graph, source=start)"),
+        (lambda graph, u=9, root=None: reach(graph, u), "(graph, start)"),
+        (lambda graph, n: reach(graph, n), "(graph, start)"),
+        (lambda graph, n, seen=None: reach(graph, n), "(graph, start)"),
+        (lambda n, adj, s: reach(adj, s)[:n], "(n, graph, start)"),
+        (lambda start_node, adj_list: reach(adj_list, start_node), "(start, graph)"),
+        (lambda *arguments: reach(*arguments), "(graph, start)"),
+    ],
+)
+def test_parameters_get_their_roles(function, called):
+    report = check("bfs.order", function, input=GRAPH)
+    assert report and report.reading.startswith(called)
+
+
+def test_a_name_shared_with_the_spec_by_chance_changes_nothing():
+    assert check(INDEX, lambda x, y: x.index(y), input={"xs": [4, 5], "x": 5})
+    assert check(INDEX, lambda items, strict=False, *, x: items.index(x), input={"xs": [4, 5], "x": 5})
+
+
+def test_args_takes_constants_and_keywords():
+    def find(a, low, b, high=0, *, exact):
+        return a.find(b, low, high) if exact is True else -1
+
+    assert check("search.first", find, args="text,null,pattern,high=None,exact=true", input=TEXT)
+    with pytest.raises(RefineError, match="the parameter exact receives nothing"):
+        check("search.first", find, args="text,0,pattern", input=TEXT)
+
+
+def test_not_found_may_be_an_exception_or_its_base():
+    assert check("search.first", str.index, not_found=ValueError, input=ABSENT)
+    assert check(INDEX, lambda xs, x: {}[x], not_found="LookupError", input={"xs": [], "x": 1})
+    assert not check("search.first", str.index, not_found="KeyError", input=ABSENT)
+    assert not check("search.first", lambda text, pattern: int(text), not_found="ValueError", input=TEXT)
+    with pytest.raises(RefineError, match=r"Did you mean ValueError\?"):
+        check("search.first", str.index, not_found="ValeuError", input=TEXT)
+
+
+@pytest.mark.parametrize(
+    ("spec", "options", "message"),
+    [
+        ("search.all", {"not_found": -1}, "--not-found does not apply"),
+        ("topo.order", {"undirected": True}, "--undirected does not apply"),
+        ("search.first", {"undirected": True}, "--undirected does not apply"),
+        (INDEX, {"form": "bytes"}, "--form does not apply"),
+        (COUNTER, {"args": "by"}, "--args does not apply"),
+        ("search.first", {"form": "str,bytes"}, "contradicts itself"),
+        ("bfs.order", {"form": "matrix,sets"}, "matrix does not go with sets"),
+        ("bfs.order", {"form": "dict,lists"}, "dict does not go with lists"),
+    ],
+)
+def test_an_option_that_does_not_apply_is_an_error(spec, options, message):
+    with pytest.raises(RefineError, match=message):
+        check(spec, lambda *arguments: None, **options)
+
+
+async def find_later(text, pattern):
+    await asyncio.sleep(0)
+    return text.find(pattern)
+
+
+async def find_each(text, pattern):
+    for at in range(len(text)):
+        if text.startswith(pattern, at):
+            yield at
+
+
+class Counter:
+    total, step = 0, 1
+
+    async def add(self, *, by):
+        self.loop = asyncio.get_running_loop()
+        self.total += by * self.step
+
+    async def read(self):
+        assert getattr(self, "loop", None) in (None, asyncio.get_running_loop())
+        return self.total
+
+
+class Doubling(Counter):
+    step = 2
+
+
+@pytest.mark.parametrize("in_process", [False, True])
+def test_async_code_is_awaited_even_from_a_running_loop(in_process):
+    async def main():
+        assert check("search.first", find_later, input=TEXT, in_process=in_process)
+        assert not check("search.last", find_later, input=TEXT | {"pattern": "a"}, in_process=in_process)
+        assert check("search.all", find_each, input=TEXT, in_process=in_process)
+        assert check(COUNTER, Counter, input=SCRIPT, in_process=in_process)
+
+    asyncio.run(main())
+
+
+def test_the_script_for_an_async_object_fails_it_and_passes_its_twin():
+    script = check(COUNTER, Doubling, input=SCRIPT).counterexample.script
+    exec(script, {"Doubling": Counter})
+    with pytest.raises(AssertionError):
+        exec(script, {"Doubling": Doubling})
+
+
+def test_an_exception_names_the_library_line_and_the_callers():
+    with pytest.raises(ValueError) as caught:
+        shlex.split("'")
+    outcome = outcome_of(caught.value)
+    assert re.search(r"at \S*test_python_calls.py:\d+, from \S*shlex.py:\d+$", outcome.detail)
+    assert re.fullmatch(r"\S*shlex.py:\d+", outcome.place)
+    assert outcome.exception == ("ValueError", "Exception", "BaseException")
+
+
+UNFITTING = """
+def fill(graph, node, visited):
+    visited.add(node)
+    for v in graph[node]:
+        if v not in visited:
+            fill(graph, v, visited)
+
+def flag(adj, seen, s, on_visit):
+    seen[s] = True
+    on_visit(s)
+    for v in adj[s]:
+        if not seen[v]:
+            flag(adj, seen, v, on_visit)
+
+def from_position(text, pattern, position):
+    return text.find(pattern, position)
+
+class Matcher:
+    def __init__(self, pattern):
+        self.pattern = pattern
+    def search(self, text):
+        return text.find(self.pattern)
+
+class Graph:
+    def __init__(self, vertices):
+        self.rows = [[] for _ in range(vertices)]
+    def add_edge(self, u, v):
+        self.rows[u].append(v)
+    def neighbours(self, s):
+        return self.rows[s]
+    def dfs(self, s):
+        fill(self.rows, s, visited := set())
+        return visited
+
+def on_a_class(g: Graph, s):
+    return g.dfs(s)
+"""
+
+
+@pytest.mark.parametrize(
+    ("spec", "name", "obstacle"),
+    [
+        ("dfs.visited", "fill", "parameter visited"),
+        ("dfs.preorder", "flag", "parameter seen"),
+        ("dfs.visited", "Graph", "Graph is a class"),
+        ("dfs.visited", "Graph.dfs", "parameter self"),
+        ("dfs.visited", "on_a_class", "parameter g,"),
+        ("search.first", "Matcher", "Matcher is a class"),
+    ],
+)
+def test_the_adapter_of_a_refusal_works(spec, name, obstacle):
+    Path("theirs.py").write_text(UNFITTING)
+    input = TEXT if spec.startswith("search") else GRAPH
+    with pytest.raises(RefineError, match=obstacle) as caught:
+        check(spec, f"theirs.py:{name}", input=input)
+    target, code = re.search(r"check (adapter.py:\w+)\n\n(.*)", str(caught.value), re.S).groups()
+    Path("adapter.py").write_text(code)
+    assert check(spec, target, input=input)
+
+
+def test_the_args_of_a_refusal_work():
+    Path("theirs.py").write_text(UNFITTING)
+    with pytest.raises(RefineError, match="parameter position") as caught:
+        check("search.first", "theirs.py:from_position", input=TEXT)
+    args = re.search(r"--args (\S+), ", str(caught.value))[1]
+    assert check("search.first", "theirs.py:from_position", args=args, input=TEXT)

@@ -1,0 +1,377 @@
+import json
+import queue
+import shutil
+import threading
+import time
+from pathlib import Path
+from random import Random
+from threading import Lock
+
+import pytest
+from faults.threads import contracts, objects
+from faults.threads.races import FOLDER, RACES
+
+from refine import RefineError, check, get_spec
+from refine.checking import cases
+from refine.impl.heap import Heap
+from refine.inputs.constants import Constants
+from refine.inputs.limits import Limits
+from refine.project.narrowed import Narrowed
+from refine.threads.scheduling import choosing
+
+TWO_TAKES = {"threads": [[["take"]], [["take"]]], "closing": [["peek"]]}
+HANDOVER = {"threads": [[["get"]], [["put", 1]]]}
+ATOMIC = "return __sync_fetch_and_add(&it->count, 1);"
+LOCK, LOCKS = Lock(), {"second": threading.RLock()}
+
+
+@pytest.fixture(autouse=True)
+def few_scenarios(monkeypatch):
+    monkeypatch.setattr(cases, "_WORK_A_ROUND", 15_000)
+    monkeypatch.setitem(choosing._EFFORTS, "thorough", choosing._EFFORTS["brief"])
+
+
+def checked(spec, code, **keywords):
+    return check(spec, code, **{"threads": 2, "seed": 1, "corpus": None} | keywords)
+
+
+def tickets(take):
+    return type("Tickets", (objects.Tickets,), {"take": take})
+
+
+def in_c(text, spec=contracts.TICKETS, **keywords):
+    Path("t.c").write_text(
+        "#include <pthread.h>\n#include <stdlib.h>\n#include <unistd.h>\n"
+        "typedef struct { int count, flag; pthread_mutex_t lock; int *pointer; } t;\n"
+        "t *t_new(void) { return calloc(1, sizeof(t)); }\n"
+        "int t_peek(t *it) { return it->count; }\n"
+        f"int t_take(t *it) {{ {text} }}\n"
+    )
+    return checked(spec, "t.c:t", **{"input": TWO_TAKES} | keywords)
+
+
+def races(*quick):
+    return [
+        pytest.param(each, id=each.name, marks=[pytest.mark.slow] * (each.name not in quick))
+        for each in RACES
+    ]
+
+
+@pytest.mark.parametrize("race", races("set"))
+def test_a_race_is_found_and_its_schedule_fails_again(race):
+    arguments, keywords = race.check(is_racy=True)
+    found = checked(*arguments, **keywords, seconds=60).counterexample
+    assert found.kind in race.kinds
+    assert found.repeats
+    again = checked(*arguments, **keywords, input=json.loads(json.dumps(found.input))).counterexample
+    assert (again.input, again.interleaving) == (found.input, found.interleaving)
+
+
+@pytest.mark.parametrize("race", races("channel"))
+def test_its_twin_passes(race):
+    arguments, keywords = race.check(is_racy=False)
+    report = checked(*arguments, **keywords)
+    assert report, str(report)
+    assert report.caveats == ()
+
+
+def test_a_failure_is_shrunk_shown_saved_and_replayed(cli):
+    shutil.copytree(FOLDER, ".", dirs_exist_ok=True)
+    done = cli("check", "contracts.py:TICKETS", "objects.py:RacyTickets", "--threads=2", "--seed=1")
+    [file] = Path(".refine").iterdir()
+    saved = json.loads(file.read_text())
+    assert (saved["format"], saved["input"]["setup"], saved["input"]["threads"]) == (
+        2,
+        [],
+        TWO_TAKES["threads"],
+    )
+    assert "return self.count - 1" in done.stdout
+    assert "one preemption, and can happen under the GIL" in done.stdout
+    assert cli("replay", str(file)).returncode == 1
+    assert checked(contracts.TICKETS, objects.RacyTickets, corpus=".refine").cases == 1
+    assert checked(contracts.TICKETS, objects.Tickets, input=saved["input"])
+
+
+def test_a_locked_cache_passes_where_the_bare_one_fails():
+    calls = {"setup": [["store", 0, 0], ["store", 1, 0]], "threads": [[["store", 2, 0]], [["store", 3, 0]]]}
+    assert checked(contracts.CACHE, objects.Cache, input=calls)
+    assert checked(contracts.CACHE, objects.RacyCache, input=calls).verdict == "violates"
+
+
+def test_a_race_that_the_gil_rules_out_is_called_so():
+    def take(self):
+        self.count += 1
+        return self.count - 1
+
+    assert "needs a free-threaded build" in str(checked(contracts.TICKETS, tickets(take), input=TWO_TAKES))
+
+
+def test_a_fault_that_needs_no_threads_is_called_so():
+    report = checked(contracts.TICKETS, tickets(lambda self: 0))
+    assert report.counterexample.input["threads"] == []
+    assert "this needs no second thread" in report.notes
+
+
+def test_a_lock_from_before_the_check_is_controlled_and_sleep_takes_no_time():
+    def take(self, lock=LOCK):
+        with lock, LOCKS["second"]:
+            before = self.count
+            time.sleep(3600)
+            self.count = before + 1
+            return before
+
+    assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES)
+
+
+class Queued:
+    def __init__(self):
+        self.queue = queue.Queue(2)
+
+    def put(self, item):
+        self.queue.put(item)
+
+    def get(self):
+        while True:
+            try:
+                return self.queue.get(timeout=60)
+            except queue.Empty:
+                pass
+
+
+class Signalled:
+    def __init__(self):
+        self.is_full, self.item = threading.Event(), None
+
+    def put(self, item):
+        self.item = item
+        self.is_full.set()
+
+    def get(self):
+        self.is_full.wait()
+        return self.item
+
+
+class SignalledEarly(Signalled):
+    def put(self, item):
+        self.is_full.set()
+        self.item = item
+
+
+@pytest.mark.parametrize(("code", "passes"), [(Queued, True), (Signalled, True), (SignalledEarly, False)])
+def test_queues_and_events_work(code, passes):
+    verdict = checked(contracts.CHANNEL, code, input=HANDOVER).verdict
+    assert verdict == ("refines" if passes else "violates")
+
+
+def test_a_time_limit_runs_out_when_nothing_else_can_happen():
+    def take(self):
+        assert not threading.Event().wait(3600)
+        return objects.Tickets.take(self)
+
+    assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES)
+
+
+def test_a_time_limit_runs_out_while_the_holder_sleeps():
+    def take(self):
+        is_held = self.lock.acquire(timeout=0.01)
+        before = self.count
+        time.sleep(0.05)
+        self.count = before + 1
+        if is_held:
+            self.lock.release()
+        return before
+
+    assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES).verdict == "violates"
+
+
+def test_no_thread_is_held_up_through_a_long_sleep():
+    def take(self):
+        if not self.lock.acquire(blocking=False):
+            time.sleep(1)
+            assert self.lock.acquire(blocking=False)
+        self.count += 1
+        before = self.count - 1
+        self.lock.release()
+        return before
+
+    assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES)
+
+
+def test_a_real_time_limit_that_we_cause_to_run_out_is_no_alarm():
+    class Token(objects.Tickets):
+        def __init__(self):
+            self.count, self.tokens = 0, queue.SimpleQueue()
+            self.tokens.put(None)
+
+        def take(self):
+            self.tokens.get(timeout=0.4)
+            before, self.count = self.count, self.count + 1
+            self.tokens.put(None)
+            return before
+
+    assert checked(contracts.TICKETS, Token, input=TWO_TAKES).verdict == "undecided"
+
+
+def test_what_happens_once_in_a_process_can_race():
+    lazy = "static int is_set, step; if (!is_set) { is_set = 1; step = 1; }"
+    report = in_c(
+        f"{lazy} return __sync_fetch_and_add(&it->count, step);", input=TWO_TAKES | {"first_use": True}
+    )
+    assert report.counterexample.input["first_use"]
+    assert report.counterexample.repeats
+
+
+def test_the_first_use_and_each_size_are_among_the_cases():
+    generator = Narrowed(get_spec("map.mutable"), None, (), 2).domain.generator
+    aimed = list(filter(None, generator.aimed(Random(1), Limits(), Constants())))
+    assert any(each.first_use for each in aimed)
+    keys = [{each.script.steps[at].arguments[:1] for at in each.lane(0)} for each in aimed]
+    assert {3, 6, 12, 24} <= set(map(len, keys))
+
+
+def test_an_allocator_is_judged_and_the_threads_are_kept():
+    class Bump:
+        seen, lock = set(), threading.Lock()
+
+        def __init__(self):
+            self.end = 0
+
+        def alloc(self, size):
+            with self.lock:
+                self.seen.add(threading.current_thread())
+                assert len(self.seen) <= 3
+                self.end += size
+                return self.end - size
+
+        def free(self, address):
+            pass
+
+    assert checked("alloc.blocks", Bump, max_size=5)
+
+
+def test_blocking_that_is_not_controlled_is_undecided():
+    class Simple(Queued):
+        def __init__(self):
+            self.queue = queue.SimpleQueue()
+
+    report = checked(contracts.CHANNEL, Simple, input=HANDOVER)
+    assert (report.verdict, report.unjudged) == ("undecided", {"blocked": 1})
+    assert "blocked in get() (thread 1)" in str(report)
+
+
+def test_a_wait_for_a_thread_that_the_code_started_is_no_deadlock():
+    def take(self):
+        done = threading.Event()
+        threading.Timer(0.002, done.set).start()
+        done.wait()
+        return objects.Tickets.take(self)
+
+    assert checked(contracts.TICKETS, tickets(take), input={"threads": [[["take"]]]})
+
+
+def test_a_deadlock_says_who_waits_for_whom():
+    moves = {"threads": [[["move", 0]], [["move", 1]]]}
+    found = checked(contracts.BANK, objects.RacyBank, input=moves).counterexample
+    assert found.kind == "deadlock"
+    assert "waits for a lock that thread 1 holds" in found.interleaving
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("return it->count++;", "result"),
+        (ATOMIC, None),
+        (
+            "while (__sync_lock_test_and_set(&it->flag, 1)); int n = it->count++; it->flag = 0; return n;",
+            None,
+        ),
+        (
+            "it->flag++; while (it->flag > 1); it->flag--; " + ATOMIC,
+            "deadlock",
+        ),
+        ("it->pointer = &it->flag; *it->pointer = 1; it->pointer = 0; " + ATOMIC, "crash"),
+        ("void *text; posix_memalign(&text, 64, 4); free(text); return atoi(text);", "memory"),
+    ],
+)
+def test_c_is_switched_at_each_access(text, kind):
+    report = in_c(text, timeout=0.3)
+    assert (report.verdict, kind and report.counterexample.kind) == ("violates" if kind else "refines", kind)
+    assert "only sequentially consistent" in str(report)
+    assert not kind or "t.c:7" in report.counterexample.interleaving
+
+
+def test_a_wait_in_c_may_end_with_no_signal():
+    report = checked(contracts.CHANNEL, f"{FOLDER}/objects.c:channel", define=["RACY"], input=HANDOVER)
+    assert "as POSIX permits" in report.counterexample.interleaving
+
+
+def test_a_spin_that_cannot_be_seen_is_no_alarm():
+    lock = '__attribute__((no_sanitize("thread"))) void lock(void) { while (it->flag); it->flag = 1; }'
+    assert in_c(f"{lock} lock(); int n = it->count++; it->flag = 0; return n;").verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("spec", "data"),
+    [
+        ("queue.priority", {"setup": [["push", 0, 0]], "threads": [[["pop"]], [["pop"]]]}),
+        ("queue.priority", {"threads": [[["push", 0, 0]], [["pop"]]]}),
+        ("alloc.blocks", {"threads": [[["alloc", 1]], [["free", {"result": 0}]]]}),
+        (contracts.CHANNEL, {"threads": [[["get"]], [["get"], ["put", 1]]]}),
+        (contracts.PIPE, {"threads": [[["poll"]], [["poll"]]]}),
+    ],
+)
+def test_calls_that_are_unsafe_in_some_order_are_outside_the_contract(spec, data):
+    spec = Narrowed(get_spec(spec), None, (), 2)
+    assert spec.contract(spec.domain.codec.from_json(data, Limits())) == "outside"
+
+
+@pytest.mark.slow
+def test_preconditions_hold_in_three_threads(monkeypatch):
+    monkeypatch.setattr(cases, "_WORK_A_ROUND", 90_000)
+
+    class Locked:
+        def __init__(self):
+            self.heap, self.lock = Heap(), threading.Lock()
+
+        def push(self, key, item):
+            with self.lock:
+                self.heap.push(key, item)
+
+        def pop(self):
+            with self.lock:
+                return self.heap.pop()
+
+        def remove(self, item):
+            with self.lock:
+                self.heap.remove(item)
+
+    report = checked("queue.priority", Locked, threads=3)
+    assert report, str(report)
+    assert "3 threads in" in str(report)
+
+
+@pytest.mark.parametrize(
+    ("spec", "keywords", "message"),
+    [
+        ("map.mutable", {"threads": 1}, "from 2 to 8"),
+        ("map.mutable", {"in_process": True}, "does not work with --threads"),
+        ("search.first", {}, "the option is for objects"),
+        (contracts.TICKETS, {"input": {"operations": [["take"]]}}, "the input must be like"),
+        (contracts.TICKETS, {"input": TWO_TAKES | {"schedule": [[2, 1]]}}, "for calls in threads"),
+    ],
+)
+def test_wrong_usage_is_refused(spec, keywords, message):
+    with pytest.raises(RefineError, match=message):
+        checked(spec, objects.Tickets, **keywords)
+
+
+def test_it_works_in_fuzzing_and_in_pytest(checks, pytester):
+    shutil.copytree(FOLDER, ".", dirs_exist_ok=True)
+    pair = ("contracts.py:TICKETS", "objects.py:RacyTickets")
+    status, [entry] = checks("fuzz", *pair, "--threads=2", "-j1", "--seed=1", cwd=pytester.path)
+    assert (status, "thread 2" in entry["counterexample"]["interleaving"]) == (1, True)
+    shutil.rmtree(".refine")
+    pytester.makepyfile(f"from refine import implements\nimplements({pair[0]!r}, threads=2)({pair[1]!r})")
+    result = pytester.runpytest_subprocess("--refine-seed=1")
+    result.assert_outcomes(failed=1)
+    result.stdout.fnmatch_lines(["*can happen under the GIL*"])
