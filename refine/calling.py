@@ -8,7 +8,7 @@ from typing import Any
 
 from .c.calling.function import CFunction
 from .inputs.domain import Domain
-from .worker.binding import Binding, Call
+from .worker.binding import Binding, BoundCall
 from .worker.request import Request
 
 
@@ -31,10 +31,10 @@ class Calling(ABC):
     """Whether `--undirected` applies."""
 
     @abstractmethod
-    def call_python(self, function: Callable[..., Any], request: Request) -> Call: ...
+    def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall: ...
 
     @abstractmethod
-    def call_c(self, function: CFunction, request: Request) -> Call: ...
+    def call_c(self, function: CFunction, request: Request) -> BoundCall: ...
 
     def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
         """By role, the C functions that a target's name stands for. The main one's role is ""."""
@@ -44,7 +44,7 @@ class Calling(ABC):
         """How well code must understand the input's form, to get the result right."""
         return Demand.SOME
 
-    def script(self, input: Any, result: Any, result_of: Callable[[Any], Any], reading: Binding) -> str:
+    def script(self, input: Any, result: Any, result_of: Callable[[Any], Any], binding: Binding) -> str:
         """Code that shows a failure, if one call does not. `result_of` tries another input."""
         return ""
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from ..threads.scenarios.domain import OVERLAPPED
 from ..worker.outcome import Language
 from .cases import Case
-from .floor import FEWEST_CASES, STEP_CAUSES, Sample, added
+from .floor import FEWEST_CASES, STEP_CAUSES, Counts, added
 from .verdict import Counterexample, Report, Verdict
 
 _UNJUDGED = {
@@ -41,7 +41,7 @@ class Evidence:
     """Whether one input was asked about, so that there is no floor on their number."""
     reading: str = ""
     seconds: float = 0.0
-    sample: Sample = field(default_factory=Sample)
+    sample: Counts = field(default_factory=Counts)
     sources: dict[str, int] = field(default_factory=dict)
     """How many judged cases each gave."""
     traits: dict[str, int] = field(default_factory=dict)

@@ -17,7 +17,7 @@ from ..worker.environment import hash_seed_is_fixed
 from .plan import Plan
 from .runner import Runner, Trial
 from .sameness import Known, Region, region_of, symptom
-from .shrinking import History, Minimiser
+from .shrinking import RecentInputs, Shrinker
 from .verdict import Counterexample
 
 _SUSPICIOUS_SECONDS = 1.0
@@ -48,7 +48,7 @@ class Failures:
         self._notes: list[str] = []
         self._started, self._seconds_on_repeats = time.monotonic(), 0.0
         self.known = Known(runner.spec)
-        self.history = History(runner)
+        self.history = RecentInputs(runner)
         self.budget = runner.budget
         """What the next calls may use. A hang is suspected early, so only the shrunk one takes it all."""
         if plan.given is None:
@@ -72,10 +72,10 @@ class Failures:
         if outcome.cut_off and self.known.has(symptom(runner.spec, trial)):
             return trial
         if outcome.cut_off and ample is not None:
-            self._shrunk_hang = Minimiser(runner).hang(trial, min(ample, self.budget.seconds))
+            self._shrunk_hang = Shrinker(runner).hang(trial, min(ample, self.budget.seconds))
             return self._shrunk_hang or trial._replace(answer="costly")
         if outcome.cut_off and (traced or self.budget != runner.budget):
-            self.budget, self._shrunk_hang = runner.budget, Minimiser(runner).hang(trial, 0)
+            self.budget, self._shrunk_hang = runner.budget, Shrinker(runner).hang(trial, 0)
             return self._shrunk_hang or runner.attempt(trial.input)
         if traced and outcome.kind == "exception" and "RecursionError" in outcome.detail:
             return runner.attempt(trial.input)  # Tracing takes some of the stack.
@@ -122,7 +122,7 @@ class Failures:
             trial, seen
         ):
             return False
-        minimiser = Minimiser(self._runner, self._alike(trial))
+        minimiser = Shrinker(self._runner, self._alike(trial))
         shrunk = minimiser.descend(trial)
         self._seconds_on_repeats += time.monotonic() - began
         return not minimiser.cut_short and self.known.is_much_larger(shrunk, seen)
@@ -189,7 +189,7 @@ class Failures:
         return self._repeated(self._minimised(self._runner, cause) or cause) or cause, True
 
     def _minimised(self, runner: Runner, failure: Trial) -> Trial | None:
-        minimiser = Minimiser(runner, self._alike(failure)) if self._keeps_going else Minimiser(runner)
+        minimiser = Shrinker(runner, self._alike(failure)) if self._keeps_going else Shrinker(runner)
         smallest = minimiser.minimise(failure)
         if smallest and minimiser.cut_short:
             self.note("shrinking was cut short by its time limit, so a simpler input may fail too")

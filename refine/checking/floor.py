@@ -35,7 +35,7 @@ _STEP_REMEDIES = {
 
 
 @dataclass
-class Sample:
+class Counts:
     """What a check has seen, as far as the floor needs it. It is plain data, so that workers can send it."""
 
     distinct: list[str] = field(default_factory=list)
@@ -56,9 +56,9 @@ class Sample:
         counts = self.steps.setdefault(operation, {})
         counts[fate] = counts.get(fate, 0) + 1
 
-    def __add__(self, other: "Sample") -> "Sample":
+    def __add__(self, other: "Counts") -> "Counts":
         operations = dict.fromkeys([*self.steps, *other.steps])
-        return Sample(
+        return Counts(
             list(dict.fromkeys(self.distinct + other.distinct)),
             self.whole_domain and other.whole_domain,
             list(map(added, self.by_size, other.by_size)),

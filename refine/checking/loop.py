@@ -332,7 +332,7 @@ class Check:
     def _note_missed_lines(self) -> None:
         try:
             missed = ", ".join(map(str, self._runner.worker.missed_lines())) or "none"
-            source = relative(self._runner.reading.source or "")
+            source = relative(self._runner.binding.source or "")
             self.evidence.notes.append(f"lines of {source} that never ran: {missed}")
         except (RefineError, OSError) as error:  # The verdict stands without it.
             self.evidence.notes.append(f"no coverage: {error}")

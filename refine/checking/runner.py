@@ -40,14 +40,14 @@ class Runner:
 
     spec: Spec
     worker: Worker | InProcess
-    reading: Binding
+    binding: Binding
     budget: CallBudget
     isolated: bool = False
     """Whether each attempt gets a process of its own, whose end counts too."""
 
     @property
     def limits(self) -> Limits:
-        return self.reading.limits
+        return self.binding.limits
 
     def judge(self, input: Any, outcome: Outcome) -> Trial:
         """The input is within the spec's contract."""

@@ -18,7 +18,7 @@ _SECONDS_ON_SMALL_INPUTS = 3
 _A_BATCH = 20
 
 
-class Minimiser:
+class Shrinker:
     spec_error: SpecError | None = None
     """The first that a candidate met with. Such a candidate is passed over: the failure itself is real."""
     cut_short = False
@@ -150,7 +150,7 @@ _MOST_WORK = 1_000_000
 _SECONDS = 20
 
 
-class History:
+class RecentInputs:
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
         self._inputs: deque[tuple[Any, int]] = deque()

@@ -44,7 +44,7 @@ def _candidates(runner: Runner, failure: Trial) -> Iterator[Variation]:
     result = failure.result
     if way := _other_not_found(runner, failure):
         yield Variation(f"with {way} as not found", not_found=way)
-    for each in runner.reading.conventions:
+    for each in runner.binding.conventions:
         if not each.results or (failure.outcome.kind == "result" and isinstance(result, each.results)):
             yield each
     if _may_be_undirected(runner):
@@ -118,7 +118,7 @@ def passing_option(runner: Runner, prepared: Prepared, request: Request, failure
     """
     limits, deadline = runner.limits, time.monotonic() + _SECONDS
     try:
-        if args := runner.reading.swapped:
+        if args := runner.binding.swapped:
             variation = Variation("with the arguments swapped", args=args)
             request = replace(request, options=variation.applied(request.options))
             calling = calling_for(runner.spec.domain)

@@ -44,5 +44,5 @@ def explained(runner: Runner, failure: Trial) -> Counterexample:
         why=rejection.why,
         allowed=rejection.allowed,
         picture=spec.domain.picture(input, result, rejection.allowed, rejection.divergence),
-        script=calling_for(spec.domain).script(input, result, result_of, runner.reading),
+        script=calling_for(spec.domain).script(input, result, result_of, runner.binding),
     )

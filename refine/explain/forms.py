@@ -14,7 +14,7 @@ from ..calling import Demand
 from ..checking.runner import Trial
 from ..errors import RefineError
 from ..values.showing import show
-from ..worker.binding import Guess, Variation
+from ..worker.binding import FormGuess, Variation
 from ..worker.outcome import Outcome
 from ..worker.supervising import CallBudget
 from .conventions import passing_variation
@@ -35,7 +35,7 @@ _OF_ITS_OWN_MAKING = re.compile(
 """Complaints about a value that the code was not given, or about one of its own calls."""
 
 
-def fitting_form(rehearsal: Rehearsal, guess: Guess, failure: Trial) -> str | None:
+def fitting_form(rehearsal: Rehearsal, guess: FormGuess, failure: Trial) -> str | None:
     """The `--form` to use instead, or None if the failure stands. Raises if the code takes no known form."""
     if failure.outcome.cut_off or not _may_be_misunderstood(rehearsal, guess):
         return None
@@ -60,7 +60,7 @@ def fitting_form(rehearsal: Rehearsal, guess: Guess, failure: Trial) -> str | No
 
 def _passes_with_an_adapter(rehearsal: Rehearsal, form: str) -> bool:
     """Then the form is the code's own. Its results still fail, and a note on that will give the adapter."""
-    adapted = (replace(each, form=form) for each in rehearsal.runner.reading.conventions if each.adapter)
+    adapted = (replace(each, form=form) for each in rehearsal.runner.binding.conventions if each.adapter)
     for variation in adapted:
         answers = (trial.answer for trial in _telling_trials(rehearsal, variation))
         if next(answers, None) == "allowed" and all(answer == "allowed" for answer in answers):
@@ -83,7 +83,7 @@ def _telling_trials(rehearsal: Rehearsal, variation: Variation) -> Iterator[Tria
             return
 
 
-def _may_be_misunderstood(rehearsal: Rehearsal, guess: Guess) -> bool:
+def _may_be_misunderstood(rehearsal: Rehearsal, guess: FormGuess) -> bool:
     """Whether the code raises on each telling input. Where its names leave doubt, wrong results count too."""
     raised: list[Outcome] = []
     for trial in _telling_trials(rehearsal, _AS_IT_IS):
@@ -130,12 +130,12 @@ def _said(outcome: Outcome) -> str:
     return outcome.detail.rpartition(" at ")[0] or outcome.detail
 
 
-def _message(rehearsal: Rehearsal, guess: Guess, refusal: Trial, runs_in: list[str]) -> str:
+def _message(rehearsal: Rehearsal, guess: FormGuess, refusal: Trial, runs_in: list[str]) -> str:
     runner = rehearsal.runner
     input = show(runner.spec.domain.codec.to_json(refusal.input, runner.limits))
     lines = [
         f"the code does not seem to take its parameter {guess.parameter} in any form that was tried.",
-        f"Called with {runner.reading.text}, on {input} it {refusal.outcome.detail}.",
+        f"Called with {runner.binding.text}, on {input} it {refusal.outcome.detail}.",
         f"If that is a fault, --form {guess.form} makes it a violation.",
     ]
     if note := passing_variation(rehearsal, refusal):

@@ -35,7 +35,7 @@ OpenDisplay = Callable[[Plan, int], Display]
 
 
 @dataclass
-class _Job:
+class _Findings:
     loops: dict[int, Progress] = field(default_factory=dict)
     unshrunk: dict[int, Counterexample] = field(default_factory=dict)
     shrunk: dict[object, Counterexample] = field(default_factory=dict)
@@ -58,7 +58,7 @@ class Coordinator:
         self, plan: Plan, workers: int, corpus: Corpus, interruption: Interruption, display: OpenDisplay
     ) -> None:
         self._plan, self._workers, self._corpus, self._interruption = plan, workers, corpus, interruption
-        self._jobs: dict[str, _Job] = {}
+        self._jobs: dict[str, _Findings] = {}
         self._running = set(range(workers))
         self._doubts: list[str] = []
         self._lock = threading.RLock()  # Each worker's news arrives on a thread of its own.
@@ -71,7 +71,7 @@ class Coordinator:
     def hear(self, loop: int, news: News) -> Orders:
         with self._lock:
             for key, progress in news.progress.items():
-                self._record(self._jobs.setdefault(key, _Job()), loop, progress)
+                self._record(self._jobs.setdefault(key, _Findings()), loop, progress)
             for case in news.kept:
                 self._corpus.save(case)
             self._interruption.came |= news.interrupted
@@ -111,7 +111,7 @@ class Coordinator:
             self._doubts += [_INTERRUPTED] * self._interruption.came
             self._interruption.over = not self._interruption.came
 
-    def _record(self, job: _Job, loop: int, progress: Progress) -> None:
+    def _record(self, job: _Findings, loop: int, progress: Progress) -> None:
         before, job.loops[loop] = job.loops.get(loop), progress
         case, found = progress.failure, progress.counterexample
         if case == (before and before.failure):
@@ -129,7 +129,7 @@ class Coordinator:
             job.shrunk[_signature(found)] = found
             self._display.found(progress.evidence.spec, progress.evidence.target, found)
 
-    def _result(self, job: _Job) -> Report | str:
+    def _result(self, job: _Findings) -> Report | str:
         errors = [each.error for each in job.loops.values() if each.error]
         if errors and not job.failures:
             return errors[0]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 from ..checking.evidence import Evidence
-from ..checking.floor import Sample
+from ..checking.floor import Counts
 from ..checking.plan import Partition, Plan
 from ..checking.verdict import Counterexample
 from ..inputs.limits import Limits
@@ -59,7 +59,7 @@ _KINDS = {
         SavedCase,
         Progress,
         Evidence,
-        Sample,
+        Counts,
         Counterexample,
         News,
         Orders,

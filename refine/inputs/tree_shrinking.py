@@ -27,7 +27,7 @@ def shrink_tree(tree: Any, attempt: Callable[[Any], Any], deadline: float) -> An
 
     That need not be the candidate itself, which may have had to be repaired to lie in the domain.
     """
-    shrinker = _Shrinker(tree, attempt, deadline)
+    shrinker = _TreeShrinker(tree, attempt, deadline)
     with contextlib.suppress(_OutOfTime):
         shrinker.run()
     return shrinker.tree
@@ -48,7 +48,7 @@ def greatest(most: int, works: Callable[[int], bool]) -> int:
     return low
 
 
-class _Shrinker:
+class _TreeShrinker:
     def __init__(self, tree: Any, attempt: Callable[[Any], Any], deadline: float) -> None:
         self.tree, self._attempt, self._deadline = tree, attempt, deadline
         self._answers: dict[int, bool] = {}

@@ -7,7 +7,7 @@ from typing import Any
 from ..c.calling.function import CFunction
 from ..c.calling.values import is_number
 from ..calling import Calling
-from ..worker.binding import Binding, Call
+from ..worker.binding import Binding, BoundCall
 from ..worker.request import Request
 from .domain import Scripts
 from .in_c import c_names, subject_in_c
@@ -24,18 +24,18 @@ class Objects(Calling):
     sequences: Mapping[str, tuple[str, ...]]
     """By operation, the arguments that are not numbers."""
 
-    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+    def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         return stepwise(self.model, subject_in_python(self.model, function, request), request)
 
     def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
         return c_names(self.model, name, defined)
 
-    def call_c(self, function: CFunction, request: Request) -> Call:
+    def call_c(self, function: CFunction, request: Request) -> BoundCall:
         return stepwise(self.model, subject_in_c(self.model, self.sequences, function, request), request)
 
-    def script(self, input: Script, result: Any, result_of: Callable[[Any], Any], reading: Binding) -> str:
-        assert reading.writer is not None
-        return reading.writer.written(transcribed(self.model, input, result, result_of))
+    def script(self, input: Script, result: Any, result_of: Callable[[Any], Any], binding: Binding) -> str:
+        assert binding.writer is not None
+        return binding.writer.written(transcribed(self.model, input, result, result_of))
 
 
 def for_objects(domain: Scripts) -> Objects:

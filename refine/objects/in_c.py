@@ -21,7 +21,7 @@ from ..worker.request import Request
 from .lifetime_in_c import Lifetime
 from .model import Method, Model
 from .pasting.as_c import CWriter, entries_of
-from .running import Invoke, Subject
+from .running import Invoke, ObjectUnderTest
 from .script import Script
 
 _SET_UP = ("init", "initialize", "initialise", "setup")
@@ -72,7 +72,7 @@ def _function_named(prefix: str, word: str, present: Collection[str]) -> str:
 
 def subject_in_c(
     model: Model, sequences: Mapping[str, tuple[str, ...]], function: CFunction, request: Request
-) -> Subject:
+) -> ObjectUnderTest:
     offers = {
         name: _offer(model, method, sequences[name], function) for name, method in model.methods.items()
     }
@@ -117,7 +117,7 @@ def subject_in_c(
     shapes = {operation: each.shape for operation, each in conventions.items()}
     writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address))
     binding = Binding(text, replace(request.limits, integers=integers), writer=writer, notes=lifetime.notes)
-    return Subject(opened, binding)
+    return ObjectUnderTest(opened, binding)
 
 
 def _offer(model: Model, method: Method, sequences: tuple[str, ...], function: CFunction) -> Offer:

@@ -17,13 +17,13 @@ from ..worker.binding import Binding
 from ..worker.request import Request
 from .model import Method, Model
 from .pasting.as_python import PythonWriter
-from .running import Invoke, Subject
+from .running import Invoke, ObjectUnderTest
 from .script import Script
 
 
 def subject_in_python(
     model: Model, function: Callable[..., Any], request: Request, through: Callable[..., Any] = operator.call
-) -> Subject:
+) -> ObjectUnderTest:
     """Each method is called as `through(method, *arguments)`."""
     if request.options.args is not None:
         raise RefineError(
@@ -64,7 +64,7 @@ def subject_in_python(
         frozenset(each for each in callees if inspect.iscoroutinefunction(callees[each])),
         frozenset(each for each in callees if inspect.isasyncgenfunction(callees[each])),
     )
-    return Subject(opened, Binding(text, request.limits, writer=writer))
+    return ObjectUnderTest(opened, Binding(text, request.limits, writer=writer))
 
 
 def _specimen(function: Callable[..., Any], name: str) -> Any:

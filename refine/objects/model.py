@@ -9,7 +9,7 @@ from ..errors import SpecError, blame_spec, line_of
 from ..oracle.fast.path import FastPath
 from ..oracle.machine import Search
 from ..oracle.time_limit import time_limit
-from ..oracle.vast import Aiming, Listing, Narrowing, Sampling
+from ..oracle.vast import Aiming, KeepingAll, Narrowing, Sampling
 from ..program import Program
 from ..program.nodes import Catching
 from ..program.reach import may_assert
@@ -148,7 +148,7 @@ class Model:
 
     def listed(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes:
         """All outcomes, if they are not too many."""
-        return self._fast(worlds, place, step) or self._search(worlds, place, step, Listing(guarded=False))
+        return self._fast(worlds, place, step) or self._search(worlds, place, step, KeepingAll(guarded=False))
 
     def sampled(self, worlds: Sequence[World], place: int, step: Step, audit: bool = False) -> Outcomes:
         """Some outcomes: all of them, unless there is a wide choice. To have none is a mistake."""
@@ -168,7 +168,7 @@ class Model:
         if known is None or not known.complete:
             known = self._fast(worlds, event.place, event.step)
         if known is None:
-            aim = Aiming(method.guarded, event.seen) if method.observed else Listing(method.guarded)
+            aim = Aiming(method.guarded, event.seen) if method.observed else KeepingAll(method.guarded)
             known = self._search(worlds, event.place, event.step, aim)
         known.found = [each for each in known.found if method.explains(each[0], event.seen)]
         return known

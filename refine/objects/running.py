@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 from ..values.raised import Raised
-from ..worker.binding import Binding, Call
+from ..worker.binding import Binding, BoundCall
 from ..worker.outcome import Unfit
 from ..worker.request import Request
 from .following import Follower
@@ -16,20 +16,20 @@ Invoke = Callable[[str, list[Any]], tuple[Any, Any]]
 """Calls an operation, and gives its result twice: as it is passed on, and as it is compared."""
 
 
-class Subject(NamedTuple):
+class ObjectUnderTest(NamedTuple):
     """The implementation of an object."""
 
     opened: Callable[[Script], AbstractContextManager[Invoke]]
     """Makes a new object that has room for the script, and ends it afterwards."""
-    reading: Binding
+    binding: Binding
 
 
-def stepwise(model: Model, subject: Subject, request: Request) -> Call:
+def stepwise(model: Model, subject: ObjectUnderTest, request: Request) -> BoundCall:
     def run(script: Script) -> Iterator[Any]:
         with subject.opened(script) as invoke:
             yield from _results(model, script, invoke, request)
 
-    return Call(run, subject.reading, stepwise=True)
+    return BoundCall(run, subject.binding, stepwise=True)
 
 
 def answered(method: Method, given: list[Any], invoke: Invoke, request: Request) -> tuple[Any, Any]:

@@ -86,7 +86,7 @@ def _through(sequel: Any, form: Form) -> list[Form]:
         if frame is None or rest is None:
             return [None]
         resumed = next(each for each in ast.walk(rest[0]) if isinstance(each, ast.Yield))
-        return _Reader(ChainMap(frame.f_locals, frame.f_globals), {resumed: form}).results(rest, {})
+        return _FunctionReader(ChainMap(frame.f_locals, frame.f_globals), {resumed: form}).results(rest, {})
     if type(sequel) is not FunctionType:
         return [None]
     function = vars(sequel)["__wrapped__"] if is_block(sequel) else sequel
@@ -94,7 +94,7 @@ def _through(sequel: Any, form: Form) -> list[Form]:
     if tree is None or not tree.args.args or tree.args.posonlyargs or hasattr(function, "__wrapped__"):
         return [None]
     body = [ast.Return(tree.body)] if isinstance(tree, ast.Lambda) else tree.body
-    reader = _Reader(visible_names(function), {}, returns_program=not is_block(sequel))
+    reader = _FunctionReader(visible_names(function), {}, returns_program=not is_block(sequel))
     return reader.results(body, {tree.args.args[0].arg: form})
 
 
@@ -157,7 +157,7 @@ def _fixed(value: Any) -> Form:
     return Fixed(value, type(value)) if type(value) in ATOMS else None
 
 
-class _Reader:
+class _FunctionReader:
     """Follows the statements of one function, with a form for each variable that they set."""
 
     def __init__(

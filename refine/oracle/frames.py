@@ -66,7 +66,7 @@ class InRange(Frame):
 
 
 @dataclass(slots=True)
-class InCall(Frame):
+class InRecursion(Frame):
     """It is an answer to a recursive call, for every caller."""
 
     answers: TypedSet[Any]

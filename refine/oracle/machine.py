@@ -22,7 +22,18 @@ from ..values.showing import describe
 from ..values.tables import TypedSet, TypedTable
 from . import resuming
 from .choices import Choices
-from .frames import END, BeforeSecond, Choosing, Frame, InBind, InBlock, InCall, InRange, InRepeat, sequels
+from .frames import (
+    END,
+    BeforeSecond,
+    Choosing,
+    Frame,
+    InBind,
+    InBlock,
+    InRange,
+    InRecursion,
+    InRepeat,
+    sequels,
+)
 from .raising import as_result
 from .schedule import Schedule, Task
 from .sharing import may_disturb
@@ -56,7 +67,7 @@ class Search:
         self.trace = trace
         self._audit, self._narrowing = audit, narrowing
         self._schedule, self._choices = Schedule(budget), Choices()
-        self._calls: TypedTable[Any, InCall] = TypedTable()
+        self._calls: TypedTable[Any, InRecursion] = TypedTable()
         self._forks = 0
         """Grows whenever something is kept for another branch."""
         self._author: Any = None
@@ -227,7 +238,7 @@ class Search:
         self._frame = Choosing(self._frame, iter(values), endless=True)
         return _READY
 
-    def _step(self, node: nodes.Step[Any]) -> Any:
+    def _step(self, node: nodes.StateStep[Any]) -> Any:
         self._author = node.function
         pairs = node.function(self._state)
         if type(pairs) is list and len(pairs) == 1 and not self._audit:
@@ -244,10 +255,10 @@ class Search:
         self._frame = InRange(self._frame, node, TypedSet(), node.low)
         return self._give(Continue(node.initial) if node.breaks else node.initial)
 
-    def _call(self, node: nodes.Call[Any]) -> Any:
+    def _call(self, node: nodes.Recursion[Any]) -> Any:
         self._author = node.unfold
         key = (node.unfold, node.argument, self._state, self._position)
-        call = self._calls.setdefault(key, InCall(TypedSet(), []))
+        call = self._calls.setdefault(key, InRecursion(TypedSet(), []))
         call.callers.append(self._frame)
         self._forks += 1
         if len(call.callers) > 1:
@@ -331,7 +342,7 @@ class Search:
         self._frame = InRange(frame.rest, loop, seen, index + 1)
         return loop.body(index, carried)
 
-    def _resume_call(self, frame: InCall) -> Any:
+    def _resume_call(self, frame: InRecursion) -> Any:
         answer = (self._value, self._state, self._position)
         if frame.answers.add(answer):
             self._schedule.tasks.extend(Task(_READY, *answer, caller) for caller in frame.callers)
@@ -360,7 +371,7 @@ _RUNNING: dict[type, Callable[[Search, Any], Any]] = {
     nodes.Assert: Search._assert,
     nodes.Assume: Search._assume,
     nodes.Bind: Search._bind,
-    nodes.Call: Search._call,
+    nodes.Recursion: Search._call,
     nodes.Choice: Search._choice,
     nodes.Do: Search._do,
     nodes.Emit: Search._emit,
@@ -368,7 +379,7 @@ _RUNNING: dict[type, Callable[[Search, Any], Any]] = {
     nodes.Repeat: Search._repeat,
     nodes.Ret: Search._ret,
     nodes.Skip: Search._skip,
-    nodes.Step: Search._step,
+    nodes.StateStep: Search._step,
     nodes.Then: Search._then,
     nodes.Update: Search._update,
 }
@@ -377,7 +388,7 @@ _RESUMING: dict[type[Frame], Callable[[Search, Any], Any]] = {
     Choosing: Search._resume_choosing,
     InBind: Search._resume_bind,
     InBlock: Search._resume_block,
-    InCall: Search._resume_call,
+    InRecursion: Search._resume_call,
     InRange: Search._resume_range,
     InRepeat: Search._resume_repeat,
 }

@@ -69,7 +69,7 @@ class Narrowing:
             yield value
 
 
-class Listing(Narrowing):
+class KeepingAll(Narrowing):
     """Keeps every value, unless there are too many."""
 
     def along(self, values: Iterable[Any], sequels: Sequels) -> Iterable[Any]:
@@ -79,7 +79,7 @@ class Listing(Narrowing):
         return None
 
 
-class Sampling(Listing):
+class Sampling(KeepingAll):
     """Keeps a few scattered values, for a search that wants just one run."""
 
     def __init__(self, salt: int) -> None:
@@ -95,7 +95,7 @@ class Sampling(Listing):
         return self._first(values)
 
 
-class Aiming(Listing):
+class Aiming(KeepingAll):
     """Keeps the values with which a run may give one result, which is frozen."""
 
     def __init__(self, guarded: bool, result: Any) -> None:

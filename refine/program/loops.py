@@ -6,7 +6,7 @@ Arguments and loop variables must be hashable: the oracle remembers where it has
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from .nodes import FAIL, Break, Call, Continue, Program, Range, Repeat, Ret, Turn
+from .nodes import FAIL, Break, Continue, Program, Range, Recursion, Repeat, Ret, Turn
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -19,7 +19,7 @@ def lfix(functional: Callable[[Callable[[A], Program[B]], A], Program[B]]) -> Ca
         return functional(recurse, argument)
 
     def recurse(argument: A) -> Program[B]:
-        return Call(unfold, argument)
+        return Recursion(unfold, argument)
 
     return recurse
 

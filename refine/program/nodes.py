@@ -107,7 +107,7 @@ class Update(OnState[None]):
     __slots__ = ()
 
 
-class Step(OnState[A]):
+class StateStep(OnState[A]):
     __slots__ = ()
 
 
@@ -127,7 +127,7 @@ class Do(Program[A]):
         self.arguments = arguments
 
 
-class Call(Program[A]):
+class Recursion(Program[A]):
     """One call of a recursive function. The identity of `unfold` tells the functions apart."""
 
     __slots__ = ("argument", "unfold")

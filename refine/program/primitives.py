@@ -27,7 +27,7 @@ from .nodes import (
     Emit,
     Program,
     Ret,
-    Step,
+    StateStep,
     Update,
 )
 
@@ -96,12 +96,12 @@ def update_any(successors: Callable[[Any], Iterable[Any]]) -> Program[None]:
 
 def step(relation: Callable[[Any], Iterable[tuple[A, Any]]]) -> Program[A]:
     """A statement of your own: `relation(state)` gives each possible (value, next state)."""
-    return Step(relation)
+    return StateStep(relation)
 
 
 def get_state() -> Program[Any]:
     """Return the state."""
-    return Step(lambda state: [(state, state)])
+    return StateStep(lambda state: [(state, state)])
 
 
 def emit(event: object, channel: str = "") -> Program[None]:

@@ -13,7 +13,7 @@ from ..errors import RefineError
 from ..inputs.limits import Limits
 from ..program.source import signature_of
 from ..values.results import MOST_ITEMS
-from ..worker.binding import Binding, Call, Guess, Variation
+from ..worker.binding import Binding, BoundCall, FormGuess, Variation
 from ..worker.exceptions import readable
 from ..worker.request import Request
 from . import adapters
@@ -69,7 +69,7 @@ class Form:
     text: str = ""
     option: str | None = None
     """The `--form` that chooses it, unless it is the default."""
-    guess: Guess | None = None
+    guess: FormGuess | None = None
     is_direct: bool = False
     """Whether the values are the spec's own. An abstraction then sees them as the call has left them."""
     most_items: Callable[[Any], int] = lambda input: MOST_ITEMS
@@ -126,7 +126,7 @@ def _remedy(function: Callable[..., Any], roles: Roles) -> str:
 
 def call_python(
     function: Callable[..., Any], roles: Roles, arrangement: Arrangement, form: Form, request: Request
-) -> Call:
+) -> BoundCall:
     missing = read_not_found(request.options.not_found, form.words, request.source)
 
     def run(input: Any) -> Any:
@@ -155,7 +155,7 @@ def call_python(
         text += f"; {' or '.join(dict.fromkeys(nothings))} or None is not found"
     guess = form.guess and replace(form.guess, adapter=adapters.advice(function, roles))
     conventions = _conventions(function, roles, arrangement, form, request)
-    return Call(run, Binding(text, form.limits, guess=guess, conventions=conventions))
+    return BoundCall(run, Binding(text, form.limits, guess=guess, conventions=conventions))
 
 
 def _conventions(

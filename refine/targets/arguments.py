@@ -13,7 +13,7 @@ from ..calling import Calling
 from ..inputs.arguments.domain import ArgumentsDomain
 from ..python import calling as in_python
 from ..python.parameters import Roles
-from ..worker.binding import Binding, Call
+from ..worker.binding import Binding, BoundCall
 from ..worker.request import Request
 
 
@@ -23,7 +23,7 @@ class ArgumentsCalling(Calling):
     sequences: tuple[str, ...]
     """Those that are not numbers."""
 
-    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+    def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         roles = Roles(self.names, topic=request.spec_name)
         arrangement = in_python.arrange(function, roles, request.options.args)
         form = in_python.Form(
@@ -35,7 +35,7 @@ class ArgumentsCalling(Calling):
         )
         return in_python.call_python(function, roles, arrangement, form, request)
 
-    def call_c(self, function: CFunction, request: Request) -> Call:
+    def call_c(self, function: CFunction, request: Request) -> BoundCall:
         return _call_c(self.names, self.sequences, function, request)
 
 
@@ -52,7 +52,7 @@ def for_arguments(domain: ArgumentsDomain) -> ArgumentsCalling:
 
 def _call_c(
     names: tuple[str, ...], sequences: tuple[str, ...], function: CFunction, request: Request
-) -> Call:
+) -> BoundCall:
     offer = Offer(names, request.returns, sequences, typed=request.typed)
     convention = bind(function, offer, request.options, request.spec_argument)
 
@@ -64,4 +64,4 @@ def _call_c(
                 result, after = convention.call_and_look(input, memory)
         return request.result(result, after)
 
-    return Call(run, Binding(convention.reading, request.limits))
+    return BoundCall(run, Binding(convention.reading, request.limits))

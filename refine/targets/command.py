@@ -12,12 +12,12 @@ from ..errors import RefineError
 from ..specs.spec import Spec
 from ..values.raised import Raised
 from ..values.showing import describe
-from ..worker.binding import Binding, Call
+from ..worker.binding import Binding, BoundCall
 from ..worker.launch import Fork
 from ..worker.outcome import Language
 from ..worker.process import Worker
 from ..worker.request import Request, most_items
-from .command_process import Program
+from .command_process import CommandRunner
 from .target import Prepared, Target
 
 PREFIX = "exec:"
@@ -61,8 +61,8 @@ def _not_found(spec: Spec, request: Request) -> int | None:
     return int(stated)
 
 
-def _load(command: str, spec: Spec, request: Request, not_found: int | None) -> tuple[Call, None]:
-    program, domain = Program(command), spec.domain
+def _load(command: str, spec: Spec, request: Request, not_found: int | None) -> tuple[BoundCall, None]:
+    program, domain = CommandRunner(command), spec.domain
 
     def run(input: Any) -> Any:
         line = json.dumps(domain.codec.to_json(input, request.limits))
@@ -81,4 +81,4 @@ def _load(command: str, spec: Spec, request: Request, not_found: int | None) -> 
         return request.result(result, list(input), most_items(domain.work(input)))
 
     reading = "with one JSON input a line" + f"; {not_found} or null is not found" * (not_found is not None)
-    return Call(run, Binding(reading, request.limits)), None
+    return BoundCall(run, Binding(reading, request.limits)), None

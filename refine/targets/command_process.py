@@ -19,7 +19,7 @@ _SILENT_SECONDS = 0.3
 _MOST_BYTES = 1 << 30
 
 
-class _Process:
+class _CommandProcess:
     """One run of the command. What it writes to standard error goes where the worker's does."""
 
     def __init__(self, arguments: list[str]) -> None:
@@ -88,7 +88,7 @@ class _Process:
             self._popen.kill()
 
 
-class Program:
+class CommandRunner:
     """Lives in the worker, which shares its fate: a crash of the program is the worker's too."""
 
     def __init__(self, command: str) -> None:
@@ -112,9 +112,9 @@ class Program:
         self._process = self._started()
         return self.answer(line)
 
-    def _started(self) -> _Process:
+    def _started(self) -> _CommandProcess:
         try:
-            return _Process(self._arguments)
+            return _CommandProcess(self._arguments)
         except OSError as error:
             raise RefineError(
                 f"cannot start {self._arguments[0]}: {error.strerror}. Name a program on the PATH, or give "

@@ -13,7 +13,7 @@ from ..calling import Calling
 from ..errors import RefineError
 from ..program.source import source_file
 from ..python import loading as python
-from ..worker.binding import Call
+from ..worker.binding import BoundCall
 from ..worker.request import Request
 from . import branches as probes
 from . import missed_lines as lines
@@ -24,7 +24,9 @@ Implementation = Callable[..., Any] | str
 Code = Implementation | Symbol | Reloadable
 
 
-def load(code: Code, calling: Calling, request: Request, dropped: str = "") -> tuple[Call, CFunction | None]:
+def load(
+    code: Code, calling: Calling, request: Request, dropped: str = ""
+) -> tuple[BoundCall, CFunction | None]:
     """Runs in the worker, so that whatever loading does cannot harm the checker.
 
     `dropped` is why the sanitizers are not used, if they were wanted.
@@ -58,8 +60,8 @@ def load(code: Code, calling: Calling, request: Request, dropped: str = "") -> t
         call = replace(call, missed_lines=missed)
     if request.guided:
         call = replace(call, probe=probes.Probe(python=function is None))
-    binding = replace(call.reading, source=source, notes=call.reading.notes + notes)
-    return replace(call, reading=binding), function
+    binding = replace(call.binding, source=source, notes=call.binding.notes + notes)
+    return replace(call, binding=binding), function
 
 
 def _c_notes(function: CFunction, dropped: str) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 from ..c.calling.function import CFunction
 from ..calling import Calling
 from ..errors import RefineError
-from ..worker.binding import Binding, Call, Variation
+from ..worker.binding import Binding, BoundCall, Variation
 from ..worker.request import Request
 
 
@@ -21,9 +21,9 @@ class Varying(Calling):
 
     calling: Calling
 
-    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+    def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         @functools.cache
-        def call_for(variation: Variation) -> Call:
+        def call_for(variation: Variation) -> BoundCall:
             options, namespace = (
                 variation.applied(request.options),
                 {"function": function, "adapter": function},
@@ -40,11 +40,11 @@ class Varying(Calling):
             if input is not None:
                 return call_for(variation).run(input)
             try:
-                return call_for(variation).reading.limits
+                return call_for(variation).binding.limits
             except RefineError:
                 return None
 
-        return Call(run, Binding("", request.limits))
+        return BoundCall(run, Binding("", request.limits))
 
-    def call_c(self, function: CFunction, request: Request) -> Call:
+    def call_c(self, function: CFunction, request: Request) -> BoundCall:
         raise NotImplementedError("a C function is bound anew for each variation")

@@ -11,8 +11,8 @@ from ..objects.calling import Objects, for_objects
 from ..objects.in_c import subject_in_c
 from ..objects.in_python import subject_in_python
 from ..objects.pasting.as_python import PythonWriter
-from ..objects.running import Subject
-from ..worker.binding import Call, Clock
+from ..objects.running import ObjectUnderTest
+from ..worker.binding import BoundCall, Clock
 from ..worker.outcome import Outcome
 from ..worker.request import Request
 from .scenarios.domain import Scenarios
@@ -33,12 +33,12 @@ _IN_C = (
 class FromThreads(Calling):
     objects: Objects
 
-    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+    def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         from .python.monitor import PythonMonitor
 
         monitor = PythonMonitor()
         subject = subject_in_python(self.objects.model, function, request, monitor.call)
-        writer = subject.reading.writer
+        writer = subject.binding.writer
         if isinstance(writer, PythonWriter) and (writer.awaited or writer.iterated):
             raise RefineError("--threads does not schedule async code. Leave it out, or check a plain class.")
         return self._call(subject, monitor, request, _IN_PYTHON)
@@ -46,14 +46,16 @@ class FromThreads(Calling):
     def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
         return self.objects.c_names(name, defined)
 
-    def call_c(self, function: CFunction, request: Request) -> Call:
+    def call_c(self, function: CFunction, request: Request) -> BoundCall:
         from .c.monitor import CMonitor
 
         subject = subject_in_c(self.objects.model, self.objects.sequences, function, request)
         notes = (_IN_C[0], "memory was not checked") if function.library.lenient else _IN_C
         return self._call(subject, CMonitor(function), request, notes)
 
-    def _call(self, subject: Subject, monitor: "Monitor", request: Request, notes: tuple[str, ...]) -> Call:
+    def _call(
+        self, subject: ObjectUnderTest, monitor: "Monitor", request: Request, notes: tuple[str, ...]
+    ) -> BoundCall:
         from .scheduling.exploration import Exploration
         from .scheduling.first_use import Unused
         from .scheduling.running import Runs
@@ -69,7 +71,7 @@ class FromThreads(Calling):
             outcome = unused.outcome(scenario, clock) if unused and scenario.first_use else None
             return outcome or attempt(replace(scenario, first_use=False), clock)[0]
 
-        return Call(run, replace(subject.reading, notes=subject.reading.notes + notes), explores=True)
+        return BoundCall(run, replace(subject.binding, notes=subject.binding.notes + notes), explores=True)
 
 
 def for_threads(domain: Scenarios) -> FromThreads:

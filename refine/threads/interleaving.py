@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from ..objects.model import Model
 from ..worker.outcome import Language
 from .histories.history import Call, answer, called
-from .scenarios.scenario import Run, Scenario, lane_name
+from .scenarios.scenario import Execution, Scenario, lane_name
 
 _FIRST_LINES, _LAST_LINES = 4, 7
 _MOST_ROWS = 90
 
 
-def interleaving(model: Model, scenario: Scenario, run: Run) -> str:
+def interleaving(model: Model, scenario: Scenario, run: Execution) -> str:
     rows, lane = [], None
     for step, texts in itertools.groupby(_happenings(model, scenario, run), key=lambda each: each[0]):
         lines = [text for (_, text), _ in itertools.groupby(texts)]
@@ -28,7 +28,7 @@ def interleaving(model: Model, scenario: Scenario, run: Run) -> str:
     return "\n".join(rows)
 
 
-def on_the_schedule(scenario: Scenario, run: Run, language: Language) -> list[str]:
+def on_the_schedule(scenario: Scenario, run: Execution, language: Language) -> list[str]:
     """Notes on what the failure needs."""
     if scenario.threads < 2:
         return ["this needs no second thread"]
@@ -46,7 +46,7 @@ def on_the_schedule(scenario: Scenario, run: Run, language: Language) -> list[st
     ]
 
 
-def _happenings(model: Model, scenario: Scenario, run: Run) -> Iterator[tuple[int, str]]:
+def _happenings(model: Model, scenario: Scenario, run: Execution) -> Iterator[tuple[int, str]]:
     """Each with the index of its step. Lines of the source are indented."""
     calls = [Call(0, step, 0, 0, run.results[at]) for at, step in enumerate(scenario.script.steps)]
     for time in range(len(run.events) + 1):

@@ -6,7 +6,7 @@ from ..oracle.queries import Membership
 from .histories.deciding import Decider
 from .histories.history import answer, called
 from .scenarios.safety import hazard
-from .scenarios.scenario import Run, Scenario, lane_name
+from .scenarios.scenario import Execution, Scenario, lane_name
 
 _BUDGET = 300_000
 
@@ -19,10 +19,10 @@ class ByOrders(Judge):
         found = hazard(self._model, input)
         return None if found is None else "outside" if found.is_certain else "undecided"
 
-    def allows(self, input: Scenario, result: Run) -> Membership:
+    def allows(self, input: Scenario, result: Execution) -> Membership:
         return self._decider.decide(result.history(input), _BUDGET).answer
 
-    def rejection(self, input: Scenario, result: Run) -> Rejection:
+    def rejection(self, input: Scenario, result: Execution) -> Rejection:
         history = result.history(input)
         found = self._decider.decide(history, _BUDGET)
         if found.stuck is None or found.answer != "rejected":

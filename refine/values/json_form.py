@@ -74,7 +74,7 @@ class JsonForm:
 
     def decode(self, data: Any) -> Any:
         try:
-            return _Reader(self._classes).whole(data, self._shape)
+            return _JsonReader(self._classes).whole(data, self._shape)
         except RefineError:
             raise
         except Exception as error:
@@ -202,7 +202,7 @@ class _Writer:
         return {name: self._write(each, shape.at(name), depth) for name, each in fields.items()}
 
 
-class _Reader:
+class _JsonReader:
     def __init__(self, classes: dict[str, type]) -> None:
         self._classes = classes
         self._parts: dict[int, Any] = {}

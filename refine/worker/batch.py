@@ -12,10 +12,10 @@ from ..c.memory.leaks import as_note
 from ..errors import CallersException, RefineError
 from ..targets.branches import Probe
 from ..values.comparing import same
-from .binding import Call, Clock
+from .binding import BoundCall, Clock
 from .exceptions import outcome_of, raised_in_thread
 from .outcome import Outcome, Unfit
-from .stray_threads import Threads
+from .stray_threads import StrayThreads
 
 INDEX, CALLS, PLACEMENT, ADDRESSES = range(4)
 """The slots of the progress record, which the checker can read even after a crash.
@@ -31,9 +31,9 @@ _BATCH_SECONDS = 0.1
 class Loaded:
     """An implementation in the process that runs it."""
 
-    call: Call
+    call: BoundCall
     function: CFunction | None
-    threads: Threads
+    threads: StrayThreads
     progress: memoryview
     in_checker: bool = False
 
@@ -113,7 +113,7 @@ class Loaded:
         self.progress[CALLS] += 1
 
 
-def late_failure(threads: Threads) -> Outcome | None:
+def late_failure(threads: StrayThreads) -> Outcome | None:
     """The failure of a thread that outlived the call which started it."""
     error = threads.take_late()
     return raised_in_thread(error) if error else None

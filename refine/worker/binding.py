@@ -15,7 +15,7 @@ class Writer(Protocol):
 
 
 @dataclass(frozen=True)
-class Guess:
+class FormGuess:
     """The form in which the arguments are passed, when neither `--form` nor a full type hint has said."""
 
     form: str
@@ -81,18 +81,18 @@ class Binding:
     """For an object: how its calls are written."""
     notes: tuple[str, ...] = ()
     """Sentences for the report: which memory checks the worker found active, and why others are not."""
-    guess: Guess | None = None
+    guess: FormGuess | None = None
     """Given if the form of the arguments is a guess, which may yet turn out wrong."""
     conventions: tuple[Variation, ...] = ()
     """Other ways to understand the call, which a note on a failure may offer."""
 
 
 @dataclass(frozen=True)
-class Call:
+class BoundCall:
     """An implementation, wrapped to take an input of the domain and give plain data."""
 
     run: Callable[..., Any]
-    reading: Binding
+    binding: Binding
     missed_lines: Callable[[], list[int]] = list
     probe: Probe | None = None
     stepwise: bool = False

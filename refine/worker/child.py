@@ -25,13 +25,13 @@ from ..errors import RefineError, SpecError
 from ..values.copying import dumps
 from . import environment
 from .batch import Loaded, late_failure
-from .binding import Binding, Call
+from .binding import Binding, BoundCall
 from .ending import Ending
 from .outcome import Outcome
 from .spec_frames import write_stack_on_request
-from .stray_threads import Threads
+from .stray_threads import StrayThreads
 
-Loader = Callable[[], tuple[Call, CFunction | None]]
+Loader = Callable[[], tuple[BoundCall, CFunction | None]]
 
 _RECURSION_ROOM = 1100
 _PR_SET_PDEATHSIG = 1
@@ -166,10 +166,10 @@ def _redirect(output: int) -> None:
 
 def _answer(load: Loader, channel: Connection, progress: memoryview) -> None:
     """Load the code, and answer the checker until it says to finish."""
-    threads, worker = Threads(), os.getpid()
+    threads, worker = StrayThreads(), os.getpid()
     call, function = load()
     loaded = Loaded(call, function, threads, progress)
-    channel.send(Ready(call.reading, Layout.of(function) if function else Layout()))
+    channel.send(Ready(call.binding, Layout.of(function) if function else Layout()))
     while (order := pickle.loads(channel.recv_bytes())) is not Order.FINISH:
         if order is Order.MISSED_LINES:
             channel.send(call.missed_lines())

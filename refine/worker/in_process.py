@@ -11,7 +11,7 @@ from .batch import PROGRESS_BYTES, Loaded, late_failure
 from .binding import Binding
 from .child import Loader
 from .outcome import Outcome
-from .stray_threads import Threads
+from .stray_threads import StrayThreads
 from .supervising import CallBudget
 
 
@@ -24,14 +24,14 @@ class InProcess:
     def __init__(self, load: Loader) -> None:
         self.load = load
         self.watch: Callable[[], None] = lambda: None
-        self._threads = Threads()
+        self._threads = StrayThreads()
 
     def start(self) -> Binding:
         with _as_in_a_worker():
             call, function = self.load()
         progress = memoryview(bytearray(PROGRESS_BYTES)).cast("q")
         self._loaded = Loaded(call, function, self._threads, progress, in_checker=True)
-        return call.reading
+        return call.binding
 
     def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
         started = time.monotonic()

@@ -19,7 +19,7 @@ def _running() -> set[int]:
     return sys._current_frames().keys() - harness_threads
 
 
-class Threads:
+class StrayThreads:
     """Collects the exceptions of every thread that starts between its making and `close`."""
 
     def __init__(self) -> None:

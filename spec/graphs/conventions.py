@@ -6,7 +6,7 @@ from typing import Any
 
 from refine.c.calling.function import CFunction
 from refine.calling import Calling, Demand
-from refine.worker.binding import Call
+from refine.worker.binding import BoundCall
 from refine.worker.request import Request
 
 from . import in_c, in_python
@@ -44,8 +44,8 @@ class GraphCalling(Calling):
             return Demand.MUCH
         return Demand.SOME
 
-    def call_python(self, function: Callable[..., Any], request: Request) -> Call:
+    def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         return in_python.call_python(function, self.ends, self.weighted, request)
 
-    def call_c(self, function: CFunction, request: Request) -> Call:
+    def call_c(self, function: CFunction, request: Request) -> BoundCall:
         return in_c.call_c(function, self.ends, self.weighted, request)

@@ -16,7 +16,7 @@ from . import cases, drawing
 from .cases import Adjacency
 from .digraphs import DigraphCodec, Digraphs
 from .domain import GraphGenerator
-from .narrowing import Narrowing
+from .narrowing import WithinLimits
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -67,7 +67,7 @@ class DagCodec(DigraphCodec):
 
 
 class Dags(Digraphs):
-    generator = Narrowing(DagGenerator())
+    generator = WithinLimits(DagGenerator())
     codec = DagCodec()
 
     def picture(

@@ -13,7 +13,7 @@ from refine.oracle.queries import Divergence
 from . import cases, drawing
 from .cases import Adjacency, rows_of
 from .domain import GraphGenerator, Graphs, read_graph
-from .narrowing import Narrowing
+from .narrowing import WithinLimits
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -60,7 +60,7 @@ class DigraphCodec(Codec):
 
 
 class Digraphs(Graphs):
-    generator: Generator = Narrowing(DigraphGenerator())
+    generator: Generator = WithinLimits(DigraphGenerator())
     codec: Codec = DigraphCodec()
     names = ("graph",)
 

@@ -11,7 +11,7 @@ from refine.inputs.hypothesis.generator import DrawingGenerator
 from refine.inputs.limits import Limits
 
 from . import cases, drawing, shrinking
-from .narrowing import Narrowing, obstacle
+from .narrowing import WithinLimits, obstacle
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -52,7 +52,7 @@ class GraphCodec(Codec):
 
 
 class Graphs(Domain):
-    generator: Generator = Narrowing(GraphGenerator())
+    generator: Generator = WithinLimits(GraphGenerator())
     codec: Codec = GraphCodec()
     names: tuple[str, ...] = ("graph", "start")
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from inspect import Parameter
 from typing import Any
 
-from refine.worker.binding import Guess
+from refine.worker.binding import FormGuess
 
 from .forms import has_networkx
 from .roles import origin, words_of
@@ -18,7 +18,7 @@ _SEQUENCES = (list, abc.Sequence)
 
 def guess_form(
     function: Callable[..., Any], graph: Parameter, ends: Sequence[Parameter], weighted: bool
-) -> Guess | None:
+) -> FormGuess | None:
     """The likeliest form, and the others that the hints allow. None if they allow none."""
     hint, words = graph.annotation, words_of(graph.name)
     forms = _unhinted(function) if hint is Any else _hinted(hint, weighted)
@@ -36,7 +36,7 @@ def guess_form(
         forms.append("dict,labels")
     if not forms:
         return None
-    return Guess(forms[0], tuple(forms[1:]), graph.name, hint is not Any, says_matrix or says_edges)
+    return FormGuess(forms[0], tuple(forms[1:]), graph.name, hint is not Any, says_matrix or says_edges)
 
 
 def _unhinted(function: Callable[..., Any]) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 from refine.c.calling.convention import bind
 from refine.c.calling.function import CFunction
 from refine.c.calling.offer import Offer
-from refine.worker.binding import Binding, Call
+from refine.worker.binding import Binding, BoundCall
 from refine.worker.request import Request, most_items
 
 from .roles import is_by_vertex, is_edges, role_named
@@ -16,7 +16,7 @@ from .roles import is_by_vertex, is_edges, role_named
 _EDGE_COUNTS = ("m", "n_edges", "nedges", "num_edges", "edge_count")
 
 
-def call_c(function: CFunction, end_roles: tuple[str, ...], weighted: bool, request: Request) -> Call:
+def call_c(function: CFunction, end_roles: tuple[str, ...], weighted: bool, request: Request) -> BoundCall:
     by_vertex, pairs = is_by_vertex(request.returns), is_edges(request.returns)
     optional = type(None) in typing.get_args(request.returns)
     arrays = ("offsets", "targets", "weights") if weighted else ("offsets", "targets")
@@ -59,4 +59,4 @@ def call_c(function: CFunction, end_roles: tuple[str, ...], weighted: bool, requ
     if optional:
         text += f"; 0 or {convention.not_found if isinstance(convention.not_found, int) else -1} is not found"
     reading = Binding(text, replace(request.limits, capacity=min(request.limits.capacity, *largest)))
-    return Call(lambda input: request.result(written(*input), input, most_items(len(input[0]))), reading)
+    return BoundCall(lambda input: request.result(written(*input), input, most_items(len(input[0]))), reading)

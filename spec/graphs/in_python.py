@@ -15,7 +15,7 @@ from refine.python.calling import Form
 from refine.python.not_found import NotFound
 from refine.python.parameters import Arrangement, Roles, is_required, parameters_of
 from refine.values.stand_ins import Opaque
-from refine.worker.binding import Call, Variation
+from refine.worker.binding import BoundCall, Variation
 from refine.worker.exceptions import readable
 from refine.worker.request import Request, most_items
 
@@ -67,7 +67,7 @@ def _filling(kind: type, weighted: bool, undirected: bool) -> list[str]:
 
 def call_python(
     function: Callable[..., Any], ends: tuple[str, ...], weighted: bool, request: Request
-) -> Call:
+) -> BoundCall:
     options, is_network = request.options, weighted and not ends
     undirected = options.undirected or is_network
     roles = Roles(

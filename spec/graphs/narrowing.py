@@ -80,7 +80,7 @@ def _narrowed(input: Any, limits: Limits) -> Any:
 
 
 @dataclass(frozen=True)
-class Narrowing(DrawingGenerator):
+class WithinLimits(DrawingGenerator):
     """Another generator's graphs. Listed ones outside the limits are left out, and drawn ones are changed."""
 
     wide: Generator

@@ -18,7 +18,7 @@ from refine.oracle.queries import Divergence
 from . import cases, drawing, shrinking
 from .cases import Adjacency, Edge, Weighted, edges_of, from_edges, unweighted
 from .domain import GraphGenerator, Graphs, fits_weighted, read_weighted
-from .narrowing import Narrowing
+from .narrowing import WithinLimits
 from .routes import RouteGenerator
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ class NetworkCodec(Codec):
 
 
 class Networks(Graphs):
-    generator = Narrowing(NetworkGenerator())
+    generator = WithinLimits(NetworkGenerator())
     codec = NetworkCodec()
     names = ("graph",)
 

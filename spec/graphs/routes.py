@@ -14,7 +14,7 @@ from refine.oracle.queries import Divergence
 from . import cases, drawing, shrinking
 from .cases import Adjacency, Weighted, depths, rows_of, unweighted
 from .domain import GraphGenerator, Graphs, fits_weighted, read_weighted
-from .narrowing import Narrowing
+from .narrowing import WithinLimits
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -73,7 +73,7 @@ class RouteCodec(Codec):
 
 
 class Routes(Graphs):
-    generator = Narrowing(RouteGenerator())
+    generator = WithinLimits(RouteGenerator())
     codec = RouteCodec()
     names = ("graph", "start", "goal")
 

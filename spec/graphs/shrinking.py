@@ -46,7 +46,7 @@ def shrink(input: Any, fails: Callable[[Any], bool]) -> Any:
         return input
     if not one_way_edge(input[0]) and not any(map(fails, _lopsided(input))):
         input = shrink_undirected(input, fails)
-    return _Shrinker(input, fails, repair=lambda graph: graph).run()
+    return _GraphShrinker(input, fails, repair=lambda graph: graph).run()
 
 
 def _lopsided(input: Any) -> Iterator[Any]:
@@ -58,7 +58,7 @@ def _lopsided(input: Any) -> Iterator[Any]:
 
 
 def shrink_undirected(input: Any, fails: Callable[[Any], bool]) -> Any:
-    return _Shrinker(input, fails, repair=symmetric).run() if input[0] else input
+    return _GraphShrinker(input, fails, repair=symmetric).run() if input[0] else input
 
 
 def shrink_unweighted(input: Any, fails: Callable[[Any], bool]) -> Any:
@@ -68,7 +68,7 @@ def shrink_unweighted(input: Any, fails: Callable[[Any], bool]) -> Any:
     return plain(shrink((weightless(input[0]), *input[1:]), lambda candidate: fails(plain(candidate))))
 
 
-class _Shrinker:
+class _GraphShrinker:
     def __init__(
         self, input: Any, fails: Callable[[Any], bool], repair: Callable[[Weighted], Weighted]
     ) -> None:

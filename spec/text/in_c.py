@@ -6,13 +6,13 @@ from typing import Any
 from refine.c.calling.convention import bind
 from refine.c.calling.function import CFunction
 from refine.c.calling.offer import Offer
-from refine.worker.binding import Binding, Call
+from refine.worker.binding import Binding, BoundCall
 from refine.worker.request import Request, most_items
 
 from .roles import end_of_text, role_named, swapped
 
 
-def call_c(function: CFunction, roles: tuple[str, ...], request: Request) -> Call:
+def call_c(function: CFunction, roles: tuple[str, ...], request: Request) -> BoundCall:
     returns, writes = request.returns, request.returns == list[int]
     counts = writes and len(roles) == 2
     offer = Offer(
@@ -48,4 +48,4 @@ def call_c(function: CFunction, roles: tuple[str, ...], request: Request) -> Cal
         integers.append(function.returns)
     capacity = min([request.limits.capacity, *(each.largest - counts for each in integers)])
     limits = replace(request.limits, as_bytes=as_bytes, allows_nul=convention.unterminated, capacity=capacity)
-    return Call(run, Binding(text, limits, swapped(convention.roles)))
+    return BoundCall(run, Binding(text, limits, swapped(convention.roles)))

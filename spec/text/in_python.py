@@ -13,7 +13,7 @@ from refine.python import calling as in_python
 from refine.python.calling import PRINTED, REVERSED, Conversion, Form
 from refine.python.not_found import WORDS, NotFound
 from refine.python.parameters import Arrangement, Roles
-from refine.worker.binding import Call, Guess
+from refine.worker.binding import BoundCall, FormGuess
 from refine.worker.exceptions import readable
 from refine.worker.request import Request, most_items
 
@@ -51,7 +51,7 @@ _CONVERSIONS: dict[Any, tuple[Conversion, ...]] = {
 }
 
 
-def call_python(function: Callable[..., Any], names: tuple[str, ...], request: Request) -> Call:
+def call_python(function: Callable[..., Any], names: tuple[str, ...], request: Request) -> BoundCall:
     options = request.options
     roles = Roles(names, lambda each: role_named(each.name), is_strict=True, topic=request.spec_name)
     arrangement = in_python.arrange(function, roles, options.args)
@@ -63,7 +63,7 @@ def call_python(function: Callable[..., Any], names: tuple[str, ...], request: R
     else:
         kind = _hinted(function, roles, arrangement)
         if all(each.annotation is Any for each in parameters):
-            guess = Guess("str", ("bytes",), parameters[0].name)
+            guess = FormGuess("str", ("bytes",), parameters[0].name)
 
     def given(input: tuple[str, ...]) -> dict[str, Any]:
         parts = input if kind is str else [kind(part.encode("latin-1")) for part in input]

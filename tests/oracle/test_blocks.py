@@ -121,14 +121,14 @@ class Path:
                 value = self.run(node.second)
             case nodes.Bind():
                 value = self.run(node.then(self.run(node.first)))
-            case nodes.Call():
+            case nodes.Recursion():
                 value = self.run(node.unfold(node.argument))
             case nodes.Assume():
                 if not node.function(self.state):
                     raise Dropped
             case nodes.Update():
                 self.state = node.function(self.state)
-            case nodes.Step():
+            case nodes.StateStep():
                 value, self.state = self.pick(list(node.function(self.state)))
             case nodes.Range():
                 value = node.initial

@@ -11,7 +11,7 @@ from oracle.naive import ERROR, VALUES, any_term, meaning, small
 from refine import Operation, RefineError, Spec, check, get_spec
 from refine.oracle import Events, FinalState
 from refine.oracle.fast.path import FastPath
-from refine.oracle.fast.run import Run
+from refine.oracle.fast.run import FastRun
 from refine.oracle.machine import Search
 from refine.oracle.queries import RETURNED
 from refine.program import any_of, assert_, assume, bind, choice, do, get_state, ret, update
@@ -146,7 +146,7 @@ def searches(monkeypatch):
     ],
 )
 def test_the_built_in_specs_run_as_translated_code(searches, monkeypatch, name, input, result):
-    monkeypatch.setattr(Run, "generator", None)
+    monkeypatch.setattr(FastRun, "generator", None)
     monkeypatch.setattr(get_spec(name)._judge.sample, "takes", lambda work: False)
     monkeypatch.setattr(get_spec(name)._judge.fast, "_rest", 0)
     assert (get_spec(name).allows(input, result), searches) == ("allowed", [])
@@ -183,7 +183,7 @@ def test_a_fast_path_that_is_wrong_about_an_object_gives_no_pass(monkeypatch):
         Operation(lambda: update(lambda n: n + 1), name="bump", observed=False),
         Operation(get_state, name="read"),
     ]
-    monkeypatch.setattr(Run, "update", lambda self, function: None)
+    monkeypatch.setattr(FastRun, "update", lambda self, function: None)
     assert check(Spec("counter", state=0, operations=operations), Stuck, seed=1).verdict == "violates"
 
 

@@ -17,7 +17,7 @@ _DECLARED = "-Werror=implicit-function-declaration"
 
 
 @dataclass(frozen=True)
-class Built:
+class BuiltLibrary:
     library: Path
     linker: Compiler
     undefined: list[str]
@@ -25,14 +25,14 @@ class Built:
     notes: tuple[str, ...]
 
 
-def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, guided: bool) -> Built:
+def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, guided: bool) -> BuiltLibrary:
     """A library whose `ENTRY` lists the functions, static or not. With none, all is exported."""
     given = [Path(each) for each in (*options.sources, *flags.split_users(options.cflags)[1])]
     for path in (source, *given):
         require_file(path)
     source = source.resolve()
     others = [path for path in dict.fromkeys(map(Path.resolve, given)) if path != source]
-    job = _Job(Builder(options, sanitize, guided), source, names, others)
+    job = _Build(Builder(options, sanitize, guided), source, names, others)
     try:
         project = project_of(source)
     except Damaged as damaged:
@@ -41,23 +41,23 @@ def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, 
 
 
 @dataclass(frozen=True)
-class _Job:
+class _Build:
     builder: Builder
     source: Path
     names: Sequence[str]
     others: list[Path]
     """The files that the user named."""
 
-    def without_project(self, note: str = "") -> Built:
+    def without_project(self, note: str = "") -> BuiltLibrary:
         try:
             objects = [self.builder.compile_target(Unit(self.source), self.names)]
             objects += [self._compile(Unit(path)) for path in self.others]
         except CompileError as error:
             raise CompileError(f"{error}\n{note}".rstrip()) from None
         library = self.builder.link(objects)
-        return Built(library, linker(objects), undefined_symbols(library), (note,) if note else ())
+        return BuiltLibrary(library, linker(objects), undefined_symbols(library), (note,) if note else ())
 
-    def within(self, project: Project) -> Built:
+    def within(self, project: Project) -> BuiltLibrary:
         """A database may be stale, or another project's. So the file is also tried without its flags."""
         own, database = project.entries_for(self.source), relative(project.database)
         units = [(borrowed(each, self.source), each) for each in own or project.entries[:1]]
@@ -83,7 +83,7 @@ class _Job:
             raise CompileError(f"{errors[-1]}\nThe flags came from {database}.")
         raise errors[0]
 
-    def _with_flags_of(self, unit: Unit, entry: Entry | None, project: Project) -> Built:
+    def _with_flags_of(self, unit: Unit, entry: Entry | None, project: Project) -> BuiltLibrary:
         objects = [self.builder.compile_target(unit, self.names)]
         for path in self.others:
             listed = project.entries_for(path) if entry else []
@@ -104,7 +104,7 @@ class _Job:
         if added:
             taken.append(f"the needed sources ({', '.join(map(relative, added))})")
         notes = [f"{' and '.join(taken)} came from {database}"] if taken else []
-        return Built(library, linker(objects), undefined, tuple(notes))
+        return BuiltLibrary(library, linker(objects), undefined, tuple(notes))
 
     def _definers(
         self, wanted: set[str], project: Project, user: Entry | None, linked: list[Path]

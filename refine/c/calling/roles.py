@@ -26,14 +26,14 @@ _END = re.compile(r"(\w*_|[a-z])?(end|last|limit|stop)(_\w+|p|ptr|\d)?|\w+(End|L
 
 
 @dataclass(frozen=True)
-class Guess:
+class GuessedRoles:
     roles: list[str]
     """A parameter that nothing was found for has ""."""
     doubt: Parameter | None = None
     """One whose name speaks against its role."""
 
 
-def guess(parameters: Sequence[Parameter], offer: Offer) -> Guess:
+def guess(parameters: Sequence[Parameter], offer: Offer) -> GuessedRoles:
     """By name, and then in order."""
     dealer = _Dealer(parameters, offer)
     if offer.is_open:
@@ -43,7 +43,7 @@ def guess(parameters: Sequence[Parameter], offer: Offer) -> Guess:
     dealer.deal_pointers()
     dealer.deal_lengths()
     dealer.deal(dealer.numbers, offer.numbers)
-    return Guess(dealer.roles(), dealer.doubt)
+    return GuessedRoles(dealer.roles(), dealer.doubt)
 
 
 def is_constant(role: str) -> bool:

@@ -23,7 +23,7 @@ def from_text(text: str, cflags: str) -> Prototype:
         typedefs = {
             each.name: each.type for each in before if each.name and not _STANDARD.fullmatch(each.name)
         }
-        return _Reader(typedefs, _char_is_signed(cflags)).prototype(declaration.type)
+        return _TypeReader(typedefs, _char_is_signed(cflags)).prototype(declaration.type)
     except Exception as error:  # pycparser and cffi raise several kinds, and not the same in every version.
         raise RefineError(
             f"cannot read the prototype {text!r}. Write one declaration with standard types, "
@@ -39,7 +39,7 @@ def _char_is_signed(cflags: str) -> bool:
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _TypeReader:
     typedefs: dict[str, Any]
     signed_char: bool
 

@@ -14,7 +14,7 @@ from ..domain import Deferred, by_turns
 from ..limits import Limits
 from ..sizes import LARGEST, growing_sizes, thresholds
 from .input import Arguments
-from .source import Source
+from .source import ValueSource
 
 Drawn = Iterator[Arguments | Deferred | None]
 
@@ -30,7 +30,7 @@ _SLOW_DRAW = 1.2
 _DENSE_INPUTS, _DENSE_PARTS = 3000, 150_000
 
 
-def aimed(source: Source, random: Random, limits: Limits, constants: Constants) -> Drawn:
+def aimed(source: ValueSource, random: Random, limits: Limits, constants: Constants) -> Drawn:
     def sampler() -> Sampler:
         return Sampler(Random(random.getrandbits(64)), constants)
 
@@ -46,13 +46,13 @@ def aimed(source: Source, random: Random, limits: Limits, constants: Constants) 
     yield from by_turns([*streams, itertools.chain(_corners(source, sampler(), limits), notable)])
 
 
-def _corners(source: Source, sampler: Sampler, limits: Limits) -> Drawn:
+def _corners(source: ValueSource, sampler: Sampler, limits: Limits) -> Drawn:
     """Each extreme of one number with each of the next, as in the least integer over -1."""
     aims = [Aim(most=limits.at_most(2), corner=index) for index in range(EXTREMES**2)]
     return source.sampled(sampler, aims)
 
 
-def _notable(source: Source, sampler: Sampler, limits: Limits) -> Drawn:
+def _notable(source: ValueSource, sampler: Sampler, limits: Limits) -> Drawn:
     """Each notable number and character in turn, in small inputs."""
     done, turns = 0, 2 if len(source.names) > 1 else 1
     while done < sampler.longest_notable:
@@ -66,7 +66,7 @@ class _Sizes:
     """The inputs in which one collection, or each outermost one, has a given length."""
 
     def __init__(
-        self, source: Source, sampler: Sampler, limits: Limits, target: int | None, places: int
+        self, source: ValueSource, sampler: Sampler, limits: Limits, target: int | None, places: int
     ) -> None:
         self._source, self._sampler, self._limits = source, sampler, limits
         self._aim = Aim(most=limits.at_most(3), target=target, pattern=patterns.unchanged)

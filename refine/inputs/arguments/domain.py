@@ -10,13 +10,13 @@ from ..domain import Codec, Domain, by_name
 from ..tree_shrinking import shrink_tree
 from .generator import ArgumentsGenerator
 from .input import Arguments
-from .source import Source
+from .source import ValueSource
 
 
 class ArgumentsDomain(Domain):
     cost_is_known = False
 
-    def __init__(self, source: Source, codec: Codec, small: Iterable[Any]) -> None:
+    def __init__(self, source: ValueSource, codec: Codec, small: Iterable[Any]) -> None:
         self._source, self.generator, self.codec = source, ArgumentsGenerator(source, small), codec
         self.names = source.names
 

@@ -12,14 +12,14 @@ from ..domain import FuzzBytes, Generator, Label
 from ..limits import Limits
 from . import aiming
 from .input import Arguments, named
-from .source import Source
+from .source import ValueSource
 
 _LARGEST_SHAPED = 300
 _MOST_GIVEN = 100_000
 
 
 class ArgumentsGenerator(Generator):
-    def __init__(self, source: Source, given: Iterable[Any]) -> None:
+    def __init__(self, source: ValueSource, given: Iterable[Any]) -> None:
         """`given` are the values that the spec lists as `small`."""
         self._source, self._given = source, list(itertools.islice(given, _MOST_GIVEN))
 

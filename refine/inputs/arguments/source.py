@@ -13,7 +13,7 @@ from ..constants import Constants
 from .input import Arguments
 
 
-class Source(ABC):
+class ValueSource(ABC):
     """Makes inputs as it is told to. Where a filter refuses one, it gives None in its place."""
 
     names: tuple[str, ...]

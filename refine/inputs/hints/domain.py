@@ -12,15 +12,15 @@ from ...errors import RefineError, SpecError, blame_spec, line_of
 from ...values.showing import describe
 from ..arguments.domain import ArgumentsDomain
 from ..arguments.input import Arguments, Parameters
-from ..arguments.source import Source
+from ..arguments.source import ValueSource
 from ..choices.choosers import Chooser, TooManyChoices, Tree
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
 from ..domain import Codec
 from ..hypothesis import examples
 from ..limits import Limits
-from .kinds import Kind, Refused
-from .reading import Reader
+from .kinds import Kind, NotOfTheKind
+from .reading import HintReader
 
 _A_ROUND = 100
 
@@ -40,7 +40,7 @@ class FromHints(ArgumentsDomain):
     def __init__(
         self, function: Callable[..., Any], names: Sequence[str], small: Iterable[Any], module: str
     ) -> None:
-        hints, reader = hints_of(function), Reader(getattr(inspect.unwrap(function), "__globals__", {}))
+        hints, reader = hints_of(function), HintReader(getattr(inspect.unwrap(function), "__globals__", {}))
         kinds = {}
         for name in names:
             try:
@@ -63,7 +63,7 @@ class FromHints(ArgumentsDomain):
         return self._hinted.trees_of(input, loosely=True) is not None or not self._hinted.is_reversible
 
 
-class HintedSource(Source):
+class HintedSource(ValueSource):
     work_an_input = 20
     most_listed = 4000
 
@@ -96,7 +96,7 @@ class HintedSource(Source):
                 tuple(kind.choices(each, loosely))
                 for kind, each in zip(self._kinds, input.values, strict=True)
             )
-        except (Refused, RecursionError):
+        except (NotOfTheKind, RecursionError):
             return None
 
     @functools.cached_property
@@ -135,7 +135,7 @@ class HintedSource(Source):
     def _made(self, make: Callable[[Any], Arguments], by: Any) -> Arguments | None:
         try:
             return make(by)
-        except (Refused, TooManyChoices, RecursionError):
+        except (NotOfTheKind, TooManyChoices, RecursionError):
             return None
         except Exception as error:  # From a constructor or a constraint, or from a set of what has no hash.
             raise SpecError(

@@ -20,7 +20,7 @@ _TRIES = 12
 _DEEPEST = 25
 
 
-class Refused(Exception):
+class NotOfTheKind(Exception):
     """A value is not of the kind, or a constraint turned down what was drawn."""
 
 
@@ -65,7 +65,7 @@ class Atomic(Kind):
         if loosely and type(value) is int and type(nearest) is float and nearest == value:
             return [nearest]
         if type(nearest) is not type(value) or (nearest != value and nearest == nearest):
-            raise Refused
+            raise NotOfTheKind
         return [value]
 
     def strategy(self, st: Any) -> Any:
@@ -89,19 +89,19 @@ class OneOf(Kind):
         for at, each in enumerate(self._values):
             if identical(each, value):
                 return [at] if self.count > 1 else []
-        raise Refused
+        raise NotOfTheKind
 
     def strategy(self, st: Any) -> Any:
         return st.sampled_from(self._values)
 
 
 @dataclass(eq=False)
-class Built(Kind):
+class Composite(Kind):
     """What a function makes of some parts: a tuple, a dataclass, or a value that meets a constraint."""
 
     parts: list[Kind]
     build: Callable[..., Any]
-    """It may raise `Refused`."""
+    """It may raise `NotOfTheKind`."""
     take_apart: Callable[[Any, bool], Sequence[Any]]
     """So may this. It is also told whether to read the value loosely."""
 
@@ -121,18 +121,18 @@ class Built(Kind):
             for row in zip(*columns, strict=True) if columns else [()] * more:
                 try:
                     values.append(self.build(*row))
-                except Refused:
+                except NotOfTheKind:
                     continue
             if len(values) == count:
                 return values
         if not values:
-            raise Refused
+            raise NotOfTheKind
         return values + [fresh(sampler.pick(values)) for _ in range(count - len(values))]
 
     def choices(self, value: Any, loosely: bool) -> list[Any]:
         parts = self.take_apart(value, loosely)
         if len(parts) != len(self.parts):
-            raise Refused
+            raise NotOfTheKind
         return [
             each for kind, part in zip(self.parts, parts, strict=True) for each in kind.choices(part, loosely)
         ]
@@ -141,7 +141,7 @@ class Built(Kind):
         def built(parts: tuple[Any, ...]) -> list[Any]:
             try:
                 return [self.build(*parts)]
-            except Refused:
+            except NotOfTheKind:
                 return []
 
         return (
@@ -167,7 +167,9 @@ class Collection(Kind):
     @functools.cached_property
     def _room(self) -> int:
         keys = (
-            self.element.parts[0] if self.type is dict and isinstance(self.element, Built) else self.element
+            self.element.parts[0]
+            if self.type is dict and isinstance(self.element, Composite)
+            else self.element
         )
         return self.longest if self.type in (list, tuple) else int(min(self.longest, keys.count))
 
@@ -216,7 +218,7 @@ class Collection(Kind):
     def _built(self, elements: list[Any]) -> Any:
         made = self.type(elements)
         if len(made) < self.shortest:
-            raise Refused
+            raise NotOfTheKind
         return made
 
     def _elements(self, value: Any) -> list[Any]:
@@ -227,7 +229,7 @@ class Collection(Kind):
     def choices(self, value: Any, loosely: bool) -> list[Any]:
         alike = loosely and self.type is not dict and type(value) in (list, tuple, set, frozenset)
         if not (type(value) is self.type or alike) or not self.shortest <= len(value) <= self.longest:
-            raise Refused
+            raise NotOfTheKind
         return [[tuple(self.element.choices(each, loosely)) for each in self._elements(value)]]
 
     def strategy(self, st: Any) -> Any:
@@ -283,9 +285,9 @@ class Union(Kind):
         for is_loose, (at, option) in itertools.product({False, loosely}, enumerate(self._options)):
             try:
                 return [[(at, *option.choices(value, is_loose))]]
-            except Refused:
+            except NotOfTheKind:
                 continue
-        raise Refused
+        raise NotOfTheKind
 
     def strategy(self, st: Any) -> Any:
         return st.one_of(*(each.strategy(st) for each in self._options))

@@ -17,7 +17,7 @@ from ...errors import SpecError
 from ..choices.atoms import Booleans
 from ..choices.numbers import Floats, Integers
 from ..choices.strings import Strings
-from .kinds import Atomic, Built, Collection, Kind, OneOf, Recursion, Refused, Union
+from .kinds import Atomic, Collection, Composite, Kind, NotOfTheKind, OneOf, Recursion, Union
 
 _COLLECTIONS: dict[Any, type] = {
     **dict.fromkeys((list, abc.Sequence, abc.MutableSequence, abc.Iterable, abc.Collection), list),
@@ -41,7 +41,7 @@ class _Unicode:
         return code not in _SURROGATES
 
 
-class Reader:
+class HintReader:
     def __init__(self, names: dict[str, Any]) -> None:
         """`names` are those that a hint in quotes may use."""
         self._names = dict(names)
@@ -138,14 +138,14 @@ class Reader:
             try:
                 return record(**dict(zip(hints, values, strict=True)))
             except (ValueError, AssertionError):  # Its own `__post_init__` turns them down.
-                raise Refused from None
+                raise NotOfTheKind from None
 
         def take_apart(value: Any, loosely: bool) -> list[Any]:
             if type(value) is not record:
-                raise Refused
+                raise NotOfTheKind
             return [getattr(value, name, None) for name in hints]
 
-        return Built(parts, build, take_apart)
+        return Composite(parts, build, take_apart)
 
 
 def _written(hint: Any) -> str:
@@ -193,10 +193,10 @@ def _integers(constraints: list[Any]) -> Kind:
 
     def take_apart(value: Any, loosely: bool) -> list[int]:
         if type(value) is not int or value % step:
-            raise Refused
+            raise NotOfTheKind
         return [value // step]
 
-    return kind if step == 1 else Built([kind], lambda number: number * step, take_apart)
+    return kind if step == 1 else Composite([kind], lambda number: number * step, take_apart)
 
 
 def _floats(constraints: list[Any]) -> Kind:
@@ -222,10 +222,10 @@ def _strings(hint: type, shortest: int, longest: int) -> Kind:
 def _tuples(parts: list[Kind]) -> Kind:
     def take_apart(value: Any, loosely: bool) -> Any:
         if type(value) is not tuple and not (loosely and type(value) is list):
-            raise Refused
+            raise NotOfTheKind
         return value
 
-    return Built(parts, lambda *values: values, take_apart)
+    return Composite(parts, lambda *values: values, take_apart)
 
 
 def _meeting(kind: Kind, constraint: Any) -> Kind:
@@ -236,11 +236,11 @@ def _meeting(kind: Kind, constraint: Any) -> Kind:
 
     def checked(value: Any) -> Any:
         if not holds(value):
-            raise Refused
+            raise NotOfTheKind
         return value
 
     def take_apart(value: Any, loosely: bool) -> list[Any]:
         kind.choices(value, loosely)  # The predicate may take its type for granted.
         return [checked(value)]
 
-    return Built([kind], checked, take_apart)
+    return Composite([kind], checked, take_apart)

@@ -9,7 +9,7 @@ from typing import Any
 from ...errors import SpecError
 from ...values.parts import classes_in
 from ..arguments.input import Arguments, named
-from ..arguments.source import Source
+from ..arguments.source import ValueSource
 from ..choices.choosers import Chooser, RandomChooser, Tree
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
@@ -21,7 +21,7 @@ _A_ROUND = 60
 _SECONDS_A_ROUND = 1.0
 
 
-class StrategySource(Source):
+class StrategySource(ValueSource):
     work_an_input = 90
     most_listed = 1200
 

@@ -10,7 +10,7 @@ from ...values.comparing import freeze, same
 from ...values.raised import Raised
 from ..queries import BUDGET, Events, FinalState, Observation
 from ..traces import IGNORE_EVENTS, Expecting
-from .run import Failed, Run, TooSlow
+from .run import Failed, FastRun, TooSlow
 
 SWITCH = "REFINE_NO_FAST_PATH"
 
@@ -74,7 +74,7 @@ class FastPath:
         """None if it gives up, which with `narrow` it does at a wide choice."""
         if not (fuel := self._fuel(work)):
             return None
-        run, found, error = Run(IGNORE_EVENTS, fuel, narrow), [], False
+        run, found, error = FastRun(IGNORE_EVENTS, fuel, narrow), [], False
         try:
             found = run.ends(build, state)
         except Failed:
@@ -106,14 +106,14 @@ class FastPath:
 
 def _search(
     build: Callable[[], Program[Any]], state: Any, observe: Observation, result: Any, fuel: int
-) -> tuple[Run, bool]:
+) -> tuple[FastRun, bool]:
     if isinstance(observe, Events):
         matching, ends = observe.matching(result)
-        run = Run(matching, fuel)
+        run = FastRun(matching, fuel)
         return run, run.finds(build, state, lambda _: run.position in ends)
 
     def is_wanted(value: Any) -> bool:
         return same(freeze(observe.view(run.state) if isinstance(observe, FinalState) else value), result)
 
-    run = Run(Expecting(result), fuel)
+    run = FastRun(Expecting(result), fuel)
     return run, run.finds(build, state, is_wanted)

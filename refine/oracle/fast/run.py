@@ -1,4 +1,4 @@
-"""One run of a program at a time, on Python's own stack. Translated code calls the methods of a `Run`.
+"""One run of a program at a time, on Python's own stack. Translated code calls the methods of a `FastRun`.
 
 A run keeps a trail of its decisions. To try another, it begins again from an earlier point, such as the start
 of a loop's turn, and follows the trail to its last decision, which has been changed. Nothing is undone. So a
@@ -49,7 +49,7 @@ _FEW = 16
 _MOST_FUNCTIONS = 1000
 
 
-class Run:
+class FastRun:
     __slots__ = (
         *("asserted", "channel", "fuel", "position", "state", "wasted"),
         *("_at", "_choices", "_deadline", "_left_at", "_narrow", "_starts", "_trace", "_trail"),
@@ -320,7 +320,7 @@ class Run:
             return None if node.function(self.state) else DEAD
         if kind is nodes.Update:
             return self.update(node.function)
-        if kind is nodes.Step:
+        if kind is nodes.StateStep:
             return self.step(node.function)
         if kind is nodes.Assert:
             return self.require(node.function)
@@ -332,7 +332,7 @@ class Run:
             return self.repeat(self.direct(node.body), node.initial)
         if kind is nodes.Range:
             return self.range(node.low, node.high, self.direct(node.body), node.initial, node.breaks)
-        if kind is nodes.Call:
+        if kind is nodes.Recursion:
             return programs[node.unfold](self, node.argument)
         if node is SKIP or node is FAIL:
             return None if node is SKIP else DEAD
@@ -382,7 +382,7 @@ def _for_program(function: Any) -> Direct:
         if not function.__code__.co_flags & inspect.CO_GENERATOR and (direct := _linker.linked(function)):
             return direct
 
-    def by_building(run: Run, /, *arguments: Any, **keywords: Any) -> Any:
+    def by_building(run: FastRun, /, *arguments: Any, **keywords: Any) -> Any:
         run.spend()
         return run.program(function(*arguments, **keywords))
 
@@ -397,15 +397,15 @@ def _for_block(function: Any) -> Direct:
 
 
 _STATEMENTS: dict[Any, Direct] = {
-    language.any_of: Run.any_of,
-    language.assert_: Run.require,
+    language.any_of: FastRun.any_of,
+    language.assert_: FastRun.require,
     language.break_: lambda run, value=None: Break(value),
     language.continue_: lambda run, value=None: Continue(value),
-    language.emit: Run.emit,
-    language.get_state: Run.get_state,
+    language.emit: FastRun.emit,
+    language.get_state: FastRun.get_state,
     language.ret: lambda run, value: value,
-    language.step: Run.step,
-    language.update: Run.update,
+    language.step: FastRun.step,
+    language.update: FastRun.update,
 }
 programs, blocks = _Table(_for_program), _Table(_for_block)
 _linker = Linker({"Break": Break, "Continue": Continue, "DEAD": DEAD, "Died": Died, "programs": programs})

@@ -58,7 +58,7 @@ def for_recorded(model: Model) -> Model:
     return replace(model, methods={name: plainer(each) for name, each in model.methods.items()})
 
 
-class Reader:
+class HistoryReader:
     """Makes the calls of one history."""
 
     def __init__(self, domain: Scripts, module: str, name: str, is_json: bool) -> None:

@@ -9,7 +9,7 @@ from ...specs.spec import Spec
 from .deciding import BUDGET, Decider
 from .history import History
 from .ordering import Ordering
-from .reading import Numbered, Reader, for_recorded
+from .reading import HistoryReader, Numbered, for_recorded
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Histories:
         self._decider = Decider(for_recorded(spec.domain.model), spec.split_by)
 
     def decide(self, name: str, events: Numbered, is_json: bool = True) -> HistoryReport:
-        history = Reader(self._domain, self._spec.module, name, is_json).read(events)
+        history = HistoryReader(self._domain, self._spec.module, name, is_json).read(events)
         found = self._decider.decide(history, self._budget)
         observed = frozenset(name for name, each in self._domain.model.methods.items() if each.observed)
         return HistoryReport(

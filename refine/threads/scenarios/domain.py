@@ -16,7 +16,7 @@ from ...objects.script import Skipped, written
 from ...values.identity import plain_fingerprint
 from .codec import ScenarioCodec, by_lane
 from .generator import ScenarioGenerator
-from .scenario import Run, Scenario
+from .scenario import Execution, Scenario
 from .shrinking import Change, fewer_calls, fewer_preemptions, fewer_turns, plainer, searched, with_slack
 
 OVERLAPPED = "calls overlapped"
@@ -57,24 +57,24 @@ class Scenarios(Domain):
     def admits(self, input: Scenario, limits: Limits) -> bool:
         return input.threads <= self._threads and self.scripts.admits(input.script, limits)
 
-    def schedules(self, result: Run | None) -> int:
+    def schedules(self, result: Execution | None) -> int:
         return result.tally.schedules if result else 0
 
-    def traits(self, input: Scenario, result: Run) -> Iterator[str]:
+    def traits(self, input: Scenario, result: Execution) -> Iterator[str]:
         if input.threads > 2:
             yield f"{input.threads} threads"
         if result.tally.overlapped:
             yield OVERLAPPED
         yield from ["all schedules with one preemption", "with two"][: max(0, result.tally.exhausted)]
 
-    def steps(self, input: Scenario, result: Run | None) -> Iterator[StepRecord]:
+    def steps(self, input: Scenario, result: Execution | None) -> Iterator[StepRecord]:
         """Only those of the threads count."""
         for at in input.concurrent:
             if result and type(result.results[at]) is not Skipped:
                 step = input.script.steps[at]
                 yield StepRecord(at + 1, step.operation, "ran", functools.partial(written, step))
 
-    def pinned(self, input: Scenario, result: Run | None) -> Scenario:
+    def pinned(self, input: Scenario, result: Execution | None) -> Scenario:
         if result is None:
             return input
         gil_only = result.against_the_gil is None

@@ -74,7 +74,7 @@ def lane_name(number: int) -> str:
     return {SETUP: "set-up", CLOSING: "closing"}.get(number, f"thread {number}")
 
 
-class Line(NamedTuple):
+class SourceLine(NamedTuple):
     """A line of the source that a call came to."""
 
     after: int
@@ -93,7 +93,7 @@ class Tally(NamedTuple):
     """Whether one call ever began while another was under way."""
 
 
-class Run(NamedTuple):
+class Execution(NamedTuple):
     results: tuple[Any, ...]
     """That of each step. It is `Skipped` if the call was not made, or did not end."""
     events: tuple[int, ...]
@@ -102,7 +102,7 @@ class Run(NamedTuple):
     preemptions: int
     against_the_gil: str | None
     """The place of a preemption that Python's GIL rules out, if there is one."""
-    lines: tuple[Line, ...] = ()
+    lines: tuple[SourceLine, ...] = ()
     """Only a run that may be reported has them."""
     first_use: bool = False
     tally: Tally = Tally()
@@ -121,7 +121,7 @@ class Run(NamedTuple):
         ]
 
 
-def tallied(runs: Sequence[Run], schedules: int, exhausted: int) -> tuple[Run, ...]:
+def tallied(runs: Sequence[Execution], schedules: int, exhausted: int) -> tuple[Execution, ...]:
     """The runs of one scenario, with the tally in the first."""
     tally = Tally(schedules, exhausted, any(each.overlaps for each in runs))
     return (*(each._replace(tally=tally) for each in runs[:1]), *runs[1:])

@@ -13,7 +13,7 @@ from ...values.identity import fingerprint
 from ...worker.binding import Clock
 from ...worker.exceptions import outcome_of
 from ...worker.outcome import Outcome, Unfit
-from ..scenarios.scenario import Run, Scenario, Schedule, lane_name, tallied
+from ..scenarios.scenario import Execution, Scenario, Schedule, lane_name, tallied
 from .choosing import Explorer, turns_of
 from .lines import lines_of, where
 from .monitor import Monitor
@@ -31,7 +31,7 @@ class Exploration:
     def __init__(self, scenario: Scenario, runs: Runs, monitor: Monitor, clock: Clock) -> None:
         self._scenario, self._runs, self._monitor, self._clock = scenario, runs, monitor, clock
         self._scheduler = monitor.scheduler
-        self._found: dict[tuple[tuple[int, ...], bytes], Run] = {}
+        self._found: dict[tuple[tuple[int, ...], bytes], Execution] = {}
         """The first run that gave each history."""
         self._exhausted, self._has_strangers = -1, False
         self._own_error: BaseException | None = None
@@ -94,13 +94,13 @@ class Exploration:
             self._found[history] = self._latest(with_lines)
         return self._scheduler.points
 
-    def _latest(self, with_lines: bool) -> Run:
+    def _latest(self, with_lines: bool) -> Execution:
         runs, scheduler = self._runs, self._scheduler
         events, points = runs.events[:], scheduler.points[:]
         if runs.error:
             events, points = events[: runs.at_error[0]], points[: runs.at_error[1]]
         place = scheduler.against_the_gil
-        return Run(
+        return Execution(
             tuple(runs.results),
             tuple(step for step, _ in events),
             turns_of(points),
@@ -110,7 +110,7 @@ class Exploration:
             self._scenario.first_use,
         )
 
-    def _results(self) -> tuple[Run, ...]:
+    def _results(self) -> tuple[Execution, ...]:
         return tallied(list(self._found.values()), self._runs.count, self._exhausted)
 
     def _notes(self, halted: Outcome | None) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from ...errors import RefineError
 from ...values.copying import dumps
 from ...worker.binding import Clock
 from ...worker.outcome import Outcome
-from ..scenarios.scenario import Run, Scenario, Schedule, tallied
+from ..scenarios.scenario import Execution, Scenario, Schedule, tallied
 from .choosing import Explorer
 from .strands import Point
 
@@ -40,7 +40,7 @@ class Unused:
 
     def outcome(self, scenario: Scenario, clock: Clock) -> Outcome | None:
         """None if the calls do nothing the first time that they do not do again."""
-        results, latest, explorer = list[Run](), Outcome("result"), None
+        results, latest, explorer = list[Execution](), Outcome("result"), None
 
         def run(schedule: Schedule) -> list[Point]:
             nonlocal latest

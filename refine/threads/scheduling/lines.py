@@ -8,7 +8,7 @@ import sysconfig
 import threading
 
 from ...errors import relative
-from ..scenarios.scenario import Line
+from ..scenarios.scenario import SourceLine
 from .monitor import Monitor
 from .scheduler import Scheduler
 from .strands import Place, Point, Strand
@@ -25,7 +25,7 @@ def where(monitor: Monitor, place: Place) -> str:
 
 def lines_of(
     monitor: Monitor, events: list[tuple[int, int]], points: list[Point], is_stuck: bool
-) -> tuple[Line, ...]:
+) -> tuple[SourceLine, ...]:
     """With `is_stuck`, they end with where each call waits that has not ended."""
     scheduler, points = monitor.scheduler, points[:_MOST_POINTS]
     steps = [step for step, _ in events]
@@ -40,13 +40,13 @@ def lines_of(
     }
     times = [passed for _, passed in events]
     lines = [
-        Line(bisect.bisect(times, at), point.step, texts[point.place] + _SLIPPED * point.has_slipped)
+        SourceLine(bisect.bisect(times, at), point.step, texts[point.place] + _SLIPPED * point.has_slipped)
         for at, point in enumerate(points)
         if point.place in texts and point.step in shown
     ]
     for each in waiting if is_stuck else ():
         text = f"{_wait(scheduler, each)} at {texts.get(each.pending.place, 'an unknown line')}"
-        lines.append(Line(len(events), each.pending.step, text))
+        lines.append(SourceLine(len(events), each.pending.step, text))
     return tuple(lines)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...objects.model import Model
-from ...objects.running import Invoke, Subject, answered
+from ...objects.running import Invoke, ObjectUnderTest, answered
 from ...objects.script import Earlier, Skipped
 from ...values.copying import fresh
 from ...worker.request import Request
@@ -22,7 +22,7 @@ class Runs:
     _invoke: Invoke
 
     def __init__(
-        self, model: Model, subject: Subject, request: Request, monitor: Monitor, scenario: Scenario
+        self, model: Model, subject: ObjectUnderTest, request: Request, monitor: Monitor, scenario: Scenario
     ) -> None:
         self._model, self._subject, self._request = model, subject, request
         self._monitor, self._scheduler, self._script = monitor, monitor.scheduler, scenario.script
