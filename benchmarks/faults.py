@@ -22,8 +22,8 @@ from refine.errors import RefineError
 from refine.inputs.constants import read_constants
 from refine.inputs.limits import Limits
 from refine.project.registry import find_spec
+from refine.targets.languages import make_worker, request_for
 from refine.targets.target import Target
-from refine.worker.request import Request
 from refine.worker.supervising import CallBudget
 
 SECONDS = 2
@@ -58,7 +58,7 @@ def seconds_to_fail(runner: Runner, batches: Iterable[list[Any]]) -> float:
     for batch in batches:
         while batch:
             outcomes = runner.worker.run(batch, runner.budget)
-            if any(trial.answer == "rejected" for trial in map(runner.judge, batch, outcomes)):
+            if any(trial.fails for trial in map(runner.judge, batch, outcomes)):
                 return time.monotonic() - started
             batch = batch[len(outcomes) :]
     return math.inf
@@ -72,11 +72,11 @@ def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...]) -> dict[str, 
         if not left:
             break
         try:
-            prepared = Target(code, code, options=options).prepare(spec, Request.of(spec, Limits(), options))
-            with contextlib.closing(prepared.worker) as worker:
+            target = Target(code, code, options=options)
+            with contextlib.closing(make_worker(spec, target, request_for(spec, target, Limits()))) as worker:
                 reading = worker.start()
                 limits = reading.limits
-                runner = Runner(spec, worker, reading, CallBudget(1.0))
+                runner = Runner(spec, worker, reading, CallBudget(1.0), lambda: worker)
                 for method in left:
                     batches: Iterable[list[Any]]
                     if method == "refine":

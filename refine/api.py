@@ -17,7 +17,7 @@ from .project.single import Interrupted, run_check
 from .report.histories import describe as describe_history
 from .report.text import describe
 from .specs.spec import Spec
-from .targets.loading import Implementation
+from .targets.target import Implementation
 from .threads.histories import verdict as histories
 from .threads.histories.reading import events_in
 

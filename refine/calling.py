@@ -1,4 +1,4 @@
-"""The interface between a domain's inputs and the code that is called on them."""
+"""The interface between a kind of input and the languages: how code is called on a domain's inputs."""
 
 import enum
 import functools
@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from typing import Any
 
+from .c.building.compiling import Hooks
 from .c.calling.function import CFunction
 from .inputs.domain import Domain
 from .worker.binding import Binding, BoundCall
@@ -16,40 +17,53 @@ class Demand(enum.IntEnum):
     """How well code must understand the form of an input, to get the result right."""
 
     NONE = 0
-    """It need hardly look at the input."""
+    """The code need hardly look at the input."""
     SOME = 1
     MUCH = 2
     """Neither luck nor doing nothing is likely to give the right result."""
 
 
 class Calling(ABC):
-    """How implementations are called on a domain's inputs. It is sent to the worker, and used there."""
+    """Says how implementations are called on a domain's inputs. It is sent to the worker, and used there."""
 
-    has_forms = False
-    """Whether `--form` applies."""
-    has_directions = False
-    """Whether `--undirected` applies."""
-
-    @abstractmethod
-    def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall: ...
+    @property
+    def own_options(self) -> Collection[str]:
+        """Which of `options.DOMAIN_OPTIONS` mean something for this domain."""
+        return ()
 
     @abstractmethod
-    def call_c(self, function: CFunction, request: Request) -> BoundCall: ...
+    def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
+        """Decide what each parameter of a Python function receives, and wrap the function accordingly."""
+
+    @abstractmethod
+    def call_c(self, function: CFunction, request: Request) -> BoundCall:
+        """Decide what each parameter of a C function receives, and wrap the function accordingly."""
+
+    def call_any(self, bind: Callable[[Request], BoundCall], request: Request) -> BoundCall:
+        """Bind a call in any language, by `bind`. A domain overrides this to add what holds for them all."""
+        return bind(request)
 
     def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
-        """By role, the C functions that a target's name stands for. The main one's role is ""."""
+        """By role, the C functions that a target's name stands for. The main one has the role "".
+
+        `defined` gives the names of all the functions in the target's file.
+        """
         return {"": name}
 
+    def c_hooks(self) -> Hooks | None:
+        """C files of our own to link with the code, if this domain needs any."""
+        return None
+
     def demand(self, input: Any) -> Demand:
-        """How well code must understand the input's form, to get the result right."""
+        """How well code must understand this input's form, to get the result right."""
         return Demand.SOME
 
     def script(self, input: Any, result: Any, result_of: Callable[[Any], Any], binding: Binding) -> str:
-        """Code that shows a failure, if one call does not. `result_of` tries another input."""
+        """Code to paste that shows a failure, where that takes several calls. `result_of` runs any input."""
         return ""
 
 
 @functools.singledispatch
-def calling_for(domain: Domain) -> Calling:
-    """How code is called on the domain's inputs. The module that knows registers its kind of domain here."""
+def calling_for(domain: Domain[Any]) -> Calling:
+    """How code is called on the domain's inputs. Each kind of domain has `calling_for.register` say so."""
     raise NotImplementedError(f"no calling is registered for {type(domain).__name__}")

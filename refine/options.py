@@ -6,8 +6,13 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from .errors import RefineError, relative
-from .threads.scenarios.scenario import MOST_THREADS
 
+MOST_THREADS = 8
+DOMAIN_OPTIONS = {
+    "form": "its values are passed as they are",
+    "undirected": "its inputs cannot be undirected graphs",
+}
+"""The options that only a domain's own code reads. Each has the reason why other specs refuse it."""
 PATHS = ("include", "sources")
 _FLAGS = {"include": "-I", "define": "-D", "sources": "--source="}
 _FINDINGS = ("memory", "undefined")

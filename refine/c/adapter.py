@@ -10,7 +10,6 @@ from cffi import FFI
 
 from ..errors import RefineError
 from ..options import Options
-from ..targets import branches as probes
 from .building.definitions import defined_functions
 from .building.gathering import build
 from .building.traps import build_traps
@@ -20,6 +19,8 @@ from .memory.sanitizer import runtime_is_loaded
 
 loaded: list[Protection] = []
 """What protects each library that `load_c` has loaded in this process."""
+traced: list[str] | None = None
+"""The libraries that were built to record their branches. It is None unless fuzzing is guided by them."""
 ignored: frozenset[str] = frozenset()
 """The findings that do not stop the check whose adapter is loaded."""
 
@@ -31,12 +32,12 @@ def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tupl
     as the worker does for a target that is named by its file.
     """
     path = Path(sys._getframe(1).f_globals.get("__file__", "")).parent / source
-    sanitize, guided = runtime_is_loaded(), probes.libraries is not None
+    sanitize, guided = runtime_is_loaded(), traced is not None
     options = Options(cflags=shlex.join(flags), ignore=sorted(ignored) or None)
     built = build(path, [], options, sanitize, guided)
     library = built.library
-    if probes.libraries is not None:
-        probes.libraries.append(str(library))
+    if traced is not None:
+        traced.append(str(library))
     loaded.append(Protection.of(str(library), ignored))
     ffi = FFI()
     ffi.cdef(declarations)

@@ -1,54 +1,43 @@
-"""What a check judged, skipped and left out. It alone gives the verdict, and every claim about a pass."""
+"""What a check judged, skipped and left out. This alone gives the verdict, and every claim about a pass."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..threads.scenarios.domain import OVERLAPPED
+from ..inputs.fates import NOTES, STEP_CAUSES, Fate, StepFate
 from ..worker.outcome import Language
-from .cases import Case
-from .floor import FEWEST_CASES, STEP_CAUSES, Counts, added
+from .cases import Case, Source
+from .floor import FEWEST_CASES, Counts, added
 from .verdict import Counterexample, Report, Verdict
 
-_UNJUDGED = {
-    "outside": "{count} {noun} {were} outside the spec's contract",
-    "excluded": "{count} {noun} {were} excluded by --where",
-    "unfit": "{count} {noun} did not fit the C types, and {were} left out",
-    "undecided": "the spec could not decide {count} {noun}: out of steps, or too large a result\n"
-    "to decide, lower --max-size",
-    "costly": "{count} large {noun} {were} left out, because smaller ones were slow",
-    "blocked": "{count} {noun} blocked outside the scheduler's control\n"
-    "to decide, use the locks that docs/threads.md lists, or record a history and use `refine history`",
-    "slow": "{count} {noun} hit the limit on time or memory, and smaller ones are costly but do end\n"
-    "to decide, raise --timeout or lower --max-size",
-}
-
-
-def _about_inputs(reason: str, count: int) -> str:
-    if count == 1:
-        return _UNJUDGED[reason].format(count=1, noun="input", were="was")
-    return _UNJUDGED[reason].format(count=f"{count:,}", noun="inputs", were="were")
+_RULE_OUT_A_PASS = {Fate.UNDECIDED, Fate.SLOW, Fate.BLOCKED}
 
 
 @dataclass
 class Evidence:
-    """It is plain data, so that fuzz workers can send theirs, and it adds up."""
+    """The record of one check. It is plain data, so that fuzz workers can send theirs to be added up."""
 
     spec: str
     target: str
     language: Language
     seed: int
     given: bool = False
-    """Whether one input was asked about, so that there is no floor on their number."""
+    """Whether the user asked about one input, so that there is no floor on the number of cases."""
     reading: str = ""
+    """How the call was understood."""
     seconds: float = 0.0
-    sample: Counts = field(default_factory=Counts)
-    sources: dict[str, int] = field(default_factory=dict)
-    """How many judged cases each gave."""
+    counts: Counts = field(default_factory=Counts)
+    sources: dict[Source, int] = field(default_factory=dict)
+    """How many judged cases came from each source."""
     traits: dict[str, int] = field(default_factory=dict)
+    """How many judged cases had each of `Domain.traits`."""
+    expected_traits: dict[str, str] = field(default_factory=dict)
+    """As `Domain.expected_traits` gives them."""
+    tallies: dict[str, int] = field(default_factory=dict)
+    """The sums of `Domain.tallies`."""
     sizes: list[int] = field(default_factory=list)
-    """Of the judged cases: the least, the greatest and the sum."""
-    schedules: int = 0
+    """The least size of a judged case, the greatest, and the sum of them all."""
     covered: str | None = None
+    """The label of the small inputs that were all judged."""
     notes: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
     """Notes that weaken a pass."""
@@ -57,35 +46,36 @@ class Evidence:
 
     @property
     def cases(self) -> int:
+        """How many cases were judged."""
         return sum(self.sources.values())
 
     def judged(self, case: Case, traits: Iterable[str] = ()) -> None:
         size = case.size
-        self.sample.add(case.key, size, "judged")
+        self.counts.add_judged(case.key, size)
         self.sources[case.source] = self.sources.get(case.source, 0) + 1
         for trait in traits:
             self.traits[trait] = self.traits.get(trait, 0) + 1
         least, greatest, total = self.sizes or (size, size, 0)
         self.sizes = [min(least, size), max(greatest, size), total + size]
 
-    def unjudged(self, case: Case, reason: str) -> None:
-        self.sample.add(case.key, case.size, reason)
+    def unjudged(self, case: Case, reason: Fate) -> None:
+        self.counts.add_unjudged(case.size, reason)
 
     def heard(self, notes: Iterable[str]) -> None:
-        """Keep notes from the worker: of those that begin with the same word, only the first."""
+        """Keep notes from the worker. Of those that begin with the same word, only the first is kept."""
         for note in notes:
             if not any(each.split()[:1] == note.split()[:1] for each in self.notes):
                 self.notes.append(note)
 
-    def credit_to_small(self, source: str) -> None:
+    def credit_to_small(self, source: Source) -> None:
         """Count one of the source's cases as a small one."""
         self.sources[source] -= 1
-        self.sources["small"] = self.sources.get("small", 0) + 1
+        self.sources[Source.SMALL] = self.sources.get(Source.SMALL, 0) + 1
 
     def shortfalls(self) -> list[str]:
-        """Why the evidence is below the floor, if it is."""
+        """Why the evidence is too little for a pass, if it is."""
         if not self.given:
-            return list(self.sample.shortfalls())
+            return list(self.counts.shortfalls())
         return [] if self.cases else ["the input was not judged"]
 
     def __add__(self, other: "Evidence") -> "Evidence":
@@ -97,11 +87,11 @@ class Evidence:
             self,
             reading=self.reading or other.reading,
             seconds=max(self.seconds, other.seconds),
-            sample=self.sample + other.sample,
+            counts=self.counts + other.counts,
             sources=added(self.sources, other.sources),
             traits=added(self.traits, other.traits),
+            tallies=added(self.tallies, other.tallies),
             sizes=sizes,
-            schedules=self.schedules + other.schedules,
             covered=self.covered if self.covered == other.covered else None,
             notes=list(dict.fromkeys(self.notes + other.notes)),
             caveats=list(dict.fromkeys(self.caveats + other.caveats)),
@@ -109,25 +99,17 @@ class Evidence:
         )
 
     def report(self, failures: Sequence[Counterexample]) -> Report:
-        unjudged, caveats = self.sample.unjudged, list(self.caveats)
-        caveats += [_about_inputs(reason, count) for reason, count in unjudged.items()]
-        for operation, counts in self.sample.steps.items():
-            for reason in sorted(counts.keys() & STEP_CAUSES):
-                unjudged["skipped"] = unjudged.get("skipped", 0) + counts[reason]
-                caveats.append(
-                    f"{operation} was skipped in {counts[reason]:,} of {sum(counts.values()):,} steps: "
-                    f"{STEP_CAUSES[reason]}"
-                )
+        """The verdict. Any failure violates, and a pass needs evidence that leaves no doubt."""
+        unjudged, left_out = self._left_out()
+        caveats = [*self.caveats, *left_out]
         notes = [*self.notes, *dict.fromkeys(note for each in failures for note in each.notes)]
         verdict: Verdict = "violates"
         if not failures:
             doubts = self.doubts or self.shortfalls()
-            verdict = (
-                "undecided" if doubts or unjudged.keys() & {"undecided", "slow", "blocked"} else "refines"
-            )
+            verdict = "undecided" if doubts or unjudged.keys() & _RULE_OUT_A_PASS else "refines"
             notes += self._extent() + doubts
-            if self.schedules and self.cases and OVERLAPPED not in self.traits:
-                caveats.append("no two calls ever overlapped: each ran as one step")
+            if self.cases:
+                caveats += [text for trait, text in self.expected_traits.items() if trait not in self.traits]
         return Report(
             self.spec,
             self.target,
@@ -144,20 +126,39 @@ class Evidence:
             tuple(failures),
         )
 
+    def _left_out(self) -> tuple[dict[str, int], list[str]]:
+        """The inputs that were not judged and the steps that were skipped: as counts, and as sentences."""
+        unjudged = {str(reason): count for reason, count in self.counts.unjudged.items()}
+        sentences = [_about_inputs(reason, count) for reason, count in self.counts.unjudged.items()]
+        for operation, counts in self.counts.steps.items():
+            for reason in sorted(counts.keys() & STEP_CAUSES):
+                unjudged["skipped"] = unjudged.get("skipped", 0) + counts[reason]
+                sentences.append(
+                    f"{operation} was skipped in {counts[reason]:,} of {sum(counts.values()):,} steps: "
+                    f"{STEP_CAUSES[reason]}"
+                )
+        return unjudged, sentences
+
     def _extent(self) -> list[str]:
+        """The notes that say how much a check without a failure has tried."""
         total = self.cases
         if not total or self.given:
             return []
+        lines = [f"covered {self.covered}"] if self.covered else []
+        if self.counts.whole_domain and len(self.counts.distinct) < FEWEST_CASES:
+            lines.append("the domain seems to hold no other inputs: further draws gave only repeats")
+        lines.append("cases: " + ", ".join(f"{n:,} {source}" for source, n in self.sources.items() if n))
+        if self.counts.steps:
+            ran = (f"{counts.get(StepFate.RAN, 0):,} {name}" for name, counts in self.counts.steps.items())
+            lines.append("steps: " + ", ".join(ran))
+        lines[-1] += "".join(text.format(count) for text, count in self.tallies.items() if count)
         least, greatest, summed = self.sizes
         sizes = [f"sizes {least} to {greatest:,}, mean {summed / total:.1f}"]
         sizes += [f"{trait} in {count / total:.0%}" for trait, count in self.traits.items()]
-        lines = [f"covered {self.covered}"] if self.covered else []
-        if self.sample.whole_domain and len(self.sample.distinct) < FEWEST_CASES:
-            lines.append("the domain seems to hold no other inputs: further draws gave only repeats")
-        lines.append("cases: " + ", ".join(f"{n:,} {source}" for source, n in self.sources.items() if n))
-        if self.sample.steps:
-            ran = (f"{counts.get('ran', 0):,} {name}" for name, counts in self.sample.steps.items())
-            lines.append("steps: " + ", ".join(ran))
-        if self.schedules:
-            lines[-1] += f" in threads, under {self.schedules:,} schedules in all"
         return [*lines, "; ".join(sizes)]
+
+
+def _about_inputs(reason: Fate, count: int) -> str:
+    if count == 1:
+        return NOTES[reason].format(count=1, noun="input", were="was")
+    return NOTES[reason].format(count=f"{count:,}", noun="inputs", were="were")

@@ -1,45 +1,44 @@
-"""Entering what became of each case in the evidence."""
+"""Entering in the evidence what became of each case that did not fail."""
 
 from ..errors import RefineError
+from ..inputs.fates import STEP_CAUSES, Fate, StepFate
 from ..specs.spec import Spec
-from .cases import Batch, Case, Tier
+from .cases import Batch, Case, SmallGroup, Source
 from .evidence import Evidence
-from .floor import STEP_CAUSES, WHOLE_DOMAIN_REPEATS
+from .floor import WHOLE_DOMAIN_REPEATS
 from .plan import Plan
 from .runner import Trial
 
 _AUDITS = 8
+"""The spec is searched for mistakes of its own on the first so many cases."""
 _MOST_REMEMBERED = 400_000
 
 
 class Recorder:
-    draws = 0
-    """How many inputs have been drawn, repeats included."""
+    """Writes to one check's evidence, and works out up to which size every small input was judged."""
 
     def __init__(self, spec: Spec, plan: Plan, evidence: Evidence) -> None:
         self._spec, self._plan, self._evidence = spec, plan, evidence
-        self._judged: dict[bytes, str] | None = {} if plan.partition.shards == 1 else None
-        """By key, the source of each judged input. None once no more small ones can be called covered."""
+        self._judged: dict[bytes, Source] | None = {} if plan.partition.shards == 1 else None
+        """By key, the source of each judged input. None once no more small inputs can be called covered."""
+        self.draws = 0
+        """How many inputs have been drawn, repeats included."""
+        evidence.expected_traits = dict(spec.domain.expected_traits)
+        if plan.given is None:
+            evidence.counts.steps = {name: {} for name in spec.domain.operations}
 
-    def record(self, case: Case, trial: Trial, answer: str) -> None:
-        """For a trial that did not fail. The answer is "allowed", or the reason why it was not judged."""
+    def record(self, case: Case, trial: Trial, fate: Fate) -> None:
+        """Enter a trial that did not fail. `fate` is the trial's own, unless the case was too costly."""
         domain, evidence = self._spec.domain, self._evidence
-        if evidence.cases < _AUDITS and answer != "costly":
+        if evidence.cases < _AUDITS and fate is not Fate.COSTLY:
             self._spec.audit(case.input)
-        for step in domain.steps(case.input, trial.result):
-            if step.fate != "ran" and case.source == "given" and not self._plan.replaying:
-                raise RefineError(
-                    f"step {step.number} of the script, {step.call()}, cannot run: {STEP_CAUSES[step.fate]}. "
-                    "Change it, or leave it out."
-                )
-            evidence.sample.add_step(step.operation, step.fate)
-            if step.fate != "ran" and case.source == "small":
-                self._judged = None
-        evidence.schedules += domain.schedules(trial.result)
-        if answer != "allowed":
-            evidence.unjudged(case, answer)
+        self._record_steps(case, trial)
+        for text, count in domain.tallies(trial.result).items():
+            evidence.tallies[text] = evidence.tallies.get(text, 0) + count
+        if fate is not Fate.ALLOWED:
+            evidence.unjudged(case, fate)
             return
-        if self._judged and case.key in self._judged and case.origin is None:
+        if self._judged and case.key in self._judged and case.source not in (Source.SAVED, Source.GUIDED):
             return  # A repeat has slipped through.
         evidence.judged(case, domain.traits(case.input, trial.result))
         if self._judged is not None:
@@ -48,23 +47,35 @@ class Recorder:
     def close(self, batch: Batch) -> None:
         """Enter what is known once every case of the batch has been dealt with."""
         for size in batch.left_out:
-            self._evidence.sample.add(b"", size, "costly")
-        for tier in batch.tiers:
-            self._cover(tier)
+            self._evidence.counts.add_unjudged(size, Fate.COSTLY)
+        for group in batch.small_groups:
+            self._cover(group)
         if batch.last or len(self._judged or ()) > _MOST_REMEMBERED:
             self._judged = None
         if batch.draws:
             self.draws += batch.draws
-            self._evidence.sample.whole_domain = batch.repeats >= WHOLE_DOMAIN_REPEATS
+            self._evidence.counts.whole_domain = batch.repeats >= WHOLE_DOMAIN_REPEATS
 
-    def _cover(self, tier: Tier) -> None:
-        """A tier is covered if each of its inputs was judged, and so was each of the tiers before it."""
+    def _record_steps(self, case: Case, trial: Trial) -> None:
+        for step in self._spec.domain.steps(case.input, trial.result):
+            is_skipped = step.fate is not StepFate.RAN
+            if is_skipped and case.source is Source.GIVEN and not self._plan.replaying:
+                raise RefineError(
+                    f"step {step.number} of the script, {step.call()}, cannot run: {STEP_CAUSES[step.fate]}. "
+                    "Change it, or leave it out."
+                )
+            self._evidence.counts.add_step(step.operation, step.fate)
+            if is_skipped and case.source is Source.SMALL:
+                self._judged = None
+
+    def _cover(self, group: SmallGroup) -> None:
+        """Call a group covered if each of its inputs was judged, and so was each in the groups before it."""
         judged = self._judged
-        if not judged or not all(key in judged for key in tier.keys):
+        if not judged or not all(key in judged for key in group.keys):
             self._judged = None
             return
-        self._evidence.covered = tier.label
-        for key in tier.keys:
-            if judged[key] not in ("small", "saved"):  # Another source happened to give it first.
+        self._evidence.covered = group.label
+        for key in group.keys:
+            if judged[key] not in (Source.SMALL, Source.SAVED):  # Another source happened to give it first.
                 self._evidence.credit_to_small(judged[key])
-                judged[key] = "small"
+                judged[key] = Source.SMALL

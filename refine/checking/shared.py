@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 from ..inputs.domain import Domain
+from ..inputs.fates import Fate
 from ..specs.spec import Spec
 from ..values.identity import plain_fingerprint
 from ..values.parts import ATOMS, all_atoms, all_rows
@@ -17,15 +18,17 @@ _MOST_ANSWERS = 100_000
 
 
 class Shared:
-    """It keeps only what belongs to the latest domain and the latest spec."""
+    """Saves repeated work between checks. It keeps only what belongs to the latest domain and spec."""
 
     def __init__(self) -> None:
-        self._domain: Domain | None = None
+        self._domain: Domain[Any] | None = None
         self._streams: dict[Hashable, Iterator[Any]] = {}
         self._spec: Spec | None = None
         self._allowed: set[bytes] = set()
 
-    def stream(self, domain: Domain, key: Hashable, inputs: Callable[[], Iterator[Any]]) -> Iterator[Any]:
+    def stream(
+        self, domain: Domain[Any], key: Hashable, inputs: Callable[[], Iterator[Any]]
+    ) -> Iterator[Any]:
         """The inputs from their start. Those that an earlier check has drawn are not drawn again."""
         if domain is not self._domain or (key not in self._streams and len(self._streams) == _MOST_STREAMS):
             self._domain, self._streams = domain, {}
@@ -41,7 +44,7 @@ class Shared:
             self._domain = None
             raise
 
-    def trial(self, runner: Runner, key: bytes, input: Any, outcome: Outcome) -> Trial:
+    def judge(self, runner: Runner, key: bytes, input: Any, outcome: Outcome) -> Trial:
         """As `runner.judge`, but the spec is not asked again about a plain result that it has allowed."""
         if outcome.kind != "result" or len(outcome.results) != 1 or not _is_plain(outcome.results[0]):
             return runner.judge(input, outcome)
@@ -49,9 +52,9 @@ class Shared:
             self._spec, self._allowed = runner.spec.whole, set()
         question = key + plain_fingerprint(outcome.results[0])
         if question in self._allowed:
-            return Trial(input, outcome, "allowed")
+            return Trial(input, outcome, Fate.ALLOWED)
         trial = runner.judge(input, outcome)
-        if trial.answer == "allowed" and len(self._allowed) < _MOST_ANSWERS:
+        if trial.fate is Fate.ALLOWED and len(self._allowed) < _MOST_ANSWERS:
             self._allowed.add(question)
         return trial
 

@@ -1,4 +1,4 @@
-"""From a failure to the simplest one that can be found."""
+"""From a failure to the simplest one that can be found, or to the earlier input that caused it."""
 
 import contextlib
 import itertools
@@ -10,31 +10,36 @@ from typing import Any
 
 from ..errors import SpecError
 from ..inputs import shrinking
+from ..inputs.fates import Fate
 from ..worker.supervising import CallBudget
 from .runner import Runner, Trial
+from .sameness import manner
 
 _BRIEF = CallBudget(seconds=0.05, megabytes=64)
 _SECONDS_ON_SMALL_INPUTS = 3
 _A_BATCH = 20
+_MOST_WORK_REMEMBERED = 1_000_000
+_SECONDS_FOR_A_CULPRIT = 20
 
 
 class Shrinker:
-    spec_error: SpecError | None = None
-    """The first that a candidate met with. Such a candidate is passed over: the failure itself is real."""
-    cut_short = False
-    """Whether time ran out, so that there may well be a simpler failure."""
+    """Looks for a simpler input that fails in the same manner. The domain proposes the candidates."""
 
-    def __init__(self, runner: Runner, counts: Callable[[Trial], bool] = lambda failure: True) -> None:
-        """`counts` says whether a failure may stand for the one that is being shrunk."""
+    def __init__(self, runner: Runner, counts: Callable[[Trial], bool] | None = None) -> None:
+        """`counts`, if given, says whether a failure may stand for the one that is being shrunk."""
         self._runner, self._domain, self._counts = runner, runner.spec.domain, counts
+        self._patient = replace(runner.budget, seconds=runner.budget.seconds / 5)
+        self.spec_error: SpecError | None = None
+        """The first error of the spec on a candidate. That is passed over: the failure itself is real."""
+        self.cut_short = False
+        """Whether time ran out, so that there may well be a simpler failure."""
 
-    def minimise(self, failure: Trial) -> Trial | None:
-        """None if what was cut off may be merely costly."""
-        patient = replace(self._runner.budget, seconds=self._runner.budget.seconds / 5)
+    def simplest(self, failure: Trial) -> Trial | None:
+        """The simplest failure found. None if the trial was cut off, and simpler inputs are slow but end."""
         if not failure.outcome.cut_off:
-            return self._shrink(failure, patient)
+            return self._shrink(failure, self._patient)
         # A brief budget makes shrinking quick, but may end at an input that is only slow.
-        for budget in (_BRIEF, patient):
+        for budget in (_BRIEF, self._patient):
             smallest = self._shrink(failure, budget)
             if smallest.input == failure.input:
                 return smallest
@@ -42,16 +47,16 @@ class Shrinker:
                 return confirmed
         return None
 
-    def descend(self, failure: Trial) -> Trial:
-        """A local minimum, for a failure that was not cut off."""
-        return self._descend(failure, replace(self._runner.budget, seconds=self._runner.budget.seconds / 5))
+    def local_minimum(self, failure: Trial) -> Trial:
+        """Shrink a failure that was not cut off, by the domain's own steps alone."""
+        return self._descend(failure, self._patient)
 
-    def hang(self, suspect: Trial, ample: float) -> Trial | None:
-        """A small input that uses up the full budget, given one that used up a shorter one.
+    def small_hang(self, suspect: Trial, ample_seconds: float) -> Trial | None:
+        """A small input that uses up the full budget, given a trial that used up a shorter one.
 
-        `ample` is a time in which calls have ended so far.
+        `ample_seconds` is a time within which calls have ended so far.
         """
-        brief = replace(_BRIEF, seconds=max(_BRIEF.seconds, ample))
+        brief = replace(_BRIEF, seconds=max(_BRIEF.seconds, ample_seconds))
         trial = self._failure_of(self._shrink(suspect, brief).input, self._runner.budget)
         return trial if trial and trial.outcome.cut_off else None
 
@@ -66,64 +71,51 @@ class Shrinker:
         return smallest
 
     def _suspects(self, inputs: Iterator[Any], budget: CallBudget) -> Iterator[Any]:
-        """Those that may fail. The others are weeded out in batches, which is much quicker."""
-        runner = self._runner
-        if runner.isolated:
+        """The inputs that may fail. The others are weeded out in batches, which is much quicker."""
+        if self._runner.is_isolated:
             yield from inputs
-        while waiting := list(itertools.islice(filter(self._is_to_be_tried, inputs), _A_BATCH)):
-            while waiting:
-                try:
-                    trials = list(map(runner.judge, waiting, runner.worker.run(waiting, budget)))
-                except SpecError:
-                    yield from waiting
-                    break
-                yield from (trial.input for trial in trials if trial.fails)
-                del waiting[: len(trials)]
+        while batch := list(itertools.islice(filter(self._is_to_be_tried, inputs), _A_BATCH)):
+            for input, trial in itertools.zip_longest(batch, self._runner.attempts(batch, budget)):
+                if trial is None or trial.fate in (Fate.REJECTED, Fate.UNDECIDED):
+                    yield input
 
     def _descend(self, failure: Trial, budget: CallBudget) -> Trial:
-        """An audit of the spec is slow, so each candidate gets one only if the last shows a mistake."""
+        """Auditing the spec is slow, so every candidate is audited only if the last one shows a mistake."""
         smallest = self._descend_once(failure, budget, audits=False)
         if smallest.input == failure.input or self._is_audited(smallest.input):
             return smallest
         return self._descend_once(failure, budget, audits=True)
 
     def _descend_once(self, failure: Trial, budget: CallBudget, audits: bool) -> Trial:
-        first, failed, started = failure.outcome, {failure.input: failure}, time.monotonic()
+        failed, started = {failure.input: failure}, time.monotonic()
 
         def fails(candidate: Any) -> bool:
             trial = None if candidate in failed else self._failure_of(candidate, budget, audits)
-            if (
-                trial
-                and trial.outcome.cut_off == first.cut_off
-                and (first.cut_off or trial.outcome.kind == first.kind)
-            ):
+            if trial and manner(trial) == manner(failure):
                 failed[candidate] = trial
             return candidate in failed
 
         smallest = self._domain.shrink(failure.input, fails)
         self.cut_short = time.monotonic() > started + shrinking.SECONDS
         trial = failed[smallest]
-        return trial._replace(input=self._domain.pinned(smallest, trial.run))
+        return trial._replace(input=self._domain.pinned(smallest, trial.result_so_far))
 
     def _small_inputs_before(self, input: Any) -> Iterator[Any]:
         domain, deadline = self._domain, time.monotonic() + _SECONDS_ON_SMALL_INPUTS
         size, work = domain.size(input), domain.work(input)
-        small = (
-            each
-            for _, tier in domain.generator.small(self._runner.limits)
-            for each in tier
-            if each is not None
-        )
+        small = (each for each in domain.generator.all_small(self._runner.limits) if each is not None)
         for each in itertools.takewhile(lambda each: each != input and time.monotonic() < deadline, small):
             if domain.size(each) <= size and domain.work(each) <= work:
                 yield each
 
     def _failure_of(self, input: Any, budget: CallBudget, audits: bool = True) -> Trial | None:
+        """The input's trial, if it is within the contract and fails in a way that counts."""
         if not self._is_to_be_tried(input):
             return None
         with self._noting_spec_errors():
             trial = self._runner.attempt(input, budget)
-            if trial.fails and self._counts(trial) and (not audits or self._is_audited(input)):
+            counts = trial.fails and (self._counts is None or self._counts(trial))
+            if counts and (not audits or self._is_audited(input)):
                 return trial
         return None
 
@@ -133,6 +125,7 @@ class Shrinker:
         return False
 
     def _is_audited(self, input: Any) -> bool:
+        """Whether a close look at the spec on this input shows no mistake in it."""
         with self._noting_spec_errors():
             self._runner.spec.audit(input)
             return True
@@ -146,11 +139,9 @@ class Shrinker:
             self.spec_error = self.spec_error or error
 
 
-_MOST_WORK = 1_000_000
-_SECONDS = 20
-
-
 class RecentInputs:
+    """The latest inputs that a worker was given. One of them may be the cause of a crash that shows later."""
+
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
         self._inputs: deque[tuple[Any, int]] = deque()
@@ -159,7 +150,7 @@ class RecentInputs:
     def add(self, input: Any) -> None:
         self._inputs.append((input, 50 + self._runner.spec.domain.work(input)))
         self._work += self._inputs[-1][1]
-        while self._work > _MOST_WORK and len(self._inputs) > 1:
+        while self._work > _MOST_WORK_REMEMBERED and len(self._inputs) > 1:
             self._work -= self._inputs.popleft()[1]
 
     def clear(self) -> None:
@@ -172,19 +163,18 @@ class RecentInputs:
 
     def culprit(self) -> Trial | None:
         """An input that alone makes a fresh worker fail, by the time it ends. It is found by halving."""
-        suspects, deadline = [input for input, _ in self._inputs], time.monotonic() + _SECONDS
+        suspects, deadline = [input for input, _ in self._inputs], time.monotonic() + _SECONDS_FOR_A_CULPRIT
         while len(suspects) > 1 and time.monotonic() < deadline:
             first, second = suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
             suspects = first if self._crashes(first, deadline) else second
-        trials = map(replace(self._runner, isolated=True).attempt, suspects[:1])
+        trials = map(self._runner.isolated().attempt, suspects[:1])
         return next((trial for trial in trials if trial.fails), None)
 
     def _crashes(self, inputs: list[Any], deadline: float) -> bool:
-        worker, done = self._runner.worker, 0
-        worker.stop()
-        while done < len(inputs) and time.monotonic() < deadline:
-            outcomes = worker.run(inputs[done : done + 200], self._runner.budget)
-            if outcomes[-1].kind != "result":
+        self._runner.restart()
+        for outcome in self._runner.outcomes(inputs):
+            if outcome.kind != "result":
                 return True
-            done += len(outcomes)
-        return worker.finish() is not None
+            if time.monotonic() > deadline:
+                break
+        return self._runner.end() is not None

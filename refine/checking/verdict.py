@@ -38,9 +38,12 @@ class Counterexample:
     notes: tuple[str, ...] = ()
     """Those of the report's notes that are about this failure."""
     signature: str = field(default="", repr=False)
-    """In a run that keeps going: what tells it from the other failures."""
+    """What tells a shrunk failure from others, as `sameness.signature` gives it."""
     interleaving: str = ""
     """For threads: the calls and the lines of the source, in the order in which they ran."""
+
+    def with_note(self, note: str) -> "Counterexample":
+        return replace(self, notes=(*self.notes, note))
 
     def stored_as(self, file: str | None) -> "Counterexample":
         return replace(self, file=file) if self.saved_case_fails else replace(self, kept_in=file)

@@ -9,14 +9,15 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..checking.loop import read_given
 from ..checking.plan import Plan, read_shard, seed_or_new
 from ..checking.verdict import Report
 from ..errors import RefineError, require_file
 from ..inputs.limits import Limits
-from ..options import Options
-from ..project.applicable import narrowed, require_applicable
+from ..options import MOST_THREADS, Options
+from ..project.applicable import require_applicable
 from ..project.corpus import Corpus, read_case
+from ..project.job import read_given
+from ..project.narrowed import narrowed
 from ..project.registry import find_spec, select
 from ..project.replay import recorded_spec, recorded_target
 from ..project.several import Checks, usable_cores
@@ -24,7 +25,6 @@ from ..report.json_form import entry
 from ..report.progress import FuzzProgress, LiveLine
 from ..report.terminal import shown
 from ..report.text import printable
-from ..threads.scenarios.scenario import MOST_THREADS
 from .console import answer_with, complain, read_json
 
 _MOST_WORKERS = 1024

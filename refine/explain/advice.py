@@ -1,21 +1,22 @@
-"""Naming the option that would get past a failure, to whatever lies behind it."""
+"""The explainer that names the option which gets past a failure, to whatever lies behind it."""
 
 import shlex
 
-from ..checking.sameness import Region
+from ..checking.failures import Failure
+from ..checking.verdict import Counterexample
 from ..options import Options
-from ..worker.outcome import Outcome
 
 
-def way_past(outcome: Outcome, region: Region | None, options: Options) -> list[str]:
-    ways = []
-    if outcome.finding == "leak":
+def add_way_past(options: Options, failure: Failure, found: Counterexample) -> Counterexample:
+    """`options` are the check's own, which the advice builds on."""
+    finding, region, ways = failure.trial.outcome.finding, failure.region, []
+    if finding == "leak":
         ways.append("leave out --leaks")
-    elif outcome.finding and outcome.finding not in options.ignored:
-        ways.append(f"use --ignore {','.join(sorted({outcome.finding, *options.ignored}))}")
+    elif finding and finding not in options.ignored:
+        ways.append(f"use --ignore {','.join(sorted({finding, *options.ignored}))}")
     elif region and not callable(options.where):
         both = f"({options.where}) and ({region.outside})" if options.where else region.outside
         ways.append(f"use --where {shlex.quote(both)}")
     if not options.keep_going:
         ways.append("add --keep-going")
-    return [f"to get past this failure, {', or '.join(ways)}"] if ways else []
+    return found.with_note(f"to get past this failure, {', or '.join(ways)}") if ways else found

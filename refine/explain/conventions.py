@@ -1,39 +1,51 @@
-"""Whether a failure would pass if the call were understood in another way. It stays a failure."""
+"""The explainer that asks whether the code follows another convention, such as another order of arguments.
 
-import functools
+If the failing input and many small ones pass when the code is called in that way, a note says so. The failure
+stands all the same.
+"""
+
+import itertools
 import shlex
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from random import Random
 from typing import Any
 
-from ..calling import calling_for
+from ..checking.failures import Failure
 from ..checking.runner import Runner, Trial
+from ..checking.verdict import Counterexample
 from ..errors import RefineError, SpecError
+from ..inputs.constants import Constants
+from ..inputs.fates import Fate
 from ..inputs.limits import Limits
+from ..options import Options
 from ..python.not_found import may_be_none
-from ..targets.loading import load
-from ..targets.target import Prepared
+from ..specs.spec import Spec
 from ..worker.binding import Variation
-from ..worker.request import Request
 from ..worker.supervising import CallBudget
-from .rehearsal import Rehearsal, listed, sampled, within
 
-_LISTED, _SAMPLED = 300, 200
-_FEWEST = 10
+_SMALL_INPUTS, _RANDOM_INPUTS = 300, 200
+_FEWEST_INPUTS = 10
+"""If the contract leaves fewer inputs than this, their passing says nothing."""
 _SECONDS = 4
 _BUDGET = CallBudget(0.2)
-_UNDIRECTED = Variation("on undirected graphs", undirected=True)
 
 
-def passing_variation(rehearsal: Rehearsal, failure: Trial) -> str | None:
-    """For Python: a note on the first variation under which the failing input and small ones pass."""
-    runner, deadline = rehearsal.runner, time.monotonic() + _SECONDS
+def add_convention(failure: Failure, found: Counterexample) -> Counterexample:
+    """Add a note on the first other convention under which the code passes, if there is one."""
+    note = None if failure.trial.outcome.cut_off else passing_convention(failure.runner, failure.trial)
+    return found.with_note(note) if note else found
+
+
+def passing_convention(runner: Runner, failure: Trial) -> str | None:
+    """A sentence on the first variation under which the failing input and small ones pass, or None."""
+    deadline = time.monotonic() + _SECONDS
     try:
         for variation in _candidates(runner, failure):
             if time.monotonic() > deadline:
                 break
-            if passing := _rehearsed(rehearsal, variation, failure, deadline):
+            if passing := _passing(runner, variation, failure, deadline):
                 return _note(passing)
     except RefineError:  # The failure stands, whatever the spec makes of other inputs.
         pass
@@ -41,23 +53,17 @@ def passing_variation(rehearsal: Rehearsal, failure: Trial) -> str | None:
 
 
 def _candidates(runner: Runner, failure: Trial) -> Iterator[Variation]:
-    result = failure.result
-    if way := _other_not_found(runner, failure):
-        yield Variation(f"with {way} as not found", not_found=way)
+    if way := _other_not_found(runner.spec, failure):
+        yield Variation(f"with {way} as not found", Options(not_found=way))
     for each in runner.binding.conventions:
-        if not each.results or (failure.outcome.kind == "result" and isinstance(result, each.results)):
+        if not each.results or (
+            failure.outcome.kind == "result" and isinstance(failure.result, each.results)
+        ):
             yield each
-    if _may_be_undirected(runner):
-        yield _UNDIRECTED
 
 
-def _may_be_undirected(runner: Runner) -> bool:
-    return calling_for(runner.spec.domain).has_directions and not runner.limits.undirected
-
-
-def _other_not_found(runner: Runner, failure: Trial) -> str | None:
-    """The `--not-found` for what the code did, if the spec allows None there."""
-    spec = runner.spec
+def _other_not_found(spec: Spec, failure: Trial) -> str | None:
+    """The value of `--not-found` that stands for what the code did, if the spec allows None on that input."""
     if failure.outcome.exception:
         way = failure.outcome.exception[0]
     elif type(failure.result) is int and failure.result.bit_length() <= 64:
@@ -68,38 +74,35 @@ def _other_not_found(runner: Runner, failure: Trial) -> str | None:
         return None
     try:
         return way if spec.allows(failure.input, None) == "allowed" else None
-    except SpecError:  # It has no type for its results, and did not expect None.
+    except SpecError:  # The spec has no type for its results, and did not expect None.
         return None
 
 
-def _rehearsed(
-    rehearsal: Rehearsal, variation: Variation, failure: Trial, deadline: float
-) -> Variation | None:
-    """The variation if it passes, or else with a `--not-found` added if it passes then."""
-    if (limits := rehearsal.limits(variation)) is None:
+def _passing(runner: Runner, variation: Variation, failure: Trial, deadline: float) -> Variation | None:
+    """The variation if the code passes under it, perhaps with a `--not-found` added for what it raises."""
+    varied = runner.varied(variation)
+    if varied is None:
         return None
-    for inputs in _rounds(rehearsal.runner, limits, failure):
-        if inputs is None or time.monotonic() > deadline:
-            return None
-        if wrong := _first_not_allowed(rehearsal.trials(variation, inputs, _BUDGET)):
-            way = None if variation.not_found else _other_not_found(rehearsal.runner, wrong)
-            if way is None or not wrong.outcome.exception:
+    tried = 0
+    for inputs in _rounds(runner.spec, varied.limits, failure):
+        for trial in varied.attempts(inputs, _BUDGET):
+            if time.monotonic() > deadline:
                 return None
-            return _rehearsed(rehearsal, replace(variation, not_found=way), failure, deadline)
-    return variation
+            if trial.fate in (Fate.ALLOWED, Fate.UNFIT):
+                tried += trial.fate is Fate.ALLOWED
+                continue
+            way = _other_not_found(runner.spec, trial) if trial.outcome.exception else None
+            if way is None or variation.options.not_found:
+                return None
+            return _passing(runner, variation.with_options(Options(not_found=way)), failure, deadline)
+    return variation if tried > _FEWEST_INPUTS else None
 
 
-def _rounds(runner: Runner, limits: Limits, failure: Trial) -> Iterator[list[Any] | None]:
-    """The inputs to pass, the cheapest first. None comes last if they are too few to say anything."""
-    yield list(within(runner.spec, limits, iter([failure.input])))
-    yield (small := listed(runner.spec, limits, _LISTED))
-    yield (larger := list(sampled(runner.spec, limits, _SAMPLED)))
-    if len(small) + len(larger) < _FEWEST:
-        yield None
-
-
-def _first_not_allowed(trials: Iterable[Trial]) -> Trial | None:
-    return next((trial for trial in trials if trial.answer not in ("allowed", "unfit")), None)
+def _rounds(spec: Spec, limits: Limits, failure: Trial) -> Iterator[list[Any]]:
+    """The inputs that a variation must pass, the cheapest first."""
+    yield list(_within_contract(spec, limits, [failure.input]))
+    yield small_inputs(spec, limits, _SMALL_INPUTS)
+    yield list(random_inputs(spec, limits, _RANDOM_INPUTS))
 
 
 def _note(variation: Variation) -> str:
@@ -111,29 +114,20 @@ def _note(variation: Variation) -> str:
     return f"small cases pass {variation.how}; {remedy}:\n{variation.adapter.shown}"
 
 
-def passing_option(runner: Runner, prepared: Prepared, request: Request, failure: Trial) -> str | None:
-    """For any other language: a note, if small cases pass on undirected graphs or with arguments swapped.
+def small_inputs(spec: Spec, limits: Limits, count: int) -> list[Any]:
+    """Those of the domain's first `count` small inputs that are within the contract."""
+    small = itertools.islice(spec.domain.generator.all_small(limits), count)
+    return list(_within_contract(spec, limits, small))
 
-    For the latter it changes what the worker loads.
-    """
-    limits, deadline = runner.limits, time.monotonic() + _SECONDS
-    try:
-        if args := runner.binding.swapped:
-            variation = Variation("with the arguments swapped", args=args)
-            request = replace(request, options=variation.applied(request.options))
-            calling = calling_for(runner.spec.domain)
-            runner.worker.load = functools.partial(load, prepared.code, calling, request)
-            runner.worker.start()
-        elif _may_be_undirected(runner):
-            variation, limits = _UNDIRECTED, replace(limits, undirected=True)
-        else:
-            return None
-        for inputs in _rounds(runner, limits, failure):
-            if inputs is None:
-                return None
-            for input in inputs:
-                if time.monotonic() > deadline or runner.attempt(input, _BUDGET).answer != "allowed":
-                    return None
-    except RefineError:
-        return None
-    return _note(variation)
+
+def random_inputs(spec: Spec, limits: Limits, draws: int, size: int = 8) -> Iterator[Any]:
+    """Inputs of at most that size that are within the contract. They are the same in every run."""
+    limits = replace(limits, max_size=size)
+    shaped = spec.domain.generator.shaped(Random(0), limits, Constants())
+    return _within_contract(spec, limits, itertools.islice(shaped, draws))
+
+
+def _within_contract(spec: Spec, limits: Limits, inputs: Iterable[Any]) -> Iterator[Any]:
+    for input in inputs:
+        if input is not None and spec.domain.admits(input, limits) and not spec.contract(input):
+            yield input

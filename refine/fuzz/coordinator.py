@@ -1,15 +1,14 @@
 """The one place where loops' news arrives: it saves cases, merges counts, and gives the verdicts."""
 
 import functools
-import json
 import operator
-import re
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from ..checking.plan import Plan
+from ..checking.sameness import is_same_failure
 from ..checking.verdict import Counterexample, Report
 from ..project.corpus import Corpus
 from .messages import Brief, News, Orders, Progress
@@ -38,19 +37,14 @@ OpenDisplay = Callable[[Plan, int], Display]
 class _Findings:
     loops: dict[int, Progress] = field(default_factory=dict)
     unshrunk: dict[int, Counterexample] = field(default_factory=dict)
-    shrunk: dict[object, Counterexample] = field(default_factory=dict)
+    shrunk: list[Counterexample] = field(default_factory=list)
 
     @property
     def failures(self) -> list[Counterexample]:
-        return list(self.shrunk.values()) or list(self.unshrunk.values())[:1]
+        return self.shrunk or list(self.unshrunk.values())[:1]
 
-
-def _signature(found: Counterexample) -> object:
-    """Two shrunk failures count as one if they are of one kind, at one line or else of one size."""
-    if found.signature:
-        return found.signature
-    place = re.search(r" at (\S+:\d+)$", found.why) if found.kind != "result" else None
-    return found.kind, place[1] if place else len(re.findall("[^0-9]|[0-9]+", json.dumps(found.input)))
+    def has(self, shrunk: Counterexample) -> bool:
+        return any(is_same_failure(shrunk, each) for each in self.shrunk)
 
 
 class Coordinator:
@@ -119,14 +113,14 @@ class Coordinator:
         first_form = job.unshrunk.pop(loop).file if loop in job.unshrunk else None
         if any(each.file == first_form for each in job.unshrunk.values()):
             first_form = None  # Another loop is still shrinking the same input.
-        if not (case and found) or (case.role == "failure" and _signature(found) in job.shrunk):
+        if not (case and found) or (case.role == "failure" and job.has(found)):
             self._corpus.supersede(first_form, None)
             return
         found = found.stored_as(self._corpus.supersede(first_form, case))
         if case.role == "unshrunk":
             job.unshrunk[loop] = found
         else:
-            job.shrunk[_signature(found)] = found
+            job.shrunk.append(found)
             self._display.found(progress.evidence.spec, progress.evidence.target, found)
 
     def _result(self, job: _Findings) -> Report | str:

@@ -5,12 +5,13 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from ..checking.loop import Check
 from ..errors import RefineError
 from ..oracle.time_limit import watching
 from ..project.corpus import SavedCase
+from ..project.job import Job
 from ..specs.spec import Spec
 from ..targets.target import Target
+from .guidance import CoverageGuidance
 from .messages import Brief, News, Orders, Progress
 from .signals import Interruption
 
@@ -41,7 +42,7 @@ class FuzzLoop:
         interruption: Interruption,
     ) -> None:
         self._stages, self._brief, self._tell, self._interruption = stages, brief, tell, interruption
-        self._jobs, self._checks = dict[str, tuple[Spec, Target]](), dict[str, Check]()
+        self._jobs, self._checks = dict[str, tuple[Spec, Target]](), dict[str, Job]()
         self._active, self._errors = list[str](), dict[str, str]()
         self._changed, self._current = set[str](), ""
         self._orders, self._told_at = Orders([], False, None), 0.0
@@ -54,8 +55,13 @@ class FuzzLoop:
             for stage in filter(lambda each: each.size, self._stages):
                 with stage.open() as jobs, contextlib.ExitStack() as closing:
                     for key, (spec, target) in jobs.items():
-                        self._checks[key] = Check(
-                            spec, target, self._brief.plan, self._brief.saved, self._watch
+                        self._checks[key] = Job(
+                            spec,
+                            target,
+                            self._brief.plan,
+                            self._brief.saved,
+                            self._watch,
+                            make_guidance=CoverageGuidance,
                         )
                         closing.callback(self._checks[key].close)
                     self._jobs |= jobs

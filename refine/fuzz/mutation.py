@@ -28,7 +28,7 @@ class _Example:
     """The groups of bytes that have been given every value."""
 
 
-class Guide:
+class Mutator:
     def __init__(self, random: Random) -> None:
         self._random = random
         self._examples: dict[int, _Example] = {}

@@ -1,131 +1,116 @@
-"""A kind of input."""
+"""The interface of a kind of input. A `Domain` says what an input is, a `Generator` makes inputs, and a
+`Codec` writes them as JSON.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from random import Random
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from ..errors import RefineError
 from ..oracle.queries import Divergence
 from ..values.identity import plain_fingerprint
 from .constants import Constants
+from .fates import StepRecord
 from .limits import Limits
 from .picture import Picture
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
+Input = TypeVar("Input")
+"""The type of a domain's inputs. An input is hashable, never changes, and unpacks into the arguments."""
+T = TypeVar("T")
 
-class Codec(ABC):
-    """Writes and reads inputs, for reports, `--input` and saved cases."""
+FuzzBytes = tuple[bytes, bytes]
+"""What guided fuzzing mutates. `FullGenerator.from_bytes` reads any such pair as some input."""
+
+Label = str | Callable[[], str]
+"""Says what a group of small inputs covers, with those before it. A function is called at the group's end."""
+
+
+@dataclass(frozen=True)
+class Deferred(Generic[Input]):
+    """A large input that is made only if the check can afford its size."""
+
+    size: int
+    make: Callable[[], Input | None] | None
+    """None if making the input would take too long."""
+
+
+class Generator(ABC, Generic[Input]):
+    """Lists and draws a domain's inputs. None in the place of an input is a draw that came to nothing.
+
+    `small`, `shaped`, `aimed` and `drawn` are the four sources that take turns in a check. Only `shaped` must
+    give any inputs.
+    """
+
+    shapes_use_constants = True
+    """False if `shaped` ignores the constants, so that all implementations of a spec can share its inputs."""
+
+    def small(self, limits: Limits) -> Iterator[tuple[Label, Iterator[Input | None]]]:
+        """Every small input, in groups of growing size. A pass names the last group that was judged whole."""
+        return iter(())
 
     @abstractmethod
-    def from_json(self, data: Any, limits: Limits) -> Any:
+    def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Input | None]:
+        """Endlessly many random inputs, each expanded from a drawn shape and size."""
+
+    def aimed(
+        self, random: Random, limits: Limits, constants: Constants
+    ) -> Iterator[Input | Deferred[Input] | None]:
+        """Inputs that chance would seldom draw. The large ones come in order of size."""
+        return iter(())
+
+    def drawn(self, seed: int, limits: Limits) -> Sequence[Input]:
+        """One round of the inputs that Hypothesis generates."""
+        return ()
+
+    def all_small(self, limits: Limits) -> Iterator[Input | None]:
+        """The inputs of `small`, without their groups."""
+        return (input for _, group in self.small(limits) for input in group)
+
+
+class FullGenerator(Generator[Input]):
+    """A generator that can also serve guided fuzzing, and a user's own `@given` test."""
+
+    @abstractmethod
+    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Input | None:
+        """The input that the bytes stand for, if any. Similar bytes should give similar inputs."""
+
+    @abstractmethod
+    def strategy(self, limits: Limits) -> "SearchStrategy[Input]":
+        """A Hypothesis strategy for the inputs. Some of them may be beyond the limits."""
+
+
+class Codec(ABC, Generic[Input]):
+    """Writes inputs as JSON and reads them back, for reports, `--input` and saved cases."""
+
+    @abstractmethod
+    def from_json(self, data: Any, limits: Limits) -> Input:
         """Read an input, or raise a RefineError that says what is wrong with it."""
 
     @abstractmethod
-    def to_json(self, input: Any, limits: Limits) -> Any: ...
+    def to_json(self, input: Input, limits: Limits) -> Any:
+        """The input as data for `json.dumps`. Saved cases hold this, so it is a stored format."""
 
-    def recipe(self, input: Any) -> dict[str, Any] | None:
-        """What `restore` needs beside the JSON form."""
+    def recipe(self, input: Input) -> dict[str, Any] | None:
+        """How a strategy made the input, if `restore` needs that beside the JSON form."""
         return None
 
-    def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Any:
+    def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Input:
         """Read a saved input. Raises a RefineError too if the domain has changed, and no longer holds it."""
         return self.from_json(data, limits)
 
 
-def fields(data: Any, names: tuple[str, ...], example: str) -> list[Any]:
-    """The values of a JSON object that has exactly these keys."""
-    if not isinstance(data, dict) or set(data) != set(names):
-        raise RefineError(f"the input must be a JSON object with just {' and '.join(names)}, like {example}")
-    return [data[name] for name in names]
+class Domain(ABC, Generic[Input]):
+    """A kind of input, as a check needs to know it: how large one is, and how to make a simpler one."""
 
-
-def by_name(names: Sequence[str], arguments: Sequence[Any]) -> dict[str, Any]:
-    if len(arguments) != len(names):
-        raise RefineError(f"the spec takes ({', '.join(names)}). Give a tuple of just those arguments.")
-    return dict(zip(names, arguments, strict=True))
-
-
-FuzzBytes = tuple[bytes, bytes]
-"""What guided fuzzing mutates. A generator reads any such bytes as some input."""
-
-
-Label = str | Callable[[], str]
-"""Says what a tier of small inputs, with those before, covers. A function is asked when it has ended."""
-
-T = TypeVar("T")
-
-
-class Deferred(NamedTuple):
-    """A large input that is made only if it will be used."""
-
-    size: int
-    make: Callable[[], Any] | None
-    """None if it would take too long."""
-
-
-class Generator(ABC):
-    """Lists and draws inputs. None in the place of one is a draw that came to nothing."""
-
-    shapes_use_constants = True
-    """If not, the implementations of a spec get the same inputs from `shaped`."""
-
-    @abstractmethod
-    def small(self, limits: Limits) -> Iterator[tuple[Label, Iterator[Any]]]:
-        """All small inputs by size, in tiers."""
-
-    @abstractmethod
-    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
-        """Hypothesis's way to make inputs. Some may be beyond the limits."""
-
-    @abstractmethod
-    def drawn(self, seed: int, limits: Limits) -> Sequence[Any]:
-        """One round of inputs that Hypothesis generates."""
-
-    @abstractmethod
-    def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
-        """Endlessly many inputs, each expanded from a drawn shape and size."""
-
-    def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
-        """Inputs that chance would seldom draw, the large ones in order of size. Those may be `Deferred`."""
-        return iter(())
-
-    @abstractmethod
-    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Any:
-        """The input that the bytes stand for, or None. Similar bytes should give similar inputs."""
-
-
-def by_turns(streams: Sequence[Iterator[T]]) -> Iterator[T]:
-    """An item from each stream that has any left, round and round. One that is listed twice gives two."""
-    while streams:
-        for stream in streams:
-            try:
-                yield next(stream)
-            except StopIteration:
-                streams = [each for each in streams if each is not stream]
-
-
-class StepRecord(NamedTuple):
-    number: int
-    operation: str
-    fate: str
-    """It is "ran", or the reason why the step was skipped."""
-    call: Callable[[], str]
-    """Writes the step for a message."""
-
-
-class Domain(ABC):
-    """Says what an input is and how large it is. Its `generator` makes inputs, and its `codec` stores them.
-
-    An input is hashable, never changes, and unpacks into the spec's arguments.
-    """
-
-    generator: Generator
-    codec: Codec
+    generator: Generator[Input]
+    codec: Codec[Input]
     names: tuple[str, ...]
-    """Those of the arguments."""
+    """The names of the spec's arguments."""
     operations: Sequence[str] = ()
     """For an object: the names of its operations. A pass needs each of them to run."""
     cost_is_known = True
@@ -133,70 +118,105 @@ class Domain(ABC):
 
     @property
     def classes(self) -> set[type]:
-        """Those of the values in its inputs, as far as examples show."""
+        """The classes of the values in the inputs, as far as examples show."""
         return set()
 
-    def key(self, input: Any) -> bytes:
+    def key(self, input: Input) -> bytes:
         """Sixteen bytes that tell the input from any other, and are the same in every process.
 
-        Unless this is overridden, an input holds only atoms and plain tuples.
+        Override this unless an input holds only numbers, strings and plain tuples.
         """
         return plain_fingerprint(input)
 
-    def named(self, input: Any) -> dict[str, Any]:
-        """The arguments by name, as the spec gets them."""
-        return dict(zip(self.names, input, strict=True))
-
-    def arguments(self, input: Any) -> tuple[Any, ...]:
-        """The input as Python code is given it by default."""
-        return tuple(input)
+    def named(self, input: Input) -> dict[str, Any]:
+        """The input's arguments by name, as `--where` sees them."""
+        return dict(zip(self.names, cast(Iterable[Any], input), strict=True))
 
     @abstractmethod
-    def input_of(self, arguments: Sequence[Any]) -> Any:
-        """The inverse of `arguments`. Raises a RefineError if they are not of this domain."""
-
-    def holds(self, input: Any) -> bool:
-        """False if what `input_of` gave is known to lie outside the domain."""
-        return True
+    def size(self, input: Input) -> int:
+        """The measure that `--max-size` bounds, such as the length of a list."""
 
     @abstractmethod
-    def size(self, input: Any) -> int:
-        """What `--max-size` bounds."""
+    def work(self, input: Input) -> int:
+        """About how many elements the input has in all. A check budgets its cases by this, not by time."""
 
-    @abstractmethod
-    def work(self, input: Any) -> int:
-        """About how many elements the input has in all."""
-
-    def admits(self, input: Any, limits: Limits) -> bool:
+    def admits(self, input: Input, limits: Limits) -> bool:
         """Whether a generated or shrunk input lies in the domain and within the limits."""
         return self.size(input) <= limits.size(limits.capacity)
 
-    def traits(self, input: Any, result: Any) -> Iterable[str]:
-        """What is true of this case, and worth counting in the report of a pass."""
-        return ()
+    @abstractmethod
+    def rank(self, input: Input) -> Any:
+        """A sort key by which simpler inputs come first."""
 
-    def steps(self, input: Any, result: Any) -> Iterable[StepRecord]:
+    @abstractmethod
+    def shrink(self, input: Input, fails: Callable[[Input], bool]) -> Input:
+        """The simplest input found for which `fails` held, or else the input itself."""
+
+    def pinned(self, input: Input, result: Any) -> Input:
+        """An input that leads to this result again, where one input can be run in several ways."""
+        return input
+
+    def steps(self, input: Input, result: Any) -> Iterable[StepRecord]:
         """For an object: what became of each step of the script."""
         return ()
 
-    def schedules(self, result: Any) -> int:
-        """For threads: how many were tried in this case."""
-        return 0
+    def traits(self, input: Input, result: Any) -> Iterable[str]:
+        """Phrases that are true of this case. The report of a pass gives the share of the cases with each."""
+        return ()
 
-    def pinned(self, input: Any, result: Any) -> Any:
-        """The input, narrowed to the way in which it came to this result. For threads that is a schedule."""
-        return input
+    @property
+    def expected_traits(self) -> Mapping[str, str]:
+        """The traits that some case should have. Each has the caveat that a pass gets if no case had it."""
+        return {}
 
-    @abstractmethod
-    def rank(self, input: Any) -> Any:
-        """A key by which simpler inputs come first."""
-
-    @abstractmethod
-    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
-        """The simplest input found for which `fails` held, or else the input itself."""
+    def tallies(self, result: Any) -> Mapping[str, int]:
+        """Numbers to add up over a check. Each key is a format, which puts the sum in a pass's notes."""
+        return {}
 
     def picture(
-        self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
+        self, input: Input, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
     ) -> Picture | None:
         """A drawing of a failure, for the HTML report."""
         return None
+
+
+class SpecDomain(Domain[Input]):
+    """A domain that a spec can be written over. Its inputs also convert to and from Python arguments."""
+
+    generator: FullGenerator[Input]
+
+    def arguments(self, input: Input) -> tuple[Any, ...]:
+        """The input as Python code is given it by default."""
+        return tuple(cast(Iterable[Any], input))
+
+    @abstractmethod
+    def input_of(self, arguments: Sequence[Any]) -> Input:
+        """The inverse of `arguments`. Raises a RefineError if they are not of this domain."""
+
+    def holds(self, input: Input) -> bool:
+        """False if an input that `input_of` gave is known to lie outside the domain."""
+        return True
+
+
+def fields(data: Any, names: tuple[str, ...], example: str) -> list[Any]:
+    """The values of a JSON object that has exactly these keys. The error for any other shows the example."""
+    if not isinstance(data, dict) or set(data) != set(names):
+        raise RefineError(f"the input must be a JSON object with just {' and '.join(names)}, like {example}")
+    return [data[name] for name in names]
+
+
+def by_name(names: Sequence[str], arguments: Sequence[Any]) -> dict[str, Any]:
+    """Each name with its argument. Raises a RefineError unless there are as many of each."""
+    if len(arguments) != len(names):
+        raise RefineError(f"the spec takes ({', '.join(names)}). Give a tuple of just those arguments.")
+    return dict(zip(names, arguments, strict=True))
+
+
+def by_turns(streams: Sequence[Iterator[T]]) -> Iterator[T]:
+    """An item from each stream that has any left, round and round. A stream listed twice gives two."""
+    while streams:
+        for stream in streams:
+            try:
+                yield next(stream)
+            except StopIteration:
+                streams = [each for each in streams if each is not stream]

@@ -1,6 +1,7 @@
 """Bounds on the inputs of one check."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 
 from ..errors import RefineError
 
@@ -19,12 +20,8 @@ class Limits:
     allows_nul: bool = True
     integers: tuple[tuple[str, int, range], ...] = ()
     """For an object: an operation, the position of an argument, and the integers that its C type holds."""
-    undirected: bool = False
-    """For a graph: each edge is listed at both its ends."""
-    allows_parallel: bool = True
-    """For a graph: if not, each vertex lists its successors in ascending order, and each once."""
-    allows_isolated: bool = True
-    allows_zero_weight: bool = True
+    restrictions: tuple[Hashable, ...] = ()
+    """Further limits, which only the domain itself understands."""
 
     def __post_init__(self) -> None:
         if self.max_size is not None and not 1 <= self.max_size <= _LARGEST_SIZE:
@@ -34,6 +31,9 @@ class Limits:
 
     def or_else(self, other: "Limits") -> "Limits":
         return Limits(self.max_size or other.max_size, self.alphabet or other.alphabet)
+
+    def restricted(self, restriction: Hashable) -> "Limits":
+        return replace(self, restrictions=(*self.restrictions, restriction))
 
     def at_most(self, size: int) -> int:
         return min(size, self.size(size))

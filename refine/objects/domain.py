@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from ..errors import RefineError
-from ..inputs.domain import Codec, Domain, StepRecord, by_name, fields
+from ..inputs.domain import Codec, SpecDomain, by_name, fields
+from ..inputs.fates import StepFate, StepRecord
 from ..inputs.limits import Limits
 from ..inputs.shrinking import descend
 from ..values.copying import fresh
@@ -22,7 +23,7 @@ from .model import Model
 from .script import Earlier, Script, Skipped, Step, written
 
 
-class Scripts(Domain):
+class Scripts(SpecDomain[Script]):
     names = ("operations",)
     generator: ScriptGenerator
 
@@ -75,11 +76,11 @@ class Scripts(Domain):
 
     def steps(self, input: Script, result: Any) -> Iterator[StepRecord]:
         for index, (step, each) in enumerate(zip(input.steps, result or (), strict=False)):
-            fate = each.reason if type(each) is Skipped else "ran"
-            if fate == "outside" and any(
+            fate = each.reason if type(each) is Skipped else StepFate.RAN
+            if fate is StepFate.OUTSIDE and any(
                 self._gave_nothing(input, result, given) for given in step.arguments
             ):
-                fate = "vacant"
+                fate = StepFate.VACANT
             yield StepRecord(index + 1, step.operation, fate, functools.partial(written, step))
 
     def _gave_nothing(self, input: Script, results: list[Any], argument: Any) -> bool:
@@ -99,7 +100,7 @@ class Scripts(Domain):
         return descend(input, [by(shorter), by(plainer)], self.rank, fails)
 
 
-class ScriptCodec(Codec):
+class ScriptCodec(Codec[Script]):
     def __init__(self, maker: ScriptMaker) -> None:
         self._maker = maker
 

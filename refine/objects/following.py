@@ -7,6 +7,7 @@ that the object may be in, so from then on a step that may have one is skipped.
 
 from typing import Any
 
+from ..inputs.fates import StepFate
 from ..values.identity import fingerprint
 from ..values.raised import Raised
 from ..values.showing import in_order
@@ -35,15 +36,15 @@ class Follower:
         self._known = None
         method = self._model.methods[step.operation]
         if method.earlier and not all(step.arguments[at].step in self._returned for at in method.earlier):
-            return Skipped("outside")
+            return Skipped(StepFate.OUTSIDE)
         if not method.guarded:
             return None
         if self.unexplained:
-            return Skipped("costly")
+            return Skipped(StepFate.COSTLY)
         self._known = self._model.precondition(self.worlds, place, step)
         if self._known.outside:
-            return Skipped("outside")
-        return None if self._known.answered else Skipped("costly")
+            return Skipped(StepFate.OUTSIDE)
+        return None if self._known.answered else Skipped(StepFate.COSTLY)
 
     def follows(self, place: int, step: Step, result: Any) -> bool:
         """Take in a step that had no obstacle. False if its result is already known to be wrong."""
@@ -88,7 +89,7 @@ def judged(model: Model, script: Script, results: Any) -> Judgement:
         if type(result) is Skipped:
             continue
         if obstacle := follower.obstacle(place, step):
-            return Judgement("outside" if obstacle.reason == "outside" else "undecided")
+            return Judgement("outside" if obstacle.reason is StepFate.OUTSIDE else "undecided")
         ran = True
         if not follower.follows(place, step, result):
             break

@@ -17,7 +17,7 @@ from .operation import Operation
 from .script import Script
 
 
-class ByOperations(Judge):
+class ByOperations(Judge[Script]):
     def __init__(self, operations: Sequence[Operation], state: Any, raises: Kinds) -> None:
         if not operations or not all(isinstance(each, Operation) for each in operations):
             raise SpecError("`operations` takes a list, with an Operation(...) for each method.")

@@ -1,9 +1,12 @@
 """Running a script on an object. The spec runs beside it, to say which steps to take."""
 
+import inspect
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ..inputs.fates import StepFate
 from ..values.raised import Raised
 from ..worker.binding import Binding, BoundCall
 from ..worker.outcome import Unfit
@@ -29,7 +32,7 @@ def stepwise(model: Model, subject: ObjectUnderTest, request: Request) -> BoundC
         with subject.opened(script) as invoke:
             yield from _results(model, script, invoke, request)
 
-    return BoundCall(run, subject.binding, stepwise=True)
+    return BoundCall(run, replace(subject.binding, spec_file=inspect.getfile(Model)), stepwise=True)
 
 
 def answered(method: Method, given: list[Any], invoke: Invoke, request: Request) -> tuple[Any, Any]:
@@ -55,7 +58,7 @@ def _results(model: Model, script: Script, invoke: Invoke, request: Request) -> 
         try:
             returned[place], result = answered(method, given, invoke, request)
         except Unfit:
-            yield Skipped("unfit")
+            yield Skipped(StepFate.UNFIT)
             continue
         yield result
         if not follower.follows(place, step, result):

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from ..inputs.fates import StepFate
 from ..values.identity import fingerprint
 from ..values.showing import describe
 
@@ -65,7 +66,6 @@ def rearranged(steps: Sequence[Step], order: Iterable[int]) -> dict[int, Step]:
 class Skipped(dict[str, bool]):
     """Stands among a script's results for a step that was not run. In JSON it is {"skipped": true}."""
 
-    def __init__(self, reason: str = "") -> None:
-        """The reason is "outside" its precondition, "unfit" for the C types, or too "costly" to follow."""
+    def __init__(self, reason: StepFate = StepFate.OUTSIDE) -> None:
         super().__init__(skipped=True)
         self.reason = reason

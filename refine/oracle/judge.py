@@ -3,41 +3,51 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from ..errors import RefineError
 from .queries import Divergence, Membership, Results
 
+Input = TypeVar("Input")
+
 
 @dataclass(frozen=True)
 class Rejection:
+    """Why a spec does not allow a result."""
+
     why: str = ""
     allowed: tuple[Any, ...] = ()
     """Some results that would have done."""
     divergence: Divergence | None = None
+    """For a spec that emits events: where the result leaves every run of the spec."""
 
 
-class Judge(ABC):
+class Judge(ABC, Generic[Input]):
+    """Decides which results a spec allows. Predicates, programs, objects and threads each have one."""
+
     @abstractmethod
-    def allows(self, input: Any, result: Any) -> Membership: ...
+    def allows(self, input: Input, result: Any) -> Membership:
+        """The spec's answer about one result, for an input within the contract."""
 
     @abstractmethod
-    def rejection(self, input: Any, result: Any) -> Rejection: ...
+    def rejection(self, input: Input, result: Any) -> Rejection:
+        """Explain a result that `allows` has rejected."""
 
-    def allowed(self, input: Any) -> tuple[Any, ...]:
-        """A few results, if they can be listed."""
+    def allowed(self, input: Input) -> tuple[Any, ...]:
+        """A few allowed results, if the spec can list any."""
         return ()
 
-    def allows_too_large(self, input: Any) -> Membership:
-        """The answer for a result that was too large to be sent."""
+    def allows_too_large(self, input: Input) -> Membership:
+        """The answer about a result that was too large for the worker to send."""
         return "undecided"
 
-    def contract(self, input: Any) -> Membership | None:
+    def contract(self, input: Input) -> Membership | None:
         """None if the input is within the contract, and otherwise "outside" or "undecided"."""
         return None
 
-    def results(self, input: Any, limit: int) -> Results:
+    def results(self, input: Input, limit: int) -> Results:
+        """Up to `limit` of the allowed results."""
         raise RefineError("only a spec with a program can list its results. Ask `refine allows` about one.")
 
-    def audit(self, input: Any, allows: Callable[[Any, Any], Membership]) -> None:  # noqa: B027
-        """Raise if a short, close look at this input shows a mistake in the spec."""
+    def audit(self, input: Input, allows: Callable[[Input, Any], Membership]) -> None:
+        """Raise if a close look at this input shows a mistake in the spec, whose `allows` is given."""

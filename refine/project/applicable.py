@@ -5,12 +5,11 @@ from dataclasses import replace
 
 from ..calling import calling_for
 from ..errors import RefineError
-from ..options import Options, flag_of
+from ..options import DOMAIN_OPTIONS, Options, flag_of
 from ..python.not_found import may_be_none
 from ..specs.spec import Spec
 from ..targets.target import Target
 from ..worker.outcome import Language
-from .narrowed import Narrowed
 
 _LANGUAGES: dict[str, tuple[Language, ...]] = {
     **dict.fromkeys(("include", "define", "sources", "cflags", "prototype", "leaks", "ignore"), ("c",)),
@@ -39,13 +38,6 @@ def require_meaningful(options: Options, spec: Spec) -> None:
         raise RefineError(f"{flag_of(name)} does not apply to {spec.name}: {cause}. Leave it out.")
 
 
-def narrowed(spec: Spec, options: Options) -> Spec:
-    """The spec with the inputs that the options ask for."""
-    if options.where is None and not (options.chosen_operations or options.threads):
-        return spec
-    return Narrowed(spec, options.where, options.chosen_operations, options.threads)
-
-
 def fitted(options: Options, spec: Spec, among: Sequence[Spec] = ()) -> Options:
     """Without those that mean nothing for the spec. One that suits none `among` it stays, to be refused."""
     idle = [_idle(options, each).keys() for each in among]
@@ -55,14 +47,11 @@ def fitted(options: Options, spec: Spec, among: Sequence[Spec] = ()) -> Options:
 
 def _idle(options: Options, spec: Spec) -> dict[str, str]:
     """By option, the cause. Each operation has a result of its own, so there the calls see to `not_found`."""
-    if not options.stated().keys() & {"form", "undirected", "not_found", "operations", "threads"}:
+    if not options.stated().keys() & {*DOMAIN_OPTIONS, "not_found", "operations", "threads"}:
         return {}
-    calling, is_object = calling_for(spec.domain), bool(spec.domain.operations)
-    causes = {
-        "form": not calling.has_forms and "its values are passed as they are",
-        "undirected": not calling.has_directions and "its inputs cannot be undirected graphs",
-        "not_found": not (is_object or may_be_none(spec.returns)) and "its result is never None",
-    }
+    own, is_object = calling_for(spec.domain).own_options, bool(spec.domain.operations)
+    causes = {name: name not in own and cause for name, cause in DOMAIN_OPTIONS.items()}
+    causes["not_found"] = not (is_object or may_be_none(spec.returns)) and "its result is never None"
     for name in ("operations", "threads"):
         causes[name] = not is_object and "it is about a function, and the option is for objects"
     return {name: cause for name, cause in causes.items() if cause and name in options.stated()}

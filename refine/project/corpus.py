@@ -7,16 +7,20 @@ import os
 import re
 import secrets
 from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from ..checking.cases import Batch, Cases, Source
 from ..errors import RefineError, relative
+from ..inputs.domain import FuzzBytes
 
 FOLDER = ".refine"
 FORMAT = 2
 """It adds cases with threads. Any other case is written in format 1, which every release reads."""
 MOST_KEPT = 2000
+_KEPT_A_BATCH = 100
 _LARGEST_KEPT = 8 << 10
 _LARGEST_FILE = 256 << 20
 
@@ -47,6 +51,13 @@ class SavedCase:
     @property
     def has_threads(self) -> bool:
         return "threads" in self.options
+
+    @property
+    def fuzz_bytes(self) -> FuzzBytes | None:
+        """The `genes` as the fuzzer takes them, if the case has a pair."""
+        if self.genes is None or len(self.genes) != 2:
+            return None
+        return bytes.fromhex(self.genes[0]), bytes.fromhex(self.genes[1])
 
 
 _TYPES: dict[str, Any] = {
@@ -176,6 +187,32 @@ class Corpus:
             scratch.replace(path)  # Atomic: a reader, or a run that is killed, leaves all of it or none.
         finally:
             _remove(scratch)
+
+
+def saved_batches(
+    saved: Sequence[SavedCase], cases: Cases, target: str, note: Callable[[str], None]
+) -> Iterator[Batch]:
+    """The saved cases as batches. Failures come first: the target's own, and the smallest, before the others.
+
+    `note` is told of each of the target's own failures that cannot be tried.
+    """
+    failures = [each for each in saved if each.role != "input"]
+    failures.sort(key=lambda each: (each.target != target, len(repr(each.input))))
+    kept = [each for each in saved if each.role == "input"]
+    for group in [failures, *(kept[at : at + _KEPT_A_BATCH] for at in range(0, len(kept), _KEPT_A_BATCH))]:
+        batch = Batch()
+        for each in group:
+            try:
+                input = cases.domain.codec.restore(each.input, each.recipe, cases.limits)
+                if not cases.domain.admits(input, cases.limits):
+                    raise RefineError("it is outside the limits of this run")
+            except RefineError as error:
+                if each.role != "input" and each.target == target:
+                    note(f"did not try {each.file}: {error}")
+            else:
+                batch.cases.append(cases.case(input, Source.SAVED, each.file, each.fuzz_bytes))
+                cases.is_repeat(batch.cases[-1].key)
+        yield batch
 
 
 def _age(path: Path) -> tuple[float, str]:

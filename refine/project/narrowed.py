@@ -6,8 +6,10 @@ from types import CodeType
 from typing import Any
 
 from ..errors import RefineError, SpecError
+from ..inputs.fates import Fate
 from ..objects.domain import Scripts
 from ..objects.judge import ByOperations
+from ..options import Options
 from ..program.source import required_names
 from ..specs.spec import Spec
 from ..threads.judge import ByOrders
@@ -36,13 +38,13 @@ class Narrowed(Spec):
             self.domain = Scenarios(Scripts(model, self._judge.strategies, self.module), threads)
             self._judge = ByOrders(model)
 
-    def contract(self, input: Any) -> str | None:
+    def contract(self, input: Any) -> Fate | None:
         """As for any spec, or "excluded". The expression sees only inputs within the contract."""
         reason = super().contract(input)
         if reason or self._where is None:
             return reason
         with self._timed(input):
-            return None if self._wants(input, self._where) else "excluded"
+            return None if self._wants(input, self._where) else Fate.EXCLUDED
 
     def _wants(self, input: Any, where: Where) -> bool:
         named = self.domain.named(input)
@@ -81,3 +83,10 @@ def _compiled(expression: str) -> CodeType:
 
 def _text(where: Where) -> str:
     return where if isinstance(where, str) else f"{getattr(where, '__name__', 'the function')} holds"
+
+
+def narrowed(spec: Spec, options: Options) -> Spec:
+    """The spec with the inputs that the options ask for."""
+    if options.where is None and not (options.chosen_operations or options.threads):
+        return spec
+    return Narrowed(spec, options.where, options.chosen_operations, options.threads)

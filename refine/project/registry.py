@@ -16,9 +16,7 @@ from ..errors import RefineError, relative
 from ..inputs.limits import Limits
 from ..options import Options
 from ..specs.spec import Spec, defined
-from ..targets.command import PREFIX, Command
-from ..targets.loading import Implementation
-from ..targets.target import Target, as_target, is_source
+from ..targets.target import Implementation, Target, as_target, is_source
 from . import settings
 from .applicable import fitted, require_applicable
 
@@ -139,7 +137,7 @@ def implements(
         caller = frame.f_globals
         while frame.f_back and frame.f_code.co_name != "<module>":  # A helper may apply it for a module.
             frame = frame.f_back
-        target = _as_target(implementation)
+        target = as_target(implementation)
         location, _, name = target.name.rpartition(":")
         if isinstance(implementation, str) and is_source(location):
             path = (Path(caller.get("__file__", "")).parent / location).resolve()
@@ -191,12 +189,6 @@ def find_target(implementation: Implementation) -> Target:
         for each in built_in():
             if each.target.name == implementation:
                 return each.target
-    return _as_target(implementation)
-
-
-def _as_target(implementation: Implementation) -> Target:
-    if isinstance(implementation, str) and implementation.startswith(PREFIX):
-        return Command(implementation, implementation)
     return as_target(implementation)
 
 

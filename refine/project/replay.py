@@ -14,8 +14,7 @@ from ..c.building.prebuilt import is_library
 from ..errors import RefineError, relative
 from ..options import PATHS, Options
 from ..specs.spec import Spec
-from ..targets.command import PREFIX
-from ..targets.target import Target, is_source
+from ..targets.target import EXEC, Target, is_source
 from .applicable import fitted
 from .corpus import SavedCase
 from .registry import find_target, registered, specs
@@ -52,7 +51,7 @@ def recorded_spec(case: SavedCase) -> str:
 def _own_code(case: SavedCase, name: str, argument: str) -> str:
     """`location:name` with its path found in this clone, provided that it is not an installed library's."""
     location, _, attribute = name.rpartition(":")
-    if name.startswith(PREFIX):
+    if name.startswith(EXEC):
         raise _must_name(case, shlex.quote(name), "a command is never taken from a saved file")
     if not location or "<" in attribute:
         raise _must_name(case, argument, f"{name} has no name by which it can be loaded")

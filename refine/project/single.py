@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..checking.loop import Check
 from ..checking.plan import Plan
 from ..checking.shared import Shared
 from ..checking.verdict import Counterexample, Report
@@ -17,6 +16,7 @@ from ..oracle.time_limit import watching
 from ..specs.spec import Spec
 from ..targets.target import Target
 from .corpus import Corpus, SavedCase
+from .job import Job
 
 weak_passes: deque[Report] = deque(maxlen=100)
 """The latest passes that have caveats. The pytest plugin takes them out, for its summary."""
@@ -41,27 +41,27 @@ def run_check(
 
     def watch() -> None:
         nonlocal stored
-        if check.failure is not stored:
+        if job.failure is not stored:
             first_form = failures.pop().file if stored and stored.role == "unshrunk" else None
-            stored, found = check.failure, check.counterexample
+            stored, found = job.failure, job.counterexample
             file = corpus.supersede(first_form, stored) if corpus else None
             failures.extend([found.stored_as(file)] if found else [])
-        progress(check.evidence.cases)
+        progress(job.evidence.cases)
 
-    check = Check(spec, target, plan, corpus.cases if corpus else (), watch, shared)
-    with passed_through(), watching(), contextlib.closing(check):
+    job = Job(spec, target, plan, corpus.cases if corpus else (), watch, shared)
+    with passed_through(), watching(), contextlib.closing(job):
         try:
-            while (more := check.step()) and (check.seconds_searching < plan.time_limit or check.too_soon):
+            while (more := job.step()) and (job.seconds_searching < plan.time_limit or job.too_soon):
                 pass
             if more and plan.seconds is None and plan.given is None:
-                check.evidence.caveats.append(
-                    f"stopped early, after {check.evidence.seconds:.0f} s; --seconds allows more"
+                job.evidence.caveats.append(
+                    f"stopped early, after {job.evidence.seconds:.0f} s; --seconds allows more"
                 )
-            check.finish()
+            job.finish()
         except KeyboardInterrupt:
-            check.evidence.doubts.append("the run was interrupted")
-            raise Interrupted(check.evidence.report(failures)) from None
-    found = check.evidence.report(failures)
+            job.evidence.doubts.append("the run was interrupted")
+            raise Interrupted(job.evidence.report(failures)) from None
+    found = job.evidence.report(failures)
     if found and found.caveats:
         weak_passes.append(found)
     return found

@@ -17,10 +17,10 @@ from ..project.registry import Registration
 from ..project.single import run_check
 from ..report.text import describe
 from ..specs.spec import Spec
+from ..targets.languages import request_for
 from ..targets.supplied import Reloadable, calls_c, supplied
 from ..targets.target import Target
 from ..values.copying import CANNOT_PICKLE
-from ..worker.request import Request
 from . import FUZZER
 from .keywords import in_keywords
 from .settings import corpus_folder, plan_of, rerun_command
@@ -137,7 +137,7 @@ def _takes_the_rest(spec: Spec, target: Target, given: list[str]) -> bool:
         return False
     function = supplied(target.implementation, dict.fromkeys(given))
     try:
-        calling_for(spec.domain).call_python(function, Request.of(spec, target.limits, target.options))
+        calling_for(spec.domain).call_python(function, request_for(spec, target, target.limits))
     except RefineError:
         return False
     return True

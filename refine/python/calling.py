@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 from ..errors import RefineError
 from ..inputs.limits import Limits
+from ..options import Options
 from ..program.source import signature_of
 from ..values.results import MOST_ITEMS
-from ..worker.binding import Binding, BoundCall, FormGuess, Variation
+from ..worker.binding import Binding, BoundCall, FormGuess, Variation, swapped_arguments
 from ..worker.exceptions import readable
 from ..worker.request import Request
 from . import adapters
@@ -106,7 +107,7 @@ def swapped(arrangement: Arrangement) -> list[Variation]:
     """The other order of the arguments, if there are just two."""
     if len(arrangement.roles) != 2:
         return []
-    return [Variation("with the arguments swapped", args=arrangement.exchanged(*arrangement.roles))]
+    return [swapped_arguments(arrangement.exchanged(*arrangement.roles))]
 
 
 def _remedy(function: Callable[..., Any], roles: Roles) -> str:
@@ -163,11 +164,11 @@ def _conventions(
 ) -> tuple[Variation, ...]:
     found = list(form.variations)
     if request.options.not_found is None and may_be_none(request.returns):
-        found += [Variation(f"with {word} as not found", not_found=word) for word in form.words]
+        found += [Variation(f"with {word} as not found", Options(not_found=word)) for word in form.words]
     names = [*roles.needed, *(role for role in roles.optional if role in arrangement.roles)]
     for how, results, body in form.conversions:
         if inspect.iscoroutinefunction(function):
             body = body.replace("{call}", "(await {call})")
         adapter = adapters.around(function, names, str(arrangement), body)
-        found.append(Variation(how, form=form.option, adapter=adapter, results=results))
+        found.append(Variation(how, Options(form=form.option), adapter, results))
     return tuple(found)

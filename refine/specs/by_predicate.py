@@ -4,7 +4,7 @@ import contextlib
 import functools
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +20,7 @@ from ..values.showing import describe
 _LONGEST_MESSAGE = 2000
 
 
-def objection(function: Callable[..., Any], input: Any, *result: Any) -> str | None:
+def objection(function: Callable[..., Any], input: Iterable[Any], *result: Any) -> str | None:
     """Ask a predicate or a precondition. None if it holds, and otherwise why it does not."""
 
     def about() -> str:
@@ -90,17 +90,17 @@ def _failed_assertion(error: AssertionError, predicate: Callable[..., Any]) -> s
 
 
 @dataclass(frozen=True)
-class ByPredicate(Judge):
+class ByPredicate(Judge[Iterable[Any]]):
     predicate: Callable[..., Any]
     raises: Kinds
 
-    def allows(self, input: Any, result: Any) -> Membership:
+    def allows(self, input: Iterable[Any], result: Any) -> Membership:
         return "allowed" if self._objection(input, result) is None else "rejected"
 
-    def rejection(self, input: Any, result: Any) -> Rejection:
+    def rejection(self, input: Iterable[Any], result: Any) -> Rejection:
         return Rejection(self._objection(input, result) or "")
 
-    def _objection(self, input: Any, result: Any) -> str | None:
+    def _objection(self, input: Iterable[Any], result: Any) -> str | None:
         if isinstance(result, self.raises):
             return "the exception was returned, not raised"
         if type(result) is not Raised:

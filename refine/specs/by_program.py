@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,7 +25,7 @@ _AUDIT_BUDGET = 3000
 
 
 @dataclass(frozen=True)
-class ByProgram(Judge):
+class ByProgram(Judge[Iterable[Any]]):
     program: Callable[..., Program[Any]]
     state: Any
     observe: Observation
@@ -37,7 +37,7 @@ class ByProgram(Judge):
     fast_contract: FastPath = field(default_factory=FastPath)
     sample: Sample = field(default_factory=Sample)
 
-    def allows(self, input: Any, result: Any) -> Membership:
+    def allows(self, input: Iterable[Any], result: Any) -> Membership:
         build, work = functools.partial(self._program, input), self.work(input)
         if not self.fast.finds(build, self.state, self.observe, result, work, self.errors):
             return self._by_machine(input, result)
@@ -48,14 +48,14 @@ class ByProgram(Judge):
         self.fast.is_on = answer in ("allowed", "undecided")
         return "allowed" if self.fast.is_on else answer
 
-    def _by_machine(self, input: Any, result: Any) -> Membership:
+    def _by_machine(self, input: Iterable[Any], result: Any) -> Membership:
         program, budget = self._program(input), self._budget(input)
         if self.single:
             for only in queries.observations(Search(budget), program, self.state, self.observe):
                 return "allowed" if same(only, freeze(result)) else "rejected"
         return queries.allows(program, result, self.state, observe=self.observe, budget=budget)
 
-    def allows_too_large(self, input: Any) -> Membership:
+    def allows_too_large(self, input: Iterable[Any]) -> Membership:
         found = self.results(input, 3)
         if any(extent([each]).parts > MOST_PARTS // 8 for each in found.values):
             return "undecided"
@@ -66,7 +66,7 @@ class ByProgram(Judge):
             else "undecided"
         )
 
-    def contract(self, input: Any) -> Membership | None:
+    def contract(self, input: Iterable[Any]) -> Membership | None:
         if not self.errors:
             return None
         work = self.work(input)
@@ -80,7 +80,7 @@ class ByProgram(Judge):
             self.fast_contract.is_on = False
         return answer
 
-    def results(self, input: Any, limit: int) -> Results:
+    def results(self, input: Iterable[Any], limit: int) -> Results:
         program, search = self._program(input), Search(self._budget(input))
         if self.single and not self.errors:
             for only in queries.observations(search, program, self.state, self.observe):
@@ -89,17 +89,17 @@ class ByProgram(Judge):
         self._refuse_mistakes(input, search, found)
         return found
 
-    def allowed(self, input: Any) -> tuple[Any, ...]:
+    def allowed(self, input: Iterable[Any]) -> tuple[Any, ...]:
         return self.results(input, 3).values
 
-    def rejection(self, input: Any, result: Any) -> Rejection:
+    def rejection(self, input: Iterable[Any], result: Any) -> Rejection:
         events = self.observe.sequence(freeze(result)) if isinstance(self.observe, Events) else None
         if not isinstance(self.observe, Events) or events is None:
             return Rejection(other_types(self.allowed(input), result))
         found = queries.diverge(self._program(input), events, self.state, self.observe, self._budget(input))
         return Rejection(_explain(found, events), divergence=found)
 
-    def audit(self, input: Any, allows: Callable[[Any, Any], Membership]) -> None:
+    def audit(self, input: Iterable[Any], allows: Callable[[Any, Any], Membership]) -> None:
         search = Search(_AUDIT_BUDGET, audit=True)
         found = queries.list_results(search, self._program(input), self.state, self.observe, 20)
         self._refuse_mistakes(input, search, found)
@@ -110,7 +110,7 @@ class ByProgram(Judge):
                 input, "rejects one of its own results; look at `returns`, `picks` and chance"
             )
 
-    def _refuse_mistakes(self, input: Any, search: Search, found: Results) -> None:
+    def _refuse_mistakes(self, input: Iterable[Any], search: Search, found: Results) -> None:
         if search.asserted and not self.errors:
             raise self._mistake(input, "uses `assert_`, so it needs errors=True")
         if found.complete and not found.values:
@@ -118,13 +118,13 @@ class ByProgram(Judge):
                 input, "allows no result at all; look at each `assume`, or give it `requires`"
             )
 
-    def _mistake(self, input: Any, mistake: str) -> SpecError:
+    def _mistake(self, input: Iterable[Any], mistake: str) -> SpecError:
         return SpecError(f"{line_of(self.program)}: on {describe(input)} the spec {mistake}.")
 
-    def _program(self, input: Any) -> Program[Any]:
+    def _program(self, input: Iterable[Any]) -> Program[Any]:
         return Catching(lambda: self._built(input), self.raises) if self.raises else self._built(input)
 
-    def _built(self, input: Any) -> Program[Any]:
+    def _built(self, input: Iterable[Any]) -> Program[Any]:
         try:
             program = self.program(*input)
         except self.raises:
@@ -137,7 +137,7 @@ class ByProgram(Judge):
             )
         return program
 
-    def _budget(self, input: Any) -> int:
+    def _budget(self, input: Iterable[Any]) -> int:
         return queries.BUDGET + 100 * self.work(input)
 
 

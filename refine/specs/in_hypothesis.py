@@ -1,20 +1,16 @@
-"""A spec as the source of inputs and the oracle of a plain `@given` test."""
+"""What a spec needs to be the source of inputs, and the oracle, of a plain `@given` test."""
 
-import typing
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..errors import RefineError
+from ..inputs.domain import SpecDomain
 from ..inputs.limits import Limits
-from ..oracle.time_limit import watching
-from ..program.source import required_names
-from ..values.results import Endless, caught, snapshot
+from ..oracle.judge import Rejection
 from ..values.showing import describe, show
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
-
-    from .spec import Spec
 
 
 class _Drawn(tuple[Any, ...]):
@@ -23,82 +19,58 @@ class _Drawn(tuple[Any, ...]):
     input: Any
 
 
-def strategy(spec: "Spec", limits: Limits) -> "SearchStrategy[tuple[Any, ...]]":
+def strategy(
+    domain: SpecDomain[Any], limits: Limits, contract: Callable[[Any], object]
+) -> "SearchStrategy[tuple[Any, ...]]":
+    """A strategy for the arguments of those inputs to which `contract` has no objection."""
+
     def is_wanted(input: Any) -> bool:
-        return spec.domain.admits(input, limits) and not spec.contract(input)
+        return domain.admits(input, limits) and not contract(input)
 
     def arguments(input: Any) -> tuple[Any, ...]:
-        drawn = _Drawn(spec.domain.arguments(input))
+        drawn = _Drawn(domain.arguments(input))
         drawn.input = input
         return drawn
 
-    spec.classes  # noqa: B018 - What is drawn once must not count towards the deadline of a test.
-    return spec.domain.generator.strategy(limits).filter(is_wanted).map(arguments)
+    return domain.generator.strategy(limits).filter(is_wanted).map(arguments)
 
 
-def assert_allows(spec: "Spec", arguments: Sequence[Any], result: Any) -> None:
-    __tracebackhide__ = True
-    if not isinstance(arguments, tuple | list):
-        raise RefineError(
-            f"the arguments are {describe(arguments, 80)}. Give them as a tuple, even if only one."
-        )
-    input = arguments.input if isinstance(arguments, _Drawn) else spec.domain.input_of(arguments)
+class Given:
+    """The arguments that a test has handed to `Spec.assert_allows`, as an input of the domain."""
 
-    def written() -> str:
-        return show(spec.domain.codec.to_json(input, Limits()))
+    def __init__(self, domain: SpecDomain[Any], arguments: Sequence[Any]) -> None:
+        if not isinstance(arguments, tuple | list):
+            raise RefineError(
+                f"the arguments are {describe(arguments, 80)}. Give them as a tuple, even if only one."
+            )
+        self._domain, self._was_drawn = domain, isinstance(arguments, _Drawn)
+        self.input = arguments.input if isinstance(arguments, _Drawn) else domain.input_of(arguments)
 
-    try:
-        result = _as_observed(spec, arguments, result)
-    except Endless:
-        raise AssertionError(
-            f"{spec.name} does not allow an endless result, for the input {written()}"
-        ) from None
-    with watching():
-        is_held = isinstance(arguments, _Drawn) or spec.domain.holds(input)
-        answer = (spec.contract(input) or spec.allows(input, result)) if is_held else "outside"
-        if answer == "allowed":
-            return
-        if answer != "rejected":
-            _give_no_verdict(answer, written())
-        typed, rejection = spec.rejection(input, result)
-    rows = {
-        "input": written(),
-        "got": show(result if typed is None else typed),
-        "allowed": " or ".join(map(show, rejection.allowed)),
-        "why": rejection.why,
-    }
-    lines = [f"  {label:<8} {text}" for label, text in rows.items() if text]
-    raise AssertionError("\n".join([f"{spec.name} does not allow this result", *lines]))
+    def __str__(self) -> str:
+        return show(self._domain.codec.to_json(self.input, Limits()))
 
+    def is_in_the_domain(self) -> bool:
+        return self._was_drawn or self._domain.holds(self.input)
 
-def _as_observed(spec: "Spec", arguments: Sequence[Any], result: Any) -> Any:
-    """The result as a check would hand it to the spec. An exception stands for having raised it."""
+    def describe(self, spec_name: str, result: Any, rejection: Rejection) -> str:
+        """The message for a result that the spec does not allow on this input."""
+        rows = {
+            "input": str(self),
+            "got": show(result),
+            "allowed": " or ".join(map(show, rejection.allowed)),
+            "why": rejection.why,
+        }
+        lines = [f"  {label:<8} {text}" for label, text in rows.items() if text]
+        return "\n".join([f"{spec_name} does not allow this result", *lines])
 
-    def observed(value: Any) -> Any:
-        if isinstance(value, spec.raises):
-            return caught(value, spec.classes)
-        if isinstance(value, BaseException):
-            raise AssertionError(f"{value!r:.200} is not among the `raises` of {spec.name}")
-        if spec.abstraction:
-            value = spec.abstraction(*arguments[: len(required_names(spec.abstraction)) - 1], value)
-        try:
-            return snapshot(value, known=spec.classes)
-        except spec.raises as error:  # A generator raises as it is read.
-            return caught(error, spec.classes)
+    def give_no_verdict(self, answer: str) -> NoReturn:
+        """Within a `@given` test, have Hypothesis draw another input. Anywhere else, raise a RefineError."""
+        import hypothesis
 
-    if spec.domain.operations:
-        return list(map(observed, result))
-    is_optional = spec.built_in and type(None) in typing.get_args(spec.returns)
-    result = observed(result)
-    return None if is_optional and type(result) is int and result == -1 else result
-
-
-def _give_no_verdict(answer: str, input: str) -> NoReturn:
-    """Within a test of Hypothesis, it draws another input, and objects if that happens too often."""
-    import hypothesis
-
-    if hypothesis.currently_in_test_context():
-        hypothesis.reject()
-    if answer == "outside":
-        raise RefineError(f"the input {input} is outside the spec's contract. Draw it from its strategy().")
-    raise RefineError(f"the spec ran out of steps on the input {input}. Try a smaller one.")
+        if hypothesis.currently_in_test_context():
+            hypothesis.reject()
+        if answer == "outside":
+            raise RefineError(
+                f"the input {self} is outside the spec's contract. Draw it from its strategy()."
+            )
+        raise RefineError(f"the spec ran out of steps on the input {self}. Try a smaller one.")

@@ -9,20 +9,19 @@ from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
 from ..errors import SpecError
-from ..inputs.domain import Domain
+from ..inputs.domain import Domain, SpecDomain
+from ..inputs.fates import Fate
 from ..inputs.limits import Limits
-from ..objects.domain import Scripts
-from ..objects.judge import ByOperations
-from ..objects.operation import Operation
 from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import RETURNED, Membership, Observation, Results
-from ..oracle.time_limit import time_limit
+from ..oracle.time_limit import time_limit, watching
 from ..program import Program
 from ..program.source import required_names
 from ..values.classes import KnownClasses, classes_of_hint
 from ..values.conforming import Misfit, conformer
 from ..values.json_form import JsonForm
 from ..values.raised import Raised, exception_classes
+from ..values.results import Endless, caught, snapshot
 from ..values.stand_ins import TooLarge
 from . import in_hypothesis
 from .by_predicate import ByPredicate, objection
@@ -31,12 +30,17 @@ from .by_program import ByProgram
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
+    from ..objects.operation import Operation
+
 defined: "WeakValueDictionary[str, Spec]" = WeakValueDictionary()
 """The latest spec of each name."""
 
 
 class Spec:
     """Give one of `program`, `predicate` and `operations`. docs/specs.md explains each argument."""
+
+    left_out: Sequence[str] = ()
+    """Sentences on the inputs that options have kept from a narrowed copy of the spec."""
 
     def __init__(
         self,
@@ -45,7 +49,7 @@ class Spec:
         *,
         program: Callable[..., Program[Any]] | None = None,
         predicate: Callable[..., Any] | None = None,
-        operations: Sequence[Operation] | None = None,
+        operations: "Sequence[Operation] | None" = None,
         summary: str = "",
         returns: Any = Any,
         raises: Any = (),
@@ -81,28 +85,39 @@ class Spec:
         self._requires, self.abstraction = requires, abstraction
         self.typed = returns is not Any or program is None
         self._functions = [each for each in (program, predicate, abstraction) if each]
-        self._functions += [each.program for each in operations or () if isinstance(each, Operation)]
-        self._hints = [returns, *(each.returns for each in operations or () if isinstance(each, Operation))]
-        self._hints += self.raises
+        self._hints = [returns, *self.raises]
         self.parameters = (
             required_names(program) if program else required_names(predicate)[:-1] if predicate else []
         )
-        self._judge: Judge
+        self._judge: Judge[Any]
         if operations is not None:
-            self._judge = ByOperations(operations, state, self.raises)
-            self.raises = tuple(kind for each in self._judge.model.methods.values() for kind in each.raises)
-            domain = Scripts(self._judge.model, self._judge.strategies, self.module)
-        elif not isinstance(domain, Domain):
+            domain = self._take_operations(operations, state)
+        elif not isinstance(domain, SpecDomain):
             domain = self._domain_of(domain, program or predicate or bool, small)
-        self.domain: Domain = domain
+        self._stated_domain: SpecDomain[Any] = domain
+        self.domain: Domain[Any] = domain
+        """The inputs of a check. Only in a narrowed copy does this differ from the domain that was stated."""
         if program:
             self._judge = ByProgram(program, state, observe, single, errors, domain.work, self.raises)
         elif predicate:
             self._judge = ByPredicate(predicate, self.raises)
         defined[name] = self
 
-    def _domain_of(self, strategy: Any, function: Callable[..., Any], small: Iterable[Any]) -> Domain:
-        """That of the strategy, or else of the function's hints. Neither is imported until it is needed."""
+    def _take_operations(self, operations: "Sequence[Operation]", state: Any) -> SpecDomain[Any]:
+        """Make this the spec of an object, and give its domain."""
+        from ..objects.domain import Scripts
+        from ..objects.judge import ByOperations
+
+        self._judge = judge = ByOperations(operations, state, self.raises)
+        self._functions += [each.program for each in operations]
+        self._hints += [each.returns for each in operations]
+        self.raises = tuple(kind for each in judge.model.methods.values() for kind in each.raises)
+        return Scripts(judge.model, judge.strategies, self.module)
+
+    def _domain_of(
+        self, strategy: Any, function: Callable[..., Any], small: Iterable[Any]
+    ) -> SpecDomain[Any]:
+        """The domain of the strategy, or else of the function's hints. Neither is imported until needed."""
         if strategy is None:
             from ..inputs.hints.domain import FromHints
 
@@ -130,12 +145,49 @@ class Spec:
         self, *, max_size: int | None = None, alphabet: str | None = None
     ) -> "SearchStrategy[tuple[Any, ...]]":
         """A Hypothesis strategy for tuples of arguments that are within the contract."""
-        return in_hypothesis.strategy(self, Limits(max_size, alphabet))
+        self.classes  # noqa: B018 - What is drawn once must not count towards the deadline of a test.
+        return in_hypothesis.strategy(self._stated_domain, Limits(max_size, alphabet), self.contract)
 
     def assert_allows(self, arguments: Sequence[Any], result: Any) -> None:
         """Raise an AssertionError that says why, unless the spec allows the result for these arguments."""
         __tracebackhide__ = True
-        in_hypothesis.assert_allows(self, arguments, result)
+        given = in_hypothesis.Given(self._stated_domain, arguments)
+        try:
+            result = self._as_observed(arguments, result)
+        except Endless:
+            message = f"{self.name} does not allow an endless result, for the input {given}"
+            raise AssertionError(message) from None
+        with watching():
+            answer = "outside"
+            if given.is_in_the_domain():
+                answer = self.contract(given.input) or self.allows(given.input, result)
+            if answer == "allowed":
+                return
+            if answer != "rejected":
+                given.give_no_verdict(answer)
+            typed, rejection = self.rejection(given.input, result)
+        raise AssertionError(given.describe(self.name, result if typed is None else typed, rejection))
+
+    def _as_observed(self, arguments: Sequence[Any], result: Any) -> Any:
+        """A test's result as a check would hand it to the spec. An exception stands for having raised it."""
+
+        def observed(value: Any) -> Any:
+            if isinstance(value, self.raises):
+                return caught(value, self.classes)
+            if isinstance(value, BaseException):
+                raise AssertionError(f"{value!r:.200} is not among the `raises` of {self.name}")
+            if self.abstraction:
+                value = self.abstraction(*arguments[: len(required_names(self.abstraction)) - 1], value)
+            try:
+                return snapshot(value, known=self.classes)
+            except self.raises as error:  # A generator raises as it is read.
+                return caught(error, self.classes)
+
+        if self.domain.operations:
+            return list(map(observed, result))
+        is_optional = self.built_in and type(None) in typing.get_args(self.returns)
+        result = observed(result)
+        return None if is_optional and type(result) is int and result == -1 else result
 
     def read_result(self, data: Any) -> Any:
         """From JSON. With `raises`, {"raised": NAME} is an exception. An object has one for each step."""
@@ -150,12 +202,13 @@ class Spec:
             return list(map(with_exception, result))
         return with_exception(result)
 
-    def contract(self, input: Any) -> str | None:
-        """None if the input is within the contract, and otherwise "outside" or "undecided"."""
+    def contract(self, input: Any) -> Fate | None:
+        """None if the input is within the contract, and otherwise why it is not to be run."""
         with self._timed(input):
             if self._requires and objection(self._requires, input):
-                return "outside"
-            return self._judge.contract(input)
+                return Fate.OUTSIDE
+            answer = self._judge.contract(input)
+            return Fate(answer) if answer else None
 
     def allows(self, input: Any, result: Any) -> Membership:
         """For an input within the contract."""

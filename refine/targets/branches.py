@@ -7,6 +7,7 @@ import sysconfig
 import traceback
 import zlib
 from collections import defaultdict
+from collections.abc import Sequence
 from importlib import import_module
 from types import CodeType, FrameType
 from typing import Any, Self
@@ -24,9 +25,6 @@ _WATCHED = {
     **{f"{folder}/": True for folder in import_module("refine.impl").__path__},
 }
 """Whether the branches of a file count, by the innermost folder that holds it."""
-
-libraries: list[str] | None = None
-"""The instrumented C libraries in this process. It is None unless the process is being guided."""
 
 
 @functools.cache
@@ -46,14 +44,14 @@ def _branches(code: CodeType) -> dict[int, int]:
     return branches
 
 
-class Probe:
+class BranchTracer:
     """Within a `with` block, `take` gives the features of what has run since it was last asked."""
 
-    def __init__(self, python: bool) -> None:
+    def __init__(self, python: bool, libraries: Sequence[str] = ()) -> None:
         self._python, self._counts = python, defaultdict[int, int](int)
         self._ffi = FFI()
         self._ffi.cdef("uint32_t refine_take_edges(uint32_t *);")
-        self._libraries: list[Any] = [self._ffi.dlopen(each) for each in libraries or ()]
+        self._libraries: list[Any] = [self._ffi.dlopen(each) for each in libraries]
         self._edges = self._ffi.new("uint32_t[]", 2 << 16)
         if sys.version_info >= (3, 12):
             sys.monitoring.use_tool_id(_TOOL, "refine")

@@ -13,10 +13,9 @@ from typing import Any
 
 from cffi import FFI
 
+from ..c.building.compiling import DUMP
 from ..errors import RefineError
 from ..worker import environment
-
-DUMP = "refine_dump"
 
 Missed = Callable[[], list[int]]
 

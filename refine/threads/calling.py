@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from ..c.building.compiling import Hooks
 from ..c.calling.function import CFunction
 from ..calling import Calling
 from ..errors import RefineError
@@ -15,6 +16,7 @@ from ..objects.running import ObjectUnderTest
 from ..worker.binding import BoundCall, Clock
 from ..worker.outcome import Outcome
 from ..worker.request import Request
+from .c.hooks import scheduler_hooks
 from .scenarios.domain import Scenarios
 from .scenarios.scenario import Scenario
 
@@ -22,6 +24,8 @@ if TYPE_CHECKING:  # The scheduler is imported only by a worker that needs it.
     from .scheduling.monitor import Monitor
     from .scheduling.strands import Point
 
+_GRACE_SECONDS = 2
+"""The scheduler's watchdog can say more about a hang than the checker, so it gets the time to speak first."""
 _IN_PYTHON = ("threads switched between Python's instructions; a call of compiled code was one step",)
 _IN_C = (
     "only sequentially consistent runs were tried, so a memory order that is too weak does not show",
@@ -45,6 +49,9 @@ class FromThreads(Calling):
 
     def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
         return self.objects.c_names(name, defined)
+
+    def c_hooks(self) -> Hooks:
+        return scheduler_hooks()
 
     def call_c(self, function: CFunction, request: Request) -> BoundCall:
         from .c.monitor import CMonitor
@@ -71,7 +78,8 @@ class FromThreads(Calling):
             outcome = unused.outcome(scenario, clock) if unused and scenario.first_use else None
             return outcome or attempt(replace(scenario, first_use=False), clock)[0]
 
-        return BoundCall(run, replace(subject.binding, notes=subject.binding.notes + notes), explores=True)
+        binding = replace(subject.binding, notes=subject.binding.notes + notes, grace_seconds=_GRACE_SECONDS)
+        return BoundCall(run, binding, explores=True)
 
 
 def for_threads(domain: Scenarios) -> FromThreads:

@@ -2,17 +2,38 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
+from ..checking.failures import Failure
+from ..checking.verdict import Counterexample
 from ..objects.model import Model
 from ..worker.outcome import Language
 from .histories.history import Call, answer, called
+from .scenarios.codec import by_lane
+from .scenarios.domain import Scenarios
 from .scenarios.scenario import Execution, Scenario, lane_name
 
 _FIRST_LINES, _LAST_LINES = 4, 7
 _MOST_ROWS = 90
 
 
-def interleaving(model: Model, scenario: Scenario, run: Execution) -> str:
+def add_interleaving(failure: Failure, found: Counterexample) -> Counterexample:
+    """Add the calls and source lines in the order in which they ran, and group the results by thread."""
+    domain, scenario, run = failure.runner.spec.domain, failure.trial.input, failure.trial.result_so_far
+    assert isinstance(domain, Scenarios)
+    if not run:
+        return found
+    result = by_lane(scenario, run.results) if found.kind == "result" else None
+    return replace(found, result=result, interleaving=_interleaving(domain.scripts.model, scenario, run))
+
+
+def add_preemptions(language: Language, failure: Failure, found: Counterexample) -> Counterexample:
+    """Add a note on how many preemptions the failure needs, and whether Python's GIL permits them."""
+    run = failure.trial.result_so_far
+    return found.with_note(_needs(failure.trial.input, run, language)) if run else found
+
+
+def _interleaving(model: Model, scenario: Scenario, run: Execution) -> str:
     rows, lane = [], None
     for step, texts in itertools.groupby(_happenings(model, scenario, run), key=lambda each: each[0]):
         lines = [text for (_, text), _ in itertools.groupby(texts)]
@@ -28,22 +49,21 @@ def interleaving(model: Model, scenario: Scenario, run: Execution) -> str:
     return "\n".join(rows)
 
 
-def on_the_schedule(scenario: Scenario, run: Execution, language: Language) -> list[str]:
-    """Notes on what the failure needs."""
+def _needs(scenario: Scenario, run: Execution, language: Language) -> str:
     if scenario.threads < 2:
-        return ["this needs no second thread"]
-    switches = {0: "no preemption", 1: "one preemption"}.get(
-        run.preemptions, f"{run.preemptions} preemptions"
-    )
-    switches += " at the first use in a process" * run.first_use
+        return "this needs no second thread"
+    count = {0: "no preemption", 1: "one preemption"}.get(run.preemptions, f"{run.preemptions} preemptions")
+    note = f"this takes {count}"
+    if run.first_use:
+        note += " at the first use in a process"
     if language != "python":
-        return [f"this takes {switches}"]
+        return note
     if run.against_the_gil is None:
-        return [f"this takes {switches}, and can happen under the GIL"]
-    return [
-        f"this takes {switches}, and needs a free-threaded build: the GIL permits no switch at that point "
+        return f"{note}, and can happen under the GIL"
+    return (
+        f"{note}, and needs a free-threaded build: the GIL permits no switch at that point "
         f"of {run.against_the_gil}"
-    ]
+    )
 
 
 def _happenings(model: Model, scenario: Scenario, run: Execution) -> Iterator[tuple[int, str]]:

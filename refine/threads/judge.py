@@ -11,7 +11,7 @@ from .scenarios.scenario import Execution, Scenario, lane_name
 _BUDGET = 300_000
 
 
-class ByOrders(Judge):
+class ByOrders(Judge[Scenario]):
     def __init__(self, model: Model) -> None:
         self._model, self._decider = model, Decider(model, split_by=None)
 

@@ -1,108 +1,116 @@
-"""Other ways to understand a call, for when the first one fails."""
+"""How the code is called on an input, and the other ways in which that call could be understood."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 from ..inputs.limits import Limits
-from ..objects.pasting.transcript import Transcript
-from ..options import Options
-from ..targets.branches import Probe
-
-
-class Writer(Protocol):
-    def written(self, transcript: Transcript) -> str: ...
+from ..options import Options, flag_of
 
 
 @dataclass(frozen=True)
 class FormGuess:
-    """The form in which the arguments are passed, when neither `--form` nor a full type hint has said."""
+    """The form in which an argument is passed, when neither `--form` nor a full type hint has said."""
 
     form: str
     others: tuple[str, ...]
     """The forms to try instead, the likelier ones first."""
     parameter: str
     is_hinted: bool = False
-    """Whether a type hint allows this form, so that the code must be able to take it."""
+    """Whether a type hint allows the guessed form, so that the code must be able to take it."""
     is_doubtful: bool = False
-    """Whether the parameter's name allows others just as well, so that wrong results speak against it."""
+    """Whether the parameter's name suits other forms as well. Wrong results then speak against the guess."""
     adapter: str = ""
-    """Advice for when no form fits."""
+    """Advice on writing an adapter, for when no form fits."""
 
 
 @dataclass(frozen=True)
 class Adapter:
-    """A function that is called in the place of the implementation."""
+    """Python source for a function that is called in the place of the implementation."""
 
     code: str
-    """Defines `adapter`, which calls `function`."""
+    """Defines `adapter`, which calls the implementation under the name `function`."""
     shown: str
-    """The same with the implementation's own name, ready to paste."""
+    """The same adapter with the implementation's own name, ready to paste."""
 
 
 @dataclass(frozen=True)
 class Variation:
-    """The options that differ from the run's own, and perhaps an adapter."""
+    """Another way to call the same code: with some options changed, and perhaps through an adapter."""
 
     how: str = ""
-    """Completes "small cases pass ..."."""
-    args: str | None = None
-    form: str | None = None
-    not_found: str | None = None
-    undirected: bool = False
+    """Completes the note "small cases pass ...", as "with the arguments swapped" does."""
+    options: Options = field(default_factory=Options)
+    """The options to change. One that has its default here stays as the check has it."""
     adapter: Adapter | None = None
     results: tuple[type, ...] = ()
-    """If any are given, it explains only a wrong result of one of these classes."""
+    """If any classes are given, the variation is tried only after a wrong result of one of them."""
+
+    def with_options(self, options: Options) -> "Variation":
+        return replace(self, options=self.options.overridden(options))
 
     def applied(self, options: Options) -> Options:
-        if self.adapter:  # It has the arguments in the spec's order.
+        """A check's options, as this variation changes them."""
+        if self.adapter:  # An adapter takes the arguments in the spec's order.
             options = replace(options, args=None)
-        return options.overridden(
-            Options(args=self.args, form=self.form, not_found=self.not_found, undirected=self.undirected)
-        )
+        return options.overridden(self.options)
 
     def flags(self) -> list[str]:
-        values = {"--args": self.args, "--form": self.form, "--not-found": self.not_found}
-        flags = [word for flag, value in values.items() if value for word in (flag, value)]
-        return [*flags, "--undirected"] if self.undirected else flags
+        """The words that give the changed options on a command line."""
+        words = []
+        for name, value in self.options.stated().items():
+            words += [flag_of(name)] if value is True else [flag_of(name), str(value)]
+        return words
+
+
+def swapped_arguments(args: str) -> Variation:
+    """The variation for a function whose two arguments could be confused. `args` is the other order."""
+    return Variation("with the arguments swapped", Options(args=args))
+
+
+class Writer(Protocol):
+    """Writes the calls that were made on an object as code, in the implementation's language."""
+
+    def written(self, transcript: Any) -> str: ...
 
 
 @dataclass(frozen=True)
 class Binding:
-    """How a call was understood."""
+    """How the call of an implementation was understood. The worker sends this back once it has loaded."""
 
     text: str
+    """The report's `called` line."""
     limits: Limits
-    swapped: str | None = None
-    """The `--args` for another order of the arguments, if the two could be confused."""
+    """The check's limits, narrowed to the inputs that the code can be given."""
     source: str | None = None
     """The file that defines the implementation."""
     writer: Writer | None = None
-    """For an object: how its calls are written."""
     notes: tuple[str, ...] = ()
-    """Sentences for the report: which memory checks the worker found active, and why others are not."""
+    """Sentences for the report, such as which memory checks are active."""
     guess: FormGuess | None = None
     """Given if the form of the arguments is a guess, which may yet turn out wrong."""
     conventions: tuple[Variation, ...] = ()
-    """Other ways to understand the call, which a note on a failure may offer."""
+    """Other ways to call the code. If a failure passes under one of them, the report says so."""
+    spec_file: str | None = None
+    """Our file through which a call runs the spec, if it does. A hang below that file is the spec's."""
+    grace_seconds: float = 0
+    """Time beyond its limit that a call gets, if it watches the limit itself and can say more of a hang."""
+
+
+class Clock(NamedTuple):
+    """The time limit on a call, and the function that tells the checker that a new call begins."""
+
+    seconds: float
+    restart: Callable[[], None]
 
 
 @dataclass(frozen=True)
 class BoundCall:
-    """An implementation, wrapped to take an input of the domain and give plain data."""
+    """An implementation, wrapped so that `run(input)` takes an input of the domain and gives plain data."""
 
     run: Callable[..., Any]
     binding: Binding
-    missed_lines: Callable[[], list[int]] = list
-    probe: Probe | None = None
     stepwise: bool = False
-    """Whether `run` iterates over the results of several calls, each with a time limit of its own."""
+    """Whether `run` yields the results of several calls, each of which has a time limit of its own."""
     explores: bool = False
-    """Whether `run` tries many schedules. It then takes a `Clock` too, and gives the whole outcome."""
-
-
-class Clock(NamedTuple):
-    """The time limit that the checker holds a call to."""
-
-    seconds: float
-    restart: Callable[[], None]
+    """Whether `run` runs the code many times. It is then `run(input, clock)`, and gives an `Outcome`."""

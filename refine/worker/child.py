@@ -1,7 +1,6 @@
 """The worker's side: load the code, run each batch of inputs, and send back plain outcomes."""
 
 import _thread
-import contextlib
 import ctypes
 import enum
 import faulthandler
@@ -14,24 +13,19 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, NoReturn
 
-from ..c.calling.function import CFunction
-from ..c.deaths import Layout
 from ..errors import RefineError, SpecError
 from ..values.copying import dumps
 from . import environment
-from .batch import Loaded, late_failure
-from .binding import Binding, BoundCall
+from .binding import Binding, Variation
+from .caller import CallRecord, CauseOfDeath, Load, LoadedCode
 from .ending import Ending
 from .outcome import Outcome
 from .spec_frames import write_stack_on_request
 from .stray_threads import StrayThreads
-
-Loader = Callable[[], tuple[BoundCall, CFunction | None]]
 
 _RECURSION_ROOM = 1100
 _PR_SET_PDEATHSIG = 1
@@ -43,13 +37,23 @@ class Descriptors(NamedTuple):
     """The files that a worker shares with the checker."""
 
     channel: int
-    progress: int
+    record: int
     output: int
     stack: int
 
 
+class RunOrder(NamedTuple):
+    """Asks the worker to run a batch of inputs. The reply is `Ran`."""
+
+    inputs: list[Any]
+    variation: Variation | None
+    traced: bool
+    seconds: float
+    """The time limit on each call."""
+
+
 class Order(enum.Enum):
-    """What the checker may ask for, other than a batch."""
+    """What else the checker may ask for. It may also send a `Variation`, to get its `Binding` or None."""
 
     MISSED_LINES = enum.auto()
     FINISH = enum.auto()
@@ -57,10 +61,10 @@ class Order(enum.Enum):
 
 @dataclass(frozen=True)
 class Ready:
-    """The reply once the code is loaded."""
+    """The worker's first message, once the code is loaded."""
 
     binding: Binding
-    layout: Layout
+    cause_of_death: CauseOfDeath | None
 
 
 @dataclass(frozen=True)
@@ -106,7 +110,7 @@ def _exit_after(parent: int) -> NoReturn:
     os._exit(1)
 
 
-def serve(load: Loader, files: Descriptors, progress: memoryview, parent: int) -> NoReturn:
+def serve(load: Load, files: Descriptors, record: CallRecord, parent: int) -> NoReturn:
     try:
         die_with(parent)
         os.setpgid(0, 0)
@@ -116,7 +120,7 @@ def serve(load: Loader, files: Descriptors, progress: memoryview, parent: int) -
         write_stack_on_request(files.stack)
         channel, ending = Connection(files.channel), Ending()
         try:
-            _answer(load, channel, progress)
+            _answer(LoadedCode(load, record, StrayThreads()), channel)
             ending.run()
         except RefineError as error:
             channel.send((SpecError if isinstance(error, SpecError) else RefineError)(str(error)))
@@ -164,26 +168,31 @@ def _redirect(output: int) -> None:
             libc.setvbuf(ctypes.c_void_p.in_dll(libc, name), None, _IONBF, ctypes.c_size_t(0))
 
 
-def _answer(load: Loader, channel: Connection, progress: memoryview) -> None:
+def _answer(code: LoadedCode, channel: Connection) -> None:
     """Load the code, and answer the checker until it says to finish."""
-    threads, worker = StrayThreads(), os.getpid()
-    call, function = load()
-    loaded = Loaded(call, function, threads, progress)
-    channel.send(Ready(call.binding, Layout.of(function) if function else Layout()))
+    worker, caller = os.getpid(), code.caller(None)
+    channel.send(Ready(caller.call.binding, caller.cause_of_death))
     while (order := pickle.loads(channel.recv_bytes())) is not Order.FINISH:
         if order is Order.MISSED_LINES:
-            channel.send(call.missed_lines())
-            continue
-        (inputs, traced, seconds), started = order, time.monotonic()
-        probe = call.probe if traced else None
-        with probe or contextlib.nullcontext():
-            outcomes = loaded.run_batch(inputs, probe, seconds)
-        if os.getpid() != worker:  # The code forked, and its child came back here too.
-            os._exit(0)
-        channel.send_bytes(dumps(Ran.of(outcomes, late_failure(threads), time.monotonic() - started)))
-    threads.wait()
+            channel.send(caller.missed_lines())
+        elif isinstance(order, Variation):
+            channel.send(_binding_under(order, code))
+        else:
+            started = time.monotonic()
+            outcomes = code.run_batch(*order)
+            if os.getpid() != worker:  # The code forked, and its child came back here too.
+                os._exit(0)
+            channel.send_bytes(dumps(Ran.of(outcomes, code.late_failure(), time.monotonic() - started)))
+    code.threads.wait()
     _save_coverage()
-    channel.send(Ran([], late_failure(threads)))
+    channel.send(Ran([], code.late_failure()))
+
+
+def _binding_under(variation: Variation, code: LoadedCode) -> Binding | None:
+    try:
+        return code.caller(variation).call.binding
+    except RefineError:
+        return None
 
 
 def _save_coverage() -> None:

@@ -1,57 +1,56 @@
 """Running the code in the checker's own process, for `--in-process`."""
 
 import contextlib
+import functools
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from . import environment
-from .batch import PROGRESS_BYTES, Loaded, late_failure
-from .binding import Binding
-from .child import Loader
+from .binding import Binding, Variation
+from .caller import CallRecord, Load, LoadedCode
 from .outcome import Outcome
 from .stray_threads import StrayThreads
 from .supervising import CallBudget
 
 
 class InProcess:
-    """Stands in for a worker so that a debugger can be used. Nothing survives a crash or ends a hang."""
+    """Stands in for a `Worker` so that a debugger can be used. Nothing survives a crash or ends a hang."""
 
-    seconds = 0.0
-    is_ahead = False
+    def __init__(self, load: Load) -> None:
+        self._load, self._threads = load, StrayThreads()
+        self.seconds = 0.0
+        """How long the code took over the latest batch."""
 
-    def __init__(self, load: Loader) -> None:
-        self.load = load
-        self.watch: Callable[[], None] = lambda: None
-        self._threads = StrayThreads()
+    @functools.cached_property
+    def _code(self) -> LoadedCode:
+        return LoadedCode(self._load, CallRecord(bytearray(CallRecord.BYTES)), self._threads, in_checker=True)
 
     def start(self) -> Binding:
         with _as_in_a_worker():
-            call, function = self.load()
-        progress = memoryview(bytearray(PROGRESS_BYTES)).cast("q")
-        self._loaded = Loaded(call, function, self._threads, progress, in_checker=True)
-        return call.binding
+            return self._code.caller(None).call.binding
 
-    def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
+    def run(
+        self, inputs: list[Any], budget: CallBudget, traced: bool = False, variation: Variation | None = None
+    ) -> list[Outcome]:
+        """As `Worker.run`, but nothing is traced: that would take the debugger's place."""
         started = time.monotonic()
         with _as_in_a_worker():
-            outcomes = self._loaded.run_batch(inputs, None, budget.seconds)
+            outcomes = self._code.run_batch(inputs, variation, False, budget.seconds)
         self.seconds = time.monotonic() - started
         return outcomes
 
-    def run_ahead(self, inputs: list[Any], budget: CallBudget) -> None:
-        """There is no other process to do it."""
-
     def missed_lines(self) -> list[int]:
-        return self._loaded.call.missed_lines()
+        return self._code.caller(None).missed_lines()
 
     def finish(self) -> Outcome | None:
         """The failure of a thread that outlived its call, if there is one. No process ends."""
         self._threads.wait()
-        return late_failure(self._threads)
+        return self._code.late_failure()
 
     def stop(self) -> None:
+        """Forget what the threads of earlier calls have raised."""
         self._threads.take_late()
 
     def close(self) -> None:

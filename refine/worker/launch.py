@@ -1,4 +1,4 @@
-"""Two ways to start a worker process."""
+"""Starting a worker process, and pickling what is sent to it."""
 
 import contextlib
 import contextvars
@@ -18,7 +18,8 @@ from typing import Any
 
 from ..errors import SpecError
 from ..values.copying import CANNOT_PICKLE, dumps
-from .child import Descriptors, Loader, serve
+from .caller import CallRecord, Load
+from .child import Descriptors, serve
 
 
 def unnamed_file() -> int:
@@ -29,8 +30,8 @@ def unnamed_file() -> int:
         return os.dup(file.fileno())
 
 
-def progress_record(descriptor: int) -> memoryview:
-    return memoryview(mmap.mmap(descriptor, 0)).cast("q")
+def shared_record(descriptor: int) -> CallRecord:
+    return CallRecord(mmap.mmap(descriptor, 0))
 
 
 def pickled(message: Any) -> bytes:
@@ -56,8 +57,8 @@ def pickled_with_code(message: Any, modules: list[ModuleType]) -> bytes:
             ) from None
 
 
-def _fork(load: Loader, files: Descriptors) -> int:
-    parent, progress = os.getpid(), progress_record(files.progress)
+def _fork(load: Load, files: Descriptors) -> int:
+    parent, record = os.getpid(), shared_record(files.record)
     # Signals wait until the worker has dropped this process's handlers.
     mask, pid = signal.pthread_sigmask(signal.SIG_BLOCK, []), 0
     try:
@@ -66,7 +67,7 @@ def _fork(load: Loader, files: Descriptors) -> int:
             warnings.simplefilter("ignore", DeprecationWarning)  # An xdist worker has an idle thread.
             pid = os.fork()
         if not pid:
-            serve(load, files, progress, parent)
+            serve(load, files, record, parent)
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         return pid
     except BaseException:  # One that was waiting has raised, say, and so nobody will learn of the worker.
@@ -98,7 +99,7 @@ def _in_a_new_thread(fork: Callable[[], int]) -> int:
 class Fork:
     """Forks this process, so the worker can run any closure as it stands."""
 
-    def start(self, load: Loader, files: Descriptors) -> int:
+    def start(self, load: Load, files: Descriptors) -> int:
         fork = functools.partial(_fork, load, files)
         return _in_a_new_thread(fork) if sys.exception() else fork()
 

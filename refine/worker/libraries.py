@@ -9,9 +9,7 @@ import subprocess
 from collections import defaultdict
 from collections.abc import Collection
 from ctypes import c_char_p, c_size_t, c_void_p
-from typing import Any
 
-from ..c.memory.buffers import ffi, libc
 from ..errors import relative
 
 _DT_NEEDED, _DT_STRTAB, _DT_FINI_ARRAY, _DT_FINI_ARRAYSZ = 1, 5, 26, 28
@@ -21,6 +19,12 @@ class LinkMap(ctypes.Structure):
     """The start of `struct link_map` in <link.h>."""
 
     _fields_ = (("base", c_size_t), ("name", c_char_p), ("dynamic", c_void_p), ("next", c_void_p))
+
+
+class _AddressInfo(ctypes.Structure):
+    """`Dl_info` in <dlfcn.h>."""
+
+    _fields_ = (("file", c_char_p), ("base", c_size_t), ("symbol", c_char_p), ("address", c_void_p))
 
 
 def loaded_libraries() -> dict[str, LinkMap]:
@@ -34,12 +38,11 @@ def loaded_libraries() -> dict[str, LinkMap]:
 
 def place_of(address: int) -> tuple[str, str]:
     """The library that holds an address, and the offset in it. The program's own name is empty."""
-    found: Any = ffi.new("Dl_info *")
-    if not libc.dladdr(ffi.cast("void *", address), found):
+    found = _AddressInfo()
+    if not ctypes.pythonapi.dladdr(c_void_p(address), ctypes.byref(found)):
         return "?", hex(address)
-    base = int(ffi.cast("uintptr_t", found.base))
-    file = os.fsdecode(ffi.string(found.file))
-    return file if file in loaded_libraries() else "", hex(address - base)
+    file = os.fsdecode(found.file)
+    return file if file in loaded_libraries() else "", hex(address - found.base)
 
 
 def run_destructors(spared: Collection[str]) -> None:

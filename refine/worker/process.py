@@ -16,13 +16,12 @@ from typing import Any
 
 import psutil
 
-from ..c import deaths
 from ..errors import RefineError, SpecError
 from ..values.showing import describe
-from .batch import ADDRESSES, CALLS, INDEX, PLACEMENT, PROGRESS_BYTES
-from .binding import Binding
-from .child import Descriptors, Loader, Order, Ran, Ready, cannot_exchange
-from .launch import Fork, pickled, progress_record, unnamed_file
+from .binding import Binding, Variation
+from .caller import CallRecord, CauseOfDeath, Load
+from .child import Descriptors, Order, Ran, Ready, RunOrder, cannot_exchange
+from .launch import Fork, pickled, shared_record, unnamed_file
 from .outcome import Outcome
 from .request import Request
 from .spec_frames import place_in_spec
@@ -30,7 +29,7 @@ from .supervising import CallBudget, InBackground, Output, Supervisor
 
 _LOADING_SECONDS = 60
 _FINISHING_SECONDS = 3
-_SECONDS_FOR_A_WATCHDOG = 2
+_BINDING_SECONDS = 30
 _LEAKED_MEGABYTES = 256
 
 
@@ -57,18 +56,23 @@ class _Early:
 class Worker:
     """A process that runs the code, and the fresh ones that take its place."""
 
-    def __init__(self, load: Loader, launcher: Fork, request: Request, runs_spec: bool) -> None:
-        """`runs_spec` says whether a call runs some of the spec too."""
-        self.load = load
-        self.watch: Callable[[], None] = lambda: None
-        """Called while the worker is awaited. It may raise KeyboardInterrupt."""
-        self._launcher, self._request, self._runs_spec = launcher, request, runs_spec
-        self._record, self._stack = unnamed_file(), unnamed_file()
-        os.ftruncate(self._record, PROGRESS_BYTES)
-        self._progress = progress_record(self._record)
+    def __init__(
+        self,
+        load: Load,
+        launcher: Fork,
+        request: Request,
+        cause_of_death: CauseOfDeath,
+        watch: Callable[[], None],
+    ) -> None:
+        """`watch` is called often while the worker is awaited. It may raise KeyboardInterrupt."""
+        self._load, self._launcher, self._request = load, launcher, request
+        self._cause_of_death, self._watch = cause_of_death, watch
+        self._record_file, self._stack_file = unnamed_file(), unnamed_file()
+        os.ftruncate(self._record_file, CallRecord.BYTES)
+        self._record = shared_record(self._record_file)
         self._output = Output()
         self._pid = self._launches = 0
-        self._layout = deaths.Layout()
+        self._binding = Binding("", request.limits)
         self._late: Outcome | None = None
         """A failure that belongs to no one call, kept for `finish`."""
         self._early: _Early | None = None
@@ -80,10 +84,18 @@ class Worker:
         self.stop()
         return self._launch()
 
-    def run(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> list[Outcome]:
-        """Outcomes for the first of the inputs, and at least one."""
-        if traced or not (self._early and self._early.is_for(inputs, budget)):
-            self._begin(inputs, traced, budget)
+    def bind(self, variation: Variation) -> Binding | None:
+        """How the call is understood under a variation, or None if the code cannot be called in that way."""
+        self._begin(variation)
+        reply = self._reply(CallBudget(_BINDING_SECONDS))
+        return reply if isinstance(reply, Binding) else None
+
+    def run(
+        self, inputs: list[Any], budget: CallBudget, traced: bool = False, variation: Variation | None = None
+    ) -> list[Outcome]:
+        """Outcomes for the first few of the inputs, and at least one. The caller asks again for the rest."""
+        if traced or variation or not (self._early and self._early.is_for(inputs, budget)):
+            self._begin(RunOrder(inputs, variation, traced, budget.seconds))
         reply = self._reply(budget, inputs)
         if isinstance(reply, Ran):
             self._late, self.seconds = self._late or reply.late, reply.seconds
@@ -91,27 +103,28 @@ class Worker:
                 return [replace(reply.outcomes()[0], output=self._output.text())]
             return reply.outcomes()
         # The outcomes before the fatal one died with the worker, and one of them may be the first failure.
-        failure, fatal, outcomes = self._failure(reply), self._progress[INDEX], list[Outcome]()
+        failure, fatal, outcomes = self._failure(reply), self._record.index, list[Outcome]()
         while len(outcomes) < fatal:
-            outcomes += self.run(inputs[len(outcomes) : fatal], budget, traced)
+            outcomes += self.run(inputs[len(outcomes) : fatal], budget, traced, variation)
         return [*outcomes, failure]
 
     def run_ahead(self, inputs: list[Any], budget: CallBudget) -> None:
         """Begin what the next `run` is likely to be asked for, so that the checker can work meanwhile."""
-        self._begin(inputs, False, budget)
+        self._begin(RunOrder(inputs, None, False, budget.seconds))
         self._early = _Early(inputs, budget, InBackground(self._supervisor, budget))
 
     @property
     def is_ahead(self) -> bool:
         return self._early is not None
 
-    def _begin(self, inputs: list[Any], traced: bool, budget: CallBudget) -> None:
+    def _begin(self, order: RunOrder | Variation) -> None:
+        """Send an order, to a fresh process if there is none or if the present one has leaked too much."""
         self._drop_early()
         if self._pid and self._has_leaked():
             self._late = self.finish()
         if not self._pid:
             self._launch()
-        self._send((inputs, traced, budget.seconds))
+        self._send(order)
 
     def _drop_early(self) -> None:
         """Its outcomes are not wanted after all. Whoever wants them later has the batch run again."""
@@ -149,22 +162,22 @@ class Worker:
             self.stop()
         finally:
             self._launcher.close()
-            for descriptor in (self._record, self._stack, self._output.ours, self._output.theirs):
+            for descriptor in (self._record_file, self._stack_file, self._output.ours, self._output.theirs):
                 os.close(descriptor)
 
     def _launch(self) -> Binding:
         self._channel, theirs = multiprocessing.Pipe()
         self._launches += 1
-        self._progress[PLACEMENT] = 0
+        self._record.clear_details()
         self._output.clear()
         with theirs:
-            files = Descriptors(theirs.fileno(), self._record, self._output.theirs, self._stack)
-            self._pid = self._launcher.start(self.load, files)
-        self._supervisor = Supervisor(self._pid, self._channel, self._progress, self._output)
+            files = Descriptors(theirs.fileno(), self._record_file, self._output.theirs, self._stack_file)
+            self._pid = self._launcher.start(self._load, files)
+        self._supervisor = Supervisor(self._pid, self._channel, self._record, self._output)
         reply = self._reply(CallBudget(_LOADING_SECONDS, 8192))
         if isinstance(reply, Ready):
-            self._ready, self._first_megabytes, self._weighed_at = reply, 0, 0.0
-            self._layout = reply.layout
+            self._binding, self._first_megabytes, self._weighed_at = reply.binding, 0, 0.0
+            self._cause_of_death = reply.cause_of_death or self._cause_of_death
             return reply.binding
         failure = self._failure(reply)
         raise RefineError(
@@ -206,7 +219,8 @@ class Worker:
         return megabytes > self._first_megabytes + _LEAKED_MEGABYTES
 
     def _send(self, order: Any) -> None:
-        self._progress[INDEX] = self._progress[PLACEMENT] = 0
+        self._record.index = 0
+        self._record.clear_details()
         self._output.clear()
         data = pickled(order)
         with contextlib.suppress(ConnectionError):  # The wait for its reply says how the worker died.
@@ -215,7 +229,7 @@ class Worker:
     def _reply(self, budget: CallBudget, inputs: list[Any] | None = None) -> Any:
         """The worker's next message, or `_Ended`, or the Outcome of cutting it off. An error is raised."""
         try:
-            self.watch()
+            self._watch()
             if overrun := self._await(budget, inputs):
                 return overrun
             data = self._receive()
@@ -244,27 +258,25 @@ class Worker:
         """Why no message came."""
         if isinstance(reply, Outcome):
             return reply
-        placement, addresses = self._progress[PLACEMENT], self._progress[ADDRESSES:].tolist()
-        return deaths.cause(reply.status, self._output.text(), self._layout, placement, addresses)
+        return self._cause_of_death(reply.status, self._output.text(), self._record.details.tolist())
 
     def _await(self, budget: CallBudget, inputs: list[Any] | None) -> Outcome | None:
         """Wait for a reply, or cut the code off at a limit. The spec gets the whole timeout afresh."""
-        request, spared_call = self._request, -1
-        if request.options.threads:  # The worker's own watchdog can say more, so it gets to speak first.
-            budget = replace(budget, seconds=budget.seconds + _SECONDS_FOR_A_WATCHDOG)
+        request, binding, spared_call = self._request, self._binding, -1
+        budget = replace(budget, seconds=budget.seconds + binding.grace_seconds)
         spared = CallBudget(max(budget.seconds, request.options.timeout))
 
         def budget_of(call: int) -> CallBudget:
             return spared if call == spared_call else budget
 
         while overrun := self._overrun(budget_of):
-            index, call, place = self._progress[INDEX], self._progress[CALLS], None
-            if inputs and self._runs_spec:
+            index, call, place = self._record.index, self._record.calls, None
+            if inputs and (request.abstraction or binding.spec_file):
                 os.kill(self._pid, signal.SIGCONT)
-                place = place_in_spec(self._pid, self._stack, request.abstraction, self._ready.binding.source)
+                place = place_in_spec(self._pid, self._stack_file, request.abstraction, binding)
             if not (inputs and place):
                 self._kill()
-                self._progress[INDEX] = index  # The worker may have gone on in the meantime.
+                self._record.index = index  # The worker may have gone on in the meantime.
                 return replace(overrun, output=self._output.text(), cut_off=True)
             if call == spared_call:
                 raise SpecError(
@@ -276,6 +288,6 @@ class Worker:
 
     def _overrun(self, budget_of: Callable[[int], CallBudget]) -> Outcome | None:
         if self._early is None:
-            return self._supervisor.overrun(budget_of, self.watch)
-        overrun, self._early = self._early.supervisor.overrun(self.watch), None
+            return self._supervisor.overrun(budget_of, self._watch)
+        overrun, self._early = self._early.supervisor.overrun(self._watch), None
         return overrun

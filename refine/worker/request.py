@@ -3,14 +3,13 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ..errors import RefineError, SpecError, authors_frames, blame_spec
 from ..inputs.limits import Limits
 from ..options import Options
 from ..program.source import required_names, source_file
-from ..specs.spec import Spec
 from ..values.classes import KnownClasses
 from ..values.raised import Kinds
 from ..values.results import MOST_ITEMS, Endless, caught, snapshot
@@ -61,21 +60,6 @@ class Request:
     spec_name: str = ""
     spec_argument: str = "SPEC"
     """How a command line names the spec."""
-
-    @classmethod
-    def of(cls, spec: Spec, limits: Limits, options: Options, guided: bool = False) -> "Request":
-        return cls(
-            spec.returns,
-            replace(limits, undirected=options.undirected),
-            options,
-            guided,
-            spec.abstraction,
-            "" if spec.built_in else spec.module,
-            spec.classes,
-            spec.typed,
-            spec.raises,
-            spec_name=spec.name,
-        )
 
     @functools.cached_property
     def _abstraction_takes_input(self) -> bool:

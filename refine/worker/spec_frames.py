@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import HARNESS, relative
-from ..objects.model import Model
+from .binding import Binding
 from .request import abstracted
 
 _SIGNAL = signal.SIGRTMAX - 1 if hasattr(signal, "SIGRTMAX") else signal.SIGUSR2
@@ -32,10 +32,10 @@ def write_stack_on_request(descriptor: int) -> None:
 
 
 def place_in_spec(
-    pid: int, descriptor: int, abstraction: Callable[..., Any] | None, source: str | None
+    pid: int, descriptor: int, abstraction: Callable[..., Any] | None, binding: Binding
 ) -> str | None:
-    """The spec's `file:line` at which the worker is, or None. `source` is the implementation's file."""
-    frames = _in_spec(_stack(pid, descriptor), abstraction, source)
+    """The spec's `file:line` at which the worker is, or None."""
+    frames = _in_spec(_stack(pid, descriptor), abstraction, binding)
     if not frames:
         return None
     files = [each.file for each in frames if not each.file.startswith(HARNESS)]
@@ -43,11 +43,12 @@ def place_in_spec(
     return f"{relative(innermost.file)}:{innermost.line}"
 
 
-def _in_spec(stack: list[_Frame], abstraction: Callable[..., Any] | None, source: str | None) -> list[_Frame]:
+def _in_spec(stack: list[_Frame], abstraction: Callable[..., Any] | None, binding: Binding) -> list[_Frame]:
     """The frames from the innermost to the one that entered the spec, unless the spec has called the code."""
+    source = binding.source
     for at, frame in enumerate(stack):
         inner = stack[: at + 1]
-        if frame.file == inspect.getfile(Model):
+        if frame.file == binding.spec_file:
             return inner
         if abstraction and (frame.file, frame.function) == (inspect.getfile(abstracted), abstracted.__name__):
             function = inspect.unwrap(getattr(abstraction, "func", abstraction))

@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection, wait
 
 import psutil
 
-from .batch import CALLS
+from .caller import CallRecord
 from .outcome import Outcome
 
 _POLL = 0.01
@@ -56,7 +56,7 @@ class Supervisor:
 
     pid: int
     channel: Connection
-    progress: memoryview
+    record: CallRecord
     output: Output
 
     def overrun(self, budget_of: Callable[[int], CallBudget], waiting: Callable[[], None]) -> Outcome | None:
@@ -75,8 +75,8 @@ class Supervisor:
             cpu, memory = sum(process.cpu_times()[:2]), process.memory_info().rss >> 20
             if (status := process.status()) == psutil.STATUS_ZOMBIE:
                 break
-            if call != self.progress[CALLS]:
-                call, cpu_before, memory_before, asleep = self.progress[CALLS], cpu, memory, 0.0
+            if call != self.record.calls:
+                call, cpu_before, memory_before, asleep = self.record.calls, cpu, memory, 0.0
                 began = looked
             elif status not in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP):
                 asleep += _POLL

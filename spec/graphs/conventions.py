@@ -1,16 +1,18 @@
 """How a function on graphs is called, in Python and in C."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from refine.c.calling.function import CFunction
 from refine.calling import Calling, Demand
-from refine.worker.binding import BoundCall
+from refine.options import Options
+from refine.worker.binding import BoundCall, Variation
 from refine.worker.request import Request
 
 from . import in_c, in_python
 from .cases import Adjacency, depths, unweighted
+from .narrowing import Only
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,23 @@ class GraphCalling(Calling):
     weighted: bool
     has_directions: bool = True
 
-    has_forms = True
+    @property
+    def own_options(self) -> tuple[str, ...]:
+        return ("form", "undirected") if self.has_directions else ("form",)
+
+    def call_any(self, bind: Callable[[Request], BoundCall], request: Request) -> BoundCall:
+        """In every language, `--undirected` limits the inputs, and is a convention to offer otherwise."""
+        if request.options.undirected:
+            call = bind(replace(request, limits=request.limits.restricted(Only.UNDIRECTED)))
+            binding = replace(call.binding, text=f"{call.binding.text}; only undirected graphs")
+            return replace(call, binding=binding)
+        call = bind(request)
+        if not self.has_directions:
+            return call
+        undirected = Variation("on undirected graphs", Options(undirected=True))
+        return replace(
+            call, binding=replace(call.binding, conventions=(*call.binding.conventions, undirected))
+        )
 
     def demand(self, input: Any) -> Demand:
         graph, *ends = input

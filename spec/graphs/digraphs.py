@@ -5,7 +5,7 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from refine.inputs.constants import Constants
-from refine.inputs.domain import Codec, FuzzBytes, Generator, fields
+from refine.inputs.domain import Codec, FullGenerator, FuzzBytes, fields
 from refine.inputs.limits import Limits
 from refine.inputs.picture import Picture
 from refine.oracle.queries import Divergence
@@ -51,7 +51,7 @@ class DigraphGenerator(GraphGenerator):
         return super().from_bytes(fuzz_bytes, limits)[:1]
 
 
-class DigraphCodec(Codec):
+class DigraphCodec(Codec[Any]):
     def from_json(self, data: Any, limits: Limits) -> Any:
         return (read_graph(fields(data, ("graph",), '{"graph": [[1, 2], [2], []]}')[0], limits),)
 
@@ -60,8 +60,8 @@ class DigraphCodec(Codec):
 
 
 class Digraphs(Graphs):
-    generator: Generator = WithinLimits(DigraphGenerator())
-    codec: Codec = DigraphCodec()
+    generator: FullGenerator[Any] = WithinLimits(DigraphGenerator())
+    codec: Codec[Any] = DigraphCodec()
     names = ("graph",)
 
     def picture(

@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from refine.errors import RefineError
 from refine.inputs.constants import Constants
-from refine.inputs.domain import Codec, Domain, FuzzBytes, Generator, by_name, fields
+from refine.inputs.domain import (
+    Codec,
+    FullGenerator,
+    FuzzBytes,
+    SpecDomain,
+    by_name,
+    fields,
+)
 from refine.inputs.hypothesis.generator import DrawingGenerator
 from refine.inputs.limits import Limits
 
@@ -22,7 +29,7 @@ if TYPE_CHECKING:
 _MOST_PATHS = 400
 
 
-class GraphGenerator(DrawingGenerator):
+class GraphGenerator(DrawingGenerator[Any]):
     """Graphs with a start vertex."""
 
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
@@ -42,7 +49,7 @@ class GraphGenerator(DrawingGenerator):
         return cases.from_bytes(fuzz_bytes)
 
 
-class GraphCodec(Codec):
+class GraphCodec(Codec[Any]):
     def from_json(self, data: Any, limits: Limits) -> Any:
         graph, start = fields(data, ("graph", "start"), '{"graph": [[1, 2], [2], []], "start": 0}')
         return read_graph(graph, limits, start=start), start
@@ -51,9 +58,9 @@ class GraphCodec(Codec):
         return {"graph": list(map(list, input[0])), "start": input[1]}
 
 
-class Graphs(Domain):
-    generator: Generator = WithinLimits(GraphGenerator())
-    codec: Codec = GraphCodec()
+class Graphs(SpecDomain[Any]):
+    generator: FullGenerator[Any] = WithinLimits(GraphGenerator())
+    codec: Codec[Any] = GraphCodec()
     names: tuple[str, ...] = ("graph", "start")
 
     def __init__(self, few_paths: bool = False) -> None:

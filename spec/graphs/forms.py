@@ -11,6 +11,7 @@ from refine.errors import RefineError
 from refine.inputs.limits import Limits
 
 from .cases import Weighted
+from .narrowing import Only
 
 _WHOLES = ("dict", "lists", "matrix", "edges", "networkx")
 _GOES_WITH = {
@@ -76,18 +77,15 @@ class GraphForm:
     def narrowed(self, limits: Limits, lists_vertices: bool) -> Limits:
         """The limits within which the form loses nothing that the spec can see."""
         merges_edges = self.whole in ("matrix", "networkx") or bool(self.details & {"sets", "dicts"})
-        limits = replace(
-            limits,
-            allows_parallel=self.is_built_in or not merges_edges,
-            allows_isolated=self.whole != "edges" or lists_vertices,
-        )
+        if merges_edges and not self.is_built_in:
+            limits = limits.restricted(Only.SIMPLE)
+        if self.whole == "edges" and not lists_vertices:
+            limits = limits.restricted(Only.NO_ISOLATED)
         if self.whole != "matrix":
             return limits
-        return replace(
-            limits,
-            max_size=min(limits.max_size or _USUAL_MATRIX, _LARGEST_MATRIX),
-            allows_zero_weight=not self.weighted or ("inf" in self.details and self.is_built_in),
-        )
+        if self.weighted and not ("inf" in self.details and self.is_built_in):
+            limits = limits.restricted(Only.POSITIVE)
+        return replace(limits, max_size=min(limits.max_size or _USUAL_MATRIX, _LARGEST_MATRIX))
 
     def described(self, limits: Limits) -> str:
         """The form, and what `limits` leave out for its sake."""
@@ -98,13 +96,13 @@ class GraphForm:
             parts.append("vertices count from 1")
         if self.whole == "matrix":
             parts.append(f"only up to {limits.max_size:,} vertices")
-        if not limits.allows_zero_weight:
+        if Only.POSITIVE in limits.restrictions:
             parts.append("only positive weights")
-        if not limits.allows_parallel:
+        if Only.SIMPLE in limits.restrictions:
             parts.append("only ascending successors, and no parallel edges")
         elif self.weighted and self.whole in ("matrix", "networkx"):
             parts.append("of parallel edges, the lightest")
-        if not limits.allows_isolated:
+        if Only.NO_ISOLATED in limits.restrictions:
             parts.append("only graphs in which every vertex has an edge")
         return "; ".join(parts)
 

@@ -9,6 +9,7 @@ from inspect import Parameter
 from typing import Any
 
 from refine.errors import RefineError
+from refine.options import Options
 from refine.python import adapters
 from refine.python import calling as in_python
 from refine.python.calling import Form
@@ -131,17 +132,19 @@ def _variations(arrangement: Arrangement, shape: GraphForm, option: str) -> Iter
     roles = arrangement.roles
     for one, other in (("start", "goal"), ("graph", "start")):
         if other in roles:
-            yield Variation(f"with {one} and {other} swapped", args=arrangement.exchanged(one, other))
+            yield Variation(
+                f"with {one} and {other} swapped", Options(args=arrangement.exchanged(one, other))
+            )
     if "vertices" in roles and "n" not in roles:
         yield Variation(
-            "with the number of vertices for their list", args=arrangement.exchanged("vertices", "n")
+            "with the number of vertices for their list", Options(args=arrangement.exchanged("vertices", "n"))
         )
     for form in ("matrix", "matrix,inf", "edges") if shape.weighted else ("matrix", "edges"):
         if form != option:
-            yield Variation("with the graph in another form", form=form)
+            yield Variation("with the graph in another form", Options(form=form))
     if shape.weighted:
-        yield Variation("with each weight before its vertex", form=f"{option},weight-first")
-    yield Variation("with vertices that count from 1", form=f"{option},1-based")
+        yield Variation("with each weight before its vertex", Options(form=f"{option},weight-first"))
+    yield Variation("with vertices that count from 1", Options(form=f"{option},1-based"))
 
 
 def _unlabelled(result: Any, vertex_of: dict[Any, int], returns: Any) -> Any:

@@ -5,7 +5,6 @@ graph[u] lists (neighbour, weight). An edge is in the rows of both its ends, and
 
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from random import Random
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +17,7 @@ from refine.oracle.queries import Divergence
 from . import cases, drawing, shrinking
 from .cases import Adjacency, Edge, Weighted, edges_of, from_edges, unweighted
 from .domain import GraphGenerator, Graphs, fits_weighted, read_weighted
-from .narrowing import WithinLimits
+from .narrowing import Only, WithinLimits
 from .routes import RouteGenerator
 
 if TYPE_CHECKING:
@@ -65,10 +64,12 @@ class NetworkGenerator(GraphGenerator):
         return _undirected(len(graph), edges_of(graph))
 
 
-class NetworkCodec(Codec):
+class NetworkCodec(Codec[Any]):
     def from_json(self, data: Any, limits: Limits) -> Any:
         example = '{"graph": [[[1, 5]], [[0, 5]]]}'
-        graph = read_weighted(fields(data, ("graph",), example)[0], replace(limits, undirected=True), example)
+        graph = read_weighted(
+            fields(data, ("graph",), example)[0], limits.restricted(Only.UNDIRECTED), example
+        )
         return (graph,)
 
     def to_json(self, input: Any, limits: Limits) -> Any:

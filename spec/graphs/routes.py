@@ -62,7 +62,7 @@ class RouteGenerator(GraphGenerator):
         return rows_of(n, ((u % n, (v % n, weight)) for u, v, weight in triples)), start % n, goal % n
 
 
-class RouteCodec(Codec):
+class RouteCodec(Codec[Any]):
     def from_json(self, data: Any, limits: Limits) -> Any:
         example = '{"graph": [[[1, 5]], []], "start": 0, "goal": 1}'
         graph, start, goal = fields(data, ("graph", "start", "goal"), example)

@@ -16,7 +16,9 @@ from . import in_c, in_python
 class TextCalling(Calling):
     roles: tuple[str, ...]
 
-    has_forms = True
+    @property
+    def own_options(self) -> tuple[str, ...]:
+        return ("form",)
 
     def demand(self, input: tuple[str, ...]) -> Demand:
         text, pattern = input[0], input[-1]

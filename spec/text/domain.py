@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from refine.errors import RefineError
 from refine.inputs.constants import Constants
-from refine.inputs.domain import Codec, Domain, FuzzBytes, by_name, fields
+from refine.inputs.domain import Codec, FuzzBytes, SpecDomain, by_name, fields
 from refine.inputs.hypothesis.generator import DrawingGenerator
 from refine.inputs.limits import Limits
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class TextGenerator(DrawingGenerator):
+class TextGenerator(DrawingGenerator[Any]):
     """Searches, or lone patterns."""
 
     has_text: bool
@@ -58,7 +58,7 @@ class TextGenerator(DrawingGenerator):
 
 
 @dataclass(frozen=True)
-class TextCodec(Codec):
+class TextCodec(Codec[Any]):
     names: tuple[str, ...]
     empty_pattern: bool
 
@@ -85,7 +85,7 @@ class TextCodec(Codec):
         }
 
 
-class Text(Domain):
+class Text(SpecDomain[Any]):
     def __init__(self, has_text: bool, empty_pattern: bool) -> None:
         self.has_text, self.empty_pattern = has_text, empty_pattern
         self.names = ("text", "pattern") if has_text else ("pattern",)

@@ -6,7 +6,7 @@ from typing import Any
 from refine.c.calling.convention import bind
 from refine.c.calling.function import CFunction
 from refine.c.calling.offer import Offer
-from refine.worker.binding import Binding, BoundCall
+from refine.worker.binding import Binding, BoundCall, swapped_arguments
 from refine.worker.request import Request, most_items
 
 from .roles import end_of_text, role_named, swapped
@@ -48,4 +48,6 @@ def call_c(function: CFunction, roles: tuple[str, ...], request: Request) -> Bou
         integers.append(function.returns)
     capacity = min([request.limits.capacity, *(each.largest - counts for each in integers)])
     limits = replace(request.limits, as_bytes=as_bytes, allows_nul=convention.unterminated, capacity=capacity)
-    return BoundCall(run, Binding(text, limits, swapped(convention.roles)))
+    other_order = swapped(convention.roles)
+    conventions = (swapped_arguments(other_order),) if other_order else ()
+    return BoundCall(run, Binding(text, limits, conventions=conventions))

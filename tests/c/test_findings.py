@@ -10,8 +10,8 @@ from refine.inputs.limits import Limits
 from refine.options import Options
 from refine.program import ret
 from refine.project.registry import specs
+from refine.targets.languages import make_worker, request_for
 from refine.targets.target import Target
-from refine.worker.request import Request
 from refine.worker.supervising import CallBudget
 
 SOURCE = """
@@ -78,7 +78,7 @@ def source(tmp_path_factory):
 def running(source, **options):
     """The notes, and a function from a text to its outcome. The calls share one start of the sanitizers."""
     spec, target = specs()["search.first"], Target("f", f"{source}:f", options=Options(**options))
-    worker = target.prepare(spec, Request.of(spec, Limits(), target.options)).worker
+    worker = make_worker(spec, target, request_for(spec, target, Limits()))
     with contextlib.closing(worker):
         yield " ".join(worker.start().notes), lambda text: worker.run([(text, "")], CallBudget(20))[0]
 

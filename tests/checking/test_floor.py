@@ -28,10 +28,13 @@ def slow_calls(monkeypatch):
         fake = types.SimpleNamespace(monotonic=lambda: clock.now, thread_time=time.thread_time)
         run = check_module.Check._run
 
-        def one_case(self, cases, lookahead):
-            clock.now += seconds
+        def one_case(self, batch):
+            clock.now += seconds * bool(batch.cases)
             self._runs_ahead = False
-            return run(self, cases[:1], lookahead)
+            batch.cases, rest = batch.cases[:1], batch.cases[1:]
+            ran = run(self, batch)
+            batch.cases = rest
+            return ran
 
         monkeypatch.setattr(check_module, "time", fake)
         monkeypatch.setattr(check_module.Check, "_run", one_case)

@@ -1,7 +1,6 @@
 import itertools
 import json
 import re
-from dataclasses import replace
 from pathlib import Path
 from random import Random
 
@@ -13,6 +12,7 @@ from refine.errors import RefineError
 from refine.inputs.constants import Constants
 from refine.inputs.limits import Limits
 from refine.spec.graphs import DIGRAPHS, GRAPHS, ROUTES
+from refine.spec.graphs.narrowing import Only
 
 GRAPH = {"graph": [[2], [0], [1], [0]], "start": 0}
 ROUTE = {"graph": [[[1, 1], [2, 5]], [[2, 1]], []], "start": 0, "goal": 2}
@@ -135,9 +135,9 @@ def test_code_that_takes_no_form_is_an_error_and_nothing_is_saved():
 
 
 @pytest.mark.parametrize("domain", [GRAPHS, DIGRAPHS, ROUTES])
-@pytest.mark.parametrize("field", ["undirected", "allows_parallel", "allows_isolated", "allows_zero_weight"])
-def test_every_source_keeps_within_narrow_limits(domain, field):
-    limits, generator = replace(Limits(8), **{field: field == "undirected"}), domain.generator
+@pytest.mark.parametrize("restriction", Only)
+def test_every_source_keeps_within_narrow_limits(domain, restriction):
+    limits, generator = Limits(8).restricted(restriction), domain.generator
     inputs = [
         *itertools.islice((input for _, tier in generator.small(limits) for input in tier), 40),
         *itertools.islice(generator.shaped(Random(1), limits, Constants()), 40),

@@ -97,7 +97,9 @@ def test_shares_split_the_small_cases_and_draw_their_own(monkeypatch):
         for batch in Cases(ALL_SEARCHES, Limits(max_size=20), Constants(), 1, share).batches():
             for case in batch.cases:
                 by_source.setdefault(case.source, set()).add(case.input)
-            by_source.setdefault("tiers", set()).update(key for tier in batch.tiers for key in tier.keys)
+            by_source.setdefault("tiers", set()).update(
+                key for tier in batch.small_groups for key in tier.keys
+            )
             if batch.last:
                 return by_source
 

@@ -16,7 +16,7 @@ def shares(monkeypatch, steps):
         failure = counterexample = None
         too_soon = False
 
-        def __init__(self, step, *_):
+        def __init__(self, step, *_, **__):
             self.cost, self.goes_on = step
             self.evidence, self.kept, self.close = Evidence("", "", "python", 0), [], lambda: None
 
@@ -32,7 +32,7 @@ def shares(monkeypatch, steps):
             self.evidence.seconds += self.cost
             return self.goes_on
 
-    monkeypatch.setattr(loop, "Check", Job)
+    monkeypatch.setattr(loop, "Job", Job)
     monkeypatch.setattr(loop, "time", types.SimpleNamespace(monotonic=lambda: clock.now))
     heard = []
     jobs, brief = {str(at): (each, None) for at, each in enumerate(steps)}, Brief(Plan(Limits(), 0, 60), [])

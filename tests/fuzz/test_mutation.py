@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from refine.checking.loop import Check
 from refine.checking.plan import Plan
+from refine.fuzz.guidance import CoverageGuidance
 from refine.inputs.limits import Limits
 from refine.options import Options
+from refine.project.job import Job
 from refine.project.registry import find_spec, find_target
 
 FAULTS = Path(__file__).parent.parent / "faults"
@@ -20,7 +21,8 @@ MEMMEM = "void *memmem(const void *, size_t, const void *, size_t)"
 def fuzz(target, cases, guided=True, saved=(), **options):
     target = find_target(target).with_options(Options(**options))
     plan = Plan(Limits(max_size=40), seed=1, seconds=1, guided=guided)
-    with contextlib.closing(Check(find_spec("search.first"), target, plan, saved, lambda: None)) as check:
+    job = Job(find_spec("search.first"), target, plan, saved, lambda: None, make_guidance=CoverageGuidance)
+    with contextlib.closing(job) as check:
         while check.step() and check.evidence.cases < cases:
             pass
     return check
@@ -52,11 +54,11 @@ def test_a_collection_may_run_traced_code_while_features_are_taken():
     script = """
 import gc
 from refine.impl.kmp import find
-from refine.targets.branches import Probe
+from refine.targets.branches import BranchTracer
 
 gc.callbacks.append(lambda phase, info: phase == "start" and None)
 kept = []
-with Probe(python=True) as probe:
+with BranchTracer(python=True) as probe:
     for i in range(3000):
         find("abab", "ba")
         kept += [(i, j) for j in range(23)]

@@ -17,9 +17,9 @@ from refine import RefineError
 from refine.inputs.limits import Limits
 from refine.options import Options
 from refine.project.registry import find_spec
+from refine.targets.languages import make_worker, request_for
 from refine.targets.target import as_target
 from refine.worker import process as workers
-from refine.worker.request import Request
 
 BUDGET = workers.CallBudget(5)
 A, B = ("a", ""), ("b", "")
@@ -28,7 +28,7 @@ A, B = ("a", ""), ("b", "")
 @contextlib.contextmanager
 def started(implementation, **options):
     spec, target = find_spec("search.first"), as_target(implementation).with_options(Options(**options))
-    worker = target.prepare(spec, Request.of(spec, Limits(), target.options)).worker
+    worker = make_worker(spec, target, request_for(spec, target, Limits()))
     with contextlib.closing(worker):
         worker.start()
         yield worker

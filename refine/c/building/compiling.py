@@ -11,15 +11,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...errors import HARNESS, RefineError, relative
+from ...errors import RefineError, relative
 from ...options import Options
-from ...targets.missed_lines import DUMP
 from . import flags
 from .symbols import defined_symbols
 from .toolchain import Compiler, ask, compiler, is_cpp
 
 ENTRY = "refine_entry"
 """The array of a library that lists the functions under test, static or not."""
+DUMP = "refine_dump"
+"""The function of a library that writes out its coverage counts, if it was built for `--coverage`."""
 EXEMPT = "refine_exempt"
 """A library has this symbol if some of its code may be exempt from the sanitizers."""
 
@@ -28,9 +29,6 @@ EXEMPT = "refine_exempt"
 _COMPILE = ["-gdwarf-4", "-O0", "-fPIC", "-fno-builtin", "-ffunction-sections", "-fdata-sections"]
 _LINK = ["-shared", "-Wl,-Bsymbolic,--gc-sections", "-lm"]
 _QUIET = "-Wno-unused-command-line-argument"  # Each step gets all of the user's flags.
-# The code calls ThreadSanitizer at each access, and our hooks are linked in the place of its runtime.
-_FOR_THREADS = ["-fsanitize=thread", "-U__SANITIZE_THREAD__", "-Wno-unknown-warning-option", "-Wno-tsan"]
-_HOOKS = [f"threads/c/hooks_{each}.c" for each in ("access", "heap", "strings", "waiting")]
 _EXEMPTION = re.compile(rb"no_sanitize|no_address_safety_analysis|disable_sanitizer_instrumentation")
 _EXPORTED = '__attribute__((visibility("default")))'
 
@@ -61,6 +59,16 @@ class Object:
     """Whether the sanitizers may have left out some of it."""
 
 
+@dataclass(frozen=True)
+class Hooks:
+    """C files of our own to link with the code, and the flags that make the code call them."""
+
+    sources: tuple[Path, ...]
+    header: Path
+    compile_flags: tuple[str, ...]
+    link_flags: tuple[str, ...]
+
+
 def cache_folder() -> Path:
     """Where builds are kept. The XDG specification says to ignore a relative path."""
     given = Path(os.environ.get("XDG_CACHE_HOME", ""))
@@ -76,6 +84,7 @@ class Builder:
     options: Options
     sanitize: bool
     guided: bool
+    hooks: Hooks | None
 
     def compile_target(self, unit: Unit, names: Sequence[str]) -> Object:
         """An object whose `ENTRY` lists the functions. With no names, it exports all that it can."""
@@ -109,15 +118,14 @@ class Builder:
         driver, cpp = linker(objects), any(each.cpp for each in objects)
         paths = [each.path for each in objects]
         if self.guided:
-            paths.append(support("c/building/probe.c", "-c"))
-        if self.options.threads:
-            paths += [support(each, "-c", _own_text("threads/c/hooks.h")) for each in _HOOKS]
+            paths.append(support(Path(__file__).with_name("probe.c"), "-c"))
+        if self.hooks:
+            paths += [support(each, "-c", self.hooks.header.read_text()) for each in self.hooks.sources]
         users = flags.usable(flags.split_users(self.options.cflags)[0], cpp)
         command = [*flags.usable(driver, cpp), *self._instrumenting(), *map(str, paths), *users]
         command += [*flags.ignoring(self.options.ignored), _QUIET, *_LINK]
-        if self.options.threads:
-            wrapped = re.findall(r"^WRAP\([^,]+, (\w+)", "".join(map(_own_text, _HOOKS)), re.MULTILINE)
-            command += ["-pthread", *(f"-Wl,--wrap={name}" for name in wrapped)]
+        if self.hooks:
+            command += self.hooks.link_flags
         if first_wins:
             command.append("-Wl,--allow-multiple-definition")
         if self.sanitize and any(each.exempt for each in objects):
@@ -161,7 +169,11 @@ class Builder:
         command += flags.for_this_machine(flags.usable(unit.flags, cpp), driver)
         command += [f"-D{each}" for each in options.define]
         command += flags.usable(flags.split_users(options.cflags)[0], cpp)
-        command += [*flags.ignoring(options.ignored), *(_FOR_THREADS if options.threads else ()), *input]
+        command += [
+            *flags.ignoring(options.ignored),
+            *(self.hooks.compile_flags if self.hooks else ()),
+            *input,
+        ]
         task = f"compile {relative(unit.source)}"
 
         def make(path: Path) -> None:
@@ -205,20 +217,16 @@ def _by_symbol(names: Sequence[str]) -> str:
     return declared + _entries([f"refine_as_{name}" for name in names])
 
 
-def support(name: str, kind: str, preamble: str = "") -> Path:
+def support(source: Path, kind: str, preamble: str = "") -> Path:
     """One of our own C files, never instrumented: as an object for `-c`, or as a library for `-shared`."""
-    driver, text = compiler(), preamble + _own_text(name)
+    driver, text = compiler(), preamble + source.read_text()
     command = [*driver, "-std=gnu11", "-O2", "-fPIC", "-fno-sanitize=all", "-ffunction-sections", "-w"]
     command += [kind, "-x", "c", "-"]
     return _cached(
         _key(driver, command) + text.encode(),
         ".o" if kind == "-c" else ".so",
-        lambda path: _run([*command, "-o", str(path)], text, f"compile refine's own {name}"),
+        lambda path: _run([*command, "-o", str(path)], text, f"compile refine's own {source.name}"),
     )
-
-
-def _own_text(name: str) -> str:
-    return Path(HARNESS, name).read_text()
 
 
 def _key(driver: Compiler, command: list[str]) -> bytes:

@@ -8,7 +8,7 @@ from pathlib import Path
 from ...errors import relative, require_file
 from ...options import Options
 from . import flags
-from .compiling import Builder, CompileError, Object, Unit, linker
+from .compiling import Builder, CompileError, Hooks, Object, Unit, linker
 from .database import Damaged, Entry, Project, borrowed, project_of
 from .symbols import defined_symbols, undefined_symbols
 from .toolchain import Compiler
@@ -25,14 +25,21 @@ class BuiltLibrary:
     notes: tuple[str, ...]
 
 
-def build(source: Path, names: Sequence[str], options: Options, sanitize: bool, guided: bool) -> BuiltLibrary:
+def build(
+    source: Path,
+    names: Sequence[str],
+    options: Options,
+    sanitize: bool,
+    guided: bool,
+    hooks: Hooks | None = None,
+) -> BuiltLibrary:
     """A library whose `ENTRY` lists the functions, static or not. With none, all is exported."""
     given = [Path(each) for each in (*options.sources, *flags.split_users(options.cflags)[1])]
     for path in (source, *given):
         require_file(path)
     source = source.resolve()
     others = [path for path in dict.fromkeys(map(Path.resolve, given)) if path != source]
-    job = _Build(Builder(options, sanitize, guided), source, names, others)
+    job = _Build(Builder(options, sanitize, guided, hooks), source, names, others)
     try:
         project = project_of(source)
     except Damaged as damaged:

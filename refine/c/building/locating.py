@@ -8,7 +8,7 @@ from pathlib import Path
 from ...errors import RefineError, relative
 from ...options import Options
 from ..prototypes.prototype import Prototype
-from .compiling import support
+from .compiling import Hooks, support
 from .gathering import build
 from .prebuilt import is_library, runtime_for
 from .symbols import undefined_symbols
@@ -39,16 +39,24 @@ class Symbol:
     """Sentences for the report, on how it was built."""
 
 
-def locate(location: str, name: str, names: Names, options: Options, sanitize: bool, guided: bool) -> Symbol:
+def locate(
+    location: str,
+    name: str,
+    names: Names,
+    options: Options,
+    sanitize: bool,
+    guided: bool,
+    hooks: Hooks | None,
+) -> Symbol:
     options = options.for_one_input()
     if is_library(location):
         symbol = _in_library(location, name, names, options)
     else:
-        symbol = _in_source(location, name, names, options, sanitize, guided)
+        symbol = _in_source(location, name, names, options, sanitize, guided, hooks)
     if not symbol.runtime:
         return symbol
     try:
-        return replace(symbol, tracker=str(support("c/memory/leaks.c", "-shared")))
+        return replace(symbol, tracker=str(support(Path(__file__).parents[1] / "memory/leaks.c", "-shared")))
     except RefineError:  # A prebuilt library needs no compiler otherwise.
         return symbol
 
@@ -76,7 +84,13 @@ def _in_library(location: str, name: str, names: Names, options: Options) -> Sym
 
 
 def _in_source(
-    location: str, name: str, names: Names, options: Options, sanitize: bool, guided: bool
+    location: str,
+    name: str,
+    names: Names,
+    options: Options,
+    sanitize: bool,
+    guided: bool,
+    hooks: Hooks | None,
 ) -> Symbol:
     from ..prototypes.from_debug_info import from_entry
     from ..prototypes.from_text import from_text
@@ -84,11 +98,11 @@ def _in_source(
 
     def defined() -> Collection[str]:
         plain = replace(options, cflags=f"{options.cflags} -O0")  # An unused static function stays.
-        return definitions.defined_functions(build(Path(location), [], plain, False, False).library)
+        return definitions.defined_functions(build(Path(location), [], plain, False, False, hooks).library)
 
     roles = names(name, defined)
     stated = from_text(options.prototype, options.cflags) if options.prototype else None
-    built = build(Path(location), list(roles.values()), options, sanitize, guided)
+    built = build(Path(location), list(roles.values()), options, sanitize, guided, hooks)
     entries, functions = definitions.defined_functions(built.library), {}
     for role, each in roles.items():
         if each not in entries or each in built.undefined:

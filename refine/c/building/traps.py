@@ -23,7 +23,7 @@ def build_traps(library: Path, undefined: Sequence[str]) -> str | None:
         return None
     listed = " ".join(f'X(trap{number}, "{symbol}")' for number, symbol in enumerate(symbols))
     try:
-        return str(support("c/building/traps.c", "-shared", f"#define SYMBOLS {listed}\n"))
+        return str(support(Path(__file__).with_suffix(".c"), "-shared", f"#define SYMBOLS {listed}\n"))
     except RefineError:  # There may be no compiler. Loading the code then names a symbol that it lacks.
         return None
 

@@ -4,6 +4,7 @@ import ctypes
 import functools
 import re
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 from ..building.compiling import support
@@ -94,4 +95,4 @@ def _address(name: str) -> Any:
 
 @functools.cache
 def _library() -> ctypes.CDLL:
-    return ctypes.CDLL(str(support("c/calling/callbacks.c", "-shared")))
+    return ctypes.CDLL(str(support(Path(__file__).with_suffix(".c"), "-shared")))

@@ -53,7 +53,7 @@ class CFunction:
             for role, each in zip(roles, self.parameters, strict=True)
             if role in inputs and each.type.const and not self.library.lenient
         }
-        self.constants += names.values()
+        self.constants += [name for name in names.values() if name not in self.constants]
         return names
 
     def memory(self) -> Memory:

@@ -24,8 +24,6 @@ ffi.cdef(
     int __asan_address_is_poisoned(void *);
     void __asan_init(void);
     int mprotect(void *, size_t, int);
-    typedef struct { const char *file; void *base; const char *symbol; void *address; } Dl_info;
-    int dladdr(void *, Dl_info *);
     """
 )
 libc: Any = ffi.dlopen(None)

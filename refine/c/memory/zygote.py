@@ -15,7 +15,8 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from ...worker import environment
-from ...worker.child import Descriptors, Loader, die_with
+from ...worker.caller import CallRecord, Load
+from ...worker.child import Descriptors, die_with
 from ...worker.launch import Fork, pickled_with_code
 from . import sanitizer
 
@@ -25,10 +26,10 @@ class _Zygote:
 
     def __init__(self, variables: dict[str, str]) -> None:
         self.control, theirs = multiprocessing.Pipe()
-        code = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as launch; "
+        code = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as zygote; "
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-c", f"{code}launch.fork_on_request({theirs.fileno()}, {os.getpid()})"],
+                [sys.executable, "-c", f"{code}zygote.fork_on_request({theirs.fileno()}, {os.getpid()})"],
                 env=environment.for_process(variables | environment.FIXED_HASH_SEED),
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
@@ -71,7 +72,7 @@ class Sanitized(Fork):
             _zygotes[self._key].users += 1
         self._control = _zygotes[self._key].control
 
-    def start(self, load: Loader, files: Descriptors) -> int:
+    def start(self, load: Load, files: Descriptors) -> int:
         # A user's spec is unpickled only after the fork, because that imports the user's modules.
         whole = self._modules and functools.partial(
             _unpickle_and_load, pickled_with_code(load, self._modules)
@@ -108,8 +109,8 @@ def keeping_zygotes() -> Iterator[None]:
             _release(key)
 
 
-def _unpickle_and_load(data: bytes) -> Any:
-    return pickle.loads(data)()
+def _unpickle_and_load(data: bytes, record: CallRecord) -> Any:
+    return pickle.loads(data)(record)
 
 
 def fork_on_request(descriptor: int, parent: int) -> None:

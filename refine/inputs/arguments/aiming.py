@@ -16,7 +16,7 @@ from ..sizes import LARGEST, growing_sizes, thresholds
 from .input import Arguments
 from .source import ValueSource
 
-Drawn = Iterator[Arguments | Deferred | None]
+Drawn = Iterator[Arguments | Deferred[Arguments] | None]
 
 _CREEPING = (*range(5, 17), 18, 20, 22, 24, 27, 36, 40, 45, 50, 56, 80, 180, 360)
 """Sizes in small steps, so that code whose time explodes is seen to be slow before it seems to hang."""

@@ -6,17 +6,17 @@ from typing import Any
 
 from ...values.parts import classes_in, contents
 from .. import shrinking, trees
-from ..domain import Codec, Domain, by_name
+from ..domain import Codec, SpecDomain, by_name
 from ..tree_shrinking import shrink_tree
 from .generator import ArgumentsGenerator
 from .input import Arguments
 from .source import ValueSource
 
 
-class ArgumentsDomain(Domain):
+class ArgumentsDomain(SpecDomain[Arguments]):
     cost_is_known = False
 
-    def __init__(self, source: ValueSource, codec: Codec, small: Iterable[Any]) -> None:
+    def __init__(self, source: ValueSource, codec: Codec[Arguments], small: Iterable[Any]) -> None:
         self._source, self.generator, self.codec = source, ArgumentsGenerator(source, small), codec
         self.names = source.names
 

@@ -8,7 +8,7 @@ from typing import Any
 from ..choices.choosers import Listing
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
-from ..domain import FuzzBytes, Generator, Label
+from ..domain import FullGenerator, FuzzBytes, Label
 from ..limits import Limits
 from . import aiming
 from .input import Arguments, named
@@ -18,7 +18,7 @@ _LARGEST_SHAPED = 300
 _MOST_GIVEN = 100_000
 
 
-class ArgumentsGenerator(Generator):
+class ArgumentsGenerator(FullGenerator[Arguments]):
     def __init__(self, source: ValueSource, given: Iterable[Any]) -> None:
         """`given` are the values that the spec lists as `small`."""
         self._source, self._given = source, list(itertools.islice(given, _MOST_GIVEN))

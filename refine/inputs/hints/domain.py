@@ -143,7 +143,7 @@ class HintedSource(ValueSource):
             ) from error
 
 
-class HintedCodec(Codec):
+class HintedCodec(Codec[Arguments]):
     """The hints say whether they allow a value, so no recipe is needed."""
 
     def __init__(self, source: HintedSource, module: str) -> None:

@@ -17,7 +17,7 @@ _FIRST_ROUND_SIZE = 200
 """A recipe with no `count` had rounds of this many."""
 
 
-class StrategyCodec(Codec):
+class StrategyCodec(Codec[Arguments]):
     def __init__(self, source: StrategySource, module: str) -> None:
         self._source, self._module = source, module
 

@@ -5,7 +5,7 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from ...inputs.constants import Constants
-from ...inputs.domain import FuzzBytes, Generator
+from ...inputs.domain import FullGenerator, FuzzBytes
 from ...inputs.limits import Limits
 from ..following import safe_start
 from ..script import Script
@@ -23,7 +23,7 @@ _LONGEST_PHASE = 70
 _NO_CONSTANTS = Constants()
 
 
-class ScriptGenerator(Generator):
+class ScriptGenerator(FullGenerator[Script]):
     def __init__(self, maker: ScriptMaker) -> None:
         self._maker = maker
         self._growers: dict[tuple[Limits, Constants], Grower] = {}

@@ -7,14 +7,16 @@ from ...errors import RefineError
 from ...inputs.domain import Codec
 from ...inputs.limits import Limits
 from ...objects.model import Model
+from ...objects.script import Script
+from ...options import MOST_THREADS
 from .safety import as_offered
-from .scenario import CLOSING, MOST_THREADS, SETUP, Scenario
+from .scenario import CLOSING, SETUP, Scenario
 
 _KEYS = ("setup", "threads", "closing", "schedule", "first_use")
 
 
-class ScenarioCodec(Codec):
-    def __init__(self, model: Model, scripts: Codec) -> None:
+class ScenarioCodec(Codec[Scenario]):
+    def __init__(self, model: Model, scripts: Codec[Script]) -> None:
         self._model, self._scripts = model, scripts
 
     def from_json(self, data: Any, limits: Limits) -> Scenario:

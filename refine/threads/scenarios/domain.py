@@ -2,13 +2,14 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from random import Random
 from typing import Any
 
 from ...inputs.constants import Constants
-from ...inputs.domain import Domain, StepRecord, by_name
+from ...inputs.domain import Domain
+from ...inputs.fates import StepFate, StepRecord
 from ...inputs.limits import Limits
 from ...inputs.shrinking import descend
 from ...objects.domain import Scripts
@@ -19,12 +20,12 @@ from .generator import ScenarioGenerator
 from .scenario import Execution, Scenario
 from .shrinking import Change, fewer_calls, fewer_preemptions, fewer_turns, plainer, searched, with_slack
 
-OVERLAPPED = "calls overlapped"
+_OVERLAPPED = "calls overlapped"
 _WORK = 1500
 _OTHERS = 40
 
 
-class Scenarios(Domain):
+class Scenarios(Domain[Scenario]):
     names = ("setup", "threads", "closing")
 
     def __init__(self, scripts: Scripts, threads: int) -> None:
@@ -42,12 +43,6 @@ class Scenarios(Domain):
     def named(self, input: Scenario) -> dict[str, Any]:
         return by_lane(input, self.scripts.arguments(input.script)[0])
 
-    def arguments(self, input: Scenario) -> tuple[Any, ...]:
-        return tuple(self.named(input).values())
-
-    def input_of(self, arguments: Sequence[Any]) -> Any:
-        return self.codec.from_json(by_name(self.names, arguments), Limits())
-
     def size(self, input: Scenario) -> int:
         return len(input.lanes)
 
@@ -57,14 +52,18 @@ class Scenarios(Domain):
     def admits(self, input: Scenario, limits: Limits) -> bool:
         return input.threads <= self._threads and self.scripts.admits(input.script, limits)
 
-    def schedules(self, result: Execution | None) -> int:
-        return result.tally.schedules if result else 0
+    def tallies(self, result: Execution | None) -> dict[str, int]:
+        return {" in threads, under {:,} schedules in all": result.tally.schedules} if result else {}
+
+    @property
+    def expected_traits(self) -> dict[str, str]:
+        return {_OVERLAPPED: "no two calls ever overlapped: each ran as one step"}
 
     def traits(self, input: Scenario, result: Execution) -> Iterator[str]:
         if input.threads > 2:
             yield f"{input.threads} threads"
         if result.tally.overlapped:
-            yield OVERLAPPED
+            yield _OVERLAPPED
         yield from ["all schedules with one preemption", "with two"][: max(0, result.tally.exhausted)]
 
     def steps(self, input: Scenario, result: Execution | None) -> Iterator[StepRecord]:
@@ -72,7 +71,7 @@ class Scenarios(Domain):
         for at in input.concurrent:
             if result and type(result.results[at]) is not Skipped:
                 step = input.script.steps[at]
-                yield StepRecord(at + 1, step.operation, "ran", functools.partial(written, step))
+                yield StepRecord(at + 1, step.operation, StepFate.RAN, functools.partial(written, step))
 
     def pinned(self, input: Scenario, result: Execution | None) -> Scenario:
         if result is None:

@@ -4,11 +4,10 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from random import Random
-from typing import TYPE_CHECKING, Any
 
 from ...errors import RefineError
 from ...inputs.constants import Constants
-from ...inputs.domain import FuzzBytes, Generator, by_turns
+from ...inputs.domain import Generator, by_turns
 from ...inputs.limits import Limits
 from ...objects.drawing.generator import ScriptGenerator
 from ...objects.drawing.growing import Grower
@@ -18,32 +17,17 @@ from ...objects.model import Method, Model
 from .safety import hazard
 from .scenario import CLOSING, SETUP, Scenario
 
-if TYPE_CHECKING:
-    from hypothesis.strategies import SearchStrategy
-
 _LONGEST_SETUP = 33
 _LONGEST_CLOSING = 8
 _MOST_CALLS_AT_ONCE = 8
 _MOST_LOPSIDED = 24
 
 
-class ScenarioGenerator(Generator):
+class ScenarioGenerator(Generator[Scenario]):
+    """Lists no small inputs: even the smallest scenarios are too many, when each has its schedules."""
+
     def __init__(self, model: Model, scripts: ScriptGenerator, threads: int) -> None:
         self._model, self._scripts, self._threads = model, scripts, threads
-
-    def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
-        return iter(())  # Even the smallest are too many, when each has its schedules.
-
-    def drawn(self, seed: int, limits: Limits) -> list[Scenario]:
-        return []
-
-    def strategy(self, limits: Limits) -> "SearchStrategy[Scenario | None]":
-        from hypothesis import strategies as st
-
-        return st.binary().map(lambda data: self.from_bytes((data, b""), limits))
-
-    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Scenario | None:
-        return next(self.shaped(Random(b"".join(fuzz_bytes)), limits, Constants()))
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Scenario | None]:
         if limits.max_size == 1:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from ...objects.script import Script, Skipped, Step, rearranged
+from ...options import MOST_THREADS
 from ..histories.history import Call
 
-MOST_THREADS = 8
 SETUP, CLOSING = 0, MOST_THREADS + 1
 """The lanes of the calls that are made before and after those of the threads, which count from 1."""
 

@@ -8,8 +8,9 @@ from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn, Protocol
 
+from ...options import MOST_THREADS
 from ...worker.outcome import Outcome
-from ..scenarios.scenario import MOST_THREADS, Schedule
+from ..scenarios.scenario import Schedule
 from .pool import shut_gate
 from .strands import Place, Point, Strand
 

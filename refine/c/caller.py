@@ -1,0 +1,50 @@
+"""Calling a C function on one input several times, with its buffers placed differently each time."""
+
+import functools
+import itertools
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..values.comparing import same
+from ..worker.caller import Caller, Tracer
+from ..worker.outcome import Outcome
+from .calling.function import CFunction
+from .memory.leaks import as_note
+from .post_mortem import ADDRESSES, PLACEMENT
+
+
+@dataclass(kw_only=True)
+class CCaller(Caller):
+    """An input in a batch gets a few placements of its buffers, and a lone input gets them all."""
+
+    function: CFunction
+
+    def outcome(self, input: Any, position: int | None, tracer: Tracer | None) -> Outcome:
+        """The outcome has each distinct result that the placements gave."""
+        library, results, features = self.function.library, list[Any](), None
+        library.addresses = self.record.details[ADDRESSES:] if position is None else None
+        placements = self.function.placements(position)
+        for placement in placements:
+            result = self._placed(input, placement)
+            if tracer:
+                taken = tracer.take()
+                features = taken if features is None else features
+            if not (results and any(map(same, results, itertools.repeat(result)))):
+                results.append(result)
+        outcome = Outcome("result", tuple(results), features=features)
+        if not library.leaks:
+            return outcome
+        leak = library.leaks.after_case(functools.partial(self._placed, input), placements)
+        if tracer:
+            tracer.take()
+        if not leak:
+            return outcome
+        return leak if library.symbol.options.leaks else replace(outcome, notes=(as_note(leak),))
+
+    def _placed(self, input: Any, placement: int) -> Any:
+        """The function's result with its buffers in this placement."""
+        function = self.function
+        self.record.details[PLACEMENT] = function.placement = placement
+        if function.library.leaks:
+            function.library.leaks.watch(in_heap=placement >= 0)
+        return function.fills.settle(lambda: self.result(input))

@@ -1,0 +1,89 @@
+"""What can become of a case, or of one step of an object's script, and the words that a report has for each.
+
+The values are part of the JSON output.
+"""
+
+from collections.abc import Callable
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Fate(StrEnum):
+    """What became of a case. The first two are the spec's answers, and the rest say why it gave none."""
+
+    ALLOWED = "allowed"
+    REJECTED = "rejected"
+    OUTSIDE = "outside"
+    """The input is outside the spec's contract."""
+    EXCLUDED = "excluded"
+    """`--where` is false of the input."""
+    UNFIT = "unfit"
+    """The input does not fit the types of the code's parameters."""
+    UNDECIDED = "undecided"
+    """The spec ran out of steps."""
+    COSTLY = "costly"
+    """The input was left out, because a smaller one took long."""
+    SLOW = "slow"
+    """The call hit a limit, but may have been only slow: smaller inputs do end."""
+    BLOCKED = "blocked"
+    """The call waited in a way that the worker can neither end nor judge."""
+
+
+class StepFate(StrEnum):
+    """Whether a step of a script ran, or else why it was skipped. `STEP_CAUSES` explains each reason."""
+
+    RAN = "ran"
+    OUTSIDE = "outside"
+    VACANT = "vacant"
+    UNFIT = "unfit"
+    COSTLY = "costly"
+
+
+class StepRecord(NamedTuple):
+    """What became of one step of a script."""
+
+    number: int
+    operation: str
+    fate: StepFate
+    call: Callable[[], str]
+    """Writes the step as a call, for a message."""
+
+
+NOTES = {
+    Fate.OUTSIDE: "{count} {noun} {were} outside the spec's contract",
+    Fate.EXCLUDED: "{count} {noun} {were} excluded by --where",
+    Fate.UNFIT: "{count} {noun} did not fit the C types, and {were} left out",
+    Fate.UNDECIDED: "the spec could not decide {count} {noun}: out of steps, or too large a result\n"
+    "to decide, lower --max-size",
+    Fate.COSTLY: "{count} large {noun} {were} left out, because smaller ones were slow",
+    Fate.BLOCKED: "{count} {noun} blocked outside the scheduler's control\n"
+    "to decide, use the locks that docs/threads.md lists, or record a history and use `refine history`",
+    Fate.SLOW: "{count} {noun} hit the limit on time or memory, and smaller ones are costly but do end\n"
+    "to decide, raise --timeout or lower --max-size",
+}
+"""The note that counts the inputs which were not judged for each reason."""
+
+REMEDIES = {
+    Fate.OUTSIDE: "were outside the spec's contract. Let its strategy make inputs that meet `requires`, "
+    "or lower --max-size",
+    Fate.EXCLUDED: "were excluded by --where. Loosen it, or steer the inputs with --max-size and --alphabet",
+    Fate.UNFIT: "did not fit the C types. Bound the strategy to what they hold",
+    Fate.COSTLY: "were too costly. Lower --max-size",
+    Fate.SLOW: "hit the limit on time or memory. Raise --timeout, or lower --max-size",
+    Fate.BLOCKED: "blocked outside the scheduler's control",
+    Fate.UNDECIDED: "could not be decided. Lower --max-size",
+}
+"""Completes "Most inputs ..." when too few were judged for a pass."""
+
+STEP_CAUSES = {
+    StepFate.OUTSIDE: "its precondition did not hold in every state that the spec could be in",
+    StepFate.VACANT: "the earlier step whose result it takes gave none",
+    StepFate.UNFIT: "its arguments did not fit the C types",
+    StepFate.COSTLY: "it had too many outcomes to follow",
+}
+
+STEP_REMEDIES = {
+    StepFate.OUTSIDE: "Give it arguments that can succeed, from a function of the state",
+    StepFate.UNFIT: "Bound its strategies to what they hold",
+    StepFate.COSTLY: "Use fewer keys, or a spec with fewer hidden choices",
+}

@@ -1,0 +1,247 @@
+"""Putting a check together: this hands the core its worker, its cases and its explainers."""
+
+import contextlib
+import functools
+import itertools
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..checking.cases import Batch, Cases, Guidance, Source
+from ..checking.evidence import Evidence
+from ..checking.failures import Explainer, Explainers, Failures, Finding
+from ..checking.loop import Check
+from ..checking.pacing import Pacer
+from ..checking.plan import Plan
+from ..checking.runner import Runner, Trial
+from ..checking.shared import Shared
+from ..checking.verdict import Counterexample
+from ..errors import RefineError, relative
+from ..explain.advice import add_way_past
+from ..explain.conventions import add_convention
+from ..explain.forms import fitting_form
+from ..explain.reasons import add_objection, add_script
+from ..explain.reruns import add_rerun
+from ..inputs.constants import read_constants
+from ..inputs.domain import FullGenerator, FuzzBytes
+from ..inputs.limits import Limits
+from ..options import Options
+from ..specs.spec import Spec
+from ..targets.languages import load_in_process, make_worker, request_for
+from ..targets.target import Target, portable, spec_source
+from ..threads.interleaving import add_interleaving, add_preemptions
+from ..values.showing import jsonable
+from ..worker.binding import FormGuess
+from ..worker.in_process import InProcess
+from ..worker.process import Worker
+from ..worker.supervising import CallBudget
+from .applicable import require_meaningful
+from .corpus import Role, SavedCase, saved_batches
+from .narrowed import narrowed
+
+MakeGuidance = Callable[[Plan, Cases, Callable[[str], None], Callable[[Any, FuzzBytes], None]], Guidance]
+"""Makes a fuzz run's guidance. Of the two functions, one takes notes and the other inputs worth keeping."""
+
+
+class _WrongForm(Exception):
+    """The code takes its argument in another form than was guessed. The message is the right `--form`."""
+
+
+class Job:
+    """One implementation against one spec, from loading the code to the verdict. Whoever makes one closes it.
+
+    The work is done by a `Check`. If its first failure shows that the form of the arguments was guessed
+    wrongly, the job throws that check and its evidence away, and begins another.
+    """
+
+    def __init__(
+        self,
+        spec: Spec,
+        target: Target,
+        plan: Plan,
+        saved: Sequence[SavedCase],
+        watch: Callable[[], None],
+        shared: Shared | None = None,
+        make_guidance: MakeGuidance | None = None,
+    ) -> None:
+        """`watch` is called often, and whenever `failure` changes. It may raise KeyboardInterrupt."""
+        self._spec, self._target = narrowed(spec, target.options), target
+        can_be_guided = isinstance(self._spec.domain.generator, FullGenerator)
+        self._plan = replace(plan, guided=plan.guided and can_be_guided)
+        has_threads = bool(target.options.threads)
+        self._saved = [each for each in saved if each.spec == spec.name and each.has_threads == has_threads]
+        self._watch, self._shared, self._make_guidance = watch, shared, make_guidance
+        self._workers = contextlib.ExitStack()
+        self._started: tuple[Check, Runner] | None = None
+        self._guess: FormGuess | None = None
+        """The guess at the form, until a failure has put it to the test."""
+        self.evidence = self._new_evidence()
+        self.counterexample: Counterexample | None = None
+        """The latest one: first as it was seen, and then shrunk."""
+        self.failure: SavedCase | None = None
+        """The latest counterexample as it is to be saved."""
+        self.kept: list[SavedCase] = []
+        """Inputs that reached new code. Whoever saves them takes them out."""
+
+    def step(self) -> bool:
+        """Load the code, or take a few cases through the check. False once there is nothing more to do."""
+        if self._started is None:
+            self._started = self._start()
+            return True
+        began = time.monotonic()
+        try:
+            return self._started[0].step()
+        except _WrongForm as form:
+            self._start_again(str(form))
+            self.evidence.seconds += time.monotonic() - began
+            return True
+
+    @property
+    def too_soon(self) -> bool:
+        """Whether the job should go on past its time, because only that keeps it from a verdict."""
+        return self._started is None or self._started[0].too_soon
+
+    @property
+    def seconds_searching(self) -> float:
+        return self._started[0].seconds_searching if self._started else 0
+
+    def finish(self) -> None:
+        """End the worker, which may yet show a failure. Call this once no more steps are wanted."""
+        if self._started:
+            check, runner = self._started
+            check.finish(functools.partial(self._note_missed_lines, runner))
+
+    def rest(self) -> None:
+        """End the worker's process to free its memory. The next step gets a fresh one."""
+        if self._started:
+            self._started[0].rest()
+
+    def close(self) -> None:
+        self._workers.close()
+
+    def _new_evidence(self) -> Evidence:
+        spec, target, plan = self._spec, self._target, self._plan
+        caveats = [*target.caveats, *spec.left_out]
+        return Evidence(
+            spec.name, target.name, target.language, plan.seed, plan.given is not None, caveats=caveats
+        )
+
+    def _start(self) -> tuple[Check, Runner]:
+        plan, evidence, runner = self._plan, self.evidence, self._start_worker()
+        evidence.reading, self._guess = runner.binding.text, runner.binding.guess
+        evidence.notes += runner.binding.notes
+        constants = read_constants(runner.binding.source)
+        cases = Cases(self._spec.domain, runner.limits, constants, plan.seed, plan.partition, self._shared)
+        pacer, guidance = Pacer(runner), Guidance()
+        if plan.guided and self._make_guidance:
+            keep = functools.partial(self._keep, runner.limits)
+            guidance = self._make_guidance(plan, cases, evidence.notes.append, keep)
+        announce = functools.partial(self._announce, runner.limits)
+        failures = Failures(runner, plan, self._target.options.keep_going, self._explainers(), announce)
+        batches, review = self._batches(cases, pacer, guidance), functools.partial(self._test_guess, runner)
+        check = Check(runner, plan, batches, pacer, evidence, failures, guidance, self._shared, review)
+        return check, runner
+
+    def _start_worker(self) -> Runner:
+        spec, target = self._spec, self._target
+        require_meaningful(target.options, spec)
+        limits = self._plan.limits.or_else(target.limits)
+        request = request_for(spec, target, limits, self._plan.guided)
+        worker: Worker | InProcess
+        if target.options.in_process and target.language != "exec":
+            worker = load_in_process(spec, target, request)
+        else:
+            worker = make_worker(spec, target, request, self._watch)
+        self._workers.callback(worker.close)
+
+        @functools.cache
+        def spare_worker() -> Worker:
+            # Called in a wrong way the code may well hang, so this is a real process even for --in-process.
+            plain = replace(target, options=replace(target.options, in_process=False, coverage=False))
+            spare = make_worker(spec, plain, request_for(spec, plain, limits), self._watch)
+            self._workers.callback(spare.close)
+            return spare
+
+        return Runner(spec, worker, worker.start(), CallBudget(target.options.timeout), spare_worker)
+
+    def _batches(self, cases: Cases, pacer: Pacer, guidance: Guidance) -> Iterator[Batch]:
+        """The one input that was asked about, or else the saved cases and then endlessly many new ones."""
+        plan = self._plan
+        if plan.given is not None:
+            return iter([Batch([cases.case(read_given(self._spec, plan, cases.limits), Source.GIVEN)])])
+        target = portable(self._target.name, plan.root)
+        saved = saved_batches(self._saved, cases, target, self.evidence.notes.append)
+        return itertools.chain(saved, guidance.among(cases.batches(pacer.affords)))
+
+    def _explainers(self) -> Explainers:
+        """All that follows a failure, in order."""
+        target, rerun = self._target, functools.partial(add_rerun, self._target)
+        at_once: list[Explainer] = []
+        when_shrunk: list[Explainer] = [add_objection, add_script, rerun, add_convention]
+        if target.options.threads:
+            at_once = [add_interleaving]
+            preemptions = functools.partial(add_preemptions, target.language)
+            when_shrunk = [add_objection, add_interleaving, rerun, preemptions]
+        if self._plan.given is None:
+            when_shrunk.append(functools.partial(add_way_past, target.options))
+        return Explainers(at_once, when_shrunk)
+
+    def _test_guess(self, runner: Runner, failure: Trial) -> None:
+        guess, self._guess = self._guess, None
+        if guess and (form := fitting_form(runner, guess, failure)):
+            raise _WrongForm(form)
+
+    def _start_again(self, form: str) -> None:
+        """The form becomes an option of the target, so that rerun commands and saved cases have it too."""
+        self._workers.close()
+        self._target, self._started = self._target.with_options(Options(form=form)), None
+        self.evidence = self._new_evidence()
+        self.evidence.caveats.append(
+            f"the code did not take the form that was tried first, but takes --form {form}"
+        )
+        self._started = self._start()
+
+    def _announce(self, limits: Limits, finding: Finding | None) -> None:
+        self.counterexample = self.failure = None
+        if finding:
+            found = finding.counterexample
+            case = self._to_save(finding.input, limits, "failure" if finding.is_shrunk else "unshrunk")
+            self.counterexample = found
+            self.failure = replace(case, kind=found.kind, result=jsonable(found.result))
+        self._watch()
+
+    def _keep(self, limits: Limits, input: Any, fuzz_bytes: FuzzBytes) -> None:
+        genes = [each.hex() for each in fuzz_bytes]
+        self.kept.append(replace(self._to_save(input, limits, "input"), genes=genes))
+
+    def _to_save(self, input: Any, limits: Limits, role: Role) -> SavedCase:
+        spec, target, root = self._spec, self._target, self._plan.root
+        source = spec_source(spec)
+        return SavedCase(
+            role,
+            spec.name,
+            portable(target.name, root),
+            spec.domain.codec.to_json(input, limits),
+            seed=self._plan.seed,
+            options=target.options.portable(root),
+            spec_source=source and portable(source, root),
+            recipe=spec.domain.codec.recipe(input),
+        )
+
+    def _note_missed_lines(self, runner: Runner) -> None:
+        if not self._target.options.coverage:
+            return
+        try:
+            missed = ", ".join(map(str, runner.worker.missed_lines())) or "none"
+            source = relative(runner.binding.source or "")
+            self.evidence.notes.append(f"lines of {source} that never ran: {missed}")
+        except (RefineError, OSError) as error:  # The verdict stands without it.
+            self.evidence.notes.append(f"no coverage: {error}")
+
+
+def read_given(spec: Spec, plan: Plan, limits: Limits) -> Any:
+    """The input that the plan asks about: as its recipe makes it if that works, or else as it stands."""
+    with contextlib.suppress(RefineError):
+        return spec.domain.codec.restore(plan.given, plan.recipe, limits)
+    return spec.domain.codec.from_json(plan.given, limits)

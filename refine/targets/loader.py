@@ -1,0 +1,50 @@
+"""What a language must supply, for code in that language to be checked."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+from ..calling import Calling
+from ..worker.binding import Adapter, BoundCall, Variation
+from ..worker.caller import Bind, Caller, CallRecord
+from ..worker.request import Request
+
+Code = TypeVar("Code")
+"""Whatever a language's loaded code is, such as a function or a running program."""
+
+
+@dataclass
+class Loader(ABC, Generic[Code]):
+    """The worker's `Load` function for one implementation. Each language has a subclass.
+
+    A loader is made in the checker and called in the worker, so that loading cannot harm the checker.
+    """
+
+    calling: Calling
+    request: Request
+
+    @abstractmethod
+    def load(self) -> Code:
+        """Load the code. This happens once in each worker process."""
+
+    @abstractmethod
+    def bind(self, code: Code, request: Request, adapter: Adapter | None) -> BoundCall:
+        """Wrap the code as the request says. This happens again for each variation that is tried.
+
+        An adapter is given only if one of the `conventions` of an earlier binding had it.
+        """
+
+    def caller(self, code: Code, call: BoundCall, record: CallRecord) -> Caller:
+        """The caller for what `bind` gave. Override this to trace the code, or to measure its coverage."""
+        return Caller(call, record)
+
+    def __call__(self, record: CallRecord) -> Bind:
+        code = self.load()
+
+        def caller_for(variation: Variation | None) -> Caller:
+            varied = variation or Variation()
+            request = replace(self.request, options=varied.applied(self.request.options))
+            call = self.calling.call_any(lambda request: self.bind(code, request, varied.adapter), request)
+            return self.caller(code, call, record)
+
+        return caller_for

@@ -1,0 +1,17 @@
+"""How C code is built so that it calls our hooks, which hooks.h describes, at each access and each wait."""
+
+import re
+from pathlib import Path
+
+from ...c.building.compiling import Hooks
+
+# The code calls ThreadSanitizer at each access, and our hooks are linked in the place of its runtime.
+_COMPILE = ("-fsanitize=thread", "-U__SANITIZE_THREAD__", "-Wno-unknown-warning-option", "-Wno-tsan")
+
+
+def scheduler_hooks() -> Hooks:
+    folder = Path(__file__).parent
+    sources = tuple(sorted(folder.glob("hooks_*.c")))
+    wrapped = re.findall(r"^WRAP\([^,]+, (\w+)", "".join(map(Path.read_text, sources)), re.MULTILINE)
+    link = ("-pthread", *(f"-Wl,--wrap={name}" for name in wrapped))
+    return Hooks(sources, folder / "hooks.h", _COMPILE, link)
