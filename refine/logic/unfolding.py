@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import copy
 import inspect
 from typing import Any
 
@@ -73,7 +74,8 @@ class _Source:
         self._code = self._function.__code__
         if hasattr(self._function, "__wrapped__"):
             raise Unfollowed(f"{callee.__name__} has a decorator other than @do")
-        if (source := definition(self._function)) is None:
+        source = copy.deepcopy(definition(self._function))
+        if not isinstance(source, ast.FunctionDef):
             raise Unfollowed(f"{callee.__name__} is not a `def` whose source can be read")
         self._tree = source
         self._statements = source.body[1:] if ast.get_docstring(source) is not None else source.body

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import RefineError, SpecError
 from ..inputs.hypothesis.examples import is_strategy
-from ..oracle.fast.sample import Sample
+from ..oracle.fast.trust import Trust
 from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import Membership
 from ..values.raised import Kinds, Raised
@@ -48,9 +48,7 @@ class ByOperations(Judge[Script]):
         }
         self._stated = operations, state, raises
         self.model = Model(methods, (state, ()))
-        self._by_machine, self._sample = replace(self.model, by_machine=True), Sample()
-        self._differed = False
-        """Whether the machine has refused what the fast path allowed. It then judges alone."""
+        self._by_machine, self._trust = replace(self.model, by_machine=True), Trust()
         self.strategies = {
             (each.name, at): source
             for each in operations
@@ -70,14 +68,12 @@ class ByOperations(Judge[Script]):
         return ByOperations([each for each in operations if each.name in names], state, raises)
 
     def allows(self, input: Script, result: Any) -> Membership:
-        is_allowed = not self._differed and judged(self.model, input, result).answer == "allowed"
-        if is_allowed and not self._sample.takes(len(input.steps)):
-            return "allowed"
-        answer = judged(self._by_machine, input, result).answer
-        if is_allowed and answer == "undecided":
-            return "allowed"
-        self._differed = self._differed or (is_allowed and answer != "allowed")
-        return answer
+        def fast() -> Membership | None:
+            return "allowed" if judged(self.model, input, result).answer == "allowed" else None
+
+        return self._trust.settle(
+            fast, lambda: judged(self._by_machine, input, result).answer, len(input.steps)
+        )
 
     def rejection(self, input: Script, result: Any) -> Rejection:
         judgement = judged(self._by_machine, input, result)

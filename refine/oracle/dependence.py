@@ -7,7 +7,6 @@ Conditions are ignored unless they are plain, so the forms cover every run and p
 import ast
 import functools
 import inspect
-import linecache
 import operator
 from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,7 +17,7 @@ from typing import Any
 from ..program.nodes import Program, Ret
 from ..program.primitives import is_block, ret
 from ..program.reach import may_assert
-from ..program.source import resolve, visible_names
+from ..program.source import definition, resolve, visible_names
 from ..values.parts import ATOMS
 
 
@@ -90,7 +89,7 @@ def _through(sequel: Any, form: Form) -> list[Form]:
     if type(sequel) is not FunctionType:
         return [None]
     function = vars(sequel)["__wrapped__"] if is_block(sequel) else sequel
-    tree = _definition(function.__code__)
+    tree = _plain_definition(function.__code__, function.__code__.co_filename)
     if tree is None or not tree.args.args or tree.args.posonlyargs or hasattr(function, "__wrapped__"):
         return [None]
     body = [ast.Return(tree.body)] if isinstance(tree, ast.Lambda) else tree.body
@@ -107,7 +106,7 @@ def _rest_of(block: Any) -> tuple[ast.stmt, ...] | None:
 @functools.lru_cache(maxsize=256)
 def _rest_from(code: CodeType, file: str, line: int) -> tuple[ast.stmt, ...] | None:
     """The statement with the `yield` on that line, and all that can follow it. None if it is in a loop."""
-    tree, after = _definition(code), list[ast.stmt]()
+    tree, after = _plain_definition(code, file), list[ast.stmt]()
     body = tree.body if isinstance(tree, ast.FunctionDef) else []
     while len(places := [at for at, each in enumerate(body) if _spans(each, line)]) == 1:
         statement, after = body[places[0]], body[places[0] + 1 :] + after
@@ -124,33 +123,22 @@ def _spans(node: ast.stmt | ast.expr, line: int) -> bool:
     return node.lineno <= line <= (node.end_lineno or 0)
 
 
-def _definition(code: CodeType) -> _Function | None:
-    parameters = code.co_varnames[: code.co_argcount]
-    return _definition_at(code.co_filename, code.co_firstlineno, code.co_name, parameters)
-
-
 @functools.lru_cache(maxsize=256)
-def _definition_at(file: str, line: int, name: str, parameters: tuple[str, ...]) -> _Function | None:
-    """The function's tree, if its source can be had and its variables change only in plain ways."""
-    try:
-        nodes = ast.walk(ast.parse("".join(linecache.getlines(file))))
-    except SyntaxError:
+def _plain_definition(code: CodeType, file: str) -> _Function | None:
+    """The function's tree, if its source can be had and its variables change only in plain ways.
+
+    `file` is only a key of the cache: code objects from different files may be equal.
+    """
+    tree = definition(code)
+    if not isinstance(tree, _Function):
         return None
-    found = [
-        each
-        for each in nodes
-        if isinstance(each, _Function)
-        and [*getattr(each, "decorator_list", ()), each][0].lineno == line
-        and getattr(each, "name", "<lambda>") == name
-        and tuple(argument.arg for argument in each.args.args) == parameters
-    ]
-    if len(found) != 1:
+    if tuple(argument.arg for argument in tree.args.args) != code.co_varnames[: code.co_argcount]:
         return None
-    for each in ast.walk(found[0]):
+    for each in ast.walk(tree):
         is_plain = isinstance(each, (*_PLAIN, ast.FunctionDef))
         if isinstance(each, ast.NamedExpr) or (isinstance(each, ast.stmt) and not is_plain):
             return None
-    return found[0]
+    return tree
 
 
 def _fixed(value: Any) -> Form:

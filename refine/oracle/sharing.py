@@ -68,13 +68,14 @@ def _is_constant(value: Any) -> bool:
 def _read(code: CodeType, names: Mapping[str, Any]) -> Sharing:
     own = frozenset({*code.co_varnames, *code.co_cellvars, *code.co_freevars})
     tree = definition(code)
-    nodes = [node for statement in tree.body for node in ast.walk(statement)] if tree else []
-    if tree is None or any(isinstance(node, _UNUSUAL) for node in nodes):
+    body = tree.body if isinstance(tree, ast.FunctionDef) else []
+    nodes = [node for statement in body for node in ast.walk(statement)]
+    if not body or any(isinstance(node, _UNUSUAL) for node in nodes):
         has_closures = any(isinstance(each, CodeType) for each in code.co_consts)
         return Sharing(rebinds=has_closures, objects=own, escapes=has_closures)
     names = {name: value for name, value in names.items() if name not in own}
     captured, rebound = set[str](), set[str]()
-    for statement in tree.body:
+    for statement in body:
         for node in ast.walk(statement):
             if isinstance(node, CLOSURES):
                 captured |= names_in(node).intersection(code.co_cellvars)

@@ -1,32 +1,91 @@
-"""Reading the source of a spec's functions."""
+"""Reading a function: its source, its signature, and the names that it can see."""
 
 import ast
 import contextlib
 import functools
 import inspect
+import linecache
 import sys
-import textwrap
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from types import CodeType
 from typing import Any
 
 from ..errors import SpecError, relative
 from .nodes import Program
 
+Function = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 CLOSURES = (ast.Lambda, ast.FunctionDef, ast.GeneratorExp)
 """What may read a variable later than the statement that it stands in."""
 
 
-def definition(function: Callable[..., Any] | CodeType) -> ast.FunctionDef | None:
-    """The function's syntax tree with its true line numbers, if it is a `def` whose source can be had."""
-    try:
-        lines, first = inspect.getsourcelines(function)
-        tree = ast.parse(textwrap.dedent("".join(lines)))
-    except (OSError, TypeError, SyntaxError):
+def definition(function: Callable[..., Any] | CodeType) -> Function | None:
+    """The syntax tree of a `def` or a lambda, with its true line numbers, or None if it has no source.
+
+    A decorated function gives the tree of what it wraps. The tree is shared: copy it before changing it.
+    """
+    code = function if isinstance(function, CodeType) else getattr(inspect.unwrap(function), "__code__", None)
+    if not isinstance(code, CodeType):
         return None
-    node = ast.increment_lineno(tree, first - 1).body[0]
-    code = function if isinstance(function, CodeType) else inspect.unwrap(function).__code__
-    return node if isinstance(node, ast.FunctionDef) and node.name == code.co_name else None
+    found = source_of(code).functions.get((code.co_firstlineno, code.co_name), [])
+    if len(found) > 1:  # Lambdas on one line.
+        places = set(code.co_positions())
+        found = [each for each in found if isinstance(each, ast.Lambda) and _place(each.body) in places]
+    return found[0] if len(found) == 1 else None
+
+
+def _place(node: ast.expr) -> tuple[int, int | None, int, int | None]:
+    return node.lineno, node.end_lineno, node.col_offset, node.end_col_offset
+
+
+class SourceFile:
+    """A parsed file of Python. One that cannot be parsed counts as empty."""
+
+    def __init__(self, text: str) -> None:
+        try:
+            self.tree: ast.Module = compile_quietly(text, "", ast.PyCF_ONLY_AST)
+        except (SyntaxError, ValueError):
+            self.tree = ast.Module([], [])
+        self.functions: dict[tuple[int, str], list[Function]] = {}
+        """By the first line and the name that their code objects have."""
+        for each in ast.walk(self.tree):
+            if isinstance(each, Function):
+                line = [*getattr(each, "decorator_list", ()), each][0].lineno
+                self.functions.setdefault((line, getattr(each, "name", "<lambda>")), []).append(each)
+
+    @functools.cached_property
+    def code(self) -> frozenset[CodeType]:
+        """All the code that the file compiles to. Loaded code that is not among it has been edited since."""
+        try:
+            return frozenset(code_within(compile_quietly(self.tree, "")))
+        except (SyntaxError, ValueError):
+            return frozenset()
+
+
+_parsed = functools.lru_cache(maxsize=32)(SourceFile)
+
+
+def source_of(code: CodeType) -> SourceFile:
+    """The file that the code was loaded from, as it is now."""
+    linecache.checkcache(code.co_filename)
+    lines = linecache.getlines(code.co_filename)
+    if not lines and (module := inspect.getmodule(code)):  # Its loader may have the source, as in a zip file.
+        lines = linecache.getlines(code.co_filename, vars(module))
+    return _parsed("".join(lines))
+
+
+def compile_quietly(source: str | ast.Module, file: str, flags: int = 0) -> Any:
+    """`compile`, without the warnings that the source already gave when it was imported."""
+    with warnings.catch_warnings(action="ignore"):
+        return compile(source, file, "exec", flags, dont_inherit=True)
+
+
+def code_within(code: CodeType) -> Iterator[CodeType]:
+    """The code of each function and class that is defined inside this code, at any depth."""
+    for each in code.co_consts:
+        if isinstance(each, CodeType):
+            yield each
+            yield from code_within(each)
 
 
 def names_in(node: ast.AST) -> set[str]:
@@ -77,7 +136,7 @@ def _is_program(node: ast.expr, names: Mapping[str, Any], depth: int) -> bool:
     if callee.__globals__.get("__package__") == __package__:  # A primitive, a @do block or an lfix.
         return True
     tree = definition(callee) if depth else None
-    return tree is not None and any(
+    return isinstance(tree, ast.FunctionDef) and any(
         isinstance(inner, ast.Return)
         and inner.value
         and _is_program(inner.value, visible_names(callee), depth - 1)

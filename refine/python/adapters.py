@@ -1,5 +1,6 @@
 """Writing an adapter for Python code that no option can call, ready to paste."""
 
+import ast
 import inspect
 import re
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import RefineError
+from ..program.source import definition
 from ..worker.binding import Adapter
 from .parameters import Roles, dealt, is_required, parameters_of, slots_for
 
@@ -170,10 +172,8 @@ def _last_call(
 
 
 def _use_of(function: Callable[..., Any], name: str) -> _Use | None:
-    try:
-        source = inspect.getsource(function)
-    except (OSError, TypeError):
-        return None
+    tree = definition(function)
+    source = ast.unparse(tree) if tree else ""
     return next((use for use in _USES if re.search(use.pattern.replace("NAME", name), source)), None)
 
 
@@ -237,5 +237,5 @@ def _adapter_name(function: Callable[..., Any]) -> str:
 
 def _written(name: str, parameters: Sequence[str], body: Sequence[str], imports: Sequence[str]) -> str:
     define = "async def" if any("await " in line for line in body) else "def"
-    definition = f"{define} {name}({', '.join(parameters)}):\n" + textwrap.indent("\n".join(body), "    ")
-    return "\n\n".join(filter(None, ["\n".join(imports), definition]))
+    written = f"{define} {name}({', '.join(parameters)}):\n" + textwrap.indent("\n".join(body), "    ")
+    return "\n\n".join(filter(None, ["\n".join(imports), written]))

@@ -1,9 +1,8 @@
 """Judging a result by a predicate."""
 
-import contextlib
+import ast
 import functools
 import inspect
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +11,7 @@ from ..errors import SpecError, authors_frames, blame_spec, line_of, relative
 from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import Membership
 from ..program import Program
-from ..program.source import signature_of
+from ..program.source import definition, signature_of
 from ..values.copying import fresh
 from ..values.raised import Kinds, Raised
 from ..values.showing import describe
@@ -65,10 +64,8 @@ def _is_a_truth_value(answer: Any) -> bool:
 @functools.lru_cache(maxsize=64)
 def _refuse_skipped_assertions(function: Callable[..., Any]) -> None:
     """For when Python runs with -O."""
-    source = ""
-    with contextlib.suppress(OSError, TypeError):
-        source = inspect.getsource(function)
-    if _passes_by_ending(function) or re.search(r"^\s*assert\b", source, re.MULTILINE):
+    tree = definition(function)
+    if _passes_by_ending(function) or (tree and any(isinstance(each, ast.Assert) for each in ast.walk(tree))):
         raise SpecError(
             f"{line_of(function)}: this relies on `assert`, which Python now skips. "
             "Run without -O, and unset PYTHONOPTIMIZE."

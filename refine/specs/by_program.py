@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import SpecError, blame_spec, line_of
 from ..oracle import queries
 from ..oracle.fast.path import FastPath
-from ..oracle.fast.sample import Sample
+from ..oracle.fast.trust import Trust
 from ..oracle.judge import Judge, Rejection
 from ..oracle.machine import Search
 from ..oracle.queries import Divergence, Events, Membership, Observation, Results
@@ -35,18 +35,16 @@ class ByProgram(Judge[Iterable[Any]]):
     raises: Kinds
     fast: FastPath = field(default_factory=FastPath)
     fast_contract: FastPath = field(default_factory=FastPath)
-    sample: Sample = field(default_factory=Sample)
+    trust: Trust = field(default_factory=Trust)
 
     def allows(self, input: Iterable[Any], result: Any) -> Membership:
         build, work = functools.partial(self._program, input), self.work(input)
-        if not self.fast.finds(build, self.state, self.observe, result, work, self.errors):
-            return self._by_machine(input, result)
-        if not self.sample.takes(work):
-            return "allowed"
-        self.fast.is_on = False  # It stays off if the machine differs, or finds a mistake in the spec.
-        answer = self._by_machine(input, result)
-        self.fast.is_on = answer in ("allowed", "undecided")
-        return "allowed" if self.fast.is_on else answer
+
+        def fast() -> Membership | None:
+            finds = self.fast.finds(build, self.state, self.observe, result, work, self.errors)
+            return "allowed" if finds else None
+
+        return self.trust.settle(fast, lambda: self._by_machine(input, result), work)
 
     def _by_machine(self, input: Iterable[Any], result: Any) -> Membership:
         program, budget = self._program(input), self._budget(input)
@@ -69,16 +67,17 @@ class ByProgram(Judge[Iterable[Any]]):
     def contract(self, input: Iterable[Any]) -> Membership | None:
         if not self.errors:
             return None
-        work = self.work(input)
-        ends = self.fast_contract.ends(
-            functools.partial(self._program, input), self.state, work, narrow=False
-        )
-        if ends and not ends.error and not self.sample.takes(work):
-            return None
-        answer = queries.hunt_error(self._program(input), self.state, self._budget(input))
-        if ends and not ends.error and answer == "outside":
-            self.fast_contract.is_on = False
-        return answer
+        build, work = functools.partial(self._program, input), self.work(input)
+
+        def fast() -> Membership | None:
+            ends = self.fast_contract.ends(build, self.state, work, narrow=False)
+            return "allowed" if ends and not ends.error else None
+
+        def machine() -> Membership:
+            return queries.hunt_error(build(), self.state, self._budget(input)) or "allowed"
+
+        answer = self.trust.settle(fast, machine, work)
+        return None if answer == "allowed" else answer
 
     def results(self, input: Iterable[Any], limit: int) -> Results:
         program, search = self._program(input), Search(self._budget(input))

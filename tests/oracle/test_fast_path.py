@@ -147,7 +147,7 @@ def searches(monkeypatch):
 )
 def test_the_built_in_specs_run_as_translated_code(searches, monkeypatch, name, input, result):
     monkeypatch.setattr(FastRun, "generator", None)
-    monkeypatch.setattr(get_spec(name)._judge.sample, "takes", lambda work: False)
+    monkeypatch.setattr(get_spec(name)._judge.trust, "_is_sampled", lambda work: False)
     monkeypatch.setattr(get_spec(name)._judge.fast, "_rest", 0)
     assert (get_spec(name).allows(input, result), searches) == ("allowed", [])
 
@@ -167,7 +167,7 @@ def test_the_machine_confirms_a_sample_and_every_rejection(searches):
 
 
 def test_a_fast_path_that_is_wrong_gives_no_pass(monkeypatch):
-    monkeypatch.setattr(FastPath, "finds", lambda self, *_: self.is_on)
+    monkeypatch.setattr(FastPath, "finds", lambda *_: True)
     report = check(Spec("any", program=any_element), lambda xs: max(xs) + 1 if len(xs) > 1 else 0, seed=1)
     assert (report.verdict, report.counterexample.input) == ("violates", {"xs": [0, 0]})
 
@@ -196,7 +196,7 @@ def test_the_switch_turns_it_off(monkeypatch, searches):
 
 def unsampled(program, **keywords):
     spec = Spec("trial", st.lists(st.integers()), program=program, **keywords)
-    spec._judge.sample.takes = lambda work: False
+    spec._judge.trust._is_sampled = lambda work: False
     return lambda xs, result: spec.allows(spec.domain.input_of([xs]), result)
 
 

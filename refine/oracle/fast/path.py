@@ -34,7 +34,7 @@ class FastPath:
     """That of one program. What it saves on some questions it may spend on others. If it fails, it rests."""
 
     def __init__(self, most_fuel: int = BUDGET) -> None:
-        self.is_on = not os.environ.get(SWITCH)
+        self._is_on = not os.environ.get(SWITCH)
         self._most_fuel = most_fuel
         self._savings = self._failures = self._rest = 0
 
@@ -87,7 +87,7 @@ class FastPath:
 
     def _fuel(self, work: int) -> int:
         """0 if it is not to be tried."""
-        if self._rest or not self.is_on:
+        if self._rest or not self._is_on:
             self._rest = max(0, self._rest - 1)
             return 0
         return min(self._most_fuel, _LEAST_FUEL + self._savings // 2) + _FUEL_AN_ELEMENT * work

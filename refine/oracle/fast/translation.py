@@ -36,10 +36,10 @@ _ONLY_KEEP_ARGUMENTS = (language.assert_, language.emit, language.get_state, lan
 _UNUSUAL = (ast.ClassDef, ast.Global, ast.NamedExpr, ast.Nonlocal, ast.Try, ast.TryStar, ast.With)
 _INTROSPECTION = frozenset({"dir", "eval", "exec", "locals", "super", "vars", "_getframe", "currentframe"})
 
-Function = ast.FunctionDef | ast.Lambda
+_Function = ast.FunctionDef | ast.Lambda
 
 
-def translated(function: Function, names: Mapping[str, Any], is_generator: bool) -> ast.FunctionDef | None:
+def translated(function: _Function, names: Mapping[str, Any], is_generator: bool) -> ast.FunctionDef | None:
     """None unless it is understood exactly. `names` are the globals that it can see."""
     if any(map(_is_unusual, ast.walk(function))):
         return None

@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import replace
 
 from ...objects.model import Model
-from ...oracle.fast.sample import Sample
+from ...oracle.fast.trust import Trust
 from ...values.comparing import freeze
 from .guessing import guess
 from .history import History
@@ -24,24 +24,31 @@ class Decider:
 
     def __init__(self, model: Model, split_by: str | None) -> None:
         self._model, self._split_by = model, split_by
-        self._fast, self._sample = Transitions(model), Sample()
+        self._fast, self._trust = Transitions(model), Trust()
 
     def decide(self, history: History, budget: int = BUDGET) -> Ordering:
         """The order that it gives is one of a single part, if the history is split."""
         if len(self._fast.worlds) > _MOST_WORLDS_KEPT:
-            self._fast = Transitions(self._fast.model)
+            self._fast = Transitions(self._model)
         parts = self._parts(history)
-        found, part = _by_turns(self._fast, history, parts, budget)
-        if found.answer == "undecided" or (
-            found.answer == "allowed" and not self._sample.takes(len(history))
-        ):
-            return found
-        machine = Transitions(replace(self._model, by_machine=True))
-        confirmed, _ = _by_turns(machine, history, parts if found.answer == "allowed" else [part], budget)
-        if confirmed.answer in (found.answer, "undecided"):
-            return found if found.answer == "allowed" else confirmed
-        self._fast = machine  # They differ, so the fast path is not believed again.
-        return _by_turns(machine, history, parts, budget)[0]
+        claim, suspect = Ordering("allowed"), list[int]()
+
+        def fast() -> Ordering:
+            nonlocal claim, suspect
+            claim, suspect = _by_turns(self._fast, history, parts, budget)
+            return claim
+
+        def machine() -> Ordering:
+            if claim.answer == "undecided":  # The machine would take the same steps, only more slowly.
+                return claim
+            transitions = Transitions(replace(self._model, by_machine=True))
+            if claim.answer != "allowed":  # It is enough to confirm the one part that has no order.
+                found, _ = _by_turns(transitions, history, [suspect], budget)
+                if found.answer in (claim.answer, "undecided"):
+                    return found
+            return _by_turns(transitions, history, parts, budget)[0]
+
+        return self._trust.settle(fast, machine, len(history), lambda found: found.answer)
 
     def _parts(self, history: History) -> list[list[int]]:
         """The indices of the calls on each key. If one has no hashable key, there is one part."""
