@@ -153,7 +153,9 @@ class Check:
         outcomes = self._runner.worker.run(inputs, budget, self._guidance.traces(cases[0]))
         batch.cases = cases[len(outcomes) :]
         self._pacer.code_ran(cases[len(outcomes) - 1], outcomes)
-        is_going_well = outcomes[-1].kind == "result" and not (outcomes[-1].spent or self._failures.count)
+        is_going_well = outcomes[-1].kind == "result" and not (
+            outcomes[-1].ends_worker or self._failures.count
+        )
         if self._runs_ahead and is_going_well and self._evidence.cases >= _CASES_BEFORE_RUNNING_AHEAD:
             self._queue.run_ahead(budget, self._pacer.is_known_to_afford)
         return list(zip(cases, outcomes, strict=False))

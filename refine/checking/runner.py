@@ -129,6 +129,6 @@ class Runner:
                 fate = Fate(answer)
         if outcome.kind != "result":
             return Trial(pinned(input, outcome.unfinished), replace(outcome, results=()), Fate.REJECTED)
-        if outcome.spent:
+        if outcome.ends_worker:
             return Trial(input, outcome, Fate.BLOCKED)
         return Trial(input, outcome, fate if outcome.results else Fate.UNFIT)

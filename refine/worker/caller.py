@@ -134,7 +134,7 @@ class LoadedCode:
                     outcome = caller.call.run(input, Clock(seconds, self._record.restart_clock))
                 else:
                     outcome = self._outcome(caller, input, index if len(inputs) > 1 else None, tracer)
-                if outcome.spent:
+                if outcome.ends_worker:
                     return [*outcomes, outcome]
                 error = self.threads.end_call(self._record.restart_clock)
                 outcomes.append(raised_in_thread(error) if error and outcome.kind == "result" else outcome)

@@ -86,8 +86,8 @@ class Ran:
         return cls(packed, late, seconds)
 
     @property
-    def is_spent(self) -> bool:
-        return any(isinstance(each, Outcome) and each.spent for each in self.packed[-1:])
+    def ends_worker(self) -> bool:
+        return any(isinstance(each, Outcome) and each.ends_worker for each in self.packed[-1:])
 
     def outcomes(self) -> list[Outcome]:
         return [each if isinstance(each, Outcome) else Outcome("result", each) for each in self.packed]

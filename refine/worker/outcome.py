@@ -36,7 +36,7 @@ class Outcome:
     """Sentences for the report that are no failure, such as that memory leaked."""
     unfinished: Any = None
     """For threads: the run that ended in this failure. The `results` came before it."""
-    spent: bool = False
+    ends_worker: bool = False
     """Whether threads were left stuck, so that the process is of no more use."""
 
 

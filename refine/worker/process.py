@@ -241,7 +241,7 @@ class Worker:
                 raise cannot_exchange(error) from None
             if isinstance(message, RefineError):
                 raise message
-            if isinstance(message, Ran) and message.is_spent:
+            if isinstance(message, Ran) and message.ends_worker:
                 self._kill()
             return message
         except BaseException:

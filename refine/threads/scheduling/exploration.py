@@ -52,13 +52,13 @@ class Exploration:
         if error and (self._own_error or isinstance(error, RefineError)):
             raise error
         if isinstance(error, Unfit) or (self._scenario.gil_only and self._scheduler.against_the_gil):
-            return Outcome("result", notes=self._notes(halted), spent=bool(halted))
+            return Outcome("result", notes=self._notes(halted), ends_worker=bool(halted))
         failure = outcome_of(error) if error else halted
         if failure and failure.kind != "result":
             return replace(
-                failure, results=self._results(), unfinished=self._latest(True), spent=bool(halted)
+                failure, results=self._results(), unfinished=self._latest(True), ends_worker=bool(halted)
             )
-        return Outcome("result", self._results(), notes=self._notes(halted), spent=bool(halted))
+        return Outcome("result", self._results(), notes=self._notes(halted), ends_worker=bool(halted))
 
     def _conduct(self) -> None:
         try:

@@ -46,7 +46,7 @@ class Unused:
             nonlocal latest
             latest, points = self._attempt(replace(scenario, schedule=schedule), clock)
             results.extend(latest.results)
-            if latest.kind != "result" or latest.spent or len(results) > _MOST_RUNS:
+            if latest.kind != "result" or latest.ends_worker or len(results) > _MOST_RUNS:
                 raise _Over
             return points
 
