@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: run test test-all bounds lint bench
+.PHONY: run test test-slow test-all bounds lint bench
 
 run: .venv/ready
 	.venv/bin/refine check
@@ -8,6 +8,9 @@ run: .venv/ready
 test: .venv-dev/ready
 	.venv-dev/bin/python -m compileall -q refine spec impl
 	.venv-dev/bin/pytest -n 2 --dist worksteal -m "not slow"
+
+test-slow: .venv-dev/ready
+	.venv-dev/bin/pytest -n 2 --dist worksteal -m slow
 
 test-all: .venv-dev/ready
 	.venv-dev/bin/pytest -n 2 --dist worksteal
