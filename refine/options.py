@@ -20,6 +20,8 @@ _FINDINGS = ("memory", "undefined")
 
 @dataclass(frozen=True)
 class Options:
+    """The options of one implementation. Each is a flag of the command, and a keyword in Python."""
+
     include: Sequence[str] = ()
     define: Sequence[str] = ()
     sources: Sequence[str] = ()
@@ -79,7 +81,7 @@ class Options:
         return _words(self.operations)
 
     def for_one_input(self) -> "Options":
-        """Without those that steer a search. A rerun, a saved case and the worker have no use for them."""
+        """The options without those that steer a search, which reruns and saved cases do not need."""
         return replace(self, where=None, keep_going=False)
 
     def stated(self) -> dict[str, Any]:
@@ -91,6 +93,7 @@ class Options:
         }
 
     def overridden(self, other: "Options") -> "Options":
+        """These options, with each that the other states in the place of its own."""
         return replace(self, **other.stated())
 
     def portable(self, root: str) -> dict[str, Any]:
@@ -115,6 +118,7 @@ class Options:
         return flags
 
     def forms(self, known: Sequence[str]) -> set[str]:
+        """The words of `--form`. Raises unless each is among those known."""
         forms = set(self.form.split(",")) if self.form else set()
         if not forms <= {*known}:
             raise RefineError(f"--form {self.form} does not fit this spec. Choose from {', '.join(known)}.")

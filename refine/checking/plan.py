@@ -18,7 +18,7 @@ _LEAST_FOR_THE_FLOOR = 15.0
 
 @dataclass(frozen=True)
 class Partition:
-    """One worker's part of a run. Shards may have different numbers of workers."""
+    """One fuzz worker's part of the inputs. Shards may have different numbers of workers."""
 
     shard: int = 0
     shards: int = 1
@@ -39,15 +39,17 @@ WHOLE = Partition()
 
 @dataclass(frozen=True)
 class Plan:
+    """Which cases a check is to run, and for how long."""
+
     limits: Limits
     seed: int
     seconds: float | None = None
     given: Any = None
     """The one input to check, in its JSON form."""
     recipe: dict[str, Any] | None = None
-    """Its recipe, if it is a saved case."""
+    """The recipe of the given input, if that is a saved case."""
     replaying: bool = False
-    """Whether it is a saved case, whose steps may have been skipped when it was saved."""
+    """Whether the given input is a saved case, whose steps may have been skipped when it was saved."""
     partition: Partition = WHOLE
     guided: bool = False
     root: str = field(default_factory=os.getcwd)
@@ -59,6 +61,7 @@ class Plan:
 
     @property
     def time_limit(self) -> float:
+        """How many seconds a check may search for."""
         return self.seconds or _LONGEST_DEFAULT
 
     @property

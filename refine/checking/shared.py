@@ -29,7 +29,7 @@ class Shared:
     def stream(
         self, domain: Domain[Any], key: Hashable, inputs: Callable[[], Iterator[Any]]
     ) -> Iterator[Any]:
-        """The inputs from their start. Those that an earlier check has drawn are not drawn again."""
+        """The function's inputs, from their start. What an earlier check drew is not drawn again."""
         if domain is not self._domain or (key not in self._streams and len(self._streams) == _MOST_STREAMS):
             self._domain, self._streams = domain, {}
         if key not in self._streams:
@@ -37,7 +37,7 @@ class Shared:
         return copy.copy(self._streams[key])
 
     def _unbroken(self, inputs: Iterator[Any]) -> Iterator[Any]:
-        """A stream that raises would seem to the next check to have ended."""
+        """The inputs. If drawing raises, the streams are dropped, since this one would seem to have ended."""
         try:
             yield from inputs
         except Exception:

@@ -11,9 +11,11 @@ Verdict = Literal["refines", "violates", "undecided"]
 
 @dataclass(frozen=True)
 class Counterexample:
+    """An input on which an implementation fails, with all that a report says of it."""
+
     kind: Kind
     input: Any
-    """In its JSON form, which `--input` and `check(input=...)` take."""
+    """The input in its JSON form, which `--input` and `check(input=...)` take."""
     result: Any
     """What came back, if the kind is "result"."""
     why: str
@@ -22,15 +24,15 @@ class Counterexample:
     allowed: tuple[Any, ...] = ()
     """Some results that the spec allows."""
     command: str = ""
-    """One that has been seen to fail again."""
+    """A command that has been seen to fail again."""
     repeats: bool = True
     picture: Picture | None = field(default=None, repr=False)
     script: str = ""
     """For an object: the calls, as code."""
     file: str | None = None
-    """The saved case."""
+    """The file of the saved case."""
     saved_case_fails: bool = True
-    """False if it was tried, and did not. Its file is then `kept_in`, for the record only."""
+    """False if the saved case was tried, and passed. Its file is then `kept_in`, for the record only."""
     kept_in: str | None = None
     replayable: bool = False
     """Whether `refine replay` can find the spec and the implementation."""
@@ -46,6 +48,7 @@ class Counterexample:
         return replace(self, notes=(*self.notes, note))
 
     def stored_as(self, file: str | None) -> "Counterexample":
+        """The counterexample, with the file in which its input was saved."""
         return replace(self, file=file) if self.saved_case_fails else replace(self, kept_in=file)
 
 

@@ -20,6 +20,7 @@ _MOST_DIGITS = 100_000
 
 
 def attempt(command: Callable[[Namespace], int], arguments: Namespace) -> int:
+    """Run a command and give its exit status. A RefineError is printed as one message, with status 2."""
     # Hypothesis would otherwise leave a folder of its own wherever the command is run.
     if "HYPOTHESIS_STORAGE_DIRECTORY" not in os.environ:
         environment.lend({"HYPOTHESIS_STORAGE_DIRECTORY": str(cache_folder() / "hypothesis")})
@@ -34,7 +35,17 @@ def attempt(command: Callable[[Namespace], int], arguments: Namespace) -> int:
         return 2
 
 
+def exit_status(failures: int, errors: int, undecided: int) -> int:
+    """The status for so many of each. A failure outweighs an error, and an error outweighs doubt."""
+    if failures:
+        return 1
+    if errors:
+        return 2
+    return 3 if undecided else 0
+
+
 def answer_with(**fields: Any) -> None:
+    """Print the one JSON document of `--json`."""
     print(document(**fields), file=sys.__stdout__, flush=True)
 
 
@@ -43,6 +54,7 @@ def complain(message: str) -> None:
 
 
 def read_json(option: str, text: str) -> Any:
+    """The value of an option that takes JSON, or `@FILE`."""
     try:
         # From bytes, json itself recognises UTF-16 and a byte-order mark.
         return json.loads(_read(option, text[1:]) if text.startswith("@") else text, parse_int=_integer)
@@ -64,7 +76,7 @@ def _read(option: str, path: str) -> bytes:
 
 
 def _integer(digits: str) -> Any:
-    """A long one gets the form in which it is written, since Python would refuse to print it."""
+    """Read a JSON integer. A very long one becomes {"$int": HEX}, as Python would refuse to print it."""
     if len(digits) <= 4000:
         return int(digits)
     if len(digits) > _MOST_DIGITS:

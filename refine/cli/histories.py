@@ -9,7 +9,7 @@ from ..project.registry import find_spec
 from ..report.histories import describe
 from ..threads.histories.reading import events_in
 from ..threads.histories.verdict import Histories, HistoryReport
-from .console import answer_with, complain
+from .console import answer_with, complain, exit_status
 
 
 @watching()
@@ -41,4 +41,4 @@ def run_history(arguments: Namespace) -> int:
             f"{verdict}: {count}" for verdict, count in [*verdicts.items(), ("errors", errors)] if count
         ]
         print("\n" + ", ".join(counts))
-    return 1 if verdicts["rejected"] else 2 if errors else 3 if verdicts["undecided"] else 0
+    return exit_status(verdicts["rejected"], errors, verdicts["undecided"])

@@ -29,7 +29,7 @@ def run_list(arguments: Namespace) -> int:
         )
         return 0
     for spec, targets in listing:
-        print(printable(spec.name + f": {spec.summary}" * bool(spec.summary)))
+        print(printable(f"{spec.name}: {spec.summary}" if spec.summary else spec.name))
         for target in targets:
             print(printable(f"  {target.language:<8}{target.name}"))
     return 0
@@ -70,11 +70,8 @@ def run_results(arguments: Namespace) -> int:
     if found.complete:
         return 0
     at_limit = len(found.values) == arguments.limit and not found.error
-    complain(
-        _OUTSIDE
-        if found.error
-        else "there are more; raise --limit."
-        if at_limit
-        else "out of steps; there may be more."
-    )
-    return 0 if at_limit else 3
+    if at_limit:
+        complain("there are more; raise --limit.")
+        return 0
+    complain(_OUTSIDE if found.error else "out of steps; there may be more.")
+    return 3

@@ -25,7 +25,7 @@ from ..report.json_form import entry
 from ..report.progress import FuzzProgress, LiveLine
 from ..report.terminal import shown
 from ..report.text import printable
-from .console import answer_with, complain, read_json
+from .console import answer_with, complain, exit_status, read_json
 
 _MOST_WORKERS = 1024
 
@@ -110,6 +110,7 @@ def _plan(arguments: Namespace) -> Plan:
 
 @contextlib.contextmanager
 def _corpus(arguments: Namespace) -> Iterator[Corpus]:
+    """The corpus. Its problems are printed at the start, and any new ones at the end."""
     corpus = Corpus(arguments.corpus)
     at_first = len(corpus.problems)
     for problem in corpus.problems:
@@ -192,13 +193,11 @@ def _conclude(arguments: Namespace, results: Iterable[_Shown | str], expected: i
         counts += [f"errors: {len(errors)}"] if errors else []
         has_details = _is_brief(arguments, expected) and "refines" in verdicts
         print("\n" + ", ".join(counts) + ("; -v gives the details" if has_details else ""))
-    return (
-        1 if verdicts["violates"] else 2 if errors else 3 if verdicts["undecided"] or total < expected else 0
-    )
+    return exit_status(verdicts["violates"], len(errors), verdicts["undecided"] or total < expected)
 
 
 def _write_page(file: str, reports: list[_Shown]) -> str | None:
-    """Gives the error, if there is one."""
+    """Write the HTML page, with the failures first. Gives the error, if there is one."""
     from ..report import html
 
     failures_first = sorted(reports, key=lambda report: report.verdict == "refines")

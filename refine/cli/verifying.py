@@ -10,7 +10,7 @@ from ..logic import Argument
 from ..logic.triple import Obligation
 from ..project.registry import find_arguments
 from ..report.text import printable
-from .console import answer_with, complain
+from .console import answer_with, complain, exit_status
 
 
 def run_verify(arguments: Namespace) -> int:
@@ -28,7 +28,7 @@ def run_verify(arguments: Namespace) -> int:
         answer_with(obligations=[{name: getattr(each, name) for name in fields} for each in outcomes])
     else:
         print(", ".join(f"{verdict}: {count}" for verdict, count in verdicts.items()))
-    return 1 if verdicts["fails"] else 2 if errors else 3 if verdicts["undecided"] or not outcomes else 0
+    return exit_status(verdicts["fails"], errors, verdicts["undecided"] or not outcomes)
 
 
 def _verify(argument: Argument, outcomes: list[Obligation], quiet: bool) -> None:

@@ -1,4 +1,4 @@
-"""The one place where loops' news arrives: it saves cases, merges counts, and gives the verdicts."""
+"""The one place where the fuzz loops report to. It saves cases, adds up evidence, and gives the verdicts."""
 
 import functools
 import operator
@@ -35,6 +35,8 @@ OpenDisplay = Callable[[Plan, int], Display]
 
 @dataclass
 class _Findings:
+    """What all the loops have found out about one implementation. The keys are the loops' numbers."""
+
     loops: dict[int, Progress] = field(default_factory=dict)
     unshrunk: dict[int, Counterexample] = field(default_factory=dict)
     shrunk: list[Counterexample] = field(default_factory=list)
@@ -48,6 +50,8 @@ class _Findings:
 
 
 class Coordinator:
+    """Gathers the news of every loop, and tells each which implementations need no more work."""
+
     def __init__(
         self, plan: Plan, workers: int, corpus: Corpus, interruption: Interruption, display: OpenDisplay
     ) -> None:
@@ -59,10 +63,12 @@ class Coordinator:
         self._display = display(plan, workers)
 
     def brief(self, loop: int) -> Brief:
+        """What the loop of this number starts with."""
         partition = replace(self._plan.partition, worker=loop, workers=self._workers)
         return Brief(replace(self._plan, partition=partition), self._corpus.cases)
 
     def hear(self, loop: int, news: News) -> Orders:
+        """Take in a loop's news, and give its orders."""
         with self._lock:
             for key, progress in news.progress.items():
                 self._record(self._jobs.setdefault(key, _Findings()), loop, progress)
@@ -81,14 +87,14 @@ class Coordinator:
             return Orders(failed, self._interruption.came, verdicts)
 
     def lose(self, loop: int) -> None:
-        """A worker has gone. If it had not finished, the code under test may have been the cause."""
+        """Note that a worker has gone. If it had not finished, nothing passes: the code may be the cause."""
         with self._lock:
             if loop in self._running:
                 self._doubts.append(f"worker {loop + 1} died before the time was up")
                 self._end(loop)
 
     def results(self) -> dict[str, Report | str]:
-        """By job, its report, or the error that kept it from being checked."""
+        """For each job, its report, or the error that kept it from being checked."""
         with self._lock:
             return {key: self._result(job) for key, job in self._jobs.items()}
 
@@ -102,10 +108,12 @@ class Coordinator:
         if not self._running:
             self._display.close()
             self._corpus.prune()
-            self._doubts += [_INTERRUPTED] * self._interruption.came
+            if self._interruption.came:
+                self._doubts.append(_INTERRUPTED)
             self._interruption.over = not self._interruption.came
 
     def _record(self, job: _Findings, loop: int, progress: Progress) -> None:
+        """Keep a loop's progress on a job, and save its failure if that has changed."""
         before, job.loops[loop] = job.loops.get(loop), progress
         case, found = progress.failure, progress.counterexample
         if case == (before and before.failure):
@@ -128,10 +136,10 @@ class Coordinator:
         if errors and not job.failures:
             return errors[0]
         evidence = functools.reduce(operator.add, (each.evidence for each in job.loops.values()))
-        notes = ["the run ended before this input was shrunk"] * bool(job.failures and not job.shrunk)
+        notes = ["the run ended before this input was shrunk"] if job.failures and not job.shrunk else []
         report: Report = replace(
             evidence,
             notes=evidence.notes + notes,
-            doubts=evidence.doubts + self._doubts + [_INTERRUPTED] * bool(self._running),
+            doubts=evidence.doubts + self._doubts + ([_INTERRUPTED] if self._running else []),
         ).report(job.failures)
         return report

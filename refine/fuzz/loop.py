@@ -15,7 +15,8 @@ from .guidance import CoverageGuidance
 from .messages import Brief, News, Orders, Progress
 from .signals import Interruption
 
-Jobs = Mapping[str, tuple[Spec, Target]]
+Pairs = Mapping[str, tuple[Spec, Target]]
+"""What to fuzz: a spec and an implementation, under the key that their job has in every process."""
 
 _REPORT_SECONDS = 0.25
 _MOST_AWAKE = 8
@@ -23,17 +24,19 @@ _LONGEST_TURN = 3.0
 
 
 class Stage(NamedTuple):
-    """Jobs that are fuzzed together. They exist only while the stage is open."""
+    """Implementations that are fuzzed together. They exist only while the stage is open, as with fixtures."""
 
     size: int
-    open: Callable[[], contextlib.AbstractContextManager[Jobs]]
+    open: Callable[[], contextlib.AbstractContextManager[Pairs]]
 
     @classmethod
-    def of(cls, jobs: Jobs) -> "Stage":
-        return cls(len(jobs), lambda: contextlib.nullcontext(jobs))
+    def of(cls, pairs: Pairs) -> "Stage":
+        return cls(len(pairs), lambda: contextlib.nullcontext(pairs))
 
 
 class FuzzLoop:
+    """Holds a `Job` for each implementation, and always advances the one that has had least time."""
+
     def __init__(
         self,
         stages: Sequence[Stage],
@@ -42,7 +45,7 @@ class FuzzLoop:
         interruption: Interruption,
     ) -> None:
         self._stages, self._brief, self._tell, self._interruption = stages, brief, tell, interruption
-        self._jobs, self._checks = dict[str, tuple[Spec, Target]](), dict[str, Job]()
+        self._pairs, self._jobs = dict[str, tuple[Spec, Target]](), dict[str, Job]()
         self._active, self._errors = list[str](), dict[str, str]()
         self._changed, self._current = set[str](), ""
         self._orders, self._told_at = Orders([], False, None), 0.0
@@ -53,9 +56,9 @@ class FuzzLoop:
         deadline, even_share = time.monotonic() + seconds, seconds / (left or 1)
         with contextlib.suppress(KeyboardInterrupt), watching():
             for stage in filter(lambda each: each.size, self._stages):
-                with stage.open() as jobs, contextlib.ExitStack() as closing:
-                    for key, (spec, target) in jobs.items():
-                        self._checks[key] = Job(
+                with stage.open() as pairs, contextlib.ExitStack() as closing:
+                    for key, (spec, target) in pairs.items():
+                        self._jobs[key] = Job(
                             spec,
                             target,
                             self._brief.plan,
@@ -63,17 +66,17 @@ class FuzzLoop:
                             self._watch,
                             make_guidance=CoverageGuidance,
                         )
-                        closing.callback(self._checks[key].close)
-                    self._jobs |= jobs
+                        closing.callback(self._jobs[key].close)
+                    self._pairs |= pairs
                     share = (deadline - time.monotonic()) * stage.size / left
                     # Building, and shrinking the others' failures, may cost a job half of its time.
-                    self._fuzz(list(jobs), time.monotonic() + share, even_share / 2)
+                    self._fuzz(list(pairs), time.monotonic() + share, even_share / 2)
                 left -= stage.size
         self._report(done=True)
 
     def _fuzz(self, keys: list[str], deadline: float, least: float) -> None:
         """Take the jobs by turns, until the deadline and until each has had the least time."""
-        self._active, checks = keys, self._checks
+        self._active, jobs = keys, self._jobs
         self._changed.update(keys)
         share = (deadline - time.monotonic()) / max(1, len(keys))
         # Each has a process, so if they are many, only the one whose turn it is keeps it.
@@ -83,13 +86,11 @@ class FuzzLoop:
         while True:
             late = time.monotonic() > deadline
             due = [
-                k
-                for k in self._active
-                if not late or checks[k].too_soon or checks[k].seconds_searching < least
+                k for k in self._active if not late or jobs[k].too_soon or jobs[k].seconds_searching < least
             ]
             if not due:
                 break
-            key = min(due, key=lambda key: checks[key].evidence.seconds)
+            key = min(due, key=lambda key: jobs[key].evidence.seconds)
             end = time.monotonic() + (turn or 0)
             while key in self._active and time.monotonic() < min(end, deadline):
                 self._step(key)
@@ -99,26 +100,28 @@ class FuzzLoop:
             self._step(key, last=True)
 
     def _step(self, key: str, last: bool = False, rests: bool = False) -> None:
-        check, self._current = self._checks[key], key
+        """Advance one job. With `last` it is finished instead, and with `rests` its worker then ends."""
+        job, self._current = self._jobs[key], key
         try:
-            wanted = key not in self._orders.failed or self._jobs[key][1].options.keep_going
-            more = wanted and not last and check.step()
+            wanted = key not in self._orders.failed or self._pairs[key][1].options.keep_going
+            more = wanted and not last and job.step()
             if wanted and not more:
-                check.finish()
+                job.finish()
             elif more and rests:
-                check.rest()
+                job.rest()
         except RefineError as error:
             more = False
             if not self._interruption.came:  # Ctrl-C reaches a compiler too, which then seems to fail.
                 self._errors[key] = str(error)
         if not more:
             self._active.remove(key)
-            check.close()
+            job.close()
         self._watch()
 
     def _watch(self) -> None:
+        """Report to the coordinator if that is due, and raise KeyboardInterrupt if the run is to stop."""
         self._changed.add(self._current)
-        news = self._checks[self._current].failure is not self._told_failures.get(self._current)
+        news = self._jobs[self._current].failure is not self._told_failures.get(self._current)
         if news or time.monotonic() > self._told_at + _REPORT_SECONDS:
             self._report(done=False)
         if self._orders.stop or self._interruption.came:
@@ -126,14 +129,12 @@ class FuzzLoop:
 
     def _report(self, done: bool) -> None:
         progress, kept = {}, list[SavedCase]()
-        for key, check in self._checks.items():
+        for key, job in self._jobs.items():
             if done or key in self._changed:
-                progress[key] = Progress(
-                    check.evidence, check.counterexample, check.failure, self._errors.get(key)
-                )
-                self._told_failures[key] = check.failure
-                kept += check.kept
-                check.kept.clear()
+                progress[key] = Progress(job.evidence, job.counterexample, job.failure, self._errors.get(key))
+                self._told_failures[key] = job.failure
+                kept += job.kept
+                job.kept.clear()
         self._changed.clear()
         self._orders = self._tell(News(progress, kept, done, self._interruption.came))
         self._told_at = time.monotonic()

@@ -15,7 +15,7 @@ from ..values.showing import jsonable
 
 @dataclass(frozen=True)
 class Brief:
-    """What a loop starts with."""
+    """What a fuzz loop starts with: its plan, and the saved cases."""
 
     plan: Plan
     saved: list[SavedCase]
@@ -33,8 +33,10 @@ class Progress:
 
 @dataclass(frozen=True)
 class News:
+    """What a loop tells the coordinator, a few times a second."""
+
     progress: dict[str, Progress] = field(default_factory=dict)
-    """By job, for those that have changed."""
+    """The progress of each job that has changed since the last news."""
     kept: list[SavedCase] = field(default_factory=list)
     done: bool = False
     interrupted: bool = False
@@ -42,6 +44,8 @@ class News:
 
 @dataclass(frozen=True)
 class Orders:
+    """The coordinator's reply to a loop's news."""
+
     failed: list[str]
     """Jobs that need no more work."""
     stop: bool

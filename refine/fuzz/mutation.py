@@ -20,15 +20,19 @@ _SPECIAL = b"\x00\x01\x02\x7f\x80\xff"
 
 @dataclass(eq=False)
 class _Example:
+    """Bytes that are kept as a starting point for changes, being the smallest with some feature."""
+
     fuzz_bytes: FuzzBytes
     size: int
     features: set[int] = field(default_factory=set)
-    """Those that no smaller bytes have shown."""
+    """The features that no smaller bytes have shown."""
     swept: list[list[tuple[int, int]]] = field(default_factory=list)
     """The groups of bytes that have been given every value."""
 
 
 class Mutator:
+    """Proposes bytes to try, and learns from the features that each proposal showed."""
+
     def __init__(self, random: Random) -> None:
         self._random = random
         self._examples: dict[int, _Example] = {}
@@ -38,13 +42,13 @@ class Mutator:
         self._batches = self._search()
 
     def propose(self) -> list[FuzzBytes]:
-        """Inputs to try. `learn` what they showed before asking for more."""
+        """A batch of bytes to try. Tell `learn` what they showed before asking for more."""
         batch = next(self._batches)
         self._shown.clear()
         return batch
 
     def learn(self, fuzz_bytes: FuzzBytes, features: tuple[int, ...]) -> bool:
-        """Whether the bytes showed something that none had before."""
+        """Take in the features that some bytes showed. True if one of them had never been seen."""
         self._shown[fuzz_bytes] = features
         self._hits.update(features)
         example, novel = _Example(fuzz_bytes, sum(map(len, fuzz_bytes))), False
@@ -82,7 +86,7 @@ class Mutator:
                 particular.pop(feature)
 
     def _dullness(self, feature: int) -> float:
-        """Rare features come first, but short inputs count for more: long ones show endless rare counts."""
+        """A sort key that puts rare features of short inputs first. Long inputs show endless rare counts."""
         return (self._examples[feature].size + 4) ** 2 * math.sqrt(self._hits[feature])
 
     def _study(self, feature: int) -> Iterator[list[FuzzBytes]]:
@@ -114,6 +118,7 @@ class Mutator:
         yield [self._changed(fuzz_bytes, [example]) for _ in range(_BATCH // 2)]
 
     def _parent(self, examples: list[_Example]) -> FuzzBytes:
+        """Bytes to change: mostly a kept example with a rare feature, and at times new random ones."""
         random = self._random
         if not examples or random.random() < 0.1:
             lengths = [int(random.choice((4, 16, 64, _LONGEST)) ** random.random()) for _ in range(2)]

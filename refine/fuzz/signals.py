@@ -9,7 +9,7 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 def hold() -> None:
-    """Keep the signals waiting. Workers that start meanwhile inherit that, and so cannot die half-started."""
+    """Keep Ctrl-C and SIGTERM waiting. Workers inherit that, and so cannot die half-started."""
     signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
 
 
@@ -18,7 +18,10 @@ def release() -> None:
 
 
 class Interruption:
-    """A signal raises KeyboardInterrupt only if the run is `over`, or if one came over a second ago."""
+    """Within a `with` block, Ctrl-C and SIGTERM only set `came`.
+
+    A signal raises KeyboardInterrupt only if the run is `over`, or if the first came over a second ago.
+    """
 
     came = over = False
     _first_at = math.inf

@@ -17,7 +17,7 @@ from ..project.corpus import Corpus
 from ..project.registry import select
 from ..worker import environment
 from .coordinator import OpenDisplay
-from .loop import Jobs, Stage
+from .loop import Pairs, Stage
 from .xdist import Controller, Remote
 
 # The project's own pytest settings, plugins and conftest files have no say.
@@ -50,7 +50,7 @@ def _for_workers() -> environment.Values:
     }
 
 
-def _jobs(spec: str | None, targets: Sequence[str], options: Options) -> Jobs:
+def _jobs(spec: str | None, targets: Sequence[str], options: Options) -> Pairs:
     return {f"{each.name} {target.name}": (each, target) for each, target in select(spec, targets, options)}
 
 
@@ -85,6 +85,8 @@ def fuzz(
 
 
 class _Trouble:
+    """A pytest plugin that keeps the reason why the workers did not start."""
+
     cause = "no cause was given"
 
     def pytest_internalerror(self, excinfo: pytest.ExceptionInfo[BaseException]) -> bool:

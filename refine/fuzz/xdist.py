@@ -37,7 +37,7 @@ class Participant:
 
 
 class Controller(Participant):
-    """Holds the coordinator. With no xdist workers, it runs the only loop itself."""
+    """The plugin of pytest's main process. It holds the coordinator, and with no workers runs the loop."""
 
     coordinator: Coordinator | None = None
 
@@ -49,7 +49,7 @@ class Controller(Participant):
         display: OpenDisplay,
         parcel: str = "",
     ) -> None:
-        """Each worker finds the parcel in its `workerinput`."""
+        """`parcel` is text that is passed on to each worker, in its `workerinput`."""
         super().__init__(find_stages)
         self._plan, self._corpus, self._parcel = plan, corpus, parcel
         self._display = display
@@ -98,6 +98,7 @@ class Controller(Participant):
         signals.release()
 
     def run_here(self, stages: list[Stage]) -> None:
+        """Run one loop in this process, for when there are no xdist workers."""
         coordinator = self.coordinator = Coordinator(
             self._plan, 1, self._corpus, self._interruption, self._display
         )
@@ -112,7 +113,7 @@ class Controller(Participant):
 
 
 class Remote(Participant):
-    """Runs a loop in an xdist worker."""
+    """The plugin of an xdist worker, which runs one loop."""
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self, session: pytest.Session) -> _Loop:

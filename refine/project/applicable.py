@@ -1,4 +1,4 @@
-"""Options that would do nothing, because they are for another language or another kind of spec."""
+"""Refusing options that would do nothing, because they are for another language or another kind of spec."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ _NAMES = {"python": "Python", "c": "C", "exec": "a program"}
 
 
 def require_applicable(options: Options, targets: Sequence[Target]) -> None:
-    """Each option must apply to one of the targets at least."""
+    """Raise if an option applies to the language of none of the targets."""
     present = {each.language: each.name for each in targets}
     for name in options.stated():
         if name == "ignore" and any(each.runs_c for each in targets):
@@ -34,19 +34,23 @@ def require_applicable(options: Options, targets: Sequence[Target]) -> None:
 
 
 def require_meaningful(options: Options, spec: Spec) -> None:
+    """Raise if an option means nothing for this spec."""
     for name, cause in _idle(options, spec).items():
         raise RefineError(f"{flag_of(name)} does not apply to {spec.name}: {cause}. Leave it out.")
 
 
 def fitted(options: Options, spec: Spec, among: Sequence[Spec] = ()) -> Options:
-    """Without those that mean nothing for the spec. One that suits none `among` it stays, to be refused."""
+    """The options without those that mean nothing for the spec.
+
+    An option that suits none of the specs in `among` either is kept, so that the check refuses it.
+    """
     idle = [_idle(options, each).keys() for each in among]
     dropped = [name for name in _idle(options, spec) if not (idle and all(name in each for each in idle))]
     return replace(options, **{name: getattr(Options, name) for name in dropped})
 
 
 def _idle(options: Options, spec: Spec) -> dict[str, str]:
-    """By option, the cause. Each operation has a result of its own, so there the calls see to `not_found`."""
+    """The stated options that mean nothing for the spec, each with the reason."""
     if not options.stated().keys() & {*DOMAIN_OPTIONS, "not_found", "operations", "threads"}:
         return {}
     own, is_object = calling_for(spec.domain).own_options, bool(spec.domain.operations)

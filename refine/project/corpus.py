@@ -18,7 +18,7 @@ from ..inputs.domain import FuzzBytes
 
 FOLDER = ".refine"
 FORMAT = 2
-"""It adds cases with threads. Any other case is written in format 1, which every release reads."""
+"""The newest format. Only a case with threads needs it. Others get format 1, which every release reads."""
 MOST_KEPT = 2000
 _KEPT_A_BATCH = 100
 _LARGEST_KEPT = 8 << 10
@@ -29,12 +29,14 @@ Role = Literal["failure", "unshrunk", "input"]
 
 @dataclass(frozen=True)
 class SavedCase:
+    """An input as a file of the corpus holds it, with what is needed to run it again."""
+
     role: Role
     """A shrunk failure, a failure as it was first seen, or an input that reached new code."""
     spec: str
     target: str
     input: Any
-    """In its JSON form."""
+    """The input in its JSON form."""
     kind: str | None = None
     result: Any = None
     seed: int | None = None
@@ -46,7 +48,7 @@ class SavedCase:
     genes: list[str] | None = None
     """The byte strings, in hex, from which guided fuzzing made the input."""
     file: str | None = None
-    """Where it was read or written. This is not stored."""
+    """The file that the case was read from or written to. This is not stored."""
 
     @property
     def has_threads(self) -> bool:
@@ -74,6 +76,8 @@ _TYPES: dict[str, Any] = {
 
 
 def read_case(path: Path) -> SavedCase:
+    """Read a saved case. Raises a RefineError if the file is damaged, or of a newer format."""
+
     def damaged(cause: object) -> RefineError:
         return RefineError(f"{relative(path)} is damaged: {cause}. Restore it or delete it.")
 
@@ -93,8 +97,10 @@ def read_case(path: Path) -> SavedCase:
             "Upgrade refine-check to use it."
         )
     wrong = [name for name, kind in _TYPES.items() if not isinstance(data.get(name), kind)]
-    wrong += ["input"] * ("input" not in data)
-    wrong += ["role"] * (data.get("role") not in ("failure", "unshrunk", "input"))
+    if "input" not in data:
+        wrong.append("input")
+    if data.get("role") not in ("failure", "unshrunk", "input"):
+        wrong.append("role")
     if not wrong and not all(re.fullmatch("([0-9a-f]{2})*", str(each)) for each in data.get("genes") or ()):
         wrong.append("genes")
     if wrong:
@@ -104,7 +110,7 @@ def read_case(path: Path) -> SavedCase:
 
 
 class Corpus:
-    """No trouble with the folder stops a run: it is listed in `problems` instead."""
+    """A folder of saved cases. No trouble with the folder stops a run: it is listed in `problems` instead."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder).absolute()
@@ -129,7 +135,7 @@ class Corpus:
         self._kept = [each for each in self.cases if each.role == "input"]
 
     def save(self, case: SavedCase) -> str | None:
-        """The file that now holds the case, or None if it could not be written."""
+        """Write a case, and give the file that now holds it, or None if it was not written."""
         stored = {name: value for name, value in vars(case).items() if value not in (None, {})}
         stored = {"format": FORMAT if case.has_threads else 1, **stored, "input": case.input}
         stored |= {"result": case.result} if case.kind == "result" else {}
@@ -148,7 +154,8 @@ class Corpus:
                 f"cannot write to {relative(self.folder)}: {error.strerror}, so cases are not saved. "
                 "Choose a writable folder with --corpus."
             )
-            self.problems += [problem] * (problem not in self.problems)
+            if problem not in self.problems:
+                self.problems.append(problem)
             return None
         if case.role == "input":
             self._kept.append(replace(case, file=relative(path)))
@@ -156,7 +163,7 @@ class Corpus:
         return relative(path)
 
     def supersede(self, unshrunk: str | None, case: SavedCase | None) -> str | None:
-        """Save a failure's later form, and only then remove the form in which it was first seen."""
+        """Save a failure, if any, and only then remove the file of its unshrunk form. Gives its file."""
         file = self.save(case) if case else None
         if case and not file:
             return unshrunk

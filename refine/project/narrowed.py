@@ -21,6 +21,8 @@ Where = str | Callable[..., object]
 
 
 class Narrowed(Spec):
+    """A copy of a spec with fewer inputs, or with scenarios for threads in the place of its scripts."""
+
     def __init__(
         self, whole: Spec, where: Where | None, operations: Sequence[str], threads: int | None
     ) -> None:
@@ -39,7 +41,7 @@ class Narrowed(Spec):
             self._judge = ByOrders(model)
 
     def contract(self, input: Any) -> Fate | None:
-        """As for any spec, or "excluded". The expression sees only inputs within the contract."""
+        """As for any spec, or `EXCLUDED`. `--where` sees only inputs that are within the contract."""
         reason = super().contract(input)
         if reason or self._where is None:
             return reason

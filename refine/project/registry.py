@@ -31,10 +31,12 @@ _MOST_DECORATORS = 20
 
 @dataclass(frozen=True)
 class Registration:
+    """One use of `implements`: an implementation, and a spec that it claims to refine."""
+
     spec: Spec
     target: Target
     module: str
-    """The one that was being run when `implements` was applied."""
+    """The module that was being run when `implements` was applied."""
     line: int
 
 
@@ -53,7 +55,7 @@ def _modules(package: str) -> list[ModuleType]:
 
 
 def _instances(kind: type[T], holders: Iterable[Any]) -> list[T]:
-    """Those among the holders, and at the top of the ones that are modules."""
+    """The instances of a class among the holders, and at the top level of those holders that are modules."""
     groups = (vars(each).values() if isinstance(each, ModuleType) else [each] for each in holders)
     return list(dict.fromkeys(value for group in groups for value in group if type(value) is kind))
 
@@ -65,7 +67,7 @@ def built_in_specs() -> dict[str, Spec]:
 
 
 def _built_in_spec(name: str) -> Spec | None:
-    """`dfs.preorder` is in dfs.py, so the other modules, and what they import, are not needed."""
+    """The built-in spec of this name, if any. For `dfs.preorder`, only the module dfs.py is imported."""
     module = f"refine.spec.{name.partition('.')[0]}"
     found = (
         _instances(Spec, [importlib.import_module(module)]) if module in _module_names("refine.spec") else []
@@ -74,7 +76,7 @@ def _built_in_spec(name: str) -> Spec | None:
 
 
 def specs() -> dict[str, Spec]:
-    """The built-in ones, the project's, and those of installed packages."""
+    """All specs by name: the built-in ones, the project's, and those of installed packages."""
     found = dict(built_in_specs())
     for spec in _instances(Spec, settings.extensions()):
         if found.setdefault(spec.name, spec) is not spec:
@@ -83,6 +85,7 @@ def specs() -> dict[str, Spec]:
 
 
 def find_spec(name: str | Spec) -> Spec:
+    """The spec that a name or `file.py:name` stands for. Raises a RefineError if there is none."""
     if isinstance(name, Spec):
         return name
     if not isinstance(name, str):
@@ -104,6 +107,7 @@ def get_spec(name: str) -> Spec:
 
 
 def find_arguments(name: str | None) -> "list[Argument]":
+    """The proofs to verify: those of this name, or with None all that can be found."""
     from ..logic import Argument
 
     if name and ":" in name:
@@ -160,7 +164,7 @@ def registered_in(module: str) -> list[Registration]:
 
 
 def registered_as(value: Any) -> list[Registration]:
-    """Those of a function or a class, and of what it wraps."""
+    """The registrations of a function or a class, and of whatever it wraps."""
     layers: list[Any] = []
     while callable(value) and len(layers) < _MOST_DECORATORS:
         layers.append(value)
@@ -173,6 +177,7 @@ def registered_as(value: Any) -> list[Registration]:
 
 
 def built_in() -> list[Registration]:
+    """The registrations of the built-in implementations."""
     return [each for module in _modules("refine.impl") for each in registered_in(module.__name__)]
 
 
@@ -185,6 +190,7 @@ def registered(spec: Spec) -> list[Target]:
 
 
 def find_target(implementation: Implementation) -> Target:
+    """The target for an implementation. A built-in C one has a name like `refine.csrc.kmp:kmp_find`."""
     if isinstance(implementation, str) and implementation.startswith("refine.csrc."):
         for each in built_in():
             if each.target.name == implementation:
@@ -193,7 +199,7 @@ def find_target(implementation: Implementation) -> Target:
 
 
 def select(spec: str | None, targets: Sequence[str], options: Options) -> list[tuple[Spec, Target]]:
-    """What a command line names. With no targets, the registered implementations."""
+    """The pairs of spec and target that a command line names. By default, the registered ones."""
     chosen = [find_spec(spec)] if spec is not None else list(specs().values())
     if targets:
         pairs = [(chosen[0], find_target(name)) for name in dict.fromkeys(targets)]

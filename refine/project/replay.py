@@ -1,4 +1,4 @@
-"""What a saved case may ask `replay` to run. A file can come from anywhere, so that is little."""
+"""What a saved case may ask `refine replay` to run. A file can come from anywhere, so that is little."""
 
 import re
 import shlex
@@ -49,7 +49,10 @@ def recorded_spec(case: SavedCase) -> str:
 
 
 def _own_code(case: SavedCase, name: str, argument: str) -> str:
-    """`location:name` with its path found in this clone, provided that it is not an installed library's."""
+    """A saved `location:name`, with its path found in this clone. Raises unless it is the project's own code.
+
+    `argument` is how the user would name it instead, for the error.
+    """
     location, _, attribute = name.rpartition(":")
     if name.startswith(EXEC):
         raise _must_name(case, shlex.quote(name), "a command is never taken from a saved file")
@@ -83,12 +86,13 @@ def _must_name(case: SavedCase, argument: str, cause: str) -> RefineError:
 
 
 def _found(case: SavedCase, path: str) -> Path:
-    """The current folder's file or, failing that, the one in the project that holds the corpus."""
+    """Find a saved path: from the current folder or, failing that, from the project that holds the corpus."""
     beside = Path(case.file or "").absolute().parent.parent / path
     return Path(path if Path(path).exists() or not beside.exists() else relative(beside))
 
 
 def _options(case: SavedCase, spec: Spec, given: Options) -> Options:
+    """The saved options, overridden by those given. Raises if they are damaged, or could run a program."""
     stated, lists = dict(case.options), (*PATHS, "define")
     stated.pop("where", None)  # It is code.
     for name, value in stated.items():

@@ -1,4 +1,4 @@
-"""The user's own specs: named by file, listed under [tool.refine], or offered through an entry point."""
+"""Loading a user's own specs: named by file, listed under [tool.refine], or offered by an entry point."""
 
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ _loaded: dict[Path, list[Any]] = {}
 
 
 def load(name: str, kind: type[T]) -> T:
+    """The value that `location:name` stands for, which must be of this class."""
     found = _load(name, Path())
     if not isinstance(found, kind):
         raise RefineError(f"{name} is a {type(found).__name__}. Name something made by {kind.__name__}(...).")

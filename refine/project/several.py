@@ -26,28 +26,34 @@ from .single import Interrupted, run_check
 
 T = TypeVar("T")
 
-Progress = Callable[[int, int], object]
-"""Is told the index of a check that is under way, and how many cases that has judged."""
+OnProgress = Callable[[int, int], object]
+"""A function that is told the index of a check that is under way, and how many cases that has judged."""
 
 _POLL = 0.1
 
 
 @dataclass(frozen=True)
 class Checks(Generic[T]):
+    """The checks of one command. `T` is the form in which their reports are wanted."""
+
     pairs: Sequence[tuple[Spec, Target]]
     plan: Plan
     corpus: Corpus | None
     present: Callable[[Report], T]
     """Makes plain data of a report, which may itself hold values that only its own process knows."""
 
-    def results(self, jobs: int, progress: Progress) -> Iterator[T | str]:
-        """Each one's report or error, in order. An interruption ends them, with those of the work so far."""
+    def results(self, jobs: int, progress: OnProgress) -> Iterator[T | str]:
+        """Each check's report or error, in order, from up to `jobs` processes.
+
+        After an interruption, the checks that were under way report their work so far, and no others start.
+        """
         jobs = min(jobs, len(self.pairs))
         if jobs > 1 and not any(target.options.in_process for _, target in self.pairs):
             return _Pool(self).results(jobs, progress)
         return self.in_turn(iter(range(len(self.pairs))), progress)
 
-    def in_turn(self, indices: Iterator[int], progress: Progress) -> Iterator[T | str]:
+    def in_turn(self, indices: Iterator[int], progress: OnProgress) -> Iterator[T | str]:
+        """Run the checks with these indices in this process, one after the other."""
         shared = Shared()
         with keeping_zygotes():
             for index in indices:
@@ -72,22 +78,24 @@ class Checks(Generic[T]):
 
 
 @dataclass
-class _Process:
+class _PoolProcess:
     process: Any
     channel: Connection
     index: int = -1
-    """Of the check that it was given last."""
+    """The index of the check that the process was given last."""
 
 
 class _Pool(Generic[T]):
+    """Runs checks in forked processes, and gives their reports in order."""
+
     def __init__(self, checks: Checks[T]) -> None:
         self._checks, self._waiting = checks, list(range(len(checks.pairs)))
-        self._busy: list[_Process] = []
+        self._busy: list[_PoolProcess] = []
         self._done: dict[int, T | str] = {}
         self._cases = multiprocessing.RawArray("q", len(checks.pairs))
         self._interrupted = False
 
-    def results(self, jobs: int, progress: Progress) -> Iterator[T | str]:
+    def results(self, jobs: int, progress: OnProgress) -> Iterator[T | str]:
         # An interruption is passed on wherever it comes, so that every process can still report.
         handlers = {each: signal.signal(each, self._interrupt) for each in (signal.SIGINT, signal.SIGTERM)}
         try:
@@ -108,7 +116,10 @@ class _Pool(Generic[T]):
 
     def _interrupt(self, *_: object) -> None:
         for each in self._busy:
-            each.process.kill() if self._interrupted else each.process.terminate()
+            if self._interrupted:
+                each.process.kill()
+            else:
+                each.process.terminate()
         self._interrupted = True
 
     def _start(self) -> None:
@@ -117,11 +128,11 @@ class _Pool(Generic[T]):
         process = multiprocessing.get_context("fork").Process(target=self._serve, args=(theirs, os.getpid()))
         process.start()
         theirs.close()
-        self._busy.append(_Process(process, ours))
+        self._busy.append(_PoolProcess(process, ours))
         self._assign(self._busy[-1])
 
-    def _assign(self, free: _Process) -> None:
-        """A process stays with a domain, whose cases it has drawn, and keeps off those of the others."""
+    def _assign(self, free: _PoolProcess) -> None:
+        """Give a free process its next check: one of the domain that it has drawn cases for, if it can."""
         if self._interrupted or not self._waiting:
             self._retire(free)
             return
@@ -133,7 +144,7 @@ class _Pool(Generic[T]):
         with contextlib.suppress(ConnectionError):  # The wait for its reply says how it died.
             free.channel.send(free.index)
 
-    def _retire(self, free: _Process) -> None:
+    def _retire(self, free: _PoolProcess) -> None:
         self._busy.remove(free)
         with contextlib.suppress(ConnectionError), free.channel:
             free.channel.send(None)
@@ -153,7 +164,8 @@ class _Pool(Generic[T]):
                 corpus.problems += [problem for problem in problems if problem not in corpus.problems]
             self._assign(each)
 
-    def _bury(self, dead: _Process) -> None:
+    def _bury(self, dead: _PoolProcess) -> None:
+        """Report the check of a process that has died, and start another process for the rest."""
         self._retire(dead)
         if self._interrupted:
             return
@@ -176,7 +188,7 @@ class _Pool(Generic[T]):
 
 
 def usable_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
-    """The cores that it may run on, or fewer if its container has a quota of CPU time."""
+    """The cores that this process may run on, or fewer if its container has a quota of CPU time."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     version_2 = _quota(cgroup / "cpu.max")
     version_1 = _quota(cgroup / "cpu/cpu.cfs_quota_us", cgroup / "cpu/cpu.cfs_period_us")

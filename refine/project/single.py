@@ -1,4 +1,4 @@
-"""One check from start to end, with its time limit and its corpus."""
+"""One check from start to end: its time limit, its saved failures, and its interruption."""
 
 import contextlib
 import functools
@@ -23,6 +23,8 @@ weak_passes: deque[Report] = deque(maxlen=100)
 
 
 class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a check. It carries the report of the work so far."""
+
     def __init__(self, report: Report) -> None:
         super().__init__()
         self.report = report
@@ -36,6 +38,7 @@ def run_check(
     progress: Callable[[int], object] = lambda cases: None,
     shared: Shared | None = None,
 ) -> Report:
+    """Check one implementation against one spec. Each failure is saved as soon as it is seen."""
     stored: SavedCase | None = None
     failures: list[Counterexample] = []
 
@@ -69,7 +72,10 @@ def run_check(
 
 @contextlib.contextmanager
 def passed_through() -> Iterator[None]:
-    """An exception from one of the present signal handlers leaves this block, wherever it was raised."""
+    """Let a caller's own time limit through: what its signal handler raises is no fault of spec or code.
+
+    An exception from one of the present signal handlers leaves this block, wherever it was raised.
+    """
     in_main_thread = threading.current_thread() is threading.main_thread()
     handlers = {number: signal.getsignal(number) for number in signal.valid_signals() if in_main_thread}
     wrappers = {

@@ -34,7 +34,7 @@ def pytest_configure(config: pytest.Config) -> None:
 def pytest_pycollect_makeitem(
     collector: pytest.Module | pytest.Class, obj: object
 ) -> list[pytest.Item] | None:
-    """An implementation is no test by itself, whatever its name."""
+    """Keep pytest from taking a registered implementation for a test, whatever its name."""
     collector.stash[_IS_PYTHON] = True  # A doctest's collector is a Module too, but never comes here.
     registry = sys.modules.get("refine.project.registry")
     registrations = registry.registered_as(obj) if registry else []
@@ -48,7 +48,7 @@ def pytest_pycollect_makeitem(
 def pytest_make_collect_report(
     collector: pytest.Collector,
 ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
-    """It is the innermost wrapper, so that the others, such as that of --lf, see these tests too."""
+    """Add refine's tests. As the innermost wrapper, this lets others such as that of --lf see them too."""
     report = yield
     if not (report.passed and _IS_PYTHON in collector.stash and sys.modules.keys() & _MAKERS_OF_TESTS):
         return report
@@ -63,7 +63,7 @@ def pytest_make_collect_report(
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
-    """Any test may run a check, through `assert_refines` for one."""
+    """Collect the caveats of any check that a test has run, as it does through `assert_refines`."""
     try:
         yield
     finally:

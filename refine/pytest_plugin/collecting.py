@@ -14,12 +14,13 @@ from .subjects import Subject, of_class, of_module
 if TYPE_CHECKING:
     from ..logic.argument import Claim
 
-TWIN = pytest.StashKey[pytest.Function]()
-"""When fuzzing: a second item for the same test, whose fixtures serve while it is fuzzed."""
+FUZZ_ITEM = pytest.StashKey[pytest.Function]()
+"""When fuzzing: the key of a second item for the same test, whose fixtures serve while it is fuzzed."""
 _SUBJECT = "_refine"
 
 
 def our_tests(collector: pytest.Collector) -> Iterator[pytest.Item]:
+    """The items that refine adds to a module or a test class."""
     if isinstance(collector, pytest.Class):
         for subject in of_class(collector):
             yield from _refinements(collector, subject)
@@ -57,8 +58,8 @@ def _refinements(collector: pytest.Module | pytest.Class, subject: Subject) -> l
     vars(test)["pytestmark"] = [pytest.mark.parametrize(_SUBJECT, [refinement], ids=[label]).mark, *marks]
     items = _items(collector, name, test)
     if collector.config.option.refine_fuzz is not None:
-        for item, twin in zip(items, _items(collector, name, test), strict=True):
-            item.stash[TWIN] = twin
+        for item, fuzz_item in zip(items, _items(collector, name, test), strict=True):
+            item.stash[FUZZ_ITEM] = fuzz_item
     return items
 
 
@@ -104,7 +105,7 @@ def _dress(
     test: Callable[..., None], collector: pytest.Collector, fixtures: Sequence[str], place: object
 ) -> None:
     """Make the function a test that asks for these fixtures, and that reports show at the place."""
-    first = ["self"] * isinstance(collector, pytest.Class)
+    first = ["self"] if isinstance(collector, pytest.Class) else []
     names = dict.fromkeys([*first, _SUBJECT, "request", *fixtures])
     parameters = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in names]
     vars(test).update(__test__=True, __wrapped__=place, __signature__=inspect.Signature(parameters))
@@ -113,7 +114,7 @@ def _dress(
 def _items(
     collector: pytest.Module | pytest.Class, name: str, test: Callable[..., None]
 ) -> list[pytest.Function]:
-    """An item looks its function up by name as it is made, so the test has that name for so long."""
+    """Have pytest make items of a test function. It looks the function up by name, so that name is lent."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(collector.obj, name, test, raising=False)
         items = collector.ihook.pytest_pycollect_makeitem(collector=collector, name=name, obj=test)

@@ -10,14 +10,14 @@ import pytest
 
 from ..checking.verdict import Report
 from ..errors import RefineError
-from ..fuzz.loop import Jobs, Stage
+from ..fuzz.loop import Pairs, Stage
 from ..fuzz.xdist import Controller, Remote
 from ..project.corpus import Corpus
 from ..report.progress import FuzzProgress
 from ..specs.spec import Spec
 from ..targets.target import Target
 from . import FUZZER
-from .collecting import TWIN, refinement_of
+from .collecting import FUZZ_ITEM, refinement_of
 from .keywords import in_keywords
 from .refinement import described, needs_fixtures
 from .settings import corpus_folder, plan_of
@@ -29,7 +29,7 @@ class _Progress(FuzzProgress):
 
 
 class _Filters:
-    """A plugin that learns which filters on warnings pytest sets for a test, and sets them for its twin."""
+    """A plugin that learns which warning filters pytest sets for a test, to set them while it is fuzzed."""
 
     asking: ClassVar[dict[pytest.Item, list[Any]]] = {}
 
@@ -42,12 +42,12 @@ class _Filters:
 
     @classmethod
     @contextlib.contextmanager
-    def set_for(cls, twin: pytest.Item) -> Iterator[None]:
-        cls.asking[twin] = []
-        twin.ihook.pytest_runtest_protocol(item=twin, nextitem=None)
+    def set_for(cls, fuzz_item: pytest.Item) -> Iterator[None]:
+        cls.asking[fuzz_item] = []
+        fuzz_item.ihook.pytest_runtest_protocol(item=fuzz_item, nextitem=None)
         with warnings.catch_warnings():
             warnings.resetwarnings()
-            for action, message, category, module, line in cls.asking.pop(twin):
+            for action, message, category, module, line in cls.asking.pop(fuzz_item):
                 message, module = (getattr(each, "pattern", each) or "" for each in (message, module))
                 warnings.filterwarnings(action, message, category, module, line, append=True)
             yield
@@ -69,42 +69,46 @@ def configure(config: pytest.Config) -> None:
 
 def _stages(session: pytest.Session) -> list[Stage]:
     """Tests without fixtures or filters share a stage. Only one test's fixtures can be set up at a time."""
-    items = [item for item in session.items if TWIN in item.stash]
+    items = [item for item in session.items if FUZZ_ITEM in item.stash]
     plain = [
         item
         for item in items
-        if not (needs_fixtures(item.stash[TWIN]) or item.get_closest_marker("filterwarnings"))
+        if not (needs_fixtures(item.stash[FUZZ_ITEM]) or item.get_closest_marker("filterwarnings"))
     ]
     stages = [Stage(1, functools.partial(_with_fixtures, item)) for item in items if item not in plain]
     return [*stages, Stage(len(plain), functools.partial(_without_fixtures, plain))]
 
 
 @contextlib.contextmanager
-def _without_fixtures(items: list[pytest.Item]) -> Iterator[Jobs]:
+def _without_fixtures(items: list[pytest.Item]) -> Iterator[Pairs]:
     jobs = dict[str, tuple[Spec, Target]]()
     for item in items:
         with _with_fixtures(item) as job:  # Its marks may skip it.
             jobs.update(job)
-    with _Filters.set_for(items[0].stash[TWIN]):
+    with _Filters.set_for(items[0].stash[FUZZ_ITEM]):
         yield jobs
 
 
 @contextlib.contextmanager
-def _with_fixtures(item: pytest.Item) -> Iterator[Jobs]:
-    """No job if the test is skipped or cannot be set up. The item itself will report that."""
-    twin, refinement = item.stash[TWIN], refinement_of(item)
+def _with_fixtures(item: pytest.Item) -> Iterator[Pairs]:
+    """Set a test's fixtures up, and give its job. There is none if it is skipped or its set-up fails."""
+    fuzz_item, refinement = item.stash[FUZZ_ITEM], refinement_of(item)
     assert refinement
-    twin.own_markers = list(item.own_markers)
+    fuzz_item.own_markers = list(item.own_markers)
     try:
-        is_ready = _phase(twin, "setup", lambda: twin.ihook.pytest_runtest_setup(item=twin))
-        with _Filters.set_for(twin):
-            yield {item.nodeid: (refinement.spec, refinement.target_for(twin))} if is_ready else {}
+        is_ready = _phase(fuzz_item, "setup", lambda: fuzz_item.ihook.pytest_runtest_setup(item=fuzz_item))
+        with _Filters.set_for(fuzz_item):
+            yield {item.nodeid: (refinement.spec, refinement.target_for(fuzz_item))} if is_ready else {}
     finally:
-        session = cast(pytest.Item, twin.session)  # As what comes next, it keeps the session's fixtures.
-        _phase(twin, "teardown", lambda: twin.ihook.pytest_runtest_teardown(item=twin, nextitem=session))
+        session = cast(pytest.Item, fuzz_item.session)  # As what comes next, it keeps the session's fixtures.
+        _phase(
+            fuzz_item,
+            "teardown",
+            lambda: fuzz_item.ihook.pytest_runtest_teardown(item=fuzz_item, nextitem=session),
+        )
 
 
 def _phase(item: pytest.Item, when: Literal["setup", "teardown"], run: Callable[[], object]) -> bool:
-    """Run it as pytest would, but tell no reporter."""
+    """Run a test's set-up or teardown as pytest would, but tell no reporter. True if it passed."""
     call = pytest.CallInfo.from_call(run, when, reraise=KeyboardInterrupt)
     return bool(item.ihook.pytest_runtest_makereport(item=item, call=call).passed)

@@ -38,6 +38,8 @@ _UNSANITIZED = (
 
 @dataclass(frozen=True)
 class Refinement:
+    """A spec and an implementation, with the parameters that pytest is to supply."""
+
     spec: Spec
     target: Target
     fixtures: tuple[str, ...] = ()
@@ -80,13 +82,15 @@ class Refinement:
             own = [value for name, value in values.items() if name != "request"]
             if not (target.options.no_sanitizers or target.options.in_process) and calls_c(function, *own):
                 reload = self._reloadable(values)
-                caveats = [_AFRESH] * needs_fixtures(item) if reload else [_UNSANITIZED]
+                caveats = [_UNSANITIZED]
+                if reload:
+                    caveats = [_AFRESH] if needs_fixtures(item) else []
                 target = replace(target, reload=reload, caveats=tuple(caveats))
         has_fixtures = bool(values) or needs_fixtures(item)
         return replace(target, loadable=target.loadable and not has_fixtures, rerun=rerun_command(item))
 
     def _reloadable(self, values: dict[str, Any]) -> Reloadable | None:
-        """None unless its name still means this function, and the values can be sent."""
+        """How a sanitized worker gets the function. None if its name is reused or a value cannot be sent."""
         function, path = self.target.implementation, self.target.name.rpartition(":")[2].split(".")
         if not self.target.loadable or found_in(inspect.getmodule(function), path) is not function:
             return None
@@ -120,7 +124,7 @@ class Refinement:
 
 
 def needs_fixtures(item: pytest.Function) -> bool:
-    """Whether it has any beside the two that every refinement has: `request`, and itself."""
+    """Whether the item has any fixture beside the two that every refinement has: `request`, and itself."""
     return len(item.fixturenames) > 2
 
 

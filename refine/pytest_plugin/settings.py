@@ -28,7 +28,7 @@ def corpus_folder(config: pytest.Config) -> Path:
 
 
 def rerun_command(item: pytest.Item) -> str:
-    """One that runs the test alone. It fails again, because a check begins with the saved cases."""
+    """A command that runs the test alone. It fails again, because a check begins with the saved cases."""
     config, names = item.config, ("corpus", "max_size", "alphabet")
     stated = {name.replace("_", "-"): config.getoption(f"refine_{name}") for name in names}
     flags = [f"--refine-{name}={value}" for name, value in stated.items() if value is not None]

@@ -13,7 +13,7 @@ from ..project.registry import Registration, registered_as, registered_in
 
 
 class Subject(NamedTuple):
-    """The test is called `name[label]`."""
+    """A registration that becomes the test `name[label]`."""
 
     name: str
     label: str
@@ -27,7 +27,7 @@ def of_class(collector: pytest.Class) -> Iterator[Subject]:
 
 
 def of_module(module: pytest.Module) -> Iterator[Subject]:
-    """All that were registered in it, but for the methods of its test classes."""
+    """The registrations that were made in a module, but for the methods of its test classes."""
     methods = [each for owner in _test_classes(module, module.obj) for _, _, each in _methods(owner)]
     seen = Counter[tuple[str, str]]()
     for each in registered_in(module.obj.__name__):
@@ -35,7 +35,8 @@ def of_module(module: pytest.Module) -> Iterator[Subject]:
             continue
         name, label = each.target.name.rpartition(":")[2], each.spec.name
         seen[name, label] += 1
-        label += f"-{seen[name, label]}" * (seen[name, label] > 1)
+        if seen[name, label] > 1:
+            label += f"-{seen[name, label]}"
         owner, outer = found_in(module.obj, name.split(".")[:-1]), found_in(module.obj, name.split("."))
         if any(each is wrapped for wrapped in registered_as(outer)):
             each = _standing_for(each, outer)
@@ -47,7 +48,7 @@ def of_module(module: pytest.Module) -> Iterator[Subject]:
 
 
 def _standing_for(registration: Registration, outer: Any) -> Registration:
-    """What has the function's name in the end is checked, with the decorators above `implements` too."""
+    """The registration with `outer` as its implementation, so that decorators above `implements` count."""
     return replace(registration, target=replace(registration.target, implementation=outer))
 
 
@@ -59,7 +60,7 @@ def _methods(owner: type) -> Iterator[tuple[str, Any, Registration]]:
 
 
 def _test_classes(module: pytest.Module, holder: Any, around: tuple[Any, ...] = ()) -> Iterator[Any]:
-    """Those whose methods pytest would collect as plain functions."""
+    """The classes in the holder whose methods pytest would collect as plain functions."""
     for name, each in vars(holder).items():
         if inspect.isclass(each) and each not in around and module.istestclass(each, name):
             is_made_plainly = (each.__init__, each.__new__) == (object.__init__, object.__new__)

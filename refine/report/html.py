@@ -30,7 +30,7 @@ def page(sections: Sequence[str]) -> str:
 
 
 def write(file: str, sections: Sequence[str]) -> str | None:
-    """Write the page. Gives the error, if there is one."""
+    """Write the page to a file. Gives the error, if there is one."""
     try:
         Path(file).write_text(page(sections), "utf-8")
     except OSError as error:

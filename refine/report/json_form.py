@@ -12,6 +12,7 @@ def document(**fields: Any) -> str:
 
 
 def entry(report: Report) -> dict[str, Any]:
+    """One report, as an entry of the document's "checks"."""
     return {
         "spec": report.spec,
         "target": report.target,

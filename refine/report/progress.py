@@ -13,13 +13,13 @@ _ERASE = "\r\x1b[K"
 
 
 class LiveLine:
-    """Shows nothing unless standard error is a terminal."""
+    """A line of progress on standard error. It shows nothing unless that is a terminal."""
 
     def __init__(self) -> None:
         self._drawn_at = 0.0
 
     def show(self, text: str) -> bool:
-        """Whether there is a terminal to show it on."""
+        """Draw the text, unless the line was drawn a moment ago. False if there is no terminal."""
         size = size_of(sys.stderr) if os.environ.get("TERM") != "dumb" else None
         if size and time.monotonic() > self._drawn_at + 0.1:
             self._drawn_at = time.monotonic()
@@ -28,17 +28,19 @@ class LiveLine:
         return size is not None
 
     def close(self) -> None:
-        """Erase it. It may be shown again."""
+        """Erase the line. It may be shown again."""
         if self._drawn_at:
             self._drawn_at = 0.0
             print(_ERASE, end="", file=sys.stderr, flush=True)
 
 
 class FuzzProgress:
+    """Shows a fuzz run on standard error as it goes."""
+
     def __init__(self, plan: Plan, workers: int) -> None:
         partition = plan.partition
-        shard = f", shard {partition.shard + 1}/{partition.shards}" * (partition.shards > 1)
-        team = f"{workers} worker{'s' * (workers > 1)}{shard}"
+        shard = f", shard {partition.shard + 1}/{partition.shards}" if partition.shards > 1 else ""
+        team = f"{workers} worker{'s' if workers > 1 else ''}{shard}"
         _log(f"fuzzing for {plan.seconds:g} s on {team}, seed {plan.seed}")
         self._line, self._started, self._next_log = LiveLine(), time.monotonic(), 2.0
 
@@ -51,7 +53,8 @@ class FuzzProgress:
 
     def found(self, spec: str, target: str, failure: Counterexample) -> None:
         self._line.close()
-        _log(f"found a failure of {spec} in {target}" + f", saved as {failure.file}" * bool(failure.file))
+        saved = f", saved as {failure.file}" if failure.file else ""
+        _log(f"found a failure of {spec} in {target}{saved}")
 
     def describe(self, result: Report | str) -> str:
         """A report, or an error, as the verdict of a test."""

@@ -33,15 +33,18 @@ def shown(report: Report, stream: TextIO, brief: bool = False) -> str:
             f"  {dimmed(label.ljust(MARGIN - 3))} {wrapped[0]}",
             *(" " * MARGIN + each for each in wrapped[1:]),
         ]
-        lines += [""] * (label == "failure") + row
-        height += (label == "failure") + sum(1 + (MARGIN + len(each) - 1) // width for each in wrapped)
+        if label == "failure":
+            lines.append("")
+            height += 1
+        lines += row
+        height += sum(1 + (MARGIN + len(each) - 1) // width for each in wrapped)
         if label == "input" and len(ending) == 1 + len(head):
-            ending += row[:_LINES_OF_INPUT] + [" " * MARGIN + "..."] * (len(row) > _LINES_OF_INPUT)
-    return "\n".join(lines + ending * (height > size.lines - 2))
+            ending += row if len(row) <= _LINES_OF_INPUT else [*row[:_LINES_OF_INPUT], " " * MARGIN + "..."]
+    return "\n".join(lines + ending if height > size.lines - 2 else lines)
 
 
 def size_of(stream: TextIO) -> os.terminal_size | None:
-    """None unless the stream is a terminal."""
+    """The size of the terminal, or None if the stream is not one."""
     if not stream.isatty():
         return None
     size = os.get_terminal_size(stream.fileno())
@@ -49,7 +52,7 @@ def size_of(stream: TextIO) -> os.terminal_size | None:
 
 
 def painted(colour: str, text: str) -> str:
-    """For a terminal."""
+    """The text in a terminal's colour, unless the user has turned colours off."""
     if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         return text
     return f"\x1b[{colour}m{text}\x1b[0m"
@@ -60,7 +63,7 @@ def dimmed(text: str) -> str:
 
 
 def _wrapped(text: str, width: int, to_paste: bool) -> list[str]:
-    """What is to be pasted, and code within a note, keeps its lines."""
+    """The text wrapped at words. Text to paste, and code within a note, keeps its lines."""
     lines = []
     for line in text.split("\n"):
         is_code = to_paste or line.startswith((" ", "def ", "refine "))

@@ -61,7 +61,9 @@ def _failure_rows(found: Counterexample) -> list[tuple[str, str]]:
 
 def _ways_to_repeat(report: Report, found: Counterexample, room: int) -> list[tuple[str, str]]:
     by_file = found.file and not 0 < len(found.command) <= room and found.replayable
-    replay = ["refine", "replay", found.file or "", *[report.target] * (report.language == "exec")]
+    replay = ["refine", "replay", found.file or ""]
+    if report.language == "exec":  # A command is never taken from a saved file.
+        replay.append(report.target)
     return [("saved", found.file or ""), ("rerun", shlex.join(replay) if by_file else found.command)]
 
 
@@ -84,6 +86,7 @@ def describe(report: Report, brief: bool = False) -> str:
 def labelled(heading: str, rows: list[tuple[str, str]]) -> str:
     lines = [heading]
     for label, text in rows:
-        lines += [""] * (label == "failure")
+        if label == "failure":
+            lines.append("")
         lines.append(f"  {label}".ljust(MARGIN - 1) + " " + text.replace("\n", "\n" + " " * MARGIN))
     return printable("\n".join(lines))

@@ -1,1 +1,1 @@
-"""Specs, and the three ways to judge a result: by a predicate, a program or operations."""
+"""`Spec`, and the judges of a predicate and of a program. The judge of operations is in objects/."""

@@ -49,7 +49,7 @@ def objection(function: Callable[..., Any], input: Iterable[Any], *result: Any) 
 
 
 def _is_a_truth_value(answer: Any) -> bool:
-    """A slip such as `return ok, "message"` would be true whatever the result."""
+    """False for an answer that would be true whatever the result, such as that of `return ok, "message"`."""
     is_slip = type(answer) is tuple and any(type(each) is bool for each in answer[:1])
     is_slip |= type(answer) is tuple and len(answer) == 2 and type(answer[1]) is str
     return not (
@@ -63,7 +63,7 @@ def _is_a_truth_value(answer: Any) -> bool:
 
 @functools.lru_cache(maxsize=64)
 def _refuse_skipped_assertions(function: Callable[..., Any]) -> None:
-    """For when Python runs with -O."""
+    """Raise if the function relies on `assert`. This is called when Python runs with -O, and skips those."""
     tree = definition(function)
     if _passes_by_ending(function) or (tree and any(isinstance(each, ast.Assert) for each in ast.walk(tree))):
         raise SpecError(
@@ -74,11 +74,12 @@ def _refuse_skipped_assertions(function: Callable[..., Any]) -> None:
 
 @functools.lru_cache(maxsize=64)
 def _passes_by_ending(function: Callable[..., Any]) -> bool:
+    """Whether the function is declared `-> None`, so that it objects only by a failed `assert`."""
     return signature_of(function).return_annotation in (None, "None")
 
 
 def _failed_assertion(error: AssertionError, predicate: Callable[..., Any]) -> str:
-    """Its message, or else the statement itself."""
+    """The message of a failed assertion, or else the statement itself, with its line."""
     frames = authors_frames(error)
     if not frames:
         return str(error)[:_LONGEST_MESSAGE] or f"an assertion in {line_of(predicate)} fails"
@@ -88,6 +89,8 @@ def _failed_assertion(error: AssertionError, predicate: Callable[..., Any]) -> s
 
 @dataclass(frozen=True)
 class ByPredicate(Judge[Iterable[Any]]):
+    """Judges a result by calling a predicate on the input and the result."""
+
     predicate: Callable[..., Any]
     raises: Kinds
 

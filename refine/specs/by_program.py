@@ -1,4 +1,4 @@
-"""Deciding whether a result is allowed, by a program or by a predicate."""
+"""Judging a result by searching for a run of the spec's program that gives it."""
 
 import contextlib
 import functools
@@ -22,10 +22,13 @@ from ..values.results import MOST_PARTS
 from ..values.showing import describe
 
 _AUDIT_BUDGET = 3000
+_MOST_SHOWN = 8
 
 
 @dataclass(frozen=True)
 class ByProgram(Judge[Iterable[Any]]):
+    """Judges by the fast path where `Trust` lets it, and otherwise by the machine."""
+
     program: Callable[..., Program[Any]]
     state: Any
     observe: Observation
@@ -141,20 +144,27 @@ class ByProgram(Judge[Iterable[Any]]):
 
 
 def other_types(allowed: tuple[Any, ...], result: Any) -> str:
-    """An explanation, if Python would call the result equal to an allowed one."""
+    """An explanation for a rejected result that Python would call equal to an allowed one, or else ""."""
     with contextlib.suppress(Exception):  # A class of the spec may refuse the comparison.
         if freeze(result) in allowed:
-            advice = ". If any equal number will do, say so with returns=float"
-            return "it is equal, but of other types" + advice * isinstance(result, int | float)
+            if isinstance(result, int | float):
+                return (
+                    "it is equal, but of other types. If any equal number will do, say so with returns=float"
+                )
+            return "it is equal, but of other types"
     return ""
 
 
 def _explain(divergence: Divergence, events: tuple[Any, ...]) -> str:
-    """For example: after 0, 1 the spec allows 3; got 2."""
+    """Where a result leaves the spec, as in "after 0, 1 the spec allows 3; got 2"."""
     done, options = events[: divergence.accepted], divergence.next_events
-    place = (
-        "after " + "..., " * (len(done) > 8) + ", ".join(map(describe, done[-8:])) if done else "at the start"
-    )
-    allowed = [*map(describe, options[:8]), *["..."] * (len(options) > 8), *["the end"] * divergence.may_end]
+    latest, allowed = list(map(describe, done[-_MOST_SHOWN:])), list(map(describe, options[:_MOST_SHOWN]))
+    if len(done) > _MOST_SHOWN:
+        latest.insert(0, "...")
+    if len(options) > _MOST_SHOWN:
+        allowed.append("...")
+    if divergence.may_end:
+        allowed.append("the end")
+    place = f"after {', '.join(latest)}" if done else "at the start"
     got = describe(events[len(done)]) if len(done) < len(events) else "the end"
     return f"{place} the spec allows {' or '.join(allowed) or 'no way to go on'}; got {got}"

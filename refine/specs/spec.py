@@ -37,7 +37,10 @@ defined: "WeakValueDictionary[str, Spec]" = WeakValueDictionary()
 
 
 class Spec:
-    """Give one of `program`, `predicate` and `operations`. docs/specs.md explains each argument."""
+    """A domain of inputs, and the results that are allowed for each.
+
+    Give one of `program`, `predicate` and `operations`. docs/specs.md explains each argument.
+    """
 
     left_out: Sequence[str] = ()
     """Sentences on the inputs that options have kept from a narrowed copy of the spec."""
@@ -135,7 +138,7 @@ class Spec:
 
     @functools.cached_property
     def classes(self) -> KnownClasses | None:
-        """Those whose instances reach the spec as they are. A built-in spec takes only plain data."""
+        """The classes whose instances reach the spec as they are. A built-in spec takes only plain data."""
         if self.built_in:
             return None
         stated = self.domain.classes.union(*map(classes_of_hint, self._hints))
@@ -190,7 +193,7 @@ class Spec:
         return None if is_optional and type(result) is int and result == -1 else result
 
     def read_result(self, data: Any) -> Any:
-        """From JSON. With `raises`, {"raised": NAME} is an exception. An object has one for each step."""
+        """A result from its JSON form. With `raises`, {"raised": NAME} stands for an exception."""
 
         def with_exception(value: Any) -> Any:
             if self.raises and type(value) is dict and value.keys() == {"raised"}:
@@ -211,7 +214,7 @@ class Spec:
             return Fate(answer) if answer else None
 
     def allows(self, input: Any, result: Any) -> Membership:
-        """For an input within the contract."""
+        """Whether the spec allows this result, for an input within the contract."""
         with self._timed(input):
             try:
                 if type(result) is TooLarge:
@@ -221,17 +224,19 @@ class Spec:
                 return "rejected"
 
     def results(self, input: Any, limit: int) -> Results:
+        """Up to `limit` of the results that the spec allows for the input."""
         with self._timed(input):
             if self._requires and objection(self._requires, input):
                 return Results((), complete=False, error=True)
             return self._judge.results(input, limit)
 
     def allowed(self, input: Any) -> tuple[Any, ...]:
+        """A few results that the spec allows for the input, if it can list any."""
         with self._timed(input):
             return self._judge.allowed(input)
 
     def rejection(self, input: Any, result: Any) -> tuple[Any, Rejection]:
-        """The result in the spec's type, or None if it is of another, and why it is not allowed."""
+        """Explain a rejected result. Also gives it in the spec's type, or None if it is of another."""
         if type(result) is TooLarge:
             return None, Rejection("no result of the spec is that large", self.allowed(input))
         try:

@@ -1,1 +1,5 @@
-"""Loading Python and C code, and running it in a worker."""
+"""From an implementation's name to a worker that runs it.
+
+target.py says what a target is, and languages.py picks the language. Each language has a `for_` module, with
+a `Loader` and a `prepare` function.
+"""

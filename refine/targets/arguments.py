@@ -1,4 +1,4 @@
-"""Calling an implementation on a strategy's values, in Python and in C."""
+"""Calling Python and C on the inputs of a user's own spec, which come from type hints or a strategy."""
 
 import types
 from collections.abc import Callable
@@ -19,9 +19,11 @@ from ..worker.request import Request
 
 @dataclass(frozen=True)
 class ArgumentsCalling(Calling):
+    """Passes each of the spec's arguments to one parameter of the implementation."""
+
     names: tuple[str, ...]
     sequences: tuple[str, ...]
-    """Those that are not numbers."""
+    """The names of the arguments that are not numbers."""
 
     def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         roles = Roles(self.names, topic=request.spec_name)
@@ -40,6 +42,7 @@ class ArgumentsCalling(Calling):
 
 
 def _in_place(name: str) -> in_python.Conversion:
+    """The convention of a function that returns None, and leaves its result in this argument."""
     how = f"with {name}, as the call leaves it, for the result"
     return in_python.Conversion(how, (types.NoneType,), f"{{call}}\nreturn {name}")
 

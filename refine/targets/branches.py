@@ -45,7 +45,7 @@ def _branches(code: CodeType) -> dict[int, int]:
 
 
 class BranchTracer:
-    """Within a `with` block, `take` gives the features of what has run since it was last asked."""
+    """The worker's `Tracer`, for Python code and for C libraries that were built to record their branches."""
 
     def __init__(self, python: bool, libraries: Sequence[str] = ()) -> None:
         self._python, self._counts = python, defaultdict[int, int](int)
@@ -68,11 +68,12 @@ class BranchTracer:
 
     @staticmethod
     def raised(error: BaseException) -> bool:
-        """Whether the error is the probe's own, and so says nothing about the code under test."""
+        """Whether the error came from the tracer itself, and so says nothing about the code."""
         ours = traceback.extract_tb(error.__traceback__)[-1].filename == __file__
         return ours and not isinstance(error, (RecursionError, MemoryError))
 
     def take(self) -> tuple[int, ...]:
+        """A number for each branch taken since this was last asked. It also says about how often."""
         counts = list(self._counts.copy().items())  # A collection may run traced code at any allocation.
         self._counts.clear()
         for library in self._libraries:

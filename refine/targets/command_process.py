@@ -1,4 +1,4 @@
-"""A program in any language, which reads one line and answers with one, for as long as it lives."""
+"""Talking to a program in any language, which answers each line of input with one line."""
 
 import contextlib
 import os
@@ -46,7 +46,8 @@ class _CommandProcess:
                 return None
 
     def _exchange(self, seconds: float) -> bool:
-        readable, writable, _ = select.select([self._output], [self._input] * bool(self._unsent), [], seconds)
+        to_write = [self._input] if self._unsent else []
+        readable, writable, _ = select.select([self._output], to_write, [], seconds)
         if writable:
             try:
                 self._unsent = self._unsent[os.write(self._input.fileno(), self._unsent) :]
@@ -71,7 +72,7 @@ class _CommandProcess:
         return self._popen.wait()
 
     def usage(self) -> tuple[bool, int]:
-        """Whether it or a process that it started is busy, and how much memory they hold."""
+        """Whether the program or a process that it started is busy, and how much memory they hold."""
         busy, memory = False, 0
         with contextlib.suppress(psutil.Error):
             process = psutil.Process(self._popen.pid)
@@ -89,7 +90,7 @@ class _CommandProcess:
 
 
 class CommandRunner:
-    """Lives in the worker, which shares its fate: a crash of the program is the worker's too."""
+    """Puts questions to a program, from inside the worker. If the program crashes, so does the worker."""
 
     def __init__(self, command: str) -> None:
         self._command, self._arguments = command, shlex.split(command)
@@ -97,6 +98,7 @@ class CommandRunner:
         self._await_readiness()
 
     def answer(self, line: bytes) -> bytes:
+        """Send one line, and give the line that the program answers with."""
         process = self._process
         self._require_silence("more than one line for an input")
         process.send(line + b"\n")
@@ -122,7 +124,7 @@ class CommandRunner:
             ) from None
 
     def _await_readiness(self) -> None:
-        """Wait until it idles, so that a slow start does not count towards the time of a call."""
+        """Wait until the program idles, so that a slow start does not count towards the time of a call."""
         deadline, idle = time.monotonic() + _STARTING_SECONDS, 0
         while idle < 3 and time.monotonic() < deadline:
             self._require_silence("a line before it was given any input", _POLL / 4)
@@ -131,7 +133,7 @@ class CommandRunner:
             idle = 0 if self._process.usage()[0] else idle + 1
 
     def _ended_early(self) -> RefineError:
-        """It is run once more, for what it says: the checker hears only of a call's output."""
+        """The error for a program that ended before any input. It is run once more, to see what it says."""
         again = subprocess.run(self._arguments, stdin=subprocess.DEVNULL, capture_output=True)
         return RefineError(
             f"{self._command} ended with status {self._process.status()} before it was given any input. Make "
@@ -139,7 +141,7 @@ class CommandRunner:
         )
 
     def _awaited(self, line: bytes) -> bytes | None:
-        """None if the program ends first. The checker ends the wait for one that hangs."""
+        """The answer to a line, or None if the program ends first. The checker ends a wait that hangs."""
         process, began, first_memory, tested = self._process, time.monotonic(), 0, False
         while (answer := process.line(_POLL)) is None and not process.ended:
             busy, memory = process.usage()
@@ -155,7 +157,10 @@ class CommandRunner:
         return answer
 
     def _unless_buffered(self, line: bytes) -> bytes | None:
-        """Raise if a second run answers once its input ends, while the first stays silent."""
+        """Find out whether a silent program buffers its output, and raise if so. Gives any answer that comes.
+
+        It does if a second run of it answers as soon as its input ends, while the first stays silent.
+        """
         began = time.monotonic()
         with contextlib.closing(self._started()) as second:
             second.send(line + b"\n")
@@ -172,6 +177,7 @@ class CommandRunner:
         )
 
     def _require_silence(self, otherwise: str, seconds: float = 0) -> None:
+        """Raise if the program writes a line within this time. `otherwise` describes that line."""
         if extra := self._process.line(seconds):
             raise RefineError(
                 f"{self._command} wrote {otherwise}: {extra[:200].decode(errors='replace')!r}. "
@@ -180,6 +186,7 @@ class CommandRunner:
 
 
 def _end_likewise(status: int) -> NoReturn:
+    """End the worker as the program ended: with this exit status or, if it is negative, by that signal."""
     if status < 0:
         with contextlib.suppress(OSError):  # SIGKILL has no handler.
             signal.signal(-status, signal.SIG_DFL)

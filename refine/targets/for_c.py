@@ -61,6 +61,8 @@ def _built_sanitized(location: str, built: Callable[[bool], Symbol]) -> Symbol:
 
 @dataclass
 class CLoader(Loader[CFunction]):
+    """Opens a library that has been built, and calls a function in it as the domain's `Calling` says."""
+
     symbol: Symbol
     unsanitized: str = ""
     """Why the sanitizers are not used, if they are not."""

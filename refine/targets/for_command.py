@@ -40,6 +40,8 @@ def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
 
 @dataclass
 class CommandLoader(Loader[CommandRunner]):
+    """Starts a program, and passes it each input in the domain's JSON form."""
+
     command: str
     spec: Spec
 

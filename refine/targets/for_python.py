@@ -25,7 +25,7 @@ from .target import Implementation, Target, is_source
 
 
 def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
-    """An adapter that is known to call C gets a worker with the sanitizers, if they can be had."""
+    """A loader and a launcher. An adapter that is known to call C gets the sanitizers, if they can be had."""
     if not is_source(target.location):
         refuse_other_language(target.location, target.attribute)
     target.require_well_formed(target.attribute.split("."))
@@ -48,6 +48,8 @@ class _Imported(NamedTuple):
 
 @dataclass
 class PythonLoader(Loader[_Imported]):
+    """Imports a Python function or class, and calls it as the domain's `Calling` says."""
+
     implementation: Implementation | Reloadable
     unsanitized: str = ""
     """Why the sanitizers are not used, if they were wanted."""

@@ -1,4 +1,4 @@
-"""Which lines of an implementation's source file never ran."""
+"""Finding the lines of an implementation's source file that never ran, for `--coverage`."""
 
 import ast
 import atexit
@@ -21,7 +21,10 @@ Missed = Callable[[], list[int]]
 
 
 def watch_python(source: str | None) -> Missed:
-    """Start measuring. Only function bodies count: the rest of the file ran when it was imported."""
+    """Start measuring a Python file, and give a function that lists its missed lines.
+
+    Only function bodies count: the rest of the file ran when it was imported.
+    """
     import coverage
 
     if not source or not os.path.isfile(source):
@@ -45,6 +48,7 @@ def watch_python(source: str | None) -> Missed:
 
 
 def watch_c(library: str, source: str | None) -> Missed:
+    """Give a function that lists the missed lines of a C file, whose library was built for coverage."""
     if source is None or not shutil.which("gcov"):
         raise RefineError("--coverage needs C source, gcc and gcov. Install them, or leave it out.")
 

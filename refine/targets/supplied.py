@@ -15,7 +15,7 @@ from ..values.classes import KnownClasses
 
 
 def supplied(function: Callable[..., Any], values: Mapping[str, Any]) -> Callable[..., Any]:
-    """The function without these parameters, wherever they stand among the others."""
+    """The function with these values filled in for the parameters that they name, wherever those stand."""
     if not values:
         return function
     whole = signature_of(function)
@@ -33,7 +33,7 @@ def supplied(function: Callable[..., Any], values: Mapping[str, Any]) -> Callabl
 
 @dataclass(frozen=True)
 class Reloadable:
-    """How a process that starts afresh gets such a function, as a sanitized worker must."""
+    """A function with supplied values, in a form that a sanitized worker can load: that starts afresh."""
 
     name: str
     pickled_values: bytes
@@ -44,7 +44,7 @@ class Reloadable:
 
 
 def calls_c(*values: object) -> bool:
-    """Whether they hold or name a library that `load_c` gave, themselves or through what they call."""
+    """Whether any of the values holds or names a library from `load_c`, itself or through what it calls."""
     return bool(adapter.loaded) and any(
         type(each).__name__ == "FFILibrary" or isinstance(each, ffi.CData) for each in reached(values, set())
     )

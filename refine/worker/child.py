@@ -34,7 +34,7 @@ _PARENT_POLL = 0.2
 
 
 class Descriptors(NamedTuple):
-    """The files that a worker shares with the checker."""
+    """The files that a worker shares with the checker: its messages, its `CallRecord`, and two for text."""
 
     channel: int
     record: int
@@ -69,10 +69,10 @@ class Ready:
 
 @dataclass(frozen=True)
 class Ran:
-    """The reply to a batch, and with no outcomes the reply to `Order.FINISH`."""
+    """The worker's reply to a batch. With no outcomes, it is the reply to `Order.FINISH`."""
 
     packed: list[Outcome | tuple[Any, ...]]
-    """An outcome that is nothing but its results travels as those."""
+    """The outcomes. One that is nothing but results is sent as the bare tuple, which is quicker."""
     late: Outcome | None
     """The failure of a thread that an earlier call left behind."""
     seconds: float = 0.0
@@ -94,7 +94,10 @@ class Ran:
 
 
 def die_with(parent: int) -> None:
-    """Linux sees to it. Elsewhere a thread does, which `threading` does not list among the code's."""
+    """Make this process end when its parent does.
+
+    Linux sees to that. Elsewhere a thread does, which `threading` does not list among the code's.
+    """
     libc = ctypes.CDLL(None)
     if hasattr(libc, "prctl"):
         libc.prctl(_PR_SET_PDEATHSIG, *map(ctypes.c_ulong, (signal.SIGKILL, 0, 0, 0)))
@@ -111,6 +114,7 @@ def _exit_after(parent: int) -> NoReturn:
 
 
 def serve(load: Load, files: Descriptors, record: CallRecord, parent: int) -> NoReturn:
+    """The whole life of a freshly forked worker: set itself up, answer the checker, and exit."""
     try:
         die_with(parent)
         os.setpgid(0, 0)
@@ -156,6 +160,7 @@ def _shed_the_checkers_state() -> None:
 
 
 def _redirect(output: int) -> None:
+    """Give the code no standard input, and send all that it prints to the `output` descriptor."""
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(output, 1)
     os.dup2(output, 2)
@@ -196,7 +201,7 @@ def _binding_under(variation: Variation, code: LoadedCode) -> Binding | None:
 
 
 def _save_coverage() -> None:
-    """A measurement that the caller began, as pytest-cov does, goes on here. It gets a file of its own."""
+    """If the checker's caller is measuring coverage, as pytest-cov does, save this process's share."""
     coverage = sys.modules.get("coverage")
     measurement = coverage and coverage.Coverage.current()
     if measurement and measurement.get_data().data_filename() != measurement.get_data().base_filename():

@@ -24,7 +24,7 @@ _ExitHandler = ctypes.PYFUNCTYPE(None, ctypes.c_int, ctypes.c_void_p)
 
 
 class Ending:
-    """Make one before the code is loaded."""
+    """Runs the code's exit handlers and destructors, and none of the checker's. Make one before loading."""
 
     def __init__(self) -> None:
         self._modules = set(sys.modules)
@@ -37,7 +37,7 @@ class Ending:
         _libc.on_exit(self._after_c_handlers, None)
 
     def run(self) -> NoReturn:
-        """Ends with status 0, unless the code crashes."""
+        """End the process, with status 0 unless the code crashes as it ends."""
         if not _a_thread_is_at_work():
             atexit._run_exitfuncs()
         os._exit(0)
@@ -59,7 +59,7 @@ class Ending:
             _libc.exit(0)
 
     def _free_modules(self) -> None:
-        """As the interpreter does: drop them, and then empty those that something still holds."""
+        """Free the code's modules as the interpreter does: drop them, then empty those still held."""
         kept = {"refine", *sys.stdlib_module_names}
         names = [name for name in sys.modules if name not in self._modules and name.split(".")[0] not in kept]
         inherited = {id(sys.modules.get(name)) for name in self._modules}
@@ -83,7 +83,10 @@ class Ending:
 
 
 def _a_thread_is_at_work() -> bool:
-    """A program would wait for it before it freed anything. An idle thread waits in the standard library."""
+    """Whether a thread is still busy, so that a real program would wait for it before freeing anything.
+
+    An idle thread is known by its waiting in the standard library.
+    """
     frames, standard = sys._current_frames(), f"{sysconfig.get_path('stdlib')}/"
     files = [
         frames[thread.ident].f_code.co_filename

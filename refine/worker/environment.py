@@ -1,6 +1,7 @@
 """Environment variables that the harness sets for its own processes, and keeps from the code under test.
 
-The user's values are recorded in one more variable, so that they reach every process that the harness starts.
+To set one in this way is to *lend* it. The user's values are recorded in one more variable, so that they can
+be restored in every process that the harness starts.
 """
 
 import contextlib
@@ -18,7 +19,7 @@ Values = Mapping[str, str | None]
 
 
 def lend(values: Values) -> None:
-    """Set variables until they are restored."""
+    """Set variables for the harness's own use, until `restore` is called."""
     _assign(_with_record(values))
 
 
@@ -38,6 +39,7 @@ def for_process(values: Values) -> dict[str, str]:
 
 @contextlib.contextmanager
 def lending(values: Values) -> Iterator[None]:
+    """Set variables for the harness's own use, within a `with` block."""
     lend(values)
     try:
         yield
@@ -47,7 +49,7 @@ def lending(values: Values) -> Iterator[None]:
 
 @contextlib.contextmanager
 def as_the_user_gave_it() -> Iterator[None]:
-    """The user's environment, for code that runs in the checker's process."""
+    """Restore the user's environment within a `with` block, for code that runs in the checker's process."""
     lent = {name: os.environ.get(name) for name in _record()}
     restore()
     try:

@@ -1,4 +1,4 @@
-"""What an exception from the code under test comes to."""
+"""Turning an exception from the code under test into an outcome."""
 
 import re
 import traceback
@@ -15,6 +15,7 @@ def raised_in_thread(error: BaseException) -> Outcome:
 
 
 def outcome_of(error: BaseException) -> Outcome:
+    """The failure that an exception stands for, with the line of the user's code that raised it."""
     if isinstance(error, Endless):
         return Outcome("timeout", detail="returned an iterable that does not end")
     if isinstance(error, MemoryError):

@@ -35,6 +35,7 @@ def shared_record(descriptor: int) -> CallRecord:
 
 
 def pickled(message: Any) -> bytes:
+    """A message for a worker, as bytes."""
     try:
         return dumps(message)
     except CANNOT_PICKLE:  # It holds a lambda, or a local class.
@@ -42,7 +43,7 @@ def pickled(message: Any) -> bytes:
 
 
 def pickled_with_code(message: Any, modules: list[ModuleType]) -> bytes:
-    """Functions and classes of these modules are sent whole, because the worker may not find the modules."""
+    """Pickle a message with the code of what these modules define, since the worker may not find them."""
     import cloudpickle
 
     with contextlib.ExitStack() as registered:
@@ -79,7 +80,7 @@ def _fork(load: Load, files: Descriptors) -> int:
 
 
 def _in_a_new_thread(fork: Callable[[], int]) -> int:
-    """A new thread handles no exception, so the code sees none of the caller's in `sys.exc_info()`."""
+    """Fork from a new thread, so that the code sees none of the caller's exceptions in `sys.exc_info()`."""
     forked = Future[int]()
 
     def run() -> None:
@@ -97,14 +98,16 @@ def _in_a_new_thread(fork: Callable[[], int]) -> int:
 
 
 class Fork:
-    """Forks this process, so the worker can run any closure as it stands."""
+    """Starts a worker by forking this process, so that the worker can run any closure as it stands."""
 
     def start(self, load: Load, files: Descriptors) -> int:
+        """Start a worker that loads the code and serves, and give its process id."""
         fork = functools.partial(_fork, load, files)
         return _in_a_new_thread(fork) if sys.exception() else fork()
 
     def reap(self, pid: int) -> int:
+        """Wait for a worker to end, and give its exit status. A negative status is a signal."""
         return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
 
     def close(self) -> None:
-        pass
+        """Release whatever the launcher holds. A plain fork holds nothing."""

@@ -1,4 +1,4 @@
-"""The shared libraries in this process, as the dynamic linker lists them, and their destructors."""
+"""The shared libraries in this process: where an address lies in them, and running their destructors."""
 
 import ctypes
 import itertools
@@ -28,7 +28,7 @@ class _AddressInfo(ctypes.Structure):
 
 
 def loaded_libraries() -> dict[str, LinkMap]:
-    """By path, in the order of loading."""
+    """The libraries of this process by their paths, in the order in which they were loaded."""
     found, address = {}, ctypes.pythonapi._handle  # The program's handle is the head of the list.
     while address:
         library = LinkMap.from_address(address)
@@ -46,7 +46,7 @@ def place_of(address: int) -> tuple[str, str]:
 
 
 def run_destructors(spared: Collection[str]) -> None:
-    """Run the destructors of all other libraries, each before those of the libraries that it needs."""
+    """Run the destructors of every library but the spared ones, each before those of what it needs."""
     left = {path: library for path, library in loaded_libraries().items() if path not in spared}
     needs = {path: _needed(library) for path, library in left.items()}
     while left:
@@ -80,13 +80,13 @@ def _destructors(library: LinkMap) -> list[int]:
 
 
 def source_line(library: str, offset: str) -> str:
-    """` at file:line`, or nothing if it cannot be found."""
+    """` at file:line` for an offset in a library, or "" if the line cannot be found."""
     [found] = source_lines(library, [offset])
     return f" at {relative(found[0])}:{found[1]}" if found else ""
 
 
 def source_lines(library: str, offsets: list[str]) -> list[tuple[str, int] | None]:
-    """The file and line of each, if they can be found. Code inlined from the system gives its caller's."""
+    """The file and line of each offset, or None. Code inlined from a system header gives its caller's."""
     answers = []
     if shutil.which("addr2line"):
         done = subprocess.run(["addr2line", "-ai", "-e", library, *offsets], capture_output=True, text=True)

@@ -9,18 +9,21 @@ Language = Literal["python", "c", "exec"]
 
 @dataclass(slots=True)
 class Outcome:
-    """It is never changed. A frozen dataclass would take several times as long to make, for every case."""
+    """What the code did with one input: its results, or how it failed to return.
+
+    An outcome is never changed. It is not frozen only because that takes several times as long to make.
+    """
 
     kind: Kind
     results: tuple[Any, ...] = ()
-    """Plain data. C code is called with its buffers in several places, and may give a result for each.
+    """What the code returned, as plain data. C may give one result for each placement of its buffers.
 
-    There is none if the input does not fit the C types. Threads give a run for each history that came about.
+    There is none if the input does not fit the C types. Threads give one for each distinct history.
     """
     detail: str = ""
     output: str = ""
     cut_off: bool = False
-    """Whether it was stopped at a limit on time or memory, and so might yet have ended."""
+    """Whether the call was stopped at a limit on time or memory, and so might yet have ended."""
     frame: tuple[str, str] | None = None
     """The library and the offset in it at which a sanitizer stopped the code."""
     features: tuple[int, ...] | None = None
@@ -35,14 +38,14 @@ class Outcome:
     notes: tuple[str, ...] = ()
     """Sentences for the report that are no failure, such as that memory leaked."""
     unfinished: Any = None
-    """For threads: the run that ended in this failure. The `results` came before it."""
+    """For threads: the execution that ended in this failure. The `results` came before it."""
     ends_worker: bool = False
     """Whether threads were left stuck, so that the process is of no more use."""
 
 
 class Unfit(Exception):
-    """A value cannot be given to the C function as it is declared."""
+    """An input cannot be given to the code, because the types of its parameters do not hold it."""
 
 
 class Misuse(Exception):
-    """The C code misused a buffer. The message says how."""
+    """The code misused a buffer that it was given. The message says how."""

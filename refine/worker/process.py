@@ -1,4 +1,4 @@
-"""Runs code under test in another process, so that a crash or a hang is one more outcome.
+"""The checker's side of a worker: starting it, sending it batches, and finding out why no reply came.
 
 The worker contains accidents. It is not a security boundary.
 """
@@ -42,7 +42,7 @@ class _Ended:
 
 @dataclass(frozen=True)
 class _Early:
-    """A batch that was sent before its outcomes were asked for."""
+    """A batch that the worker was given ahead of time, before `run` asked for its outcomes."""
 
     inputs: list[Any]
     budget: CallBudget
@@ -54,7 +54,7 @@ class _Early:
 
 
 class Worker:
-    """A process that runs the code, and the fresh ones that take its place."""
+    """A process that runs the code under test, and the fresh ones that take its place when it dies."""
 
     def __init__(
         self,
@@ -80,7 +80,7 @@ class Worker:
         """How long the code took over the latest batch from which it returned."""
 
     def start(self) -> Binding:
-        """Load the code in a fresh process."""
+        """Load the code in a fresh process, and give how its call was understood."""
         self.stop()
         return self._launch()
 
@@ -115,6 +115,7 @@ class Worker:
 
     @property
     def is_ahead(self) -> bool:
+        """Whether a batch that `run_ahead` began is still to be collected."""
         return self._early is not None
 
     def _begin(self, order: RunOrder | Variation) -> None:
@@ -127,7 +128,7 @@ class Worker:
         self._send(order)
 
     def _drop_early(self) -> None:
-        """Its outcomes are not wanted after all. Whoever wants them later has the batch run again."""
+        """Wait for a batch that ran ahead, and drop its outcomes. If wanted later, it is run again."""
         if self._early and isinstance(reply := self._reply(self._early.budget, self._early.inputs), Ran):
             self._late = self._late or reply.late
 
@@ -198,7 +199,7 @@ class Worker:
         return replace(failure, detail=f"{failure.detail}, as its process ended")
 
     def _kill(self) -> int:
-        """Gives the exit status."""
+        """Kill the process and its process group, and give its exit status."""
         if not self._pid:
             return 0
         if self._early:
@@ -211,7 +212,7 @@ class Worker:
         return self._launcher.reap(pid)
 
     def _has_leaked(self) -> bool:
-        """Code that keeps a little from each call would otherwise fill the machine in a long run."""
+        """Whether the process has grown too much. Leaky code would otherwise fill the machine."""
         if time.monotonic() < self._weighed_at + 1:
             return False
         self._weighed_at, megabytes = time.monotonic(), psutil.Process(self._pid).memory_info().rss >> 20
@@ -227,7 +228,7 @@ class Worker:
             self._channel.send_bytes(data)
 
     def _reply(self, budget: CallBudget, inputs: list[Any] | None = None) -> Any:
-        """The worker's next message, or `_Ended`, or the Outcome of cutting it off. An error is raised."""
+        """The worker's next message, or `_Ended`, or the `Outcome` of cutting it off. An error is raised."""
         try:
             self._watch()
             if overrun := self._await(budget, inputs):
@@ -255,13 +256,17 @@ class Worker:
             return None
 
     def _failure(self, reply: Outcome | _Ended) -> Outcome:
-        """Why no message came."""
+        """The failure that explains why the worker sent no message."""
         if isinstance(reply, Outcome):
             return reply
         return self._cause_of_death(reply.status, self._output.text(), self._record.details.tolist())
 
     def _await(self, budget: CallBudget, inputs: list[Any] | None) -> Outcome | None:
-        """Wait for a reply, or cut the code off at a limit. The spec gets the whole timeout afresh."""
+        """Wait for a reply and give None, or cut the code off at a limit and give that outcome.
+
+        If the worker turns out to be in the spec's code, it gets the whole timeout afresh. After that, the
+        hang is an error in the spec.
+        """
         request, binding, spared_call = self._request, self._binding, -1
         budget = replace(budget, seconds=budget.seconds + binding.grace_seconds)
         spared = CallBudget(max(budget.seconds, request.options.timeout))

@@ -19,14 +19,17 @@ from .outcome import Misuse, Unfit
 
 
 def most_items(size: int) -> int:
-    """How many items to read from a result before calling it endless."""
+    """How many items to read from a result, for an input of this size, before calling it endless."""
     return 10_000 + 16 * size
 
 
 def abstracted(
     abstraction: Callable[..., Any], arguments: Sequence[Any], result: Any, source: str | None
 ) -> Any:
-    """`source` is the implementation's file: an exception from there is its own, whoever called it."""
+    """Apply a spec's abstraction to a result. Whatever that raises is the spec's mistake.
+
+    The exception is an error from `source`, the implementation's file: that one is the implementation's own.
+    """
     if isinstance(result, Iterator):
         result = list(itertools.islice(result, MOST_ITEMS))
     try:
@@ -42,9 +45,10 @@ def abstracted(
 
 @dataclass(frozen=True)
 class Request:
-    """What a spec and a run ask of the calls to an implementation."""
+    """What a spec and a check ask of the calls to an implementation. It is sent to the worker."""
 
     returns: Any
+    """The spec's type of result."""
     limits: Limits
     options: Options
     guided: bool = False
@@ -57,6 +61,7 @@ class Request:
     """Whether a C function's integer result can be understood without a guess."""
     raises: Kinds = ()
     source: str | None = None
+    """The implementation's file, once that is known."""
     spec_name: str = ""
     spec_argument: str = "SPEC"
     """How a command line names the spec."""
@@ -66,7 +71,10 @@ class Request:
         return self.abstraction is not None and len(required_names(self.abstraction)) > 1
 
     def result(self, value: Any, arguments: Sequence[Any], most: int = MOST_ITEMS) -> Any:
-        """A copy of what came back, as the spec is to see it. A built-in spec reads `most` items at most."""
+        """A copy of what the code returned, as the spec is to see it.
+
+        `arguments` are for the spec's abstraction. A built-in spec reads at most `most` items of an iterator.
+        """
         if self.abstraction and not isinstance(value, Opaque):
             value = abstracted(
                 self.abstraction, arguments if self._abstraction_takes_input else (), value, self.source

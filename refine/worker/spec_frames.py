@@ -1,4 +1,4 @@
-"""Whether a worker that is overdue is in the spec's code: an abstraction, or an object's operations."""
+"""Finding out whether an overdue worker is in the spec's code: an abstraction, or an object's operations."""
 
 import faulthandler
 import inspect
@@ -27,7 +27,10 @@ class _Frame:
 
 
 def write_stack_on_request(descriptor: int) -> None:
-    """In the worker. The handler is written in C, so it answers even while a call of C code goes on."""
+    """Make the worker write its Python stack to the descriptor whenever the checker signals for it.
+
+    The handler is written in C, so it answers even while a call of C code goes on.
+    """
     faulthandler.register(_SIGNAL, descriptor, all_threads=False)
 
 

@@ -11,16 +11,16 @@ _POLLS_IN_RESERVE = 500
 _POLLS_AT_THE_END = 500
 
 harness_threads: set[int] = set()
-"""Those that make the calls under `--threads`."""
+"""The ids of our own threads, which make the calls under `--threads`."""
 
 
 def _running() -> set[int]:
-    """Unlike `threading.enumerate`, this includes the threads that `_thread` started."""
+    """The ids of the live threads. Unlike `threading.enumerate`, this has those that `_thread` started."""
     return sys._current_frames().keys() - harness_threads
 
 
 class StrayThreads:
-    """Collects the exceptions of every thread that starts between its making and `close`."""
+    """Collects the exceptions of every thread that the code starts, until `close` is called."""
 
     def __init__(self) -> None:
         self._callers = self._older = _running()

@@ -52,7 +52,7 @@ class Output:
 
 @dataclass(frozen=True)
 class Supervisor:
-    """That of one process."""
+    """Holds one worker process to its limits of time and memory."""
 
     pid: int
     channel: Connection
@@ -60,9 +60,10 @@ class Supervisor:
     output: Output
 
     def overrun(self, budget_of: Callable[[int], CallBudget], waiting: Callable[[], None]) -> Outcome | None:
-        """Wait for a reply, or for a call to overrun the budget for its number. `waiting` is called often.
+        """Wait for a reply and give None, or give the failure of a call that overruns its budget.
 
-        Time spent waiting for a core does not count, so a busy machine is no hang.
+        `budget_of` takes the call's number, and `waiting` is called often. Time spent waiting for a core does
+        not count, so a busy machine is no hang.
         """
         call, cpu_before, memory_before, asleep = -1, 0.0, 0, 0.0
         looked = began = time.monotonic()
@@ -92,7 +93,7 @@ class Supervisor:
 
 
 class InBackground:
-    """Supervises from a thread, while the checker does other work. At an overrun it suspends the process."""
+    """Supervises a worker from a thread while the checker does other work. It suspends one that overruns."""
 
     def __init__(self, supervisor: Supervisor, budget: CallBudget) -> None:
         self._cancelled, self._overrun = False, Future[Outcome | None]()
@@ -112,6 +113,7 @@ class InBackground:
             raise InterruptedError
 
     def overrun(self, waiting: Callable[[], None]) -> Outcome | None:
+        """Wait for the thread's answer, which is that of `Supervisor.overrun`."""
         self._thread.join(_POLL)
         while self._thread.is_alive():
             waiting()
