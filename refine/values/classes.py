@@ -17,12 +17,13 @@ _ALWAYS_PLAIN = frozenset({"builtins", "collections", "collections.abc", "typing
 
 
 class KnownClasses:
-    """Those of the spec's module, of its inputs and of its `returns`, and those that its module imports."""
+    """The classes of a spec's module, its inputs and its `returns`, and those that its module imports."""
 
     def __init__(self, module: str, stated: Iterable[type], functions: Iterable[Callable[..., Any]]) -> None:
         """`stated` are the classes of the inputs and of `returns`. The `functions` may close over more."""
         own = {kind for kind in stated if kind.__module__ not in _ALWAYS_PLAIN}
         self.modules = _VALUE_MODULES | {module, *(kind.__module__ for kind in own)}
+        """The names of the modules all of whose classes are known."""
         closed_over = [value for function in functions for value in _closure(function)]
         visible = [*vars(sys.modules.get(module, object)).values(), *closed_over]
         classes = [each for each in visible if isinstance(each, type) and not is_standard(each)]
@@ -30,6 +31,7 @@ class KnownClasses:
             [kind.__module__ for kind in classes]
             + [each.__name__ for each in visible if inspect.ismodule(each)]
         ).difference(sys.stdlib_module_names)
+        """The names of the modules, outside the standard library, that the spec's module imports from."""
         local = [kind for kind in (*own, *classes) if kind.__module__ == module or "<" in kind.__qualname__]
         self._shared = {share(kind): kind for kind in local}
 
@@ -59,6 +61,7 @@ def classes_of_hint(hint: Any) -> Iterator[type]:
 
 
 def _closure(function: Callable[..., Any]) -> Iterator[Any]:
+    """The values of the variables that the function closes over."""
     for cell in getattr(inspect.unwrap(function), "__closure__", None) or ():
         try:
             yield cell.cell_contents

@@ -18,12 +18,14 @@ from .stand_ins import Number, Opaque, Record, class_name, named_parts
 
 
 class _FrozenDict(dict[Any, Any]):
+    """What `freeze` makes of a mapping: a dict that can be hashed."""
+
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self))
 
 
 class _FrozenOrder(_FrozenDict):
-    """Stands for an `OrderedDict`. Between two of those, the order counts."""
+    """What `freeze` makes of an `OrderedDict`. When both sides are ordered, the order counts."""
 
 
 _ORDERED = (OrderedDict, _FrozenOrder)
@@ -44,27 +46,29 @@ def freeze(value: Any) -> Any:
     return walk(_frozen(value, set()))
 
 
-def _frozen(value: Any, above: set[int]) -> Walk:
+def _frozen(value: Any, ancestors: set[int]) -> Walk:
+    """The recursion of `freeze`. `ancestors` has the ids of the collections that enclose the value."""
     value = _unwrapped(value)
-    if type(value) in ATOMS or _label(value) is not None or not _is_collection(value):
+    if type(value) in ATOMS or _user_class_name(value) is not None or not _is_collection(value):
         return value
     if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
         return frozenset(value)
-    if id(value) in above:
+    if id(value) in ancestors:
         return Opaque("a cycle")
-    above.add(id(value))
+    ancestors.add(id(value))
     items = list(value.values() if isinstance(value, abc.Mapping) else value)
-    for at, item in enumerate(items) if not all_atoms(items) else ():
-        if type(item) not in ATOMS:
-            items[at] = yield _frozen(item, above)
-    above.remove(id(value))
+    if not all_atoms(items):
+        for at, item in enumerate(items):
+            if type(item) not in ATOMS:
+                items[at] = yield _frozen(item, ancestors)
+    ancestors.remove(id(value))
     if not isinstance(value, abc.Mapping):
         return tuple(items)
     return (_FrozenOrder if isinstance(value, _ORDERED) else _FrozenDict)(zip(value, items, strict=True))
 
 
 def _is_collection(value: Any) -> bool:
-    """A network can be iterated too, but is no list of its millions of addresses."""
+    """Whether the value is iterable. An IP network is excepted: it is no list of millions of addresses."""
     return isinstance(value, abc.Iterable) and type(value).__module__ != "ipaddress"
 
 
@@ -75,8 +79,8 @@ def _unwrapped(value: Any) -> Any:
     return bytes(value) if isinstance(value, bytearray) else value
 
 
-def _label(value: Any) -> str | None:
-    """The name of the value's class, if it is one of a user's. The harness's own collections have none."""
+def _user_class_name(value: Any) -> str | None:
+    """The name of the value's class if a user defined it. None for Python's classes and the harness's."""
     kind = type(value)
     if isinstance(value, enum.Enum):
         return kind.__name__
@@ -101,22 +105,24 @@ def same(expected: Any, got: Any) -> bool:
 
 
 def _same_atoms(expected: Any, got: Any) -> bool:
-    """A quick way to a yes, for two sequences of one kind."""
+    """A shortcut for two sequences of one kind: True if they hold the same atoms. False proves nothing."""
     kinds = list(map(type, expected))
     return ATOMS.issuperset(kinds) and kinds == list(map(type, got)) and bool(expected == got)
 
 
 def _same_rows(expected: Any, got: Any) -> bool:
-    """The same for sequences of tuples."""
+    """Like `_same_atoms`, for two sequences of tuples of atoms."""
     if not (all_rows(expected) and all_rows(got) and expected == got):
         return False
     return _same_atoms(*([*itertools.chain.from_iterable(each)] for each in (expected, got)))
 
 
 class _Comparison:
+    """One call of `same` on nested values. Each pair of parts is compared once, so cycles end."""
+
     def __init__(self) -> None:
         self._answers: dict[tuple[int, int], tuple[bool, Any, Any]] = {}
-        """By the ids of a pair: its answer, and the pair itself, which must stay alive."""
+        """By the ids of a pair of values: whether they are the same, and the pair, which must stay alive."""
         self._too_deep_for_eq = False
 
     def same(self, expected: Any, got: Any) -> Walk:
@@ -130,7 +136,7 @@ class _Comparison:
         return self._answers[pair][0]
 
     def _compare(self, expected: Any, got: Any) -> Walk:
-        labels = _label(expected), _label(got)
+        classes = _user_class_name(expected), _user_class_name(got)
         if type(expected) is Raised and type(got) is Raised:
             return got.will_do_for(expected)
         if isinstance(expected, Opaque) or isinstance(got, Opaque):
@@ -138,25 +144,22 @@ class _Comparison:
         if type(got) is Number:
             is_number = isinstance(expected, numbers.Number) and not isinstance(expected, bool)
             return is_number and bool(expected == got or (expected != expected and got != got))
-        if None not in labels and labels[0] != labels[1]:
+        if None not in classes and classes[0] != classes[1]:
             return False
-        if type(expected) is type(got) and labels[0] is not None and self._own_eq_agrees(expected, got):
+        of_one_class = type(expected) is type(got) and classes[0] is not None
+        if of_one_class and self._own_eq_agrees(expected, got):
             return True
         if _is_instance(expected):
-            return labels[1] is not None and (yield self._fields(expected, got))
-        if (
-            type(expected) is type(got)
-            and labels[0] is not None
-            and not isinstance(expected, (tuple, enum.Enum))
-        ):
+            return classes[1] is not None and (yield self._fields(expected, got))
+        if of_one_class and not isinstance(expected, (tuple, enum.Enum)):
             return (yield self._of_one_class(expected, got))
         if _is_instance(got):
             fields = named_parts(got) if dataclasses.is_dataclass(got) else None
             return fields is not None and (yield self._plain(expected, tuple(fields.values())))
-        return (yield self._plain(_behind(expected), _behind(got)))
+        return (yield self._plain(_underlying(expected), _underlying(got)))
 
     def _own_eq_agrees(self, expected: Any, got: Any) -> bool:
-        """A class of the spec may call two instances equal though their attributes differ."""
+        """Whether a hand-written `__eq__` calls the two equal, as it may though their attributes differ."""
         if self._too_deep_for_eq or not _has_own_eq(expected):
             return False
         try:
@@ -166,33 +169,34 @@ class _Comparison:
             return False
 
     def _of_one_class(self, expected: Any, got: Any) -> Walk:
-        """What they hold beside their elements counts too."""
+        """Compare two instances of one user's class, by their attributes as well as by their elements."""
         kind: Any = type(expected)
         if is_ordinary(kind):
             return (yield self._fields(expected, got))
         if not (yield self._plain(getattr(expected, "__dict__", {}), getattr(got, "__dict__", {}))):
             return False
-        return (yield self._plain(_behind(expected), _behind(got))) or fingerprint(expected) == fingerprint(
-            got
-        )
+        if (yield self._plain(_underlying(expected), _underlying(got))):
+            return True
+        return fingerprint(expected) == fingerprint(got)
 
     def _fields(self, expected: Any, got: Any) -> Walk:
         found = named_parts(got)
         if found is None or found.keys() != (named_parts(expected) or {}).keys():
             return False
-        wanted = _compared(expected)
+        wanted = _compared_fields(expected)
         return (yield self._in_order(list(wanted.values()), [found[name] for name in wanted]))
 
     def _plain(self, expected: Any, got: Any) -> Walk:
+        """Compare two values by their contents alone, whatever their classes are called."""
         if type(expected) in ATOMS or type(got) in ATOMS:
             return type(expected) is type(got) and same(expected, got)
-        if _family(expected) != _family(got):
+        if _category(expected) != _category(got):
             return False
         if isinstance(expected, _ORDERED) and isinstance(got, _ORDERED):
             return (yield self._in_order(list(expected.items()), list(got.items())))
         if isinstance(expected, abc.Mapping):
             return (yield self._in_any_order(list(expected.items()), list(got.items())))
-        if _family(expected) is abc.Set:
+        if _category(expected) is abc.Set:
             return (yield self._in_any_order(list(expected), list(got)))
         if _is_collection(expected):
             return (yield self._in_order(list(expected), list(got)))
@@ -215,12 +219,12 @@ class _Comparison:
             return True
         candidates = defaultdict[int, list[Any]](list)
         for item in got:
-            candidates[outline(item)].append(item)
+            candidates[loose_hash(item)].append(item)
         for item in expected:
-            rivals = candidates[outline(item)]
-            for at, rival in enumerate(rivals):
-                if (yield self.same(item, rival)):
-                    del rivals[at]
+            alike = candidates[loose_hash(item)]
+            for at, candidate in enumerate(alike):
+                if (yield self.same(item, candidate)):
+                    del alike[at]
                     break
             else:
                 return False
@@ -238,7 +242,7 @@ def _is_instance(value: Any) -> bool:
     return dataclasses.is_dataclass(value) or not isinstance(value, abc.Iterable)
 
 
-def _behind(value: Any) -> Any:
+def _underlying(value: Any) -> Any:
     """The plain value behind an enum, or behind an instance of a subclass of a number or a string."""
     if isinstance(value, enum.Enum):
         return value.value
@@ -246,7 +250,8 @@ def _behind(value: Any) -> Any:
     return value if atom is None else atom
 
 
-def _family(value: Any) -> Any:
+def _category(value: Any) -> Any:
+    """Mapping, Set or Iterable for a collection, and the class of any other value."""
     if isinstance(value, abc.Mapping):
         return abc.Mapping
     if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
@@ -254,9 +259,9 @@ def _family(value: Any) -> Any:
     return abc.Iterable if _is_collection(value) else type(value)
 
 
-def outline(value: Any, depth: int = 4) -> int:
+def loose_hash(value: Any, depth: int = 4) -> int:
     """A hash on which any two values that are the `same` agree."""
-    value = _behind(_unwrapped(value))
+    value = _underlying(_unwrapped(value))
     if type(value) in ATOMS:
         return hash(value) if value == value else 0
     if not depth:
@@ -264,23 +269,23 @@ def outline(value: Any, depth: int = 4) -> int:
     if _is_instance(value):
         if not dataclasses.is_dataclass(value) or _has_own_eq(value):
             return 0
-        value = list(_compared(value).values())
-    family = _family(value)
-    if family is abc.Iterable:
-        return hash(tuple(outline(each, depth - 1) for each in value))
-    if family is abc.Set or family is abc.Mapping:
-        return sum(outline(each, depth - 1) for each in value)
+        value = list(_compared_fields(value).values())
+    category = _category(value)
+    if category is abc.Iterable:
+        return hash(tuple(loose_hash(each, depth - 1) for each in value))
+    if category is abc.Set or category is abc.Mapping:
+        return sum(loose_hash(each, depth - 1) for each in value)
     return hash(value) if isinstance(value, abc.Hashable) and value == value else 0
 
 
 def _has_own_eq(value: Any) -> bool:
-    """Whether someone wrote the `__eq__` of its class. A generated one only compares the fields."""
+    """Whether the value's class has a hand-written `__eq__`. A generated one only compares the fields."""
     code = getattr(type(value).__eq__, "__code__", None)
     return code is not None and not code.co_filename.startswith("<") and type(value) is not Record
 
 
-def _compared(instance: Any) -> dict[str, Any]:
-    """Its fields, less those that `dataclasses` or `attrs` was told to leave out of comparisons."""
+def _compared_fields(instance: Any) -> dict[str, Any]:
+    """An instance's fields, less those that `dataclasses` or `attrs` was told not to compare."""
     declared = dataclasses.fields(instance) if dataclasses.is_dataclass(instance) else ()
     ignored = [each.name for each in declared if not each.compare]
     ignored += [each.name for each in getattr(instance, "__attrs_attrs__", ()) if not each.eq]

@@ -15,6 +15,7 @@ from .showing import describe
 from .stand_ins import Foreign, Number, Record, TooLarge, class_name, named_parts
 
 Conform = Callable[[Any], Any]
+"""Gives a result as the type that the spec returns, or raises `Misfit`."""
 
 _SEQUENCES = (
     *(list, tuple, deque),
@@ -22,7 +23,7 @@ _SEQUENCES = (
 )
 _MAPPINGS = (dict, defaultdict, OrderedDict, Counter, abc.Mapping, abc.MutableMapping)
 _UNCHECKED = (str, typing.ForwardRef, typing.TypeVar, getattr(typing, "TypeAliasType", str))
-"""Hints that may well be recursive, or say nothing about a value."""
+"""Kinds of hint that are not checked, because they may be recursive or say nothing about a value."""
 
 
 class Misfit(Exception):
@@ -32,7 +33,8 @@ class Misfit(Exception):
 def conformer(hint: Any, to_compare: bool = False) -> Conform:
     """A function that gives a result the type that `hint` names, or raises `Misfit`.
 
-    With `to_compare`, it is for `same`, and a float becomes a `Number`.
+    `conformer(set[int])([2, 1])` is `{1, 2}`. With `to_compare`, the result is meant for `same`, and a float
+    becomes a `Number`.
     """
 
     def inner(hint: Any) -> Conform:
@@ -64,7 +66,7 @@ def conformer(hint: Any, to_compare: bool = False) -> Conform:
         conforms = [_atom(float) if exact and each is float else inner(each) for each in options]
         return _union(conforms, {each for each in options if each in (int, str, type(None))})
     if origin is tuple and arguments and arguments[-1] is not ...:
-        return _record([inner(argument) for argument in arguments])
+        return _fixed_tuple([inner(argument) for argument in arguments])
     if origin in _MAPPINGS or typing.is_typeddict(hint):
         return _mapping(Counter if origin is Counter else dict, *map(inner, (*arguments, Any, Any)[:2]))
     item = inner(arguments[0] if arguments else Any)
@@ -100,6 +102,7 @@ def _atom(kind: type) -> Conform:
 
 
 def _number(value: float) -> float:
+    """The value as a `Number`, unless it is an int that no float equals."""
     exact = type(value) is float or (abs(value) < 2**1023 and float(value) == value)
     return Number(value) if exact else value
 
@@ -190,7 +193,7 @@ def _union(options: list[Conform], already_right: set[type]) -> Conform:
     return conform
 
 
-def _record(fields: list[Conform]) -> Conform:
+def _fixed_tuple(fields: list[Conform]) -> Conform:
     def conform(value: Any) -> Any:
         items: Any = tuple((named_parts(value) or {}).values()) if dataclasses.is_dataclass(value) else value
         items = items.tolist() if is_numpy(items) else items

@@ -24,6 +24,7 @@ from .parts import (
 )
 
 CANNOT_PICKLE = (pickle.PicklingError, AttributeError, TypeError)
+"""The exceptions with which `pickle` refuses a value."""
 
 _shared: "weakref.WeakValueDictionary[int, type]" = weakref.WeakValueDictionary()
 _numbers: "weakref.WeakKeyDictionary[type, int]" = weakref.WeakKeyDictionary()
@@ -61,9 +62,9 @@ def dumps(value: Any) -> bytes:
 
 
 def share(kind: type, number: int | None = None) -> int:
-    """Let a class travel by a number, which works even if it is local to a function.
+    """Let `dumps` send a class as a number, which is returned. That works even for a function's local class.
 
-    A process that is forked afterwards knows the number. Any other must be told it.
+    A process that is forked afterwards knows the number. Any other must call `share` with it.
     """
     number = _numbers[kind] = number or _numbers.get(kind, id(kind))
     _shared[number] = kind
@@ -75,6 +76,8 @@ def _shared_class(number: int) -> type:
 
 
 class _Pickler(pickle.Pickler):
+    """Writes shared classes as numbers. It raises `RecursionError` for a value that needs `_Flat`."""
+
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, type) and value in _numbers:
             return _shared_class, (_numbers[value],)
@@ -84,7 +87,7 @@ class _Pickler(pickle.Pickler):
 
 
 def _may_be_hashed_too_soon(value: Any) -> bool:
-    """Whether it may lie on a cycle through a set, into which pickle would put it before its attributes."""
+    """Whether the value may lie on a cycle through a set, so that pickle hashes it before it is filled."""
     kind: Any = type(value)
     has_own_hash = is_ordinary(kind) and kind.__hash__ not in (None, object.__hash__)
     return has_own_hash and any(type(each) in (set, dict) for each in contents(value))
@@ -97,7 +100,7 @@ def _pickled(value: Any) -> bytes:
 
 
 _Step = tuple[str, Any, Any]
-"""An action, its subject and its parts. Steps refer to what earlier ones made by their indices."""
+"""An action, its subject and its parts. A step refers to what an earlier step made by that step's index."""
 
 
 class _Flat:
@@ -106,8 +109,8 @@ class _Flat:
     def __init__(self) -> None:
         self._steps: list[_Step] = []
         self._made: dict[int, int] = {}
-        self._recipes: list[Any] = []
-        """They stay alive, or the ids of their arguments would be used again."""
+        self._reductions: list[Any] = []
+        """What `__reduce_ex__` gave. It is kept alive, or the ids of its arguments would be used again."""
 
     @classmethod
     def of(cls, value: Any) -> "_Flat":
@@ -118,35 +121,38 @@ class _Flat:
     def __reduce__(self) -> tuple[Any, ...]:
         return _built, (self._steps,)
 
-    def _take(self, step: _Step, value: Any) -> int:
+    def _append(self, step: _Step, value: Any) -> int:
         self._steps.append(step)
         return self._made.setdefault(id(value), len(self._steps) - 1)
 
     def _add(self, value: Any) -> Walk:
+        """Append the steps that build the value, and give the index of the step that makes it."""
         kind: Any = type(value)
         if id(value) in self._made:
             return self._made[id(value)]
         if kind in (tuple, frozenset) or is_named_tuple(value):
             parts = yield self._add_all(value)
-            return self._take(("collect", kind, parts), value)
+            return self._append(("collect", kind, parts), value)
         if is_ordinary(kind):
-            at, held = self._take(("create", kind, None), value), attributes(value)
+            at, held = self._append(("create", kind, None), value), attributes(value)
             early = {name: each for name, each in held.items() if type(each) in ATOMS}
             if early and _may_be_hashed_too_soon(value):
                 yield self._assign(at, {name: early.get(name) for name in held})
             yield self._assign(at, held)
             return at
         if kind in SEQUENCES or kind in MAPPINGS:
-            at = self._take(("take", emptied(value), None), value)
+            at = self._append(("take", emptied(value), None), value)
             parts = yield self._add_all(contents(value))
             self._steps.append(("fill", at, parts))
             return at
-        recipe = value.__reduce_ex__(4) if not (is_standard(kind) or isinstance(value, type)) else ()
-        if isinstance(recipe, tuple) and len(recipe) == 2:  # A function, and the arguments to call it with.
-            self._recipes.append(recipe)
-            parts = yield self._add_all(recipe[1])
-            return self._take(("call", recipe[0], parts), value)
-        return self._take(("take", value, None), value)
+        reduction = value.__reduce_ex__(4) if not (is_standard(kind) or isinstance(value, type)) else ()
+        if (
+            isinstance(reduction, tuple) and len(reduction) == 2
+        ):  # A function, and the arguments to call it with.
+            self._reductions.append(reduction)
+            parts = yield self._add_all(reduction[1])
+            return self._append(("call", reduction[0], parts), value)
+        return self._append(("take", value, None), value)
 
     def _assign(self, at: int, values: dict[str, Any]) -> Walk:
         parts = yield self._add_all(values.values())
@@ -156,11 +162,12 @@ class _Flat:
         indices = []
         for each in values:
             is_atom = type(each) in ATOMS and id(each) not in self._made
-            indices.append(self._take(("take", each, None), each) if is_atom else (yield self._add(each)))
+            indices.append(self._append(("take", each, None), each) if is_atom else (yield self._add(each)))
         return indices
 
 
 def _built(steps: list[_Step]) -> Any:
+    """The value that the steps of a `_Flat` describe."""
     made: list[Any] = []
     for action, subject, parts in steps:
         value = None

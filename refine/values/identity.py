@@ -1,4 +1,4 @@
-"""When two values are one and the same to whatever remembers them. Every type counts, at any depth.
+"""Strict identity of values, for caches and for spotting repeats. Every type counts, at any depth.
 
 This is stricter than `comparing.same`: a list is not a tuple here, and 0.0 is not -0.0.
 """
@@ -25,18 +25,21 @@ _unknown = itertools.count()
 def fingerprint(value: Any) -> bytes:
     """Sixteen bytes that stand for the value, and are the same in every process.
 
-    What cannot be looked into gets a new one each time, so that it never counts as a repeat.
+    A value that cannot be looked into gets a new fingerprint each time, so that it never counts as a repeat.
     """
-    return hashlib.blake2b(b"".join(_spelled(value)), digest_size=16).digest()
+    return hashlib.blake2b(b"".join(_serialized(value)), digest_size=16).digest()
 
 
 def plain_fingerprint(value: Any) -> bytes:
-    """A quicker one, for a value that is known to hold only atoms, lists and plain tuples."""
+    """A quicker kind of fingerprint, for a value that is known to hold only atoms, lists and plain tuples."""
     return hashlib.blake2b(marshal.dumps(value, _WITHOUT_SHARING), digest_size=16).digest()
 
 
-def _spelled(value: Any, sets: int = 3) -> Iterator[bytes]:
-    """`sets` is how deep in sets to look for an order of their members. A member may lead back to its set."""
+def _serialized(value: Any, set_depth: int = 3) -> Iterator[bytes]:
+    """The bytes that a fingerprint hashes, in pieces.
+
+    Only sets nested up to `set_depth` deep are looked into, because a member may lead back to its set.
+    """
     seen: dict[int, int] = {}
     waiting = [value]
     while waiting:
@@ -55,7 +58,8 @@ def _spelled(value: Any, sets: int = 3) -> Iterator[bytes]:
             yield marshal.dumps(value, _WITHOUT_SHARING)
         elif kind is set or kind is frozenset:
             yield b"%d;" % len(value)
-            waiting += sorted(value, key=functools.partial(_beginning, sets=sets - 1)) if sets else ()
+            if set_depth:
+                waiting += sorted(value, key=functools.partial(_sort_key, set_depth=set_depth - 1))
         elif kind in SEQUENCES or kind in MAPPINGS or is_named_tuple(value):
             yield b"%d;" % len(value)
             waiting += contents(value)
@@ -70,8 +74,9 @@ def _spelled(value: Any, sets: int = 3) -> Iterator[bytes]:
                 yield b"unknown %d;" % next(_unknown)
 
 
-def _beginning(value: Any, sets: int) -> bytes:
-    return b"".join(itertools.islice(_spelled(value, sets), 40))
+def _sort_key(value: Any, set_depth: int) -> bytes:
+    """The start of a value's bytes, which orders the members of a set alike in every process."""
+    return b"".join(itertools.islice(_serialized(value, set_depth), 40))
 
 
 def identical(left: Any, right: Any) -> bool:
@@ -95,20 +100,20 @@ def types_agree(left: Any, right: Any) -> bool:
         if kind not in ATOMS and (id(left), id(right)) not in seen:
             seen.add((id(left), id(right)))
             kept.append(pair)
-            waiting += _partners(left, right)
+            waiting += _paired_parts(left, right)
     return True
 
 
-def _partners(left: Any, right: Any) -> Iterator[tuple[Any, Any]]:
+def _paired_parts(left: Any, right: Any) -> Iterator[tuple[Any, Any]]:
     """Each part of a value, with its counterpart in an equal value of the same class."""
     kind: Any = type(left)
     if isinstance(left, abc.Mapping):
         left, right = left.items(), right.items()
-        twins = {item[0]: item for item in right}
-        return ((item, twins.get(item[0])) for item in left)
+        counterparts = {item[0]: item for item in right}
+        return ((item, counterparts.get(item[0])) for item in left)
     if isinstance(left, abc.Set):
-        twins = {item: item for item in right}
-        return ((item, twins.get(item)) for item in left)
+        counterparts = {item: item for item in right}
+        return ((item, counterparts.get(item)) for item in left)
     if isinstance(left, abc.Sized) and isinstance(left, abc.Iterable) and not dataclasses.is_dataclass(kind):
         return iter(()) if isinstance(left, (str, range)) else zip(left, right, strict=False)
     if is_ordinary(kind):

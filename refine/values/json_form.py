@@ -47,7 +47,10 @@ _DEEPEST = 40
 
 
 class JsonForm:
-    """The form of one argument. It knows the classes in `module`, and in those of its examples and `more`."""
+    """Writes the values of one argument as JSON, and reads them back.
+
+    It knows the classes in `more` and in the examples, and the others in their modules and in `module`.
+    """
 
     def __init__(self, examples: Iterable[Any] = (), module: str = "", more: Iterable[type] = ()) -> None:
         self._examples, self._module, self._more = list(examples), module, more
@@ -55,6 +58,7 @@ class JsonForm:
 
     @functools.cached_property
     def _classes(self) -> dict[str, type]:
+        """The classes that can be written and read, by their tags."""
         seen = sorted(filter(_has_fields, classes_in(self._examples).union(self._more)), key=_full_name)
         modules = dict.fromkeys([self._module, *(kind.__module__ for kind in seen)])
         neighbours = [
@@ -70,7 +74,7 @@ class JsonForm:
         return classes
 
     def encode(self, value: Any) -> Any:
-        return _Writer(self._classes, value).whole(self._shape)
+        return _JsonWriter(self._classes, value).whole(self._shape)
 
     def decode(self, data: Any) -> Any:
         try:
@@ -81,7 +85,7 @@ class JsonForm:
             raise RefineError(f"{describe(data, 80)} is not a value of this spec: {error}") from None
 
     def stands_for(self, data: Any, value: Any) -> bool:
-        """Whether stored data is the value's. The first release wrote more values by their `repr`."""
+        """Whether stored JSON describes this value. Older files may give a part by its `repr` alone."""
         if texts := set(_repr_texts(data)):
             return texts <= {_repr_text(each) for each in _everything_in(value)}
         with contextlib.suppress(RefineError):
@@ -114,6 +118,7 @@ def _repr_texts(data: Any) -> Iterator[str]:
 
 
 def _everything_in(value: Any) -> Iterator[Any]:
+    """The value and all that it holds, each once, without the atoms."""
     seen, waiting = set[int](), [value]
     while waiting:
         value = waiting.pop()
@@ -136,26 +141,29 @@ def _can_change(value: Any) -> bool:
     return kind in (list, dict) or (is_ordinary(kind) and not frozen)
 
 
-class _Writer:
+class _JsonWriter:
+    """Writes one value as JSON, with references to its shared and its very deep parts."""
+
     def __init__(self, classes: dict[str, type], value: Any) -> None:
         self._classes, self._names = classes, {kind: name for name, kind in classes.items()}
         self._shared = _shared_in(value)
         self._parts, self._indices = [value], {id(value): 0}
-        self._refers = False
+        self._has_references = False
 
     def whole(self, shape: Shape) -> Any:
         written: list[Any] = []
-        for part in self._parts:  # It grows meanwhile.
+        for part in self._parts:  # Writing a part may append more.
             written.append(self._in_place(part, UNSEEN if written else shape, 0))
-        return {"$parts": written} if self._refers else written[0]
+        return {"$parts": written} if self._has_references else written[0]
 
     def _write(self, value: Any, shape: Shape, depth: int) -> Any:
+        """The JSON of a part, or a reference to it if it is shared or lies too deep."""
         if type(value) in ATOMS or not (id(value) in self._shared or (depth > _DEEPEST and contents(value))):
             return self._in_place(value, shape, depth)
         if id(value) not in self._indices:
             self._indices[id(value)] = len(self._parts)
             self._parts.append(value)
-        self._refers = True
+        self._has_references = True
         return {"$ref": self._indices[id(value)]}
 
     def _in_place(self, value: Any, shape: Shape, depth: int) -> Any:
@@ -168,10 +176,10 @@ class _Writer:
             return {_BY_KIND[kind].name: _BY_KIND[kind].write(value)}
         if kind in _SEQUENCES.values():
             items = [self._write(each, shape.at(place(kind, at)), depth + 1) for at, each in enumerate(value)]
-            items = sorted(items, key=repr) if kind in (set, frozenset) else items
-            return (
-                items if kind is shape.sequence and shape.dtype is None else {_COLLECTION_TAGS[kind]: items}
-            )
+            if kind in (set, frozenset):
+                items.sort(key=repr)
+            is_expected = kind is shape.sequence and shape.dtype is None
+            return items if is_expected else {_COLLECTION_TAGS[kind]: items}
         if kind in _MAPPINGS.values():
             return self._mapping(value, shape, depth + 1)
         if is_numpy(value) and has_plain_elements(value):
@@ -192,7 +200,7 @@ class _Writer:
         if shape.dtype is not None and array.dtype == shape.dtype and array.shape and all(array.shape[:-1]):
             return self._in_place(array.tolist(), UNSEEN, 0)
         items = self._in_place(array.reshape(-1).tolist(), UNSEEN, 0)
-        dimensions = list(array.shape) if type(array).__name__ == "ndarray" else None  # Else it is a number.
+        dimensions = list(array.shape) if type(array).__name__ == "ndarray" else None  # None for a scalar.
         return {"$array": {"dtype": array.dtype.str, "shape": dimensions, "items": items}}
 
     def _instance(self, value: Any, shape: Shape, depth: int) -> Any:
@@ -203,6 +211,8 @@ class _Writer:
 
 
 class _JsonReader:
+    """Builds one value from its JSON."""
+
     def __init__(self, classes: dict[str, type]) -> None:
         self._classes = classes
         self._parts: dict[int, Any] = {}
@@ -221,6 +231,7 @@ class _JsonReader:
         return self._parts[0]
 
     def _empty(self, data: Any, shape: Shape) -> Any:
+        """An empty list, dict or instance for `_fill` to complete. None if the data is of another kind."""
         tag, _ = _tagged(data)
         if tag in self._classes:
             return object.__new__(self._classes[tag]) if is_ordinary(self._classes[tag]) else None
@@ -297,4 +308,5 @@ def _derives_more(kind: Any, fields: dict[str, Any]) -> bool:
 
 
 def _tagged(data: Any) -> tuple[str, Any]:
+    """The key and the value of a dict with one entry. Any other data has the tag ""."""
     return next(iter(data.items())) if isinstance(data, dict) and len(data) == 1 else ("", data)

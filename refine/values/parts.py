@@ -1,4 +1,4 @@
-"""Taking values apart. The rest of this folder builds on it, and works at any depth."""
+"""Taking values apart, at any depth. The rest of this folder builds on this module."""
 
 import dataclasses
 import functools
@@ -17,8 +17,10 @@ MAPPINGS = frozenset({dict, OrderedDict, defaultdict})
 Walk = Generator["Walk", Any, Any]
 """A recursive function that writes `yield f(part)` for each recursive call. `walk` runs it."""
 
-_WRITTEN_IN_PYTHON = 1 << 9
+_HEAP_TYPE = 1 << 9
+"""The bit of `__flags__` that is set for every class that is written in Python."""
 _ORDINARY_DEPTH = 8
+"""A value that is nested deeper than this is taken for a linked structure, whose depth is its size."""
 
 
 def walk(call: Walk) -> Any:
@@ -39,7 +41,7 @@ def all_atoms(values: Iterable[Any]) -> bool:
 
 
 def all_rows(values: Collection[Any]) -> bool:
-    """Whether each is a plain tuple of atoms, as an edge is."""
+    """Whether each of the values is a plain tuple of atoms, as a graph's edge is."""
     return {tuple}.issuperset(map(type, values)) and all_atoms(itertools.chain.from_iterable(values))
 
 
@@ -58,7 +60,7 @@ def as_atom(value: Any) -> Any:
 
 
 def emptied(collection: Any) -> Any:
-    """An empty collection like this one: of its class, and with its default or its greatest length."""
+    """A new, empty collection of the same class, with the same `default_factory` or `maxlen`."""
     if type(collection) is defaultdict:
         return defaultdict(collection.default_factory)
     return deque(maxlen=collection.maxlen) if type(collection) is deque else type(collection)()
@@ -75,15 +77,15 @@ def is_named_tuple(value: Any) -> bool:
 
 
 def is_numpy(value: Any) -> bool:
-    """Whether it is one of numpy's arrays or numbers."""
+    """Whether the value is one of numpy's arrays or numbers."""
     return type(value).__module__ == "numpy" and hasattr(value, "tolist")
 
 
 @functools.lru_cache(maxsize=1024)
 def is_ordinary(kind: Any) -> bool:
-    """Whether it is a user's class whose instances consist of their attributes and nothing else."""
+    """Whether the class is a user's, and its instances consist of their attributes and nothing else."""
     return (
-        bool(kind.__flags__ & _WRITTEN_IN_PYTHON)
+        bool(kind.__flags__ & _HEAP_TYPE)
         and kind.__new__ is object.__new__
         and kind.__reduce__ is object.__reduce__
         and kind.__reduce_ex__ is object.__reduce_ex__
@@ -100,8 +102,8 @@ def _slots(kind: type) -> tuple[str, ...]:
 
 
 @functools.lru_cache(maxsize=1024)
-def _by_products(kind: type) -> frozenset[str]:
-    """What a cached property has noted is no part of an instance, nor is the hint of `Stack[int]()`."""
+def _ignored_attributes(kind: type) -> frozenset[str]:
+    """Attributes that are no part of a value: cached properties, and the hint of `Stack[int]()`."""
     members = (pair for base in inspect.getmro(kind) for pair in vars(base).items())
     cached = [name for name, member in members if isinstance(member, functools.cached_property)]
     return frozenset([*cached, "__orig_class__"])
@@ -117,11 +119,11 @@ def attributes(instance: Any) -> dict[str, Any]:
         except AttributeError:  # The slot was never set.
             continue
     found.update(vars(instance) if kind.__dictoffset__ else {})
-    return {name: value for name, value in found.items() if name not in _by_products(kind)}
+    return {name: value for name, value in found.items() if name not in _ignored_attributes(kind)}
 
 
 def set_attributes(instance: Any, values: dict[str, Any]) -> None:
-    """The reverse of `attributes`. It runs none of the class's code, and so works on a frozen one too."""
+    """Give an instance these attributes. None of its class's code runs, so a frozen class works too."""
     kind: type = type(instance)
     for name, value in values.items():
         if name in _slots(kind):
@@ -156,6 +158,8 @@ def classes_in(values: Iterable[Any]) -> set[type]:
 
 
 class Extent(NamedTuple):
+    """Two measures of how large some values are."""
+
     size: int
     """The length of the longest string or collection, or the depth of a linked structure."""
     parts: int
@@ -168,7 +172,9 @@ def extent(values: Iterable[Any]) -> Extent:
     seen, level = set[int](), list(values)
     while level:
         depth, parts, below = depth + 1, parts + len(level), list[Any]()
-        for value in level if not _are_plain_numbers(level) else ():
+        if _are_plain_numbers(level):
+            break
+        for value in level:
             kind = type(value)
             if kind is str or kind is bytes or kind is bytearray:
                 size, parts = max(size, len(value)), parts + len(value) // 4
@@ -181,15 +187,14 @@ def extent(values: Iterable[Any]) -> Extent:
             else:
                 seen.add(id(value))
                 below += contents(value)
-                if isinstance(value, (list, tuple, set, frozenset, dict, deque)) and not is_named_tuple(
-                    value
-                ):
+                is_collection = isinstance(value, (list, tuple, set, frozenset, dict, deque))
+                if is_collection and not is_named_tuple(value):
                     size = max(size, len(value))
         level = below
     return Extent(max(size, depth) if depth > _ORDINARY_DEPTH else size, parts)
 
 
 def _are_plain_numbers(values: list[Any]) -> bool:
-    """A quick way to see that a long list has nothing more to count."""
+    """Whether a long list holds only floats or only small ints, and so has nothing more to count."""
     kinds = set(map(type, values)) if len(values) > 16 else {object}
     return kinds == {float} or (kinds == {int} and max(map(int.bit_length, values)) < 64)

@@ -10,11 +10,12 @@ from ..errors import SpecError
 from .stand_ins import Opaque
 
 Kinds = tuple[type[Exception], ...]
+"""The exception classes that a spec lists in `raises`."""
 
 
 @dataclass(frozen=True, repr=False)
 class Raised(Opaque):
-    """It is plain data, because the exception's class may exist only in the worker. `text` is its name."""
+    """An exception as plain data, since its class may exist only in the worker. `text` names the class."""
 
     lineage: tuple[str, ...]
     """The full names of the class and of its ancestors."""
@@ -27,12 +28,15 @@ class Raised(Opaque):
 
     @classmethod
     def named(cls, name: str, listed: Kinds) -> Self:
-        """The class of that name: a listed one, a subclass of one, or else one that no spec can allow."""
-        family = [each for kind in listed for each in _family(kind) if each.__name__ == name]
-        if not family:
+        """The result for an exception with this class name: a listed class, or a subclass of one.
+
+        Any other name gives a result that no spec allows.
+        """
+        matches = [each for kind in listed for each in _subclasses(kind) if each.__name__ == name]
+        if not matches:
             return cls(name, (name,))
         builtin = getattr(builtins, name, None)
-        return cls.of(next((each for each in (*listed, builtin) if each in family), family[0]))
+        return cls.of(next((each for each in (*listed, builtin) if each in matches), matches[0]))
 
     def __repr__(self) -> str:
         return f"raised {self.text}"
@@ -41,11 +45,12 @@ class Raised(Opaque):
         return any(_full_name(kind) in self.lineage for kind in listed)
 
     def will_do_for(self, expected: "Raised") -> bool:
+        """Whether this exception is of the expected one's class, or of a subclass."""
         return expected.lineage[0] in self.lineage
 
     def instance(self, listed: Kinds) -> Exception:
         """A copy of the exception. A class that this process lacks is rebuilt from its listed ancestors."""
-        known = {_full_name(each): each for kind in listed for each in _family(kind, self.lineage)}
+        known = {_full_name(each): each for kind in listed for each in _subclasses(kind, self.lineage)}
         kind: Any = known.get(self.lineage[0]) or type(
             self.text, tuple(known[name] for name in dict.fromkeys(self.lineage) if name in known), {}
         )
@@ -55,7 +60,7 @@ class Raised(Opaque):
         with contextlib.suppress(TypeError):
             builtin.__init__(error, *self.arguments)
         for name, value in self.attributes.items():
-            with contextlib.suppress(AttributeError):  # It cannot be set, and so the constructor has.
+            with contextlib.suppress(AttributeError):  # Read-only, so the constructor has set it.
                 builtin.__setattr__(error, name, value)
         return error
 
@@ -64,15 +69,16 @@ def _full_name(kind: type) -> str:
     return f"{kind.__module__}.{kind.__qualname__}"
 
 
-def _family(kind: type[Exception], among: tuple[str, ...] | None = None) -> Iterator[type]:
-    """The class and its subclasses, or only those that have one of these full names."""
+def _subclasses(kind: type[Exception], among: tuple[str, ...] | None = None) -> Iterator[type]:
+    """The class and its subclasses at any depth. With `among`, only those whose full names are in it."""
     if among is None or _full_name(kind) in among:
         yield kind
         for each in kind.__subclasses__():
-            yield from _family(each, among)
+            yield from _subclasses(each, among)
 
 
 def exception_classes(raises: Any) -> Kinds:
+    """A spec's `raises` argument, checked and as a tuple."""
     kinds = tuple(raises) if isinstance(raises, (tuple, list)) else (raises,)
     if not all(isinstance(each, type) and issubclass(each, Exception) for each in kinds):
         raise SpecError(f"`raises` takes a subclass of Exception or a tuple of them, not {raises!r}.")

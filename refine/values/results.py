@@ -1,6 +1,6 @@
-"""Taking a result from the code under test: a copy, made at once, of plain data and the spec's classes.
+"""Taking a result from the implementation: a copy, made at once, of plain data and the spec's classes.
 
-No method of a class that only the code knows is kept, so its `__eq__` has no say in a verdict.
+A class that only the implementation knows loses its methods, so its `__eq__` has no say in a verdict.
 """
 
 import contextlib
@@ -52,11 +52,11 @@ class _Overflow(Exception):
 
 
 class _Cycle(Exception):
-    """A dataclass of the code leads back to itself, so it cannot become a tuple."""
+    """An instance of the implementation's dataclass leads back to itself, so it cannot become a `Record`."""
 
 
 def snapshot(value: Any, most: int = MOST_ITEMS, known: KnownClasses | None = None) -> Any:
-    """The result as it is now, reading at most `most` items from an iterator."""
+    """A copy of the result as it is now. An iterator of more than `most` items raises `Endless`."""
     kind = type(value)
     if kind is bool or value is None or (kind is int and value.bit_length() <= 64):
         return value
@@ -71,16 +71,18 @@ def snapshot(value: Any, most: int = MOST_ITEMS, known: KnownClasses | None = No
 
 
 class _Copier:
+    """Copies one result and counts its parts. With `has_cycles`, unknown dataclasses become `Foreign`."""
+
     def __init__(self, most: int, known: KnownClasses | None, has_cycles: bool) -> None:
         self._most, self._known, self._has_cycles, self._parts = most, known, has_cycles, 0
         self._copies: dict[int, tuple[Any, Any, int]] = {}
         """By id: the original, which must stay alive, its copy, and how many parts it has."""
 
     def copy(self, value: Any, inside: bool) -> Walk:
-        """`inside` an object, collections keep their types, and iterators are left alone."""
+        """Copy one part. `inside` an instance, collections keep their types and iterators are not read."""
         kind = type(value)
         if kind in ATOMS or isinstance(value, Opaque):
-            self._count(_bulk(value))
+            self._count(_parts_of_atom(value))
             return value
         if id(value) in self._copies:
             _, made, parts = self._copies[id(value)]
@@ -119,14 +121,14 @@ class _Copier:
         if known and is_ordinary(kind) and not isinstance(value, abc.Iterator):
             return (yield self._instance(value, object.__new__(kind)))
         if known or (inside and kind.__module__ in ("builtins", "collections", "array", "numpy")):
-            whole = _whole(value)
-            if whole is not None:
-                self._count(len(whole) // 16)
-                return pickle.loads(whole)
+            pickled = _as_pickle(value)
+            if pickled is not None:
+                self._count(len(pickled) // 16)
+                return pickle.loads(pickled)
         return (yield self._plain(value, inside))
 
     def _plain(self, value: Any, inside: bool) -> Walk:
-        """A value of a class that the spec does not know."""
+        """Copy a value whose class the spec does not know, as plain data or as a stand-in."""
         kind: Any = type(value)
         if isinstance(value, enum.Enum):
             return (yield self.copy(value.value, inside))
@@ -155,6 +157,7 @@ class _Copier:
         return Opaque(f"{kind.__name__} object")
 
     def _items(self, value: Any) -> list[Any] | None:
+        """The items of an iterable, or None if the value is not iterable."""
         try:
             iterator = iter(value)
         except TypeError:
@@ -172,7 +175,7 @@ class _Copier:
         if kind is set or kind is frozenset:
             return kind(map(_hashable, (yield self._each(value, inside))))
         made = self._begin(value, emptied(value))
-        if kind is defaultdict and _whole(made) is None:  # Its default comes from a lambda.
+        if kind is defaultdict and _as_pickle(made) is None:  # Its default comes from a lambda.
             made.default_factory = None
         if isinstance(value, dict):
             keys = yield self._each(value.keys(), inside)
@@ -184,7 +187,7 @@ class _Copier:
     def _instance(self, value: Any, made: Any) -> Walk:
         self._begin(value, made)
         held = attributes(value)
-        set_attributes(made, held)  # Until they are copied. A set on a cycle may need its hash meanwhile.
+        set_attributes(made, held)  # Placeholders: a set on a cycle may hash `made` before they are copied.
         copies = yield self._each(held.values(), inside=True)
         set_attributes(made, dict(zip(held, copies, strict=True)))
         return made
@@ -202,7 +205,7 @@ class _Copier:
         return copies
 
 
-def _bulk(atom: Any) -> int:
+def _parts_of_atom(atom: Any) -> int:
     if type(atom) is int:
         return atom.bit_length() // 128
     return len(atom) // 16 if type(atom) in (str, bytes) else 0
@@ -216,7 +219,7 @@ def _hashable(value: Any) -> Any:
     return value
 
 
-def _whole(value: Any) -> bytes | None:
+def _as_pickle(value: Any) -> bytes | None:
     """The value as a pickle, if it is data that can be sent."""
     if isinstance(value, abc.Iterator):
         return None
@@ -237,7 +240,7 @@ def caught(error: BaseException, known: KnownClasses | None) -> Raised:
 
 
 def _attributes(error: BaseException) -> dict[str, Any]:
-    """Some are kept outside its `__dict__`, such as an OSError's `filename`."""
+    """An exception's attributes, with those outside its `__dict__`, such as an OSError's `filename`."""
     slots = (
         name
         for kind in type(error).__mro__

@@ -1,4 +1,4 @@
-"""What examples show about the JSON form of a strategy's values: which kind of sequence goes where."""
+"""Which kind of sequence a bare JSON array stands for at each place in a value, as learned from examples."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -13,12 +13,12 @@ _MOST_EXAMPLES = 2000
 
 
 def place(kind: type, index: int) -> int:
-    """The first items of a tuple each have a place of their own. Those of a list share one."""
+    """The key of an item's place. The first items of a tuple each have their own, and a list's share one."""
     return min(index, 8) if kind is tuple else 0
 
 
 def _parts(value: Any) -> Iterator[tuple[Any, Any]]:
-    """Each value inside this one, with the name of its place."""
+    """Each value directly inside the given one, with the key of its place."""
     if type(value) in ATOMS:
         return
     if (fields := named_parts(value)) is not None:
@@ -30,7 +30,7 @@ def _parts(value: Any) -> Iterator[tuple[Any, Any]]:
 
 
 class Shape:
-    """One place in a value."""
+    """What the examples hold at one place in a value. If all have a tuple there, `[1, 2]` reads as one."""
 
     def __init__(self, examples: Iterable[Any] = (), depth: int = 0) -> None:
         kinds, inner, dtypes = set[type](), defaultdict[Any, list[Any]](list), set[Any]()
@@ -38,17 +38,19 @@ class Shape:
             kinds.add(type(value))
             if is_numpy(value) and value.shape:
                 dtypes.add(value.dtype)
-            for name, each in _parts(value) if depth < _DEEPEST else ():
-                inner[name].append(each)
+            if depth < _DEEPEST:
+                for name, each in _parts(value):
+                    inner[name].append(each)
         self._examples, self._depth = inner, depth
         self._inner: dict[Any, Shape] = {}
         sequences = kinds.intersection(BARE_SEQUENCES)
         self.dtype = dtypes.pop() if len(dtypes) == 1 and not sequences else None
-        """If a bare JSON array stands for a numpy array here: its type of element."""
+        """The type of element, if a bare JSON array stands for a numpy array here."""
         self.sequence: Any = sequences.pop() if len(sequences) == 1 else list
-        """What it stands for otherwise."""
+        """The class that a bare JSON array stands for here, if `dtype` is None."""
 
     def at(self, name: Any) -> "Shape":
+        """The shape of an inner place: a field's name, "k" or "v" in a dict, or what `place` gives."""
         if name not in self._examples:
             return UNSEEN
         if name not in self._inner:
@@ -57,3 +59,4 @@ class Shape:
 
 
 UNSEEN = Shape()
+"""The shape of a place that no example has. A bare JSON array is a list there."""

@@ -16,16 +16,18 @@ from .raised import Raised
 from .stand_ins import Foreign, Record, class_name, named_parts
 
 WIDEST = 400
+"""The most characters that are shown of one value."""
 LONGEST_DECIMAL_BITS = 14_000
 """Python refuses to write a longer integer in decimal, or to read one. So JSON holds it in hex."""
 
 _DEEPEST = 60
+_LONG_REPETITION = 16
 _REPEATS = re.compile(r"(.{1,6}?)\1{3,}", re.DOTALL)
 _BRACKETS = {list: "[]", tuple: "()", set: "{}", frozenset: ("frozenset({", "})"), deque: ("deque([", "])")}
 
 
 def without_addresses(text: str) -> str:
-    """A `repr` as it is in every process."""
+    """A `repr` without its memory addresses, so that it is the same in every process."""
     return re.sub(" at 0x[0-9a-f]+", "", text)
 
 
@@ -68,7 +70,7 @@ def _pieces(value: Any, depth: int, widest: int) -> Iterator[str]:
     else:
         try:
             yield without_addresses(repr(value))
-        except Exception:  # It is too deep, or holds too long a number.
+        except Exception:  # The value is too deep, or holds too long a number.
             yield f"<{class_name(value)}>"
 
 
@@ -79,7 +81,7 @@ def _listed(items: Iterable[tuple[str, Any]], depth: int, widest: int) -> Iterat
 
 
 def has_no_repr(value: Any) -> bool:
-    """Whether its `repr` is the default, which gives only an address."""
+    """Whether the value's class has only the default `repr`, which gives just an address."""
     kind: Any = type(value)
     return kind.__repr__ is object.__repr__
 
@@ -155,7 +157,7 @@ def _compact(value: Any) -> str:
         return json.dumps(value)
     parts, done = [], 0
     for run in _REPEATS.finditer(value):
-        if len(run[0]) >= 16:
+        if len(run[0]) >= _LONG_REPETITION:
             if run.start() > done:
                 parts.append(json.dumps(value[done : run.start()]))
             parts.append(f"{json.dumps(run[1])} * {len(run[0]) // len(run[1])}")
@@ -170,10 +172,14 @@ def _compact_list(items: list[Any]) -> str:
     for text, group in itertools.groupby(items, json.dumps):
         first, *others = group
         text = _compact(first) if len(text) > 16 else text
-        if len(others) < 15:
-            loose += [text] * (1 + len(others))
+        count = 1 + len(others)
+        if count < _LONG_REPETITION:
+            loose += [text] * count
             continue
-        parts += [f"[{', '.join(loose)}]"] if loose else []
-        parts.append(f"[{text}] * {1 + len(others)}")
+        if loose:
+            parts.append(f"[{', '.join(loose)}]")
+        parts.append(f"[{text}] * {count}")
         loose = []
-    return " + ".join([*parts, f"[{', '.join(loose)}]"] if loose or not parts else parts)
+    if loose or not parts:
+        parts.append(f"[{', '.join(loose)}]")
+    return " + ".join(parts)

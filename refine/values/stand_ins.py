@@ -21,7 +21,7 @@ class TooLarge(Opaque):
 
 
 class Record(tuple[Any, ...]):
-    """An instance of one of the code's own dataclasses or named tuples: a tuple with named fields."""
+    """Stands for an instance of the implementation's own dataclass or named tuple: a tuple with names."""
 
     _class_name: str
     _names: tuple[str, ...]
@@ -47,7 +47,7 @@ class Record(tuple[Any, ...]):
 
 
 class Foreign:
-    """An instance of any other class that only the code knows: its attributes, and none of its methods."""
+    """Stands for an instance of a class that only the implementation knows: its attributes, no methods."""
 
     __slots__ = ("__dict__", "_class_name")
 
@@ -77,4 +77,4 @@ def named_parts(value: Any) -> dict[str, Any] | None:
 
 
 class Number(float):
-    """A result where the spec `returns` a float. It will do for any equal number, such as `sum([])`."""
+    """A result of a spec that `returns` a float. It will do for any equal number, such as `sum([])`."""

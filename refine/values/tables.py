@@ -33,15 +33,15 @@ class TypedSet(Generic[K]):
         members = self._members
         size = len(members)
         first = members.setdefault(value, value)
-        if len(members) == size and not _agree(first, value):
-            members.setdefault(_Twin(value), value)
+        if len(members) == size and not _same_types(first, value):
+            members.setdefault(_TypedKey(value), value)
         return len(members) > size
 
     def __contains__(self, value: Any) -> bool:
         first = self._members.get(value, self)
         if first is self:
             return False
-        return first is value or _agree(first, value) or _Twin(value) in self._members
+        return first is value or _same_types(first, value) or _TypedKey(value) in self._members
 
     def __iter__(self) -> Iterator[K]:
         return iter(self._members.values())
@@ -61,8 +61,8 @@ class TypedTable(Generic[K, V]):
     def setdefault(self, key: K, value: V) -> V:
         """The key's value, which is the given one if the key is new."""
         entry = self._entries.setdefault(key, (key, value))
-        if entry[0] is not key and not _agree(entry[0], key):
-            entry = self._entries.setdefault(_Twin(key), (key, value))
+        if entry[0] is not key and not _same_types(entry[0], key):
+            entry = self._entries.setdefault(_TypedKey(key), (key, value))
         return entry[1]
 
 
@@ -80,8 +80,8 @@ def key_of(result: Any) -> Any:
     return result
 
 
-def _agree(left: Any, right: Any, depth: int = 4) -> bool:
-    """`types_agree`, but quick for the usual keys: tuples with shared parts, and collections of integers."""
+def _same_types(left: Any, right: Any, depth: int = 4) -> bool:
+    """Like `types_agree`, but quick for the usual keys: tuples with shared parts, and collections of ints."""
     kind = type(left)
     if kind is not type(right):
         return False
@@ -89,7 +89,7 @@ def _agree(left: Any, right: Any, depth: int = 4) -> bool:
         return True
     if isinstance(left, tuple) and depth:
         for one, other in zip(left, right, strict=False):
-            if one is not other and not _agree(one, other, depth - 1):
+            if one is not other and not _same_types(one, other, depth - 1):
                 return False
         return True
     if kind.__module__ == "refine.program.values" and {*map(type, left), *map(type, right)} <= {int}:
@@ -103,8 +103,8 @@ def _agree(left: Any, right: Any, depth: int = 4) -> bool:
     return types_agree(left, right)
 
 
-class _Twin:
-    """The key of a value that equals an earlier one, and is of other types."""
+class _TypedKey:
+    """The key for a value that is `==` to an earlier key but differs in type, as False does from 0."""
 
     __slots__ = ("_value",)
 
@@ -112,14 +112,14 @@ class _Twin:
         self._value = value
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Twin) and identical(self._value, other._value)
+        return isinstance(other, _TypedKey) and identical(self._value, other._value)
 
     def __hash__(self) -> int:
         return hash((self._value, _hash_of_types(self._value, depth=6)))
 
 
 def _hash_of_types(value: Any, depth: int) -> int:
-    """Keeps twins apart, of which a tuple of n zeros has 3 to the n."""
+    """A hash that tells equal values apart by their types. A tuple of n zeros has 3**n such variants."""
     if not depth or isinstance(value, (str, bytes, range)):
         return hash(type(value))
     if isinstance(value, (abc.Set, abc.Mapping)):

@@ -18,14 +18,16 @@ _LARGEST_ELEMENT = 1 << 20
 
 @dataclass(frozen=True)
 class Tag:
+    """How values of the class `kind` are written as `{name: write(value)}`, and read back."""
+
     name: str
     kind: type
     write: Callable[[Any], Any]
     read: Callable[[Any], Any]
 
 
-def _moderate(text: Any) -> Any:
-    """A few characters can stand for a number that would fill the memory."""
+def _with_bounded_exponent(text: Any) -> Any:
+    """A number's text, unchanged. It raises for one such as "1e999999999", which would fill the memory."""
     exponent = re.search(r"[eE][-+]?([\d_]+)", text) if isinstance(text, str) else None
     if exponent and (len(exponent[1]) > 9 or int(exponent[1]) > _LARGEST_EXPONENT):
         raise ValueError(f"its exponent is over {_LARGEST_EXPONENT:,}")
@@ -40,7 +42,7 @@ def _write_fraction(value: Fraction) -> Any:
 def _read_fraction(data: Any) -> Fraction:
     if isinstance(data, list):
         return Fraction(int(data[0], 16), int(data[1], 16))
-    return Fraction(_moderate(data))
+    return Fraction(_with_bounded_exponent(data))
 
 
 def _write_duration(value: datetime.timedelta) -> list[int]:
@@ -51,7 +53,7 @@ TAGS = [
     Tag("hex", bytes, bytes.hex, lambda digits: bytes.fromhex(str(digits))),
     Tag("float", float, str, float),
     Tag("complex", complex, str, complex),
-    Tag("decimal", Decimal, str, lambda text: Decimal(_moderate(text))),
+    Tag("decimal", Decimal, str, lambda text: Decimal(_with_bounded_exponent(text))),
     Tag("fraction", Fraction, _write_fraction, _read_fraction),
     # These begin with $, because a stored dict may well have a key such as "date".
     Tag("$int", int, hex, lambda digits: int(digits, 16)),
@@ -70,7 +72,7 @@ def has_plain_elements(array: Any) -> bool:
 
 
 def new_array(items: Any, dtype: Any) -> Any:
-    """Only a spec that has imported numpy gets arrays."""
+    """A numpy array of the items. It raises unless the spec has imported numpy, and the dtype is plain."""
     if "numpy" not in sys.modules:
         raise ValueError("this spec does not use numpy")
     numpy = sys.modules["numpy"]

@@ -1,3 +1,5 @@
+"""Sets and tables in which equal values of different types are different keys."""
+
 import itertools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -46,7 +48,7 @@ def test_equal_values_of_other_types_are_other_keys(wrap):
     assert firsts == [0, 1, 2, 1, 0]
 
 
-def test_many_twins_are_not_compared_in_pairs(monkeypatch):
+def test_many_equal_keys_of_other_types_are_not_compared_in_pairs(monkeypatch):
     compared = []
     monkeypatch.setattr(tables, "identical", lambda *pair: compared.append(pair))
     assert len(TypedSet(itertools.product((0, False), repeat=8))) == 256

@@ -112,7 +112,7 @@ def test_every_way_of_copying_keeps_the_value(value):
     for copy in (fresh(value), pickle.loads(dumps(value)), form.decode(written)):
         assert fingerprint(copy) == fingerprint(value)
     assert same(value, pickle.loads(dumps(snapshot(value, known=KNOWN))))
-    assert len(describe(value)) < 500 > len(show(value))
+    assert max(len(describe(value)), len(show(value))) < 500
 
 
 ATOMS = st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False) | st.text() | st.binary()
@@ -179,7 +179,7 @@ def test_what_will_do(expected, got):
     assert same(freeze(expected), freeze(snapshot(got, known=KNOWN)))
 
 
-def test_the_codes_own_classes_count_by_name():
+def test_the_implementations_own_classes_count_by_name():
     assert same(Found(1), snapshot(Found(1)))
     assert same(Node(1), snapshot(Node(1)))
     assert snapshot(Found(1)).index == 1
@@ -282,7 +282,7 @@ def test_a_cycle_through_a_set():
         assert fingerprint(copy) == fingerprint(first) != fingerprint(second)
 
 
-def test_a_cycle_through_the_codes_own_dataclass():
+def test_a_cycle_through_the_implementations_own_dataclass():
     ring = Doubled(1)
     ring.twice = ring
     copy = snapshot(ring)
