@@ -1,4 +1,8 @@
-"""The spec language: nondeterministic programs over a state, as first-class values."""
+"""The spec language: nondeterministic programs over a state, as first-class values.
+
+Start with `primitives.py` and `loops.py`, which build the nodes of `nodes.py`. A *run* is one way through a
+program's choices, a *block* is a generator function under `@do`, and a *turn* is one pass of a loop's body.
+"""
 
 from .loops import (
     break_,

@@ -25,6 +25,8 @@ Block = Generator[Program[Any], Any, B]
 
 
 class Skip(Program[None]):
+    """Returns None and does nothing else: `assume(True)`."""
+
     __slots__ = ()
 
     def __rshift__(self, second: Program[B]) -> Program[B]:
@@ -32,6 +34,8 @@ class Skip(Program[None]):
 
 
 class Fail(Program[Any]):
+    """Has no run at all: `assume(False)`."""
+
     __slots__ = ()
 
     def __rshift__(self, second: Program[B]) -> Program[B]:
@@ -43,6 +47,8 @@ FAIL = Fail()
 
 
 class Ret(Program[A]):
+    """The node of `ret(value)`."""
+
     __slots__ = ("value",)
 
     def __init__(self, value: A) -> None:
@@ -50,6 +56,8 @@ class Ret(Program[A]):
 
 
 class Then(Program[A]):
+    """The node of `first >> second`."""
+
     __slots__ = ("first", "second")
 
     def __init__(self, first: Program[Any], second: Program[A]) -> None:
@@ -58,6 +66,8 @@ class Then(Program[A]):
 
 
 class Bind(Program[A]):
+    """The node of `bind(first, then)`."""
+
     __slots__ = ("first", "then")
 
     def __init__(self, first: Program[Any], then: Callable[[Any], Program[A]]) -> None:
@@ -66,6 +76,8 @@ class Bind(Program[A]):
 
 
 class Choice(Program[A]):
+    """The node of `choice(*options)`."""
+
     __slots__ = ("options",)
 
     def __init__(self, options: tuple[Program[A], ...]) -> None:
@@ -73,6 +85,8 @@ class Choice(Program[A]):
 
 
 class AnyOf(Program[A]):
+    """The node of `any_of(values)`, for finitely many values."""
+
     __slots__ = ("values",)
 
     def __init__(self, values: tuple[Any, ...] | range) -> None:
@@ -89,6 +103,8 @@ class AnyOfStream(Program[A]):
 
 
 class OnState(Program[A]):
+    """A statement that calls a function on the state."""
+
     __slots__ = ("function",)
 
     def __init__(self, function: Callable[[Any], Any]) -> None:
@@ -96,22 +112,32 @@ class OnState(Program[A]):
 
 
 class Assume(OnState[None]):
+    """Drops the run unless the function holds of the state."""
+
     __slots__ = ()
 
 
 class Assert(OnState[None]):
+    """Puts the input outside the contract unless the function holds of the state."""
+
     __slots__ = ()
 
 
 class Update(OnState[None]):
+    """Replaces the state by what the function makes of it."""
+
     __slots__ = ()
 
 
 class StateStep(OnState[A]):
+    """Takes any one of the (value, next state) pairs that the function gives for the state."""
+
     __slots__ = ()
 
 
 class Emit(Program[None]):
+    """The node of `emit(event, channel)`."""
+
     __slots__ = ("channel", "event")
 
     def __init__(self, event: Any, channel: str) -> None:
@@ -120,6 +146,8 @@ class Emit(Program[None]):
 
 
 class Do(Program[A]):
+    """One call of a @do block. `function(*arguments)` gives its generator."""
+
     __slots__ = ("arguments", "function")
 
     def __init__(self, function: Callable[..., Block[A]], arguments: tuple[Any, ...]) -> None:
@@ -138,6 +166,8 @@ class Recursion(Program[A]):
 
 
 class Repeat(Program[A]):
+    """The node of `repeat_break(body, initial)`."""
+
     __slots__ = ("body", "initial")
 
     def __init__(self, body: Callable[[Any], Program[Any]], initial: Any) -> None:
@@ -146,6 +176,8 @@ class Repeat(Program[A]):
 
 
 class Range(Program[A]):
+    """The node of `range_iter`, or of `range_iter_break` if `breaks` is true."""
+
     __slots__ = ("body", "breaks", "high", "initial", "low")
 
     def __init__(
@@ -159,7 +191,7 @@ class Range(Program[A]):
 
 
 class Catching(Program[A]):
-    """A whole program, in which a run that raises one of the `kinds` ends with that as its value."""
+    """A whole program. A run that raises one of the `kinds` ends, with the exception as its value."""
 
     __slots__ = ("build", "kinds")
 

@@ -130,6 +130,6 @@ def do(function: Callable[P, Block[A]]) -> Callable[P, Program[A]]:
 
 
 def is_block(function: object) -> bool:
-    """Whether `do` made it."""
+    """Whether the function is a @do block, that is, one that `do` returned."""
     code = function.__code__ if type(function) is FunctionType else None
     return code is not None and code.co_name == "block" and code.co_filename == do.__code__.co_filename

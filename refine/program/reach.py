@@ -1,4 +1,4 @@
-"""What a piece of code can come to, such as an `assert_`, as far as can be told without running it."""
+"""What a piece of code can reach, such as an `assert_`, as far as can be told without running it."""
 
 import dis
 import functools
@@ -11,21 +11,24 @@ from typing import Any
 from ..values.parts import ATOMS, is_standard
 from .nodes import Assert
 
-_TELLING_NAMES = frozenset({"assert_", "eval", "exec", "globals", "import_module", "__import__"})
+_NAMES_THAT_MAY_ASSERT = frozenset({"assert_", "eval", "exec", "globals", "import_module", "__import__"})
 _MOST_OBJECTS = 20_000
 
 
 def may_assert(values: Iterable[Any], names: Iterable[str] = ()) -> bool:
-    """False only if nothing that the values hold or name is an `assert_`. `names` are used on them."""
+    """Whether an `assert_` may be reachable from the values. False is certain, and True is not.
+
+    `names` are further names that the calling code uses, perhaps as attributes of modules among the values.
+    """
     used = set(names)
     for count, value in enumerate(reached(values, used)):
         if value is Assert or type(value) is Assert or count == _MOST_OBJECTS:
             return True
-    return not _TELLING_NAMES.isdisjoint(used)
+    return not _NAMES_THAT_MAY_ASSERT.isdisjoint(used)
 
 
 def reached(values: Iterable[Any], used: set[str]) -> Iterator[Any]:
-    """What the values hold or name, up to a limit. The names that their code uses are added to `used`."""
+    """The objects that the values hold or name, up to a limit. Names in their code are added to `used`."""
     waiting = list(values)
     seen: dict[int, Any] = {}
     modules: list[ModuleType] = []
@@ -39,6 +42,7 @@ def reached(values: Iterable[Any], used: set[str]) -> Iterator[Any]:
             elif isinstance(value, FunctionType):
                 if not _is_standard(value):
                     used |= _names(value.__code__)
+                    # A module that is not loaded yet may hold anything, so it counts as an `assert_`.
                     waiting += [sys.modules.get(each, Assert) for each in _imports(value.__code__)]
                 waiting += _used_by(value)
             elif not (isinstance(value, type) and is_standard(value)):
@@ -49,6 +53,7 @@ def reached(values: Iterable[Any], used: set[str]) -> Iterator[Any]:
 
 
 def _used_by(function: FunctionType) -> list[Any]:
+    """What a function holds, and the globals that it names unless it is a standard function."""
     held = [function.__closure__, function.__defaults__, function.__kwdefaults__, function.__dict__]
     if _is_standard(function):
         return held
@@ -56,7 +61,7 @@ def _used_by(function: FunctionType) -> list[Any]:
 
 
 def _is_standard(function: FunctionType) -> bool:
-    """Whether it comes with Python or with the spec language. Of these, only `assert_` asserts."""
+    """Whether the function comes with Python or with the spec language, and is not `assert_` itself."""
     module = function.__globals__.get("__name__", "")
     is_ours = module.startswith(("refine.program", "refine.values")) and function.__name__ != "assert_"
     return is_ours or module.partition(".")[0] in sys.stdlib_module_names
@@ -69,7 +74,7 @@ def _names(code: CodeType) -> frozenset[str]:
 
 @functools.lru_cache(maxsize=1024)
 def _imports(code: CodeType) -> list[str]:
-    """The modules that it imports as it runs. One that is not loaded yet may hold anything."""
+    """The names of the modules that the code imports as it runs."""
     steps = (step for each in _nested(code) for step in dis.get_instructions(each))
     return [step.argval for step in steps if step.opname == "IMPORT_NAME"]
 

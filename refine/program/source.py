@@ -16,7 +16,7 @@ from .nodes import Program
 
 Function = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 CLOSURES = (ast.Lambda, ast.FunctionDef, ast.GeneratorExp)
-"""What may read a variable later than the statement that it stands in."""
+"""The kinds of syntax that may read a variable after their own statement has finished."""
 
 
 def definition(function: Callable[..., Any] | CodeType) -> Function | None:
@@ -47,7 +47,7 @@ class SourceFile:
         except (SyntaxError, ValueError):
             self.tree = ast.Module([], [])
         self.functions: dict[tuple[int, str], list[Function]] = {}
-        """By the first line and the name that their code objects have."""
+        """The file's functions, by the first line and the name that their code objects have."""
         for each in ast.walk(self.tree):
             if isinstance(each, Function):
                 line = [*getattr(each, "decorator_list", ()), each][0].lineno
@@ -69,7 +69,7 @@ def source_of(code: CodeType) -> SourceFile:
     """The file that the code was loaded from, as it is now."""
     linecache.checkcache(code.co_filename)
     lines = linecache.getlines(code.co_filename)
-    if not lines and (module := inspect.getmodule(code)):  # Its loader may have the source, as in a zip file.
+    if not lines and (module := inspect.getmodule(code)):  # A zip file's loader may have the source.
         lines = linecache.getlines(code.co_filename, vars(module))
     return _parsed("".join(lines))
 
@@ -98,7 +98,7 @@ def visible_names(function: Callable[..., Any]) -> Mapping[str, Any]:
     code = function.__code__
     names = {name: value for name, value in function.__globals__.items() if name not in code.co_freevars}
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-        with contextlib.suppress(ValueError):  # It is not bound yet.
+        with contextlib.suppress(ValueError):  # The variable is not bound yet.
             names[name] = cell.cell_contents
     return {name: value for name, value in names.items() if name not in code.co_varnames + code.co_cellvars}
 
@@ -126,6 +126,7 @@ def refuse_dropped_statements(block: Callable[..., Any]) -> None:
 
 
 def _is_program(node: ast.expr, names: Mapping[str, Any], depth: int) -> bool:
+    """Whether the expression evidently builds a program. Calls are followed `depth` deep."""
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.RShift):
         return _is_program(node.left, names, depth)
     if not isinstance(node, ast.Call):
@@ -145,7 +146,7 @@ def _is_program(node: ast.expr, names: Mapping[str, Any], depth: int) -> bool:
 
 
 def required_names(function: Callable[..., Any]) -> list[str]:
-    """The positional parameters that have no default."""
+    """The names of the function's positional parameters that have no default."""
     try:
         given = signature_of(function).parameters.values()
     except ValueError:
@@ -155,7 +156,10 @@ def required_names(function: Callable[..., Any]) -> list[str]:
 
 
 def signature_of(function: Callable[..., Any]) -> inspect.Signature:
-    """Python 3.14 evaluates hints here. A name that only a type checker sees becomes a `ForwardRef`."""
+    """Like `inspect.signature`, but safe for a hint that names what only a type checker sees.
+
+    Python 3.14 evaluates hints here, and such a name becomes a `ForwardRef`.
+    """
     if sys.version_info >= (3, 14):
         from annotationlib import Format
 
@@ -164,6 +168,7 @@ def signature_of(function: Callable[..., Any]) -> inspect.Signature:
 
 
 def source_file(function: Callable[..., Any]) -> str | None:
+    """The path of the file that defines a function, a `partial` or a class, if it has one."""
     function = inspect.unwrap(getattr(function, "func", function))
     if inspect.isclass(function):
         return getattr(sys.modules.get(function.__module__), "__file__", None)

@@ -26,7 +26,7 @@ def has(trie: Trie, item: Any) -> bool:
 
 
 def with_item(trie: Trie, item: Any, shift: int = 0) -> Trie:
-    """`shift` is the number of bits that the branches above have used."""
+    """A trie with the item added. `shift` is how many bits of the hash the branches above have used."""
     if not isinstance(trie, list):
         return from_set(trie | {item}, shift)
     branch, at = trie.copy(), hash(item) >> shift & _MASK
@@ -35,7 +35,7 @@ def with_item(trie: Trie, item: Any, shift: int = 0) -> Trie:
 
 
 def from_set(items: frozenset[Any], shift: int = 0) -> Trie:
-    """The shape depends only on the items, so equal sets give tries that are equal under `==`."""
+    """A trie of the items. Its shape depends only on them, so equal sets give tries that are `==`."""
     if len(items) <= _LARGEST_LEAF or shift >= sys.hash_info.width:
         return items
     groups: list[list[Any]] = [[] for _ in range(_WIDTH)]

@@ -14,23 +14,23 @@ A = TypeVar("A")
 
 _new = object.__new__
 
-
-_COPIED = 32
+_SHORT_PREFIX = 32
 _ABSENT = float("inf")
 
 
 class PSet(Set[A]):
     """A set whose `add` returns a new set."""
 
-    # Sets that grew from each other are prefixes of one dictionary, from each item to its place. What the
-    # second set to grow from a long prefix adds goes into a trie.
-    __slots__ = ("_code", "_length", "_others", "_prefix", "_shared", "_watched")
+    # Sets that grew from each other share one dictionary, from each item to its place, and each owns a prefix
+    # of it. If another set has already extended that prefix, a short prefix is copied, and beside a long one
+    # new items go into the trie `_others`.
+    __slots__ = ("_code", "_last_missing", "_length", "_others", "_prefix", "_shared")
 
     def __init__(self, items: Iterable[A] = ()) -> None:
         self._shared = {item: at for at, item in enumerate(dict.fromkeys(items))}
         self._length = self._prefix = len(self._shared)
         self._others = trie.EMPTY
-        self._watched: dict[int, int] = {}
+        self._last_missing: dict[int, int] = {}
         self._code = 0
         for item in self._shared:
             self._code ^= hash((item, item))
@@ -38,16 +38,21 @@ class PSet(Set[A]):
     def add(self, item: A) -> "PSet[A]":
         if item in self:
             return self
-        shared, prefix, others, watched = self._shared, self._prefix, self._others, self._watched
-        if prefix < _COPIED and (len(shared) > prefix or not prefix):
-            shared, watched = dict(itertools.islice(shared.items(), prefix)), {}
+        shared, prefix, others, last_missing = self._shared, self._prefix, self._others, self._last_missing
+        if prefix < _SHORT_PREFIX and (len(shared) > prefix or not prefix):
+            shared, last_missing = dict(itertools.islice(shared.items(), prefix)), {}
         if len(shared) == prefix:
             shared[item] = prefix
             prefix += 1
         else:
             others = trie.with_item(others, item)
         larger: PSet[A] = _new(PSet)
-        larger._shared, larger._prefix, larger._others, larger._watched = shared, prefix, others, watched
+        larger._shared, larger._prefix, larger._others, larger._last_missing = (
+            shared,
+            prefix,
+            others,
+            last_missing,
+        )
         larger._length = self._length + 1
         larger._code = self._code ^ hash((item, item))
         return larger
@@ -61,10 +66,10 @@ class PSet(Set[A]):
                     return False
             return True
         # Start at the item that was missing last time. That is only a hint, so a reused id does no harm.
-        start = self._watched.get(id(items), 0) % len(items)
+        start = self._last_missing.get(id(items), 0) % len(items)
         for index in range(start - len(items), start):
             if items[index] not in self:
-                self._watched[id(items)] = index
+                self._last_missing[id(items)] = index
                 return False
         return True
 
@@ -77,7 +82,7 @@ class PSet(Set[A]):
         return [*itertools.islice(self._shared, self._prefix), *trie.items_of(self._others)]
 
     def __iter__(self) -> Iterator[A]:
-        """In the order of the hashes. Only items with equal hashes come in the order of their arrival."""
+        """The items in the order of their hashes. Those with equal hashes come in the order of arrival."""
         return iter(sorted(self._items(), key=hash))
 
     def __len__(self) -> int:
@@ -119,7 +124,7 @@ class PStack(Generic[A]):
         return taller
 
     def __iter__(self) -> Iterator[A]:
-        """From the top down."""
+        """The items from the top down."""
         while self._length:
             yield self.top
             self = self.rest
