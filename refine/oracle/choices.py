@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ..values.comparing import outline
+from ..values.comparing import loose_hash
 from ..values.parts import all_atoms
 from ..values.tables import TypedSet
 
@@ -14,8 +14,8 @@ _FEW = 16
 _MOST_REMEMBERED = 1024
 
 
-class _Wide:
-    """A wide choice, which may be met again and again."""
+class _WideChoice:
+    """A choice among many values, with an index of them. A search may meet it again and again."""
 
     def __init__(self, values: Sequence[Any]) -> None:
         self._values = values
@@ -37,10 +37,10 @@ class _Wide:
 
 
 class Choices:
-    """The choices of one search."""
+    """Orders the values of each `any_of` in one search, and remembers the wide ones."""
 
     def __init__(self) -> None:
-        self._wide: dict[int, _Wide] = {}
+        self._wide: dict[int, _WideChoice] = {}
 
     def ordered(self, values: Sequence[Any], suggested: Sequence[Any], only: bool) -> Iterable[Any]:
         """The values that are worth trying, the most promising first. See `Trace.suggest`."""
@@ -52,21 +52,18 @@ class Choices:
         return self._remembered(values).resumed() if _is_wide(values) else values
 
     def places(self, values: Sequence[Any], suggested: Sequence[Any]) -> Sequence[int]:
-        """Where the values are that the first suggestion to be among them may stand for."""
+        """The indices of the values that may match a suggestion, for the first suggestion that has any."""
         for wanted in suggested:
-            if (
-                places := self._remembered(values).places(wanted)
-                if _is_wide(values)
-                else _places(values, wanted)
-            ):
+            places = self._remembered(values).places(wanted) if _is_wide(values) else _places(values, wanted)
+            if places:
                 return places
         return ()
 
-    def _remembered(self, values: Sequence[Any]) -> _Wide:
+    def _remembered(self, values: Sequence[Any]) -> _WideChoice:
         if id(values) not in self._wide:
             if len(self._wide) > _MOST_REMEMBERED:
                 self._wide.clear()
-            self._wide[id(values)] = _Wide(values)
+            self._wide[id(values)] = _WideChoice(values)
         return self._wide[id(values)]
 
 
@@ -75,18 +72,18 @@ def _is_wide(values: Sequence[Any]) -> bool:
 
 
 def _rotated(values: Sequence[Any], first: int) -> Iterable[Any]:
-    if type(values) is range:  # It may be too long for `len`.
+    if type(values) is range:  # A range may be too long for `len`.
         return itertools.chain(values[first:], values[:first])
     return map(values.__getitem__, range(first - len(values), first))
 
 
 def _key(value: Any) -> int:
     """A hash on which values agree if they are equal, or if one will do for the other."""
-    return hash(value) if type(value) is int else outline(value)
+    return hash(value) if type(value) is int else loose_hash(value)
 
 
 def _places(values: Sequence[Any], wanted: Any) -> Sequence[int]:
-    """Where the values are for which `wanted` may stand. It is an observed value, so its form may differ."""
+    """The indices of the values that `wanted` may match. It was observed, so its type may differ."""
     if type(values) is range:
         with contextlib.suppress(TypeError, ValueError, OverflowError):
             return (values.index(int(wanted.value if isinstance(wanted, enum.Enum) else wanted)),)

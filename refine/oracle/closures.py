@@ -18,18 +18,21 @@ _NOT_DATA = (type, ModuleType, CodeType)
 
 
 def moved(values: list[Any], old: Any, new: Any, objects: Iterable[str] = ()) -> list[Any]:
-    """The values, with all that leads to a variable of the old generator copied to lead to the new one's.
+    """The values, with all that leads to the old generator's variables copied to lead to the new one's.
 
-    So is all that leads to what the variables named in `objects` hold. Both must then be at one `yield`.
+    The objects in the variables that `objects` names are replaced likewise. For that, both generators must be
+    paused at the same `yield`.
     """
     pairs: list[tuple[Any, Any]] = list(zip(_cells(old), _cells(new), strict=False))
     pairs += [(old.gi_frame.f_locals.get(name), new.gi_frame.f_locals.get(name)) for name in objects]
-    twins = {id(theirs): ours for theirs, ours in pairs if theirs is not ours and type(theirs) not in ATOMS}
-    reached, leading = _leading_to(set(twins), values) if twins else ({}, set())
+    replacements = {
+        id(theirs): ours for theirs, ours in pairs if theirs is not ours and type(theirs) not in ATOMS
+    }
+    reached, leading = _leading_to(set(replacements), values) if replacements else ({}, set())
     if not leading:
         return values
-    copies = {key: value for key, value in reached.items() if key not in leading} | twins
-    between = [reached[key] for key in leading if key not in twins]
+    copies = {key: value for key, value in reached.items() if key not in leading} | replacements
+    between = [reached[key] for key in leading if key not in replacements]
     copies.update((id(each), CellType()) for each in between if type(each) is CellType)
     for function in (each for each in between if type(each) is FunctionType):
         closure = tuple(copies[id(cell)] for cell in function.__closure__ or ())
@@ -51,13 +54,13 @@ def moved(values: list[Any], old: Any, new: Any, objects: Iterable[str] = ()) ->
 
 
 def _cells(generator: Any) -> list[CellType]:
-    """The cells of its variables, in an order that only its code decides."""
+    """The cells of a generator's variables, in an order that only its code decides."""
     held = gc.get_referents(generator)
     return [each for each in held if type(each) is CellType]
 
 
 def _leading_to(targets: set[int], values: list[Any]) -> tuple[dict[int, Any], set[int]]:
-    """By id, all that the values hold; and the ids of those from which a target can be reached."""
+    """All that the values hold, by id, and the ids of the objects from which a target can be reached."""
     reached: dict[int, Any] = {id(values): values}
     holders = defaultdict[int, list[int]](list)
     waiting: list[Any] = [values]

@@ -1,7 +1,7 @@
 """How a run's result depends on one chosen value, as far as the source of the spec shows it.
 
-Conditions are ignored unless they are plain, so the forms cover every run and perhaps more. After
-`slot = yield any_of(range(n))`, a block that ends in `return 16 * slot` gives `Linear(16, 0)`.
+The source is run on symbolic values. Most conditions are ignored, so these cover every run and perhaps more.
+After `slot = yield any_of(range(n))`, a block that ends in `return 16 * slot` gives `Linear(16, 0)`.
 """
 
 import ast
@@ -36,34 +36,36 @@ class Linear:
 
 @dataclass(frozen=True)
 class Fixed:
+    """An atom that does not depend on the chosen value."""
+
     value: Any
     kind: type
-    """So that 0 is not equal to False."""
+    """The value's type, so that 0 is not equal to False."""
 
 
-Form = Chosen | Linear | Fixed | tuple["Form", ...] | None
-"""None may be anything."""
+Symbolic = Chosen | Linear | Fixed | tuple["Symbolic", ...] | None
+"""What is known of a value in terms of the chosen one. None means that nothing is known."""
 
-_Variables = dict[str, Form]
+_Variables = dict[str, Symbolic]
 _Function = ast.FunctionDef | ast.Lambda
 _SIMPLE = (ast.Expr, ast.Assign, ast.AnnAssign, ast.AugAssign, ast.Return)
 _PLAIN = (*_SIMPLE, ast.If, ast.For, ast.While, ast.Raise, ast.Assert, ast.Pass, ast.Break, ast.Continue)
 _ARITHMETIC: dict[type, Any] = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul}
 
 
-def result_forms(start: Form, sequels: Sequence[Any]) -> list[Form]:
-    """The forms of the result, if a value goes through these paused blocks, functions and programs."""
-    forms = [start]
-    for sequel in sequels:
-        forms = list(dict.fromkeys(after for form in forms for after in _through(sequel, form)))
-    return forms
+def symbolic_results(start: Symbolic, continuation: Sequence[Any]) -> list[Symbolic]:
+    """What a run may end with, if `start` goes through these paused blocks, functions and programs."""
+    found = [start]
+    for stage in continuation:
+        found = list(dict.fromkeys(after for symbolic in found for after in _through(stage, symbolic)))
+    return found
 
 
-def may_yet_assert(sequel: Any) -> bool:
+def may_yet_assert(stage: Any) -> bool:
     """Whether an `assert_` may lie ahead in a paused block, a function or a program."""
-    if not inspect.isgenerator(sequel):
-        return may_assert([sequel])
-    frame, rest = sequel.gi_frame, _rest_of(sequel)
+    if not inspect.isgenerator(stage):
+        return may_assert([stage])
+    frame, rest = stage.gi_frame, _rest_of(stage)
     if frame is None or rest is None:
         return True
     names, visible = _names_after_yield(rest), ChainMap(frame.f_locals, frame.f_globals)
@@ -77,24 +79,26 @@ def _names_after_yield(rest: tuple[ast.stmt, ...]) -> set[str]:
     return {str(getattr(each, "id", None) or getattr(each, "attr", "")) for each in nodes}
 
 
-def _through(sequel: Any, form: Form) -> list[Form]:
-    if isinstance(sequel, Program):
-        return [_fixed(sequel.value) if type(sequel) is Ret else None]
-    if inspect.isgenerator(sequel):
-        frame, rest = sequel.gi_frame, _rest_of(sequel)
+def _through(stage: Any, symbolic: Symbolic) -> list[Symbolic]:
+    """What one paused block, function or program may return when it is given this value."""
+    if isinstance(stage, Program):
+        return [_fixed(stage.value) if type(stage) is Ret else None]
+    if inspect.isgenerator(stage):
+        frame, rest = stage.gi_frame, _rest_of(stage)
         if frame is None or rest is None:
             return [None]
         resumed = next(each for each in ast.walk(rest[0]) if isinstance(each, ast.Yield))
-        return _FunctionReader(ChainMap(frame.f_locals, frame.f_globals), {resumed: form}).results(rest, {})
-    if type(sequel) is not FunctionType:
+        reader = _FunctionReader(ChainMap(frame.f_locals, frame.f_globals), {resumed: symbolic})
+        return reader.results(rest, {})
+    if type(stage) is not FunctionType:
         return [None]
-    function = vars(sequel)["__wrapped__"] if is_block(sequel) else sequel
+    function = vars(stage)["__wrapped__"] if is_block(stage) else stage
     tree = _plain_definition(function.__code__, function.__code__.co_filename)
     if tree is None or not tree.args.args or tree.args.posonlyargs or hasattr(function, "__wrapped__"):
         return [None]
     body = [ast.Return(tree.body)] if isinstance(tree, ast.Lambda) else tree.body
-    reader = _FunctionReader(visible_names(function), {}, returns_program=not is_block(sequel))
-    return reader.results(body, {tree.args.args[0].arg: form})
+    reader = _FunctionReader(visible_names(function), {}, returns_program=not is_block(stage))
+    return reader.results(body, {tree.args.args[0].arg: symbolic})
 
 
 def _rest_of(block: Any) -> tuple[ast.stmt, ...] | None:
@@ -105,7 +109,10 @@ def _rest_of(block: Any) -> tuple[ast.stmt, ...] | None:
 
 @functools.lru_cache(maxsize=256)
 def _rest_from(code: CodeType, file: str, line: int) -> tuple[ast.stmt, ...] | None:
-    """The statement with the `yield` on that line, and all that can follow it. None if it is in a loop."""
+    """The statement with the `yield` on that line, and all that can follow it.
+
+    None if that cannot be told, as when the `yield` is in a loop.
+    """
     tree, after = _plain_definition(code, file), list[ast.stmt]()
     body = tree.body if isinstance(tree, ast.FunctionDef) else []
     while len(places := [at for at, each in enumerate(body) if _spans(each, line)]) == 1:
@@ -141,26 +148,26 @@ def _plain_definition(code: CodeType, file: str) -> _Function | None:
     return tree
 
 
-def _fixed(value: Any) -> Form:
+def _fixed(value: Any) -> Symbolic:
     return Fixed(value, type(value)) if type(value) in ATOMS else None
 
 
 class _FunctionReader:
-    """Follows the statements of one function, with a form for each variable that they set."""
+    """Follows the statements of one function, with a symbolic value for each variable that they set."""
 
     def __init__(
-        self, visible: Mapping[str, Any], sent: Mapping[ast.expr, Form], returns_program: bool = False
+        self, visible: Mapping[str, Any], sent: Mapping[ast.expr, Symbolic], returns_program: bool = False
     ) -> None:
         self._visible, self._sent, self._returns_program = visible, sent, returns_program
-        self._results: list[Form] = []
+        self._results: list[Symbolic] = []
 
-    def results(self, body: Sequence[ast.stmt], variables: _Variables) -> list[Form]:
+    def results(self, body: Sequence[ast.stmt], variables: _Variables) -> list[Symbolic]:
         if self._run(body, variables) is not None:
             self._results.append(None if self._returns_program else _fixed(None))
         return self._results
 
     def _run(self, body: Iterable[ast.stmt], variables: _Variables) -> _Variables | None:
-        """The variables afterwards, or None if the end is never reached."""
+        """Follow the statements, and give the variables afterwards. None if their end is never reached."""
         for statement in body:
             if isinstance(statement, ast.Return):
                 self._results += self._returned(statement.value or ast.Constant(None), variables)
@@ -168,8 +175,8 @@ class _FunctionReader:
             if isinstance(statement, ast.Raise):
                 return None
             if isinstance(statement, ast.If):
-                ways = self._ways(statement.test, statement.body, statement.orelse, variables)
-                ends = [end for way in ways if (end := self._run(way, variables)) is not None]
+                branches = self._branches(statement.test, statement.body, statement.orelse, variables)
+                ends = [end for branch in branches if (end := self._run(branch, variables)) is not None]
                 if not ends:
                     return None
                 variables = _merged(ends[0], ends[-1])
@@ -189,34 +196,37 @@ class _FunctionReader:
                 return {name: self._value(ast.BinOp(ast.Name(name), operation, value), variables)}
         return {}
 
-    def _ways(self, test: ast.expr, then: Any, otherwise: Any, variables: _Variables) -> list[Any]:
+    def _branches(self, test: ast.expr, then: Any, otherwise: Any, variables: _Variables) -> list[Any]:
+        """The branches of a conditional that may be taken. Only `is None` and `is not None` are decided."""
         match test:
             case ast.Compare(left, [ast.Is() | ast.IsNot() as relation], [ast.Constant(None)]):
-                form = self._value(left, variables)
-                if form is not None and not isinstance(form, Chosen):
-                    return [then if (form == _fixed(None)) == isinstance(relation, ast.Is) else otherwise]
+                symbolic = self._value(left, variables)
+                if symbolic is not None and not isinstance(symbolic, Chosen):
+                    return [then if (symbolic == _fixed(None)) == isinstance(relation, ast.Is) else otherwise]
         return [then, otherwise]
 
-    def _returned(self, node: ast.expr, variables: _Variables) -> list[Form]:
+    def _returned(self, node: ast.expr, variables: _Variables) -> list[Symbolic]:
         if isinstance(node, ast.IfExp):
-            ways = self._ways(node.test, node.body, node.orelse, variables)
-            return [form for way in ways for form in self._returned(way, variables)]
-        return [self._given_by(node, variables) if self._returns_program else self._value(node, variables)]
+            branches = self._branches(node.test, node.body, node.orelse, variables)
+            return [symbolic for branch in branches for symbolic in self._returned(branch, variables)]
+        if self._returns_program:
+            return [self._value_of_program(node, variables)]
+        return [self._value(node, variables)]
 
-    def _given_by(self, program: ast.expr, variables: _Variables) -> Form:
+    def _value_of_program(self, program: ast.expr, variables: _Variables) -> Symbolic:
         match program:
             case ast.BinOp(_, ast.RShift(), second):
-                return self._given_by(second, variables)
+                return self._value_of_program(second, variables)
             case ast.Call(function, [argument], []) if resolve(function, self._visible) is ret:
                 return self._value(argument, variables)
         return None
 
-    def _value(self, node: ast.expr, variables: _Variables) -> Form:
+    def _value(self, node: ast.expr, variables: _Variables) -> Symbolic:
         match node:
             case ast.Yield(program):
                 if node in self._sent:
                     return self._sent[node]
-                return self._given_by(program, variables) if program else None
+                return self._value_of_program(program, variables) if program else None
             case ast.Constant(value):
                 return _fixed(value)
             case ast.Name(name):
@@ -241,8 +251,8 @@ def _assigned(statement: ast.stmt) -> list[str]:
     return variables + [each.name for each in nodes if isinstance(each, ast.FunctionDef)]
 
 
-def _computed(left: Form, operation: ast.operator, right: Form) -> Form:
-    first, second = _line(left), _line(right)
+def _computed(left: Symbolic, operation: ast.operator, right: Symbolic) -> Symbolic:
+    first, second = _as_linear(left), _as_linear(right)
     if first is None or second is None:
         return None
     if isinstance(operation, ast.LShift) and not second.scale and 0 <= second.offset <= 256:
@@ -255,8 +265,8 @@ def _computed(left: Form, operation: ast.operator, right: Form) -> Form:
     return Linear(scale, offset) if scale else _fixed(offset)
 
 
-def _line(form: Form) -> Linear | None:
-    """An integer's form as a line, which here may be flat."""
-    if isinstance(form, Fixed) and form.kind is int:
-        return Linear(0, form.value)
-    return form if isinstance(form, Linear) else None
+def _as_linear(symbolic: Symbolic) -> Linear | None:
+    """A symbolic integer as a `Linear`, whose scale here may be 0. None for any other value."""
+    if isinstance(symbolic, Fixed) and symbolic.kind is int:
+        return Linear(0, symbolic.value)
+    return symbolic if isinstance(symbolic, Linear) else None

@@ -10,6 +10,8 @@ from . import resuming
 
 
 class Frame:
+    """One thing that waits for a run's next value. `rest`, where there is one, is the frame after it."""
+
     __slots__ = ()
 
 
@@ -19,20 +21,20 @@ END = Frame()
 
 @dataclass(slots=True)
 class InBlock(Frame):
-    """Send it to a @do block."""
+    """Sends the value to a paused @do block."""
 
     rest: Frame
     generator: Block[Any]
     log: list[Any]
     length: int
-    """Of the log, when the block paused here. If it has grown, another branch has taken the block further."""
+    """The log's length when the block paused here. If it has grown, another branch has gone on."""
     forks: int
-    """The search's count, when the block paused here."""
+    """The search's count of forks when the block paused here."""
 
 
 @dataclass(slots=True)
 class BeforeSecond(Frame):
-    """Drop it, and run the second program of a `>>`."""
+    """Drops the value, and runs the second program of a `>>`."""
 
     rest: Frame
     second: Program[Any]
@@ -40,7 +42,7 @@ class BeforeSecond(Frame):
 
 @dataclass(slots=True)
 class InBind(Frame):
-    """Run the program that a function makes of it."""
+    """Runs the program that the function of a `bind` makes of the value."""
 
     rest: Frame
     then: Callable[[Any], Program[Any]]
@@ -48,7 +50,7 @@ class InBind(Frame):
 
 @dataclass(slots=True)
 class InRepeat(Frame):
-    """It is how a turn ended."""
+    """Takes the value as the end of a turn of `repeat_break`. `seen` has the loop heads met so far."""
 
     rest: Frame
     body: Callable[[Any], Program[Any]]
@@ -57,7 +59,7 @@ class InRepeat(Frame):
 
 @dataclass(slots=True)
 class InRange(Frame):
-    """It is how the turn before `index` ended."""
+    """Takes the value as the end of the turn before `index`. `seen` has the loop heads met so far."""
 
     rest: Frame
     loop: Range[Any]
@@ -67,7 +69,7 @@ class InRange(Frame):
 
 @dataclass(slots=True)
 class InRecursion(Frame):
-    """It is an answer to a recursive call, for every caller."""
+    """Takes the value as an answer to a recursive call, and hands it to every caller."""
 
     answers: TypedSet[Any]
     callers: list[Frame]
@@ -75,17 +77,20 @@ class InRecursion(Frame):
 
 @dataclass(slots=True)
 class Choosing(Frame):
-    """Drop it, and take the next alternative of a choice."""
+    """Drops the value, and takes the next alternative of a choice."""
 
     rest: Frame
     alternatives: Iterator[Any]
     with_states: bool = False
-    """Whether each is a (value, state)."""
+    """Whether each alternative is a (value, state)."""
     endless: bool = False
 
 
-def sequels(frame: Frame) -> list[Any] | None:
-    """What a value goes through until the run ends: paused blocks, functions and programs. None in a loop."""
+def continuation(frame: Frame) -> list[Any] | None:
+    """The paused blocks, functions and programs that a value goes through until its run ends.
+
+    None inside a loop or a recursion, where that is not known.
+    """
     found: list[Any] = []
     while isinstance(frame, (InBlock, InBind, BeforeSecond)):
         if isinstance(frame, InBlock):

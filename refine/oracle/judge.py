@@ -42,7 +42,7 @@ class Judge(ABC, Generic[Input]):
         return "undecided"
 
     def contract(self, input: Input) -> Membership | None:
-        """None if the input is within the contract, and otherwise "outside" or "undecided"."""
+        """Why the input is not to be judged: "outside" the contract, or "undecided". None if it is within."""
         return None
 
     def results(self, input: Input, limit: int) -> Results:

@@ -32,7 +32,7 @@ from .frames import (
     InRange,
     InRecursion,
     InRepeat,
-    sequels,
+    continuation,
 )
 from .raising import as_result
 from .schedule import Schedule, Task
@@ -54,7 +54,7 @@ class Search:
     asserted = False
     """Whether some run met an `assert_`."""
     error: tuple[Any, int] | None = None
-    """The state and position at which an `assert_` failed. The search stops there."""
+    """The state and position at which an `assert_` failed, if one has. The search stops there."""
 
     def __init__(
         self,
@@ -69,9 +69,9 @@ class Search:
         self._schedule, self._choices = Schedule(budget), Choices()
         self._calls: TypedTable[Any, InRecursion] = TypedTable()
         self._forks = 0
-        """Grows whenever something is kept for another branch."""
-        self._author: Any = None
-        """The spec's function that was called last, to place its mistakes."""
+        """A count that grows whenever something is kept for another branch."""
+        self._last_called: Any = None
+        """The spec's function that was called last. An error message points at it."""
         # The present run:
         self._value: Any = None
         self._state: Any = None
@@ -104,11 +104,11 @@ class Search:
         except Exception as error:
             if isinstance(error, TypeError) and "unhashable" in str(error):
                 raise SpecError(
-                    f"{blame_spec(error, self._author)}\nStates, loop variables and the arguments and "
+                    f"{blame_spec(error, self._last_called)}\nStates, loop variables and the arguments and "
                     "values of an `lfix` must be hashable: use a tuple or a frozenset, or PSet, PStack or "
                     "PVector."
                 ) from error
-            raise blame_spec(error, self._author) from error
+            raise blame_spec(error, self._last_called) from error
         finally:
             self._schedule.close()
 
@@ -132,7 +132,7 @@ class Search:
                 else:
                     node = _RUNNING.get(type(node), Search._refuse)(self, node)
         except Exception as error:
-            self._value = as_result(error, kinds, self._author)
+            self._value = as_result(error, kinds, self._last_called)
             if self._value is None:
                 raise
             return True
@@ -178,6 +178,7 @@ class Search:
         return first
 
     def _labelled_choice(self, node: nodes.Choice[Any]) -> Any:
+        """Queue every option of a `choice`, and tell the trace which one each run takes."""
         for index, option in reversed(list(enumerate(node.options))):
             label = f"option {index + 1}"
             if type(option) is nodes.Do:
@@ -190,23 +191,23 @@ class Search:
     def _do(self, node: nodes.Do[Any]) -> Any:
         if self._audit:
             resuming.audit_start(node)
-        self._author, self._value = node.function, None
+        self._last_called, self._value = node.function, None
         self._frame = InBlock(self._frame, node.function(*node.arguments), [node], 1, self._forks)
         return _READY
 
     def _assume(self, node: nodes.Assume) -> Any:
-        self._author, self._value = node.function, None
+        self._last_called, self._value = node.function, None
         return _READY if node.function(self._state) else FAIL
 
     def _assert(self, node: nodes.Assert) -> Any:
-        self._author, self._value, self.asserted = node.function, None, True
+        self._last_called, self._value, self.asserted = node.function, None, True
         if node.function(self._state):
             return _READY
         self.error = self._state, self._position
         return FAIL
 
     def _update(self, node: nodes.Update) -> Any:
-        self._author, self._value = node.function, None
+        self._last_called, self._value = node.function, None
         self._state = node.function(self._state)
         if self._audit:
             hash(self._state)
@@ -223,7 +224,7 @@ class Search:
     def _any_of(self, node: nodes.AnyOf[Any]) -> Any:
         values: Any = node.values
         if self._narrowing and is_wide(values):
-            values = self._narrowing.among(values, sequels(self._frame))
+            values = self._narrowing.among(values, continuation(self._frame))
         elif values[1:2]:  # A range may be too long for `len`.
             values = self._choices.ordered(values, *self.trace.suggest(self._position))
         if type(values) is tuple and len(values) == 1 and not self.trace.follows_choices:
@@ -234,12 +235,12 @@ class Search:
     def _any_of_stream(self, node: nodes.AnyOfStream[Any]) -> Any:
         values = node.start()
         if self._narrowing:
-            values = self._narrowing.along(values, sequels(self._frame))
+            values = self._narrowing.along(values, continuation(self._frame))
         self._frame = Choosing(self._frame, iter(values), endless=True)
         return _READY
 
     def _step(self, node: nodes.StateStep[Any]) -> Any:
-        self._author = node.function
+        self._last_called = node.function
         pairs = node.function(self._state)
         if type(pairs) is list and len(pairs) == 1 and not self._audit:
             self._value, self._state = pairs[0]
@@ -248,7 +249,7 @@ class Search:
         return _READY
 
     def _repeat(self, node: nodes.Repeat[Any]) -> Any:
-        self._author, self._frame = node.body, InRepeat(self._frame, node.body, TypedSet())
+        self._last_called, self._frame = node.body, InRepeat(self._frame, node.body, TypedSet())
         return node.body(node.initial)
 
     def _range(self, node: nodes.Range[Any]) -> Any:
@@ -256,7 +257,7 @@ class Search:
         return self._give(Continue(node.initial) if node.breaks else node.initial)
 
     def _call(self, node: nodes.Recursion[Any]) -> Any:
-        self._author = node.unfold
+        self._last_called = node.unfold
         key = (node.unfold, node.argument, self._state, self._position)
         call = self._calls.setdefault(key, InRecursion(TypedSet(), []))
         call.callers.append(self._frame)
@@ -271,7 +272,7 @@ class Search:
 
     def _refuse(self, node: Any) -> Any:
         frame = self._frame
-        place = resuming.where(frame.generator) if type(frame) is InBlock else line_of(self._author)
+        place = resuming.where(frame.generator) if type(frame) is InBlock else line_of(self._last_called)
         raise SpecError(
             f"{place}: expected a program here, but got {describe(node)}. Wrap a value in `ret(...)`, "
             "a condition in `assume(...)`, and decorate a generator function with @do."
@@ -281,7 +282,7 @@ class Search:
 
     def _resume_block(self, frame: InBlock) -> Any:
         generator, log = frame.generator, frame.log
-        self._author, self._frame = log[0].function, frame.rest
+        self._last_called, self._frame = log[0].function, frame.rest
         may_be_shared = frame.forks != self._forks or (self._audit and frame.length > 1)
         if len(log) != frame.length or (may_be_shared and may_disturb(generator, log[-1])):
             generator, log = self._replayed(frame)
@@ -299,7 +300,7 @@ class Search:
         return _READY
 
     def _replayed(self, frame: InBlock) -> tuple[Any, list[Any]]:
-        """A generator and a log of this branch's own."""
+        """Replay the frame's block, to give the present branch a generator and a log of its own."""
         old, log = frame.generator, frame.log[: frame.length]
         new, self._value, self._state = resuming.branch(log, old, self._value, self._state, self._audit)
         if len(frame.log) == frame.length:
@@ -312,11 +313,11 @@ class Search:
         return frame.second
 
     def _resume_bind(self, frame: InBind) -> Any:
-        self._author, self._frame = frame.then, frame.rest
+        self._last_called, self._frame = frame.then, frame.rest
         return frame.then(self._value)
 
     def _resume_repeat(self, frame: InRepeat) -> Any:
-        self._author, turn = frame.body, self._value
+        self._last_called, turn = frame.body, self._value
         if type(turn) is Break:
             self._value, self._frame = turn.value, frame.rest
             return _READY
@@ -326,7 +327,7 @@ class Search:
 
     def _resume_range(self, frame: InRange) -> Any:
         loop, seen, index, carried = frame.loop, frame.seen, frame.index, self._value
-        self._author, self._frame = loop.body, frame.rest
+        self._last_called, self._frame = loop.body, frame.rest
         if loop.breaks:
             if type(carried) is Break:
                 return _READY
@@ -353,7 +354,8 @@ class Search:
         if chosen is _NOTHING:
             return FAIL
         # The rest of an endless choice waits its turn, so that nested ones dovetail.
-        (self._schedule.waiting if frame.endless else self._schedule.tasks).append(self._task(_READY))
+        queue = self._schedule.waiting if frame.endless else self._schedule.tasks
+        queue.append(self._task(_READY))
         self._forks += 1
         self._value, self._frame = chosen, frame.rest
         if frame.with_states:

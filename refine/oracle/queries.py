@@ -11,10 +11,10 @@ from ..values.showing import in_order
 from ..values.stand_ins import named_parts
 from ..values.tables import TypedSet, key_of
 from .machine import Search
-from .traces import Continuations, Matching, Recording
+from .traces import Matching, NextEvents, Recording
 
 Membership = Literal["allowed", "rejected", "undecided", "outside"]
-"""`outside`: the program can reach an error, so the input is outside its contract."""
+"""Whether a result is allowed. "outside": an `assert_` can fail, so the input is outside the contract."""
 
 BUDGET = 2_000_000
 """Steps of the machine for one question: a few seconds."""
@@ -46,7 +46,7 @@ class Events:
     """What is observed of a run that emits nothing, such as None for not found."""
 
     def sequence(self, observed: Any) -> tuple[Any, ...] | None:
-        """The events that a frozen result stands for, if any."""
+        """The events that a frozen result stands for, or None if it stands for no sequence of events."""
         return () if same(freeze(self.silence), observed) else _elements(observed) or None
 
     def matching(self, observed: Any) -> tuple[Matching, tuple[int, ...]]:
@@ -58,7 +58,7 @@ class Events:
 
 
 def _elements(observed: Any) -> tuple[Any, ...]:
-    """The tuple that a result will do for, or an empty one. A user's own kind of sequence is not frozen."""
+    """A result's elements if it will do for a tuple, or else (). `freeze` skips a user's own sequences."""
     if isinstance(observed, tuple):
         return observed
     if is_dataclass(observed):
@@ -69,14 +69,18 @@ def _elements(observed: Any) -> tuple[Any, ...]:
 
 
 Observation = Returned | FinalState | Events
+"""Which part of a run is its result."""
 RETURNED = Returned()
 
 
 @dataclass(frozen=True)
 class Results:
+    """The results that a search has listed."""
+
     values: tuple[Any, ...]
     """Distinct results, in which sequences are tuples and sets are frozensets."""
     complete: bool
+    """Whether the search followed every run to its end."""
     error: bool = False
     """Whether some run reached a failing `assert_`."""
 
@@ -88,7 +92,9 @@ class Divergence:
     accepted: int
     """How many of the events some run did follow."""
     next_events: tuple[Any, ...]
+    """The events that a run could have emitted next."""
     may_end: bool
+    """Whether a run could have ended there instead."""
 
 
 def results(
@@ -133,7 +139,9 @@ def allows(
         found = any(same(each, result) for each in observations(search, program, state, observe))
     if search.asserted and not errors and (outside := hunt_error(program, state, budget)):
         return outside
-    return "allowed" if found else "rejected" if search.complete else "undecided"
+    if found:
+        return "allowed"
+    return "rejected" if search.complete else "undecided"
 
 
 def observations(search: Search, program: Program[Any], state: Any, observe: Observation) -> Iterator[Any]:
@@ -160,6 +168,7 @@ def _ends(search: Search, program: Program[Any], state: Any) -> Iterator[int]:
 def list_results(
     search: Search, program: Program[Any], state: Any, observe: Observation, limit: int
 ) -> Results:
+    """Like `results`, with a search that the caller has set up."""
     found: list[Any] = []
     known: TypedSet[Any] = TypedSet()
     for result in observations(search, program, state, observe):
@@ -175,13 +184,16 @@ def diverge(program: Program[Any], events: Any, state: Any, observe: Events, bud
     matching = Matching(observe.channel, events, observe.picks)
     for _ in Search(budget, matching).runs(program, state):
         pass
-    after = Continuations(observe.channel, events[: matching.furthest], observe.picks)
+    after = NextEvents(observe.channel, events[: matching.furthest], observe.picks)
     ends = set(_ends(Search(budget, after), program, state))
     return Divergence(matching.furthest, in_order(after.next_events), matching.furthest in ends)
 
 
 def hunt_error(program: Program[Any], state: Any, budget: int) -> Membership | None:
+    """Search for a failing `assert_`: "outside" if there is one, None if not, or else "undecided"."""
     search = Search(budget)
     for _ in search.runs(program, state):
         pass
-    return "outside" if search.error else None if search.complete else "undecided"
+    if search.error:
+        return "outside"
+    return None if search.complete else "undecided"

@@ -15,19 +15,23 @@ from .closures import moved
 from .sharing import sharing
 
 _CARRIED = {Ret: "value", Emit: "event", AnyOf: "values", Do: "arguments"}
+"""For each kind of node, the attribute that `compare_values` compares in a replay."""
 
 
-def branch(log: list[Any], old: Any, value: Any, state: Any, closely: bool) -> tuple[Block[Any], Any, Any]:
+def branch(
+    log: list[Any], old: Any, value: Any, state: Any, compare_values: bool
+) -> tuple[Block[Any], Any, Any]:
     """A new generator in the place of the old one, and the value and the state with which it goes on.
 
-    The log is the new branch's own copy. `closely` also compares what the programs in it carry.
+    The log is the new branch's own copy. `compare_values` checks that the replay yields programs with the
+    same values, and not only of the same kinds.
     """
     generator = log[0].function(*log[0].arguments)
     shared = sharing(generator)
     if not shared.escapes and old.gi_yieldfrom is None:
-        return _replay(generator, log, closely), value, state
+        return _replay(generator, log, compare_values), value, state
     value, state, *log[1::2] = moved([value, state, *log[1::2]], old, generator)
-    new: Any = _replay(generator, log, closely)
+    new: Any = _replay(generator, log, compare_values)
     if shared.objects:
         value, state = moved([value, state], old, new, shared.objects)
     while inspect.isgenerator(old := old.gi_yieldfrom) and inspect.isgenerator(new := new.gi_yieldfrom):
@@ -36,7 +40,10 @@ def branch(log: list[Any], old: Any, value: Any, state: Any, closely: bool) -> t
 
 
 def refuse_lost_writes(old: Any, new: Any) -> None:
-    """Both are at one `yield`. A replay does not run what the block yielded, and so lacks its writes."""
+    """Raise if a generator and its replay, paused at the same `yield`, differ in their variables.
+
+    A replay does not run the programs that the block yielded, and so lacks whatever they wrote.
+    """
     replayed = new.gi_frame.f_locals
     for name, held in old.gi_frame.f_locals.items():
         if not _alike(held, replayed.get(name, held)):
@@ -47,18 +54,18 @@ def refuse_lost_writes(old: Any, new: Any) -> None:
 
 
 def paused(generator: Block[Any], log: list[Any], length: int) -> Block[Any]:
-    """The block as it was when its log had this length. It is only to be looked at."""
+    """A block's generator as it was when its log had this length. The caller must not advance it."""
     if len(log) == length:
         return generator
-    return _replay(log[0].function(*log[0].arguments), log[:length], closely=False)
+    return _replay(log[0].function(*log[0].arguments), log[:length], compare_values=False)
 
 
-def _replay(generator: Block[Any], log: list[Any], closely: bool) -> Block[Any]:
+def _replay(generator: Block[Any], log: list[Any], compare_values: bool) -> Block[Any]:
     """Take a new generator to the last program in the log."""
     try:
         for index in range(1, len(log), 2):
             before, again = log[index + 1], generator.send(log[index])
-            carried = _CARRIED.get(type(before)) if closely else None
+            carried = _CARRIED.get(type(before)) if compare_values else None
             if type(before) is not type(again) or (
                 carried and not _alike(getattr(before, carried), getattr(again, carried))
             ):
@@ -69,6 +76,7 @@ def _replay(generator: Block[Any], log: list[Any], closely: bool) -> Block[Any]:
 
 
 def audit_start(block: Do[Any]) -> None:
+    """Raise if a block that is about to start has a statement that lacks its `yield`."""
     refuse_dropped_statements(inspect.unwrap(getattr(block.function, "func", block.function)))
 
 
@@ -83,7 +91,7 @@ def audit_end(log: list[Any], returned: Any) -> None:
     if sharing(generator).escapes:  # The log's closures would read the variables as they are at the end.
         return
     try:
-        _replay(generator, log[:-1], closely=True).send(log[-1])
+        _replay(generator, log[:-1], compare_values=True).send(log[-1])
     except StopIteration as end:
         if _alike(returned, end.value):
             return
@@ -91,11 +99,12 @@ def audit_end(log: list[Any], returned: Any) -> None:
 
 
 def where(generator: Any) -> str:
+    """The file and the line at which a generator is paused."""
     return f"{relative(generator.gi_code.co_filename)}:{generator.gi_frame.f_lineno}"
 
 
 def _alike(first: Any, second: Any, depth: int = 50) -> bool:
-    """False only for values that surely differ: two closures, say, are never equal, yet may act alike."""
+    """Whether two values may be the same. Two closures, say, are never equal, yet may act alike."""
     if first is second:
         return True
     if type(first) is not type(second):

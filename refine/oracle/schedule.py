@@ -25,6 +25,8 @@ class Task(NamedTuple):
 
 
 class Schedule:
+    """The paused runs of one search, and its budget of steps."""
+
     complete = False
     """Whether every task has been taken, and none is left."""
 
@@ -32,25 +34,28 @@ class Schedule:
         self.fuel = min(budget, _DEEP_TURN)
         """The steps that are left of this turn."""
         self.budget = budget - self.fuel
-        """Those that are left for later turns."""
+        """The steps that are left for later turns."""
         self.tasks: deque[Task] = deque()
-        """Those of this turn. The last goes first."""
+        """The tasks of this turn. The last goes first."""
         self.waiting: deque[Task] = deque()
+        """The tasks that wait for a turn of their own. The first goes first."""
         self._set_aside: deque[Task] | None = None
         self._collector_paused = False
 
     def take(self) -> Task | None:
-        """None if the search is over."""
+        """The next task to run, or None if the search is over."""
         if (self.fuel < 0 or not self.tasks) and not self._begin_turn():
             return None
         return self.tasks.pop()
 
     def close(self) -> None:
+        """End the search, and switch the garbage collector back on if it was paused."""
         if self._collector_paused:
             self.tasks.clear()
             gc.enable()
 
     def _begin_turn(self) -> bool:
+        """Choose the next turn's tasks and fuel. False if no task or no budget is left."""
         tasks, waiting, turn = self.tasks, self.waiting, _DEEP_TURN
         self.budget, self.fuel = self.budget + max(0, self.fuel), 0
         self.complete = not (tasks or waiting or self._set_aside)

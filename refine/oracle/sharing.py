@@ -26,20 +26,22 @@ _UNUSUAL = (
 
 @dataclass(frozen=True)
 class Sharing:
+    """How a block's variables can be reached from the programs that it yields."""
+
     rebinds: bool
     """Whether a variable may be bound after a closure over it was made."""
     objects: frozenset[str]
     """The variables through which a program may reach an object that the block made, and may change."""
     escapes: bool
-    """Whether a closure over either kind may outlive its statement, in the state or in a value."""
+    """Whether a closure over a rebound variable or one of `objects` may outlive its statement."""
 
 
 _known: dict[int, tuple[Sharing, CodeType]] = {}
-"""By the id of the code, which is slow to hash, and is kept alive here."""
+"""Each block's `Sharing`, by the id of its code. Code is slow to hash, and is kept alive here."""
 
 
 def sharing(generator: Any) -> Sharing:
-    """That of the block whose generator this is. It must not have ended."""
+    """What the block of this generator shares. The generator must not have ended."""
     code = generator.gi_code
     entry = _known.get(id(code))
     if entry is None:
@@ -48,7 +50,7 @@ def sharing(generator: Any) -> Sharing:
 
 
 def may_disturb(generator: Any, statement: Any) -> bool:
-    """Whether going on could change what another branch of the statement, its last, will see."""
+    """Whether resuming the block could change what other branches of its last `statement` will see."""
     shared = sharing(generator)
     if shared.escapes or generator.gi_yieldfrom is not None:
         return True
@@ -120,7 +122,7 @@ def _made(nodes: list[ast.AST], names: Mapping[str, Any]) -> set[str]:
 
 
 def _is_given(value: ast.expr, made: set[str]) -> bool:
-    """Whether it is a constant, or a part of what the block was given."""
+    """Whether the expression is a constant, or a part of what the block was given."""
     if isinstance(value, ast.Subscript) and not isinstance(value.slice, (ast.Slice, ast.Tuple)):
         return _is_given(value.value, made)
     if isinstance(value, ast.Attribute):
@@ -132,13 +134,13 @@ def _is_given(value: ast.expr, made: set[str]) -> bool:
 
 def _kept_closures(nodes: list[ast.AST], names: Mapping[str, Any]) -> Iterator[ast.AST]:
     """The closures, less those that go straight to a function which is known not to hand them on."""
-    spent = set[ast.AST]()
+    consumed = set[ast.AST]()
     for node in nodes:
         if isinstance(node, ast.Yield) and node.value:
-            spent.update(_run_by(node.value, names))
+            consumed.update(_run_by(node.value, names))
         elif isinstance(node, ast.Call) and _calls(node, _ONLY_READ, names) and len(node.args) == 1:
-            spent.update(each for each in node.args if isinstance(each, ast.GeneratorExp))
-    return (node for node in nodes if isinstance(node, CLOSURES) and node not in spent)
+            consumed.update(each for each in node.args if isinstance(each, ast.GeneratorExp))
+    return (node for node in nodes if isinstance(node, CLOSURES) and node not in consumed)
 
 
 def _run_by(program: ast.expr, names: Mapping[str, Any]) -> Iterator[ast.AST]:

@@ -13,9 +13,9 @@ from ..errors import SpecError, authors_frames, relative
 from ..values.showing import describe
 
 SECONDS = 10.0
-"""For one question about a small input."""
+"""The time that a spec gets for one question about a small input."""
 
-_ELEMENTS_A_SECOND = 2000
+_WORK_PER_SECOND = 2000
 _TICK = 0.25
 
 _current: "time_limit | None" = None
@@ -35,12 +35,12 @@ class time_limit:
     __slots__ = ("_input", "_outer", "_work", "cpu", "used")
 
     def __init__(self, input: Any, work: Callable[[Any], int] | None = None) -> None:
-        """The input is None while it is being drawn. Each unit of its `work` allows a little more time."""
+        """`input` is None while one is being drawn. Each unit of its `work` allows a little more time."""
         self._input, self._work, self.used, self.cpu = input, work, 0.0, 0.0
 
     @property
     def limit(self) -> float:
-        return SECONDS + (self._work(self._input) / _ELEMENTS_A_SECOND if self._work else 0)
+        return SECONDS + (self._work(self._input) / _WORK_PER_SECOND if self._work else 0)
 
     def __enter__(self) -> None:
         global _current
@@ -84,7 +84,10 @@ def watching() -> Iterator[None]:
 
 
 def _tick(number: int, frame: FrameType | None) -> None:
-    """Time spent waiting for a core does not count, and nor does time in a debugger."""
+    """Charge the running limit for the time since the last tick, and interrupt a spec that is over it.
+
+    Time spent waiting for a core does not count, and nor does time in a debugger.
+    """
     running, now = _current, time.thread_time()
     if running is None or any(
         each.f_globals.get("__name__") == "bdb" for each, _ in traceback.walk_stack(frame)
@@ -95,10 +98,10 @@ def _tick(number: int, frame: FrameType | None) -> None:
         running.used += _TICK if blocked else now - running.cpu
     running.cpu = now
     if running.used > running.limit and frame and _can_raise_in(frame):
-        running.used -= 1  # It needs a moment to unwind.
+        running.used -= 1  # The spec's code needs a moment to unwind.
         raise _Overdue
 
 
 def _can_raise_in(frame: FrameType) -> bool:
-    """Python would only print an exception from a finalizer, or from Hypothesis's hook on collections."""
+    """Whether an exception would propagate from here. In a finalizer or a gc hook it is only printed."""
     return frame.f_globals is not globals() and frame.f_code.co_name not in ("__del__", "gc_callback")

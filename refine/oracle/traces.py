@@ -8,9 +8,10 @@ from ..values.tables import TypedSet, TypedTable, key_of
 
 
 class Trace:
-    """Ignores every event."""
+    """Follows the events of runs, and suggests values to `any_of`. This base class ignores every event."""
 
     channel: str | None = None
+    """The channel of whose events `advance` is told, if any."""
     follows_choices = False
     """Whether `advance` is also told of each branch that a run takes."""
     follows_all_channels = False
@@ -87,6 +88,7 @@ class Matching(Trace):
         self.observed = observed
         self.picks = picks
         self.furthest = 0
+        """The most observed events that any run has followed."""
 
     def advance(self, position: int, event: Any) -> int:
         if position == len(self.observed):
@@ -113,7 +115,7 @@ def _will_do(event: Any, seen: Any) -> bool:
     return same(freeze(event), seen)
 
 
-class Continuations(Matching):
+class NextEvents(Matching):
     """Follows the observed events to their end, and collects the events that could come next."""
 
     def __init__(self, channel: str, observed: Sequence[Any], picks: Callable[[Any], Any] | None) -> None:

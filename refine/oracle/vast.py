@@ -9,16 +9,17 @@ from typing import Any
 from ..values.comparing import freeze, same
 from ..values.parts import ATOMS
 from ..values.raised import Raised
-from .dependence import Chosen, Fixed, Form, Linear, may_yet_assert, result_forms
+from .dependence import Chosen, Fixed, Linear, Symbolic, may_yet_assert, symbolic_results
 
 _WIDE = 32
 _LISTABLE = 4096
+"""A wide choice of up to so many values is tried in full, if it is not known which of them matter."""
 _SAMPLES = 40
 _LONGEST_SCAN = 200_000
-_GOLDEN = 0x9E3779B97F4A7C15
+_GOLDEN_RATIO = 0x9E3779B97F4A7C15
 
-Sequels = Sequence[Any] | None
-"""What the chosen value goes through until the run ends, if that is known."""
+Continuation = Sequence[Any] | None
+"""The paused blocks, functions and programs that the chosen value goes through. None if unknown."""
 
 
 def is_wide(values: Sequence[Any]) -> bool:
@@ -26,40 +27,46 @@ def is_wide(values: Sequence[Any]) -> bool:
 
 
 class Narrowing:
-    """Serves a search that asks only whether an `assert_` can fail. Subclasses ask for more."""
+    """Decides which values of a wide choice a search tries.
+
+    This base class serves a search that asks only whether an `assert_` can fail. Subclasses keep more values.
+    """
 
     narrowed = False
     """Whether some values were left out."""
     unsure = False
-    """Whether one of those might have mattered to the question."""
+    """Whether a value that was left out might have mattered to the question."""
 
     def __init__(self, guarded: bool) -> None:
         """`guarded` is false if the program is known to have no `assert_` at all."""
         self._guarded = guarded
 
-    def among(self, values: Sequence[Any], sequels: Sequels) -> Iterable[Any]:
+    def among(self, values: Sequence[Any], continuation: Continuation) -> Iterable[Any]:
         """The values of a wide choice that are to be tried."""
-        needed = self._needed(values, sequels) if self._is_safe(sequels) else None
+        needed = self._needed(values, continuation) if self._is_safe(continuation) else None
         if needed is None and _count(values) <= _LISTABLE:
             return values
         self.narrowed, self.unsure = True, self.unsure or needed is None
         return self._likely(values) if needed is None else needed
 
-    def along(self, values: Iterable[Any], sequels: Sequels) -> Iterable[Any]:
-        """The same for a choice that may be endless."""
-        if not self._is_safe(sequels):
+    def along(self, values: Iterable[Any], continuation: Continuation) -> Iterable[Any]:
+        """The values that are to be tried of a choice that may be endless."""
+        if not self._is_safe(continuation):
             return self._first(values)
         self.narrowed = True
         return ()
 
-    def _is_safe(self, sequels: Sequels) -> bool:
-        return not self._guarded or (sequels is not None and not any(map(may_yet_assert, sequels)))
+    def _is_safe(self, continuation: Continuation) -> bool:
+        """Whether it is certain that no `assert_` follows the choice."""
+        return not self._guarded or (continuation is not None and not any(map(may_yet_assert, continuation)))
 
-    def _needed(self, values: Sequence[Any], sequels: Sequels) -> Iterable[Any] | None:
+    def _needed(self, values: Sequence[Any], continuation: Continuation) -> Iterable[Any] | None:
+        """The only values that can matter to the question, or None if that is not known."""
         return ()
 
     def _likely(self, values: Sequence[Any]) -> Iterable[Any]:
-        return [*values[:_WIDE], *_spread(values, 0)]
+        """A few values to try, when there are too many and it is not known which matter."""
+        return [*values[:_WIDE], *_scattered(values, 0)]
 
     def _first(self, values: Iterable[Any], most: int = _LISTABLE) -> Iterator[Any]:
         for count, value in enumerate(values):
@@ -72,10 +79,10 @@ class Narrowing:
 class KeepingAll(Narrowing):
     """Keeps every value, unless there are too many."""
 
-    def along(self, values: Iterable[Any], sequels: Sequels) -> Iterable[Any]:
+    def along(self, values: Iterable[Any], continuation: Continuation) -> Iterable[Any]:
         return self._first(values)
 
-    def _needed(self, values: Sequence[Any], sequels: Sequels) -> Iterable[Any] | None:
+    def _needed(self, values: Sequence[Any], continuation: Continuation) -> Iterable[Any] | None:
         return None
 
 
@@ -86,40 +93,42 @@ class Sampling(KeepingAll):
         super().__init__(guarded=False)
         self._salt = salt
 
-    def among(self, values: Sequence[Any], sequels: Sequels) -> Iterable[Any]:
+    def among(self, values: Sequence[Any], continuation: Continuation) -> Iterable[Any]:
         self.narrowed = True
-        return itertools.chain(_spread(values, self._salt), self._first(values))
+        return itertools.chain(_scattered(values, self._salt), self._first(values))
 
-    def along(self, values: Iterable[Any], sequels: Sequels) -> Iterable[Any]:
+    def along(self, values: Iterable[Any], continuation: Continuation) -> Iterable[Any]:
         self.narrowed = True
         return self._first(values)
 
 
 class Aiming(KeepingAll):
-    """Keeps the values with which a run may give one result, which is frozen."""
+    """Keeps only the values with which a run may end in the given result, which must be frozen."""
 
     def __init__(self, guarded: bool, result: Any) -> None:
         super().__init__(guarded)
         self._result = result
 
-    def along(self, values: Iterable[Any], sequels: Sequels) -> Iterable[Any]:
-        if not (type(self._result) in ATOMS and self._is_safe(sequels) and self._is_returned(sequels)):
+    def along(self, values: Iterable[Any], continuation: Continuation) -> Iterable[Any]:
+        if not (
+            type(self._result) in ATOMS and self._is_safe(continuation) and self._is_returned(continuation)
+        ):
             return self._first(values)
         self.narrowed = True
         return itertools.islice(filter(self._will_do, self._first(values, _LONGEST_SCAN)), 1)
 
-    def _needed(self, values: Sequence[Any], sequels: Sequels) -> Iterable[Any] | None:
-        if sequels is None or type(self._result) is Raised:  # Any statement may raise.
+    def _needed(self, values: Sequence[Any], continuation: Continuation) -> Iterable[Any] | None:
+        if continuation is None or type(self._result) is Raised:  # Any statement may raise.
             return None
         integers = values if type(values) is range else [each for each in values if type(each) is int]
-        others = (
-            [each for each in values if type(each) is not int] if _count(integers) < _count(values) else []
-        )
+        others = []
+        if _count(integers) < _count(values):
+            others = [each for each in values if type(each) is not int]
         if len(others) > _WIDE:
-            return list(filter(self._will_do, values)) if self._is_returned(sequels) else None
+            return list(filter(self._will_do, values)) if self._is_returned(continuation) else None
         needed = set[int]()
-        for form in result_forms(Linear(1, 0), sequels):
-            choices = _choices_for(form, self._result)
+        for symbolic in symbolic_results(Linear(1, 0), continuation):
+            choices = _choices_for(symbolic, self._result)
             if choices is None:
                 return None
             needed |= choices
@@ -128,33 +137,34 @@ class Aiming(KeepingAll):
     def _likely(self, values: Sequence[Any]) -> Iterable[Any]:
         parts = self._result if isinstance(self._result, tuple) else (self._result,)
         likely = [each for each in parts if type(each) is int and each in values]
-        return [*likely, values[0], values[-1], *_spread(values, 0)]
+        return [*likely, values[0], values[-1], *_scattered(values, 0)]
 
-    def _is_returned(self, sequels: Sequels) -> bool:
+    def _is_returned(self, continuation: Continuation) -> bool:
         """Whether the result can be nothing but the chosen value."""
-        return sequels is not None and all(
-            isinstance(form, Chosen) or (isinstance(form, Fixed) and not self._will_do(form.value))
-            for form in result_forms(Chosen(), sequels)
+        return continuation is not None and all(
+            isinstance(symbolic, Chosen)
+            or (isinstance(symbolic, Fixed) and not self._will_do(symbolic.value))
+            for symbolic in symbolic_results(Chosen(), continuation)
         )
 
     def _will_do(self, value: Any) -> bool:
         return same(freeze(value), self._result)
 
 
-def _choices_for(form: Form, result: Any) -> set[int] | None:
-    """The integers whose choice may make the form give the result. None if any may."""
-    if isinstance(form, Fixed):
-        return None if same(form.value, result) else set()
-    if isinstance(form, Linear):
+def _choices_for(symbolic: Symbolic, result: Any) -> set[int] | None:
+    """The integers whose choice may make the symbolic value equal the result. None if any may."""
+    if isinstance(symbolic, Fixed):
+        return None if same(symbolic.value, result) else set()
+    if isinstance(symbolic, Linear):
         with contextlib.suppress(TypeError, ValueError, OverflowError):
             number = int(result.value if isinstance(result, enum.Enum) else result)
-            return {(number - form.offset) // form.scale}
+            return {(number - symbolic.offset) // symbolic.scale}
         return set()
-    if not isinstance(form, tuple) or not (isinstance(result, tuple) or type(result) in ATOMS):
+    if not isinstance(symbolic, tuple) or not (isinstance(result, tuple) or type(result) in ATOMS):
         return None
-    if not isinstance(result, tuple) or len(result) != len(form):
+    if not isinstance(result, tuple) or len(result) != len(symbolic):
         return set()
-    known = [each for each in map(_choices_for, form, result) if each is not None]
+    known = [each for each in map(_choices_for, symbolic, result) if each is not None]
     return set.intersection(*known) if known else None
 
 
@@ -165,6 +175,7 @@ def _count(values: Sequence[Any]) -> int:
     return len(values)
 
 
-def _spread(values: Sequence[Any], salt: int) -> Iterator[Any]:
+def _scattered(values: Sequence[Any], salt: int) -> Iterator[Any]:
+    """A few values from all over the sequence. Each salt gives another selection."""
     count, first = _count(values), 1 + salt * _SAMPLES
-    return (values[(turn * _GOLDEN % 2**64) * count >> 64] for turn in range(first, first + _SAMPLES))
+    return (values[(turn * _GOLDEN_RATIO % 2**64) * count >> 64] for turn in range(first, first + _SAMPLES))

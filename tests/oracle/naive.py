@@ -34,6 +34,7 @@ ERROR = ("error", None, ())
 
 
 def then(runs, rest):
+    """The runs of a `bind`: each run goes on with `rest(value, state)`, unless it has reached an error."""
     return {
         ERROR if after == ERROR else (*after[:2], run[2] + after[2])
         for run in runs
@@ -42,6 +43,7 @@ def then(runs, rest):
 
 
 def kleene(functional, x, s):
+    """The least fixed point of the functional, at the variable x and the state s."""
     table = {point: set() for point in itertools.product(VALUES, VALUES)}
     while (larger := {point: functional(lambda *at: table[at], *point) for point in table}) != table:
         table.update(larger)
@@ -52,6 +54,7 @@ _meanings = {}
 
 
 def meaning(term, x, s):
+    """The set of a term's runs, each a (value, state, events) or ERROR."""
     if (term, x, s) not in _meanings:
         _meanings[term, x, s] = compute(term, x, s)
     return _meanings[term, x, s]

@@ -90,7 +90,7 @@ def source(random, name):
 
 
 class Dropped(Exception):
-    pass
+    """An `assume` has failed."""
 
 
 class Path:
@@ -149,6 +149,7 @@ def seen(value, state):
 
 
 def by_paths(program):
+    """What is seen of each run of the program, when every path is run alone."""
     found, waiting = set(), [[]]
     while waiting:
         path = Path(waiting.pop())

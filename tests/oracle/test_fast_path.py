@@ -108,7 +108,7 @@ def loaded(folder, source):
 
 @settings(max_examples=120, suppress_health_check=list(HealthCheck))
 @given(any_term, small, small, st.randoms(use_true_random=True))
-def test_it_agrees_with_the_naive_semantics_on_generated_source(tmp_path, term, x, s, random):
+def test_the_fast_path_agrees_with_the_naive_semantics_on_generated_source(tmp_path, term, x, s, random):
     writer = Writer(random)
     main = writer.function(f"return (yield {writer.expression(term)})", "@do\n")
     program, runs = loaded(tmp_path, "\n".join(writer.definitions))[main](x), meaning(term, x, s)
@@ -148,7 +148,7 @@ def searches(monkeypatch):
 def test_the_built_in_specs_run_as_translated_code(searches, monkeypatch, name, input, result):
     monkeypatch.setattr(FastRun, "generator", None)
     monkeypatch.setattr(get_spec(name)._judge.trust, "_is_sampled", lambda work: False)
-    monkeypatch.setattr(get_spec(name)._judge.fast, "_rest", 0)
+    monkeypatch.setattr(get_spec(name)._judge.fast, "_to_skip", 0)
     assert (get_spec(name).allows(input, result), searches) == ("allowed", [])
 
 
@@ -187,7 +187,7 @@ def test_a_fast_path_that_is_wrong_about_an_object_gives_no_pass(monkeypatch):
     assert check(Spec("counter", state=0, operations=operations), Stuck, seed=1).verdict == "violates"
 
 
-def test_the_switch_turns_it_off(monkeypatch, searches):
+def test_the_switch_turns_the_fast_path_off(monkeypatch, searches):
     monkeypatch.setenv("REFINE_NO_FAST_PATH", "1")
     spec = Spec("any", program=any_element)
     assert {spec.allows(spec.domain.input_of([[1, 2]]), 2) for _ in range(300)} == {"allowed"}
@@ -195,6 +195,7 @@ def test_the_switch_turns_it_off(monkeypatch, searches):
 
 
 def unsampled(program, **keywords):
+    """A function `allows(xs, result)` for the program, in which the machine never confirms an "allowed"."""
     spec = Spec("trial", st.lists(st.integers()), program=program, **keywords)
     spec._judge.trust._is_sampled = lambda work: False
     return lambda xs, result: spec.allows(spec.domain.input_of([xs]), result)

@@ -1,4 +1,4 @@
-"""Types and forms of results, where the oracle lists them or follows them as events."""
+"""The types of results, where the oracle lists them or follows them as events."""
 
 import enum
 from dataclasses import dataclass
@@ -87,12 +87,12 @@ def test_distinct_results_and_events_are_listed(wrap):
     assert len(diverge(bind(values, emit), (7,), None, Events(), 1000).next_events) == 2
 
 
-def test_the_forms_of_a_sequence_of_events():
+def test_any_kind_of_sequence_will_do_for_the_events():
     program = emit(1) >> emit(2)
-    forms = [[1, 2], Row([1, 2]), Record("Pair", {"a": 1, "b": 2}), {1, 2}, {1: 0, 2: 0}, b"\1\2"]
-    assert [allows(program, each, observe=Events()) == "allowed" for each in forms] == [True] * 3 + [
-        False
-    ] * 3
+    for sequence in ([1, 2], Row([1, 2]), Record("Pair", {"a": 1, "b": 2})):
+        assert allows(program, sequence, observe=Events()) == "allowed"
+    for other in ({1, 2}, {1: 0, 2: 0}, b"\1\2"):
+        assert allows(program, other, observe=Events()) != "allowed"
 
 
 def test_silence():

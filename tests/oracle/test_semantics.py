@@ -15,18 +15,18 @@ from refine.oracle import Events, FinalState, allows, results
 ZEROS = (0, False, 0.0)
 
 
-def build(term, x, forms=VALUES):
-    """The program, in which each number n is `forms[n]`."""
+def build(term, x, numerals=VALUES):
+    """The program, in which each number n is `numerals[n]`."""
     kind, a, b = (*term, None)[:3]
 
     def number(v):
-        return list(map(repr, forms)).index(repr(v))
+        return list(map(repr, numerals)).index(repr(v))
 
     def plus_a(v):
-        return forms[(number(v) + a) % 3]
+        return numerals[(number(v) + a) % 3]
 
     def of(inner):
-        return lambda v: build(inner, v, forms)
+        return lambda v: build(inner, v, numerals)
 
     def turn(v):
         return p.break_(v) if number(v) == 0 else p.continue_(v)
@@ -40,12 +40,12 @@ def build(term, x, forms=VALUES):
 
     return {
         "ret": lambda: p.ret(plus_a(x)),
-        "any": lambda: p.any_of(forms[: a + 1]),
+        "any": lambda: p.any_of(numerals[: a + 1]),
         "assume": lambda: p.assume(lambda s: number(s) != a) >> p.ret(x),
         "test": lambda: p.assume(number(x) != a) >> p.ret(x),
         "assert": lambda: p.assert_(lambda s: number(s) != a) >> p.ret(x),
         "update": lambda: p.update(plus_a) >> p.ret(x),
-        "fork": lambda: p.update_any(lambda s: [s, forms[a]]) >> p.ret(x),
+        "fork": lambda: p.update_any(lambda s: [s, numerals[a]]) >> p.ret(x),
         "swap": lambda: p.step(lambda s: [(s, x)]),
         "emit": lambda: p.emit(plus_a(x)) >> p.ret(x),
         "bind": lambda: p.bind(of(a)(x), of(b)),
@@ -62,15 +62,15 @@ def build(term, x, forms=VALUES):
 
 
 @pytest.mark.parametrize(
-    "forms", [VALUES, pytest.param(ZEROS, marks=pytest.mark.slow)], ids=["numbers", "zeros"]
+    "numerals", [VALUES, pytest.param(ZEROS, marks=pytest.mark.slow)], ids=["numbers", "zeros"]
 )
 @settings(max_examples=150)
 @given(any_term, small, small)
-def test_results_and_allows_agree_with_the_naive_semantics(forms, term, x, s):
-    def formed(result):
-        return tuple(map(formed, result)) if isinstance(result, tuple) else forms[result]
+def test_results_and_allows_agree_with_the_naive_semantics(numerals, term, x, s):
+    def in_numerals(result):
+        return tuple(map(in_numerals, result)) if isinstance(result, tuple) else numerals[result]
 
-    program, runs, s = build(term, forms[x], forms), meaning(term, x, s), forms[s]
+    program, runs, s = build(term, numerals[x], numerals), meaning(term, x, s), numerals[s]
     if ERROR in runs:
         assert results(program, s).error
         assert allows(program, 0, s, errors=True) == "outside"
@@ -81,10 +81,10 @@ def test_results_and_allows_agree_with_the_naive_semantics(forms, term, x, s):
         expected = {run[part] for run in runs}
         found = results(program, s, limit=10**6, **options)
         assert (found.complete, found.error) == (True, False)
-        assert sorted(map(repr, found.values)) == sorted(repr(formed(each)) for each in expected)
+        assert sorted(map(repr, found.values)) == sorted(repr(in_numerals(each)) for each in expected)
         for candidate in {*candidates, *sorted(expected)[:10]}:
             verdict = "allowed" if candidate in expected else "rejected"
-            assert allows(program, formed(candidate), s, **options) == verdict
+            assert allows(program, in_numerals(candidate), s, **options) == verdict
 
 
 @given(safe, safe, safe, small, small)

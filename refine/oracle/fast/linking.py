@@ -15,24 +15,28 @@ _MOST_REMEMBERED = 4000
 
 @dataclass(frozen=True)
 class _Translation:
+    """The translated code of one function. `code` is None if the function cannot be translated."""
+
     code: CodeType | None
     cells: tuple[int | CellType, ...]
     """For each free variable, its place in the original's closure, or a helper's cell."""
     original: CodeType
     names: dict[str, Any]
-    """The globals for which it was made."""
+    """The globals for which the translation was made."""
 
 
 class Linker:
+    """Turns a spec's functions into direct ones, and remembers each translation."""
+
     def __init__(self, helpers: Mapping[str, Any]) -> None:
         self._helpers = {f"<{name}>": CellType(helpers[name]) for name in HELPERS}
         self._made: dict[int, _Translation] = {}
-        """By the id of the original's code, which is slow to hash."""
+        """The translations, by the id of the original's code, which is slow to hash."""
         self._inner: dict[int, CodeType] = {}
-        """The code of the functions within translated ones. It was compiled from their source just now."""
+        """By id, the code of functions inside translated ones, which is known to match its source."""
 
     def linked(self, function: FunctionType) -> Callable[..., Any] | None:
-        """A function that takes a `Run` before the other's arguments, if there can be one."""
+        """The function's translation, which takes a `FastRun` first. None if it cannot be translated."""
         made = self._made.get(id(function.__code__))
         if made is None or made.names is not function.__globals__:
             if len(self._made) > _MOST_REMEMBERED:

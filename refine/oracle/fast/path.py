@@ -10,33 +10,38 @@ from ...values.comparing import freeze, same
 from ...values.raised import Raised
 from ..queries import BUDGET, Events, FinalState, Observation
 from ..traces import IGNORE_EVENTS, Expecting
-from .run import Failed, FastRun, TooSlow
+from .run import AssertFailed, FastRun, TooSlow
 
 SWITCH = "REFINE_NO_FAST_PATH"
+"""The environment variable that turns the fast path off."""
 
-_LEAST_FUEL, _FUEL_AN_ELEMENT = 300, 25
+_LEAST_FUEL, _FUEL_PER_ELEMENT = 300, 25
 _LARGE = 2000
-_TRIES_BEFORE_A_REST, _LONGEST_REST = 8, 100
+_TRIES_BEFORE_BACKOFF, _LONGEST_BACKOFF = 8, 100
 
 
 class Ends(NamedTuple):
-    """Every run of a program."""
+    """How all the runs of a program end."""
 
     found: list[tuple[Any, Any]]
-    """The value and the state of each."""
+    """The value and the final state of each run."""
     error: bool
     """Whether an `assert_` failed. The search stopped there."""
     fuel: int
-    """What it took."""
+    """The fuel that the search took."""
 
 
 class FastPath:
-    """That of one program. What it saves on some questions it may spend on others. If it fails, it rests."""
+    """Answers questions about one program quickly, or gives up.
+
+    Fuel that it saves on some questions it may spend on others. After giving up often, it skips some
+    questions.
+    """
 
     def __init__(self, most_fuel: int = BUDGET) -> None:
         self._is_on = not os.environ.get(SWITCH)
         self._most_fuel = most_fuel
-        self._savings = self._failures = self._rest = 0
+        self._savings = self._failures = self._to_skip = 0
 
     def finds(
         self,
@@ -47,18 +52,19 @@ class FastPath:
         work: int,
         errors: bool,
     ) -> bool:
-        """Whether it finds a run that gives the result. False says nothing.
+        """Whether a run is found that gives the result. False does not mean that there is none.
 
         `work` is about the size of the input. With `errors`, the caller has seen that no `assert_` can fail.
         """
         if type(result) is Raised or not (fuel := self._fuel(work)):
             return False
-        pauses_collector = work > _LARGE and gc.isenabled()  # It would only rescan what the run keeps alive.
+        # The garbage collector would only rescan what a large run keeps alive.
+        pauses_collector = work > _LARGE and gc.isenabled()
         try:
             if pauses_collector:
                 gc.disable()
             run, found = _search(build, state, observe, freeze(result), fuel)
-        except Exception as error:  # The machine knows what it means, and whose mistake it is.
+        except Exception as error:  # The machine will say what the exception means.
             self._gave_up(error)
             return False
         finally:
@@ -71,13 +77,13 @@ class FastPath:
         return True
 
     def ends(self, build: Callable[[], Program[Any]], state: Any, work: int, narrow: bool) -> Ends | None:
-        """None if it gives up, which with `narrow` it does at a wide choice."""
+        """How every run ends, or None on giving up. With `narrow`, it gives up at any wide choice."""
         if not (fuel := self._fuel(work)):
             return None
         run, found, error = FastRun(IGNORE_EVENTS, fuel, narrow), [], False
         try:
             found = run.ends(build, state)
-        except Failed:
+        except AssertFailed:
             error = True
         except Exception as cause:
             self._gave_up(cause)
@@ -86,22 +92,22 @@ class FastPath:
         return Ends(found, error, fuel - run.fuel)
 
     def _fuel(self, work: int) -> int:
-        """0 if it is not to be tried."""
-        if self._rest or not self._is_on:
-            self._rest = max(0, self._rest - 1)
+        """The fuel for a question of this size, or 0 if the question is to be skipped."""
+        if self._to_skip or not self._is_on:
+            self._to_skip = max(0, self._to_skip - 1)
             return 0
-        return min(self._most_fuel, _LEAST_FUEL + self._savings // 2) + _FUEL_AN_ELEMENT * work
+        return min(self._most_fuel, _LEAST_FUEL + self._savings // 2) + _FUEL_PER_ELEMENT * work
 
     def _answered(self, fuel: int, wasted: int) -> None:
-        """Dropped runs save nothing: the machine, which merges runs that meet, may not have made them."""
+        """Add to the savings. Dropped runs count against them: the machine may have avoided those."""
         savings = self._savings + 2 * (fuel - wasted) - wasted
         self._savings, self._failures = max(0, min(2 * self._most_fuel, savings)), 0
 
     def _gave_up(self, cause: Exception | None = None) -> None:
         self._savings, self._failures = self._savings // 2, self._failures + 1
-        self._rest = max(0, min(_LONGEST_REST, self._failures - _TRIES_BEFORE_A_REST))
+        self._to_skip = max(0, min(_LONGEST_BACKOFF, self._failures - _TRIES_BEFORE_BACKOFF))
         if isinstance(cause, TooSlow):
-            self._rest = _LONGEST_REST
+            self._to_skip = _LONGEST_BACKOFF
 
 
 def _search(

@@ -22,12 +22,12 @@ from ..traces import Trace
 from ..vast import is_wide
 from .linking import Linker
 
-DEAD = object()
+DROPPED = object()
 """Returned in the place of a value by a program whose run was dropped."""
 
 
-class Died(Exception):
-    """The same, from a `yield` in the middle of an expression. Its own block turns it into DEAD."""
+class RunDropped(Exception):
+    """Raised when a `yield` inside an expression drops the run. The block then returns DROPPED."""
 
 
 class GiveUp(Exception):
@@ -35,32 +35,34 @@ class GiveUp(Exception):
 
 
 class TooSlow(GiveUp):
-    """To begin again costs this program much more than its fuel shows."""
+    """Retries take much more time than their fuel shows, so the question is left to the machine."""
 
 
 Direct = Callable[..., Any]
-"""Takes a run and some arguments, and gives a value or DEAD."""
-_Mark = tuple[int, Any, int, Any, int]
+"""A function that runs a program at once. It takes a `FastRun` first, and gives a value or DROPPED."""
+_Checkpoint = tuple[int, Any, int, Any, int]
 """Where a turn began: the place in the trail, the state, the position, the loop's variable and its index."""
 
-_LEAST_SECONDS, _SECONDS_A_UNIT = 0.005, 5e-6
-_FUEL_A_DROPPED_TURN = 6
+_LEAST_SECONDS, _SECONDS_PER_UNIT = 0.005, 5e-6
+_FUEL_PER_DROPPED_TURN = 6
 _FEW = 16
 _MOST_FUNCTIONS = 1000
 
 
 class FastRun:
+    """The search for one question: the present run's state and position, and its trail of decisions."""
+
     __slots__ = (
         *("asserted", "channel", "fuel", "position", "state", "wasted"),
         *("_at", "_choices", "_deadline", "_left_at", "_narrow", "_starts", "_trace", "_trail"),
-        *("_began_again", "_may_begin_again", "_spent_on_the_last"),
+        *("_began_again", "_may_begin_again", "_spent_on_last_run"),
     )
 
     def __init__(self, trace: Trace, fuel: int, narrow: bool = False) -> None:
         """Each call, turn and retry takes a unit of fuel. A `narrow` run gives up at a wide choice."""
         self.fuel, self._trace, self._narrow = fuel, trace, narrow
         self.asserted, self.channel = False, trace.channel
-        self._began_again, self._spent_on_the_last = False, 0
+        self._began_again, self._spent_on_last_run = False, 0
         self.wasted = 0
         """About how much of the fuel went into runs that were dropped."""
         self._trail: list[int] = []
@@ -69,45 +71,47 @@ class FastRun:
         self._starts: dict[int, int] = {}
         """By place in the trail, the index of a wide choice's first alternative."""
         self._left_at: dict[int, int] = {}
+        """By the id of a wide choice's values, the index that was taken last."""
         # What is done again for a retry is the spec's own code, whose cost fuel does not show.
-        self._deadline = time.monotonic() + _LEAST_SECONDS + fuel * _SECONDS_A_UNIT
+        self._deadline = time.monotonic() + _LEAST_SECONDS + fuel * _SECONDS_PER_UNIT
 
     def finds(self, build: Callable[[], Any], state: Any, is_wanted: Callable[[Any], bool]) -> bool:
-        """Whether some run ends with a value that is wanted, given `state` and `position` as it left them."""
+        """Whether some run ends with a wanted value. `is_wanted` may read `state` and `position` too."""
         program, self._may_begin_again = build(), True
-        while (value := self._once(program, state)) is DEAD or not is_wanted(value):
+        while (value := self._once(program, state)) is DROPPED or not is_wanted(value):
             if not self._retries(0):
                 return False
         if not self._began_again:
             return True
         self._may_begin_again = False
         value = self._once(build(), state)
-        return value is not DEAD and is_wanted(value)
+        return value is not DROPPED and is_wanted(value)
 
     def ends(self, build: Callable[[], Any], state: Any) -> list[tuple[Any, Any]]:
-        """The value and the state of every run that ends. Each is made from the start."""
+        """The value and the state of every run that ends. Each run is made from the start."""
         found, self._may_begin_again = [], False
         while True:
-            if (value := self._once(build(), state)) is not DEAD:
+            if (value := self._once(build(), state)) is not DROPPED:
                 found.append((value, self.state))
             if not self._retries(0):
                 return found
 
     def _once(self, program: Any, state: Any) -> Any:
-        self.wasted += self._spent_on_the_last
+        """Make one run from the start, following the trail. Gives its value or DROPPED."""
+        self.wasted += self._spent_on_last_run
         self._at, self.state, self.position, fuel = 0, state, 0, self.fuel
         try:
             # At any exception the fast path gives up, so it need not catch one.
             return self.program(program.build() if type(program) is nodes.Catching else program)
         finally:
-            self._spent_on_the_last = fuel - self.fuel
+            self._spent_on_last_run = fuel - self.fuel
             programs.forget_closures()
             blocks.forget_closures()
 
     # Decisions.
 
     def first(self) -> tuple[int, Any, int] | None:
-        """Decide between two options. For the first, it gives what `second` needs."""
+        """Decide between two options: None to take the second, or else what `second` needs to go back."""
         at, trail = self._at, self._trail
         self._at = at + 1
         if at == len(trail):
@@ -115,7 +119,7 @@ class FastRun:
         return (at, self.state, self.position) if trail[at] else None
 
     def second(self, first: tuple[int, Any, int]) -> bool:
-        """The first option was dropped. Take the other, unless the first has decisions left to try."""
+        """After the first option was dropped, switch to the second. False if the first has more to try."""
         at, trail = first[0], self._trail
         if self._at > at + 1 and any(trail[at + 1 : self._at]):
             return False
@@ -124,7 +128,7 @@ class FastRun:
         return True
 
     def _decide(self, count: int) -> int:
-        """The index of one of so many alternatives."""
+        """Take one of `count` alternatives, as the trail says, and give its index."""
         if count == 1:
             return 0
         if self._at == len(self._trail):
@@ -133,14 +137,17 @@ class FastRun:
         return count - 1 - self._trail[self._at - 1]
 
     def _retries(self, at: int) -> bool:
-        """Change the last decision from that place on that has an alternative, and go back to the place."""
+        """Change the last decision from `at` on that has an alternative, and go back to `at`.
+
+        False if there is no such decision.
+        """
         trail = self._trail
         del trail[self._at :]
         self._at = at
         while len(trail) > at:
             if trail[-1]:
                 trail[-1] -= 1
-                self.wasted += _FUEL_A_DROPPED_TURN
+                self.wasted += _FUEL_PER_DROPPED_TURN
                 self._began_again = True
                 self.fuel -= 1
                 if self.fuel < 0:
@@ -151,18 +158,19 @@ class FastRun:
             trail.pop()
         return False
 
-    def _back(self, marks: list[_Mark]) -> _Mark | None:
-        """Go back to the latest turn that can be taken otherwise."""
-        while marks and self._may_begin_again:
-            mark = marks.pop()
-            if self._retries(mark[0]):
-                self.state, self.position = mark[1], mark[2]
-                return mark
+    def _backtrack(self, checkpoints: list[_Checkpoint]) -> _Checkpoint | None:
+        """Go back to the latest turn of a loop that has an alternative left. None if there is none."""
+        while checkpoints and self._may_begin_again:
+            checkpoint = checkpoints.pop()
+            if self._retries(checkpoint[0]):
+                self.state, self.position = checkpoint[1], checkpoint[2]
+                return checkpoint
         return None
 
     def attempt(self, program: Callable[[], Any]) -> Any:
+        """Run a program, and retry it with its other decisions for as long as it is dropped."""
         at, state, position = self._at, self.state, self.position
-        while (value := program()) is DEAD and self._may_begin_again and self._retries(at):
+        while (value := program()) is DROPPED and self._may_begin_again and self._retries(at):
             self.state, self.position = state, position
         return value
 
@@ -173,23 +181,23 @@ class FastRun:
         if self.fuel < 0:
             raise GiveUp
 
-    def alive(self, value: Any) -> Any:
-        if value is DEAD:
-            raise Died
+    def unless_dropped(self, value: Any) -> Any:
+        if value is DROPPED:
+            raise RunDropped
         return value
 
     def condition(self, condition: Any) -> Any:
-        """A function of the state, or else True or False."""
+        """The argument of an `assume`, fixed now: a function of the state, or else True or False."""
         return condition if callable(condition) else bool(condition)
 
     def holds(self, condition: Any) -> bool:
         return bool(condition(self.state) if callable(condition) else condition)
 
     def require(self, condition: Any) -> Any:
-        """A run on which it fails ends the search, with a `Failed`."""
+        """Run an `assert_`. If it fails, `AssertFailed` ends the search."""
         self.asserted = True
         if not self.holds(condition):
-            raise Failed
+            raise AssertFailed
 
     def get_state(self) -> Any:
         return self.state
@@ -205,7 +213,7 @@ class FastRun:
                 raise GiveUp
             pairs = listed.values
         if not pairs:
-            return DEAD
+            return DROPPED
         value, self.state = pairs[self._decide(len(pairs))]
         return value
 
@@ -213,7 +221,7 @@ class FastRun:
         if channel == self.channel:
             self.position = self._trace.advance(self.position, event)
             if self.position < 0:
-                return DEAD
+                return DROPPED
         return None
 
     def any_of(self, values: Any) -> Any:
@@ -221,7 +229,7 @@ class FastRun:
             return self.program(language.any_of(values))
         count = len(values)
         if count < 2:
-            return values[0] if count else DEAD
+            return values[0] if count else DROPPED
         if self._narrow and is_wide(values):
             raise GiveUp
         suggested, only = self._trace.suggest(self.position)
@@ -230,7 +238,7 @@ class FastRun:
             self._choices = self._choices or Choices()
             places = self._choices.places(values, suggested)
         if only:
-            return values[places[self._decide(len(places))]] if places else DEAD
+            return values[places[self._decide(len(places))]] if places else DROPPED
         if places or count <= _FEW:
             return values[((places[0] if places else 0) + self._decide(count)) % count]
         # A wide choice that is met again goes on from where it was left, as what came before is likely spent.
@@ -242,42 +250,42 @@ class FastRun:
     # Loops.
 
     def direct(self, function: Any) -> Callable[..., Any]:
-        """For a function that builds a program: one that runs it."""
+        """A function that runs the program which the given function builds."""
         if type(function) is functools.partial and not function.keywords:
             return functools.partial(programs[function.func], self, *function.args)
         return functools.partial(programs[function], self)
 
     def repeat(self, body: Callable[[Any], Any], carried: Any) -> Any:
-        marks: list[_Mark] = []
+        checkpoints: list[_Checkpoint] = []
         while True:
             at, state, position = self._at, self.state, self.position
             turn = body(carried)
             if type(turn) is Break:
                 return turn.value
             if self._at > at:
-                marks.append((at, state, position, carried, 0))
+                checkpoints.append((at, state, position, carried, 0))
             if type(turn) is Continue:
                 carried = turn.value
-            elif turn is not DEAD:
+            elif turn is not DROPPED:
                 raise GiveUp
-            elif mark := self._back(marks):
-                carried = mark[3]
+            elif checkpoint := self._backtrack(checkpoints):
+                carried = checkpoint[3]
             else:
-                return DEAD
+                return DROPPED
 
     def range(
         self, index: int, high: int, body: Callable[[int, Any], Any], carried: Any, breaks: bool
     ) -> Any:
-        marks: list[_Mark] = []
+        checkpoints: list[_Checkpoint] = []
         while index < high:
             at, state, position = self._at, self.state, self.position
             turn = body(index, carried)
             if self._at > at:
-                marks.append((at, state, position, carried, index))
-            if turn is DEAD:
-                if not (mark := self._back(marks)):
-                    return DEAD
-                carried, index = mark[3:]
+                checkpoints.append((at, state, position, carried, index))
+            if turn is DROPPED:
+                if not (checkpoint := self._backtrack(checkpoints)):
+                    return DROPPED
+                carried, index = checkpoint[3:]
             elif not breaks:
                 carried, index = turn, index + 1
             elif type(turn) is Continue:
@@ -291,17 +299,18 @@ class FastRun:
     # What was not translated.
 
     def generator(self, block: Any) -> Any:
+        """Run a block that was not translated, by driving its generator."""
         value: Any = None
         if type(block) is not GeneratorType:
             raise GiveUp
-        while value is not DEAD:
+        while value is not DROPPED:
             self.spend()
             try:
                 node = block.send(value)
             except StopIteration as end:
                 return end.value
             value = self.attempt(functools.partial(self.program, node))
-        return DEAD
+        return DROPPED
 
     def program(self, node: Any) -> Any:
         """Run a program that has been built."""
@@ -311,13 +320,17 @@ class FastRun:
         if kind is nodes.Do:
             return blocks[node.function](self, *node.arguments)
         if kind is nodes.Then:
-            return DEAD if self.program(node.first) is DEAD else self.program(node.second)
+            return DROPPED if self.program(node.first) is DROPPED else self.program(node.second)
         if kind is nodes.Choice:
             return self._choice(node.options)
         if kind is nodes.Bind:
-            return DEAD if (value := self.program(node.first)) is DEAD else programs[node.then](self, value)
+            return (
+                DROPPED
+                if (value := self.program(node.first)) is DROPPED
+                else programs[node.then](self, value)
+            )
         if kind is nodes.Assume:
-            return None if node.function(self.state) else DEAD
+            return None if node.function(self.state) else DROPPED
         if kind is nodes.Update:
             return self.update(node.function)
         if kind is nodes.StateStep:
@@ -335,26 +348,26 @@ class FastRun:
         if kind is nodes.Recursion:
             return programs[node.unfold](self, node.argument)
         if node is SKIP or node is FAIL:
-            return None if node is SKIP else DEAD
+            return None if node is SKIP else DROPPED
         raise GiveUp
 
     def _choice(self, options: tuple[Any, ...]) -> Any:
-        """An option that begins with an `assume` which fails needs no decision."""
+        """Run one of the options. One that begins with a failing `assume` is left out of the decision."""
         live = []
         for option in options:
             if type(option) is nodes.Then and type(option.first) is nodes.Assume:
                 option = option.second if option.first.function(self.state) else FAIL
             if option is not FAIL:
                 live.append(option)
-        return self.program(live[self._decide(len(live))]) if live else DEAD
+        return self.program(live[self._decide(len(live))]) if live else DROPPED
 
 
-class Failed(Exception):
+class AssertFailed(Exception):
     """An `assert_` has failed."""
 
 
-class _Table(dict[Any, Direct]):
-    """By function, one that does the same on a run. It is translated when it is first asked for."""
+class _DirectFunctions(dict[Any, Direct]):
+    """For each function of a spec, its direct version, which is made when it is first asked for."""
 
     def __init__(self, make: Callable[[Any], Direct]) -> None:
         self._make, self._has_closures = make, False
@@ -367,7 +380,7 @@ class _Table(dict[Any, Direct]):
         return direct
 
     def forget_closures(self) -> None:
-        """They may hold a large input."""
+        """Empty the table if it has closures, which may hold a large input, or has grown too large."""
         if self._has_closures:
             self._has_closures = False
             self.clear()
@@ -407,5 +420,7 @@ _STATEMENTS: dict[Any, Direct] = {
     language.step: FastRun.step,
     language.update: FastRun.update,
 }
-programs, blocks = _Table(_for_program), _Table(_for_block)
-_linker = Linker({"Break": Break, "Continue": Continue, "DEAD": DEAD, "Died": Died, "programs": programs})
+programs, blocks = _DirectFunctions(_for_program), _DirectFunctions(_for_block)
+_linker = Linker(
+    {"Break": Break, "Continue": Continue, "DROPPED": DROPPED, "RunDropped": RunDropped, "programs": programs}
+)

@@ -7,7 +7,7 @@ Answer = TypeVar("Answer")
 
 _FIRST_WORK = 1000
 _SHARE = 1 / 100
-_WORK_A_QUESTION = 10
+_WORK_PER_QUESTION = 10
 
 
 class Trust:
@@ -20,7 +20,7 @@ class Trust:
 
     def __init__(self) -> None:
         self._work_to_confirm = float(_FIRST_WORK)
-        self._is_lost = False
+        self._is_distrusted = False
 
     def settle(
         self,
@@ -33,19 +33,20 @@ class Trust:
 
         `verdict` reads "allowed", "undecided" or another word off an answer that is not itself that word.
         """
-        claim = None if self._is_lost else fast()
+        claim = None if self._is_distrusted else fast()
         if claim is None:
             return machine()
         is_allowed = verdict(claim) == "allowed"
         if is_allowed and not self._is_sampled(work):
             return claim
-        self._is_lost = True  # It stays lost if the machine raises, having found a mistake in the spec.
+        self._is_distrusted = True  # This stands if the machine raises, having found a mistake in the spec.
         answer = machine()
-        self._is_lost = verdict(answer) not in (verdict(claim), "undecided")
-        return claim if is_allowed and not self._is_lost else answer
+        self._is_distrusted = verdict(answer) not in (verdict(claim), "undecided")
+        return claim if is_allowed and not self._is_distrusted else answer
 
     def _is_sampled(self, work: int) -> bool:
-        work += _WORK_A_QUESTION
+        """Whether the machine is to confirm a question of this size."""
+        work += _WORK_PER_QUESTION
         self._work_to_confirm += work * _SHARE
         if work > self._work_to_confirm:
             return False
