@@ -11,7 +11,7 @@ from .derivation import Derivation, Invariant
 from .refinement import refinement
 from .scope import NO_CASE, Scope, counterexample
 from .terms import Refused, normal
-from .triple import Case, Obligation
+from .triple import Obligation, TurnCase
 
 THEOREMS = "theorems"
 
@@ -26,7 +26,7 @@ class Claim:
 
 
 class Argument:
-    """In a test module, each of its claims becomes a test."""
+    """Facts in named groups, and the theorems derived from them. In a test module, each becomes a test."""
 
     def __init__(self, name: str, scope: Scope) -> None:
         self.name, self._scope = name, scope
@@ -37,8 +37,8 @@ class Argument:
     def group(self, name: str) -> "Group":
         return Group(self, name)
 
-    def theorem(self, name: str, pre: str, program: str, post: str, *, case: Case = None) -> None:
-        """A triple that is derived from the groups. The program itself is run only on a sample."""
+    def theorem(self, name: str, pre: str, program: str, post: str, *, case: TurnCase = None) -> None:
+        """Add a triple to be derived from the groups. The program itself is run only on a sample."""
         self._add(THEOREMS, name, lambda: self._derive(pre, program, post, case))
 
     def __iter__(self) -> Iterator[Claim]:
@@ -51,7 +51,7 @@ class Argument:
         self._claims.append(Claim(group, name, named))
         return self._claims[-1]
 
-    def _derive(self, pre: str, program: str, post: str, case: Case) -> Obligation:
+    def _derive(self, pre: str, program: str, post: str, case: TurnCase) -> Obligation:
         scope, ranges = self._scope, self._scope._ranges
         invariants: dict[Any, Invariant] = {}
         for body, holds, exit in self._invariants:
@@ -87,18 +87,18 @@ class Group:
     _argument: Argument
     _name: str
 
-    def triple(self, name: str, pre: str, program: str, post: str, *, case: Case = None) -> None:
+    def triple(self, name: str, pre: str, program: str, post: str, *, case: TurnCase = None) -> None:
         self._fact(name, lambda: self._argument._scope.triple(pre, program, post, case=case))
 
     def implication(self, name: str, pre: str, post: str) -> None:
         self._fact(name, lambda: self._argument._scope.implication(pre, post))
 
     def invariant(self, body: Callable[..., Any], holds: str, *, exit: str = "") -> None:
-        """Part of the invariant of the loop with this body. `exit` holds of a break's value, `r`."""
+        """Add to the invariant of the loop with this body. `exit` holds of a break's value, `r`."""
         self._argument._invariants.append((body, holds, exit))
 
     def refinement(self, concrete: Spec, abstract: Spec) -> None:
-        """That on each small input of the first spec, the second allows all of its results."""
+        """Claim that on each small input of the first spec, the second allows all of the first's results."""
         name = f"{concrete.name} refines {abstract.name}"
         self._argument._add(self._name, name, lambda: refinement(concrete, abstract))
 

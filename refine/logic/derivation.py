@@ -12,7 +12,7 @@ from . import rules, structure
 from .ranges import BaseScope
 from .scope import check
 from .terms import WITHIN, Assertion, Refused, entails, instance, joined, shown, without
-from .triple import Case, Triple, block
+from .triple import Triple, TurnCase, block
 from .unfolding import Unfollowed, require_steady_arguments, unfolded
 
 _NOTHING: Assertion = frozenset()
@@ -23,15 +23,18 @@ _AXIOMS = {"assume": rules.assume, "assert_": rules.assert_, "any_of": rules.any
 
 @dataclass(frozen=True)
 class Invariant:
+    """What a spec's author has declared about one loop. `holds` is true at the start of every turn."""
+
     holds: Assertion = _NOTHING
     exit: Assertion = _NOTHING
     """What is known of a break's value."""
 
 
 class Missing(Refused):
-    """No fact gives a conjunct. `final` once the message names a block that the author has facts about."""
+    """No fact gives a conjunct that is needed."""
 
     final = False
+    """Whether the message already names a block that the author has facts about, and so is to be kept."""
 
 
 class _NoRange(Missing):
@@ -39,13 +42,15 @@ class _NoRange(Missing):
 
 
 class Derivation:
+    """Derives triples about whole programs from an argument's facts and loop invariants."""
+
     def __init__(self, scope: BaseScope, facts: list[Triple], invariants: Mapping[Any, Invariant]) -> None:
         self._scope, self._ranges, self._invariants = scope, scope._ranges, invariants
         self._implications = [each for each in facts if each.program is None]
         self._blocks = [each for each in facts if each.program]
 
-    def triple(self, pre: Assertion, program: str, post: Assertion, case: Case) -> Triple:
-        """With exactly this precondition, and at least this postcondition."""
+    def triple(self, pre: Assertion, program: str, post: Assertion, case: TurnCase) -> Triple:
+        """Derive a triple with exactly this precondition and at least this postcondition, or raise."""
         known = rules.implied(pre, self._implications)
         constant = without(known, "s")
         about = [each for each in self._blocks if (each.program, each.case) == (program, case)]
@@ -53,7 +58,7 @@ class Derivation:
         have = constant.union(*(each.post for each in parts))
         rest = _NOTHING if "False" in have else post - rules.implied(have, self._implications)
         if parts and rest and all(each.startswith(WITHIN) for each in rest):
-            parts.append(self._closure(known, program, rest, case))
+            parts.append(self._within_ranges(known, program, rest, case))
         elif rest or not parts:
             try:
                 parts.append(self._by_structure(known, program, rest, case))
@@ -62,14 +67,14 @@ class Derivation:
                 stated = frozenset(each for each in stated if not each.startswith(WITHIN))
                 if not stated and (missing.final or not about):
                     raise
-                wanted = stated or self._culprit(known, program, rest, case)
+                wanted = stated or self._unprovable(known, program, rest, case)
                 raise self._missing(known, program, wanted, case, about) from None
         whole = rules.frame(rules.conjunction(*parts), constant)
         return rules.consequence(whole, pre=pre, post=post, using=self._implications)
 
-    def _by_structure(self, known: Assertion, program: str, post: Assertion, case: Case) -> Triple:
+    def _by_structure(self, known: Assertion, program: str, post: Assertion, case: TurnCase) -> Triple:
         kind, arguments = structure.construct(self._ranges, program)
-        closure = frozenset(each for each in post if each.startswith(WITHIN))
+        range_terms = frozenset(each for each in post if each.startswith(WITHIN))
         if kind == "choice":
             options = [self.triple(known, each, post, case) for each in arguments]
             return rules.choice(*options)
@@ -84,22 +89,23 @@ class Derivation:
         if kind in _RETURNS:
             value, taken = rules.returned(self._scope, program, case)
             self._need(
-                known, instance(post - closure, r=value) if taken else _NOTHING, f"at {shown(program)}"
+                known, instance(post - range_terms, r=value) if taken else _NOTHING, f"at {shown(program)}"
             )
-            found = rules.ret(self._scope, program, post - closure, given=known, case=case)
+            found = rules.ret(self._scope, program, post - range_terms, given=known, case=case)
         elif kind in _AXIOMS and not case:
             found = _AXIOMS[kind](self._scope, known, program)
             self._need(known, found.pre, f"before {shown(program)}")
             self._need(
-                rules.implied(found.post, self._implications), post - closure, f"after {shown(program)}"
+                rules.implied(found.post, self._implications), post - range_terms, f"after {shown(program)}"
             )
         else:
-            raise self._missing(known, program, post - closure, case, [])
-        if entails(found.post, closure):
+            raise self._missing(known, program, post - range_terms, case, [])
+        if entails(found.post, range_terms):
             return found
-        return rules.conjunction(found, self._closure(known, program, closure, case))
+        return rules.conjunction(found, self._within_ranges(known, program, range_terms, case))
 
-    def _by_source(self, known: Assertion, call: str, post: Assertion, case: Case) -> Triple | None:
+    def _by_source(self, known: Assertion, call: str, post: Assertion, case: TurnCase) -> Triple | None:
+        """Derive a triple about a call from the function's body. None if the term calls no such function."""
         try:
             if (body := unfolded(self._ranges, call)) is None:
                 return None
@@ -114,21 +120,24 @@ class Derivation:
             raise Missing(f"{fact}\n{lead}: {obstacle}") from None
 
     def _bind(
-        self, known: Assertion, first: str, variable: str | None, second: str, post: Assertion, case: Case
+        self, known: Assertion, first: str, variable: str | None, second: str, post: Assertion, case: TurnCase
     ) -> Triple:
-        closure, middle = {self._ranges.within("s", "s")}, self._offer(known, first)
+        range_terms, middle = {self._ranges.within("s", "s")}, self._likely_post(known, first)
         if variable in (None, "_"):
             middle = without(middle, "r")
         elif variable in self._ranges.needs:
-            closure, middle = closure | {self._ranges.within(variable, "r")}, without(middle, variable)
+            range_terms, middle = (
+                range_terms | {self._ranges.within(variable, "r")},
+                without(middle, variable),
+            )
         else:
             raise _NoRange(f"{variable} takes the result of {shown(first)}. Give it a range in the scope.")
-        before = self.triple(known, first, middle | closure, None)
+        before = self.triple(known, first, middle | range_terms, None)
         after = self.triple(instance(middle, r=variable or "r"), second, post, case)
         return rules.bind(before, variable, after)
 
-    def _offer(self, known: Assertion, program: str) -> Assertion:
-        """What is worth showing of a program whose successor may need anything."""
+    def _likely_post(self, known: Assertion, program: str) -> Assertion:
+        """A postcondition worth deriving for the first half of a `bind`, whose second may need anything."""
         kind, arguments = structure.construct(self._ranges, program)
         facts = [e.post for e in self._blocks if (e.program, e.case) == (program, None) and e.pre <= known]
         more = _NOTHING
@@ -137,10 +146,10 @@ class Derivation:
         elif kind in _AXIOMS:
             more = _AXIOMS[kind](self._scope, known, program).post
         elif kind == "choice":
-            more = frozenset.intersection(*(self._offer(known, each) for each in arguments))
+            more = frozenset.intersection(*(self._likely_post(known, each) for each in arguments))
         elif kind == ">>":
-            middle = rules.implied(without(self._offer(known, arguments[0]), "r"), self._implications)
-            more = self._offer(middle, arguments[1])
+            middle = rules.implied(without(self._likely_post(known, arguments[0]), "r"), self._implications)
+            more = self._likely_post(middle, arguments[1])
         elif kind in _LOOPS[:2]:
             declared, variables = self._declared(kind, arguments)
             more = declared.exit
@@ -149,10 +158,11 @@ class Derivation:
         else:
             with contextlib.suppress(Unfollowed):
                 if body := unfolded(self._ranges, program):
-                    more = self._offer(known, body)
+                    more = self._likely_post(known, body)
         return frozenset(each for each in without(known, "s") | more if not each.startswith(WITHIN))
 
     def _declared(self, kind: str, arguments: list[str]) -> tuple[Invariant, list[str]]:
+        """A loop's declared invariant, and the names of its body's parameters."""
         function, variables = structure.loop_body(self._ranges, arguments[-2])
         if function not in self._invariants:
             raise Refused(f"missing an invariant for the loop over {function.__name__}")
@@ -163,7 +173,7 @@ class Derivation:
                 )
         return self._invariants[function], variables
 
-    def _loop(self, known: Assertion, loop: str, post: Assertion, case: Case) -> Triple:
+    def _loop(self, known: Assertion, loop: str, post: Assertion, case: TurnCase) -> Triple:
         ranges, (kind, arguments) = self._ranges, structure.construct(self._ranges, loop)
         if (kind == "range_iter_break") != bool(case):
             raise Refused(
@@ -179,8 +189,8 @@ class Derivation:
             first[index[0]], later[index[0]] = arguments[0], f"{index[0]} + 1"
             bounds = frozenset({rules.in_range(arguments[0], index[0], arguments[1])})
         self._need(known, instance(invariant, **first), f"on entering {shown(loop)}")
-        closure = {ranges.within("s", "s"), ranges.within(variable, "r")}
-        again = instance(invariant, **later) | closure
+        range_terms = {ranges.within("s", "s"), ranges.within(variable, "r")}
+        again = instance(invariant, **later) | range_terms
         turn = self.triple(invariant | bounds, body, again, None if kind == "range_iter" else "continue")
         leaving = self.triple(invariant | bounds, body, post, "break") if breaks else None
         if kind == "range_iter":
@@ -193,8 +203,11 @@ class Derivation:
         self._need(rules.implied(whole.post, self._implications), post, f"after {shown(loop)}")
         return whole
 
-    def _closure(self, known: Assertion, program: str, closure: Assertion, case: Case) -> Triple:
-        found = check(self._scope, known, program, closure, case, strict=False)
+    def _within_ranges(
+        self, known: Assertion, program: str, range_terms: Assertion, case: TurnCase
+    ) -> Triple:
+        """Check directly that the program's result and state stay within their ranges."""
+        found = check(self._scope, known, program, range_terms, case, strict=False)
         if not found:
             raise Refused(f"in {block(program, case)}, {found.why}\nWiden that range, or add a fact.")
         return found.triple
@@ -207,7 +220,8 @@ class Derivation:
                 + self._near_miss(known, absent, self._implications)
             )
 
-    def _culprit(self, known: Assertion, program: str, rest: Assertion, case: Case) -> Assertion:
+    def _unprovable(self, known: Assertion, program: str, rest: Assertion, case: TurnCase) -> Assertion:
+        """One conjunct of `rest` that cannot be derived, to name in a message. Failing that, all of them."""
         for each in sorted(rest):
             try:
                 self._by_structure(known, program, frozenset({each}), case)
@@ -217,7 +231,7 @@ class Derivation:
         return rest
 
     def _missing(
-        self, known: Assertion, program: str, wanted: Assertion, case: Case, about: list[Triple]
+        self, known: Assertion, program: str, wanted: Assertion, case: TurnCase, about: list[Triple]
     ) -> Missing:
         hint = self._near_miss(known, min(wanted), about) if wanted else ""
         missing = Missing(

@@ -1,4 +1,4 @@
-"""What the rules ask of their premises. Each test raises an error that says what does not fit."""
+"""What the rules ask of their premises. Each check raises `Refused`, saying what does not fit."""
 
 import ast
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ from . import structure
 from .ranges import BaseScope
 from .scope import check
 from .terms import Assertion, Refused, entails, free, joined, normal, shown, tree
-from .triple import Case, Triple, block
+from .triple import Triple, TurnCase, block
 
 
 def require(fits: bool, complaint: str) -> None:
@@ -16,6 +16,7 @@ def require(fits: bool, complaint: str) -> None:
 
 
 def scope_of(*premises: Triple) -> BaseScope:
+    """The scope of the premises, which must be established triples about programs, all from one scope."""
     for each in premises:
         require(isinstance(each, Triple) and bool(each.program), f"{each!r} is not an established triple")
     require(len({each.scope for each in premises}) == 1, "the premises must come from one scope")
@@ -23,34 +24,36 @@ def scope_of(*premises: Triple) -> BaseScope:
 
 
 def arguments_of(scope: BaseScope, program: str, kind: str, count: int) -> list[str]:
+    """The arguments of a term, which must call the construct `kind` with `count` of them."""
     found, arguments = structure.construct(scope._ranges, program)
     require((found, len(arguments)) == (kind, count), f"{program} is not a call of {kind}")
     return arguments
 
 
-def about(premise: Triple, program: str, case: Case) -> None:
+def require_about(premise: Triple, program: str, case: TurnCase) -> None:
     require(
         (premise.program, premise.case) == (program, case), f"{premise} is not about {block(program, case)}"
     )
 
 
-def follows(known: Assertion, wanted: Assertion, source: str) -> None:
+def require_entailed(known: Assertion, wanted: Assertion, source: str) -> None:
     require(entails(known, wanted), f"{source} does not give {shown(joined(wanted - known))}")
 
 
-def stays(premise: Triple, variable: str) -> None:
-    closure = frozenset({premise.scope._ranges.within(variable, "s" if variable == "s" else "r")})
+def require_in_range(premise: Triple, variable: str) -> None:
+    """Require that the premise keeps its result in the variable's range, or for "s" its state."""
+    in_range = frozenset({premise.scope._ranges.within(variable, "s" if variable == "s" else "r")})
     program = block(premise.program or "", premise.case)
     require(
-        entails(premise.post, closure),
+        entails(premise.post, in_range),
         f"{program} can leave the range of {variable}, beyond which nothing was checked. Widen the range.",
     )
 
 
-def hide(
+def require_independent(
     scope: BaseScope, variables: list[str], premises: list[Triple], terms: Iterable[str], place: str
 ) -> None:
-    """A rule ranges over these variables, so no range and none of the terms may depend on them."""
+    """Require that no range in use and none of the terms depends on the variables, which a rule varies."""
     ranges, mentioned = scope._ranges, free(*terms)
     used = ranges.variables("s", *(e for p in premises for e in (*p.pre, *p.post, p.program or "s")))
     require(len(set(variables)) == len(variables), "the index and the variable must differ")
@@ -64,26 +67,29 @@ def hide(
             )
 
 
-def some(scope: BaseScope, variable: str, name: str, assertion: Assertion) -> str:
+def exists(scope: BaseScope, variable: str, name: str, assertion: Assertion) -> str:
+    """A term which says that the assertion holds for some `name` in the variable's range."""
     return normal(
         f"any(_surely(lambda: {joined(assertion)}) for {name} in {scope._ranges.range_of(variable)})"
     )
 
 
-def side(scope: BaseScope, pre: Assertion, term: str, complaint: str) -> None:
+def require_holds(scope: BaseScope, pre: Assertion, term: str, complaint: str) -> None:
+    """Require a side condition: the term is true in every case that meets `pre`."""
     found = check(scope, pre, None, frozenset({normal(term)}), None, strict=False)
     require(bool(found), f"{complaint}: {found.why}")
 
 
-def steady(scope: BaseScope, pre: Assertion, argument: str, shared: bool) -> None:
-    """Python evaluates an argument once, and first. A rule may move it only if that changes nothing.
+def require_steady(scope: BaseScope, pre: Assertion, argument: str, shared: bool) -> None:
+    """Require that an argument gives an equal value each time, and a hashable one if it is `shared`.
 
-    It is `shared` if it may be used more than once.
+    Python evaluates an argument once, before the call. A rule may move it to where it is used only if that
+    changes nothing. An argument is `shared` if it may be used more than once.
     """
     kind, parts = structure.construct(scope._ranges, argument)
     if kind in ("partial", "lfix"):
         for each in parts:
-            steady(scope, pre, each, shared=True)
+            require_steady(scope, pre, each, shared=True)
     elif not isinstance(tree(argument), (ast.Name, ast.Constant, ast.Lambda)):
         test = normal(f"_steady(lambda: ({argument}), {shared})")
         found = check(scope, pre, None, frozenset({test}), None, strict=False)
@@ -95,7 +101,10 @@ def steady(scope: BaseScope, pre: Assertion, argument: str, shared: bool) -> Non
         )
 
 
-def built(scope: BaseScope, pre: Assertion, program: str) -> str:
-    """Python evaluates a call's arguments, and both sides of `>>`, before anything runs."""
-    side(scope, pre, f"({program}) is not None", f"{shown(program)} cannot always be built")
+def buildable(scope: BaseScope, pre: Assertion, program: str) -> str:
+    """The program in normal form, after checking that it can be built in every case that meets `pre`.
+
+    Python evaluates a call's arguments, and both sides of `>>`, before anything runs.
+    """
+    require_holds(scope, pre, f"({program}) is not None", f"{shown(program)} cannot always be built")
     return normal(program)

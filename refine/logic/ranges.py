@@ -19,11 +19,14 @@ from ..values.tables import TypedSet, TypedTable
 from .terms import WITHIN, Assertion, conjuncts, free, joined, shown, tree
 
 MOST_CASES = 3_000_000
+_LONGEST_RANGE = MOST_CASES // 10
 
 Row = tuple[Any, ...]
+"""One case: a value for each of some variables."""
 
 
 def _surely(condition: Callable[..., object], *values: Any) -> bool:
+    """Whether the condition holds of the values. One that raises does not."""
     try:
         return bool(condition(*values))
     except Exception:
@@ -31,7 +34,7 @@ def _surely(condition: Callable[..., object], *values: Any) -> bool:
 
 
 def _steady(evaluate: Callable[[], Any], shared: bool) -> bool:
-    """Whether an expression gives one value each time. If that is `shared`, it must be unchangeable too."""
+    """Whether an expression gives the same value each time. If `shared`, the value must be hashable too."""
     first, second = evaluate(), evaluate()
     if isinstance(first, program.Program):
         return type(first) is type(second)
@@ -39,6 +42,8 @@ def _steady(evaluate: Callable[[], Any], shared: bool) -> bool:
 
 
 class Ranges:
+    """A scope's variables with their ranges, and the other names that its terms may use."""
+
     def __init__(self, names: Mapping[str, Any], ranges: Mapping[str, Any]) -> None:
         self.names: dict[str, Any] = {name: getattr(program, name) for name in program.__all__}
         self.names |= {"partial": functools.partial, **names, "_surely": _surely, "_steady": _steady}
@@ -58,8 +63,11 @@ class Ranges:
             self._define(variable, values if callable(values) else functools.partial(iter, values))
 
     def _define(self, variable: str, values: Callable[..., Iterable[Any]]) -> None:
+        """Add the names `range_x` and `within_x` for the variable x."""
         known: TypedTable[Row, list[TypedSet[Any]]] = TypedTable()
-        by_ids: dict[tuple[int, ...], tuple[TypedSet[Any], Row]] = {}  # Quicker. It keeps each row alive.
+        by_ids: dict[
+            tuple[int, ...], tuple[TypedSet[Any], Row]
+        ] = {}  # A quicker key. Each row is kept alive.
 
         def listed(*given: Any) -> TypedSet[Any]:
             ids = tuple(map(id, given))
@@ -75,7 +83,7 @@ class Ranges:
         self.names[WITHIN + variable] = lambda value, *given: _surely(listed(*given).__contains__, value)
 
     def adopt(self, name: str, value: Any) -> bool:
-        """Let the name stand for the value in terms, unless it already stands for something else."""
+        """Let the name stand for the value in terms. False if it already stands for something else."""
         if name in self.needs or name == "r":
             return False
         if name not in self.names and hasattr(builtins, name):
@@ -83,13 +91,18 @@ class Ranges:
         return self.names.setdefault(name, self._given.get(name, value)) is value
 
     def range_of(self, variable: str) -> str:
+        """The term for a variable's range, such as "range_j(i)"."""
         return f"range_{variable}({', '.join(self.needs[variable])})"
 
     def within(self, variable: str, value: str) -> str:
+        """The term which says that a value is in a variable's range, such as "within_j(r, i)"."""
         return f"{WITHIN}{variable}({', '.join([value, *self.needs[variable]])})"
 
     def assertion(self, given: str | Assertion, result: bool = False) -> Assertion:
-        """A predicate's keyword-only parameters are filled with the variables of their names."""
+        """Parse an assertion, and check its names. With `result`, it may mention `r`.
+
+        A predicate's keyword-only parameters are filled with the variables of the same names.
+        """
         self.names.update({name: value for name, value in self._given.items() if name not in self.names})
         if isinstance(given, str):
             node = copy.deepcopy(tree(given or "True"))
@@ -116,10 +129,11 @@ class Ranges:
         return self.names.get(node.id) if isinstance(node, ast.Name) and node.id not in self.needs else None
 
     def variables(self, *terms: str) -> tuple[str, ...]:
-        """Those that the terms mention and those that their ranges need, in the scope's order."""
+        """The variables that the terms mention, and those that their ranges need, in the scope's order."""
         used = set(free(*terms))
         for variable in reversed(self.needs):
-            used.update(self.needs[variable] if variable in used else ())
+            if variable in used:
+                used.update(self.needs[variable])
         return tuple(each for each in self.needs if each in used)
 
     def compiled(self, term: str, variables: Iterable[str]) -> Callable[..., Any]:
@@ -130,7 +144,7 @@ class Ranges:
         return self._compiled[source]
 
     def cases(self, variables: tuple[str, ...], pre: Assertion, strict: bool) -> list[Row]:
-        """The values that meet the assertion. A conjunct that raises is false, or if `strict` a mistake."""
+        """The cases that meet `pre`. A conjunct that raises is false, or if `strict` is a mistake."""
         if (variables, pre, strict) not in self._rows:
             self._rows[variables, pre, strict] = self._extended(variables, pre, strict)
         return self._rows[variables, pre, strict]
@@ -150,7 +164,10 @@ class Ranges:
         return sample
 
     def _extended(self, variables: tuple[str, ...], pre: Assertion, strict: bool) -> list[Row]:
-        """Each conjunct is tried as soon as it can be, and the cases so far are shared between assertions."""
+        """Compute `cases` by extending the cases of all but the last variable, which are cached.
+
+        So each conjunct is tried as soon as its variables have values.
+        """
         rows: Iterable[Row] = [()]
         tests = pre
         if variables:
@@ -182,19 +199,20 @@ class Ranges:
 
 def _listed(variable: str, values: Callable[..., Iterable[Any]], given: Row) -> TypedSet[Any]:
     try:
-        found = TypedSet(itertools.islice(values(*given), MOST_CASES // 10 + 1))
+        found = TypedSet(itertools.islice(values(*given), _LONGEST_RANGE + 1))
     except Exception as error:
         raise blame_spec(error, values) from error
     # With an empty range, whatever mentions the variable would say nothing about the others.
-    if not 0 < len(found) <= MOST_CASES // 10:
+    if not 0 < len(found) <= _LONGEST_RANGE:
         raise SpecError(
             f"the range of {variable}{describe(given) if given else ''} must have from 1 to "
-            f"{MOST_CASES // 10:,} values. To rule cases out, use a precondition."
+            f"{_LONGEST_RANGE:,} values. To rule cases out, use a precondition."
         )
     return found
 
 
 def described(variables: Iterable[str], row: Row) -> str:
+    """A case as text, such as "i = 1, s = 0". A state of None is left out."""
     pairs = zip(variables, row, strict=True)
     return ", ".join(
         f"{name} = {describe(value)}" for name, value in pairs if name != "s" or value is not None

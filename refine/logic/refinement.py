@@ -12,6 +12,7 @@ _MOST_RESULTS = 10_000
 
 
 def refinement(concrete: Spec, abstract: Spec) -> Obligation:
+    """Check that on each small input of `concrete`, `abstract` allows all of its results."""
     name, limits, cases, bound = f"{concrete.name} refines {abstract.name}", Limits(), 0, ""
     for label, tier in concrete.domain.generator.small(limits):
         inputs = list(tier)
@@ -36,7 +37,8 @@ def refinement(concrete: Spec, abstract: Spec) -> Obligation:
                         f"on {show(data)}, {concrete.name} allows {show(result)} and {abstract.name} does not"
                     )
                     return Obligation(name, "fails", cases, bound, why)
-                found = found if answer == "allowed" else replace(found, complete=False)
+                if answer != "allowed":
+                    found = replace(found, complete=False)
             if not found.complete:
                 return Obligation(
                     name, "undecided", cases, bound, f"on {show(data)}, the search ran out of steps"

@@ -9,11 +9,23 @@ Nothing here runs more.
 from collections.abc import Iterable
 
 from . import structure, unfolding
-from .premises import about, arguments_of, built, follows, hide, require, scope_of, side, some, stays, steady
+from .premises import (
+    arguments_of,
+    buildable,
+    exists,
+    require,
+    require_about,
+    require_entailed,
+    require_holds,
+    require_in_range,
+    require_independent,
+    require_steady,
+    scope_of,
+)
 from .ranges import BaseScope
 from .scope import check
 from .terms import WITHIN, Assertion, conjuncts, entails, free, instance, joined, normal, shown, without
-from .triple import Case, Triple, established
+from .triple import Triple, TurnCase, established
 
 __all__ = [
     "any_of",
@@ -40,7 +52,7 @@ __all__ = [
 Given = str | Assertion
 
 
-def ret(scope: BaseScope, program: str, post: Given, *, given: Given = "", case: Case = None) -> Triple:
+def ret(scope: BaseScope, program: str, post: Given, *, given: Given = "", case: TurnCase = None) -> Triple:
     """{Q(a)} ret(a) {Q}. With a case, the program is `continue_(a)`, `break_(a)` or `ret` of a turn."""
     ranges = scope._ranges
     after, (value, taken) = ranges.assertion(post, result=True), returned(scope, program, case)
@@ -48,17 +60,17 @@ def ret(scope: BaseScope, program: str, post: Given, *, given: Given = "", case:
     return _axiom(scope, pre, program, after if taken else frozenset({"False"}), case)
 
 
-def returned(scope: BaseScope, program: str, case: Case) -> tuple[str, bool]:
+def returned(scope: BaseScope, program: str, case: TurnCase) -> tuple[str, bool]:
     """The value that the program returns, and whether the case takes it."""
     kind, arguments = structure.construct(scope._ranges, program)
     require(kind in ("ret", "continue_", "break_"), f"{program} does not just return a value")
-    value = [*arguments, "None"][0]
+    value = arguments[0] if arguments else "None"
     if not case:
         return value if kind == "ret" else f"{kind[:-1].title()}({value})", True
     if kind == "ret":
         kind, arguments = structure.construct(scope._ranges, value)
         require(kind in ("Continue", "Break"), f"{program} does not return Continue(...) or Break(...)")
-    return [*arguments, "None"][0], kind.lower().startswith(case)
+    return (arguments[0] if arguments else "None"), kind.lower().startswith(case)
 
 
 def assume(scope: BaseScope, pre: Given, program: str) -> Triple:
@@ -74,6 +86,7 @@ def assert_(scope: BaseScope, pre: Given, program: str) -> Triple:
 
 
 def condition(scope: BaseScope, program: str, kind: str) -> Assertion:
+    """The condition of an `assume` or an `assert_`, as an assertion about the state `s`."""
     [test] = arguments_of(scope, program, kind, 1)
     if structure.abstraction(test):
         test = structure.applied(scope._ranges, test, "s")
@@ -106,8 +119,9 @@ def step(scope: BaseScope, pre: Given, program: str) -> Triple:
 
 
 def _strongest(scope: BaseScope, pre: Given, program: str, relation: str) -> Triple:
+    """The triple whose postcondition says that some earlier state `_s1` met `pre`, and the relation holds."""
     before = scope._ranges.assertion(pre)
-    witness = some(scope, "s", "_s1", instance(before, s="_s1") | {relation})
+    witness = exists(scope, "s", "_s1", instance(before, s="_s1") | {relation})
     return _axiom(scope, before, program, frozenset({witness}))
 
 
@@ -115,7 +129,7 @@ def pre_exists(premise: Triple, variable: str) -> Triple:
     """From {P(x)} f {Q} for every x: {some x has P(x)} f {Q}."""
     scope = scope_of(premise)
     require(variable != "s", "the state cannot be quantified away")
-    hide(
+    require_independent(
         scope,
         [variable],
         [premise],
@@ -123,7 +137,7 @@ def pre_exists(premise: Triple, variable: str) -> Triple:
         "the program or its postcondition",
     )
     rest = without(premise.pre, variable)
-    pre = rest | {some(scope, variable, variable, premise.pre - rest)}
+    pre = rest | {exists(scope, variable, variable, premise.pre - rest)}
     return established(scope, pre, premise.program, premise.post, premise.case)
 
 
@@ -146,21 +160,22 @@ def consequence(
     ranges = scope._ranges
     before = premise.pre if pre is None else ranges.assertion(pre)
     after = premise.post if post is None else ranges.assertion(post, result=True)
-    follows(implied(before, using), premise.pre, "the new precondition")
+    require_entailed(implied(before, using), premise.pre, "the new precondition")
     known, wanted = premise.post, after
     if not entails(known, wanted):
         if ranges.within("s", "s") not in known:
             using = [each for each in using if "s" not in free(*each.pre, *each.post)]
         if result:
-            hide(scope, [result], using, [*known, *wanted], "the postconditions")
-            stays(premise, result)
+            require_independent(scope, [result], using, [*known, *wanted], "the postconditions")
+            require_in_range(premise, result)
             known, wanted = instance(known, r=result), instance(wanted, r=result)
-        follows(implied(known, using), wanted, "the premise's postcondition")
+        require_entailed(implied(known, using), wanted, "the premise's postcondition")
     kept = {each for each in premise.post if each.startswith(WITHIN)}
     return established(scope, before, premise.program, after | kept, premise.case)
 
 
 def implied(known: Assertion, implications: list[Triple]) -> Assertion:
+    """The known conjuncts, and all that follow from them by the implications."""
     while more := [each.post for each in implications if each.pre <= known and not each.post <= known]:
         known = known.union(*more)
     return known
@@ -170,15 +185,14 @@ def conjunction(*premises: Triple) -> Triple:
     """From {P1} f {Q1} and {P2} f {Q2}: {P1 and P2} f {Q1 and Q2}."""
     scope, first = scope_of(*premises), premises[0]
     for each in premises:
-        about(each, first.program or "", first.case)
-    pre, post = (
-        frozenset[str]().union(*(getattr(each, side) for each in premises)) for side in ("pre", "post")
-    )
+        require_about(each, first.program or "", first.case)
+    pre = frozenset[str]().union(*(each.pre for each in premises))
+    post = frozenset[str]().union(*(each.post for each in premises))
     return established(scope, pre, first.program, post, first.case)
 
 
 def frame(premise: Triple, constant: Given) -> Triple:
-    """What says nothing of the state is as true after the program as before."""
+    """From {P} f {Q}: {P and C} f {Q and C}, for an assertion C that says nothing of the state."""
     scope = scope_of(premise)
     kept = scope._ranges.assertion(constant)
     require("s" not in free(*kept), f"{shown(joined(kept))} is about the state, which the program may change")
@@ -192,8 +206,8 @@ def choice(*premises: Triple) -> Triple:
     post = frozenset.intersection(*possible)
     for each in premises:
         require(each.case == first.case, "the premises are about different cases")
-        follows(first.pre, each.pre, "the first precondition")
-        follows(each.post, frozenset(e for e in possible[0] if not e.startswith(WITHIN)), f"{each}")
+        require_entailed(first.pre, each.pre, "the first precondition")
+        require_entailed(each.post, frozenset(e for e in possible[0] if not e.startswith(WITHIN)), f"{each}")
     program = normal(f"choice({', '.join(each.program or '' for each in premises)})")
     return established(scope, first.pre, program, post, first.case)
 
@@ -203,30 +217,30 @@ def bind(first: Triple, variable: str | None, second: Triple) -> Triple:
     scope = scope_of(first, second)
     require(first.case is None, "the first premise must be about the whole of its program")
     known, post = first.post, second.post
-    stays(first, "s")
+    require_in_range(first, "s")
     require(variable != "_" or "_" not in free(second.program or "s"), "`_` is read, so give it a name")
     if variable not in (None, "_"):
         post = frozenset(each for each in post if not each.startswith(WITHIN) or variable not in free(each))
         known = without(known, variable)
-        hide(scope, [variable], [second], post, "the last postcondition")
-        stays(first, variable)
+        require_independent(scope, [variable], [second], post, "the last postcondition")
+        require_in_range(first, variable)
         known = instance(known, r=variable)
-    follows(known, second.pre, "the first postcondition")
+    require_entailed(known, second.pre, "the first postcondition")
     if variable:
         program = normal(f"bind({first.program}, lambda {variable}: {second.program})")
     else:
-        program = built(scope, first.pre, f"({first.program}) >> ({second.program})")
+        program = buildable(scope, first.pre, f"({first.program}) >> ({second.program})")
     return established(scope, first.pre, program, post, second.case)
 
 
 def unfold(premise: Triple, call: str) -> Triple:
-    """What holds of a function's body holds of the call."""
+    """From {P} body {Q}: {P} call {Q}, where the body is that of the called function."""
     scope = scope_of(premise)
     body = unfolding.unfolded(scope._ranges, normal(call))
     require(body is not None, f"{call} does not call a function of the spec")
     unfolding.require_steady_arguments(scope, premise.pre, normal(call))
-    about(premise, body or "", premise.case)
-    return established(scope, premise.pre, built(scope, premise.pre, call), premise.post, premise.case)
+    require_about(premise, body or "", premise.case)
+    return established(scope, premise.pre, buildable(scope, premise.pre, call), premise.post, premise.case)
 
 
 def repeat_break(loop: str, variable: str, continuing: Triple, breaking: Triple) -> Triple:
@@ -258,16 +272,16 @@ def in_range(low: str, index: str, high: str) -> str:
     return normal(f"({low}) <= {index} < ({high})")
 
 
-def _range(loop: str, kind: str, index: str, variable: str, turn: Triple, case: Case) -> Triple:
+def _range(loop: str, kind: str, index: str, variable: str, turn: Triple, case: TurnCase) -> Triple:
     scope = scope_of(turn)
     ranges, (low, high, body, initial) = scope._ranges, arguments_of(scope, loop, kind, 4)
     invariant = turn.pre - {in_range(low, index, high)}
-    hide(scope, [index, variable], [turn], [low, high], "the loop's bounds")
+    require_independent(scope, [index, variable], [turn], [low, high], "the loop's bounds")
     _invariant(turn, case, body, {index: f"{index} + 1", variable: "r"}, invariant)
     pre = _entry(scope, loop, instance(invariant, **{index: low, variable: initial}), variable, initial)
     indices = f"({low}) <= ({high}) and all({ranges.within(index, '_i')} for _i in range({low}, {high}))"
-    side(scope, pre, f"type({low}) is type({high}) is int", "the bounds are not plain integers")
-    side(scope, pre, indices, f"the bounds are out of order, or {index} leaves its range")
+    require_holds(scope, pre, f"type({low}) is type({high}) is int", "the bounds are not plain integers")
+    require_holds(scope, pre, indices, f"the bounds are out of order, or {index} leaves its range")
     kept = {ranges.within("s", "s"), ranges.within(variable, "r")}
     return established(
         scope, pre, normal(loop), instance(invariant, **{index: high, variable: "r"}) | kept, case
@@ -275,30 +289,33 @@ def _range(loop: str, kind: str, index: str, variable: str, turn: Triple, case: 
 
 
 def _invariant(
-    turn: Triple, case: Case, body: str, next_values: dict[str, str], invariant: Assertion
+    turn: Triple, case: TurnCase, body: str, next_values: dict[str, str], invariant: Assertion
 ) -> None:
+    """Require that a turn of the loop's body keeps the invariant, and stays within the ranges."""
     scope, variables = turn.scope, list(next_values)
-    hide(scope, variables, [turn], [body], "the loop's body")
-    about(turn, structure.applied(scope._ranges, body, *variables), case)
-    stays(turn, "s")
-    stays(turn, variables[-1])
-    follows(turn.post, instance(invariant, **next_values), "the body's postcondition")
+    require_independent(scope, variables, [turn], [body], "the loop's body")
+    require_about(turn, structure.applied(scope._ranges, body, *variables), case)
+    require_in_range(turn, "s")
+    require_in_range(turn, variables[-1])
+    require_entailed(turn.post, instance(invariant, **next_values), "the body's postcondition")
 
 
 def _entry(scope: BaseScope, loop: str, pre: Assertion, variable: str, initial: str) -> Assertion:
-    built(scope, pre, loop)
+    """A loop's precondition, after checking that the loop can be built and starts within its range."""
+    buildable(scope, pre, loop)
     body = structure.construct(scope._ranges, loop)[1][-2]
     for argument in structure.bound_arguments(scope._ranges, body):
-        steady(scope, pre, argument, shared=True)
-    side(scope, pre, scope._ranges.within(variable, initial), f"{variable} starts outside its range")
+        require_steady(scope, pre, argument, shared=True)
+    require_holds(scope, pre, scope._ranges.within(variable, initial), f"{variable} starts outside its range")
     return pre
 
 
 def _exit(continuing: Triple, breaking: Triple, variables: list[str]) -> Assertion:
-    about(breaking, continuing.program or "", "break")
-    follows(continuing.pre, breaking.pre, "the invariant")
+    """A loop's postcondition, from the premise about the turn that breaks."""
+    require_about(breaking, continuing.program or "", "break")
+    require_entailed(continuing.pre, breaking.pre, "the invariant")
     post = frozenset(e for e in breaking.post if not e.startswith(WITHIN) or free(e).isdisjoint(variables))
-    hide(breaking.scope, variables, [breaking], post, "the loop's postcondition")
+    require_independent(breaking.scope, variables, [breaking], post, "the loop's postcondition")
     return post
 
 
@@ -321,14 +338,17 @@ def induction_step(
 def fix(premise: Triple, functional: str, argument: str, result: str) -> Triple:
     """From the triple about the `induction_step`: {P(a)} lfix(F)(a) {Q}."""
     scope = scope_of(premise)
-    hide(scope, [argument], [premise], [functional, scope._ranges.range_of(result)], "the functional")
-    about(premise, induction_step(scope, premise.pre, functional, argument, result, premise.post), None)
-    stays(premise, "s")
-    stays(premise, result)
+    require_independent(
+        scope, [argument], [premise], [functional, scope._ranges.range_of(result)], "the functional"
+    )
+    program = induction_step(scope, premise.pre, functional, argument, result, premise.post)
+    require_about(premise, program, None)
+    require_in_range(premise, "s")
+    require_in_range(premise, result)
     return established(scope, premise.pre, normal(f"lfix({functional})({argument})"), premise.post, None)
 
 
-def _axiom(scope: BaseScope, pre: Assertion, program: str, post: Assertion, case: Case = None) -> Triple:
+def _axiom(scope: BaseScope, pre: Assertion, program: str, post: Assertion, case: TurnCase = None) -> Triple:
     safe = check(scope, pre, program, post - pre, case, strict=False)
     require(bool(safe), f"{shown(program)} can fail: {safe.why}")
     return established(scope, pre, normal(program), post | safe.triple.post, case)

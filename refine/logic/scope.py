@@ -13,7 +13,7 @@ from ..values.identity import identical
 from ..values.showing import describe
 from .ranges import BaseScope, Ranges, Row, described
 from .terms import WITHIN, Assertion, free, normal, shown
-from .triple import Case, Obligation, established, statement
+from .triple import Obligation, TurnCase, established, statement
 
 _BUDGET = 200_000
 _SAMPLE = 200
@@ -30,18 +30,24 @@ class Scope(BaseScope):
     `globals()`. A range is an iterable, or a function of earlier variables that gives one. `s` is the state.
     """
 
-    def triple(self, pre: str, program: str, post: str, *, case: Case = None) -> Obligation:
-        """`r` in `post` is the result. With a `case`, only such turns count, and `r` is their value."""
+    def triple(self, pre: str, program: str, post: str, *, case: TurnCase = None) -> Obligation:
+        """Check that each run from `pre` ends in `post`, in which `r` is the result.
+
+        With a `case`, only turns that end in that way count, and `r` is their value.
+        """
         ranges = self._ranges
         return check(self, ranges.assertion(pre), program, ranges.assertion(post, result=True), case)
 
     def implication(self, pre: str, post: str) -> Obligation:
+        """Check that every case which meets `pre` meets `post`."""
         return check(self, self._ranges.assertion(pre), None, self._ranges.assertion(post), None)
 
-    def split(self, pre: str, program: str, post: str, *, case: Case = None) -> list[Obligation]:
+    def split(self, pre: str, program: str, post: str, *, case: TurnCase = None) -> list[Obligation]:
         """One obligation for each path through the block's choices that some case follows to its end."""
         ranges = self._ranges
-        run = _Run(ranges, ranges.assertion(pre), program, ranges.assertion(post, result=True), case)
+        run = _CompiledTriple(
+            ranges, ranges.assertion(pre), program, ranges.assertion(post, result=True), case
+        )
         counts, failures = Counter[str](), dict[str, str]()
         for row in ranges.cases(run.variables, run.pre, strict=True):
             paths, taken = Paths(), set()
@@ -69,7 +75,10 @@ class Scope(BaseScope):
         """Whether the programs have the same results, final states, events and errors."""
         ranges, name = self._ranges, f"{normal(first)} is equivalent to {normal(second)}"
         before = ranges.assertion(pre)
-        runs = [_Run(ranges, before, each, frozenset(), None, (first, second)) for each in (first, second)]
+        runs = [
+            _CompiledTriple(ranges, before, each, frozenset(), None, (first, second))
+            for each in (first, second)
+        ]
         rows = ranges.cases(runs[0].variables, before, strict=True)
         for count, row in enumerate(rows, start=1):
             events, where = AllEvents(), described(runs[0].variables, row)
@@ -96,8 +105,8 @@ class Scope(BaseScope):
         )
 
 
-class _Run:
-    """A statement, compiled for its cases."""
+class _CompiledTriple:
+    """A triple, or with no program an implication, compiled so that it can be run on each case."""
 
     def __init__(
         self,
@@ -105,7 +114,7 @@ class _Run:
         pre: Assertion,
         program: str | None,
         post: Assertion,
-        case: Case,
+        case: TurnCase,
         also: tuple[str, ...] = (),
     ) -> None:
         if case not in (None, *_TURNS):
@@ -118,9 +127,11 @@ class _Run:
         self._ranges, self._state = ranges, self.variables.index("s") if program else None
         self._build = ranges.compiled(self.program or "None", self.variables)
         self._post = {each: self.test(each) for each in sorted(post)}
+        self.stopped_at = 0
+        """The position in the trace at which an `assert_` last failed."""
 
     def test(self, term: str) -> Callable[..., Any]:
-        """As a function of a case, the result and the final state."""
+        """A term of the postcondition, as a function of a case, the result and the final state."""
         if not self.program:
             return self._ranges.compiled(term, (*self.variables, "_r", "_s"))
         return self._ranges.compiled(term, (*(e if e != "s" else "_s" for e in self.variables), "r", "s"))
@@ -143,9 +154,11 @@ class _Run:
             return endings, str(blame_spec(error, self.program))
         if search.error:
             self.stopped_at = search.error[1]
-        return endings, _ASSERTION if search.error else "" if search.complete else _OUT_OF_STEPS
+            return endings, _ASSERTION
+        return endings, "" if search.complete else _OUT_OF_STEPS
 
     def complaint(self, row: Row, value: Any, state: Any) -> str:
+        """Why a run's result and final state break the postcondition, or "" if they meet it."""
         for term, test in self._post.items():
             try:
                 verdict = "" if test(*row, value, state) else "is false"
@@ -168,13 +181,13 @@ class _Run:
         steps = [
             label if kind == "choice" else f"any_of gives {label}" for kind, label in paths.events(position)
         ]
-        return f"\npath: {' > '.join(steps)}" * bool(steps)
+        return f"\npath: {' > '.join(steps)}" if steps else ""
 
 
-def counterexample(scope: BaseScope, pre: Assertion, program: str, post: Assertion, case: Case) -> str:
-    """Why the triple fails on a sample of its cases, if it does. The first endless case ends the look."""
+def counterexample(scope: BaseScope, pre: Assertion, program: str, post: Assertion, case: TurnCase) -> str:
+    """Why the triple fails on a sample of its cases, or "". The search stops at the first endless case."""
     ranges = scope._ranges
-    run, known = _Run(ranges, pre, program, post, case), ranges.variables(*pre, program, "s")
+    run, known = _CompiledTriple(ranges, pre, program, post, case), ranges.variables(*pre, program, "s")
     for row in ranges.sample(known, ranges.cases(known, pre, strict=True), run.variables, _SAMPLE):
         endings, trouble = run.endings(row, Trace())
         for value, state, _ in endings:
@@ -188,14 +201,20 @@ def counterexample(scope: BaseScope, pre: Assertion, program: str, post: Asserti
 
 
 def check(
-    scope: BaseScope, pre: Assertion, program: str | None, post: Assertion, case: Case, strict: bool = True
+    scope: BaseScope,
+    pre: Assertion,
+    program: str | None,
+    post: Assertion,
+    case: TurnCase,
+    strict: bool = True,
 ) -> Obligation:
-    """Unless `strict`, having no case is fine, and a precondition that raises is false.
+    """Check a triple, or with no program an implication, on every case that meets `pre`.
 
-    The triple also records each range that the result and the state were seen never to leave.
+    Unless `strict`, having no case is fine, and a precondition that raises is false. The established triple
+    also records each range that the result and the state were seen never to leave.
     """
     ranges, ignored = scope._ranges, Trace()
-    run = _Run(ranges, pre, program, post, case)
+    run = _CompiledTriple(ranges, pre, program, post, case)
     rows = ranges.cases(run.variables, pre, strict)
     holders = [each for each, needs in ranges.needs.items() if each != "s" and {*needs} <= {*run.variables}]
     kept = [ranges.within("s", "s"), *(ranges.within(each, "r") for each in holders)] if program else []

@@ -20,7 +20,10 @@ def is_construct(function: Any) -> bool:
 
 
 def construct(ranges: Ranges, term: str) -> tuple[str, list[str]]:
-    """The name of the primitive, loop or turn that the term calls, and the arguments. Otherwise no name."""
+    """The name of the primitive, loop or turn that the term calls, and its arguments.
+
+    "ret(x + 1)" gives ("ret", ["x + 1"]). For any other term the name is "".
+    """
     refuse_assignments(term)
     node = tree(term)
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.RShift):
@@ -43,7 +46,7 @@ def abstraction(term: str) -> tuple[list[str], str] | None:
 
 
 def plain_parameters(given: ast.arguments, defaults: bool = False) -> list[str] | None:
-    """Their names, if each takes one argument by position."""
+    """The names of the parameters, or None unless each takes one argument by position."""
     if given.vararg or given.kwonlyargs or given.kwarg or (given.defaults and not defaults):
         return None
     return [each.arg for each in (*given.posonlyargs, *given.args)]
@@ -56,6 +59,7 @@ def bound_arguments(ranges: Ranges, function: str) -> list[str]:
 
 
 def applied(ranges: Ranges, function: str, *arguments: str) -> str:
+    """The term for a call of the function on the arguments, with `partial`s and lambdas reduced."""
     kind, given = construct(ranges, function)
     if kind == "partial":
         return applied(ranges, *given, *arguments)

@@ -11,7 +11,7 @@ Assertion = frozenset[str]
 """A conjunction of terms. `s` is the state, and in a postcondition `r` is the result."""
 
 WITHIN = "within_"
-"""Starts the name of the predicate "is in the range of this variable", which every scope has."""
+"""The prefix of the predicates that every scope has: `within_x(v)` says that v is in the range of x."""
 
 _COMPREHENSIONS = (ast.GeneratorExp, ast.ListComp, ast.SetComp, ast.DictComp)
 
@@ -22,7 +22,7 @@ class Refused(SpecError):
 
 @functools.lru_cache(maxsize=4096)
 def tree(term: str) -> ast.expr:
-    """Shared between callers, so never changed."""
+    """The syntax tree of a term. It is cached and shared, so copy it before changing it."""
     try:
         return ast.parse(f"({term}\n)", mode="eval").body
     except SyntaxError as error:
@@ -30,6 +30,7 @@ def tree(term: str) -> ast.expr:
 
 
 def normal(text: str) -> str:
+    """A term in normal form, in which spacing and redundant brackets make no difference."""
     return ast.unparse(tree(text))
 
 
@@ -45,6 +46,7 @@ def joined(assertion: Iterable[str]) -> str:
 
 
 def entails(have: Assertion, want: Assertion) -> bool:
+    """Whether `want` follows from `have` by its text alone: it is a subset, or `have` holds "False"."""
     return "False" in have or want <= have
 
 
@@ -76,18 +78,19 @@ def _free(term: str) -> frozenset[str]:
 
 
 def free(*terms: str) -> frozenset[str]:
+    """The names that occur free in the terms."""
     return frozenset().union(*map(_free, terms))
 
 
 def refuse_assignments(*terms: str) -> None:
-    """A term with `:=` changes what the terms beside it mean."""
+    """Raise if a term has `:=`, which changes what the terms beside it mean."""
     for term in terms:
         if ":=" in term and any(isinstance(node, ast.NamedExpr) for node in ast.walk(tree(term))):
             raise Refused(f"{term} assigns with `:=`, which no rule follows. Write the value out.")
 
 
 def substitute(term: str, values: Mapping[str, str]) -> str:
-    """Put all the values in at once."""
+    """The term with its free names replaced by their values, all at once. It raises if a name is captured."""
     refuse_assignments(term, *values.values())
     node, targets = copy.deepcopy(tree(term)), set()
     for name, bound in _free_names(node):
@@ -97,6 +100,8 @@ def substitute(term: str, values: Mapping[str, str]) -> str:
             targets.add(name)
 
     class Substitution(ast.NodeTransformer):
+        """Replaces the free occurrences that were found."""
+
         def visit_Name(self, node: ast.Name) -> ast.expr:
             return tree(values[node.id]) if node in targets else node
 
@@ -104,6 +109,7 @@ def substitute(term: str, values: Mapping[str, str]) -> str:
 
 
 def instance(assertion: Iterable[str], **values: str) -> Assertion:
+    """The assertion with the values substituted in each conjunct."""
     return frozenset(substitute(each, values) for each in assertion)
 
 
@@ -113,7 +119,7 @@ def without(assertion: Assertion, *names: str) -> Assertion:
 
 
 def shown(term: str) -> str:
-    """As its author wrote it: without the keywords that the scope filled in."""
+    """A term as its author wrote it: without the keyword arguments that the scope filled in."""
     node = copy.deepcopy(tree(term))
     for call in ast.walk(node):
         if isinstance(call, ast.Call):

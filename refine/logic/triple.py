@@ -6,8 +6,8 @@ from typing import Literal
 from .ranges import BaseScope
 from .terms import WITHIN, Assertion, Refused, joined, shown
 
-Case = Literal["continue", "break"] | None
-"""Whether the program is followed by `continue_case` or `break_case`."""
+TurnCase = Literal["continue", "break"] | None
+"""Whether the program is followed by `continue_case`, by `break_case` or by neither."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -21,7 +21,7 @@ class Triple:
     pre: Assertion
     program: str | None
     post: Assertion
-    case: Case
+    case: TurnCase
 
     def __init__(self, *_: object, **__: object) -> None:
         raise TypeError("a triple comes only from Scope.triple, Scope.implication or a rule")
@@ -30,35 +30,42 @@ class Triple:
         return statement(self.pre, self.program, self.post, self.case)
 
 
-def established(scope: BaseScope, pre: Assertion, program: str | None, post: Assertion, case: Case) -> Triple:
-    """Only for the direct check and the rules."""
+def established(
+    scope: BaseScope, pre: Assertion, program: str | None, post: Assertion, case: TurnCase
+) -> Triple:
+    """Make a triple without checking it. Only the direct check and the rules may call this."""
     triple = object.__new__(Triple)
     vars(triple).update(scope=scope, pre=pre, program=program, post=post, case=case)
     return triple
 
 
-def block(program: str, case: Case) -> str:
+def block(program: str, case: TurnCase) -> str:
+    """A program with its case, as messages show it: "f(x); break_case"."""
     return f"{shown(program)}; {case}_case" if case else shown(program)
 
 
-def statement(pre: Assertion, program: str | None, post: Assertion, case: Case) -> str:
+def statement(pre: Assertion, program: str | None, post: Assertion, case: TurnCase) -> str:
+    """A triple or an implication as messages show it, without the conjuncts about ranges."""
     before, after = (shown(joined(e for e in each if not e.startswith(WITHIN))) for each in (pre, post))
     return f"{before} -> {after}" if program is None else f"{{{before}}} {block(program, case)} {{{after}}}"
 
 
 @dataclass(frozen=True)
 class Obligation:
+    """The verdict on one statement. An obligation is true only if the statement holds."""
+
     name: str
     verdict: Literal["holds", "fails", "undecided"]
     cases: int
-    """Those that met the precondition, up to the first that failed."""
+    """How many cases met the precondition, up to the first that failed."""
     bound: str
+    """What the scope covers, in words."""
     why: str = ""
     _triple: Triple | None = field(default=None, repr=False)
 
     @property
     def triple(self) -> Triple:
-        """A premise for the rules."""
+        """The established triple, as a premise for the rules. It raises if there is none."""
         if self._triple is None:
             raise Refused(f"this is no premise: {self}")
         return self._triple
@@ -68,4 +75,5 @@ class Obligation:
 
     def __str__(self) -> str:
         verdict = f"holds up to {self.bound}" if self else self.verdict
-        return f"{self.name}: {verdict} ({self.cases:,} cases)" + f"\n{self.why}" * bool(self.why)
+        headline = f"{self.name}: {verdict} ({self.cases:,} cases)"
+        return f"{headline}\n{self.why}" if self.why else headline

@@ -10,7 +10,7 @@ from .. import program as language
 from ..errors import relative
 from ..program.source import CLOSURES, definition, names_in, visible_names
 from . import structure
-from .premises import steady
+from .premises import require_steady
 from .ranges import BaseScope, Ranges
 from .terms import Assertion, Refused, free, substitute, tree
 
@@ -34,11 +34,11 @@ def require_steady_arguments(scope: BaseScope, pre: Assertion, term: str) -> Non
     """Raise unless the unfolded call means the same, though it evaluates each argument where it is used."""
     body, arguments = _called(scope._ranges, term) or ("None", {})
     for name, argument in arguments.items():
-        steady(scope, pre, argument, shared=_uses(tree(body), name) > 1)
+        require_steady(scope, pre, argument, shared=_uses(tree(body), name) > 1)
 
 
 def _uses(node: ast.AST, name: str) -> int:
-    """How often the name may be evaluated, where two stands for any more."""
+    """How often the name may be evaluated. Any count above one means only "more than once"."""
     if isinstance(node, ast.Name):
         return int(node.id == name)
     count = sum(_uses(child, name) for child in ast.iter_child_nodes(node))
@@ -56,7 +56,7 @@ def _called(ranges: Ranges, term: str) -> tuple[str, dict[str, str]] | None:
             raise Unfollowed(f"{ast.unparse(node.func)} has a default, a star or a keyword-only parameter")
         parameters, body = inline
     elif inspect.isfunction(callee) and not structure.is_construct(callee):
-        parameters, body = _Source(callee).as_term(ranges)
+        parameters, body = _Definition(callee).as_term(ranges)
     else:
         return None
     starred = any(isinstance(each, ast.Starred) for each in node.args)
@@ -65,7 +65,7 @@ def _called(ranges: Ranges, term: str) -> tuple[str, dict[str, str]] | None:
     return body, dict(zip(parameters, map(ast.unparse, node.args), strict=True))
 
 
-class _Source:
+class _Definition:
     """The `def` of a function or of a @do block."""
 
     def __init__(self, callee: Any) -> None:
@@ -81,7 +81,7 @@ class _Source:
         self._statements = source.body[1:] if ast.get_docstring(source) is not None else source.body
 
     def as_term(self, ranges: Ranges) -> tuple[list[str], str]:
-        """Its parameters, and its body as one expression over them."""
+        """The function's parameters, and its body as one expression over them."""
         parameters = structure.plain_parameters(self._tree.args, defaults=True)
         if parameters is None:
             raise self._obstacle(self._tree, "has a star or a keyword-only parameter")
@@ -92,7 +92,7 @@ class _Source:
         return parameters, body
 
     def _expression(self, statements: list[ast.stmt]) -> str:
-        """Do-notation as binds. It takes `x = yield p`, `yield p`, `x = e` and a last `return`."""
+        """The statements as nested binds. Each is `x = yield p`, `yield p`, `x = e` or a last `return`."""
         if not statements:
             if not self._is_block:
                 raise self._obstacle(self._tree, "ends without a `return`")
@@ -140,7 +140,7 @@ class _Source:
                 raise self._obstacle(node, "has a string of several lines")
 
     def _require_early_binding(self) -> None:
-        """A closure reads a variable when it is called, and a term has the value from when it was made."""
+        """Raise if a variable is bound after a closure over it was made: a term would keep its old value."""
         captured = set[str]()
         for statement in self._statements:
             for node in ast.walk(statement):
@@ -151,7 +151,7 @@ class _Source:
                 raise self._obstacle(statement, f"binds {name} after a closure over it was made")
 
     def _require_same_names(self, ranges: Ranges, used: frozenset[str]) -> None:
-        """The term is read in the scope, so each name must mean there what it means in the source."""
+        """Raise unless each name means in the scope, where the term is read, what it means in the source."""
         visible = vars(builtins) | dict(visible_names(self._function))
         written = set[str]().union(*map(names_in, self._statements))
         for name in sorted(used | ({"bind", "ret"} if self._is_block else set())):

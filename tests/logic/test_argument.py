@@ -1,3 +1,5 @@
+"""Theorems derived from an argument's facts, and what is said when a fact is missing."""
+
 import json
 from collections import Counter
 from pathlib import Path

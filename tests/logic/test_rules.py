@@ -1,3 +1,5 @@
+"""The rules of the logic: they refuse premises that do not fit, and what they derive is true."""
+
 import dataclasses
 import functools
 import itertools
@@ -109,7 +111,7 @@ CHANGES = ["s + 1", "(s + 1) % 3", "0", "x % 3", "s > 0"]
 
 
 def random_derivation(random, depth):
-    """A rule's name, and what it makes of premises that may or may not fit."""
+    """A random rule's name, and the triple that it derives from random premises. It may raise `Refused`."""
     pick = random.choice
 
     def some(atoms):
@@ -130,12 +132,13 @@ def random_derivation(random, depth):
         return strongest(some(ATOMS), pick([statement(), "get_state()"]))
 
     def loop(kind):
-        pre, index = some(ATOMS[:5]), "i, " * (kind != "repeat_break")
+        pre, index = some(ATOMS[:5]), "" if kind == "repeat_break" else "i, "
         body = statement()
         if kind != "range_iter":
             body = f"bind({body}, lambda v: choice(continue_(v), assume(v > 0) >> break_(v)))"
         whole = f"{kind}({'0, 3, ' if index else ''}lambda {index}x: {body}, {pick(['0', '1', '5', 'y'])})"
-        pre = " and ".join(filter(None, [pre, "0 <= i < 3" * bool(index)]))
+        if index:
+            pre = f"{pre} and 0 <= i < 3" if pre else "0 <= i < 3"
         if kind == "range_iter":
             return rules.range_iter(whole, "i", "x", strongest(pre, body))
         leaving = fact(pre, body, pick(["r < 4", "r > 0", "s < 3", "s < 2"]), case="break")

@@ -1,3 +1,5 @@
+"""Triples, implications and equivalences, checked directly on a scope."""
+
 import pytest
 
 from refine import RefineError

@@ -1,4 +1,4 @@
-"""The second stage against the direct check, on source that is easy to misread."""
+"""Derived theorems against the direct check, on source that is easy to misread."""
 
 import runpy
 from collections import Counter
@@ -73,7 +73,8 @@ def generated(random, name):
     if is_block:
         lines.insert(random.randrange(len(lines)), "yield emit(0)")
     lines.append(f"return {result}" if is_block else f"return ret({result})")
-    text = "@do\n" * is_block + f"def {name}(x):\n" + "".join(f"    {line}\n" for line in lines)
+    decorator = "@do\n" if is_block else ""
+    text = f"{decorator}def {name}(x):\n" + "".join(f"    {line}\n" for line in lines)
     return text, normal("({x}, tuple({ys}), {f}())".format(**values))
 
 
