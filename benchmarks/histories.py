@@ -58,7 +58,7 @@ STORE = Spec(
 
 
 def decided(spec: str, files: list[Path]) -> tuple[dict[str, str], float]:
-    """By name, the verdicts; and the CPU time of the whole command."""
+    """The verdicts by file name, and the CPU time of the whole command."""
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     command = [sys.executable, "-m", "refine", "history", f"{__file__}:{spec}", *map(str, files), "--json"]
     found = json.loads(subprocess.run(command, stdout=subprocess.PIPE).stdout)["histories"]

@@ -36,6 +36,8 @@ def checked(race: Any, is_racy: bool, seed: int) -> tuple[str, float]:
 
 
 class InC:
+    """An object of the racy C library, with its functions as methods."""
+
     def __init__(self, library: ctypes.CDLL, prefix: str, spec: Any) -> None:
         self._library, self._prefix, self._methods = library, prefix, spec.domain.model.methods
         make = getattr(library, f"{prefix}_new")
@@ -49,28 +51,28 @@ class InC:
 
 
 def once(subject: Any, scenario: Scenario) -> list[dict[str, Any]] | None:
-    """The history of one run on free threads, or None if a call raised or hung."""
+    """The history of one run on threads that are not scheduled, or None if a call raised or hung."""
     events: list[dict[str, Any]] = []
-    start = threading.Barrier(scenario.threads)
+    start = threading.Barrier(scenario.thread_count)
 
-    def make(lane: int) -> None:
-        if lane not in (SETUP, CLOSING):
+    def make(thread: int) -> None:
+        if thread not in (SETUP, CLOSING):
             start.wait()
-        for name, arguments in (scenario.script.steps[at] for at in scenario.lane(lane)):
-            events.append({"thread": lane, "call": [name, *arguments]})
-            events.append({"thread": lane, "result": getattr(subject, name)(*arguments)})
+        for name, arguments in (scenario.script.steps[at] for at in scenario.steps_of(thread)):
+            events.append({"thread": thread, "call": [name, *arguments]})
+            events.append({"thread": thread, "result": getattr(subject, name)(*arguments)})
 
-    for lanes in ([SETUP], range(1, scenario.threads + 1), [CLOSING]):
-        threads = [threading.Thread(target=make, args=(lane,), daemon=True) for lane in lanes]
+    for numbers in ([SETUP], range(1, scenario.thread_count + 1), [CLOSING]):
+        threads = [threading.Thread(target=make, args=(each,), daemon=True) for each in numbers]
         for each in threads:
             each.start()
         for each in threads:
             each.join(1)
-    return events if len(events) == 2 * len(scenario.lanes) else None
+    return events if len(events) == 2 * len(scenario.thread_of) else None
 
 
 def stress(race: Any, seed: int, library: str) -> None:
-    """Exits with 1 at a failure. It has the same scenarios and judge, and Python switches at every chance."""
+    """Stress-test with refine's scenarios and judge, and exit with 1 at a failure. Python switches often."""
     spec = runpy.run_path(str(FOLDER / "contracts.py"))[race.spec]
     racy = runpy.run_path(str(FOLDER / "objects.py")).get(f"Racy{race.name}")
     scenarios = Narrowed(spec, None, (), 2).domain.generator.shaped(Random(seed), Limits(), Constants())
@@ -85,6 +87,7 @@ def stress(race: Any, seed: int, library: str) -> None:
 
 
 def stressed(race: Any, seed: int, library: str) -> bool:
+    """Whether stress testing, in a process of its own, finds the race."""
     process = multiprocessing.get_context("fork").Process(target=stress, args=(race, seed, library))
     process.start()
     process.join()

@@ -20,9 +20,11 @@ from .script import Script
 
 @dataclass(frozen=True)
 class Objects(Calling):
+    """Runs scripts on an implementation, and writes a failing one as code to paste."""
+
     model: Model
     sequences: Mapping[str, tuple[str, ...]]
-    """By operation, the arguments that are not numbers."""
+    """By operation, the names of the arguments that are not numbers."""
 
     def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         return stepwise(self.model, subject_in_python(self.model, function, request), request)

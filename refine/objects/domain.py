@@ -1,4 +1,4 @@
-"""The domain of an object's spec."""
+"""The domain of an object's spec, and the JSON form of its scripts."""
 
 import functools
 import hashlib
@@ -15,8 +15,8 @@ from ..values.copying import fresh
 from ..values.json_form import JsonForm
 from ..values.parts import classes_in
 from ..values.showing import describe, without_addresses
+from .drawing.arguments import ArgumentValues
 from .drawing.generator import ScriptGenerator
-from .drawing.maker import ScriptMaker
 from .drawing.pools import Strategies
 from .drawing.shrinking import plainer, shorter
 from .model import Model
@@ -24,23 +24,25 @@ from .script import Earlier, Script, Skipped, Step, written
 
 
 class Scripts(SpecDomain[Script]):
+    """The domain whose inputs are scripts of a model's operations."""
+
     names = ("operations",)
     generator: ScriptGenerator
 
     def __init__(self, model: Model, strategies: Strategies, module: str) -> None:
-        self.model, self._maker = model, ScriptMaker(model, strategies, module)
-        self.generator, self.codec = ScriptGenerator(self._maker), ScriptCodec(self._maker)
+        self.model, self._values = model, ArgumentValues(model, strategies, module)
+        self.generator, self.codec = ScriptGenerator(self._values), ScriptCodec(self._values)
         self.operations = list(model.methods)
 
     @property
     def examples(self) -> dict[str, dict[str, list[Any]]]:
-        """By operation and parameter, some of its values."""
-        return self._maker.examples
+        """By operation and parameter, some values that the argument takes."""
+        return self._values.examples
 
     @property
     def forms(self) -> dict[str, list[JsonForm]]:
         """By operation, the JSON form of each argument."""
-        return self._maker.forms
+        return self._values.forms
 
     @property
     def classes(self) -> set[type]:
@@ -78,16 +80,16 @@ class Scripts(SpecDomain[Script]):
         for index, (step, each) in enumerate(zip(input.steps, result or (), strict=False)):
             fate = each.reason if type(each) is Skipped else StepFate.RAN
             if fate is StepFate.OUTSIDE and any(
-                self._gave_nothing(input, result, given) for given in step.arguments
+                self._is_missing_result(input, result, given) for given in step.arguments
             ):
                 fate = StepFate.VACANT
             yield StepRecord(index + 1, step.operation, fate, functools.partial(written, step))
 
-    def _gave_nothing(self, input: Script, results: list[Any], argument: Any) -> bool:
-        """Whether the argument is the result of a step that had none to give, as a full allocator has."""
+    def _is_missing_result(self, input: Script, results: list[Any], argument: Any) -> bool:
+        """Whether the argument stands for the result of a step that gave nothing to pass on."""
         if type(argument) is not Earlier:
             return False
-        return self.model.methods[input.steps[argument.step].operation].is_vacant(results[argument.step])
+        return self.model.methods[input.steps[argument.step].operation].gave_nothing(results[argument.step])
 
     def rank(self, input: Script) -> Any:
         text = json.dumps(self.codec.to_json(input, Limits()))
@@ -95,18 +97,20 @@ class Scripts(SpecDomain[Script]):
 
     def shrink(self, input: Script, fails: Callable[[Any], bool]) -> Any:
         def by(change: Callable[..., Iterable[list[Step]]]) -> Callable[[Script], Iterable[Script]]:
-            return lambda script: map(Script, change(script.steps, self._maker.examples))
+            return lambda script: map(Script, change(script.steps, self._values.examples))
 
         return descend(input, [by(shorter), by(plainer)], self.rank, fails)
 
 
 class ScriptCodec(Codec[Script]):
-    def __init__(self, maker: ScriptMaker) -> None:
-        self._maker = maker
+    """Writes a script like `{"operations": [["alloc", 8], ["free", {"result": 0}]]}`, and reads it back."""
+
+    def __init__(self, values: ArgumentValues) -> None:
+        self._values = values
 
     def from_json(self, data: Any, limits: Limits) -> Script:
         usage = ", ".join(
-            json.dumps([name, *each.parameters]) for name, each in self._maker.model.methods.items()
+            json.dumps([name, *each.parameters]) for name, each in self._values.model.methods.items()
         )
         [rows] = fields(data, ("operations",), f'{{"operations": [{usage}]}}')
         steps: list[Step] = []
@@ -115,14 +119,14 @@ class ScriptCodec(Codec[Script]):
                 isinstance(row, list)
                 and row
                 and isinstance(row[0], str)
-                and row[0] in self._maker.model.methods
+                and row[0] in self._values.model.methods
             )
-            if not known or len(row) != 1 + len(self._maker.forms[row[0]]):
+            if not known or len(row) != 1 + len(self._values.forms[row[0]]):
                 raise RefineError(f"{json.dumps(row):.80} is not an operation. Each is one of {usage}.")
             arguments = [
-                shape.decode(each) for shape, each in zip(self._maker.forms[row[0]], row[1:], strict=True)
+                shape.decode(each) for shape, each in zip(self._values.forms[row[0]], row[1:], strict=True)
             ]
-            for at, source in self._maker.model.methods[row[0]].earlier.items():
+            for at, source in self._values.model.methods[row[0]].earlier.items():
                 indices = [index for index, step in enumerate(steps) if step.operation == source]
                 if arguments[at] not in [{"result": index} for index in indices]:
                     raise RefineError(
@@ -136,11 +140,11 @@ class ScriptCodec(Codec[Script]):
         def encoded(form: JsonForm, value: Any) -> Any:
             return {"result": value.step} if type(value) is Earlier else form.encode(value)
 
-        rows = [[name, *map(encoded, self._maker.forms[name], given)] for name, given in input.steps]
+        rows = [[name, *map(encoded, self._values.forms[name], given)] for name, given in input.steps]
         return {"operations": rows}
 
     def recipe(self, input: Script) -> dict[str, Any]:
-        sources = without_addresses(repr(list(dict.fromkeys(self._maker.strategies.values()))))
+        sources = without_addresses(repr(list(dict.fromkeys(self._values.strategies.values()))))
         return {"strategies": hashlib.sha256(sources.encode()).hexdigest()[:12]}
 
     def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Script:
@@ -148,8 +152,8 @@ class ScriptCodec(Codec[Script]):
         if recipe not in (None, self.recipe(script)):
             for name, arguments in script.steps:
                 for at, value in enumerate(arguments):
-                    source = self._maker.strategies.get((name, at))
-                    if source is not None and not self._maker.pools.holds(source, value):
+                    source = self._values.strategies.get((name, at))
+                    if source is not None and not self._values.pools.holds(source, value):
                         raise RefineError(
                             f"the strategies have changed, and may no longer make {describe(value, 40)}"
                         )

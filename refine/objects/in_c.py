@@ -31,7 +31,10 @@ _TEAR_DOWN = ("deinit", "uninit", "fini", "finalize", "cleanup", "teardown", "te
 
 
 def c_names(model: Model, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
-    """The target names the create function, or just the prefix that all the functions share."""
+    """The names of an object's C functions: by operation, "" for create, and `FREE` for free.
+
+    `name` is that of the create function, as in heap_new, or just the prefix that all the functions share.
+    """
     present = defined()
     last = next((word for word in _CREATE if re.search(f"(^|_){word}$|.{word.title()}$", name)), "")
     creates = name in present and bool(last)
@@ -62,7 +65,7 @@ def c_names(model: Model, name: str, defined: Callable[[], Collection[str]]) -> 
 
 
 def _function_named(prefix: str, word: str, present: Collection[str]) -> str:
-    """As in heap_pop_min, heapPopMin or Heap_PopMin."""
+    """The function named by prefix and word, like heap_pop_min, heapPopMin or Heap_PopMin, or ""."""
     stem, camel = prefix.removesuffix("_"), word.title().replace("_", "")
     if not stem:
         return word if word in present else ""
@@ -73,6 +76,7 @@ def _function_named(prefix: str, word: str, present: Collection[str]) -> str:
 def subject_in_c(
     model: Model, sequences: Mapping[str, tuple[str, ...]], function: CFunction, request: Request
 ) -> ObjectUnderTest:
+    """Bind the C functions of an object to the spec's operations. `function` is the create function."""
     offers = {
         name: _offer(model, method, sequences[name], function) for name, method in model.methods.items()
     }
@@ -121,6 +125,7 @@ def subject_in_c(
 
 
 def _offer(model: Model, method: Method, sequences: tuple[str, ...], function: CFunction) -> Offer:
+    """What the spec can pass to an operation's C function, and what it wants back."""
     made = [at for at, maker in method.earlier.items() if function.others[maker].returns.pointer]
     handles = ("subject", *(method.parameters[at] for at in made))
     return Offer(
@@ -137,7 +142,7 @@ def _offer(model: Model, method: Method, sequences: tuple[str, ...], function: C
 def _bound(
     create: CFunction, offers: Mapping[str, Offer], request: Request
 ) -> tuple[Lifetime, dict[str, Convention]]:
-    """A refusal comes with a shim for the whole object."""
+    """Decide how to call each of the object's functions. A refusal suggests a shim for the whole object."""
     functions, options = create.others, request.options
     refusals: dict[str, NeedsShim] = {}
     roles, conventions = {}, {}
@@ -175,7 +180,7 @@ def _bound(
 def _require_items_for_callbacks(
     create: CFunction, roles: list[str], has_items: bool, offers: Mapping[str, Offer]
 ) -> None:
-    """Our callbacks and our item size are those of integers, so any `void *` must be sure to point to one."""
+    """Refuse a callback or an item size unless the `void *` items are sure to be integers, as ours assume."""
     has_arrays = any(offer.arrays for offer in offers.values())
     for each, role in zip(create.parameters, roles, strict=True):
         is_callback = role in callbacks.MEANINGS and role != "ignore"

@@ -24,15 +24,15 @@ from .script import Script
 def subject_in_python(
     model: Model, function: Callable[..., Any], request: Request, through: Callable[..., Any] = operator.call
 ) -> ObjectUnderTest:
-    """Each method is called as `through(method, *arguments)`."""
+    """Bind a class or factory to the spec's operations. Methods are called as `through(method, *args)`."""
     if request.options.args is not None:
         raise RefineError(
             f"--args does not apply to {request.spec_name} in Python: each operation's parameters go by "
             "their names, or else in order. Leave it out."
         )
     name, methods = getattr(function, "__name__", "make"), model.methods
-    specimen = _specimen(function, name)
-    arrangements = {each: _arrangement(function, specimen, methods[each]) for each in methods}
+    instance = _instance(function, name)
+    arrangements = {each: _arrangement(function, instance, methods[each]) for each in methods}
     optional = [each for each in methods if methods[each].observed and may_be_none(methods[each].returns)]
     stated = request.options.not_found
     if stated is not None and not optional:
@@ -57,7 +57,7 @@ def subject_in_python(
     text = f"{name}(), then {', '.join(f'{each}({arrangements[each]})' for each in methods)}"
     if stated is not None:
         text += f"; {stated} is not found"
-    callees = {"": function} | {each: getattr(specimen, each) for each in methods}
+    callees = {"": function} | {each: getattr(instance, each) for each in methods}
     writer = PythonWriter(
         name,
         {each: [(slot.prefix, slot.role) for slot in arrangements[each].slots] for each in methods},
@@ -67,7 +67,8 @@ def subject_in_python(
     return ObjectUnderTest(opened, Binding(text, request.limits, writer=writer))
 
 
-def _specimen(function: Callable[..., Any], name: str) -> Any:
+def _instance(function: Callable[..., Any], name: str) -> Any:
+    """Make one object, so that its methods can be inspected."""
     if needed := [each.name for each in parameters_of(function) if is_required(each)]:
         raise RefineError(
             f"{name} needs arguments: nothing is there to pass as its parameter {needed[0]}. "
@@ -80,18 +81,19 @@ def _specimen(function: Callable[..., Any], name: str) -> Any:
         raise RefineError(f"{name}() raised {error!r}. Check a function that makes the object.") from None
 
 
-def _arrangement(function: Callable[..., Any], specimen: Any, method: Method) -> Arrangement:
+def _arrangement(function: Callable[..., Any], instance: Any, method: Method) -> Arrangement:
+    """Which of the operation's arguments each parameter of the object's method receives."""
     name, roles = getattr(function, "__name__", "make"), Roles(tuple(method.parameters))
-    theirs = getattr(specimen, method.name, None)
-    if not callable(theirs):
+    callee = getattr(instance, method.name, None)
+    if not callable(callee):
         raise RefineError(
             f"{name}() has no method {method.name}. Leave it out with --operations, "
             "or check a subclass that adds it."
         )
     try:
-        return guessed(parameters_of(theirs), roles)
+        return guessed(parameters_of(callee), roles)
     except Unfitting as cause:
         raise RefineError(
-            f"{method.name}{signature_of(theirs)} cannot be called with ({', '.join(roles.needed)}): "
-            f"{cause}. {adapters.subclass(type(specimen), method.name, theirs, roles)}"
+            f"{method.name}{signature_of(callee)} cannot be called with ({', '.join(roles.needed)}): "
+            f"{cause}. {adapters.subclass(type(instance), method.name, callee, roles)}"
         ) from None

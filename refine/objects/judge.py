@@ -1,4 +1,4 @@
-"""Judging an object: follow its script through every state of the spec that agrees with the results."""
+"""Judging an object: some run of its spec must give the results that the script had."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,13 +11,15 @@ from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import Membership
 from ..values.raised import Kinds, Raised
 from ..values.showing import describe
-from .following import allowed_instead, judged
 from .model import Method, Model
 from .operation import Operation
 from .script import Script
+from .tracking import allowed_instead, judged
 
 
 class ByOperations(Judge[Script]):
+    """The judge of a spec that lists operations. It checks the list, and builds the model from it."""
+
     def __init__(self, operations: Sequence[Operation], state: Any, raises: Kinds) -> None:
         if not operations or not all(isinstance(each, Operation) for each in operations):
             raise SpecError("`operations` takes a list, with an Operation(...) for each method.")
@@ -57,7 +59,7 @@ class ByOperations(Judge[Script]):
         }
 
     def only(self, names: Sequence[str]) -> "ByOperations":
-        """The same spec, for scripts of just these operations."""
+        """A judge of the same spec, for scripts of just the named operations."""
         for name in names:
             if name not in self.model.methods:
                 known = ", ".join(self.model.methods)
@@ -88,7 +90,7 @@ class ByOperations(Judge[Script]):
         return Rejection(f"step {place + 1}, {step.operation}, {did}", allowed)
 
     def audit(self, input: Script, allows: Callable[[Any, Any], Membership]) -> None:
-        world = self.model.start
+        model_state = self.model.start
         for place, step in enumerate(input.steps):
-            if found := self.model.sampled([world], place, step, audit=True).found:
-                world = found[0][1]
+            if found := self.model.sampled([model_state], place, step, audit=True).found:
+                model_state = found[0][1]

@@ -1,4 +1,4 @@
-"""How an object in C is made and ended."""
+"""How an object in C is created and freed, and what each parameter of those two functions receives."""
 
 import re
 from typing import Any
@@ -19,16 +19,17 @@ _ROLES = ("subject", "subject_address", "capacity", "buffer", *GENERIC)
 _CHOICE = f"{', '.join(_ROLES)}, null and whole numbers"
 _CAPACITY = re.compile(r"n|\w*(cap|max|count|num|len|slots|buckets|initial|hint|nmemb|nel|buf)\w*", re.I)
 _FIRST_CAPACITY = re.compile(r"init|hint", re.I)
-"""The name of one that the object outgrows. It gets a small number, so that the code for that runs."""
+"""Names a capacity that the object can outgrow. That gets a small number, so that the growing code runs."""
 _SETTING = re.compile(
     r"\w*(bits|log|shift|order|exp|pow|flag|mode|type|kind|opt|arity|degree|factor|align|seed|is_)\w*", re.I
 )
+"""Names an integer parameter that is not a capacity."""
 _VAGUE_END = re.compile(r"(del|delete|release|term|done)$", re.I)
 _BUFFER = re.compile(r"\w*(buf|storage|mem|data|array|items|slots|pool|arena|backing|space)\w*", re.I)
 
 
 class Lifetime:
-    """The function that makes an object, and the one that ends it, if there is any.
+    """The C function that creates an object, and the one that frees it, if there is any.
 
     The first returns the object, or writes it to `subject_address`, or sets up a `subject` that we allocate.
     """
@@ -54,7 +55,7 @@ class Lifetime:
         return type.target is not None and ("subject_address" in self.roles or made.target is None)
 
     def _ending_roles(self, end: CFunction) -> list[str]:
-        """The object, and perhaps callbacks that would free its items."""
+        """The roles of the free function's parameters: the object, then any callbacks that free items."""
         if not end.parameters or not end.parameters[0].type.pointer:
             raise NeedsShim(end, "it does not take a pointer to the object first")
         first, *others = end.parameters
@@ -73,7 +74,7 @@ class Lifetime:
 
     @property
     def readings(self) -> list[str]:
-        """For the report's `called` line: the first call, and the last if there is one."""
+        """For the report's `called` line: how the create function is called, and the free function if any."""
         text, types = self._create.reading(self.roles), self.start.types
         if "subject" in types:
             text += f"; subject is {types['subject'].extent} bytes of junk"
@@ -92,7 +93,7 @@ class Lifetime:
         return (f"no script outgrew its capacity; if the object can grow, check that with --args {small}",)
 
     def begin(self, entries: int, memory: Memory) -> Any:
-        """The address of a pointer to a new object, which can hold so many entries."""
+        """Create an object that can hold so many entries, and give the address of a pointer to it."""
         types = self.start.types
         given: dict[str, Any] = {"capacity": capacity_for(self.start, entries)}
         if "capacity" in types and given["capacity"] > types["capacity"].largest:
@@ -123,6 +124,7 @@ class Lifetime:
         )
 
     def end(self, cell: Any) -> None:
+        """Free the object. `cell` is what `begin` gave."""
         if self._end and self.finish:
             given = {"subject": cell[0], "subject_address": cell}
             self._end(*_arguments(self.finish, given))
@@ -160,6 +162,7 @@ def _fits(role: str, parameter: Parameter) -> bool:
 
 
 def _stated(create: CFunction, args: str) -> list[str]:
+    """The roles that `--args` gives to the create function's parameters."""
     choice = f"{_CHOICE}. For an object, --args is about the function that makes it"
     roles = split(create, args, (), _ROLES, choice)
     for role, each in zip(roles, create.parameters, strict=True):
@@ -169,6 +172,7 @@ def _stated(create: CFunction, args: str) -> list[str]:
 
 
 def _guessed(create: CFunction, has_items: bool) -> list[str]:
+    """The roles of the create function's parameters, guessed from their names and types."""
     parameters = create.parameters
     role_of = {each: role for each in parameters if (role := callbacks.guess(each))}
     _guess_pointers(create, role_of)
@@ -178,7 +182,10 @@ def _guessed(create: CFunction, has_items: bool) -> list[str]:
         return [role_of[each] for each in parameters]
     for each in unclear:
         is_capacity = each.type.integer and not _is_setting(each) and "capacity" not in role_of.values()
-        role_of[each] = "null" if each.type.pointer else "capacity" if is_capacity else "0"
+        if each.type.pointer:
+            role_of[each] = "null"
+        else:
+            role_of[each] = "capacity" if is_capacity else "0"
     constants = ", ".join(f"{name} is {value}" for name, value in unclear[0].type.enumerators[:12])
     raise RefineError(
         f"cannot tell how to call {create.declaration}: it is not clear what {create.describe(unclear[0])} "
@@ -216,7 +223,7 @@ def _is_setting(parameter: Parameter) -> bool:
 
 
 def _guess_integers(parameters: list[Parameter], role_of: dict[Parameter, str], has_items: bool) -> None:
-    """Beside `void *` items, a lone `size` may be a capacity or the size of an item, and gets no role."""
+    """Add the integers' roles to `role_of`. Beside `void *` items a lone `size` is unclear, and gets none."""
     role_of.update({each: "0" for each in parameters if each.type.integer and "seed" in each.name})
     left = [each for each in parameters if each.type.integer and not _is_setting(each)]
     sizes = [each for each in left if ITEM_SIZE.fullmatch(each.name)]

@@ -1,4 +1,4 @@
-"""The spec of an object, and what it says of one step."""
+"""The model of an object: runs its spec for one step, and gives the results and states that may follow."""
 
 import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -24,14 +24,15 @@ from ..values.stand_ins import Opaque
 from .script import Earlier, Step, written
 
 _STEPS_A_CALL = 20_000
+"""The machine's budget for one step of a script."""
 _MOST_FUEL = 1000
 _STEPS_A_UNIT = 4
 """About how many steps the machine takes for a unit of the fast path's fuel."""
 
-Results = tuple[tuple[int, Any], ...]
-"""By step, the spec's results that later steps may use."""
-World = tuple[Any, Results]
-"""A state, with those."""
+EarlierResults = tuple[tuple[int, Any], ...]
+"""The spec's results that later steps may take as arguments, each after the index of its step."""
+ModelState = tuple[Any, EarlierResults]
+"""All that the spec carries from one step to the next: its own state, and the earlier results."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,13 @@ class Method:
     program: Callable[..., Program[Any]]
     parameters: Sequence[str]
     offers: Mapping[int, Callable[[Any], Iterable[Any]]]
-    """By position, the sources that are functions of the state."""
+    """By position, the arguments that the state offers. Each function lists the values for a state."""
     earlier: Mapping[int, str]
-    """By position, the sources that are operations."""
+    """By position, the arguments that are earlier results, with the operation that gives each."""
     observed: bool
     returns: Any
     remembered: bool
+    """Whether another operation takes this one's results."""
     raises: Kinds
     first_state: Any
     thread: str | None = None
@@ -63,16 +65,17 @@ class Method:
 
     @functools.cached_property
     def guarded(self) -> bool:
-        """Whether it may have a precondition. It is asked late, when the spec's module has been loaded."""
+        """Whether the operation may have a precondition. Ask only once the spec's module has loaded."""
         return bool(self.offers) or may_assert([self.program, self.first_state])
 
     def called(self, arguments: Sequence[Any]) -> Program[Any]:
+        """The spec's program for one call. An exception that `raises` lists becomes its result."""
         if self.raises:
             return Catching(lambda: self.program(*arguments), self.raises)
         return self.program(*arguments)
 
     def seen(self, result: Any) -> Any:
-        """The code's result in the form that is compared."""
+        """The implementation's result in the form that is compared."""
         if type(result) is Raised:
             return result
         try:
@@ -80,18 +83,18 @@ class Method:
         except Misfit:
             return Opaque("of another type")
 
-    def is_vacant(self, result: Any) -> bool:
-        """Whether the call had nothing to give to a later one, as a full allocator has."""
+    def gave_nothing(self, result: Any) -> bool:
+        """Whether a call has no result to pass to a later one, like `alloc` when memory is full."""
         return type(result) is Raised or (self.observed and result is None)
 
     def explains(self, value: Any, seen: Any) -> bool:
-        """Whether a result of the spec accounts for what was seen."""
+        """Whether the spec's result `value` accounts for the implementation's result `seen`."""
         if self.observed or type(value) is Raised or type(seen) is Raised:
             return same(value, seen)
         return True
 
-    def outcome(self, place: int, value: Any, state: Any, results: Results) -> tuple[Any, World]:
-        """A run's result, and the world after it."""
+    def outcome(self, place: int, value: Any, state: Any, results: EarlierResults) -> tuple[Any, ModelState]:
+        """The result of one run of the spec, and the next model state. A TypeError if that is unhashable."""
         if self.remembered and type(value) is not Raised:
             hash(value)
             results = (*results, (place, value))
@@ -106,27 +109,28 @@ class Method:
 
 
 class Event(NamedTuple):
-    """A step that ran, with its place in the script."""
+    """A step that the implementation ran, with its index in the script."""
 
     place: int
     step: Step
     seen: Any
-    """Its result, in the form that is compared."""
+    """The step's result, in the form that is compared."""
 
 
 @dataclass(slots=True)
 class Outcomes:
     """What a search of one step found."""
 
-    found: list[tuple[Any, World]] = field(default_factory=list)
-    """Results, each with the world after it."""
+    found: list[tuple[Any, ModelState]] = field(default_factory=list)
+    """The spec's results, each with the model state after it."""
     outside: bool = False
     """Whether the precondition failed."""
     answered: bool = True
-    """Whether nothing that was asked for can be missing."""
+    """False if the search gave up, so that an outcome which it looked for may be missing."""
     narrowed: bool = False
     """Whether some outcomes were left out of a wide choice."""
     work: int = 0
+    """The cost of the search, in steps of the machine."""
 
     @property
     def complete(self) -> bool:
@@ -135,50 +139,60 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class Model:
+    """An object's spec, asked about one step at a time. `place` is always the step's index in its script."""
+
     methods: Mapping[str, Method]
-    start: World
+    start: ModelState
     by_machine: bool = False
     """Whether the fast path is left out."""
     may_wait: bool = False
     """Whether there are other threads, so that a call with no result at all waits for a later state."""
 
-    def precondition(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes:
-        """Search as far as is needed to tell whether the step may be run in all these worlds."""
-        return self._fast(worlds, place, step) or self._search(worlds, place, step, Narrowing(guarded=True))
+    def precondition(self, model_states: Sequence[ModelState], place: int, step: Step) -> Outcomes:
+        """Search only far enough to tell whether the step's precondition holds in all the model states."""
+        return self._fast(model_states, place, step) or self._search(
+            model_states, place, step, Narrowing(guarded=True)
+        )
 
-    def listed(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes:
-        """All outcomes, if they are not too many."""
-        return self._fast(worlds, place, step) or self._search(worlds, place, step, KeepingAll(guarded=False))
+    def listed(self, model_states: Sequence[ModelState], place: int, step: Step) -> Outcomes:
+        """All outcomes of the step, unless they are too many to list."""
+        return self._fast(model_states, place, step) or self._search(
+            model_states, place, step, KeepingAll(guarded=False)
+        )
 
-    def sampled(self, worlds: Sequence[World], place: int, step: Step, audit: bool = False) -> Outcomes:
-        """Some outcomes: all of them, unless there is a wide choice. To have none is a mistake."""
-        outcomes = None if audit else self._fast(worlds, place, step)
-        outcomes = outcomes or self._search(worlds, place, step, Sampling(place), audit)
+    def sampled(
+        self, model_states: Sequence[ModelState], place: int, step: Step, audit: bool = False
+    ) -> Outcomes:
+        """The step's outcomes, or a sample if a choice is wide. A SpecError if the spec allows none."""
+        outcomes = None if audit else self._fast(model_states, place, step)
+        outcomes = outcomes or self._search(model_states, place, step, Sampling(place), audit)
         if outcomes.answered and not (outcomes.found or outcomes.outside or self.may_wait):
             raise SpecError(
                 f"{line_of(self.methods[step.operation].program)}: {written(step)} allows no result at "
-                f"all in the state {describe(worlds[0][0], 200)}. State a precondition with `assert_`, "
+                f"all in the state {describe(model_states[0][0], 200)}. State a precondition with `assert_`, "
                 "not with `assume`. If the call is to wait, check with --threads."
             )
         return outcomes
 
-    def agreeing(self, worlds: Sequence[World], event: Event, known: Outcomes | None = None) -> Outcomes:
-        """The outcomes that explain the event. `known` is from an earlier search of its step and worlds."""
+    def agreeing(
+        self, model_states: Sequence[ModelState], event: Event, known: Outcomes | None = None
+    ) -> Outcomes:
+        """The outcomes that explain the event. `known` is an earlier search of the same step and states."""
         method = self.methods[event.step.operation]
         if known is None or not known.complete:
-            known = self._fast(worlds, event.place, event.step)
+            known = self._fast(model_states, event.place, event.step)
         if known is None:
             aim = Aiming(method.guarded, event.seen) if method.observed else KeepingAll(method.guarded)
-            known = self._search(worlds, event.place, event.step, aim)
+            known = self._search(model_states, event.place, event.step, aim)
         known.found = [each for each in known.found if method.explains(each[0], event.seen)]
         return known
 
-    def _fast(self, worlds: Sequence[World], place: int, step: Step) -> Outcomes | None:
-        """All outcomes, unless the fast path gives up."""
+    def _fast(self, model_states: Sequence[ModelState], place: int, step: Step) -> Outcomes | None:
+        """All outcomes of the step, by the fast path. None if that gives up."""
         if self.by_machine:
             return None
         method, outcomes = self.methods[step.operation], Outcomes()
-        for state, results in worlds:
+        for state, results in model_states:
             arguments = self.arguments(step, state, dict(results) if method.earlier else {})
             if arguments is None:
                 return Outcomes(outside=True)
@@ -204,11 +218,17 @@ class Model:
         return self.methods[step.operation].program(*self.arguments(step, state, results) or ())
 
     def _search(
-        self, worlds: Iterable[World], place: int, step: Step, narrowing: Narrowing, audit: bool = False
+        self,
+        model_states: Iterable[ModelState],
+        place: int,
+        step: Step,
+        narrowing: Narrowing,
+        audit: bool = False,
     ) -> Outcomes:
+        """The outcomes of the step, by the machine. `narrowing` says which values of a wide choice to try."""
         method, outcomes = self.methods[step.operation], Outcomes()
         found, wants_one = outcomes.found, type(narrowing) is Sampling
-        for state, results in worlds:
+        for state, results in model_states:
             arguments = self.arguments(step, state, dict(results) if method.earlier else {})
             if arguments is None:
                 return Outcomes(outside=True)
@@ -234,7 +254,7 @@ class Model:
         return outcomes
 
     def arguments(self, step: Step, state: Any, results: Mapping[int, Any]) -> list[Any] | None:
-        """What a step is given, or None if the state does not offer it. `results` are the earlier steps'."""
+        """The values to pass for a step. None if the state or the earlier `results` lack one of them."""
         method, given = self.methods[step.operation], []
         for position, argument in enumerate(step.arguments):
             if position in method.offers:

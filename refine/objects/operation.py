@@ -11,13 +11,14 @@ from ..values.raised import exception_classes
 
 
 class Operation:
-    """`program` takes the operation's arguments, and states its precondition with `assert_`.
+    """A method of an object. `program` takes its arguments, and states its precondition with `assert_`.
 
     Each argument has a source: a Hypothesis strategy, a function that lists the possible values in a state,
     or another operation, one of whose earlier results is then passed.
-    Unless it is `observed`, the result is not compared, and spec and implementation each get their own back.
-    An exception of a class in `raises` is a result, and is compared in any case.
-    Under `--threads`, all operations with the same `thread`, such as "consumer", are called by one thread.
+
+    If `observed` is false, the result is not compared, and spec and implementation each get their own back.
+    An exception of a class in `raises` is a result, and is compared in any case. Under `--threads`, all
+    operations with the same `thread`, such as "consumer", are called by one thread.
     """
 
     def __init__(

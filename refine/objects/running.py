@@ -11,9 +11,9 @@ from ..values.raised import Raised
 from ..worker.binding import Binding, BoundCall
 from ..worker.outcome import Unfit
 from ..worker.request import Request
-from .following import Follower
 from .model import Method, Model
 from .script import Script, Skipped
+from .tracking import StateTracker
 
 Invoke = Callable[[str, list[Any]], tuple[Any, Any]]
 """Calls an operation, and gives its result twice: as it is passed on, and as it is compared."""
@@ -23,11 +23,13 @@ class ObjectUnderTest(NamedTuple):
     """The implementation of an object."""
 
     opened: Callable[[Script], AbstractContextManager[Invoke]]
-    """Makes a new object that has room for the script, and ends it afterwards."""
+    """Makes a new object that has room for the script, and destroys it afterwards."""
     binding: Binding
 
 
 def stepwise(model: Model, subject: ObjectUnderTest, request: Request) -> BoundCall:
+    """The bound call that runs a script on a new object, and yields each step's result."""
+
     def run(script: Script) -> Iterator[Any]:
         with subject.opened(script) as invoke:
             yield from _results(model, script, invoke, request)
@@ -35,8 +37,11 @@ def stepwise(model: Model, subject: ObjectUnderTest, request: Request) -> BoundC
     return BoundCall(run, replace(subject.binding, spec_file=inspect.getfile(Model)), stepwise=True)
 
 
-def answered(method: Method, given: list[Any], invoke: Invoke, request: Request) -> tuple[Any, Any]:
-    """As `invoke`, with a copy to compare. An exception that the spec lists stands for both results."""
+def call_operation(method: Method, given: list[Any], invoke: Invoke, request: Request) -> tuple[Any, Any]:
+    """Call an operation, and give its result twice: to pass on, and as a copy to compare.
+
+    An exception that the spec lists stands for both.
+    """
 
     def both() -> tuple[Any, Any]:
         passed_on, result = invoke(method.name, given)
@@ -47,19 +52,19 @@ def answered(method: Method, given: list[Any], invoke: Invoke, request: Request)
 
 
 def _results(model: Model, script: Script, invoke: Invoke, request: Request) -> Iterator[Any]:
-    """A wrong one may be the last."""
-    follower, returned = Follower(model, judges=False), dict[int, Any]()
+    """Run the steps, and yield each result or `Skipped`. Stops after a result that is known to be wrong."""
+    tracker, returned = StateTracker(model, judges=False), dict[int, Any]()
     for place, step in enumerate(script.steps):
-        if obstacle := follower.obstacle(place, step):
-            yield obstacle
+        if skipped := tracker.must_skip(place, step):
+            yield skipped
             continue
         method = model.methods[step.operation]
-        given = model.arguments(step, follower.worlds[0][0], returned) or []
+        given = model.arguments(step, tracker.states[0][0], returned) or []
         try:
-            returned[place], result = answered(method, given, invoke, request)
+            returned[place], result = call_operation(method, given, invoke, request)
         except Unfit:
             yield Skipped(StepFate.UNFIT)
             continue
         yield result
-        if not follower.follows(place, step, result):
+        if not tracker.advance(place, step, result):
             return

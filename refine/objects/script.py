@@ -10,12 +10,14 @@ from ..values.showing import describe
 
 
 class Earlier(NamedTuple):
-    """The result of the step at this index."""
+    """An argument that stands for the result of the step at this index."""
 
     step: int
 
 
 class Step(NamedTuple):
+    """One call in a script."""
+
     operation: str
     arguments: tuple[Any, ...]
 
@@ -24,7 +26,7 @@ class Step(NamedTuple):
 
 
 class Script:
-    """Two are equal if their steps are identical, types included."""
+    """The steps to run on a new object. Two scripts are equal if their steps are, types included."""
 
     def __init__(self, steps: Iterable[Step]) -> None:
         self.steps = tuple(steps)
@@ -52,7 +54,10 @@ def written(step: Step) -> str:
 
 
 def rearranged(steps: Sequence[Step], order: Iterable[int]) -> dict[int, Step]:
-    """By their old indices, the steps in that order. One goes too if it needs a result that has gone."""
+    """The steps at the indices in `order`, keyed by those indices, with each `Earlier` renumbered.
+
+    A step that takes the result of a step which was left out is left out too.
+    """
     kept, moved = dict[int, Step](), dict[int, int]()
     for index in order:
         operation, arguments = steps[index]

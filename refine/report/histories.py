@@ -22,7 +22,7 @@ def headline(report: HistoryReport) -> str:
 
 
 def rows(report: HistoryReport, most_calls: int) -> list[tuple[str, str]]:
-    """The labelled lines. Of a long order, only the end is shown."""
+    """The report's lines, each with its label. Of a long order, only the last `most_calls` are shown."""
     found = report.ordering
     if found.answer == "allowed":
         return []
@@ -57,7 +57,7 @@ def _text(report: HistoryReport, at: int) -> str:
 
 @dataclass(frozen=True)
 class Bar:
-    """A call, from its beginning to its end."""
+    """A call as the timeline draws it, from its beginning to its end."""
 
     x: float
     y: int
@@ -66,22 +66,24 @@ class Bar:
     title: str
     tone: str
     indent: float
-    """That of the label. If the call goes on past the drawing, the label is at the far end."""
+    """Where the label starts in the bar. If the call goes on past the drawing, that is at the far end."""
 
 
 @dataclass(frozen=True)
 class Timeline:
+    """The drawing of a history: a row for each thread, and a bar for each call."""
+
     threads: list[tuple[int, str]]
-    """The height and the name of each row."""
+    """The y coordinate and the name of each row."""
     bars: list[Bar]
     width: float
     height: int
     left_out: int
-    """How many calls lie outside it."""
+    """How many calls lie outside the drawing."""
 
 
 def timeline(report: HistoryReport) -> Timeline:
-    """It ends with the call that cannot be placed, if there is one."""
+    """Lay out a stretch of the history, which ends with the call that cannot be placed if there is one."""
     history, found = report.history, report.ordering
     times = sorted(time for call in history for time in (call.began, call.ended) if time is not None)
     stuck = None if found.stuck is None else history[found.stuck]
@@ -102,7 +104,9 @@ def timeline(report: HistoryReport) -> Timeline:
     for at in shown:
         call = history[at]
         x, right = x_of.get(call.began, _LEFT), x_of.get(call.ended or 0, width)
-        tone = "rejected" if at == found.stuck else "accepted" if at in numbers else "plain"
+        tone = "accepted" if at in numbers else "plain"
+        if at == found.stuck:
+            tone = "rejected"
         indent = 6 if call.ended in x_of else max(6, right - x - len(labels[at]) * _CHARACTER - 6)
         bars.append(Bar(x, heights[call.thread], right - x, labels[at], _line(report, at), tone, indent))
     threads = [(y, f"thread {name}"[:11]) for name, y in heights.items()]
@@ -110,7 +114,7 @@ def timeline(report: HistoryReport) -> Timeline:
 
 
 def _places(times: list[int], calls: dict[int | None, tuple[int, int]]) -> dict[int, float]:
-    """Where each event lies. `calls` has, by its end, each call's beginning and the length of its label."""
+    """By time, the x coordinate of each event. `calls` maps a call's end to its start and label length."""
     x_of, x = dict[int, float](), float(_LEFT)
     for time in times:
         x += _SLOT / 2

@@ -22,7 +22,7 @@ from .scenarios.scenario import Scenario
 
 if TYPE_CHECKING:  # The scheduler is imported only by a worker that needs it.
     from .scheduling.monitor import Monitor
-    from .scheduling.strands import Point
+    from .scheduling.points import Point
 
 _GRACE_SECONDS = 2
 """The scheduler's watchdog can say more about a hang than the checker, so it gets the time to speak first."""
@@ -35,6 +35,8 @@ _IN_C = (
 
 @dataclass(frozen=True)
 class FromThreads(Calling):
+    """Runs each scenario on an implementation under many schedules."""
+
     objects: Objects
 
     def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
@@ -64,7 +66,7 @@ class FromThreads(Calling):
         self, subject: ObjectUnderTest, monitor: "Monitor", request: Request, notes: tuple[str, ...]
     ) -> BoundCall:
         from .scheduling.exploration import Exploration
-        from .scheduling.first_use import Unused
+        from .scheduling.first_use import ForkServer
         from .scheduling.running import Runs
 
         def attempt(scenario: Scenario, clock: Clock) -> tuple[Outcome, list["Point"]]:
@@ -72,10 +74,10 @@ class FromThreads(Calling):
             return Exploration(scenario, runs, monitor, clock).outcome(), monitor.scheduler.points
 
         # A fork would lack the threads that the code has started.
-        unused = None if monitor.scheduler.has_strangers() else Unused(attempt)
+        server = None if monitor.scheduler.has_foreign_threads() else ForkServer(attempt)
 
         def run(scenario: Scenario, clock: Clock) -> Outcome:
-            outcome = unused.outcome(scenario, clock) if unused and scenario.first_use else None
+            outcome = server.outcome(scenario, clock) if server and scenario.first_use else None
             return outcome or attempt(replace(scenario, first_use=False), clock)[0]
 
         binding = replace(subject.binding, notes=subject.binding.notes + notes, grace_seconds=_GRACE_SECONDS)

@@ -9,9 +9,9 @@ from ..checking.verdict import Counterexample
 from ..objects.model import Model
 from ..worker.outcome import Language
 from .histories.history import Call, answer, called
-from .scenarios.codec import by_lane
+from .scenarios.codec import by_thread
 from .scenarios.domain import Scenarios
-from .scenarios.scenario import Execution, Scenario, lane_name
+from .scenarios.scenario import Execution, Scenario, thread_name
 
 _FIRST_LINES, _LAST_LINES = 4, 7
 _MOST_ROWS = 90
@@ -23,7 +23,7 @@ def add_interleaving(failure: Failure, found: Counterexample) -> Counterexample:
     assert isinstance(domain, Scenarios)
     if not run:
         return found
-    result = by_lane(scenario, run.results) if found.kind == "result" else None
+    result = by_thread(scenario, run.results) if found.kind == "result" else None
     return replace(found, result=result, interleaving=_interleaving(domain.scripts.model, scenario, run))
 
 
@@ -34,23 +34,26 @@ def add_preemptions(language: Language, failure: Failure, found: Counterexample)
 
 
 def _interleaving(model: Model, scenario: Scenario, run: Execution) -> str:
-    rows, lane = [], None
-    for step, texts in itertools.groupby(_happenings(model, scenario, run), key=lambda each: each[0]):
+    rows, previous = [], None
+    for step, texts in itertools.groupby(_texts_in_order(model, scenario, run), key=lambda each: each[0]):
         lines = [text for (_, text), _ in itertools.groupby(texts)]
         if len(lines) > _FIRST_LINES + _LAST_LINES + 1:
             lines[_FIRST_LINES:-_LAST_LINES] = ["  ..."]
         if len(lines) == 2 and not any(each.startswith(" ") for each in lines):
             lines = [lines[1].removesuffix(" returned")]
+        thread = scenario.thread_of[step]
         for line in lines:
-            rows.append(f"{lane_name(scenario.lanes[step]) * (lane != scenario.lanes[step]):<9} {line}")
-            lane = scenario.lanes[step]
+            label = "" if thread == previous else thread_name(thread)
+            rows.append(f"{label:<9} {line}")
+            previous = thread
     if len(rows) > _MOST_ROWS:
         rows[_MOST_ROWS - _LAST_LINES : -_LAST_LINES] = ["..."]
     return "\n".join(rows)
 
 
 def _needs(scenario: Scenario, run: Execution, language: Language) -> str:
-    if scenario.threads < 2:
+    """The note on what the failure needs: how many preemptions, and in Python which build."""
+    if scenario.thread_count < 2:
         return "this needs no second thread"
     count = {0: "no preemption", 1: "one preemption"}.get(run.preemptions, f"{run.preemptions} preemptions")
     note = f"this takes {count}"
@@ -66,8 +69,8 @@ def _needs(scenario: Scenario, run: Execution, language: Language) -> str:
     )
 
 
-def _happenings(model: Model, scenario: Scenario, run: Execution) -> Iterator[tuple[int, str]]:
-    """Each with the index of its step. Lines of the source are indented."""
+def _texts_in_order(model: Model, scenario: Scenario, run: Execution) -> Iterator[tuple[int, str]]:
+    """The texts of the run's events and source lines, each after its step's index. Source is indented."""
     calls = [Call(0, step, 0, 0, run.results[at]) for at, step in enumerate(scenario.script.steps)]
     for time in range(len(run.events) + 1):
         yield from ((step, f"  {text}") for after, step, text in run.lines if after == time)

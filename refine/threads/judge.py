@@ -5,19 +5,23 @@ from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import Membership
 from .histories.deciding import Decider
 from .histories.history import answer, called
-from .scenarios.safety import hazard
-from .scenarios.scenario import Execution, Scenario, lane_name
+from .scenarios.safety import unsafe_step
+from .scenarios.scenario import Execution, Scenario, thread_name
 
 _BUDGET = 300_000
 
 
 class ByOrders(Judge[Scenario]):
+    """The judge under `--threads`. A scenario is in the contract if its calls are safe in every order."""
+
     def __init__(self, model: Model) -> None:
         self._model, self._decider = model, Decider(model, split_by=None)
 
     def contract(self, input: Scenario) -> Membership | None:
-        found = hazard(self._model, input)
-        return None if found is None else "outside" if found.is_certain else "undecided"
+        found = unsafe_step(self._model, input)
+        if found is None:
+            return None
+        return "outside" if found.is_certain else "undecided"
 
     def allows(self, input: Scenario, result: Execution) -> Membership:
         return self._decider.decide(result.history(input), _BUDGET).answer
@@ -29,5 +33,5 @@ class ByOrders(Judge[Scenario]):
             return Rejection("the spec allows no order of the calls")
         call = history[found.stuck]
         did = answer(call, self._model.methods[call.step.operation].observed)
-        what = f"{called(call, history)} {did} ({lane_name(int(call.thread))})"
+        what = f"{called(call, history)} {did} ({thread_name(int(call.thread))})"
         return Rejection(f"no order of the calls explains that {what}", found.allowed)

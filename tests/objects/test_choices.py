@@ -84,6 +84,7 @@ def checked_late():
 
 
 def answer(operation, *results):
+    """The spec's answer if successive calls of the operation give these results."""
     spec = Spec("vast", state=frozenset(), operations=[Operation(operation, name="take")])
     return spec.allows(Script([Step("take", ())] * len(results)), list(results))
 
@@ -135,7 +136,7 @@ def cache(survivors):
 
 
 def history(random, length, room, keys):
-    """Of a cache that evicts at random."""
+    """A random script with its results, from a cache that evicts at random."""
     held, steps, results = {}, [], []
     for _ in range(length):
         key = random.randrange(keys)
@@ -196,8 +197,8 @@ def test_no_step_of_a_full_cache_is_skipped(evict, kind):
 
 
 def test_a_search_that_gives_up_is_undecided(monkeypatch):
-    monkeypatch.setattr(hidden_choices, "_FIRST_PATIENCE", 10)
-    monkeypatch.setattr(hidden_choices, "_PATIENCE", 10)
+    monkeypatch.setattr(hidden_choices, "_FIRST_BUDGET", 10)
+    monkeypatch.setattr(hidden_choices, "_BUDGET", 10)
     script = Script([*(Step(name, tuple(given)) for name, *given in NINE_PUTS), Step("get", (0,))])
     assert cache(subsets).allows(script, [None] * 9 + [7]) == "undecided"
 

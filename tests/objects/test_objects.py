@@ -1,3 +1,5 @@
+"""Checking objects from end to end, in Python and in C."""
+
 import itertools
 import subprocess
 from pathlib import Path
@@ -53,7 +55,7 @@ class EvictsNewest(dict):
 
 
 class Resurrects(EvictsOldest):
-    """Each answer alone is possible. Together they are not."""
+    """Forgets an entry at every other lookup. Each answer alone is possible, but together they are not."""
 
     asked = False
 

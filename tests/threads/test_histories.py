@@ -1,3 +1,5 @@
+"""Deciding recorded histories."""
+
 import itertools
 import json
 from pathlib import Path
@@ -72,6 +74,7 @@ def histories(draw):
 
 
 def some_order_works(events):
+    """Decide a history of the register by brute force, as a reference."""
     calls = []
     for began, event in enumerate(events):
         if "call" in event:

@@ -1,3 +1,5 @@
+"""Checking objects with `--threads`, in Python and in C."""
+
 import json
 import queue
 import shutil
@@ -40,6 +42,7 @@ def tickets(take):
 
 
 def in_c(text, spec=contracts.TICKETS, **keywords):
+    """Check a ticket counter in C whose `take` has this body."""
     Path("t.c").write_text(
         "#include <pthread.h>\n#include <stdlib.h>\n#include <unistd.h>\n"
         "typedef struct { int count, flag; pthread_mutex_t lock; int *pointer; } t;\n"
@@ -51,8 +54,9 @@ def in_c(text, spec=contracts.TICKETS, **keywords):
 
 
 def races(*quick):
+    """The known races as test parameters. All but the named ones are marked slow."""
     return [
-        pytest.param(each, id=each.name, marks=[pytest.mark.slow] * (each.name not in quick))
+        pytest.param(each, id=each.name, marks=[] if each.name in quick else [pytest.mark.slow])
         for each in RACES
     ]
 
@@ -68,7 +72,7 @@ def test_a_race_is_found_and_its_schedule_fails_again(race):
 
 
 @pytest.mark.parametrize("race", races("channel"))
-def test_its_twin_passes(race):
+def test_the_version_without_the_race_passes(race):
     arguments, keywords = race.check(is_racy=False)
     report = checked(*arguments, **keywords)
     assert report, str(report)
@@ -225,7 +229,7 @@ def test_the_first_use_and_each_size_are_among_the_cases():
     generator = Narrowed(get_spec("map.mutable"), None, (), 2).domain.generator
     aimed = list(filter(None, generator.aimed(Random(1), Limits(), Constants())))
     assert any(each.first_use for each in aimed)
-    keys = [{each.script.steps[at].arguments[:1] for at in each.lane(0)} for each in aimed]
+    keys = [{each.script.steps[at].arguments[:1] for at in each.steps_of(0)} for each in aimed]
     assert {3, 6, 12, 24} <= set(map(len, keys))
 
 

@@ -9,45 +9,51 @@ from typing import TypeVar
 from ...inputs.constants import Constants
 from ...inputs.limits import Limits
 from ...inputs.sizes import thresholds
-from .growing import Grower, Steps
+from .building import ScriptBuilder, Steps
 from .outlines import ORDERS, disturbed, drained
 
 T = TypeVar("T")
 
 _SIZES = (7, 12, 14, 16, 20, 26, 31, 48)
+"""The usual fills. A fill is the number of calls with which a script first fills the object."""
+_SHORT_FILL = 50
 _USUAL_FILL = 260
 _LARGEST_FILL = 2000
 _LARGE_CONSTANTS = 3
 _NOTABLE_FILL = 24
 
 
-def aimed(grower: Grower, random: Random, limits: Limits, constants: Constants) -> Iterator[Steps]:
-    """Each kind and size is spread over the whole stream, so that any prefix is a fair sample."""
-    if not grower.fillers:
+def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Constants) -> Iterator[Steps]:
+    """Scripts that fill the object to chosen sizes, such as just past a constant, and then work on it.
+
+    Each kind and size is spread over the whole stream, so that any prefix is a fair sample.
+    """
+    if not builder.fillers:
         return
-    triples = list(itertools.product(grower.fillers, grower.operations, grower.observers))
+    triples = list(itertools.product(builder.fillers, builder.operations, builder.observers))
     varied = [each for each in triples if each[1] not in (each[0], each[2])] or triples
-    pairs = [each[:2] for each in triples if each[0] is not each[1] and each[2] is grower.observers[0]]
+    pairs = [each[:2] for each in triples if each[0] is not each[1] and each[2] is builder.observers[0]]
     drains = list(itertools.product(pairs or [triples[0][:2]], ORDERS))
 
     def disturbing(size: int) -> Iterator[Steps]:
-        for triple in random.sample(triples, min(len(triples), 2)) if size < 50 else ():
-            yield grower.grown(random, disturbed(random, size, *triple), grower.pools.styled(random))
+        if size < _SHORT_FILL:
+            for triple in random.sample(triples, min(len(triples), 2)):
+                yield builder.build(random, disturbed(random, size, *triple), builder.pools.styled(random))
         for triple in _shuffled(random, varied):
-            yield grower.grown(random, disturbed(random, size, *triple), grower.pools.styled(random))
+            yield builder.build(random, disturbed(random, size, *triple), builder.pools.styled(random))
 
     def draining(size: int) -> Iterator[Steps]:
         for (fill, drain), order in _shuffled(random, drains):
-            outline = drained(random, size, fill, drain, random.choice(grower.observers), order)
-            yield grower.grown(
-                random, outline[: limits.max_size], grower.pools.distinct(random, fill.name, size)
+            outline = drained(random, size, fill, drain, random.choice(builder.observers), order)
+            yield builder.build(
+                random, outline[: limits.max_size], builder.pools.distinct(random, fill.name, size)
             )
 
     def notable(size: int) -> Iterator[Steps]:
-        for streams, fill in itertools.product(grower.pools.all_notable(size), grower.fillers):
-            drain, look = random.choices(grower.observers, k=2)
+        for streams, fill in itertools.product(builder.pools.all_notable(size), builder.fillers):
+            drain, look = random.choices(builder.observers, k=2)
             outline = drained(random, size, fill, drain, look, "in order")
-            yield grower.grown(random, outline[: limits.max_size], streams)
+            yield builder.build(random, outline[: limits.max_size], streams)
 
     most = min(limits.max_size * 2 // 5, _LARGEST_FILL) if limits.max_size else _USUAL_FILL
     passed = [each + 2 for each in thresholds(constants.numbers, most - 2)]
@@ -69,7 +75,7 @@ def aimed(grower: Grower, random: Random, limits: Limits, constants: Constants) 
         for size in {2 * most, *(each + 2 for each in large[:_LARGE_CONSTANTS])}:
             plan(draining(size), 2, start=0.6)
     size = max(3, min(_NOTABLE_FILL, most))
-    plan(notable(size), len(grower.fillers) * sum(1 for _ in grower.pools.all_notable(size)), start=0)
+    plan(notable(size), len(builder.fillers) * sum(1 for _ in builder.pools.all_notable(size)), start=0)
     for _, script in sorted(planned, key=lambda each: each[0]):
         yield script()
 

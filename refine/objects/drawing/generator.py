@@ -1,4 +1,4 @@
-"""The sources of scripts."""
+"""The generator of scripts."""
 
 from collections.abc import Iterator
 from random import Random
@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 from ...inputs.constants import Constants
 from ...inputs.domain import FullGenerator, FuzzBytes
 from ...inputs.limits import Limits
-from ..following import safe_start
 from ..script import Script
+from ..tracking import safe_start
 from .aiming import aimed
-from .growing import Grower
-from .maker import ScriptMaker
+from .arguments import ArgumentValues
+from .building import ScriptBuilder
 from .outlines import phases
 from .pools import Pools
 
@@ -24,15 +24,19 @@ _NO_CONSTANTS = Constants()
 
 
 class ScriptGenerator(FullGenerator[Script]):
-    def __init__(self, maker: ScriptMaker) -> None:
-        self._maker = maker
-        self._growers: dict[tuple[Limits, Constants], Grower] = {}
+    """Lists the short scripts, and draws longer ones from random outlines."""
+
+    def __init__(self, values: ArgumentValues) -> None:
+        self._values = values
+        self._builders: dict[tuple[Limits, Constants], ScriptBuilder] = {}
 
     def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
-        for length, tier in zip(range(1, limits.at_most(6) + 1), self.grower(limits).small(), strict=False):
+        for length, scripts in zip(
+            range(1, limits.at_most(6) + 1), self.builder(limits).small(), strict=False
+        ):
             yield (
                 f"scripts of up to {length} operations, with two values an argument",
-                map(Script, tier),
+                map(Script, scripts),
             )
 
     def strategy(self, limits: Limits) -> "SearchStrategy[Script]":
@@ -40,28 +44,28 @@ class ScriptGenerator(FullGenerator[Script]):
 
         self.from_bytes((b"", bytes(range(8))), limits)  # This fills the pools, which takes Hypothesis too.
         choices = st.lists(st.binary(min_size=4, max_size=4), min_size=1).map(b"".join)
-        return choices.map(lambda data: safe_start(self._maker.model, self.from_bytes((b"", data), limits)))
+        return choices.map(lambda data: safe_start(self._values.model, self.from_bytes((b"", data), limits)))
 
     def drawn(self, seed: int, limits: Limits) -> list[Script]:
-        grower, random = self.grower(limits), Random(seed)
-        streams = grower.pools.drawn(random, seed)
-        outlines = (phases(random, grower.operations, grower.observers, 12) for _ in range(40))
-        return [Script(grower.grown(random, each[: limits.max_size], streams)) for each in outlines]
+        builder, random = self.builder(limits), Random(seed)
+        streams = builder.pools.drawn(random, seed)
+        outlines = (phases(random, builder.operations, builder.observers, 12) for _ in range(40))
+        return [Script(builder.build(random, each[: limits.max_size], streams)) for each in outlines]
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
-        grower, longest = self.grower(limits, constants), min(_LONGEST_PHASE, (limits.max_size or 999) // 2)
+        builder, longest = self.builder(limits, constants), min(_LONGEST_PHASE, (limits.max_size or 999) // 2)
         while True:
-            outline = phases(random, grower.operations, grower.observers, longest)
-            yield Script(grower.grown(random, outline[: limits.max_size], grower.pools.styled(random)))
+            outline = phases(random, builder.operations, builder.observers, longest)
+            yield Script(builder.build(random, outline[: limits.max_size], builder.pools.styled(random)))
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
-        return map(Script, aimed(self.grower(limits, constants), random, limits, constants))
+        return map(Script, aimed(self.builder(limits, constants), random, limits, constants))
 
     def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Script:
-        return Script(self.grower(limits).spelled(fuzz_bytes[1] + fuzz_bytes[0]))
+        return Script(self.builder(limits).from_bytes(fuzz_bytes[1] + fuzz_bytes[0]))
 
-    def grower(self, limits: Limits, constants: Constants = _NO_CONSTANTS) -> Grower:
-        if (limits, constants) not in self._growers:
-            pools = Pools(self._maker.strategies, limits, constants)
-            self._growers[limits, constants] = Grower(self._maker.model, pools)
-        return self._growers[limits, constants]
+    def builder(self, limits: Limits, constants: Constants = _NO_CONSTANTS) -> ScriptBuilder:
+        if (limits, constants) not in self._builders:
+            pools = Pools(self._values.strategies, limits, constants)
+            self._builders[limits, constants] = ScriptBuilder(self._values.model, pools)
+        return self._builders[limits, constants]

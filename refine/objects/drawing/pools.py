@@ -25,7 +25,7 @@ Streams = dict[Any, Iterator[Any]]
 
 
 class Pools:
-    """Integers that the implementation's types cannot hold are left out, unless there are no others."""
+    """The values of each strategy, less any integers too wide for the implementation if that leaves some."""
 
     def __init__(self, strategies: Strategies, limits: Limits, constants: Constants) -> None:
         self.strategies, self._constants = strategies, constants
@@ -55,11 +55,11 @@ class Pools:
         return {each: set(map(fingerprint, pool)) for each, pool in self.usual.items()}
 
     def drawn(self, random: Random, seed: int) -> Streams:
-        """Values that Hypothesis has drawn afresh."""
+        """Streams of values that Hypothesis has drawn afresh."""
         return {each: _any_of(random, self._fitting(each, examples(each, seed))) for each in self.usual}
 
     def styled(self, random: Random) -> Streams:
-        """Each strategy gets a style: few values, so that they repeat, or any, or a rising or falling run."""
+        """Streams in a random style each: a few values that repeat, or many, or a rising or falling run."""
         streams: Streams = {}
         for strategy, pool in self.usual.items():
             pool = self.notable[strategy] if random.random() < 0.12 else pool
@@ -72,7 +72,7 @@ class Pools:
         return streams
 
     def distinct(self, random: Random, operation: str, calls: int) -> Streams:
-        """Values that differ for so many calls, if there are enough: rising, falling or in no order."""
+        """Streams that do not repeat in so many calls, if there are enough values: sorted or in no order."""
         streams: Streams = {}
         uses = [each for (name, _), each in self.strategies.items() if name == operation]
         for strategy, pool in self.usual.items():
@@ -85,7 +85,7 @@ class Pools:
         return streams
 
     def all_notable(self, count: int) -> Iterator[Streams]:
-        """Each notable value in turn, so many at a time, of which two are the simplest of all."""
+        """Streams that together cover all notable values. Each has `count`, with the two simplest first."""
         longest = max((len(self.notable[each]) for each in self.usual), default=0)
         for start in range(0, longest, count - 2):
             yield {
@@ -113,7 +113,7 @@ def _notable(strategy: Any, constants: tuple[int, ...]) -> list[Any]:
 
 @functools.lru_cache(maxsize=64)
 def _enlarged(strategy: Any, count: int) -> list[Any]:
-    """The usual values, and those of so many more draws."""
+    """The strategy's usual values, and those of `count` more draws."""
     more = _sampled(strategy, Sampler(Random(0), Constants()), [Aim(even=True)] * count)
     return _distinct(_simplest_first(strategy) + more)
 

@@ -1,4 +1,4 @@
-"""Steps towards a shorter script, with plainer arguments."""
+"""The candidates that shrinking tries: shorter scripts, and scripts with plainer arguments."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -9,15 +9,17 @@ from ...values.identity import fingerprint
 from ...values.showing import in_order
 from ..script import Earlier, Step, rearranged
 
+_MOST_STEPS_FOR_PAIRS = 32
+_MOST_STEPS_FOR_SINGLE_VALUES = 60
+
 Place = tuple[int, int]
 """A step's index, and an argument's position."""
-
-
 Parameters = Mapping[str, Mapping[str, list[Any]]]
 """By operation and parameter, the values that may stand in, the simplest first."""
 
 
 def shorter(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step]]:
+    """The steps without a run of them, without all that use one value, or without some pair."""
     for start, end in cuts(len(steps)):
         yield _without(steps, range(start, end))
     for _, held in _by_name(steps, parameters):
@@ -25,11 +27,13 @@ def shorter(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step
             yield _without(
                 steps, {index for (index, _), each in held.items() if fingerprint(each) == fingerprint(value)}
             )
-    for pair in itertools.combinations(range(len(steps)), 2) if len(steps) <= 32 else ():
-        yield _without(steps, pair)
+    if len(steps) <= _MOST_STEPS_FOR_PAIRS:
+        for pair in itertools.combinations(range(len(steps)), 2):
+            yield _without(steps, pair)
 
 
 def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step]]:
+    """The steps with simpler arguments: all values renamed, one value replaced, or one use of it."""
     named = _by_name(steps, parameters)
     for pool, held in named:
         used = _distinct(held)
@@ -38,7 +42,9 @@ def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step
             for old, new in ((used, simplest), (in_order(used), in_order(simplest))):
                 renamed = dict(zip(map(fingerprint, old), new, strict=True))
                 yield _with(steps, {place: renamed[fingerprint(value)] for place, value in held.items()})
-    for pool, held in named if len(steps) <= 60 else ():
+    if len(steps) > _MOST_STEPS_FOR_SINGLE_VALUES:
+        return
+    for pool, held in named:
         for old, new in itertools.product(_distinct(held), pool[:4]):
             yield _with(
                 steps, {place: new for place, value in held.items() if fingerprint(value) == fingerprint(old)}
@@ -48,7 +54,7 @@ def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step
 
 
 def _by_name(steps: Sequence[Step], parameters: Parameters) -> list[tuple[list[Any], dict[Place, Any]]]:
-    """Parameters of one name, such as the key of a put and of a get, change together."""
+    """For each parameter name, its pool and its values by place. So put's and get's keys shrink together."""
     named: dict[str, tuple[list[Any], dict[Place, Any]]] = {}
     for index, (operation, arguments) in enumerate(steps):
         for at, (name, pool) in enumerate(parameters[operation].items()):

@@ -24,6 +24,8 @@ def entries_of(steps: int, arguments: Iterable[Any]) -> int:
 
 @dataclass(frozen=True)
 class CWriter:
+    """Writes a transcript as C statements."""
+
     create: CallShape
     end: CallShape | None
     shapes: Mapping[str, CallShape]
@@ -66,6 +68,7 @@ class CWriter:
         return [heading, *defined.values(), ""] if defined else []
 
     def _beginning(self, entries: int) -> list[str]:
+        """The statements that create the object, with room for so many entries."""
         create, types, lines = self.create, self.create.types, []
         given = {"capacity": str(capacity_for(create, entries)), "buffer": "(void *)buffer"}
         if "buffer" in types:
@@ -84,7 +87,7 @@ class CWriter:
 
 
 def _call(shape: CallShape, given: Mapping[str, str]) -> str:
-    """`given` has the code for the roles that differ from call to call."""
+    """The C expression for a call. `given` has the code for the roles that differ from call to call."""
     usual = {role: f"(void *)item_{role}" for role in callbacks.MEANINGS}
     usual |= {
         "null": "0",
@@ -113,7 +116,7 @@ def _callback(role: str, type: CType) -> str:
 
 
 class _Call:
-    """Addresses differ from run to run, so they are written as distances from the first one, `origin`."""
+    """Writes one line of a transcript. Addresses vary, so each is an offset from the first, `origin`."""
 
     def __init__(
         self,
@@ -142,7 +145,7 @@ class _Call:
         if shape.returns.pointer and is_read:
             steps.append(f"char *got = (char *){call};")
         elif is_read and shape.returns.size:
-            steps.append(f"long double got = {call};")  # It holds every number exactly.
+            steps.append(f"long double got = {call};")  # This type holds every number exactly.
         elif line.variable and not in_out:
             steps.append(f"{line.variable} = {call};")
         else:
@@ -162,6 +165,7 @@ class _Call:
         return [*declared, steps[0] if len(steps) == 1 else "{ " + " ".join(steps) + " }"]
 
     def _condition(self, transcript: Transcript) -> str:
+        """The condition to assert, which the wrong result does not meet."""
         shape, allowed = self._shape, transcript.allowed
         if transcript.all_allowed and not self.gives_address:
             return " || ".join(map(self._is, allowed))
@@ -176,7 +180,9 @@ class _Call:
     @property
     def _entry_type(self) -> str:
         out = self._shape.types["out"]
-        return "int64_t *" if out.target else out.element if out.size else "int64_t"
+        if out.target:
+            return "int64_t *"
+        return out.element if out.size else "int64_t"
 
     def _argument(self, name: str, value: Any) -> str:
         if isinstance(value, enum.Enum):
@@ -186,7 +192,7 @@ class _Call:
         return _literal(value)
 
     def _prepared(self) -> tuple[list[str], str]:
-        """The declarations of its arrays, and the call."""
+        """The declarations of the call's arrays, and the call itself."""
         shape, before, lengths = self._shape, [], []
         given = {name: self._argument(name, each) for name, each in self._arguments.items()}
         given["subject"] = self._subject
@@ -211,6 +217,7 @@ class _Call:
         return before, _call(shape, given)
 
     def _is_none(self) -> str:
+        """The condition that the call's return value stands for None."""
         shape, gives = self._shape, self._shape.returns
         if gives.pointer or not gives.size:
             return "!got" if gives.pointer else "1"
@@ -262,7 +269,7 @@ class _Call:
 
 
 def _parts(value: Any, type: CType | None = None) -> list[Any]:
-    """The entries of an array of this type. A string's are bytes, unless the type is a wide character."""
+    """The entries of the value as a C array. A string's are bytes, unless the type is a wide character."""
     if isinstance(value, str) and type and type.character:
         return list(memoryview(values.encoded(value, type.size)).cast("H" if type.size == 2 else "I"))
     if isinstance(value, str):
@@ -291,4 +298,6 @@ def _literal(value: Any) -> str:
         return '__builtin_nan("")' if value != value else repr(value).replace("inf", "__builtin_inf()")
     if type(value) is int and not -(2**63) < value < 2**63:
         return f"{value}ULL" if value > 0 else "INT64_MIN"
-    return repr(int(value) if type(value) is bool else value) if type(value) in ATOMS else ""
+    if type(value) is bool:
+        return repr(int(value))
+    return repr(value) if type(value) in ATOMS else ""

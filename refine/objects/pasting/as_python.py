@@ -23,13 +23,16 @@ _ALIKE = "chose_alike"
 
 @dataclass(frozen=True)
 class PythonWriter:
+    """Writes a transcript as Python statements."""
+
     maker: str
+    """The name of the class or function that makes the object."""
     slots: Mapping[str, Sequence[tuple[str, str]]]
     """By operation, the method's arguments: `keyword=` or nothing, and the name that the spec has for it."""
     awaited: frozenset[str] = frozenset()
     """The operations that are `async` functions. The maker counts as ""."""
     iterated: frozenset[str] = frozenset()
-    """Those that are `async` generators."""
+    """The operations that are `async` generators."""
 
     def _settled(self, operation: str, call: str) -> str:
         if operation in self.iterated:
@@ -43,7 +46,8 @@ class PythonWriter:
             arguments = (keyword + _literal(given[each]) for keyword, each in self.slots[name])
             call = self._settled(name, f"subject.{name}({', '.join(arguments)})")
             blocks[-1] += _statements(line, call, transcript)
-            blocks += [[]] if line.role == "choice" else []
+            if line.role == "choice":
+                blocks.append([])
         code = "\n".join(blocks[0])
         for block in filter(None, blocks[1:]):
             code += f"\nif {_ALIKE}:\n" + textwrap.indent("\n".join(block), "    ")
@@ -62,7 +66,7 @@ def _statements(line: Line, call: str, transcript: Transcript) -> list[str]:
     before = [f"{line.variable} = {call}"] if line.variable else []
     value = line.variable or call
     if line.role == "call" and type(line.result) is not Raised:
-        return before or [f"list({call})" if type(line.result) is list else call]  # It may be lazy.
+        return before or [f"list({call})" if type(line.result) is list else call]  # A result may be lazy.
     if line.method.raises:
         before, value = _catching(line, [*before, f"got = {value}"]), "got"
     if line.role == "call":
@@ -84,7 +88,10 @@ def _can_list(line: Line, transcript: Transcript) -> bool:
 
 
 def _comparison(value: str, line: Line, rivals: Sequence[Any], holds: bool) -> str:
-    """Code for whether the value is the line's result, or is not. It must tell that from the rivals."""
+    """Code that tests that `value` is the line's result, or unless `holds` that it is not.
+
+    The test must tell that result from each of the `rivals`.
+    """
     result, relation = line.result, "==" if holds else "!="
     if type(result) is Raised or type(result) is Opaque:
         return f"type({value}).__name__ {relation} {result.text.split()[0]!r}"
@@ -105,7 +112,7 @@ def _comment(transcript: Transcript) -> str:
 
 
 def _catching(line: Line, body: list[str]) -> list[str]:
-    """The statements, which leave an exception in `got` too. Only built-in classes need no import."""
+    """The body in a `try` that leaves an exception in `got`. It names only classes that need no import."""
     kinds = line.method.raises
     names = ", ".join(each.__name__ for each in kinds)
     caught = f"({names})" if len(kinds) > 1 else names
@@ -153,7 +160,9 @@ def _literal(value: Any) -> str:
         items = ", ".join(map(_literal, value if kind in (list, tuple) else in_order(value)))
         if kind is tuple:
             return f"({items},)" if len(value) == 1 else f"({items})"
-        return f"[{items}]" if kind is list else f"{{{items}}}" if kind is set else f"frozenset({{{items}}})"
+        if kind is list:
+            return f"[{items}]"
+        return f"{{{items}}}" if kind is set else f"frozenset({{{items}}})"
     parts = None if is_standard(kind) else named_parts(value)
     if parts is not None and (
         dataclasses.is_dataclass(value) or isinstance(value, tuple) or has_no_repr(value)

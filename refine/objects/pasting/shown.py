@@ -1,4 +1,7 @@
-"""The function with which a script to paste compares results. It is copied there, so it stands alone."""
+"""The function with which a pasted Python script compares results.
+
+Its source is copied into the report, so it must stand alone, and as_python.py matches its signature as text.
+"""
 
 from typing import Any
 

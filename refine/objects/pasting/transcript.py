@@ -8,30 +8,35 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..following import allowed_instead, judged, open_choices
 from ..model import Method, Model
 from ..script import Earlier, Script, Skipped
+from ..tracking import allowed_instead, judged, open_choices
+
+Role = Literal["call", "choice", "wrong"]
+"""How a call's result is used: not at all, to stop unless it is the one seen, or in the failing assertion."""
 
 
 @dataclass(frozen=True)
 class Line:
-    """One call. After a "choice" the script goes on only if the result was the same."""
+    """One call of a transcript, with the result that the implementation gave."""
 
     method: Method
     arguments: tuple[Any, ...]
     variable: str
-    """The name under which later calls take its result, if any does."""
-    role: Literal["call", "choice", "wrong"]
+    """The name under which later calls take this call's result, or "" if none does."""
+    role: Role
     result: Any
 
 
 @dataclass(frozen=True)
 class Transcript:
+    """The calls of a script up to its failure, and what the spec allows there."""
+
     lines: list[Line]
     length: int
-    """Of the whole script, which gives a C object its capacity."""
+    """The number of steps in the whole script, which gives a C object its capacity."""
     allowed: tuple[Any, ...] = ()
-    """Some results that would have done in the place of the wrong one."""
+    """Some results that the spec allows in the place of the wrong one."""
     all_allowed: bool = False
 
 
@@ -40,7 +45,7 @@ def variable_for(place: int) -> str:
 
 
 def transcribed(model: Model, script: Script, results: Any, result_of: Callable[[Script], Any]) -> Transcript:
-    """`results` are None if the code did not return."""
+    """The transcript of a failure. If the code did not return, `results` is None, and prefixes are rerun."""
     returned = results is not None
     results = results if returned else _results_before_failure(script, result_of)
     judgement = judged(model, Script(script.steps[: len(results)]), results)
@@ -48,24 +53,22 @@ def transcribed(model: Model, script: Script, results: Any, result_of: Callable[
     steps = script.steps[: len(results) + 1 if wrong is None else wrong + 1]
     choices = open_choices(model, script, results[:wrong])
     used = {each.step for step in steps for each in step.arguments if type(each) is Earlier}
-    lines = [
-        Line(
-            model.methods[step.operation],
-            step.arguments,
-            variable_for(place) if place in used else "",
-            "wrong" if place == wrong else "choice" if place in choices else "call",
-            result,
-        )
-        for place, (step, result) in enumerate(zip(steps, [*results, None], strict=False))
-        if type(result) is not Skipped
-    ]
+    lines = []
+    for place, (step, result) in enumerate(zip(steps, [*results, None], strict=False)):
+        if type(result) is Skipped:
+            continue
+        role: Role = "choice" if place in choices else "call"
+        if place == wrong:
+            role = "wrong"
+        variable = variable_for(place) if place in used else ""
+        lines.append(Line(model.methods[step.operation], step.arguments, variable, role, result))
     if wrong is None:
         return Transcript(lines, len(script.steps))
     return Transcript(lines, len(script.steps), *allowed_instead(model, judgement))
 
 
 def _results_before_failure(script: Script, result_of: Callable[[Script], Any]) -> list[Any]:
-    """Those of the longest beginning of the script that returns. Mostly that lacks only the last step."""
+    """The results of the longest prefix of the script that returns. Mostly that lacks only the last step."""
     returns, fails, results = 0, len(script.steps), list[Any]()
     length = fails - 1
     while length > returns:

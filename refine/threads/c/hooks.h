@@ -1,5 +1,5 @@
 /* What the hooks_*.c files share. They are linked into code that is checked with --threads, and hand each
-   access and each wait to the scheduler: see schedules/in_c.py. The build puts this text before theirs. */
+   access and each wait to the scheduler: see monitor.py. The build puts this text before theirs. */
 #ifndef REFINE_HOOKS
 #define REFINE_HOOKS
 #define _GNU_SOURCE
@@ -8,16 +8,18 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 #define HIDDEN __attribute__((visibility("hidden")))
-/* The call that came to this hook. */
+/* The address of the call, in the code under test, that came to this hook. */
 #define HERE ((uintptr_t)__builtin_return_address(0) - 1)
 /* Defines what the code gets in the place of a library's function. The build looks for these lines. */
 #define WRAP(type, name, ...)       \
     type __real_##name(__VA_ARGS__); \
     HIDDEN type __wrap_##name(__VA_ARGS__)
 
-/* A thread that the code starts is FREE. One that makes the set-up and the closing calls is ALONE. */
-enum mode { FREE, ALONE, SCHEDULED };
+/* A thread that the code starts itself is FOREIGN, and runs freely. The thread that makes the set-up and the
+   closing calls is ALONE: its waits go to the scheduler, but its accesses do not. */
+enum mode { FOREIGN, ALONE, SCHEDULED };
 
+/* Callbacks into Python. monitor.py declares the same struct. */
 struct scheduler {
     void (*access)(uintptr_t place, uintptr_t address, size_t size, int writes);
     void (*touch)(uintptr_t place, uintptr_t object);
@@ -37,10 +39,11 @@ extern HIDDEN __thread enum mode refine_mode;
 HIDDEN void refine_access(uintptr_t place, const volatile void *address, size_t size, int writes);
 HIDDEN void refine_require_live(uintptr_t place, const volatile void *address, size_t size);
 
-static inline void seize(char *flag) {
+/* A spin lock for the hooks' own data. */
+static inline void lock_flag(char *flag) {
     while (__atomic_test_and_set(flag, __ATOMIC_SEQ_CST)) {
     }
 }
 
-static inline void let_go(char *flag) { __atomic_clear(flag, __ATOMIC_SEQ_CST); }
+static inline void unlock_flag(char *flag) { __atomic_clear(flag, __ATOMIC_SEQ_CST); }
 #endif

@@ -10,6 +10,7 @@ _COMPILE = ("-fsanitize=thread", "-U__SANITIZE_THREAD__", "-Wno-unknown-warning-
 
 
 def scheduler_hooks() -> Hooks:
+    """The sources and flags of the hooks. The linker redirects each function that a `WRAP` line names."""
     folder = Path(__file__).parent
     sources = tuple(sorted(folder.glob("hooks_*.c")))
     wrapped = re.findall(r"^WRAP\([^,]+, (\w+)", "".join(map(Path.read_text, sources)), re.MULTILINE)

@@ -7,11 +7,11 @@
 
 struct scheduler refine_scheduler;
 __thread enum mode refine_mode;
-static __thread uintptr_t latest;
-static char atomics; /* Only threads that the code starts can run at the same time as another. */
+static __thread uintptr_t latest; /* The place that this thread came to last, for the report of a crash. */
+static char atomics; /* The lock on atomic operations, needed because foreign threads run in parallel. */
 
 static void crashed(int number) {
-    if (refine_mode != FREE) refine_scheduler.crashed(latest, number);
+    if (refine_mode != FOREIGN) refine_scheduler.crashed(latest, number);
     signal(number, SIG_DFL);
     raise(number);
 }
@@ -60,10 +60,10 @@ HIDDEN void __tsan_write_range(void *at, size_t size) { refine_access(HERE, at, 
 #define UPDATE(bits, type, name, formula)                                      \
     HIDDEN type __tsan_atomic##bits##_##name(volatile type *at, type given) { \
         refine_access(HERE, at, sizeof(type), 1);                             \
-        seize(&atomics);                                                      \
+        lock_flag(&atomics);                                                      \
         type old = *at;                                                       \
         *at = (type)(formula);                                                \
-        let_go(&atomics);                                                     \
+        unlock_flag(&atomics);                                                     \
         return old;                                                           \
     }
 
@@ -87,17 +87,17 @@ HIDDEN void __tsan_write_range(void *at, size_t size) { refine_access(HERE, at, 
     UPDATE(bits, type, fetch_nand, ~(old & given))                                                       \
     HIDDEN type __tsan_atomic##bits##_load(const volatile type *at) {                                    \
         refine_access(HERE, at, size, 0);                                                                \
-        seize(&atomics);                                                                                 \
+        lock_flag(&atomics);                                                                                 \
         type value = *at;                                                                                \
-        let_go(&atomics);                                                                                \
+        unlock_flag(&atomics);                                                                                \
         return value;                                                                                    \
     }                                                                                                    \
     static type swapped##bits(uintptr_t place, volatile type *at, type expected, type given) {           \
         refine_access(place, at, size, 1);                                                               \
-        seize(&atomics);                                                                                 \
+        lock_flag(&atomics);                                                                                 \
         type old = *at;                                                                                  \
         if (old == expected) *at = given;                                                                \
-        let_go(&atomics);                                                                                \
+        unlock_flag(&atomics);                                                                                \
         return old;                                                                                      \
     }                                                                                                    \
     HIDDEN type __tsan_atomic##bits##_compare_exchange_val(volatile type *at, type expected, type given) { \

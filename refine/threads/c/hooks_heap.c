@@ -1,4 +1,5 @@
-/* The blocks that the code allocates in one run. A freed one is kept until the next, so that its use shows. */
+/* The blocks that the code allocates in one run. A freed block is kept until the next run, so that a
+   use after free shows. */
 #ifndef REFINE_HOOKS
 #include "hooks.h"
 #endif
@@ -15,34 +16,34 @@ struct block {
 static struct block blocks[MOST_BLOCKS];
 static size_t count;
 static int is_lenient;
-static char table;
+static char table; /* The lock on `blocks` and `count`. */
 
 void *__real_malloc(size_t), *__real_memset(void *, int, size_t), *__real_memmove(void *, const void *, size_t);
 void __real_free(void *);
 
 EXPORTED void refine_forget_blocks(int lenient) {
-    seize(&table);
+    lock_flag(&table);
     while (count)
         if (blocks[--count].is_freed) __real_free(blocks[count].start);
     is_lenient = lenient;
-    let_go(&table);
+    unlock_flag(&table);
 }
 
 /* The block in which the address lies, or in whose margin. Its start is null if there is none. */
 static struct block block_at(const volatile void *address, int frees) {
     struct block found = {0};
-    seize(&table);
+    lock_flag(&table);
     for (size_t i = count; i-- && !found.start;)
         if ((uintptr_t)address - (uintptr_t)blocks[i].start < blocks[i].size + blocks[i].margin) {
             found = blocks[i];
             blocks[i].is_freed |= frees;
         }
-    let_go(&table);
+    unlock_flag(&table);
     return found;
 }
 
 static void misused(uintptr_t place, const char *how) {
-    if (refine_mode != FREE && !is_lenient) refine_scheduler.misused(place, how);
+    if (refine_mode != FOREIGN && !is_lenient) refine_scheduler.misused(place, how);
 }
 
 void refine_require_live(uintptr_t place, const volatile void *address, size_t size) {
@@ -53,14 +54,16 @@ void refine_require_live(uintptr_t place, const volatile void *address, size_t s
         misused(place, "went past the end of a block from malloc");
 }
 
-static void spoil(void *start, size_t size) { __real_memset(start, JUNK, size < MOST_JUNK ? size : MOST_JUNK); }
+static void fill_junk(void *start, size_t size) {
+    __real_memset(start, JUNK, size < MOST_JUNK ? size : MOST_JUNK);
+}
 
 static void *noted(void *start, size_t size, size_t margin, int is_junk) {
     if (!start) return NULL;
-    if (is_junk) spoil(start, size);
-    seize(&table);
+    if (is_junk) fill_junk(start, size);
+    lock_flag(&table);
     if (count < MOST_BLOCKS) blocks[count++] = (struct block){start, size, margin, 0};
-    let_go(&table);
+    unlock_flag(&table);
     return start;
 }
 
@@ -71,7 +74,7 @@ static void release(uintptr_t place, void *start) {
     if (!block.start) __real_free(start);
     else if (block.is_freed) misused(place, "freed a block twice");
     else if (block.start != start) misused(place, "freed a pointer into the middle of a block");
-    else if (!is_lenient) spoil(start, block.size); /* For the sake of readers that are not instrumented. */
+    else if (!is_lenient) fill_junk(start, block.size); /* For the sake of readers that are not instrumented. */
 }
 
 static size_t padded(size_t size) { return size > SIZE_MAX - MARGIN ? SIZE_MAX : size + MARGIN; }
@@ -96,7 +99,7 @@ WRAP(int, posix_memalign, void **start, size_t alignment, size_t size) {
     return status;
 }
 
-/* The block always moves. */
+/* realloc always moves the block, so that a stale pointer shows. */
 WRAP(void *, realloc, void *start, size_t size) {
     struct block old = block_at(start, 0);
     if (start && !old.start) return __real_realloc(start, size);
@@ -108,7 +111,7 @@ WRAP(void *, realloc, void *start, size_t size) {
     return moved;
 }
 
-/* C++'s new and delete. Its own library may free such a block unseen, so that has no margin to go stale. */
+/* C++'s new and delete. Their blocks get no margin: the C++ library may free one unseen, and reuse the space. */
 WRAP(void *, _Znwm, size_t size) { return noted(__real_malloc(size), size, 0, 1); }
 WRAP(void *, _Znam, size_t size) { return noted(__real_malloc(size), size, 0, 1); }
 WRAP(void, _ZdlPv, void *start) { release(HERE, start); }

@@ -11,7 +11,7 @@ WRAP(void *, memmove, void *to, const void *from, size_t size) {
     return __real_memmove(to, from, size);
 }
 
-/* In two halves, so that a copy can be torn. */
+/* memcpy copies in two halves, so that a copy can be torn. */
 WRAP(void *, memcpy, void *to, const void *from, size_t size) {
     const size_t cuts[] = {0, size > sizeof to ? size / 2 : 0, size};
     for (int i = !cuts[1]; i < 2; i++) {

@@ -1,4 +1,4 @@
-"""Bringing threads to the scheduler from C, through the hooks that c/hooks.h describes."""
+"""Bringing threads to the scheduler from C, through the hooks that hooks.h describes."""
 
 import signal
 from collections.abc import Callable, Collection
@@ -11,11 +11,11 @@ from ...c.calling.function import CFunction
 from ...worker.libraries import place_of, source_lines
 from ...worker.outcome import Outcome
 from ..scheduling.monitor import Monitor
-from ..scheduling.pool import Pool
+from ..scheduling.points import Place
+from ..scheduling.pool import ThreadPool
 from ..scheduling.scheduler import Scheduler
-from ..scheduling.strands import Place
 
-_PATIENCE = 40
+_REPEATS_FOR_A_SPIN = 40
 _MOST_WORDS = 128
 
 _DECLARATIONS = """
@@ -32,18 +32,20 @@ struct scheduler {
 };
 void refine_connect(const struct scheduler *);
 void refine_enter(int);
-int refine_was_nudged(void);
+int refine_take_foreign_signal(void);
 void refine_forget_blocks(int);
 """
 
 
 class CMonitor(Monitor):
+    """Connects the hooks in a loaded library to the scheduler. Accesses are tracked by 8-byte word."""
+
     _library: Any
 
     def __init__(self, function: CFunction) -> None:
-        self._function, self.pool = function, Pool(self.enter)
+        self._function, self.pool = function, ThreadPool(self.enter)
         self._ffi: Any = FFI()
-        self.scheduler = scheduler = Scheduler(_PATIENCE, self)
+        self.scheduler = scheduler = Scheduler(_REPEATS_FOR_A_SPIN, self)
         self._lines: dict[Place, tuple[str, int] | None] = {}
         self._ffi.cdef(_DECLARATIONS)
         self._library = self._ffi.dlopen(function.library.symbol.library)
@@ -75,11 +77,11 @@ class CMonitor(Monitor):
             self._lines |= zip(new, source_lines(self._function.library.symbol.library, offsets), strict=True)
         return {each: line for each in places if (line := self._lines.get(each))}
 
-    def has_strangers(self) -> bool:
+    def has_foreign_threads(self) -> bool:
         return psutil.Process().num_threads() > 1 + len(self.pool)
 
-    def was_nudged(self) -> bool:
-        return bool(self._library.refine_was_nudged())
+    def take_foreign_signal(self) -> bool:
+        return bool(self._library.refine_take_foreign_signal())
 
     def _access(self, place: int, address: int, size: int, writes: int) -> None:
         first = address >> 3
@@ -87,7 +89,7 @@ class CMonitor(Monitor):
         self.scheduler.access(place, words, writes > 0, True)
 
     def _wait(self, place: int, thing: int, is_lock: int, seconds: float) -> bool:
-        return self.scheduler.wait(place, thing, is_lock > 0, seconds, may_slip=not is_lock)
+        return self.scheduler.wait(place, thing, is_lock > 0, seconds, may_be_spurious=not is_lock)
 
     def _misused(self, place: int, how: Any) -> None:
         detail = self._ffi.string(how).decode()

@@ -9,26 +9,26 @@ from ...oracle.fast.trust import Trust
 from ...values.comparing import freeze
 from .guessing import guess
 from .history import History
-from .ordering import Orderer, Ordering
+from .ordering import Ordering, OrderSearch
 from .transitions import Transitions
 
 BUDGET = 5_000_000
 """Steps of the search for one history: ten seconds or so."""
 
 _A_TURN = 2000
-_MOST_WORLDS_KEPT = 50_000
+_MOST_STATES_KEPT = 50_000
 
 
 class Decider:
-    """What it learns of the spec from one history serves for the next."""
+    """Decides the histories of one model, and keeps what it learns of the spec from one to the next."""
 
     def __init__(self, model: Model, split_by: str | None) -> None:
         self._model, self._split_by = model, split_by
         self._fast, self._trust = Transitions(model), Trust()
 
     def decide(self, history: History, budget: int = BUDGET) -> Ordering:
-        """The order that it gives is one of a single part, if the history is split."""
-        if len(self._fast.worlds) > _MOST_WORLDS_KEPT:
+        """Search for an order of the calls. If the history is split by key, the order is that of one part."""
+        if len(self._fast.states) > _MOST_STATES_KEPT:
             self._fast = Transitions(self._model)
         parts = self._parts(history)
         claim, suspect = Ordering("allowed"), list[int]()
@@ -64,25 +64,25 @@ class Decider:
 
 
 class _Part:
-    """The searches of one part. If the first is slow, a second joins it, which follows a guess."""
+    """The search of the calls on one key. If it is slow, a second search joins it, which follows a guess."""
 
     def __init__(self, transitions: Transitions, history: History, indices: list[int]) -> None:
         self.indices, self._history = indices, history
-        self._searching = functools.partial(Orderer, transitions, history, indices)
-        self._orderers, self._has_guessed = [self._searching(None)], False
+        self._searching = functools.partial(OrderSearch, transitions, history, indices)
+        self._searches, self._has_guessed = [self._searching(None)], False
 
     @property
     def steps(self) -> int:
-        return sum(each.steps for each in self._orderers)
+        return sum(each.steps for each in self._searches)
 
     def advance(self, steps: int) -> Ordering | None:
-        """The search that has come furthest takes most of the steps."""
+        """Search on, and give the answer if there is one yet. The search that is ahead gets most steps."""
         if self.steps and not self._has_guessed:
-            guessed = guess(self._history, self.indices)
-            self._orderers += [self._searching(guessed)] if guessed else []
+            if guessed := guess(self._history, self.indices):
+                self._searches.append(self._searching(guessed))
             self._has_guessed = True
         furthest = self._furthest()
-        for each in self._orderers:
+        for each in self._searches:
             if found := each.advance(steps if each is furthest else steps // 4):
                 return found
         return None
@@ -90,8 +90,8 @@ class _Part:
     def so_far(self) -> Ordering:
         return self._furthest().so_far()
 
-    def _furthest(self) -> Orderer:
-        return max(self._orderers, key=lambda each: each.progress)
+    def _furthest(self) -> OrderSearch:
+        return max(self._searches, key=lambda each: each.progress)
 
 
 def _by_turns(

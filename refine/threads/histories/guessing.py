@@ -13,14 +13,14 @@ from ...values.parts import ATOMS
 from .history import History
 
 Guess = dict[int, int]
-"""By call, its place."""
+"""By the index of a call, its position in the guessed order."""
 
 _LOOK_BACK = 200
 _FIRST = -1
 
 
 def guess(history: History, part: list[int]) -> Guess | None:
-    """None if no result shows an argument."""
+    """A likely order of the calls at the indices in `part`. None if no result shows an argument."""
     shown = _shown(history, part)
     if not any(shown.values()):
         return None
@@ -44,7 +44,10 @@ def guess(history: History, part: list[int]) -> Guess | None:
 
 
 def _shown(history: History, part: list[int]) -> dict[int, list[tuple[int, int]]]:
-    """By call with a result: where that shows the last argument of another call, and which call that is."""
+    """By call with a result, the writes that it shows: (position in the result, index of the writing call).
+
+    After append("a") and append("b"), a get() that gives "ba" shows the second at 0 and the first at 1.
+    """
     writers = [at for at in part if history[at].result is None and history[at].step.arguments]
     writers.sort(key=lambda at: history[at].began)
     shown = {}
@@ -55,13 +58,14 @@ def _shown(history: History, part: list[int]) -> dict[int, list[tuple[int, int]]
             if type(item := history[at].step.arguments[-1]) in ATOMS:
                 position = _position(item, call.result, ends.get(item))
                 ends[item] = max(0, position)
-                items += [(position, at)] if position >= 0 else []
+                if position >= 0:
+                    items.append((position, at))
         shown[reader] = sorted(items)
     return shown
 
 
 def _position(item: Any, result: Any, end: int | None) -> int:
-    """The last before the end, or -1."""
+    """The last position of the item in the result before `end`, or -1."""
     if type(item) is type(result) is str:
         return result.rfind(item, 0, end)
     items = result if type(result) in (list, tuple) else [result]

@@ -9,14 +9,14 @@ from ...values.showing import describe
 
 
 class Call(NamedTuple):
-    """An `Earlier` among its arguments is the index of another call of the history."""
+    """One call of a history. An `Earlier` among its arguments has the index of another such call."""
 
     thread: int | str
     step: Step
     began: int
     """Times only give the order of events. In a file, they are the numbers of the lines."""
     ended: int | None = None
-    """None if it has no answer. It may then have taken effect at any later time, or never."""
+    """None if the call has no answer. It may then have taken effect at any later time, or never."""
     result: Any = None
 
 
@@ -24,13 +24,13 @@ History = Sequence[Call]
 
 
 def called(call: Call, history: History) -> str:
-    """For example, `put(1, 2)`."""
+    """The call as text, such as `put(1, 2)`."""
     arguments = (history[each.step].result if type(each) is Earlier else each for each in call.step.arguments)
     return f"{call.step.operation}({', '.join(describe(each, 80) for each in arguments)})"
 
 
 def answer(call: Call, observed: bool) -> str:
-    """For example, `gave 3`."""
+    """How the call ended, as text, such as `gave 3`."""
     if call.ended is None:
         return "had no answer"
     if type(call.result) is Raised:

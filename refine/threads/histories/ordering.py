@@ -1,7 +1,7 @@
 """Searching for an order of a history's calls that the spec allows: whether the history is linearizable.
 
 An order must keep each call that ended before another began in front of it. The search is depth first, and
-never comes twice to the same calls placed in the same world. With no guess, it first tries what ended first.
+never visits the same placed calls and model state twice. With no guess, it first tries what ended first.
 """
 
 import bisect
@@ -10,15 +10,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...objects.following import allowed_instead
 from ...objects.hidden_choices import Judgement
+from ...objects.tracking import allowed_instead
 from ...oracle.queries import Membership
 from .guessing import Guess
 from .history import History
 from .transitions import Transitions
 
 _STEPS_TO_RUN_THE_SPEC = 10
-_MOST_WORLDS_SHOWN = 64
+_MOST_STATES_SHOWN = 64
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Ordering:
 
     answer: Membership
     order: tuple[int, ...] = ()
-    """One that the spec allows: of all the answered calls, or else the longest that was found."""
+    """An order that the spec allows: of all the answered calls, or else the longest that was found."""
     stuck: int | None = None
     """If rejected, the call that cannot be placed. Otherwise one that stood in the way of an answer."""
     allowed: tuple[Any, ...] = ()
@@ -35,26 +35,26 @@ class Ordering:
 
 
 class _Node(NamedTuple):
-    """The beginning of an order."""
+    """A prefix of an order, and the number of the model state that it leads to."""
 
     first: int
-    """Of the answered calls, in the order of their ends, the first that is not placed."""
+    """The position of the first call not placed, among the answered calls sorted by their ends."""
     placed: int
-    """A bit for that one and for each after it."""
+    """A bit for each answered call from `first` on, set if the call is placed."""
     used: int
-    """A bit for each call with no answer."""
-    world: int
+    """A bit for each unanswered call, set if the call is placed."""
+    state: int
     path: Any
-    """None, or the latest call with the path before it."""
+    """The placed calls as a linked list: (the latest call, the path before it), or None."""
 
 
-class Orderer:
+class OrderSearch:
     """The search for one history. It can be paused, so that several can take turns."""
 
     def __init__(
         self, transitions: Transitions, history: History, indices: list[int], guess: Guess | None
     ) -> None:
-        """Only the calls at these indices count."""
+        """Only the history's calls at `indices` are ordered."""
         self._transitions, self._history = transitions, history
         self._effects = {at: transitions.effect(at, history[at]) for at in indices}
         self._answered = sorted((at for at in indices if history[at].ended is not None), key=self._end)
@@ -62,7 +62,7 @@ class Orderer:
         spans = [(history[at].began, self._end(at)) for at in self._answered]
         self._windows = _Windows(spans, [guess[at] for at in self._answered] if guess else None)
         self._seen: dict[tuple[int, int, int], list[int]] = {}
-        """By `first`, `placed` and `world`, each `used` with which the search has been there."""
+        """By `first`, `placed` and `state`, each `used` with which the search has been there."""
         self._best = _Node(0, 0, 0, 0, None)
         self._stack = [iter([self._best])]
         self._outside: int | None = None
@@ -95,9 +95,9 @@ class Orderer:
         return Ordering("undecided", _calls_of(self._best))
 
     def _is_new(self, node: _Node) -> bool:
-        """To have used fewer of the calls with no answer is at least as good."""
-        first, placed, used, world, _ = node
-        before = self._seen.setdefault((first, placed, world), [])
+        """Note a visit to the node. False if an earlier one got as far, with no other unanswered calls."""
+        first, placed, used, state, _ = node
+        before = self._seen.setdefault((first, placed, state), [])
         self.steps += 1 + len(before) // 8
         for each in before:
             if each & used == each:
@@ -109,11 +109,11 @@ class Orderer:
         return True
 
     def _successors(self, node: _Node) -> Iterator[_Node]:
-        first, placed, used, world, path = node
+        first, placed, used, state, path = node
         for offset in self._windows[first]:
             if not placed >> offset & 1:
                 at = self._answered[first + offset]
-                for after in self._after(at, world):
+                for after in self._after(at, state):
                     more = placed | 1 << offset
                     done = (~more & more + 1).bit_length() - 1  # How many of its lowest bits are set.
                     yield _Node(first + done, more >> done, used, after, (at, path))
@@ -122,38 +122,39 @@ class Orderer:
             if self._history[at].began > deadline:
                 break
             if not used >> number & 1 and id(self._effects[at]) not in tried:
-                tried.add(id(self._effects[at]))  # Of those that are alike, any one will do.
-                for after in self._after(at, world):
-                    if after != world:
+                tried.add(id(self._effects[at]))  # Of identical unanswered calls, any one will do.
+                for after in self._after(at, state):
+                    if after != state:
                         yield _Node(first, placed, used | 1 << number, after, (at, path))
 
-    def _after(self, at: int, world: int) -> tuple[int, ...]:
+    def _after(self, at: int, state: int) -> tuple[int, ...]:
         effect = self._effects[at]
-        after = effect.after.get(world)
+        after = effect.after.get(state)
         self.steps += 1
         if after is None:
-            after = self._transitions.find(effect, world)
+            after = self._transitions.find(effect, state)
             self.steps += _STEPS_TO_RUN_THE_SPEC + len(after)
-        if effect.outside and world in effect.outside:
+        if effect.outside and state in effect.outside:
             self._outside = at
-        if effect.unsure and world in effect.unsure:
+        if effect.unsure and state in effect.unsure:
             self._unlisted = at
         return after
 
     def _conclusion(self) -> Ordering:
+        """The answer when no order was found: a rejection, unless the spec left some call open."""
         order, stuck = _calls_of(self._best), self._answered[self._best.first]
         if self._outside is not None:
             return Ordering("outside", order, self._outside)
         if self._unlisted is not None:
             return Ordering("undecided", order, self._unlisted)
-        numbers = dict.fromkeys(world for first, _, world in self._seen if first == self._best.first)
-        worlds = [self._transitions.worlds[each] for each in itertools.islice(numbers, _MOST_WORLDS_SHOWN)]
-        rejected = Judgement("rejected", self._effects[stuck].event, worlds)
+        numbers = dict.fromkeys(state for first, _, state in self._seen if first == self._best.first)
+        states = [self._transitions.states[each] for each in itertools.islice(numbers, _MOST_STATES_SHOWN)]
+        rejected = Judgement("rejected", self._effects[stuck].event, states)
         return Ordering("rejected", order, stuck, allowed_instead(self._transitions.model, rejected)[0])
 
 
 class _Windows(dict[int, list[int]]):
-    """For calls in the order of their ends: how far after each lie those that had begun when it ended."""
+    """By `first`, the offsets from it of the calls that may come next: those begun before that call ended."""
 
     def __init__(self, spans: list[tuple[int, int]], keys: list[int] | None) -> None:
         self._keys = keys

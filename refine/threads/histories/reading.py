@@ -28,6 +28,7 @@ _FORMS = (
 
 
 def events_in(file: str) -> Iterator[tuple[int, Any]]:
+    """The events in a JSON Lines file, each with the number of its line."""
     require_file(file)
     try:
         if Path(file).stat().st_size > _LARGEST_FILE:
@@ -49,7 +50,7 @@ def events_in(file: str) -> Iterator[tuple[int, Any]]:
 
 
 def for_recorded(model: Model) -> Model:
-    """A history holds the values that were passed on, so an observed result need not be remembered."""
+    """The model for recorded histories. Those hold an observed result itself where a later call takes it."""
 
     def plainer(method: Method) -> Method:
         hidden = {at: name for at, name in method.earlier.items() if not model.methods[name].observed}
@@ -59,10 +60,10 @@ def for_recorded(model: Model) -> Model:
 
 
 class HistoryReader:
-    """Makes the calls of one history."""
+    """Checks the events of one recorded history, and pairs them into calls."""
 
     def __init__(self, domain: Scripts, module: str, name: str, is_json: bool) -> None:
-        """`name` is for messages. Unless it `is_json`, values are taken as they are."""
+        """`name` is for messages. Values are decoded if `is_json`, and otherwise taken as they are."""
         self._domain, self._name, self._is_json = domain, name, is_json
         self._methods, self._results = domain.model.methods, JsonForm(module=module)
         self._calls: list[Call] = []

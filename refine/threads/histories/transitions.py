@@ -1,9 +1,9 @@
-"""What each call does to each world of a spec. A search asks the same often, so answers are kept."""
+"""What each call does to each model state. A search asks the same often, so answers are kept."""
 
 from dataclasses import dataclass, field
 
 from ...errors import SpecError
-from ...objects.model import Event, Model, World
+from ...objects.model import Event, Model, ModelState
 from ...values.identity import fingerprint
 from ...values.tables import TypedTable
 from .history import Call
@@ -11,37 +11,37 @@ from .history import Call
 
 @dataclass(slots=True)
 class Effect:
-    """That of the calls which have one operation, and the same arguments and result."""
+    """What is known so far of all calls that have the same operation, arguments and result."""
 
     event: Event
     is_answered: bool
     after: dict[int, tuple[int, ...]] = field(default_factory=dict)
-    """By the number of a world, those of the worlds that it can lead to."""
+    """By the number of a model state, the numbers of the states that the call can lead to."""
     outside: set[int] = field(default_factory=set)
-    """The worlds in which its precondition fails."""
+    """The states in which the call's precondition fails."""
     unsure: set[int] = field(default_factory=set)
-    """Those from which it may lead to more than are listed."""
+    """The states from which the call may lead to more than `after` lists."""
 
 
 class Transitions:
-    """Worlds are known by their numbers. The first, 0, is the one in which the spec starts."""
+    """A cache of the calls' effects. Model states go by number, and 0 is the one in which the spec starts."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.worlds = model, [model.start]
-        self._numbers: TypedTable[World, int] = TypedTable()
+        self.model, self.states = model, [model.start]
+        self._numbers: TypedTable[ModelState, int] = TypedTable()
         self._numbers.setdefault(model.start, 0)
         self._effects: dict[tuple[bytes, int], Effect] = {}
 
     def effect(self, place: int, call: Call) -> Effect:
-        """`place` is the call's index in its history."""
+        """The effect that a call shares with all like it. `place` is the call's index in its history."""
         method, is_answered = self.model.methods[call.step.operation], call.ended is not None
         event = Event(place, call.step, method.seen(call.result) if is_answered else None)
         key = fingerprint((call.step.operation, call.step.arguments, event.seen, is_answered))
         return self._effects.setdefault((key, place if method.remembered else -1), Effect(event, is_answered))
 
-    def find(self, effect: Effect, world: int) -> tuple[int, ...]:
-        """Run the spec, to fill in `effect.after`."""
-        start, event = [self.worlds[world]], effect.event
+    def find(self, effect: Effect, state: int) -> tuple[int, ...]:
+        """Run the spec to fill in `effect.after[state]`, and give that entry."""
+        start, event = [self.states[state]], effect.event
         try:
             if effect.is_answered:
                 outcomes = self.model.agreeing(start, event)
@@ -50,17 +50,17 @@ class Transitions:
         except SpecError as error:
             raise type(error)(f"{error}\nThe call was {event.step!r}.") from error.__cause__
         if outcomes.outside:
-            effect.outside.add(world)
+            effect.outside.add(state)
         if not (outcomes.answered if effect.is_answered else outcomes.complete):
-            effect.unsure.add(world)
-        effect.after[world] = tuple({self._number(after): None for _, after in outcomes.found})
-        return effect.after[world]
+            effect.unsure.add(state)
+        effect.after[state] = tuple({self._number(after): None for _, after in outcomes.found})
+        return effect.after[state]
 
-    def _number(self, world: World) -> int:
-        state, results = world
-        if len(results) > 1:  # The order in which they came about makes no difference.
-            world = state, tuple(sorted(results, key=lambda each: each[0]))
-        number = self._numbers.setdefault(world, len(self.worlds))
-        if number == len(self.worlds):
-            self.worlds.append(world)
+    def _number(self, model_state: ModelState) -> int:
+        state, results = model_state
+        if len(results) > 1:  # The order in which the results came about makes no difference.
+            model_state = state, tuple(sorted(results, key=lambda each: each[0]))
+        number = self._numbers.setdefault(model_state, len(self.states))
+        if number == len(self.states):
+            self.states.append(model_state)
         return number

@@ -14,7 +14,7 @@ from .reading import HistoryReader, Numbered, for_recorded
 
 @dataclass(frozen=True)
 class HistoryReport:
-    """Whether some order of a history's calls is one that the spec allows. It is true only if so."""
+    """Whether the spec allows some order of a history's calls. The report is true only if so."""
 
     file: str
     verdict: Literal["allowed", "rejected", "undecided"]
@@ -28,7 +28,7 @@ class HistoryReport:
 
 
 class Histories:
-    """Those of one spec."""
+    """Reads and decides recorded histories against one spec."""
 
     def __init__(self, spec: Spec, budget: int | None) -> None:
         if not isinstance(spec.domain, Scripts):

@@ -6,7 +6,7 @@ from types import CodeType
 from typing import NamedTuple
 
 _CONTENTS = ("the contents of some container",)
-"""The stack cannot be seen, so all containers count as one, and so do attributes of one name."""
+"""A tracer cannot see operands, so all containers count as one location, as do attributes of one name."""
 
 _READS_A_NAME = {"LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR", "LOAD_GLOBAL", "LOAD_DEREF"}
 _WRITES_A_NAME = {f"{verb}_{kind}" for verb in ("STORE", "DELETE") for kind in ("ATTR", "GLOBAL", "DEREF")}
@@ -21,8 +21,10 @@ _NUMBERS = {"LOAD_CONST", "LOAD_SMALL_INT"}
 
 
 class Instruction(NamedTuple):
+    """A bytecode instruction, and the shared locations that it may touch."""
+
     place: tuple[str, int, int]
-    """Its file, line and offset."""
+    """The instruction's file, line and offset."""
     touches: tuple[str, ...]
     writes: bool
     may_switch_after: bool
@@ -30,7 +32,7 @@ class Instruction(NamedTuple):
 
 
 def shared_instructions(code: CodeType) -> dict[int, Instruction]:
-    """By offset. A jump back is among them, though it touches nothing."""
+    """By offset, the instructions that may touch shared data, or after which the GIL may switch."""
     found, previous, start = {}, "", None
     for each in dis.get_instructions(code):
         start = each.offset if start is None else start
@@ -46,6 +48,7 @@ def shared_instructions(code: CodeType) -> dict[int, Instruction]:
 
 
 def _effect(instruction: dis.Instruction, previous: str) -> tuple[tuple[str, ...], bool]:
+    """The locations that an instruction may touch, and whether it writes. `previous` is the opname before."""
     name = instruction.opname
     if name in _WRITES_A_NAME or name in _READS_A_NAME:
         is_built_in = name == "LOAD_GLOBAL" and hasattr(builtins, instruction.argval)

@@ -1,6 +1,6 @@
-"""Python's locks and clocks, made to wait through the scheduler. Conditions, events and queues rest on them.
+"""Python's locks and clocks, made to wait through the scheduler.
 
-Each lock holds a real one, and in any thread but the scheduler's it is just that.
+Conditions, events and queues are built on these locks, so they need no stand-ins of their own.
 """
 
 import _thread
@@ -22,11 +22,12 @@ _BUILT_ON_LOCKS = (HARNESS, threading.__file__, queue.__file__)
 _CLOCKS = ("time", "monotonic", "perf_counter")
 
 scheduler: Scheduler | None = None
-is_nudged = False
-"""Set when a thread that is not scheduled releases a lock."""
+foreign_signal = False
+"""Set when a foreign thread releases a lock."""
 
 
-def _controlling() -> Scheduler | None:
+def _scheduler_in_control() -> Scheduler | None:
+    """The scheduler, if the calling thread is the one that it is running. None in a foreign thread."""
     return scheduler if scheduler and scheduler.current.identity == _thread.get_ident() else None
 
 
@@ -40,15 +41,17 @@ def _caller() -> tuple[tuple[str, int, int], bool]:
 
 
 class Lock:
+    """Stands in for `threading.Lock`. It wraps a real lock, and in a foreign thread behaves like that."""
+
     def __init__(self) -> None:
         self.real: Any = _thread.allocate_lock()
 
     def acquire(self, blocking: bool = True, timeout: float = -1) -> bool:
-        ours, address = _controlling(), id(self.real)
+        ours, address = _scheduler_in_control(), id(self.real)
         if ours is None or (timeout != -1 and (timeout < 0 or not blocking)):
             return bool(self.real.acquire(blocking, timeout))
         place, is_condition = _caller()
-        ours.touch(place, address, is_breakable=False)
+        ours.touch(place, address, gil_may_switch=False)
         while not self.real.acquire(False):
             if not (blocking and timeout):
                 ours.pause(place, 0)
@@ -59,21 +62,21 @@ class Lock:
         return True
 
     def release(self) -> None:
-        if ours := _controlling():
-            ours.touch(_caller()[0], id(self.real), is_breakable=False)
-        self._let_go()
+        if ours := _scheduler_in_control():
+            ours.touch(_caller()[0], id(self.real), gil_may_switch=False)
+        self._release_real()
 
-    def _let_go(self) -> None:
-        global is_nudged
+    def _release_real(self) -> None:
+        global foreign_signal
         self.real.release()
-        if ours := _controlling():
+        if ours := _scheduler_in_control():
             ours.released(id(self.real))
         else:
-            is_nudged = True
+            foreign_signal = True
 
     def locked(self) -> bool:
-        if ours := _controlling():
-            ours.touch(_caller()[0], id(self.real), is_breakable=False)
+        if ours := _scheduler_in_control():
+            ours.touch(_caller()[0], id(self.real), gil_may_switch=False)
         return bool(self.real.locked())
 
     def __enter__(self) -> bool:
@@ -84,7 +87,7 @@ class Lock:
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        """For code that asks `isinstance`."""
+        """The real lock's class, for code that asks `isinstance`."""
         return type(self.real)
 
     def __getattr__(self, name: str) -> Any:
@@ -92,14 +95,16 @@ class Lock:
 
 
 class RLock(Lock):
+    """Stands in for `threading.RLock`."""
+
     def __init__(self) -> None:
         self.real = _thread.RLock()
 
     def _release_save(self) -> int:
-        """`threading.Condition` gives up a lock with this, and takes it back with the next."""
+        """Release the lock fully, for `threading.Condition`, which takes it back with `_acquire_restore`."""
         depth = 0
         while self._is_owned():
-            self._let_go()
+            self._release_real()
             depth += 1
         return depth
 
@@ -138,23 +143,25 @@ def put_in_place() -> None:
 
 
 class _Clock:
-    """It is ahead by the time that was skipped. Like the real one, it does not bind to an instance."""
+    """Stands in for a clock, adding the time that was skipped. Like the real one, it never binds."""
 
     def __init__(self, real: Callable[..., Any]) -> None:
         self._real, self.__name__ = real, real.__name__
 
     def __call__(self) -> Any:
-        skipped = scheduler.now if scheduler and _controlling() else 0
+        skipped = scheduler.now if scheduler and _scheduler_in_control() else 0
         return self._real() + (int(skipped * 1e9) if self.__name__.endswith("_ns") else skipped)
 
 
 class _Sleep:
+    """Stands in for `time.sleep`. It takes real time only while there are foreign threads."""
+
     def __init__(self, real: Callable[[float], None]) -> None:
         self._real = real
 
     def __call__(self, seconds: float) -> None:
-        ours = _controlling()
-        if ours is None or seconds < 0 or ours.has_strangers():
+        ours = _scheduler_in_control()
+        if ours is None or seconds < 0 or ours.has_foreign_threads():
             self._real(seconds)
             seconds = 0
         if ours:

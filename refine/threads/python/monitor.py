@@ -7,24 +7,26 @@ from typing import Any
 
 from ...errors import HARNESS
 from ..scheduling.monitor import Monitor
-from ..scheduling.pool import Pool
+from ..scheduling.points import Place
+from ..scheduling.pool import ThreadPool
 from ..scheduling.scheduler import Scheduler
-from ..scheduling.strands import Place
 from . import locks
 from .bytecode import shared_instructions
 
-_PATIENCE = 400
-"""Python's loops all look alike, so many turns pass before one is taken to spin."""
+_REPEATS_FOR_A_SPIN = 400
+"""This is high because the tracer cannot tell a loop over a container from one that spins."""
 
 Trace = Callable[[FrameType, str, Any], Any]
 
 
 class PythonMonitor(Monitor):
+    """Traces the calls of Python code, and reports each shared access to the scheduler."""
+
     def __init__(self) -> None:
         locks.put_in_place()  # This comes first, so that the scheduler's own locks stay real.
-        self.scheduler = locks.scheduler = Scheduler(_PATIENCE, self)
-        self.pool = Pool(self.enter)
-        self._tracers = [_Tracer(self.scheduler) for _ in self.scheduler.strands]
+        self.scheduler = locks.scheduler = Scheduler(_REPEATS_FOR_A_SPIN, self)
+        self.pool = ThreadPool(self.enter)
+        self._tracers = [_Tracer(self.scheduler) for _ in self.scheduler.threads]
         self._others = len(sys._current_frames()) if sys.platform != "linux" else 1
 
     def enter(self, number: int) -> None:
@@ -36,6 +38,7 @@ class PythonMonitor(Monitor):
             sys.settrace(self._tracers[number].frame_begins)
 
     def call(self, method: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
+        """Call a method of the object with tracing on."""
         tracer = self._tracers[self.scheduler.current.number]
         tracer.is_on = True
         try:
@@ -46,19 +49,19 @@ class PythonMonitor(Monitor):
     def lines(self, places: Collection[Place]) -> dict[Place, tuple[str, int]]:
         return {each: (each[0], each[1]) for each in places if isinstance(each, tuple)}
 
-    def was_nudged(self) -> bool:
-        was, locks.is_nudged = locks.is_nudged, False
+    def take_foreign_signal(self) -> bool:
+        was, locks.foreign_signal = locks.foreign_signal, False
         return was
 
-    def has_strangers(self) -> bool:
+    def has_foreign_threads(self) -> bool:
         return len(sys._current_frames()) > self._others + len(self.pool)
 
 
 class _Tracer:
-    """That of one thread."""
+    """Traces one thread while it is in a call of the object. Frames of refine's own code are left out."""
 
     def __init__(self, scheduler: Scheduler) -> None:
-        self._scheduler, self.is_on, self._is_breakable = scheduler, False, True
+        self._scheduler, self.is_on, self._gil_may_switch = scheduler, False, True
         self._by_code: dict[int, tuple[CodeType, Trace]] = {}
 
     def frame_begins(self, frame: FrameType, event: str, _: Any) -> Trace | None:
@@ -70,13 +73,13 @@ class _Tracer:
         if caller.co_filename.startswith(HARNESS) and caller is not PythonMonitor.call.__code__:
             return None
         frame.f_trace_lines = False
-        if code.co_filename.startswith("<frozen importlib"):  # It has locks of its own, so it is one step.
+        if code.co_filename.startswith("<frozen importlib"):  # An import is one step: it has its own locks.
             self.is_on = False
             return self._importing
         if id(code) not in self._by_code:
             self._by_code[id(code)] = code, self._tracing(code)
         frame.f_trace = self._by_code[id(code)][1]  # Python 3.13 looks for it as the next flag is set.
-        frame.f_trace_opcodes = self._is_breakable = True
+        frame.f_trace_opcodes = self._gil_may_switch = True
         return frame.f_trace
 
     def _importing(self, frame: FrameType, event: str, _: Any) -> Trace:
@@ -90,8 +93,8 @@ class _Tracer:
             if frame.f_lasti in instructions and event == "opcode" and self.is_on:
                 place, touches, writes, may_switch_after = instructions[frame.f_lasti]
                 if touches:
-                    access(place, touches, writes, self._is_breakable)
-                self._is_breakable = may_switch_after
+                    access(place, touches, writes, self._gil_may_switch)
+                self._gil_may_switch = may_switch_after
             return trace
 
         return trace

@@ -10,14 +10,18 @@ from typing import Any
 def replace_everywhere(
     everything: list[Any], olds: list[Any], stand_in: Callable[[Any], Any], spared: list[Any]
 ) -> None:
-    """In dictionaries, lists, attributes, closures and default arguments. Tuples and sets keep the old."""
+    """Put `stand_in(old)` in the place of each of the `olds`, except within the `spared` objects.
+
+    This reaches dictionaries, lists, attributes, closures and default arguments, but not tuples or sets.
+    `everything` lists the objects that the garbage collector tracks.
+    """
     left_alone = {id(olds), *map(id, spared)}
     holders = [each for each in gc.get_referrers(*olds) if id(each) not in left_alone]
     new = {id(each): stand_in(each) for each in olds}
     for each in everything:
         if type(each) is FunctionType and each.__defaults__ and new.keys() & map(id, each.__defaults__):
             each.__defaults__ = tuple(new.get(id(value), value) for value in each.__defaults__)
-        elif issubclass(type(each), type):  # It must be told, because it caches its attributes.
+        elif issubclass(type(each), type):  # A class caches its attributes, so it needs `setattr`.
             for name in [name for name, value in vars(each).items() if id(value) in new]:
                 with contextlib.suppress(TypeError, AttributeError):
                     type.__setattr__(each, name, new[id(vars(each)[name])])

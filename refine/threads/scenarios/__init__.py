@@ -1,1 +1,5 @@
-"""The inputs of a check with threads. A scenario says which calls each thread makes."""
+"""The inputs of a check with threads. Start at scenario.py.
+
+A *scenario* is a script whose steps are divided into set-up calls, each thread's calls, and closing calls. A
+*schedule* says when threads switch, and an *execution* is what came of one schedule.
+"""

@@ -16,6 +16,8 @@ _KEYS = ("setup", "threads", "closing", "schedule", "first_use")
 
 
 class ScenarioCodec(Codec[Scenario]):
+    """Writes a scenario as the calls of each thread, with its schedule if it has one, and reads it back."""
+
     def __init__(self, model: Model, scripts: Codec[Script]) -> None:
         self._model, self._scripts = model, scripts
 
@@ -23,10 +25,12 @@ class ScenarioCodec(Codec[Scenario]):
         return self.restore(data, None, limits)
 
     def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Scenario:
-        lanes = _lanes(data)
-        rows = [row for calls in lanes.values() for row in calls]
+        rows_by_thread = _rows_by_thread(data)
+        rows = [row for calls in rows_by_thread.values() for row in calls]
         script = self._scripts.restore({"operations": rows}, recipe, limits)
-        scenario = Scenario.of(script.steps, [number for number, calls in lanes.items() for _ in calls])
+        scenario = Scenario.of(
+            script.steps, [number for number, calls in rows_by_thread.items() for _ in calls]
+        )
         turns = data.get("schedule", [])
         if not (isinstance(turns, list) and all(_is_a_turn(each, scenario) for each in turns)):
             raise RefineError(
@@ -35,36 +39,39 @@ class ScenarioCodec(Codec[Scenario]):
         script, schedule = as_offered(self._model, scenario), tuple(map(tuple, turns))
         first_use = data.get("first_use") is True
         return Scenario(
-            script, scenario.lanes, schedule, "brief" if turns else "thorough", first_use=first_use
+            script, scenario.thread_of, schedule, "brief" if turns else "thorough", first_use=first_use
         )
 
     def to_json(self, input: Scenario, limits: Limits) -> Any:
-        data = by_lane(input, self._scripts.to_json(input.script, limits)["operations"])
-        data |= {"first_use": True} if input.first_use else {}
-        return data | ({"schedule": list(map(list, input.schedule))} if input.schedule else {})
+        data = by_thread(input, self._scripts.to_json(input.script, limits)["operations"])
+        if input.first_use:
+            data["first_use"] = True
+        if input.schedule:
+            data["schedule"] = list(map(list, input.schedule))
+        return data
 
     def recipe(self, input: Scenario) -> dict[str, Any] | None:
         return self._scripts.recipe(input.script)
 
 
-def by_lane(scenario: Scenario, items: Sequence[Any]) -> dict[str, Any]:
-    """There is an item for each step."""
+def by_thread(scenario: Scenario, items: Sequence[Any]) -> dict[str, Any]:
+    """Group one item for each step under the keys "setup", "threads" and "closing"."""
 
-    def lane(number: int) -> list[Any]:
-        return [items[at] for at in scenario.lane(number)]
+    def items_of(thread: int) -> list[Any]:
+        return [items[at] for at in scenario.steps_of(thread)]
 
-    threads = [lane(number + 1) for number in range(scenario.threads)]
-    return {"setup": lane(SETUP), "threads": threads, "closing": lane(CLOSING)}
+    threads = [items_of(number + 1) for number in range(scenario.thread_count)]
+    return {"setup": items_of(SETUP), "threads": threads, "closing": items_of(CLOSING)}
 
 
-def _lanes(data: Any) -> dict[int, list[Any]]:
+def _rows_by_thread(data: Any) -> dict[int, list[Any]]:
     if isinstance(data, dict) and data.keys() <= {*_KEYS} and isinstance(data.get("threads"), list):
         if len(data["threads"]) > MOST_THREADS:
             raise RefineError(f"the input has {len(data['threads'])} threads. Give at most {MOST_THREADS}.")
-        lanes = {SETUP: data.get("setup", []), **dict(enumerate(data["threads"], 1))}
-        lanes[CLOSING] = data.get("closing", [])
-        if all(isinstance(each, list) for each in lanes.values()) and any(lanes.values()):
-            return lanes
+        rows_by_thread = {SETUP: data.get("setup", []), **dict(enumerate(data["threads"], 1))}
+        rows_by_thread[CLOSING] = data.get("closing", [])
+        if all(isinstance(each, list) for each in rows_by_thread.values()) and any(rows_by_thread.values()):
+            return rows_by_thread
     raise RefineError(
         'with --threads, the input must be like {"setup": [CALL], "threads": [[CALL], [CALL]], '
         '"closing": [CALL]}, where a call is ["operation", ARGUMENT]'

@@ -15,17 +15,19 @@ from ...inputs.shrinking import descend
 from ...objects.domain import Scripts
 from ...objects.script import Skipped, written
 from ...values.identity import plain_fingerprint
-from .codec import ScenarioCodec, by_lane
+from .codec import ScenarioCodec, by_thread
 from .generator import ScenarioGenerator
 from .scenario import Execution, Scenario
 from .shrinking import Change, fewer_calls, fewer_preemptions, fewer_turns, plainer, searched, with_slack
 
 _OVERLAPPED = "calls overlapped"
 _WORK = 1500
-_OTHERS = 40
+_OTHER_SCENARIOS_TRIED = 40
 
 
 class Scenarios(Domain[Scenario]):
+    """The domain whose inputs are scenarios for up to so many threads."""
+
     names = ("setup", "threads", "closing")
 
     def __init__(self, scripts: Scripts, threads: int) -> None:
@@ -38,19 +40,19 @@ class Scenarios(Domain[Scenario]):
         return self.scripts.classes
 
     def key(self, input: Scenario) -> bytes:
-        return plain_fingerprint((input.script.key, input.lanes, input.schedule, input.first_use))
+        return plain_fingerprint((input.script.key, input.thread_of, input.schedule, input.first_use))
 
     def named(self, input: Scenario) -> dict[str, Any]:
-        return by_lane(input, self.scripts.arguments(input.script)[0])
+        return by_thread(input, self.scripts.arguments(input.script)[0])
 
     def size(self, input: Scenario) -> int:
-        return len(input.lanes)
+        return len(input.thread_of)
 
     def work(self, input: Scenario) -> int:
         return _WORK
 
     def admits(self, input: Scenario, limits: Limits) -> bool:
-        return input.threads <= self._threads and self.scripts.admits(input.script, limits)
+        return input.thread_count <= self._threads and self.scripts.admits(input.script, limits)
 
     def tallies(self, result: Execution | None) -> dict[str, int]:
         return {" in threads, under {:,} schedules in all": result.tally.schedules} if result else {}
@@ -60,14 +62,17 @@ class Scenarios(Domain[Scenario]):
         return {_OVERLAPPED: "no two calls ever overlapped: each ran as one step"}
 
     def traits(self, input: Scenario, result: Execution) -> Iterator[str]:
-        if input.threads > 2:
-            yield f"{input.threads} threads"
+        if input.thread_count > 2:
+            yield f"{input.thread_count} threads"
         if result.tally.overlapped:
             yield _OVERLAPPED
-        yield from ["all schedules with one preemption", "with two"][: max(0, result.tally.exhausted)]
+        if result.tally.exhausted >= 1:
+            yield "all schedules with one preemption"
+        if result.tally.exhausted >= 2:
+            yield "with two"
 
     def steps(self, input: Scenario, result: Execution | None) -> Iterator[StepRecord]:
-        """Only those of the threads count."""
+        """The steps that ran in the threads. Set-up and closing calls do not count."""
         for at in input.concurrent:
             if result and type(result.results[at]) is not Skipped:
                 step = input.script.steps[at]
@@ -78,7 +83,13 @@ class Scenarios(Domain[Scenario]):
             return input
         gil_only = result.against_the_gil is None
         return Scenario(
-            input.script, input.lanes, result.schedule, "none", result.preemptions, gil_only, result.first_use
+            input.script,
+            input.thread_of,
+            result.schedule,
+            "none",
+            result.preemptions,
+            gil_only,
+            result.first_use,
         )
 
     def rank(self, input: Scenario) -> Any:
@@ -109,8 +120,10 @@ class Scenarios(Domain[Scenario]):
         return by(lambda each: fewer_calls(searched(each)), fewer_preemptions)
 
     def _under_the_gil(self, failing: Scenario) -> Iterator[Scenario]:
-        """A failure that any Python can have says more than one that needs a free-threaded build."""
+        """Candidates that may fail under the GIL. Such a failure says more than a free-threaded one."""
         yield replace(failing, schedule=(), search="brief", preemptions=2, gil_only=True)
         if not failing.gil_only:
-            others = itertools.islice(self.generator.shaped(Random(0), Limits(), Constants()), _OTHERS)
+            others = itertools.islice(
+                self.generator.shaped(Random(0), Limits(), Constants()), _OTHER_SCENARIOS_TRIED
+            )
             yield from (replace(each, preemptions=1, gil_only=True) for each in others if each)

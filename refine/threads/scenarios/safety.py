@@ -1,12 +1,12 @@
 """Whether a scenario's calls may be made in every order that its threads could take.
 
 If so, the code has no excuse: no precondition can fail, and the spec is never left with every call waiting.
-Of a choice that is too wide to list, some outcomes stand for all.
+Where a choice is too wide to list, only a sample of its outcomes is checked.
 """
 
 from typing import NamedTuple
 
-from ...objects.model import Model, Outcomes, World
+from ...objects.model import Model, ModelState, Outcomes
 from ...objects.script import Earlier, Script, Step
 from ...values.tables import TypedSet
 from .scenario import CLOSING, SETUP, Scenario
@@ -14,93 +14,100 @@ from .scenario import CLOSING, SETUP, Scenario
 _MOST_WORK = 60_000
 
 
-class Hazard(NamedTuple):
-    step: int
+class UnsafeStep(NamedTuple):
+    """The index of a step that may not be called in some order of the calls."""
+
+    at: int
     is_certain: bool = True
-    """If not, the orders were too many to go through."""
+    """False if the search only gave up at this step, because the orders or outcomes were too many."""
 
 
-def hazard(model: Model, scenario: Scenario) -> Hazard | None:
-    """A step that is not safe, if there is one."""
-    return _misplaced(model, scenario) or _Walk(model, scenario).hazard()
+def unsafe_step(model: Model, scenario: Scenario) -> UnsafeStep | None:
+    """A step of the scenario that is not known to be safe in every order. None if all are."""
+    return _misplaced(model, scenario) or _AllOrders(model, scenario).unsafe_step()
 
 
 def as_offered(model: Model, scenario: Scenario) -> Script:
-    """Its steps, with the spec's own values for what the state offers. JSON makes a list of a tuple."""
-    walk = _Walk(model, scenario)
+    """The scenario's script, with the spec's own values for what the state offers: JSON loses tuples."""
+    orders = _AllOrders(model, scenario)
     if any(each.offers for each in model.methods.values()):
-        walk.hazard()
-    return Script(walk.offered.get(at, step) for at, step in enumerate(scenario.script.steps))
+        orders.unsafe_step()
+    return Script(orders.offered.get(at, step) for at, step in enumerate(scenario.script.steps))
 
 
-def _misplaced(model: Model, scenario: Scenario) -> Hazard | None:
+def _misplaced(model: Model, scenario: Scenario) -> UnsafeStep | None:
     """A step that takes a result from another thread, or that is not in the thread which it belongs to."""
     owners: dict[str, int] = {}
     for at in scenario.concurrent:
-        step, lane = scenario.script.steps[at], scenario.lanes[at]
-        sources = {scenario.lanes[each.step] for each in step.arguments if type(each) is Earlier}
+        step, thread = scenario.script.steps[at], scenario.thread_of[at]
+        sources = {scenario.thread_of[each.step] for each in step.arguments if type(each) is Earlier}
         role = model.methods[step.operation].thread
-        if sources - {SETUP, lane} or (role and owners.setdefault(role, lane) != lane):
-            return Hazard(at)
+        if sources - {SETUP, thread} or (role and owners.setdefault(role, thread) != thread):
+            return UnsafeStep(at)
     return None
 
 
-class _Walk:
+class _AllOrders:
+    """Runs the spec through every order of a scenario's calls."""
+
     def __init__(self, model: Model, scenario: Scenario) -> None:
         self._model, self._steps = model, scenario.script.steps
-        self._lanes = {each: scenario.lane(each) for each in sorted({*scenario.lanes})}
+        self._steps_by_thread = {each: scenario.steps_of(each) for each in sorted({*scenario.thread_of})}
         self.offered: dict[int, Step] = {}
-        self._vast: set[str] = set()
+        self._too_wide: set[str] = set()
 
-    def hazard(self) -> Hazard | None:
-        """Each round places one more step. A set of steps that are placed has its worlds."""
+    def unsafe_step(self) -> UnsafeStep | None:
+        """Search breadth first, keeping the model states that each set of placed steps can lead to."""
         reached, work = {frozenset[int](): TypedSet([self._model.start])}, 0
         for _ in self._steps:
             before, reached = reached, {}
-            for placed, worlds in before.items():
+            for placed, states in before.items():
                 upcoming = self._upcoming(placed)
-                for world in worlds:
+                for model_state in states:
                     can_go_on = False
                     for at in upcoming:
-                        outcomes = self._outcomes(at, world)
+                        outcomes = self._outcomes(at, model_state)
                         work += 10 + outcomes.work
                         if outcomes.outside or not outcomes.answered or work > _MOST_WORK:
-                            return Hazard(at, outcomes.outside)
+                            return UnsafeStep(at, outcomes.outside)
                         for _, after in outcomes.found:
                             reached.setdefault(placed | {at}, TypedSet()).add(after)
                             can_go_on = True
                     if not can_go_on:
-                        return Hazard(upcoming[-1])
+                        return UnsafeStep(upcoming[-1])
         return None
 
     def _upcoming(self, placed: frozenset[int]) -> list[int]:
         """The steps that may come next."""
         heads = {
             number: left[0]
-            for number, lane in self._lanes.items()
-            if (left := [at for at in lane if at not in placed])
+            for number, steps in self._steps_by_thread.items()
+            if (left := [at for at in steps if at not in placed])
         }
         if SETUP in heads:
             return [heads[SETUP]]
         return [at for number, at in heads.items() if number != CLOSING] or [heads[CLOSING]]
 
-    def _outcomes(self, at: int, world: World) -> Outcomes:
-        model, step, results = self._model, self._steps[at], dict(world[1])
+    def _outcomes(self, at: int, model_state: ModelState) -> Outcomes:
+        model, step, results = self._model, self._steps[at], dict(model_state[1])
         method = model.methods[step.operation]
         for position, source in method.earlier.items():
             index = step.arguments[position].step
-            if index not in results or model.methods[source].is_vacant(results[index]):
-                return Outcomes([(None, world)])  # The call is not made.
-        if method.offers and (given := model.arguments(step, world[0], results)):
+            if index not in results or model.methods[source].gave_nothing(results[index]):
+                return Outcomes([(None, model_state)])  # The call is not made.
+        if method.offers and (given := model.arguments(step, model_state[0], results)):
             values = (given[i] if i in method.offers else each for i, each in enumerate(step.arguments))
             self.offered[at] = Step(step.operation, tuple(values))
-        outcomes = model.sampled([world], at, step)
+        outcomes = model.sampled([model_state], at, step)
         if outcomes.complete or not outcomes.found:
             return outcomes
-        known = model.precondition([world], at, step) if method.guarded else Outcomes()
+        known = model.precondition([model_state], at, step) if method.guarded else Outcomes()
         if known.outside or not known.answered:
             return known
-        if step.operation not in self._vast and (listed := model.listed([world], at, step)).complete:
+        if (
+            step.operation not in self._too_wide
+            and (listed := model.listed([model_state], at, step)).complete
+        ):
             return listed
-        self._vast.add(step.operation)
+        self._too_wide.add(step.operation)
         return Outcomes(outcomes.found, work=outcomes.work)

@@ -1,4 +1,4 @@
-"""A scenario: the calls that each thread is to make on one object. And a run: what came of one schedule."""
+"""A scenario: the calls that each thread is to make on one object. An execution: what came of one run."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,68 +9,75 @@ from ...options import MOST_THREADS
 from ..histories.history import Call
 
 SETUP, CLOSING = 0, MOST_THREADS + 1
-"""The lanes of the calls that are made before and after those of the threads, which count from 1."""
+"""The thread numbers for the calls before and after the concurrent ones, whose threads count from 1."""
 
 Schedule = tuple[tuple[int, int], ...]
-"""Turns, each a step and how many points its call passes. After the last, a thread runs while it can."""
+"""A list of turns, each a step's index and how many points its call passes before the next turn.
+
+((1, 8), (2, 9)) runs step 1 for 8 points, and then step 2 for 9. After that, a thread runs while it can.
+"""
 
 
 @dataclass(frozen=True)
 class Scenario:
+    """A script, the thread that makes each of its steps, and which schedules to try."""
+
     script: Script
-    lanes: tuple[int, ...]
-    """That of each step. They ascend."""
+    thread_of: tuple[int, ...]
+    """The thread number of each step, in ascending order."""
     schedule: Schedule = ()
-    """One to try first."""
+    """The schedule to try first."""
     search: Literal["none", "brief", "thorough"] = "brief"
     """How many other schedules to try."""
     preemptions: int | None = None
-    """If it is given, only schedules with at most so many are wanted."""
+    """If given, only schedules with at most so many preemptions are tried."""
     gil_only: bool = False
-    """Whether only those are wanted that Python's GIL permits."""
+    """Whether only schedules that Python's GIL permits count."""
     first_use: bool = False
     """Whether each run is to be the first in its process, so that what code does only once can race."""
 
     @classmethod
-    def of(cls, steps: Sequence[Step], lanes: Sequence[int | None]) -> "Scenario":
-        """Steps with no lane are left out, and so are those that need their results."""
-        return _arranged(steps, lanes)[0]
+    def of(cls, steps: Sequence[Step], thread_of: Sequence[int | None]) -> "Scenario":
+        """A scenario of the steps. A step with None for its thread goes, as do those that need its result."""
+        return _arranged(steps, thread_of)[0]
 
-    def moved(self, lanes: Sequence[int | None]) -> "Scenario":
-        """With its steps in these lanes, and as much of its schedule as still applies."""
-        other, indices = _arranged(self.script.steps, lanes)
+    def moved(self, thread_of: Sequence[int | None]) -> "Scenario":
+        """The scenario with its steps in other threads, and as much of its schedule as still applies."""
+        other, indices = _arranged(self.script.steps, thread_of)
         turns = [(indices[at], points) for at, points in self.schedule if at in indices]
         schedule = tuple(turn for turn in turns if turn[0] in other.concurrent)
-        return replace(self, script=other.script, lanes=other.lanes, schedule=schedule)
+        return replace(self, script=other.script, thread_of=other.thread_of, schedule=schedule)
 
     @property
-    def threads(self) -> int:
-        return len({*self.lanes} - {SETUP, CLOSING})
+    def thread_count(self) -> int:
+        return len({*self.thread_of} - {SETUP, CLOSING})
 
     @property
     def concurrent(self) -> list[int]:
-        """The indices of the steps that are in threads."""
-        return [at for at, lane in enumerate(self.lanes) if lane not in (SETUP, CLOSING)]
+        """The indices of the steps that are neither set-up nor closing calls."""
+        return [at for at, thread in enumerate(self.thread_of) if thread not in (SETUP, CLOSING)]
 
-    def lane(self, number: int) -> list[int]:
-        """The indices of its steps."""
-        return [at for at, each in enumerate(self.lanes) if each == number]
+    def steps_of(self, thread: int) -> list[int]:
+        """The indices of a thread's steps."""
+        return [at for at, each in enumerate(self.thread_of) if each == thread]
 
     def __repr__(self) -> str:
-        lanes = (Script(self.script.steps[at] for at in self.lane(each)) for each in sorted({*self.lanes}))
-        return " | ".join(map(repr, lanes))
+        scripts = (
+            Script(self.script.steps[at] for at in self.steps_of(each)) for each in sorted({*self.thread_of})
+        )
+        return " | ".join(map(repr, scripts))
 
 
-def _arranged(steps: Sequence[Step], lanes: Sequence[int | None]) -> tuple[Scenario, dict[int, int]]:
-    """The scenario, and where each step that is kept has gone."""
-    order = sorted((lane, at) for at, lane in enumerate(lanes) if lane is not None)
+def _arranged(steps: Sequence[Step], thread_of: Sequence[int | None]) -> tuple[Scenario, dict[int, int]]:
+    """The steps as a scenario, sorted by thread, and the new index of each step that is kept."""
+    order = sorted((thread, at) for at, thread in enumerate(thread_of) if thread is not None)
     kept = rearranged(steps, [at for _, at in order])
     numbers = {SETUP: SETUP, CLOSING: CLOSING}
-    used = [numbers.setdefault(lanes[at] or SETUP, len(numbers) - 1) for at in kept]
+    used = [numbers.setdefault(thread_of[at] or SETUP, len(numbers) - 1) for at in kept]
     return Scenario(Script(kept.values()), tuple(used)), {old: new for new, old in enumerate(kept)}
 
 
-def lane_name(number: int) -> str:
+def thread_name(number: int) -> str:
     return {SETUP: "set-up", CLOSING: "closing"}.get(number, f"thread {number}")
 
 
@@ -88,14 +95,16 @@ class Tally(NamedTuple):
 
     schedules: int = 0
     exhausted: int = -1
-    """All schedules with up to so many preemptions were."""
+    """All schedules with up to so many preemptions were tried."""
     overlapped: bool = False
     """Whether one call ever began while another was under way."""
 
 
 class Execution(NamedTuple):
+    """What happened in one run of a scenario, under one schedule."""
+
     results: tuple[Any, ...]
-    """That of each step. It is `Skipped` if the call was not made, or did not end."""
+    """The result of each step, or `Skipped` if its call was not made or did not end."""
     events: tuple[int, ...]
     """In time order, the index of each step twice: for when it began, and for when it ended."""
     schedule: Schedule
@@ -103,10 +112,10 @@ class Execution(NamedTuple):
     against_the_gil: str | None
     """The place of a preemption that Python's GIL rules out, if there is one."""
     lines: tuple[SourceLine, ...] = ()
-    """Only a run that may be reported has them."""
+    """The source lines that ran. They are recorded only for a run that may be reported."""
     first_use: bool = False
     tally: Tally = Tally()
-    """Only the first run of a scenario has it."""
+    """Filled in only for the first run of a scenario."""
 
     @property
     def overlaps(self) -> bool:
@@ -116,7 +125,7 @@ class Execution(NamedTuple):
         made = [at for at, each in enumerate(self.results) if type(each) is not Skipped]
         ends = {at: time for time, at in enumerate(self.events, 1)}
         return [
-            Call(scenario.lanes[at], step, self.events.index(at) + 1, ends[at], self.results[at])
+            Call(scenario.thread_of[at], step, self.events.index(at) + 1, ends[at], self.results[at])
             for at, step in rearranged(scenario.script.steps, made).items()
         ]
 

@@ -1,4 +1,4 @@
-"""Steps towards a scenario with fewer preemptions and fewer calls.
+"""The candidates that shrinking tries: scenarios with fewer calls and fewer preemptions.
 
 It is quick to try a change under the schedule that failed. If that passes, other schedules may still fail.
 """
@@ -16,22 +16,24 @@ Change = Callable[[Scenario], Iterator[Scenario]]
 
 _SLACK = 30
 _MOST_TURNS = 30
+_MOST_STEPS_FOR_PAIRS = 8
 
 
 def fewer_calls(scenario: Scenario) -> Iterator[Scenario]:
-    """Without some calls, or with one moved out of its thread."""
-    count = len(scenario.lanes)
+    """The scenario without some calls, or with one moved from its thread to the set-up or the closing."""
+    count = len(scenario.thread_of)
     for start, end in cuts(count):
         yield _moved(scenario, range(start, end), None)
-    for lane in map(scenario.lane, range(1, scenario.threads + 1)):
-        yield _moved(scenario, lane[:1], SETUP)
-        yield _moved(scenario, lane[-1:], CLOSING)
-    for pair in itertools.combinations(range(count), 2) if count <= 8 and scenario.schedule else ():
-        yield _moved(scenario, pair, None)
+    for steps in map(scenario.steps_of, range(1, scenario.thread_count + 1)):
+        yield _moved(scenario, steps[:1], SETUP)
+        yield _moved(scenario, steps[-1:], CLOSING)
+    if count <= _MOST_STEPS_FOR_PAIRS and scenario.schedule:
+        for pair in itertools.combinations(range(count), 2):
+            yield _moved(scenario, pair, None)
 
 
 def fewer_turns(scenario: Scenario) -> Iterator[Scenario]:
-    """A call takes two of its turns at once: at the time of the earlier, or of the later."""
+    """The scenario with two turns of one call joined: at the time of the earlier, or of the later."""
     turns = scenario.schedule
     for early, late in itertools.combinations(range(min(len(turns), _MOST_TURNS)), 2):
         (step, first), between = turns[early], turns[early + 1 : late]
@@ -47,19 +49,22 @@ def plainer(scenario: Scenario, parameters: shrinking.Parameters) -> Iterator[Sc
 
 
 def with_slack(scenario: Scenario) -> Scenario:
-    """The last turn of each call is longer, so that the call still ends there if it has more to do."""
+    """The scenario with a longer last turn for each call, so that a call with more to do still ends there."""
     last = {step: at for at, (step, _) in enumerate(scenario.schedule)}
     turns = (
-        (step, points + _SLACK * (last[step] == at)) for at, (step, points) in enumerate(scenario.schedule)
+        (step, points + _SLACK if last[step] == at else points)
+        for at, (step, points) in enumerate(scenario.schedule)
     )
     return replace(scenario, schedule=tuple(turns))
 
 
 def searched(scenario: Scenario) -> Scenario:
-    """Its calls under any schedule that has no more preemptions."""
+    """The scenario with its fixed schedule given up, for a search of those with no more preemptions."""
     if scenario.search != "none":
         return scenario
-    threads = [thread for thread, _ in itertools.groupby(scenario.lanes[at] for at, _ in scenario.schedule)]
+    threads = [
+        thread for thread, _ in itertools.groupby(scenario.thread_of[at] for at, _ in scenario.schedule)
+    ]
     most = min(len(threads) - len({*threads}), scenario.preemptions or 0)
     return replace(scenario, schedule=(), search="brief", preemptions=most)
 
@@ -69,5 +74,5 @@ def fewer_preemptions(scenario: Scenario) -> Iterator[Scenario]:
         yield replace(scenario, schedule=(), search="thorough", preemptions=min(most - 1, 2))
 
 
-def _moved(scenario: Scenario, indices: Sequence[int], lane: int | None) -> Scenario:
-    return scenario.moved([lane if at in indices else each for at, each in enumerate(scenario.lanes)])
+def _moved(scenario: Scenario, indices: Sequence[int], thread: int | None) -> Scenario:
+    return scenario.moved([thread if at in indices else each for at, each in enumerate(scenario.thread_of)])

@@ -10,7 +10,7 @@ from random import Random
 from typing import NamedTuple
 
 from ..scenarios.scenario import Scenario, Schedule
-from .strands import Place, Point
+from .points import Place, Point
 
 _DEEPEST = 4
 _MOST_VISITS = 4
@@ -20,10 +20,10 @@ _A_RUN = 50
 
 
 class _Effort(NamedTuple):
-    """What may be spent, in points."""
+    """What each stage of a search may spend, in points."""
 
     shallow: int
-    """On the schedules with at most one preemption."""
+    """For the schedules with at most one preemption."""
     deep: int
     random: int
 
@@ -32,9 +32,11 @@ _EFFORTS = {"brief": _Effort(30_000, 2500, 1500), "thorough": _Effort(200_000, 1
 
 
 class _Trace(NamedTuple):
+    """The points that one run passed."""
+
     points: list[Point]
     fixed: int
-    """How many of them its schedule fixed. Those are varied by the runs that it came from."""
+    """How many first points the run's schedule fixed. Branches at those belong to earlier traces."""
     preemptions: int
 
 
@@ -46,7 +48,9 @@ class _Branch(NamedTuple):
     thread: int
 
 
-class Explorer:
+class ScheduleSearch:
+    """Tries the schedules of one scenario, by calling `run` on each, until its effort is spent."""
+
     def __init__(self, scenario: Scenario, run: Callable[[Schedule], list[Point]]) -> None:
         self._scenario, self._run, self._random = scenario, run, Random(scenario.script.key)
         self._effort = _EFFORTS[scenario.search]
@@ -63,18 +67,21 @@ class Explorer:
         for bound in range(1 + min(_DEEPEST, _DEEPEST if wanted is None else wanted)):
             if bound == 2:
                 self._left = self._effort.deep
-            if not self._exhaust(bound, at_any_rate=bound < 2 or wanted is not None):
+            if not self._exhaust(bound, even_partly=bound < 2 or wanted is not None):
                 break
             self.exhausted = bound
-        if self._scenario.threads > 1 and not self._scenario.gil_only and wanted is None:
-            self._spend(self._effort.deep * (self.exhausted < 3), self._woven())
+        if self._scenario.thread_count > 1 and not self._scenario.gil_only and wanted is None:
+            self._spend(self._effort.deep if self.exhausted < 3 else 0, self._around_accesses())
             self._spend(self._effort.random, self._random_schedules())
 
-    def _exhaust(self, bound: int, at_any_rate: bool) -> bool:
-        """Unless it is `at_any_rate`, it does not begin what it cannot end."""
+    def _exhaust(self, bound: int, even_partly: bool) -> bool:
+        """Try all schedules with up to `bound` preemptions. False if the effort left is not enough.
+
+        Unless `even_partly`, none are tried if they look too many.
+        """
         cost = _A_RUN + len(self._traces[0].points)
         while branches := self._untried(bound):  # A run may show a new place to race, in any trace.
-            if len(branches) * cost > self._left and not at_any_rate:
+            if len(branches) * cost > self._left and not even_partly:
                 return False
             for branch in branches:
                 if self._left <= 0:
@@ -86,13 +93,14 @@ class Explorer:
         self._tried.add(branch)
         points, _, preemptions = self._traces[branch.trace]
         upcoming = (each.step for each in points[branch.point :] if each.thread == branch.thread)
-        step = next(upcoming, self._scenario.lane(branch.thread)[-1])
+        step = next(upcoming, self._scenario.steps_of(branch.thread)[-1])
         schedule = (*turns_of(points[: branch.point]), (step, 1))
-        preemptions += not points[branch.point].is_free
+        if not points[branch.point].is_free:
+            preemptions += 1
         self._traces.append(_Trace(self._learn_from(schedule), branch.point + 1, preemptions))
 
     def _untried(self, bound: int) -> list[_Branch]:
-        """In random order, but with those first that the GIL permits."""
+        """The branches left within the bound, in random order, but with those first that the GIL permits."""
         branches = [
             branch
             for number, trace in enumerate(self._traces)
@@ -100,7 +108,9 @@ class Explorer:
             if branch not in self._tried
         ]
         self._random.shuffle(branches)
-        return sorted(branches, key=lambda each: not self._traces[each.trace].points[each.point].is_breakable)
+        return sorted(
+            branches, key=lambda each: not self._traces[each.trace].points[each.point].gil_may_switch
+        )
 
     def _branches(self, number: int, may_preempt: bool) -> Iterator[_Branch]:
         points, fixed, _ = self._traces[number]
@@ -111,26 +121,26 @@ class Explorer:
             yield from (_Branch(number, at, each) for each in points[at].ready if each != points[at].thread)
 
     def _preemptions(self, points: list[Point]) -> Iterator[int]:
-        """Between two accesses that can race, one point is as good as another. The GIL's is taken."""
-        thread, has_raced, breakable = 0, False, None
+        """The indices of the points worth preempting: one between two racing accesses, the GIL's if any."""
+        thread, has_raced, gil_point = 0, False, None
         for at, point in enumerate(points):
             if point.thread != thread or point.is_free:
-                thread, has_raced, breakable = point.thread, False, None
+                thread, has_raced, gil_point = point.thread, False, None
             elif point.place is None:
                 yield at
-                has_raced, breakable = False, None
-            elif point.is_breakable:
-                breakable = at
+                has_raced, gil_point = False, None
+            elif point.gil_may_switch:
+                gil_point = at
             if point.place in self._racing:
-                is_permitted = breakable is not None or not self._scenario.gil_only
+                is_permitted = gil_point is not None or not self._scenario.gil_only
                 if has_raced and is_permitted and point.visits <= _MOST_VISITS:
-                    yield at if breakable is None else breakable
-                has_raced, breakable = True, None
+                    yield at if gil_point is None else gil_point
+                has_raced, gil_point = True, None
 
-    def _woven(self) -> Iterator[Schedule]:
-        """For each thread, from a run in which it went first. Those with few calls come first."""
+    def _around_accesses(self) -> Iterator[Schedule]:
+        """`around_one_access` for each thread, from a run in which it went first. Fewest calls first."""
         firsts = {each.points[0].thread: each.points for each in self._traces if not each.preemptions}
-        for thread in sorted(firsts, key=self._scenario.lanes.count):
+        for thread in sorted(firsts, key=self._scenario.thread_of.count):
             yield from around_one_access(calls_of(firsts[thread]), self._racing)
 
     def _random_schedules(self) -> Iterator[Schedule]:
@@ -144,6 +154,7 @@ class Explorer:
             self._learn_from(schedule)
 
     def _learn_from(self, schedule: Schedule) -> list[Point]:
+        """Run a schedule, note the places at which it shows that accesses can race, and give its points."""
         points = self._run(schedule)
         self._left -= _A_RUN + len(points)
         uses: dict[Hashable, dict[tuple[int, bool, frozenset[int]], set[Place]]] = {}
@@ -176,7 +187,7 @@ def calls_of(points: list[Point]) -> Calls:
 
 
 def around_one_access(calls: Calls, racing: Container[Place]) -> Iterator[Schedule]:
-    """A thread's first call is preempted just before an access that can race, and again just after it."""
+    """Schedules that preempt the first call just before an access that can race, and again after it."""
     first, *later = calls.values()
     others = [_turns(each, ())[0] for each in later if each[0].thread != first[0].thread]
     places = [at for at, each in enumerate(first) if each.place in racing]
@@ -186,13 +197,13 @@ def around_one_access(calls: Calls, racing: Container[Place]) -> Iterator[Schedu
 
 
 def at_random(calls: Calls, racing: Container[Place], random: Random) -> Schedule:
-    """One call is preempted a few times, and others run meanwhile. Some of those are preempted too."""
+    """A schedule that preempts one call a few times. Others run meanwhile, and some are preempted too."""
     victim, share = random.choice(list(calls)), random.choice((0, 0, 0.3, 1))
     turns: dict[int, list[tuple[int, int]]] = {}
     for step, call in calls.items():
-        count = (
-            random.choice((2, 2, 3)) if step == victim else random.randint(1, 2) * (random.random() < share)
-        )
+        count = random.choice((2, 2, 3)) if step == victim else random.randint(1, 2)
+        if step != victim and random.random() >= share:
+            count = 0
         anywhere = random.random() < 0.2
         places = [at for at, each in enumerate(call) if at and (anywhere or each.place in racing)]
         cuts = sorted(random.sample(places, min(count, len(places))))
@@ -209,5 +220,5 @@ def at_random(calls: Calls, racing: Container[Place], random: Random) -> Schedul
 
 
 def _turns(call: list[Point], cuts: Sequence[int]) -> list[tuple[int, int]]:
-    """The last is long enough for the call to end, even if it has more to do this time."""
+    """A call's turns, if it is preempted at the `cuts`. The last has slack, in case the call runs longer."""
     return [(call[0].step, end - start) for start, end in itertools.pairwise([0, *cuts, 3 * len(call) + 10])]

@@ -13,14 +13,16 @@ from ...values.identity import fingerprint
 from ...worker.binding import Clock
 from ...worker.exceptions import outcome_of
 from ...worker.outcome import Outcome, Unfit
-from ..scenarios.scenario import Execution, Scenario, Schedule, lane_name, tallied
-from .choosing import Explorer, turns_of
+from ..scenarios.scenario import Execution, Scenario, Schedule, tallied, thread_name
+from .choosing import ScheduleSearch, turns_of
 from .lines import lines_of, where
 from .monitor import Monitor
+from .points import Point
 from .running import Runs
-from .strands import Point
 
-_STRANGERS = "threads that the code started itself ran freely, so their schedules were not explored"
+_FOREIGN_THREADS_NOTE = (
+    "threads that the code started itself ran freely, so their schedules were not explored"
+)
 
 
 class _Raised(Exception):
@@ -28,23 +30,25 @@ class _Raised(Exception):
 
 
 class Exploration:
+    """Runs one scenario under its schedules. The `outcome` has a run for each distinct history."""
+
     def __init__(self, scenario: Scenario, runs: Runs, monitor: Monitor, clock: Clock) -> None:
         self._scenario, self._runs, self._monitor, self._clock = scenario, runs, monitor, clock
         self._scheduler = monitor.scheduler
         self._found: dict[tuple[tuple[int, ...], bytes], Execution] = {}
         """The first run that gave each history."""
-        self._exhausted, self._has_strangers = -1, False
+        self._exhausted, self._has_foreign_threads = -1, False
         self._own_error: BaseException | None = None
 
     def outcome(self) -> Outcome:
         pool = self._monitor.pool
-        for strand, identity in zip(
-            self._scheduler.strands, pool.ready(1 + self._scenario.threads), strict=False
+        for thread, identity in zip(
+            self._scheduler.threads, pool.ready(1 + self._scenario.thread_count), strict=False
         ):
-            strand.identity = identity
+            thread.identity = identity
         gc.disable()  # A finalizer would run at a point that no schedule can repeat.
-        pool.start(0, self._conduct)
-        halted = awaited(self._monitor, lambda: self._runs.count, self._clock)
+        pool.start(0, self._in_thread_0)
+        halted = watch(self._monitor, lambda: self._runs.count, self._clock)
         if not halted:
             pool.join(0)
             gc.enable()
@@ -60,7 +64,7 @@ class Exploration:
             )
         return Outcome("result", self._results(), notes=self._notes(halted), ends_worker=bool(halted))
 
-    def _conduct(self) -> None:
+    def _in_thread_0(self) -> None:
         try:
             with self._runs.threads(), contextlib.suppress(_Raised):
                 self._try_schedules()
@@ -79,10 +83,10 @@ class Exploration:
             self._found.clear()
             self._run(scenario.schedule, with_lines=True)
         if scenario.search != "none":
-            explorer = Explorer(scenario, self._run)
-            explorer.explore()
-            self._exhausted = explorer.exhausted
-        self._has_strangers = self._scheduler.has_strangers()
+            search = ScheduleSearch(scenario, self._run)
+            search.explore()
+            self._exhausted = search.exhausted
+        self._has_foreign_threads = self._scheduler.has_foreign_threads()
 
     def _run(self, schedule: Schedule, with_lines: bool = False) -> list[Point]:
         self._clock.restart()
@@ -95,6 +99,7 @@ class Exploration:
         return self._scheduler.points
 
     def _latest(self, with_lines: bool) -> Execution:
+        """The record of the latest run, up to its first exception if it had one."""
         runs, scheduler = self._runs, self._scheduler
         events, points = runs.events[:], scheduler.points[:]
         if runs.error:
@@ -115,13 +120,15 @@ class Exploration:
 
     def _notes(self, halted: Outcome | None) -> tuple[str, ...]:
         if not halted:
-            return (_STRANGERS,) if self._has_strangers else ()
+            return (_FOREIGN_THREADS_NOTE,) if self._has_foreign_threads else ()
         point = self._scheduler.current.pending
         if not self._runs.events or point.step < 0:
             return (f"blocked while the object was being made: it waited {halted.detail}",)
-        step, lane = self._scenario.script.steps[point.step], self._scenario.lanes[point.step]
+        step, thread = self._scenario.script.steps[point.step], self._scenario.thread_of[point.step]
         near = where(self._monitor, point.place)
-        call = f"{written(step)} ({lane_name(lane)}){near and f' near {near}'}"
+        call = f"{written(step)} ({thread_name(thread)})"
+        if near:
+            call += f" near {near}"
         return (f"blocked in {call}: it waited {halted.detail}",)
 
 
@@ -131,10 +138,11 @@ _IDLE_SHARE = 0.1
 _UNSEEN_SECONDS = 0.5
 
 
-def awaited(monitor: Monitor, runs: Callable[[], int], clock: Clock) -> Outcome | None:
-    """None if they have all ended, and otherwise why not. `runs` gives how many have begun.
+def watch(monitor: Monitor, runs: Callable[[], int], clock: Clock) -> Outcome | None:
+    """The watchdog: wait until the runs have ended, and give None, or else the reason why they cannot.
 
-    A run may use the clock's seconds of processor time. The checker's own limit is put off meanwhile.
+    `runs` gives how many have begun. Each may use the clock's seconds of processor time, and the checker's
+    own limit is put off meanwhile.
     """
     scheduler, run, passed, idle, asleep = monitor.scheduler, -1, -1, 0, 0
     used = began = moved = restarted = 0.0
@@ -150,16 +158,16 @@ def awaited(monitor: Monitor, runs: Callable[[], int], clock: Clock) -> Outcome 
         idle = idle + 1 if used - before < _IDLE_SHARE * _POLL else 0
         # A thread that really waits may reach a time limit, only because we hold another up.
         asleep = asleep + 1 if idle and scheduler.under_way() and monitor.pool.is_asleep() else 0
-        if idle > _IDLE_POLLS or (asleep > 1 and not scheduler.has_strangers()):
+        if idle > _IDLE_POLLS or (asleep > 1 and not scheduler.has_foreign_threads()):
             return Outcome("result", detail="in a way that refine cannot control")
         others = [
-            each for each in scheduler.strands[1:] if not each.is_done and each is not scheduler.current
+            each for each in scheduler.threads[1:] if not each.is_done and each is not scheduler.current
         ]
         is_late = used - began > clock.seconds
         if any(not each.awaits for each in others) and used - moved > min(_UNSEEN_SECONDS, clock.seconds / 2):
             return Outcome("result", detail="in a loop that refine cannot see into, maybe for another thread")
         is_timed = any(each.awaits and each.deadline < math.inf for each in others)
-        if is_late and (is_timed or scheduler.has_strangers()):
+        if is_late and (is_timed or scheduler.has_foreign_threads()):
             return Outcome(
                 "result", detail="in a loop, maybe for a time limit or for a thread that it started"
             )

@@ -14,21 +14,21 @@ from ...values.copying import dumps
 from ...worker.binding import Clock
 from ...worker.outcome import Outcome
 from ..scenarios.scenario import Execution, Scenario, Schedule, tallied
-from .choosing import Explorer
-from .strands import Point
+from .choosing import ScheduleSearch
+from .points import Point
 
 Attempt = Callable[[Scenario, Clock], tuple[Outcome, list[Point]]]
-"""Gives the points of the latest run too."""
+"""Runs a scenario, and gives its outcome with the points of its last run."""
 
 _POLL = 0.01
 _MOST_RUNS = 150
 
 
-class _Over(Exception):
-    """A run has failed or blocked, or they have been too many."""
+class _StopSearch(Exception):
+    """A run has failed or blocked, or there have been too many runs."""
 
 
-class Unused:
+class ForkServer:
     """A copy of the worker from before any call. It forks again for each run, and dies with the worker."""
 
     def __init__(self, attempt: Attempt) -> None:
@@ -39,29 +39,29 @@ class Unused:
         theirs.close()
 
     def outcome(self, scenario: Scenario, clock: Clock) -> Outcome | None:
-        """None if the calls do nothing the first time that they do not do again."""
-        results, latest, explorer = list[Execution](), Outcome("result"), None
+        """Try each schedule in a fresh process. None if the first use runs the same code as later ones."""
+        results, latest, search = list[Execution](), Outcome("result"), None
 
         def run(schedule: Schedule) -> list[Point]:
             nonlocal latest
             latest, points = self._attempt(replace(scenario, schedule=schedule), clock)
             results.extend(latest.results)
             if latest.kind != "result" or latest.ends_worker or len(results) > _MOST_RUNS:
-                raise _Over
+                raise _StopSearch
             return points
 
-        with contextlib.suppress(_Over):
+        with contextlib.suppress(_StopSearch):
             first = run(scenario.schedule)
             if scenario.search != "none":
                 _, again = self._attempt(replace(scenario, first_use=False, search="none"), clock)
                 if [each.place for each in first] == [each.place for each in again]:
                     return None
-                explorer = Explorer(scenario, run)
-                explorer.explore()
-        return replace(latest, results=tallied(results, len(results), explorer.exhausted if explorer else -1))
+                search = ScheduleSearch(scenario, run)
+                search.explore()
+        return replace(latest, results=tallied(results, len(results), search.exhausted if search else -1))
 
     def _attempt(self, scenario: Scenario, clock: Clock) -> tuple[Outcome, list[Point]]:
-        """The run has a watchdog of its own. The checker's limit holds only if that fails."""
+        """Have a fresh process run the scenario. The checker's limit holds only if its watchdog fails."""
         self._channel.send_bytes(dumps((scenario, clock.seconds)))
         deadline = time.monotonic() + 1 + 3 * clock.seconds
         while not self._channel.poll(_POLL):

@@ -3,23 +3,23 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 
-from .pool import Pool
+from .points import Place
+from .pool import ThreadPool
 from .scheduler import Scheduler
-from .strands import Place
 
 
 class Monitor(ABC):
     """Brings the threads to the scheduler at each access and each wait."""
 
     scheduler: Scheduler
-    pool: Pool
+    pool: ThreadPool
 
     @abstractmethod
     def enter(self, number: int) -> None:
         """Called in each of the pool's threads as it starts."""
 
     def run(self, calls: Callable[[], None]) -> None:
-        """Make one run, from the making of its object to the end. It may take more than one try."""
+        """Make one run, from creating the object to freeing it. `calls` may be called more than once."""
         calls()
 
     @abstractmethod

@@ -1,4 +1,4 @@
-"""Making inputs of lists of steps."""
+"""Example values of each operation's arguments, and the JSON forms that follow from them."""
 
 import functools
 from typing import Any
@@ -10,8 +10,8 @@ from ..model import Model
 from .pools import Pools, Strategies
 
 
-class ScriptMaker:
-    """Knows the values that each operation's arguments take, and so how to write a script."""
+class ArgumentValues:
+    """What the domain, its codec and its generator all need to know of the operations' arguments."""
 
     def __init__(self, model: Model, strategies: Strategies, module: str) -> None:
         self.model, self.strategies, self.pools = model, strategies, Pools(strategies, Limits(), Constants())
@@ -19,7 +19,7 @@ class ScriptMaker:
 
     @functools.cached_property
     def examples(self) -> dict[str, dict[str, list[Any]]]:
-        """By operation and parameter. One that comes from the state counts as like others of its name."""
+        """Values by operation and parameter. One with no strategy borrows from another of the same name."""
         methods = self.model.methods
         own = {
             (operation, methods[operation].parameters[at]): self.pools.usual[strategy]

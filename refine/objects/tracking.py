@@ -1,7 +1,7 @@
-"""Following an object through its script, in the worker and again in the judge.
+"""Tracking the model states that an object may be in during a script: in the worker, and again in the judge.
 
-While they are few, every state of the spec that agrees with the results is kept. After that the events
-are only noted, and `explaining` looks for one way through them. A precondition must hold in every state
+While they are few, all model states that agree with the results are kept. After that the events are only
+noted, and hidden_choices.py looks for one run that explains them. A precondition must hold in every state
 that the object may be in, so from then on a step that may have one is skipped.
 """
 
@@ -13,26 +13,28 @@ from ..values.raised import Raised
 from ..values.showing import in_order
 from ..values.tables import TypedSet
 from .hidden_choices import Judgement, explained
-from .model import Event, Model, Outcomes, World
+from .model import Event, Model, ModelState, Outcomes
 from .script import Script, Skipped, Step
 
-_FEW_WORLDS = 8
+_FEW_STATES = 8
 _MOST_SHOWN = 16
 
 
-class Follower:
+class StateTracker:
+    """The model states that agree with a script's results so far. For each step: `must_skip`, `advance`."""
+
     def __init__(self, model: Model, judges: bool = True) -> None:
-        """One that only says which steps to take runs the spec only if that has preconditions."""
-        self.worlds = [model.start]
-        """All that agree with the events before the `unexplained` ones."""
+        """If `judges` is false, the spec is run only if it has preconditions, to tell which steps to skip."""
+        self.states = [model.start]
+        """The model states that agree with all events before the `unexplained` ones."""
         self.unexplained: list[Event] = []
         self._model, self._returned = model, set[int]()
         self._has_guards = any(each.guarded for each in model.methods.values())
         self._runs_spec = judges or self._has_guards
         self._known: Outcomes | None = None
 
-    def obstacle(self, place: int, step: Step) -> Skipped | None:
-        """Why the next step is not to be run, if it is not."""
+    def must_skip(self, place: int, step: Step) -> Skipped | None:
+        """The reason to skip the next step, or None if it may be run."""
         self._known = None
         method = self._model.methods[step.operation]
         if method.earlier and not all(step.arguments[at].step in self._returned for at in method.earlier):
@@ -41,41 +43,41 @@ class Follower:
             return None
         if self.unexplained:
             return Skipped(StepFate.COSTLY)
-        self._known = self._model.precondition(self.worlds, place, step)
+        self._known = self._model.precondition(self.states, place, step)
         if self._known.outside:
             return Skipped(StepFate.OUTSIDE)
         return None if self._known.answered else Skipped(StepFate.COSTLY)
 
-    def follows(self, place: int, step: Step, result: Any) -> bool:
-        """Take in a step that had no obstacle. False if its result is already known to be wrong."""
+    def advance(self, place: int, step: Step, result: Any) -> bool:
+        """Take in the result of a step that was not skipped. False if it is already known to be wrong."""
         if type(result) is not Raised:
             self._returned.add(place)
         if not self._runs_spec:
             return True
         event = Event(place, step, self._model.methods[step.operation].seen(result))
-        if self.unexplained or (len(self.worlds) > _FEW_WORLDS and not self._has_guards):
+        if self.unexplained or (len(self.states) > _FEW_STATES and not self._has_guards):
             self.unexplained.append(event)
             return True
-        outcomes = self._model.agreeing(self.worlds, event, self._known)
+        outcomes = self._model.agreeing(self.states, event, self._known)
         if outcomes.answered and outcomes.found:
-            worlds = [world for _, world in outcomes.found]
-            self.worlds = worlds if len(worlds) == 1 else list(TypedSet(worlds))
+            states = [state for _, state in outcomes.found]
+            self.states = states if len(states) == 1 else list(TypedSet(states))
             return True
         self.unexplained.append(event)
         return not outcomes.answered
 
 
 def safe_start(model: Model, script: Script) -> Script:
-    """The first steps, for as long as each may be taken whatever the earlier ones gave."""
-    worlds: list[World] | None = [model.start]
+    """The longest prefix of the script whose preconditions are known to hold, whatever its steps return."""
+    states: list[ModelState] | None = [model.start]
     for place, step in enumerate(script.steps):
         if model.methods[step.operation].guarded:
-            known = worlds and model.precondition(worlds, place, step)
+            known = states and model.precondition(states, place, step)
             if not known or known.outside or not known.answered:
                 return Script(script.steps[:place])
-        outcomes = model.listed(worlds, place, step) if worlds else None
-        worlds = (
-            list(TypedSet(world for _, world in outcomes.found)) if outcomes and outcomes.complete else None
+        outcomes = model.listed(states, place, step) if states else None
+        states = (
+            list(TypedSet(state for _, state in outcomes.found)) if outcomes and outcomes.complete else None
         )
     return script
 
@@ -84,18 +86,18 @@ def judged(model: Model, script: Script, results: Any) -> Judgement:
     """Whether some run of the spec gives these results."""
     if type(results) is not list:
         return Judgement("rejected")
-    follower, ran = Follower(model), False
+    tracker, ran = StateTracker(model), False
     for place, (step, result) in enumerate(zip(script.steps, results, strict=False)):
         if type(result) is Skipped:
             continue
-        if obstacle := follower.obstacle(place, step):
-            return Judgement("outside" if obstacle.reason is StepFate.OUTSIDE else "undecided")
+        if skipped := tracker.must_skip(place, step):
+            return Judgement("outside" if skipped.reason is StepFate.OUTSIDE else "undecided")
         ran = True
-        if not follower.follows(place, step, result):
+        if not tracker.advance(place, step, result):
             break
-    judgement = explained(model, follower.worlds, follower.unexplained)
+    judgement = explained(model, tracker.states, tracker.unexplained)
     if judgement.event:  # If no result at all would have done, this blames the spec.
-        model.sampled(judgement.worlds, judgement.event.place, judgement.event.step)
+        model.sampled(judgement.states, judgement.event.place, judgement.event.step)
     if judgement.answer != "allowed":
         return judgement
     if len(results) != len(script.steps):
@@ -104,28 +106,28 @@ def judged(model: Model, script: Script, results: Any) -> Judgement:
 
 
 def allowed_instead(model: Model, rejected: Judgement) -> tuple[tuple[Any, ...], bool]:
-    """Some results that would have done at the step that was rejected, and whether there are no others."""
+    """Some results that the spec allows at the rejected step, and whether it allows no others."""
     assert rejected.event is not None
     place, step, _ = rejected.event
-    outcomes, observed = model.listed(rejected.worlds, place, step), model.methods[step.operation].observed
+    outcomes, observed = model.listed(rejected.states, place, step), model.methods[step.operation].observed
     values = (value if observed or type(value) is Raised else None for value, _ in outcomes.found)
     allowed = in_order({fingerprint(each): each for each in values}.values())
     return allowed[:_MOST_SHOWN], outcomes.complete and len(allowed) <= _MOST_SHOWN
 
 
 def open_choices(model: Model, script: Script, results: list[Any]) -> set[int]:
-    """The places of the steps at which the spec may have allowed another result. These are all allowed."""
-    follower, places = Follower(model), set[int]()
+    """The indices of the steps at which the spec may allow another result. `results` must be allowed."""
+    tracker, places = StateTracker(model), set[int]()
     for place, (step, result) in enumerate(zip(script.steps, results, strict=False)):
         if type(result) is Skipped:
             continue
         method = model.methods[step.operation]
         if method.observed or method.raises:
-            outcomes = None if follower.unexplained else model.listed(follower.worlds, place, step)
+            outcomes = None if tracker.unexplained else model.listed(tracker.states, place, step)
             seen = method.seen(result)
             if not (
                 outcomes and outcomes.complete and all(method.explains(v, seen) for v, _ in outcomes.found)
             ):
                 places.add(place)
-        follower.follows(place, step, result)
+        tracker.advance(place, step, result)
     return places

@@ -1,0 +1,61 @@
+"""What the scheduler knows of each thread, and of each point at which threads can switch."""
+
+import _thread
+import math
+from collections.abc import Collection, Hashable
+from dataclasses import dataclass, field
+
+from .pool import closed_gate
+
+Place = Hashable
+"""A place in the code: in Python a file, line and offset, and in C an address."""
+
+
+@dataclass(slots=True)
+class Point:
+    """A scheduling point: what a thread is about to do when the scheduler chooses who goes on."""
+
+    thread: int
+    step: int
+    """The index of the call in its scenario."""
+    place: Place = None
+    """Where the thread is in the code. None at the start of the call."""
+    touches: Collection[Hashable] = ()
+    """The memory locations or the lock that the thread is about to use."""
+    writes: bool = False
+    locks: frozenset[int] = frozenset()
+    gil_may_switch: bool = True
+    """Whether the GIL could be given up just before this point."""
+    visits: int = 1
+    """How often the call has come to this place and touched the same locations."""
+    ready: tuple[int, ...] = ()
+    """The threads that could have been chosen when this one was."""
+    is_free: bool = False
+    """Whether the thread before could not go on, so that to choose another is no preemption."""
+    is_spurious: bool = False
+    """Whether this is a wait that ended in a spurious wake-up."""
+
+
+@dataclass(slots=True)
+class ScheduledThread:
+    """The scheduler's record of one thread. Number 0 makes the set-up and the closing calls."""
+
+    number: int
+    pending: Point
+    gate: _thread.LockType = field(default_factory=closed_gate)
+    identity: int = 0
+    is_done: bool = True
+    locks: frozenset[int] = frozenset()
+    awaits: int = 0
+    """The address of the lock or condition that the thread waits for, or 0. Thread 0 has -1 as it joins."""
+    awaits_a_lock: bool = False
+    deadline: float = math.inf
+    was_woken: bool = False
+    visits: dict[Hashable, int] = field(default_factory=dict)
+    repeats: int = 0
+    """How many of the thread's latest points in a row were ones that its call had come to before."""
+    pauses: int = 0
+    has_waited: bool = False
+    is_asleep: bool = False
+    wakes_after: set[int] = field(default_factory=set)
+    """The threads that must end their calls, or wait, before this one wakes from its sleep."""
