@@ -1,4 +1,4 @@
-"""C code for a Python adapter to call."""
+"""`load_c`, by which a Python adapter compiles and loads the C code that it calls."""
 
 import shlex
 import sys
@@ -18,11 +18,11 @@ from .memory.protection import Protection
 from .memory.sanitizer import runtime_is_loaded
 
 loaded: list[Protection] = []
-"""What protects each library that `load_c` has loaded in this process."""
+"""The active memory checks of each library that `load_c` has loaded in this process."""
 traced: list[str] | None = None
 """The libraries that were built to record their branches. It is None unless fuzzing is guided by them."""
 ignored: frozenset[str] = frozenset()
-"""The findings that do not stop the check whose adapter is loaded."""
+"""The kinds of finding that `--ignore` names, for the check whose adapter is loaded."""
 
 
 def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tuple[Any, Any]:
@@ -41,10 +41,8 @@ def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tupl
     loaded.append(Protection.of(str(library), ignored))
     ffi = FFI()
     ffi.cdef(declarations)
-    lib, defined = (
-        open_library(ffi, str(library), build_traps(library, built.undefined)),
-        defined_functions(library),
-    )
+    lib = open_library(ffi, str(library), build_traps(library, built.undefined))
+    defined = defined_functions(library)
     for name in dir(lib):
         if (
             name not in defined

@@ -15,17 +15,17 @@ from .post_mortem import ADDRESSES, PLACEMENT
 
 @dataclass(kw_only=True)
 class CCaller(Caller):
-    """An input in a batch gets a few placements of its buffers, and a lone input gets them all."""
+    """Runs a C function on each input: in a few placements for an input of a batch, in all for a lone one."""
 
     function: CFunction
 
     def outcome(self, input: Any, position: int | None, tracer: Tracer | None) -> Outcome:
-        """The outcome has each distinct result that the placements gave."""
+        """An outcome with each distinct result that the placements gave, or else with a leak."""
         library, results, features = self.function.library, list[Any](), None
         library.addresses = self.record.details[ADDRESSES:] if position is None else None
         placements = self.function.placements(position)
         for placement in placements:
-            result = self._placed(input, placement)
+            result = self._result_in(input, placement)
             if tracer:
                 taken = tracer.take()
                 features = taken if features is None else features
@@ -34,14 +34,14 @@ class CCaller(Caller):
         outcome = Outcome("result", tuple(results), features=features)
         if not library.leaks:
             return outcome
-        leak = library.leaks.after_case(functools.partial(self._placed, input), placements)
+        leak = library.leaks.after_case(functools.partial(self._result_in, input), placements)
         if tracer:
             tracer.take()
         if not leak:
             return outcome
         return leak if library.symbol.options.leaks else replace(outcome, notes=(as_note(leak),))
 
-    def _placed(self, input: Any, placement: int) -> Any:
+    def _result_in(self, input: Any, placement: int) -> Any:
         """The function's result with its buffers in this placement."""
         function = self.function
         self.record.details[PLACEMENT] = function.placement = placement

@@ -33,7 +33,7 @@ class PostMortem:
         return cls(function.library.symbol.library, function.constants, function.library.pointers)
 
     def __call__(self, status: int, output: str, details: Sequence[int]) -> Outcome:
-        """A negative status is the number of a signal."""
+        """The failure that ended the worker. A negative status is minus the number of a signal."""
         traps.raise_if_reached(output)
         if status >= 0:
             addresses = zip(self.pointers, details[ADDRESSES:], strict=False)
@@ -48,7 +48,7 @@ class PostMortem:
         return self._in_placement(failure, details[PLACEMENT], is_segfault)
 
     def _in_placement(self, failure: Outcome, placement: int, is_segfault: bool) -> Outcome:
-        """Blame any placement but the first: the same call has ended well with ordinary, aligned buffers."""
+        """The failure, reworded to blame any placement but 0, in which the call has already returned."""
         if placement > 0:
             shift = f"{counted(placement, 'byte')} past a {ALIGNMENTS}-byte boundary"
             return replace(failure, detail=f"with its strings not aligned but {shift}: {failure.detail}")

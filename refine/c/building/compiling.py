@@ -18,9 +18,9 @@ from .symbols import defined_symbols
 from .toolchain import Compiler, ask, compiler, is_cpp
 
 ENTRY = "refine_entry"
-"""The array of a library that lists the functions under test, static or not."""
+"""The name of an array that we add to a library. It points to the functions under test, static or not."""
 DUMP = "refine_dump"
-"""The function of a library that writes out its coverage counts, if it was built for `--coverage`."""
+"""The name of a function that we add to a library for `--coverage`. It writes out the coverage counts."""
 EXEMPT = "refine_exempt"
 """A library has this symbol if some of its code may be exempt from the sanitizers."""
 
@@ -43,7 +43,7 @@ class Unit:
 
     source: Path
     flags: tuple[str, ...] = ()
-    """Those of its project, which come before the user's."""
+    """The flags that the file's project compiles it with. They come before the user's."""
     included_by_cpp: bool = False
 
     @property
@@ -52,11 +52,13 @@ class Unit:
 
 
 @dataclass(frozen=True)
-class Object:
+class ObjectFile:
+    """A compiled file to link."""
+
     path: Path
     cpp: bool = False
     exempt: bool = False
-    """Whether the sanitizers may have left out some of it."""
+    """Whether some of its code may have been compiled without the sanitizers."""
 
 
 @dataclass(frozen=True)
@@ -75,19 +77,21 @@ def cache_folder() -> Path:
     return (given if given.is_absolute() else Path.home() / ".cache") / "refine"
 
 
-def linker(objects: Sequence[Object]) -> Compiler:
+def linker(objects: Sequence[ObjectFile]) -> Compiler:
     return compiler(any(each.cpp for each in objects))
 
 
 @dataclass(frozen=True)
 class Builder:
+    """Compiles and links with one check's options. `guided` adds the branch counting that fuzzing needs."""
+
     options: Options
     sanitize: bool
     guided: bool
     hooks: Hooks | None
 
-    def compile_target(self, unit: Unit, names: Sequence[str]) -> Object:
-        """An object whose `ENTRY` lists the functions. With no names, it exports all that it can."""
+    def compile_target(self, unit: Unit, names: Sequence[str]) -> ObjectFile:
+        """Compile the target, with an `ENTRY` for the names. With no names, export all that can be."""
         if not names:
             return self._with_entries(unit, "")
         try:
@@ -107,22 +111,22 @@ class Builder:
             f"{relative(unit.source)} has no function {names[0]}. Check its name, and any -D it needs."
         )
 
-    def compile(self, unit: Unit, hidden: bool) -> Object:
-        """Another file that the target needs. One that is compiled already stands as it is."""
+    def compile(self, unit: Unit, hidden: bool) -> ObjectFile:
+        """Compile another file that the target needs. An object file or a library is used as it is."""
         if unit.source.suffix in (".o", ".a", ".so") or ".so." in unit.source.name:
-            return Object(unit.source, exempt=unit.source.suffix in (".o", ".a"))
+            return ObjectFile(unit.source, exempt=unit.source.suffix in (".o", ".a"))
         return self._compile(unit, [str(unit.source)], "", hidden)
 
-    def link(self, objects: Sequence[Object], first_wins: bool = False) -> Path:
-        """With `first_wins`, two objects may define one symbol."""
+    def link(self, objects: Sequence[ObjectFile], first_wins: bool = False) -> Path:
+        """Link the objects into a shared library. With `first_wins`, two of them may define one symbol."""
         driver, cpp = linker(objects), any(each.cpp for each in objects)
         paths = [each.path for each in objects]
         if self.guided:
-            paths.append(support(Path(__file__).with_name("probe.c"), "-c"))
+            paths.append(build_support(Path(__file__).with_name("probe.c"), "-c"))
         if self.hooks:
-            paths += [support(each, "-c", self.hooks.header.read_text()) for each in self.hooks.sources]
-        users = flags.usable(flags.split_users(self.options.cflags)[0], cpp)
-        command = [*flags.usable(driver, cpp), *self._instrumenting(), *map(str, paths), *users]
+            paths += [build_support(each, "-c", self.hooks.header.read_text()) for each in self.hooks.sources]
+        user_flags = flags.usable(flags.split_cflags(self.options.cflags)[0], cpp)
+        command = [*flags.usable(driver, cpp), *self._instrumenting(), *map(str, paths), *user_flags]
         command += [*flags.ignoring(self.options.ignored), _QUIET, *_LINK]
         if self.hooks:
             command += self.hooks.link_flags
@@ -141,11 +145,11 @@ class Builder:
 
         given = b"".join(path.read_bytes() for path in paths if path.parent != cache_folder())
         # A library that the flags name may have changed unseen, so such a build is never reused.
-        stale = any(each.startswith(("-l", "-Wl,", "@")) or os.path.isfile(each) for each in users)
+        stale = any(each.startswith(("-l", "-Wl,", "@")) or os.path.isfile(each) for each in user_flags)
         return _cached(_key(driver, command) + given, ".so", make, stale)
 
-    def _with_entries(self, unit: Unit, entries: str) -> Object:
-        """Including the source makes its static functions reachable."""
+    def _with_entries(self, unit: Unit, entries: str) -> ObjectFile:
+        """Compile the source with `entries` appended, so that they can refer to its static functions."""
         wrapper = f'#include "{unit.source}"\n#include "{self._additions(entries, unit.is_cpp)}"\n'
         return self._compile(unit, ["-x", "c++" if unit.is_cpp else "c", "-"], wrapper, hidden=bool(entries))
 
@@ -157,7 +161,7 @@ class Builder:
             added += ["--coverage", "-frandom-seed=refine"]  # Parallel builds then give the same notes.
         return added
 
-    def _compile(self, unit: Unit, input: list[str], text: str, hidden: bool) -> Object:
+    def _compile(self, unit: Unit, input: list[str], text: str, hidden: bool) -> ObjectFile:
         cpp, options = unit.is_cpp, self.options
         driver = compiler(cpp)
         command = [*flags.usable(driver, cpp), *_COMPILE, *self._instrumenting(), _QUIET]
@@ -168,7 +172,7 @@ class Builder:
         command += [f"-I{Path(each).resolve()}" for each in options.include]
         command += flags.for_this_machine(flags.usable(unit.flags, cpp), driver)
         command += [f"-D{each}" for each in options.define]
-        command += flags.usable(flags.split_users(options.cflags)[0], cpp)
+        command += flags.usable(flags.split_cflags(options.cflags)[0], cpp)
         command += [
             *flags.ignoring(options.ignored),
             *(self.hooks.compile_flags if self.hooks else ()),
@@ -184,10 +188,10 @@ class Builder:
         # The preprocessed source is part of the key, so an edit to any header rebuilds.
         preprocessed = _run([*command, "-E"], text, task)
         path = _cached(_key(driver, command) + preprocessed + unit.source.read_bytes(), ".o", make)
-        return Object(path, cpp, bool(_EXEMPTION.search(preprocessed)))
+        return ObjectFile(path, cpp, bool(_EXEMPTION.search(preprocessed)))
 
     def _additions(self, entries: str, cpp: bool) -> Path:
-        """What follows the source. As a system header, it trips none of the user's warnings."""
+        """A header with our code to follow the source. As a system header, it trips no warning flags."""
         text = entries
         if self.sanitize:  # Each active sanitizer instruments this, even if the code has nothing to check.
             text += f"{_EXPORTED} int refine_canary(int *p) {{ return p[0] / p[1]; }}\n"
@@ -203,7 +207,7 @@ def _entries(functions: Sequence[str]) -> str:
 
 
 def _by_c_name(names: Sequence[str]) -> str:
-    """Declaring a function again gives an inline one a body."""
+    """C code that defines `ENTRY`. It declares each function again, which gives an inline one a body."""
     return "".join(f"extern __typeof__({name}) {name};\n" for name in names) + _entries(names)
 
 
@@ -212,13 +216,13 @@ def _by_cpp_name(names: Sequence[str]) -> str:
 
 
 def _by_symbol(names: Sequence[str]) -> str:
-    """This finds an `extern "C"` function even if it is overloaded, or lies in a namespace."""
+    """C++ code that defines `ENTRY`. It finds `extern "C"` functions, even overloaded or in a namespace."""
     declared = "".join(f'void refine_as_{name}() __asm__("{name}");\n' for name in names)
     return declared + _entries([f"refine_as_{name}" for name in names])
 
 
-def support(source: Path, kind: str, preamble: str = "") -> Path:
-    """One of our own C files, never instrumented: as an object for `-c`, or as a library for `-shared`."""
+def build_support(source: Path, kind: str, preamble: str = "") -> Path:
+    """Build one of our own C files, uninstrumented: as an object for `-c`, or as a library for `-shared`."""
     driver, text = compiler(), preamble + source.read_text()
     command = [*driver, "-std=gnu11", "-O2", "-fPIC", "-fno-sanitize=all", "-ffunction-sections", "-w"]
     command += [kind, "-x", "c", "-"]

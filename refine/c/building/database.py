@@ -17,8 +17,8 @@ _NAME = "compile_commands.json"
 _MOST_GUESSES = 30
 
 
-class Damaged(Exception):
-    """A database cannot be read. Its argument is the path."""
+class DamagedDatabase(Exception):
+    """A compile_commands.json cannot be read. The exception's argument is its path."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Entry:
 
     @property
     def output(self) -> Path:
-        """Build systems keep the objects of one program or library together."""
+        """The object file's path. Build systems keep the objects of one program or library together."""
         arguments = self._arguments
         return self.directory / (arguments[arguments.index("-o") + 1] if "-o" in arguments[:-1] else "")
 
@@ -56,12 +56,14 @@ class Entry:
 
 @dataclass(frozen=True)
 class Project:
+    """The compilations that one compile_commands.json records."""
+
     database: Path
     entries: list[Entry]
-    """Those nearest to the target's file come first."""
+    """The entries whose files lie nearest to the target's come first."""
 
     def entries_for(self, source: Path) -> list[Entry]:
-        """Those that compile the file; or for a header, the nearest one that includes it."""
+        """The entries that compile the file; or for a header, the nearest entry whose file includes it."""
         listed = [each for each in self.entries if each.source == source]
         if listed or source.suffix not in HEADERS:
             return listed
@@ -71,7 +73,7 @@ class Project:
     def likely_to_define(self, symbols: Collection[str], user: Entry | None) -> Iterator[Entry]:
         """The entries to try for symbols that `user` needs, best first, and each file once.
 
-        Those that mention a symbol come first, and then a few others, since a macro may make its name.
+        Files that mention a symbol come first, and then a few others, since a macro may make its name.
         """
         words = {word for symbol in symbols for word in _identifiers(symbol)}
         mentions = re.compile(rf"\b({'|'.join(map(re.escape, words))})\b")
@@ -80,7 +82,7 @@ class Project:
         others = [each for each in self.entries if each not in mentioning][:_MOST_GUESSES]
 
         def rank(entry: Entry) -> tuple[int, bool]:
-            together = _shared(entry.output.parent, user.output.parent) if user else 0
+            together = _common_depth(entry.output.parent, user.output.parent) if user else 0
             return -together, bool(re.search(r"\bmain\s*\(", texts[entry.source]))
 
         seen = set[Path]()
@@ -90,13 +92,16 @@ class Project:
                 yield entry
 
 
-def borrowed(entry: Entry, source: Path) -> Unit:
-    """The source, to be read as the entry's file is. A plain header takes that file's language."""
+def unit_like(entry: Entry, source: Path) -> Unit:
+    """A unit for the source, with the entry's flags. A `.h` header also takes the entry's language."""
     return Unit(source, entry.unit.flags, source.suffix == ".h" and is_cpp(entry.source))
 
 
 def project_of(source: Path) -> Project | None:
-    """From the nearest database that lists the source, or else the nearest. It may raise Damaged."""
+    """The project of the nearest database that lists the source, or else of the nearest, or else None.
+
+    Raises DamagedDatabase if there are databases, but none can be read.
+    """
     projects, damaged = list[Project](), None
     for path in (folder / place / _NAME for folder in source.parents for place in ("", "build")):
         if not os.path.isfile(path):
@@ -104,10 +109,10 @@ def project_of(source: Path) -> Project | None:
         try:
             entries = [_entry(each, path.resolve().parent) for each in json.loads(path.read_bytes())]
         except (OSError, ValueError, TypeError, KeyError, RecursionError):
-            damaged = damaged or Damaged(path)
+            damaged = damaged or DamagedDatabase(path)
             continue
         entries = [each for each in entries if each.source.suffix in SOURCES and os.path.isfile(each.source)]
-        entries.sort(key=lambda each: -_shared(each.source, source))
+        entries.sort(key=lambda each: -_common_depth(each.source, source))
         projects.append(Project(path, entries))
         if entries and entries[0].source == source:
             return projects[-1]
@@ -124,7 +129,7 @@ def _entry(recorded: Any, folder: Path) -> Entry:
     return Entry(Path(os.path.realpath(directory / recorded["file"])), directory, command)
 
 
-def _shared(one: Path, other: Path) -> int:
+def _common_depth(one: Path, other: Path) -> int:
     """How many parts two absolute paths have in common at their start."""
     return len(Path(os.path.commonpath([one, other])).parts)
 

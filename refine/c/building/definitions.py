@@ -9,7 +9,7 @@ from .symbols import read_elf
 
 
 def defined_functions(library: Path) -> dict[str, Any]:
-    """The debug entry of each function that the library defines. Of overloads, the `extern "C"` one."""
+    """By name, the debug entry of each function in the library. Among overloads, `extern "C"` wins."""
     units = read_elf(library).get_dwarf_info().iter_CUs()
     entries = [entry for unit in units for entry in _definitions(unit.get_top_DIE())]
     found: dict[str, Any] = {}
@@ -21,7 +21,7 @@ def defined_functions(library: Path) -> dict[str, Any]:
 
 
 def _definitions(scope: Any) -> Iterator[Any]:
-    """Those that a plain name can stand for: the global functions, and the `extern "C"` ones anywhere."""
+    """The entries of the functions that a plain name can stand for: global ones, and `extern "C"` ones."""
     for entry in scope.iter_children():
         if entry.tag == "DW_TAG_namespace" and not entry_name(entry).startswith(("std", "__")):
             yield from _definitions(entry)

@@ -1,4 +1,4 @@
-"""Which compiler flags are used: of those that the user gives, and of those in a compilation database."""
+"""Choosing compiler flags: from the user's, from a compilation database, and for the sanitizers."""
 
 import os
 import re
@@ -10,11 +10,11 @@ from .toolchain import SOURCES, Compiler, ask
 
 _INPUTS = (*SOURCES, ".s", ".S", ".i", ".o", ".a")
 # Prototypes and lines are read from the debug information, and functions are found by their symbols.
-_IN_THE_WAY = re.compile(r"-s|-g(?!cc-).*|-flto.*|-fvisibility=.*|-fwhole-program")
+_DROPPED = re.compile(r"-s|-g(?!cc-).*|-flto.*|-fvisibility=.*|-fwhole-program")
 _STRIPS = {"-s", "-S", "--strip-all", "--strip-debug"}
 _FOR_ANOTHER_TOOL = {"-Xclang", "-Xlinker", "-Xassembler", "-Xpreprocessor", "-mllvm"}
 _WITH_A_PATH = ("-I", "-isystem", "-iquote", "-idirafter", "-include", "-imacros")
-_MEANING = re.compile(
+_LANGUAGE = re.compile(
     r"""-std=[\w+:]+ | -ansi | -pthread | -trigraphs
     | -f(no-)?( (un)?signed-(char|bitfields) | wrapv | strict-(aliasing|overflow) | short-(enums|wchar)
         | (ms|plan9|gnu)-extensions | gnu89-inline | gnu-keywords | common | pack-struct(=\d+)? | permissive
@@ -30,8 +30,8 @@ _INSTRUCTIONS = re.compile(
 )
 
 
-def split_users(cflags: str) -> tuple[list[str], list[str]]:
-    """The flags, and the files among them that are to be compiled or linked."""
+def split_cflags(cflags: str) -> tuple[list[str], list[str]]:
+    """Split `--cflags` into real flags, and the files among them that are to be compiled or linked."""
     words = shlex.split(cflags)
     flags, files = list[str](), list[str]()
     for before, word in zip(["", *words], words, strict=False):
@@ -42,13 +42,13 @@ def split_users(cflags: str) -> tuple[list[str], list[str]]:
 
 
 def usable(words: Sequence[str], cpp: bool) -> list[str]:
-    """Without those that would strip the library or hide its functions, and the other language's -std."""
+    """The flags, less any that would strip the library or hide its functions, and another language's -std."""
     kept = []
     for word in words:
         if word.startswith("-Wl,"):
             word = ",".join(each for each in word.split(",") if each not in _STRIPS)
         other_standard = word.startswith("-std=") and ("++" in word) != cpp
-        if not (word == "-Wl" or other_standard or _IN_THE_WAY.fullmatch(word)):
+        if not (word == "-Wl" or other_standard or _DROPPED.fullmatch(word)):
             kept.append(word)
     return kept
 
@@ -94,13 +94,13 @@ def for_reading(arguments: Sequence[str], directory: Path) -> tuple[str, ...]:
             value = word.removeprefix(flag) or next(words, "")
             if re.match(r"\w", value):
                 kept.append(flag + value)
-        elif _MEANING.fullmatch(word) or _INSTRUCTIONS.fullmatch(word):
+        elif _LANGUAGE.fullmatch(word) or _INSTRUCTIONS.fullmatch(word):
             kept.append(word)
     return tuple(kept)
 
 
 def for_this_machine(flags: Sequence[str], command: Compiler) -> list[str]:
-    """Without those that choose instructions, if this processor lacks some: the code would seem to crash."""
+    """The flags, less those that choose instructions if this processor lacks some: the code would crash."""
     chosen = [each for each in flags if _INSTRUCTIONS.fullmatch(each)]
 
     def features(*machine: str) -> set[str]:

@@ -8,8 +8,8 @@ from pathlib import Path
 from ...errors import relative, require_file
 from ...options import Options
 from . import flags
-from .compiling import Builder, CompileError, Hooks, Object, Unit, linker
-from .database import Damaged, Entry, Project, borrowed, project_of
+from .compiling import Builder, CompileError, Hooks, ObjectFile, Unit, linker
+from .database import DamagedDatabase, Entry, Project, project_of, unit_like
 from .symbols import defined_symbols, undefined_symbols
 from .toolchain import Compiler
 
@@ -18,10 +18,12 @@ _DECLARED = "-Werror=implicit-function-declaration"
 
 @dataclass(frozen=True)
 class BuiltLibrary:
+    """A shared library that was built from a target's source, with notes for the report."""
+
     library: Path
     linker: Compiler
     undefined: list[str]
-    """The symbols that it refers to and that nothing defines."""
+    """The symbols that the library refers to and that nothing defines."""
     notes: tuple[str, ...]
 
 
@@ -33,8 +35,8 @@ def build(
     guided: bool,
     hooks: Hooks | None = None,
 ) -> BuiltLibrary:
-    """A library whose `ENTRY` lists the functions, static or not. With none, all is exported."""
-    given = [Path(each) for each in (*options.sources, *flags.split_users(options.cflags)[1])]
+    """Build a library whose `ENTRY` lists the named functions. With no names, it exports all that it can."""
+    given = [Path(each) for each in (*options.sources, *flags.split_cflags(options.cflags)[1])]
     for path in (source, *given):
         require_file(path)
     source = source.resolve()
@@ -42,7 +44,7 @@ def build(
     job = _Build(Builder(options, sanitize, guided, hooks), source, names, others)
     try:
         project = project_of(source)
-    except Damaged as damaged:
+    except DamagedDatabase as damaged:
         return job.without_project(f"{relative(damaged.args[0])} was not used: it is damaged")
     return job.within(project) if project else job.without_project()
 
@@ -53,7 +55,7 @@ class _Build:
     source: Path
     names: Sequence[str]
     others: list[Path]
-    """The files that the user named."""
+    """The further files that the user named, with `--source` or in `--cflags`."""
 
     def without_project(self, note: str = "") -> BuiltLibrary:
         try:
@@ -65,20 +67,21 @@ class _Build:
         return BuiltLibrary(library, linker(objects), undefined_symbols(library), (note,) if note else ())
 
     def within(self, project: Project) -> BuiltLibrary:
-        """A database may be stale, or another project's. So the file is also tried without its flags."""
+        """Build with the project's flags. Its database may be stale or foreign, so also try without them."""
         own, database = project.entries_for(self.source), relative(project.database)
-        units = [(borrowed(each, self.source), each) for each in own or project.entries[:1]]
+        units = [(unit_like(each, self.source), each) for each in own or project.entries[:1]]
         plain = (Unit(self.source), None)
         # Flags that hide a declaration would cut a returned pointer to an int, so they are the last resort.
         strict = [(replace(unit, flags=(*unit.flags, _DECLARED)), each) for unit, each in units]
         incomplete, errors = None, list[CompileError]()
-        for unit, entry in [*strict, plain, *units] if own else [plain, *units]:
+        attempts = [*strict, plain, *units] if own else [plain, *units]
+        for unit, entry in attempts:
             try:
                 built = self._with_flags_of(unit, entry, project)
             except CompileError as error:
                 errors.append(error)
                 continue
-            built = replace(built, notes=built.notes + _choice(entry, own, database))
+            built = replace(built, notes=built.notes + _note_on_entry(entry, own, database))
             if not (own and built.undefined):
                 return built
             incomplete = incomplete or built
@@ -91,6 +94,7 @@ class _Build:
         raise errors[0]
 
     def _with_flags_of(self, unit: Unit, entry: Entry | None, project: Project) -> BuiltLibrary:
+        """Build the unit, and keep adding the project's files that define what is still undefined."""
         objects = [self.builder.compile_target(unit, self.names)]
         for path in self.others:
             listed = project.entries_for(path) if entry else []
@@ -115,7 +119,7 @@ class _Build:
 
     def _definers(
         self, wanted: set[str], project: Project, user: Entry | None, linked: list[Path]
-    ) -> dict[Path, Object]:
+    ) -> dict[Path, ObjectFile]:
         """For each of the symbols, the likeliest file of the project that defines it, if there is one."""
         found = {}
         for entry in project.likely_to_define(wanted, user):
@@ -129,11 +133,11 @@ class _Build:
                 break
         return found
 
-    def _compile(self, unit: Unit) -> Object:
+    def _compile(self, unit: Unit) -> ObjectFile:
         return self.builder.compile(unit, hidden=bool(self.names))
 
 
-def _choice(entry: Entry | None, own: list[Entry], database: str) -> tuple[str, ...]:
+def _note_on_entry(entry: Entry | None, own: list[Entry], database: str) -> tuple[str, ...]:
     """A note on which of the file's own entries was used, unless that goes without saying."""
     if own and not entry:
         return (f"the flags in {database} were not used: the code does not build with them",)

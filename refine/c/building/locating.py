@@ -8,7 +8,7 @@ from pathlib import Path
 from ...errors import RefineError, relative
 from ...options import Options
 from ..prototypes.prototype import Prototype
-from .compiling import Hooks, support
+from .compiling import Hooks, build_support
 from .gathering import build
 from .prebuilt import is_library, runtime_for
 from .symbols import undefined_symbols
@@ -16,27 +16,30 @@ from .toolchain import is_cpp, sanitizer_runtime
 from .traps import build_traps
 
 Names = Callable[[str, Callable[[], Collection[str]]], dict[str, str]]
+"""Gives a target's functions by key, from its name and a way to list all that its file defines."""
 
 FREE = "<free>"
-"""The role of the function that frees an object."""
+"""The key, in `Symbol.functions`, of the function that frees an object."""
 
 
 @dataclass(frozen=True)
 class Symbol:
+    """All that a worker needs to load a C target: its library, and its functions with their prototypes."""
+
     library: str
     functions: dict[str, tuple[str, Prototype]]
-    """By role, a name and its prototype. The first is the main one."""
+    """Each function's name and prototype, by key: first "" for the main one, then FREE or an operation."""
     source: str | None
-    """None for a prebuilt library."""
+    """The target's source file, or None for a prebuilt library."""
     options: Options
     runtime: str | None = None
     """The sanitizers' runtime, if the library needs it to be preloaded."""
     traps: str | None = None
-    """The library that stands in for its undefined symbols, if it has any."""
+    """The library that stands in for the undefined symbols, if there are any."""
     tracker: str | None = None
-    """The library that finds its leaks, if it has the runtime."""
+    """The library built from leaks.c, if the sanitizers' runtime is used."""
     notes: tuple[str, ...] = ()
-    """Sentences for the report, on how it was built."""
+    """Sentences for the report, on how the library was built."""
 
 
 def locate(
@@ -48,6 +51,7 @@ def locate(
     guided: bool,
     hooks: Hooks | None,
 ) -> Symbol:
+    """Find the functions of the target `location:name`, after building the file if it is source."""
     options = options.for_one_input()
     if is_library(location):
         symbol = _in_library(location, name, names, options)
@@ -56,9 +60,10 @@ def locate(
     if not symbol.runtime:
         return symbol
     try:
-        return replace(symbol, tracker=str(support(Path(__file__).parents[1] / "memory/leaks.c", "-shared")))
-    except RefineError:  # A prebuilt library needs no compiler otherwise.
+        tracker = build_support(Path(__file__).parents[1] / "memory/leaks.c", "-shared")
+    except RefineError:  # There may be no compiler. A prebuilt library is then checked, but not for leaks.
         return symbol
+    return replace(symbol, tracker=str(tracker))
 
 
 def _in_library(location: str, name: str, names: Names, options: Options) -> Symbol:
@@ -100,14 +105,14 @@ def _in_source(
         plain = replace(options, cflags=f"{options.cflags} -O0")  # An unused static function stays.
         return definitions.defined_functions(build(Path(location), [], plain, False, False, hooks).library)
 
-    roles = names(name, defined)
+    wanted = names(name, defined)
     stated = from_text(options.prototype, options.cflags) if options.prototype else None
-    built = build(Path(location), list(roles.values()), options, sanitize, guided, hooks)
+    built = build(Path(location), list(wanted.values()), options, sanitize, guided, hooks)
     entries, functions = definitions.defined_functions(built.library), {}
-    for role, each in roles.items():
+    for key, each in wanted.items():
         if each not in entries or each in built.undefined:
             raise _not_defined(location, each)
-        functions[role] = each, stated if stated and not role else from_entry(entries[each])
+        functions[key] = each, stated if stated and not key else from_entry(entries[each])
     runtime = sanitizer_runtime(built.linker) if sanitize else None
     traps = build_traps(built.library, built.undefined)
     return Symbol(str(built.library), functions, location, options, runtime, traps, notes=built.notes)

@@ -26,7 +26,7 @@ def is_library(location: str) -> bool:
 
 
 def refuse_other_language(location: str, name: str) -> None:
-    """Say what to do with a file that is neither Python, C, C++ nor a shared library."""
+    """Raise an error that says how to check a file in another language. Do nothing if it is no file."""
     path = Path(location)
     if not (path.suffix and path.is_file()):
         return
@@ -58,7 +58,7 @@ def runtime_for(library: Path) -> str | None:
 
 
 def _require_own_calls(library: Path, elf: Any) -> None:
-    """The sanitizer forbids RTLD_DEEPBIND, so libc would answer the library's calls to its namesakes."""
+    """Refuse a library that uses its own namesake of a libc function. Under the sanitizer, libc's wins."""
     for relocations in elf.iter_sections("SHT_RELA"):
         table = elf.get_section(relocations["sh_link"])
         for index in {each["r_info_sym"] for each in relocations.iter_relocations()} - {0}:

@@ -16,7 +16,8 @@ __attribute__((visibility("hidden"))) void __sanitizer_cov_trace_pc(void)
         touched[used++ % EDGES] = edge;
 }
 
-/* Writes each edge since the last call, and its count, to room for EDGES pairs. Returns how many. */
+/* Writes an (edge, count) pair for each edge that was taken since the last call, and returns how many pairs.
+ * `out` must have room for EDGES pairs. */
 __attribute__((visibility("default"))) uint32_t refine_take_edges(uint32_t *out)
 {
     uint32_t taken = used < EDGES ? used : EDGES;

@@ -19,7 +19,7 @@ def read_elf(path: Path) -> Any:
 
 
 def defined_symbols(compiled: Path) -> set[str]:
-    """Those that an object offers to others."""
+    """The symbols that an object file defines for other files to use."""
     table = read_elf(compiled).get_section_by_name(".symtab")
     return {
         each.name
@@ -36,7 +36,7 @@ def thread_local_symbols(library: Path) -> set[str]:
 
 
 def undefined_symbols(library: Path) -> list[str]:
-    """Those that a library refers to, and that neither it nor any library that it needs defines."""
+    """The symbols that a library refers to, and that neither it nor any library that it needs defines."""
     if not shutil.which("ldd"):
         return []
     variables = environment.for_process({"LC_ALL": "C"})

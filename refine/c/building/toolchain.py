@@ -17,7 +17,7 @@ SOURCES = (".c", *CPP_SOURCES)
 HEADERS = (".h", *CPP_HEADERS)
 
 Compiler = tuple[str, ...]
-"""The words of the command that starts one."""
+"""The words of the command that starts a compiler, such as ("ccache", "gcc")."""
 
 
 def is_cpp(path: str | Path) -> bool:
@@ -56,7 +56,7 @@ def sanitizer_runtime(command: Compiler) -> str | None:
 
 
 def _shared_object(command: Compiler, name: str, follow: bool = True) -> str | None:
-    """Where the compiler has it. A linker script, which cannot be preloaded, leads to the file it names."""
+    """The path of the compiler's library of this name, if any. A linker script leads to the file it names."""
     path = name if os.path.isabs(name) else ask(command, f"-print-file-name={name}")
     if not (os.path.isabs(path) and os.path.isfile(path)):
         return None

@@ -1,7 +1,7 @@
 /* Defines each symbol that a library lacks as memory that cannot be read, written or run. So a function and a
  * variable are both caught when they are used, and their addresses may be taken freely.
  *
- * The builder defines SYMBOLS as a list of X(identifier, "symbol"). */
+ * traps.py defines SYMBOLS as a list of X(identifier, "symbol"). */
 #include <signal.h>
 #include <stdint.h>
 #include <stdio.h>

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...errors import RefineError
-from .compiling import support
+from .compiling import build_support
 from .symbols import thread_local_symbols
 
 _REACHED = re.compile(r"refine: the code reached the undefined symbol (\S+)\n")
@@ -23,13 +23,13 @@ def build_traps(library: Path, undefined: Sequence[str]) -> str | None:
         return None
     listed = " ".join(f'X(trap{number}, "{symbol}")' for number, symbol in enumerate(symbols))
     try:
-        return str(support(Path(__file__).with_suffix(".c"), "-shared", f"#define SYMBOLS {listed}\n"))
+        return str(build_support(Path(__file__).with_suffix(".c"), "-shared", f"#define SYMBOLS {listed}\n"))
     except RefineError:  # There may be no compiler. Loading the code then names a symbol that it lacks.
         return None
 
 
 def raise_if_reached(output: str) -> None:
-    """`output` is that of a worker which has ended. A missing symbol is no fault of the code."""
+    """Raise a RefineError if a dead worker's output shows that it reached a trap: that is no failure."""
     if reached := _REACHED.search(output):
         raise RefineError(
             f"the code reached the undefined symbol {_demangled(reached[1])}. Add the file that defines "

@@ -2,7 +2,7 @@
 #include <stdint.h>
 #include <string.h>
 
-/* Its address is what a function is given to hand on to its callback. */
+/* A `context` parameter receives this variable's address, which the code hands on to its callback. */
 char refine_context;
 
 /* AddressSanitizer watches each real call of memcpy, so it sees a stray pointer that is passed to us. */
@@ -17,7 +17,7 @@ static uint64_t mixed(const void *item, size_t size)
     return bits * UINT64_C(0x9e3779b97f4a7c15) >> 33;
 }
 
-/* The context comes first on BSD, and last in glibc. */
+/* A comparison in three variants: by value, by pointer, and with a context (first on BSD, last in glibc). */
 #define RELATION(name, type, result) \
     int refine_##name##_value_##type(type a, type b) { return result; } \
     int refine_##name##_pointer_##type(const void *a, const void *b) \

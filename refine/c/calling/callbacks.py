@@ -1,4 +1,4 @@
-"""What a pointer to a function receives: one of those in callbacks.c."""
+"""Choosing which of the functions in callbacks.c a function-pointer parameter receives."""
 
 import ctypes
 import functools
@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from ..building.compiling import support
+from ..building.compiling import build_support
 from ..memory.buffers import ffi
 from ..prototypes.prototype import CType, Parameter
 
@@ -18,7 +18,7 @@ MEANINGS = {
     "hash": "is a hash of the item",
     "ignore": "does nothing",
 }
-"""By role."""
+"""For each role that is a callback, what the report says that the callback does."""
 
 _NAMES = {
     "hash": r"hash",
@@ -42,6 +42,7 @@ def guess(parameter: Parameter) -> str:
 
 
 def fits(role: str, type: CType) -> bool:
+    """Whether a function pointer of this type can receive the callback that has this role."""
     if type.signature is None:
         return False
     returns, taken = type.signature.returns, [each.type for each in type.signature.parameters]
@@ -53,12 +54,12 @@ def fits(role: str, type: CType) -> bool:
         return len(taken) == 1 or not taken[1].pointer
     is_pair = len(taken) == 2 and str(taken[0]) == str(taken[1])
     has_context = len(taken) == 3 and all(each.pointer for each in taken)
-    gives_it = returns.signed and returns.size == 4 if role == "compare" else returns.size <= 4
-    return (is_pair or has_context) and gives_it
+    result_fits = returns.signed and returns.size == 4 if role == "compare" else returns.size <= 4
+    return (is_pair or has_context) and result_fits
 
 
 def item_type(role: str, type: CType) -> CType:
-    """How the callback is declared to take an item."""
+    """The type of the parameter through which the callback takes an item."""
     assert type.signature is not None
     return type.signature.parameters[0 if role == "hash" else 1].type
 
@@ -80,11 +81,12 @@ def pointer(role: str, type: CType, element: str) -> Any:
 
 
 def context() -> Any:
+    """The pointer that a `context` parameter receives."""
     return _address("refine_context")
 
 
 def described(roles: Collection[str]) -> str:
-    """For the report's `called` line."""
+    """What the callbacks among these roles do, for the report's `called` line."""
     return "".join(f"; {role} {meaning}" for role, meaning in MEANINGS.items() if role in roles)
 
 
@@ -95,4 +97,4 @@ def _address(name: str) -> Any:
 
 @functools.cache
 def _library() -> ctypes.CDLL:
-    return ctypes.CDLL(str(support(Path(__file__).with_suffix(".c"), "-shared")))
+    return ctypes.CDLL(str(build_support(Path(__file__).with_suffix(".c"), "-shared")))

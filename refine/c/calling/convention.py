@@ -1,4 +1,4 @@
-"""How a C function is called on what a domain offers, and how its result is read."""
+"""Passing a domain's values to a C function, and reading its result."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -22,7 +22,7 @@ _POINTER = CType(ffi.sizeof("void *"), False, True)
 
 
 def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str) -> "Convention":
-    """The convention of a function that is checked by itself. A refusal says what to do instead."""
+    """The convention for a function that is not part of an object. An error says what to do if none fits."""
     try:
         convention = Convention(function, offer, settled(function, offer, options.args), options.not_found)
     except NeedsShim as refusal:
@@ -37,6 +37,12 @@ def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str
 
 
 class Convention:
+    """How one C function is called: the role of each parameter, and where the result is.
+
+    For `void sort(int *a, size_t n)` and the roles `xs, xs_length`, `call` copies the list into a buffer,
+    passes that and its length, and reads the result back from the buffer.
+    """
+
     def __init__(
         self,
         function: CFunction,
@@ -46,13 +52,13 @@ class Convention:
         has_items: bool = False,
         knows_item_size: bool = False,
     ) -> None:
-        """The last two say whether the function's object holds `void *` items, and was told their size."""
+        """`has_items`: the function's object holds `void *` items. `knows_item_size`: it knows their size."""
         if clash := {*offer.names} & {role for role in offer.derived if not role.endswith("_end")}:
             raise SpecError(f"the spec's parameter {min(clash)} has the name of a C role. Rename it.")
         self._function, self._offer, self.roles = function, offer, roles
         self.types = {role: each.type for role, each in zip(roles, function.parameters, strict=True)}
         self.items = [name for name in offer.numbers if self.types[name].pointer]
-        """The numbers that are passed as `void *`."""
+        """The roles of the numbers that are passed as `void *`."""
         self._names = (*offer.names, *offer.optional)
         self._numbers = [name for name in self._names if name in self.types and self.types[name].number]
         self._callbacks = [role for role in roles if role in callbacks.MEANINGS and role not in offer.names]
@@ -61,7 +67,7 @@ class Convention:
         lengths = {f"{name}_length": name for name in offer.arrays} | {offer.room_role: "out"}
         self._lengths = [(role, array) for role, array in lengths.items() if self._is_derived(role)]
         self._ends = [name for name in offer.arrays if self._is_derived(f"{name}_end")]
-        self._fixed = [
+        self._literals = [
             (at, constant(role, each.type))
             for at, (role, each) in enumerate(zip(roles, function.parameters, strict=True))
             if is_constant(role) and role not in offer.names
@@ -70,22 +76,23 @@ class Convention:
         self.result = results.locate(function, offer, self.types, has_items)
         self.not_found = results.not_found(not_found, self.result, function, offer)
         self._constants = function.note_constants(roles, offer.arrays)
-        self._implied = (
+        self._is_length_implied = (
             self.result.holder == "out"
             and self.result.place == "sequence"
             and not (offer.room or self.result.counted or offer.room_role in roles)
         )
-        """Whether the result is as long as the first array, and the function is told of no more room."""
+        """Whether `out` is taken to be as long as the first array, since nothing else gives its length."""
         self.takes_bytes = offer.has_lengths and any(
             self.types[name].size == 1 or (self.types[name].untyped and not self._is_sized)
             for name in offer.arrays
         )
 
     def _is_derived(self, role: str) -> bool:
+        """Whether a parameter has this role, and it is not the name of one of the spec's own arguments."""
         return role in self.types and role not in self._offer.names
 
     def _require_known_items(self, has_items: bool, knows_item_size: bool) -> None:
-        """The code must be told the size of what lies behind a `void *`, or else only keep the pointer."""
+        """Raise NeedsShim unless the code can know what lies behind each `void *`, or need only keep it."""
         out, offer = self.types.get("out"), self._offer
         unknown = [name for name in offer.handles[1:] if self.types[name].target]
         if out and out.untyped and not (self._is_sized or knows_item_size):
@@ -147,19 +154,21 @@ class Convention:
             tuple(self.items),
         )
 
-    def call(self, given: Sequence[Any], memory: Memory, held: Items | None = None) -> Any:
+    def call(self, given: Sequence[Any], memory: Memory, script_items: Items | None = None) -> Any:
         """The result for these values, in the order of the offer. Raises Unfit if a type cannot hold one."""
-        return self._call(given, memory, held)[0]
+        return self._call(given, memory, script_items)[0]
 
     def call_and_look(self, given: Sequence[Any], memory: Memory) -> tuple[Any, list[Any]]:
-        """The result, and the values as they are afterwards."""
+        """The result of a call, and the given values as the call has left them."""
         result, arrays = self._call(given, memory, None)
         return result, [
             arrays[name].read(arrays[name].length, type(value)) if name in arrays else value
             for name, value in zip(self._offer.names, given, strict=True)
         ]
 
-    def _call(self, given: Sequence[Any], memory: Memory, held: Items | None) -> tuple[Any, dict[str, Array]]:
+    def _call(
+        self, given: Sequence[Any], memory: Memory, script_items: Items | None
+    ) -> tuple[Any, dict[str, Array]]:
         offer = self._offer
         named = dict(zip(self._names, given, strict=True))
         arrays = {name: self._array(name, named[name], memory) for name in offer.arrays}
@@ -168,12 +177,12 @@ class Convention:
         first = arrays[offer.arrays[0]] if arrays else None
         if "out" in self.types:
             arrays["out"] = self._output(given, named, arrays, memory)
-        returned = self._function(*self._arguments(named, arrays, first, memory, held))
-        if self._implied and self._gives_string(named):
+        returned = self._function(*self._arguments(named, arrays, first, memory, script_items))
+        if self._is_length_implied and self._gives_string(named):
             memory.require_terminator(arrays["out"].start, arrays["out"].length)
         if self.not_found is not None and self._is_not_found(returned, given, first):
             return None, arrays
-        return self._read(returned, named, arrays, memory, held), arrays
+        return self._read(returned, named, arrays, memory, script_items), arrays
 
     def _array(self, name: str, value: Any, memory: Memory) -> Array:
         type, constant = self.types[name], self._constants.get(name)
@@ -186,7 +195,7 @@ class Convention:
         return values.array(value, type, memory, constant)
 
     def _require_equal_lengths(self, named: dict[str, Any], arrays: dict[str, Array]) -> None:
-        """A list with no length of its own shares that of the others."""
+        """Raise Unfit if the arrays differ in length, though a list must share another's length parameter."""
         shares = any(
             not isinstance(named[name], (str, bytes)) or not values.holds_characters(self.types[name])
             for name in arrays
@@ -198,11 +207,11 @@ class Convention:
     def _output(
         self, given: Sequence[Any], named: dict[str, Any], arrays: dict[str, Array], memory: Memory
     ) -> Array:
-        """`out` has the room that the domain states or that the call implies, and otherwise ample room."""
+        """The buffer for `out`, with the room that the offer states or the call implies, or else plenty."""
         offer, type, width = self._offer, self.types["out"], 0
         if offer.room:
             room = offer.room(given)
-        elif self._implied:
+        elif self._is_length_implied:
             room = arrays[offer.arrays[0]].length
         elif self.result.place == "sequence":
             room = ample_room(each.length for each in arrays.values())
@@ -212,7 +221,7 @@ class Convention:
             type, width = arrays[offer.arrays[0]].type, arrays[offer.arrays[0]].width
         elif not type.size:
             type = _POINTER if type.target else ITEM
-        terminator = self._implied and self._gives_string(named)
+        terminator = 1 if self._is_length_implied and self._gives_string(named) else 0
         return Array(memory.output(type, room * (width or 1) + terminator), room, type, width)
 
     def _gives_string(self, named: dict[str, Any]) -> bool:
@@ -230,7 +239,7 @@ class Convention:
         arrays: dict[str, Array],
         first: Array | None,
         memory: Memory,
-        held: Items | None,
+        script_items: Items | None,
     ) -> list[Any]:
         types, passed = self.types, dict(named)
         for name, array in arrays.items():
@@ -242,26 +251,30 @@ class Convention:
         for name in self._numbers:
             passed[name] = values.number(named[name], types[name])
         for name in self._offer.handles:
-            if held and not isinstance(named[name], ffi.CData):  # An item that an earlier call gave back.
-                passed[name] = held.pointer(named[name]) if isinstance(named[name], int) else ffi.NULL
+            handle = named[name]
+            if script_items and not isinstance(handle, ffi.CData):  # An item that an earlier call gave back.
+                passed[name] = script_items.pointer(handle) if isinstance(handle, int) else ffi.NULL
         if self.items or self._callbacks or self._is_sized:
-            self._add_generic(passed, first, memory, held)
+            self._add_generic(passed, first, memory, script_items)
         arguments = list(map(passed.get, self.roles))
-        for at, value in self._fixed:
+        for at, value in self._literals:
             arguments[at] = value
         return arguments
 
     def _add_generic(
-        self, passed: dict[str, Any], first: Array | None, memory: Memory, held: Items | None
+        self, passed: dict[str, Any], first: Array | None, memory: Memory, script_items: Items | None
     ) -> None:
-        """Items, their size and the callbacks on them. All have the type of the first array's entries."""
-        is_like_first = first is not None and held is None and (first.length or first.type is not ITEM)
-        element = (
-            first.type if first and is_like_first else values.item_type(passed[name] for name in self.items)
+        """Add items, their size and callbacks to `passed`. Items take the type of the first array, if any."""
+        is_like_first = (
+            first is not None and script_items is None and (first.length or first.type is not ITEM)
         )
+        if first and is_like_first:
+            element = first.type
+        else:
+            element = values.item_type(passed[name] for name in self.items)
         for name in self.items:
-            if held:
-                passed[name] = held.pointer(passed[name])
+            if script_items:
+                passed[name] = script_items.pointer(passed[name])
             else:
                 passed[name] = values.array([passed[name]], element, memory, None).start
         if self._is_sized:
@@ -286,8 +299,9 @@ class Convention:
         named: dict[str, Any],
         arrays: dict[str, Array],
         memory: Memory,
-        held: Items | None,
+        script_items: Items | None,
     ) -> Any:
+        """The result, from wherever the function has left it."""
         result, gives = self.result, self._function.returns
         if result.place == "sequence":
             return self._sequence(returned, named, arrays, memory)
@@ -296,8 +310,8 @@ class Convention:
             if not memory.require_written(out.start, out.length, optional=True):
                 return None if self.not_found is None else Opaque("junk in out, though it claims a result")
             written = out.read(out.length, list)
-            if held and self.types["out"].target:
-                written = [held.value(ffi.cast("void *", each)) for each in written]
+            if script_items and self.types["out"].target:
+                written = [script_items.value(ffi.cast("void *", each)) for each in written]
             if result.arity:
                 return list(map(bool, written)) if result.of_bools else written
             return self._number(written[0], out.type)
@@ -305,8 +319,8 @@ class Convention:
             return bool(returned)
         if result.place == "index":
             return _index(returned, arrays[result.holder], result.holder)
-        if result.place == "item" and held:
-            return held.value(returned)
+        if result.place == "item" and script_items:
+            return script_items.value(returned)
         if result.place == "pointee":
             return self._number(values.number_at(returned, gives), gives) if returned else None
         if result.place == "string":
@@ -326,7 +340,10 @@ class Convention:
     ) -> Any:
         offer, result = self._offer, self.result
         holder = arrays[result.holder]
-        count = returned if result.counted else (holder if offer.room else arrays[offer.arrays[0]]).length
+        if result.counted:
+            count = returned
+        else:
+            count = holder.length if offer.room else arrays[offer.arrays[0]].length
         if count == 0 and result.optional and (offer.empty_is_none or self.not_found == "empty"):
             return None
         if not 0 <= count <= holder.length:
@@ -346,7 +363,7 @@ def constant(role: str, type: CType) -> Any:
 
 
 def _index(pointer: Any, array: Array, name: str) -> int | Opaque | None:
-    """The entry before the first and the one after the last count too."""
+    """The index that a pointer into the array stands for, from -1 to the array's length. NULL gives None."""
     if not pointer:
         return None
     index, rest = divmod(address(pointer) - address(array.start), array.item_size)

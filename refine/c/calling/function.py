@@ -21,32 +21,35 @@ from .library import Library
 
 
 class CFunction:
-    placement = 0
-    shifts = True
-    """Whether it is given bytes, whose alignment may matter."""
+    """A loaded C function. An object's main function is its constructor, which holds the `others` by key."""
 
-    def __init__(self, symbol: Symbol, role: str = "", main: "CFunction | None" = None) -> None:
-        self.name, prototype = symbol.functions[role]
+    placement = 0
+    """Where `memory` puts the buffers of the present run. memory/buffers.py lists the placements."""
+    shifts = True
+    """Whether the function takes arrays of bytes, and so is also run with them misaligned."""
+
+    def __init__(self, symbol: Symbol, key: str = "", main: "CFunction | None" = None) -> None:
+        self.name, prototype = symbol.functions[key]
         self.returns, self.parameters = prototype.returns, prototype.parameters
         self.library: Library = main.library if main else Library(symbol)
         self.protection = self.library.protection
         self.fills = Fills(alternates=not self.library.lenient)
         self.constants: list[str] = main.constants if main else []
-        """The names of the `const` inputs, its own and those of the `others`."""
+        """The names of the `const` inputs of this function and of the `others`."""
         self.others = (
             {} if main else {each: CFunction(symbol, each, self) for each in symbol.functions if each}
         )
-        self._role, self._is_main = role, main is None
+        self._key, self._is_main = key, main is None
         arguments = ", ".join("void *" if each.type.pointer else str(each.type) for each in self.parameters)
-        self._pointer: Any = self.library.address(role)
+        self._pointer: Any = self.library.address(key)
         if all(each.type.passable for each in self.parameters):  # Otherwise it is refused, and never called.
             self._pointer = ffi.cast(f"{self.returns} (*)({arguments})", self._pointer)
 
     def __call__(self, *arguments: Any) -> Any:
-        return self.library.call(self._role, self._pointer, arguments)
+        return self.library.call(self._key, self._pointer, arguments)
 
     def note_constants(self, roles: Sequence[str], inputs: Collection[str]) -> dict[str, str]:
-        """By role, the name of each of the inputs that is declared `const`. They join the `constants`."""
+        """Add the inputs that are declared `const` to `constants`, and give their names by role."""
         owner = "" if self._is_main else f" of {self.name}"
         names = {
             role: (each.name or role) + owner
@@ -57,28 +60,30 @@ class CFunction:
         return names
 
     def memory(self) -> Memory:
+        """A new allocator for the buffers of one run, in the present placement."""
         if self.library.lenient:
             return LenientMemory(self.placement, self.fills)
         if self.placement >= 0 and self.protection.address:
             return Memory(self.placement, self.fills)
         return GuardedMemory(self.placement, self.fills, read_only(self.constants, self.placement))
 
-    def placements(self, salt: int | None) -> list[int]:
-        """Where to put the buffers of one case: in every way, or in a few that `salt` picks."""
+    def placements(self, position: int | None) -> list[int]:
+        """The placements for a case: a few that vary with its position in a batch, or all if it has none."""
         guarded = [BEFORE_GUARD, AFTER_GUARD] if self.protection.needs_guard_pages else []
         shifted = list(range(1, ALIGNMENTS)) if self.shifts else []
-        if salt is None:  # The first comes twice, so that it meets each fill of its output.
+        if position is None:  # Placement 0 comes twice, so that it is run with each fill.
             return [0, 0, *guarded, *shifted, *(READ_ONLY - 1 - at for at in range(len(self.constants)))]
-        shifted = [shifted[salt % len(shifted)]] if shifted else []
+        shifted = [shifted[position % len(shifted)]] if shifted else []
         return [0, *guarded, *shifted, *([READ_ONLY] if self.constants else [])]
 
     @property
     def declaration(self) -> str:
-        """In the source's own words."""
+        """The function's declaration, with the types spelled as in the source."""
         declared = ", ".join(each.type.declaring(each.name) for each in self.parameters)
         return self.returns.declaring(f"{self.name}({declared})")
 
     def describe(self, parameter: Parameter) -> str:
+        """How an error message refers to the parameter."""
         if parameter.name:
             return f"`{parameter.type.declaring(parameter.name)}`"
         return f"parameter {self.parameters.index(parameter) + 1} (`{parameter.type.declaring()}`)"
@@ -92,4 +97,5 @@ class CFunction:
 def _shown(type: CType, name: str) -> str:
     if type.kind in ("pointer", "function"):
         return type.declaring(name)
-    return f"{type.character or type.element} {'*' * type.pointer}{name}"
+    declarator = f"*{name}" if type.pointer else name
+    return f"{type.character or type.element} {declarator}"

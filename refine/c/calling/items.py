@@ -11,10 +11,10 @@ DESCRIPTION = "each void * item points to an int64_t"
 
 
 class Items:
-    """Those of one script. They outlive the object.
+    """The items that one script passes to an object. They outlive the object.
 
-    An item is a pointer to its value, and is never null. Equal items have the same address, and those that
-    are `expected` lie in ascending order. So the code may follow the pointers, or just compare them.
+    An item is a pointer to its value, and is never null. Equal items have the same address, and the
+    `expected` ones lie in ascending order. So the code may follow the pointers, or just compare them.
     """
 
     def __init__(self, expected: Iterable[Any], memory: Memory, may_be_copied: bool) -> None:
@@ -36,6 +36,7 @@ class Items:
         return self._pointers[value]
 
     def value(self, pointer: Any) -> int | Opaque | None:
+        """The integer that a pointer from the code stands for. NULL gives None."""
         if not pointer:
             return None
         if address(pointer) in self._values:
@@ -46,6 +47,6 @@ class Items:
 
 
 def listed(values: Iterable[Any]) -> list[int]:
-    """Those that can be items, in order and each once."""
+    """The distinct values that fit into an item, in ascending order."""
     held = ITEM.integers
     return sorted({int(each) for each in values if isinstance(each, int) and int(each) in held})

@@ -19,7 +19,7 @@ from ..memory.sanitizer import runtime_is_loaded
 
 
 def open_library(loader: FFI, library: str, traps: str | None, flags: int = 0) -> Any:
-    """`traps` stands in for the symbols that the library lacks."""
+    """Load a library, after `traps`: the library that stands in for the symbols which it lacks."""
     try:
         if traps:
             ctypes.CDLL(traps, os.RTLD_GLOBAL)
@@ -44,17 +44,17 @@ class Library:
             else Protection(ignored=ignored)
         )
         self.lenient = "memory" in ignored
-        """Whether a misuse of memory is to be passed over."""
+        """Whether `--ignore memory` was given, so that a read past a buffer, for example, is no failure."""
         on_its_heap = sanitized and (self.protection.address or self.lenient)
         self.leaks = Leaks(symbol, symbol.tracker) if symbol.tracker and on_its_heap else None
         self._slots = [
-            (role, at)
-            for role, (_, prototype) in symbol.functions.items()
+            (key, at)
+            for key, (_, prototype) in symbol.functions.items()
             for at, each in enumerate(prototype.parameters)
             if each.type.pointer
         ]
         self.addresses: memoryview | None = None
-        """If set, calls write here what they give to the `pointers`, so that a crash can be explained."""
+        """If set, each call records its pointer arguments here, so that a crash can be explained."""
         loader, name = FFI(), symbol.functions[""][0]
         loader.cdef(f"void {name}(void);" if prebuilt else f"extern void *{ENTRY}[{len(symbol.functions)}];")
         # With DEEPBIND, a prebuilt library's calls to its own functions do not go to libc's of the same name.
@@ -66,31 +66,30 @@ class Library:
     def pointers(self) -> list[str]:
         """The names of all the functions' pointer parameters."""
         return [
-            self.symbol.functions[role][1].parameters[at].name or f"number {at + 1}"
-            for role, at in self._slots
+            self.symbol.functions[key][1].parameters[at].name or f"number {at + 1}" for key, at in self._slots
         ]
 
-    def address(self, role: str) -> Any:
-        """Of the function that has this role."""
-        symbol, name = self.symbol, self.symbol.functions[role][0]
+    def address(self, key: str) -> Any:
+        """The address of the function that has this key in `Symbol.functions`."""
+        symbol, name = self.symbol, self.symbol.functions[key][0]
         if symbol.source is None:
             address = getattr(self._opened, name, None)
         else:
-            address = getattr(self._opened, ENTRY)[list(symbol.functions).index(role)]
+            address = getattr(self._opened, ENTRY)[list(symbol.functions).index(key)]
         if address is None or not _lies_in(address, symbol.library):
             raise RefineError(f"{symbol.library} does not export {name}. `nm -D` lists what it does.")
         return address
 
-    def call(self, role: str, pointer: Any, arguments: Sequence[Any]) -> Any:
+    def call(self, key: str, pointer: Any, arguments: Sequence[Any]) -> Any:
         if self.addresses is not None:
             for slot, (owner, at) in enumerate(self._slots[: len(self.addresses)]):
-                if owner == role and isinstance(arguments[at], ffi.CData):
+                if owner == key and isinstance(arguments[at], ffi.CData):
                     self.addresses[slot] = int(ffi.cast("intptr_t", arguments[at]))
-        return self.leaks.call(role, pointer, arguments) if self.leaks else pointer(*arguments)
+        return self.leaks.call(key, pointer, arguments) if self.leaks else pointer(*arguments)
 
 
 def _lies_in(address: Any, library: str) -> bool:
-    """A lookup in a library also searches those that it needs, and so may find libc's function."""
+    """Whether the address is in the library itself. A lookup also searches its dependencies, such as libc."""
     file = place_of(int(ffi.cast("uintptr_t", address)))[0]
     if not os.path.isfile(file):
         return False

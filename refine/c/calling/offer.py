@@ -7,45 +7,54 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Offer:
-    """Each value goes by the name of its role, which is also its name in `--args`."""
+    """The values that a domain can pass to a C function, and the result that it wants back.
+
+    A search for `x` in the list `xs` offers `Offer(("xs", "x"), int | None, arrays=("xs",))`. Each name is a
+    role, and so a word for `--args`. Further roles, such as `xs_length` and `out`, are `derived`.
+    """
 
     names: tuple[str, ...]
-    """Of the values that the function must take, in their usual order. Unless listed below, a number."""
+    """The values that the function must take, in their usual order. All but arrays and handles are numbers.
+    """
     returns: Any
     """The type hint of the result."""
     arrays: tuple[str, ...] = ()
-    """Strings, and lists of numbers."""
+    """The names of the values that are strings, or lists of numbers."""
     handles: tuple[str, ...] = ()
-    """Pointers that the C code itself made. They are passed back as they came."""
+    """The names of the pointers that the C code itself made. They are passed back as they came."""
     optional: tuple[str, ...] = ()
     """Numbers that are passed only if a parameter asks for them."""
     named: Callable[[str], str] = str
-    """The role that a parameter's name suggests. For a length, that of its array."""
+    """Gives the role that a parameter's name suggests. For a length, it gives the role of the array."""
     custom: Mapping[str, str] = field(default_factory=dict)
-    """The array that a length of this name usually measures. It is a reason to ask, and never decides."""
+    """The array that a length of each name usually measures. A guess that goes against this is refused."""
     is_text: bool = False
     """Whether the arrays hold characters, and so need a pointer to bytes or to wide characters."""
     has_lengths: bool = True
-    """If not, the function can tell how long the arrays are from the numbers."""
+    """Whether arrays may have length parameters. If not, the numbers tell the function their lengths."""
     is_open: bool = True
-    """Whether any shape of call may be meant: with items, callbacks, or a number as the result in `out`."""
+    """Whether the call may also use items, callbacks, floats or an `out` for a number, as for a user's spec.
+    """
     typed: bool = True
-    """Whether an integer result can be understood without a guess."""
+    """Whether the spec gives the result's type. Otherwise a returned integer may stand for a bool or None."""
     observed: bool = True
-    """If not, a pointer that the function returns is at most passed on, and stands for no value."""
+    """Whether the spec looks at the result. If not, a returned pointer is at most passed to later calls."""
     passed_on: bool = False
     """Whether later calls take the result. A pointer that is also observed then stands for its address."""
     room: Callable[[Sequence[Any]], int] | None = None
-    """From the values, the most entries that a right result has. The function must then take an `out`."""
+    """Gives the most entries that a right result has, from the values. If set, the function needs an `out`.
+    """
     room_role: str = "out_length"
+    """The role of a parameter that is told how many entries `out` has."""
     fills_room: bool = False
-    """Whether each result has just that many entries, so that no count need be returned."""
+    """Whether each result has just `room` entries, so that no count need be returned."""
     empty_is_none: bool = False
     """Whether a result with no entries means that nothing was found."""
     end: Callable[[Sequence[Any]], int] | None = None
-    """From the values, what `--not-found length` stands for. By default, the first array's length."""
+    """Gives what `--not-found length` stands for, from the values. The default is the first array's length.
+    """
     doubts_minus_one: bool = False
-    """Whether -1 is no truth value, because it is more likely an index that was not found."""
+    """Whether a returned -1 is wrong rather than true, since it more likely means an index was not found."""
 
     @property
     def numbers(self) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""Settling the roles of a call, or else saying which parameter is in the way and what to do about it."""
+"""Deciding the roles of a call, or else saying which parameter is in the way and what to do about it."""
 
 from collections.abc import Sequence
 
@@ -11,14 +11,17 @@ from .roles import GENERIC, LENGTH, fits, is_constant, is_measured
 
 
 class NeedsShim(RefineError):
-    """No option would do. Whoever knows the whole target adds the shim to the message."""
+    """No option would let us call the function. The code that catches this adds a shim to the message."""
 
     def __init__(self, function: CFunction, cause: str) -> None:
         super().__init__(f"cannot call {function.declaration} for this spec: {cause}.")
 
 
 def settled(function: CFunction, offer: Offer, args: str | None, takes_args: bool = True) -> list[str]:
-    """The role of each parameter. Unless the function `takes_args`, no refusal advises `--args`."""
+    """The final role of each parameter, such as ["text", "pattern", "null"]: from `args`, or else guessed.
+
+    If the guess is incomplete or doubtful, an error advises `--args`, or a shim if `takes_args` is false.
+    """
     for each in function.parameters:
         if not each.type.passable:
             raise NeedsShim(function, f"there is no way to pass {function.describe(each)}")
@@ -32,10 +35,13 @@ def settled(function: CFunction, offer: Offer, args: str | None, takes_args: boo
     obstacle = _misfit(function, offer, guess.roles) or guess.doubt
     if not obstacle and {*offer.needed} <= {*guess.roles}:
         return guess.roles
-    advice = completed(function.parameters, offer, guess.roles)
+    advice = _completed(function.parameters, offer, guess.roles)
     lacking = [role for role in offer.needed if role not in guess.roles]
-    causes = [f"it is not clear what {function.describe(obstacle)} receives"] if obstacle else []
-    causes += [f"no parameter takes {' or '.join(lacking)}"] if lacking else []
+    causes = []
+    if obstacle:
+        causes.append(f"it is not clear what {function.describe(obstacle)} receives")
+    if lacking:
+        causes.append(f"no parameter takes {' or '.join(lacking)}")
     if lacking or _misfit(function, offer, advice) or not takes_args:
         raise NeedsShim(function, ", and ".join(causes))
     raise RefineError(
@@ -44,8 +50,8 @@ def settled(function: CFunction, offer: Offer, args: str | None, takes_args: boo
     )
 
 
-def completed(parameters: Sequence[Parameter], offer: Offer, guessed: Sequence[str]) -> list[str]:
-    """The guess, with the likeliest role for each parameter that has none."""
+def _completed(parameters: Sequence[Parameter], offer: Offer, guessed: Sequence[str]) -> list[str]:
+    """The guessed roles, with the likeliest role for each parameter that has none."""
     roles = list(guessed)
     for at, each in enumerate(parameters):
         if roles[at]:
@@ -54,7 +60,7 @@ def completed(parameters: Sequence[Parameter], offer: Offer, guessed: Sequence[s
         unmeasured = [role for role in before if not is_measured(role, roles)]
         is_length = LENGTH.fullmatch(each.name) or (len(each.name) < 3 and roles[at - 1] in unmeasured)
         if fits("less", each.type, offer, roles):
-            continue  # It is some relation, which the code would call.
+            continue  # The code would call this comparison, so null will not do.
         if unmeasured and each.type.integer and is_length:
             roles[at] = f"{unmeasured[0]}_length"
         elif at and roles[at - 1] in unmeasured and each.type.spelling == parameters[at - 1].type.spelling:
@@ -67,7 +73,7 @@ def completed(parameters: Sequence[Parameter], offer: Offer, guessed: Sequence[s
 def split(
     function: CFunction, args: str, needed: Sequence[str], known: Sequence[str], choice: str
 ) -> list[str]:
-    """The words of `--args`, if there is a known one for each parameter. `choice` lists them for an error."""
+    """The entries of `--args`, checked to be one known role for each parameter. An error quotes `choice`."""
     roles = [role.strip() for role in args.split(",")]
     named = [role for role in roles if not is_constant(role) and role not in GENERIC]
     if len(roles) != len(function.parameters):
@@ -84,6 +90,7 @@ def split(
 
 
 def unfitting(function: CFunction, args: str, cause: str, choice: str) -> RefineError:
+    """The error for an `--args` that does not fit the function. `choice` lists the roles that there are."""
     return RefineError(
         f"--args {args} does not fit {function.declaration}: {cause}. Say what each parameter receives, "
         f"with commas between. There are {choice}."
@@ -91,7 +98,7 @@ def unfitting(function: CFunction, args: str, cause: str, choice: str) -> Refine
 
 
 def holds(parameter: Parameter, role: str) -> bool:
-    """If the role is a whole number, whether the parameter holds it. An unsigned one may be given -1."""
+    """False if the role is a whole number that the parameter cannot hold. An unsigned one may be given -1."""
     type = parameter.type
     if not (role.removeprefix("-").isdecimal() and type.integer):
         return True
@@ -107,6 +114,7 @@ def _stated(function: CFunction, offer: Offer, args: str) -> list[str]:
 
 
 def _misfit(function: CFunction, offer: Offer, roles: Sequence[str]) -> Parameter | None:
+    """The first parameter that cannot take its role, if any."""
     for each, role in zip(function.parameters, roles, strict=True):
         if not (fits(role, each.type, offer, roles) and holds(each, role)):
             return each
@@ -114,7 +122,8 @@ def _misfit(function: CFunction, offer: Offer, roles: Sequence[str]) -> Paramete
 
 
 def _known(offer: Offer) -> list[str]:
-    return list(dict.fromkeys([*offer.names, *offer.derived, *offer.optional, *GENERIC * offer.is_open]))
+    generic = GENERIC if offer.is_open else ()
+    return list(dict.fromkeys([*offer.names, *offer.derived, *offer.optional, *generic]))
 
 
 def _listed(offer: Offer) -> str:

@@ -18,17 +18,25 @@ from .refusals import NeedsShim
 _SEQUENCES = (list, tuple, set, frozenset, bytes, str, abc.Sequence, abc.Iterable, abc.Set)
 
 Place = Literal["returned", "index", "item", "pointee", "string", "entries", "sequence"]
-"""The return value as it is; a pointer into the first array; a pointer to an item, to a number or to a
-NUL-terminated string; a fixed number of entries of `out`; or the start of `out` or of the first array."""
+"""Where a result is found:
+
+- "returned": the return value itself.
+- "index", "item", "pointee", "string": a returned pointer into the first array, to an item, to a number, or
+  to a NUL-terminated string.
+- "entries": a fixed number of entries of `out`.
+- "sequence": the start of `out`, or of the first array.
+"""
 
 
 @dataclass(frozen=True)
-class Result:
+class ResultLocation:
+    """Where a function leaves its result, and what type of value to read from there."""
+
     place: Place
     hints: frozenset[Any]
-    """The classes that it may have."""
+    """The classes that the result may have."""
     holder: str = ""
-    """The role of the array that holds it, or into which it points."""
+    """The role of the array that holds the result, or into which it points."""
     arity: int = 0
     """The length of a tuple of fixed length, or else 0."""
     counted: bool = False
@@ -41,52 +49,53 @@ class Result:
         return type(None) in self.hints
 
 
-def locate(function: CFunction, offer: Offer, types: Mapping[str, CType], has_items: bool) -> Result:
-    """`types` are those of the parameters, by role."""
+def locate(function: CFunction, offer: Offer, types: Mapping[str, CType], has_items: bool) -> ResultLocation:
+    """Work out where the function leaves its result. `types` has each parameter's type, by role."""
     returns, gives, writes = offer.returns, function.returns, "out" in types
     options = typing.get_args(returns) if type(None) in typing.get_args(returns) else (returns,)
     hints = frozenset(typing.get_origin(each) or each for each in options)
     inner = next((typing.get_args(each) for each in options if typing.get_args(each)), ())
     arity = len(inner) if tuple in hints and ... not in inner else 0
     enumeration: Any = next((each for each in hints if isinstance(each, enum.EnumType)), None)
-    holder = "out" if writes else offer.arrays[0] if offer.arrays else ""
+    first_array = offer.arrays[0] if offer.arrays else ""
+    holder = "out" if writes else first_array
     in_place = gives.void and bool(offer.arrays) and not types[offer.arrays[0]].const
-    many = not hints.isdisjoint(_SEQUENCES) or (
+    is_sequence = not hints.isdisjoint(_SEQUENCES) or (
         returns is Any and bool(offer.arrays) and (writes or in_place)
     )
-    if writes and (arity or not many):
-        return Result("entries", hints, "out", arity, of_bools=bool in inner, enumeration=enumeration)
+    if writes and (arity or not is_sequence):
+        return ResultLocation("entries", hints, "out", arity, of_bools=bool in inner, enumeration=enumeration)
     is_measured = any(roles.is_measured(name, list(types)) for name in offer.arrays)
     if hints & {str, bytes} and gives.pointer and gives.size == 1 and not (writes or is_measured):
-        return Result("string", hints)
-    if many:
+        return ResultLocation("string", hints)
+    if is_sequence:
         counted = gives.integer and not offer.fills_room
         has_length = counted or offer.fills_room or (offer.arrays and not (offer.room or gives.pointer))
         if not holder or arity or (types[holder].const and holder != "out" and gives.void):
             raise NeedsShim(function, "it has no parameter to write the result to")
         if not has_length:
             raise NeedsShim(function, f"it returns {gives.declaring()}, and not the length of the result")
-        return Result("sequence", hints, holder, counted=counted, of_bools=bool in inner)
+        return ResultLocation("sequence", hints, holder, counted=counted, of_bools=bool in inner)
     if gives.void and not (offer.is_open and (offer.typed or offer.handles)):
         raise NeedsShim(function, "it returns nothing, and has no parameter to write the result to")
     if not offer.is_open and (gives.kind not in ("integer", "bool")):
         raise NeedsShim(function, f"there is no way to read the {gives.declaring()} that it returns")
     if not offer.observed:
-        return Result("returned", hints)
+        return ResultLocation("returned", hints)
     if gives.pointer:
         array = types[holder] if holder else None
         place = _pointed_to(function, offer, array, has_items) if hints != {bool} else "returned"
-        return Result(place, hints, holder if place == "index" else "")
+        return ResultLocation(place, hints, holder if place == "index" else "")
     if not (offer.typed or gives.void or gives.kind != "integer"):
         raise RefineError(
             f"{function.name} returns an integer, which may stand for a bool or for None. "
             "Say which with `returns` in the spec, as in returns=int."
         )
-    return Result("returned", hints, enumeration=enumeration)
+    return ResultLocation("returned", hints, enumeration=enumeration)
 
 
 def _pointed_to(function: CFunction, offer: Offer, array: CType | None, has_items: bool) -> Place:
-    """What a returned pointer stands for. `array` is the type of the first one."""
+    """What a returned pointer stands for. `array` is the type of the first array, if there is one."""
     gives = function.returns
     if gives.untyped and has_items:
         return "item"
@@ -101,9 +110,12 @@ def _pointed_to(function: CFunction, offer: Offer, array: CType | None, has_item
 
 
 def not_found(
-    stated: str | int | None, result: Result, function: CFunction, offer: Offer
+    stated: str | int | None, result: ResultLocation, function: CFunction, offer: Offer
 ) -> int | str | None:
-    """The return value that stands for None, or "length" or "empty". None if no value does, or only NULL."""
+    """The return value that stands for None, or "length" or "empty". `stated` is `--not-found`.
+
+    Gives None if no value stands for None, or only NULL does.
+    """
     if not result.optional:
         return None
     gives, word = function.returns, str(stated).lower()

@@ -1,4 +1,4 @@
-"""C code to paste, for a function that no option lets us call. It takes what we can pass, and calls that.
+"""Writing a shim: C code to paste, which takes what we can pass and calls a function that we cannot call.
 
 Whatever cannot be filled in from the signature is an `#error`, so an unfinished shim gives no verdict.
 """
@@ -22,12 +22,15 @@ PREFIX = "checked_"
 
 @dataclass(frozen=True)
 class Shim:
+    """The C source of a shim, without its includes."""
+
     target: str
-    """The name to check."""
+    """The function, or the object's prefix, to check in place of the original."""
     code: str
 
 
 def advice(refusal: RefineError, function: CFunction, shim: Shim, spec_argument: str) -> RefineError:
+    """The refusal, followed by the shim's file and the command that checks it."""
     symbol = function.library.symbol
     options, code = replace(symbol.options, args=None, prototype=None), shim.code
     lines = [f"#include <{name}.h>" for name in ("stdbool", "stddef", "stdint", "stdlib", "wchar")]
@@ -60,16 +63,21 @@ def for_object(
     operations: Mapping[str, tuple[CFunction, Offer]],
     unclear: Sequence[str],
 ) -> Shim:
-    """The operations that are not `unclear` are passed on as they are."""
+    """A shim for all of an object's functions. Operations that are not `unclear` keep their parameters."""
     name = PREFIX + prefix
     parts = [_creating(f"{name}_new", create)]
     for operation, (function, offer) in operations.items():
-        write = _calling if operation in unclear else _forwarding
-        parts.append(write(f"{name}_{operation}", function, offer))
+        if operation in unclear:
+            parts.append(_calling(f"{name}_{operation}", function, offer))
+        else:
+            parts.append(_forwarding(f"{name}_{operation}", function))
     body = []
     if end:
         given = [_subject(each.type) for each in end.parameters[:1]]
-        body = [*_asked(end.parameters[1:]), f"{end.name}({', '.join(given + _names(end.parameters[1:]))});"]
+        body = [
+            *_placeholders(end.parameters[1:]),
+            f"{end.name}({', '.join(given + _local_names(end.parameters[1:]))});",
+        ]
     if not create.returns.pointer and not any(each.type.target for each in create.parameters):
         body.append("free(subject);")
     parts.append(_function(f"void {name}_destroy(void *subject)", body))
@@ -80,44 +88,53 @@ def _function(head: str, body: Sequence[str]) -> str:
     return "\n".join([head, "{", *(each if each.startswith("#") else f"    {each}" for each in body), "}"])
 
 
-def _names(parameters: Sequence[Parameter]) -> list[str]:
+def _local_names(parameters: Sequence[Parameter]) -> list[str]:
     return [f"{each.name or f'argument{at + 1}'}_" for at, each in enumerate(parameters)]
 
 
-def _asked(parameters: Sequence[Parameter]) -> list[str]:
+def _placeholders(parameters: Sequence[Parameter]) -> list[str]:
     return [
-        line for each, name in zip(parameters, _names(parameters), strict=True) for line in _ask(each, name)
+        line
+        for each, name in zip(parameters, _local_names(parameters), strict=True)
+        for line in _placeholder(each, name)
     ]
 
 
-def _ask(parameter: Parameter, name: str) -> list[str]:
+def _placeholder(parameter: Parameter, name: str) -> list[str]:
+    """The lines that declare an argument whose value the user must supply."""
     return [f"{parameter.type.declaring(name)} = {{0}};", f'#error "give {name} its value"']
 
 
 def _subject(type: CType) -> str:
+    """The expression that passes the shim's `void *subject`, the object, to a parameter of this type."""
     if type.pointer:
         return f"({type.declaring()}){'&' if type.target else ''}subject"
     return f"*({type.declaring('*')})subject"
 
 
 def _creating(name: str, create: CFunction) -> str:
+    """A C function that makes the object by `create`, and returns a pointer to it."""
     gives, parameters = create.returns, create.parameters
-    owns = not (gives.pointer or gives.kind == "struct") and bool(parameters) and parameters[0].type.pointer
-    rest = parameters[owns:]
+    takes_subject = (
+        not (gives.pointer or gives.kind == "struct") and bool(parameters) and parameters[0].type.pointer
+    )
+    rest = parameters[1:] if takes_subject else parameters
     kept = [each for each in rest if each.type.number or each.type.signature]
-    given = [each.name if each in kept else own for each, own in zip(rest, _names(rest), strict=True)]
+    given = [each.name if each in kept else own for each, own in zip(rest, _local_names(rest), strict=True)]
     body = [
-        line for each, own in zip(rest, given, strict=True) if each not in kept for line in _ask(each, own)
+        line
+        for each, own in zip(rest, given, strict=True)
+        if each not in kept
+        for line in _placeholder(each, own)
     ]
     if gives.pointer:
         body.append(f"return (void *){create.name}({', '.join(given)});")
-    elif owns:
+    elif takes_subject:
         first = parameters[0].type
         size = f"sizeof *({first.declaring()})0"
         body += ["void *subject = NULL;" if first.target else f"void *subject = malloc({size});"]
-        body += (
-            [] if first.target or first.extent else ['#error "allocate all the room that the object needs"']
-        )
+        if not (first.target or first.extent):
+            body.append('#error "allocate all the room that the object needs"')
         body += [f"{create.name}({', '.join([_subject(first), *given])});", "return subject;"]
     elif gives.void:
         body += [f"{create.name}({', '.join(given)});", "return malloc(1);"]
@@ -129,7 +146,7 @@ def _creating(name: str, create: CFunction) -> str:
     )
 
 
-def _forwarding(name: str, function: CFunction, offer: Offer) -> str:
+def _forwarding(name: str, function: CFunction) -> str:
     names = [each.name for each in function.parameters]
     declared = ", ".join(each.type.declaring(each.name) for each in function.parameters)
     call = f"{function.name}({', '.join(names)});"
@@ -138,7 +155,7 @@ def _forwarding(name: str, function: CFunction, offer: Offer) -> str:
 
 
 def _calling(name: str, function: CFunction, offer: Offer) -> str:
-    """A function that has a parameter for each role, and builds the arguments of the real one from them."""
+    """A C function that has a parameter for each role, and builds the real function's arguments from them."""
     parameters = function.parameters
     builder = _Arguments(offer)
     own = builder.structs(parameters)
@@ -150,10 +167,10 @@ def _calling(name: str, function: CFunction, offer: Offer) -> str:
             and guessing.fits(role, each.type, offer, guessed)
             and not (role == "out" and not each.type.size)
         ):
-            own[each] = builder.taken(role, each.type)
-    for each, local in zip(parameters, _names(parameters), strict=True):
+            own[each] = builder.declare(role, each.type)
+    for each, local in zip(parameters, _local_names(parameters), strict=True):
         if each not in own:
-            builder.lines += _ask(each, local)
+            builder.lines += _placeholder(each, local)
             own[each] = local
     call, gives = f"{function.name}({', '.join(own[each] for each in parameters)});", function.returns
     lacks_out = "out" not in builder.declared and _is_sequence(offer) and not (gives.void and offer.is_open)
@@ -180,26 +197,26 @@ class _Arguments:
     def __init__(self, offer: Offer) -> None:
         self._offer = offer
         self.declared: dict[str, str] = {}
-        """By role."""
+        """The declaration of each of the shim's parameters, by role."""
         self.lines: list[str] = []
 
     @property
     def remaining(self) -> Offer:
-        """The offer, without what the structs took."""
+        """The offer, without the values that already have a parameter."""
         names, arrays, handles = (
             tuple(name for name in group if name not in self.declared)
             for group in (self._offer.names, self._offer.arrays, self._offer.handles)
         )
         return replace(self._offer, names=names, arrays=arrays, handles=handles)
 
-    def taken(self, role: str, type: CType) -> str:
+    def declare(self, role: str, type: CType) -> str:
         self.declared[role] = type.declaring(role)
         return role
 
     def structs(self, parameters: Sequence[Parameter]) -> dict[Parameter, str]:
         """The argument for each struct whose members plainly are some of the offer's values."""
         own = {}
-        for each, local in zip(parameters, _names(parameters), strict=True):
+        for each, local in zip(parameters, _local_names(parameters), strict=True):
             if each.type.kind != "struct":
                 continue
             if "subject" in self.remaining.handles:
@@ -207,7 +224,7 @@ class _Arguments:
             elif not self.remaining.handles and (roles := self._member_roles(each)):
                 members = zip(each.type.members, roles, strict=True)
                 values = ", ".join(
-                    f".{member.name} = {self.taken(role, member.type)}" for member, role in members
+                    f".{member.name} = {self.declare(role, member.type)}" for member, role in members
                 )
                 type = each.type.declaring().removesuffix(" *")
                 if each.type.pointer and type == each.type.declaring():
@@ -233,12 +250,13 @@ class _Arguments:
         return [array if each.type.pointer else f"{array}_length" for each in members]
 
     def parameters(self, with_out: bool) -> list[str]:
-        """In the offer's order, with a plain type for each value that found no place."""
+        """The shim's parameters, in the offer's order. A value that has none yet gets a plain type."""
         offer, declared = self._offer, dict(self.declared)
         for name in offer.names:
             if name in offer.arrays and name not in declared:
                 declared[name] = f"const {'char' if offer.is_text else 'long'} *{name}"
-                declared |= {f"{name}_length": f"size_t {name}_length"} if offer.has_lengths else {}
+                if offer.has_lengths:
+                    declared[f"{name}_length"] = f"size_t {name}_length"
             declared.setdefault(name, f"void *{name}" if name in offer.handles else f"long {name}")
         if with_out:
             declared["out"] = "long *out"

@@ -1,4 +1,4 @@
-"""Python's numbers, strings and lists as C has them, and back."""
+"""Converting Python's numbers, strings and lists to C's, and back."""
 
 import enum
 import sys
@@ -27,7 +27,7 @@ class Array:
     start: Any
     length: int
     type: CType
-    """Of its numbers, even if the parameter is a `void *`."""
+    """The type of the buffer's numbers, which is known even if the parameter is a `void *`."""
     width: int = 0
     """How many numbers each entry has, if the entries are tuples."""
 
@@ -36,7 +36,7 @@ class Array:
         return self.type.size * (self.width or 1)
 
     def read(self, count: int, kind: Any) -> Any:
-        """The first entries, as a string, as bytes or else as a list."""
+        """The first `count` entries: as str or bytes if that is the `kind` and they fit, or as a list."""
         if kind in (bytes, str) and holds_characters(self.type):
             data = bytes(ffi.buffer(ffi.cast("char *", self.start), count * self.type.size))
             return data if kind is bytes else _decoded(data, self.type.size)
@@ -47,7 +47,7 @@ class Array:
 
 
 def is_number(value: Any) -> bool:
-    """Whether C takes it as one. The member of an enum is its constant, unless it is also a string."""
+    """Whether the value is passed to C as a number. An enum's member is, unless it is also a string."""
     return isinstance(value, (int, float, enum.Enum)) and not isinstance(value, (str, bytes))
 
 
@@ -56,14 +56,14 @@ def holds_characters(type: CType) -> bool:
 
 
 def encoded(text: str | bytes, size: int) -> bytes:
-    """In characters of `size` bytes."""
+    """The text in code units of `size` bytes: a str as UTF-8, UTF-16 or UTF-32, and bytes one to a unit."""
     if isinstance(text, bytes):
         return text if size == 1 else encoded(text.decode("latin-1"), size)
     return text.encode(_ENCODINGS[size], "surrogatepass")
 
 
 def _decoded(data: bytes, size: int) -> str | Opaque:
-    """A byte that is not UTF-8 becomes no ordinary character."""
+    """The text in code units of `size` bytes. Invalid UTF-8 gives surrogates, never a real character."""
     try:
         return data.decode(_ENCODINGS[size], "surrogatepass")
     except UnicodeDecodeError:
@@ -71,11 +71,13 @@ def _decoded(data: bytes, size: int) -> str | Opaque:
 
 
 def string(text: str | bytes, type: CType, terminated: bool, memory: Memory, constant: str | None) -> Array:
+    """Copy a text into a buffer. Raises Unfit if it is to be NUL-terminated, but holds a NUL."""
     type = type if type.size else _BYTE
     if terminated and (b"\0" in text if isinstance(text, bytes) else "\0" in text):
         raise Unfit
     data = encoded(text, type.size)
-    start = memory.text(data + bytes(type.size * terminated), constant, type.size)
+    terminator = bytes(type.size) if terminated else b""
+    start = memory.text(data + terminator, constant, type.size)
     return Array(start, len(data) // type.size, type)
 
 
@@ -92,7 +94,7 @@ def number_at(pointer: Any, type: CType) -> Any:
 
 
 def array(values: Sequence[Any], type: CType, memory: Memory, constant: str | None) -> Array:
-    """Behind a `void *`, integers have 64 bits, floats are doubles, and a tuple is its numbers in turn."""
+    """Copy a list into a buffer. For a `void *`, numbers are int64_t or double, and tuples are flattened."""
     numbers, width = list(values) if isinstance(values, bytes) else values, 0
     if not type.size:
         if numbers and all(isinstance(each, tuple) and len(each) == len(values[0]) for each in values):
@@ -130,7 +132,7 @@ def number(value: Any, type: CType) -> Any:
 
 
 def _enumerator(member: enum.Enum, type: CType) -> Any:
-    """The value of the C constant that has the member's name, perhaps after a prefix. Or else its own."""
+    """The value of the C constant whose name ends in the member's, or else the member's own value."""
     name = member.name.upper()
     named = [
         (len(each), value) for each, value in type.enumerators if f"_{each.upper()}".endswith(f"_{name}")
@@ -139,7 +141,7 @@ def _enumerator(member: enum.Enum, type: CType) -> Any:
 
 
 def member_for(value: int, type: CType, kind: type[enum.Enum]) -> Any:
-    """The member that is passed as this value. If there is none, the number is a wrong result."""
+    """The enum's member that is passed to C as this value. If there is none, the value itself."""
     return next((each for each in kind if _enumerator(each, type) == value), value)
 
 

@@ -1,4 +1,11 @@
-"""Buffers for C code, placed so that an access outside one is caught."""
+"""Buffers for C code, placed so that an access outside one is caught.
+
+A placement is a number that says where the buffers of one run lie:
+
+- 0: at aligned addresses. From 1 to 15, each text of bytes begins that far past an aligned address.
+- BEFORE_GUARD, AFTER_GUARD: each buffer ends just before an unreadable page, or begins just after one.
+- READ_ONLY: no `const` input can be written. READ_ONLY - 1 protects only the first of them, and so on.
+"""
 
 import functools
 import mmap
@@ -31,13 +38,12 @@ libc: Any = ffi.dlopen(None)
 ALIGNMENTS = 16
 BEFORE_GUARD, AFTER_GUARD = -1, -2
 READ_ONLY = -3
-"""The placement in which no `const` input can be written. Each of those below it protects just one."""
 _PAGE = mmap.PAGESIZE
 _MARGIN = 512
 
 
 def read_only(constants: list[str], placement: int) -> list[str]:
-    """Those of the constants that cannot be written in the placement."""
+    """Which of the `const` inputs, by name, cannot be written in the placement."""
     if placement < READ_ONLY:
         return [constants[READ_ONLY - placement - 1]]
     return constants if placement == READ_ONLY else []
@@ -52,10 +58,9 @@ def wrote_to(constant: str) -> str:
 
 
 class Memory:
-    """The buffers of one case, from malloc at their exact size. They live until the `with` block ends.
+    """The buffers of one run, from malloc at their exact size. They live until the `with` block ends.
 
-    `placement` is how far past an aligned address a text begins. An input that is given with the name of a
-    `constant` must be unchanged at the end.
+    A method's `constant` is the input's name if it is declared `const`. It must then be unchanged at the end.
     """
 
     def __init__(self, placement: int, fills: Fills) -> None:
@@ -108,7 +113,7 @@ class Memory:
         return self._input(data, max(0, self._placement) if character_size == 1 else 0, constant)
 
     def block(self, size: int) -> Any:
-        """Junk that the code is to set up. It is aligned for any struct of this size."""
+        """A block of junk for the code to initialise. It is aligned for any struct of this size."""
         start = self._allocate_aligned(size, min(size & -size, _PAGE))
         ffi.memmove(start, self._fills.byte * size, size)
         return start
@@ -117,11 +122,14 @@ class Memory:
         return self._input(ffi.buffer(ffi.new(f"{type.element}[]", values))[:], 0, constant)
 
     def output(self, type: CType, room: int) -> Any:
-        """Filled with junk, so that an entry which is never written shows."""
+        """A buffer for `room` entries, filled with junk so that an entry which is never written shows."""
         return ffi.cast(f"{type.element} *", self._copy(self._fills.byte * (room * type.size), 0))
 
     def require_written(self, output: Any, count: int, optional: bool = False) -> bool:
-        """The first entries of an output must all be written. Or none, if `optional`: that gives False."""
+        """Whether the first `count` entries were written. Raises Misuse if only some were.
+
+        If none were written, that too is a Misuse, unless the output is `optional`.
+        """
         size = _item_size(output)
         unwritten = self._fills.unwritten(_bytes(output, count * size), size)
         if unwritten and not (optional and len(unwritten) == count):
@@ -130,14 +138,14 @@ class Memory:
         return not unwritten
 
     def require_terminator(self, output: Any, length: int) -> None:
-        """The entry after a string result is for a NUL, and for nothing else."""
+        """Raise Misuse if the entry after a string result was given anything but a NUL."""
         size = _item_size(output)
         if _bytes(output + length, size) not in (bytes(size), self._fills.byte * size):
             self._misused(f"wrote out[{length}], past a result of length {length}")
 
 
 def _was_freed(block: Any) -> bool:
-    """Only AddressSanitizer can tell."""
+    """Whether the code has freed the block. Always False without AddressSanitizer, which alone can tell."""
     is_poisoned = _poison_test()
     return bool(is_poisoned and is_poisoned(block))
 
@@ -174,7 +182,7 @@ class LenientMemory(Memory):
 class GuardedMemory(Memory):
     """Buffers between unreadable pages: right before one, right after one, or well clear of both.
 
-    Those of the `read_only` constants cannot be written, which catches a write that is later undone.
+    The inputs that `read_only` names cannot be written, which catches a write that is later undone.
     """
 
     def __init__(self, placement: int, fills: Fills, read_only: list[str]) -> None:
@@ -200,7 +208,7 @@ class GuardedMemory(Memory):
         return self._held[-1] + _PAGE + start
 
     def _allocate_aligned(self, size: int, alignment: int) -> Any:
-        return self._allocate(size, 0)  # It begins or ends with a page, and the alignment divides its size.
+        return self._allocate(size, 0)  # One end is on a page boundary, and the alignment divides the size.
 
 
 @functools.lru_cache(maxsize=64)

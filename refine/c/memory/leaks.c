@@ -16,13 +16,14 @@ int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void *, si
                                               void (*)(const volatile void *));
 const char *__asan_locate_address(void *address, char *name, size_t room, void **start, size_t *size);
 
-/* What becomes of a new block: it is not recorded, or it may be called lost, or it is recorded but never is. */
+/* What becomes of a new block. OFF: it is not recorded. WATCHED: it may be reported as lost. EXCUSED: it is
+ * never reported, but is recorded, since it may point to other blocks. */
 enum mode { OFF, WATCHED, EXCUSED };
 
 struct block {
     uintptr_t start;
     size_t size;
-    struct block *next;         /* In the list of those to scan, or of those that are lost. */
+    struct block *next;         /* In the list of blocks to scan, or of lost blocks. */
     struct block *left, *right; /* The blocks form a treap, ordered by address. */
     char excused, fresh, reached;
 };
@@ -151,7 +152,7 @@ __attribute__((constructor)) static void install(void)
     __sanitizer_install_malloc_and_free_hooks(on_malloc, on_free);
 }
 
-/* The search for those that can be reached. Any word that looks like a pointer counts as one. */
+/* The search for reachable blocks. Any word that looks like a pointer counts as one. */
 
 static void reach(struct block *block)
 {
@@ -175,13 +176,13 @@ static void scan_words(uintptr_t start, size_t size, void (*visit)(struct block 
     }
 }
 
-/* The kernel reads the set of signals before it sees that the call makes no sense. */
+/* Tests a page without faulting: the kernel reads it as a signal set before it rejects the invalid call. */
 static int is_readable(uintptr_t page)
 {
     return syscall(SYS_rt_sigprocmask, -1, page, NULL, 8) && errno != EFAULT;
 }
 
-/* It leaves out any page that the code has protected, as it may to guard a stack of its own. */
+/* Visits each block that the range points to. Skips pages that the code has protected, as to guard a stack. */
 static void scan(uintptr_t start, size_t size, void (*visit)(struct block *))
 {
     uintptr_t end = start + size, step = (uintptr_t)getpagesize();
@@ -203,7 +204,8 @@ static void scan_pending(void)
     }
 }
 
-/* `skipped` lists the base addresses of the libraries to leave out, and ends with UINTPTR_MAX. */
+/* Reaches the blocks that one library's variables point to. `skipped` lists the base addresses of the
+ * libraries to leave out, and ends with UINTPTR_MAX. */
 static int scan_variables(struct dl_phdr_info *library, size_t size, void *skipped)
 {
     (void)size;
@@ -255,7 +257,7 @@ static void reach_if_excused(struct block *block)
 }
 
 /* Forgets the excused blocks that no variable leads to, and all that they lead to. They are the caller's. */
-static void forget_the_callers(void)
+static void forget_excused(void)
 {
     each_block(root, reach_if_excused);
     while (pending) {
@@ -283,7 +285,7 @@ struct block *refine_find_lost(uintptr_t *skipped)
     reach_from_variables(skipped, sizeof(void *));
     if (unreached()) { /* A packed struct may hold a pointer at any offset. */
         reach_from_variables(skipped, 1);
-        forget_the_callers();
+        forget_excused();
     }
     lost = unreached();
     unlock();
@@ -293,7 +295,7 @@ struct block *refine_find_lost(uintptr_t *skipped)
 /* Stops recording the block at this address. */
 void refine_forget(uintptr_t address) { on_free((const void *)address); }
 
-/* The caller was given this address. */
+/* Excuses the block at this address, which the code returned to its caller. */
 void refine_give(uintptr_t address)
 {
     lock();
@@ -302,7 +304,7 @@ void refine_give(uintptr_t address)
     unlock();
 }
 
-/* The caller was given every address that is now in this buffer of its own. */
+/* Excuses every block that the caller's own buffer now points to. */
 void refine_give_contents(void *buffer)
 {
     void *start;

@@ -20,7 +20,7 @@ from ..building.locating import FREE, Symbol
 from .sanitizer import counted
 
 _OFF, _WATCHED, _EXCUSED = range(3)
-"""As in `enum mode` of leaks.c."""
+"""What becomes of a new block, as `enum mode` in leaks.c explains."""
 
 _DECLARATIONS = """
     struct block { uintptr_t start; size_t size; struct block *next; };
@@ -40,11 +40,11 @@ _INTERPRETER = re.compile(r"^$|^ld-|^libpython|^libffi|\.cpython-|\.abi3\.")
 class _Block:
     size: int
     frame: tuple[str, str] | None
-    """Where the code allocated it."""
+    """The library and the offset in it at which the code allocated the block."""
 
 
 class Leaks:
-    """Make one before the code is loaded."""
+    """Finds the leaks of one library. Make it before the library is loaded."""
 
     def __init__(self, symbol: Symbol, tracker: str) -> None:
         self._symbol, self._ffi = symbol, FFI()
@@ -57,15 +57,15 @@ class Leaks:
         """What becomes of the blocks that the next calls allocate."""
         self._noted = False
         self._searches = self._pause = 0
-        self._outputs = {role: self._outputs_of(role) for role in symbol.functions}
+        self._outputs = {key: self._outputs_of(key) for key in symbol.functions}
 
-    def _outputs_of(self, role: str) -> tuple[bool, list[int]]:
+    def _outputs_of(self, key: str) -> tuple[bool, list[int]]:
         """How a function can give memory away: by its result, and through which of its parameters.
 
         An object that has a free function is not the caller's to keep.
         """
-        prototype, has_free = self._symbol.functions[role][1], FREE in self._symbol.functions
-        if has_free and role in ("", FREE):
+        prototype, has_free = self._symbol.functions[key][1], FREE in self._symbol.functions
+        if has_free and key in ("", FREE):
             return False, []
         writable = [
             at for at, each in enumerate(prototype.parameters) if each.type.pointer and not each.type.const
@@ -75,7 +75,7 @@ class Leaks:
 
     @contextlib.contextmanager
     def loading(self) -> Iterator[None]:
-        """What a constructor allocates is no leak, but it may come to hold the only pointer to a block."""
+        """Excuse the blocks that are allocated as the library loads. They are still scanned for pointers."""
         self._state.mode = _EXCUSED
         try:
             yield
@@ -83,10 +83,14 @@ class Leaks:
             self._state.mode = _OFF
 
     def watch(self, in_heap: bool) -> None:
-        """Before a run. Unless its buffers are `in_heap`, what is given away through them cannot be seen."""
-        self._mode = _OFF if self._noted else _WATCHED if in_heap else _EXCUSED
+        """Begin a run. Its blocks are excused unless the buffers are `in_heap`, where we can scan them."""
+        if self._noted:
+            self._mode = _OFF
+        else:
+            self._mode = _WATCHED if in_heap else _EXCUSED
 
-    def call(self, role: str, function: Any, arguments: Sequence[Any]) -> Any:
+    def call(self, key: str, function: Any, arguments: Sequence[Any]) -> Any:
+        """Call the function, and excuse the blocks that it gives to its caller."""
         state = self._state
         outer, state.mode = state.mode, self._mode
         try:
@@ -94,7 +98,7 @@ class Leaks:
         finally:
             state.mode = outer
         if state.fresh and self._mode == _WATCHED:
-            gives, outputs = self._outputs[role]
+            gives, outputs = self._outputs[key]
             if gives:
                 self._tracker.refine_give(self._ffi.cast("uintptr_t", result))
             for at in outputs:
@@ -110,7 +114,9 @@ class Leaks:
         if not self._state.fresh or self._noted or not self._is_due():
             return None
         lost, leak = self._lost(), None
-        for placement in placements if lost else ():
+        if not lost:
+            return None
+        for placement in placements:
             run(placement)
             before, lost = lost, self._lost()
             if _size(lost) > _size(before):
@@ -130,7 +136,7 @@ class Leaks:
         return Outcome("memory", detail=detail, frame=frame, finding="leak")
 
     def _is_due(self) -> bool:
-        """For a mere note, code that keeps memory between calls is searched less and less often."""
+        """Whether to search now. Without --leaks, the pause between searches grows by one case each time."""
         if self._pause and not self._symbol.options.leaks:
             self._pause -= 1
             return False
@@ -138,7 +144,7 @@ class Leaks:
         return True
 
     def _lost(self) -> dict[int, _Block]:
-        """By address, the lost blocks. Those that Python allocated during a call are dropped."""
+        """The lost blocks, by address. Blocks that Python allocated during a call are left out."""
         names = {os.path.basename(path): each.base for path, each in loaded_libraries().items()}
         skipped = [
             base
@@ -166,5 +172,6 @@ def _size(blocks: dict[int, _Block]) -> int:
 
 
 def as_note(leak: Outcome) -> str:
+    """The report's sentence on a leak, for when `--leaks` is not given."""
     place = source_line(*leak.frame) if leak.frame else ""
     return f"{leak.detail}{place}, in one case; --leaks makes that a failure"

@@ -14,6 +14,8 @@ _IGNORED = {"memory": "bad accesses to memory", "undefined": "undefined behaviou
 
 @dataclass(frozen=True)
 class Protection:
+    """Which of AddressSanitizer and UndefinedBehaviorSanitizer watch one library."""
+
     address: bool = False
     undefined: bool = False
     partial: bool = False
@@ -22,7 +24,7 @@ class Protection:
 
     @classmethod
     def of(cls, library: str, ignored: frozenset[str], prebuilt: bool = False) -> "Protection":
-        """Each sanitizer whose runtime is here, which the library calls, and whose findings count."""
+        """A sanitizer counts if its runtime is loaded, the library calls it, and it is not ignored."""
         if not runtime_is_loaded():
             return cls(ignored=ignored)
         data = Path(library).read_bytes()
@@ -41,7 +43,7 @@ class Protection:
 def notes(
     libraries: Sequence[Protection], guard_pages: bool, dropped: str, ignored: Collection[str]
 ) -> tuple[str, ...]:
-    """What the report says of the checks that all the libraries have. `dropped` is why they may have none."""
+    """The report's sentences on the checks that all the libraries have. `dropped` is why any are off."""
     found = {}
     if "memory" not in ignored:
         found[_ADDRESS] = all(each.address for each in libraries)

@@ -34,6 +34,7 @@ _SIGNALS = {
     "stack-overflow": "overflowed the stack, by deep recursion or a large local array",
 }
 _FIRST_PAGE = 4096
+_JUST_BEFORE_BYTES = 8
 
 
 def read_exception(output: str) -> Outcome | None:
@@ -95,7 +96,7 @@ def _signal(term: str, report: str) -> str:
 
 
 def _misuse(term: str, did: str, report: str, arguments: Mapping[str, int]) -> str:
-    """`did` is the access, such as "read 4 bytes", if there was one."""
+    """What the code did wrong, in plain words. `did` is the access, such as "read 4 bytes", if any."""
     side, what = _whereabouts(report, arguments)
     if term == "double-free":
         return f"freed {what} twice"
@@ -126,12 +127,11 @@ def _whereabouts(report: str, arguments: Mapping[str, int]) -> tuple[str, str]:
         what = f"its argument {given[0]}" if given else f"a heap block of {counted(size, 'byte')}"
         if address < start:
             distance = (arguments[given[0]] if given else start) - address
-            return "just before" if distance <= 8 else f"at {distance} bytes before", what
+            return "just before" if distance <= _JUST_BEFORE_BYTES else f"at {distance} bytes before", what
         distance = address - start - size
-        return (
-            f"at {counted(distance, 'byte')} past the end of" if distance > 0 else "just past the end of",
-            what,
-        )
+        if distance > 0:
+            return f"at {counted(distance, 'byte')} past the end of", what
+        return "just past the end of", what
     if local := _LOCAL.search(report):
         return "before" if local[2] == "underflows" else "past the end of", f"the local variable {local[1]}"
     if variable := _GLOBAL.search(report):

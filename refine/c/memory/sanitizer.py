@@ -25,4 +25,5 @@ def runtime_is_loaded() -> bool:
 
 
 def counted(number: int, noun: str) -> str:
+    """The number with its noun, as in "1 byte" or "2,048 bytes"."""
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

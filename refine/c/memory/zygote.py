@@ -1,4 +1,4 @@
-"""Starting workers that have the sanitizers' runtime, by forking a process that was started with it."""
+"""Starting workers that have the sanitizers' runtime, by forking a zygote: a process that started with it."""
 
 import contextlib
 import contextvars
@@ -20,9 +20,11 @@ from ...worker.child import Descriptors, die_with
 from ...worker.launch import Fork, pickled_with_code
 from . import sanitizer
 
+_START_SECONDS = 60
+
 
 class _Zygote:
-    """A sanitizer's runtime must be loaded first, so a new Python starts with it and forks on request."""
+    """A new Python that forks on request. It is needed because the runtime must load as a process starts."""
 
     def __init__(self, variables: dict[str, str]) -> None:
         self.control, theirs = multiprocessing.Pipe()
@@ -39,7 +41,7 @@ class _Zygote:
             )
         self.users = 0
         try:
-            if not self.control.poll(60):
+            if not self.control.poll(_START_SECONDS):
                 raise TimeoutError
             if not self.control.recv():
                 raise EOFError
@@ -58,10 +60,10 @@ _kept = contextvars.ContextVar[set[object] | None]("kept", default=None)
 
 
 class Sanitized(Fork):
-    """Forks a zygote. The checks that a thread has open at one time share it."""
+    """Starts workers by forking a zygote. The checks that a thread has open at one time share the zygote."""
 
     def __init__(self, variables: dict[str, str], spec_module: str) -> None:
-        """The variables load the runtime. Raises OSError or EOFError if the runtime does not work here."""
+        """`variables` is the environment that loads the runtime. Raises OSError or EOFError if that fails."""
         self._modules = [sys.modules[spec_module]] if spec_module in sys.modules else []
         self._key = (os.getpid(), threading.get_ident(), *variables.values(), os.getcwd(), *sys.path)
         if self._key not in _zygotes:
@@ -74,10 +76,9 @@ class Sanitized(Fork):
 
     def start(self, load: Load, files: Descriptors) -> int:
         # A user's spec is unpickled only after the fork, because that imports the user's modules.
-        whole = self._modules and functools.partial(
-            _unpickle_and_load, pickled_with_code(load, self._modules)
-        )
-        self._control.send(whole or load)
+        if self._modules:
+            load = functools.partial(_unpickle_and_load, pickled_with_code(load, self._modules))
+        self._control.send(load)
         with socket.socket(fileno=os.dup(self._control.fileno())) as carrier:
             socket.send_fds(carrier, [b"."], files)
         return int(self._control.recv())
@@ -98,7 +99,7 @@ def _release(key: object) -> None:
 
 @contextlib.contextmanager
 def keeping_zygotes() -> Iterator[None]:
-    """Checks that follow each other within this block share them too."""
+    """Keep each zygote alive until the block ends, so that checks which follow each other can share it."""
     kept = set[object]()
     token = _kept.set(kept)
     try:
@@ -114,6 +115,7 @@ def _unpickle_and_load(data: bytes, record: CallRecord) -> Any:
 
 
 def fork_on_request(descriptor: int, parent: int) -> None:
+    """The zygote's main loop. A request is a `Load` to start a worker with, or the id of a worker to reap."""
     die_with(parent)
     environment.restore()
     control, fork = Connection(descriptor), Fork()

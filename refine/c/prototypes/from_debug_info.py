@@ -20,7 +20,7 @@ _ENCODINGS: dict[int, tuple[bool, Kind]] = {  # Whether each DW_ATE_* is signed,
 
 
 def from_entry(entry: Any, with_members: bool = True) -> Prototype:
-    """Of a function, or of a function type. Members are read one level deep, as structs may form cycles."""
+    """The prototype of a function's or a function type's debug entry. Structs are read one level deep."""
     formal = _children(entry, "DW_TAG_formal_parameter")
     return Prototype(
         _type_of(entry, with_members),
@@ -41,7 +41,7 @@ def _children(entry: Any, tag: str) -> list[Any]:
 
 
 def _inner(entry: Any) -> Any:
-    """The entry of its type, or None for void."""
+    """The debug entry of this entry's type, or None for void."""
     return entry.get_DIE_from_attribute("DW_AT_type") if "DW_AT_type" in entry.attributes else None
 
 
@@ -75,7 +75,7 @@ def _type(entry: Any, pointer: bool, with_members: bool) -> CType:
 
 
 def _enumeration(entry: Any, pointer: bool) -> CType:
-    """A plain enum is signed if it can be, since -1 is often passed as one."""
+    """The type of an enum. A plain one is taken as signed if it can be, since -1 is often passed as one."""
     size = _attribute(entry, "DW_AT_byte_size", 4)
     values = tuple(
         (entry_name(each), _attribute(each, "DW_AT_const_value"))
@@ -87,19 +87,19 @@ def _enumeration(entry: Any, pointer: bool) -> CType:
 
 def _struct(entry: Any, pointer: bool) -> CType:
     members = _children(entry, "DW_TAG_member")
-    is_open = bool(members) and _is_flexible(_inner(members[-1]))
+    is_flexible = bool(members) and _is_flexible(_inner(members[-1]))
     return CType(
         0,
         False,
         pointer,
         "struct",
-        extent=0 if is_open else _attribute(entry, "DW_AT_byte_size", 0),
+        extent=0 if is_flexible else _attribute(entry, "DW_AT_byte_size", 0),
         members=tuple(Parameter(entry_name(each), _type_of(each, False)) for each in members),
     )
 
 
 def _is_flexible(entry: Any) -> bool:
-    """Whether it is an array of no length, for which whoever allocates the struct must add room."""
+    """Whether the type is an array of no length, for which whoever allocates the struct must add room."""
     if entry is None or entry.tag != "DW_TAG_array_type":
         return False
     return any(
@@ -109,6 +109,7 @@ def _is_flexible(entry: Any) -> bool:
 
 
 def _spelled(entry: Any, declarator: str) -> str:
+    """The C declaration that gives `declarator` this type, such as `const char *@` for "@"."""
     if entry is None:
         return f"void {declarator}"
     inner = _inner(entry)

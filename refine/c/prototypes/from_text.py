@@ -16,7 +16,7 @@ _STANDARD = re.compile(r"\b(?:s?size_t|ptrdiff_t|u?int(?:8|16|32|64|ptr)_t|bool|
 
 
 def from_text(text: str, cflags: str) -> Prototype:
-    """A declaration, perhaps after some typedefs."""
+    """The prototype that the text declares, perhaps after some typedefs. `cflags` may give char its sign."""
     preamble = "".join(f"typedef int {name};" for name in set(_STANDARD.findall(text)))
     try:
         *before, declaration = CParser().parse(f"{preamble}{text.strip().rstrip(';')};").ext
