@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from ..errors import RefineError
 from ..program.source import definition
 from ..worker.binding import Adapter
-from .parameters import Roles, dealt, is_required, parameters_of, slots_for
+from .parameters import Roles, assign_roles, is_required, parameters_of, slots_for
 
 _UNKNOWN = "..."
 
@@ -35,7 +35,7 @@ _USES = (
     _Use(r"\bNAME\[.*\] *= *(True|1)\b", "defaultdict(bool)", result="[key for key in NAME if NAME[key]]"),
     _Use(r"\bNAME\[.*\] *=[^=]", "{}"),
 )
-"""The earlier ones are likelier to hold the result."""
+"""The uses that we recognise. A parameter with an earlier use is likelier to hold the result."""
 
 
 def around(function: Callable[..., Any], names: Sequence[str], arguments: str, body: str) -> Adapter:
@@ -52,7 +52,7 @@ def around(function: Callable[..., Any], names: Sequence[str], arguments: str, b
 
 
 def advice(function: Callable[..., Any], roles: Roles) -> str:
-    """An adapter that is filled in from the signature, and how to check it."""
+    """Text for an error: an adapter that is filled in from the function's signature, and how to check it."""
     owner = function if inspect.isclass(function) else _owner(function)
     name, imports = _reference(owner or function)
     if owner is None:
@@ -70,16 +70,16 @@ def advice(function: Callable[..., Any], roles: Roles) -> str:
 
 
 def maker(function: Callable[..., Any]) -> str:
-    """A function that makes an object whose constructor needs arguments, and how to check it."""
+    """Text for an error: a function that calls a constructor which needs arguments, and how to check it."""
     (name, imports), adapter = _reference(function), _adapter_name(function)
     call = f"{name}({_arguments(parameters_of(function), {}, Roles(()))})"
     return _with_directions(adapter, _written(adapter, [], [f"return {call}"], imports))
 
 
 def subclass(owner: type, operation: str, method: Callable[..., Any], roles: Roles) -> str:
-    """A subclass whose method takes the operation's arguments, and how to check it."""
+    """Text for an error: a subclass whose method takes the operation's arguments, and how to check it."""
     (name, imports), parameters = _reference(owner), parameters_of(method)
-    call = f"super().{operation}({_arguments(parameters, dealt(parameters, roles), roles)})"
+    call = f"super().{operation}({_arguments(parameters, assign_roles(parameters, roles), roles)})"
     override = textwrap.indent(_written(operation, ["self", *roles.needed], [f"return {call}"], []), "    ")
     return _with_directions("Adapted", "\n\n".join([*imports, f"class Adapted({name}):\n{override}"]))
 
@@ -95,8 +95,9 @@ def is_working_data(function: Callable[..., Any], parameter: Parameter) -> bool:
 
 
 def _calling(function: Callable[..., Any], name: str, roles: Roles) -> list[str]:
+    """The body of an adapter that calls a plain function."""
     parameters = parameters_of(function)
-    role_at, before = dealt(parameters, roles), []
+    role_at, before = assign_roles(parameters, roles), []
     if kind := _class_to_fill(function, roles):
         before = [f"subject = {kind.__name__}({_constructor_arguments(kind, roles)})", *_filling(kind, roles)]
         role_at = {at: "subject" if role == roles.collection else role for at, role in role_at.items()}
@@ -106,7 +107,7 @@ def _calling(function: Callable[..., Any], name: str, roles: Roles) -> list[str]
 def _class_to_fill(function: Callable[..., Any], roles: Roles) -> type | None:
     """The class that the hint of the collection's parameter names, if the domain can fill one."""
     parameters = parameters_of(function)
-    for at, role in dealt(parameters, roles).items():
+    for at, role in assign_roles(parameters, roles).items():
         hint = parameters[at].annotation
         if role == roles.collection and inspect.isclass(hint) and _filling(hint, roles):
             return hint
@@ -114,12 +115,16 @@ def _class_to_fill(function: Callable[..., Any], roles: Roles) -> type | None:
 
 
 def _constructing(owner: type, name: str, method: Callable[..., Any], roles: Roles) -> list[str]:
+    """The body of an adapter that makes an instance of `owner`, and calls the method on it."""
     theirs, first = parameters_of(method)[1:], _constructor_parameters(owner)
     filling = _filling(owner, roles) if _needs_filling(first, roles) else []
     if filling:
-        arguments, role_at = _constructor_arguments(owner, roles), dealt(theirs, _without_collection(roles))
+        arguments, role_at = (
+            _constructor_arguments(owner, roles),
+            assign_roles(theirs, _without_collection(roles)),
+        )
     else:
-        both = dealt([*first, *theirs], roles)
+        both = assign_roles([*first, *theirs], roles)
         arguments = _arguments(first, {at: both[at] for at in both if at < len(first)}, roles)
         role_at = {at - len(first): both[at] for at in both if at >= len(first)}
     call = _last_call(method, f"subject.{method.__name__}", theirs, role_at, roles)
@@ -135,6 +140,7 @@ def _needs_filling(constructor: Sequence[Parameter], roles: Roles) -> bool:
 
 
 def _filling(kind: type, roles: Roles) -> list[str]:
+    """The lines that put the collection into an instance of the class, or [] if the domain knows no way."""
     return roles.filling(kind) if roles.filling else []
 
 
@@ -143,7 +149,7 @@ def _without_collection(roles: Roles) -> Roles:
 
 
 def _constructor_arguments(kind: type, roles: Roles) -> str:
-    """An object that is filled afterwards may want to be told its size, which is the first optional role."""
+    """The arguments for an object that is filled later. A parameter that suggests a role gets the size."""
     parameters = _constructor_parameters(kind)
     sizes = {at: next(iter(roles.optional)) for at, each in enumerate(parameters) if roles.suggested(each)}
     return _arguments(parameters, sizes, roles)
@@ -192,21 +198,21 @@ def _owner(function: Callable[..., Any]) -> type | None:
 
 
 def _main_method(owner: type, roles: Roles) -> Callable[..., Any] | None:
-    """Of the public methods that leave the fewest blanks, one that is named like the spec, or the first."""
+    """The public method that leaves the fewest blanks in an adapter, preferring one named like the spec."""
     methods = [
         each
         for name, each in vars(owner).items()
         if inspect.isfunction(each) and (name == "__call__" or not name.startswith(("_", "add")))
     ]
 
-    def misfit(method: Callable[..., Any]) -> int:
+    def misfit(method: Callable[..., Any]) -> tuple[int, bool, bool]:
         try:
             code = "\n".join(_constructing(owner, "", method, roles))
         except RefineError:
-            return sys.maxsize
+            return sys.maxsize, False, False
         unused = [role for role in roles.needed if not re.search(rf"\b{role}\b", code)]
         is_off_topic = not any(word in method.__name__.lower() for word in roles.topic.split("."))
-        return 4 * (code.count(_UNKNOWN) + len(unused)) + 2 * is_off_topic + ("returned" in code)
+        return code.count(_UNKNOWN) + len(unused), is_off_topic, "returned" in code
 
     return min(methods, key=misfit, default=None)
 

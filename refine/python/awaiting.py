@@ -27,7 +27,7 @@ class Awaiter:
             _outside_any_loop(self._runner.close)
 
     def settled(self, value: Any, most: int = MOST_ITEMS) -> Any:
-        """What an awaitable gives, the items of an asynchronous iterator, or else the value itself."""
+        """The awaited value: 3 for a coroutine that returns 3, an async iterator's items, or else `value`."""
         if type(value) in _PLAIN or not (inspect.isawaitable(value) or isinstance(value, AsyncIterator)):
             return value
         import asyncio
@@ -51,7 +51,7 @@ async def _awaited(value: Any, most: int) -> Any:
 
 
 def _outside_any_loop(action: Callable[..., Any], *arguments: Any) -> Any:
-    """A thread can run only one loop. If the checker was called from one, another thread stands in."""
+    """Call the action, in another thread if this one runs an event loop: a thread can run only one."""
     if not _is_in_a_loop():
         return action(*arguments)
     from concurrent.futures import ThreadPoolExecutor

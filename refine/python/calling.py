@@ -1,4 +1,4 @@
-"""The one way in which a Python function is called on a domain's inputs.
+"""Calling a Python function on a domain's inputs.
 
 `arrange` says which parameter gets what. The domain then picks a `Form`, and `call_python` does the rest.
 """
@@ -24,7 +24,7 @@ from .parameters import (
     Arrangement,
     Roles,
     Unfitting,
-    dealt,
+    assign_roles,
     guessed,
     is_required,
     parameters_of,
@@ -34,14 +34,14 @@ from .parameters import (
 
 
 class Conversion(NamedTuple):
-    """A convention about the result, which only an adapter can bridge."""
+    """A convention about the result that only an adapter can bridge, such as a reversed path."""
 
     how: str
-    """Completes "small cases pass ..."."""
+    """Completes the note "small cases pass ..."."""
     results: tuple[type, ...]
-    """The classes of the wrong results that it could explain."""
+    """The classes of the wrong results that the convention could explain."""
     body: str
-    """The adapter's. `{call}` stands for the call of the implementation."""
+    """The body of the adapter. `{call}` stands for the call of the implementation."""
 
 
 REVERSED = Conversion(
@@ -61,15 +61,19 @@ PRINTED = Conversion(
 
 @dataclass(frozen=True)
 class Form:
-    """How an input becomes Python values, and what the domain knows about the result."""
+    """The Python values in which an input is passed, and how the result is read back.
+
+    A text has the forms str and bytes. A graph may be a dict, a matrix or a list of edges.
+    """
 
     given: Callable[[Any], Mapping[str, Any]]
-    """For an input, the value of each role."""
+    """Gives the value of each role, for an input."""
     limits: Limits
-    """Narrowed to the inputs that it can express."""
+    """The check's limits, narrowed to the inputs that this form can express."""
     text: str = ""
+    """Describes the form in the report's `called` line, as " as bytes" does."""
     option: str | None = None
-    """The `--form` that chooses it, unless it is the default."""
+    """The `--form` that chooses this form, or None for the default."""
     guess: FormGuess | None = None
     is_direct: bool = False
     """Whether the values are the spec's own. An abstraction then sees them as the call has left them."""
@@ -80,11 +84,12 @@ class Form:
     """What stands for None, besides what `--not-found` says."""
     words: Words = field(default_factory=lambda: WORDS)
     variations: Sequence[Variation] = ()
+    """Other conventions that an option selects, such as swapped arguments. They are tried after a failure."""
     conversions: Sequence[Conversion] = ()
 
 
 def arrange(function: Callable[..., Any], roles: Roles, args: str | None) -> Arrangement:
-    """What each parameter receives. A refusal names the one that is in the way, and says what to do."""
+    """Decide what each parameter receives. If one is in the way, an error names it and says what to do."""
     if inspect.isclass(function):
         raise RefineError(
             f"{function.__name__} is a class, which has to be constructed first. "
@@ -104,15 +109,16 @@ def arrange(function: Callable[..., Any], roles: Roles, args: str | None) -> Arr
 
 
 def swapped(arrangement: Arrangement) -> list[Variation]:
-    """The other order of the arguments, if there are just two."""
+    """A variation with the arguments in the other order, if there are just two."""
     if len(arrangement.roles) != 2:
         return []
     return [swapped_arguments(arrangement.exchanged(*arrangement.roles))]
 
 
 def _remedy(function: Callable[..., Any], roles: Roles) -> str:
+    """Advice for a function whose parameters do not fit: an `--args` if constants may do, and an adapter."""
     parameters = parameters_of(function)
-    role_at = dealt(parameters, roles)
+    role_at = assign_roles(parameters, roles)
     surplus = {at: each for at, each in enumerate(parameters) if is_required(each) and at not in role_at}
     if not surplus:
         return "Check that this is the right spec. If it is: " + adapters.advice(function, roles)
@@ -128,6 +134,7 @@ def _remedy(function: Callable[..., Any], roles: Roles) -> str:
 def call_python(
     function: Callable[..., Any], roles: Roles, arrangement: Arrangement, form: Form, request: Request
 ) -> BoundCall:
+    """Wrap the function so that it takes an input of the domain, and gives a result in the spec's terms."""
     missing = read_not_found(request.options.not_found, form.words, request.source)
 
     def run(input: Any) -> Any:
@@ -147,14 +154,14 @@ def call_python(
         return form.restored(result, input)
 
     text = f"({arrangement}){form.text}"
-    nothings = [str(form.not_found.value(None))] if form.not_found.value else []
+    not_found_words = [str(form.not_found.value(None))] if form.not_found.value else []
     if missing.exception:
-        nothings.append(f"raising {missing.exception}")
+        not_found_words.append(f"raising {missing.exception}")
     elif missing.value:
-        nothings.append(str(request.options.not_found))
-    if nothings:
-        text += f"; {' or '.join(dict.fromkeys(nothings))} or None is not found"
-    guess = form.guess and replace(form.guess, adapter=adapters.advice(function, roles))
+        not_found_words.append(str(request.options.not_found))
+    if not_found_words:
+        text += f"; {' or '.join(dict.fromkeys(not_found_words))} or None is not found"
+    guess = replace(form.guess, adapter=adapters.advice(function, roles)) if form.guess else None
     conventions = _conventions(function, roles, arrangement, form, request)
     return BoundCall(run, Binding(text, form.limits, guess=guess, conventions=conventions))
 
@@ -162,6 +169,7 @@ def call_python(
 def _conventions(
     function: Callable[..., Any], roles: Roles, arrangement: Arrangement, form: Form, request: Request
 ) -> tuple[Variation, ...]:
+    """The other ways to call the function. If a failure passes under one of them, the report says so."""
     found = list(form.variations)
     if request.options.not_found is None and may_be_none(request.returns):
         found += [Variation(f"with {word} as not found", Options(not_found=word)) for word in form.words]

@@ -36,11 +36,12 @@ def load(location: str, name: str, known: KnownClasses | None) -> Callable[..., 
 
 
 def import_shared(location: str, folder: Path) -> ModuleType:
-    """Import it once, under the name that `import` would give it, so that its classes exist only once."""
+    """Import a file or module just once, as `import` would name it, so that its classes exist only once."""
     return _import(location, folder, shared=True)
 
 
 def attribute(module: ModuleType, location: str, name: str) -> Any:
+    """The module's attribute of this dotted name. If there is none, an error lists what the module has."""
     try:
         return functools.reduce(getattr, name.split("."), module)
     except AttributeError:
@@ -51,10 +52,12 @@ def attribute(module: ModuleType, location: str, name: str) -> Any:
 
 
 def find_name(value: object, module: str) -> str | None:
-    """`location:name` for a value at the top of the module, or of one that a command line named."""
+    """`location:name` for a value that is a global of the module, or of a shared one. Otherwise None."""
     for holder in (sys.modules.get(module), *_shared.values()):
-        for name, each in vars(holder).items() if holder and getattr(holder, "__file__", None) else ():
-            if each is value and holder:
+        if not (holder and getattr(holder, "__file__", None)):
+            continue
+        for name, each in vars(holder).items():
+            if each is value:
                 return f"{name_of(holder)}:{name}"
     return None
 
@@ -94,7 +97,7 @@ def _import_file(path: Path, shared: bool) -> ModuleType:
     else:
         _look_in(path.parent)
         sys.path += [str(root), str(Path.cwd())]
-        # Else a name of its own, so that a file called queue.py neither is nor hides the standard module.
+        # Unless its own name is free, the module gets a unique one, so that queue.py cannot hide `queue`.
         free = shared and path.stem not in sys.modules and path.stem not in sys.stdlib_module_names
         name = path.stem if free else f"_refine_{path.stem}_{abs(hash(path))}"
         spec = importlib.util.spec_from_file_location(name, path)
@@ -109,6 +112,6 @@ def _import_file(path: Path, shared: bool) -> ModuleType:
 
 
 def _look_in(folder: Path) -> None:
-    """A file's neighbours come before installed packages, but after the standard library."""
+    """Add the folder to `sys.path`, after the standard library but before installed packages."""
     standard = [at for at, each in enumerate(sys.path) if each in (sysconfig.get_path("stdlib"), _EXTENSIONS)]
     sys.path.insert(max(standard, default=-1) + 1, str(folder))

@@ -29,11 +29,15 @@ def may_be_none(returns: Any) -> bool:
 
 @dataclass(frozen=True)
 class NotFound:
+    """How code says that it found nothing: by a value such as -1, by an exception, or just by None."""
+
     value: Callable[[Any], Any] | None = None
+    """Gives the value that stands for None, for an input."""
     exception: str = ""
-    """The name of a class, or of one of its bases."""
+    """The name of the exception's class, or of one of its bases."""
 
     def is_result(self, result: Any, input: Any) -> bool:
+        """Whether the result is the value that stands for None."""
         if self.value is None:
             return False
         value = self.value(input)
@@ -58,7 +62,7 @@ class NotFound:
 
 
 def read_not_found(stated: str | int | None, words: Words, source: str | None) -> NotFound:
-    """Call it once the code is loaded, so that its exception classes exist. `source` is its file."""
+    """Parse `--not-found`. The code, in the file `source`, must be loaded so that its exceptions exist."""
     text = str(stated)
     if text.lower() in ("none", "null"):
         return NotFound()
@@ -66,7 +70,7 @@ def read_not_found(stated: str | int | None, words: Words, source: str | None) -
         return NotFound(words[text.lower()])
     if re.fullmatch(r"-?[0-9]+", text):
         return NotFound(lambda input: int(text))
-    name, classes = text.rpartition(".")[2], {each.__name__ for each in _family(Exception)}
+    name, classes = text.rpartition(".")[2], {each.__name__ for each in _with_subclasses(Exception)}
     if name in classes or _is_raised_in(source, name):
         return NotFound(exception=name)
     close = difflib.get_close_matches(name, sorted([*classes, *words]), n=1)
@@ -77,14 +81,14 @@ def read_not_found(stated: str | int | None, words: Words, source: str | None) -
     )
 
 
-def _family(kind: type[Exception]) -> Iterator[type[Exception]]:
+def _with_subclasses(kind: type[Exception]) -> Iterator[type[Exception]]:
     yield kind
     for each in kind.__subclasses__():
-        yield from _family(each)
+        yield from _with_subclasses(each)
 
 
 def _is_raised_in(source: str | None, name: str) -> bool:
-    """A class may be defined or imported only once the function runs."""
+    """Whether the file raises this class, which may be defined or imported only once the code runs."""
     if not (source and name.isidentifier() and Path(source).is_file()):
         return False
     return bool(re.search(rf"\braise\s+[\w.]*\b{name}\b", Path(source).read_text(errors="replace")))

@@ -1,4 +1,4 @@
-"""What each parameter of a Python function receives. A domain only offers the words for its roles."""
+"""Deciding what each parameter of a Python function receives: by `--args`, or by its name and position."""
 
 import inspect
 import keyword
@@ -11,34 +11,45 @@ from typing import Any, ForwardRef
 from ..errors import RefineError
 from ..program.source import signature_of
 
-_WORDS = {"null": None, "none": None, "true": True, "false": False}
+_CONSTANTS = {"null": None, "none": None, "true": True, "false": False}
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+_NAMED, _REQUIRED, _WORKING_DATA, _LIKELY_OPTIONAL, _OTHER_OPTIONAL = range(5)
+"""The kinds of parameter, from the first to be given a needed role to the last."""
 
 
 @dataclass(frozen=True)
 class Roles:
-    """What a domain can pass, and how it tells from a parameter which of that is wanted."""
+    """The values that a domain can pass, each named by a role, and how to tell which a parameter wants.
+
+    A search has the roles `text` and `pattern`, and a parameter called `needle` suggests `pattern`.
+    """
 
     needed: tuple[str, ...]
-    """In their usual order."""
+    """The roles that every function must take, in their usual order."""
     named: Callable[[Parameter], str] | None = None
-    """The role that a parameter's name or hint suggests. By default a role goes only by its own name."""
+    """Gives the role that a parameter's name or hint suggests. By default, the name must be the role's own.
+    """
     optional: Mapping[str, str] = field(default_factory=dict)
-    """Roles that are passed only if a parameter asks for them. Each has the code that an adapter needs."""
+    """Roles that are passed only if a parameter asks, each with its code for an adapter: `len(graph)` for n.
+    """
     is_strict: bool = False
-    """Whether two names that suggest the same role are a question to the user."""
+    """Whether to ask for `--args`, and not to guess, if all the parameters' names suggest the same role."""
     vague: frozenset[str] = frozenset()
-    """Names that could stand for any role."""
+    """Parameter names that could stand for any role, such as `u`."""
     scratch: frozenset[str] = frozenset()
     """Names of a function's own working data, which stand for no role."""
     collection: str = ""
-    """A role that no parameter with the hint `int` or `str` can have."""
+    """The role of a container, such as `graph`. A guess avoids giving it to a parameter hinted int or str."""
     filling: Callable[[type], list[str]] | None = None
-    """For an adapter: code that puts that collection into `subject`, an instance of the class."""
+    """For an adapter: given a class, the lines that put the collection into its instance `subject`.
+
+    For a graph, they are a loop over the edges that calls a method such as `subject.add_edge`.
+    """
     topic: str = ""
     """For an adapter: the spec's name, whose words may tell which method of a class is meant."""
 
     def suggested(self, parameter: Parameter) -> str:
+        """The role that the parameter's name or hint suggests, or "" if there is none."""
         role = self.named(parameter) if self.named else parameter.name
         return role if role in self.needed or role in self.optional else ""
 
@@ -48,7 +59,7 @@ class Slot:
     """One argument of a call."""
 
     parameter: Parameter
-    """Its annotation has been evaluated, and is `Any` if there is none."""
+    """The parameter that receives the argument. Its hint has been evaluated, and is `Any` if it has none."""
     role: str
     """A role, or else the constant as Python writes it."""
     by_keyword: bool = False
@@ -64,12 +75,12 @@ class Slot:
 
 @dataclass(frozen=True)
 class Arrangement:
-    """The arguments of a call, in order."""
+    """What each parameter receives, in the order of the call, as in `graph, source=start, weight=None`."""
 
     slots: tuple[Slot, ...]
 
     def __str__(self) -> str:
-        """As Python writes it, and as `--args` reads it."""
+        """The arguments as Python writes them, and as `--args` reads them."""
         return ", ".join(map(str, self.slots))
 
     @property
@@ -87,6 +98,7 @@ class Arrangement:
         )
 
     def call(self, function: Callable[..., Any], given: Mapping[str, Any]) -> Any:
+        """Call the function. `given` has the value of each role."""
         positional, keywords = [], {}
         for slot in self.slots:
             value = given[slot.role] if slot.constant is Parameter.empty else slot.constant
@@ -102,11 +114,11 @@ class Unfitting(Exception):
 
 
 def parameters_of(function: Callable[..., Any]) -> list[Parameter]:
-    """With their hints evaluated. A built-in method's are its class."""
+    """The function's parameters, with hints evaluated. A built-in method's get its class as their hint."""
     unhinted = getattr(function, "__objclass__", Any)
     try:
         parameters = signature_of(function).parameters.values()
-    except ValueError:  # Many built-ins have none.
+    except ValueError:  # Many built-ins have no signature.
         return [Parameter("arguments", Parameter.VAR_POSITIONAL, annotation=unhinted)]
     return [each.replace(annotation=_hint(each, function, unhinted)) for each in parameters]
 
@@ -128,9 +140,9 @@ def is_required(parameter: Parameter) -> bool:
 
 
 def guessed(parameters: Sequence[Parameter], roles: Roles) -> Arrangement:
-    """The arrangement that the parameters' names and order suggest."""
-    parameters = _with_room(parameters, len(roles.needed))
-    role_at = dealt(parameters, roles)
+    """The arrangement that the parameters' names and order suggest. Raises Unfitting if there is none."""
+    parameters = _without_variadics(parameters, len(roles.needed))
+    role_at = assign_roles(parameters, roles)
     for at, each in enumerate(parameters):
         if is_required(each) and at not in role_at:
             raise Unfitting(f"nothing is there to pass as its parameter {each.name}")
@@ -140,15 +152,15 @@ def guessed(parameters: Sequence[Parameter], roles: Roles) -> Arrangement:
 
 
 def slots_for(parameters: Sequence[Parameter], role_at: Mapping[int, str]) -> list[Slot]:
-    """Once a parameter has been passed over, the later ones are given by keyword."""
+    """The arguments for these roles by position. After a parameter is passed over, they go by keyword."""
     return [
         Slot(parameters[at], role_at[at], at != count or parameters[at].kind is Parameter.KEYWORD_ONLY)
         for count, at in enumerate(sorted(role_at))
     ]
 
 
-def _with_room(parameters: Sequence[Parameter], count: int) -> list[Parameter]:
-    """The parameters, with `count` optional ones in the place of `*args`."""
+def _without_variadics(parameters: Sequence[Parameter], count: int) -> list[Parameter]:
+    """The parameters without `**kwargs`, and with `count` optional ones in the place of `*args`."""
     spread = []
     for each in parameters:
         if each.kind is Parameter.VAR_POSITIONAL:
@@ -159,22 +171,25 @@ def _with_room(parameters: Sequence[Parameter], count: int) -> list[Parameter]:
     return spread
 
 
-def dealt(parameters: Sequence[Parameter], roles: Roles) -> dict[int, str]:
-    """By position, the roles of as many parameters as can have one."""
-    claims = [roles.suggested(each) for each in parameters]
-    extras = _optional_roles(parameters, claims, roles)
-    chosen = _takers(parameters, claims, roles, extras)
-    wishes = [claims[at] if claims[at] in roles.needed else "" for at in chosen]
-    if roles.is_strict and len(chosen) > 1 and len(set(wishes)) == 1 and wishes[0]:
+def assign_roles(parameters: Sequence[Parameter], roles: Roles) -> dict[int, str]:
+    """The role of each parameter that can have one, by its position. Names decide first, and then the order.
+
+    For a search, `find(needle, haystack, flags=0)` gives {0: "pattern", 1: "text"}.
+    """
+    suggested = [roles.suggested(each) for each in parameters]
+    extras = _optional_roles(parameters, suggested, roles)
+    chosen = _receivers(parameters, suggested, roles, extras)
+    wanted = [suggested[at] if suggested[at] in roles.needed else "" for at in chosen]
+    if roles.is_strict and len(chosen) > 1 and len(set(wanted)) == 1 and wanted[0]:
         names = " and ".join(parameters[at].name for at in chosen)
         raise RefineError(
             f"cannot tell which of {names} is the {roles.needed[-1]}'s. Give the order with --args: "
             f"{','.join(roles.needed)} or {','.join(reversed(roles.needed))}."
         )
-    role_at = {at: wish for at, wish in zip(chosen, wishes, strict=True) if wish and wishes.count(wish) == 1}
+    role_at = {at: role for at, role in zip(chosen, wanted, strict=True) if role and wanted.count(role) == 1}
     if roles.named is None and len(role_at) < len(roles.needed):
-        # One name that a spec and a function share may be chance, unless the parameter is out of the line.
-        role_at = {at: role_at[at] for at in role_at if _is_out_of_line(parameters, chosen, at)}
+        # One name that a spec and a function share may be chance, unless the parameter is displaced.
+        role_at = {at: role_at[at] for at in role_at if _is_displaced(parameters, chosen, at)}
     waiting = [at for at in chosen if at not in role_at]
     left = [role for role in roles.needed if role not in role_at.values()]
     if waiting and left[0] == roles.collection and parameters[waiting[0]].annotation in (int, str):
@@ -182,40 +197,47 @@ def dealt(parameters: Sequence[Parameter], roles: Roles) -> dict[int, str]:
     return role_at | dict(zip(waiting, left, strict=False)) | extras
 
 
-def _is_out_of_line(parameters: Sequence[Parameter], chosen: list[int], at: int) -> bool:
+def _is_displaced(parameters: Sequence[Parameter], chosen: list[int], at: int) -> bool:
+    """Whether a chosen parameter is keyword-only, or follows a parameter that is passed over."""
     return parameters[at].kind is Parameter.KEYWORD_ONLY or chosen.index(at) != at
 
 
-def _optional_roles(parameters: Sequence[Parameter], claims: list[str], roles: Roles) -> dict[int, str]:
-    """Required parameters get the optional roles that they ask for, if enough are left for the others."""
-    asking = [at for at, each in enumerate(parameters) if is_required(each) and claims[at] in roles.optional]
-    extras = {at: role for role, at in {claims[at]: at for at in reversed(asking)}.items()}
+def _optional_roles(parameters: Sequence[Parameter], suggested: list[str], roles: Roles) -> dict[int, str]:
+    """By position, the optional roles that required parameters ask for, if enough parameters remain."""
+    asking = [
+        at for at, each in enumerate(parameters) if is_required(each) and suggested[at] in roles.optional
+    ]
+    extras = {at: role for role, at in {suggested[at]: at for at in reversed(asking)}.items()}
     others = [
         at
         for at, each in enumerate(parameters)
         if at not in extras and each.name not in roles.scratch and each.name != "self"
-        if is_required(each) or claims[at] in roles.needed
+        if is_required(each) or suggested[at] in roles.needed
     ]
     return extras if len(others) >= len(roles.needed) else {}
 
 
-def _takers(
-    parameters: Sequence[Parameter], claims: list[str], roles: Roles, extras: Mapping[int, str]
+def _receivers(
+    parameters: Sequence[Parameter], suggested: list[str], roles: Roles, extras: Mapping[int, str]
 ) -> list[int]:
     """The positions of the parameters that are to have the needed roles."""
-    taken = {claims[at] for at, each in enumerate(parameters) if is_required(each)}
+    taken = {suggested[at] for at, each in enumerate(parameters) if is_required(each)}
 
     def rank(at: int) -> int:
-        each, claims_one = parameters[at], claims[at] in roles.needed
+        each, suggests_needed = parameters[at], suggested[at] in roles.needed
         if is_required(each):
-            return 0 if claims_one else 2 if each.name in roles.scratch or each.name == "self" else 1
+            if suggests_needed:
+                return _NAMED
+            return _WORKING_DATA if each.name in roles.scratch or each.name == "self" else _REQUIRED
         cannot_be_passed_over = each.kind is Parameter.POSITIONAL_ONLY or each.name in roles.vague
-        return 3 if cannot_be_passed_over or (claims_one and claims[at] not in taken) else 4
+        if cannot_be_passed_over or (suggests_needed and suggested[at] not in taken):
+            return _LIKELY_OPTIONAL
+        return _OTHER_OPTIONAL
 
     able = [
         at
         for at, each in enumerate(parameters)
-        if at not in extras and (each.kind is not Parameter.KEYWORD_ONLY or rank(at) < 4)
+        if at not in extras and (each.kind is not Parameter.KEYWORD_ONLY or rank(at) < _OTHER_OPTIONAL)
     ]
     return sorted(sorted(able, key=rank)[: len(roles.needed)])
 
@@ -232,7 +254,7 @@ def stated(parameters: Sequence[Parameter], roles: Roles, args: str) -> Arrangem
         )
 
     entries = [entry.strip().rpartition("=") for entry in args.split(",")]
-    free, slots = _with_room(parameters, len(entries)), list[Slot]()
+    free, slots = _without_variadics(parameters, len(entries)), list[Slot]()
     takes_any_keyword = any(each.kind is Parameter.VAR_KEYWORD for each in parameters)
     for name, _, word in sorted(entries, key=lambda entry: bool(entry[0])):
         fitting = [
@@ -247,8 +269,8 @@ def stated(parameters: Sequence[Parameter], roles: Roles, args: str) -> Arrangem
         by_keyword = bool(name) or parameter.kind is Parameter.KEYWORD_ONLY
         if word in roles.needed or word in roles.optional:
             slots.append(Slot(parameter, word, by_keyword))
-        elif word.lower() in _WORDS or re.fullmatch(r"-?[0-9]+", word):
-            constant = _WORDS[word.lower()] if word.isalpha() else int(word)
+        elif word.lower() in _CONSTANTS or re.fullmatch(r"-?[0-9]+", word):
+            constant = _CONSTANTS[word.lower()] if word.isalpha() else int(word)
             slots.append(Slot(parameter, repr(constant), by_keyword, constant))
         else:
             raise unfit(f"{word!r} is not understood")
