@@ -32,7 +32,7 @@ size_t dfs_first_neighbour_first(size_t n, const size_t *offsets, const size_t *
     return count;
 }
 
-/* The stack holds candidates, at most one an edge. A vertex is marked only when it is popped. */
+/* The stack holds candidates, at most one for each edge. A vertex is marked only when it is popped. */
 size_t dfs_last_neighbour_first(size_t n, const size_t *offsets, const size_t *targets, size_t start, size_t *out)
 {
     size_t *stack = zeroed(offsets[n] + 1, sizeof *stack);

@@ -16,7 +16,7 @@ void heap_free(struct heap *heap)
 }
 
 /* Puts the entry in the gap, or wherever above or below it that it belongs. */
-static void settle(struct heap *heap, size_t gap, struct entry entry)
+static void sift(struct heap *heap, size_t gap, struct entry entry)
 {
     struct entry *entries = heap->entries;
     for (; gap > 0 && entry.key < entries[(gap - 1) / 2].key; gap = (gap - 1) / 2)
@@ -40,7 +40,7 @@ void heap_push(struct heap *heap, long key, long item)
         free(heap->entries);
         heap->entries = larger;
     }
-    settle(heap, heap->count++, (struct entry){key, item});
+    sift(heap, heap->count++, (struct entry){key, item});
 }
 
 void heap_remove(struct heap *heap, long item)
@@ -49,7 +49,7 @@ void heap_remove(struct heap *heap, long item)
     while (heap->entries[at].item != item)
         at++;
     if (at < --heap->count)
-        settle(heap, at, heap->entries[heap->count]);
+        sift(heap, at, heap->entries[heap->count]);
 }
 
 long heap_pop(struct heap *heap)

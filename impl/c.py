@@ -1,4 +1,4 @@
-"""Bindings of the C implementations. Each is called as its prototype says."""
+"""Registers the C implementations in csrc/ for their specs. Each is called as its prototype says."""
 
 from importlib.resources import files
 

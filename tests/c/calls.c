@@ -65,7 +65,7 @@ const int *sum_at(const long *xs, size_t n)
 enum light { LIGHT_GREEN = 4, LIGHT_RED = 7 };
 enum light toggle(enum light now) { return now == LIGHT_RED || WRONG ? LIGHT_GREEN : LIGHT_RED; }
 
-/* Queues. This one is the caller's, and wants a power of two, of which it leaves a slot free. */
+/* A queue in the caller's memory. Its capacity must be a power of two, and one slot stays free. */
 typedef struct { _Alignas(64) int *slots; unsigned mask, head, tail; } ring;
 int ring_init(ring *r, int *buffer, unsigned capacity)
 {
@@ -85,7 +85,7 @@ bool ring_pop(ring *r, int *out)
     return true;
 }
 
-/* It copies its items. */
+/* A queue that copies its items. */
 typedef struct vector { char *data; size_t size, head, tail; } *Vector;
 int vecCreate(Vector *out, size_t capacity, size_t elem_size)
 {
@@ -97,7 +97,7 @@ void vecPush(Vector v, const void *item) { memcpy(v->data + v->tail++ * v->size,
 void *vecPop(Vector v) { return v->head == v->tail ? NULL : v->data + v->head++ * v->size; }
 void vecDispose(Vector *v) { free((*v)->data); free(*v); *v = NULL; }
 
-/* It keeps pointers, and gives the least first. */
+/* A priority queue that keeps pointers to its items, and gives the least first. */
 struct heap { void *items[64]; int n; comparator cmp; void (*drop)(void *); };
 struct heap *heap_new(comparator cmp, void (*free_item)(void *))
 {
@@ -114,7 +114,7 @@ void heap_push(struct heap *h, void *data)
 int heap_pop(struct heap *h, void **out) { return h->n ? (*out = h->items[--h->n], 0) : -1; }
 void heap_free(struct heap *h) { while (h->n) h->drop(h->items[--h->n]); free(h); }
 
-/* The empty list is a null pointer. */
+/* A queue as a linked list. The empty list is a null pointer. */
 struct node { struct node *next; void *data; };
 void list_init(struct node **list) { *list = NULL; }
 void list_push(struct node **list, void *data)

@@ -20,7 +20,7 @@ CALLS_HELPER = f'#include "util.h"\n{PROTOTYPE} {{ return helper() + OFFSET; }}\
 
 
 def run(target, text="b", **options):
-    """The right answer is 0."""
+    """Check the target on one search for the empty pattern, whose right result is 0."""
     return check("search.first", target, input={"text": text, "pattern": ""}, **options)
 
 
@@ -138,7 +138,10 @@ def test_a_stale_or_foreign_database_does_no_harm(database, note):
     source = '#include <string.h>\nchar *f(void) { return strdup("x"); }'
     write({"compile_commands.json": database, "a.c": source, "b.c": ""})
     notes = build(Path("a.c"), [], Options(), False, False).notes
-    assert note in notes[0] if note else not notes
+    if note:
+        assert note in notes[0]
+    else:
+        assert not notes
 
 
 def test_only_flags_that_say_how_to_read_are_taken():

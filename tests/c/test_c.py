@@ -1,3 +1,5 @@
+"""Checking C from end to end: crashes, prebuilt libraries, adapters and compilers without sanitizers."""
+
 import shlex
 import subprocess
 from pathlib import Path
@@ -18,7 +20,8 @@ MEMMEM = "void *f(const void *, size_t, const void *, size_t)"
 
 
 @pytest.fixture
-def verdict(tmp_path, monkeypatch):
+def check_code(tmp_path, monkeypatch):
+    """A function that checks the C function `f` in the given source against search.first."""
     monkeypatch.chdir(tmp_path)
 
     def run(code, **options):
@@ -43,17 +46,17 @@ def verdict(tmp_path, monkeypatch):
         ("if ((uintptr_t)t % 8 == 5) return 7;", "result", ""),
     ],
 )
-def test_misbehaviour(verdict, misbehave, kind, why):
+def test_misbehaviour(check_code, misbehave, kind, why):
     body = f"""if (n && *t == 'b') {{ printf("here"); {misbehave} }} return FIND(t, n, p, m);"""
-    found = verdict(f"long f(char *t, size_t n, char *p, size_t m) {{ {body} }}", timeout=1).counterexample
+    found = check_code(f"long f(char *t, size_t n, char *p, size_t m) {{ {body} }}", timeout=1).counterexample
     assert (found.kind, found.input) == (kind, {"text": "b", "pattern": ""})
     assert why in found.why
     assert "here" in found.output
     assert "Sanitizer" not in found.output
 
 
-def test_a_stray_pointer_is_not_followed(verdict):
-    assert "outside the text" in str(verdict("char *f(char *t, char *p) { return (char *)8; }"))
+def test_a_stray_pointer_is_not_followed(check_code):
+    assert "outside the text" in str(check_code("char *f(char *t, char *p) { return (char *)8; }"))
 
 
 @pytest.mark.slow
@@ -87,17 +90,17 @@ def test_a_project_with_headers_macros_and_a_main(cli, tmp_path):
     assert "my main.c:5" in broken.stderr
 
 
-def test_swapped_arguments_are_pointed_out(verdict):
+def test_swapped_arguments_are_pointed_out(check_code):
     code = "long f(char *a, int b, char *c, int d) { return FIND(c, d, a, b); }"
-    assert "try --args pattern,pattern_length,text,text_length" in str(verdict(code))
-    assert verdict(code, args="pattern,pattern_length,text,text_length")
+    assert "try --args pattern,pattern_length,text,text_length" in str(check_code(code))
+    assert check_code(code, args="pattern,pattern_length,text,text_length")
 
 
-def test_an_unsafe_guess_is_a_question(verdict):
+def test_an_unsafe_guess_is_a_question(check_code):
     code = "size_t f(char *t, char *p, size_t k) { long i = FIND(t, k, p, strlen(p)); return i < 0 ? k : i; }"
     with pytest.raises(RefineError, match="--args"):
-        verdict(code)
-    assert verdict(code, args="text,pattern,text_length", not_found="length")
+        check_code(code)
+    assert check_code(code, args="text,pattern,text_length", not_found="length")
 
 
 def test_a_prebuilt_library(tmp_path):

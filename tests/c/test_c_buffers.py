@@ -62,7 +62,7 @@ BOX = Spec(
 
 
 def failure(spec, name, input, writes=0, **options):
-    """The kind and the cause, or None. Guard pages start sooner than the sanitizers."""
+    """The counterexample as "kind: why", or None. Guard pages are the default here, as they start sooner."""
     Path("a.c").write_text(SOURCE)
     options = {"no_sanitizers": True, "define": [f"WRITES={writes}"]} | options
     report = check(spec, f"a.c:{name}", input=input, seed=1, **options)
@@ -96,7 +96,10 @@ def failure(spec, name, input, writes=0, **options):
 )
 def test_use_of_buffers(spec, name, input, expected):
     found = failure(spec, name, input)
-    assert found is None if expected is None else expected in found
+    if expected is None:
+        assert found is None
+    else:
+        assert expected in found
 
 
 def test_an_undone_write_is_named_under_the_sanitizers_too():

@@ -76,7 +76,7 @@ def source(tmp_path_factory):
 
 @contextlib.contextmanager
 def running(source, **options):
-    """The notes, and a function from a text to its outcome. The calls share one start of the sanitizers."""
+    """Start one worker for `f`. Yields its notes, and a function that gives the outcome for a text."""
     spec, target = specs()["search.first"], Target("f", f"{source}:f", options=Options(**options))
     worker = make_worker(spec, target, request_for(spec, target, Limits()))
     with contextlib.closing(worker):

@@ -1,3 +1,5 @@
+"""How Python code is called: parameters, `--not-found`, async code, and the adapters that errors print."""
+
 import asyncio
 import re
 import shlex
