@@ -81,9 +81,11 @@ STEP_CAUSES = {
     StepFate.UNFIT: "its arguments did not fit the C types",
     StepFate.COSTLY: "it had too many outcomes to follow",
 }
+"""Why a step was skipped, as a clause about the step."""
 
 STEP_REMEDIES = {
     StepFate.OUTSIDE: "Give it arguments that can succeed, from a function of the state",
     StepFate.UNFIT: "Bound its strategies to what they hold",
     StepFate.COSTLY: "Use fewer keys, or a spec with fewer hidden choices",
 }
+"""What to do about an operation whose steps were skipped too often for a pass."""

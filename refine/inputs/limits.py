@@ -13,10 +13,12 @@ class Limits:
     """Which inputs may be generated: the user's wishes, narrowed to what the implementation can take."""
 
     max_size: int | None = None
+    """The user's bound on `Domain.size`. None leaves it to the generator."""
     alphabet: str | None = None
     capacity: int = 2**31 - 1
     """The largest length or count that the implementation's integer types hold."""
     as_bytes: bool = False
+    """Whether the implementation takes text as bytes, so that no character may be above 255."""
     allows_nul: bool = True
     integers: tuple[tuple[str, int, range], ...] = ()
     """For an object: an operation, the position of an argument, and the integers that its C type holds."""
@@ -30,13 +32,16 @@ class Limits:
             raise RefineError("the alphabet is empty. Give its characters, such as abc.")
 
     def or_else(self, other: "Limits") -> "Limits":
+        """Limits with only a maximum size and an alphabet: each from these limits, or else from `other`."""
         return Limits(self.max_size or other.max_size, self.alphabet or other.alphabet)
 
     def restricted(self, restriction: Hashable) -> "Limits":
         return replace(self, restrictions=(*self.restrictions, restriction))
 
     def at_most(self, size: int) -> int:
+        """`size`, lowered to the maximum size and the capacity. A larger maximum does not raise it."""
         return min(size, self.size(size))
 
     def size(self, default: int) -> int:
+        """The maximum size, or `default` if none was given, and in either case at most the capacity."""
         return min(default if self.max_size is None else self.max_size, self.capacity)

@@ -10,9 +10,10 @@ from .sizes import edgy_size
 T = TypeVar("T")
 
 Pattern = Callable[[Random, list[Any]], list[Any]]
-"""Makes a list out of some of the items, as long as they are. There is at least one."""
+"""Rearranges or repeats the items of a list that is not empty, and gives a list of the same length."""
 
 Place = Literal["nowhere", "first", "last", "anywhere"]
+"""Where in a patterned list one element is out of place."""
 PLACES: tuple[Place, ...] = ("nowhere", "first", "last", "anywhere")
 
 
@@ -73,7 +74,7 @@ def mirrored(random: Random, items: list[T]) -> list[T]:
 
 
 def doubled(random: Random, items: list[T]) -> list[T]:
-    """The first half twice, so that each item comes again as far off as it can."""
+    """The first half twice, so that each item has a copy as far away as possible."""
     return (items[: max(1, len(items) // 2)] * 3)[: len(items)]
 
 
@@ -96,17 +97,17 @@ def arranged(random: Random, items: list[T], pattern: Pattern, displaced: Place 
     made = pattern(random, items)
     if displaced != "nowhere":
         at = {"first": 0, "last": len(made) - 1, "anywhere": random.randrange(len(made))}[displaced]
-        strangers = [random.choice(items), made[-1 - at], made[-1 - at], made[at - 1]]
-        random.shuffle(strangers)
-        stranger = next((each for each in (*strangers, *items[:8]) if each != made[at]), made[at])
-        if at and stranger is made[at - 1]:
+        outliers = [random.choice(items), made[-1 - at], made[-1 - at], made[at - 1]]
+        random.shuffle(outliers)
+        outlier = next((each for each in (*outliers, *items[:8]) if each != made[at]), made[at])
+        if at and outlier is made[at - 1]:
             made[at - 1] = made[at]  # A swap of neighbours.
-        made[at] = stranger
+        made[at] = outlier
     return made
 
 
 def nearly(random: Random, items: Sequence[T], spare: Sequence[T]) -> list[T]:
-    """The items as they are, shifted, in part, or with a small edit or two. `spare` ones may be put in."""
+    """A near copy of the items: equal, shifted, cut, or with a few edits that may add `spare` items."""
     made, roll = list(items), random.random()
     if roll < 0.15 or not made:
         return made

@@ -4,10 +4,15 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Tone = Literal["plain", "accepted", "rejected", "allowed"]
+"""How a mark or an arrow is coloured: as neutral, as a right or a wrong part of the result, or as what the
+spec would have allowed in its place.
+"""
 
 
 @dataclass(frozen=True)
 class Mark:
+    """A labelled shape at a point of a picture."""
+
     shape: Literal["circle", "box", "text"]
     x: float
     y: float
@@ -17,6 +22,8 @@ class Mark:
 
 @dataclass(frozen=True)
 class Arrow:
+    """An arrow in a picture, such as an edge of a graph."""
+
     path: str
     """SVG path data."""
     tone: Tone
@@ -24,6 +31,8 @@ class Arrow:
 
 @dataclass(frozen=True)
 class Picture:
+    """A drawing with its caption. Lengths and coordinates are in SVG's units."""
+
     width: float
     height: float
     caption: str

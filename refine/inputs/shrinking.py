@@ -1,22 +1,31 @@
-"""Shrinking by the domain's own steps, which serve for large inputs as well as for Hypothesis's."""
+"""Greedy shrinking by a domain's own passes. A pass gives candidates that may be simpler than an input."""
 
 import itertools
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from .domain import Input
+
 SECONDS = 10
+"""The time limit for shrinking one failure."""
 
 
 def descend(
-    input: Any,
-    passes: Sequence[Callable[[Any], Iterable[Any]]],
-    rank: Callable[[Any], Any],
-    fails: Callable[[Any], bool],
-) -> Any:
-    """Take the first of a pass's inputs that ranks lower and fails. A pass goes on while it helps."""
+    input: Input,
+    passes: Sequence[Callable[[Input], Iterable[Input]]],
+    rank: Callable[[Input], Any],
+    fails: Callable[[Input], bool],
+) -> Input:
+    """The simplest failing input that the passes lead to in the time allowed.
+
+    The first candidate that ranks lower and fails replaces the input. Each pass is repeated while it finds
+    one, and the passes take turns until none does.
+    """
     deadline, tried, idle = time.monotonic() + SECONDS, set(), 0
-    for simpler in itertools.cycle(passes):
+    turns = itertools.cycle(passes)
+    while idle < len(passes):
+        simpler = next(turns)
         start = None
         while start is not input:
             start, to_beat = input, rank(input)
@@ -29,8 +38,7 @@ def descend(
                         input, idle = candidate, 0
                         break
         idle += 1
-        if idle == len(passes):
-            return input
+    return input
 
 
 def cuts(length: int) -> Iterator[tuple[int, int]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from random import Random
 
 LARGEST = 2**16 + 64
-"""By default: just past the point where a 16-bit length wraps."""
+"""The greatest size that is tried by default: just past the point where a 16-bit length wraps."""
 
 
 def growing_sizes(above: int, most: int) -> list[int]:
@@ -13,7 +13,7 @@ def growing_sizes(above: int, most: int) -> list[int]:
 
 
 def thresholds(constants: Iterable[int], most: int) -> list[int]:
-    """Sizes at which code is likely to change its ways: powers of two, and the constants in its source."""
+    """Sizes at which code is likely to change its behaviour: powers of two, and its source's constants."""
     powers = (1 << exponent for exponent in range(3, most.bit_length()))
     return sorted({size for size in (*powers, *constants) if 2 < size <= most})
 

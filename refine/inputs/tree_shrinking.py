@@ -1,31 +1,39 @@
-"""Shrinking a tree of lists, tuples, numbers and strings. Each pass halves, so large ones are quick too."""
+"""Shrinking a tree of lists, tuples, numbers and strings. The passes bisect, so large trees are quick too."""
 
 import contextlib
 import itertools
 import marshal
 import math
+import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from . import trees
 from .trees import SEQUENCES, Path
 
+T = TypeVar("T")
+
 _SMALL = 200
 """A tree with more nodes gets only the passes that change many at once."""
-_PAIRED = 16
+_FEW = 16
+"""The most nodes or values that a costly pass considers, such as one that tries every pair."""
+_SHORT, _MEDIUM = 16, 48
+"""Up to these lengths, a stretch is removed at every index, and at every multiple of its width."""
 _MISSES_A_WIDTH = 12
+"""After so many failures to remove a stretch of a long sequence, a shorter width is tried."""
 
 
 class _OutOfTime(Exception):
-    pass
+    """Ends the shrinking at its deadline."""
 
 
-def shrink_tree(tree: Any, attempt: Callable[[Any], Any], deadline: float) -> Any:
-    """`attempt(candidate)` gives None, or a tree that fails and is simpler than any before.
+def shrink_tree(tree: T, attempt: Callable[[T], T | None], deadline: float) -> T:
+    """The simplest failing tree that is found by the deadline.
 
-    That need not be the candidate itself, which may have had to be repaired to lie in the domain.
+    `attempt(candidate)` gives a tree that fails and is simpler than any before, or else None. That tree need
+    not be the candidate itself, which may have had to be repaired to lie in the domain.
     """
     shrinker = _TreeShrinker(tree, attempt, deadline)
     with contextlib.suppress(_OutOfTime):
@@ -34,7 +42,10 @@ def shrink_tree(tree: Any, attempt: Callable[[Any], Any], deadline: float) -> An
 
 
 def greatest(most: int, works: Callable[[int], bool]) -> int:
-    """The greatest number up to `most` that works, if all those below it do. Likely ones come first."""
+    """The greatest number up to `most` for which `works` holds, or 0. It tries likely ones, then bisects.
+
+    The answer is exact only if `works` also holds for every lower number.
+    """
     if most < 1 or works(most):
         return max(most, 0)
     if most == 1 or works(most - 1):
@@ -48,15 +59,23 @@ def greatest(most: int, works: Callable[[int], bool]) -> int:
     return low
 
 
-class _TreeShrinker:
-    def __init__(self, tree: Any, attempt: Callable[[Any], Any], deadline: float) -> None:
+class _TreeShrinker(Generic[T]):
+    """Runs the shrinking passes. `tree` is the simplest failing tree so far."""
+
+    def __init__(self, tree: T, attempt: Callable[[T], T | None], deadline: float) -> None:
         self.tree, self._attempt, self._deadline = tree, attempt, deadline
         self._answers: dict[int, bool] = {}
 
     def run(self) -> None:
-        """The dearer passes run only when the cheaper ones are stuck."""
+        """Repeat the passes until none helps. The costliest run only when the others are stuck."""
         groups: list[list[Callable[[], None]]] = [
-            [self._trim_ends, self._cut_alike, self._blank_stretches, self._remove_stretches, self._lift],
+            [
+                self._trim_ends,
+                self._cut_in_pairs,
+                self._blank_stretches,
+                self._remove_stretches,
+                self._replace_by_descendants,
+            ],
             [self._renumber, self._lower_equal_atoms, self._lower_each, self._lower_large_pairs],
             [self._remove_and_renumber, self._reorder, self._lower_pairs],
         ]
@@ -70,7 +89,7 @@ class _TreeShrinker:
                     break
 
     def _try(self, candidate: Any) -> bool:
-        """Whether it fails, and is or once was the simplest so far."""
+        """Whether the candidate fails, and is or once was the simplest so far. Answers are cached."""
         if time.monotonic() > self._deadline:
             raise _OutOfTime
         key = hash(marshal.dumps(candidate, 2))
@@ -81,7 +100,7 @@ class _TreeShrinker:
         return self._answers[key]
 
     def _put(self, path: Path, node: Any) -> bool:
-        """Whether that made the tree simpler."""
+        """Try the tree with this node at the path. True if that made the tree simpler."""
         before = self.tree
         fits = trees.get(before, path) is not None
         return fits and self._try(trees.put(before, path, node)) and self.tree is not before
@@ -90,7 +109,7 @@ class _TreeShrinker:
         return [path for path, node in trees.nodes(self.tree) if type(node) in kinds]
 
     def _sequences(self) -> Iterator[tuple[Path, Any]]:
-        """Each that is not empty, as it is by the time it is reached. Of very many, only the outer ones."""
+        """The outermost `_SMALL` sequences with their paths, each read in its turn and skipped if empty."""
         for path in self._paths(*SEQUENCES)[:_SMALL]:
             node = trees.get(self.tree, path)
             if type(node) in SEQUENCES and node:
@@ -105,19 +124,20 @@ class _TreeShrinker:
             self._trim([path], from_the_end=False)
 
     def _trim(self, paths: list[Path], from_the_end: bool) -> None:
-        start, wholes = self.tree, [trees.get(self.tree, path) for path in paths]
-        if not all(type(each) in SEQUENCES for each in wholes):
+        """Cut as many elements as possible from one end of these sequences, the same number from each."""
+        start, sequences = self.tree, [trees.get(self.tree, path) for path in paths]
+        if not all(type(each) in SEQUENCES for each in sequences):
             return
 
         def without(count: int) -> bool:
             tree = start
-            for path, whole in zip(paths, wholes, strict=True):
+            for path, whole in zip(paths, sequences, strict=True):
                 tree = trees.put(tree, path, whole[: len(whole) - count] if from_the_end else whole[count:])
             return self._try(tree)
 
-        greatest(min(map(len, wholes)), without)
+        greatest(min(map(len, sequences)), without)
 
-    def _cut_alike(self) -> None:
+    def _cut_in_pairs(self) -> None:
         """Two sequences may have to stay alike, so cut the same from both."""
         paths = [path for path, _ in self._sequences()][:4]
         for one, other in itertools.combinations(paths, 2):
@@ -131,25 +151,32 @@ class _TreeShrinker:
             self._remove([path])
 
     def _remove(self, paths: list[Path]) -> None:
-        """Stretches of every power of two, which gets past loops that take a word at a time, and of three."""
+        """Remove the same stretches from each of these sequences.
+
+        The widths are 3 and the powers of two, which get past loops that take a word at a time.
+        """
         longest = self._length(paths)
         for width in sorted({3, *(1 << each for each in range(longest.bit_length()))}, reverse=True):
             at = misses = 0
-            while at + width <= self._length(paths) and (misses < _MISSES_A_WIDTH or longest <= 48):
+            stride = 1 if longest <= _SHORT else width
+            if longest > _MEDIUM:
+                stride = max(width, longest // _MISSES_A_WIDTH)
+            while at + width <= self._length(paths) and (misses < _MISSES_A_WIDTH or longest <= _MEDIUM):
                 before = tree = self.tree
                 for path in paths:
                     whole = trees.get(tree, path)
                     tree = trees.put(tree, path, whole[:at] + whole[at + width :])
                 if not self._try(tree) or self.tree is before:
-                    at += 1 if longest <= 16 else max(width, longest // _MISSES_A_WIDTH * (longest > 48))
+                    at += stride
                     misses += 1
 
     def _length(self, paths: list[Path]) -> int:
-        wholes = [trees.get(self.tree, path) for path in paths]
-        return min(len(each) if type(each) in SEQUENCES else 0 for each in wholes)
+        """The length of the shortest sequence at these paths, or 0 if one of them is gone."""
+        sequences = [trees.get(self.tree, path) for path in paths]
+        return min(len(each) if type(each) in SEQUENCES else 0 for each in sequences)
 
     def _blank_stretches(self) -> None:
-        """Make whole stretches the simplest element, or else the first. Where that fails, try each half."""
+        """Fill stretches with the simplest element, or else the first. Where that fails, try each half."""
         for path, whole in self._sequences():
             for filler in (_simplest_element(whole), whole[:1]):
                 waiting, misses = [(0, len(whole))], 0
@@ -165,12 +192,14 @@ class _TreeShrinker:
                         waiting += [(start, (start + end) // 2), ((start + end) // 2, end)]
                         misses += 1
 
-    def _lift(self) -> None:
+    def _replace_by_descendants(self) -> None:
         """Put one of a node's descendants in its place."""
         for path in self._paths(tuple)[:_SMALL]:
+            if len(path) <= 1:
+                continue
             node = trees.get(self.tree, path)
             inner = [each for at, each in trees.nodes(node)[1:_SMALL] if type(each) is tuple and len(at) <= 4]
-            for each in inner[:8] if len(path) > 1 else ():
+            for each in inner[:8]:
                 if self._put(path, each):
                     break
 
@@ -193,15 +222,18 @@ class _TreeShrinker:
         )
 
     def _lower_equal_atoms(self) -> None:
+        """Lower all copies of a number or a character together, since they may have to stay equal."""
         atoms = [node for _, node in trees.nodes(self.tree)]
         numbers = Counter((type(each), each) for each in atoms if type(each) in (int, float) and each == each)
-        for (kind, value), count in numbers.most_common(_PAIRED):
+        for (kind, value), count in numbers.most_common(_FEW):
             if count > 1:
                 self._lower_everywhere(kind, value)
         for kind in (str, bytes):
-            units = (each[at : at + 1] for each in atoms if type(each) is kind for at in range(len(each)))
-            for unit, _ in Counter(units).most_common(4 * _PAIRED):
-                self._lower_everywhere(kind, unit)
+            characters = (
+                each[at : at + 1] for each in atoms if type(each) is kind for at in range(len(each))
+            )
+            for character, _ in Counter(characters).most_common(4 * _FEW):
+                self._lower_everywhere(kind, character)
 
     def _lower_everywhere(self, kind: type, old: Any) -> None:
         start = self.tree
@@ -214,13 +246,13 @@ class _TreeShrinker:
         _lower(old, lambda new: self._try(trees.mapped(start, lambda atom: changed(atom, new))))
 
     def _lower_each(self) -> None:
-        """In a large tree, only the atoms that stand out."""
+        """Lower the atoms one at a time, except for values that occur very often."""
         atoms = [(path, node) for path, node in trees.nodes(self.tree) if type(node) not in (tuple, list)]
         counts = Counter(node for _, node in atoms)
         for path, node in [each for each in atoms if counts[each[1]] <= _SMALL // 4][:_SMALL]:
             if type(node) in (str, bytes):
                 for at in range(min(len(node), _SMALL // 4)):
-                    self._lower_unit(path, at)
+                    self._lower_character(path, at)
             else:
                 self._lower_atom(path)
 
@@ -229,7 +261,7 @@ class _TreeShrinker:
         if type(old := trees.get(start, path)) in (bool, int, float):
             _lower(old, lambda new: self._try(trees.put(start, path, new)))
 
-    def _lower_unit(self, path: Path, at: int) -> None:
+    def _lower_character(self, path: Path, at: int) -> None:
         start = self.tree
         if type(text := trees.get(start, path)) in (str, bytes) and at < len(text):
             _lower(
@@ -238,9 +270,11 @@ class _TreeShrinker:
             )
 
     def _remove_and_renumber(self) -> None:
-        """Numbers may be indices into a sequence, or give its length."""
-        for path, whole in self._sequences() if self._is_small() else ():
-            counts = [each for each in self._paths(int) if each[: len(path)] != path][:_PAIRED]
+        """Remove an element and lower integers with it, since they may be indices or a length."""
+        if not self._is_small():
+            return
+        for path, whole in self._sequences():
+            counts = [each for each in self._paths(int) if each[: len(path)] != path][:_FEW]
             for at in range(len(whole)):
                 shorter = trees.put(self.tree, path, whole[:at] + whole[at + 1 :])
                 candidates = [_above_lowered(shorter, at)]
@@ -251,18 +285,21 @@ class _TreeShrinker:
 
     def _reorder(self) -> None:
         """Put the simpler elements first, and gather the elements of neighbouring collections in one."""
-        for path in self._paths(list, tuple) if self._is_small() else ():
+        if not self._is_small():
+            return
+        for path in self._paths(list, tuple):
             whole = trees.get(self.tree, path)
-            if type(whole) not in (list, tuple) or self._put(
-                path, type(whole)(sorted(whole, key=trees.rank))
-            ):
+            if type(whole) not in (list, tuple):
                 continue
-            for one, other in itertools.combinations(range(min(len(whole), _PAIRED)), 2):
+            if self._put(path, type(whole)(sorted(whole, key=trees.rank))):
+                continue
+            for one, other in itertools.combinations(range(min(len(whole), _FEW)), 2):
                 swapped = trees.put(trees.put(whole, (one,), whole[other]), (other,), whole[one])
                 if self._put(path, swapped) or (other == one + 1 and self._join(path, whole, one)):
                     break
 
     def _join(self, path: Path, whole: Any, at: int) -> bool:
+        """Try to merge the element at this index with the next, if each holds just one list."""
         first, second = whole[at : at + 2]
         holds_one_list = all(
             type(each) is tuple and list(map(type, each)) == [list] for each in (first, second)
@@ -272,17 +309,19 @@ class _TreeShrinker:
         return self._put(path, [*whole[:at], (first[0] + second[0],), *whole[at + 2 :]])
 
     def _lower_large_pairs(self) -> None:
-        """Two that must stay close would otherwise take turns, a small step at a time."""
-        self._lower_pairs(above=_PAIRED)
+        """Lower large integers in pairs. Two that must stay close would otherwise shrink in tiny steps."""
+        self._lower_pairs(above=_FEW)
 
     def _lower_pairs(self, above: int = 0) -> None:
-        """Keep the difference of two integers, or their sum."""
+        """Lower two integers at once, keeping their difference or their sum."""
+        if not self._is_small():
+            return
         paths = [path for path in sorted(self._paths(int)) if abs(trees.get(self.tree, path)) > above][:8]
-        pairs = itertools.combinations(paths if self._is_small() else (), 2)
-        for pair, sign in itertools.product(pairs, (-1, 1)):
+        for pair, sign in itertools.product(itertools.combinations(paths, 2), (-1, 1)):
             self._shift(*pair, sign)
 
     def _shift(self, one: Path, other: Path, sign: int) -> None:
+        """Move one integer as far towards 0 as works, and the other with it (sign -1) or against it."""
         start = self.tree
         first, second = trees.get(start, one), trees.get(start, other)
 
@@ -295,20 +334,22 @@ class _TreeShrinker:
 
 
 def _above_lowered(tree: Any, index: int) -> Any:
+    """The tree with 1 taken from every integer that is greater than the index."""
     return trees.mapped(tree, lambda atom: atom - 1 if type(atom) is int and atom > index else atom)
 
 
 def _simplest_element(sequence: Any) -> Any:
-    """As a sequence of one."""
+    """A sequence of the same type that holds just the simplest element."""
     if type(sequence) is list:
         return [trees.blank(sequence[0])]
     return "0" if type(sequence) is str else b"\0"
 
 
 def _lower(value: Any, works: Callable[[Any], bool]) -> None:
-    """Look for the simplest number, or character, that works in its place."""
+    """Call `works` on simpler and simpler replacements for a number or a character. It keeps what works."""
     if type(value) is bool:
-        _ = value and works(False)
+        if value:
+            works(False)
     elif type(value) is int:
         _lower_integer(value, works)
     elif type(value) is float:
@@ -327,7 +368,7 @@ def _lower_integer(value: int, works: Callable[[int], bool]) -> None:
         return
     sign = -1 if value < 0 and not works(-value) else 1
     size = abs(value)
-    if size > 64:  # Whole bits first, since what fails is often not all that lies above some bound.
+    if size > 64:  # Drop whole bits first: the values that fail are often not all those above some bound.
         size >>= greatest(size.bit_length() - 1, lambda bits: works(sign * (size >> bits)))
         if works(sign * (1 << size.bit_length() - 1)):
             size = 1 << size.bit_length() - 1
@@ -341,12 +382,11 @@ def _lower_float(value: float, works: Callable[[float], bool]) -> None:
     if value < 0 and works(-value):
         value = -value
     if not math.isfinite(value):
-        any(map(works, (math.copysign(1.7976931348623157e308, value), math.copysign(math.inf, value))))
+        if not works(math.copysign(sys.float_info.max, value)):
+            works(math.copysign(math.inf, value))
     elif value.is_integer() or works(float(round(value))):
         _lower_integer(round(value), lambda whole: works(float(whole)))
     else:
-        any(
-            works(each)
-            for each in (value % 1, *(float(f"{value:.{digits}g}") for digits in range(1, 17)))
-            if each != value
-        )
+        for rounded in (value % 1, *(float(f"{value:.{digits}g}") for digits in range(1, 17))):
+            if rounded != value and works(rounded):
+                return

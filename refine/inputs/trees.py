@@ -1,4 +1,8 @@
-"""Looking into a tree of choices, and changing it. A path is the indices that lead to a node."""
+"""Reading, changing and ranking a tree of choices.
+
+The inner nodes of a tree are tuples and lists, and its leaves, called atoms, are booleans, numbers, strings
+and bytes. A path is the indices that lead to a node: in ([(1,), (2,)], "ab"), the path (0, 1, 0) leads to 2.
+"""
 
 import math
 from collections.abc import Callable
@@ -7,7 +11,7 @@ from typing import Any
 Path = tuple[int, ...]
 
 SEQUENCES = (list, str, bytes)
-"""The nodes whose length may change. A tuple's may not."""
+"""The types of the nodes whose length may change. A tuple's length may not."""
 
 
 def nodes(tree: Any) -> list[tuple[Path, Any]]:
@@ -20,7 +24,7 @@ def nodes(tree: Any) -> list[tuple[Path, Any]]:
 
 
 def get(tree: Any, path: Path) -> Any:
-    """None if the tree has changed, and has no such node."""
+    """The node at the path, or None if the tree has no such node."""
     for at in path:
         if type(tree) not in (tuple, list) or at >= len(tree):
             return None
@@ -29,6 +33,7 @@ def get(tree: Any, path: Path) -> Any:
 
 
 def put(tree: Any, path: Path, node: Any) -> Any:
+    """A copy of the tree that has this node at the path."""
     if not path:
         return node
     at = path[0]
@@ -48,12 +53,12 @@ def blank(node: Any) -> Any:
 
 
 def character_rank(code: int) -> int:
-    """As for Hypothesis, "0" is the simplest, and the characters before it come after "Z"."""
+    """A sort key for code points. As in Hypothesis, "0" is the simplest, and those below it follow "Z"."""
     return (code - 48) % 91 if code <= 90 else code
 
 
 def rank(tree: Any) -> tuple[int, list[Any]]:
-    """Fewer parts are simpler, and then simpler atoms, from the left."""
+    """A sort key for trees: first the number of nodes and characters, then the atoms from the left."""
     parts, keys, waiting = 0, list[Any](), [tree]
     while waiting:
         node = waiting.pop()

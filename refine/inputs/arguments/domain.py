@@ -6,6 +6,7 @@ from typing import Any
 
 from ...values.parts import classes_in, contents
 from .. import shrinking, trees
+from ..choices.choosers import Tree
 from ..domain import Codec, SpecDomain, by_name
 from ..tree_shrinking import shrink_tree
 from .generator import ArgumentsGenerator
@@ -14,6 +15,8 @@ from .source import ValueSource
 
 
 class ArgumentsDomain(SpecDomain[Arguments]):
+    """The inputs that a `ValueSource` makes. It shrinks an input by shrinking the choices that made it."""
+
     cost_is_known = False
 
     def __init__(self, source: ValueSource, codec: Codec[Arguments], small: Iterable[Any]) -> None:
@@ -22,7 +25,7 @@ class ArgumentsDomain(SpecDomain[Arguments]):
 
     @property
     def examples(self) -> dict[str, list[Any]]:
-        """By parameter, some of its values."""
+        """For each parameter's name, some values that it can have."""
         return {
             name: [each[at] for each in self._source.samples] for at, name in enumerate(self._source.names)
         }
@@ -43,7 +46,7 @@ class ArgumentsDomain(SpecDomain[Arguments]):
     def work(self, input: Arguments) -> int:
         return self._source.work_an_input + input.extent.parts
 
-    def rank(self, input: Arguments) -> Any:
+    def rank(self, input: Arguments) -> tuple[int, list[Any]]:
         atoms, seen, waiting = list[Any](), set[int](), list(reversed(input.values))
         while waiting:
             value = waiting.pop()
@@ -53,13 +56,13 @@ class ArgumentsDomain(SpecDomain[Arguments]):
                 waiting += reversed(list(contents(value)))
         return trees.rank(atoms)
 
-    def shrink(self, input: Arguments, fails: Callable[[Any], bool]) -> Arguments:
+    def shrink(self, input: Arguments, fails: Callable[[Arguments], bool]) -> Arguments:
         start, smallest = self._source.trees_of(input), input
         if start is None:
             return input
         to_beat = trees.rank(start)
 
-        def attempt(candidate: Any) -> Any:
+        def attempt(candidate: tuple[Tree, ...]) -> tuple[Tree, ...] | None:
             nonlocal smallest, to_beat
             rebuilt = self._source.rebuilt(candidate) if trees.rank(candidate) < to_beat else None
             if rebuilt is None or (rank := trees.rank(rebuilt.trees)) >= to_beat or not fails(rebuilt):

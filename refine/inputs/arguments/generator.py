@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..choices.choosers import Listing
 from ..choices.sampling import Aim, Sampler
@@ -14,16 +14,21 @@ from . import aiming
 from .input import Arguments, named
 from .source import ValueSource
 
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
 _LARGEST_SHAPED = 300
 _MOST_GIVEN = 100_000
 
 
 class ArgumentsGenerator(FullGenerator[Arguments]):
+    """Lists and draws inputs by giving choosers and aims to a `ValueSource`."""
+
     def __init__(self, source: ValueSource, given: Iterable[Any]) -> None:
         """`given` are the values that the spec lists as `small`."""
         self._source, self._given = source, list(itertools.islice(given, _MOST_GIVEN))
 
-    def small(self, limits: Limits) -> Iterator[tuple[Label, Iterator[Any]]]:
+    def small(self, limits: Limits) -> Iterator[tuple[Label, Iterator[Arguments | None]]]:
         given = f"the {len(self._given):,} inputs that the spec lists" if self._given else ""
         if given:
             yield given, (Arguments(named(self._source.names, each)) for each in self._given)
@@ -45,8 +50,8 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
 
         yield label, simplest()
 
-    def strategy(self, limits: Limits) -> Any:
-        return self._source.inputs()
+    def strategy(self, limits: Limits) -> "SearchStrategy[Arguments]":
+        return self._source.input_strategy()
 
     def drawn(self, seed: int, limits: Limits) -> list[Arguments]:
         return self._source.drawn(seed)
@@ -54,19 +59,19 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Arguments | None]:
         return self._source.sampled(Sampler(random, constants), _aims(limits.at_most(_LARGEST_SHAPED)))
 
-    def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
+    def aimed(self, random: Random, limits: Limits, constants: Constants) -> aiming.AimedInputs:
         return aiming.aimed(self._source, random, limits, constants)
 
     def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Arguments | None:
-        return self._source.spelled(fuzz_bytes[1] + fuzz_bytes[0])
+        return self._source.from_bytes(fuzz_bytes[1] + fuzz_bytes[0])
 
 
 def _aims(largest: int) -> Iterator[Aim]:
-    """The bound on lengths creeps up, so that what is slow shows it before it seems to hang."""
+    """Endless aims for shaped inputs. Lengths grow slowly, so slow code shows before it seems to hang."""
 
     def cycle(most: int) -> list[Aim]:
         aims = [Aim(min(most, bound)) for bound in (most, 40, 5, 40, 10, 40, 20)]
         return [aims[0], Aim(min(most, 16), even=True), *aims[1:]]
 
-    creeping = (aim for most in range(min(9, largest), largest) for aim in cycle(most))
-    return itertools.chain(creeping, itertools.cycle(cycle(largest)))
+    growing = (aim for most in range(min(9, largest), largest) for aim in cycle(most))
+    return itertools.chain(growing, itertools.cycle(cycle(largest)))

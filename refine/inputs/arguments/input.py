@@ -16,7 +16,7 @@ from ..domain import fields
 
 
 class Arguments:
-    """Unpacking it gives fresh copies of the values, which whoever gets them may change."""
+    """One input: a value for each parameter. Unpacking it gives fresh copies, which are safe to change."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class Arguments:
 
 
 class Parameters:
-    """A spec's parameters, with examples of each, from which their JSON forms follow."""
+    """Converts `Arguments` to and from a JSON object. Each parameter's form follows from examples of it."""
 
     def __init__(
         self,
@@ -61,7 +61,7 @@ class Parameters:
         module: str,
         more: Sequence[tuple[Any, ...]] = (),
     ) -> None:
-        """The samples say what a bare JSON array stands for. `more` only show further classes."""
+        """`samples` show which type a bare JSON array stands for. `more` only show further classes."""
         self._forms = {
             name: JsonForm([each[at] for each in samples], module, classes_in(more))
             for at, name in enumerate(names)
@@ -77,6 +77,7 @@ class Parameters:
         return Arguments(tuple(form.decode(each) for form, each in pairs))
 
     def stands_for(self, data: Any, input: Arguments) -> bool:
+        """Whether the data is a JSON form of the input."""
         triples = zip(self._forms.values(), self._given(data), input.values, strict=True)
         return all(form.stands_for(each, value) for form, each, value in triples)
 
@@ -85,7 +86,7 @@ class Parameters:
 
 
 def named(names: Sequence[str], value: Any) -> tuple[Any, ...]:
-    """The arguments that one value stands for: it is the only one, or a tuple or a dict of them."""
+    """The arguments, in order, from one value: the only argument, or else a tuple or a dict of them."""
     if len(names) == 1:
         return (value,)
     if isinstance(value, Mapping) and set(value) == set(names):

@@ -1,29 +1,33 @@
-"""What a domain of arguments needs from wherever its values come from."""
+"""The interface by which a domain of arguments gets its values, from strategies or from type hints."""
 
 import functools
 import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..choices.choosers import Chooser, Listing, Tree
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
 from .input import Arguments
 
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
 
 class ValueSource(ABC):
-    """Makes inputs as it is told to. Where a filter refuses one, it gives None in its place."""
+    """Makes inputs from choosers, aims or bytes. It gives None in place of an input that a filter refuses."""
 
     names: tuple[str, ...]
     work_an_input: int
     """What an input costs to make and to judge, beside its elements."""
     most_listed: int
+    """The bound on how many small inputs are listed."""
 
     @abstractmethod
     def chosen(self, choosers: Iterable[Chooser]) -> Iterator[Arguments | None]:
-        """An input for each chooser, with its trees. A chooser is done with before the next is asked for."""
+        """An input for each chooser, with its trees. Each chooser is used up before the next is taken."""
 
     @abstractmethod
     def sampled(self, sampler: Sampler, aims: Iterable[Aim]) -> Iterator[Arguments | None]:
@@ -31,19 +35,19 @@ class ValueSource(ABC):
 
     @abstractmethod
     def is_quick(self, aim: Aim) -> bool:
-        """Whether such inputs are quick to make, even if they are very large."""
+        """Whether inputs with this aim are quick to make, even at a very large size."""
 
     @abstractmethod
-    def inputs(self) -> Any:
-        """A Hypothesis strategy for them."""
+    def input_strategy(self) -> "SearchStrategy[Arguments]":
+        """A Hypothesis strategy for the inputs."""
 
     @abstractmethod
     def drawn(self, seed: int) -> list[Arguments]:
         """A round of Hypothesis's own examples."""
 
     @abstractmethod
-    def spelled(self, data: bytes) -> Arguments | None:
-        """The input whose choices the bytes spell."""
+    def from_bytes(self, data: bytes) -> Arguments | None:
+        """The input that Hypothesis makes if it reads its choices from these bytes."""
 
     def trees_of(self, input: Arguments) -> tuple[Tree, ...] | None:
         """The choices that make the input, if they are known."""

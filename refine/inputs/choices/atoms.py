@@ -12,19 +12,22 @@ NextIndex = Callable[[float], int]
 
 
 class Atom(ABC):
-    """A set of such values."""
+    """A set of values that one choice picks from, such as the integers from 0 to 9."""
 
     @abstractmethod
     def listed(self, next_index: NextIndex) -> Any:
-        """The value that the choices lead to."""
+        """The value that the indices from `next_index` select. Lower indices select simpler values."""
 
     @abstractmethod
     def nearest(self, value: Any) -> Any:
-        """The value if it is in the set, and otherwise one that is, and is like it."""
+        """The value itself if it is in the set, and otherwise a similar value that is."""
 
     @abstractmethod
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
-        """Values for one place in `count` elements of a collection, or for a lone place."""
+        """`count` random values, such as the first fields of all the tuples in a list.
+
+        `place` identifies that position in the input, and `outermost` is true if no collection is around it.
+        """
 
     def simplest(self) -> Any:
         return self.listed(lambda count: 0)
@@ -32,8 +35,10 @@ class Atom(ABC):
 
 @dataclass(frozen=True)
 class Booleans(Atom):
+    """False and True."""
+
     chance: float = 0.5
-    """Of True. At 0 or 1 there is only one value."""
+    """The probability of True. At 0 or 1 the set has only one value."""
 
     def listed(self, next_index: NextIndex) -> bool:
         return bool(next_index(2)) if 0 < self.chance < 1 else self.chance >= 1

@@ -1,7 +1,9 @@
-"""Making an input choice by choice, and keeping the choices, so that it can be listed, shrunk and made again.
+"""Making an input choice by choice, and recording the choices, so that it can be listed, shrunk and made
+again.
 
-The choices are a tree. It is a tuple of atoms and collections, and a collection is a list of such tuples, one
-for each element. So a list of integers and a string might be ([(1,), (2,)], "ab").
+An input has one part or several, usually one for each argument. A part's choices are a tree: a tuple of atoms
+and collections, where a collection is a list of such tuples, one for each element. So a list of integers and
+a string might be ([(1,), (2,)], "ab"). A guide is a tree of choices that a chooser is to repeat.
 """
 
 from collections import deque
@@ -15,16 +17,21 @@ from .sampling import Sampler
 Tree = tuple[Any, ...]
 
 _MOST_COLUMNS = 12
+"""The most positions in a collection's elements whose values are sampled for all the elements at once."""
+_CHOICES_AFTER_A_REFUSAL = 50
+_NO_BOUND = 10**9
 _SPARE_CHOICES = 3000
+"""How many more random choices an input may make, past its budget, to finish a collection or pass a filter.
+"""
 
 
 class TooManyChoices(BaseException):
-    """The input is growing far past what was asked for. No `except Exception` stops it."""
+    """An input has grown far past the wanted size. A strategy's `except Exception` does not catch this."""
 
 
 @dataclass(slots=True)
 class _Element:
-    """The whole input, or an element of a collection, while it is being made."""
+    """A whole part of the input, or an element of a collection, while it is being made."""
 
     guide: Iterator[Any] | None
     made: list[Any]
@@ -32,6 +39,10 @@ class _Element:
 
 @dataclass(slots=True)
 class _Collection:
+    """A collection while it is being made. Of the elements `begun`, those that no filter refused are
+    `accepted`.
+    """
+
     guide: list[Tree] | None
     place: Hashable
     made: list[Tree] = field(default_factory=list)
@@ -39,17 +50,20 @@ class _Collection:
     begun: int = 0
     wanted: int = 0
     columns: dict[Hashable, list[Any]] = field(default_factory=dict)
-    """By place in an element, the values that are ready for all the elements."""
+    """For each position in an element, the values that were sampled for all the elements at once."""
 
 
 class Chooser:
-    """It follows the guide as far as that fits, and otherwise makes the simplest choice."""
+    """Makes the choices of one input, and records them in `trees`.
+
+    This base class follows its guides as far as they fit, and otherwise makes the simplest choice.
+    """
 
     count = 0
-    """How many atoms and elements it has made."""
+    """How many atoms and elements have been made."""
 
     def __init__(self, guides: tuple[Tree | None, ...] = (), most: float = 1_000_000) -> None:
-        """An input has one part or several, each with a guide or without."""
+        """`guides` has a tree or None for each part. After `most` choices, TooManyChoices is raised."""
         self.trees: list[Tree] = []
         self._guides, self._most = guides, most
         self._elements: list[_Element] = []
@@ -63,6 +77,7 @@ class Chooser:
         self.trees.append(tuple(self._elements[0].made))
 
     def atom(self, atom: Atom) -> Any:
+        """Choose one of the atom's values."""
         self._count()
         element = self._elements[-1]
         guided = next(element.guide, None) if element.guide else None
@@ -77,7 +92,7 @@ class Chooser:
         self._collections.append(_Collection(guided if type(guided) is list else None, place))
 
     def wants_element(self) -> bool:
-        """Asked only where the collection may either go on or end."""
+        """Whether the open collection gets another element. Ask only where it may either go on or end."""
         collection = self._collections[-1]
         return self._free_element() if collection.guide is None else collection.begun < len(collection.guide)
 
@@ -88,7 +103,7 @@ class Chooser:
         self._elements.append(_Element(iter(guide[at]) if guide and at < len(guide) else None, []))
 
     def end_element(self, accepted: bool = True) -> None:
-        """One that was refused is kept if it has choices left, since those have a bearing on the next."""
+        """End an element. A refused element stays in the tree if it has choices, which affect later ones."""
         collection, made = self._collections[-1], self._elements.pop().made
         collection.accepted += accepted
         if accepted or made:
@@ -99,11 +114,13 @@ class Chooser:
 
     @property
     def position(self) -> int:
-        """How many choices the present element has."""
+        """How many choices the open element has so far."""
         return len(self._elements[-1].made)
 
     def discard(self, position: int) -> None:
-        """What was chosen from there on has been refused, by a filter or as a repeat."""
+        """Forget the open element's choices from this position on: a filter or a uniqueness test refused
+        them.
+        """
         del self._elements[-1].made[position:]
 
     def _count(self) -> None:
@@ -112,9 +129,11 @@ class Chooser:
             raise TooManyChoices
 
     def _free_atom(self, atom: Atom) -> Any:
+        """The atom's value where no guide gives one."""
         return atom.simplest()
 
     def _free_element(self) -> bool:
+        """Whether a collection that has no guide gets another element."""
         return False
 
 
@@ -122,9 +141,10 @@ class Listing:
     """Choosers for every input, in the order of how many steps its choices are from the simplest."""
 
     def __init__(self, most: int) -> None:
+        """`most` bounds the number of inputs. A large input counts as several."""
         self._waiting, self._left = deque[list[int]]([[]]), most
         self.complete = True
-        """Whether there are no inputs but those that it has given, once it has ended."""
+        """After the iteration: whether it has covered every input that there is."""
 
     def __iter__(self) -> Iterator[Chooser]:
         """Use each chooser before asking for the next: its choices show what others there are."""
@@ -142,6 +162,8 @@ class Listing:
 
 
 class _Listed(Chooser):
+    """Takes the options that have the given indices, and after those always the first option."""
+
     def __init__(self, indices: list[int]) -> None:
         super().__init__(most=100_000)
         self.indices, self.given = indices, len(indices)
@@ -161,61 +183,67 @@ class _Listed(Chooser):
 
 
 class RandomChooser(Chooser):
-    """It chooses as the sampler's aim says. Well past that size, it makes the simplest choices."""
+    """Chooses at random, as the sampler's aim says. Far past the aim's size, it chooses the simplest."""
 
     def __init__(
-        self, sampler: Sampler, fullest: dict[Hashable, int], guides: tuple[Tree | None, ...] = ()
+        self, sampler: Sampler, capacities: dict[Hashable, int], guides: tuple[Tree | None, ...] = ()
     ) -> None:
-        """`fullest` is what has been learned of how many elements each place holds. It is added to."""
-        self._enough = 40 * (sampler.aim.size or 0) + 25 * sampler.aim.most
-        super().__init__(guides, most=2 * self._enough + 20 * _SPARE_CHOICES)
-        self._sampler, self._fullest, self._refused = sampler, fullest, 0
+        """`capacities` has the most elements seen in each collection that ended early. The chooser adds to
+        it.
+        """
+        self._budget = 40 * (sampler.aim.size or 0) + 25 * sampler.aim.most
+        super().__init__(guides, most=2 * self._budget + 20 * _SPARE_CHOICES)
+        self._sampler, self._capacities, self._last_refusal = sampler, capacities, 0
 
     def begin_part(self) -> None:
         super().begin_part()
         sampler = self._sampler
         chance = 1 if sampler.aim.alike and sampler.aim.size is None else 0.4
-        if self.trees and not self._guides and sampler.echoes and sampler.random.random() < chance:
+        if self.trees and not self._guides and sampler.makes_copies and sampler.random.random() < chance:
             self._elements[0].guide = iter(sampler.varied(self.trees[-1]))
 
     def begin_collection(self) -> None:
         super().begin_collection()
         sampler, collection = self._sampler, self._collections[-1]
         if collection.guide is None:
-            most = self._fullest.get(collection.place, 10**9) + 1 if sampler.aim.size is None else 10**9
+            most = _NO_BOUND
+            if sampler.aim.size is None:
+                most = self._capacities.get(collection.place, _NO_BOUND) + 1
             collection.wanted = sampler.length(collection.place, len(self._collections) == 1, 0, most)
-            collection.guide = sampler.echo((list, len(self._collections)), [()])
+            collection.guide = sampler.near_copy((list, len(self._collections)), [()])
             if collection.guide and sampler.random.random() < 0.3:
                 collection.guide = sampler.varied(collection.guide)
 
     def begin_element(self) -> None:
         super().begin_element()
         sampler, made = self._sampler, self._collections[-1].made
-        may_echo = (
-            sampler.echoes
+        may_copy = (
+            sampler.makes_copies
             and not sampler.aim.alike
             and made
             and len(made[0]) > 1
             and not self._elements[-1].guide
         )
-        if may_echo and sampler.random.random() < 0.25:  # It begins as an earlier one did, or is the same.
+        if may_copy and sampler.random.random() < 0.25:  # Copy an earlier element, or the start of one.
             earlier = sampler.pick(made)
             self._elements[-1].guide = iter(earlier[: sampler.pick((len(earlier), len(earlier) - 1, 1))])
 
     def end_collection(self) -> None:
         collection = self._collections[-1]
-        if collection.guide is None and collection.accepted < collection.wanted and self.count < self._enough:
-            self._fullest[collection.place] = max(collection.accepted, self._fullest.get(collection.place, 0))
+        if collection.guide is None and collection.accepted < collection.wanted and self.count < self._budget:
+            self._capacities[collection.place] = max(
+                collection.accepted, self._capacities.get(collection.place, 0)
+            )
         self._sampler.earlier[(list, len(self._collections))] = collection.made
         super().end_collection()
 
     def discard(self, position: int) -> None:
         super().discard(position)
-        self._refused = self.count
+        self._last_refusal = self.count
 
     def _free_atom(self, atom: Atom) -> Any:
         sampler, position = self._sampler, len(self._elements[-1].made)
-        if self.count > self._enough + _SPARE_CHOICES * bool(self._refused):
+        if self.count > self._budget + (_SPARE_CHOICES if self._last_refusal else 0):
             return atom.simplest()
         if not self._collections:
             return atom.sample(sampler, 1, (len(self.trees), position), outermost=True)[0]
@@ -227,10 +255,11 @@ class RandomChooser(Chooser):
                 sampler, collection.wanted, place, False
             )
         # A pattern that has just been refused would only be refused again.
-        if column and at < len(column) and not (self._refused and self.count - self._refused < 50):
+        just_refused = self._last_refusal and self.count - self._last_refusal < _CHOICES_AFTER_A_REFUSAL
+        if column and at < len(column) and not just_refused:
             return column[at]
         return atom.sample(sampler, 1, place, outermost=False)[0]
 
     def _free_element(self) -> bool:
         collection = self._collections[-1]
-        return collection.accepted < collection.wanted and self.count < self._enough + _SPARE_CHOICES
+        return collection.accepted < collection.wanted and self.count < self._budget + _SPARE_CHOICES

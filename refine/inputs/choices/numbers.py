@@ -16,26 +16,8 @@ _BITS = (8, 16, 24, 31, 32, 33, 48, 53, 54, 63, 64, 65, 100)
 _SPREADS = (1, 2, 3, 5, 10, 10, 30, 100, 100, 1000, 10**6)
 _SIMPLE_FLOATS = (0.0, 1.0, -1.0, 2.0, 0.5, -0.0, math.inf, math.nan, -2.0, -0.5, -math.inf, 0.1, 3.0, 1.5)
 _SPECIAL_FLOATS = (
-    *(
-        0.0,
-        1.0,
-        0.5,
-        1.5,
-        2.5,
-        0.1,
-        0.2,
-        0.3,
-        1 / 3,
-        1e-7,
-        1e-4,
-        1e15,
-        1e16,
-        1e21,
-        1e22,
-        1e154,
-        1e155,
-        1e-162,
-    ),
+    *(0.0, 1.0, 0.5, 1.5, 2.5, 0.1, 0.2, 0.3, 1 / 3),
+    *(1e-7, 1e-4, 1e15, 1e16, 1e21, 1e22, 1e154, 1e155, 1e-162),
     *(2.0**exponent for exponent in (-149, -126, -52, 23, 24, 31, 32, 52, 53, 63, 64, 128, 1023)),
     *(sys.float_info.min, sys.float_info.max, math.ulp(0.0), 3.4028234663852886e38, 65504.0, math.inf),
 )
@@ -43,13 +25,15 @@ _SPECIAL_FLOATS = (
 
 @dataclass(frozen=True)
 class Integers(Atom):
+    """The integers from `low` to `high`, both included. None is no bound."""
+
     low: int | None = None
     high: int | None = None
     towards: int = 0
     """The simplest value is the one nearest to this."""
 
     def listed(self, next_index: NextIndex) -> int:
-        """0, 1, -1, 2 and so on, and then on along the side that has more."""
+        """In the order 0, 1, -1, 2 and so on around `towards`, and then along the side that has more."""
         centre = self.nearest(self.towards)
         above = math.inf if self.high is None else self.high - centre
         below = math.inf if self.low is None else centre - self.low
@@ -75,12 +59,12 @@ class Integers(Atom):
             values = [
                 aimed if roll < 0.8 or not at else self.nearest(aimed + at % 3 - 1) for at in range(count)
             ]
-        elif sampler.aim.packed:
+        elif sampler.aim.consecutive:
             start = self.nearest(self.nearest(self.towards) + count) - count
             values = [self.nearest(start + at) for at in sampler.random.sample(range(count), count)]
         elif sampler.aim.even or sampler.aim.pattern:
             values = self._anywhere(sampler, count)
-        elif sampler.echoes and roll < 0.5 and (related := self._related(sampler)) is not None:
+        elif sampler.makes_copies and roll < 0.5 and (related := self._related(sampler)) is not None:
             values = self._around(sampler, related, sampler.pick((0, 1, 1, 2)), count)
         else:
             values = self._of_one_style(sampler, notable, count)
@@ -95,6 +79,9 @@ class Integers(Atom):
         return sampler.earlier.get("length")
 
     def _of_one_style(self, sampler: Sampler, notable: tuple[int, ...], count: int) -> list[int]:
+        """Values of one random style: small, anywhere, notable, extreme, clustered, in steps, or with an
+        outlier.
+        """
         roll, pick = sampler.random.random(), sampler.pick
         if roll < 0.35:
             return self._around(sampler, self.towards, pick(_SPREADS), count)
@@ -108,10 +95,8 @@ class Integers(Atom):
         if roll < 0.88:
             return self._around(sampler, pick(notable), pick((1, 2, 10)), count)
         if roll < 0.94:
-            start, step = (
-                self._around(sampler, self.towards, pick(_SPREADS), 1)[0],
-                pick((1, 1, 1, 2, 16, 1024)),
-            )
+            start = self._around(sampler, self.towards, pick(_SPREADS), 1)[0]
+            step = pick((1, 1, 1, 2, 16, 1024))
             return [self.nearest(start + step * at) for at in range(count)]
         values = self._around(sampler, self.towards, 10, count)
         values[int(sampler.random.random() * count)] = pick(notable)
@@ -140,7 +125,11 @@ def _between(sampler: Sampler, low: int, high: int, count: int) -> list[int]:
 
 @functools.lru_cache(maxsize=1024)
 def _notable_integers(least: int | None, greatest: int | None, constants: tuple[int, ...]) -> tuple[int, ...]:
-    """The bounds come first, or for want of them the ends of the usual machine words."""
+    """The integers in a range that most often show faults: its ends, and those at or beside powers and
+    constants.
+
+    The ends come first. Where there is no bound, that of a 64-bit integer stands in.
+    """
     integers = Integers(least, greatest)
     low = -(2**63) if integers.low is None else integers.low
     high = 2**63 - 1 if integers.high is None else integers.high
@@ -155,13 +144,13 @@ def _notable_integers(least: int | None, greatest: int | None, constants: tuple[
 
 @dataclass(frozen=True, eq=False)
 class Floats(Atom):
-    """-0.0 is below 0.0 here."""
+    """The floats from `low` to `high`, and perhaps NaN. -0.0 counts as less than 0.0."""
 
     low: float = -math.inf
     high: float = math.inf
     allows_nan: bool = True
     tiniest: float = 0.0
-    """No value but zero is nearer to zero."""
+    """The least magnitude of a value other than zero."""
 
     @functools.cached_property
     def _simple(self) -> list[float]:
@@ -177,7 +166,7 @@ class Floats(Atom):
         return list({each.hex(): each for each in map(self.nearest, values)}.values())
 
     def listed(self, next_index: NextIndex) -> float:
-        """The usual ones, and then whole numbers, or between near bounds the halves, quarters and so on."""
+        """`_SIMPLE_FLOATS`, then whole numbers or, in a narrow range, its halves, quarters and so on."""
         index = next_index(math.inf)
         if index < len(self._simple):
             return self._simple[index]
@@ -197,7 +186,9 @@ class Floats(Atom):
         if 0 < abs(value) < self.tiniest:
             value = math.copysign(self.tiniest, value)
         number: float = min(max(value, self.low, key=_signed), self.high, key=_signed)
-        return number if not 0 < abs(number) < self.tiniest else self.high if number < 0 else self.low
+        if 0 < abs(number) < self.tiniest:  # A bound is too near to zero, so take the other.
+            return self.high if number < 0 else self.low
+        return number
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[float]:
         if sampler.aim.corner is not None:
@@ -207,7 +198,7 @@ class Floats(Atom):
             values = [aimed] * count
         elif sampler.aim.even or sampler.aim.pattern or roll < 0.2:
             values = self._scaled(sampler, count)
-        elif sampler.echoes and roll < 0.6 and sampler.earlier.get(float):
+        elif sampler.makes_copies and roll < 0.6 and sampler.earlier.get(float):
             values = _beside(sampler, pick(sampler.earlier[float]), count)
         else:
             values = self._of_one_style(sampler, count)
@@ -233,7 +224,7 @@ class Floats(Atom):
         return values
 
     def _scaled(self, sampler: Sampler, count: int) -> list[float]:
-        """Evenly spread, over the bounds or over one order of magnitude."""
+        """Values that are spread evenly over the whole range, or up to a random power of ten."""
         reach = 10.0 ** sampler.pick((-8, 0, 0, 1, 2, 3, 6, 9, 17, 300))
         if math.isfinite(self.high - self.low) and sampler.random.random() < 0.6:
             reach = math.inf
@@ -243,9 +234,11 @@ class Floats(Atom):
 
 
 def _signed(value: float) -> tuple[float, float]:
+    """A sort key that puts -0.0 before 0.0."""
     return value, math.copysign(1, value)
 
 
 def _beside(sampler: Sampler, centre: float, count: int) -> list[float]:
+    """Values that are up to two small steps from the centre."""
     step = sampler.pick((math.ulp(centre), math.ulp(centre), 1.0, abs(centre) * 1e-9))
     return [centre + step * each if each else centre for each in _between(sampler, -2, 2, count)]

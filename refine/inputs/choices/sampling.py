@@ -1,4 +1,8 @@
-"""The chances that one input is drawn with: how long its collections are, and how they are patterned."""
+"""The random decisions in making an input: how long its collections are, and what patterns they follow.
+
+A place is a position in an input's structure, such as "each inner list of the first argument". A notable
+value is one at which code often goes wrong, such as a bound, a power of two or NUL.
+"""
 
 import contextlib
 from collections.abc import Hashable, Iterator
@@ -14,41 +18,43 @@ from ..sizes import edgy_size
 T = TypeVar("T")
 
 EXTREMES = 8
-"""How many values of a kind of number count as its extremes."""
+"""How many of a number's notable values, from the first on, count as its extremes."""
 _DENSEST = 64
+"""The most elements beyond its minimum that a collection gets under `Aim.even`."""
 _SHORT = 4
 _USUAL_PATTERNS = (*patterns.PATTERNS, patterns.ascending)
 
 
 @dataclass(frozen=True)
 class Aim:
-    """What one input is to be like. Whatever it leaves open is left to chance."""
+    """What one input should be like. Whatever the aim leaves open is left to chance."""
 
     most: int = _SHORT
-    """The greatest length of a collection or a string, but for the target's."""
+    """The greatest length of any collection or string other than the target."""
     size: int | None = None
-    """The target's length."""
+    """The length that the target should have."""
     target: int | None = None
-    """Which collection that is, counting from 0 as they come. None is all the outermost ones."""
+    """The collection that gets `size`, counted from 0 as they are made. None means each outermost one."""
     pattern: Pattern | None = None
     displaced: Place = "nowhere"
+    """Where one element breaks the pattern."""
     notable: int | None = None
-    """Which of the notable numbers or characters to use."""
+    """The index of the notable number or character to use."""
     corner: int | None = None
-    """Which pair of extremes its numbers are to take."""
+    """The index of the pair of extremes that the input's numbers should take."""
     alike: bool = False
-    """Whether later arguments are to be nearly the same as earlier ones."""
-    packed: bool = False
-    """Whether the integers of a collection are to be consecutive, in any order."""
+    """Whether later arguments should be near copies of earlier ones."""
+    consecutive: bool = False
+    """Whether the integers of a collection should be consecutive, in any order."""
     even: bool = False
-    """Whether every length up to full, and every value, is as likely as any other."""
+    """Whether lengths and values are uniformly distributed."""
 
 
 class Sampler:
-    """One stream of inputs. `begin` starts the next."""
+    """Makes the random decisions for a stream of inputs. Call `begin` before each input."""
 
     longest_notable = 1
-    """How many notable values there are to try, as far as has been seen."""
+    """The length of the longest list of notable values that has been met so far."""
     must_end = False
     """Whether a recursive value has grown enough."""
 
@@ -58,17 +64,20 @@ class Sampler:
 
     def begin(self, aim: Aim) -> None:
         self.aim = aim
-        self.echoes = aim.alike or (not aim.even and aim.pattern is None and self.random.random() < 0.4)
+        self.makes_copies = aim.alike or (not aim.even and aim.pattern is None and self.random.random() < 0.4)
         """Whether later parts of this input resemble earlier ones."""
         self.earlier: dict[Hashable, Any] = {}
-        """By kind, something that this input already holds."""
+        """The latest values of each kind in this input, and under "length" its latest length."""
         self.places: dict[Hashable, int] = {}
+        """The places of this input's collections and strings, numbered as they were met."""
         self._numbers = 0
         self._room, self._depth, self._nodes = 8 + 3 * aim.most, 0, -1
 
     @contextlib.contextmanager
     def deeper(self, count: int, deepest: int) -> Iterator[None]:
-        """Within it, so many more nodes of a recursive value are made. Past its size, it `must_end`."""
+        """A context for making `count` more nodes of a recursive value. Sets `must_end` once it is large or
+        deep.
+        """
         if self._nodes < 0:
             self._nodes = self.aim.size or 1 + edgy_size(self.random, self.aim.most)
         before, self._depth, self._nodes = self.must_end, self._depth + 1, max(0, self._nodes - count)
@@ -79,7 +88,7 @@ class Sampler:
             self.must_end, self._depth = before, self._depth - 1
 
     def length(self, place: Hashable, outermost: bool, low: int, high: int) -> int:
-        """For a collection or a string. Those inside others share what room is left."""
+        """A length from `low` to `high` for a collection or a string. The nested ones share one budget."""
         aim, is_first = self.aim, place not in self.places
         number = self.places.setdefault(place, len(self.places))
         if aim.size is not None and is_first and (outermost if aim.target is None else number == aim.target):
@@ -87,17 +96,19 @@ class Sampler:
         span = max(0, min(high - low, aim.most if outermost else min(aim.most, self._room)))
         if aim.even:
             extra = int(self.random.random() * (1 + min(span, _DENSEST)))
-        elif self.echoes and self.random.random() < 0.4 and "length" in self.earlier:
+        elif self.makes_copies and self.random.random() < 0.4 and "length" in self.earlier:
             extra = max(0, min(span, self.earlier["length"] - low))
         else:
             extra = edgy_size(self.random, span if outermost or self.random.random() < 0.15 else min(span, 6))
         if aim.size is not None or aim.notable is not None:  # What is aimed at may lie inside.
             extra = max(extra, min(1, high - low))
-        self._room -= 0 if outermost else extra
+        if not outermost:
+            self._room -= extra
         self.earlier["length"] = low + extra
         return low + extra
 
     def arranged(self, items: list[T]) -> list[T]:
+        """The items in the aim's pattern. If it has none, they are as given or in a random pattern."""
         aim, chance = self.aim, self.random.random
         if aim.pattern is not None:
             return patterns.arranged(self.random, items, aim.pattern, aim.displaced)
@@ -105,9 +116,6 @@ class Sampler:
             return items
         displaced = self.pick(patterns.PLACES) if chance() < 0.6 else "nowhere"
         return patterns.arranged(self.random, items, self.pick(_USUAL_PATTERNS), displaced)
-
-    def decides_to_echo(self, chance: float) -> bool:
-        return self.aim.alike or (self.echoes and self.random.random() < chance)
 
     def varied(self, tree: Any) -> Any:
         """A tree of choices as it is, or with one of its atoms or sequences a little different."""
@@ -122,21 +130,23 @@ class Sampler:
             tree, path, not node if type(node) is bool else node + self.pick((1, 1, -1, -1, 2, -2))
         )
 
-    def echo(self, kind: Hashable, spare: list[Any]) -> list[Any] | None:
-        """If this input has a sequence of the kind already, perhaps one that is nearly the same."""
-        if not self.earlier.get(kind) or not self.decides_to_echo(0.75):
+    def near_copy(self, kind: Hashable, spare: list[Any]) -> list[Any] | None:
+        """Sometimes a near copy of the input's last sequence of this kind, and otherwise None."""
+        if not self.earlier.get(kind):
+            return None
+        if not (self.aim.alike or (self.makes_copies and self.random.random() < 0.75)):
             return None
         return patterns.nearly(self.random, self.earlier[kind], [*spare, *self.earlier[kind][:3]])
 
     def notable(self, values: tuple[T, ...]) -> T | None:
-        """The one that is aimed at, if any."""
+        """The notable value that the aim selects among these, or None if it selects none."""
         if self.aim.notable is None:
             return None
         self.longest_notable = max(self.longest_notable, len(values))
         return values[self.aim.notable % len(values)]
 
     def extremes(self, values: tuple[T, ...], count: int) -> list[T]:
-        """The next numbers of an input that is aimed at a corner. The values begin with the extremes."""
+        """The next `count` numbers of an input with an `Aim.corner`. `values` begins with the extremes."""
         first, stride = divmod(self.aim.corner or 0, EXTREMES)
         self._numbers += count
         places = (first + stride * at + at // 2 for at in range(self._numbers - count, self._numbers))

@@ -15,22 +15,12 @@ _WIDE = (
     "\uffff\U00010000\U0001f600\U0010ffff"
 )
 _PALETTES = (
-    *(
-        "ab",
-        "abc",
-        "ab ",
-        "aA",
-        "01",
-        string.digits,
-        string.ascii_lowercase,
-        "ab \n",
-        "a\r\n",
-        "\0\1",
-        "\0\xff",
-    ),
+    *("ab", "abc", "ab ", "aA", "01", string.digits, string.ascii_lowercase),
+    *("ab \n", "a\r\n", "\0\1", "\0\xff"),
     *(string.printable, string.ascii_letters + string.digits + "     ", _AWKWARD + "ab01", _WIDE + "ab "),
     "".join(map(chr, range(256))),
 )
+"""Small alphabets. A random string usually takes all its characters from one of them."""
 _LISTED_FIRST = "0a 1b\nA"
 _NO_BOUND = 10**10
 
@@ -47,6 +37,8 @@ class Alphabet(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Strings(Atom):
+    """The strings, or the bytes, over an alphabet, with lengths from `shortest` to `longest`."""
+
     alphabet: Alphabet
     shortest: int = 0
     longest: int = _NO_BOUND
@@ -58,7 +50,7 @@ class Strings(Atom):
 
     @functools.cached_property
     def _simple(self) -> list[int]:
-        """The characters to list, the simplest first. A vast alphabet has more."""
+        """The characters that listed strings use, the simplest first. Of a vast alphabet, only about 256."""
         first = [] if self.is_bytes else self._among(_LISTED_FIRST)
         return list(
             dict.fromkeys([*first, *map(self.alphabet.__getitem__, range(min(256, len(self.alphabet))))])
@@ -71,10 +63,8 @@ class Strings(Atom):
 
     @functools.cached_property
     def _palettes(self) -> list[list[int]]:
-        return [codes for codes in map(self._among, _PALETTES) if len(codes) > 1] + [
-            self._simple[:2],
-            self._simple,
-        ]
+        usable = [codes for codes in map(self._among, _PALETTES) if len(codes) > 1]
+        return [*usable, self._simple[:2], self._simple]
 
     @functools.cached_property
     def _anywhere(self) -> list[int]:
@@ -83,24 +73,25 @@ class Strings(Atom):
         return [self.alphabet[at] for at in range(0, size, 1 + size // 2000)]
 
     def _among(self, characters: str) -> list[int]:
+        """The code points of those of the characters that are in the alphabet."""
         return [code for code in map(ord, characters) if code in self.alphabet]
 
-    def _spelled(self, codes: list[int]) -> str | bytes:
+    def _string_of(self, codes: list[int]) -> str | bytes:
         return bytes(codes) if self.is_bytes else "".join(map(chr, codes))
 
     def listed(self, next_index: NextIndex) -> str | bytes:
         if not len(self.alphabet):
-            return self._spelled([])
+            return self._string_of([])
         length, simple = self.shortest + next_index(self.longest - self.shortest + 1), self._simple
-        return self._spelled([simple[next_index(len(self.alphabet)) % len(simple)] for _ in range(length)])
+        return self._string_of([simple[next_index(len(self.alphabet)) % len(simple)] for _ in range(length)])
 
     def nearest(self, value: Any) -> str | bytes:
         if not isinstance(value, bytes if self.is_bytes else str) or not len(self.alphabet):
             return self.listed(lambda count: 0)
         codes = _codes(value)[: self.longest]
-        strangers = {code for code in set(codes) if code not in self.alphabet}
-        codes = [self._simple[0] if code in strangers else code for code in codes] if strangers else codes
-        return self._spelled(codes + self._simple[:1] * (self.shortest - len(codes)))
+        foreign = {code for code in set(codes) if code not in self.alphabet}
+        codes = [self._simple[0] if code in foreign else code for code in codes] if foreign else codes
+        return self._string_of(codes + self._simple[:1] * (self.shortest - len(codes)))
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[str | bytes]:
         if not self._simple:
@@ -112,38 +103,32 @@ class Strings(Atom):
 
     def _one(self, sampler: Sampler, palette: list[int], place: Hashable, outermost: bool) -> str | bytes:
         length = sampler.length(place, outermost, self.shortest, self.longest)
-        if (codes := sampler.echo(self._type, palette[:4])) is not None:
-            return self.nearest(self._spelled(codes))
+        if (codes := sampler.near_copy(self._type, palette[:4])) is not None:
+            return self.nearest(self._string_of(codes))
         codes = sampler.arranged(sampler.random.choices(palette, k=length))
         aimed = sampler.notable(self._notable)
         if aimed is not None and codes:
             codes[sampler.pick((0, -1, len(codes) // 2))] = aimed
         elif sampler.constants.strings and sampler.aim.pattern is None and sampler.random.random() < 0.25:
             for _ in range(sampler.pick((1, 1, 2, 4))):
-                word, at = (
-                    self._among(sampler.pick(sampler.constants.strings)),
-                    sampler.random.randint(0, length),
-                )
+                word = self._among(sampler.pick(sampler.constants.strings))
+                at = sampler.random.randint(0, length)
                 codes[at : at + len(word)] = word
             del codes[min(self.longest, max(length, sampler.aim.most)) :]
         sampler.earlier[self._type] = codes
-        return self._spelled(codes)
+        return self._string_of(codes)
 
     def _palette(self, sampler: Sampler) -> list[int]:
-        """The characters of one string, or of those that share a place."""
+        """A random part of the alphabet, for one string or for all the strings of one place."""
         roll, pick = sampler.random.random(), sampler.pick
         if roll < 0.15 or (self.is_bytes and (sampler.aim.even or sampler.aim.pattern) and roll < 0.8):
             return self._anywhere
         if roll < 0.4 and not sampler.aim.pattern:
-            special = (
-                self._among("".join(sampler.constants.strings))
-                if sampler.constants.strings and roll < 0.25
-                else []
-            )
+            special = self._among("".join(sampler.constants.strings)) if roll < 0.25 else []
             awkward = self._notable[:64]
             return [*self._simple[:2], *(pick(special or awkward) for _ in range(pick((1, 2, 3))))]
         return pick(self._palettes)
 
 
-def _codes(value: Any) -> list[int]:
+def _codes(value: str | bytes) -> list[int]:
     return list(value) if isinstance(value, bytes) else list(map(ord, value))

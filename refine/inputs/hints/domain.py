@@ -6,7 +6,7 @@ import math
 import typing
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...errors import RefineError, SpecError, blame_spec, line_of
 from ...values.showing import describe
@@ -22,11 +22,17 @@ from ..limits import Limits
 from .kinds import Kind, NotOfTheKind
 from .reading import HintReader
 
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+T = TypeVar("T")
+
 _A_ROUND = 100
+"""How many examples Hypothesis is asked for in one round."""
 
 
 def hints_of(function: Callable[..., Any]) -> dict[str, Any]:
-    """By parameter, and under "return"."""
+    """The function's type hints by parameter name, with that of its result under "return"."""
     try:
         return typing.get_type_hints(function, include_extras=True)
     except Exception as error:
@@ -37,6 +43,8 @@ def hints_of(function: Callable[..., Any]) -> dict[str, Any]:
 
 
 class FromHints(ArgumentsDomain):
+    """The values that the hints of the function's named parameters allow."""
+
     def __init__(
         self, function: Callable[..., Any], names: Sequence[str], small: Iterable[Any], module: str
     ) -> None:
@@ -64,6 +72,8 @@ class FromHints(ArgumentsDomain):
 
 
 class HintedSource(ValueSource):
+    """Makes inputs from the kind of each parameter."""
+
     work_an_input = 20
     most_listed = 4000
 
@@ -81,16 +91,17 @@ class HintedSource(ValueSource):
     def is_quick(self, aim: Aim) -> bool:
         return True
 
-    def inputs(self) -> Any:
+    def input_strategy(self) -> "SearchStrategy[Arguments]":
         return self._strategy.map(Arguments)
 
     def drawn(self, seed: int) -> list[Arguments]:
         return list(map(Arguments, examples.examples(self._strategy, seed, _A_ROUND, 1.0)))
 
-    def spelled(self, data: bytes) -> Arguments | None:
+    def from_bytes(self, data: bytes) -> Arguments | None:
         return next(map(Arguments, examples.from_bytes(self._strategy, data)), None)
 
     def trees_of(self, input: Arguments, loosely: bool = False) -> tuple[Tree, ...] | None:
+        """The choices that make the input, or None if the hints do not allow it. See `Kind.choices`."""
         try:
             return tuple(
                 tuple(kind.choices(each, loosely))
@@ -101,14 +112,14 @@ class HintedSource(ValueSource):
 
     @functools.cached_property
     def is_reversible(self) -> bool:
-        """False if a constructor changes what it is given, so that a value does not show how it was made."""
+        """Whether a value shows the choices that made it. Not so if a constructor changes its arguments."""
         inputs = filter(None, self.sampled(Sampler(Random(0), Constants()), [Aim(most=3, even=True)] * 40))
         return all(
             (trees := self.trees_of(each)) is not None and self.rebuilt(trees) == each for each in inputs
         )
 
     @functools.cached_property
-    def _strategy(self) -> Any:
+    def _strategy(self) -> "SearchStrategy[tuple[Any, ...]]":
         from hypothesis import strategies as st
 
         return st.tuples(*(each.strategy(st) for each in self._kinds))
@@ -124,7 +135,7 @@ class HintedSource(ValueSource):
     def _sample(self, sampler: Sampler) -> Arguments:
         values: list[Any] = []
         for at, kind in enumerate(self._kinds):
-            if at and kind is self._kinds[at - 1] and sampler.echoes and sampler.random.random() < 0.3:
+            if at and kind is self._kinds[at - 1] and sampler.makes_copies and sampler.random.random() < 0.3:
                 chooser = Chooser((sampler.varied(tuple(kind.choices(values[-1], False))),))
                 chooser.begin_part()
                 values.append(kind.choose(chooser))
@@ -132,7 +143,10 @@ class HintedSource(ValueSource):
                 values.append(kind.sample(sampler, 1, at, True)[0])
         return Arguments(tuple(values))
 
-    def _made(self, make: Callable[[Any], Arguments], by: Any) -> Arguments | None:
+    def _made(self, make: Callable[[T], Arguments], by: T) -> Arguments | None:
+        """`make(by)`, or None if the input is refused or grows too large. Other errors are blamed on the
+        spec.
+        """
         try:
             return make(by)
         except (NotOfTheKind, TooManyChoices, RecursionError):
@@ -144,7 +158,7 @@ class HintedSource(ValueSource):
 
 
 class HintedCodec(Codec[Arguments]):
-    """The hints say whether they allow a value, so no recipe is needed."""
+    """Reads and writes inputs as JSON. No recipe is saved, because the hints say which values they allow."""
 
     def __init__(self, source: HintedSource, module: str) -> None:
         self._source, self._module = source, module
@@ -153,7 +167,7 @@ class HintedCodec(Codec[Arguments]):
     def _parameters(self) -> Parameters:
         return Parameters(self._source.names, self._source.samples, self._module)
 
-    def to_json(self, input: Arguments, limits: Limits) -> Any:
+    def to_json(self, input: Arguments, limits: Limits) -> dict[str, Any]:
         return self._parameters.to_json(input)
 
     def from_json(self, data: Any, limits: Limits) -> Arguments:

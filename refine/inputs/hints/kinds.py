@@ -16,8 +16,12 @@ from ..choices.choosers import Chooser
 from ..choices.numbers import Integers
 from ..choices.sampling import Sampler
 
+NO_BOUND = 10**9
+"""Stands for the greatest length of a collection or a string that has none."""
 _TRIES = 12
+"""How often sampling is repeated when a constraint refuses values, or a set or a dict gets repeats."""
 _DEEPEST = 25
+"""A sampled recursive value stops growing past this depth."""
 
 
 class NotOfTheKind(Exception):
@@ -25,31 +29,42 @@ class NotOfTheKind(Exception):
 
 
 class Kind(ABC):
+    """The set of values that one type hint allows."""
+
     count: float = math.inf
-    """How many values it has, if they are few."""
+    """How many values there are. It is infinite if they are not counted."""
 
     @abstractmethod
-    def choose(self, chooser: Chooser) -> Any: ...
+    def choose(self, chooser: Chooser) -> Any:
+        """The value that the chooser's choices make."""
 
     @abstractmethod
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
-        """Values for one place in `count` elements of a collection, or for a lone place."""
+        """`count` random values for one place in an input, as in `Atom.sample`."""
 
     @abstractmethod
     def choices(self, value: Any, loosely: bool) -> list[Any]:
-        """Those from which `choose` makes the value. `loosely`, one kind of sequence will do for another."""
+        """The choices from which `choose` makes the value. Raises NotOfTheKind if there are none.
+
+        With `loosely`, a list will do for a tuple or a set, and an int for a float, as JSON needs.
+        """
 
     @abstractmethod
     def strategy(self, st: Any) -> Any:
-        """The same values, from `hypothesis.strategies`."""
+        """A strategy for the same values. `st` is the module `hypothesis.strategies`."""
 
     def height(self, above: frozenset[int] = frozenset()) -> float:
-        """How deep its shallowest value is. It is infinite if every value would hold one of those `above`."""
+        """How deeply the shallowest value is nested. It is infinite if every value would hold itself.
+
+        `above` has the ids of the self-references that have been followed to get here.
+        """
         return 0
 
 
 @dataclass(eq=False)
 class Atomic(Kind):
+    """The values of `bool`, `int`, `float`, `str` or `bytes`."""
+
     atom: Atom
     make_strategy: Callable[[Any], Any]
     count: float = math.inf
@@ -73,7 +88,7 @@ class Atomic(Kind):
 
 
 class OneOf(Kind):
-    """`None`, a `Literal` or an enum."""
+    """A fixed list of values: `None`, or those of a `Literal` or an enum."""
 
     def __init__(self, values: Sequence[Any]) -> None:
         self._values, self._indices, self.count = values, Integers(0, len(values) - 1), len(values)
@@ -101,9 +116,9 @@ class Composite(Kind):
 
     parts: list[Kind]
     build: Callable[..., Any]
-    """It may raise `NotOfTheKind`."""
+    """Makes a value from its parts, or raises NotOfTheKind."""
     take_apart: Callable[[Any, bool], Sequence[Any]]
-    """So may this. It is also told whether to read the value loosely."""
+    """Gives a value's parts, or raises NotOfTheKind. Its second argument is `loosely`, as in `choices`."""
 
     def __post_init__(self) -> None:
         self.count = math.prod(each.count for each in self.parts)
@@ -162,10 +177,11 @@ class Collection(Kind):
     type: Any
     element: Kind
     shortest: int = 0
-    longest: int = 10**9
+    longest: int = NO_BOUND
 
     @functools.cached_property
     def _room(self) -> int:
+        """The greatest length. A set or a dict is also bounded by the number of possible keys."""
         keys = (
             self.element.parts[0]
             if self.type is dict and isinstance(self.element, Composite)
@@ -191,29 +207,35 @@ class Collection(Kind):
             self.shortest if sampler.must_end else sampler.length(place, outermost, self.shortest, self._room)
         )
         elements = self.element.sample(sampler, length, (place, 0), False) if length else []
-        if sampler.echoes and not sampler.must_end:
-            elements = self._echoed(sampler, elements)
+        if sampler.makes_copies and not sampler.must_end:
+            elements = self._with_copies(sampler, elements)
         if self.type is list or self.type is tuple:
             return self.type(elements)
         made = self.type(elements)
         for _ in range(_TRIES):  # Repeats have left it short.
             if len(made) < len(elements):
                 more = self.element.sample(sampler, 2 * length, (place, 0), False)
-                fresh_ones = (each for each in more if (each[0] if self.type is dict else each) not in made)
+                unseen = (each for each in more if self._key(each) not in made)
                 made = self.type(
-                    [*self._elements(made), *itertools.islice(fresh_ones, len(elements) - len(made))]
+                    [*self._elements(made), *itertools.islice(unseen, len(elements) - len(made))]
                 )
         return self._built(self._elements(made))
 
-    def _echoed(self, sampler: Sampler, elements: list[Any]) -> list[Any]:
-        """Perhaps nearly an earlier collection of such elements, or with some elements twice."""
-        echo = sampler.echo(self.element, elements[:4])
-        if echo is not None and self.shortest <= len(echo) <= self.longest:
-            elements = echo if isinstance(self.element, Atomic) else list(map(fresh, echo))
+    def _with_copies(self, sampler: Sampler, elements: list[Any]) -> list[Any]:
+        """The elements, or a near copy of an earlier collection of such elements. One element may be
+        repeated.
+        """
+        near_copy = sampler.near_copy(self.element, elements[:4])
+        if near_copy is not None and self.shortest <= len(near_copy) <= self.longest:
+            elements = near_copy if isinstance(self.element, Atomic) else list(map(fresh, near_copy))
         elif len(elements) > 1 and not isinstance(self.element, Atomic):
             elements[sampler.random.randrange(len(elements))] = fresh(sampler.pick(elements))
         sampler.earlier[self.element] = elements
         return elements
+
+    def _key(self, element: Any) -> Any:
+        """The part of an element that a set or a dict holds only once."""
+        return element[0] if self.type is dict else element
 
     def _built(self, elements: list[Any]) -> Any:
         made = self.type(elements)
@@ -233,24 +255,21 @@ class Collection(Kind):
         return [[tuple(self.element.choices(each, loosely)) for each in self._elements(value)]]
 
     def strategy(self, st: Any) -> Any:
-        key: Any = (
-            None
-            if self.type in (list, tuple)
-            else (lambda pair: pair[0])
-            if self.type is dict
-            else (lambda x: x)
-        )
-        most = self._room if self._room < 10**9 else None
-        return st.lists(self.element.strategy(st), min_size=self.shortest, max_size=most, unique_by=key).map(
-            self.type
-        )
+        key = None if self.type in (list, tuple) else self._key
+        most = self._room if self._room < NO_BOUND else None
+        lists = st.lists(self.element.strategy(st), min_size=self.shortest, max_size=most, unique_by=key)
+        return lists.map(self.type)
 
     def height(self, above: frozenset[int] = frozenset()) -> float:
         return 1 + self.element.height(above) if self.shortest else 0
 
 
 class Union(Kind):
-    """Its choices are a collection of one, so that shrinking can put a part of a value in its place."""
+    """The values of any of several kinds.
+
+    The choices of a value are a collection of one element, so that shrinking can replace it by one of its
+    parts.
+    """
 
     def __init__(self, options: list[Kind]) -> None:
         self._given, self._indices = options, Integers(0, len(options) - 1)
@@ -258,7 +277,7 @@ class Union(Kind):
 
     @functools.cached_property
     def _options(self) -> list[Kind]:
-        """The shallowest first, so that the simplest value ends."""
+        """The kinds, the shallowest first, so that always taking the first gives a finite value."""
         return sorted(self._given, key=lambda each: (each.height(), each.count > 1))
 
     def choose(self, chooser: Chooser) -> Any:
@@ -271,7 +290,7 @@ class Union(Kind):
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
         options, roll = self._options, sampler.random.random
-        weights = [(0.05 + roll()) * (1 + 2 * bool(at)) for at in range(len(options))]
+        weights = [(0.05 + roll()) * (3 if at else 1) for at in range(len(options))]
         picks = (
             [0] * count if sampler.must_end else sampler.random.choices(range(len(options)), weights, k=count)
         )
@@ -296,8 +315,8 @@ class Union(Kind):
         return min(each.height(above) for each in self._given)
 
 
-class Recursion(Kind):
-    """Stands for a kind inside itself."""
+class SelfReference(Kind):
+    """Stands for a recursive kind where it occurs inside itself."""
 
     kind: Kind
     _strategy: Any = None

@@ -17,7 +17,7 @@ from ...errors import SpecError
 from ..choices.atoms import Booleans
 from ..choices.numbers import Floats, Integers
 from ..choices.strings import Strings
-from .kinds import Atomic, Collection, Composite, Kind, NotOfTheKind, OneOf, Recursion, Union
+from .kinds import NO_BOUND, Atomic, Collection, Composite, Kind, NotOfTheKind, OneOf, SelfReference, Union
 
 _COLLECTIONS: dict[Any, type] = {
     **dict.fromkeys((list, abc.Sequence, abc.MutableSequence, abc.Iterable, abc.Collection), list),
@@ -42,14 +42,18 @@ class _Unicode:
 
 
 class HintReader:
+    """Turns the type hints of one function into kinds."""
+
     def __init__(self, names: dict[str, Any]) -> None:
         """`names` are those that a hint in quotes may use."""
         self._names = dict(names)
-        self._open: dict[Any, Recursion] = {}
+        self._open: dict[Any, SelfReference] = {}
+        """The records and aliases that are still being read, each with the reference that stands for it."""
         self._read: list[tuple[Any, list[Any], Kind]] = []
-        """Two parameters of one hint share its kind, so that their values can be made alike."""
+        """Each hint read so far, with its constraints and kind. Sharing a kind lets values be made alike."""
 
     def kind(self, hint: Any, constraints: Sequence[Any] = ()) -> Kind:
+        """The kind of the hint's values that meet the constraints, which are those of `annotated_types`."""
         origin, arguments = typing.get_origin(hint), typing.get_args(hint)
         if origin is typing.Annotated:
             return self.kind(arguments[0], [*_flat(arguments[1:]), *constraints])
@@ -71,7 +75,9 @@ class HintReader:
         return kind
 
     def _unconstrained(self, hint: Any, origin: Any, arguments: tuple[Any, ...], left: list[Any]) -> Kind:
-        """It takes from `left` the constraints that the kind meets by itself."""
+        """The kind of a hint that is no union or alias. The constraints that it meets are removed from
+        `left`.
+        """
         if hint is None or hint is type(None):
             return OneOf([None])
         if origin is typing.Literal:
@@ -101,6 +107,7 @@ class HintReader:
         )
 
     def _named(self, hint: Any, constraints: Sequence[Any]) -> Kind:
+        """The kind of a type alias, or of a hint in quotes."""
         if hasattr(hint, "__value__"):
             return self._recursive(hint, lambda: self.kind(hint.__value__, constraints))
         name = hint if isinstance(hint, str) else hint.__forward_arg__
@@ -113,14 +120,16 @@ class HintReader:
         return self._recursive(name, lambda: self.kind(meant, constraints))
 
     def _recursive(self, key: Any, read: Callable[[], Kind]) -> Kind:
+        """The kind that `read` gives. While that runs, the same key gives a reference to that kind."""
         if key in self._open:
             return self._open[key]
-        inside = self._open[key] = Recursion()
+        inside = self._open[key] = SelfReference()
         inside.kind = read()
         del self._open[key]
         return inside.kind
 
     def _record(self, record: Any) -> Kind:
+        """The kind of a dataclass or a named tuple."""
         outer = self._names
         self._names = {**outer, **vars(sys.modules.get(record.__module__, object)), record.__name__: record}
         if dataclasses.is_dataclass(record):
@@ -153,6 +162,7 @@ def _written(hint: Any) -> str:
 
 
 def _flat(metadata: Sequence[Any]) -> Iterator[Any]:
+    """The constraints among the metadata of an `Annotated` hint, with groups such as `Interval` unpacked."""
     for each in metadata:
         if isinstance(each, bounds.GroupedMetadata):
             yield from _flat(list(each))
@@ -161,6 +171,7 @@ def _flat(metadata: Sequence[Any]) -> Iterator[Any]:
 
 
 def _take(constraints: list[Any], *kinds: type) -> list[Any]:
+    """Remove the constraints of these classes from the list, and give them."""
     taken = [each for each in constraints if type(each) in kinds]
     constraints[:] = [each for each in constraints if type(each) not in kinds]
     return taken
@@ -168,7 +179,7 @@ def _take(constraints: list[Any], *kinds: type) -> list[Any]:
 
 def _lengths(constraints: list[Any]) -> tuple[int, int]:
     shortest = max((each.min_length for each in _take(constraints, bounds.MinLen)), default=0)
-    longest = min((each.max_length for each in _take(constraints, bounds.MaxLen)), default=10**9)
+    longest = min((each.max_length for each in _take(constraints, bounds.MaxLen)), default=NO_BOUND)
     _require_some(shortest, longest)
     return shortest, longest
 
@@ -186,7 +197,8 @@ def _integers(constraints: list[Any]) -> Kind:
     highs = [math.floor(each.le) for each in _take(constraints, bounds.Le)]
     highs += [math.ceil(each.lt) - 1 for each in _take(constraints, bounds.Lt)]
     step = math.lcm(*(int(each.multiple_of) for each in _take(constraints, bounds.MultipleOf))) or 1
-    low, high = -(-max(lows) // step) if lows else None, min(highs) // step if highs else None
+    low = -(-max(lows) // step) if lows else None
+    high = min(highs) // step if highs else None
     _require_some(low, high)
     count = math.inf if low is None or high is None else min(high - low + 1, 2**63)
     kind = Atomic(Integers(low, high), lambda st: st.integers(low, high), count)
@@ -200,7 +212,7 @@ def _integers(constraints: list[Any]) -> Kind:
 
 
 def _floats(constraints: list[Any]) -> Kind:
-    """A bound rules out NaN, and `IsFinite` the infinities too."""
+    """The floats within the bounds, as a kind. Any bound rules out NaN, and `IsFinite` the infinities too."""
     lows = [float(each.ge) for each in _take(constraints, bounds.Ge)]
     lows += [math.nextafter(each.gt, math.inf) for each in _take(constraints, bounds.Gt)]
     highs = [float(each.le) for each in _take(constraints, bounds.Le)]
@@ -213,7 +225,7 @@ def _floats(constraints: list[Any]) -> Kind:
 
 
 def _strings(hint: type, shortest: int, longest: int) -> Kind:
-    sizes = {"min_size": shortest, "max_size": longest if longest < 10**9 else None}
+    sizes = {"min_size": shortest, "max_size": longest if longest < NO_BOUND else None}
     if hint is bytes:
         return Atomic(Strings(range(256), shortest, longest, is_bytes=True), lambda st: st.binary(**sizes))
     return Atomic(Strings(_Unicode(), shortest, longest), lambda st: st.text(**sizes))

@@ -14,23 +14,25 @@ from . import examples
 from .source import StrategySource
 
 _FIRST_ROUND_SIZE = 200
-"""A recipe with no `count` had rounds of this many."""
+"""The size of the round that a recipe means if it has a `seed` and no `count`."""
 
 
 class StrategyCodec(Codec[Arguments]):
+    """Reads and writes a strategy's inputs as JSON, with a recipe for each."""
+
     def __init__(self, source: StrategySource, module: str) -> None:
         self._source, self._module = source, module
 
     @functools.cached_property
     def _parameters(self) -> Parameters:
-        """Stored cases rely on these very examples, since they say what each JSON array stands for."""
+        """The JSON forms. Saved cases rely on these very examples, which say what each array stands for."""
         samples = [each.values for each in self._source.round(0, 60, math.inf)]
         return Parameters(self._source.names, samples, self._module, self._source.samples)
 
     def from_json(self, data: Any, limits: Limits) -> Arguments:
         return self._parameters.from_json(data)
 
-    def to_json(self, input: Arguments, limits: Limits) -> Any:
+    def to_json(self, input: Arguments, limits: Limits) -> dict[str, Any]:
         return self._parameters.to_json(input)
 
     def recipe(self, input: Arguments) -> dict[str, Any] | None:
@@ -38,19 +40,20 @@ class StrategyCodec(Codec[Arguments]):
         return recipe and {"hypothesis": examples.version(), **recipe}
 
     def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Arguments:
-        """A strategy cannot be asked whether it holds a value, but the recipe can be followed again."""
+        """Read a saved input by following its recipe, since a strategy cannot be asked if it has a value."""
         recipe = recipe or {}
         same_version = recipe.get("hypothesis") == examples.version()
         again = self._made_again(recipe) if same_version or "choices" in recipe else None
         for each in again or ():
             if each and self._parameters.stands_for(data, each):
                 return each
-        # What a seed gave once also depended on which modules were loaded.
+        # A seed may give other values now, though the strategy is the same. So may another version.
         if again is None or "seed" in recipe or not same_version:
             return self.from_json(data, limits)
         raise RefineError("the spec's strategy no longer makes it")
 
     def _made_again(self, recipe: dict[str, Any]) -> list[Arguments | None] | None:
+        """The inputs that the recipe gives now, or None if it is of no known form."""
         source, count = self._source, recipe.get("count", _FIRST_ROUND_SIZE)
         match recipe:
             case {"choices": list(parts)} if all(isinstance(each, list) for each in parts):
@@ -58,7 +61,7 @@ class StrategyCodec(Codec[Arguments]):
             case {"blob": str(blob)}:
                 return [source.input(each, blob=blob) for each in examples.from_blob(source.strategy, blob)]
             case {"bytes": str(digits)} if re.fullmatch("([0-9a-f]{2})*", digits):
-                return [source.spelled(bytes.fromhex(digits))]
+                return [source.from_bytes(bytes.fromhex(digits))]
             case {"seed": int(seed)} if count in range(1, _FIRST_ROUND_SIZE + 1):
                 return list(source.round(seed, int(count), math.inf))
         return None
@@ -70,14 +73,13 @@ def _written(node: Any) -> Any:
         return [_written(each) for each in node]
     if type(node) is list:
         return {"each": [_written(each) for each in node]}
-    return (
-        node
-        if type(node) in (bool, str) or (type(node) is int and abs(node) < 2**64)
-        else JsonForm().encode(node)
-    )
+    if type(node) in (bool, str) or (type(node) is int and abs(node) < 2**64):
+        return node
+    return JsonForm().encode(node)
 
 
 def _read(data: Any) -> Any:
+    """The inverse of `_written`."""
     if isinstance(data, list):
         return tuple(_read(each) for each in data)
     if isinstance(data, dict) and isinstance(data.get("each"), list):

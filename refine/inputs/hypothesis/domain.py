@@ -14,9 +14,12 @@ from .codec import StrategyCodec
 from .source import StrategySource
 
 _MOST_FOR_HYPOTHESIS = 300
+"""Hypothesis's shrinker is given only inputs whose choices have at most so many parts."""
 
 
 class FromStrategy(ArgumentsDomain):
+    """The values of one strategy for all the arguments, or of a dict with a strategy for each name."""
+
     _source: StrategySource
 
     def __init__(self, strategy: Any, names: Sequence[str], small: Iterable[Any], module: str) -> None:
@@ -30,8 +33,8 @@ class FromStrategy(ArgumentsDomain):
         source = StrategySource(parts, names)
         super().__init__(source, StrategyCodec(source, module), small)
 
-    def shrink(self, input: Arguments, fails: Callable[[Any], bool]) -> Arguments:
-        """Our own passes are quick on large inputs. Hypothesis's then know more about small ones."""
+    def shrink(self, input: Arguments, fails: Callable[[Arguments], bool]) -> Arguments:
+        """Shrink by our own passes, which are quick on large inputs, and then by Hypothesis's."""
         deadline, recipe = time.monotonic() + shrinking.SECONDS, input.recipe or {}
         smallest = super().shrink(input, fails)
         if smallest.trees is not None and trees.rank(smallest.trees)[0] <= _MOST_FOR_HYPOTHESIS:
@@ -44,12 +47,15 @@ class FromStrategy(ArgumentsDomain):
         return smallest
 
     def _by_hypothesis(
-        self, input: Arguments, origin: Any, fails: Callable[[Any], bool], deadline: float
+        self, input: Arguments, origin: examples.Origin, fails: Callable[[Arguments], bool], deadline: float
     ) -> Arguments:
+        """The input as Hypothesis shrinks it. `origin` tells it how to make the input first."""
         source, answers, reached = self._source, {input: True}, isinstance(origin, bytes)
 
         def judge(value: Any, late: bool) -> bool:
-            """The values before the input pass, as they did at first."""
+            """Whether the value fails. Those that Hypothesis draws before it reaches the input count as
+            passing.
+            """
             nonlocal reached
             candidate = source.input(value)
             reached = reached or candidate == input

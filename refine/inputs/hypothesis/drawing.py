@@ -1,4 +1,4 @@
-"""Running strategies on choices of our own. Whatever they give is then a value of theirs."""
+"""Running strategies on a chooser's choices. Any value that comes of it is one of the strategy's own."""
 
 import contextlib
 import functools
@@ -6,14 +6,17 @@ import gc
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...errors import RefineError
 from ...oracle.time_limit import time_limit
 from ..choices.choosers import Chooser, TooManyChoices, Tree
 from . import examples
-from .answering import Answering
 from .plain import Maker, maker_of
+from .provider import ChooserProvider
+
+if TYPE_CHECKING:
+    from .examples import Strategy
 
 _SECONDS_A_RUN = 0.05
 _DRAWS_A_RUN = 200
@@ -25,11 +28,11 @@ class Draw(NamedTuple):
     values: tuple[Any, ...]
     trees: tuple[Tree, ...]
     depths: tuple[int, ...]
-    """Known only of a draw that was made `alone`."""
+    """Known only if the draw was made `alone`."""
 
 
 def draws(
-    strategies: Sequence[Any], choosers: Iterable[Chooser], alone: bool = False
+    strategies: Sequence["Strategy"], choosers: Iterable[Chooser], alone: bool = False
 ) -> Iterator[Draw | None]:
     """A draw for each chooser, or None if the strategies refuse its choices.
 
@@ -55,7 +58,8 @@ def _plain_draw(makers: Sequence[Maker], chooser: Chooser) -> Draw | None:
     return Draw(tuple(values), tuple(chooser.trees), ())
 
 
-def _one_run(strategies: Sequence[Any], choosers: Iterator[Chooser], most: int) -> list[Draw | None]:
+def _one_run(strategies: Sequence["Strategy"], choosers: Iterator[Chooser], most: int) -> list[Draw | None]:
+    """The draws for up to `most` choosers, from one short run of Hypothesis. Empty if no chooser is left."""
     import hypothesis
     from hypothesis import strategies as st
     from hypothesis.errors import UnsatisfiedAssumption
@@ -63,30 +67,30 @@ def _one_run(strategies: Sequence[Any], choosers: Iterator[Chooser], most: int) 
     from .internals import backend
 
     made: list[Draw | None] = []
-    answering, deadline = Answering(element_label()), time.monotonic() + _SECONDS_A_RUN
+    provider, deadline = ChooserProvider(element_label()), time.monotonic() + _SECONDS_A_RUN
 
     @st.composite
     def as_many_as_there_is_time_for(draw: Any) -> None:
-        while answering.active:
+        while provider.active:
             is_over = len(made) >= most or (made and time.monotonic() > deadline)
             if is_over or (chooser := next(choosers, None)) is None:
-                raise examples.Enough
+                raise examples.EndRun
             made.append(None)  # It stays if a filter gives up, which ends the test case.
             try:
-                made[-1] = _one_draw(draw, strategies, answering, chooser)
+                made[-1] = _one_draw(draw, strategies, provider, chooser)
             except (TooManyChoices, RecursionError, MemoryError):
-                raise examples.Enough from None
+                raise examples.EndRun from None
             except UnsatisfiedAssumption:
                 raise
             except Exception as error:
-                raise examples.Stop from examples.drawing_error(error, strategies[0])
+                raise examples.CarriedError from examples.drawing_error(error, strategies[0])
 
     # With no choice at all in its own first test case, Hypothesis would see no reason for a second.
     padded = st.tuples(st.booleans(), as_many_as_there_is_time_for())
-    with backend(answering) as name, _collector_paused():
+    with backend(provider) as name, _collector_paused():
         test = examples.new_test(padded, bool, backend=name, max_examples=10**6)
         examples.run(strategies[0], hypothesis.seed(0)(test))
-    if not answering.active or element_label() is None:
+    if not provider.active or element_label() is None:
         raise RefineError(
             f"Hypothesis {examples.version()} does not use a backend as expected. Upgrade refine-check."
         )
@@ -105,13 +109,15 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _one_draw(draw: Any, strategies: Sequence[Any], answering: Answering, chooser: Chooser) -> Draw:
+def _one_draw(
+    draw: Any, strategies: Sequence["Strategy"], provider: ChooserProvider, chooser: Chooser
+) -> Draw:
     values, depths = [], []
     with time_limit(None):
         for strategy in strategies:
-            answering.use(chooser)
+            provider.use(chooser)
             values.append(draw(strategy))
-            depths.append(answering.outermost_depth)
+            depths.append(provider.outermost_depth)
             chooser.end_part()
     return Draw(tuple(values), tuple(chooser.trees), tuple(depths))
 
@@ -121,7 +127,7 @@ def following(trees: Sequence[Tree]) -> Iterator[str]:
     """The name of a backend whose test cases make these choices, one part after the other."""
     from .internals import backend
 
-    class Following(Answering):
+    class Following(ChooserProvider):
         def begin(self) -> None:
             self.use(Chooser((tuple(choice for tree in trees for choice in tree),)))
 
@@ -131,7 +137,10 @@ def following(trees: Sequence[Tree]) -> Iterator[str]:
 
 @functools.cache
 def element_label() -> int | None:
-    """Hypothesis gives a list of five a span for each element, and a sixth in which it ends."""
+    """The label of the span that Hypothesis puts around each element of a collection, if it can be found.
+
+    It is the label that a list of five has six times: once for each element, and once where the list ends.
+    """
     import hypothesis
     from hypothesis import strategies as st
 
@@ -139,13 +148,13 @@ def element_label() -> int | None:
 
     labels: Counter[int] = Counter()
 
-    class Counting(Answering):
+    class Counting(ChooserProvider):
         def span_start(self, label: int, /) -> None:
             labels[label] += 1
 
     def stop(_: object) -> None:
         if labels:
-            raise examples.Enough
+            raise examples.EndRun
 
     five = st.lists(st.booleans(), min_size=5, max_size=5)
     with backend(Counting(None)) as name:

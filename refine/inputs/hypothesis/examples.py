@@ -1,4 +1,4 @@
-"""Asking Hypothesis for values, and for smaller ones. It is imported late, because that takes a while."""
+"""Asking Hypothesis for values, and for smaller ones. Hypothesis is imported late, because that is slow."""
 
 import contextlib
 import functools
@@ -17,6 +17,11 @@ if TYPE_CHECKING:
 
     Strategy = SearchStrategy[Any]
 
+Origin = bytes | tuple[int, int] | str
+"""How Hypothesis can make a value again: bytes for `from_bytes`, the seed and the count of `examples`, or the
+name of a backend whose first test case gives the value.
+"""
+
 _PADDING = bytes(1024)
 
 
@@ -24,12 +29,12 @@ class _Found(Exception):
     """Tells Hypothesis that a value fails."""
 
 
-class Enough(KeyboardInterrupt):
+class EndRun(KeyboardInterrupt):
     """Ends a run of Hypothesis at once. After any other exception it would go over all the choices."""
 
 
-class Stop(BaseException):
-    """Carries an error, its `__cause__`, past Hypothesis, which would try to shrink it."""
+class CarriedError(BaseException):
+    """Carries an error, its `__cause__`, past Hypothesis, which would otherwise try to shrink it."""
 
 
 def version() -> str:
@@ -60,7 +65,7 @@ def new_test(strategy: "Strategy", body: Callable[[Any], object], **settings: An
         except _Found:
             raise
         except Exception as error:
-            raise Stop from error
+            raise CarriedError from error
 
     usual: dict[str, Any] = {
         "backend": "hypothesis",
@@ -75,7 +80,7 @@ def new_test(strategy: "Strategy", body: Callable[[Any], object], **settings: An
         "verbosity": hypothesis.Verbosity.quiet,
     }
     if hypothesis.currently_in_test_context():
-        # `given` objects to a user's test around it, lest it run for each example. Its examples are kept.
+        # `given` refuses to be nested in a user's test, so apply it in another thread.
         with ThreadPoolExecutor(1) as elsewhere:
             given = elsewhere.submit(hypothesis.given, strategy).result()
     else:
@@ -84,6 +89,7 @@ def new_test(strategy: "Strategy", body: Callable[[Any], object], **settings: An
 
 
 def run(strategy: "Strategy", test: Callable[..., Any], *arguments: Any) -> _Found | None:
+    """Run a Hypothesis test, and give the `_Found` that it raised, if any. Errors in draws are the spec's."""
     from .internals import without_local_constants
 
     try:
@@ -91,9 +97,9 @@ def run(strategy: "Strategy", test: Callable[..., Any], *arguments: Any) -> _Fou
             test(*arguments)
     except _Found as found:
         return found
-    except Enough:
+    except EndRun:
         return None
-    except Stop as stop:
+    except CarriedError as stop:
         raise stop.__cause__ or stop from None
     except Exception as error:
         raise drawing_error(error, strategy) from error
@@ -101,6 +107,7 @@ def run(strategy: "Strategy", test: Callable[..., Any], *arguments: Any) -> _Fou
 
 
 def drawing_error(error: Exception, strategy: "Strategy") -> SpecError:
+    """The SpecError to report for an exception that the strategy raised."""
     if isinstance(error, SpecError):
         return error
     return SpecError(f"{blame_spec(error, strategy)}\nThis was while its strategy drew an input.")
@@ -108,7 +115,7 @@ def drawing_error(error: Exception, strategy: "Strategy") -> SpecError:
 
 @functools.lru_cache(maxsize=32)
 def padded(strategy: "Strategy") -> "Strategy":
-    """One more choice than `from_bytes` makes: Hypothesis does not shrink what it replays exactly."""
+    """The strategy with an extra choice, since Hypothesis does not shrink what it replays exactly."""
     from hypothesis import strategies as st
 
     return st.tuples(strategy, st.booleans()).map(lambda pair: pair[0])
@@ -126,7 +133,7 @@ def examples(strategy: "Strategy", seed: int, count: int = 60, seconds: float = 
         deadline = min(deadline, time.thread_time() + seconds)  # The first draw may have filled its caches.
         values.append(value)
         if time.thread_time() > deadline:
-            raise Enough
+            raise EndRun
 
     run(strategy, hypothesis.seed(seed)(new_test(padded(strategy), take, max_examples=count)))
     return values
@@ -134,12 +141,13 @@ def examples(strategy: "Strategy", seed: int, count: int = 60, seconds: float = 
 
 @functools.lru_cache(maxsize=32)
 def _reader(strategy: "Strategy") -> tuple[Callable[[bytes], Any], list[Any]]:
+    """A function that draws from the strategy by reading bytes, and the list to which it adds each value."""
     values: list[Any] = []
     return new_test(strategy, values.append).hypothesis.fuzz_one_input, values
 
 
 def from_bytes(strategy: "Strategy", data: bytes) -> list[Any]:
-    """The value whose choices the bytes spell, or none."""
+    """A list of the one value that the strategy makes from these bytes as its choices, or an empty list."""
     read, values = _reader(strategy)
     values.clear()
     run(strategy, read, data + _PADDING)
@@ -147,25 +155,25 @@ def from_bytes(strategy: "Strategy", data: bytes) -> list[Any]:
 
 
 def from_blob(strategy: "Strategy", blob: str) -> list[Any]:
-    """The value that `minimal` gave with this blob, or what the strategy now makes of it, or none."""
+    """A list of the one value that the strategy now makes from a blob of `minimal`, or an empty list."""
     import hypothesis
 
     values: list[Any] = []
-    with contextlib.suppress(Exception):  # It objects that the test passed.
+    with contextlib.suppress(Exception):  # Hypothesis objects that the test passed.
         hypothesis.reproduce_failure(version(), blob.encode())(new_test(padded(strategy), values.append))()
     return values[-1:]
 
 
 def minimal(
     strategy: "Strategy",
-    origin: bytes | tuple[int, int] | str,
+    origin: Origin,
     fails: Callable[[Any, bool], bool],
     deadline: float,
 ) -> tuple[Any, str | None] | None:
-    """Shrink what failed among `examples(strategy, *origin)`, in `from_bytes`, or first from a backend.
+    """Have Hypothesis shrink a failing value. Gives the smallest value and its blob, or None if nothing
+    failed.
 
     `fails` is also told whether time is up, after which it must only repeat its earlier answers.
-    Gives the smallest value and its blob.
     """
     import hypothesis
     from hypothesis.database import InMemoryExampleDatabase

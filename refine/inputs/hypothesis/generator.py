@@ -1,17 +1,23 @@
-"""A generator whose strategy is all that Hypothesis needs."""
+"""A base for generators whose `drawn` inputs come from their own `strategy`."""
 
 import functools
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..domain import FullGenerator, Input
 from ..limits import Limits
 from .examples import examples
 
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
 _A_ROUND = 150
+"""How many examples Hypothesis is asked for in one round."""
 
 
 class DrawingGenerator(FullGenerator[Input]):
+    """A generator that implements `drawn` by having Hypothesis draw from `strategy`."""
+
     shapes_use_constants = False
 
     def drawn(self, seed: int, limits: Limits) -> Sequence[Input]:
@@ -19,6 +25,6 @@ class DrawingGenerator(FullGenerator[Input]):
 
 
 @functools.lru_cache(maxsize=16)
-def _strategy_of(generator: FullGenerator[Any], limits: Limits) -> Any:
-    """The same one each time, so that the checks of one run share its examples."""
+def _strategy_of(generator: FullGenerator[Any], limits: Limits) -> "SearchStrategy[Any]":
+    """The generator's strategy, cached so that the checks of one run share its cached examples."""
     return generator.strategy(limits)

@@ -1,4 +1,4 @@
-"""All that `refine` takes from Hypothesis's internals, which may change. It has tests of its own."""
+"""All that `refine` takes from Hypothesis's internals, which may change from one version to the next."""
 
 import contextlib
 import functools
@@ -17,9 +17,9 @@ def _stand_ins() -> dict[str, Any]:
 
 @contextlib.contextmanager
 def without_local_constants() -> Iterator[None]:
-    """Hypothesis draws constants from whichever modules are loaded, so that a seed would not fix its values.
+    """A context in which Hypothesis draws no constants from loaded modules, so that a seed fixes its values.
 
-    It has no setting for that. If a later version works otherwise, it is left as it is.
+    Hypothesis has no setting for that. A version whose internals differ is left as it is.
     """
     try:
         ours = _stand_ins()
@@ -34,7 +34,7 @@ def without_local_constants() -> Iterator[None]:
 
 
 def taken_apart(strategy: Any) -> tuple[Any, ...] | None:
-    """If it is just `integers`, `lists` or `tuples`: that name and its arguments."""
+    """The name and the arguments of a bare `integers`, `lists` or `tuples` strategy. None for any other."""
     try:
         from hypothesis.strategies._internal import collections, lazy, numbers
 
@@ -51,11 +51,11 @@ def taken_apart(strategy: Any) -> tuple[Any, ...] | None:
     return None
 
 
-class Answerer(Protocol):
-    """Answers a strategy's questions. Each method but the first is called as that of `PrimitiveProvider`."""
+class Provider(Protocol):
+    """Supplies a strategy's choices. All methods but `begin` are as in Hypothesis's `PrimitiveProvider`."""
 
     def begin(self) -> None:
-        """Hypothesis begins a test case through this answerer. Its very first is one of its own."""
+        """Called at the start of each test case but the first, which Hypothesis makes by itself."""
 
     def draw_boolean(self, p: float = 0.5) -> bool: ...
 
@@ -73,17 +73,17 @@ class Answerer(Protocol):
 
 
 @contextlib.contextmanager
-def backend(answerer: Answerer) -> Iterator[str]:
-    """The name of a backend through which every choice goes to the answerer, however many there are."""
+def backend(provider: Provider) -> Iterator[str]:
+    """Register a backend that takes any number of choices from the provider. The context gives its name."""
 
     def begin(_: object) -> contextlib.nullcontext[None]:
-        answerer.begin()
+        provider.begin()
         return contextlib.nullcontext()
 
-    relayed = [name for name in vars(Answerer) if name.startswith(("draw_", "span_"))]
-    members = {name: staticmethod(getattr(answerer, name)) for name in relayed}
+    relayed = [name for name in vars(Provider) if name.startswith(("draw_", "span_"))]
+    members = {name: staticmethod(getattr(provider, name)) for name in relayed}
     members |= {"avoid_realization": True, "per_test_case_context_manager": begin}  # type: ignore[dict-item]
-    name = f"refine-{id(answerer)}"
+    name = f"refine-{id(provider)}"
     providers.AVAILABLE_PROVIDERS[name] = type("Relay", (providers.PrimitiveProvider,), members)
     try:
         yield name

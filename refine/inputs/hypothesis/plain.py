@@ -8,13 +8,14 @@ from collections.abc import Callable
 from typing import Any
 
 from ..choices.choosers import Chooser
-from .answering import integers
+from .provider import integers
 
 Maker = Callable[[Chooser], Any]
 
 
 @functools.lru_cache(maxsize=64)
 def maker_of(strategy: Any) -> Maker | None:
+    """A function that makes the strategy's values from a chooser, or None if the strategy is not plain."""
     from .internals import taken_apart
 
     match taken_apart(strategy):

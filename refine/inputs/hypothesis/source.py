@@ -4,7 +4,7 @@ import functools
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...errors import SpecError
 from ...values.parts import classes_in
@@ -17,36 +17,43 @@ from . import examples
 from .drawing import Draw, draws
 from .long_lists import SHORTEST, LongLists
 
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
 _A_ROUND = 60
+"""How many examples Hypothesis is asked for in one round."""
 _SECONDS_A_ROUND = 1.0
 
 
 class StrategySource(ValueSource):
+    """Makes inputs by running a spec's strategies, on our choices or on Hypothesis's own."""
+
     work_an_input = 90
     most_listed = 1200
 
-    def __init__(self, parts: Sequence[Any], names: Sequence[str]) -> None:
-        """There is a strategy for each name, or one for them all."""
+    def __init__(self, parts: Sequence["SearchStrategy[Any]"], names: Sequence[str]) -> None:
+        """`parts` has a strategy for each name, or one strategy for them all."""
         from hypothesis import strategies as st
 
         self.names, self._parts = tuple(names), parts
         self.strategy = parts[0] if len(parts) == 1 else st.tuples(*parts)
 
     def input(self, value: Any, **recipe: Any) -> Arguments:
-        """The recipe is the `seed` of its round, `bytes` that spell its choices, or Hypothesis's `blob`."""
+        """The input for a value of the strategy. Its recipe is a round's `seed`, `bytes` or a `blob`."""
         return Arguments(named(self.names, value), recipe=recipe)
 
-    def inputs(self) -> Any:
+    def input_strategy(self) -> "SearchStrategy[Arguments]":
         return self.strategy.map(self.input)
 
     def drawn(self, seed: int) -> list[Arguments]:
         return self.round(seed, _A_ROUND, _SECONDS_A_ROUND)
 
     def round(self, seed: int, count: int, seconds: float) -> list[Arguments]:
+        """Up to `count` inputs that Hypothesis draws from the seed within the time."""
         values = examples.examples(self.strategy, seed, count, seconds)
         return [self.input(each, seed=seed, count=count) for each in values]
 
-    def spelled(self, data: bytes) -> Arguments | None:
+    def from_bytes(self, data: bytes) -> Arguments | None:
         values = examples.from_bytes(self.strategy, data)
         return self.input(values[0], bytes=data.hex()) if values else None
 
@@ -60,7 +67,7 @@ class StrategySource(ValueSource):
         return self.chosen(_random_choosers(sampler, aims))
 
     def is_quick(self, aim: Aim) -> bool:
-        """It is so if nothing but plain lists and strings has to grow."""
+        """Whether only plain lists and strings have to grow to meet the aim, so that it takes few choices."""
         sampler = Sampler(Random(0), Constants())
         sampler.begin(replace(aim, size=64))
         chooser = RandomChooser(sampler, {}, self._without_long_lists if aim.target is None else ())
@@ -77,7 +84,7 @@ class StrategySource(ValueSource):
         return Arguments(tuple(values) if len(values) > 1 else named(self.names, values[0]), tuple(trees))
 
     def _is_for_long_lists(self, aim: Aim) -> bool:
-        is_usual = aim.target is None and not (aim.alike or aim.packed)
+        is_usual = aim.target is None and not (aim.alike or aim.consecutive)
         return is_usual and (aim.size or 0) > SHORTEST and any(self._long_lists)
 
     def _with_long_lists(self, sampler: Sampler, aim: Aim) -> Arguments | None:
@@ -105,16 +112,20 @@ class StrategySource(ValueSource):
 
     @property
     def _without_long_lists(self) -> tuple[Tree | None, ...]:
+        """Guides that leave empty each list that `LongLists` will supply."""
         return tuple(([],) if each else None for each in self._long_lists)
 
     @functools.cached_property
     def _has_shared_values(self) -> bool:
-        """`st.shared` draws once a test case, so that a second input in the same one makes fewer choices."""
+        """Whether the strategies use `st.shared`, so that each input needs a test case of its own.
+
+        Such a strategy draws once in a test case, so a second input in the same one makes fewer choices.
+        """
         sampler = Sampler(Random(0), Constants())
         for first in filter(
             None, draws(self._parts, _random_choosers(sampler, [Aim(size=2)] * 3), alone=True)
         ):
-            _refuse_live_values(first)
+            _refuse_interactive_values(first)
             pair = next(draws([*self._parts, *self._parts], [Chooser(first.trees * 2)]), None)
             if pair and repr(pair.trees) != repr(first.trees * 2):
                 return True
@@ -122,13 +133,13 @@ class StrategySource(ValueSource):
 
 
 def _random_choosers(sampler: Sampler, aims: Iterable[Aim]) -> Iterator[Chooser]:
-    fullest: dict[Hashable, int] = {}
+    capacities: dict[Hashable, int] = {}
     for aim in aims:
         sampler.begin(aim)
-        yield RandomChooser(sampler, fullest)
+        yield RandomChooser(sampler, capacities)
 
 
-def _refuse_live_values(drawn: Draw) -> None:
+def _refuse_interactive_values(drawn: Draw) -> None:
     if any(kind.__module__.startswith("hypothesis.strategies") for kind in classes_in(drawn.values)):
         raise SpecError(
             "st.data() and st.randoms() draw while a test runs, so they cannot be sent to the worker. "

@@ -1,4 +1,7 @@
-"""Passing a strategy's questions on to a chooser. Hypothesis's spans show where collections begin and end."""
+"""A Hypothesis provider that takes each of a strategy's choices from a chooser.
+
+Hypothesis wraps each draw in a span, and the spans show where collections and their elements begin and end.
+"""
 
 import functools
 from typing import Any
@@ -10,18 +13,17 @@ from ..choices.strings import Strings
 
 _BYTES = range(256)
 
-
 _UNDECIDED = -1
-"""The span in which a collection either gets one more element or ends."""
+"""On the stack of spans: the span in which a collection either gets one more element or ends."""
 _ELEMENT = -2
-"""Such a span, once it has the element. Any other span is known by the position at which it began."""
+"""An undecided span that has got its element. Any other span is stored as the position at which it began."""
 
 
-class Answering:
-    """Until it is given a chooser, it makes the simplest choices."""
+class ChooserProvider:
+    """Takes each choice that a strategy asks for from a chooser, which by default makes the simplest."""
 
     active = False
-    """Whether the present test case is one that it answers."""
+    """Whether Hypothesis has begun a test case through this provider."""
     outermost_depth = 0
     """How many spans lay around the part's first collection."""
 
@@ -31,10 +33,10 @@ class Answering:
         self.use(Chooser())
 
     def use(self, chooser: Chooser) -> None:
-        """Begin a part of an input."""
+        """Begin the next part of an input, with choices from this chooser."""
         self._chooser, self._spans, self.outermost_depth = chooser, list[int](), 0
         self._depths: list[int] = []
-        """Of the collections that have begun and not ended."""
+        """For each collection that has begun and not ended, how many spans lie around it."""
         chooser.begin_part()
 
     def begin(self) -> None:
@@ -106,5 +108,5 @@ _strings = functools.lru_cache(maxsize=256)(Strings)
 
 @functools.lru_cache(maxsize=256)
 def _floats(low: str, high: str, allows_nan: bool, tiniest: float) -> Floats:
-    """The bounds are in hex, since a cache would take -0.0 for 0.0."""
+    """The cached atom for these bounds. They are in hex, since the cache would take -0.0 for 0.0."""
     return Floats(float.fromhex(low), float.fromhex(high), allows_nan, tiniest)
