@@ -26,6 +26,8 @@ from .graphs import GRAPHS, Adjacency
 
 
 class State(NamedTuple):
+    """`queue` has every visited vertex, in order. The loop keeps the index of its head."""
+
     queue: PVector[int]
     visited: PSet[int]
 

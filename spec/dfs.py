@@ -31,6 +31,8 @@ from .pregraph import PreGraph
 
 
 class State(NamedTuple):
+    """`stack` is the path from the start to the current vertex, without that vertex."""
+
     stack: PStack[int]
     visited: PSet[int]
 

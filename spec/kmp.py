@@ -24,6 +24,7 @@ from refine.program import (
 from .text import PATTERNS, SEARCHES
 
 Table = PVector[int] | Sequence[int]
+"""The paper's `next`: entry i is the length of the longest proper border of pattern[: i + 1]."""
 
 
 @do

@@ -79,7 +79,7 @@ def words(shortest: int, longest: int) -> list[str]:
 
 
 def tables(pattern: str) -> list[tuple[int, ...]]:
-    """Each start of the prefix function, and the whole of it with any one entry too large."""
+    """Right and wrong tables: each prefix of the right one, and all of it with one entry too large."""
     right = [max(a for a in range(b) if presuffix(a, b, pattern=pattern)) for b in range(1, len(pattern) + 1)]
     wrong = [(*right[:at], right[at] + 1, *right[at + 1 :]) for at in range(len(right))]
     return [tuple(right[:length]) for length in range(len(right) + 1)] + wrong

@@ -11,7 +11,9 @@ Edge = tuple[int, int, float]
 
 
 def without_cycles(n: int, edges: Iterable[Edge]) -> list[Edge]:
-    """Each edge that joins two trees of the edges before it."""
+    """The edges that close no cycle with those kept before them. On sorted edges, this is Kruskal's
+    algorithm.
+    """
     parent, kept = list(range(n)), []
 
     def root(v: int) -> int:

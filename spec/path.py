@@ -23,6 +23,7 @@ from .graphs import ROUTES, Weighted
 
 
 def distances_to(graph: Weighted, goal: int) -> dict[int, int]:
+    """The distance to the goal from each vertex that can reach it, by Dijkstra's algorithm."""
     arriving: list[list[tuple[int, int]]] = [[] for _ in graph]
     for u, edges in enumerate(graph):
         for v, weight in edges:

@@ -1,4 +1,4 @@
-"""The paper's graphs."""
+"""The paper's `PreGraph`, on which `dfs.py` runs."""
 
 from collections.abc import Callable, Container, Iterable, Sequence
 from operator import itemgetter

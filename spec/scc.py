@@ -24,6 +24,7 @@ def numbering(n: int, result: dict[Any, Any] | list[Any]) -> dict[int, Any]:
 
 
 def reached(n: int, edges: list[tuple[int, int]], starts: list[int]) -> set[int]:
+    """The vertices that the edges lead to from any of the starts, the starts included."""
     successors: list[list[int]] = [[] for _ in range(n)]
     for u, v in edges:
         successors[u].append(v)

@@ -1,4 +1,4 @@
-"""Sorting records by their keys. Those with equal keys may come in any order."""
+"""Sorting records by their keys. Records with equal keys may come in any order."""
 
 import itertools
 from collections import Counter

@@ -1,11 +1,14 @@
-"""Domains of graphs: directed ones with and without a start, acyclic, weighted and undirected ones."""
+"""Domains of graphs: directed ones with and without a start, acyclic, weighted and undirected ones.
+
+Start with `domain.py`, and `cases.py` for the types. `conventions.py` calls code on the inputs. An input is a
+graph and its ends: the start and the goal, if it has them. A form is a way to pass a graph to Python code.
+"""
 
 from refine.calling import calling_for
 
 from .cases import Adjacency, Weighted
 from .conventions import GraphCalling
-from .dags import Dags
-from .digraphs import Digraphs
+from .digraphs import Dags, Digraphs
 from .domain import Graphs
 from .networks import Networks
 from .routes import Routes

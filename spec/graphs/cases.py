@@ -1,10 +1,13 @@
-"""Graphs of many shapes, with loops, parallel edges, unreachable parts and shuffled labels."""
+"""The types of graphs, operations on them, and the graphs that every graph domain starts from.
+
+Those have many shapes, with loops, parallel edges, unreachable parts and shuffled labels.
+"""
 
 import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from refine.inputs.constants import Constants
 from refine.inputs.domain import FuzzBytes
@@ -14,19 +17,33 @@ from refine.inputs.sizes import edgy_size, growing_sizes, thresholds
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
+    from typing_extensions import TypeIs
 
 E = TypeVar("E")
+T = TypeVar("T")
 
 Adjacency = tuple[tuple[int, ...], ...]
+"""A graph whose row `graph[u]` lists the successors of vertex u."""
 Weighted = tuple[tuple[tuple[int, int], ...], ...]
-"""Each edge is (successor, weight)."""
+"""A graph whose row `graph[u]` lists (successor, weight) for each edge from vertex u."""
+Graph = Adjacency | Weighted
 Edge = tuple[int, int, int]
 """A source, a target and a weight."""
+
+GraphInput = tuple[Graph, *tuple[int, ...]]
+"""An input of any graph domain: a graph, and then its ends: the start and the goal, if it has them."""
+WeightedInput = tuple[Weighted, *tuple[int, ...]]
+Rooted = tuple[Adjacency, int]
+"""A graph and a start."""
+G = TypeVar("G", bound=GraphInput)
+"""The type of one graph domain's inputs."""
+MakeInput = Callable[[Weighted, Sequence[int]], G]
+"""Makes one domain's input from a weighted graph and its ends. An unweighted domain drops the weights."""
 
 _MOST_VERTICES = 520
 _LARGEST_DENSE = 24
 HEAVIEST = 10**8
-"""For a graph's total weight, so that code may add two distances in an int, or call 10**9 infinite."""
+"""The greatest total weight of a graph. Code may then add two distances in an int, or call 10**9 infinite."""
 _WEIGHTS = ((0, 0), (0, 1), (0, 1), (1, 1), (0, 3), (1, 3), (0, 9), (1, 20), (1, 1000), (0, HEAVIEST))
 
 _SPARSE: list[Callable[[Random, int], list[tuple[int, int]]]] = [
@@ -43,7 +60,7 @@ _DENSE: list[Callable[[Random, int], list[tuple[int, int]]]] = [
 ]
 
 
-def small(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+def small(limits: Limits) -> Iterator[tuple[str, Iterator[Rooted]]]:
     for n in range(1, limits.at_most(3) + 1):
         inputs = itertools.product(edge_sets(n, loops=True), range(n))
         yield f"every edge set on up to {n} vertices, from every start", inputs
@@ -56,36 +73,44 @@ def edge_sets(n: int, loops: bool) -> list[Adjacency]:
     return sorted(graphs, key=lambda graph: sum(map(len, graph)))
 
 
-def strategy(limits: Limits) -> "SearchStrategy[Any]":
-    """One of the usual shapes or none, with any further edges, and a start."""
+def strategy(limits: Limits) -> "SearchStrategy[Rooted]":
+    """A strategy for a graph and a start. The graph has a usual shape or none, and any more edges."""
     from hypothesis import strategies as st
 
     most = limits.at_most(12)
     shapes = st.none() | st.tuples(st.integers(0, len(_SPARSE + _DENSE) - 1), st.integers(0, 255))
     more = st.lists(st.integers(0, most * most - 1), max_size=2 * most)
 
-    def graph(n: int, shape: tuple[int, int] | None, pairs: list[int], start: int) -> tuple[Adjacency, int]:
+    def graph(n: int, shape: tuple[int, int] | None, pairs: list[int], start: int) -> Rooted:
         edges = (_SPARSE + _DENSE)[shape[0]](Random(shape[1]), n) if shape else []
         return rows_of(n, edges + [(pair // most % n, pair % most % n) for pair in pairs]), start % n
 
     return st.builds(graph, st.integers(1, most), shapes, more, st.integers(0, most - 1))
 
 
-def with_chance(inputs: "SearchStrategy[Any]", change: Callable[..., Any]) -> "SearchStrategy[Any]":
-    """`change` takes a source of chance, and then the parts of an input."""
+def with_random(
+    inputs: "SearchStrategy[Rooted]", change: Callable[[Random, Adjacency, int], T]
+) -> "SearchStrategy[T]":
+    """A strategy for `change(random, graph, start)`, where Hypothesis also draws the seed of `random`."""
     from hypothesis import strategies as st
 
     return st.builds(lambda input, seed: change(Random(seed), *input), inputs, st.integers(0, 2**16))
 
 
-def from_bytes(fuzz_bytes: FuzzBytes) -> tuple[Adjacency, int]:
-    """The first string has a byte for each vertex beyond one. The bytes of the second are edges, in pairs."""
+def from_bytes(fuzz_bytes: FuzzBytes) -> Rooted:
+    """A graph and a start. A byte of the first string adds a vertex, and a pair of the second an edge."""
     n, ends = len(fuzz_bytes[0]) + 1, fuzz_bytes[1]
     edges = ((u % n, v % n) for u, v in zip(ends[::2], ends[1::2], strict=False))
     return rows_of(n, edges), fuzz_bytes[0][0] % n if fuzz_bytes[0] else 0
 
 
-def shaped(random: Random, limits: Limits) -> tuple[Adjacency, int]:
+def shaped(random: Random, limits: Limits) -> Iterator[Rooted]:
+    """Endlessly many graphs of the usual shapes, with a few more edges, each with a start."""
+    while True:
+        yield _one_shaped(random, limits)
+
+
+def _one_shaped(random: Random, limits: Limits) -> Rooted:
     n = max(1, edgy_size(random, limits.at_most(_MOST_VERTICES)))
     joined = n if random.random() < 0.8 else random.randint(1, n)
     edges = random.choice(_SPARSE + _DENSE if joined <= _LARGEST_DENSE else _SPARSE)(random, joined)
@@ -101,7 +126,7 @@ def shaped(random: Random, limits: Limits) -> tuple[Adjacency, int]:
 
 
 def linked_cycles(random: Random, limits: Limits) -> Adjacency:
-    """Cycles with chords, and edges that lead from earlier cycles to later ones."""
+    """A graph of cycles with chords, and edges that lead from earlier cycles to later ones."""
     n = max(1, edgy_size(random, limits.at_most(_MOST_VERTICES)))
     bounds = sorted({0, n, *random.choices(range(n), k=random.randint(1, 1 + n // 2))})
     edges: list[tuple[int, int]] = []
@@ -113,8 +138,8 @@ def linked_cycles(random: Random, limits: Limits) -> Adjacency:
     return _labelled(random, n, edges)[0]
 
 
-def aimed(random: Random, limits: Limits, constants: Constants) -> Iterator[tuple[Adjacency, int]]:
-    """The deepest, the widest and a tangled graph, just past each likely threshold."""
+def aimed(random: Random, limits: Limits, constants: Constants) -> Iterator[Rooted]:
+    """Paths, stars and DAGs just past each likely threshold of size, also with back edges and loops."""
     most = limits.size(_MOST_VERTICES)
     sizes = {size + 2 for size in thresholds(constants.numbers, limits.at_most(_MOST_VERTICES) - 2)}
     for n in sorted({*sizes, limits.at_most(_MOST_VERTICES), *growing_sizes(_MOST_VERTICES, most)}):
@@ -129,13 +154,13 @@ def aimed(random: Random, limits: Limits, constants: Constants) -> Iterator[tupl
                 yield from (tangled, _mirror_image(*plain), _mirror_image(*tangled))
 
 
-def _mirror_image(graph: Adjacency, start: int) -> tuple[Adjacency, int]:
+def _mirror_image(graph: Adjacency, start: int) -> Rooted:
     """The same graph, with its vertices numbered and its edges listed from the other end."""
     last = len(graph) - 1
     return tuple(tuple(last - v for v in reversed(row)) for row in reversed(graph)), last - start
 
 
-def _labelled(random: Random, n: int, edges: list[tuple[int, int]]) -> tuple[Adjacency, int]:
+def _labelled(random: Random, n: int, edges: list[tuple[int, int]]) -> Rooted:
     """The graph, often with its labels and edges shuffled, and the new label of vertex 0."""
     label = random.sample(range(n), n) if random.random() < 0.6 else list(range(n))
     if random.random() < 0.7:
@@ -160,7 +185,10 @@ def from_edges(n: int, edges: Iterable[Edge]) -> Weighted:
 
 
 def symmetric(graph: Weighted) -> Weighted:
-    """Make the edges that lead down agree with those that lead up. Those that already do keep their place."""
+    """The graph made undirected: the edges to lower vertices are made to match those to higher ones.
+
+    The edges that already match keep their place in their rows.
+    """
     edges, kept = edges_of(graph), []
     owed = Counter((v, u, weight) for u, v, weight in edges if u < v)
     for u, v, weight in edges:
@@ -173,7 +201,7 @@ def symmetric(graph: Weighted) -> Weighted:
 
 
 def one_way_edge(graph: Weighted) -> Edge | None:
-    """An edge that is not listed as often at its other end."""
+    """An edge that is listed less often at its other end, or None if the graph is symmetric."""
     counts = Counter(edges_of(graph))
     return next(
         ((u, v, weight) for u, v, weight in counts if counts[u, v, weight] > counts[v, u, weight]), None
@@ -208,17 +236,27 @@ def unweighted(graph: Weighted) -> Adjacency:
     return tuple(tuple(v for v, _ in row) for row in graph)
 
 
-def weightless(graph: Adjacency) -> Weighted:
+def has_weights(graph: Graph) -> "TypeIs[Weighted]":
+    """Whether the graph's edges have weights. A graph with no edges is of both types, and gives False."""
+    return any(type(row[0]) is tuple for row in graph if row)
+
+
+def with_weights(graph: Graph) -> Weighted:
+    """The graph itself if it has weights, and otherwise with a weight of 0 on each edge."""
+    if has_weights(graph):
+        return graph
     return tuple(tuple((v, 0) for v in row) for row in graph)
 
 
-def induced(graph: Weighted, ends: Sequence[int], order: Sequence[int]) -> Any:
-    """The input on the vertices in `order`, numbered by their place in it."""
+def induced(graph: Weighted, ends: Sequence[int], order: Sequence[int]) -> WeightedInput:
+    """The subgraph on the vertices in `order`, renumbered by their index there. An end that is lost becomes
+    0.
+    """
     label = {v: index for index, v in enumerate(order)}
     rows = tuple(tuple((label[v], weight) for v, weight in graph[u] if v in label) for u in order)
     return rows, *(label.get(v, 0) for v in ends)
 
 
-def work(input: Any) -> int:
+def work(input: GraphInput) -> int:
     """How many vertices and edges the input's graph has."""
     return len(input[0]) + sum(map(len, input[0]))

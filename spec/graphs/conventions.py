@@ -11,23 +11,26 @@ from refine.worker.binding import BoundCall, Variation
 from refine.worker.request import Request
 
 from . import in_c, in_python
-from .cases import Adjacency, depths, unweighted
+from .cases import Adjacency, GraphInput, depths, has_weights, unweighted
 from .narrowing import Only
 
 
 @dataclass(frozen=True)
 class GraphCalling(Calling):
+    """Calls code on the inputs of one graph domain."""
+
     ends: tuple[str, ...]
-    """The vertices that come with the graph."""
+    """The roles of the vertices that come with the graph: "start", and perhaps "goal"."""
     weighted: bool
     has_directions: bool = True
+    """Whether `--undirected` applies. It does not to acyclic graphs."""
 
     @property
     def own_options(self) -> tuple[str, ...]:
         return ("form", "undirected") if self.has_directions else ("form",)
 
     def call_any(self, bind: Callable[[Request], BoundCall], request: Request) -> BoundCall:
-        """In every language, `--undirected` limits the inputs, and is a convention to offer otherwise."""
+        """Limit the inputs if `--undirected` is given, and otherwise offer it as a convention to try."""
         if request.options.undirected:
             call = bind(replace(request, limits=request.limits.restricted(Only.UNDIRECTED)))
             binding = replace(call.binding, text=f"{call.binding.text}; only undirected graphs")
@@ -40,19 +43,23 @@ class GraphCalling(Calling):
             call, binding=replace(call.binding, conventions=(*call.binding.conventions, undirected))
         )
 
-    def demand(self, input: Any) -> Demand:
-        graph, *ends = input
-        graph = unweighted(graph) if self.weighted else graph
+    def demand(self, input: GraphInput) -> Demand:
+        rows, *ends = input
+        graph = unweighted(rows) if has_weights(rows) else rows
         if not ends:
-            return self._demand_of_whole(graph)
+            return self._demand_without_ends(graph)
         depth = depths(graph, ends[0])
-        far = depth.get(ends[1], 0) if ends[1:] else max(depth.values())
-        if far > 1 and len(graph) > 3 and len(graph[ends[0]]) < len(graph):
+        distance = depth.get(ends[1], 0) if ends[1:] else max(depth.values())
+        if distance > 1 and len(graph) > 3 and len(graph[ends[0]]) < len(graph):
             return Demand.MUCH
-        return Demand.SOME if far else Demand.NONE
+        return Demand.SOME if distance else Demand.NONE
 
-    def _demand_of_whole(self, graph: Adjacency) -> Demand:
-        """Much, if edges lead both up and down, and some but not all vertices share a cycle where any can."""
+    def _demand_without_ends(self, graph: Adjacency) -> Demand:
+        """The demand of a graph alone. It is much if there are four vertices, and edges lead both up and
+        down.
+
+        An unweighted graph that may have cycles must also have one, and not be strongly connected.
+        """
         directions = {u < v for u, row in enumerate(graph) for v in row if u != v}
         if len(directions) < 2 or len(graph) < 4:
             return Demand.SOME if directions else Demand.NONE

@@ -63,6 +63,7 @@ _PARTS = (
 
 
 def conversions(returns: Any, ends: tuple[str, ...]) -> tuple[Conversion, ...]:
+    """The other conventions that code may follow for a result of this type, each with its adapter."""
     if "goal" in ends:
         return _PATHS
     if is_edges(returns):

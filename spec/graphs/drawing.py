@@ -1,4 +1,4 @@
-"""The graph in columns by distance from the start, with the steps of a rejected result on it."""
+"""Drawing a graph in columns by distance from the start, with a rejected result marked on it."""
 
 import math
 from collections import Counter
@@ -23,7 +23,8 @@ def _layout(graph: Adjacency, start: int) -> dict[int, tuple[int, int]]:
     return places
 
 
-def _path(source: tuple[int, int], target: tuple[int, int]) -> str:
+def _arrow_path(source: tuple[int, int], target: tuple[int, int]) -> str:
+    """SVG path data for a curved arrow between the rims of two vertices, or for a loop."""
     (x, y), (u, v) = source, target
     if source == target:
         return f"M{x - 9} {y - 15}c-22 -38 40 -38 18 0"
@@ -44,6 +45,7 @@ def draw(
     allowed: tuple[Any, ...],
     divergence: Divergence | None,
 ) -> Picture | None:
+    """A picture of the graph, or None if it is too large. The result's steps or vertices are coloured."""
     if len(graph) > _MOST_VERTICES:
         return None
     tones: dict[Any, Tone] = {}
@@ -57,11 +59,14 @@ def draw(
             steps.setdefault(event[1] if isinstance(event, tuple) else event, []).append(str(number))
     elif isinstance(result, set) and allowed:
         for v in result | allowed[0]:
-            tones[v] = "allowed" if v not in result else "accepted" if v in allowed[0] else "rejected"
+            if v in result:
+                tones[v] = "accepted" if v in allowed[0] else "rejected"
+            else:
+                tones[v] = "allowed"
     places = _layout(graph, start)
     edges = dict.fromkeys((u, v) for u, row in enumerate(graph) for v in row)
     edges |= dict.fromkeys(step for step in tones if isinstance(step, tuple) and set(step) <= set(places))
-    arrows = [Arrow(_path(places[u], places[v]), tones.get((u, v), "plain")) for u, v in edges]
+    arrows = [Arrow(_arrow_path(places[u], places[v]), tones.get((u, v), "plain")) for u, v in edges]
     marks = [Mark("circle", x, y, str(v), tones.get(v, "plain")) for v, (x, y) in places.items()]
     marks += [
         Mark("text", x, y + 28, "step " + ", ".join(steps[v])) for v, (x, y) in places.items() if v in steps

@@ -1,4 +1,4 @@
-"""What a function on graphs in C is offered: the graph in compressed rows."""
+"""Calling a function on graphs in C. The graph is passed in compressed sparse rows."""
 
 import itertools
 import typing
@@ -17,6 +17,7 @@ _EDGE_COUNTS = ("m", "n_edges", "nedges", "num_edges", "edge_count")
 
 
 def call_c(function: CFunction, end_roles: tuple[str, ...], weighted: bool, request: Request) -> BoundCall:
+    """Match the function's parameters to the arrays and the ends, and narrow the limits to its types."""
     by_vertex, pairs = is_by_vertex(request.returns), is_edges(request.returns)
     optional = type(None) in typing.get_args(request.returns)
     arrays = ("offsets", "targets", "weights") if weighted else ("offsets", "targets")
@@ -35,7 +36,7 @@ def call_c(function: CFunction, end_roles: tuple[str, ...], weighted: bool, requ
     )
     convention = bind(function, offer, request.options, request.spec_argument)
 
-    def written(graph: Any, *ends: int) -> Any:
+    def result_of(graph: Any, *ends: int) -> Any:
         edges = [edge for row in graph for edge in row]
         columns = [[v for v, _ in edges], [weight for _, weight in edges]] if weighted else [edges]
         offsets = [0, *itertools.accumulate(map(len, graph))]
@@ -59,4 +60,6 @@ def call_c(function: CFunction, end_roles: tuple[str, ...], weighted: bool, requ
     if optional:
         text += f"; 0 or {convention.not_found if isinstance(convention.not_found, int) else -1} is not found"
     reading = Binding(text, replace(request.limits, capacity=min(request.limits.capacity, *largest)))
-    return BoundCall(lambda input: request.result(written(*input), input, most_items(len(input[0]))), reading)
+    return BoundCall(
+        lambda input: request.result(result_of(*input), input, most_items(len(input[0]))), reading
+    )

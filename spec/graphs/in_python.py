@@ -1,4 +1,4 @@
-"""What a function on graphs in Python can be given, and the words by which it asks."""
+"""Calling a function on graphs in Python: what each parameter stands for, and how its result is read."""
 
 import inspect
 import types
@@ -20,9 +20,9 @@ from refine.worker.binding import BoundCall, Variation
 from refine.worker.exceptions import readable
 from refine.worker.request import Request, most_items
 
+from .cases import GraphInput
 from .conversions import conversions
-from .forms import GraphForm, known_words
-from .guessing import guess_form
+from .forms import GraphForm, guess_form, known_words
 from .roles import is_by_vertex, is_edges, role_named, words_of
 
 _VERTEX_WORDS = {"node", "vertex", "vert", "id", "index", "idx"}
@@ -30,9 +30,13 @@ _GRAPH_WORDS = {"graph", "adj", "adjacency", "adjlist", "matrix", "edges", "edge
 _VERTICES_WORDS = {"vertices", "nodes", "vertexes", "verts", "courses"}
 _COUNT_WORDS = {"n", "num", "number", "no", "of", "count", "total", "size", "order"}
 _SCRATCH = frozenset({"visited", "seen", "explored", "marked", "stack", "order", "result", "path", "out"})
+"""The names of parameters that hold a search's working state, and are no part of the input."""
 
 
 def _role_of(parameter: Parameter, has_ends: bool) -> str:
+    """The role that a parameter's name suggests, such as "graph", "start", "vertices" or "n" for their
+    number.
+    """
     name, words = parameter.name, words_of(parameter.name)
     counted = words - _COUNT_WORDS
     if name in ("n", "N", "V", "size") or (name == "v" and not has_ends):
@@ -43,11 +47,11 @@ def _role_of(parameter: Parameter, has_ends: bool) -> str:
         return "n"
     if words & _GRAPH_WORDS and words <= _GRAPH_WORDS | {"list", "lists", "dict", "map", "mat"}:
         return "graph"
-    telling = words - _VERTEX_WORDS
-    return role_named(telling.pop() if len(telling) == 1 else name)
+    distinctive = words - _VERTEX_WORDS
+    return role_named(distinctive.pop() if len(distinctive) == 1 else name)
 
 
-def _filling(kind: type, weighted: bool, undirected: bool) -> list[str]:
+def _building_code(kind: type, weighted: bool, undirected: bool) -> list[str]:
     """For an adapter: the code that builds the graph in an object with a method like `add_edge`."""
     methods = {
         name.lower().replace("_", ""): name for name, _ in inspect.getmembers(kind, inspect.isfunction)
@@ -69,6 +73,7 @@ def _filling(kind: type, weighted: bool, undirected: bool) -> list[str]:
 def call_python(
     function: Callable[..., Any], ends: tuple[str, ...], weighted: bool, request: Request
 ) -> BoundCall:
+    """Match the function's parameters to the graph and its ends, and choose the form of the graph."""
     options, is_network = request.options, weighted and not ends
     undirected = options.undirected or is_network
     roles = Roles(
@@ -78,7 +83,7 @@ def call_python(
         vague=frozenset("uvwx"),
         scratch=_SCRATCH,
         collection="graph",
-        filling=lambda kind: _filling(kind, weighted, undirected),
+        filling=lambda kind: _building_code(kind, weighted, undirected),
         topic=request.spec_name,
     )
     arrangement = in_python.arrange(function, roles, options.args)
@@ -93,42 +98,47 @@ def call_python(
                 f"If not: {adapters.advice(function, roles)}"
             )
     option = guess.form if guess else str(options.form)
-    shape = GraphForm.read(option, weighted, undirected, is_built_in=not request.module)
-    if is_network and shape.whole == "edges":  # Its edges never had directions.
-        shape = replace(shape, details=shape.details | {"once"})
+    graph_form = GraphForm.read(option, weighted, undirected, is_built_in=not request.module)
+    if (
+        is_network and graph_form.container == "edges"
+    ):  # A network's edges have no direction, so each is listed once.
+        graph_form = replace(graph_form, details=graph_form.details | {"once"})
     lists_vertices = not roles.optional.keys().isdisjoint(arrangement.roles)
-    limits = shape.narrowed(request.limits, lists_vertices)
+    limits = graph_form.narrowed(request.limits, lists_vertices)
 
-    def given(input: Any) -> dict[str, Any]:
-        graph, names = input[0], shape.names(len(input[0]))
-        values = {"graph": shape.built(graph), "n": len(graph), "vertices": list(names)}
+    def given(input: GraphInput) -> dict[str, Any]:
+        graph, names = input[0], graph_form.names(len(input[0]))
+        values = {"graph": graph_form.built(graph), "n": len(graph), "vertices": list(names)}
         return values | {role: names[v] for role, v in zip(ends, input[1:], strict=True)}
 
-    def renumbered(result: Any, input: Any) -> Any:
+    def renumbered(result: Any, input: GraphInput) -> Any:
         if result is None and is_optional:
             return None
-        vertex_of = {name: v for v, name in enumerate(shape.names(len(input[0])))}
+        vertex_of = {name: v for v, name in enumerate(graph_form.names(len(input[0])))}
         return _unlabelled(result, vertex_of, request.returns)
 
     is_optional = types.NoneType in typing.get_args(request.returns)
     form = Form(
         given,
         limits,
-        f" as {shape.described(limits)}",
+        f" as {graph_form.described(limits)}",
         None if option == "dict" else option,
         guess if guess and guess.others else None,
         most_items=lambda input: most_items(len(input[0])),
         not_found=NotFound(lambda input: -1) if is_optional else NotFound(),
-        variations=list(_variations(arrangement, shape, option)),
+        variations=list(_variations(arrangement, graph_form, option)),
         conversions=conversions(request.returns, ends),
     )
-    if shape.is_renamed:
+    if graph_form.is_renamed:
         form = replace(form, restored=renumbered)
     return in_python.call_python(function, roles, arrangement, form, request)
 
 
-def _variations(arrangement: Arrangement, shape: GraphForm, option: str) -> Iterator[Variation]:
-    """Forms that differ only in the class of a row are none: they would excuse faults on parallel edges."""
+def _variations(arrangement: Arrangement, graph_form: GraphForm, option: str) -> Iterator[Variation]:
+    """Other ways to call the function, to try after a failure.
+
+    Forms that differ only in the class of a row are left out: they would excuse faults on parallel edges.
+    """
     roles = arrangement.roles
     for one, other in (("start", "goal"), ("graph", "start")):
         if other in roles:
@@ -139,10 +149,10 @@ def _variations(arrangement: Arrangement, shape: GraphForm, option: str) -> Iter
         yield Variation(
             "with the number of vertices for their list", Options(args=arrangement.exchanged("vertices", "n"))
         )
-    for form in ("matrix", "matrix,inf", "edges") if shape.weighted else ("matrix", "edges"):
+    for form in ("matrix", "matrix,inf", "edges") if graph_form.weighted else ("matrix", "edges"):
         if form != option:
             yield Variation("with the graph in another form", Options(form=form))
-    if shape.weighted:
+    if graph_form.weighted:
         yield Variation("with each weight before its vertex", Options(form=f"{option},weight-first"))
     yield Variation("with vertices that count from 1", Options(form=f"{option},1-based"))
 

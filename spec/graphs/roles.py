@@ -13,17 +13,18 @@ _WORDS = {
 
 
 def origin(hint: Any) -> Any:
+    """The hint without its parameters: `list` for `list[int]`."""
     return typing.get_origin(hint) or hint
 
 
 def is_by_vertex(returns: Any) -> bool:
-    """Whether the result may give each vertex a value."""
+    """Whether a spec's result type may be a dict, which gives each vertex a value."""
     options = typing.get_args(returns) if isinstance(returns, UnionType) else [returns]
     return dict in map(origin, options)
 
 
 def is_edges(returns: Any) -> bool:
-    """Whether the result is a list of edges, which may come with their weights."""
+    """Whether a spec's result type is a list of edges, which may come with their weights."""
     return returns in (list[tuple[int, int]], list[tuple[int, int] | tuple[int, int, float]])
 
 
@@ -33,4 +34,5 @@ def words_of(name: str) -> set[str]:
 
 
 def role_named(name: str) -> str:
+    """The role that a parameter's name suggests: "graph", "start" or "goal", or else the name itself."""
     return next((role for role, words in _WORDS.items() if name.lower() in words), name)

@@ -1,7 +1,7 @@
-"""Shrinking a graph. An input is a graph, and then any vertices that it singles out.
+"""Shrinking a graph with its ends. A graph without weights is shrunk as one whose weights are all 0.
 
-The passes for any list choose which vertices and edges stay, and lower the weights. The steps here say what
-becomes of the graph.
+The tree shrinker chooses which vertices and edges stay, and lowers the weights. The steps here turn its
+choices into graphs.
 """
 
 import itertools
@@ -13,7 +13,11 @@ from refine.inputs.shrinking import SECONDS, descend
 from refine.inputs.tree_shrinking import greatest, shrink_tree
 
 from .cases import (
+    G,
+    GraphInput,
+    MakeInput,
     Weighted,
+    WeightedInput,
     depths,
     edges_of,
     from_edges,
@@ -22,7 +26,7 @@ from .cases import (
     symmetric,
     total_weight,
     unweighted,
-    weightless,
+    with_weights,
     work,
 )
 
@@ -30,26 +34,37 @@ _FEW_VERTICES = 24
 _MOST_PERMUTED = 5
 
 
-def rank(input: Any) -> tuple[Any, ...]:
+def rank(input: GraphInput) -> tuple[Any, ...]:
+    """A sort key by which inputs with fewer vertices and edges come first, and then those with lower ends."""
     graph, *ends = input
     unsorted = sum(list(row) != sorted(row) for row in graph)
     return work(input), ends, unsorted, [-len(row) for row in graph], graph
 
 
-def weighted_rank(input: Any) -> tuple[Any, ...]:
+def weighted_rank(input: WeightedInput) -> tuple[Any, ...]:
     return work(input), total_weight(input[0]), rank(input)
 
 
-def shrink(input: Any, fails: Callable[[Any], bool]) -> Any:
-    """For a weighted graph. One that is symmetric may have to stay so, and is first shrunk that way."""
+def shrink(input: G, fails: Callable[[G], bool], make_input: MakeInput[G], undirected: bool = False) -> G:
+    """The simplest failing input found. With `undirected`, every candidate is kept symmetric.
+
+    A directed graph that is symmetric may have to stay so to fail, and is then first shrunk as undirected.
+    """
     if not input[0]:
         return input
-    if not one_way_edge(input[0]) and not any(map(fails, _lopsided(input))):
-        input = shrink_undirected(input, fails)
-    return _GraphShrinker(input, fails, repair=lambda graph: graph).run()
+
+    def still_fails(candidate: WeightedInput) -> bool:
+        return fails(make_input(candidate[0], candidate[1:]))
+
+    best: WeightedInput = with_weights(input[0]), *input[1:]
+    if undirected or not (one_way_edge(best[0]) or any(map(still_fails, _without_a_direction(best)))):
+        best = _GraphShrinker(best, still_fails, repair=symmetric).run()
+    if not undirected:
+        best = _GraphShrinker(best, still_fails, repair=lambda graph: graph).run()
+    return make_input(best[0], best[1:])
 
 
-def _lopsided(input: Any) -> Iterator[Any]:
+def _without_a_direction(input: WeightedInput) -> Iterator[WeightedInput]:
     """The input without one direction of an edge, for a few edges."""
     graph, *ends = input
     edges = edges_of(graph)
@@ -57,38 +72,32 @@ def _lopsided(input: Any) -> Iterator[Any]:
         yield from_edges(len(graph), edges[:at] + edges[at + 1 :]), *ends
 
 
-def shrink_undirected(input: Any, fails: Callable[[Any], bool]) -> Any:
-    return _GraphShrinker(input, fails, repair=symmetric).run() if input[0] else input
-
-
-def shrink_unweighted(input: Any, fails: Callable[[Any], bool]) -> Any:
-    def plain(input: Any) -> Any:
-        return unweighted(input[0]), *input[1:]
-
-    return plain(shrink((weightless(input[0]), *input[1:]), lambda candidate: fails(plain(candidate))))
-
-
 class _GraphShrinker:
+    """Runs the shrinking steps on a weighted input. Each candidate's graph first goes through `repair`."""
+
     def __init__(
-        self, input: Any, fails: Callable[[Any], bool], repair: Callable[[Weighted], Weighted]
+        self,
+        input: WeightedInput,
+        fails: Callable[[WeightedInput], bool],
+        repair: Callable[[Weighted], Weighted],
     ) -> None:
         self._input, self._rank, self._fails, self._repair = input, weighted_rank(input), fails, repair
         self._deadline, self._passed = time.monotonic() + SECONDS, set[int]()
 
-    def run(self) -> Any:
+    def run(self) -> WeightedInput:
         before = None
         while before is not self._input and time.monotonic() < self._deadline:
             before = self._input
-            self._straighten()
+            self._reduce_to_a_path()
             self._remove_vertices()
             self._remove_edges()
             self._contract_edges()
-            self._lighten()
+            self._lower_weights()
             descend(self._input, [_rearranged], weighted_rank, self._try)
         return self._input
 
-    def _try(self, candidate: Any) -> bool:
-        """Whether it is simpler than the simplest so far, and fails. It then takes that one's place."""
+    def _try(self, candidate: WeightedInput) -> bool:
+        """Whether the candidate fails and is simpler than the best input so far, which it then replaces."""
         if time.monotonic() > self._deadline or not candidate[0]:
             return False
         candidate = self._repair(candidate[0]), *candidate[1:]
@@ -100,8 +109,8 @@ class _GraphShrinker:
         self._input, self._rank = candidate, its_rank
         return True
 
-    def _keep_fewer(self, count: int, keeping: Callable[[list[int]], Any]) -> None:
-        """Of `count` things, keep few. `keeping` makes the input that has only those with these indices."""
+    def _keep_fewer(self, count: int, keeping: Callable[[list[int]], WeightedInput]) -> None:
+        """Drop as many as possible of `count` items. `keeping(indices)` makes the input with only those."""
         kept = list(range(count))
 
         def attempt(fewer: list[int]) -> list[int] | None:
@@ -114,8 +123,8 @@ class _GraphShrinker:
 
         shrink_tree(kept, attempt, self._deadline)
 
-    def _straighten(self) -> None:
-        """Try only what the start reaches, and for a large graph a bare path: depth may be all it takes."""
+    def _reduce_to_a_path(self) -> None:
+        """Try only what the start reaches. For a large graph try a bare path: depth may be what fails."""
         graph, *ends = self._input
         if ends:
             self._try(induced(graph, ends, list(depths(unweighted(graph), ends[0]))))
@@ -137,7 +146,7 @@ class _GraphShrinker:
         graph, *ends = self._input
         tree = _spanning_edges(graph, ends)
 
-        def keeping(kept: list[int]) -> Any:
+        def keeping(kept: list[int]) -> WeightedInput:
             merged, staying = list(range(len(graph))), set(kept)
             for at, (parent, child) in enumerate(tree):
                 if at not in staying:
@@ -151,7 +160,7 @@ class _GraphShrinker:
 
         self._keep_fewer(len(tree), keeping)
 
-    def _lighten(self) -> None:
+    def _lower_weights(self) -> None:
         graph, *ends = self._input
         edges = edges_of(graph)
 
@@ -165,7 +174,7 @@ class _GraphShrinker:
             shrink_tree([weight for _, _, weight in edges], attempt, self._deadline)
 
 
-def _path(n: int, ends: int) -> Any:
+def _path(n: int, ends: int) -> WeightedInput:
     """A path through n vertices, with as many of its two ends as an input singles out."""
     return from_edges(n, ((v - 1, v, 0) for v in range(1, n))), *(0, n - 1)[:ends]
 
@@ -185,7 +194,7 @@ def _spanning_edges(graph: Weighted, ends: Sequence[int]) -> list[tuple[int, int
     return tree
 
 
-def _rearranged(input: Any) -> Iterator[Any]:
+def _rearranged(input: WeightedInput) -> Iterator[WeightedInput]:
     """The input with a vertex bypassed, with other ends, with other numbers, and with an edge moved."""
     graph, *ends = input
     n = len(graph)
@@ -198,7 +207,8 @@ def _rearranged(input: Any) -> Iterator[Any]:
         )
         yield induced(bypassed, ends, [v for v in range(n) if v != gone])
     for at, vertex in itertools.product(range(len(ends)), range(min(n, 8))):
-        yield graph, *ends[:at], vertex, *ends[at + 1 :]
+        new_ends = [*ends[:at], vertex, *ends[at + 1 :]]
+        yield graph, *new_ends
     for order in _orders(n, ends):
         relabelled, *new_ends = induced(graph, ends, order)
         yield tuple(tuple(sorted(row)) for row in relabelled), *new_ends
@@ -210,7 +220,7 @@ def _rearranged(input: Any) -> Iterator[Any]:
 
 
 def _orders(n: int, ends: Sequence[int]) -> Iterator[Sequence[int]]:
-    """Every order of a few vertices. Of more: theirs, its reverse, and an end swapped to the front."""
+    """Orders to renumber n vertices by: all if n is small, or else as is, reversed, or an end moved up."""
     if n <= _MOST_PERMUTED:
         yield from itertools.permutations(range(n))
         return

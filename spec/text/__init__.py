@@ -1,4 +1,8 @@
-"""The domain of texts and patterns."""
+"""The domains of texts and patterns. Start with `domain.py`.
+
+A search is a text with a pattern. `cases.py` and `aimed.py` make the inputs, and `conventions.py` calls code
+on them. A role is what a parameter stands for: the text or the pattern.
+"""
 
 from refine.calling import calling_for
 

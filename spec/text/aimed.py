@@ -9,7 +9,7 @@ from refine.inputs.domain import by_turns
 from refine.inputs.limits import Limits
 from refine.inputs.sizes import LARGEST, growing_sizes, thresholds
 
-from .cases import Search, letters, mirror_image, spoiled, word
+from .cases import Search, corrupted, letters, mirror_image, word
 
 _LONGEST_PATTERN = 1100
 _LONG_TEXT = 4200
@@ -20,7 +20,7 @@ _USUAL_BASES = (2, 10, 26, 31, 33, 101, 128, 131, 256, 257)
 
 
 def searches(random: Random, limits: Limits, constants: Constants) -> Iterator[Search]:
-    """The families by turns. Each holds its own mirror image."""
+    """The aimed searches, from each family in turn. Each family also has its searches reversed."""
     a, b = _two_letters(limits)
     overlaps = _self_overlaps(random, limits)
     specials = _special_characters(random, limits, constants)
@@ -30,6 +30,7 @@ def searches(random: Random, limits: Limits, constants: Constants) -> Iterator[S
 
 
 def patterns(random: Random, limits: Limits, constants: Constants) -> Iterator[tuple[str]]:
+    """The aimed patterns, forwards and reversed: each special character, and lengths at thresholds."""
     a, b = _two_letters(limits)
     most = limits.size(_LONGEST_PATTERN)
     specials = (each + a + each * 2 + a + each + b for each in (*letters(limits), *constants.strings))
@@ -37,7 +38,7 @@ def patterns(random: Random, limits: Limits, constants: Constants) -> Iterator[t
     sized = (
         pattern
         for length in sorted({*lengths, *growing_sizes(_LONGEST_PATTERN // 2, most)})
-        for pattern in (a * (length - 1) + b, spoiled(random, word(random, a + b, length), limits))
+        for pattern in (a * (length - 1) + b, corrupted(random, word(random, a + b, length), limits))
     )
     return ((pattern[::step],) for pattern in by_turns([specials, sized]) for step in (1, -1))
 
@@ -54,6 +55,7 @@ def _both_ways(searches: Iterable[Search]) -> Iterator[Search]:
 
 
 def _special_characters(random: Random, limits: Limits, constants: Constants) -> Iterator[Search]:
+    """Searches around each allowed character, and each string or code point in the code's source."""
     a, b = _two_letters(limits)
     codes = [chr(number) for number in constants.numbers if 0xFF < number < 0xD800]
     specials = [*letters(limits), *constants.strings, *codes]
@@ -61,7 +63,7 @@ def _special_characters(random: Random, limits: Limits, constants: Constants) ->
         plain, padding = word(random, a + b, random.randint(1, 3)), a * random.randint(7, 40)
         yield plain + special + plain, plain
         yield plain + b + plain, plain + special + plain
-        # These are mirrored by hand, because a string from the source must keep its spelling.
+        # These are reversed one by one, because a string from the source must keep its spelling.
         yield padding + special + b + padding, special + b
         yield padding + b + special + padding, b + special
         yield padding + special, special
@@ -86,11 +88,14 @@ def _self_overlaps(random: Random, limits: Limits) -> Iterator[Search]:
         # A search that falls back too far misses an occurrence that begins inside a partial match.
         starts = [at for at in range(1, len(pattern)) if pattern[at] == pattern[0]]
         yield from _both_ways((pattern[:at] + pattern, pattern) for at in starts)
-        yield _false_trails(pattern, alphabet[-1], limits), pattern
+        yield _partial_matches(pattern, alphabet[-1], limits), pattern
 
 
-def _false_trails(pattern: str, gap: str, limits: Limits) -> str:
-    """Prefixes that go on as if less had matched. A search that falls back too little sees an occurrence."""
+def _partial_matches(pattern: str, gap: str, limits: Limits) -> str:
+    """A text without the pattern, made of its prefixes, each continued as if less of it had matched.
+
+    A search that falls back too little after a mismatch sees an occurrence there.
+    """
     text, most = "", limits.size(LARGEST)
     for resumed, matched in itertools.combinations(range(1, len(pattern)), 2):
         longer = text + pattern[:matched] + pattern[resumed:] + gap
@@ -100,7 +105,7 @@ def _false_trails(pattern: str, gap: str, limits: Limits) -> str:
 
 
 def _at_thresholds(random: Random, limits: Limits, constants: Constants) -> Iterator[Search]:
-    """By size: a match that lies across a length, starts at it or ends at it; then patterns that long."""
+    """For each threshold: matches that cross that index, start or end at it, and patterns that long."""
     a, b = _two_letters(limits)
     most = limits.size(LARGEST)
     for size in thresholds(constants.numbers, min(most, _LAST_THRESHOLD)):
@@ -114,7 +119,7 @@ def _at_thresholds(random: Random, limits: Limits, constants: Constants) -> Iter
             if length <= _LONGEST_PATTERN or (is_stated and size.bit_count() > 1):
                 for pattern in (a * (length - 1) + b, b + word(random, letters(limits), length - 1)):
                     yield a + pattern, pattern
-                    yield a + spoiled(random, pattern, limits) + a, pattern
+                    yield a + corrupted(random, pattern, limits) + a, pattern
     for length in growing_sizes(_LAST_THRESHOLD, most) or [most]:
         short = b + word(random, a + b, random.randint(1, 4))
         yield a * (length - len(short)) + short, short
@@ -139,6 +144,7 @@ def _collisions(constants: Constants, a: str, b: str) -> Iterator[Search]:
 
 
 def _digits(number: int, base: int) -> list[int]:
+    """The number's digits in the base, the lowest first. They are signed, so as to be small."""
     digits = []
     while number:
         number, digit = divmod(number, base)

@@ -5,7 +5,7 @@ import itertools
 import string
 from collections.abc import Iterator
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from refine.inputs.limits import Limits
 from refine.inputs.patterns import PATTERNS, PLACES, all_equal, arranged, nearly, periodic, unchanged
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
 _LONGEST_TEXTS = (1100, 1100, 1100, 4200)
-"""A shaped search takes one of these as its bound."""
+"""A shaped search takes one of these as the bound on its text's length."""
 _LONGEST_PATTERN = 600
 _MID_SIZES = (16, 160)
 _BYTES = "".join(map(chr, range(256)))
@@ -24,6 +24,8 @@ _WIDE = "\u0100\u0161\u03b1\u4e2d\uffff\U00010061\U0001f600"
 
 Search = tuple[str, str]
 """A text and a pattern."""
+TextInput = tuple[str, ...]
+"""An input of any text domain: a search, or a pattern alone."""
 
 
 @functools.lru_cache(maxsize=16)
@@ -36,13 +38,13 @@ def letters(limits: Limits) -> str:
     return "".join(dict.fromkeys(chosen if limits.allows_nul else chosen.replace("\0", "")))
 
 
-def spelled(data: bytes, limits: Limits) -> str:
-    """A character for each byte: its own, if the limits allow that one."""
-    return data.decode("latin-1").translate(_stand_ins(limits))
+def decoded(data: bytes, limits: Limits) -> str:
+    """The bytes as text: each is the character with its code, or another if the limits rule that one out."""
+    return data.decode("latin-1").translate(_byte_table(limits))
 
 
 @functools.lru_cache(maxsize=16)
-def _stand_ins(limits: Limits) -> str:
+def _byte_table(limits: Limits) -> str:
     allowed = letters(limits)
     return "".join(c if c in allowed else allowed[ord(c) % len(allowed)] for c in _BYTES)
 
@@ -51,13 +53,13 @@ def _words(alphabet: str, length: int) -> Iterator[str]:
     return map("".join, itertools.product(alphabet, repeat=length))
 
 
-def small_patterns(limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
+def small_patterns(limits: Limits) -> Iterator[tuple[str, Iterator[tuple[str]]]]:
     two = letters(limits)[:2]
     for length in range(1, limits.at_most(10) + 1):
         yield f"every pattern up to {length} over {two!r}", zip(_words(two, length))
 
 
-def small_searches(limits: Limits, empty_pattern: bool) -> Iterator[tuple[str, Iterator[Any]]]:
+def small_searches(limits: Limits, empty_pattern: bool) -> Iterator[tuple[str, Iterator[Search]]]:
     two = letters(limits)[:2]
     shortest = 0 if empty_pattern else 1
     for size in range(shortest, limits.at_most(7) + 1):
@@ -73,14 +75,14 @@ def small_searches(limits: Limits, empty_pattern: bool) -> Iterator[tuple[str, I
         )
 
 
-def strategy(limits: Limits) -> "SearchStrategy[tuple[str, str]]":
+def strategy(limits: Limits) -> "SearchStrategy[Search]":
     """A pattern, and a text glued together from the pattern, its prefixes and noise."""
     from hypothesis import strategies as st
 
     most, longest = limits.at_most(64), limits.at_most(12)
     words = st.text("0123", max_size=longest)  # Each digit stands for a letter of the drawn alphabet.
 
-    def search(alphabet: str, pattern: str, pieces: list[str | int]) -> tuple[str, str]:
+    def search(alphabet: str, pattern: str, pieces: list[str | int]) -> Search:
         text = "".join(each if isinstance(each, str) else pattern[: len(pattern) - each] for each in pieces)
         table = str.maketrans("0123", (alphabet * 4)[:4])
         return text[:most].translate(table), pattern.translate(table)
@@ -100,12 +102,12 @@ def _alphabet(random: Random, limits: Limits) -> str:
 
 
 def mirror_image(search: Search) -> Search:
-    """What is to code that searches from the end as the search is to code that searches from the start."""
+    """The search with both strings reversed, which is as hard for code that searches from the end."""
     return search[0][::-1], search[1][::-1]
 
 
 def word(random: Random, alphabet: str, length: int) -> str:
-    """Random letters, letters in a pattern, or a word with many borders."""
+    """A random string: plain, in a pattern, or with many borders (prefixes that are also suffixes)."""
     shape = random.choice(
         ("random", "random", "periodic", "periodic", "run", "any pattern", "fibonacci", "morse", "border")
     )
@@ -127,7 +129,7 @@ def word(random: Random, alphabet: str, length: int) -> str:
     return "".join(drawn)
 
 
-def spoiled(random: Random, word: str, limits: Limits) -> str:
+def corrupted(random: Random, word: str, limits: Limits) -> str:
     """The word with one letter out of place, or with one bit flipped."""
     if word and not limits.alphabet and random.random() < 0.25:
         at = random.choice((0, len(word) - 1, random.randrange(len(word))))
@@ -138,11 +140,12 @@ def spoiled(random: Random, word: str, limits: Limits) -> str:
 
 def _near(random: Random, word: str, alphabet: str, limits: Limits) -> str:
     if random.random() < 0.5:
-        return spoiled(random, word, limits)
+        return corrupted(random, word, limits)
     return "".join(nearly(random, word, alphabet))
 
 
 def lone_patterns(random: Random, limits: Limits) -> Iterator[tuple[str]]:
+    """Endlessly many shaped inputs that are a pattern alone."""
     while True:
         alphabet = _alphabet(random, limits)
         pattern = word(random, alphabet, edgy_size(random, limits.at_most(_LONGEST_PATTERN)))
@@ -152,13 +155,14 @@ def lone_patterns(random: Random, limits: Limits) -> Iterator[tuple[str]]:
 
 
 def searches(random: Random, limits: Limits) -> Iterator[Search]:
+    """Endlessly many shaped searches, half of them reversed."""
     for family in itertools.cycle((_repetitive, _planted, _planted)):
         search = family(random, limits)
         yield mirror_image(search) if random.random() < 0.5 else search
 
 
 def _repetitive(random: Random, limits: Limits) -> Search:
-    """A filler, and then copies, near copies and parts of the pattern."""
+    """A search whose text is some filler, and then copies, near copies and parts of the pattern."""
     alphabet, most = _alphabet(random, limits), limits.at_most(random.choice(_LONGEST_TEXTS))
     pattern = word(random, alphabet, edgy_size(random, min(most, _LONGEST_PATTERN)))
     filler = alphabet if random.random() < 0.5 else random.choice(letters(limits))
@@ -176,14 +180,14 @@ def _repetitive(random: Random, limits: Limits) -> Search:
 
 def _planted(random: Random, limits: Limits) -> Search:
     """A mid-sized random text over 4 to 26 letters, and a piece of it as the pattern."""
-    alphabet = (letters(limits) if limits.alphabet else string.ascii_lowercase)[: _by_ratio(random, 4, 26)]
-    length = limits.at_most(_by_ratio(random, *_MID_SIZES))
+    alphabet = (letters(limits) if limits.alphabet else string.ascii_lowercase)[: _log_uniform(random, 4, 26)]
+    length = limits.at_most(_log_uniform(random, *_MID_SIZES))
     text = "".join(random.choices(alphabet, k=length))
-    width = min(length, _by_ratio(random, 2, max(2, length // 2)))
+    width = min(length, _log_uniform(random, 2, max(2, length // 2)))
     start = random.randint(0, length - width)
     return text, text[start : start + width]
 
 
-def _by_ratio(random: Random, least: int, most: int) -> int:
+def _log_uniform(random: Random, least: int, most: int) -> int:
     """A number between the two, where each doubling is as likely as any other."""
     return round(least * float((most / least) ** random.random()))

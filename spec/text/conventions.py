@@ -10,17 +10,20 @@ from refine.worker.binding import BoundCall
 from refine.worker.request import Request
 
 from . import in_c, in_python
+from .cases import TextInput
 
 
 @dataclass(frozen=True)
 class TextCalling(Calling):
+    """Calls code on a text domain's inputs. `roles` are the names of the spec's arguments."""
+
     roles: tuple[str, ...]
 
     @property
     def own_options(self) -> tuple[str, ...]:
         return ("form",)
 
-    def demand(self, input: tuple[str, ...]) -> Demand:
+    def demand(self, input: TextInput) -> Demand:
         text, pattern = input[0], input[-1]
         if not 0 < len(pattern) <= len(text):
             return Demand.NONE

@@ -1,4 +1,7 @@
-"""An input is (text, pattern), or (pattern,) alone. Bytes are held as the code points below 256."""
+"""The text domain, with its generator and its codec.
+
+An input is (text, pattern), or (pattern,) alone. Bytes are held as the code points below 256.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,6 +15,7 @@ from refine.inputs.hypothesis.generator import DrawingGenerator
 from refine.inputs.limits import Limits
 
 from . import aimed, cases, drawing, shrinking
+from .cases import TextInput
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -21,48 +25,50 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class TextGenerator(DrawingGenerator[Any]):
-    """Searches, or lone patterns."""
+class TextGenerator(DrawingGenerator[TextInput]):
+    """Makes searches or, without `has_text`, patterns alone."""
 
     has_text: bool
     empty_pattern: bool
 
-    def _input(self, pair: tuple[str, str]) -> tuple[str, ...]:
+    def _input(self, pair: TextInput) -> TextInput:
         return pair if self.has_text else pair[1:]
 
-    def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[Any]]]:
-        return (
-            cases.small_searches(limits, self.empty_pattern)
-            if self.has_text
-            else cases.small_patterns(limits)
-        )
+    def small(self, limits: Limits) -> Iterator[tuple[str, Iterator[TextInput]]]:
+        if self.has_text:
+            return cases.small_searches(limits, self.empty_pattern)
+        return cases.small_patterns(limits)
 
-    def strategy(self, limits: Limits) -> "SearchStrategy[Any]":
+    def strategy(self, limits: Limits) -> "SearchStrategy[TextInput]":
         return cases.strategy(limits).map(self._input)
 
-    def drawn(self, seed: int, limits: Limits) -> Sequence[Any]:
-        """Those of one generator serve every kind of text input, so they are drawn only once."""
+    def drawn(self, seed: int, limits: Limits) -> Sequence[TextInput]:
+        """A round of Hypothesis's inputs. Every text domain takes them from one generator, to share its
+        cache.
+        """
         if self.has_text and self.empty_pattern:
             return super().drawn(seed, limits)
         return [self._input(each) for each in TextGenerator(True, True).drawn(seed, limits)]
 
-    def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
+    def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[TextInput]:
         return (cases.searches if self.has_text else cases.lone_patterns)(random, limits)
 
-    def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Any]:
+    def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[TextInput]:
         return (aimed.searches if self.has_text else aimed.patterns)(random, limits, constants)
 
-    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Any:
+    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> TextInput:
         pattern, text = fuzz_bytes
-        return self._input((cases.spelled(text, limits), cases.spelled(pattern, limits)))
+        return self._input((cases.decoded(text, limits), cases.decoded(pattern, limits)))
 
 
 @dataclass(frozen=True)
-class TextCodec(Codec[Any]):
+class TextCodec(Codec[TextInput]):
+    """Writes each string as itself, or as {"hex": ...} if the code takes bytes that are not all printable."""
+
     names: tuple[str, ...]
     empty_pattern: bool
 
-    def from_json(self, data: Any, limits: Limits) -> Any:
+    def from_json(self, data: Any, limits: Limits) -> TextInput:
         example = '{"text": "abab", "pattern": "ba"}' if "text" in self.names else '{"pattern": "abab"}'
         values = fields(data, self.names, example)
         as_bytes = limits.as_bytes or any(isinstance(value, dict) for value in values)
@@ -77,7 +83,7 @@ class TextCodec(Codec[Any]):
             )
         return input
 
-    def to_json(self, input: Any, limits: Limits) -> Any:
+    def to_json(self, input: TextInput, limits: Limits) -> dict[str, Any]:
         as_hex = limits.as_bytes and not all(part.isascii() and part.isprintable() for part in input)
         return {
             name: {"hex": part.encode("latin-1").hex()} if as_hex else part
@@ -85,29 +91,29 @@ class TextCodec(Codec[Any]):
         }
 
 
-class Text(SpecDomain[Any]):
+class Text(SpecDomain[TextInput]):
+    """Searches or, without `has_text`, patterns alone. `empty_pattern` says if the pattern may be empty."""
+
     def __init__(self, has_text: bool, empty_pattern: bool) -> None:
         self.has_text, self.empty_pattern = has_text, empty_pattern
         self.names = ("text", "pattern") if has_text else ("pattern",)
-        self.generator, self.codec = (
-            TextGenerator(has_text, empty_pattern),
-            TextCodec(self.names, empty_pattern),
-        )
+        self.generator = TextGenerator(has_text, empty_pattern)
+        self.codec = TextCodec(self.names, empty_pattern)
 
-    def input_of(self, arguments: Sequence[Any]) -> Any:
+    def input_of(self, arguments: Sequence[Any]) -> TextInput:
         parts = [{"hex": each.hex()} if isinstance(each, bytes) else each for each in arguments]
         return self.codec.from_json(by_name(self.names, parts), Limits())
 
-    def size(self, input: Any) -> int:
+    def size(self, input: TextInput) -> int:
         return len(input[0])
 
-    def work(self, input: Any) -> int:
+    def work(self, input: TextInput) -> int:
         return sum(map(len, input))
 
-    def traits(self, input: Any, result: Any) -> list[str]:
+    def traits(self, input: TextInput, result: Any) -> list[str]:
         return ["the pattern occurred"] if self.has_text and input[1] in input[0] else []
 
-    def admits(self, input: Any, limits: Limits) -> bool:
+    def admits(self, input: TextInput, limits: Limits) -> bool:
         used = "".join(input)
         return (
             bool(input[-1] or self.empty_pattern)
@@ -117,14 +123,14 @@ class Text(SpecDomain[Any]):
             and (limits.alphabet is None or set(used).issubset(cases.letters(limits)))
         )
 
-    def rank(self, input: Any) -> Any:
+    def rank(self, input: TextInput) -> tuple[int, int, str]:
         return shrinking.rank(input)
 
-    def shrink(self, input: Any, fails: Callable[[Any], bool]) -> Any:
+    def shrink(self, input: TextInput, fails: Callable[[TextInput], bool]) -> TextInput:
         return shrinking.shrink(input, fails)
 
     def picture(
-        self, input: Any, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
+        self, input: TextInput, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
     ) -> "Picture | None":
         return drawing.draw(input[0], input[1], result, allowed) if self.has_text else None
 

@@ -1,4 +1,4 @@
-"""The text, with the pattern laid under it where it was reported and where it belongs."""
+"""Drawing a failed search: the text, with the pattern under it where it was reported and where it belongs."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""What a search function in C is offered."""
+"""Calling a search function in C."""
 
 from dataclasses import replace
 from typing import Any
@@ -9,23 +9,26 @@ from refine.c.calling.offer import Offer
 from refine.worker.binding import Binding, BoundCall, swapped_arguments
 from refine.worker.request import Request, most_items
 
+from .cases import TextInput
 from .roles import end_of_text, role_named, swapped
 
 
 def call_c(function: CFunction, roles: tuple[str, ...], request: Request) -> BoundCall:
-    returns, writes = request.returns, request.returns == list[int]
-    counts = writes and len(roles) == 2
+    """Match the function's parameters to the strings and lengths, and narrow the limits to its types."""
+    returns, writes_list = request.returns, request.returns == list[int]
+    lists_matches = writes_list and len(roles) == 2
+    extra = 1 if lists_matches else 0  # A text of n characters has room for n + 1 matches.
     offer = Offer(
         roles,
-        returns if writes or returns is bool else int | None,
+        returns if writes_list or returns is bool else int | None,
         arrays=roles,
         named=lambda name: role_named(name) or name,
         custom={"n": "text", "m": "pattern"},
         is_text=True,
         is_open=False,
-        room=(lambda input: len(input[0]) + counts) if writes else None,
+        room=(lambda input: len(input[0]) + extra) if writes_list else None,
         room_role="capacity",
-        fills_room=writes and not counts,
+        fills_room=writes_list and not lists_matches,
         end=lambda input: end_of_text(tuple(input)),
         doubts_minus_one=returns is bool,
     )
@@ -33,7 +36,7 @@ def call_c(function: CFunction, roles: tuple[str, ...], request: Request) -> Bou
     types = convention.types
     as_bytes = any(types[role].size < 4 for role in roles)  # Only then is each character one entry.
 
-    def run(input: tuple[str, ...]) -> Any:
+    def run(input: TextInput) -> Any:
         given = [part.encode("latin-1") for part in input] if as_bytes else input
         with function.memory() as memory:
             result = convention.call(given, memory)
@@ -41,12 +44,12 @@ def call_c(function: CFunction, roles: tuple[str, ...], request: Request) -> Bou
 
     text = convention.reading + ("" if convention.unterminated else "; NUL-terminated")
     if returns == int | None:
-        stated = request.options.not_found
-        text += f"; {('NULL' if function.returns.pointer else -1) if stated is None else stated} is not found"
+        stated, default = request.options.not_found, "NULL" if function.returns.pointer else -1
+        text += f"; {default if stated is None else stated} is not found"
     integers = [type for role, type in types.items() if role in offer.derived and not role.endswith("_end")]
     if function.returns.integer and returns is not bool and len(roles) == 2:
         integers.append(function.returns)
-    capacity = min([request.limits.capacity, *(each.largest - counts for each in integers)])
+    capacity = min([request.limits.capacity, *(each.largest - extra for each in integers)])
     limits = replace(request.limits, as_bytes=as_bytes, allows_nul=convention.unterminated, capacity=capacity)
     other_order = swapped(convention.roles)
     conventions = (swapped_arguments(other_order),) if other_order else ()

@@ -1,4 +1,4 @@
-"""The forms in which a search function in Python can take its text."""
+"""Calling a search function in Python, with its text as `str` or as bytes."""
 
 import types
 import typing
@@ -17,6 +17,7 @@ from refine.worker.binding import BoundCall, FormGuess
 from refine.worker.exceptions import readable
 from refine.worker.request import Request, most_items
 
+from .cases import TextInput
 from .roles import end_of_text, role_named
 
 _TAKES_STR = (str, Any, object, abc.Sequence, abc.Iterable)
@@ -49,9 +50,11 @@ _CONVERSIONS: dict[Any, tuple[Conversion, ...]] = {
         PRINTED,
     ),
 }
+"""For each type of result, the other conventions that code often follows, with an adapter for each."""
 
 
 def call_python(function: Callable[..., Any], names: tuple[str, ...], request: Request) -> BoundCall:
+    """Match the function's parameters to the strings, and choose the type in which they are passed."""
     options = request.options
     roles = Roles(names, lambda each: role_named(each.name), is_strict=True, topic=request.spec_name)
     arrangement = in_python.arrange(function, roles, options.args)
@@ -65,7 +68,7 @@ def call_python(function: Callable[..., Any], names: tuple[str, ...], request: R
         if all(each.annotation is Any for each in parameters):
             guess = FormGuess("str", ("bytes",), parameters[0].name)
 
-    def given(input: tuple[str, ...]) -> dict[str, Any]:
+    def given(input: TextInput) -> dict[str, Any]:
         parts = input if kind is str else [kind(part.encode("latin-1")) for part in input]
         return dict(zip(names, parts, strict=True))
 
@@ -86,7 +89,7 @@ def call_python(function: Callable[..., Any], names: tuple[str, ...], request: R
 
 
 def _hinted(function: Callable[..., Any], roles: Roles, arrangement: Arrangement) -> type:
-    """The class that the type hints ask for."""
+    """The class in which the function's type hints ask for text: `str`, or one of the classes of bytes."""
     parameters = [arrangement.parameter(role) for role in arrangement.roles]
     hints = [each for one in parameters for each in (one.annotation, *typing.get_args(one.annotation))]
     kinds = [typing.get_origin(each) or each for each in hints]

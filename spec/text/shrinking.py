@@ -4,15 +4,12 @@ import itertools
 import re
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from refine.inputs.shrinking import SECONDS, cuts, descend
 from refine.inputs.tree_shrinking import shrink_tree
 from refine.inputs.trees import character_rank
 
-from .cases import Search
-
-Input = tuple[str, ...]
+from .cases import Search, TextInput
 
 _LETTERS_FIRST = {code: (code - ord("a")) % 128 for code in range(128)}
 _TO_TREE = dict(
@@ -22,20 +19,22 @@ _TO_TREE = dict(
         strict=True,
     )
 )
-"""The simplest character is "a" in a search and "0" in a tree, so the two orders are matched up."""
+"""Translates a search for the tree shrinker, whose simplest character is "0" where a search's is "a"."""
 _FROM_TREE = {new: old for old, new in _TO_TREE.items()}
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def rank(input: Input) -> tuple[int, int, str]:
+def rank(input: TextInput) -> tuple[int, int, str]:
+    """A sort key: the total length, then the pattern's length, then the characters, of which "a" is first."""
     joined = "".join(input)
     return len(joined), len(input[-1]), joined.translate(_LETTERS_FIRST)
 
 
-def shrink(input: Input, fails: Callable[[Input], bool]) -> Input:
+def shrink(input: TextInput, fails: Callable[[TextInput], bool]) -> TextInput:
+    """The simplest failing input found, by the tree shrinker and this module's steps in turn."""
     deadline = time.monotonic() + SECONDS
 
-    def attempt(tree: Any) -> Any:
+    def attempt(tree: TextInput) -> TextInput | None:
         nonlocal input
         candidate = _translated(tree, _FROM_TREE)
         if rank(candidate) >= rank(input) or any(map(_SURROGATE.search, candidate)) or not fails(candidate):
@@ -43,7 +42,7 @@ def shrink(input: Input, fails: Callable[[Input], bool]) -> Input:
         input = candidate
         return tree
 
-    def fails_in_time(candidate: Input) -> bool:
+    def fails_in_time(candidate: TextInput) -> bool:
         return time.monotonic() < deadline and fails(candidate)
 
     while True:
@@ -53,11 +52,12 @@ def shrink(input: Input, fails: Callable[[Input], bool]) -> Input:
             return input
 
 
-def _translated(input: Input, table: dict[int, int]) -> Input:
+def _translated(input: TextInput, table: dict[int, int]) -> TextInput:
     return tuple(part.translate(table) for part in input)
 
 
-def _simpler(input: Input) -> Iterator[Input]:
+def _simpler(input: TextInput) -> Iterator[TextInput]:
+    """Candidates for shrinking: text and pattern changed alike, or a letter exchanged with a, b or c."""
     if len(input) == 2:
         yield from _changed_alike(*input)
     used = sorted(set().union(*input), key=lambda letter: letter.translate(_LETTERS_FIRST))
@@ -66,7 +66,9 @@ def _simpler(input: Input) -> Iterator[Input]:
 
 
 def _changed_alike(text: str, pattern: str) -> Iterator[Search]:
-    """A stretch of the pattern is cut or made plain, and so is whatever in the text corresponds to it."""
+    """Searches with a stretch of the pattern cut out or filled with one letter, and its copies in the text
+    too.
+    """
     offsets = _alignments(text, pattern)
     for letter, (start, end) in itertools.product(("", "a", "b"), cuts(len(pattern))):
         old, new = pattern[start:end], letter * (end - start)
