@@ -98,7 +98,7 @@ def test_each_source_keeps_to_the_hint_and_json_gives_it_back(hint, holds):
     domain, limits = spec_of(hint).domain, Limits(max_size=40)
     generator = domain.generator
     sources = [
-        (input for _, tier in generator.small(limits) for input in tier),
+        (input for _, group in generator.small(limits) for input in group),
         generator.shaped(Random(1), limits, Constants()),
         generator.aimed(Random(1), limits, Constants()),
         generator.drawn(1, limits),

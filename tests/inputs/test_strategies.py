@@ -1,4 +1,4 @@
-"""Any strategy gets strong inputs, and none that is not its own."""
+"""A domain from a strategy has inputs that find rare faults, and only ones that the strategy could give."""
 
 import itertools
 import math
@@ -206,10 +206,13 @@ def test_code_that_is_right_but_slow_on_large_inputs_passes():
 
 @pytest.mark.slow
 def test_a_hang_on_large_inputs_is_not_taken_for_slowness():
+    def hangs(data):
+        if len(data) > 20:
+            time.sleep(99)
+        return len(data)
+
     spec = Spec("len", st.binary(), predicate=lambda data, n: n == len(data))
-    found = check(
-        spec, lambda data: time.sleep(99 * (len(data) > 20)) or len(data), seed=1, timeout=0.5
-    ).counterexample
+    found = check(spec, hangs, seed=1, timeout=0.5).counterexample
     assert (found.kind, found.input) == ("timeout", {"data": {"hex": "00" * 21}})
 
 
@@ -255,8 +258,12 @@ def test_a_plain_strategy_gives_without_hypothesis_what_it_gives_with_it(strateg
     def made(alone):
         sampler = Sampler(random.Random(1), Constants())
         aims = [Aim(most=12)] * 15 + [Aim(size=30)]
-        choosers = (sampler.begin(aim) or RandomChooser(sampler, {}) for aim in aims)
-        return [each[:2] for each in draws([strategy], choosers, alone)]
+
+        def chooser(aim):
+            sampler.begin(aim)
+            return RandomChooser(sampler, {})
+
+        return [each[:2] for each in draws([strategy], map(chooser, aims), alone)]
 
     assert maker_of(strategy)
     assert made(alone=False) == made(alone=True)

@@ -1,3 +1,5 @@
+"""The specs of strongly connected components and spanning forests, against libraries and wrong variants."""
+
 from pathlib import Path
 
 import igraph
@@ -89,7 +91,7 @@ def test_components_in_any_form(result):
         2,
     ],
 )
-def test_what_are_not_the_components(result):
+def test_wrong_components_are_rejected(result):
     assert COMPONENTS.allows(CYCLE_AND_TAIL, result) == "rejected"
 
 
@@ -117,7 +119,7 @@ def test_a_forest_in_any_form(result):
         2,
     ],
 )
-def test_what_is_not_a_minimum_forest(result):
+def test_a_wrong_forest_is_rejected(result):
     assert FOREST.allows(TRIANGLE, result) == "rejected"
 
 

@@ -1,3 +1,5 @@
+"""The specs of depth-first search, against a brute-force search."""
+
 import itertools
 import random
 

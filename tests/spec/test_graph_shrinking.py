@@ -1,3 +1,5 @@
+"""How far a failing graph shrinks, and in how many calls."""
+
 from random import Random
 
 import pytest
@@ -9,11 +11,16 @@ from refine.spec.graphs import GRAPHS, NETWORKS
 
 
 def shrunk(domain, fails, seed):
-    """From the largest aimed input that fails. It also gives the number of calls."""
+    """Shrink the largest aimed input that fails. Gives the outcome, and the candidates that were tried."""
     inputs = list(domain.generator.aimed(Random(seed), Limits(), Constants()))
     calls = []
     start = next(each for each in reversed(inputs) if fails(each))
-    return domain.shrink(start, lambda each: calls.append(each) or fails(each)), calls
+
+    def recorded(input):
+        calls.append(input)
+        return fails(input)
+
+    return domain.shrink(start, recorded), calls
 
 
 def differs_from_its_twin(function):

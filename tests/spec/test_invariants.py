@@ -1,4 +1,7 @@
-"""The built-in arguments hold: each claim of the three imported here is a test. And they can fail."""
+"""The built-in invariants hold, and planted mistakes break them.
+
+pytest makes a test of each claim in the imported arguments: VISITED, MATCH and TABLE.
+"""
 
 import importlib
 import shutil

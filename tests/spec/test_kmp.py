@@ -1,3 +1,5 @@
+"""The specs of KMP and of substring search, against their plain definitions."""
+
 import itertools
 
 from refine.spec import kmp, search

@@ -1,4 +1,4 @@
-"""The three graph specs, against their plain definitions."""
+"""The specs of breadth-first order, topological order and shortest paths, against their plain definitions."""
 
 import itertools
 from random import Random
