@@ -44,7 +44,7 @@ class Calling(ABC):
         return bind(request)
 
     def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
-        """By role, the C functions that a target's name stands for. The main one has the role "".
+        """By key, the C functions that a target's name stands for. The main one has the key "".
 
         `defined` gives the names of all the functions in the target's file.
         """

@@ -70,7 +70,9 @@ class Counts:
         """A sentence, with the remedy, for each way in which these counts are too low for a pass."""
         yield from self._too_few() or self._too_small()
         for operation, counts in self.steps.items():
-            skipped = {fate: n for fate, n in counts.items() if fate not in (StepFate.RAN, StepFate.VACANT)}
+            skipped = {
+                fate: n for fate, n in counts.items() if fate not in (StepFate.RAN, StepFate.NO_ARGUMENT)
+            }
             if sum(skipped.values()) > counts.get(StepFate.RAN, 0):
                 yield f"{operation} was skipped more often than it ran. {STEP_REMEDIES[_commonest(skipped)]}"
             elif StepFate.RAN not in counts:

@@ -34,7 +34,7 @@ class StepFate(StrEnum):
 
     RAN = "ran"
     OUTSIDE = "outside"
-    VACANT = "vacant"
+    NO_ARGUMENT = "vacant"
     UNFIT = "unfit"
     COSTLY = "costly"
 
@@ -77,7 +77,7 @@ REMEDIES = {
 
 STEP_CAUSES = {
     StepFate.OUTSIDE: "its precondition did not hold in every state that the spec could be in",
-    StepFate.VACANT: "the earlier step whose result it takes gave none",
+    StepFate.NO_ARGUMENT: "the earlier step whose result it takes gave none",
     StepFate.UNFIT: "its arguments did not fit the C types",
     StepFate.COSTLY: "it had too many outcomes to follow",
 }

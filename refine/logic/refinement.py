@@ -14,8 +14,8 @@ _MOST_RESULTS = 10_000
 def refinement(concrete: Spec, abstract: Spec) -> Obligation:
     """Check that on each small input of `concrete`, `abstract` allows all of its results."""
     name, limits, cases, bound = f"{concrete.name} refines {abstract.name}", Limits(), 0, ""
-    for label, tier in concrete.domain.generator.small(limits):
-        inputs = list(tier)
+    for label, group in concrete.domain.generator.small(limits):
+        inputs = list(group)
         bound = label if isinstance(label, str) else label()
         for input in (each for each in inputs if each is not None and concrete.domain.admits(each, limits)):
             found = concrete.results(input, _MOST_RESULTS)

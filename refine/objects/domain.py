@@ -82,7 +82,7 @@ class Scripts(SpecDomain[Script]):
             if fate is StepFate.OUTSIDE and any(
                 self._is_missing_result(input, result, given) for given in step.arguments
             ):
-                fate = StepFate.VACANT
+                fate = StepFate.NO_ARGUMENT
             yield StepRecord(index + 1, step.operation, fate, functools.partial(written, step))
 
     def _is_missing_result(self, input: Script, results: list[Any], argument: Any) -> bool:

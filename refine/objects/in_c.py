@@ -8,11 +8,11 @@ from typing import Any
 
 from ..c.building.locating import FREE
 from ..c.calling import callbacks, shim
-from ..c.calling.convention import Convention
+from ..c.calling.convention import CCall
 from ..c.calling.function import CFunction
 from ..c.calling.items import Items
 from ..c.calling.offer import Offer
-from ..c.calling.refusals import NeedsShim, settled
+from ..c.calling.refusals import NeedsShim, decide_roles
 from ..c.calling.values import ITEM
 from ..c.memory.buffers import address, ffi
 from ..errors import RefineError
@@ -141,14 +141,14 @@ def _offer(model: Model, method: Method, sequences: tuple[str, ...], function: C
 
 def _bound(
     create: CFunction, offers: Mapping[str, Offer], request: Request
-) -> tuple[Lifetime, dict[str, Convention]]:
+) -> tuple[Lifetime, dict[str, CCall]]:
     """Decide how to call each of the object's functions. A refusal suggests a shim for the whole object."""
     functions, options = create.others, request.options
     refusals: dict[str, NeedsShim] = {}
     roles, conventions = {}, {}
     for name, offer in offers.items():
         try:
-            roles[name] = settled(functions[name], offer, None, takes_args=False)
+            roles[name] = decide_roles(functions[name], offer, None, takes_args=False)
         except NeedsShim as refusal:
             refusals[name] = refusal
     has_items = any(
@@ -164,7 +164,7 @@ def _bound(
     is_sized = "" not in refusals and "item_size" in lifetime.roles
     for name in roles:
         try:
-            conventions[name] = Convention(
+            conventions[name] = CCall(
                 functions[name], offers[name], roles[name], options.not_found, has_items, is_sized
             )
         except NeedsShim as refusal:

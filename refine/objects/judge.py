@@ -9,7 +9,7 @@ from ..inputs.hypothesis.examples import is_strategy
 from ..oracle.fast.trust import Trust
 from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import Membership
-from ..values.raised import Kinds, Raised
+from ..values.raised import ExceptionClasses, Raised
 from ..values.showing import describe
 from .model import Method, Model
 from .operation import Operation
@@ -20,7 +20,7 @@ from .tracking import allowed_instead, judged
 class ByOperations(Judge[Script]):
     """The judge of a spec that lists operations. It checks the list, and builds the model from it."""
 
-    def __init__(self, operations: Sequence[Operation], state: Any, raises: Kinds) -> None:
+    def __init__(self, operations: Sequence[Operation], state: Any, raises: ExceptionClasses) -> None:
         if not operations or not all(isinstance(each, Operation) for each in operations):
             raise SpecError("`operations` takes a list, with an Operation(...) for each method.")
         used = [source for each in operations for source in each.sources if isinstance(source, Operation)]

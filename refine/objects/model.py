@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 from ..errors import SpecError, blame_spec, line_of
 from ..oracle.fast.path import FastPath
 from ..oracle.machine import Search
+from ..oracle.narrowing import Aiming, KeepingAll, Narrowing, Sampling
 from ..oracle.time_limit import time_limit
-from ..oracle.vast import Aiming, KeepingAll, Narrowing, Sampling
 from ..program import Program
 from ..program.nodes import Catching
 from ..program.reach import may_assert
 from ..values.comparing import freeze, same
-from ..values.conforming import Conform, Misfit, conformer
+from ..values.conforming import Conform, WrongType, conformer
 from ..values.copying import fresh
 from ..values.identity import fingerprint
 from ..values.parts import ATOMS, all_atoms
-from ..values.raised import Kinds, Raised
+from ..values.raised import ExceptionClasses, Raised
 from ..values.showing import describe
 from ..values.stand_ins import Opaque
 from .script import Earlier, Step, written
@@ -50,7 +50,7 @@ class Method:
     returns: Any
     remembered: bool
     """Whether another operation takes this one's results."""
-    raises: Kinds
+    raises: ExceptionClasses
     first_state: Any
     thread: str | None = None
     """Operations that have the same name here are never called from two threads at once."""
@@ -80,7 +80,7 @@ class Method:
             return result
         try:
             return freeze(self._conform(result)) if self.observed else None
-        except Misfit:
+        except WrongType:
             return Opaque("of another type")
 
     def gave_nothing(self, result: Any) -> bool:

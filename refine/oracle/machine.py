@@ -17,7 +17,7 @@ from typing import Any
 from ..errors import SpecError, blame_spec, line_of
 from ..program import nodes
 from ..program.nodes import FAIL, SKIP, Break, Continue, Program
-from ..values.raised import Kinds
+from ..values.raised import ExceptionClasses
 from ..values.showing import describe
 from ..values.tables import TypedSet, TypedTable
 from . import resuming
@@ -34,11 +34,11 @@ from .frames import (
     InRepeat,
     continuation,
 )
+from .narrowing import Narrowing, is_wide
 from .raising import as_result
 from .schedule import Schedule, Task
 from .sharing import may_disturb
 from .traces import IGNORE_EVENTS, Trace
-from .vast import Narrowing, is_wide
 
 _READY = object()
 """Stands in the place of the next program when the run has a value to hand on."""
@@ -90,7 +90,7 @@ class Search:
 
     def runs(self, program: Program[Any], state: Any) -> Iterator[tuple[Any, Any, int]]:
         """Yield the (value, state, position) of each run that ends, perhaps more than once."""
-        kinds: Kinds = ()
+        kinds: ExceptionClasses = ()
         if type(program) is nodes.Catching:
             build, kinds = program.build, program.kinds
             program = nodes.Bind(SKIP, lambda _: build())
@@ -112,7 +112,7 @@ class Search:
         finally:
             self._schedule.close()
 
-    def _ends_a_run(self, node: Any, kinds: Kinds) -> bool:
+    def _ends_a_run(self, node: Any, kinds: ExceptionClasses) -> bool:
         """Take steps until a run ends, with a value or one of these exceptions. False if none is left."""
         schedule = self._schedule
         try:

@@ -123,7 +123,7 @@ def allows(
     Pass `errors=True` for a program that uses `assert_`. Every run is then searched for an error first.
     Otherwise that happens only if the search for the result comes across an `assert_`.
     """
-    if errors and (outside := hunt_error(program, state, budget)):
+    if errors and (outside := find_error(program, state, budget)):
         return outside
     result = freeze(result)
     if type(result) is Raised:  # What a run emitted before it raised is not observed.
@@ -137,7 +137,7 @@ def allows(
     else:
         search = Search(budget)
         found = any(same(each, result) for each in observations(search, program, state, observe))
-    if search.asserted and not errors and (outside := hunt_error(program, state, budget)):
+    if search.asserted and not errors and (outside := find_error(program, state, budget)):
         return outside
     if found:
         return "allowed"
@@ -189,7 +189,7 @@ def diverge(program: Program[Any], events: Any, state: Any, observe: Events, bud
     return Divergence(matching.furthest, in_order(after.next_events), matching.furthest in ends)
 
 
-def hunt_error(program: Program[Any], state: Any, budget: int) -> Membership | None:
+def find_error(program: Program[Any], state: Any, budget: int) -> Membership | None:
     """Search for a failing `assert_`: "outside" if there is one, None if not, or else "undecided"."""
     search = Search(budget)
     for _ in search.runs(program, state):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import RefineError
-from ..values.conforming import Misfit, conformer
+from ..values.conforming import WrongType, conformer
 from ..values.results import Endless
 from ..worker.outcome import Misuse
 
@@ -22,7 +22,7 @@ def may_be_none(returns: Any) -> bool:
     """Whether None is of the type that a spec returns."""
     try:
         conformer(returns)(None)
-    except Misfit:
+    except WrongType:
         return False
     return True
 

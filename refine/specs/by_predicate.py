@@ -13,7 +13,7 @@ from ..oracle.queries import Membership
 from ..program import Program
 from ..program.source import definition, signature_of
 from ..values.copying import fresh
-from ..values.raised import Kinds, Raised
+from ..values.raised import ExceptionClasses, Raised
 from ..values.showing import describe
 
 _LONGEST_MESSAGE = 2000
@@ -92,7 +92,7 @@ class ByPredicate(Judge[Iterable[Any]]):
     """Judges a result by calling a predicate on the input and the result."""
 
     predicate: Callable[..., Any]
-    raises: Kinds
+    raises: ExceptionClasses
 
     def allows(self, input: Iterable[Any], result: Any) -> Membership:
         return "allowed" if self._objection(input, result) is None else "rejected"

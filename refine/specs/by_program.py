@@ -17,7 +17,7 @@ from ..program import Program
 from ..program.nodes import Catching
 from ..values.comparing import freeze, same
 from ..values.parts import extent
-from ..values.raised import Kinds
+from ..values.raised import ExceptionClasses
 from ..values.results import MOST_PARTS
 from ..values.showing import describe
 
@@ -35,7 +35,7 @@ class ByProgram(Judge[Iterable[Any]]):
     single: bool
     errors: bool
     work: Callable[[Any], int]
-    raises: Kinds
+    raises: ExceptionClasses
     fast: FastPath = field(default_factory=FastPath)
     fast_contract: FastPath = field(default_factory=FastPath)
     trust: Trust = field(default_factory=Trust)
@@ -77,7 +77,7 @@ class ByProgram(Judge[Iterable[Any]]):
             return "allowed" if ends and not ends.error else None
 
         def machine() -> Membership:
-            return queries.hunt_error(build(), self.state, self._budget(input)) or "allowed"
+            return queries.find_error(build(), self.state, self._budget(input)) or "allowed"
 
         answer = self.trust.settle(fast, machine, work)
         return None if answer == "allowed" else answer

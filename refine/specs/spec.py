@@ -18,7 +18,7 @@ from ..oracle.time_limit import time_limit, watching
 from ..program import Program
 from ..program.source import required_names
 from ..values.classes import KnownClasses, classes_of_hint
-from ..values.conforming import Misfit, conformer
+from ..values.conforming import WrongType, conformer
 from ..values.json_form import JsonForm
 from ..values.raised import Raised, exception_classes
 from ..values.results import Endless, caught, snapshot
@@ -220,7 +220,7 @@ class Spec:
                 if type(result) is TooLarge:
                     return self._judge.allows_too_large(input)
                 return self._judge.allows(input, self._conformed(result))
-            except Misfit:
+            except WrongType:
                 return "rejected"
 
     def results(self, input: Any, limit: int) -> Results:
@@ -242,7 +242,7 @@ class Spec:
         try:
             with self._timed(input):
                 found = self._judge.rejection(input, self._conformed(result))
-        except Misfit as misfit:
+        except WrongType as misfit:
             return None, Rejection(str(misfit), self.allowed(input))
         typed = result if type(result) is Raised else conformer(self.returns)(result)
         return typed, replace(found, allowed=found.allowed or self.allowed(input))

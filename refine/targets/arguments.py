@@ -64,7 +64,7 @@ def _call_c(
             if request.abstraction is None:
                 result, after = convention.call(input, memory), input
             else:
-                result, after = convention.call_and_look(input, memory)
+                result, after = convention.call_and_read_back(input, memory)
         return request.result(result, after)
 
     return BoundCall(run, Binding(convention.reading, request.limits))

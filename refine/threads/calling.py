@@ -59,7 +59,7 @@ class FromThreads(Calling):
         from .c.monitor import CMonitor
 
         subject = subject_in_c(self.objects.model, self.objects.sequences, function, request)
-        notes = (_IN_C[0], "memory was not checked") if function.library.lenient else _IN_C
+        notes = (_IN_C[0], "memory was not checked") if function.library.ignores_memory else _IN_C
         return self._call(subject, CMonitor(function), request, notes)
 
     def _call(

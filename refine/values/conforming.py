@@ -15,7 +15,7 @@ from .showing import describe
 from .stand_ins import Foreign, Number, Record, TooLarge, class_name, named_parts
 
 Conform = Callable[[Any], Any]
-"""Gives a result as the type that the spec returns, or raises `Misfit`."""
+"""Gives a result as the type that the spec returns, or raises `WrongType`."""
 
 _SEQUENCES = (
     *(list, tuple, deque),
@@ -26,12 +26,12 @@ _UNCHECKED = (str, typing.ForwardRef, typing.TypeVar, getattr(typing, "TypeAlias
 """Kinds of hint that are not checked, because they may be recursive or say nothing about a value."""
 
 
-class Misfit(Exception):
+class WrongType(Exception):
     """A result is not of the type that the spec returns."""
 
 
 def conformer(hint: Any, to_compare: bool = False) -> Conform:
-    """A function that gives a result the type that `hint` names, or raises `Misfit`.
+    """A function that gives a result the type that `hint` names, or raises `WrongType`.
 
     `conformer(set[int])([2, 1])` is `{1, 2}`. With `to_compare`, the result is meant for `same`, and a float
     becomes a `Number`.
@@ -81,8 +81,8 @@ def conformer(hint: Any, to_compare: bool = False) -> Conform:
     )
 
 
-def _misfit(value: Any, wanted: str) -> Misfit:
-    return Misfit(f"{describe(value, 60)} is not {wanted}")
+def _misfit(value: Any, wanted: str) -> WrongType:
+    return WrongType(f"{describe(value, 60)} is not {wanted}")
 
 
 def _atom(kind: type) -> Conform:
@@ -186,9 +186,9 @@ def _union(options: list[Conform], already_right: set[type]) -> Conform:
         for option in options:
             try:
                 return option(value)
-            except Misfit as misfit:
+            except WrongType as misfit:
                 complaints.append(str(misfit))
-        raise Misfit(complaints[0])
+        raise WrongType(complaints[0])
 
     return conform
 

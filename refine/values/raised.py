@@ -9,7 +9,7 @@ from typing import Any, Self
 from ..errors import SpecError
 from .stand_ins import Opaque
 
-Kinds = tuple[type[Exception], ...]
+ExceptionClasses = tuple[type[Exception], ...]
 """The exception classes that a spec lists in `raises`."""
 
 
@@ -27,7 +27,7 @@ class Raised(Opaque):
         return cls(kind.__name__, tuple(map(_full_name, kind.__mro__)))
 
     @classmethod
-    def named(cls, name: str, listed: Kinds) -> Self:
+    def named(cls, name: str, listed: ExceptionClasses) -> Self:
         """The result for an exception with this class name: a listed class, or a subclass of one.
 
         Any other name gives a result that no spec allows.
@@ -41,14 +41,14 @@ class Raised(Opaque):
     def __repr__(self) -> str:
         return f"raised {self.text}"
 
-    def is_one_of(self, listed: Kinds) -> bool:
+    def is_one_of(self, listed: ExceptionClasses) -> bool:
         return any(_full_name(kind) in self.lineage for kind in listed)
 
     def will_do_for(self, expected: "Raised") -> bool:
         """Whether this exception is of the expected one's class, or of a subclass."""
         return expected.lineage[0] in self.lineage
 
-    def instance(self, listed: Kinds) -> Exception:
+    def instance(self, listed: ExceptionClasses) -> Exception:
         """A copy of the exception. A class that this process lacks is rebuilt from its listed ancestors."""
         known = {_full_name(each): each for kind in listed for each in _subclasses(kind, self.lineage)}
         kind: Any = known.get(self.lineage[0]) or type(
@@ -77,7 +77,7 @@ def _subclasses(kind: type[Exception], among: tuple[str, ...] | None = None) -> 
             yield from _subclasses(each, among)
 
 
-def exception_classes(raises: Any) -> Kinds:
+def exception_classes(raises: Any) -> ExceptionClasses:
     """A spec's `raises` argument, checked and as a tuple."""
     kinds = tuple(raises) if isinstance(raises, (tuple, list)) else (raises,)
     if not all(isinstance(each, type) and issubclass(each, Exception) for each in kinds):

@@ -11,7 +11,7 @@ from ..inputs.limits import Limits
 from ..options import Options
 from ..program.source import required_names, source_file
 from ..values.classes import KnownClasses
-from ..values.raised import Kinds
+from ..values.raised import ExceptionClasses
 from ..values.results import MOST_ITEMS, Endless, caught, snapshot
 from ..values.showing import describe
 from ..values.stand_ins import Opaque
@@ -59,7 +59,7 @@ class Request:
     classes: KnownClasses | None = None
     typed: bool = True
     """Whether a C function's integer result can be understood without a guess."""
-    raises: Kinds = ()
+    raises: ExceptionClasses = ()
     source: str | None = None
     """The implementation's file, once that is known."""
     spec_name: str = ""
@@ -81,7 +81,7 @@ class Request:
             )
         return snapshot(value, MOST_ITEMS if self.classes else most, self.classes)
 
-    def catching(self, kinds: Kinds, call: Callable[..., Any], *arguments: Any) -> Any:
+    def catching(self, kinds: ExceptionClasses, call: Callable[..., Any], *arguments: Any) -> Any:
         """What the call returns, or else a copy of the exception of these kinds that it raises."""
         try:
             return call(*arguments)

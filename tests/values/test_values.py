@@ -24,7 +24,7 @@ from refine import RefineError
 from refine.program import PSet, PStack, PVector
 from refine.values.classes import KnownClasses
 from refine.values.comparing import freeze, same
-from refine.values.conforming import Misfit, conformer
+from refine.values.conforming import WrongType, conformer
 from refine.values.copying import dumps, fresh
 from refine.values.identity import fingerprint, identical
 from refine.values.json_form import JsonForm
@@ -210,7 +210,7 @@ def test_where_a_float_is_returned_any_equal_number_will_do():
 
 def test_a_sequence_with_repeats_is_not_a_set():
     assert conformer(set[int])([2, 1]) == {1, 2}
-    with pytest.raises(Misfit, match="it has 1 twice"):
+    with pytest.raises(WrongType, match="it has 1 twice"):
         conformer(set[int])([1, 2, 1])
 
 
@@ -301,7 +301,7 @@ def test_a_cycle_through_the_implementations_own_dataclass():
 )
 def test_a_result_meets_the_hint_of_its_own_type(hint, value):
     assert conformer(hint)(snapshot(value)) == value
-    with pytest.raises(Misfit):
+    with pytest.raises(WrongType):
         conformer(hint)(5)
 
 

@@ -13,7 +13,7 @@ from . import callbacks, items, results, shim, values
 from .function import CFunction
 from .items import Items
 from .offer import Offer
-from .refusals import NeedsShim, settled
+from .refusals import NeedsShim, decide_roles
 from .roles import is_constant, is_measured
 from .shape import CallShape, ample_room
 from .values import ITEM, Array
@@ -21,10 +21,10 @@ from .values import ITEM, Array
 _POINTER = CType(ffi.sizeof("void *"), False, True)
 
 
-def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str) -> "Convention":
+def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str) -> "CCall":
     """The convention for a function that is not part of an object. An error says what to do if none fits."""
     try:
-        convention = Convention(function, offer, settled(function, offer, options.args), options.not_found)
+        convention = CCall(function, offer, decide_roles(function, offer, options.args), options.not_found)
     except NeedsShim as refusal:
         raise shim.advice(refusal, function, shim.for_function(function, offer), spec_argument) from None
     if options.not_found not in (None, -1, "-1") and convention.not_found is None:
@@ -36,7 +36,7 @@ def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str
     return convention
 
 
-class Convention:
+class CCall:
     """How one C function is called: the role of each parameter, and where the result is.
 
     For `void sort(int *a, size_t n)` and the roles `xs, xs_length`, `call` copies the list into a buffer,
@@ -158,7 +158,7 @@ class Convention:
         """The result for these values, in the order of the offer. Raises Unfit if a type cannot hold one."""
         return self._call(given, memory, script_items)[0]
 
-    def call_and_look(self, given: Sequence[Any], memory: Memory) -> tuple[Any, list[Any]]:
+    def call_and_read_back(self, given: Sequence[Any], memory: Memory) -> tuple[Any, list[Any]]:
         """The result of a call, and the given values as the call has left them."""
         result, arrays = self._call(given, memory, None)
         return result, [

@@ -10,8 +10,8 @@ from ..memory.buffers import (
     BEFORE_GUARD,
     READ_ONLY,
     GuardedMemory,
-    LenientMemory,
     Memory,
+    PaddedMemory,
     ffi,
     read_only,
 )
@@ -33,7 +33,7 @@ class CFunction:
         self.returns, self.parameters = prototype.returns, prototype.parameters
         self.library: Library = main.library if main else Library(symbol)
         self.protection = self.library.protection
-        self.fills = Fills(alternates=not self.library.lenient)
+        self.fills = Fills(alternates=not self.library.ignores_memory)
         self.constants: list[str] = main.constants if main else []
         """The names of the `const` inputs of this function and of the `others`."""
         self.others = (
@@ -54,15 +54,15 @@ class CFunction:
         names = {
             role: (each.name or role) + owner
             for role, each in zip(roles, self.parameters, strict=True)
-            if role in inputs and each.type.const and not self.library.lenient
+            if role in inputs and each.type.const and not self.library.ignores_memory
         }
         self.constants += [name for name in names.values() if name not in self.constants]
         return names
 
     def memory(self) -> Memory:
         """A new allocator for the buffers of one run, in the present placement."""
-        if self.library.lenient:
-            return LenientMemory(self.placement, self.fills)
+        if self.library.ignores_memory:
+            return PaddedMemory(self.placement, self.fills)
         if self.placement >= 0 and self.protection.address:
             return Memory(self.placement, self.fills)
         return GuardedMemory(self.placement, self.fills, read_only(self.constants, self.placement))

@@ -43,9 +43,9 @@ class Library:
             if symbol.runtime
             else Protection(ignored=ignored)
         )
-        self.lenient = "memory" in ignored
+        self.ignores_memory = "memory" in ignored
         """Whether `--ignore memory` was given, so that a read past a buffer, for example, is no failure."""
-        on_its_heap = sanitized and (self.protection.address or self.lenient)
+        on_its_heap = sanitized and (self.protection.address or self.ignores_memory)
         self.leaks = Leaks(symbol, symbol.tracker) if symbol.tracker and on_its_heap else None
         self._slots = [
             (key, at)

@@ -1,4 +1,4 @@
-"""What a domain has to give to a C function, and what it wants back. `Convention` does the rest."""
+"""What a domain has to give to a C function, and what it wants back. `CCall` does the rest."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -17,7 +17,7 @@ class NeedsShim(RefineError):
         super().__init__(f"cannot call {function.declaration} for this spec: {cause}.")
 
 
-def settled(function: CFunction, offer: Offer, args: str | None, takes_args: bool = True) -> list[str]:
+def decide_roles(function: CFunction, offer: Offer, args: str | None, takes_args: bool = True) -> list[str]:
     """The final role of each parameter, such as ["text", "pattern", "null"]: from `args`, or else guessed.
 
     If the guess is incomplete or doubtful, an error advises `--args`, or a shim if `takes_args` is false.

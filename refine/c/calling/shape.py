@@ -12,7 +12,7 @@ _POINTER_BYTES = 8
 
 @dataclass(frozen=True)
 class CallShape:
-    """The parts of a `Convention` that are needed to write its call as C code."""
+    """The parts of a `CCall` that are needed to write its call as C code."""
 
     function: str
     returns: CType

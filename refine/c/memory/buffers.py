@@ -164,7 +164,7 @@ def _bytes(start: Any, size: int) -> bytes:
     return bytes(ffi.buffer(start, size))
 
 
-class LenientMemory(Memory):
+class PaddedMemory(Memory):
     """For `--ignore memory`: buffers between margins of zeros, so that a small overrun does no harm."""
 
     def _misused(self, how: str) -> None:

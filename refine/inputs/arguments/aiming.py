@@ -60,8 +60,8 @@ def _corners(source: ValueSource, sampler: Sampler, limits: Limits) -> AimedInpu
 def _notable(source: ValueSource, sampler: Sampler, limits: Limits) -> AimedInputs:
     """Each notable number and character in turn, in small inputs."""
     done, turns = 0, 2 if len(source.names) > 1 else 1
-    while done < sampler.longest_notable:
-        indices = range(done, max(done + 16, sampler.longest_notable))
+    while done < sampler.notable_count:
+        indices = range(done, max(done + 16, sampler.notable_count))
         aims = [Aim(most=limits.at_most(3), notable=index) for index in indices for _ in range(turns)]
         yield from source.sampled(sampler, aims)
         done = indices.stop

@@ -53,7 +53,7 @@ class Aim:
 class Sampler:
     """Makes the random decisions for a stream of inputs. Call `begin` before each input."""
 
-    longest_notable = 1
+    notable_count = 1
     """The length of the longest list of notable values that has been met so far."""
     must_end = False
     """Whether a recursive value has grown enough."""
@@ -142,7 +142,7 @@ class Sampler:
         """The notable value that the aim selects among these, or None if it selects none."""
         if self.aim.notable is None:
             return None
-        self.longest_notable = max(self.longest_notable, len(values))
+        self.notable_count = max(self.notable_count, len(values))
         return values[self.aim.notable % len(values)]
 
     def extremes(self, values: tuple[T, ...], count: int) -> list[T]:

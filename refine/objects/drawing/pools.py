@@ -107,7 +107,7 @@ def _simplest_first(strategy: Any) -> list[Any]:
 @functools.lru_cache(maxsize=64)
 def _notable(strategy: Any, constants: tuple[int, ...]) -> list[Any]:
     sampler = Sampler(Random(0), Constants(constants))
-    indices = itertools.takewhile(lambda at: at < max(16, sampler.longest_notable), range(_MOST_NOTABLE))
+    indices = itertools.takewhile(lambda at: at < max(16, sampler.notable_count), range(_MOST_NOTABLE))
     return _distinct(_sampled(strategy, sampler, (Aim(most=3, notable=at) for at in indices)))
 
 

@@ -18,8 +18,8 @@ from ...program import nodes
 from ...program.nodes import FAIL, SKIP, Break, Continue
 from ...program.primitives import is_block
 from ..choices import Choices
+from ..narrowing import is_wide
 from ..traces import Trace
-from ..vast import is_wide
 from .linking import Linker
 
 DROPPED = object()

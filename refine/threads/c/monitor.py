@@ -68,7 +68,7 @@ class CMonitor(Monitor):
         self._library.refine_enter(number > 0)
 
     def run(self, calls: Callable[[], None]) -> None:
-        self._library.refine_forget_blocks(self._function.library.lenient)
+        self._library.refine_forget_blocks(self._function.library.ignores_memory)
         self._function.fills.settle(calls)
 
     def lines(self, places: Collection[Place]) -> dict[Place, tuple[str, int]]:
