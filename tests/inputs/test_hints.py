@@ -189,3 +189,11 @@ def test_a_hint_that_cannot_serve_is_named(hint, message):
 def test_a_parameter_needs_a_hint():
     with pytest.raises(RefineError, match="the parameter xs: it has no type hint"):
         Spec("bare", predicate=lambda xs, result: True)
+
+
+def test_an_empty_set_that_becomes_a_near_copy_is_filled_up():
+    def anything(xs: list[set[int]], result):
+        return True
+
+    inputs = Spec("sets", predicate=anything).domain.generator.shaped(Random(1), Limits(30), Constants())
+    assert any(all(map(len, xs)) and len(xs) > 3 for (xs,) in list(itertools.islice(inputs, 3000)))

@@ -214,7 +214,7 @@ class Collection(Kind):
         made = self.type(elements)
         for _ in range(_TRIES):  # Repeats have left it short.
             if len(made) < len(elements):
-                more = self.element.sample(sampler, 2 * length, (place, 0), False)
+                more = self.element.sample(sampler, 2 * len(elements), (place, 0), False)
                 unseen = (each for each in more if self._key(each) not in made)
                 made = self.type(
                     [*self._elements(made), *itertools.islice(unseen, len(elements) - len(made))]
