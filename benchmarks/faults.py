@@ -17,7 +17,7 @@ import corpus
 from hypothesis import strategies as st
 
 from refine.checking.cases import Cases
-from refine.checking.runner import Runner
+from refine.checking.runner import Runner, SpareWorker
 from refine.errors import RefineError
 from refine.inputs.constants import read_constants
 from refine.inputs.limits import Limits
@@ -76,7 +76,7 @@ def hunt(fault: corpus.Fault, seed: int, methods: tuple[str, ...]) -> dict[str, 
             with contextlib.closing(make_worker(spec, target, request_for(spec, target, Limits()))) as worker:
                 reading = worker.start()
                 limits = reading.limits
-                runner = Runner(spec, worker, reading, CallBudget(1.0), lambda: worker)
+                runner = Runner(spec, worker, reading, CallBudget(1.0), SpareWorker(lambda: worker))
                 for method in left:
                     batches: Iterable[list[Any]]
                     if method == "refine":

@@ -4,6 +4,7 @@ The loop sends its own batches to the worker. Whatever runs the code *again* doe
 any language: confirming, shrinking and explaining a failure.
 """
 
+import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -43,6 +44,27 @@ class Trial(NamedTuple):
         return self.outcome.unfinished or self.result
 
 
+class SpareWorker:
+    """A second worker for the same code, which tries variations of the call. It is made when first needed."""
+
+    def __init__(self, make: Callable[[], Worker]) -> None:
+        self._make = make
+        self._worker: Worker | None = None
+
+    def get(self) -> Worker:
+        self._worker = self._worker or self._make()
+        return self._worker
+
+    @contextlib.contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Try variations within this block. The process ends with it, and so frees what the code holds."""
+        try:
+            yield
+        finally:
+            if self._worker:
+                self._worker.stop()
+
+
 @dataclass(frozen=True)
 class Runner:
     """One implementation, ready to be tried against one spec. Nothing that it does is evidence."""
@@ -52,8 +74,7 @@ class Runner:
     binding: Binding
     budget: CallBudget
     """What a call may use, unless a method is given another budget."""
-    spare_worker: Callable[[], Worker]
-    """Gives a second worker for the same code, which tries variations and leaves the first as it is."""
+    spare: SpareWorker
     variation: Variation | None = None
     is_isolated: bool = False
 
@@ -68,7 +89,7 @@ class Runner:
     def varied(self, variation: Variation) -> "Runner | None":
         """A runner that calls the code in another way, or None if the code cannot be called in that way."""
         try:
-            worker = self.spare_worker()
+            worker = self.spare.get()
             binding = worker.bind(variation)
         except RefineError:
             return None

@@ -29,12 +29,18 @@ _SMALL_INPUTS, _RANDOM_INPUTS = 300, 200
 _FEWEST_INPUTS = 10
 """If the contract leaves fewer inputs than this, their passing says nothing."""
 _SECONDS = 4
+"""No variation, and no round of its inputs, is begun after this time."""
+_SECONDS_TO_END_A_ROUND = 15
 _BUDGET = CallBudget(0.2)
 
 
 def add_convention(failure: Failure, found: Counterexample) -> Counterexample:
     """Add a note on the first other convention under which the code passes, if there is one."""
-    note = None if failure.trial.outcome.cut_off else passing_convention(failure.runner, failure.trial)
+    if failure.trial.outcome.cut_off:
+        return found
+    failure.runner.restart()  # The code may not be able to run twice at once, as when it locks a file.
+    with failure.runner.spare.in_use():
+        note = passing_convention(failure.runner, failure.trial)
     return found.with_note(note) if note else found
 
 
@@ -85,8 +91,10 @@ def _passing(runner: Runner, variation: Variation, failure: Trial, deadline: flo
         return None
     tried = 0
     for inputs in _rounds(runner.spec, varied.limits, failure):
+        if time.monotonic() > deadline:
+            return None
         for trial in varied.attempts(inputs, _BUDGET):
-            if time.monotonic() > deadline:
+            if time.monotonic() > deadline + _SECONDS_TO_END_A_ROUND:
                 return None
             if trial.fate in (Fate.ALLOWED, Fate.UNFIT):
                 tried += trial.fate is Fate.ALLOWED

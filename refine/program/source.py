@@ -28,14 +28,36 @@ def definition(function: Callable[..., Any] | CodeType) -> Function | None:
     if not isinstance(code, CodeType):
         return None
     found = source_of(code).functions.get((code.co_firstlineno, code.co_name), [])
-    if len(found) > 1:  # Lambdas on one line.
-        places = set(code.co_positions())
-        found = [each for each in found if isinstance(each, ast.Lambda) and _place(each.body) in places]
-    return found[0] if len(found) == 1 else None
+    if len(found) > 1:
+        return _lambda_of(code, [each for each in found if isinstance(each, ast.Lambda)])
+    return found[0] if found else None
 
 
-def _place(node: ast.expr) -> tuple[int, int | None, int, int | None]:
-    return node.lineno, node.end_lineno, node.col_offset, node.end_col_offset
+def _lambda_of(code: CodeType, lambdas: list[ast.Lambda]) -> ast.Lambda | None:
+    """Which of the lambdas that begin on one line the code belongs to, if that can be told.
+
+    If several have its parameters, it is the innermost whose body holds one of its instructions.
+    """
+    parameters = list(code.co_varnames[: code.co_argcount])
+    lambdas = [
+        each for each in lambdas if [a.arg for a in each.args.posonlyargs + each.args.args] == parameters
+    ]
+    if len(lambdas) == 1:
+        return lambdas[0]
+    spans = [
+        ((line, column), (last, end))
+        for line, last, column, end in code.co_positions()
+        if line and last and column is not None and end
+    ]
+
+    def start(node: ast.Lambda) -> tuple[int, int]:
+        return node.body.lineno, node.body.col_offset
+
+    def holds_some(node: ast.Lambda) -> bool:
+        end = node.body.end_lineno or 0, node.body.end_col_offset or 0
+        return any(start(node) <= first and last <= end for first, last in spans)
+
+    return max(filter(holds_some, lambdas), key=start, default=None)
 
 
 class SourceFile:

@@ -14,7 +14,7 @@ from ..checking.failures import Explainer, Explainers, Failures, Finding
 from ..checking.loop import Check
 from ..checking.pacing import Pacer
 from ..checking.plan import Plan
-from ..checking.runner import Runner, Trial
+from ..checking.runner import Runner, SpareWorker, Trial
 from ..checking.shared import Shared
 from ..checking.verdict import Counterexample
 from ..errors import RefineError, relative
@@ -108,9 +108,16 @@ class Job:
 
     def finish(self) -> None:
         """End the worker, which may yet show a failure. Call this once no more steps are wanted."""
-        if self._started:
-            check, runner = self._started
+        if self._started is None:
+            return
+        check, runner = self._started
+        try:
             check.finish(functools.partial(self._note_missed_lines, runner))
+        except _WrongForm as form:  # The first failure was in the batch that was still running.
+            self._start_again(str(form))
+            while self.too_soon and self.step():
+                pass
+            self.finish()
 
     def rest(self) -> None:
         """End the worker's process to free its memory. The next step gets a fresh one."""
@@ -155,15 +162,16 @@ class Job:
             worker = make_worker(spec, target, request, self._watch)
         self._workers.callback(worker.close)
 
-        @functools.cache
-        def spare_worker() -> Worker:
+        def make_spare() -> Worker:
             # Called in a wrong way the code may well hang, so this is a real process even for --in-process.
             plain = replace(target, options=replace(target.options, in_process=False, coverage=False))
             spare = make_worker(spec, plain, request_for(spec, plain, limits), self._watch)
             self._workers.callback(spare.close)
             return spare
 
-        return Runner(spec, worker, worker.start(), CallBudget(target.options.timeout), spare_worker)
+        return Runner(
+            spec, worker, worker.start(), CallBudget(target.options.timeout), SpareWorker(make_spare)
+        )
 
     def _batches(self, cases: Cases, pacer: Pacer, guidance: Guidance) -> Iterator[Batch]:
         """The one input that was asked about, or else the saved cases and then endlessly many new ones."""
@@ -189,8 +197,9 @@ class Job:
 
     def _test_guess(self, runner: Runner, failure: Trial) -> None:
         guess, self._guess = self._guess, None
-        if guess and (form := fitting_form(runner, guess, failure)):
-            raise _WrongForm(form)
+        with runner.spare.in_use():
+            if guess and (form := fitting_form(runner, guess, failure)):
+                raise _WrongForm(form)
 
     def _start_again(self, form: str) -> None:
         """The form becomes an option of the target, so that rerun commands and saved cases have it too."""

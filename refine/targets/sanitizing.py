@@ -10,6 +10,8 @@ from ..options import Options
 from ..worker.launch import Fork
 from ..worker.request import Request
 
+_FOR_WORKERS = ("refine.targets.for_c", "refine.targets.arguments", "refine.objects.calling")
+"""The modules that a sanitized worker would otherwise import again after each crash."""
 NO_RUNTIME = "the compiler has no runtime for them; install libasan and libubsan, or compiler-rt"
 
 
@@ -39,7 +41,7 @@ def runtime_for_source(location: str) -> str:
 def launcher(runtime: str, request: Request) -> Fork:
     """Starts workers that have this runtime loaded. Raises `Unavailable` if Python does not start with it."""
     try:
-        return Sanitized(sanitizer.variables(runtime, request.options.ignored), request.module)
+        return Sanitized(sanitizer.variables(runtime, request.options.ignored), request.module, _FOR_WORKERS)
     except (OSError, EOFError):
         if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
             raise Unavailable("their runtime cannot start under `ulimit -v`; lift that limit") from None

@@ -1,3 +1,4 @@
+import contextlib
 import itertools
 import json
 import re
@@ -8,11 +9,15 @@ import networkx
 import pytest
 
 from refine import Spec, check
+from refine.checking.plan import Plan
 from refine.errors import RefineError
 from refine.inputs.constants import Constants
 from refine.inputs.limits import Limits
+from refine.project.job import Job
+from refine.project.registry import find_spec
 from refine.spec.graphs import DIGRAPHS, GRAPHS, ROUTES
 from refine.spec.graphs.narrowing import Only
+from refine.targets.target import as_target
 
 GRAPH = {"graph": [[2], [0], [1], [0]], "start": 0}
 ROUTE = {"graph": [[[1, 1], [2, 5]], [[2, 1]], []], "start": 0, "goal": 2}
@@ -205,3 +210,21 @@ def test_a_note_gives_an_adapter_that_passes(spec, body, input):
         flag.replace("-", "_"): value for flag, value in re.findall(r"--(form|not-found) ([\w,]*\w)", advice)
     }
     assert check(spec, "adapter.py:adapted_f", seed=1, max_size=2, **options)
+
+
+def test_a_wrong_form_that_shows_only_as_the_check_ends_is_retried():
+    def late(graph, start):
+        return by_sets(graph, start) if len(graph) > 3 or Path("late").exists() else reach(start, graph.get)
+
+    job = Job(find_spec("bfs.order"), as_target(late), Plan(Limits(3), seed=1, seconds=1), (), lambda: None)
+    with contextlib.closing(job):
+        while job.evidence.cases < 100:
+            assert job.step()
+        check, runner = job._started
+        Path("late").touch()
+        runner.restart()
+        check._queue.first()
+        check._queue.run_ahead(check._failures.budget, lambda size: True)
+        job.finish()
+    report = job.evidence.report([])
+    assert report and job.counterexample is None and "--form dict,sets" in report.caveats[0]

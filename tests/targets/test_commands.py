@@ -87,3 +87,12 @@ def test_a_command_is_never_taken_from_a_saved_file(cli):
     refused = cli("replay", file)
     assert refused.returncode == 2 and not Path("ran").exists()
     assert cli(*shlex.split(refused.stderr.partition("yourself: refine ")[2])).returncode == 1
+
+
+def test_a_program_that_cannot_run_twice_at_once_is_explained_and_checked_on():
+    lock = "import fcntl\nheld = open('lock', 'w')\nfcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB)"
+    target = program("print(text.find(pattern) if pattern in text else -2, flush=True)", before=lock)
+    report = check("search.first", target, keep_going=True, **QUICK)
+    assert any("try --not-found -2" in note for note in report.notes)
+    assert not any("ended early" in note for note in report.notes)
+    assert {each.kind for each in report.counterexamples} == {"result"}

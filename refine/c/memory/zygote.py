@@ -10,7 +10,7 @@ import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -26,9 +26,9 @@ _START_SECONDS = 60
 class _Zygote:
     """A new Python that forks on request. It is needed because the runtime must load as a process starts."""
 
-    def __init__(self, variables: dict[str, str]) -> None:
+    def __init__(self, variables: dict[str, str], imports: Sequence[str]) -> None:
         self.control, theirs = multiprocessing.Pipe()
-        code = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as zygote; "
+        code = f"import sys; sys.path[:] = {sys.path!r}; import {', '.join([*imports, __name__])} as zygote; "
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", f"{code}zygote.fork_on_request({theirs.fileno()}, {os.getpid()})"],
@@ -62,12 +62,15 @@ _kept = contextvars.ContextVar[set[object] | None]("kept", default=None)
 class Sanitized(Fork):
     """Starts workers by forking a zygote. The checks that a thread has open at one time share the zygote."""
 
-    def __init__(self, variables: dict[str, str], spec_module: str) -> None:
-        """`variables` is the environment that loads the runtime. Raises OSError or EOFError if that fails."""
+    def __init__(self, variables: dict[str, str], spec_module: str, imports: Sequence[str]) -> None:
+        """`variables` is the environment that loads the runtime. Raises OSError or EOFError if that fails.
+
+        `imports` are modules that workers will need. The zygote imports them once, so that no worker has to.
+        """
         self._modules = [sys.modules[spec_module]] if spec_module in sys.modules else []
         self._key = (os.getpid(), threading.get_ident(), *variables.values(), os.getcwd(), *sys.path)
         if self._key not in _zygotes:
-            _zygotes[self._key] = _Zygote(variables)
+            _zygotes[self._key] = _Zygote(variables, imports)
         _zygotes[self._key].users += 1
         if (kept := _kept.get()) is not None and self._key not in kept:
             kept.add(self._key)
