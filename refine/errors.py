@@ -47,10 +47,15 @@ def line_of(function: object) -> str:
     return f"{relative(code.co_filename)}:{code.co_firstlineno}" if code else repr(function)
 
 
+def is_authors(file: str) -> bool:
+    """Whether a source file is the user's own, and so neither this harness's nor an installed library's."""
+    return not file.startswith(_NOT_THE_AUTHORS)
+
+
 def authors_frames(error: BaseException) -> list[traceback.FrameSummary]:
     """The traceback without the frames of this harness and of installed libraries."""
     frames = traceback.extract_tb(error.__traceback__)
-    return [frame for frame in frames if not frame.filename.startswith(_NOT_THE_AUTHORS)]
+    return [frame for frame in frames if is_authors(frame.filename)]
 
 
 def blame_spec(error: Exception, function: object) -> SpecError:

@@ -5,12 +5,14 @@ import functools
 import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from types import FunctionType
 from typing import Any
 
-from ..errors import SpecError, authors_frames, blame_spec, line_of, relative
+from ..errors import SpecError, authors_frames, blame_spec, is_authors, line_of, relative
 from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import Membership
 from ..program import Program
+from ..program.reach import reached
 from ..program.source import definition, signature_of
 from ..values.copying import fresh
 from ..values.raised import ExceptionClasses, Raised
@@ -63,9 +65,11 @@ def _is_a_truth_value(answer: Any) -> bool:
 
 @functools.lru_cache(maxsize=64)
 def _refuse_skipped_assertions(function: Callable[..., Any]) -> None:
-    """Raise if the function relies on `assert`. This is called when Python runs with -O, and skips those."""
-    tree = definition(function)
-    if _passes_by_ending(function) or (tree and any(isinstance(each, ast.Assert) for each in ast.walk(tree))):
+    """Raise if the function, or one that it may call, uses `assert`. This is for -O, which skips those."""
+    used = (each for each in reached([function], set()) if type(each) is FunctionType)
+    own = [definition(each) for each in used if is_authors(each.__code__.co_filename)]
+    trees = filter(None, [definition(function), *own])
+    if _passes_by_ending(function) or any(type(each) is ast.Assert for t in trees for each in ast.walk(t)):
         raise SpecError(
             f"{line_of(function)}: this relies on `assert`, which Python now skips. "
             "Run without -O, and unset PYTHONOPTIMIZE."

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import InitVar, dataclass
+from pathlib import Path
 from typing import Annotated
 
 import pytest
@@ -22,6 +23,36 @@ def test_assertions_that_python_skips_are_refused(cli, monkeypatch):
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     done = cli("allows", "sort.by_key", "--input", '{"records": [[1, 1]]}', "--result", "[]")
     assert done.returncode == 2 and "unset PYTHONOPTIMIZE" in done.stderr
+
+
+SKIPPED = """
+import functools
+from hypothesis import strategies as st
+from refine import Spec
+
+def require(n, result):
+    assert result == n
+    return True
+
+class Callable:
+    def __call__(self, n, result):
+        return require(n, result)
+
+HELPER = Spec("a", st.integers(), predicate=lambda n, result: require(n, result))
+PARTIAL = Spec("b", st.integers(), predicate=functools.partial(require))
+OBJECT = Spec("c", st.integers(), predicate=Callable())
+PLAIN = Spec("d", st.integers(), predicate=lambda n, result: result == n)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "status"), [("HELPER", 2), ("PARTIAL", 2), ("OBJECT", 2), ("PLAIN", 1)])
+def test_skipped_assertions_are_found_behind_a_call(cli, monkeypatch, name, status):
+    monkeypatch.setenv("PYTHONOPTIMIZE", "1")
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    Path("specs.py").write_text(SKIPPED)
+    done = cli("allows", f"specs.py:{name}", "--input", '{"n": 1}', "--result", "2")
+    assert (done.returncode, "unset PYTHONOPTIMIZE" in done.stderr) == (status, status == 2)
 
 
 @dataclass
