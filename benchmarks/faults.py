@@ -22,8 +22,8 @@ from refine.errors import RefineError
 from refine.inputs.constants import read_constants
 from refine.inputs.limits import Limits
 from refine.project.registry import find_spec
-from refine.targets.languages import make_worker, request_for
 from refine.targets.target import Target
+from refine.targets.workers import make_worker, request_for
 from refine.worker.supervising import CallBudget
 
 SECONDS = 2

@@ -7,12 +7,12 @@ import signal
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ..values.showing import counted
 from ..worker.outcome import Outcome
 from .building import traps
 from .calling.function import CFunction
 from .memory import reports
 from .memory.buffers import AFTER_GUARD, ALIGNMENTS, read_only, wrote_to
-from .memory.sanitizer import counted
 
 PLACEMENT, ADDRESSES = 0, 1
 """Positions in the `details` of a `CallRecord`: the buffers' placement, and then the pointers' addresses."""

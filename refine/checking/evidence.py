@@ -61,7 +61,7 @@ class Evidence:
     def unjudged(self, case: Case, reason: Fate) -> None:
         self.counts.add_unjudged(case.size, reason)
 
-    def heard(self, notes: Iterable[str]) -> None:
+    def add_worker_notes(self, notes: Iterable[str]) -> None:
         """Keep notes from the worker. Of those that begin with the same word, only the first is kept."""
         for note in notes:
             if not any(each.split()[:1] == note.split()[:1] for each in self.notes):

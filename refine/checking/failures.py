@@ -41,7 +41,7 @@ class Explainers(NamedTuple):
     when_shrunk: Sequence[Explainer]
 
 
-class Finding(NamedTuple):
+class Announcement(NamedTuple):
     """A counterexample, as it is announced to whoever saves and reports it."""
 
     input: Any
@@ -50,7 +50,7 @@ class Finding(NamedTuple):
     """If it is not, the next announcement replaces or withdraws it."""
 
 
-class Failures:
+class FailureHandler:
     """Turns the failing trials of one check into counterexamples."""
 
     def __init__(
@@ -59,9 +59,9 @@ class Failures:
         plan: Plan,
         keeps_going: bool,
         explainers: Explainers,
-        announce: Callable[[Finding | None], None],
+        announce: Callable[[Announcement | None], None],
     ) -> None:
-        """`announce` gets each finding, and None when the one that was not yet shrunk is withdrawn."""
+        """`announce` gets each counterexample, and None when an unshrunk one is withdrawn."""
         self._runner, self._explainers, self._announce = runner, explainers, announce
         self._searches = plan.given is None
         self._keeps_going = keeps_going and self._searches
@@ -114,7 +114,7 @@ class Failures:
         self.note("the call returned; this showed only when its process ended")
         return self.recent.culprit() or Trial(self.recent.latest, ending, Fate.REJECTED)
 
-    def report(self, trial: Trial) -> bool:
+    def handle(self, trial: Trial) -> bool:
         """Shrink, explain and announce a failure, unless it is a known one.
 
         False if the trial is no failure after all: it was cut off, and the code may be merely slow.
@@ -124,7 +124,7 @@ class Failures:
                 return True
             began = time.monotonic()
             self._runner.spec.audit(trial.input)
-            self._announce(Finding(trial.input, self._explained(trial, self._explainers.at_once), False))
+            self._announce(Announcement(trial.input, self._explained(trial, self._explainers.at_once), False))
             failure, repeats = self._simplest(trial)
             if failure is None or self.known.has_one_as_large(failure):
                 self._announce(None)
@@ -136,7 +136,7 @@ class Failures:
         finally:
             self._notes.clear()
         # Shrinking may have slid from one fault into the region of another.
-        return self.report(trial) if region and self.wants_more else True
+        return self.handle(trial) if region and self.wants_more else True
 
     def _is_new(self, trial: Trial) -> bool:
         """Whether the failure differs from those reported. It also does if it needs a much larger input."""
@@ -215,7 +215,7 @@ class Failures:
             if failure.outcome.cut_off:
                 self._lower_budget(_SECONDS_AFTER_A_HANG)
         self.count += 1
-        self._announce(Finding(failure.input, found, True))
+        self._announce(Announcement(failure.input, found, True))
         return region
 
     def _explained(

@@ -9,7 +9,7 @@ from ..oracle.time_limit import SpecHang
 from ..worker.outcome import Outcome
 from .cases import Batch, Case, Guidance
 from .evidence import Evidence
-from .failures import Failures
+from .failures import FailureHandler
 from .pacing import Pacer
 from .plan import Plan
 from .queue import CaseQueue
@@ -36,7 +36,7 @@ class Check:
         batches: Iterator[Batch],
         pacer: Pacer,
         evidence: Evidence,
-        failures: Failures,
+        failures: FailureHandler,
         guidance: Guidance,
         shared: Shared | None,
         review: Callable[[Trial], None],
@@ -45,7 +45,7 @@ class Check:
         self._runner, self._plan, self._pacer = runner, plan, pacer
         self._evidence, self._failures, self._guidance = evidence, failures, guidance
         self._shared, self._review = shared, review
-        self._queue = CaseQueue(batches, self._admits, runner.worker)
+        self._queue = CaseQueue(batches, self._should_run, runner.worker)
         self._recorder = Recorder(runner.spec, plan, evidence)
         self._spec_errors: list[SpecError] = []
         self._stopped = False
@@ -78,10 +78,10 @@ class Check:
             return True
         self._recorder.close(self._queue.pop())
         is_last = batch.last and self._plan.seconds is None
-        return not is_last or self.too_soon
+        return not is_last or self.needs_overtime
 
     @property
-    def too_soon(self) -> bool:
+    def needs_overtime(self) -> bool:
         """Whether the check should go on past its time, because only that keeps it from a verdict."""
         if self._failures.count or self._recorder.draws >= _DRAWS_FOR_THE_FLOOR:
             return False
@@ -106,12 +106,12 @@ class Check:
             if error := next(iter(self._spec_errors), self._queue.error):
                 raise error
             before_the_end()
-        self.rest()
+        self.end_worker()
 
-    def rest(self) -> None:
+    def end_worker(self) -> None:
         """End the worker's process, which may yet show a failure. The next step gets a fresh process."""
         if trial := self._failures.at_exit():
-            self._failures.report(trial)
+            self._failures.handle(trial)
             self._stopped = not self._failures.wants_more
         self._failures.recent.clear()
 
@@ -122,7 +122,7 @@ class Check:
             batch.cases = list(filter(self._is_affordable, batch.cases))
         return batch
 
-    def _admits(self, case: Case) -> bool:
+    def _should_run(self, case: Case) -> bool:
         """Whether a drawn case is to be run. Outside the contract the code may do anything, even hang."""
         if self._failures.known.covers(case.input) or not self._is_affordable(case):
             return False
@@ -166,7 +166,7 @@ class Check:
             self._evidence.unjudged(case, Fate.COSTLY)
             return None
         self._failures.recent.add(case.input)
-        self._evidence.heard(outcome.notes)
+        self._evidence.add_worker_notes(outcome.notes)
         started = time.thread_time()
         try:
             if self._shared:
@@ -199,7 +199,7 @@ class Check:
             self._failures.note(f"the saved case {case.file} fails")
         if self._spec_errors:
             self._failures.note(f"the spec could not judge another result: {self._spec_errors[0]}")
-        if self._failures.report(trial):
+        if self._failures.handle(trial):
             self._evidence.judged(case)
         else:
             self._evidence.unjudged(case, Fate.SLOW)

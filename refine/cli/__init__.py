@@ -10,6 +10,7 @@ import sys
 from ..errors import RefineError, require_fork
 
 _MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs", "verify": "verifying", "history": "histories"}
+"""The module that has the function `NAME_command` for each command. The others are in questions.py."""
 
 
 class _Version(argparse.Action):
@@ -154,7 +155,7 @@ def main() -> int:
         module = importlib.import_module(f".{_MODULES.get(arguments.command, 'questions')}", __name__)
         gc.freeze()
         gc.enable()
-        status = attempt(getattr(module, f"run_{arguments.command}"), arguments)
+        status = attempt(getattr(module, f"{arguments.command}_command"), arguments)
         exec("")  # If an interruption passed through the last `exec`, Python would end by SIGINT.
         return status
     except KeyboardInterrupt:

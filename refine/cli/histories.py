@@ -13,7 +13,7 @@ from .console import answer_with, complain, exit_status
 
 
 @watching()
-def run_history(arguments: Namespace) -> int:
+def history_command(arguments: Namespace) -> int:
     histories = Histories(find_spec(arguments.spec), arguments.budget)
     reports, errors = list[HistoryReport](), 0
     for file in arguments.files:

@@ -14,7 +14,7 @@ from .console import answer_with, complain, read_json
 _OUTSIDE = "the input is outside the spec's contract."
 
 
-def run_list(arguments: Namespace) -> int:
+def list_command(arguments: Namespace) -> int:
     listing = [(spec, registered(spec)) for spec in specs().values()]
     if arguments.json:
         answer_with(
@@ -36,7 +36,7 @@ def run_list(arguments: Namespace) -> int:
 
 
 @watching()
-def run_allows(arguments: Namespace) -> int:
+def allows_command(arguments: Namespace) -> int:
     spec = find_spec(arguments.spec)
     input = spec.domain.codec.from_json(read_json("--input", arguments.input), Limits())
     result = spec.read_result(read_json("--result", arguments.result))
@@ -55,7 +55,7 @@ def run_allows(arguments: Namespace) -> int:
 
 
 @watching()
-def run_results(arguments: Namespace) -> int:
+def results_command(arguments: Namespace) -> int:
     spec = find_spec(arguments.spec)
     if arguments.limit < 1:
         raise RefineError(f"--limit is {arguments.limit}. Give 1 or more.")

@@ -30,7 +30,7 @@ from .console import answer_with, complain, exit_status, read_json
 _MOST_WORKERS = 1024
 
 
-def run_check(arguments: Namespace) -> int:
+def check_command(arguments: Namespace) -> int:
     pairs, plan = select(arguments.spec, arguments.targets, _options(arguments)), _plan(arguments)
     present, jobs = _presenter(arguments, len(pairs)), _jobs(arguments)
     if arguments.input is None:
@@ -48,7 +48,7 @@ def run_check(arguments: Namespace) -> int:
     return _conclude(arguments, _with_progress(Checks(pairs, plan, None, present), jobs), len(pairs))
 
 
-def run_fuzz(arguments: Namespace) -> int:
+def fuzz_command(arguments: Namespace) -> int:
     from ..fuzz.standalone import fuzz
 
     plan = replace(_plan(arguments), partition=read_shard(arguments.shard), guided=True)
@@ -63,7 +63,7 @@ def run_fuzz(arguments: Namespace) -> int:
         return _conclude(arguments, presented, len(results))
 
 
-def run_replay(arguments: Namespace) -> int:
+def replay_command(arguments: Namespace) -> int:
     require_file(arguments.file)
     case = read_case(Path(arguments.file))
     name = arguments.spec_name or recorded_spec(case)

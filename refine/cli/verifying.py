@@ -13,7 +13,7 @@ from ..report.text import printable
 from .console import answer_with, complain, exit_status
 
 
-def run_verify(arguments: Namespace) -> int:
+def verify_command(arguments: Namespace) -> int:
     outcomes: list[Obligation] = []
     errors = 0
     for argument in find_arguments(arguments.name):

@@ -82,11 +82,13 @@ class FuzzLoop:
         # Each has a process, so if they are many, only the one whose turn it is keeps it.
         turn = min(_LONGEST_TURN, share / 2) if len(keys) > _MOST_AWAKE else None
         for key in list(self._active):
-            self._step(key, rests=turn is not None)
+            self._step(key, ends_worker=turn is not None)
         while True:
             late = time.monotonic() > deadline
             due = [
-                k for k in self._active if not late or jobs[k].too_soon or jobs[k].seconds_searching < least
+                k
+                for k in self._active
+                if not late or jobs[k].needs_overtime or jobs[k].seconds_searching < least
             ]
             if not due:
                 break
@@ -95,20 +97,20 @@ class FuzzLoop:
             while key in self._active and time.monotonic() < min(end, deadline):
                 self._step(key)
             if key in self._active:
-                self._step(key, rests=turn is not None)
+                self._step(key, ends_worker=turn is not None)
         for key in list(self._active):
             self._step(key, last=True)
 
-    def _step(self, key: str, last: bool = False, rests: bool = False) -> None:
-        """Advance one job. With `last` it is finished instead, and with `rests` its worker then ends."""
+    def _step(self, key: str, last: bool = False, ends_worker: bool = False) -> None:
+        """Advance one job. With `last` it is finished instead. With `ends_worker` it frees its worker."""
         job, self._current = self._jobs[key], key
         try:
             wanted = key not in self._orders.failed or self._pairs[key][1].options.keep_going
             more = wanted and not last and job.step()
             if wanted and not more:
                 job.finish()
-            elif more and rests:
-                job.rest()
+            elif more and ends_worker:
+                job.end_worker()
         except RefineError as error:
             more = False
             if not self._interruption.came:  # Ctrl-C reaches a compiler too, which then seems to fail.

@@ -19,7 +19,7 @@ from .script import Script
 
 
 @dataclass(frozen=True)
-class Objects(Calling):
+class ObjectCalling(Calling):
     """Runs scripts on an implementation, and writes a failing one as code to paste."""
 
     model: Model
@@ -40,9 +40,9 @@ class Objects(Calling):
         return binding.writer.written(transcribed(self.model, input, result, result_of))
 
 
-def for_objects(domain: Scripts) -> Objects:
+def for_objects(domain: Scripts) -> ObjectCalling:
     sequences = {
         operation: tuple(name for name, pool in each.items() if pool and not is_number(pool[0]))
         for operation, each in domain.examples.items()
     }
-    return Objects(domain.model, sequences)
+    return ObjectCalling(domain.model, sequences)

@@ -24,14 +24,14 @@ _KEPT_A_BATCH = 100
 _LARGEST_KEPT = 8 << 10
 _LARGEST_FILE = 256 << 20
 
-Role = Literal["failure", "unshrunk", "input"]
+SavedRole = Literal["failure", "unshrunk", "input"]
 
 
 @dataclass(frozen=True)
 class SavedCase:
     """An input as a file of the corpus holds it, with what is needed to run it again."""
 
-    role: Role
+    role: SavedRole
     """A shrunk failure, a failure as it was first seen, or an input that reached new code."""
     spec: str
     target: str

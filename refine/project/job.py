@@ -10,7 +10,7 @@ from typing import Any
 
 from ..checking.cases import Batch, Cases, Guidance, Source
 from ..checking.evidence import Evidence
-from ..checking.failures import Explainer, Explainers, Failures, Finding
+from ..checking.failures import Announcement, Explainer, Explainers, FailureHandler
 from ..checking.loop import Check
 from ..checking.pacing import Pacer
 from ..checking.plan import Plan
@@ -28,8 +28,8 @@ from ..inputs.domain import FullGenerator, FuzzBytes
 from ..inputs.limits import Limits
 from ..options import Options
 from ..specs.spec import Spec
-from ..targets.languages import load_in_process, make_worker, request_for
 from ..targets.target import Target, portable, spec_source
+from ..targets.workers import load_in_process, make_worker, request_for
 from ..threads.interleaving import add_interleaving, add_preemptions
 from ..values.showing import jsonable
 from ..worker.binding import FormGuess
@@ -37,7 +37,7 @@ from ..worker.in_process import InProcess
 from ..worker.process import Worker
 from ..worker.supervising import CallBudget
 from .applicable import require_meaningful
-from .corpus import Role, SavedCase, saved_batches
+from .corpus import SavedCase, SavedRole, saved_batches
 from .narrowed import narrowed
 
 MakeGuidance = Callable[[Plan, Cases, Callable[[str], None], Callable[[Any, FuzzBytes], None]], Guidance]
@@ -98,9 +98,9 @@ class Job:
             return True
 
     @property
-    def too_soon(self) -> bool:
+    def needs_overtime(self) -> bool:
         """Whether the job should go on past its time, because only that keeps it from a verdict."""
-        return self._started is None or self._started[0].too_soon
+        return self._started is None or self._started[0].needs_overtime
 
     @property
     def seconds_searching(self) -> float:
@@ -115,14 +115,14 @@ class Job:
             check.finish(functools.partial(self._note_missed_lines, runner))
         except _WrongForm as form:  # The first failure was in the batch that was still running.
             self._start_again(str(form))
-            while self.too_soon and self.step():
+            while self.needs_overtime and self.step():
                 pass
             self.finish()
 
-    def rest(self) -> None:
+    def end_worker(self) -> None:
         """End the worker's process to free its memory. The next step gets a fresh one."""
         if self._started:
-            self._started[0].rest()
+            self._started[0].end_worker()
 
     def close(self) -> None:
         self._workers.close()
@@ -145,7 +145,7 @@ class Job:
             keep = functools.partial(self._keep, runner.limits)
             guidance = self._make_guidance(plan, cases, evidence.notes.append, keep)
         announce = functools.partial(self._announce, runner.limits)
-        failures = Failures(runner, plan, self._target.options.keep_going, self._explainers(), announce)
+        failures = FailureHandler(runner, plan, self._target.options.keep_going, self._explainers(), announce)
         batches, review = self._batches(cases, pacer, guidance), functools.partial(self._test_guess, runner)
         check = Check(runner, plan, batches, pacer, evidence, failures, guidance, self._shared, review)
         return check, runner
@@ -211,11 +211,13 @@ class Job:
         )
         self._started = self._start()
 
-    def _announce(self, limits: Limits, finding: Finding | None) -> None:
+    def _announce(self, limits: Limits, announcement: Announcement | None) -> None:
         self.counterexample = self.failure = None
-        if finding:
-            found = finding.counterexample
-            case = self._to_save(finding.input, limits, "failure" if finding.is_shrunk else "unshrunk")
+        if announcement:
+            found = announcement.counterexample
+            case = self._to_save(
+                announcement.input, limits, "failure" if announcement.is_shrunk else "unshrunk"
+            )
             self.counterexample = found
             self.failure = replace(case, kind=found.kind, result=jsonable(found.result))
         self._watch()
@@ -224,7 +226,7 @@ class Job:
         genes = [each.hex() for each in fuzz_bytes]
         self.kept.append(replace(self._to_save(input, limits, "input"), genes=genes))
 
-    def _to_save(self, input: Any, limits: Limits, role: Role) -> SavedCase:
+    def _to_save(self, input: Any, limits: Limits, role: SavedRole) -> SavedCase:
         spec, target, root = self._spec, self._target, self._plan.root
         source = spec_source(spec)
         return SavedCase(

@@ -54,7 +54,7 @@ def run_check(
     job = Job(spec, target, plan, corpus.cases if corpus else (), watch, shared)
     with passed_through(), watching(), contextlib.closing(job):
         try:
-            while (more := job.step()) and (job.seconds_searching < plan.time_limit or job.too_soon):
+            while (more := job.step()) and (job.seconds_searching < plan.time_limit or job.needs_overtime):
                 pass
             if more and plan.seconds is None and plan.given is None:
                 job.evidence.caveats.append(

@@ -17,9 +17,9 @@ from ..project.registry import Registration
 from ..project.single import run_check
 from ..report.text import describe
 from ..specs.spec import Spec
-from ..targets.languages import request_for
 from ..targets.supplied import Reloadable, calls_c, supplied
 from ..targets.target import Target
+from ..targets.workers import request_for
 from ..values.copying import CANNOT_PICKLE
 from . import FUZZER
 from .keywords import in_keywords

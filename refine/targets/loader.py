@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from ..calling import Calling
 from ..worker.binding import Adapter, BoundCall, Variation
-from ..worker.caller import Bind, Caller, CallRecord
+from ..worker.caller import Caller, CallerFor, CallRecord
 from ..worker.request import Request
 
 Code = TypeVar("Code")
@@ -38,7 +38,7 @@ class Loader(ABC, Generic[Code]):
         """The caller for what `bind` gave. Override this to trace the code, or to measure its coverage."""
         return Caller(call, record)
 
-    def __call__(self, record: CallRecord) -> Bind:
+    def __call__(self, record: CallRecord) -> CallerFor:
         code = self.load()
 
         def caller_for(variation: Variation | None) -> Caller:

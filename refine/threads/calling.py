@@ -8,7 +8,7 @@ from ..c.building.compiling import Hooks
 from ..c.calling.function import CFunction
 from ..calling import Calling
 from ..errors import RefineError
-from ..objects.calling import Objects, for_objects
+from ..objects.calling import ObjectCalling, for_objects
 from ..objects.in_c import subject_in_c
 from ..objects.in_python import subject_in_python
 from ..objects.pasting.as_python import PythonWriter
@@ -34,10 +34,10 @@ _IN_C = (
 
 
 @dataclass(frozen=True)
-class FromThreads(Calling):
+class ThreadsCalling(Calling):
     """Runs each scenario on an implementation under many schedules."""
 
-    objects: Objects
+    objects: ObjectCalling
 
     def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         from .python.monitor import PythonMonitor
@@ -84,5 +84,5 @@ class FromThreads(Calling):
         return BoundCall(run, binding, explores=True)
 
 
-def for_threads(domain: Scenarios) -> FromThreads:
-    return FromThreads(for_objects(domain.scripts))
+def for_threads(domain: Scenarios) -> ThreadsCalling:
+    return ThreadsCalling(for_objects(domain.scripts))

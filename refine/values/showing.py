@@ -183,3 +183,8 @@ def _compact_list(items: list[Any]) -> str:
     if loose or not parts:
         parts.append(f"[{', '.join(loose)}]")
     return " + ".join(parts)
+
+
+def counted(number: int, noun: str) -> str:
+    """The number with its noun, as in "1 byte" or "2,048 bytes"."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -103,9 +103,9 @@ class Caller:
         return steps
 
 
-Bind = Callable[[Variation | None], Caller]
+CallerFor = Callable[[Variation | None], Caller]
 """Binds the call of loaded code: under a variation or, given None, as the check asks."""
-Load = Callable[[CallRecord], Bind]
+Load = Callable[[CallRecord], CallerFor]
 """Loads the code. It is called once in each worker process."""
 
 

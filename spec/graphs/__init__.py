@@ -1,13 +1,13 @@
 """Domains of graphs: directed ones with and without a start, acyclic, weighted and undirected ones.
 
-Start with `domain.py`, and `cases.py` for the types. `conventions.py` calls code on the inputs. An input is a
+Start with `domain.py`, and `cases.py` for the types. `calling.py` calls code on the inputs. An input is a
 graph and its ends: the start and the goal, if it has them. A form is a way to pass a graph to Python code.
 """
 
 from refine.calling import calling_for
 
+from .calling import GraphCalling
 from .cases import Adjacency, Weighted
-from .conventions import GraphCalling
 from .digraphs import Dags, Digraphs
 from .domain import Graphs
 from .networks import Networks

@@ -13,10 +13,10 @@ from refine.inputs.limits import Limits
 from refine.inputs.picture import Picture
 from refine.oracle.queries import Divergence
 
-from . import cases, drawing, shrinking
+from . import cases, pictures, shrinking
 from .cases import Adjacency, Weighted, rows_of
 from .domain import GraphDomain, fits, read_graph
-from .narrowing import WithinLimits
+from .restrictions import WithinLimits
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -91,7 +91,7 @@ class Digraphs(GraphDomain[Digraph]):
     def picture(
         self, input: Digraph, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
     ) -> Picture | None:
-        return drawing.draw(input[0], 0, "The graph.", result, allowed, divergence) if input[0] else None
+        return pictures.draw(input[0], 0, "The graph.", result, allowed, divergence) if input[0] else None
 
 
 def _acyclic(graph: Adjacency, start: int = 0) -> Digraph:
@@ -151,4 +151,6 @@ class Dags(Digraphs):
     ) -> Picture | None:
         sources = set(range(len(input[0]))).difference(*input[0])
         caption = "Every edge must point to a later step."
-        return drawing.draw(input[0], min(sources), caption, result, allowed, divergence) if sources else None
+        return (
+            pictures.draw(input[0], min(sources), caption, result, allowed, divergence) if sources else None
+        )

@@ -10,9 +10,9 @@ from refine.inputs.domain import Codec, FuzzBytes, SpecDomain, by_name, fields
 from refine.inputs.hypothesis.generator import DrawingGenerator
 from refine.inputs.limits import Limits
 
-from . import cases, drawing, shrinking
+from . import cases, pictures, shrinking
 from .cases import Adjacency, G, Graph, Rooted, Weighted
-from .narrowing import WithinLimits, why_outside
+from .restrictions import WithinLimits, why_outside
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -103,7 +103,7 @@ class Graphs(GraphDomain[Rooted]):
         self, input: Rooted, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
     ) -> "Picture | None":
         graph, start = input
-        return drawing.draw(graph, start, f"The search starts at {start}.", result, allowed, divergence)
+        return pictures.draw(graph, start, f"The search starts at {start}.", result, allowed, divergence)
 
 
 def fits(graph: Graph, limits: Limits) -> bool:

@@ -16,7 +16,7 @@ from refine.inputs.limits import Limits
 from refine.worker.binding import FormGuess
 
 from .cases import Weighted
-from .narrowing import Only
+from .restrictions import Only
 from .roles import origin, words_of
 
 _CONTAINERS = ("dict", "lists", "matrix", "edges", "networkx")

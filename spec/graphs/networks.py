@@ -12,10 +12,10 @@ from refine.inputs.limits import Limits
 from refine.inputs.picture import Picture
 from refine.oracle.queries import Divergence
 
-from . import cases, drawing, shrinking
+from . import cases, pictures, shrinking
 from .cases import Adjacency, Edge, Weighted, edges_of, from_edges, unweighted
 from .domain import GraphDomain, fits_weighted, read_weighted
-from .narrowing import Only, WithinLimits
+from .restrictions import Only, WithinLimits
 from .routes import RouteGenerator
 
 if TYPE_CHECKING:
@@ -106,5 +106,5 @@ class Networks(GraphDomain[Network]):
     ) -> Picture | None:
         caption = "Each edge leads both ways. The weights are in the input below."
         return (
-            drawing.draw(unweighted(input[0]), 0, caption, result, allowed, divergence) if input[0] else None
+            pictures.draw(unweighted(input[0]), 0, caption, result, allowed, divergence) if input[0] else None
         )

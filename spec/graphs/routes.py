@@ -12,10 +12,10 @@ from refine.inputs.limits import Limits
 from refine.inputs.picture import Picture
 from refine.oracle.queries import Divergence
 
-from . import cases, drawing, shrinking
+from . import cases, pictures, shrinking
 from .cases import Adjacency, Weighted, depths, rows_of, unweighted
 from .domain import GraphDomain, fits_weighted, read_weighted
-from .narrowing import WithinLimits
+from .restrictions import WithinLimits
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -107,4 +107,4 @@ class Routes(GraphDomain[Route]):
     ) -> Picture | None:
         graph, start, goal = input
         caption = f"From {start} to {goal}. The weights are in the input below."
-        return drawing.draw(unweighted(graph), start, caption, result, allowed, divergence)
+        return pictures.draw(unweighted(graph), start, caption, result, allowed, divergence)

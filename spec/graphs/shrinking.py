@@ -9,8 +9,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from refine.inputs.choices.tree_shrinking import greatest, shrink_tree
 from refine.inputs.shrinking import SECONDS, descend
-from refine.inputs.tree_shrinking import greatest, shrink_tree
 
 from .cases import (
     G,

@@ -14,7 +14,7 @@ from refine.inputs.domain import Codec, FuzzBytes, SpecDomain, by_name, fields
 from refine.inputs.hypothesis.generator import DrawingGenerator
 from refine.inputs.limits import Limits
 
-from . import aimed, cases, drawing, shrinking
+from . import aimed, cases, pictures, shrinking
 from .cases import TextInput
 
 if TYPE_CHECKING:
@@ -132,7 +132,7 @@ class Text(SpecDomain[TextInput]):
     def picture(
         self, input: TextInput, result: Any, allowed: tuple[Any, ...], divergence: "Divergence | None"
     ) -> "Picture | None":
-        return drawing.draw(input[0], input[1], result, allowed) if self.has_text else None
+        return pictures.draw(input[0], input[1], result, allowed) if self.has_text else None
 
 
 def _read(name: str, value: Any, as_bytes: bool) -> str:

@@ -5,9 +5,9 @@ import re
 import time
 from collections.abc import Callable, Iterator
 
+from refine.inputs.choices.tree_shrinking import shrink_tree
+from refine.inputs.choices.trees import character_rank
 from refine.inputs.shrinking import SECONDS, cuts, descend
-from refine.inputs.tree_shrinking import shrink_tree
-from refine.inputs.trees import character_rank
 
 from .cases import Search, TextInput
 

@@ -10,8 +10,8 @@ from refine.inputs.limits import Limits
 from refine.options import Options
 from refine.program import ret
 from refine.project.registry import specs
-from refine.targets.languages import make_worker, request_for
 from refine.targets.target import Target
+from refine.targets.workers import make_worker, request_for
 from refine.worker.supervising import CallBudget
 
 SOURCE = """

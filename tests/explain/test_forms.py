@@ -16,7 +16,7 @@ from refine.inputs.limits import Limits
 from refine.project.job import Job
 from refine.project.registry import find_spec
 from refine.spec.graphs import DIGRAPHS, GRAPHS, ROUTES
-from refine.spec.graphs.narrowing import Only
+from refine.spec.graphs.restrictions import Only
 from refine.targets.target import as_target
 
 GRAPH = {"graph": [[2], [0], [1], [0]], "start": 0}

@@ -14,7 +14,7 @@ def shares(monkeypatch, steps):
 
     class Job:
         failure = counterexample = None
-        too_soon = False
+        needs_overtime = False
 
         def __init__(self, step, *_, **__):
             self.cost, self.goes_on = step

@@ -17,8 +17,8 @@ from refine import RefineError
 from refine.inputs.limits import Limits
 from refine.options import Options
 from refine.project.registry import find_spec
-from refine.targets.languages import make_worker, request_for
 from refine.targets.target import as_target
+from refine.targets.workers import make_worker, request_for
 from refine.worker import process as workers
 
 BUDGET = workers.CallBudget(5)

@@ -14,10 +14,10 @@ from typing import Any
 
 from cffi import FFI
 
+from ...values.showing import counted
 from ...worker.libraries import loaded_libraries, place_of, source_line
 from ...worker.outcome import Outcome
 from ..building.locating import FREE, Symbol
-from .sanitizer import counted
 
 _OFF, _WATCHED, _EXCUSED = range(3)
 """What becomes of a new block, as `enum mode` in leaks.c explains."""

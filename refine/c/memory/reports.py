@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...errors import relative
+from ...values.showing import counted
 from ...worker.outcome import Outcome
 from ..building.compiling import cache_folder
-from .sanitizer import counted
 
 _ADDRESS = re.compile(
     r"(?:=+\n)?(?:AddressSanitizer:DEADLYSIGNAL\n=+\n)?"

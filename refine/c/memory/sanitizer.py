@@ -22,8 +22,3 @@ def variables(runtime: str, ignored: Collection[str]) -> dict[str, str]:
 
 def runtime_is_loaded() -> bool:
     return hasattr(libc, "__asan_init")
-
-
-def counted(number: int, noun: str) -> str:
-    """The number with its noun, as in "1 byte" or "2,048 bytes"."""
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ...values.parts import classes_in, contents
-from .. import shrinking, trees
+from .. import shrinking
+from ..choices import trees
 from ..choices.choosers import Tree
+from ..choices.tree_shrinking import shrink_tree
 from ..domain import Codec, SpecDomain, by_name
-from ..tree_shrinking import shrink_tree
 from .generator import ArgumentsGenerator
 from .input import Arguments
 from .source import ValueSource

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any, TypeVar
 
-from .. import patterns, trees
+from .. import patterns
 from ..constants import Constants
 from ..patterns import Pattern, Place
 from ..sizes import edgy_size
+from . import trees
 
 T = TypeVar("T")
 

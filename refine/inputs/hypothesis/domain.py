@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ...errors import SpecError
-from .. import shrinking, trees
+from .. import shrinking
 from ..arguments.domain import ArgumentsDomain
 from ..arguments.input import Arguments
+from ..choices import trees
 from . import drawing, examples
 from .codec import StrategyCodec
 from .source import StrategySource

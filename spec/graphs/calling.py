@@ -12,7 +12,7 @@ from refine.worker.request import Request
 
 from . import in_c, in_python
 from .cases import Adjacency, GraphInput, depths, has_weights, unweighted
-from .narrowing import Only
+from .restrictions import Only
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from ..worker.binding import Adapter, Binding, BoundCall
 from ..worker.caller import Load
 from ..worker.launch import Fork
 from ..worker.request import Request, most_items
-from .command_process import CommandRunner
+from .exec_process import ExecProgram
 from .loader import Loader
 from .target import EXEC, Target
 
@@ -35,20 +35,20 @@ def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
             f"{spec.name} is about an object, and exec: is for functions. Check a Python class whose "
             "methods talk to the program."
         )
-    return CommandLoader(calling_for(spec.domain), request, command, spec), Fork()
+    return ExecLoader(calling_for(spec.domain), request, command, spec), Fork()
 
 
 @dataclass
-class CommandLoader(Loader[CommandRunner]):
+class ExecLoader(Loader[ExecProgram]):
     """Starts a program, and passes it each input in the domain's JSON form."""
 
     command: str
     spec: Spec
 
-    def load(self) -> CommandRunner:
-        return CommandRunner(self.command)
+    def load(self) -> ExecProgram:
+        return ExecProgram(self.command)
 
-    def bind(self, code: CommandRunner, request: Request, adapter: Adapter | None) -> BoundCall:
+    def bind(self, code: ExecProgram, request: Request, adapter: Adapter | None) -> BoundCall:
         not_found = self._not_found(request.options.not_found)
         domain = self.spec.domain
 

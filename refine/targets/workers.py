@@ -11,13 +11,13 @@ from ..worker.launch import Fork
 from ..worker.outcome import Language
 from ..worker.process import Worker
 from ..worker.request import Request
-from . import for_c, for_command, for_python
+from . import for_c, for_exec, for_python
 from .target import Target, spec_source
 
 _PREPARE: dict[Language, Callable[[Target, Spec, Request], tuple[Load, Fork]]] = {
     "python": for_python.prepare,
     "c": for_c.prepare,
-    "exec": for_command.prepare,
+    "exec": for_exec.prepare,
 }
 """By language, the function that builds a target if need be, and gives its loader and its launcher."""
 

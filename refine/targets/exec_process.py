@@ -19,7 +19,7 @@ _SILENT_SECONDS = 0.3
 _MOST_BYTES = 1 << 30
 
 
-class _CommandProcess:
+class _ExecProcess:
     """One run of the command. What it writes to standard error goes where the worker's does."""
 
     def __init__(self, arguments: list[str]) -> None:
@@ -89,7 +89,7 @@ class _CommandProcess:
             self._popen.kill()
 
 
-class CommandRunner:
+class ExecProgram:
     """Puts questions to a program, from inside the worker. If the program crashes, so does the worker."""
 
     def __init__(self, command: str) -> None:
@@ -114,9 +114,9 @@ class CommandRunner:
         self._process = self._started()
         return self.answer(line)
 
-    def _started(self) -> _CommandProcess:
+    def _started(self) -> _ExecProcess:
         try:
-            return _CommandProcess(self._arguments)
+            return _ExecProcess(self._arguments)
         except OSError as error:
             raise RefineError(
                 f"cannot start {self._arguments[0]}: {error.strerror}. Name a program on the PATH, or give "
