@@ -8,6 +8,7 @@ from typing import Any
 
 from .c.building.compiling import Hooks
 from .c.calling.function import CFunction
+from .errors import RefineError
 from .inputs.domain import Domain
 from .worker.binding import Binding, BoundCall
 from .worker.request import Request
@@ -35,9 +36,9 @@ class Calling(ABC):
     def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         """Decide what each parameter of a Python function receives, and wrap the function accordingly."""
 
-    @abstractmethod
     def call_c(self, function: CFunction, request: Request) -> BoundCall:
         """Decide what each parameter of a C function receives, and wrap the function accordingly."""
+        raise RefineError(f"the inputs of {request.spec_name} have no form in C. Check a Python adapter.")
 
     def call_any(self, bind: Callable[[Request], BoundCall], request: Request) -> BoundCall:
         """Bind a call in any language, by `bind`. A domain overrides this to add what holds for them all."""
@@ -65,5 +66,8 @@ class Calling(ABC):
 
 @functools.singledispatch
 def calling_for(domain: Domain[Any]) -> Calling:
-    """How code is called on the domain's inputs. Each kind of domain has `calling_for.register` say so."""
+    """How code is called on the domain's inputs.
+
+    For each class of domain, `calling_for.register` takes a function from the domain to its `Calling`.
+    """
     raise NotImplementedError(f"no calling is registered for {type(domain).__name__}")

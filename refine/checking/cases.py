@@ -27,7 +27,7 @@ _WORK_A_FAILED_DRAW = 70
 _FIRST_BATCH, _LARGEST_BATCH = 100, 3000
 _SECONDS_A_BATCH = 0.3
 _BEFORE_HYPOTHESIS = 100
-"""So many draws come first, because to start Hypothesis takes longer than to find most faults."""
+"""How many inputs are drawn before Hypothesis is started, which takes longer than finding most faults."""
 _TINY = 16
 _REMEMBERED = 1 << 17
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..inputs.fates import NOTES, STEP_CAUSES, Fate, StepFate
-from ..worker.outcome import Language
 from .cases import Case, Source
 from .floor import FEWEST_CASES, Counts, added
 from .verdict import Counterexample, Report, Verdict
@@ -18,7 +17,7 @@ class Evidence:
 
     spec: str
     target: str
-    language: Language
+    language: str
     seed: int
     given: bool = False
     """Whether the user asked about one input, so that there is no floor on the number of cases."""

@@ -14,7 +14,7 @@ from .shrinking import RecentInputs, Shrinker
 from .verdict import Counterexample
 
 _SUSPICIOUS_SECONDS = 1.0
-"""A call is cut off after so long and its input shrunk, so that only the shrunk hang takes the timeout."""
+"""The time limit while searching. An input that exceeds it is shrunk, and then gets the full `--timeout`."""
 _SECONDS_AFTER_A_HANG = 0.2
 _MOST_FAILURES = 10
 _RERUNS_OF_A_RESULT, _ISOLATED_RERUNS = 8, 2
@@ -90,7 +90,7 @@ class FailureHandler:
     def confirmed(self, trial: Trial, traced: bool, ample_seconds: float | None) -> Trial:
         """The trial, run again if the lowered budget or the tracing may be why it failed.
 
-        `ample_seconds` is given if the input may be left out as merely costly. Calls so far took far less.
+        `ample_seconds` is well above any call so far. It is None if the input may not be left out as costly.
         """
         runner, outcome = self._runner, trial.outcome
         if outcome.cut_off and self.known.has(symptom(runner.spec, trial)):

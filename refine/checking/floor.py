@@ -11,13 +11,13 @@ from ..inputs.fates import REMEDIES, STEP_REMEDIES, Fate, StepFate
 K = TypeVar("K")
 
 FEWEST_CASES = 30
-"""A pass needs so many distinct inputs to be judged, unless the domain has fewer."""
+"""A pass needs this many distinct inputs to be judged, unless the domain has fewer."""
 WHOLE_DOMAIN_REPEATS = 200
-"""If so many draws in a row give nothing new, the domain is taken to hold no more."""
+"""If this many draws in a row give nothing new, the domain is taken to hold no more."""
 SIZE = 8
 """A pass needs some judged inputs of at least this size, or else of the largest size that was drawn."""
 _FEWEST_OF_THAT_SIZE = 5
-"""It needs so many of those, or half of all that were drawn."""
+"""A pass needs this many judged inputs of size `SIZE` or more, or half of those that were drawn."""
 _SHARE_WITHIN_A_BOUND = 0.2
 """A contract bounds the size on purpose if it takes this share of one size, and nothing larger."""
 

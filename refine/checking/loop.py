@@ -18,10 +18,10 @@ from .runner import Runner, Trial
 from .shared import Shared
 
 _DRAWS_FOR_THE_FLOOR = 3000
-"""A check that has drawn so many inputs gets no more time to reach the floor: time is not what it lacks."""
+"""A check that has drawn this many inputs gets no overtime: time is not what it lacks."""
 _MOST_SPEC_ERRORS = 20
 _MOST_BLOCKED = 5
-"""A check ends after so many blocked cases. One already rules out a pass, and each takes a while."""
+"""A check ends after this many blocked cases. One already rules out a pass, and each takes a while."""
 _CASES_BEFORE_RUNNING_AHEAD = 100
 """Most failures come early, and a batch that ran ahead would only delay their report."""
 
@@ -82,7 +82,7 @@ class Check:
 
     @property
     def needs_overtime(self) -> bool:
-        """Whether the check should go on past its time, because only that keeps it from a verdict."""
+        """Whether to go on past the time limit: nothing has failed, and the evidence is below the floor."""
         if self._failures.count or self._recorder.draws >= _DRAWS_FOR_THE_FLOOR:
             return False
         return self._evidence.seconds < self._plan.overtime_limit and bool(self._evidence.shortfalls())

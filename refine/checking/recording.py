@@ -10,7 +10,7 @@ from .plan import Plan
 from .runner import Trial
 
 _AUDITS = 8
-"""The spec is searched for mistakes of its own on the first so many cases."""
+"""The spec is searched for mistakes of its own on the first this many cases."""
 _MOST_REMEMBERED = 400_000
 
 

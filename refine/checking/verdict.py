@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ..inputs.picture import Picture
-from ..worker.outcome import Kind, Language
+from ..worker.outcome import Kind
 
 Verdict = Literal["refines", "violates", "undecided"]
 
@@ -24,7 +24,7 @@ class Counterexample:
     allowed: tuple[Any, ...] = ()
     """Some results that the spec allows."""
     command: str = ""
-    """A command that has been seen to fail again."""
+    """A command that repeats the failure. It is given only once the input has failed in a fresh process."""
     repeats: bool = True
     picture: Picture | None = field(default=None, repr=False)
     script: str = ""
@@ -58,7 +58,7 @@ class Report:
 
     spec: str
     target: str
-    language: Language
+    language: str
     verdict: Verdict
     cases: int
     """Cases on which the spec gave a verdict."""

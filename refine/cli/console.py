@@ -36,7 +36,7 @@ def attempt(command: Callable[[Namespace], int], arguments: Namespace) -> int:
 
 
 def exit_status(failures: int, errors: int, undecided: int) -> int:
-    """The status for so many of each. A failure outweighs an error, and an error outweighs doubt."""
+    """The status for this many of each. A failure outweighs an error, and an error outweighs doubt."""
     if failures:
         return 1
     if errors:

@@ -22,7 +22,9 @@ def list_command(arguments: Namespace) -> int:
                 {
                     "name": spec.name,
                     "summary": spec.summary,
-                    "implementations": [{"target": each.name, "language": each.language} for each in targets],
+                    "implementations": [
+                        {"target": each.name, "language": each.language.name} for each in targets
+                    ],
                 }
                 for spec, targets in listing
             ]
@@ -31,7 +33,7 @@ def list_command(arguments: Namespace) -> int:
     for spec, targets in listing:
         print(printable(f"{spec.name}: {spec.summary}" if spec.summary else spec.name))
         for target in targets:
-            print(printable(f"  {target.language:<8}{target.name}"))
+            print(printable(f"  {target.language.name:<8}{target.name}"))
     return 0
 
 

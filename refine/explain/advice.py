@@ -8,7 +8,7 @@ from ..options import Options
 
 
 def add_way_past(options: Options, failure: Failure, found: Counterexample) -> Counterexample:
-    """`options` are the check's own, which the advice builds on."""
+    """Add a note that names the option which gets past this failure. `options` are the check's own."""
     finding, region, ways = failure.trial.outcome.finding, failure.region, []
     if finding == "leak":
         ways.append("leave out --leaks")

@@ -24,7 +24,7 @@ _SIZES = (4, 8)
 _DEMANDING_OF_A_SIZE, _FEWEST_DEMANDING = 8, 3
 _DRAWS, _SMALL_INPUTS = 600, 60
 _LEAST_FIT = 0.25
-"""The share of the demanding inputs that code must get right in a form in which it also raises."""
+"""A form in which the code sometimes raises is chosen only if this share of the inputs passes in it."""
 _BUDGET = CallBudget(1)
 _AS_GUESSED = Variation()
 _OF_A_WRONG_SHAPE = {"TypeError", "AttributeError", "LookupError", "ValueError"}

@@ -13,6 +13,7 @@ from ..checking.failures import Failure
 from ..checking.verdict import Counterexample
 from ..errors import RefineError
 from ..specs.spec import Spec
+from ..targets.languages import PYTHON
 from ..targets.target import Target, spec_source
 from ..worker.environment import hash_seed_is_fixed
 
@@ -73,10 +74,10 @@ def _runs_on_import() -> bool:
 
 
 def _command_may_differ(target: Target) -> bool:
-    """Whether the command has to be tried. Otherwise a fresh worker has already stood in for it."""
+    """Whether the rerun command might behave unlike a fresh worker, and so has to be tried."""
     if target.rerun:  # A test run may have its own import path.
         return True
-    return target.language == "python" and not (hash_seed_is_fixed() or target.options.in_process)
+    return target.language == PYTHON and not (hash_seed_is_fixed() or target.options.in_process)
 
 
 def fails_as_a_command(arguments: list[str], data: Any) -> bool:

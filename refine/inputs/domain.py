@@ -27,7 +27,7 @@ FuzzBytes = tuple[bytes, bytes]
 """What guided fuzzing mutates. `FullGenerator.from_bytes` reads any such pair as some input."""
 
 Label = str | Callable[[], str]
-"""Says what a group of small inputs covers, with those before it. A function is called at the group's end."""
+"""The text after "covered" in a report, or a function that gives it once the group has been listed."""
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class Domain(ABC, Generic[Input]):
     operations: Sequence[str] = ()
     """For an object: the names of its operations. A pass needs each of them to run."""
     cost_is_known = True
-    """Whether the spec is known to be quick on large inputs, and code can be expected to be."""
+    """If False, a large input on which the spec or the code runs out of time may be left out as costly."""
 
     @property
     def classes(self) -> set[type]:
@@ -153,7 +153,7 @@ class Domain(ABC, Generic[Input]):
         """The simplest input found for which `fails` held, or else the input itself."""
 
     def pinned(self, input: Input, result: Any) -> Input:
-        """An input that leads to this result again, where one input can be run in several ways."""
+        """The input that gives this result again. For threads that is the scenario with its schedule."""
         return input
 
     def steps(self, input: Input, result: Any) -> Iterable[StepRecord]:

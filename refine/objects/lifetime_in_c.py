@@ -19,7 +19,7 @@ _ROLES = ("subject", "subject_address", "capacity", "buffer", *GENERIC)
 _CHOICE = f"{', '.join(_ROLES)}, null and whole numbers"
 _CAPACITY = re.compile(r"n|\w*(cap|max|count|num|len|slots|buckets|initial|hint|nmemb|nel|buf)\w*", re.I)
 _FIRST_CAPACITY = re.compile(r"init|hint", re.I)
-"""Names a capacity that the object can outgrow. That gets a small number, so that the growing code runs."""
+"""Matches the name of an initial capacity. It gets a small number, so that the code for growing runs."""
 _SETTING = re.compile(
     r"\w*(bits|log|shift|order|exp|pow|flag|mode|type|kind|opt|arity|degree|factor|align|seed|is_)\w*", re.I
 )
@@ -93,7 +93,7 @@ class Lifetime:
         return (f"no script outgrew its capacity; if the object can grow, check that with --args {small}",)
 
     def begin(self, entries: int, memory: Memory) -> Any:
-        """Create an object that can hold so many entries, and give the address of a pointer to it."""
+        """Create an object that can hold this many entries, and give the address of a pointer to it."""
         types = self.start.types
         given: dict[str, Any] = {"capacity": capacity_for(self.start, entries)}
         if "capacity" in types and given["capacity"] > types["capacity"].largest:

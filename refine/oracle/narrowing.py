@@ -13,7 +13,7 @@ from .dependence import Chosen, Fixed, Linear, Symbolic, may_yet_assert, symboli
 
 _WIDE = 32
 _LISTABLE = 4096
-"""A wide choice of up to so many values is tried in full, if it is not known which of them matter."""
+"""A wide choice of up to this many values is tried in full, if it is not known which of them matter."""
 _SAMPLES = 40
 _LONGEST_SCAN = 200_000
 _GOLDEN_RATIO = 0x9E3779B97F4A7C15

@@ -8,15 +8,8 @@ from ..errors import RefineError
 from ..options import DOMAIN_OPTIONS, Options, flag_of
 from ..python.not_found import may_be_none
 from ..specs.spec import Spec
+from ..targets.languages import LANGUAGES
 from ..targets.target import Target
-from ..worker.outcome import Language
-
-_LANGUAGES: dict[str, tuple[Language, ...]] = {
-    **dict.fromkeys(("include", "define", "sources", "cflags", "prototype", "leaks", "ignore"), ("c",)),
-    **dict.fromkeys(("args", "coverage", "in_process"), ("python", "c")),
-    "form": ("python",),
-}
-_NAMES = {"python": "Python", "c": "C", "exec": "a program"}
 
 
 def require_applicable(options: Options, targets: Sequence[Target]) -> None:
@@ -25,11 +18,12 @@ def require_applicable(options: Options, targets: Sequence[Target]) -> None:
     for name in options.stated():
         if name == "ignore" and any(each.runs_c for each in targets):
             continue
-        if name in _LANGUAGES and present.keys().isdisjoint(_LANGUAGES[name]):
+        takers = [each for each in LANGUAGES if name in each.options]
+        if takers and present.keys().isdisjoint(takers):
             language, target = present.popitem()
-            wanted = " and ".join(_NAMES[each] for each in _LANGUAGES[name])
+            wanted = " and ".join(each.label for each in takers)
             raise RefineError(
-                f"{flag_of(name)} is for {wanted}, and {target} is {_NAMES[language]}. Leave it out."
+                f"{flag_of(name)} is for {wanted}, and {target} is {language.label}. Leave it out."
             )
 
 

@@ -99,7 +99,7 @@ class Job:
 
     @property
     def needs_overtime(self) -> bool:
-        """Whether the job should go on past its time, because only that keeps it from a verdict."""
+        """Whether to go on past the time limit: nothing has failed, and the evidence is below the floor."""
         return self._started is None or self._started[0].needs_overtime
 
     @property
@@ -131,7 +131,7 @@ class Job:
         spec, target, plan = self._spec, self._target, self._plan
         caveats = [*target.caveats, *spec.left_out]
         return Evidence(
-            spec.name, target.name, target.language, plan.seed, plan.given is not None, caveats=caveats
+            spec.name, target.name, target.language.name, plan.seed, plan.given is not None, caveats=caveats
         )
 
     def _start(self) -> tuple[Check, Runner]:
@@ -156,7 +156,7 @@ class Job:
         limits = self._plan.limits.or_else(target.limits)
         request = request_for(spec, target, limits, self._plan.guided)
         worker: Worker | InProcess
-        if target.options.in_process and target.language != "exec":
+        if target.options.in_process and "in_process" in target.language.options:
             worker = load_in_process(spec, target, request)
         else:
             worker = make_worker(spec, target, request, self._watch)

@@ -1,4 +1,4 @@
-"""Finding specs, implementations and arguments by name."""
+"""Finding specs, implementations and proofs by name."""
 
 import difflib
 import functools
@@ -16,7 +16,8 @@ from ..errors import RefineError, relative
 from ..inputs.limits import Limits
 from ..options import Options
 from ..specs.spec import Spec, defined
-from ..targets.target import Implementation, Target, as_target, is_source
+from ..targets.languages import is_source
+from ..targets.target import Implementation, Target, as_target
 from . import settings
 from .applicable import fitted, require_applicable
 

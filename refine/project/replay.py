@@ -1,4 +1,4 @@
-"""What a saved case may ask `refine replay` to run. A file can come from anywhere, so that is little."""
+"""What `refine replay` runs. A saved file is untrusted: it may name only own code and harmless options."""
 
 import re
 import shlex
@@ -14,7 +14,8 @@ from ..c.building.prebuilt import is_library
 from ..errors import RefineError, relative
 from ..options import PATHS, Options
 from ..specs.spec import Spec
-from ..targets.target import EXEC, Target, is_source
+from ..targets.languages import EXEC_PREFIX, is_source
+from ..targets.target import Target
 from .applicable import fitted
 from .corpus import SavedCase
 from .registry import find_target, registered, specs
@@ -54,7 +55,7 @@ def _own_code(case: SavedCase, name: str, argument: str) -> str:
     `argument` is how the user would name it instead, for the error.
     """
     location, _, attribute = name.rpartition(":")
-    if name.startswith(EXEC):
+    if name.startswith(EXEC_PREFIX):
         raise _must_name(case, shlex.quote(name), "a command is never taken from a saved file")
     if not location or "<" in attribute:
         raise _must_name(case, argument, f"{name} has no name by which it can be loaded")

@@ -16,13 +16,14 @@ from ..worker.caller import Load
 from ..worker.launch import Fork
 from ..worker.request import Request, most_items
 from .exec_process import ExecProgram
+from .languages import EXEC_PREFIX
 from .loader import Loader
-from .target import EXEC, Target
+from .target import Target
 
 
 def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
     """Refuse a command that cannot be read, and a spec that a program cannot implement."""
-    command = target.name.removeprefix(EXEC)
+    command = target.name.removeprefix(EXEC_PREFIX)
     try:
         if not shlex.split(command):
             raise ValueError("there is no command")

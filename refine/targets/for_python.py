@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..c import adapter as c_adapter
-from ..c.building.prebuilt import refuse_other_language
 from ..c.memory import protection, sanitizer
 from ..calling import calling_for
 from ..errors import RefineError
@@ -19,9 +18,10 @@ from ..worker.launch import Fork
 from ..worker.request import Request
 from . import missed_lines, sanitizing
 from .branches import BranchTracer
+from .languages import is_source, refuse_other_language
 from .loader import Loader
 from .supplied import Reloadable
-from .target import Implementation, Target, is_source
+from .target import Implementation, Target
 
 
 def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:

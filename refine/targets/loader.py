@@ -25,11 +25,14 @@ class Loader(ABC, Generic[Code]):
 
     @abstractmethod
     def load(self) -> Code:
-        """Load the code. This happens once in each worker process."""
+        """Load the code. This happens once in each worker process. Raise a RefineError if it cannot be."""
 
     @abstractmethod
     def bind(self, code: Code, request: Request, adapter: Adapter | None) -> BoundCall:
         """Wrap the code as the request says. This happens again for each variation that is tried.
+
+        The call's `run` passes what the code returns through `request.result`, and applies `--not-found`. If
+        the language has exceptions, `request.catching` makes results of those in `request.raises`.
 
         An adapter is given only if one of the `conventions` of an earlier binding had it.
         """

@@ -33,7 +33,7 @@ def supplied(function: Callable[..., Any], values: Mapping[str, Any]) -> Callabl
 
 @dataclass(frozen=True)
 class Reloadable:
-    """A function with supplied values, in a form that a sanitized worker can load: that starts afresh."""
+    """How a sanitized worker gets a function with supplied values. It is no fork of the checker."""
 
     name: str
     pickled_values: bytes

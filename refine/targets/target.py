@@ -8,16 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from ..c.building.prebuilt import is_library
-from ..c.building.toolchain import HEADERS, SOURCES, is_cpp
+from ..c.building.toolchain import is_cpp
 from ..errors import RefineError, relative, require_file
 from ..inputs.limits import Limits
 from ..options import Options
 from ..python import loading
 from ..specs.spec import Spec
-from ..worker.outcome import Language
+from .languages import PYTHON, C, Language, is_source, language_of
 from .supplied import Reloadable
-
-EXEC = "exec:"
 
 Implementation = Callable[..., Any] | str
 """A function or a class, or else a name: `location:attribute` or `exec:COMMAND`."""
@@ -55,16 +53,14 @@ class Target:
 
     @property
     def language(self) -> Language:
-        if isinstance(self.implementation, str) and self.implementation.startswith(EXEC):
-            return "exec"
-        return "c" if self.location.endswith((*SOURCES, *HEADERS)) or is_library(self.location) else "python"
+        return language_of(self.implementation) if isinstance(self.implementation, str) else PYTHON
 
     @property
     def runs_c(self) -> bool:
         """Whether the implementation is C, or a Python adapter that is known to call C."""
         file = Path(self.location)
         is_adapter = file.suffix == ".py" and file.is_file() and b"load_c(" in file.read_bytes()
-        return self.language == "c" or is_adapter or self.reload is not None
+        return self.language == C or is_adapter or self.reload is not None
 
     def require_well_formed(self, identifiers: Sequence[str]) -> None:
         """Raise unless a name has a location that exists, and an attribute made of these `identifiers`."""
@@ -98,10 +94,6 @@ def as_target(implementation: Implementation) -> Target:
     if not (module and getattr(module, "__file__", None) and written):
         return Target(name, implementation, loadable=False)
     return Target(f"{loading.name_of(module)}:{name}", implementation, "<" not in name)
-
-
-def is_source(location: str) -> bool:
-    return location.endswith((".py", *SOURCES, *HEADERS))
 
 
 def portable(name: str, root: str) -> str:

@@ -1,4 +1,4 @@
-"""From a target to a worker that runs it. This is the one list of the languages."""
+"""From a target to a worker that runs it."""
 
 from collections.abc import Callable
 
@@ -8,16 +8,16 @@ from ..specs.spec import Spec
 from ..worker.caller import Load
 from ..worker.in_process import InProcess
 from ..worker.launch import Fork
-from ..worker.outcome import Language
 from ..worker.process import Worker
 from ..worker.request import Request
 from . import for_c, for_exec, for_python
+from .languages import EXEC, PYTHON, C, Language
 from .target import Target, spec_source
 
 _PREPARE: dict[Language, Callable[[Target, Spec, Request], tuple[Load, Fork]]] = {
-    "python": for_python.prepare,
-    "c": for_c.prepare,
-    "exec": for_exec.prepare,
+    PYTHON: for_python.prepare,
+    C: for_c.prepare,
+    EXEC: for_exec.prepare,
 }
 """By language, the function that builds a target if need be, and gives its loader and its launcher."""
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..checking.failures import Failure
 from ..checking.verdict import Counterexample
 from ..objects.model import Model
-from ..worker.outcome import Language
+from ..targets.languages import PYTHON, Language
 from .histories.history import Call, answer, called
 from .scenarios.codec import by_thread
 from .scenarios.domain import Scenarios
@@ -59,7 +59,7 @@ def _needs(scenario: Scenario, run: Execution, language: Language) -> str:
     note = f"this takes {count}"
     if run.first_use:
         note += " at the first use in a process"
-    if language != "python":
+    if language != PYTHON:
         return note
     if run.against_the_gil is None:
         return f"{note}, and can happen under the GIL"

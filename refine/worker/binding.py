@@ -94,7 +94,7 @@ class Binding:
     spec_file: str | None = None
     """Our file through which a call runs the spec, if it does. A hang below that file is the spec's."""
     grace_seconds: float = 0
-    """Time beyond its limit that a call gets, if it watches the limit itself and can say more of a hang."""
+    """Extra seconds before the checker kills a call, so that its own watchdog can report a hang first."""
 
 
 class Clock(NamedTuple):

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 Kind = Literal["result", "exception", "crash", "timeout", "memory", "deadlock"]
-Language = Literal["python", "c", "exec"]
 
 
 @dataclass(slots=True)

@@ -28,7 +28,7 @@ def abstracted(
 ) -> Any:
     """Apply a spec's abstraction to a result. Whatever that raises is the spec's mistake.
 
-    The exception is an error from `source`, the implementation's file: that one is the implementation's own.
+    But an error that is raised in `source`, the implementation's file, is the implementation's.
     """
     if isinstance(result, Iterator):
         result = list(itertools.islice(result, MOST_ITEMS))
@@ -58,7 +58,7 @@ class Request:
     """The module of a user's spec."""
     classes: KnownClasses | None = None
     typed: bool = True
-    """Whether a C function's integer result can be understood without a guess."""
+    """Whether the spec gives the result's type. Otherwise an integer from C may stand for a bool or None."""
     raises: ExceptionClasses = ()
     source: str | None = None
     """The implementation's file, once that is known."""

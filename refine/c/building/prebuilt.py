@@ -1,4 +1,4 @@
-"""Code that we do not compile: shared libraries, and advice on the languages that can make one."""
+"""Shared libraries, which we do not compile: recognising one, and the sanitizers' runtime that it needs."""
 
 import ctypes
 import shutil
@@ -9,34 +9,9 @@ from ...errors import RefineError
 from .symbols import read_elf
 from .toolchain import compiler, sanitizer_runtime
 
-_RECIPES = {
-    ".rs": 'Declare {name} as `#[no_mangle] pub extern "C" fn`, and run '
-    "`rustc --crate-type=cdylib {file} -o {library}`",
-    ".go": "Put `//export {name}` above it, and run `go build -buildmode=c-shared -o {library} {file}`",
-    ".zig": "Declare it as `export fn {name}`, and run `zig build-lib -dynamic {file} -femit-bin={library}`",
-    ".o": "Run `cc -shared {file} -o {library}`",
-    ".a": "Run `cc -shared -Wl,--whole-archive {file} -Wl,--no-whole-archive -o {library}`",
-    **dict.fromkeys((".s", ".S"), "Run `cc -shared {file} -o {library}`"),
-}
-_ANY_RECIPE = "Build a shared library, {library}, that exports {name} as a C function"
-
 
 def is_library(location: str) -> bool:
     return location.endswith(".so") or ".so." in location
-
-
-def refuse_other_language(location: str, name: str) -> None:
-    """Raise an error that says how to check a file in another language. Do nothing if it is no file."""
-    path = Path(location)
-    if not (path.suffix and path.is_file()):
-        return
-    library = f"lib{path.stem.removeprefix('lib')}.so"
-    recipe = _RECIPES.get(path.suffix, _ANY_RECIPE).format(name=name, file=location, library=library)
-    raise RefineError(
-        f"{location} is not Python, C or C++ source. {recipe}. Then check {library}:{name} with --prototype "
-        "and its C declaration. Or check exec:COMMAND, a program that reads one JSON input a line and "
-        "writes one JSON result a line."
-    )
 
 
 def runtime_for(library: Path) -> str | None:

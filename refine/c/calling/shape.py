@@ -43,7 +43,7 @@ def ample_room(lengths: Iterable[int]) -> int:
 
 
 def capacity_for(create: CallShape, entries: int) -> int:
-    """The capacity to give the constructor `create`, so that a right object can hold so many entries.
+    """The capacity to give the constructor `create`, so that a right object can hold this many entries.
 
     If `create` takes nothing else, the capacity is exact, so that a script can fill the object. Otherwise it
     is a power of two, as a ring buffer may demand, and leaves a slot free. Beside a buffer of no type, it is

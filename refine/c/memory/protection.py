@@ -43,7 +43,7 @@ class Protection:
 def notes(
     libraries: Sequence[Protection], guard_pages: bool, dropped: str, ignored: Collection[str]
 ) -> tuple[str, ...]:
-    """The report's sentences on the checks that all the libraries have. `dropped` is why any are off."""
+    """Sentences on the memory checks that all the libraries have. `dropped` says why some are off."""
     found = {}
     if "memory" not in ignored:
         found[_ADDRESS] = all(each.address for each in libraries)

@@ -23,13 +23,13 @@ _GRADUAL_SIZES = (*range(5, 17), 18, 20, 22, 24, 27, 36, 40, 45, 50, 56, 80, 180
 _ROUND_NUMBERS = (100, 1000, 10_000)
 _MODERATE, _LARGE, _VERY_LARGE = 140, 1100, 9000
 _MOST_TARGETS = 4
-"""So many of an input's collections are also grown one at a time."""
+"""This many of an input's collections are also grown one at a time."""
 _MOST_MISSES = 6
-"""After so many sizes in a row that the source could not reach, no larger one is tried."""
+"""After this many sizes in a row that the source could not reach, no larger one is tried."""
 _NEAR_COPIES = 400
-"""So many small inputs have an argument that differs from the one before in a single choice."""
+"""This many small inputs have an argument that differs from the one before in a single choice."""
 _SLOW_DRAW_SECONDS = 1.2
-"""After an input that took so many seconds to make, larger ones are left out."""
+"""After an input that took this many seconds to make, larger ones are left out."""
 _DENSE_INPUTS, _DENSE_PARTS = 3000, 150_000
 
 

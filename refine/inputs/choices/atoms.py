@@ -8,7 +8,7 @@ from typing import Any
 from .sampling import Sampler
 
 NextIndex = Callable[[float], int]
-"""Chooses among so many options, which may be infinitely many. The first is the simplest."""
+"""Chooses among this many options, which may be infinitely many. The first is the simplest."""
 
 
 class Atom(ABC):

@@ -22,7 +22,7 @@ _FEW = 16
 _SHORT, _MEDIUM = 16, 48
 """Up to these lengths, a stretch is removed at every index, and at every multiple of its width."""
 _MISSES_A_WIDTH = 12
-"""After so many failures to remove a stretch of a long sequence, a shorter width is tried."""
+"""After this many failures to remove a stretch of a long sequence, a shorter width is tried."""
 
 
 class _OutOfTime(Exception):
@@ -76,7 +76,7 @@ class _TreeShrinker(Generic[T]):
                 self._remove_stretches,
                 self._replace_by_descendants,
             ],
-            [self._renumber, self._lower_equal_atoms, self._lower_each, self._lower_large_pairs],
+            [self._renumber, self._lower_equal_leaves, self._lower_each, self._lower_large_pairs],
             [self._remove_and_renumber, self._reorder, self._lower_pairs],
         ]
         before = None
@@ -218,19 +218,21 @@ class _TreeShrinker(Generic[T]):
 
     def _replace(self, kind: type, new: dict[Any, Any]) -> bool:
         return self._try(
-            trees.mapped(self.tree, lambda atom: new.get(atom, atom) if type(atom) is kind else atom)
+            trees.mapped(self.tree, lambda leaf: new.get(leaf, leaf) if type(leaf) is kind else leaf)
         )
 
-    def _lower_equal_atoms(self) -> None:
+    def _lower_equal_leaves(self) -> None:
         """Lower all copies of a number or a character together, since they may have to stay equal."""
-        atoms = [node for _, node in trees.nodes(self.tree)]
-        numbers = Counter((type(each), each) for each in atoms if type(each) in (int, float) and each == each)
+        leaves = [node for _, node in trees.nodes(self.tree)]
+        numbers = Counter(
+            (type(each), each) for each in leaves if type(each) in (int, float) and each == each
+        )
         for (kind, value), count in numbers.most_common(_FEW):
             if count > 1:
                 self._lower_everywhere(kind, value)
         for kind in (str, bytes):
             characters = (
-                each[at : at + 1] for each in atoms if type(each) is kind for at in range(len(each))
+                each[at : at + 1] for each in leaves if type(each) is kind for at in range(len(each))
             )
             for character, _ in Counter(characters).most_common(4 * _FEW):
                 self._lower_everywhere(kind, character)
@@ -238,25 +240,25 @@ class _TreeShrinker(Generic[T]):
     def _lower_everywhere(self, kind: type, old: Any) -> None:
         start = self.tree
 
-        def changed(atom: Any, new: Any) -> Any:
+        def changed(leaf: Any, new: Any) -> Any:
             if kind in (str, bytes):
-                return atom.replace(old, new) if isinstance(atom, type(old)) else atom
-            return new if type(atom) is kind and atom == old else atom
+                return leaf.replace(old, new) if isinstance(leaf, type(old)) else leaf
+            return new if type(leaf) is kind and leaf == old else leaf
 
-        _lower(old, lambda new: self._try(trees.mapped(start, lambda atom: changed(atom, new))))
+        _lower(old, lambda new: self._try(trees.mapped(start, lambda leaf: changed(leaf, new))))
 
     def _lower_each(self) -> None:
-        """Lower the atoms one at a time, except for values that occur very often."""
-        atoms = [(path, node) for path, node in trees.nodes(self.tree) if type(node) not in (tuple, list)]
-        counts = Counter(node for _, node in atoms)
-        for path, node in [each for each in atoms if counts[each[1]] <= _SMALL // 4][:_SMALL]:
+        """Lower the leaves one at a time, except for values that occur very often."""
+        leaves = [(path, node) for path, node in trees.nodes(self.tree) if type(node) not in (tuple, list)]
+        counts = Counter(node for _, node in leaves)
+        for path, node in [each for each in leaves if counts[each[1]] <= _SMALL // 4][:_SMALL]:
             if type(node) in (str, bytes):
                 for at in range(min(len(node), _SMALL // 4)):
                     self._lower_character(path, at)
             else:
-                self._lower_atom(path)
+                self._lower_leaf(path)
 
-    def _lower_atom(self, path: Path) -> None:
+    def _lower_leaf(self, path: Path) -> None:
         start = self.tree
         if type(old := trees.get(start, path)) in (bool, int, float):
             _lower(old, lambda new: self._try(trees.put(start, path, new)))
@@ -335,7 +337,7 @@ class _TreeShrinker(Generic[T]):
 
 def _above_lowered(tree: Any, index: int) -> Any:
     """The tree with 1 taken from every integer that is greater than the index."""
-    return trees.mapped(tree, lambda atom: atom - 1 if type(atom) is int and atom > index else atom)
+    return trees.mapped(tree, lambda leaf: leaf - 1 if type(leaf) is int and leaf > index else leaf)
 
 
 def _simplest_element(sequence: Any) -> Any:

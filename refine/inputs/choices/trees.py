@@ -1,6 +1,6 @@
 """Reading, changing and ranking a tree of choices.
 
-The inner nodes of a tree are tuples and lists, and its leaves, called atoms, are booleans, numbers, strings
+The inner nodes of a tree are tuples and lists, and its leaves are booleans, numbers, strings
 and bytes. A path is the indices that lead to a node: in ([(1,), (2,)], "ab"), the path (0, 1, 0) leads to 2.
 """
 
@@ -41,7 +41,7 @@ def put(tree: Any, path: Path, node: Any) -> Any:
 
 
 def mapped(tree: Any, change: Callable[[Any], Any]) -> Any:
-    """The tree with each atom changed."""
+    """The tree with each leaf changed."""
     if type(tree) in (tuple, list):
         return type(tree)([mapped(child, change) for child in tree])
     return change(tree)
@@ -58,7 +58,7 @@ def character_rank(code: int) -> int:
 
 
 def rank(tree: Any) -> tuple[int, list[Any]]:
-    """A sort key for trees: first the number of nodes and characters, then the atoms from the left."""
+    """A sort key for trees: first the number of nodes and characters, then the leaves from the left."""
     parts, keys, waiting = 0, list[Any](), [tree]
     while waiting:
         node = waiting.pop()

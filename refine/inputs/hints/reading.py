@@ -120,7 +120,7 @@ class HintReader:
         return self._recursive(name, lambda: self.kind(meant, constraints))
 
     def _recursive(self, key: Any, read: Callable[[], Kind]) -> Kind:
-        """The kind that `read` gives. While that runs, the same key gives a reference to that kind."""
+        """Call `read` for a hint that may contain itself. An inner occurrence refers to the outer one."""
         if key in self._open:
             return self._open[key]
         inside = self._open[key] = SelfReference()

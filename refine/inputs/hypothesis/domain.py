@@ -15,7 +15,7 @@ from .codec import StrategyCodec
 from .source import StrategySource
 
 _MOST_FOR_HYPOTHESIS = 300
-"""Hypothesis's shrinker is given only inputs whose choices have at most so many parts."""
+"""Hypothesis's shrinker is given only inputs whose choices have at most this many parts."""
 
 
 class FromStrategy(ArgumentsDomain):

@@ -16,7 +16,7 @@ from .pools import Pools, Streams
 
 _SMALL_SCRIPTS = 1500
 _AUDITS = 12
-"""So many first steps of each operation are also audited for mistakes in the spec."""
+"""This many first steps of each operation are also audited for mistakes in the spec."""
 _MOST_FAILED_TRIES = 9
 
 Steps = tuple[Step, ...]

@@ -72,7 +72,7 @@ class Pools:
         return streams
 
     def distinct(self, random: Random, operation: str, calls: int) -> Streams:
-        """Streams that do not repeat in so many calls, if there are enough values: sorted or in no order."""
+        """Streams that do not repeat in this many calls, given enough values: sorted or in no order."""
         streams: Streams = {}
         uses = [each for (name, _), each in self.strategies.items() if name == operation]
         for strategy, pool in self.usual.items():

@@ -68,7 +68,7 @@ class CWriter:
         return [heading, *defined.values(), ""] if defined else []
 
     def _beginning(self, entries: int) -> list[str]:
-        """The statements that create the object, with room for so many entries."""
+        """The statements that create the object, with room for this many entries."""
         create, types, lines = self.create, self.create.types, []
         given = {"capacity": str(capacity_for(create, entries)), "buffer": "(void *)buffer"}
         if "buffer" in types:

@@ -73,7 +73,7 @@ class OrderSearch:
         return self._history[at].ended or 0
 
     def advance(self, steps: int) -> Ordering | None:
-        """Take about so many more steps. None if the search has not ended."""
+        """Take about this many more steps. None if the search has not ended."""
         stack, last, limit = self._stack, len(self._answered), self.steps + steps
         while stack:
             if self.steps > limit:
@@ -154,7 +154,7 @@ class OrderSearch:
 
 
 class _Windows(dict[int, list[int]]):
-    """By `first`, the offsets from it of the calls that may come next: those begun before that call ended."""
+    """Maps a call's index to the offsets of the calls that may come next: those begun before it ended."""
 
     def __init__(self, spans: list[tuple[int, int]], keys: list[int] | None) -> None:
         self._keys = keys

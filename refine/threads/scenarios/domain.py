@@ -26,7 +26,7 @@ _OTHER_SCENARIOS_TRIED = 40
 
 
 class Scenarios(Domain[Scenario]):
-    """The domain whose inputs are scenarios for up to so many threads."""
+    """The domain whose inputs are scenarios for up to this many threads."""
 
     names = ("setup", "threads", "closing")
 

@@ -30,7 +30,7 @@ class Scenario:
     search: Literal["none", "brief", "thorough"] = "brief"
     """How many other schedules to try."""
     preemptions: int | None = None
-    """If given, only schedules with at most so many preemptions are tried."""
+    """If given, only schedules with at most this many preemptions are tried."""
     gil_only: bool = False
     """Whether only schedules that Python's GIL permits count."""
     first_use: bool = False
@@ -95,7 +95,7 @@ class Tally(NamedTuple):
 
     schedules: int = 0
     exhausted: int = -1
-    """All schedules with up to so many preemptions were tried."""
+    """All schedules with up to this many preemptions were tried."""
     overlapped: bool = False
     """Whether one call ever began while another was under way."""
 

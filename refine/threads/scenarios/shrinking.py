@@ -59,7 +59,7 @@ def with_slack(scenario: Scenario) -> Scenario:
 
 
 def searched(scenario: Scenario) -> Scenario:
-    """The scenario with its fixed schedule given up, for a search of those with no more preemptions."""
+    """The scenario, set to try the schedules that have no more preemptions than its own fixed one."""
     if scenario.search != "none":
         return scenario
     threads = [

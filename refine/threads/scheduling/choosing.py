@@ -16,7 +16,7 @@ _DEEPEST = 4
 _MOST_VISITS = 4
 """A loop is preempted in its first few turns. Only random schedules do so in the later ones."""
 _A_RUN = 50
-"""What a run costs besides its points, in points."""
+"""The fixed cost of one run, counted in scheduling points."""
 
 
 class _Effort(NamedTuple):
@@ -59,7 +59,7 @@ class ScheduleSearch:
         self._racing: set[Place] = set()
         self._left = self._effort.shallow
         self.exhausted = -1
-        """All schedules with up to so many preemptions have been tried."""
+        """All schedules with up to this many preemptions have been tried."""
 
     def explore(self) -> None:
         wanted = self._scenario.preemptions
