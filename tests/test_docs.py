@@ -24,6 +24,7 @@ def lines_of(output):
 
 
 @pytest.mark.parametrize("name", PAGES | RECIPES)
+@pytest.mark.slow
 def test_each_command_prints_what_the_page_shows(name):
     text = (PAGES | RECIPES)[name]
     for program in {"rustc", "node"} & set(re.findall(r"\w+", "".join(blocks(text, "console")))):
@@ -46,10 +47,11 @@ def test_each_command_prints_what_the_page_shows(name):
     [
         ("checking", {"passed": 4}),
         ("pytest", {"passed": 5}),
-        pytest.param("specs", {"passed": 3, "xfailed": 1}, marks=pytest.mark.slow),
+        ("specs", {"passed": 3, "xfailed": 1}),
         ("invariants", {"passed": 4}),
     ],
 )
+@pytest.mark.slow
 def test_the_examples_run(pytester, page, outcomes):
     text = (ROOT / f"docs/{page}.md").read_text()
     pytester.makefile(".c", slices="".join(blocks(text, "c")))

@@ -67,6 +67,7 @@ def route(*rows):
         ("path.shortest", "orders.c:relaxes_ties", route([[1, 0], [2, 0]], [], [[0, 0]]), None),
     ],
 )
+@pytest.mark.slow
 def test_exact_counterexample_on_orders_and_paths(spec, target, input, result):
     test_exact_counterexample(spec, target, input, result, seed=1)
 

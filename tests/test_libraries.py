@@ -65,6 +65,7 @@ def edges_by_rustworkx(graph, start):
         ("search.first", bytes.find),
     ],
 )
+@pytest.mark.slow
 def test_python(spec, function):
     assert assert_refines(spec, function, seed=1).cases > 1000
 

@@ -10,6 +10,7 @@ TRAPS = {"no_sanitizers": True, "cflags": "-fsanitize=undefined -fsanitize-undef
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
+@pytest.mark.slow
 def test_the_witness_tells_a_fault_from_its_twin(fault):
     options = TRAPS if fault.path.suffix == ".c" and fault.name not in NEED_SANITIZERS else {}
     witness = WITNESSES[fault.name]

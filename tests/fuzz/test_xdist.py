@@ -45,6 +45,7 @@ def test_a_worker_that_cannot_start_is_an_error(cli):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_the_workflows_commands(tmp_path):
     """All but the installs, which `.ci/run` covers, on a small project."""
     jobs = yaml.safe_load(WORKFLOW.read_text())["jobs"]

@@ -124,6 +124,7 @@ SMALL = ("--refine-max-size=3", "--refine-alphabet=ab", "--refine-seed=7")
 @pytest.mark.parametrize(
     "options", [["--refine-seconds=0.05"], pytest.param(["-n2", "--refine-fuzz=0.5"], marks=pytest.mark.slow)]
 )
+@pytest.mark.slow
 def test_a_refinement_is_an_ordinary_test(pytester, options):
     helper = "from refine import implements\ndef first(f): return implements('search.first')(f)"
     pytester.makepyfile(test_search=SUITE, helper=helper)
@@ -140,6 +141,7 @@ def test_a_refinement_is_an_ordinary_test(pytester, options):
     assert saved.file in cases["last[search.first]"].find("failure").text
 
 
+@pytest.mark.slow
 def test_last_failed_doctests_and_line_numbers(pytester):
     pytester.makeconftest("def pytest_runtest_setup(item): print('at', item.location[1:])")
     pytester.maketxtfile(test_words="hello")
@@ -194,6 +196,7 @@ def test_in_a_src_layout_the_rerun_works_errors_name_keywords_and_lines_are_coun
     assert again.returncode == 1 and "violates" in again.stdout
 
 
+@pytest.mark.slow
 def test_c_behind_an_adapter_is_sanitized(pytester):
     pytester.makefile(".c", box="int at(int i) { static int two[2]; int *volatile p = two; return p[i]; }")
     pytester.makepyfile(

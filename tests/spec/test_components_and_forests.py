@@ -49,6 +49,7 @@ def test_a_library_passes(spec, function, form):
         ("mst.forest", "c:adds_up_weights", [[[1, 1], [2, 1]], [[0, 1], [2, 0]], [[0, 1], [1, 0]]]),
     ],
 )
+@pytest.mark.slow
 def test_a_fault_is_found_and_its_twin_passes(spec, name, rows):
     def checked(wrong, **more):
         options = {"args": f"graph,{wrong}", "form": "dict,labels"}

@@ -234,6 +234,7 @@ def positions(xs, x):
         ("blank", st.text(), lambda text: ret(not text), bool, "refines"),
     ],
 )
+@pytest.mark.slow
 def test_c(name, domain, program, returns, verdict):
     Path("mine.c").write_text(C)
     assert quick(Spec(name, domain, program=program, returns=returns), f"mine.c:{name}").verdict == verdict

@@ -79,6 +79,7 @@ def test_the_version_without_the_race_passes(race):
     assert report.caveats == ()
 
 
+@pytest.mark.slow
 def test_a_failure_is_shrunk_shown_saved_and_replayed(cli):
     shutil.copytree(FOLDER, ".", dirs_exist_ok=True)
     done = cli("check", "contracts.py:TICKETS", "objects.py:RacyTickets", "--threads=2", "--seed=1")
@@ -96,6 +97,7 @@ def test_a_failure_is_shrunk_shown_saved_and_replayed(cli):
     assert checked(contracts.TICKETS, objects.Tickets, input=saved["input"])
 
 
+@pytest.mark.slow
 def test_a_locked_cache_passes_where_the_bare_one_fails():
     calls = {"setup": [["store", 0, 0], ["store", 1, 0]], "threads": [[["store", 2, 0]], [["store", 3, 0]]]}
     assert checked(contracts.CACHE, objects.Cache, input=calls)
@@ -162,6 +164,7 @@ class SignalledEarly(Signalled):
 
 
 @pytest.mark.parametrize(("code", "passes"), [(Queued, True), (Signalled, True), (SignalledEarly, False)])
+@pytest.mark.slow
 def test_queues_and_events_work(code, passes):
     verdict = checked(contracts.CHANNEL, code, input=HANDOVER).verdict
     assert verdict == ("refines" if passes else "violates")
@@ -369,6 +372,7 @@ def test_wrong_usage_is_refused(spec, keywords, message):
         checked(spec, objects.Tickets, **keywords)
 
 
+@pytest.mark.slow
 def test_it_works_in_fuzzing_and_in_pytest(checks, pytester):
     shutil.copytree(FOLDER, ".", dirs_exist_ok=True)
     pair = ("contracts.py:TICKETS", "objects.py:RacyTickets")
