@@ -113,11 +113,9 @@ class Job:
         check, runner = self._started
         try:
             check.finish(functools.partial(self._note_missed_lines, runner))
-        except _WrongForm as form:  # The first failure was in the batch that was still running.
+        except _WrongForm as form:
+            # The first failure was in the last batch. No time is left for the new check, so it is undecided.
             self._start_again(str(form))
-            while self.needs_overtime and self.step():
-                pass
-            self.finish()
 
     def end_worker(self) -> None:
         """End the worker's process to free its memory. The next step gets a fresh one."""

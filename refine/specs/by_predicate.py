@@ -3,7 +3,7 @@
 import ast
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from types import FunctionType
 from typing import Any
@@ -66,14 +66,23 @@ def _is_a_truth_value(answer: Any) -> bool:
 @functools.lru_cache(maxsize=64)
 def _refuse_skipped_assertions(function: Callable[..., Any]) -> None:
     """Raise if the function, or one that it may call, uses `assert`. This is for -O, which skips those."""
-    used = (each for each in reached([function], set()) if type(each) is FunctionType)
-    own = [definition(each) for each in used if is_authors(each.__code__.co_filename)]
-    trees = filter(None, [definition(function), *own])
-    if _passes_by_ending(function) or any(type(each) is ast.Assert for t in trees for each in ast.walk(t)):
+    place = line_of(function) if _passes_by_ending(function) else next(_assertions(function), None)
+    if place:
         raise SpecError(
-            f"{line_of(function)}: this relies on `assert`, which Python now skips. "
+            f"{place}: this relies on `assert`, which Python now skips. "
             "Run without -O, and unset PYTHONOPTIMIZE."
         )
+
+
+def _assertions(function: Callable[..., Any]) -> Iterator[str]:
+    """`file:line` of each `assert` in the function, and in the user's own functions that it can reach."""
+    itself = inspect.unwrap(getattr(function, "__func__", function))
+    for each in reached([function], set()):
+        if type(each) is FunctionType and (each is itself or is_authors(each.__code__.co_filename)):
+            tree = definition(each.__code__)
+            for node in ast.walk(tree) if tree else ():
+                if isinstance(node, ast.Assert):
+                    yield f"{relative(each.__code__.co_filename)}:{node.lineno}"
 
 
 @functools.lru_cache(maxsize=64)

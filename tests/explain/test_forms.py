@@ -212,7 +212,7 @@ def test_a_note_gives_an_adapter_that_passes(spec, body, input):
     assert check(spec, "adapter.py:adapted_f", seed=1, max_size=2, **options)
 
 
-def test_a_wrong_form_that_shows_only_as_the_check_ends_is_retried():
+def test_a_wrong_form_that_shows_only_as_the_check_ends_is_no_pass():
     def late(graph, start):
         return by_sets(graph, start) if len(graph) > 3 or Path("late").exists() else reach(start, graph.get)
 
@@ -227,4 +227,8 @@ def test_a_wrong_form_that_shows_only_as_the_check_ends_is_retried():
         check._queue.run_ahead(check._failures.budget, lambda size: True)
         job.finish()
     report = job.evidence.report([])
-    assert report and job.counterexample is None and "--form dict,sets" in report.caveats[0]
+    assert (
+        report.verdict == "undecided"
+        and job.counterexample is None
+        and "--form dict,sets" in report.caveats[0]
+    )

@@ -38,6 +38,12 @@ class Callable:
     def __call__(self, n, result):
         return require(n, result)
 
+@functools.wraps(lambda n, result: True)
+def wrapper(n, result):
+    assert result == n
+    return True
+
+WRAPPER = Spec("w", st.integers(), predicate=wrapper)
 HELPER = Spec("a", st.integers(), predicate=lambda n, result: require(n, result))
 PARTIAL = Spec("b", st.integers(), predicate=functools.partial(require))
 OBJECT = Spec("c", st.integers(), predicate=Callable())
@@ -46,7 +52,9 @@ PLAIN = Spec("d", st.integers(), predicate=lambda n, result: result == n)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "status"), [("HELPER", 2), ("PARTIAL", 2), ("OBJECT", 2), ("PLAIN", 1)])
+@pytest.mark.parametrize(
+    ("name", "status"), [("WRAPPER", 2), ("HELPER", 2), ("PARTIAL", 2), ("OBJECT", 2), ("PLAIN", 1)]
+)
 def test_skipped_assertions_are_found_behind_a_call(cli, monkeypatch, name, status):
     monkeypatch.setenv("PYTHONOPTIMIZE", "1")
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
