@@ -20,7 +20,7 @@ SECONDS = 60
 _JUDGE = """
 import os, sys
 from pathlib import Path
-from refine.registry import find_spec
+from refine.project.registry import find_spec
 
 sys.path.insert(0, {faults!r})
 spec = find_spec("search.first")

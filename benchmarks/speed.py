@@ -153,7 +153,7 @@ def seconds_to_judge(spec: Spec, cases: list[tuple[Any, Any]], with_fast_path: b
     def judge() -> None:
         assert all(spec.allows(*case) == "allowed" for case in cases)
 
-    spec._judge.fast.is_on = with_fast_path
+    spec._judge.fast._is_on = with_fast_path
     return best(judge, 3)
 
 

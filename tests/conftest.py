@@ -27,6 +27,13 @@ def own_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def as_on_a_desk(monkeypatch):
+    """pytest and Hypothesis behave differently in CI. A test that is about that sets the variable itself."""
+    for name in ("CI", "BUILD_NUMBER", "GITHUB_ACTIONS"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=True)
 def one_round(monkeypatch):
     """A check in this process takes each source of cases once. Commands and benchmarks take the default."""
     monkeypatch.setattr(cases, "_ROUNDS", 1)
