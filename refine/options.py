@@ -1,6 +1,9 @@
 """How an implementation is built, called and run."""
 
+import ast
+import re
 import shlex
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -16,6 +19,7 @@ DOMAIN_OPTIONS = {
 PATHS = ("include", "sources")
 _FLAGS = {"include": "-I", "define": "-D", "sources": "--source="}
 _FINDINGS = ("memory", "undefined")
+_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 
 
 @dataclass(frozen=True)
@@ -128,6 +132,36 @@ class Options:
 def flag_of(name: str) -> str:
     """An option as the command line spells it."""
     return _FLAGS.get(name, "--" + name.replace("_", "-")).removesuffix("=")
+
+
+def split_args(args: str) -> list[str]:
+    """The entries of `--args`, without spaces around them. A comma between quotes separates nothing."""
+    entries = [""]
+    for piece in re.findall(f"{_QUOTED}|.", args, re.DOTALL):
+        if piece in ("'", '"'):
+            raise RefineError(
+                f"cannot read --args {args}: a {piece} is not closed. "
+                "Within a string, write a backslash before a quote or a backslash."
+            )
+        if piece == ",":
+            entries.append("")
+        else:
+            entries[-1] += piece
+    return [entry.strip() for entry in entries]
+
+
+def quoted_string(entry: str) -> str | None:
+    """The string that an entry of `--args` spells with Python's quotes and escapes, or else None."""
+    if not re.fullmatch(_QUOTED, entry, re.DOTALL):
+        return None
+    try:
+        with warnings.catch_warnings(action="ignore"):  # An unknown escape stands for itself.
+            return str(ast.literal_eval(entry))
+    except (SyntaxError, ValueError) as error:
+        raise RefineError(
+            f"cannot read the string {entry} in --args: {getattr(error, 'msg', error)}. "
+            "Write it as in Python."
+        ) from None
 
 
 def _words(listed: object) -> list[str]:

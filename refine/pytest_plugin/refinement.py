@@ -11,6 +11,7 @@ import pytest
 from ..calling import calling_for
 from ..checking.verdict import Report
 from ..errors import RefineError
+from ..options import split_args
 from ..program.source import signature_of
 from ..project.corpus import Corpus
 from ..project.registry import Registration
@@ -60,7 +61,7 @@ class Refinement:
         named = [each.name for each in parameters if each.name in parametrized]
         others = [each for each in parameters if each.name not in named]
         if target.options.args is not None:
-            others = others[len(target.options.args.split(",")) :]
+            others = others[len(split_args(target.options.args)) :]
         elif {*spec.parameters} <= {each.name for each in others}:
             others = [each for each in others if each.name not in spec.parameters]
         else:

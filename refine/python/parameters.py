@@ -9,6 +9,7 @@ from inspect import Parameter
 from typing import Any, ForwardRef
 
 from ..errors import RefineError
+from ..options import quoted_string, split_args
 from ..program.source import signature_of
 
 _CONSTANTS = {"null": None, "none": None, "true": True, "false": False}
@@ -249,14 +250,15 @@ def stated(parameters: Sequence[Parameter], roles: Roles, args: str) -> Arrangem
         names = ", ".join(each.name for each in parameters)
         return RefineError(
             f"--args {args} does not fit: {cause}. Say what each of the parameters ({names}) receives, with "
-            f"commas between: {', '.join([*roles.needed, *roles.optional])}, a whole number, null, true or "
-            "false. Write NAME=... to pass over parameters that have defaults."
+            f"commas between: {', '.join([*roles.needed, *roles.optional])}, a whole number, null, true, "
+            "false, or a string in quotes that the shell leaves in place. Write NAME=... to pass over "
+            "parameters that have defaults."
         )
 
-    entries = [entry.strip().rpartition("=") for entry in args.split(",")]
+    entries = [_name_and_word(entry) for entry in split_args(args)]
     free, slots = _without_variadics(parameters, len(entries)), list[Slot]()
     takes_any_keyword = any(each.kind is Parameter.VAR_KEYWORD for each in parameters)
-    for name, _, word in sorted(entries, key=lambda entry: bool(entry[0])):
+    for name, word in sorted(entries, key=lambda entry: bool(entry[0])):
         fitting = [
             each for each in free if not name or (each.name == name and each.kind != each.POSITIONAL_ONLY)
         ]
@@ -272,6 +274,8 @@ def stated(parameters: Sequence[Parameter], roles: Roles, args: str) -> Arrangem
         elif word.lower() in _CONSTANTS or re.fullmatch(r"-?[0-9]+", word):
             constant = _CONSTANTS[word.lower()] if word.isalpha() else int(word)
             slots.append(Slot(parameter, repr(constant), by_keyword, constant))
+        elif (string := quoted_string(word)) is not None:
+            slots.append(Slot(parameter, _in_double_quotes(string), by_keyword, string))
         else:
             raise unfit(f"{word!r} is not understood")
     arrangement = Arrangement(tuple(slots))
@@ -281,3 +285,14 @@ def stated(parameters: Sequence[Parameter], roles: Roles, args: str) -> Arrangem
         if arrangement.roles.count(role) != 1:
             raise unfit(f"exactly one parameter must receive {role}")
     return arrangement
+
+
+def _name_and_word(entry: str) -> tuple[str, str]:
+    """An entry of `--args` as the parameter that it names, or "" if it names none, and what that receives."""
+    named = re.fullmatch(r"(\w+)\s*=\s*(.*)", entry, re.DOTALL)
+    return (named[1], named[2]) if named else ("", entry)
+
+
+def _in_double_quotes(string: str) -> str:
+    """The string as Python source. Double quotes, where they will do, read better within a shell's quotes."""
+    return repr(string) if '"' in string else f'"{repr(string)[1:-1]}"'

@@ -72,6 +72,25 @@ def test_args_takes_constants_and_keywords():
         check("search.first", find, args="text,0,pattern", input=TEXT)
 
 
+@pytest.mark.parametrize(
+    ("written", "string"),
+    [('"a,b=c"', "a,b=c"), ("'text'", "text"), ('""', ""), (r'"it\'s \"{call}\"\n"', 'it\'s "{call}"\n')],
+)
+def test_args_takes_a_quoted_string(written, string):
+    def find(first, text, pattern, last=None):
+        return text.find(pattern) if first == last == string else 7
+
+    report = check("search.first", find, args=f"{written}, text,pattern,last={written}", input=TEXT)
+    assert report
+    assert check("search.first", find, args=report.reading[1:].rpartition(")")[0], input=TEXT)
+
+
+@pytest.mark.parametrize(("last", "cause"), [('"a', "is not closed"), (r'"\x"', "cannot read the string")])
+def test_a_malformed_string_in_args_is_refused(last, cause):
+    with pytest.raises(RefineError, match=cause):
+        check("search.first", lambda a, b, c: 0, args=f"text,pattern,{last}", input=TEXT)
+
+
 def test_not_found_may_be_an_exception_or_its_base():
     assert check("search.first", str.index, not_found=ValueError, input=ABSENT)
     assert check(INDEX, lambda xs, x: {}[x], not_found="LookupError", input={"xs": [], "x": 1})
