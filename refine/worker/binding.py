@@ -1,9 +1,10 @@
 """How the code is called on an input, and the other ways in which that call could be understood."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
+from ..errors import RefineError
 from ..inputs.limits import Limits
 from ..options import Options, flag_of
 
@@ -61,6 +62,17 @@ class Variation:
         for name, value in self.options.stated().items():
             words += [flag_of(name)] if value is True else [flag_of(name), str(value)]
         return words
+
+
+class Unclear(RefineError):
+    """The code cannot be called as things stand, but one of the `guesses` may get past that.
+
+    The message names no guess. A check tries them, and adds the first that works.
+    """
+
+    def __init__(self, message: str, guesses: Sequence[Options] = ()) -> None:
+        super().__init__(message)
+        self.guesses = tuple(guesses)
 
 
 def swapped_arguments(args: str) -> Variation:

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple, NoReturn
 from ..errors import RefineError, SpecError
 from ..values.copying import dumps
 from . import environment
-from .binding import Binding, Variation
+from .binding import Binding, Unclear, Variation
 from .caller import CallRecord, CauseOfDeath, Load, LoadedCode
 from .ending import Ending
 from .outcome import Outcome
@@ -126,6 +126,8 @@ def serve(load: Load, files: Descriptors, record: CallRecord, parent: int) -> No
         try:
             _answer(LoadedCode(load, record, StrayThreads()), channel)
             ending.run()
+        except Unclear as error:
+            channel.send(error)
         except RefineError as error:
             channel.send((SpecError if isinstance(error, SpecError) else RefineError)(str(error)))
         except Exception as error:  # What the code raises in a call is an outcome, and never comes here.
