@@ -13,6 +13,7 @@ from ..errors import RefineError
 from ..inputs.fates import Fate
 from ..inputs.limits import Limits
 from ..specs.spec import Spec
+from ..values.loans import without_input
 from ..worker.binding import Binding, Variation
 from ..worker.in_process import InProcess
 from ..worker.outcome import Outcome
@@ -36,6 +37,11 @@ class Trial(NamedTuple):
     @property
     def result(self) -> Any:
         """What the code returned, or None if it did not return. For a failure, this is the wrong result."""
+        return without_input(self.result_to_judge)
+
+    @property
+    def result_to_judge(self) -> Any:
+        """The result in the form that the spec takes, which shows what it shares with the input."""
         return self.outcome.results[0] if self.outcome.results else None
 
     @property

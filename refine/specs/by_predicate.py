@@ -14,7 +14,9 @@ from ..oracle.queries import Membership
 from ..program import Program
 from ..program.reach import reached
 from ..program.source import definition, signature_of
+from ..values.conforming import Conform
 from ..values.copying import fresh
+from ..values.loans import WithInput
 from ..values.raised import ExceptionClasses, Raised
 from ..values.showing import describe
 
@@ -32,7 +34,7 @@ def objection(function: Callable[..., Any], input: Iterable[Any], *result: Any) 
     if not __debug__:
         _refuse_skipped_assertions(function)
     try:
-        answer = function(*input, *(each if isinstance(each, Exception) else fresh(each) for each in result))
+        answer = function(*input, *result)
         if answer is None and _passes_by_ending(function):
             return None
         if _is_a_truth_value(answer):
@@ -76,13 +78,34 @@ def _refuse_skipped_assertions(function: Callable[..., Any]) -> None:
 
 def _assertions(function: Callable[..., Any]) -> Iterator[str]:
     """`file:line` of each `assert` in the function, and in the user's own functions that it can reach."""
+    for file, node in _syntax_reached(function):
+        if isinstance(node, ast.Assert):
+            yield f"{relative(file)}:{node.lineno}"
+
+
+@functools.lru_cache(maxsize=64)
+def asks_for_identity(predicate: Callable[..., Any]) -> bool:
+    """Whether the predicate may tell equal numbers or strings apart, by `is` or `id`."""
+    nodes = [node for _, node in _syntax_reached(predicate)]
+    return not nodes or any(map(_is_about_identity, nodes))
+
+
+def _is_about_identity(node: ast.AST) -> bool:
+    if isinstance(node, ast.Compare) and not isinstance(node.comparators[-1], ast.Constant):
+        return any(isinstance(each, (ast.Is, ast.IsNot)) for each in node.ops)
+    if isinstance(node, ast.Attribute):
+        return node.attr in ("is_", "is_not")
+    return isinstance(node, ast.Name) and node.id in ("id", "is_", "is_not")
+
+
+def _syntax_reached(function: Callable[..., Any]) -> Iterator[tuple[str, ast.AST]]:
+    """Each node, with its file, of the function and of the user's own functions that it can reach."""
     itself = inspect.unwrap(getattr(function, "__func__", function))
     for each in reached([function], set()):
         if type(each) is FunctionType and (each is itself or is_authors(each.__code__.co_filename)):
             tree = definition(each.__code__)
             for node in ast.walk(tree) if tree else ():
-                if isinstance(node, ast.Assert):
-                    yield f"{relative(each.__code__.co_filename)}:{node.lineno}"
+                yield each.__code__.co_filename, node
 
 
 @functools.lru_cache(maxsize=64)
@@ -102,9 +125,10 @@ def _failed_assertion(error: AssertionError, predicate: Callable[..., Any]) -> s
 
 @dataclass(frozen=True)
 class ByPredicate(Judge[Iterable[Any]]):
-    """Judges a result by calling a predicate on the input and the result."""
+    """Judges a result by calling a predicate on the input and the result. It may raise `WrongType`."""
 
     predicate: Callable[..., Any]
+    conform: Conform
     raises: ExceptionClasses
 
     def allows(self, input: Iterable[Any], result: Any) -> Membership:
@@ -114,9 +138,15 @@ class ByPredicate(Judge[Iterable[Any]]):
         return Rejection(self._objection(input, result) or "")
 
     def _objection(self, input: Iterable[Any], result: Any) -> str | None:
-        if isinstance(result, self.raises):
-            return "the exception was returned, not raised"
+        if type(result) is WithInput:
+            return result.ask(self._objection_to_copy)
+        return self._objection_to_copy(input, fresh(result))
+
+    def _objection_to_copy(self, input: Iterable[Any], result: Any) -> str | None:
         if type(result) is not Raised:
+            result = self.conform(result)
+            if isinstance(result, self.raises):
+                return "the exception was returned, not raised"
             return objection(self.predicate, input, result)
         if not result.is_one_of(self.raises):
             return f"{result.text} is not among the spec's `raises`"

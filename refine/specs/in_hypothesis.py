@@ -7,6 +7,7 @@ from ..errors import RefineError
 from ..inputs.domain import SpecDomain
 from ..inputs.limits import Limits
 from ..oracle.judge import Rejection
+from ..values.loans import Identity, Loan
 from ..values.showing import describe, show
 
 if TYPE_CHECKING:
@@ -17,10 +18,11 @@ class _Drawn(tuple[Any, ...]):
     """Arguments that remember their input, so that code which changes them cannot excuse its result."""
 
     input: Any
+    loan: Loan | None
 
 
 def strategy(
-    domain: SpecDomain[Any], limits: Limits, contract: Callable[[Any], object]
+    domain: SpecDomain[Any], limits: Limits, contract: Callable[[Any], object], identity: Identity
 ) -> "SearchStrategy[tuple[Any, ...]]":
     """A strategy for the arguments of those inputs to which `contract` has no objection."""
 
@@ -29,7 +31,7 @@ def strategy(
 
     def arguments(input: Any) -> tuple[Any, ...]:
         drawn = _Drawn(domain.arguments(input))
-        drawn.input = input
+        drawn.input, drawn.loan = input, Loan.of(drawn, identity)
         return drawn
 
     return domain.generator.strategy(limits).filter(is_wanted).map(arguments)
@@ -38,13 +40,14 @@ def strategy(
 class Given:
     """The arguments that a test has handed to `Spec.assert_allows`, as an input of the domain."""
 
-    def __init__(self, domain: SpecDomain[Any], arguments: Sequence[Any]) -> None:
+    def __init__(self, domain: SpecDomain[Any], arguments: Sequence[Any], identity: Identity) -> None:
         if not isinstance(arguments, tuple | list):
             raise RefineError(
                 f"the arguments are {describe(arguments, 80)}. Give them as a tuple, even if only one."
             )
         self._domain, self._was_drawn = domain, isinstance(arguments, _Drawn)
         self.input = arguments.input if isinstance(arguments, _Drawn) else domain.input_of(arguments)
+        self.loan = arguments.loan if isinstance(arguments, _Drawn) else Loan.of(arguments, identity)
 
     def __str__(self) -> str:
         return show(self._domain.codec.to_json(self.input, Limits()))

@@ -20,11 +20,12 @@ from ..program.source import required_names
 from ..values.classes import KnownClasses, classes_of_hint
 from ..values.conforming import WrongType, conformer
 from ..values.json_form import JsonForm
+from ..values.loans import Identity, Loan, without_input
 from ..values.raised import Raised, exception_classes
 from ..values.results import Endless, caught, snapshot
 from ..values.stand_ins import TooLarge
 from . import in_hypothesis
-from .by_predicate import ByPredicate, objection
+from .by_predicate import ByPredicate, asks_for_identity, objection
 from .by_program import ByProgram
 
 if TYPE_CHECKING:
@@ -103,7 +104,7 @@ class Spec:
         if program:
             self._judge = ByProgram(program, state, observe, single, errors, domain.work, self.raises)
         elif predicate:
-            self._judge = ByPredicate(predicate, self.raises)
+            self._judge = ByPredicate(predicate, self._conform, self.raises)
         defined[name] = self
 
     def _take_operations(self, operations: "Sequence[Operation]", state: Any) -> SpecDomain[Any]:
@@ -144,19 +145,32 @@ class Spec:
         stated = self.domain.classes.union(*map(classes_of_hint, self._hints))
         return KnownClasses(self.module, stated, self._functions)
 
+    @functools.cached_property
+    def identity(self) -> Identity:
+        """Which parts of an input the spec must be able to recognise in a result."""
+        from ..inputs.arguments.domain import ArgumentsDomain
+
+        # In any other domain, the code gets the input in a form of its own.
+        if not (isinstance(self._judge, ByPredicate) and isinstance(self._stated_domain, ArgumentsDomain)):
+            return Identity.NONE
+        if asks_for_identity(self._judge.predicate):
+            return Identity.ALL
+        return Identity.NONE if self.returns in (bool, int, str) and not self.raises else Identity.OBJECTS
+
     def strategy(
         self, *, max_size: int | None = None, alphabet: str | None = None
     ) -> "SearchStrategy[tuple[Any, ...]]":
         """A Hypothesis strategy for tuples of arguments that are within the contract."""
         self.classes  # noqa: B018 - What is drawn once must not count towards the deadline of a test.
-        return in_hypothesis.strategy(self._stated_domain, Limits(max_size, alphabet), self.contract)
+        limits = Limits(max_size, alphabet)
+        return in_hypothesis.strategy(self._stated_domain, limits, self.contract, self.identity)
 
     def assert_allows(self, arguments: Sequence[Any], result: Any) -> None:
         """Raise an AssertionError that says why, unless the spec allows the result for these arguments."""
         __tracebackhide__ = True
-        given = in_hypothesis.Given(self._stated_domain, arguments)
+        given = in_hypothesis.Given(self._stated_domain, arguments, self.identity)
         try:
-            result = self._as_observed(arguments, result)
+            result = self._as_observed(arguments, result, given.loan)
         except Endless:
             message = f"{self.name} does not allow an endless result, for the input {given}"
             raise AssertionError(message) from None
@@ -169,27 +183,28 @@ class Spec:
             if answer != "rejected":
                 given.give_no_verdict(answer)
             typed, rejection = self.rejection(given.input, result)
-        raise AssertionError(given.describe(self.name, result if typed is None else typed, rejection))
+        shown = without_input(result) if typed is None else typed
+        raise AssertionError(given.describe(self.name, shown, rejection))
 
-    def _as_observed(self, arguments: Sequence[Any], result: Any) -> Any:
+    def _as_observed(self, arguments: Sequence[Any], result: Any, loan: Loan | None) -> Any:
         """A test's result as a check would hand it to the spec. An exception stands for having raised it."""
 
         def observed(value: Any) -> Any:
             if isinstance(value, self.raises):
-                return caught(value, self.classes)
+                return caught(value, self.classes, loan)
             if isinstance(value, BaseException):
                 raise AssertionError(f"{value!r:.200} is not among the `raises` of {self.name}")
             if self.abstraction:
                 value = self.abstraction(*arguments[: len(required_names(self.abstraction)) - 1], value)
             try:
-                return snapshot(value, known=self.classes)
+                return snapshot(value, known=self.classes, loan=loan)
             except self.raises as error:  # A generator raises as it is read.
-                return caught(error, self.classes)
+                return caught(error, self.classes, loan)
 
         if self.domain.operations:
             return list(map(observed, result))
         is_optional = self.built_in and type(None) in typing.get_args(self.returns)
-        result = observed(result)
+        result = loan.with_input(observed(result)) if loan else observed(result)
         return None if is_optional and type(result) is int and result == -1 else result
 
     def read_result(self, data: Any) -> Any:
@@ -244,6 +259,7 @@ class Spec:
                 found = self._judge.rejection(input, self._conformed(result))
         except WrongType as misfit:
             return None, Rejection(str(misfit), self.allowed(input))
+        result = without_input(result)
         typed = result if type(result) is Raised else conformer(self.returns)(result)
         return typed, replace(found, allowed=found.allowed or self.allowed(input))
 
@@ -257,7 +273,10 @@ class Spec:
                 raise
 
     def _conformed(self, result: Any) -> Any:
-        return result if type(result) is Raised else self._conform(result)
+        """The result in the spec's type. A predicate's judge sees to that itself, on each copy it makes."""
+        if type(result) is Raised or isinstance(self._judge, ByPredicate):
+            return result
+        return self._conform(result)
 
     def _timed(self, input: Any) -> time_limit:
         return time_limit(input, self.domain.work)

@@ -34,6 +34,7 @@ def request_for(spec: Spec, target: Target, limits: Limits, guided: bool = False
         classes=spec.classes,
         typed=spec.typed,
         raises=spec.raises,
+        identity=spec.identity,
         spec_name=spec.name,
         spec_argument=spec_source(spec) or spec.name,
     )

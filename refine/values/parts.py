@@ -94,6 +94,15 @@ def is_ordinary(kind: Any) -> bool:
 
 
 @functools.lru_cache(maxsize=1024)
+def pickles_itself(kind: Any) -> bool:
+    """Whether a class has hand-written code that says what its state is, as pandas's classes do."""
+    is_generated = dataclasses.is_dataclass(kind) or hasattr(kind, "__attrs_attrs__")
+    return not is_generated and (
+        hasattr(kind, "__setstate__") or kind.__getstate__ is not object.__getstate__
+    )
+
+
+@functools.lru_cache(maxsize=1024)
 def _slots(kind: type) -> tuple[str, ...]:
     members = (pair for base in reversed(inspect.getmro(kind)) for pair in vars(base).items())
     return tuple(

@@ -9,14 +9,14 @@ import enum
 import inspect
 import itertools
 import operator
-import pickle
 import types
 from collections import OrderedDict, abc, defaultdict
 from typing import Any
 
 from .classes import KnownClasses
 from .comparing import freeze
-from .copying import dumps
+from .copying import dumps, pack
+from .loans import Loan
 from .parts import (
     ATOMS,
     MAPPINGS,
@@ -55,17 +55,23 @@ class _Cycle(Exception):
     """An instance of the implementation's dataclass leads back to itself, so it cannot become a `Record`."""
 
 
-def snapshot(value: Any, most: int = MOST_ITEMS, known: KnownClasses | None = None) -> Any:
-    """A copy of the result as it is now. An iterator of more than `most` items raises `Endless`."""
+def snapshot(
+    value: Any, most: int = MOST_ITEMS, known: KnownClasses | None = None, loan: Loan | None = None
+) -> Any:
+    """A copy of the result as it is now. An iterator of more than `most` items raises `Endless`.
+
+    Where the result has an unchanged part of the `loan`, the copy has that part of the input.
+    """
     kind = type(value)
     if kind is bool or value is None or (kind is int and value.bit_length() <= 64):
         return value
     if kind is list and len(value) <= MOST_PARTS and all_atoms(value):
-        return value[:]
+        original = loan.original(value) if loan else None
+        return value[:] if original is None else original
     try:
         with contextlib.suppress(_Cycle):
-            return walk(_Copier(most, known, has_cycles=False).copy(value, inside=False))
-        return walk(_Copier(most, known, has_cycles=True).copy(value, inside=False))
+            return walk(_Copier(most, known, loan, has_cycles=False).copy(value, inside=False))
+        return walk(_Copier(most, known, loan, has_cycles=True).copy(value, inside=False))
     except _Overflow:
         return TooLarge(f"a {kind.__name__} of more than {MOST_PARTS:,} parts")
 
@@ -73,8 +79,9 @@ def snapshot(value: Any, most: int = MOST_ITEMS, known: KnownClasses | None = No
 class _Copier:
     """Copies one result and counts its parts. With `has_cycles`, unknown dataclasses become `Foreign`."""
 
-    def __init__(self, most: int, known: KnownClasses | None, has_cycles: bool) -> None:
+    def __init__(self, most: int, known: KnownClasses | None, loan: Loan | None, has_cycles: bool) -> None:
         self._most, self._known, self._has_cycles, self._parts = most, known, has_cycles, 0
+        self._loan = loan
         self._copies: dict[int, tuple[Any, Any, int]] = {}
         """By id: the original, which must stay alive, its copy, and how many parts it has."""
 
@@ -90,6 +97,8 @@ class _Copier:
                 raise _Cycle
             self._count(0 if inside else parts)
             return made
+        if self._loan and (original := self._loan.original(value)) is not None:
+            return original
         before = self._parts
         self._begin(value, Opaque("a cycle"))
         made = yield self._copy_anew(value, inside)
@@ -120,12 +129,30 @@ class _Copier:
             return tuple.__new__(kind, (yield self._each(value, inside=True)))
         if known and is_ordinary(kind) and not isinstance(value, abc.Iterator):
             return (yield self._instance(value, object.__new__(kind)))
-        if known or (inside and kind.__module__ in ("builtins", "collections", "array", "numpy")):
-            pickled = _as_pickle(value)
-            if pickled is not None:
-                self._count(len(pickled) // 16)
-                return pickle.loads(pickled)
+        stays = known or (inside and kind.__module__ in ("builtins", "collections", "array", "numpy"))
+        if stays and (whole := self._by_pickle(value)) is not None:
+            return whole
         return (yield self._plain(value, inside))
+
+    def _by_pickle(self, value: Any) -> Any:
+        """A copy of the value that pickle has made, or None if the value is no data that can be sent."""
+        if isinstance(value, abc.Iterator):
+            return None
+        loan = self._loan
+
+        def is_lent(part: Any) -> bool:
+            return loan is not None and loan.original(part) is not None
+
+        try:
+            packed, _ = pack(value, loan.has_every_atom, is_lent) if loan else pack(value)
+            if loan:
+                packed.kept[:] = [loan.original(each) if is_lent(each) else each for each in packed.kept]
+            made, _ = packed.unpack()
+            dumps(made)
+        except Exception:
+            return None
+        self._count(len(packed.data) // 16)
+        return made
 
     def _plain(self, value: Any, inside: bool) -> Walk:
         """Copy a value whose class the spec does not know, as plain data or as a stand-in."""
@@ -175,7 +202,7 @@ class _Copier:
         if kind is set or kind is frozenset:
             return kind(map(_hashable, (yield self._each(value, inside))))
         made = self._begin(value, emptied(value))
-        if kind is defaultdict and _as_pickle(made) is None:  # Its default comes from a lambda.
+        if kind is defaultdict and self._by_pickle(made) is None:  # Its default comes from a lambda.
             made.default_factory = None
         if isinstance(value, dict):
             keys = yield self._each(value.keys(), inside)
@@ -196,7 +223,7 @@ class _Copier:
         self._count(len(values))
         if all_atoms(values):
             return list(values)
-        if all_rows(values):
+        if all_rows(values) and not (self._loan and self._loan.has_every_atom):
             self._count(sum(map(len, values)))
             return list(values)
         copies = []
@@ -219,21 +246,9 @@ def _hashable(value: Any) -> Any:
     return value
 
 
-def _as_pickle(value: Any) -> bytes | None:
-    """The value as a pickle, if it is data that can be sent."""
-    if isinstance(value, abc.Iterator):
-        return None
-    try:
-        data = dumps(value)
-        pickle.loads(data)
-        return data
-    except Exception:
-        return None
-
-
-def caught(error: BaseException, known: KnownClasses | None) -> Raised:
+def caught(error: BaseException, known: KnownClasses | None, loan: Loan | None = None) -> Raised:
     """An exception as a result, with copies of what it holds if that can be copied."""
-    held, attributes = (snapshot(each, known=known) for each in (error.args, _attributes(error)))
+    held, attributes = (snapshot(each, known=known, loan=loan) for each in (error.args, _attributes(error)))
     if isinstance(held, Opaque) or isinstance(attributes, Opaque):
         return Raised.of(type(error))
     return dataclasses.replace(Raised.of(type(error)), arguments=held, attributes=attributes)

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from ..inputs.limits import Limits
 from ..options import Options
 from ..program.source import required_names, source_file
 from ..values.classes import KnownClasses
+from ..values.loans import Identity, Loan
 from ..values.raised import ExceptionClasses
 from ..values.results import MOST_ITEMS, Endless, caught, snapshot
 from ..values.showing import describe
@@ -65,12 +66,23 @@ class Request:
     spec_name: str = ""
     spec_argument: str = "SPEC"
     """How a command line names the spec."""
+    identity: Identity = Identity.NONE
+    """Which parts of an input the spec must be able to recognise in a result."""
 
     @functools.cached_property
     def _abstraction_takes_input(self) -> bool:
         return self.abstraction is not None and len(required_names(self.abstraction)) > 1
 
-    def result(self, value: Any, arguments: Sequence[Any], most: int = MOST_ITEMS) -> Any:
+    def lending(self, arguments: Iterable[Any], call: Callable[[Loan | None], Any]) -> Any:
+        """Make a call whose result may hold parts of the arguments. `call` passes its loan on to `result`."""
+        loan = Loan.of(arguments, self.identity)
+        if loan is None:
+            return call(None)
+        return loan.with_input(self.catching(self.raises, call, loan, loan=loan))
+
+    def result(
+        self, value: Any, arguments: Sequence[Any], most: int = MOST_ITEMS, loan: Loan | None = None
+    ) -> Any:
         """A copy of what the code returned, as the spec is to see it.
 
         `arguments` are for the spec's abstraction. A built-in spec reads at most `most` items of an iterator.
@@ -79,13 +91,15 @@ class Request:
             value = abstracted(
                 self.abstraction, arguments if self._abstraction_takes_input else (), value, self.source
             )
-        return snapshot(value, MOST_ITEMS if self.classes else most, self.classes)
+        return snapshot(value, MOST_ITEMS if self.classes else most, self.classes, loan)
 
-    def catching(self, kinds: ExceptionClasses, call: Callable[..., Any], *arguments: Any) -> Any:
+    def catching(
+        self, kinds: ExceptionClasses, call: Callable[..., Any], *arguments: Any, loan: Loan | None = None
+    ) -> Any:
         """What the call returns, or else a copy of the exception of these kinds that it raises."""
         try:
             return call(*arguments)
         except (RefineError, Endless, Misuse, Unfit):
             raise
         except kinds as error:
-            return caught(error, self.classes)
+            return caught(error, self.classes, loan)
