@@ -12,7 +12,7 @@ from .options import Options
 from .oracle.time_limit import watching
 from .project.applicable import require_applicable
 from .project.corpus import FOLDER, Corpus
-from .project.registry import find_spec, find_target
+from .project.registry import find_spec, find_target, mark_checked
 from .project.single import Interrupted, run_check
 from .report.histories import describe as describe_history
 from .report.text import describe
@@ -50,8 +50,10 @@ def check(
     require_applicable(Options(**options), [target])
     plan = Plan(Limits(max_size, alphabet), seed_or_new(seed), seconds, input)
     saved = None if corpus is None or input is not None else Corpus(corpus)
+    spec = find_spec(spec)
+    mark_checked(spec, target)
     try:
-        report = Report(**vars(run_check(find_spec(spec), target, plan, saved)))
+        report = Report(**vars(run_check(spec, target, plan, saved)))
     except Interrupted as interrupted:
         raise KeyboardInterrupt(describe(interrupted.report)) from None
     return replace(report, notes=(*report.notes, *saved.problems)) if saved else report

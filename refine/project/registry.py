@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from types import ModuleType
+from types import FrameType, ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import RefineError, relative
@@ -39,9 +39,13 @@ class Registration:
     module: str
     """The module that was being run when `implements` was applied."""
     line: int
+    """The line at which that module was."""
+    place: str
+    """`file:line` of the code that applied `implements`."""
 
 
 _registrations: list[Registration] = []
+_unchecked: list[Registration] = []
 
 
 @functools.cache
@@ -139,9 +143,7 @@ def implements(
 
     def register(implementation: F) -> F:
         frame = sys._getframe(1)
-        caller = frame.f_globals
-        while frame.f_back and frame.f_code.co_name != "<module>":  # A helper may apply it for a module.
-            frame = frame.f_back
+        caller, place = frame.f_globals, f"{relative(frame.f_code.co_filename)}:{frame.f_lineno}"
         target = as_target(implementation)
         location, _, name = target.name.rpartition(":")
         if isinstance(implementation, str) and is_source(location):
@@ -152,12 +154,35 @@ def implements(
         stated, limits = Options(**options), Limits(max_size, alphabet)
         for each in found:
             own = replace(target, options=fitted(stated, each, found), limits=limits)
-            _registrations.append(
-                Registration(each, own, frame.f_globals.get("__name__", ""), frame.f_lineno)
-            )
+            registration = Registration(each, own, *_running_module(frame), place)
+            _registrations.append(registration)
+            _unchecked.append(registration)
         return implementation
 
     return register
+
+
+def _running_module(frame: FrameType | None) -> tuple[str, int]:
+    """The name and the line of the module whose code led to this frame. In a thread, there is none."""
+    while frame and frame.f_code.co_name != "<module>":
+        frame = frame.f_back
+    return (frame.f_globals.get("__name__", ""), frame.f_lineno) if frame else ("", 0)
+
+
+def mark_checked(spec: Spec, target: Target) -> None:
+    """Record that a check takes up this pair, so that `take_unchecked` leaves its registrations out."""
+    _unchecked[:] = [each for each in _unchecked if each.spec is not spec or each.target.name != target.name]
+
+
+def take_unchecked() -> list[Registration]:
+    """The registrations that were made since the last call, and that nothing has checked or looked up."""
+    taken, _unchecked[:] = _unchecked[:], []
+    return taken
+
+
+def is_from_an_import(registration: Registration) -> bool:
+    """Whether importing a module made the registration, and not a test, say, of the program that asks."""
+    return (registration.module, registration.line) not in (_running_module(sys._getframe()), ("", 0))
 
 
 def registered_in(module: str) -> list[Registration]:
@@ -186,6 +211,7 @@ def registered(spec: Spec) -> list[Target]:
     """The spec's implementations: the built-in ones, and those in any module that is loaded or listed."""
     first = built_in()
     settings.extensions()
+    _unchecked[:] = [each for each in _unchecked if each.spec is not spec]
     every = first + [each for each in _registrations if not each.module.startswith("refine.impl.")]
     return list({each.target.name: each.target for each in every if each.spec is spec}.values())
 

@@ -1,5 +1,7 @@
 """The pytest plugin's hooks. It imports the rest of the harness only if a test module did."""
 
+import contextlib
+import inspect
 import sys
 from collections.abc import Generator
 from typing import Any
@@ -7,7 +9,8 @@ from typing import Any
 import pytest
 
 FUZZER = "refine-fuzzer"
-_MAKERS_OF_TESTS = {"refine.project.registry", "refine.logic"}
+_REGISTRY = "refine.project.registry"
+_MAKERS_OF_TESTS = {_REGISTRY, "refine.logic"}
 _IS_PYTHON = pytest.StashKey[bool]()
 
 
@@ -36,11 +39,10 @@ def pytest_pycollect_makeitem(
 ) -> list[pytest.Item] | None:
     """Keep pytest from taking a registered implementation for a test, whatever its name."""
     collector.stash[_IS_PYTHON] = True  # A doctest's collector is a Module too, but never comes here.
-    registry = sys.modules.get("refine.project.registry")
+    registry = sys.modules.get(_REGISTRY)
     registrations = registry.registered_as(obj) if registry else []
-    is_ours = any(
-        isinstance(collector, pytest.Class) or each.module == collector.obj.__name__ for each in registrations
-    )
+    is_method = isinstance(collector, pytest.Class) and inspect.isfunction(obj)
+    is_ours = any(is_method or each.module == collector.module.__name__ for each in registrations)
     return [] if is_ours else None
 
 
@@ -50,27 +52,76 @@ def pytest_make_collect_report(
 ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
     """Add refine's tests. As the innermost wrapper, this lets others such as that of --lf see them too."""
     report = yield
-    if not (report.passed and _IS_PYTHON in collector.stash and sys.modules.keys() & _MAKERS_OF_TESTS):
+    is_python = _IS_PYTHON in collector.stash or isinstance(collector, pytest.Class)
+    if not (report.passed and is_python and sys.modules.keys() & _MAKERS_OF_TESTS):
         return report
-    from .collecting import our_tests
+    from .collecting import with_our_tests
 
     try:
-        report.result.extend(our_tests(collector))
+        report.result = with_our_tests(collector, report.result)
     except (pytest.fail.Exception, pytest.Collector.CollectError) as error:  # A wrong `parametrize`, say.
         return pytest.CollectReport(collector.nodeid, "failed", str(error), [])
     return report
 
 
 @pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(
+    session: pytest.Session, items: list[pytest.Item]
+) -> Generator[None, None, None]:
+    """Account for the registrations that became no test, before any test is deselected."""
+    notes = []
+    if _REGISTRY in sys.modules:
+        from . import unchecked
+
+        notes = unchecked.account_for(session, items)
+    yield
+    for item in items[:1]:  # Only a test's report gets from an xdist worker to the summary.
+        item.user_properties += [("refine-caveat", each) for each in notes]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item: pytest.Item) -> Generator[None, None, None]:
+    """After the fixtures of a refinement in a `unittest.TestCase`, run its `setUp`."""
+    yield
+    collecting = sys.modules.get(f"{__name__}.collecting")
+    if collecting and collecting.refinement_of(item):
+        from . import in_unittest
+
+        in_unittest.set_up(item)
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
     """Collect the caveats of any check that a test has run, as it does through `assert_refines`."""
     try:
-        yield
+        with _refusing_unchecked():
+            yield
     finally:
         weak_passes = getattr(sys.modules.get("refine.project.single"), "weak_passes", None)
         while weak_passes:
             caveats = weak_passes.popleft().caveats
             item.user_properties += [("refine-caveat", f"{item.nodeid}: {each}") for each in caveats]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown() -> Generator[None, None, None]:
+    with _refusing_unchecked():
+        yield
+
+
+@contextlib.contextmanager
+def _refusing_unchecked() -> Generator[None, None, None]:
+    """Fail a test that is otherwise well, if it or its fixtures used `implements` and checked nothing."""
+    try:
+        yield
+    finally:
+        registry = sys.modules.get(_REGISTRY)
+        taken = registry.take_unchecked() if registry else []
+        late = [each for each in taken if registry and not registry.is_from_an_import(each)]
+    if late:
+        from . import unchecked
+
+        pytest.fail("\n".join(map(unchecked.made_too_late, late)), pytrace=False)
 
 
 def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:

@@ -3,11 +3,14 @@
 import inspect
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
 from ..errors import RefineError
+from ..program.source import signature_of
+from . import in_unittest, unchecked
 from .refinement import Refinement
 from .subjects import Subject, of_class, of_module
 
@@ -17,18 +20,23 @@ if TYPE_CHECKING:
 FUZZ_ITEM = pytest.StashKey[pytest.Function]()
 """When fuzzing: the key of a second item for the same test, whose fixtures serve while it is fuzzed."""
 _SUBJECT = "_refine"
+_Node = pytest.Item | pytest.Collector
 
 
-def our_tests(collector: pytest.Collector) -> Iterator[pytest.Item]:
-    """The items that refine adds to a module or a test class."""
+def with_our_tests(collector: pytest.Collector, collected: list[_Node]) -> list[_Node]:
+    """What pytest has collected from a module or a test class, with the items that refine adds."""
+    ours: list[pytest.Item] = []
     if isinstance(collector, pytest.Class):
-        for subject in of_class(collector):
-            yield from _refinements(collector, subject)
+        subjects = list(of_class(collector))
+        ours += [item for subject in subjects for item in _refinements(collector, subject)]
+        # In a TestCase, pytest asks no hook before it takes a registered method for a plain test.
+        collected = [each for each in collected if all(each.name != subject.name for subject in subjects)]
     elif isinstance(collector, pytest.Module):
-        for subject in of_module(collector):
-            yield from _refinements(collector, subject)
+        collector.session.stash.setdefault(unchecked.COLLECTED, []).append(collector.obj.__name__)
+        ours += [item for subject in of_module(collector) for item in _refinements(collector, subject)]
         if "refine.logic" in sys.modules:
-            yield from _verifications(collector)
+            ours += _verifications(collector)
+    return [*collected, *ours]
 
 
 def refinement_of(item: pytest.Item) -> Refinement | None:
@@ -36,20 +44,23 @@ def refinement_of(item: pytest.Item) -> Refinement | None:
     return subject if isinstance(subject, Refinement) else None
 
 
-def _refinements(collector: pytest.Module | pytest.Class, subject: Subject) -> list[pytest.Function]:
-    name, label, registration, marks = subject
-    implementation = registration.target.implementation
+def _refinements(collector: pytest.Module | pytest.Class, subject: Subject) -> Sequence[pytest.Item]:
+    name, label, registration, implementation, marks = subject
     parametrized = {
         each
         for mark in (*marks, *collector.iter_markers())
         if mark.name == "parametrize"
         for each in _names(mark)
     }
-    refinement = Refinement.of(registration, parametrized, isinstance(collector, pytest.Class))
+    target = replace(registration.target, implementation=implementation)
+    refinement = Refinement.of(registration.spec, target, parametrized, isinstance(collector, pytest.Class))
+    if isinstance(collector, pytest.Module) and _lacks_its_instance(refinement):
+        return [unchecked.stray_method(collector, registration, f"{name}[{label}]")]
 
     def test(*_: object, request: pytest.FixtureRequest, **values: object) -> None:
         refinement.run(request.node)
 
+    marks = [*marks, *in_unittest.marks(implementation, getattr(collector, "cls", None))]
     inner = inspect.unwrap(implementation) if callable(implementation) else None
     place = _at(str(collector.path), registration.line)
     if inspect.isfunction(inner) and inner.__module__ == registration.module:
@@ -57,10 +68,20 @@ def _refinements(collector: pytest.Module | pytest.Class, subject: Subject) -> l
     _dress(test, collector, refinement.fixtures, place)
     vars(test)["pytestmark"] = [pytest.mark.parametrize(_SUBJECT, [refinement], ids=[label]).mark, *marks]
     items = _items(collector, name, test)
+    for item in items:
+        item.stash[unchecked.REGISTRATION] = registration
     if collector.config.option.refine_fuzz is not None:
         for item, fuzz_item in zip(items, _items(collector, name, test), strict=True):
             item.stash[FUZZ_ITEM] = fuzz_item
     return items
+
+
+def _lacks_its_instance(refinement: Refinement) -> bool:
+    """Whether the implementation is a method, and the spec has no argument to spare for its `self`."""
+    method = refinement.target.implementation
+    if not (refinement.fixtures and inspect.isfunction(method)):
+        return False
+    return next(iter(signature_of(method).parameters), "") in ("self", "cls")
 
 
 def _names(parametrize: pytest.Mark) -> Sequence[str]:

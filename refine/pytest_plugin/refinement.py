@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import sys
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,7 +15,6 @@ from ..errors import RefineError
 from ..options import split_args
 from ..program.source import signature_of
 from ..project.corpus import Corpus
-from ..project.registry import Registration
 from ..project.single import run_check
 from ..report.text import describe
 from ..specs.spec import Spec
@@ -23,6 +23,7 @@ from ..targets.target import Target
 from ..targets.workers import request_for
 from ..values.copying import CANNOT_PICKLE
 from . import FUZZER
+from .in_worker import AroundCase, end_as_asked, recorders
 from .keywords import in_keywords
 from .settings import corpus_folder, plan_of, rerun_command
 from .subjects import found_in
@@ -47,10 +48,11 @@ class Refinement:
     """The parameters that pytest supplies. The spec's arguments go to the others."""
     instance: str | None = None
     """For a method of a test class: the name of its first parameter."""
+    mocks: tuple[str, ...] = ()
+    """The parameters that `mock.patch` decorators fill."""
 
     @classmethod
-    def of(cls, registration: Registration, parametrized: Collection[str], is_method: bool) -> "Refinement":
-        spec, target = registration.spec, registration.target
+    def of(cls, spec: Spec, target: Target, parametrized: Collection[str], is_method: bool) -> "Refinement":
         if isinstance(target.implementation, str):
             return cls(spec, target)
         try:
@@ -58,8 +60,9 @@ class Refinement:
         except (TypeError, ValueError):  # A built-in may have none.
             return cls(spec, target)
         instance = parameters.pop(0).name if is_method and parameters else None
+        mocks = _mocked(target.implementation, parameters, spec)
         named = [each.name for each in parameters if each.name in parametrized]
-        others = [each for each in parameters if each.name not in named]
+        others = [each for each in parameters if each.name not in (*named, *mocks)]
         if target.options.args is not None:
             others = others[len(split_args(target.options.args)) :]
         elif {*spec.parameters} <= {each.name for each in others}:
@@ -67,9 +70,9 @@ class Refinement:
         else:
             others = others[len(spec.parameters) :]
         required = [each.name for each in others if _is_required(each)]
-        if required and not _takes_the_rest(spec, target, [*named, *filter(None, [instance])]):
+        if required and not _takes_the_rest(spec, target, [*named, *mocks, *filter(None, [instance])]):
             named += required
-        return cls(spec, target, tuple(named), instance)
+        return cls(spec, target, tuple(named), instance, mocks)
 
     def target_for(self, item: pytest.Function) -> Target:
         """The target, with the values of an item that has been set up."""
@@ -79,7 +82,7 @@ class Refinement:
         if item.config.option.refine_in_process:
             target = replace(target, options=replace(target.options, in_process=True))
         if callable(function := target.implementation):
-            target = replace(target, implementation=supplied(function, values))
+            target = replace(target, implementation=supplied(function, values, self.mocks))
             own = [value for name, value in values.items() if name != "request"]
             if not (target.options.no_sanitizers or target.options.in_process) and calls_c(function, *own):
                 reload = self._reloadable(values)
@@ -87,7 +90,8 @@ class Refinement:
                 if reload:
                     caveats = [_AFRESH] if needs_fixtures(item) else []
                 target = replace(target, reload=reload, caveats=tuple(caveats))
-        has_fixtures = bool(values) or needs_fixtures(item)
+        target = replace(target, around=AroundCase([] if target.reload else recorders(item)))
+        has_fixtures = bool(values or self.mocks) or needs_fixtures(item)
         return replace(target, loadable=target.loadable and not has_fixtures, rerun=rerun_command(item))
 
     def _reloadable(self, values: dict[str, Any]) -> Reloadable | None:
@@ -96,7 +100,7 @@ class Refinement:
         if not self.target.loadable or found_in(inspect.getmodule(function), path) is not function:
             return None
         try:
-            return Reloadable(self.target.name, pickle.dumps(values))
+            return Reloadable(self.target.name, pickle.dumps(values), self.mocks)
         except CANNOT_PICKLE:
             return None
 
@@ -109,6 +113,8 @@ class Refinement:
             ]
         else:
             passed, text = self._check(item)
+        if not text.startswith("violates"):
+            end_as_asked(text)
         if not passed:
             pytest.fail(text, pytrace=False)
         item.user_properties.append(("refine", text))
@@ -134,6 +140,25 @@ def described(report: Report) -> str:
     failures = [replace(each, notes=tuple(map(in_keywords, each.notes))) for each in report.counterexamples]
     notes = tuple(map(in_keywords, report.notes))
     return describe(replace(report, notes=notes, counterexamples=tuple(failures)))
+
+
+def _mocked(function: object, parameters: list[inspect.Parameter], spec: Spec) -> tuple[str, ...]:
+    """The parameters to which the function's `mock.patch` decorators pass the mocks that they make.
+
+    As in any test, those are the first ones. But if the first are named for the spec's, they are the last.
+    """
+    defaults = [module.DEFAULT for name in ("unittest.mock", "mock") if (module := sys.modules.get(name))]
+    patches = [
+        each
+        for patch in getattr(function, "patchings", ())
+        for each in (patch, *patch.additional_patchers)
+        if any(each.new is default for default in defaults)
+    ]
+    by_keyword = [each.attribute_name for each in patches if each.attribute_name]
+    count = len(patches) - len(by_keyword)
+    names = [each.name for each in parameters if _is_required(each) and each.name not in by_keyword]
+    are_last = any(name in spec.parameters for name in names[:count])
+    return (*(names[-count:] if are_last else names[:count]), *by_keyword)
 
 
 def _takes_the_rest(spec: Spec, target: Target, given: list[str]) -> bool:

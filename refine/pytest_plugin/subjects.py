@@ -2,9 +2,9 @@
 
 import functools
 import inspect
+import unittest
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pytest
@@ -18,12 +18,14 @@ class Subject(NamedTuple):
     name: str
     label: str
     registration: Registration
+    implementation: Any
+    """What was registered or, so that they count, the outermost of the decorators above `implements`."""
     marks: list[pytest.Mark]
 
 
 def of_class(collector: pytest.Class) -> Iterator[Subject]:
-    for name, method, each in _methods(collector.obj):
-        yield Subject(name, each.spec.name, _standing_for(each, method), _marks(method))
+    for name, method, each in _methods(collector.obj) if _is_collected(collector.obj) else ():
+        yield Subject(name, each.spec.name, each, method, _marks(method))
 
 
 def of_module(module: pytest.Module) -> Iterator[Subject]:
@@ -38,18 +40,11 @@ def of_module(module: pytest.Module) -> Iterator[Subject]:
         if seen[name, label] > 1:
             label += f"-{seen[name, label]}"
         owner, outer = found_in(module.obj, name.split(".")[:-1]), found_in(module.obj, name.split("."))
-        if any(each is wrapped for wrapped in registered_as(outer)):
-            each = _standing_for(each, outer)
+        if not any(each is wrapped for wrapped in registered_as(outer)):
+            outer = each.target.implementation
         inherited = _marks(owner) if inspect.isclass(owner) else []
-        marks = _marks(each.target.implementation) + [
-            mark for mark in inherited if mark.name != "parametrize"
-        ]
-        yield Subject(name, label, each, marks)
-
-
-def _standing_for(registration: Registration, outer: Any) -> Registration:
-    """The registration with `outer` as its implementation, so that decorators above `implements` count."""
-    return replace(registration, target=replace(registration.target, implementation=outer))
+        marks = _marks(outer) + [mark for mark in inherited if mark.name != "parametrize"]
+        yield Subject(name, label, each, outer, marks)
 
 
 def _methods(owner: type) -> Iterator[tuple[str, Any, Registration]]:
@@ -60,13 +55,23 @@ def _methods(owner: type) -> Iterator[tuple[str, Any, Registration]]:
 
 
 def _test_classes(module: pytest.Module, holder: Any, around: tuple[Any, ...] = ()) -> Iterator[Any]:
-    """The classes in the holder whose methods pytest would collect as plain functions."""
+    """The classes in the holder whose methods pytest would collect."""
     for name, each in vars(holder).items():
-        if inspect.isclass(each) and each not in around and module.istestclass(each, name):
-            is_made_plainly = (each.__init__, each.__new__) == (object.__init__, object.__new__)
-            if is_made_plainly:  # A unittest.TestCase is not.
-                yield each
-                yield from _test_classes(module, each, (*around, each))
+        if not inspect.isclass(each) or each in around or not _is_collected(each):
+            continue
+        if issubclass(each, unittest.TestCase):
+            yield each
+        elif module.istestclass(each, name):
+            yield each
+            yield from _test_classes(module, each, (*around, each))
+
+
+def _is_collected(owner: Any) -> bool:
+    """Whether pytest looks for tests in a class that it has taken for a test class."""
+    if not getattr(owner, "__test__", True) or inspect.isabstract(owner):
+        return False
+    is_made_plainly = (owner.__init__, owner.__new__) == (object.__init__, object.__new__)
+    return is_made_plainly or issubclass(owner, unittest.TestCase)
 
 
 def found_in(module: Any, path: list[str]) -> Any:

@@ -13,15 +13,16 @@ from ..program.source import source_file
 from ..python import loading
 from ..specs.spec import Spec
 from ..worker.binding import Adapter, BoundCall
-from ..worker.caller import Caller, CallRecord, Load
+from ..worker.caller import Caller, CallerFor, CallRecord, Load
 from ..worker.launch import Fork
+from ..worker.outcome import Unfit
 from ..worker.request import Request
 from . import missed_lines, sanitizing
 from .branches import BranchTracer
 from .languages import is_source, refuse_other_language
 from .loader import Loader
 from .supplied import Reloadable
-from .target import Implementation, Target
+from .target import Around, Implementation, Target
 
 
 def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
@@ -29,15 +30,15 @@ def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
     if not is_source(target.location):
         refuse_other_language(target.location, target.attribute)
     target.require_well_formed(target.attribute.split("."))
-    calling = calling_for(spec.domain)
+    loader = PythonLoader(calling_for(spec.domain), request, target.implementation, target.around)
     if not target.runs_c:
-        return PythonLoader(calling, request, target.implementation), Fork()
+        return loader, Fork()
     try:
         sanitizing.require_wanted(target.options)
         launcher = sanitizing.launcher(sanitizing.runtime_for_source(target.location), request)
     except sanitizing.Unavailable as why:
-        return PythonLoader(calling, request, target.implementation, str(why)), Fork()
-    return PythonLoader(calling, request, target.reload or target.implementation), launcher
+        return replace(loader, unsanitized=str(why)), Fork()
+    return replace(loader, implementation=target.reload or target.implementation), launcher
 
 
 class _Imported(NamedTuple):
@@ -46,13 +47,34 @@ class _Imported(NamedTuple):
     """How many of the libraries that `load_c` has loaded were there before, and so are not this code's."""
 
 
+@dataclass(kw_only=True)
+class _CallerWithin(Caller):
+    around: Around
+
+    def result(self, input: Any) -> Any:
+        with self.around():
+            return super().result(input)
+
+
 @dataclass
 class PythonLoader(Loader[_Imported]):
     """Imports a Python function or class, and calls it as the domain's `Calling` says."""
 
     implementation: Implementation | Reloadable
+    around: Around | None = None
     unsanitized: str = ""
     """Why the sanitizers are not used, if they were wanted."""
+
+    def __call__(self, record: CallRecord) -> CallerFor:
+        if self.around is None:
+            return super().__call__(record)
+        try:
+            with self.around():
+                caller_for = functools.cache(super().__call__(record))
+                caller_for(None)
+        except Unfit as unfit:
+            raise RefineError(str(unfit)) from None
+        return caller_for
 
     def load(self) -> _Imported:
         # A sanitized worker starts afresh. Any other has inherited whatever the checker loaded.
@@ -82,7 +104,7 @@ class PythonLoader(Loader[_Imported]):
         return replace(call, binding=replace(call.binding, source=source, notes=notes))
 
     def caller(self, code: _Imported, call: BoundCall, record: CallRecord) -> Caller:
-        caller = Caller(call, record)
+        caller = _CallerWithin(call, record, around=self.around) if self.around else Caller(call, record)
         if self.request.options.coverage:
             caller.missed_lines = missed_lines.watch_python(call.binding.source)
         if self.request.guided:

@@ -3,6 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ from .supplied import Reloadable
 
 Implementation = Callable[..., Any] | str
 """A function or a class, or else a name: `location:attribute` or `exec:COMMAND`."""
+Around = Callable[[], AbstractContextManager[None]]
+"""Gives a context in which the worker loads Python code, and then one for each case. It may raise `Unfit`."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Target:
     """Notes on how the code is run, which weaken a pass."""
     rerun: str = ""
     """A command that repeats the whole check, for when `refine check` cannot repeat a failure."""
+    around: Around | None = None
 
     def with_options(self, options: Options) -> "Target":
         return replace(self, options=self.options.overridden(options))

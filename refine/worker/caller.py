@@ -150,8 +150,8 @@ class LoadedCode:
     def _outcome(self, caller: Caller, input: Any, position: int | None, tracer: Tracer | None) -> Outcome:
         try:
             return caller.outcome(input, position, tracer)
-        except Unfit:
-            return Outcome("result")
+        except Unfit as unfit:
+            return Outcome("result", notes=unfit.args)
         except (RefineError, CallersException):
             raise
         except BaseException as error:

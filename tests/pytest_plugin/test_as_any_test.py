@@ -1,0 +1,196 @@
+"""What works in any test works in a refinement, and a use of `implements` that checks nothing fails."""
+
+from xml.etree import ElementTree
+
+import pytest
+
+BRIEFLY = ("--refine-max-size=3", "--refine-alphabet=ab", "--refine-seed=7", "--junitxml=junit.xml")
+
+USUAL = """
+import logging, os, unittest
+from unittest import mock
+import pytest
+from refine import implements
+
+first = implements("search.first")
+
+@first
+def passes_with_capsys(text, pattern, capsys):
+    print(text.find(pattern))
+    at = int(capsys.readouterr().out)
+    print("left over")
+    return at
+
+@first
+def passes_with_capfd(text, pattern, capfd):
+    os.write(2, b"%d" % text.find(pattern))
+    return int(capfd.readouterr().err)
+
+@first
+def passes_with_caplog(text, pattern, caplog):
+    logging.getLogger("theirs").warning("%d", text.find(pattern))
+    return int(caplog.messages[0])
+
+@first
+def skipped_for_a_library(text, pattern):
+    return pytest.importorskip("no_such_library").find(text, pattern)
+
+@first
+def skipped_for_one_input(text, pattern):
+    return text.find(pattern) if pattern else pytest.skip("no pattern")
+
+@first
+def failure_beside_a_skip(text, pattern):
+    return text.rfind(pattern) if pattern else pytest.skip("no pattern")
+
+@first
+def skipped_by_xfail(text, pattern):
+    pytest.xfail("not yet")
+
+@implements("queue.priority")
+class skipped_class:
+    def __init__(self):
+        pytest.importorskip("no_such_library")
+
+@first
+@mock.patch("os.getlogin", return_value=1)
+@mock.patch("os.getgid", lambda: 2)
+@mock.patch.multiple("os", getuid=mock.DEFAULT)
+def passes_with_mocks(login, a, b, getuid, tmp_path):
+    return a.find(b) if (os.getlogin, os.getuid, os.getgid()) == (login, getuid, 2) else 7
+
+@mock.patch("os.getlogin")
+@first
+def passes_with_a_mock_last(text, pattern, login):
+    return text.find(pattern) if os.getlogin is login else 7
+
+class Finding(unittest.TestCase):
+    open = 0
+
+    @classmethod
+    def setUpClass(cls):
+        cls.method = "find"
+
+    def setUp(self):
+        assert Finding.open == 0
+        self.find, Finding.open = getattr(str, self.method), 2
+        self.addCleanup(self.tearDown)
+
+    def tearDown(self):
+        Finding.open -= 1
+
+    @first
+    @mock.patch("os.getlogin")
+    def test_passes(self, login, text, pattern):
+        return self.find(text, pattern)
+
+    @first
+    def test_failure_in_a_subtest(self, text, pattern):
+        with self.subTest():
+            self.assertEqual(text, "")
+        return self.find(text, pattern)
+
+    @first
+    def test_skipped_within(self, text, pattern):
+        self.skipTest("not here")
+
+    @unittest.skip("not here")
+    @first
+    def test_skipped_above(self, text, pattern):
+        return 7
+
+    @unittest.expectedFailure
+    @first
+    def test_skipped_as_expected(self, text, pattern):
+        return 7
+
+class Later(unittest.IsolatedAsyncioTestCase):
+    async def asyncSetUp(self):
+        self.find = str.find
+
+    @first
+    async def test_passes_async(self, text, pattern):
+        return self.find(text, pattern)
+"""
+
+LOST = """
+import pytest
+from refine import assert_refines, implements
+import library
+
+first = implements("search.first")
+
+def test_failure_inside_a_test():
+    first(str.rfind)
+
+@pytest.fixture
+def registering():
+    first(str.rfind)
+
+def test_failure_inside_a_fixture(registering):
+    pass
+
+def test_passes_as_it_is_checked():
+    assert_refines("search.first", first(str.find), input={"text": "ab", "pattern": "b"})
+
+def test_passes_with_an_import():
+    import other_library
+
+class Helper:
+    @first
+    def failure_in_no_test_class(self, text, pattern): ...
+
+class TestSwitchedOff:
+    __test__ = False
+
+    @first
+    def failure_switched_off(self, text, pattern): ...
+
+class TestSome:
+    @first
+    def test_failure_shadowed(self, text, pattern): ...
+
+    test_failure_shadowed = None
+
+    @(lambda method: lambda *arguments: method(*arguments))
+    @first
+    def failure_hidden(self, text, pattern): ...
+
+class Inherited:
+    @pytest.mark.skip
+    @first
+    def test_skipped_in_another_module(self, text, pattern): ...
+"""
+
+
+def outcomes():
+    """For each test in junit.xml: its name, and the element that says how it ended, if it did not pass."""
+    for case in ElementTree.parse("junit.xml").iter("testcase"):
+        ends = [each for each in case if each.tag in ("failure", "error", "skipped")]
+        yield case.get("name"), next(iter(ends), None)
+
+
+@pytest.mark.parametrize("option", ["--refine-seconds=0.05", "--refine-fuzz=0.5", "--refine-in-process"])
+@pytest.mark.slow
+def test_capturing_skipping_patching_and_unittest(pytester, option):
+    pytester.makepyfile(test_usual=USUAL)
+    pytester.runpytest_subprocess(option, *BRIEFLY).assert_outcomes(passed=7, failed=2, skipped=5, xfailed=2)
+    for name, end in outcomes():
+        assert ("passes" if end is None else end.tag) in name
+
+
+@pytest.mark.parametrize("options", [[], pytest.param(["-n1"], marks=pytest.mark.slow)])
+def test_a_registration_that_checks_nothing_fails(pytester, options):
+    registering = (
+        "from refine import implements\n@implements('search.first')\ndef failure(text, pattern): ..."
+    )
+    heir = "import test_lost\nclass TestHeir(test_lost.Inherited): ..."
+    pytester.makepyfile(
+        test_lost=LOST, test_heir=heir, conftest=registering, library=registering, other_library=registering
+    )
+    result = pytester.runpytest_subprocess(*options, *BRIEFLY)
+    result.assert_outcomes(passed=2, failed=7, skipped=1)
+    for name, end in outcomes():
+        assert ("passes" if end is None else end.tag) in name
+        assert "failure" not in name or "@implements checks nothing" in end.text
+    result.stdout.fnmatch_lines(["@implements made no test in the module library, *"])
