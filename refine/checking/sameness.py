@@ -80,7 +80,7 @@ def _wrongness(spec: Spec, failure: Trial) -> str:
     if operations:
         return operations[-1]
     with contextlib.suppress(SpecError):
-        result, rejection = spec.rejection(failure.input, failure.result)
+        result, rejection = spec.rejection(failure.input, failure.result_to_judge)
         line = re.findall(r"\((\S+:\d+)\)$", rejection.why)
         right = rejection.allowed[0] if rejection.allowed else result
         if isinstance(result, Sized) and isinstance(right, Sized):

@@ -13,6 +13,7 @@ from ..errors import RefineError
 from ..inputs.limits import Limits
 from ..options import Options
 from ..program.source import signature_of
+from ..values.loans import Loan
 from ..values.results import MOST_ITEMS
 from ..worker.binding import Binding, BoundCall, FormGuess, Variation, swapped_arguments
 from ..worker.exceptions import readable
@@ -138,7 +139,11 @@ def call_python(
     missing = read_not_found(request.options.not_found, form.words, request.source)
 
     def run(input: Any) -> Any:
-        given, most = form.given(input), form.most_items(input)
+        given = form.given(input)
+        return request.lending(given.values(), lambda loan: result_of(input, given, loan))
+
+    def result_of(input: Any, given: Mapping[str, Any], loan: Loan | None) -> Any:
+        most = form.most_items(input)
 
         def called() -> Any:
             with Awaiter() as awaiter:
@@ -148,7 +153,7 @@ def call_python(
 
         value, arguments = missing.or_none(called, input), list(given.values()) if form.is_direct else input
         # A generator runs, and so may say that it found nothing, only now.
-        result = missing.or_none(lambda: request.result(value, arguments, most), input)
+        result = missing.or_none(lambda: request.result(value, arguments, most, loan), input)
         if form.not_found.is_result(result, input):
             return None
         return form.restored(result, input)
