@@ -12,6 +12,7 @@ import pytest
 from refine import RefineError, check
 from refine.c.building import flags
 from refine.c.building.gathering import build
+from refine.c.building.recorded import read_command
 from refine.c.building.toolchain import compiler
 from refine.options import Options
 
@@ -144,15 +145,55 @@ def test_a_stale_or_foreign_database_does_no_harm(database, note):
         assert not notes
 
 
-def test_only_flags_that_say_how_to_read_are_taken():
+def test_only_flags_that_say_how_to_read_are_taken_and_those_that_matter_are_named():
     command = (
-        "cc -I inc -isystem/usr/x -DA=1 -U B -std=c99 -funsigned-char -mavx2 -O3 -Werror -m32 -B. "
-        "-specs=x @more -wrapper sh -Xclang -include -Xclang pch -mllvm -Dx -include @y "
-        "-fprofile-generate -Wp,-MD,d -o a.o"
+        "cc -I inc -isystem/usr/x -DA=1 -U B -std=c99 -funsigned-char -mavx2 -O3 -Werror -m32 -B. -g -fPIC "
+        "-specs=x @more -wrapper sh -mllvm -Dx -include @y -x c -ffast-math -lm -MF a.d -c a.c -o a.o"
     )
-    taken = "-I /p/inc -isystem /usr/x -DA=1 -UB -std=c99 -funsigned-char -mavx2"
-    assert flags.for_reading(command.split(), Path("/p")) == tuple(taken.split())
+    found = read_command(command.split(), Path("/p"), cpp=False)
+    assert " ".join(found.taken) == "-I /p/inc -isystem /usr/x -DA=1 -UB -std=c99 -funsigned-char -mavx2"
+    dropped = "-O3, -m32, -B., -specs=x, @more, -wrapper sh, -mllvm -Dx, -include @y, -ffast-math"
+    assert ", ".join(found.dropped) == dropped
     assert flags.for_this_machine(["-DA", "-march=unheard-of"], compiler()) == ["-DA"]
+
+
+@pytest.mark.parametrize(
+    ("recorded", "taken", "dropped"),
+    [
+        ("-Wp,-MD,a.d,-DA,-U,B -UA", ["-UA", "-DA", "-UB"], []),
+        ("-Xpreprocessor -D -Xpreprocessor A -Wp,-traditional", ["-DA"], ["-traditional"]),
+        ("-Xclang -include-pch -Xclang a.pch -Xclang -include -Xclang a.h", ["-include", "a.h"], []),
+        ("--define-macro=A=1 --undefine-macro B --std c11 -xc++", ["-DA=1", "-UB", "-std=c11"], ["-x c++"]),
+        ("@sub/outer", ['-DS="a b"', "-DT=it's", "-DU=a b", "-DINNER"], ["-O2"]),
+        ("-Wp,@sub/inner @loop @sub", ["-DINNER"], ["@loop", "@sub"]),
+    ],
+)
+def test_flags_are_read_however_they_are_spelled(recorded, taken, dropped):
+    outer = r"""'-DS="a b"' '-DT=it\'s'""" + "\r\n" + r"-DU=a\ b -O2 @sub/inner"
+    write({"build/sub/outer": outer, "build/sub/inner": "-DINNER", "build/loop": "@loop"})
+    found = read_command(["cc", *recorded.split()], Path("build").resolve(), cpp=False)
+    assert (found.taken, found.dropped) == (taken, dropped)
+
+
+def test_the_report_names_dropped_flags_and_a_shim_gets_those_of_its_target():
+    database = [
+        {"directory": ".", "file": "a.c", "command": "cc @flags -march=unheard-of -c a.c"},
+        {"directory": ".", "file": "b.c", "command": "cc -fopenmp -Wall -c b.c"},
+    ]
+    source = f"#ifndef ONE\n#define ONE 0\n#endif\nlong zero(void);\n{PROTOTYPE} {{ return ONE + zero(); }}"
+    write({"lib/compile_commands.json": database, "lib/flags": "-DONE=1 -O2", "lib/a.c": source})
+    write({"lib/b.c": "long zero(void) { return 0; }", "shim.c": '#include "lib/a.c"'})
+    for target in ("lib/a.c:f", "shim.c:f"):
+        report = run(target, no_sanitizers=True)
+        assert report.counterexample.result == 1
+        assert "were left out: -O2, -march=unheard-of, -fopenmp" in str(report)
+
+
+def test_an_edit_to_the_users_response_file_rebuilds():
+    write({"a.c": f"{PROTOTYPE} {{ return (char)200 < 0; }}", "flags": "-funsigned-char"})
+    assert run("a.c:f", cflags="@flags", no_sanitizers=True)
+    write({"flags": "-fsigned-char"})
+    assert not run("a.c:f", cflags="@flags", no_sanitizers=True)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """What a project's compile_commands.json says of its files."""
 
+import functools
 import json
 import os
 import re
@@ -9,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from . import flags
 from .compiling import Unit
+from .recorded import RecordedFlags, read_command
 from .toolchain import HEADERS, SOURCES, is_cpp
 
 _NAME = "compile_commands.json"
@@ -36,9 +37,15 @@ class Entry:
         except ValueError:
             return []
 
+    @functools.cached_property
+    def flags(self) -> RecordedFlags:
+        if not self._arguments:
+            return RecordedFlags(dropped=["the whole command, which cannot be read"])
+        return read_command(self._arguments, self.directory, is_cpp(self.source))
+
     @property
     def unit(self) -> Unit:
-        return Unit(self.source, flags.for_reading(self._arguments, self.directory))
+        return Unit(self.source, tuple(self.flags.taken))
 
     @property
     def output(self) -> Path:
@@ -95,6 +102,18 @@ class Project:
 def unit_like(entry: Entry, source: Path) -> Unit:
     """A unit for the source, with the entry's flags. A `.h` header also takes the entry's language."""
     return Unit(source, entry.unit.flags, source.suffix == ".h" and is_cpp(entry.source))
+
+
+def included_sources(source: Path) -> list[Path]:
+    """The files that the source includes by paths from its own folder, as a shim includes its target."""
+    try:
+        named = re.findall(
+            r'^\s*#\s*include\s*"([^"\n\0]+)"', source.read_text(errors="replace"), re.MULTILINE
+        )
+    except OSError:
+        return []
+    paths = [Path(os.path.realpath(source.parent / name)) for name in named]
+    return [path for path in paths if os.path.isfile(path)]
 
 
 def project_of(source: Path) -> Project | None:

@@ -1,4 +1,4 @@
-"""Choosing compiler flags: from the user's, from a compilation database, and for the sanitizers."""
+"""Choosing compiler flags: from the user's, for this machine, and for the sanitizers."""
 
 import os
 import re
@@ -13,29 +13,57 @@ _INPUTS = (*SOURCES, ".s", ".S", ".i", ".o", ".a")
 _DROPPED = re.compile(r"-s|-g(?!cc-).*|-flto.*|-fvisibility=.*|-fwhole-program")
 _STRIPS = {"-s", "-S", "--strip-all", "--strip-debug"}
 _FOR_ANOTHER_TOOL = {"-Xclang", "-Xlinker", "-Xassembler", "-Xpreprocessor", "-mllvm"}
-_WITH_A_PATH = ("-I", "-isystem", "-iquote", "-idirafter", "-include", "-imacros")
-_LANGUAGE = re.compile(
-    r"""-std=[\w+:]+ | -ansi | -pthread | -trigraphs
-    | -f(no-)?( (un)?signed-(char|bitfields) | wrapv | strict-(aliasing|overflow) | short-(enums|wchar)
-        | (ms|plan9|gnu)-extensions | gnu89-inline | gnu-keywords | common | pack-struct(=\d+)? | permissive
-        | exceptions | rtti | char8_t | coroutines | concepts | operator-names | asm | dollars-in-identifiers
-        | lax-vector-conversions | delete-null-pointer-checks | (template|constexpr)-[a-z-]+=\d+ )""",
-    re.VERBOSE,
-)
-_INSTRUCTIONS = re.compile(
+WITH_A_PATH = ("-I", "-isystem", "-iquote", "-idirafter", "-include", "-imacros")
+INSTRUCTIONS = re.compile(
     r"""-m( (arch|cpu|fpu)=[\w.+-]+
     | (no-)?( mmx | s?sse[\d.a]* | avx[\w-]* | bmi2? | popcnt | lzcnt | v?aes | v?pclmul\w* | fma | f16c | sha
         | crc32 | cx16 | movbe | adx | gfni | rdrnd | rdseed ))""",
     re.VERBOSE,
 )
+_MOST_RESPONSE_FILES = 200
+_PIECE = r"""\\(.)|'((?:\\.|[^'\\])*)'|"((?:\\.|[^"\\])*)"|([^\s\\])"""
+"""A part of a word in a response file. Unlike in a shell, a backslash escapes within any quotes."""
+
+
+def with_response_files(words: Sequence[str], directory: Path) -> list[str]:
+    """The words, with each `@file` replaced by those in the file. One that cannot be read stays as it is.
+
+    As for a compiler that runs in the directory, paths start there, also those within a response file.
+    """
+    result, waiting, files = list[str](), list(reversed(words)), 0
+    while waiting:
+        word = waiting.pop()
+        is_file = word.startswith("@") and files < _MOST_RESPONSE_FILES
+        inner = _words_in(directory / word[1:]) if is_file else None
+        if inner is None:
+            result.append(word)
+        else:
+            files += 1
+            waiting += reversed(inner)
+    return result
+
+
+def _words_in(file: Path) -> list[str] | None:
+    """The words of a response file, or None if it cannot be read."""
+    try:
+        text = os.fsdecode(file.read_bytes()).removeprefix("\ufeff") if file.is_file() else None
+    except OSError:
+        return None
+    if text is None or "\0" in text:
+        return None
+
+    def unquoted(piece: re.Match[str]) -> str:
+        return piece[1] or re.sub(r"(?s)\\(.)", r"\1", piece[2] or piece[3] or piece[4] or "")
+
+    return [re.sub(f"(?s){_PIECE}", unquoted, word[0]) for word in re.finditer(f"(?s)(?:{_PIECE})+", text)]
 
 
 def split_cflags(cflags: str) -> tuple[list[str], list[str]]:
     """Split `--cflags` into real flags, and the files among them that are to be compiled or linked."""
-    words = shlex.split(cflags)
+    words = with_response_files(shlex.split(cflags), Path())
     flags, files = list[str](), list[str]()
     for before, word in zip(["", *words], words, strict=False):
-        is_value = before in _FOR_ANOTHER_TOOL or before in _WITH_A_PATH or before in ("-D", "-L")
+        is_value = before in _FOR_ANOTHER_TOOL or before in WITH_A_PATH or before in ("-D", "-L")
         is_file = word.endswith(_INPUTS) and not word.startswith("-") and not is_value
         (files if is_file else flags).append(word)
     return flags, files
@@ -72,36 +100,9 @@ def ignoring(ignored: Collection[str]) -> list[str]:
     return flags
 
 
-def for_reading(arguments: Sequence[str], directory: Path) -> tuple[str, ...]:
-    """Of a recorded command, the flags that say how to read the source, with absolute paths.
-
-    Only known flags are taken, so none can run a program or write a file.
-    """
-    kept, words = list[str](), iter(arguments[1:])
-    for word in words:
-        flag = next((each for each in (*_WITH_A_PATH, "-D", "-U") if word.startswith(each)), None)
-        if word in _FOR_ANOTHER_TOOL or word == "-include-pch":
-            next(words, None)
-        elif flag in _WITH_A_PATH:
-            value = word.removeprefix(flag) or next(words, "")
-            path = os.path.normpath(directory / value)
-            is_searched_for = flag in ("-include", "-imacros") and not os.path.exists(path)
-            if not is_searched_for:
-                kept += [flag, path]
-            elif re.match(r"\w", value):
-                kept += [flag, value]
-        elif flag:
-            value = word.removeprefix(flag) or next(words, "")
-            if re.match(r"\w", value):
-                kept.append(flag + value)
-        elif _LANGUAGE.fullmatch(word) or _INSTRUCTIONS.fullmatch(word):
-            kept.append(word)
-    return tuple(kept)
-
-
 def for_this_machine(flags: Sequence[str], command: Compiler) -> list[str]:
     """The flags, less those that choose instructions if this processor lacks some: the code would crash."""
-    chosen = [each for each in flags if _INSTRUCTIONS.fullmatch(each)]
+    chosen = [each for each in flags if INSTRUCTIONS.fullmatch(each)]
 
     def features(*machine: str) -> set[str]:
         macros = ask(command, *machine, "-dM", "-E", "-x", "c", os.devnull)

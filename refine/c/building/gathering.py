@@ -9,9 +9,9 @@ from ...errors import relative, require_file
 from ...options import Options
 from . import flags
 from .compiling import Builder, CompileError, Hooks, ObjectFile, Unit, linker
-from .database import DamagedDatabase, Entry, Project, project_of, unit_like
+from .database import DamagedDatabase, Entry, Project, included_sources, project_of, unit_like
 from .symbols import defined_symbols, undefined_symbols
-from .toolchain import Compiler
+from .toolchain import SOURCES, Compiler, compiler
 
 _DECLARED = "-Werror=implicit-function-declaration"
 
@@ -41,12 +41,24 @@ def build(
         require_file(path)
     source = source.resolve()
     others = [path for path in dict.fromkeys(map(Path.resolve, given)) if path != source]
-    job = _Build(Builder(options, sanitize, guided, hooks), source, names, others)
+    builder = Builder(options, sanitize, guided, hooks, is_object=len(names) > 1 or hooks is not None)
+    job = _Build(builder, source, names, others)
     try:
-        project = project_of(source)
+        project, own = _recorded(source)
     except DamagedDatabase as damaged:
         return job.without_project(f"{relative(damaged.args[0])} was not used: it is damaged")
-    return job.within(project) if project else job.without_project()
+    return job.within(project, own) if project else job.without_project()
+
+
+def _recorded(source: Path) -> tuple[Project | None, list[Entry]]:
+    """The source's project and its entries. A file that has none, such as a shim, takes those of its first
+    included source file that has any.
+    """
+    for each in (source, *(path for path in included_sources(source) if path.suffix in SOURCES)):
+        project = project_of(each)
+        if project and (own := project.entries_for(each)):
+            return project, own
+    return project_of(source), []
 
 
 @dataclass(frozen=True)
@@ -66,9 +78,9 @@ class _Build:
         library = self.builder.link(objects)
         return BuiltLibrary(library, linker(objects), undefined_symbols(library), (note,) if note else ())
 
-    def within(self, project: Project) -> BuiltLibrary:
-        """Build with the project's flags. Its database may be stale or foreign, so also try without them."""
-        own, database = project.entries_for(self.source), relative(project.database)
+    def within(self, project: Project, own: list[Entry]) -> BuiltLibrary:
+        """Build with the flags of the source's `own` entries. They may be stale, so also try without them."""
+        database = relative(project.database)
         units = [(unit_like(each, self.source), each) for each in own or project.entries[:1]]
         plain = (Unit(self.source), None)
         # Flags that hide a declaration would cut a returned pointer to an int, so they are the last resort.
@@ -95,16 +107,18 @@ class _Build:
 
     def _with_flags_of(self, unit: Unit, entry: Entry | None, project: Project) -> BuiltLibrary:
         """Build the unit, and keep adding the project's files that define what is still undefined."""
-        objects = [self.builder.compile_target(unit, self.names)]
+        objects, used = [self.builder.compile_target(unit, self.names)], [entry] if entry else []
         for path in self.others:
             listed = project.entries_for(path) if entry else []
+            used += listed[:1]
             objects.append(self._compile(Unit(path, listed[0].unit.flags if listed else unit.flags)))
         library, added = self.builder.link(objects), list[Path]()
         while undefined := undefined_symbols(library):
             found = self._definers(set(undefined), project, entry, [self.source, *self.others, *added])
             if not found:
                 break
-            added += found
+            added += [each.source for each in found]
+            used += found
             objects += found.values()
             library = self.builder.link(objects, first_wins=True)
         database, taken = relative(project.database), []
@@ -115,11 +129,15 @@ class _Build:
         if added:
             taken.append(f"the needed sources ({', '.join(map(relative, added))})")
         notes = [f"{' and '.join(taken)} came from {database}"] if taken else []
+        if dropped := dict.fromkeys(flag for each in used for flag in _dropped(each)):
+            notes.append(
+                f"flags in {database} that may change what the code does were left out: {', '.join(dropped)}"
+            )
         return BuiltLibrary(library, linker(objects), undefined, tuple(notes))
 
     def _definers(
         self, wanted: set[str], project: Project, user: Entry | None, linked: list[Path]
-    ) -> dict[Path, ObjectFile]:
+    ) -> dict[Entry, ObjectFile]:
         """For each of the symbols, the likeliest file of the project that defines it, if there is one."""
         found = {}
         for entry in project.likely_to_define(wanted, user):
@@ -128,13 +146,20 @@ class _Build:
             with contextlib.suppress(CompileError):
                 compiled = self._compile(entry.unit)
                 if defined := wanted & defined_symbols(compiled.path):
-                    found[entry.source], wanted = compiled, wanted - defined
+                    found[entry], wanted = compiled, wanted - defined
             if not wanted:
                 break
         return found
 
     def _compile(self, unit: Unit) -> ObjectFile:
         return self.builder.compile(unit, hidden=bool(self.names))
+
+
+def _dropped(entry: Entry) -> list[str]:
+    """The entry's flags that we do not compile with, and that may change what the code does."""
+    taken = entry.flags.taken
+    usable = flags.for_this_machine(taken, compiler(entry.unit.is_cpp))
+    return [*entry.flags.dropped, *(each for each in taken if each not in usable)]
 
 
 def _note_on_entry(entry: Entry | None, own: list[Entry], database: str) -> tuple[str, ...]:
