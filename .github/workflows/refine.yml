@@ -1,4 +1,4 @@
-# Tests on each push, and a nightly fuzz run on eight machines. docs/fuzzing.md says how to adapt it.
+# Lint and tests on each push, and a nightly fuzz run on eight machines. docs/fuzzing.md says how to adapt it.
 name: refine
 
 on:
@@ -13,20 +13,39 @@ permissions:
 
 env:
   FUZZ_SECONDS: 600
-  FUZZ_TARGETS: "" # SPEC TARGET ...; if empty, every registered implementation
+  FUZZ_TARGETS: "" # SPEC TARGET ...; if empty, what the project registers, or else refine's own samples
 
 jobs:
+  lint:
+    if: github.event_name == 'push' || github.event_name == 'pull_request'
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - run: make lint
+
   test:
     if: github.event_name == 'push' || github.event_name == 'pull_request'
     runs-on: ubuntu-latest
     strategy:
+      fail-fast: false
       matrix:
-        python: ["3.11", "3.13"]
+        python: ["3.11", "3.12", "3.13"]
+        cc: [gcc]
+        include:
+          - { python: "3.13", cc: clang }
+    env:
+      CC: ${{ matrix.cc }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
+      - id: compiler
+        if: matrix.cc == 'clang'
+        run: sudo apt-get update && sudo apt-get install --yes clang libclang-rt-dev
       - id: install
         run: pip install '.[test]'
       - run: pytest -n auto --junitxml=junit.xml
@@ -42,20 +61,20 @@ jobs:
     env:
       SHARD: ${{ matrix.shard }}/${{ strategy.job-total }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.13"
       - id: install
         run: pip install .
-      - uses: actions/cache/restore@v4
+      - uses: actions/cache/restore@v6
         with:
           path: .refine
           key: refine-corpus-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: refine-corpus-
       - run: refine fuzz $FUZZ_TARGETS --seconds "$FUZZ_SECONDS" --shard "$SHARD"
       - if: failure() || cancelled()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: failures-${{ matrix.shard }}
           path: |
@@ -64,7 +83,7 @@ jobs:
           include-hidden-files: true
           overwrite: true
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: corpus-${{ matrix.shard }}
           path: .refine/*.json
@@ -77,13 +96,13 @@ jobs:
     if: always() && needs.fuzz.result != 'skipped'
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: corpus-*
           path: shards
       - run: mkdir -p .refine shards && find shards -name '*.json' -exec cp {} .refine \;
       - if: hashFiles('.refine/*.json') != ''
-        uses: actions/cache/save@v4
+        uses: actions/cache/save@v6
         with:
           path: .refine
           key: refine-corpus-${{ github.run_id }}-${{ github.run_attempt }}
