@@ -16,7 +16,7 @@ from ..program.source import signature_of
 from ..values.identity import identical
 from ..values.showing import describe
 from ..values.tables import TypedSet, TypedTable
-from .terms import WITHIN, Assertion, conjuncts, free, joined, shown, tree
+from .terms import WITHIN, Assertion, conjuncts, free, joined, refuse_non_conditions, shown, tree
 
 MOST_CASES = 3_000_000
 _LONGEST_RANGE = MOST_CASES // 10
@@ -114,6 +114,7 @@ class Ranges:
                     call.keywords += [
                         ast.keyword(name, ast.Name(name)) for name in absent if name in self.needs
                     ]
+            refuse_non_conditions(node)
             given = conjuncts(ast.unparse(node))
         self.require_known(given, {"r"} if result else set())
         return given

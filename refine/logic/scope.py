@@ -1,18 +1,19 @@
 """Checking a statement directly, on every case of a finite scope."""
 
+import ast
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from ..errors import SpecError, blame_spec
 from ..oracle.machine import Search
 from ..oracle.traces import AllEvents, Paths, Trace
-from ..program import Break, Continue, Turn
+from ..program import Break, Continue, Program, Turn
 from ..values.identity import identical
 from ..values.showing import describe
 from .ranges import BaseScope, Ranges, Row, described
-from .terms import WITHIN, Assertion, free, normal, shown
+from .terms import WITHIN, Assertion, free, normal, not_a_condition, shown, tree
 from .triple import Obligation, TurnCase, established, statement
 
 _BUDGET = 200_000
@@ -161,9 +162,12 @@ class _CompiledTriple:
         """Why a run's result and final state break the postcondition, or "" if they meet it."""
         for term, test in self._post.items():
             try:
-                verdict = "" if test(*row, value, state) else "is false"
+                answer = test(*row, value, state)
+                verdict = "" if answer else "is false"
             except Exception as error:
-                verdict = f"raised {type(error).__name__}: {error}"
+                answer, verdict = False, f"raised {type(error).__name__}: {error}"
+            if type(answer) is not bool and not _is_meant_as_a_truth_value(term, answer):
+                raise not_a_condition(term, f": it gave {describe(answer, 80)}")
             if verdict:
                 name = term.partition("(")[0].removeprefix(WITHIN)
                 what = (
@@ -182,6 +186,18 @@ class _CompiledTriple:
             label if kind == "choice" else f"any_of gives {label}" for kind, label in paths.events(position)
         ]
         return f"\npath: {' > '.join(steps)}" if steps else ""
+
+
+def _is_meant_as_a_truth_value(term: str, answer: Any) -> bool:
+    """Whether a term's answer, which is no bool, can be taken for one: a number, or data such as `stack`.
+
+    Not so a function that was not called, or the tuple that a predicate with a stray comma gives.
+    """
+    if callable(answer) or isinstance(answer, (Iterator, Program)):
+        return False
+    is_called = any(isinstance(each, ast.Call) for each in ast.walk(tree(term)))
+    lists_conditions = isinstance(answer, (tuple, list, set)) and any(type(each) is bool for each in answer)
+    return not (is_called and (lists_conditions or isinstance(answer, str)))
 
 
 def counterexample(scope: BaseScope, pre: Assertion, program: str, post: Assertion, case: TurnCase) -> str:

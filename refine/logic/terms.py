@@ -14,6 +14,7 @@ WITHIN = "within_"
 """The prefix of the predicates that every scope has: `within_x(v)` says that v is in the range of x."""
 
 _COMPREHENSIONS = (ast.GeneratorExp, ast.ListComp, ast.SetComp, ast.DictComp)
+_NO_CONDITIONS = (*_COMPREHENSIONS, ast.Tuple, ast.List, ast.Set, ast.Dict, ast.Lambda, ast.JoinedStr)
 
 
 class Refused(SpecError):
@@ -87,6 +88,34 @@ def refuse_assignments(*terms: str) -> None:
     for term in terms:
         if ":=" in term and any(isinstance(node, ast.NamedExpr) for node in ast.walk(tree(term))):
             raise Refused(f"{term} assigns with `:=`, which no rule follows. Write the value out.")
+
+
+def refuse_non_conditions(node: ast.expr) -> None:
+    """Raise if an assertion, or a part that decides it, is written as something that is no condition."""
+    if isinstance(node, ast.BoolOp):
+        parts = node.values
+    elif isinstance(node, ast.IfExp):
+        parts = [node.test, node.body, node.orelse]
+    elif isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not) and not _is_listing(node.operand):
+        parts = [node.operand]
+    elif isinstance(node, _NO_CONDITIONS) or (isinstance(node, ast.Constant) and type(node.value) is str):
+        raise not_a_condition(ast.unparse(node))
+    else:
+        parts = []
+    for part in parts:
+        refuse_non_conditions(part)
+
+
+def _is_listing(node: ast.expr) -> bool:
+    """Whether the node is a comprehension whose emptiness can be asked, as in `not [x for x in s if ...]`."""
+    return isinstance(node, (ast.ListComp, ast.SetComp, ast.DictComp))
+
+
+def not_a_condition(term: str, gave: str = "") -> SpecError:
+    return SpecError(
+        f"{shown(term)} is not a truth value{gave}. Join conditions with `and`, put `all(...)` around "
+        "several, and call each predicate."
+    )
 
 
 def substitute(term: str, values: Mapping[str, str]) -> str:

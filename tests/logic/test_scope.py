@@ -106,3 +106,18 @@ def test_a_range_keeps_equal_values_of_other_types_apart():
 def test_equivalence_sees_types_and_channels(first, second):
     assert NUMBERS.equivalent(first, first)
     assert NUMBERS.equivalent(first, second).verdict == "fails"
+
+
+@pytest.mark.parametrize(
+    "post",
+    ["r > 0, r < 0", "r == x and (y > 9 for y in [r])", "r > 9 or [r < 0]", "both(r)", "both", "'r > 9'"],
+)
+def test_a_postcondition_that_is_no_truth_value_is_refused(post):
+    scope = Scope("3", {"both": lambda n: (n > 0, n < 0)}, x=range(3))
+    with pytest.raises(RefineError, match="is not a truth value"):
+        scope.triple("", "ret(x)", post)
+
+
+def test_data_may_stand_for_not_being_empty():
+    scope = Scope("3", {}, x=range(3))
+    assert scope.triple("", "ret((x,))", "r and r[0] == x and not [y for y in r if y > 9]")
