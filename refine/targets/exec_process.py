@@ -1,7 +1,9 @@
 """Talking to a program in any language, which answers each line of input with one line."""
 
+import atexit
 import contextlib
 import os
+import re
 import select
 import shlex
 import signal
@@ -96,6 +98,7 @@ class ExecProgram:
         self._command, self._arguments = command, shlex.split(command)
         self._process = self._started()
         self._await_readiness()
+        atexit.register(self._end)
 
     def answer(self, line: bytes) -> bytes:
         """Send one line, and give the line that the program answers with."""
@@ -113,6 +116,23 @@ class ExecProgram:
         process.close()  # It ends well after an answer, so it gets a run for each input.
         self._process = self._started()
         return self.answer(line)
+
+    def _end(self) -> None:
+        """End the program's input, as the worker ends. If the program then fails, so does the worker."""
+        self._process.end_input()
+        while not self._process.ended:  # The checker ends a wait that is too long.
+            self._process.line(_POLL)
+        status = self._process.status()
+        if status < 0 or (status and not self._only_objects_to_the_end(status)):
+            _end_likewise(status)
+
+    def _only_objects_to_the_end(self, status: int) -> bool:
+        """Whether the status only says that the input ended, as when a loop over `input()` gets EOFError."""
+        bare = self._run_without_input()
+        return bare.returncode == status and bool(re.search(rb"EOF|Eof|[Ee]nd of", bare.stderr))
+
+    def _run_without_input(self) -> subprocess.CompletedProcess[bytes]:
+        return subprocess.run(self._arguments, stdin=subprocess.DEVNULL, capture_output=True)
 
     def _started(self) -> _ExecProcess:
         try:
@@ -134,7 +154,7 @@ class ExecProgram:
 
     def _ended_early(self) -> RefineError:
         """The error for a program that ended before any input. It is run once more, to see what it says."""
-        again = subprocess.run(self._arguments, stdin=subprocess.DEVNULL, capture_output=True)
+        again = self._run_without_input()
         return RefineError(
             f"{self._command} ended with status {self._process.status()} before it was given any input. Make "
             f"it wait for lines on standard input.\n{again.stderr[-2000:].decode(errors='replace')}".rstrip()

@@ -96,3 +96,19 @@ def test_a_program_that_cannot_run_twice_at_once_is_explained_and_checked_on():
     assert any("try --not-found -2" in note for note in report.notes)
     assert not any("ended early" in note for note in report.notes)
     assert {each.kind for each in report.counterexamples} == {"result"}
+
+
+@pytest.mark.parametrize(
+    ("end", "verdict"),
+    [
+        ("os.abort()", "violates"),
+        ("raise KeyError", "violates"),
+        ("input()", "refines"),
+        ("print(1)", "refines"),
+    ],
+)
+def test_a_crash_once_its_input_has_ended_is_a_failure(end, verdict):
+    target = program(ANSWER)
+    with open("my prog.py", "a") as file:
+        file.write(end)
+    assert check("search.first", target, input={"text": "a", "pattern": "a"}).verdict == verdict
