@@ -18,20 +18,22 @@ from ..project.applicable import require_applicable
 from ..project.corpus import Corpus, read_case
 from ..project.job import read_given
 from ..project.narrowed import narrowed
-from ..project.registry import find_spec, select
+from ..project.registry import find_spec, samples_among, select
 from ..project.replay import recorded_spec, recorded_target
 from ..project.several import Checks, usable_cores
 from ..report.json_form import entry
 from ..report.progress import FuzzProgress, LiveLine
 from ..report.terminal import shown
 from ..report.text import printable
+from ..specs.spec import Spec
+from ..targets.target import Target
 from .console import answer_with, complain, exit_status, read_json
 
 _MOST_WORKERS = 1024
 
 
 def check_command(arguments: Namespace) -> int:
-    pairs, plan = select(arguments.spec, arguments.targets, _options(arguments)), _plan(arguments)
+    pairs, plan = _selected(arguments), _plan(arguments)
     present, jobs = _presenter(arguments, len(pairs)), _jobs(arguments)
     if arguments.input is None:
         with _corpus(arguments) as corpus:
@@ -53,6 +55,7 @@ def fuzz_command(arguments: Namespace) -> int:
 
     plan = replace(_plan(arguments), partition=read_shard(arguments.shard), guided=True)
     local = 0 if arguments.tx and arguments.jobs is None else _jobs(arguments, least=0 if arguments.tx else 1)
+    _selected(arguments)
     with _corpus(arguments) as corpus:
         gateways = ["popen"] * local + arguments.tx
         results = fuzz(
@@ -95,6 +98,19 @@ def replay_command(arguments: Namespace) -> int:
 
     checks = Checks([(spec, each) for each in targets], plan, None, with_file)
     return _conclude(arguments, _with_progress(checks, jobs=1), len(targets))
+
+
+def _selected(arguments: Namespace) -> list[tuple[Spec, Target]]:
+    """The pairs that the command is to run. If samples are among them unasked, this says so."""
+    pairs = select(arguments.spec, arguments.targets, _options(arguments))
+    samples = 0 if arguments.targets else samples_among(target for _, target in pairs)
+    if samples:
+        some = "only refine's own samples" if samples == len(pairs) else "refine's own samples too"
+        complain(
+            f"this runs {some}, which say nothing about your code. To run just yours, name it: "
+            f"refine {arguments.command} SPEC file.py:name"
+        )
+    return pairs
 
 
 def _options(arguments: Namespace) -> Options:

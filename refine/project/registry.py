@@ -207,13 +207,22 @@ def built_in() -> list[Registration]:
     return [each for module in _modules("refine.impl") for each in registered_in(module.__name__)]
 
 
-def registered(spec: Spec) -> list[Target]:
-    """The spec's implementations: the built-in ones, and those in any module that is loaded or listed."""
-    first = built_in()
+def _users_registrations() -> list[Registration]:
+    """The registrations in the project's modules, and in any other that is loaded or offered."""
     settings.extensions()
+    return [each for each in _registrations if not each.module.startswith("refine.impl.")]
+
+
+def registered(spec: Spec, with_samples: bool = True) -> list[Target]:
+    """The spec's implementations: the built-in samples, and those in any module that is loaded or listed."""
+    every = (built_in() if with_samples else []) + _users_registrations()
     _unchecked[:] = [each for each in _unchecked if each.spec is not spec]
-    every = first + [each for each in _registrations if not each.module.startswith("refine.impl.")]
     return list({each.target.name: each.target for each in every if each.spec is spec}.values())
+
+
+def samples_among(targets: Iterable[Target]) -> int:
+    """How many of the targets are built-in implementations."""
+    return sum(each.name.startswith(("refine.impl.", "refine.csrc.")) for each in targets)
 
 
 def find_target(implementation: Implementation) -> Target:
@@ -226,12 +235,18 @@ def find_target(implementation: Implementation) -> Target:
 
 
 def select(spec: str | None, targets: Sequence[str], options: Options) -> list[tuple[Spec, Target]]:
-    """The pairs of spec and target that a command line names. By default, the registered ones."""
+    """The pairs of spec and target that a command line names. By default, the registered ones.
+
+    With no spec named, the built-in samples are taken only if the project registers nothing.
+    """
+    own = _users_registrations() if spec is None else []
     chosen = [find_spec(spec)] if spec is not None else list(specs().values())
+    if own:
+        chosen = list(dict.fromkeys(each.spec for each in own))
     if targets:
         pairs = [(chosen[0], find_target(name)) for name in dict.fromkeys(targets)]
     else:
-        pairs = [(each, target) for each in chosen for target in registered(each)]
+        pairs = [(each, target) for each in chosen for target in registered(each, with_samples=not own)]
     if not pairs:
         raise RefineError(f"{spec} has no registered implementation. Name one after it, as in file.py:name.")
     require_applicable(options, [target for _, target in pairs])

@@ -37,7 +37,7 @@ def watch_python(source: str | None) -> Missed:
         functions = [
             node
             for node in ast.walk(ast.parse(Path(source).read_bytes()))
-            if isinstance(node, ast.FunctionDef)
+            if isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef))
         ]
         bodies = {
             line for node in functions for line in range(node.body[0].lineno, (node.end_lineno or 0) + 1)

@@ -90,3 +90,16 @@ def test_sigterm_ends_a_check_with_its_report():
         run.terminate()
         [entry] = json.loads(run.communicate()[0])["checks"]
     assert (run.returncode, entry["verdict"]) == (3, "undecided")
+
+
+@pytest.mark.slow
+def test_a_project_checks_its_own_code_and_samples_are_called_so(cli, tmp_path):
+    assert "only refine's own samples" in cli("check", "kmp.match", "--max-size=2", "--alphabet=a").stderr
+    (tmp_path / "pyproject.toml").write_text('[tool.refine]\nimplementations = ["mine.py"]')
+    (tmp_path / "mine.py").write_text(
+        "from refine import implements\n@implements('search.first')\nasync def find(text, pattern):\n"
+        "    if len(text) > 9:\n        return 0\n    return text.find(pattern)\n"
+    )
+    done = cli("check", "--max-size=3", "--alphabet=ab", "--coverage")
+    assert (done.returncode, done.stderr, done.stdout.count("refines")) == (0, "", 1)
+    assert "lines of mine.py that never ran: 5" in done.stdout
