@@ -160,6 +160,10 @@ class Domain(ABC, Generic[Input]):
         """For an object: what became of each step of the script."""
         return ()
 
+    def changes_state(self, input: Input) -> bool:
+        """For an object: false if the spec has a state, and the script leaves it as it was at the start."""
+        return True
+
     def traits(self, input: Input, result: Any) -> Iterable[str]:
         """Phrases that are true of this case. The report of a pass gives the share of the cases with each."""
         return ()

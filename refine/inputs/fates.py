@@ -54,8 +54,9 @@ NOTES = {
     Fate.EXCLUDED: "{count} {noun} {were} excluded by --where",
     Fate.UNFIT: "{count} {noun} did not fit the C types, and {were} left out",
     Fate.UNDECIDED: "the spec could not decide {count} {noun}: out of steps, or too large a result\n"
-    "to decide, lower --max-size",
-    Fate.COSTLY: "{count} large {noun} {were} left out, because smaller ones were slow",
+    "a wrong result is often the cause; to decide, lower --max-size",
+    Fate.COSTLY: "{count} large {noun} {were} left out, because smaller ones were slow; "
+    "the check is complete only up to size {size}",
     Fate.BLOCKED: "{count} {noun} blocked outside the scheduler's control\n"
     "to decide, use the locks that docs/threads.md lists, or record a history and use `refine history`",
     Fate.SLOW: "{count} {noun} hit the limit on time or memory, and smaller ones are costly but do end\n"

@@ -123,9 +123,9 @@ class Spec:
     ) -> SpecDomain[Any]:
         """The domain of the strategy, or else of the function's hints. Neither is imported until needed."""
         if strategy is None:
-            from ..inputs.hints.domain import FromHints
+            from ..inputs.hints.domain import domain_of_hints
 
-            return FromHints(function, self.parameters, small, self.module)
+            return domain_of_hints(function, self.parameters, small, self.module)
         from ..inputs.hypothesis.domain import FromStrategy
 
         return FromStrategy(strategy, self.parameters, small, self.module)

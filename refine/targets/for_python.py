@@ -1,21 +1,23 @@
 """Python targets: a function or a class, `file.py:name` or `package.module:name`."""
 
 import functools
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ..c import adapter as c_adapter
 from ..c.memory import protection, sanitizer
 from ..calling import calling_for
 from ..errors import RefineError
-from ..program.source import source_file
+from ..inputs.arguments.domain import ArgumentsDomain
+from ..inputs.hints.iterators import has_iterable, with_iterators
+from ..program.source import required_names, source_file
 from ..python import loading
 from ..specs.spec import Spec
 from ..worker.binding import Adapter, BoundCall
-from ..worker.caller import Caller, CallerFor, CallRecord, Load
+from ..worker.caller import Caller, CallerFor, CallRecord, Load, Tracer
 from ..worker.launch import Fork
-from ..worker.outcome import Unfit
+from ..worker.outcome import Outcome, Unfit
 from ..worker.request import Request
 from . import missed_lines, sanitizing
 from .branches import BranchTracer
@@ -31,6 +33,7 @@ def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
         refuse_other_language(target.location, target.attribute)
     target.require_well_formed(target.attribute.split("."))
     loader = PythonLoader(calling_for(spec.domain), request, target.implementation, target.around)
+    loader.hints = _hints_with_iterables(spec)
     if not target.runs_c:
         return loader, Fork()
     try:
@@ -41,6 +44,13 @@ def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
     return replace(loader, implementation=target.reload or target.implementation), launcher
 
 
+def _hints_with_iterables(spec: Spec) -> Mapping[str, Any]:
+    """The hints of the spec's parameters, if the code is to be given iterators too. Otherwise none."""
+    hints = spec.domain.hints if isinstance(spec.domain, ArgumentsDomain) else {}
+    reads_input_afterwards = spec.abstraction and len(required_names(spec.abstraction)) > 1
+    return hints if any(map(has_iterable, hints.values())) and not reads_input_afterwards else {}
+
+
 class _Imported(NamedTuple):
     function: Callable[..., Any]
     inherited: int
@@ -48,10 +58,21 @@ class _Imported(NamedTuple):
 
 
 @dataclass(kw_only=True)
-class _CallerWithin(Caller):
-    around: Around
+class _PythonCaller(Caller):
+    """Makes each call within `around`. With `hints`, it calls again with iterators where those allow it."""
+
+    around: Around | None
+    hints: Mapping[str, Any]
+
+    def outcome(self, input: Any, position: int | None, tracer: Tracer | None) -> Outcome:
+        results = [self.result(input)]
+        if self.hints:
+            results.append(self.result(tuple(map(with_iterators, self.hints.values(), input))))
+        return Outcome("result", tuple(results), features=tracer.take() if tracer else None)
 
     def result(self, input: Any) -> Any:
+        if self.around is None:
+            return super().result(input)
         with self.around():
             return super().result(input)
 
@@ -64,6 +85,8 @@ class PythonLoader(Loader[_Imported]):
     around: Around | None = None
     unsanitized: str = ""
     """Why the sanitizers are not used, if they were wanted."""
+    hints: Mapping[str, Any] = field(default_factory=dict)
+    """Given if some parameter is only an `Iterable`: the hint of each parameter, by name."""
 
     def __call__(self, record: CallRecord) -> CallerFor:
         if self.around is None:
@@ -101,10 +124,13 @@ class PythonLoader(Loader[_Imported]):
         if request.options.leaks:
             raise RefineError("--leaks cannot see what Python keeps. Check file.c:name, or leave it out.")
         notes = call.binding.notes + self._notes_on_c(c_adapter.loaded[code.inherited :])
-        return replace(call, binding=replace(call.binding, source=source, notes=notes))
+        text = call.binding.text
+        if iterables := [name for name, hint in self.hints.items() if has_iterable(hint)]:
+            text += f"; with lists for {', '.join(iterables)}, and again with iterators"
+        return replace(call, binding=replace(call.binding, text=text, source=source, notes=notes))
 
     def caller(self, code: _Imported, call: BoundCall, record: CallRecord) -> Caller:
-        caller = _CallerWithin(call, record, around=self.around) if self.around else Caller(call, record)
+        caller = _PythonCaller(call, record, around=self.around, hints=self.hints)
         if self.request.options.coverage:
             caller.missed_lines = missed_lines.watch_python(call.binding.source)
         if self.request.guided:

@@ -4,12 +4,14 @@ import enum
 import itertools
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from random import Random
 from typing import Annotated, Literal, NamedTuple, Union
 
 import pytest
 from annotated_types import Ge, Gt, Interval, IsFinite, Le, Len, MaxLen, MinLen, MultipleOf, Predicate
+from hypothesis import strategies as st
 
 from refine import RefineError, Spec, check
 from refine.inputs.constants import Constants
@@ -176,7 +178,7 @@ class Endless:
     [
         (list, "no values can be made from the hint list"),
         (Annotated[int, Ge(2), Le(1)], "no value lies between"),
-        (Annotated[int, MinLen(1)], "does not apply"),
+        (Annotated[int, MinLen(1)], "may bound the values"),
         (Endless, "without end"),
         ("Absent", "cannot read its type hints"),
     ],
@@ -197,3 +199,63 @@ def test_an_empty_set_that_becomes_a_near_copy_is_filled_up():
 
     inputs = Spec("sets", predicate=anything).domain.generator.shaped(Random(1), Limits(30), Constants())
     assert any(all(map(len, xs)) and len(xs) > 3 for (xs,) in list(itertools.islice(inputs, 3000)))
+
+
+def spec_over(hint, holds):
+    def predicate(x, result):
+        return holds(x, result)
+
+    predicate.__annotations__ = {"x": hint}
+    return Spec("hinted", predicate=predicate)
+
+
+def test_a_flag_gives_every_combination():
+    class Mode(enum.Flag):
+        READ, WRITE, BOTH, HIGH = 1, 2, 3, 12
+
+    seen = set()
+    assert check(spec_over(Mode, lambda x, result: seen.add(x.value) or result == x.value), lambda x: x.value)
+    assert seen == {0, 1, 2, 3, 12, 13, 14, 15}
+
+
+def test_a_strategy_in_a_hint_bounds_the_values_at_any_depth():
+    hint = dict[bool, Annotated[int, "a digit", st.integers(3, 5), Predicate(lambda n: n != 4)]]
+    seen = set()
+    assert check(
+        spec_over(hint, lambda x, result: seen.update(x.values()) or result == len(x)), len, seconds=0.1
+    )
+    assert seen == {3, 5}
+
+
+def test_pydantics_field_bounds_the_values_or_is_refused():
+    pydantic, seen = pytest.importorskip("pydantic"), set()
+    hint = Annotated[int, pydantic.Field(gt=0, le=10, multiple_of=2.5, strict=True, description="fives")]
+    assert check(spec_over(hint, lambda x, result: seen.add(x) or result == x), abs)
+    assert seen == {5, 10}
+    with pytest.raises(RefineError, match=r"pattern='a.'.*may bound the values"):
+        spec_over(Annotated[str, pydantic.Field(pattern="a+")], None)
+
+
+@pytest.mark.parametrize("metadata", [range(3), str.isdigit, Card(Suit.CLUBS, 1)], ids=repr)
+def test_unknown_metadata_is_refused_by_name(metadata):
+    with pytest.raises(RefineError, match="may bound the values"):
+        spec_over(Annotated[int, metadata], None)
+
+
+@pytest.mark.parametrize(
+    "code, verdict",
+    [
+        (lambda rows: sum(map(sum, rows or [])), "refines"),
+        (lambda rows: sum(sum(row) for row in rows or [] if any(row)), "violates"),
+        (lambda rows: sum(sum(rows[at]) for at in range(len(rows or []))), "violates"),
+        (lambda rows: 0 if isinstance(rows, list) else sum(map(sum, rows or [])), "violates"),
+    ],
+)
+def test_an_iterable_is_a_list_and_also_an_iterator(code, verdict):
+    spec = spec_over(Iterable[Iterable[Digit]] | None, lambda x, result: result == sum(map(sum, x or [])))
+    assert check(spec, code, seed=1, max_size=3, seconds=0.2).verdict == verdict
+
+
+def test_what_an_iterator_gave_is_still_a_part_of_the_input():
+    spec = spec_over(Iterable[list[bool]], lambda x, result: not x or result is x[-1])
+    assert check(spec, lambda rows: [None, *rows][-1], seed=1, max_size=3, seconds=0.2)

@@ -23,6 +23,8 @@ class ArgumentsDomain(SpecDomain[Arguments]):
     def __init__(self, source: ValueSource, codec: Codec[Arguments], small: Iterable[Any]) -> None:
         self._source, self.generator, self.codec = source, ArgumentsGenerator(source, small), codec
         self.names = source.names
+        self.hints: dict[str, Any] = {}
+        """By name, the type hints that the values come from, if they do."""
 
     @property
     def examples(self) -> dict[str, list[Any]]:

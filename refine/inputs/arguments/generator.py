@@ -32,6 +32,8 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
         given = f"the {len(self._given):,} inputs that the spec lists" if self._given else ""
         if given:
             yield given, (Arguments(named(self._source.names, each)) for each in self._given)
+        if not self._source.follows_choices:
+            return
         listing, keys = Listing(self._source.most_listed), set[bytes]()
 
         def simplest() -> Iterator[Arguments | None]:
@@ -60,6 +62,8 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
         return self._source.sampled(Sampler(random, constants), _aims(limits.at_most(_LARGEST_SHAPED)))
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> aiming.AimedInputs:
+        if not self._source.follows_choices:
+            return iter(())
         return aiming.aimed(self._source, random, limits, constants)
 
     def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Arguments | None:

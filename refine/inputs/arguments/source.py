@@ -25,6 +25,11 @@ class ValueSource(ABC):
     most_listed: int
     """The bound on how many small inputs are listed."""
 
+    @property
+    def follows_choices(self) -> bool:
+        """False if `chosen` gives nothing and `sampled` ignores its aims, so that inputs are only random."""
+        return True
+
     @abstractmethod
     def chosen(self, choosers: Iterable[Chooser]) -> Iterator[Arguments | None]:
         """An input for each chooser, with its trees. Each chooser is used up before the next is taken."""

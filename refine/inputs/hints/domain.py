@@ -42,28 +42,42 @@ def hints_of(function: Callable[..., Any]) -> dict[str, Any]:
         ) from None
 
 
-class FromHints(ArgumentsDomain):
-    """The values that the hints of the function's named parameters allow."""
+def domain_of_hints(
+    function: Callable[..., Any], names: Sequence[str], small: Iterable[Any], module: str
+) -> ArgumentsDomain:
+    """The domain of the values that the hints of the function's named parameters allow."""
+    hints, reader = hints_of(function), HintReader(getattr(inspect.unwrap(function), "__globals__", {}))
+    kinds = {}
+    for name in names:
+        try:
+            if name not in hints:
+                raise SpecError("it has no type hint. Add one, or give the spec a strategy")
+            kinds[name] = reader.kind(hints[name])
+            if kinds[name].height() == math.inf:
+                raise SpecError("each of its values would hold another without end. Allow None there")
+        except SpecError as error:
+            raise SpecError(f"{line_of(function)}: the parameter {name}: {error}.") from None
+    if not kinds:
+        raise SpecError(
+            f"{line_of(function)}: it takes no input. A predicate's last parameter is the result."
+        )
+    domain: ArgumentsDomain
+    if reader.met_a_strategy:
+        from hypothesis import strategies as st
 
-    def __init__(
-        self, function: Callable[..., Any], names: Sequence[str], small: Iterable[Any], module: str
-    ) -> None:
-        hints, reader = hints_of(function), HintReader(getattr(inspect.unwrap(function), "__globals__", {}))
-        kinds = {}
-        for name in names:
-            try:
-                if name not in hints:
-                    raise SpecError("it has no type hint. Add one, or give the spec a strategy")
-                kinds[name] = reader.kind(hints[name])
-                if kinds[name].height() == math.inf:
-                    raise SpecError("each of its values would hold another without end. Allow None there")
-            except SpecError as error:
-                raise SpecError(f"{line_of(function)}: the parameter {name}: {error}.") from None
-        if not kinds:
-            raise SpecError(
-                f"{line_of(function)}: it takes no input. A predicate's last parameter is the result."
-            )
-        source = HintedSource(kinds, function)
+        from ..hypothesis.domain import FromStrategy
+
+        domain = FromStrategy({name: kind.strategy(st) for name, kind in kinds.items()}, names, small, module)
+    else:
+        domain = FromHints(HintedSource(kinds, function), small, module)
+    domain.hints = {name: hints[name] for name in names}
+    return domain
+
+
+class FromHints(ArgumentsDomain):
+    """The values of hints that hold no strategy, which are made without Hypothesis."""
+
+    def __init__(self, source: "HintedSource", small: Iterable[Any], module: str) -> None:
         super().__init__(source, HintedCodec(source, module), small)
         self._hinted = source
 

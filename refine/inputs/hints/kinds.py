@@ -34,20 +34,20 @@ class Kind(ABC):
     count: float = math.inf
     """How many values there are. It is infinite if they are not counted."""
 
-    @abstractmethod
     def choose(self, chooser: Chooser) -> Any:
-        """The value that the chooser's choices make."""
+        """The value that the chooser's choices make. Only `Stated` lacks this and the next two methods."""
+        raise NotImplementedError
 
-    @abstractmethod
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
         """`count` random values for one place in an input, as in `Atom.sample`."""
+        raise NotImplementedError
 
-    @abstractmethod
     def choices(self, value: Any, loosely: bool) -> list[Any]:
         """The choices from which `choose` makes the value. Raises NotOfTheKind if there are none.
 
         With `loosely`, a list will do for a tuple or a set, and an int for a float, as JSON needs.
         """
+        raise NotImplementedError
 
     @abstractmethod
     def strategy(self, st: Any) -> Any:
@@ -338,3 +338,13 @@ class SelfReference(Kind):
 
     def height(self, above: frozenset[int] = frozenset()) -> float:
         return math.inf if id(self) in above else self.kind.height(above | {id(self)})
+
+
+@dataclass(eq=False)
+class Stated(Kind):
+    """The values of a strategy that stands in an `Annotated` hint. Only Hypothesis can make them."""
+
+    stated: Any
+
+    def strategy(self, st: Any) -> Any:
+        return self.stated

@@ -3,12 +3,15 @@
 import dataclasses
 import enum
 import functools
+import itertools
 import math
+import operator
 import sys
 import types
 import typing
 from collections import abc
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 import annotated_types as bounds
@@ -17,7 +20,19 @@ from ...errors import SpecError
 from ..choices.atoms import Booleans
 from ..choices.numbers import Floats, Integers
 from ..choices.strings import Strings
-from .kinds import NO_BOUND, Atomic, Collection, Composite, Kind, NotOfTheKind, OneOf, SelfReference, Union
+from ..hypothesis.examples import is_strategy
+from .kinds import (
+    NO_BOUND,
+    Atomic,
+    Collection,
+    Composite,
+    Kind,
+    NotOfTheKind,
+    OneOf,
+    SelfReference,
+    Stated,
+    Union,
+)
 
 _COLLECTIONS: dict[Any, type] = {
     **dict.fromkeys((list, abc.Sequence, abc.MutableSequence, abc.Iterable, abc.Collection), list),
@@ -51,12 +66,19 @@ class HintReader:
         """The records and aliases that are still being read, each with the reference that stands for it."""
         self._read: list[tuple[Any, list[Any], Kind]] = []
         """Each hint read so far, with its constraints and kind. Sharing a kind lets values be made alike."""
+        self.met_a_strategy = False
+        """Whether a hint states its own strategy, so that the values can be made only through Hypothesis."""
 
     def kind(self, hint: Any, constraints: Sequence[Any] = ()) -> Kind:
         """The kind of the hint's values that meet the constraints, which are those of `annotated_types`."""
         origin, arguments = typing.get_origin(hint), typing.get_args(hint)
         if origin is typing.Annotated:
             return self.kind(arguments[0], [*_flat(arguments[1:]), *constraints])
+        if strategies := [each for each in constraints if _is_strategy(each)]:
+            self.met_a_strategy = True
+            others = [each for each in constraints if not _is_strategy(each)]
+            stated: Kind = Stated(strategies[-1])
+            return functools.reduce(_meeting, others, stated)
         if isinstance(hint, (str, typing.ForwardRef)) or type(hint).__name__ == "TypeAliasType":
             return self._named(hint, constraints)
         if isinstance(hint, typing.NewType):
@@ -83,7 +105,7 @@ class HintReader:
         if origin is typing.Literal:
             return OneOf(arguments)
         if hint is bool:
-            return Atomic(Booleans(), lambda st: st.booleans(), 2)
+            return _booleans()
         if hint is int or hint is float:
             return _integers(left) if hint is int else _floats(left)
         if hint is str or hint is bytes:
@@ -96,6 +118,8 @@ class HintReader:
             return _tuples([self.kind(each) for each in arguments])
         if origin in _MAPPINGS and len(arguments) == 2:
             return Collection(dict, self.kind(tuple[arguments]), *_lengths(left))  # type: ignore[valid-type]
+        if isinstance(hint, type) and issubclass(hint, enum.Flag):
+            return _flags(hint)
         if isinstance(hint, type) and issubclass(hint, enum.Enum) and len(hint):
             return OneOf(list(hint))
         if isinstance(hint, type) and (dataclasses.is_dataclass(hint) or hasattr(hint, "_fields")):
@@ -109,7 +133,7 @@ class HintReader:
     def _named(self, hint: Any, constraints: Sequence[Any]) -> Kind:
         """The kind of a type alias, or of a hint in quotes."""
         if hasattr(hint, "__value__"):
-            return self._recursive(hint, lambda: self.kind(hint.__value__, constraints))
+            return self._recursive((hint, repr(constraints)), lambda: self.kind(hint.__value__, constraints))
         name = hint if isinstance(hint, str) else hint.__forward_arg__
         try:
             meant = eval(name, self._names)
@@ -117,7 +141,7 @@ class HintReader:
             raise SpecError(
                 f"the hint {name!r} cannot be read: {error}. Define it at the top of the module"
             ) from None
-        return self._recursive(name, lambda: self.kind(meant, constraints))
+        return self._recursive((name, repr(constraints)), lambda: self.kind(meant, constraints))
 
     def _recursive(self, key: Any, read: Callable[[], Kind]) -> Kind:
         """Call `read` for a hint that may contain itself. An inner occurrence refers to the outer one."""
@@ -162,12 +186,29 @@ def _written(hint: Any) -> str:
 
 
 def _flat(metadata: Sequence[Any]) -> Iterator[Any]:
-    """The constraints among the metadata of an `Annotated` hint, with groups such as `Interval` unpacked."""
+    """The metadata of an `Annotated` hint that may bound its values, with groups such as `Interval` unpacked.
+
+    What is known only to describe them is left out. The reader takes each of the rest, or refuses it.
+    """
+    pydantic = sys.modules.get("pydantic.fields")
     for each in metadata:
         if isinstance(each, bounds.GroupedMetadata):
             yield from _flat(list(each))
-        elif isinstance(each, (bounds.BaseMetadata, bounds.Not)) and not isinstance(each, bounds.Unit):
+        elif pydantic and isinstance(each, pydantic.FieldInfo):
+            yield from _flat(each.metadata)
+        elif not _only_describes(each):
             yield each
+
+
+def _only_describes(metadata: Any) -> bool:
+    """Whether the metadata is a text, a unit or a bare marker. pydantic's `Strict` is true of our values."""
+    if metadata is None or type(metadata) is object or isinstance(metadata, (str, enum.Enum, bounds.Unit)):
+        return True
+    return type(metadata).__name__ in ("Doc", "DocInfo", "Strict")
+
+
+def _is_strategy(metadata: Any) -> bool:
+    return "hypothesis" in sys.modules and is_strategy(metadata)
 
 
 def _take(constraints: list[Any], *kinds: type) -> list[Any]:
@@ -196,7 +237,8 @@ def _integers(constraints: list[Any]) -> Kind:
     lows += [math.floor(each.gt) + 1 for each in _take(constraints, bounds.Gt)]
     highs = [math.floor(each.le) for each in _take(constraints, bounds.Le)]
     highs += [math.ceil(each.lt) - 1 for each in _take(constraints, bounds.Lt)]
-    step = math.lcm(*(int(each.multiple_of) for each in _take(constraints, bounds.MultipleOf))) or 1
+    steps = (Fraction(str(each.multiple_of)).numerator for each in _take(constraints, bounds.MultipleOf))
+    step = math.lcm(*steps) or 1
     low = -(-max(lows) // step) if lows else None
     high = min(highs) // step if highs else None
     _require_some(low, high)
@@ -231,6 +273,27 @@ def _strings(hint: type, shortest: int, longest: int) -> Kind:
     return Atomic(Strings(_Unicode(), shortest, longest), lambda st: st.text(**sizes))
 
 
+def _flags(flag: type[enum.Flag]) -> Kind:
+    """The kind of every combination of a flag's members, the empty one included."""
+    members, none = list(flag), flag(0)  # These have one bit each.
+    covered = functools.reduce(operator.or_, members, none)
+    members += [each for each in dict.fromkeys(flag.__members__.values()) if each not in covered]
+
+    def build(*chosen: bool) -> enum.Flag:
+        return functools.reduce(operator.or_, itertools.compress(members, chosen), none)
+
+    def take_apart(value: Any, loosely: bool) -> list[bool]:
+        if type(value) is not flag or build(*(each in value for each in members)) != value:
+            raise NotOfTheKind
+        return [each in value for each in members]
+
+    return Composite([_booleans() for _ in members], build, take_apart)
+
+
+def _booleans() -> Kind:
+    return Atomic(Booleans(), lambda st: st.booleans(), 2)
+
+
 def _tuples(parts: list[Kind]) -> Kind:
     def take_apart(value: Any, loosely: bool) -> Any:
         if type(value) is not tuple and not (loosely and type(value) is list):
@@ -243,7 +306,10 @@ def _tuples(parts: list[Kind]) -> Kind:
 def _meeting(kind: Kind, constraint: Any) -> Kind:
     """The values of the kind for which a `Predicate` holds."""
     if not isinstance(constraint, (bounds.Predicate, bounds.Not)):
-        raise SpecError(f"{constraint!r} does not apply to its hint. Remove it, or give a strategy")
+        raise SpecError(
+            f"{constraint!r:.200} in its hint may bound the values, in a way that refine cannot follow. "
+            "Remove it, say the same with annotated_types, or put a strategy in its place"
+        )
     holds: Any = constraint.func if isinstance(constraint, bounds.Predicate) else constraint
 
     def checked(value: Any) -> Any:

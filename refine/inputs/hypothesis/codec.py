@@ -11,6 +11,7 @@ from ..arguments.input import Arguments, Parameters
 from ..domain import Codec
 from ..limits import Limits
 from . import examples
+from .release import version
 from .source import StrategySource
 
 _FIRST_ROUND_SIZE = 200
@@ -37,12 +38,12 @@ class StrategyCodec(Codec[Arguments]):
 
     def recipe(self, input: Arguments) -> dict[str, Any] | None:
         recipe = input.recipe if input.trees is None else {"choices": _written(input.trees)}
-        return recipe and {"hypothesis": examples.version(), **recipe}
+        return recipe and {"hypothesis": version(), **recipe}
 
     def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Arguments:
         """Read a saved input by following its recipe, since a strategy cannot be asked if it has a value."""
         recipe = recipe or {}
-        same_version = recipe.get("hypothesis") == examples.version()
+        same_version = recipe.get("hypothesis") == version()
         again = self._made_again(recipe) if same_version or "choices" in recipe else None
         for each in again or ():
             if each and self._parameters.stands_for(data, each):
@@ -57,7 +58,7 @@ class StrategyCodec(Codec[Arguments]):
         source, count = self._source, recipe.get("count", _FIRST_ROUND_SIZE)
         match recipe:
             case {"choices": list(parts)} if all(isinstance(each, list) for each in parts):
-                return [source.rebuilt(_read(parts))]
+                return [source.rebuilt(_read(parts))] if source.follows_choices else None
             case {"blob": str(blob)}:
                 return [source.input(each, blob=blob) for each in examples.from_blob(source.strategy, blob)]
             case {"bytes": str(digits)} if re.fullmatch("([0-9a-f]{2})*", digits):

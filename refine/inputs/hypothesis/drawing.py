@@ -8,12 +8,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ...errors import RefineError
 from ...oracle.time_limit import time_limit
 from ..choices.choosers import Chooser, TooManyChoices, Tree
 from . import examples
 from .plain import Maker, maker_of
 from .provider import ChooserProvider
+from .release import note_fallback
 
 if TYPE_CHECKING:
     from .examples import Strategy
@@ -90,11 +90,28 @@ def _one_run(strategies: Sequence["Strategy"], choosers: Iterator[Chooser], most
     with backend(provider) as name, _collector_paused():
         test = examples.new_test(padded, bool, backend=name, max_examples=10**6)
         examples.run(strategies[0], hypothesis.seed(0)(test))
-    if not provider.active or element_label() is None:
-        raise RefineError(
-            f"Hypothesis {examples.version()} does not use a backend as expected. Upgrade refine-check."
-        )
     return made
+
+
+@functools.cache
+def backend_works() -> bool:
+    """Whether a strategy follows a chooser through our backend, which rests on Hypothesis's internals.
+
+    The rest of this module may be used only if it does. It is tested once, on every kind of choice.
+    """
+    from hypothesis import strategies as st
+
+    parts = (st.integers(), st.booleans(), st.floats(0, 1), st.text(), st.binary())
+    rows = [(7, True, 0.5, "ab", b"c"), (-3, False, 1.0, "", b"")]
+    try:
+        strategy = st.lists(st.tuples(*parts))
+        drawn = _one_run([strategy], iter([Chooser(((rows,),))]), 1)
+        if element_label() is not None and drawn[0] and drawn[0].values == (rows,):
+            return True
+    except Exception:  # Whatever has changed, the public API is still there.
+        pass
+    note_fallback("a strategy gave only Hypothesis's own examples, and no small or aimed inputs")
+    return False
 
 
 @contextlib.contextmanager

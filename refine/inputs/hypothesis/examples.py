@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 from ...errors import SpecError, blame_spec
+from .release import version
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -35,12 +36,6 @@ class EndRun(KeyboardInterrupt):
 
 class CarriedError(BaseException):
     """Carries an error, its `__cause__`, past Hypothesis, which would otherwise try to shrink it."""
-
-
-def version() -> str:
-    import hypothesis
-
-    return str(hypothesis.__version__)
 
 
 def profile_factor() -> int:
@@ -79,6 +74,8 @@ def new_test(strategy: "Strategy", body: Callable[[Any], object], **settings: An
         "suppress_health_check": list(hypothesis.HealthCheck),
         "verbosity": hypothesis.Verbosity.quiet,
     }
+    if hasattr(hypothesis.settings, "observability"):  # The oldest version that we allow lacks it.
+        usual["observability"] = False
     if hypothesis.currently_in_test_context():
         # `given` refuses to be nested in a user's test, so apply it in another thread.
         with ThreadPoolExecutor(1) as elsewhere:

@@ -2,17 +2,30 @@
 
 import contextlib
 import functools
+import importlib
 from collections.abc import Iterator
 from typing import Any, Protocol
 
-from hypothesis.internal.conjecture import providers
+from .release import note_fallback
+
+
+def _providers() -> Any:
+    """Hypothesis's module of backends. Raises an ImportError if that has moved."""
+    return importlib.import_module("hypothesis.internal.conjecture.providers")
 
 
 @functools.cache
 def _stand_ins() -> dict[str, Any]:
-    theirs: Any = providers
-    no_constants, cache = theirs.Constants(), type(theirs.CONSTANTS_CACHE)(1024)
-    return {"_get_local_constants": lambda: no_constants, "CONSTANTS_CACHE": cache}
+    """Stand-ins for the names through which Hypothesis finds constants. Empty if they differ."""
+    try:
+        theirs = _providers()
+        no_constants, cache = theirs.Constants(), type(theirs.CONSTANTS_CACHE)(1024)
+        if callable(theirs._get_local_constants):
+            return {"_get_local_constants": lambda: no_constants, "CONSTANTS_CACHE": cache}
+    except (ImportError, AttributeError, TypeError):
+        pass
+    note_fallback("a seed may not repeat the cases that it draws")
+    return {}
 
 
 @contextlib.contextmanager
@@ -21,16 +34,14 @@ def without_local_constants() -> Iterator[None]:
 
     Hypothesis has no setting for that. A version whose internals differ is left as it is.
     """
-    try:
-        ours = _stand_ins()
-        theirs = {name: getattr(providers, name) for name in ours}
-    except (AttributeError, TypeError):
-        ours = theirs = {}
-    vars(providers).update(ours)
+    ours = _stand_ins()
+    names = vars(_providers()) if ours else {}
+    theirs = {name: names[name] for name in ours}
+    names.update(ours)
     try:
         yield
     finally:
-        vars(providers).update(theirs)
+        names.update(theirs)
 
 
 def taken_apart(strategy: Any) -> tuple[Any, ...] | None:
@@ -83,7 +94,7 @@ def backend(provider: Provider) -> Iterator[str]:
     relayed = [name for name in vars(Provider) if name.startswith(("draw_", "span_"))]
     members = {name: staticmethod(getattr(provider, name)) for name in relayed}
     members |= {"avoid_realization": True, "per_test_case_context_manager": begin}  # type: ignore[dict-item]
-    name = f"refine-{id(provider)}"
+    name, providers = f"refine-{id(provider)}", _providers()
     providers.AVAILABLE_PROVIDERS[name] = type("Relay", (providers.PrimitiveProvider,), members)
     try:
         yield name

@@ -1,6 +1,7 @@
 """A spec's strategies as the source of its inputs."""
 
 import functools
+import itertools
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from random import Random
@@ -14,7 +15,7 @@ from ..choices.choosers import Chooser, RandomChooser, Tree
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
 from . import examples
-from .drawing import Draw, draws
+from .drawing import Draw, backend_works, draws
 from .long_lists import SHORTEST, LongLists
 
 if TYPE_CHECKING:
@@ -57,11 +58,20 @@ class StrategySource(ValueSource):
         values = examples.from_bytes(self.strategy, data)
         return self.input(values[0], bytes=data.hex()) if values else None
 
+    @property
+    def follows_choices(self) -> bool:
+        return backend_works()
+
     def chosen(self, choosers: Iterable[Chooser]) -> Iterator[Arguments | None]:
+        if not self.follows_choices:
+            return
         for drawn in draws(self._parts, choosers, alone=self._has_shared_values):
             yield drawn and self._input(drawn.values, drawn.trees)
 
     def sampled(self, sampler: Sampler, aims: Iterable[Aim]) -> Iterator[Arguments | None]:
+        if not self.follows_choices:
+            rounds = (self.drawn(sampler.random.getrandbits(32)) for _ in itertools.count())
+            return (input for _, input in zip(aims, itertools.chain.from_iterable(rounds), strict=False))
         if isinstance(aims, list) and len(aims) == 1 and self._is_for_long_lists(aims[0]):
             return iter([self._with_long_lists(sampler, aims[0])])
         return self.chosen(_random_choosers(sampler, aims))

@@ -1,0 +1,65 @@
+"""Passing a list as an iterator, where the hint promises only an `Iterable`."""
+
+import copy
+import types
+import typing
+from collections import abc
+from typing import Any
+
+_MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
+
+
+class ListIterator:
+    """Gives a list's items once. A pickle of it is a list, so a predicate that shares parts gets a list."""
+
+    def __init__(self, items: list[Any]) -> None:
+        self._left = iter(items)
+
+    def __iter__(self) -> "ListIterator":
+        return self
+
+    def __next__(self) -> Any:
+        return next(self._left)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(copy.copy(self._left)),)
+
+
+def has_iterable(hint: Any) -> bool:
+    """Whether `Iterable` stands anywhere in the hint."""
+    hint = _bare(hint)
+    return typing.get_origin(hint) is abc.Iterable or any(map(has_iterable, typing.get_args(hint)))
+
+
+def with_iterators(hint: Any, value: Any) -> Any:
+    """A value of the hint, with an iterator in the place of each list that the hint calls an `Iterable`."""
+    hint = _bare(hint)
+    if not has_iterable(hint):
+        return value
+    origin, parts = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (typing.Union, types.UnionType):
+        fitting = [each for each in parts if _could_be(each, value)]
+        return with_iterators(fitting[0], value) if len(fitting) == 1 else value
+    if origin in _MAPPINGS:
+        return {key: with_iterators(parts[1], each) for key, each in value.items()}
+    if origin is tuple and parts[1:] != (...,):
+        return tuple(map(with_iterators, parts, value))
+    elements = [with_iterators(parts[0], each) for each in value]
+    return ListIterator(elements) if origin is abc.Iterable else type(value)(elements)
+
+
+def _bare(hint: Any) -> Any:
+    """The hint without `Annotated` or `NewType` around it, or the value of an alias that is not recursive."""
+    if type(hint).__name__ == "TypeAliasType" and hint.__name__ not in repr(hint.__value__):
+        return _bare(hint.__value__)
+    if typing.get_origin(hint) is typing.Annotated:
+        return _bare(typing.get_args(hint)[0])
+    return _bare(hint.__supertype__) if isinstance(hint, typing.NewType) else hint
+
+
+def _could_be(option: Any, value: Any) -> bool:
+    """Whether the value may be of this option of a union, to judge by its class."""
+    kind = typing.get_origin(_bare(option)) or _bare(option)
+    if kind is abc.Iterable:
+        return type(value) is list
+    return isinstance(kind, type) and isinstance(value, kind)
