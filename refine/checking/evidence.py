@@ -1,5 +1,6 @@
 """What a check judged, skipped and left out. This alone gives the verdict, and every claim about a pass."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -61,9 +62,9 @@ class Evidence:
         self.counts.add_unjudged(case.size, reason)
 
     def add_worker_notes(self, notes: Iterable[str]) -> None:
-        """Keep notes from the worker. Of those that begin with the same word, only the first is kept."""
+        """Keep notes from the worker. Of those that differ only in amounts, the first stands for all."""
         for note in notes:
-            if not any(each.split()[:1] == note.split()[:1] for each in self.notes):
+            if _without_amounts(note) not in map(_without_amounts, self.notes):
                 self.notes.append(note)
 
     def credit_to_small(self, source: Source) -> None:
@@ -104,7 +105,7 @@ class Evidence:
         notes = [*self.notes, *dict.fromkeys(note for each in failures for note in each.notes)]
         verdict: Verdict = "violates"
         if not failures:
-            doubts = self.doubts or self.shortfalls()
+            doubts = [*self.doubts, *self.shortfalls()]
             verdict = "undecided" if doubts or unjudged.keys() & _RULE_OUT_A_PASS else "refines"
             notes += self._extent() + doubts
             if self.cases:
@@ -128,7 +129,8 @@ class Evidence:
     def _left_out(self) -> tuple[dict[str, int], list[str]]:
         """The inputs that were not judged and the steps that were skipped: as counts, and as sentences."""
         unjudged = {str(reason): count for reason, count in self.counts.unjudged.items()}
-        sentences = [_about_inputs(reason, count) for reason, count in self.counts.unjudged.items()]
+        whole_up_to = min(self.sizes[1] if self.sizes else 0, self.counts.least_costly - 1)
+        sentences = [_about_inputs(*each, whole_up_to) for each in self.counts.unjudged.items()]
         for operation, counts in self.counts.steps.items():
             for reason in sorted(counts.keys() & STEP_CAUSES):
                 unjudged["skipped"] = unjudged.get("skipped", 0) + counts[reason]
@@ -157,7 +159,12 @@ class Evidence:
         return [*lines, "; ".join(sizes)]
 
 
-def _about_inputs(reason: Fate, count: int) -> str:
-    if count == 1:
-        return NOTES[reason].format(count=1, noun="input", were="was")
-    return NOTES[reason].format(count=f"{count:,}", noun="inputs", were="were")
+def _about_inputs(reason: Fate, count: int, size: float) -> str:
+    """The note on the inputs with this fate. Up to `size`, no input was left out for its cost."""
+    noun, were = ("input", "was") if count == 1 else ("inputs", "were")
+    return NOTES[reason].format(count=f"{count:,}", noun=noun, were=were, size=f"{size:,}")
+
+
+def _without_amounts(note: str) -> str:
+    """The note without its numbers and their plurals, but with the lines of places such as "list.c:12"."""
+    return re.sub(r"(?<!\S)[0-9][0-9,.]*( \w+)?", "", note)

@@ -37,6 +37,10 @@ class Counts:
     unjudged_by_size: list[dict[Fate, int]] = field(default_factory=lambda: [{} for _ in range(SIZE + 1)])
     steps: dict[str, dict[StepFate, int]] = field(default_factory=dict)
     """For each operation of an object, how many of its steps had each fate."""
+    state_changed: bool = False
+    """For an object: whether a judged case has changed the state of its spec."""
+    least_costly: float = math.inf
+    """The size of the smallest input that was left out for its cost."""
 
     def add_judged(self, key: bytes, size: int) -> None:
         self.judged_by_size[min(size, SIZE)] += 1
@@ -46,6 +50,8 @@ class Counts:
     def add_unjudged(self, size: int, reason: Fate) -> None:
         counts = self.unjudged_by_size[min(size, SIZE)]
         counts[reason] = counts.get(reason, 0) + 1
+        if reason is Fate.COSTLY:
+            self.least_costly = min(self.least_costly, size)
 
     def add_step(self, operation: str, fate: StepFate) -> None:
         counts = self.steps.setdefault(operation, {})
@@ -59,6 +65,8 @@ class Counts:
             [ours + theirs for ours, theirs in zip(self.judged_by_size, other.judged_by_size, strict=True)],
             list(map(added, self.unjudged_by_size, other.unjudged_by_size)),
             {name: added(self.steps.get(name, {}), other.steps.get(name, {})) for name in operations},
+            self.state_changed or other.state_changed,
+            min(self.least_costly, other.least_costly),
         )
 
     @property
@@ -77,6 +85,11 @@ class Counts:
                 yield f"{operation} was skipped more often than it ran. {STEP_REMEDIES[_commonest(skipped)]}"
             elif StepFate.RAN not in counts:
                 yield f"there was no case in which {operation} ran. Look at its precondition"
+        if self.steps and self.distinct and not self.state_changed:
+            yield (
+                "no operation that ran changes the object's state, so only a new object was ever seen. "
+                "Check one that changes it too"
+            )
 
     def _too_few(self) -> list[str]:
         judged, unjudged = len(self.distinct), self.unjudged

@@ -130,7 +130,7 @@ class Check:
         try:
             reason = self._runner.spec.contract(case.input)
         except SpecError as error:
-            if not self._pacer.excuses(case, error):
+            if not self._pacer.excuses_contract(case, error):
                 raise
             reason = Fate.COSTLY
         self._pacer.spec_took(time.thread_time() - started, case)
@@ -167,28 +167,30 @@ class Check:
             return None
         self._failures.recent.add(case.input)
         self._evidence.add_worker_notes(outcome.notes)
-        started = time.thread_time()
         try:
-            if self._shared:
-                trial = self._shared.judge(self._runner, case.key, case.input, outcome)
-            else:
-                trial = self._runner.judge(case.input, outcome)
+            trial = self._pacer.judged(case, lambda: self._asked(case, outcome))
         except SpecError as error:
-            if self._pacer.excuses(case, error):
+            if self._pacer.excuses_judge(case, error):
                 return Trial(case.input, outcome, Fate.COSTLY)
             # The spec may have tripped over a wrong result. Go on a little, in case it rejects the next one.
             self._spec_errors.append(error)
             if isinstance(error, SpecHang) or len(self._spec_errors) == _MOST_SPEC_ERRORS:
                 raise self._spec_errors[0] from None
             return None
-        self._pacer.spec_took(time.thread_time() - started, case)
         return self._failures.confirmed(trial, self._guidance.traces(case), self._pacer.ample_seconds(case))
+
+    def _asked(self, case: Case, outcome: Outcome) -> Trial:
+        if self._shared:
+            return self._shared.judge(self._runner, case.key, case.input, outcome)
+        return self._runner.judge(case.input, outcome)
 
     def _record(self, case: Case, trial: Trial) -> None:
         if trial.fails:
             self._record_failure(case, trial)
             return
-        self._recorder.record(case, trial, self._pacer.fate(case, trial))
+        if trial.fate is Fate.COSTLY:
+            self._pacer.leave_out(case)
+        self._recorder.record(case, trial)
         self._guidance.learn(case, trial.outcome.features)
         if trial.fate is Fate.BLOCKED:
             self._stopped = self._evidence.counts.unjudged[Fate.BLOCKED] >= _MOST_BLOCKED

@@ -1,11 +1,18 @@
 """Keeping a check away from inputs that are too costly for the code or for the spec."""
 
 import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from ..errors import SpecError
 from ..inputs.fates import Fate
+from ..oracle import time_limit
 from ..oracle.time_limit import SpecHang
 from ..values.parts import extent
+from ..values.results import MOST_PARTS
+from ..values.stand_ins import TooLarge
 from ..worker.outcome import Outcome
 from .cases import Case, Source
 from .floor import SIZE
@@ -17,6 +24,19 @@ _LARGE = 1000
 _BEYOND_HYPOTHESIS = 100
 """Hypothesis hardly ever goes past this size, so a user's spec may never have been meant to."""
 _LARGE_RESULT = 100_000
+_MARGIN = 2
+"""A cost explains why the spec gave up if, scaled to that input's size, it comes within this factor."""
+_FRAMES_AN_ELEMENT, _LARGEST_WITH_FRAMES = 20, 400
+"""Up to this size the judge gets room to recurse, so that a RecursionError is not the size's doing."""
+
+
+class _Cost(NamedTuple):
+    """What it took to decide one result."""
+
+    size: int
+    seconds: float
+    parts: int
+    """How large the result was."""
 
 
 class Pacer:
@@ -35,6 +55,8 @@ class Pacer:
         """The least time that a call has taken. That much does not depend on the input."""
         self._slowest = 0.0
         self._largest_judged = SIZE
+        self._decided: dict[int, _Cost] = {}
+        """For each size of input, the most that deciding a result has cost."""
 
     def affords(self, size: int) -> bool:
         return size <= self._ceiling
@@ -70,25 +92,68 @@ class Pacer:
         if not self._cost_is_known and seconds > _SLOW_SECONDS and case.size > SIZE:
             self._lower_both_ceilings(case)
 
-    def excuses(self, case: Case, error: SpecError) -> bool:
-        """Whether the spec failed only because the input is too large for it. The case is then left out."""
-        ran_out = isinstance(error, SpecHang) or isinstance(error.__cause__, (RecursionError, MemoryError))
-        return ran_out and self._leaves_out(case)
+    def excuses_contract(self, case: Case, error: SpecError) -> bool:
+        """Whether the contract failed only because the input is too large. The case is then left out."""
+        return (isinstance(error, SpecHang) or _ran_out_of_room(error)) and self._leaves_out(case)
 
-    def fate(self, case: Case, trial: Trial) -> Fate:
-        """The trial's fate, or `COSTLY` if only the input's size kept the spec from deciding."""
+    def excuses_judge(self, case: Case, error: SpecError) -> bool:
+        """Whether the judge failed only because of the input's size, whatever the result."""
+        if isinstance(error, SpecHang):
+            return self._leaves_out(case) and self._was_slow_near(case, time_limit.SECONDS)
+        return _ran_out_of_room(error) and case.size > _LARGEST_WITH_FRAMES and self._leaves_out(case)
+
+    def judged(self, case: Case, judge: Callable[[], Trial]) -> Trial:
+        """Call the judge, and take in its cost. If only the input's size made it give up, that is `COSTLY`.
+
+        Otherwise the result may be to blame, since a wrong one is often the hardest to decide.
+        """
+        began, cpu_before = time.monotonic(), time.thread_time()
+        if _BEYOND_HYPOTHESIS < case.size <= _LARGEST_WITH_FRAMES:
+            trial = _with_more_frames(judge, _FRAMES_AN_ELEMENT * case.size)
+        else:
+            trial = judge()
+        seconds, elapsed = time.thread_time() - cpu_before, time.monotonic() - began
+        if elapsed > max(_SLOW_SECONDS, 100 * seconds):  # The spec waited, as for another program.
+            seconds = elapsed
+        self.spec_took(seconds, case)
         self._largest_judged = max(self._largest_judged, case.size)
-        if trial.fate is Fate.COSTLY:
+        if self._cost_is_known or case.size <= _BEYOND_HYPOTHESIS // 4:
+            return trial
+        if trial.fate is Fate.UNDECIDED and self._leaves_out(case):
+            if any(type(each) is TooLarge for each in trial.outcome.results):
+                by_size = self._was_large_near(case)
+            else:
+                by_size = self._was_slow_near(case, seconds)
+            return trial._replace(fate=Fate.COSTLY) if by_size else trial
+        if trial.fate is Fate.ALLOWED:
+            self._note_cost(case, seconds, extent(trial.outcome.results).parts)
+        return trial
+
+    def leave_out(self, case: Case) -> None:
+        """Take in that the code was too slow for this case."""
+        self._lower_ceiling(case)
+
+    def _note_cost(self, case: Case, seconds: float, parts: int) -> None:
+        most = self._decided.get(case.size, _Cost(case.size, 0, 0))
+        self._decided[case.size] = _Cost(case.size, max(most.seconds, seconds), max(most.parts, parts))
+        if parts > _LARGE_RESULT + 10 * self._runner.spec.domain.work(case.input):
             self._lower_ceiling(case)
-        elif trial.fate is Fate.UNDECIDED and self._leaves_out(case):
-            return Fate.COSTLY
-        elif not self._cost_is_known and case.size > _BEYOND_HYPOTHESIS // 2:
-            parts = extent(trial.outcome.results).parts
-            if parts > _LARGE_RESULT + 10 * self._runner.spec.domain.work(case.input):
-                self._lower_ceiling(case)
-        return trial.fate
+
+    def _was_slow_near(self, case: Case, seconds: float) -> bool:
+        return any(cost.seconds * growth * _MARGIN >= seconds for cost, growth in self._costs_near(case))
+
+    def _was_large_near(self, case: Case) -> bool:
+        return any(cost.parts * growth * _MARGIN >= MOST_PARTS for cost, growth in self._costs_near(case))
+
+    def _costs_near(self, case: Case) -> Iterator[tuple[_Cost, float]]:
+        """The costs at the nearest sizes that were decided, each with a cubic's growth up to the case."""
+        nearest = max((size for size in self._decided if size <= case.size), default=0)
+        for size, cost in self._decided.items():
+            if size >= nearest / 2:
+                yield cost, max(1, case.size / size) ** 3
 
     def _leaves_out(self, case: Case) -> bool:
+        """Whether the case is large enough to be left out. If so, others of its size are from now on."""
         if self._cost_is_known or case.size <= _BEYOND_HYPOTHESIS or case.source is Source.GIVEN:
             return False
         self._lower_both_ceilings(case)
@@ -107,3 +172,16 @@ class Pacer:
     def _lower_both_ceilings(self, slow: Case) -> None:
         self._lower_ceiling(slow)
         self._judging_ceiling = min(self._judging_ceiling, self._ceiling_after(slow))
+
+
+def _ran_out_of_room(error: SpecError) -> bool:
+    return isinstance(error.__cause__, (RecursionError, MemoryError))
+
+
+def _with_more_frames(judge: Callable[[], Trial], frames: int) -> Trial:
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(limit + frames)
+    try:
+        return judge()
+    finally:
+        sys.setrecursionlimit(limit)

@@ -2,6 +2,7 @@
 
 from ..errors import RefineError
 from ..inputs.fates import STEP_CAUSES, Fate, StepFate
+from ..inputs.hypothesis.release import fallback_notes
 from ..specs.spec import Spec
 from .cases import Batch, Case, SmallGroup, Source
 from .evidence import Evidence
@@ -27,9 +28,9 @@ class Recorder:
         if plan.given is None:
             evidence.counts.steps = {name: {} for name in spec.domain.operations}
 
-    def record(self, case: Case, trial: Trial, fate: Fate) -> None:
-        """Enter a trial that did not fail. `fate` is the trial's own, unless the case was too costly."""
-        domain, evidence = self._spec.domain, self._evidence
+    def record(self, case: Case, trial: Trial) -> None:
+        """Enter a trial that did not fail."""
+        domain, evidence, fate = self._spec.domain, self._evidence, trial.fate
         if evidence.cases < _AUDITS and fate is not Fate.COSTLY:
             self._spec.audit(case.input)
         self._record_steps(case, trial)
@@ -41,11 +42,13 @@ class Recorder:
         if self._judged and case.key in self._judged and case.source not in (Source.SAVED, Source.GUIDED):
             return  # A repeat has slipped through.
         evidence.judged(case, domain.traits(case.input, trial.result))
+        evidence.counts.state_changed = evidence.counts.state_changed or domain.changes_state(case.input)
         if self._judged is not None:
             self._judged.setdefault(case.key, case.source)
 
     def close(self, batch: Batch) -> None:
         """Enter what is known once every case of the batch has been dealt with."""
+        self._evidence.caveats += [each for each in fallback_notes if each not in self._evidence.caveats]
         for size in batch.left_out:
             self._evidence.counts.add_unjudged(size, Fate.COSTLY)
         for group in batch.small_groups:

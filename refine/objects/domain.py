@@ -12,6 +12,7 @@ from ..inputs.fates import StepFate, StepRecord
 from ..inputs.limits import Limits
 from ..inputs.shrinking import descend
 from ..values.copying import fresh
+from ..values.identity import identical
 from ..values.json_form import JsonForm
 from ..values.parts import classes_in
 from ..values.showing import describe, without_addresses
@@ -20,7 +21,7 @@ from .drawing.generator import ScriptGenerator
 from .drawing.pools import Strategies
 from .drawing.shrinking import plainer, shorter
 from .model import Model
-from .script import Earlier, Script, Skipped, Step, written
+from .script import Earlier, Offered, Script, Skipped, Step, written
 
 
 class Scripts(SpecDomain[Script]):
@@ -85,6 +86,20 @@ class Scripts(SpecDomain[Script]):
                 fate = StepFate.NO_ARGUMENT
             yield StepRecord(index + 1, step.operation, fate, functools.partial(written, step))
 
+    def changes_state(self, input: Script) -> bool:
+        model_state = self.model.start
+        if not self.model.has_state:
+            return True
+        for place, step in enumerate(input.steps):
+            outcomes = self.model.listed([model_state], place, step)
+            if not outcomes.complete:
+                outcomes = self.model.sampled([model_state], place, step)
+            if not all(identical(after[0], model_state[0]) for _, after in outcomes.found):
+                return True
+            if outcomes.found:
+                model_state = outcomes.found[0][1]
+        return False
+
     def _is_missing_result(self, input: Script, results: list[Any], argument: Any) -> bool:
         """Whether the argument stands for the result of a step that gave nothing to pass on."""
         if type(argument) is not Earlier:
@@ -133,11 +148,17 @@ class ScriptCodec(Codec[Script]):
                         f'in {json.dumps(row):.80}, give {{"result": INDEX}} of an earlier {source}.'
                     )
                 arguments[at] = Earlier(int(arguments[at]["result"]))
+            for at in self._values.model.methods[row[0]].offers:
+                match row[1 + at]:
+                    case {"offered": int(rank), **others} if not others:
+                        arguments[at] = Offered(rank)
             steps.append(Step(row[0], tuple(arguments)))
         return Script(steps)
 
     def to_json(self, input: Script, limits: Limits) -> Any:
         def encoded(form: JsonForm, value: Any) -> Any:
+            if type(value) is Offered:
+                return {"offered": value.rank}
             return {"result": value.step} if type(value) is Earlier else form.encode(value)
 
         rows = [[name, *map(encoded, self._values.forms[name], given)] for name, given in input.steps]

@@ -20,7 +20,10 @@ from .tracking import allowed_instead, judged
 class ByOperations(Judge[Script]):
     """The judge of a spec that lists operations. It checks the list, and builds the model from it."""
 
-    def __init__(self, operations: Sequence[Operation], state: Any, raises: ExceptionClasses) -> None:
+    def __init__(
+        self, operations: Sequence[Operation], state: Any, raises: ExceptionClasses, is_a_part: bool = False
+    ) -> None:
+        """`is_a_part` says that the spec has more operations than these."""
         if not operations or not all(isinstance(each, Operation) for each in operations):
             raise SpecError("`operations` takes a list, with an Operation(...) for each method.")
         used = [source for each in operations for source in each.sources if isinstance(source, Operation)]
@@ -49,7 +52,7 @@ class ByOperations(Judge[Script]):
             for each in operations
         }
         self._stated = operations, state, raises
-        self.model = Model(methods, (state, ()))
+        self.model = Model(methods, (state, ()), has_state=state is not None or is_a_part)
         self._by_machine, self._trust = replace(self.model, by_machine=True), Trust()
         self.strategies = {
             (each.name, at): source
@@ -67,7 +70,8 @@ class ByOperations(Judge[Script]):
             for source in sorted({*self.model.methods[name].earlier.values()} - {*names}):
                 raise RefineError(f"{name} takes a result of {source}. Add {source} to --operations.")
         operations, state, raises = self._stated
-        return ByOperations([each for each in operations if each.name in names], state, raises)
+        kept = [each for each in operations if each.name in names]
+        return ByOperations(kept, state, raises, is_a_part=len(kept) < len(operations))
 
     def allows(self, input: Script, result: Any) -> Membership:
         def fast() -> Membership | None:

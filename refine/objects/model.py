@@ -19,9 +19,9 @@ from ..values.copying import fresh
 from ..values.identity import fingerprint
 from ..values.parts import ATOMS, all_atoms
 from ..values.raised import ExceptionClasses, Raised
-from ..values.showing import describe
+from ..values.showing import describe, in_order
 from ..values.stand_ins import Opaque
-from .script import Earlier, Step, written
+from .script import Earlier, Offered, Step, written
 
 _STEPS_A_CALL = 20_000
 """The machine's budget for one step of a script."""
@@ -147,6 +147,8 @@ class Model:
     """Whether the fast path is left out."""
     may_wait: bool = False
     """Whether there are other threads, so that a call with no result at all waits for a later state."""
+    has_state: bool = True
+    """False for a spec that states none, so that its operations may have nothing to change."""
 
     def precondition(self, model_states: Sequence[ModelState], place: int, step: Step) -> Outcomes:
         """Search only far enough to tell whether the step's precondition holds in all the model states."""
@@ -253,10 +255,23 @@ class Model:
         outcomes.answered, outcomes.narrowed = outcomes.answered and not narrowing.unsure, narrowing.narrowed
         return outcomes
 
+    def concrete(self, model_states: Sequence[ModelState], step: Step) -> Step:
+        """The step with a value for each `Offered`, which all the states offer. Without one, it stays."""
+        method, arguments = self.methods[step.operation], list(step.arguments)
+        for position in method.offers:
+            if type(wanted := arguments[position]) is Offered:
+                first, *others = (method.offered(position, state) for state, _ in model_states)
+                common = in_order(each for each in first if all(_matches(other, each) for other in others))
+                if common:
+                    arguments[position] = common[wanted.rank % len(common)]
+        return Step(step.operation, tuple(arguments))
+
     def arguments(self, step: Step, state: Any, results: Mapping[int, Any]) -> list[Any] | None:
         """The values to pass for a step. None if the state or the earlier `results` lack one of them."""
         method, given = self.methods[step.operation], []
         for position, argument in enumerate(step.arguments):
+            if type(argument) is Offered:
+                return None
             if position in method.offers:
                 matches = _matches(method.offered(position, state), argument)
             elif type(argument) is Earlier:

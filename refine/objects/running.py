@@ -55,6 +55,7 @@ def _results(model: Model, script: Script, invoke: Invoke, request: Request) -> 
     """Run the steps, and yield each result or `Skipped`. Stops after a result that is known to be wrong."""
     tracker, returned = StateTracker(model, judges=False), dict[int, Any]()
     for place, step in enumerate(script.steps):
+        step = tracker.concrete(step)
         if skipped := tracker.must_skip(place, step):
             yield skipped
             continue

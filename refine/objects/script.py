@@ -15,6 +15,16 @@ class Earlier(NamedTuple):
     step: int
 
 
+class Offered(NamedTuple):
+    """An argument that stands for one of the values that the state offers when the step is run.
+
+    It is used where those values follow from the implementation's own choices, such as the ids that it gave.
+    """
+
+    rank: int
+    """The value's place among them in ascending order, counting round and round."""
+
+
 class Step(NamedTuple):
     """One call in a script."""
 

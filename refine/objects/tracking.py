@@ -21,7 +21,10 @@ _MOST_SHOWN = 16
 
 
 class StateTracker:
-    """The model states that agree with a script's results so far. For each step: `must_skip`, `advance`."""
+    """The model states that agree with a script's results so far.
+
+    For each step, call `concrete`, `must_skip` and `advance`.
+    """
 
     def __init__(self, model: Model, judges: bool = True) -> None:
         """If `judges` is false, the spec is run only if it has preconditions, to tell which steps to skip."""
@@ -32,6 +35,12 @@ class StateTracker:
         self._has_guards = any(each.guarded for each in model.methods.values())
         self._runs_spec = judges or self._has_guards
         self._known: Outcomes | None = None
+
+    def concrete(self, step: Step) -> Step:
+        """The next step, with the values that its `Offered` arguments now stand for."""
+        if not self._model.methods[step.operation].offers:
+            return step
+        return self._model.concrete(self.states, step)
 
     def must_skip(self, place: int, step: Step) -> Skipped | None:
         """The reason to skip the next step, or None if it may be run."""
@@ -90,6 +99,7 @@ def judged(model: Model, script: Script, results: Any) -> Judgement:
     for place, (step, result) in enumerate(zip(script.steps, results, strict=False)):
         if type(result) is Skipped:
             continue
+        step = tracker.concrete(step)
         if skipped := tracker.must_skip(place, step):
             return Judgement("outside" if skipped.reason is StepFate.OUTSIDE else "undecided")
         ran = True
@@ -113,6 +123,16 @@ def allowed_instead(model: Model, rejected: Judgement) -> tuple[tuple[Any, ...],
     values = (value if observed or type(value) is Raised else None for value, _ in outcomes.found)
     allowed = in_order({fingerprint(each): each for each in values}.values())
     return allowed[:_MOST_SHOWN], outcomes.complete and len(allowed) <= _MOST_SHOWN
+
+
+def as_it_ran(model: Model, script: Script, results: list[Any]) -> Script:
+    """The script with values for its `Offered` arguments, as far as the results go and one step further."""
+    tracker, steps = StateTracker(model), list(script.steps)
+    for place in range(min(len(steps), len(results) + 1)):
+        steps[place] = tracker.concrete(steps[place])
+        if place < len(results) and type(results[place]) is not Skipped:
+            tracker.advance(place, steps[place], results[place])
+    return Script(steps)
 
 
 def open_choices(model: Model, script: Script, results: list[Any]) -> set[int]:

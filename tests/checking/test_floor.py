@@ -179,3 +179,12 @@ def test_pytest_sums_up_what_weakens_a_pass(pytester):
     result.assert_outcomes(passed=2)
     for name in ("test_plain", "abs?s?"):
         result.stdout.fnmatch_lines([f"test_it.py::{name}: 3 inputs were outside the spec's contract"])
+
+
+@pytest.mark.parametrize("operations", ["get", "get,remove"])
+def test_operations_that_never_change_the_state_give_no_pass(operations):
+    class Forgetful:
+        get = remove = lambda self, key: None
+
+    report = check("map.mutable", Forgetful, operations=operations, seed=1, max_size=3)
+    assert report.verdict == "undecided" and "changes the object's state" in report.notes[-2]

@@ -213,3 +213,46 @@ def test_a_precondition_is_seen_wherever_it_hides():
     hiding = [checked_late, local_import, lambda: built, lambda: helpers["key"](), lambda: program.assert_(0)]
     assert [may_assert([each]) for each in hiding] == [True] * 5
     assert not may_assert([plain, nested, endless, subsets, lambda: program.ret(0)])
+
+
+def ids_spec(values):
+    @do
+    def take():
+        live = yield get_state()
+        number = yield any_of(values)
+        yield assume(number not in live)
+        yield update(lambda live: live | {number})
+        return number
+
+    def give(number):
+        return update(lambda live: live - {number})
+
+    operations = [Operation(take, returns=int), Operation(give, sorted, observed=False)]
+    return Spec("ids", state=frozenset(), operations=operations)
+
+
+class Recycling:
+    def __init__(self):
+        self.live = set()
+
+    def take(self):
+        number = min(set(range(len(self.live) + 1)) - self.live)
+        self.live.add(number)
+        return number
+
+    def give(self, number):
+        self.live.remove(number)
+
+
+@pytest.mark.parametrize("values", [range(2**32), range(20)], ids=["vast", "few"])
+def test_the_state_offers_what_the_implementation_chose(values):
+    class FreesTheLeast(Recycling):
+        def give(self, number):
+            self.live.remove(min(self.live))
+
+    report = check(ids_spec(values), Recycling, seed=1, max_size=9)
+    assert report.verdict == "refines" and "skipped" not in report.unjudged
+    found = check(ids_spec(values), FreesTheLeast, seed=1, max_size=9).counterexample
+    assert found.input == {"operations": [["take"], ["take"], ["give", {"offered": 1}], ["take"]]}
+    assert "give(1)" in found.script
+    assert check(ids_spec(values), FreesTheLeast, input=found.input).verdict == "violates"

@@ -8,9 +8,10 @@ from random import Random
 from typing import Any
 
 from ...values.comparing import same
+from ...values.identity import fingerprint
 from ...values.showing import in_order
 from ..model import Method, Model, ModelState, Outcomes
-from ..script import Earlier, Step
+from ..script import Earlier, Offered, Step
 from .outlines import PlannedStep
 from .pools import Pools, Streams
 
@@ -45,18 +46,22 @@ class ScriptBuilder:
 
     def small(self) -> Iterator[list[Steps]]:
         """By length, the scripts with at most two values for each argument, until they are too many."""
-        scripts: list[tuple[Steps, ModelState]] = [((), self._model.start)]
+        scripts: list[tuple[Steps, ModelState, bool]] = [((), self._model.start, False)]
         while scripts:
             longer = []
-            for (steps, model_state), operation in itertools.product(scripts, self.operations):
+            for (steps, model_state, is_open), operation in itertools.product(scripts, self.operations):
                 choices = (each[:2] for each in self._choices(operation, steps, model_state))
                 for step in (Step(operation.name, each) for each in itertools.product(*choices)):
-                    if found := self._outcomes(model_state, len(steps), step).found:
-                        longer.append(((*steps, step), found[0][1]))
+                    outcomes = self._outcomes(model_state, len(steps), step)
+                    if outcomes.found:
+                        after = outcomes.found[0][1]
+                        opens = is_open or self._offers_a_choice(model_state, after, outcomes)
+                        written = self._by_rank(step, model_state) if is_open else step
+                        longer.append(((*steps, written), after, opens))
                 if len(longer) > _SMALL_SCRIPTS:
                     return
             scripts = longer
-            yield [steps for steps, _ in scripts]
+            yield [steps for steps, _, _ in scripts]
 
     def build(self, random: Random, outline: Iterable[PlannedStep], streams: Streams) -> Steps:
         """The steps for an outline. A planned step is left out if no try at it meets the precondition."""
@@ -77,6 +82,7 @@ class ScriptBuilder:
     ) -> Iterator[tuple[Step, ModelState]]:
         """Each step with the model state after it. A retry ignores `reuses` and the streams."""
         steps, model_state, failures = list[Step](), self._model.start, Counter[str]()
+        is_open = False
         for operations, reuses in outline:
             for operation, again in itertools.product(operations, range(tries)):
                 if failures[operation.name] >= (_MOST_FAILED_TRIES if operation.parameters else 1):
@@ -98,14 +104,43 @@ class ScriptBuilder:
                 outcomes = self._outcomes(model_state, len(steps), step)
                 if outcomes.outside or (outcomes.answered and not outcomes.found):
                     continue
+                written = self._by_rank(step, model_state) if is_open else step
                 if not outcomes.found:
-                    yield step, model_state  # The spec is too costly here. The check will count that.
+                    yield written, model_state  # The spec is too costly here. The check will count that.
                     return
-                _, model_state = pick(outcomes.found) if len(outcomes.found) > 1 else outcomes.found[0]
-                yield step, model_state
+                _, after = pick(outcomes.found) if len(outcomes.found) > 1 else outcomes.found[0]
+                is_open = is_open or self._offers_a_choice(model_state, after, outcomes)
+                model_state = after
+                yield written, model_state
                 steps.append(step)
                 failures.clear()
                 break
+
+    def _offers_a_choice(self, before: ModelState, after: ModelState, outcomes: Outcomes) -> bool:
+        """Whether a step made the state offer a new value, which an implementation may choose otherwise.
+
+        With threads the answer is no, since their calls must have values before any is run.
+        """
+        if self._model.may_wait or not (outcomes.narrowed or len(outcomes.found) > 1):
+            return False
+        others = [each for _, each in (outcomes.found[0], outcomes.found[-1])]
+        for method in self.operations:
+            for at in method.offers:
+                ours, old, *theirs = (
+                    set(map(fingerprint, method.offered(at, state))) for state, _ in (after, before, *others)
+                )
+                if (new := ours - old) and (outcomes.narrowed or not all(new <= each for each in theirs)):
+                    return True
+        return False
+
+    def _by_rank(self, step: Step, model_state: ModelState) -> Step:
+        """The step with an `Offered` in the place of each value that it took from the state."""
+        method, arguments = self._model.methods[step.operation], list(step.arguments)
+        for at in method.offers:
+            offered = in_order(method.offered(at, model_state[0]))
+            ranks = (rank for rank, each in enumerate(offered) if _are_alike(each, step.arguments[at]))
+            arguments[at] = Offered(next(ranks, 0))
+        return Step(step.operation, tuple(arguments))
 
     def _reused_arguments(
         self, operation: Method, choices: Sequence[Sequence[Any]], index: int, steps: Sequence[Step]

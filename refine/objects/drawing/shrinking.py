@@ -7,7 +7,7 @@ from typing import Any
 from ...inputs.shrinking import cuts
 from ...values.identity import fingerprint
 from ...values.showing import in_order
-from ..script import Earlier, Step, rearranged
+from ..script import Earlier, Offered, Step, rearranged
 
 _MOST_STEPS_FOR_PAIRS = 32
 _MOST_STEPS_FOR_SINGLE_VALUES = 60
@@ -44,6 +44,10 @@ def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step
                 yield _with(steps, {place: renamed[fingerprint(value)] for place, value in held.items()})
     if len(steps) > _MOST_STEPS_FOR_SINGLE_VALUES:
         return
+    for index, step in enumerate(steps):
+        for at, each in enumerate(step.arguments):
+            if type(each) is Offered:
+                yield from (_with(steps, {(index, at): Offered(rank)}) for rank in range(min(each.rank, 3)))
     for pool, held in named:
         for old, new in itertools.product(_distinct(held), pool[:4]):
             yield _with(
@@ -58,7 +62,7 @@ def _by_name(steps: Sequence[Step], parameters: Parameters) -> list[tuple[list[A
     named: dict[str, tuple[list[Any], dict[Place, Any]]] = {}
     for index, (operation, arguments) in enumerate(steps):
         for at, (name, pool) in enumerate(parameters[operation].items()):
-            if type(arguments[at]) is not Earlier:
+            if type(arguments[at]) not in (Earlier, Offered):
                 named.setdefault(name, (pool, {}))[1][index, at] = arguments[at]
     return list(named.values())
 

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from ..model import Method, Model
 from ..script import Earlier, Script, Skipped
-from ..tracking import allowed_instead, judged, open_choices
+from ..tracking import allowed_instead, as_it_ran, judged, open_choices
 
 Role = Literal["call", "choice", "wrong"]
 """How a call's result is used: not at all, to stop unless it is the one seen, or in the failing assertion."""
@@ -48,6 +48,7 @@ def transcribed(model: Model, script: Script, results: Any, result_of: Callable[
     """The transcript of a failure. If the code did not return, `results` is None, and prefixes are rerun."""
     returned = results is not None
     results = results if returned else _results_before_failure(script, result_of)
+    script = as_it_ran(model, script, results)
     judgement = judged(model, Script(script.steps[: len(results)]), results)
     wrong = judgement.event.place if judgement.event else None
     steps = script.steps[: len(results) + 1 if wrong is None else wrong + 1]

@@ -54,6 +54,9 @@ class Scenarios(Domain[Scenario]):
     def admits(self, input: Scenario, limits: Limits) -> bool:
         return input.thread_count <= self._threads and self.scripts.admits(input.script, limits)
 
+    def changes_state(self, input: Scenario) -> bool:
+        return self.scripts.changes_state(input.script)
+
     def tallies(self, result: Execution | None) -> dict[str, int]:
         return {" in threads, under {:,} schedules in all": result.tally.schedules} if result else {}
 
