@@ -1,19 +1,23 @@
 """Errors that are not verdicts. The command line prints each as one message and exits with 2."""
 
+import contextlib
 import os
 import platform
 import sysconfig
 import traceback
+from collections.abc import Iterator
 from pathlib import Path
 
 HARNESS = f"{Path(__file__).parent}/"
 """The folder of refine's own source. A frame whose file begins with this is not the user's."""
-_NOT_THE_AUTHORS = (
-    HARNESS,
-    f"{sysconfig.get_path('stdlib')}/",
-    f"{sysconfig.get_path('purelib')}/",
-    "<",
-)
+_STANDARD = f"{sysconfig.get_path('stdlib')}/"
+_NOT_THE_AUTHORS = (HARNESS, _STANDARD, f"{sysconfig.get_path('purelib')}/", "<")
+_MACHINERY = ("c/", "checking/", "inputs/", "objects/", "oracle/", "targets/", "worker/")
+"""The folders whose functions users never call. An exception that starts in one is a fault of our own."""
+_CALLS_BUILT_INS = ("inputs/hints/reading.py", "objects/in_python.py", "worker/request.py")
+"""The files among those that call a user's function, which leaves no frame if it is a built-in one."""
+_SLIPS = (LookupError, AttributeError, NameError, AssertionError, ImportError)
+"""What a slip in our own code raises. Unlike a TypeError, say, none comes of handling a user's odd value."""
 
 
 class RefineError(Exception):
@@ -22,6 +26,10 @@ class RefineError(Exception):
 
 class SpecError(RefineError):
     """A mistake in a spec. It says nothing about the implementation."""
+
+
+class InternalError(RefineError):
+    """A fault in refine itself. It says nothing about the spec or the implementation."""
 
 
 class CallersException(BaseException):
@@ -58,16 +66,61 @@ def authors_frames(error: BaseException) -> list[traceback.FrameSummary]:
     return [frame for frame in frames if is_authors(frame.filename)]
 
 
-def blame_spec(error: Exception, function: object) -> SpecError:
-    """Restate an exception from a spec's code. `function` locates it if the traceback cannot."""
+def blame_spec(error: BaseException, function: object) -> SpecError:
+    """Restate an exception from a spec's code. `function` locates it if the traceback cannot.
+
+    If the exception is refine's own, this raises an InternalError instead.
+    """
     if isinstance(error, SpecError):
         return error
+    if isinstance(error, InternalError):
+        raise error
+    if is_our_fault(error):
+        raise unexpected(error) from error
     frames = authors_frames(error)
     place = f"{relative(frames[-1].filename)}:{frames[-1].lineno}" if frames else line_of(function)
     message = f"{place}: the spec raised {type(error).__name__}: {error}"
     if frames and frames[-1].line:
         message += f"\n    {frames[-1].line}"
     return SpecError(message)
+
+
+def is_our_fault(error: BaseException) -> bool:
+    """Whether an exception that was caught around a user's code plainly started in refine's machinery."""
+    files = [frame.f_code.co_filename for frame, _ in traceback.walk_tb(error.__traceback__)]
+    while files and files[-1].startswith(_STANDARD) and "-packages/" not in files[-1]:
+        files.pop()
+    if not (files and files[-1].startswith(HARNESS) and isinstance(error, _SLIPS)):
+        return False
+    origin = files[-1].removeprefix(HARNESS)
+    return origin.startswith(_MACHINERY) and origin not in _CALLS_BUILT_INS
+
+
+def unexpected(error: BaseException) -> RefineError:
+    """Restate an exception that nothing was ready for, so that it is never taken for a verdict."""
+    said = traceback.format_exception_only(error)[0].strip()[:300]
+    if isinstance(error, (OSError, MemoryError)):
+        return RefineError(f"the system refused something that refine needs: {said}. Mend that, and rerun.")
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = [each for each in frames if each.filename.startswith(HARNESS)][-3:]
+    places = " > ".join(f"{each.filename.removeprefix(HARNESS)}:{each.lineno}" for each in ours)
+    return InternalError(
+        f"this is a bug in refine, and says nothing about your spec or your code: {said} (in {places}). "
+        "Please report it, with this message and the command."
+    )
+
+
+@contextlib.contextmanager
+def only_refine_errors() -> Iterator[None]:
+    """Let every error out of this block as a RefineError. An interruption and a closed pipe pass through."""
+    try:
+        yield
+    except (RefineError, CallersException, KeyboardInterrupt, BrokenPipeError):
+        raise
+    except SystemExit as error:  # In the checker, only a spec's code calls `exit`.
+        raise blame_spec(error, "the spec") from error
+    except Exception as error:
+        raise unexpected(error) from error
 
 
 def require_fork() -> None:

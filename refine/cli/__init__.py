@@ -7,7 +7,7 @@ import os
 import signal
 import sys
 
-from ..errors import RefineError, require_fork
+from ..errors import RefineError, require_fork, unexpected
 
 _MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs", "verify": "verifying", "history": "histories"}
 """The module that has the function `NAME_command` for each command. The others are in questions.py."""
@@ -86,7 +86,12 @@ def _parser() -> argparse.ArgumentParser:
 
 def _add_choice_of_cases(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("spec", nargs="?", metavar="SPEC", help="a name, or file.py:name (default: every spec)")
+    add(
+        "spec",
+        nargs="?",
+        metavar="SPEC",
+        help="a name, or file.py:name (default: every registered one)",
+    )
     add(
         "targets",
         nargs="*",
@@ -164,3 +169,6 @@ def main() -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 3
+    except Exception as error:  # From an import. `attempt` reports the errors of the command itself.
+        print(f"refine: {unexpected(error)}", file=sys.stderr)
+        return 2

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from ..c.building.compiling import cache_folder
-from ..errors import RefineError
+from ..errors import RefineError, only_refine_errors
 from ..report.json_form import document
 from ..report.text import printable
 from ..worker import environment
@@ -20,13 +20,13 @@ _MOST_DIGITS = 100_000
 
 
 def attempt(command: Callable[[Namespace], int], arguments: Namespace) -> int:
-    """Run a command and give its exit status. A RefineError is printed as one message, with status 2."""
+    """Run a command and give its exit status. Any error is printed as one message, with status 2."""
     # Hypothesis would otherwise leave a folder of its own wherever the command is run.
     if "HYPOTHESIS_STORAGE_DIRECTORY" not in os.environ:
         environment.lend({"HYPOTHESIS_STORAGE_DIRECTORY": str(cache_folder() / "hypothesis")})
     try:
         # With --json, whatever a spec prints must stay out of the document.
-        with contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout):
+        with only_refine_errors(), contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout):
             return command(arguments)
     except RefineError as error:
         complain(str(error))

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from ..errors import RefineError
+from ..errors import RefineError, only_refine_errors
 from ..oracle.time_limit import watching
 from ..project.corpus import SavedCase
 from ..project.job import Job
@@ -106,11 +106,12 @@ class FuzzLoop:
         job, self._current = self._jobs[key], key
         try:
             wanted = key not in self._orders.failed or self._pairs[key][1].options.keep_going
-            more = wanted and not last and job.step()
-            if wanted and not more:
-                job.finish()
-            elif more and ends_worker:
-                job.end_worker()
+            with only_refine_errors():
+                more = wanted and not last and job.step()
+                if wanted and not more:
+                    job.finish()
+                elif more and ends_worker:
+                    job.end_worker()
         except RefineError as error:
             more = False
             if not self._interruption.came:  # Ctrl-C reaches a compiler too, which then seems to fail.

@@ -11,7 +11,7 @@ from typing import Any
 from ..checking.plan import Plan
 from ..checking.shared import Shared
 from ..checking.verdict import Counterexample, Report
-from ..errors import CallersException
+from ..errors import CallersException, only_refine_errors
 from ..oracle.time_limit import watching
 from ..specs.spec import Spec
 from ..targets.target import Target
@@ -52,7 +52,7 @@ def run_check(
         progress(job.evidence.cases)
 
     job = Job(spec, target, plan, corpus.cases if corpus else (), watch, shared)
-    with passed_through(), watching(), contextlib.closing(job):
+    with passed_through(), only_refine_errors(), watching(), contextlib.closing(job):
         try:
             while (more := job.step()) and (job.seconds_searching < plan.time_limit or job.needs_overtime):
                 pass

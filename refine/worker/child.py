@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, NoReturn
 
-from ..errors import RefineError, SpecError
+from ..errors import RefineError, SpecError, is_our_fault, unexpected
 from ..values.copying import dumps
 from . import environment
 from .binding import Binding, Unclear, Variation
@@ -131,7 +131,7 @@ def serve(load: Load, files: Descriptors, record: CallRecord, parent: int) -> No
         except RefineError as error:
             channel.send((SpecError if isinstance(error, SpecError) else RefineError)(str(error)))
         except Exception as error:  # What the code raises in a call is an outcome, and never comes here.
-            channel.send(cannot_exchange(error))
+            channel.send(unexpected(error) if is_our_fault(error) else cannot_exchange(error))
     except Exception:
         traceback.print_exc()
     finally:

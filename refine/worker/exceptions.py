@@ -4,7 +4,7 @@ import re
 import traceback
 from dataclasses import replace
 
-from ..errors import HARNESS, authors_frames, relative
+from ..errors import HARNESS, authors_frames, is_our_fault, relative, unexpected
 from ..values.results import Endless
 from .outcome import Misuse, Outcome
 
@@ -15,7 +15,12 @@ def raised_in_thread(error: BaseException) -> Outcome:
 
 
 def outcome_of(error: BaseException) -> Outcome:
-    """The failure that an exception stands for, with the line of the user's code that raised it."""
+    """The failure that an exception stands for, with the line of the user's code that raised it.
+
+    If the exception is refine's own, this raises an InternalError instead.
+    """
+    if is_our_fault(error):
+        raise unexpected(error) from error
     if isinstance(error, Endless):
         return Outcome("timeout", detail="returned an iterable that does not end")
     if isinstance(error, MemoryError):
