@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,16 +11,18 @@ from ..c.building.locating import FREE
 from ..c.calling import callbacks, shim
 from ..c.calling.convention import CCall
 from ..c.calling.function import CFunction
-from ..c.calling.items import Items
+from ..c.calling.items import Items, let_free_items
 from ..c.calling.offer import Offer
 from ..c.calling.refusals import NeedsShim, decide_roles
 from ..c.calling.values import ITEM
 from ..c.memory.buffers import address, ffi
 from ..errors import RefineError
-from ..worker.binding import Binding
+from ..options import Options
+from ..worker.binding import Binding, Unclear
 from ..worker.request import Request
-from .lifetime_in_c import Lifetime
+from .lifetime_in_c import Lifetime, frees_object
 from .model import Method, Model
+from .order_in_c import in_named_order, placed_by_order
 from .pasting.as_c import CWriter, entries_of
 from .running import Invoke, ObjectUnderTest
 from .script import Script
@@ -28,6 +31,7 @@ _SET_UP = ("init", "initialize", "initialise", "setup")
 _CREATE = ("create", "new", "make", "alloc", "init", "open", "construct", *_SET_UP[1:])
 _FREE = ("free", "destroy", "delete", "close", "release", "dispose", "del", "destruct")
 _TEAR_DOWN = ("deinit", "uninit", "fini", "finalize", "cleanup", "teardown", "term", "done")
+_MOST_LISTED = 20
 
 
 def c_names(model: Model, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
@@ -50,18 +54,29 @@ def c_names(model: Model, name: str, defined: Callable[[], Collection[str]]) -> 
     stem = prefix.removesuffix("_") + "_" if prefix else ""
     if not found[""]:
         raise RefineError(
-            f"there is no C function {stem}create, {stem}new or {stem}init. Name the prefix that the "
-            "functions share, as in heap.c:heap, or write short ones that call them."
+            f"there is no C function {stem}create, {stem}new or {stem}init. {_listing(present, prefix)}"
+            "Name the prefix that the functions share, as in heap.c:heap, or write short ones that call them."
         )
     is_set_up = found[""].lower().endswith(_SET_UP)
     if end := first_of(unused((*_TEAR_DOWN, "destroy", *_FREE) if is_set_up else (*_FREE, *_TEAR_DOWN))):
         found[FREE] = end
     operations = {each: first_of([each]) for each in model.methods}
     if missing := [each for each, function in operations.items() if not function]:
-        others = ",".join(each for each in operations if each not in missing)
-        remedy = f", or check only the others with --operations {others}" if others else ""
-        raise RefineError(f"there is no C function {stem}{missing[0]}. Write a short one{remedy}.")
+        others = [each for each in operations if each not in missing]
+        shows_results = any(model.methods[each].observed for each in others)
+        raise Unclear(
+            f"there is no C function {' or '.join(stem + each for each in missing)}. "
+            f"{_listing(present, prefix)}Write a short one of each missing name; see Objects in docs/c.md.",
+            [Options(operations=",".join(others))] if shows_results else [],
+        )
     return found | operations
+
+
+def _listing(present: Collection[str], prefix: str) -> str:
+    """A sentence that names the code's functions, or "" if it has none. Those with the prefix come first."""
+    names = sorted(each for each in present if each.startswith(prefix)) or sorted(present)
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return f"The code has {', '.join(names[:_MOST_LISTED])}{more}. " if names else ""
 
 
 def _function_named(prefix: str, word: str, present: Collection[str]) -> str:
@@ -92,18 +107,33 @@ def subject_in_c(
         "item_size" in each.roles for each in conventions.values()
     )
     by_address = {name for name, each in conventions.items() if lifetime.takes_address(each.types["subject"])}
+    separate = _separate_items(model, lifetime, conventions)
+    passing_on_items = {
+        name for name, each in conventions.items() if offers[name].passed_on and _gives_item(each)
+    }
+    if has_items:
+        let_free_items(function.library.symbol.library)
+
+    def items_for(script: Script) -> Items:
+        passed = [(name, at, each) for name, given in script.steps for at, each in enumerate(given)]
+        shared = [each for name, at, each in passed if at not in separate[name]]
+        return Items(shared, len(passed), is_sized)
 
     @contextlib.contextmanager
     def opened(script: Script) -> Iterator[Invoke]:
         arguments = [each for step in script.steps for each in step.arguments]
         with function.memory() as memory, contextlib.ExitStack() as ending:
-            items = Items(arguments, memory, is_sized) if has_items else None
+            items = ending.enter_context(items_for(script)) if has_items else None
             cell = lifetime.begin(entries_of(len(script.steps), arguments), memory)
             ending.callback(lifetime.end, cell)
 
             def invoke(operation: str, given: list[Any]) -> tuple[Any, Any]:
                 subject = cell if operation in by_address else cell[0]
+                if items and (own := separate[operation]):
+                    given = [items.separate(each) if at in own else each for at, each in enumerate(given)]
                 result = conventions[operation].call([subject, *given], memory, items)
+                if items and operation in passing_on_items:
+                    return items.as_given_back(result), result
                 if isinstance(result, ffi.CData):  # The spec sees a pointer as its address.
                     return result, address(result) or None
                 return result, result
@@ -111,7 +141,13 @@ def subject_in_c(
             yield invoke
 
     first, *last = lifetime.readings
-    text = "\n".join([first, *(each.reading for each in conventions.values()), *last])
+    readings = [
+        each.reading + placed_by_order(function.others[name], offers[name], each.roles)
+        for name, each in conventions.items()
+    ]
+    text = "\n".join([first, *readings, *last])
+    if any(separate.values()):
+        text += "\nequal keys have different addresses"
     integers = tuple(
         (operation, at, (kind if kind.integer else ITEM).integers)
         for operation, method in model.methods.items()
@@ -119,9 +155,38 @@ def subject_in_c(
         if (kind := conventions[operation].types[name]).integer or name in conventions[operation].items
     )
     shapes = {operation: each.shape for operation, each in conventions.items()}
-    writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address))
+    writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address), separate)
     binding = Binding(text, replace(request.limits, integers=integers), writer=writer, notes=lifetime.notes)
     return ObjectUnderTest(opened, binding)
+
+
+def _separate_items(
+    model: Model, lifetime: Lifetime, conventions: Mapping[str, CCall]
+) -> dict[str, frozenset[int]]:
+    """By operation, the positions of the arguments that get an address which no equal item has.
+
+    That takes a way to compare items other than by address. Even then, an argument that comes after a key
+    and that another operation takes too, as in push(key, item) and remove(item), may be found by its address.
+    """
+    methods = model.methods.values()
+    after_a_key = {name for method in methods for name in method.parameters[1:]}
+    uses = Counter(name for method in methods for name in method.parameters)
+    by_address = {name for name in after_a_key if uses[name] > 1}
+    separate = {}
+    for method in methods:
+        convention = conventions[method.name]
+        can_compare = callbacks.can_compare_items(lifetime.start.types | convention.types)
+        separate[method.name] = frozenset(
+            at
+            for at, name in enumerate(method.parameters)
+            if can_compare and name in convention.items and name not in by_address
+        )
+    return separate
+
+
+def _gives_item(convention: CCall) -> bool:
+    out = convention.types.get("out")
+    return convention.result.place == "item" or (out is not None and out.target is not None)
 
 
 def _offer(model: Model, method: Method, sequences: tuple[str, ...], function: CFunction) -> Offer:
@@ -146,9 +211,11 @@ def _bound(
     functions, options = create.others, request.options
     refusals: dict[str, NeedsShim] = {}
     roles, conventions = {}, {}
+    end = functions[FREE] if FREE in functions and frees_object(functions[FREE]) else None
     for name, offer in offers.items():
         try:
-            roles[name] = decide_roles(functions[name], offer, None, takes_args=False)
+            guessed = decide_roles(functions[name], offer, None, takes_args=False)
+            roles[name] = in_named_order(functions[name], offer, guessed)
         except NeedsShim as refusal:
             refusals[name] = refusal
     has_items = any(
@@ -157,7 +224,7 @@ def _bound(
         for each, role in zip(functions[name].parameters, roles[name], strict=True)
     )
     try:
-        lifetime = Lifetime(create, functions.get(FREE), options.args, has_items)
+        lifetime = Lifetime(create, end, options.args, has_items)
         _require_items_for_callbacks(create, lifetime.roles, has_items, offers)
     except NeedsShim as refusal:
         refusals = {"": refusal} | refusals
@@ -173,7 +240,7 @@ def _bound(
         return lifetime, conventions
     operations = {name: (functions[name], offer) for name, offer in offers.items()}
     prefix = create.name.rpartition("_")[0] or "object"
-    code = shim.for_object(prefix, create, functions.get(FREE), operations, list(refusals))
+    code = shim.for_object(prefix, create, end, operations, list(refusals))
     raise shim.advice(next(iter(refusals.values())), create, code, request.spec_argument)
 
 

@@ -1,18 +1,21 @@
 """How an object in C is created and freed, and what each parameter of those two functions receives."""
 
 import re
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from ..c.calling import callbacks
 from ..c.calling.convention import constant
 from ..c.calling.function import CFunction
-from ..c.calling.refusals import NeedsShim, holds, split, unfitting
+from ..c.calling.refusals import NeedsShim, holds, split, unclear, unfitting
 from ..c.calling.roles import GENERIC, ITEM_SIZE, is_constant
 from ..c.calling.shape import CallShape, buffer_size, capacity_for
 from ..c.calling.values import ITEM
 from ..c.memory.buffers import Memory, ffi
 from ..c.prototypes.prototype import CType, Parameter
 from ..errors import RefineError
+from ..options import Options
+from ..worker.binding import Unclear
 from ..worker.outcome import Unfit
 
 _ROLES = ("subject", "subject_address", "capacity", "buffer", *GENERIC)
@@ -24,6 +27,8 @@ _SETTING = re.compile(
     r"\w*(bits|log|shift|order|exp|pow|flag|mode|type|kind|opt|arity|degree|factor|align|seed|is_)\w*", re.I
 )
 """Names an integer parameter that is not a capacity."""
+_AMPLE_CAPACITY = "4096"
+"""A capacity to try if ours is too small, as it is for an allocator that keeps its own data in the buffer."""
 _VAGUE_END = re.compile(r"(del|delete|release|term|done)$", re.I)
 _BUFFER = re.compile(r"\w*(buf|storage|mem|data|array|items|slots|pool|arena|backing|space)\w*", re.I)
 
@@ -35,8 +40,6 @@ class Lifetime:
     """
 
     def __init__(self, create: CFunction, end: CFunction | None, args: str | None, has_items: bool) -> None:
-        if end and len(end.parameters) > 1 and _VAGUE_END.search(end.name):
-            end = None  # As in map_delete(map, key), it acts on an entry.
         self._create, self._end = create, end
         for function in filter(None, (create, end)):
             for each in function.parameters:
@@ -89,8 +92,7 @@ class Lifetime:
     def notes(self) -> tuple[str, ...]:
         if "capacity" not in self.roles or "buffer" in self.roles:
             return ()
-        small = ",".join("2" if role == "capacity" else role for role in self.roles)
-        return (f"no script outgrew its capacity; if the object can grow, check that with --args {small}",)
+        return ("no script outgrew its capacity; if the object can grow, see Capacity in docs/c.md",)
 
     def begin(self, entries: int, memory: Memory) -> Any:
         """Create an object that can hold this many entries, and give the address of a pointer to it."""
@@ -111,16 +113,18 @@ class Lifetime:
         gives = self._create.returns
         has_failed = gives.integer and (returned < 0 or (gives.kind == "bool" and not returned))
         if has_failed or ("capacity" in types and not subject):  # Otherwise NULL may be an empty list.
-            raise RefineError(self._failed(given["capacity"]))
+            raise self._failed(given["capacity"])
         return ffi.new("void **", subject)
 
-    def _failed(self, capacity: int) -> str:
-        example = ",".join(str(capacity) if role == "capacity" else role for role in self.roles)
+    def _failed(self, capacity: int) -> RefineError:
         if "capacity" not in self.roles:
-            return f"{self._create.name} gave no object. Check a short C function that makes one."
-        return (
-            f"{self._create.name} gave no object for --args {example}. Give that option with a capacity that "
-            "it takes, and a --max-size that fits into it."
+            return RefineError(
+                f"{self._create.name} gave no object. Check a short C function that makes one."
+            )
+        return Unclear(
+            f"{self._create.name} gave no object for a capacity of {capacity}. See Capacity in docs/c.md for "
+            "how to state one that it takes.",
+            [Options(args=",".join(_with_ample_capacity(self.roles)))],
         )
 
     def end(self, cell: Any) -> None:
@@ -128,6 +132,11 @@ class Lifetime:
         if self._end and self.finish:
             given = {"subject": cell[0], "subject_address": cell}
             self._end(*_arguments(self.finish, given))
+
+
+def frees_object(end: CFunction) -> bool:
+    """False if the function only seems to free the object, and acts on an entry: map_delete(map, key)."""
+    return not (len(end.parameters) > 1 and _VAGUE_END.search(end.name))
 
 
 def _shape(function: CFunction, roles: list[str]) -> CallShape:
@@ -177,22 +186,33 @@ def _guessed(create: CFunction, has_items: bool) -> list[str]:
     role_of = {each: role for each in parameters if (role := callbacks.guess(each))}
     _guess_pointers(create, role_of)
     _guess_integers(parameters, role_of, has_items)
-    unclear = [each for each in parameters if each not in role_of]
-    if not unclear:
+    unknown = [each for each in parameters if each not in role_of]
+    if not unknown:
         return [role_of[each] for each in parameters]
-    for each in unclear:
-        is_capacity = each.type.integer and not _is_setting(each) and "capacity" not in role_of.values()
-        if each.type.pointer:
-            role_of[each] = "null"
-        else:
-            role_of[each] = "capacity" if is_capacity else "0"
-    constants = ", ".join(f"{name} is {value}" for name, value in unclear[0].type.enumerators[:12])
-    raise RefineError(
-        f"cannot tell how to call {create.declaration}: it is not clear what {create.describe(unclear[0])} "
-        f"receives. Say what each parameter receives, as in --args "
-        f"{','.join(role_of[each] for each in parameters)} if that is right. There are {_CHOICE}."
-        + (f" {constants}." if constants else "")
+    for each in unknown:
+        role_of[each] = _role_to_try(each, parameters, role_of.values())
+    roles = [role_of[each] for each in parameters]
+    cause = f"it is not clear what {create.describe(unknown[0])} receives"
+    if constants := ", ".join(f"{name} is {value}" for name, value in unknown[0].type.enumerators[:12]):
+        cause += f" ({constants})"
+    raise unclear(
+        create, cause, _CHOICE, [roles, _with_ample_capacity(roles)] if "buffer" in roles else [roles]
     )
+
+
+def _role_to_try(parameter: Parameter, parameters: Sequence[Parameter], taken: Collection[str]) -> str:
+    """A role for a parameter whose name says nothing. A pointer that may be for memory never gets null."""
+    type = parameter.type
+    if not type.pointer:
+        is_capacity = type.integer and not _is_setting(parameter) and "capacity" not in taken
+        return "capacity" if is_capacity else "0"
+    is_measured = any(each.type.integer and not _is_setting(each) for each in parameters)
+    may_be_memory = is_measured and _fits("buffer", parameter) and not type.const and "buffer" not in taken
+    return "buffer" if may_be_memory else "null"
+
+
+def _with_ample_capacity(roles: Sequence[str]) -> list[str]:
+    return [_AMPLE_CAPACITY if role == "capacity" else role for role in roles]
 
 
 def _guess_pointers(create: CFunction, role_of: dict[Parameter, str]) -> None:

@@ -17,6 +17,7 @@ from ..specs.spec import Spec
 from ..targets.target import Target
 from .corpus import Corpus, SavedCase
 from .job import Job
+from .trying import tried_advice
 
 weak_passes: deque[Report] = deque(maxlen=100)
 """The latest passes that have caveats. The pytest plugin takes them out, for its summary."""
@@ -52,7 +53,13 @@ def run_check(
         progress(job.evidence.cases)
 
     job = Job(spec, target, plan, corpus.cases if corpus else (), watch, shared)
-    with passed_through(), only_refine_errors(), watching(), contextlib.closing(job):
+    with (
+        passed_through(),
+        only_refine_errors(),
+        watching(),
+        tried_advice(spec, target, plan),
+        contextlib.closing(job),
+    ):
         try:
             while (more := job.step()) and (job.seconds_searching < plan.time_limit or job.needs_overtime):
                 pass

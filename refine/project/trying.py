@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..checking.plan import Plan
-from ..errors import RefineError
+from ..errors import InternalError, RefineError
 from ..options import Options
 from ..specs.spec import Spec
 from ..targets.target import Target
@@ -54,6 +54,8 @@ def _advice(spec: Spec, target: Target, guess: Options, plan: Plan, deadline: fl
             while _wants_more(job) and time.monotonic() < deadline and job.step():
                 pass
             job.finish()
+    except InternalError:
+        raise
     except RefineError:
         return ""
     except _Failed:  # After any guess at how to call the code, the failure may be the guess's fault.

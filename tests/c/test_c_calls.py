@@ -143,9 +143,9 @@ def test_a_capacity_leaves_a_slot_free():
     ],
 )
 def test_advised_args_work(spec, name, input, obstacle):
-    message = refusal(spec, name, input)
+    message = refusal(spec, name, input, max_size=8)
     assert obstacle in message
-    assert checked(spec, name, input, args=re.search(r"--args (\S+)", message)[1])
+    assert checked(spec, name, input, args=re.search(r"pass with --args (\S+)", message)[1])
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,7 @@ def test_a_shim_does_not_guess_at_an_opaque_struct():
 @pytest.mark.parametrize(
     ("spec", "name", "input", "options", "expected"),
     [
-        (FIFO, "picky", SCRIPT, {}, "--operations push"),
+        (FIFO, "picky", SCRIPT, {}, "no C function picky_pop"),
         (FIFO, "picky", {"operations": [["push", 1]]}, {"operations": "push"}, "gave no object"),
         (FIFO, "ring", SCRIPT, {"args": "x"}, "--args x does not fit"),
         (LEAST, "heap", SCRIPT, {"not_found": "length"}, "--not-found length does not fit"),

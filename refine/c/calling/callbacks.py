@@ -3,7 +3,7 @@
 import ctypes
 import functools
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +12,15 @@ from ..memory.buffers import ffi
 from ..prototypes.prototype import CType, Parameter
 
 MEANINGS = {
-    "compare": "gives -1, 0 or 1, for ascending order",
+    "compare": "gives any negative number, 0 or any positive number, for ascending order",
     "equal": "gives 1 for equal items",
     "less": "gives 1 if the first is less",
-    "hash": "is a hash of the item",
+    "hash": "is a hash of the item, and may collide",
     "ignore": "does nothing",
 }
 """For each role that is a callback, what the report says that the callback does."""
 
+_READING_ITEMS = ("compare", "equal", "less", "hash")
 _NAMES = {
     "hash": r"hash",
     "equal": r"equal|(?<![a-z])eq(?![a-z])|match|same",
@@ -70,6 +71,19 @@ def passing(role: str, type: CType) -> str:
     if not item_type(role, type).pointer:
         return "value"
     return "context" if role != "hash" and len(type.signature.parameters) == 3 else "pointer"
+
+
+def can_compare_items(types: Mapping[str, CType]) -> bool:
+    """Whether code that gets parameters of these roles and types can compare two items by their values.
+
+    A hash is not enough without the items' size, since different items may have the same hash.
+    """
+    given = {
+        role
+        for role in _READING_ITEMS
+        if role in types and fits(role, types[role]) and item_type(role, types[role]).pointer
+    }
+    return bool(given - {"hash"}) or ("hash" in given and "item_size" in types)
 
 
 def pointer(role: str, type: CType, element: str) -> Any:

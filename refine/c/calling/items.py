@@ -1,52 +1,111 @@
 """Integers that a container takes and gives back as `void *`."""
 
+import ctypes
+import functools
 from collections.abc import Iterable
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
+
+from cffi import FFI
 
 from ...values.stand_ins import Opaque
-from ..memory.buffers import Memory, address, ffi
+from ..building.compiling import build_support
+from ..memory.buffers import address, ffi
 from .values import ITEM, number, number_at
 
 DESCRIPTION = "each void * item points to an int64_t"
 
+_FREED = -1
+_DECLARATIONS = """
+    void refine_lend(int64_t **, long *, size_t);
+    void refine_take_back(void);
+    int refine_release(void *);
+"""
+
+
+def let_free_items(library: str) -> None:
+    """Have the loaded library of an object tell items.c of each call of `free`."""
+    hook = ctypes.c_void_p.in_dll(ctypes.CDLL(library), "refine_is_still_held")
+    hook.value = address(_blocks().refine_release)
+
 
 class Items:
-    """The items that one script passes to an object. They outlive the object.
+    """The items that one script passes to an object. They last until the `with` block ends, or it frees them.
 
-    An item is a pointer to its value, and is never null. Equal items have the same address, and the
-    `expected` ones lie in ascending order. So the code may follow the pointers, or just compare them.
+    An item is a pointer to its value, in a block from malloc. The `shared` values have the lowest addresses,
+    in ascending order, so that the code may just compare the pointers. The other blocks are handed out in
+    ascending order too, so a case behaves alike wherever malloc puts them.
     """
 
-    def __init__(self, expected: Iterable[Any], memory: Memory, may_be_copied: bool) -> None:
-        self._memory, self._may_be_copied = memory, may_be_copied
-        self._pointers: dict[int, Any] = {}
-        self._values: dict[int, int] = {}
-        self._add(listed(expected))
+    def __init__(self, shared: Iterable[Any], most: int, may_be_copied: bool) -> None:
+        """`most` is how often the script may pass an item. With `may_be_copied`, copies may come back."""
+        self._starts, self._holds = ffi.new("int64_t *[]", most), ffi.new("long[]", most)
+        self._may_be_copied = may_be_copied
+        _blocks().refine_lend(self._starts, self._holds, most)
+        self._values: list[int] = []
+        """The value of each block that is in use. The other members give blocks by their index here."""
+        self._by_address: dict[int, int] = {}
+        self._shared = {value: self._new_block(value) for value in listed(shared)}
+        self._given_back: dict[int, int] = {}
 
-    def _add(self, values: list[int]) -> None:
-        cells = ffi.cast("int64_t *", self._memory.array(ITEM, values, None))
-        for at, value in enumerate(values):
-            self._pointers[value] = cells + at
-            self._values[address(cells + at)] = value
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _blocks().refine_take_back()
+
+    def _new_block(self, value: int) -> int:
+        block = len(self._values)
+        self._values.append(value)
+        self._starts[block][0] = value
+        self._by_address[address(self._starts[block])] = block
+        return block
+
+    def separate(self, value: Any) -> Any:
+        """An item whose address no equal item has."""
+        block = self._new_block(number(value, ITEM))
+        self._holds[block] = 1
+        return self._starts[block]
 
     def pointer(self, value: Any) -> Any:
+        """The item that all equal values share. A value that is an item already is left as it is."""
+        if isinstance(value, ffi.CData):
+            return value
         value = number(value, ITEM)
-        if value not in self._pointers:
-            self._add([value])
-        return self._pointers[value]
+        block = self._shared.get(value)
+        if block is None or self._holds[block] == _FREED:
+            block = self._shared[value] = self._new_block(value)
+        self._holds[block] += 1
+        return self._starts[block]
 
     def value(self, pointer: Any) -> int | Opaque | None:
         """The integer that a pointer from the code stands for. NULL gives None."""
         if not pointer:
             return None
-        if address(pointer) in self._values:
-            return self._values[address(pointer)]
-        if not self._may_be_copied:
-            return Opaque("a pointer to none of the items")
-        return int(number_at(pointer, ITEM))
+        block = self._by_address.get(address(pointer))
+        if block is not None and self._holds[block] != _FREED:
+            self._given_back[self._values[block]] = block
+            return self._values[block]
+        if self._may_be_copied:
+            return int(number_at(pointer, ITEM))
+        return Opaque("a pointer to none of the items" if block is None else "an item that it has freed")
+
+    def as_given_back(self, result: Any) -> Any:
+        """What to pass on for a result that `value` has just read: the very item, unless it was a copy."""
+        if type(result) is int and result in self._given_back:
+            return self._starts[self._given_back.pop(result)]
+        return result
 
 
 def listed(values: Iterable[Any]) -> list[int]:
     """The distinct values that fit into an item, in ascending order."""
     held = ITEM.integers
     return sorted({int(each) for each in values if isinstance(each, int) and int(each) in held})
+
+
+@functools.cache
+def _blocks() -> Any:
+    """The library that is built from items.c."""
+    loader = FFI()
+    loader.cdef(_DECLARATIONS)
+    return loader.dlopen(str(build_support(Path(__file__).with_suffix(".c"), "-shared")))

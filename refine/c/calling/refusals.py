@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from ...errors import RefineError
+from ...options import Options, split_args
+from ...worker.binding import Unclear
 from ..prototypes.prototype import Parameter
 from . import roles as guessing
 from .function import CFunction
@@ -20,7 +22,8 @@ class NeedsShim(RefineError):
 def decide_roles(function: CFunction, offer: Offer, args: str | None, takes_args: bool = True) -> list[str]:
     """The final role of each parameter, such as ["text", "pattern", "null"]: from `args`, or else guessed.
 
-    If the guess is incomplete or doubtful, an error advises `--args`, or a shim if `takes_args` is false.
+    If the guess is incomplete or doubtful, the error has an `--args` to try. If none would fit, or
+    `takes_args` is false, it is a NeedsShim.
     """
     for each in function.parameters:
         if not each.type.passable:
@@ -44,9 +47,15 @@ def decide_roles(function: CFunction, offer: Offer, args: str | None, takes_args
         causes.append(f"no parameter takes {' or '.join(lacking)}")
     if lacking or _misfit(function, offer, advice) or not takes_args:
         raise NeedsShim(function, ", and ".join(causes))
-    raise RefineError(
-        f"cannot tell how to call {function.declaration}: {causes[0]}. Say what each parameter receives, as "
-        f"in --args {','.join(advice)} if that is right. There are {_listed(offer)}."
+    raise unclear(function, causes[0], _listed(offer), [advice])
+
+
+def unclear(function: CFunction, cause: str, choice: str, guesses: Sequence[Sequence[str]]) -> Unclear:
+    """The error that asks for `--args`. `choice` lists the roles, and `guesses` are roles to be tried."""
+    return Unclear(
+        f"cannot tell how to call {function.declaration}: {cause}. Say what each parameter receives with "
+        f"the option that docs/c.md describes under `--args`. There are {choice}.",
+        [Options(args=",".join(roles)) for roles in guesses],
     )
 
 
@@ -74,7 +83,7 @@ def split(
     function: CFunction, args: str, needed: Sequence[str], known: Sequence[str], choice: str
 ) -> list[str]:
     """The entries of `--args`, checked to be one known role for each parameter. An error quotes `choice`."""
-    roles = [role.strip() for role in args.split(",")]
+    roles = split_args(args)
     named = [role for role in roles if not is_constant(role) and role not in GENERIC]
     if len(roles) != len(function.parameters):
         cause = f"it has {len(roles)} entries for {len(function.parameters)} parameters"

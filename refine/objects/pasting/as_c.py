@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...c.calling import callbacks, items, values
 from ...c.calling.shape import CallShape, ample_room, buffer_size, capacity_for
@@ -14,7 +14,20 @@ from ...values.parts import ATOMS
 from ..script import Earlier
 from .transcript import Line, Transcript, variable_for
 
-_RELATIONS = {"compare": "({0} > {1}) - ({0} < {1})", "equal": "{0} == {1}", "less": "{0} < {1}"}
+_COMPARISON = """
+    /* Any number of the right sign is allowed. */
+    const int below[] = {{-1, -2, -129, -256, -32769, -65536, -2147483647 - 1}};
+    const int above[] = {{2, 1, 128, 256, 32768, 65536, 2147483647}};
+    int which = ({a_bits} % 7 + {b_bits} % 7 * 3) % 7;
+    return {a} < {b} ? below[which] : {a} > {b} ? above[which] : 0;
+"""
+_RELATIONS = {"compare": _COMPARISON, "equal": " return {a} == {b}; ", "less": " return {a} < {b}; "}
+_ALLOCATION = """static int64_t *items[{count}];
+for (int i = 0, j; i < {count}; i++) {{ /* Allocate the items, and sort their addresses. */
+    int64_t *item = __builtin_malloc(sizeof *item);
+    for (j = i; j && (uintptr_t)items[j - 1] > (uintptr_t)item; j--) items[j] = items[j - 1];
+    items[j] = item;
+}}"""
 
 
 def entries_of(steps: int, arguments: Iterable[Any]) -> int:
@@ -31,30 +44,34 @@ class CWriter:
     shapes: Mapping[str, CallShape]
     by_address: frozenset[str]
     """The operations that take the address of the pointer to the object."""
+    separate: Mapping[str, frozenset[int]]
+    """By operation, the positions of the items that get an address which no equal item has."""
 
     def written(self, transcript: Transcript) -> str:
         arguments = [each for line in transcript.lines for each in line.arguments]
-        table = items.listed(
-            value
-            for line in transcript.lines
-            for name, value in zip(line.method.parameters, line.arguments, strict=True)
-            if name in self.shapes[line.method.name].items
-        )
+        table = _ItemTable([each for line in transcript.lines for each in self._items(line)])
         body, origin = list[str](), None
         for line in transcript.lines:
             subject = "(void *)&subject" if line.method.name in self.by_address else "subject"
-            call = _Call(self.shapes[line.method.name], line, transcript.allowed, origin, table, subject)
+            given = {"subject": subject} | {each.name: table.code_for(each) for each in self._items(line)}
+            call = _Call(self.shapes[line.method.name], line, transcript.allowed, origin, table, given)
             body += call.statements(transcript)
             if origin is None and call.gives_address and line.role == "choice":
                 origin = line.result
         if any(line.role == "choice" for line in transcript.lines):
             body = ["do {", *(f"    {each}" for each in body), "} while (0);"]
-        if table:
-            body.insert(0, f"static int64_t items[] = {{{', '.join(map(_literal, table))}}};")
         if self.end:
             body.append(f"{_call(self.end, {})};")
         beginning = self._beginning(entries_of(transcript.length, arguments))
-        return "\n".join([*self._callbacks(transcript), *beginning, *body])
+        return "\n".join([*self._callbacks(transcript), *table.statements(), *beginning, *body])
+
+    def _items(self, line: Line) -> list["_Item"]:
+        shape, separate = self.shapes[line.method.name], self.separate[line.method.name]
+        return [
+            _Item(name, int(values.number(value, values.ITEM)), at in separate)
+            for at, (name, value) in enumerate(zip(line.method.parameters, line.arguments, strict=True))
+            if name in shape.items and type(value) is not Earlier
+        ]
 
     def _callbacks(self, transcript: Transcript) -> list[str]:
         shapes = [self.create, self.end, *(self.shapes[line.method.name] for line in transcript.lines)]
@@ -86,6 +103,40 @@ class CWriter:
         return [*lines, f"{_call(create, given)};"]
 
 
+class _Item(NamedTuple):
+    """An argument that is passed as a `void *`."""
+
+    name: str
+    value: int
+    is_separate: bool
+
+
+class _ItemTable:
+    """The array `items` of a pasted script. Its addresses are in the order that `Items` gives them."""
+
+    def __init__(self, passed: Sequence[_Item]) -> None:
+        shared = [each.value for each in passed if not each.is_separate]
+        self._shared = items.listed(shared)
+        self._has_repeats = len(shared) > len(self._shared)
+        self.values = self._shared + [each.value for each in passed if each.is_separate]
+        self._separate = itertools.count(len(self._shared))
+
+    def code_for(self, item: _Item) -> str:
+        """The expression for an item. Ask once for each, in the order of the script."""
+        return f"items[{next(self._separate) if item.is_separate else self._shared.index(item.value)}]"
+
+    def statements(self) -> list[str]:
+        if not self.values:
+            return []
+        lines = [_ALLOCATION.format(count=len(self.values))]
+        lines.append(" ".join(f"*items[{at}] = {_literal(each)};" for at, each in enumerate(self.values)))
+        if self._has_repeats:
+            lines.append(
+                "/* If the object frees an item that it gets twice, give it a copy the second time. */"
+            )
+        return lines
+
+
 def _call(shape: CallShape, given: Mapping[str, str]) -> str:
     """The C expression for a call. `given` has the code for the roles that differ from call to call."""
     usual = {role: f"(void *)item_{role}" for role in callbacks.MEANINGS}
@@ -104,15 +155,25 @@ def _callback(role: str, type: CType) -> str:
     if role == "ignore":
         return "void item_ignore(void *item) { (void)item; }"
     item, passing = callbacks.item_type(role, type), callbacks.passing(role, type)
-    element = item.element if item.size else "int64_t"
-    declared, read = (f"{element} ", "") if passing == "value" else (f"const {element} *", "*")
+    item = item if item.size else values.ITEM
+    declared, read = (f"{item.element} ", "") if passing == "value" else (f"const {item.element} *", "*")
+    a, b = f"{read}a", f"{read}b"
     if role == "hash":
-        return f"uint64_t item_hash({declared}a) {{ return (uint64_t){read}a * 0x9e3779b97f4a7c15 >> 33; }}"
-    result = f"return {_RELATIONS[role].format(f'{read}a', f'{read}b')};"
+        hashed = f"(uint64_t)({_bits(a, item)} >> 1) * 0x9e3779b97f4a7c15 >> 33"
+        return f"uint64_t item_hash({declared}a) {{ return {hashed}; }}"
+    body = _RELATIONS[role].format(a=a, b=b, a_bits=_bits(a, item), b_bits=_bits(b, item))
     if passing == "context":
-        context_first = "if (!a) { a = b; b = c; }"
-        return f"int item_{role}({declared}a, {declared}b, {declared}c) {{ {context_first} {result} }}"
-    return f"int item_{role}({declared}a, {declared}b) {{ {result} }}"
+        context_first = " if (!a) { a = b; b = c; }"
+        return f"int item_{role}({declared}a, {declared}b, {declared}c) {{{context_first}{body}}}"
+    return f"int item_{role}({declared}a, {declared}b) {{{body}}}"
+
+
+def _bits(code: str, type: CType) -> str:
+    """The expression for the bits of a number, as an unsigned integer. Adding 0 turns -0.0 into 0.0."""
+    unsigned = f"uint{8 * type.size}_t"
+    if type.kind == "float":
+        return f"(union {{ {type.element} real; {unsigned} bits; }}){{{code} + 0}}.bits"
+    return f"({unsigned}){code}"
 
 
 class _Call:
@@ -124,11 +185,11 @@ class _Call:
         line: Line,
         allowed: Sequence[Any],
         origin: int | None,
-        table: list[int],
-        subject: str,
+        table: _ItemTable,
+        given: Mapping[str, str],
     ) -> None:
-        """`table` has the values in the script's array of items. `subject` is the code for the object."""
-        self._subject = subject
+        """`given` has the code for the object and for the items, by role."""
+        self._given = given
         self._shape, self._line, self._origin, self._table = shape, line, origin, table
         self._arguments = dict(zip(shape.names[1:], line.arguments, strict=True))
         is_pointer = shape.returns.pointer and shape.place == "returned"
@@ -172,9 +233,11 @@ class _Call:
         if shape.place == "sequence" and not isinstance(self._line.result, (list, str, bytes, type(None))):
             return f"got >= 0 && got <= sizeof {shape.holder} / sizeof *{shape.holder}"
         if shape.place == "item" and not isinstance(self._line.result, (int, type(None))):
-            return " || ".join(
-                ["!got", *(f"got == (char *)(items + {at})" for at in range(len(self._table)))]
-            )
+            is_item = [
+                f"(got == (char *)items[{at}] && *items[{at}] == {_literal(each)})"
+                for at, each in enumerate(self._table.values)
+            ]
+            return " || ".join(["!got", *is_item])
         return f"!({self._is(self._line.result)})"
 
     @property
@@ -185,17 +248,17 @@ class _Call:
         return out.element if out.size else "int64_t"
 
     def _argument(self, name: str, value: Any) -> str:
+        if name in self._given:
+            return self._given[name]
         if isinstance(value, enum.Enum):
             value = values.number(value, self._shape.types[name])
-        if name in self._shape.items and isinstance(value, int):
-            return f"items + {self._table.index(value)}"
         return _literal(value)
 
     def _prepared(self) -> tuple[list[str], str]:
         """The declarations of the call's arrays, and the call itself."""
         shape, before, lengths = self._shape, [], []
         given = {name: self._argument(name, each) for name, each in self._arguments.items()}
-        given["subject"] = self._subject
+        given["subject"] = self._given["subject"]
         for name in shape.arrays:
             value, type = self._arguments[name], shape.types[name]
             parts, element = _parts(value, type), type.element if type.size else "int64_t"

@@ -1,0 +1,122 @@
+"""What C allows of comparators, hashes and `void *` items, and the pasted code that repeats a failure."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from refine import check
+
+MAP = """
+#include <assert.h>
+#include <stdint.h>
+#include <stdlib.h>
+typedef int (*compare)(const void *, const void *);
+typedef struct { void *keys[99], *values[99]; int n; compare cmp; uint64_t (*hash)(const void *); } map;
+enum { RIGHT, BY_ADDRESS, BY_HASH, EXACTLY_ONE, LOW_BYTE, LOW_HALF, FREES_TWICE, GIVES_FREED };
+
+map *map_new(compare cmp, uint64_t (*hash)(const void *))
+{
+    map *m = calloc(1, sizeof *m);
+    m->cmp = cmp, m->hash = hash;
+    return m;
+}
+static int same(map *m, void *a, void *b)
+{
+    int order = m->cmp(a, b);
+    if (FAULT == BY_ADDRESS) return a == b;
+    if (FAULT == BY_HASH) return m->hash(a) == m->hash(b);
+    if (FAULT == EXACTLY_ONE) return order != 1 && order != -1;
+    return FAULT == LOW_BYTE ? !(char)order : FAULT == LOW_HALF ? !(short)order : !order;
+}
+static int at(map *m, void *key) { int i = 0; while (i < m->n && !same(m, m->keys[i], key)) i++; return i; }
+static void drop(map *m, int i) { if (OWNS) free(m->keys[i]), free(m->values[i]); }
+void map_remove(map *m, void *key)
+{
+    int i = at(m, key);
+    if (i == m->n) return;
+    drop(m, i);
+    if (FAULT != FREES_TWICE) m->n--, m->keys[i] = m->keys[m->n], m->values[i] = m->values[m->n];
+}
+void map_put(map *m, void *key, void *value)
+{
+    map_remove(m, key);
+    m->keys[m->n] = key, m->values[m->n++] = value;
+}
+void *map_get(map *m, void *key)
+{
+    int i = at(m, key);
+    if (FAULT == GIVES_FREED && i < m->n) return drop(m, i), m->n--, m->values[i];
+    return i < m->n ? m->values[i] : NULL;
+}
+long map_size(map *m) { return m->n; }
+void map_free(map *m) { while (m->n) drop(m, --m->n); free(m); }
+"""
+FIFO = """
+#include <stdlib.h>
+typedef struct { void *items[99]; int n; } queue;
+queue *queue_new(void) { return calloc(1, sizeof(queue)); }
+void queue_push(queue *q, long key, void *item) { (void)key; q->items[q->n++] = item; }
+void *queue_pop(queue *q) { return q->items[--q->n]; }
+void queue_remove(queue *q, void *item) { if (q->items[q->n - 1] == item) free(q->items[--q->n]); }
+void queue_free(queue *q) { while (q->n) free(q->items[--q->n]); free(q); }
+"""
+PUTS = [["put", key, 7] for key in range(8)]
+
+
+def checked(operations, fault="RIGHT", owns=0, **options):
+    Path("map.c").write_text(MAP)
+    define = [f"FAULT={fault}", f"OWNS={owns}"]
+    return check("map.mutable", "map.c:map", input={"operations": operations}, define=define, **options)
+
+
+def pasted_fails(script, fault, owns):
+    functions, _, body = script.rpartition("\n\n")
+    Path("test.c").write_text(f'#include "map.c"\n{functions}\nint main(void) {{\n{body}\n}}\n')
+    subprocess.run(["cc", "-Wall", "-Werror", f"-DFAULT={fault}", f"-DOWNS={owns}", "test.c"], check=True)
+    return subprocess.run("./a.out", capture_output=True).returncode != 0
+
+
+@pytest.mark.parametrize(
+    ("fault", "owns", "operations"),
+    [
+        ("BY_ADDRESS", 0, [["put", 1, 2], ["get", 1]]),
+        ("BY_HASH", 0, [["put", 2, 2], ["get", 3]]),
+        ("EXACTLY_ONE", 1, [*PUTS, ["size"]]),
+        ("LOW_BYTE", 0, [*PUTS, ["size"]]),
+        pytest.param("LOW_HALF", 0, [*PUTS, ["size"]], marks=pytest.mark.slow),
+        ("GIVES_FREED", 1, [["put", 1, 2], ["get", 1]]),
+    ],
+)
+def test_a_wrong_result_is_found_and_the_pasted_code_repeats_it(fault, owns, operations):
+    found = checked(operations, fault, owns, no_sanitizers=True).counterexample
+    assert found.kind == "result"
+    assert pasted_fails(found.script, fault, owns)
+    assert not pasted_fails(found.script, "RIGHT", owns)
+
+
+@pytest.mark.parametrize("no_sanitizers", [False, True])
+def test_a_map_may_free_its_items(no_sanitizers):
+    operations = [*PUTS, ["put", 1, 7], ["remove", 2], ["get", 1], ["put", 2, 7], ["size"]]
+    assert checked(operations, owns=1, no_sanitizers=no_sanitizers, leaks=not no_sanitizers)
+
+
+def test_to_free_an_item_twice_is_a_memory_fault():
+    found = checked([["put", 1, 2], ["remove", 1]], "FREES_TWICE", owns=1).counterexample
+    assert found.kind == "memory"
+    assert "twice (double-free) at map.c" in found.why
+
+
+def test_without_a_comparator_equal_items_share_an_address_and_may_still_be_freed():
+    Path("queue.c").write_text(FIFO)
+    operations = [["push", 0, 5], ["pop"], ["push", 0, 5], ["remove", 5], ["push", 1, 6]]
+    assert check("queue.priority", "queue.c:queue", input={"operations": operations})
+    operations = [["push", 0, 5], ["remove", 5], ["push", 1, 5], ["pop"], ["push", 1, 5]]
+    assert check("queue.priority", "queue.c:queue", input={"operations": operations})
+
+
+@pytest.mark.slow
+def test_items_may_be_freed_under_threads():
+    Path("map.c").write_text(MAP)
+    scenario = {"setup": PUTS[:3], "threads": [[["get", 1]], [["get", 2]]]}
+    assert check("map.mutable", "map.c:map", input=scenario, define=["FAULT=RIGHT", "OWNS=1"], threads=2)
