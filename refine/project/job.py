@@ -5,7 +5,7 @@ import functools
 import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..checking.cases import Batch, Cases, Guidance, Source
@@ -21,6 +21,7 @@ from ..errors import RefineError, relative
 from ..explain.advice import add_way_past
 from ..explain.conventions import add_convention
 from ..explain.forms import fitting_form
+from ..explain.readings import doubt_about_reading, roomier_reading
 from ..explain.reasons import add_objection, add_script
 from ..explain.reruns import add_rerun
 from ..inputs.constants import read_constants
@@ -44,15 +45,22 @@ MakeGuidance = Callable[[Plan, Cases, Callable[[str], None], Callable[[Any, Fuzz
 """Makes a fuzz run's guidance. Of the two functions, one takes notes and the other inputs worth keeping."""
 
 
-class _WrongForm(Exception):
-    """The code takes its argument in another form than was guessed. The message is the right `--form`."""
+@dataclass
+class _WrongGuess(Exception):
+    """The code was not called as it is meant to be, and the check has to begin again."""
+
+    options: Options
+    """The options that put the call right."""
+    caveat: str
+    doubts: tuple[str, ...] = ()
+    """Reasons why the new check must not end in a pass."""
 
 
 class Job:
     """One implementation against one spec, from loading the code to the verdict. Whoever makes one closes it.
 
-    The work is done by a `Check`. If its first failure shows that the form of the arguments was guessed
-    wrongly, the job throws that check and its evidence away, and begins another.
+    The work is done by a `Check`. If its first failure shows that the form of the arguments or the size of
+    a buffer was guessed wrongly, the job throws that check and its evidence away, and begins another.
     """
 
     def __init__(
@@ -92,8 +100,8 @@ class Job:
         began = time.monotonic()
         try:
             return self._started[0].step()
-        except _WrongForm as form:
-            self._start_again(str(form))
+        except _WrongGuess as wrong:
+            self._start_again(wrong)
             self.evidence.seconds += time.monotonic() - began
             return True
 
@@ -113,9 +121,9 @@ class Job:
         check, runner = self._started
         try:
             check.finish(functools.partial(self._note_missed_lines, runner))
-        except _WrongForm as form:
+        except _WrongGuess as wrong:
             # The first failure was in the last batch. No time is left for the new check, so it is undecided.
-            self._start_again(str(form))
+            self._start_again(wrong)
 
     def end_worker(self) -> None:
         """End the worker's process to free its memory. The next step gets a fresh one."""
@@ -136,6 +144,9 @@ class Job:
         plan, evidence, runner = self._plan, self.evidence, self._start_worker()
         evidence.reading, self._guess = runner.binding.text, runner.binding.guess
         evidence.notes += runner.binding.notes
+        evidence.caveats += runner.binding.caveats
+        if doubt := doubt_about_reading(runner):
+            evidence.doubts.append(doubt)
         constants = read_constants(runner.binding.source)
         cases = Cases(self._spec.domain, runner.limits, constants, plan.seed, plan.partition, self._shared)
         pacer, guidance = Pacer(runner), Guidance()
@@ -195,18 +206,22 @@ class Job:
 
     def _test_guess(self, runner: Runner, failure: Trial) -> None:
         guess, self._guess = self._guess, None
+        is_given = self._plan.given is not None
         with runner.spare.in_use():
             if guess and (form := fitting_form(runner, guess, failure)):
-                raise _WrongForm(form)
+                caveat = f"the code did not take the form that was tried first, but takes --form {form}"
+                raise _WrongGuess(Options(form=form), caveat)
+            if self.counterexample is None and (roomier := roomier_reading(runner, failure, is_given)):
+                caveat = "the buffer that was tried first was too small, so its room is now measured"
+                raise _WrongGuess(roomier.options, caveat, ("a small case failed, but was not found again",))
 
-    def _start_again(self, form: str) -> None:
-        """The form becomes an option of the target, so that rerun commands and saved cases have it too."""
+    def _start_again(self, wrong: _WrongGuess) -> None:
+        """The new options become the target's, so that rerun commands and saved cases have them too."""
         self._workers.close()
-        self._target, self._started = self._target.with_options(Options(form=form)), None
+        self._target, self._started = self._target.with_options(wrong.options), None
         self.evidence = self._new_evidence()
-        self.evidence.caveats.append(
-            f"the code did not take the form that was tried first, but takes --form {form}"
-        )
+        self.evidence.caveats.append(wrong.caveat)
+        self.evidence.doubts += wrong.doubts
         self._started = self._start()
 
     def _announce(self, limits: Limits, announcement: Announcement | None) -> None:

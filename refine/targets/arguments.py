@@ -8,6 +8,7 @@ from typing import Any
 from ..c.calling.convention import bind
 from ..c.calling.function import CFunction
 from ..c.calling.offer import Offer
+from ..c.calling.readings import other_readings
 from ..c.calling.values import is_number
 from ..calling import Calling
 from ..inputs.arguments.domain import ArgumentsDomain
@@ -26,7 +27,7 @@ class ArgumentsCalling(Calling):
     """The names of the arguments that are not numbers."""
 
     def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
-        roles = Roles(self.names, topic=request.spec_name)
+        roles = Roles(self.names)
         arrangement = in_python.arrange(function, roles, request.options.args)
         form = in_python.Form(
             lambda input: dict(zip(self.names, input, strict=True)),
@@ -67,4 +68,12 @@ def _call_c(
                 result, after = convention.call_and_read_back(input, memory)
         return request.result(result, after)
 
-    return BoundCall(run, Binding(convention.reading, request.limits))
+    is_guessed = request.options.args is None
+    readings, unlikely = other_readings(function, offer, convention.roles, convention.terms, is_guessed)
+    caveats = []
+    if convention.ignores_return and not convention.terms.returns:
+        caveats.append(f"what {function.name} returns is ignored; docs/c.md says how to have it judged")
+    binding = Binding(
+        convention.reading, request.limits, readings=readings, caveats=tuple(caveats), conventions=unlikely
+    )
+    return BoundCall(run, binding)

@@ -80,6 +80,21 @@ def swapped_arguments(args: str) -> Variation:
     return Variation("with the arguments swapped", Options(args=args))
 
 
+@dataclass(frozen=True)
+class Readings:
+    """The other ways to read a prototype, for when a call rests on a guess. Each changes `--args`."""
+
+    declaration: str
+    ours: Variation
+    """The present reading, stated as `--args`."""
+    others: tuple[Variation, ...] = ()
+    """The other likely readings, the likeliest first. They are tried if the code fails."""
+    roomier: Variation | None = None
+    """The present reading with a larger buffer for the result, if the size of that buffer is a guess."""
+    rival: Variation | None = None
+    """A reading that is as likely as ours, and under which ours could pass faulty code."""
+
+
 class Writer(Protocol):
     """Writes the calls that were made on an object as code, in the implementation's language."""
 
@@ -101,6 +116,10 @@ class Binding:
     """Sentences for the report, such as which memory checks are active."""
     guess: FormGuess | None = None
     """Given if the form of the arguments is a guess, which may yet turn out wrong."""
+    readings: Readings | None = None
+    """Given if a prototype could be meant in other ways, which may yet turn out right."""
+    caveats: tuple[str, ...] = ()
+    """Sentences on what a pass does not cover."""
     conventions: tuple[Variation, ...] = ()
     """Other ways to call the code. If a failure passes under one of them, the report says so."""
     spec_file: str | None = None

@@ -51,7 +51,7 @@ def call_c(function: CFunction, end_roles: tuple[str, ...], weighted: bool, requ
     types = convention.types
     largest = [types[role].largest for role in (*offer.needed, "edges") if role in types]
     if by_vertex:
-        text = f"{convention.reading}; writes an entry for each vertex, and what it returns is ignored"
+        text = f"{convention.reading}; writes an entry for each vertex"
     else:
         text = f"{convention.reading}; returns how many vertices it wrote"
         largest.append(function.returns.largest // (2 if pairs else 1))

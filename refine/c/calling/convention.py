@@ -1,19 +1,22 @@
 """Passing a domain's values to a C function, and reading its result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ...errors import RefineError, SpecError
-from ...options import Options
+from ...options import Options, quoted_string
 from ...values.stand_ins import Opaque
 from ...worker.outcome import Unfit
-from ..memory.buffers import Memory, address, ffi
+from ..memory import room
+from ..memory.buffers import Memory, address, before_nul, ffi
 from ..prototypes.prototype import CType
 from . import callbacks, items, results, shim, values
 from .function import CFunction
 from .items import Items
 from .offer import Offer
 from .refusals import NeedsShim, decide_roles
+from .results import NO_TERMS, Terms
 from .roles import is_constant, is_measured
 from .shape import CallShape, ample_room
 from .values import ITEM, Array
@@ -23,11 +26,14 @@ _POINTER = CType(ffi.sizeof("void *"), False, True)
 
 def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str) -> "CCall":
     """The convention for a function that is not part of an object. An error says what to do if none fits."""
+    args, terms = (None, NO_TERMS) if options.args is None else results.without_terms(options.args)
     try:
-        convention = CCall(function, offer, decide_roles(function, offer, options.args), options.not_found)
+        roles = decide_roles(function, offer, args)
+        convention = CCall(function, offer, roles, options.not_found, terms=terms)
     except NeedsShim as refusal:
         raise shim.advice(refusal, function, shim.for_function(function, offer), spec_argument) from None
-    if options.not_found not in (None, -1, "-1") and convention.not_found is None:
+    can_say_none = convention.result.optional and convention.not_found is not None
+    if options.not_found not in (None, -1, "-1") and not can_say_none:
         raise RefineError(
             f"--not-found does not apply to {function.declaration}: it returns no number that could "
             "stand for None. Leave it out."
@@ -51,11 +57,12 @@ class CCall:
         not_found: str | int | None,
         has_items: bool = False,
         knows_item_size: bool = False,
+        terms: Terms = NO_TERMS,
     ) -> None:
         """`has_items`: the function's object holds `void *` items. `knows_item_size`: it knows their size."""
         if clash := {*offer.names} & {role for role in offer.derived if not role.endswith("_end")}:
             raise SpecError(f"the spec's parameter {min(clash)} has the name of a C role. Rename it.")
-        self._function, self._offer, self.roles = function, offer, roles
+        self._function, self._offer, self.roles, self.terms = function, offer, roles, terms
         self.types = {role: each.type for role, each in zip(roles, function.parameters, strict=True)}
         self.items = [name for name in offer.numbers if self.types[name].pointer]
         """The roles of the numbers that are passed as `void *`."""
@@ -67,21 +74,23 @@ class CCall:
         lengths = {f"{name}_length": name for name in offer.arrays} | {offer.room_role: "out"}
         self._lengths = [(role, array) for role, array in lengths.items() if self._is_derived(role)]
         self._ends = [name for name in offer.arrays if self._is_derived(f"{name}_end")]
+        fixed = [(at, role) for at, role in enumerate(roles) if is_constant(role) and role not in offer.names]
+        self._scratches = [at for at, role in fixed if role == "scratch"]
         self._literals = [
-            (at, constant(role, each.type))
-            for at, (role, each) in enumerate(zip(roles, function.parameters, strict=True))
-            if is_constant(role) and role not in offer.names
+            (at, constant(role, function.parameters[at].type)) for at, role in fixed if role != "scratch"
         ]
         self._require_known_items(has_items, knows_item_size)
-        self.result = results.locate(function, offer, self.types, has_items)
-        self.not_found = results.not_found(not_found, self.result, function, offer)
+        self.result = result = results.locate(function, offer, self.types, has_items, terms)
+        self.not_found = results.not_found(not_found, result, function, offer, terms)
+        self._status = None if terms.status is None else function.returns.wrap(terms.status)
         self._constants = function.note_constants(roles, offer.arrays)
         self._is_length_implied = (
-            self.result.holder == "out"
-            and self.result.place == "sequence"
-            and not (offer.room or self.result.counted or offer.room_role in roles)
+            result.holder == "out"
+            and result.place == "sequence"
+            and not (offer.room or result.counted or result.terminated)
+            and (bool(terms.room) or offer.room_role not in roles)
         )
-        """Whether `out` is taken to be as long as the first array, since nothing else gives its length."""
+        """Whether the result fills `out`, which is as long as the first array unless its room is measured."""
         self.takes_bytes = offer.has_lengths and any(
             self.types[name].size == 1 or (self.types[name].untyped and not self._is_sized)
             for name in offer.arrays
@@ -117,26 +126,47 @@ class CCall:
         return len(self._measured) == len(self._offer.arrays)
 
     @property
+    def ignores_return(self) -> bool:
+        """Whether the function returns a value that is not the result, its length or a known status."""
+        if self._function.returns.void or self._offer.passed_on:
+            return False
+        is_judged = self.result.counted or self.not_found not in (None, "empty") or self._status is not None
+        return not self._offer.observed or (self.result.is_written and not is_judged)
+
+    @property
     def reading(self) -> str:
         """The call in words, for the report's `called` line."""
         text, result = self._function.reading(self.roles), self.result
         if not self._offer.is_open:
-            return text
-        if result.place in ("entries", "sequence"):
+            return text + self._return_in_words if self._offer.fills_room else text
+        if result.is_written:
             text += f"; the result is in {result.holder}"
         if result.place in ("pointee", "string"):
             text += "; the result is what the returned pointer points to"
-        if result.place == "entries" and self.not_found is not None:
+        if result.is_written and not result.counted and self.not_found not in (None, "empty"):
             text += f" unless it returns {self.not_found}"
-        elif result.place == "entries" and result.optional and self._function.returns.integer:
-            text += ", and what it returns is ignored unless --not-found is given"
-        if result.counted:
-            text += ", and its length is returned"
+        if result.terminated:
+            text += ", NUL-terminated"
+        elif self._is_length_implied:
+            text += ", as long as " + ("it writes" if self.terms.room else self._offer.arrays[0])
+        text += self._return_in_words
         if self._is_sized and self._offer.arrays:
             text += "; each void * points to int64_t or double items, and tuples go by their first number"
         elif self.items or result.place == "item":
             text += f"; {items.DESCRIPTION}"
         return text + callbacks.described(self._callbacks)
+
+    @property
+    def _return_in_words(self) -> str:
+        """The end of a sentence on the result, which says what becomes of the return value."""
+        if self.result.counted:
+            return ", and its length is returned"
+        if self._status is not None:
+            return f", and it must return {self._status}"
+        if not self.ignores_return:
+            return ""
+        may_say_none = self.result.optional and self.result.is_written and self._function.returns.integer
+        return ", and what it returns is ignored" + (" unless --not-found is given" if may_say_none else "")
 
     @property
     def shape(self) -> CallShape:
@@ -169,30 +199,77 @@ class CCall:
     def _call(
         self, given: Sequence[Any], memory: Memory, script_items: Items | None
     ) -> tuple[Any, dict[str, Array]]:
-        offer = self._offer
-        named = dict(zip(self._names, given, strict=True))
-        arrays = {name: self._array(name, named[name], memory) for name in offer.arrays}
+        named, result = dict(zip(self._names, given, strict=True)), self.result
+        arrays = self._inputs(named, memory)
+        needed = self._needed_room(named, memory) if self.terms.room else 0
+        if "out" in self.types:
+            arrays["out"] = self._output(given, named, arrays, memory, needed)
+        elif needed and needed > (held := arrays[result.holder]).length:
+            start = memory.output(held.type, (needed + self._has_nul(result.holder)) * (held.width or 1))
+            arrays[result.holder] = self._moved(held, start, needed)
+        returned = self._function(*self._arguments(named, arrays, memory, script_items))
+        if self._is_length_implied and self._gives_string(named):
+            memory.require_no_overrun(arrays["out"].start, arrays["out"].length, allows_nul=True)
+        if self.not_found is not None and self._is_not_found(returned, given, arrays):
+            return None if result.optional else Opaque("no result, since its status says it failed"), arrays
+        if self._status is not None and returned != self._status:
+            return Opaque(f"a status of {returned}, and not {self._status}"), arrays
+        return self._read(returned, named, arrays, memory, script_items), arrays
+
+    def _inputs(self, named: dict[str, Any], memory: Memory) -> dict[str, Array]:
+        arrays = {name: self._array(name, named[name], memory) for name in self._offer.arrays}
         if len(arrays) > len(self._measured) > 0:
             self._require_equal_lengths(named, arrays)
-        first = arrays[offer.arrays[0]] if arrays else None
-        if "out" in self.types:
-            arrays["out"] = self._output(given, named, arrays, memory)
-        returned = self._function(*self._arguments(named, arrays, first, memory, script_items))
-        if self._is_length_implied and self._gives_string(named):
-            memory.require_terminator(arrays["out"].start, arrays["out"].length)
-        if self.not_found is not None and self._is_not_found(returned, given, first):
-            return None, arrays
-        return self._read(returned, named, arrays, memory, script_items), arrays
+        return arrays
 
     def _array(self, name: str, value: Any, memory: Memory) -> Array:
         type, constant = self.types[name], self._constants.get(name)
         if isinstance(value, (str, bytes)) and values.holds_characters(type):
-            return values.string(value, type, name not in self._measured, memory, constant)
+            if self.result.terminated and isinstance(value, str) and "\0" in value:
+                raise Unfit  # The result could not hold the NUL.
+            return values.string(value, type, self._has_nul(name), memory, constant)
         if not isinstance(value, (list, tuple, bytes)) or not (
             self._measured and (type.size or self._is_sized)
         ):
             raise values.cannot_pass(value)
         return values.array(value, type, memory, constant)
+
+    def _has_nul(self, name: str) -> bool:
+        """Whether a NUL follows the string that has this role."""
+        return name not in self._measured or (name == self.result.holder and self.result.terminated)
+
+    def _needed_room(self, named: dict[str, Any], memory: Memory) -> int:
+        """How many entries the result's buffer needs, as calls with a vast one show.
+
+        For `out`, that is as far as the function writes. For an array that is changed in place it is the
+        length of the result, so that a write past both the input and the result is still an overrun.
+        """
+        result, needed = self.result, 0
+        for gauge in room.gauges():
+            arrays = self._inputs(named, memory)
+            if result.holder == "out":
+                type, width = self._entries_of_out(arrays)
+                most = room.VAST_BYTES // (type.size * (width or 1))
+                told = self.types.get(self._offer.room_role)
+                holder = Array(gauge.start, min(most, told.largest) if told else most, type, width)
+            else:
+                holder = self._moved(arrays[result.holder], gauge.start, 0)
+            returned = self._function(*self._arguments(named, arrays | {result.holder: holder}, memory, None))
+            written = gauge.take()
+            if result.holder == "out":
+                needed = max(needed, -(-len(written) // holder.item_size))
+            elif result.counted:
+                return int(returned) if 0 <= returned * holder.item_size <= room.VAST_BYTES else 0
+            else:
+                return (before_nul(written, holder.type.size) or 0) if result.terminated else 0
+        return needed
+
+    def _moved(self, held: Array, start: Any, entries: int) -> Array:
+        """A copy of the array that is changed in place, in a larger buffer with room for `entries`."""
+        nul = self._has_nul(self.result.holder) and values.holds_characters(held.type)
+        start = ffi.cast("char *", start)
+        ffi.memmove(start, held.start, (held.length + nul) * held.item_size)
+        return replace(held, start=start, spare=max(0, entries - held.length))
 
     def _require_equal_lengths(self, named: dict[str, Any], arrays: dict[str, Array]) -> None:
         """Raise Unfit if the arrays differ in length, though a list must share another's length parameter."""
@@ -205,24 +282,39 @@ class CCall:
             raise Unfit
 
     def _output(
-        self, given: Sequence[Any], named: dict[str, Any], arrays: dict[str, Array], memory: Memory
+        self,
+        given: Sequence[Any],
+        named: dict[str, Any],
+        arrays: dict[str, Array],
+        memory: Memory,
+        needed: int,
     ) -> Array:
-        """The buffer for `out`, with the room that the offer states or the call implies, or else plenty."""
-        offer, type, width = self._offer, self.types["out"], 0
+        """The buffer for `out`, with the room that the offer states or the call implies, or else plenty.
+
+        `needed` is the room that was measured, or else 0.
+        """
+        offer = self._offer
         if offer.room:
-            room = offer.room(given)
+            entries = offer.room(given)
         elif self._is_length_implied:
-            room = arrays[offer.arrays[0]].length
+            entries = needed if self.terms.room else arrays[offer.arrays[0]].length
         elif self.result.place == "sequence":
-            room = ample_room(each.length for each in arrays.values())
+            entries = ample_room(each.length for each in arrays.values()) + 2 * needed
         else:
-            room = self.result.arity or 1
-        if type.untyped and arrays:
-            type, width = arrays[offer.arrays[0]].type, arrays[offer.arrays[0]].width
-        elif not type.size:
-            type = _POINTER if type.target else ITEM
+            entries = self.result.arity or 1
+        type, width = self._entries_of_out(arrays)
         terminator = 1 if self._is_length_implied and self._gives_string(named) else 0
-        return Array(memory.output(type, room * (width or 1) + terminator), room, type, width)
+        return Array(memory.output(type, entries * (width or 1) + terminator), entries, type, width)
+
+    def _entries_of_out(self, arrays: dict[str, Array]) -> tuple[CType, int]:
+        """The type of the numbers in `out`, and how many make an entry if the entries are tuples."""
+        type = self.types["out"]
+        if type.untyped and self._offer.arrays:
+            first = arrays[self._offer.arrays[0]]
+            return first.type, first.width
+        if not type.size:
+            return _POINTER if type.target else ITEM, 0
+        return type, 0
 
     def _gives_string(self, named: dict[str, Any]) -> bool:
         """Whether `out` is characters that the function may well end with a NUL."""
@@ -230,16 +322,11 @@ class CCall:
         if not (out.size and values.holds_characters(out)) or out.kind == "bool":
             return False
         if Any in self.result.hints:
-            return isinstance(named[self._offer.arrays[0]], (str, bytes))
+            return any(isinstance(named[name], (str, bytes)) for name in self._offer.arrays[:1])
         return not self.result.hints.isdisjoint((str, bytes))
 
     def _arguments(
-        self,
-        named: dict[str, Any],
-        arrays: dict[str, Array],
-        first: Array | None,
-        memory: Memory,
-        script_items: Items | None,
+        self, named: dict[str, Any], arrays: dict[str, Array], memory: Memory, script_items: Items | None
     ) -> list[Any]:
         types, passed = self.types, dict(named)
         for name, array in arrays.items():
@@ -255,11 +342,19 @@ class CCall:
             if script_items and not isinstance(handle, ffi.CData):  # An item that an earlier call gave back.
                 passed[name] = script_items.pointer(handle) if isinstance(handle, int) else ffi.NULL
         if self.items or self._callbacks or self._is_sized:
-            self._add_generic(passed, first, memory, script_items)
+            self._add_generic(passed, self._first(arrays), memory, script_items)
         arguments = list(map(passed.get, self.roles))
         for at, value in self._literals:
             arguments[at] = value
+        for number, at in enumerate(self._scratches):
+            arguments[at] = room.scratch(number)
+            size = self._function.parameters[at].type.size or ITEM.size
+            lengths = (arrays[name].length for name in self._offer.arrays)
+            memory.fill(arguments[at], min(room.VAST_BYTES, ample_room(lengths) * size))
         return arguments
+
+    def _first(self, arrays: dict[str, Array]) -> Array | None:
+        return arrays[self._offer.arrays[0]] if self._offer.arrays else None
 
     def _add_generic(
         self, passed: dict[str, Any], first: Array | None, memory: Memory, script_items: Items | None
@@ -284,9 +379,9 @@ class CCall:
         if self._callbacks:
             passed.setdefault("context", callbacks.context())
 
-    def _is_not_found(self, returned: Any, given: Sequence[Any], first: Array | None) -> bool:
+    def _is_not_found(self, returned: Any, given: Sequence[Any], arrays: dict[str, Array]) -> bool:
         gives, value = self._function.returns, self.not_found
-        if value == "length" and first:
+        if value == "length" and (first := self._first(arrays)):
             end = self._offer.end(given) if self._offer.end else first.length
             if gives.pointer:
                 return end >= 0 and address(returned) == address(first.start) + end * first.item_size
@@ -342,23 +437,59 @@ class CCall:
         holder = arrays[result.holder]
         if result.counted:
             count = returned
+        elif result.terminated and self._wrote_nothing(holder, memory):
+            return None
+        elif result.terminated:
+            count = memory.string_length(holder.start, holder.type.size, self._characters(holder))
+        elif offer.room or self._is_length_implied:
+            count = holder.length
         else:
-            count = holder.length if offer.room else arrays[offer.arrays[0]].length
+            count = arrays[offer.arrays[0]].length
         if count == 0 and result.optional and (offer.empty_is_none or self.not_found == "empty"):
             return None
-        if not 0 <= count <= holder.length:
-            return Opaque(f"a count of {count}, with room for {holder.length}")
+        if not 0 <= count <= holder.length + holder.spare:
+            return Opaque(f"a count of {count}, with room for {holder.length + holder.spare}")
         if result.holder == "out":
             memory.require_written(holder.start, count * (holder.width or 1))
+        if result.terminated:
+            self._require_end_at(count, arrays, memory)
         kind = type(named.get(result.holder, [])) if Any in result.hints else list
         entries = holder.read(count, next(iter(result.hints & {bytes, str}), kind))
         return list(map(bool, entries)) if result.of_bools and result.holder == "out" else entries
 
+    def _wrote_nothing(self, holder: Array, memory: Memory) -> bool:
+        """Whether the function says None by leaving `out` unwritten."""
+        can_say_so = self.result.optional and self.not_found is None and self.result.holder == "out"
+        return can_say_so and not memory.require_written(holder.start, 1, optional=True)
+
+    def _characters(self, holder: Array) -> int:
+        """How many characters the buffer of a string result has room for, with the NUL."""
+        return holder.length + holder.spare + (0 if self.result.holder == "out" else 1)
+
+    def _require_end_at(self, count: int, arrays: dict[str, Array], memory: Memory) -> None:
+        """Raise Misuse unless a NUL follows a counted string, or if one as long as its input runs on."""
+        offer, holder = self._offer, arrays[self.result.holder]
+        if self.result.counted:
+            end = ffi.cast("char *", holder.start) + count * holder.type.size
+            memory.string_length(end, holder.type.size, min(1, self._characters(holder) - count))
+            return
+        is_room_unknown = "out" in self.types and not (self.terms.room or offer.room_role in self.types)
+        if (
+            is_room_unknown
+            and not offer.handles
+            and [arrays[name].length for name in offer.arrays] == [count]
+        ):
+            memory.require_no_overrun(holder.start, count + 1, allows_nul=False)
+
 
 def constant(role: str, type: CType) -> Any:
-    """What `null` or a whole number in `--args` stands for."""
+    """What `null`, a whole number or a quoted string in `--args` stands for."""
     if role == "null":
         return ffi.NULL
+    if (text := quoted_string(role)) is not None:
+        return (
+            values.literal(text, type.size or 1) if type.pointer else int(ffi.cast(type.element, ord(text)))
+        )
     return type.wrap(int(role)) if type.integer else int(role)
 
 

@@ -5,15 +5,17 @@ import re
 import typing
 from collections import abc
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any, Literal
 
 from ...errors import RefineError
+from ...options import split_args
 from ..prototypes.prototype import CType
 from . import roles
 from .function import CFunction
 from .offer import Offer
 from .refusals import NeedsShim
+from .values import holds_characters
 
 _SEQUENCES = (list, tuple, set, frozenset, bytes, str, abc.Sequence, abc.Iterable, abc.Set)
 
@@ -26,6 +28,50 @@ Place = Literal["returned", "index", "item", "pointee", "string", "entries", "se
 - "entries": a fixed number of entries of `out`.
 - "sequence": the start of `out`, or of the first array.
 """
+
+
+_TERMS = {"return": r"-?[0-9]+|ignored", "result": "string|array", "room": "measured"}
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The entries of `--args` that are about the result, such as `return=0`. Each is "" if not given."""
+
+    returns: str = ""
+    """The number that the function returns on success, or "ignored". Either way it is not a count."""
+    result: str = ""
+    """"string" if a text that the function gives ends in a NUL, or "array" if it need not."""
+    room: str = ""
+    """"measured" if the function is first called with a vast buffer, to see how much room it needs."""
+
+    @property
+    def status(self) -> int | None:
+        """The number that the function must return, if one is given."""
+        return None if self.returns in ("", "ignored") else int(self.returns)
+
+    @property
+    def entries(self) -> list[str]:
+        return [f"{name}={value}" for name, value in zip(_TERMS, astuple(self), strict=True) if value]
+
+
+NO_TERMS = Terms()
+
+
+def without_terms(args: str) -> tuple[str, Terms]:
+    """Divide `--args` into the entries for the parameters, and the terms."""
+    rest, stated = [], dict[str, str]()
+    for entry in split_args(args):
+        name, equals, value = (part.strip() for part in entry.partition("="))
+        if not equals or name not in _TERMS:
+            rest.append(entry)
+        elif re.fullmatch(_TERMS[name], value) and name not in stated:
+            stated[name] = value
+        else:
+            raise RefineError(
+                f"--args {args} is not understood at {entry}. Give at most one each of return=NUMBER or "
+                "return=ignored, result=string or result=array, and room=measured."
+            )
+    return ",".join(rest), Terms(*(stated.get(name, "") for name in _TERMS))
 
 
 @dataclass(frozen=True)
@@ -41,6 +87,8 @@ class ResultLocation:
     """The length of a tuple of fixed length, or else 0."""
     counted: bool = False
     """Whether the return value is the length of the sequence."""
+    terminated: bool = False
+    """Whether the sequence is a string that must end in a NUL."""
     of_bools: bool = False
     enumeration: type[enum.Enum] | None = None
 
@@ -48,9 +96,42 @@ class ResultLocation:
     def optional(self) -> bool:
         return type(None) in self.hints
 
+    @property
+    def is_written(self) -> bool:
+        """Whether the function writes its result to a buffer, and does not return it."""
+        return self.place in ("entries", "sequence")
 
-def locate(function: CFunction, offer: Offer, types: Mapping[str, CType], has_items: bool) -> ResultLocation:
+
+def locate(
+    function: CFunction, offer: Offer, types: Mapping[str, CType], has_items: bool, terms: Terms
+) -> ResultLocation:
     """Work out where the function leaves its result. `types` has each parameter's type, by role."""
+    result, gives = _located(function, offer, types, has_items, terms), function.returns
+    statuses = range(2) if gives.kind == "bool" else gives.integers
+    if terms.returns and not result.is_written:
+        cause = f"return={terms.returns} is for a function that writes its result to a buffer"
+    elif terms.status is not None and not (gives.integer and gives.wrap(terms.status) in statuses):
+        cause = f"it cannot return {terms.status}"
+    elif terms.result and not (result.place == "sequence" and _is_text(result.hints, result.holder, types)):
+        cause = f"result={terms.result} is for a text that is written to a buffer of characters"
+    elif terms.room and (result.place != "sequence" or offer.room):
+        cause = "room=measured is for a sequence of unknown length that is written to a buffer"
+    else:
+        return result
+    raise RefineError(f"--args does not fit {function.declaration}: {cause}. Leave that entry out.")
+
+
+def _is_text(hints: frozenset[Any], holder: str, types: Mapping[str, CType]) -> bool:
+    """Whether a sequence in the buffer `holder` may be read as a str or as bytes."""
+    type = types[holder]
+    if type.kind != "integer" or not holds_characters(type) or (holder == "out" and not type.size):
+        return False
+    return not hints.isdisjoint((str, bytes)) or (Any in hints and holder != "out")
+
+
+def _located(
+    function: CFunction, offer: Offer, types: Mapping[str, CType], has_items: bool, terms: Terms
+) -> ResultLocation:
     returns, gives, writes = offer.returns, function.returns, "out" in types
     options = typing.get_args(returns) if type(None) in typing.get_args(returns) else (returns,)
     hints = frozenset(typing.get_origin(each) or each for each in options)
@@ -59,23 +140,32 @@ def locate(function: CFunction, offer: Offer, types: Mapping[str, CType], has_it
     enumeration: Any = next((each for each in hints if isinstance(each, enum.EnumType)), None)
     first_array = offer.arrays[0] if offer.arrays else ""
     holder = "out" if writes else first_array
-    in_place = gives.void and bool(offer.arrays) and not types[offer.arrays[0]].const
+    in_place = (gives.void or bool(terms.returns)) and bool(offer.arrays) and not types[offer.arrays[0]].const
     is_sequence = not hints.isdisjoint(_SEQUENCES) or (
         returns is Any and bool(offer.arrays) and (writes or in_place)
     )
     if writes and (arity or not is_sequence):
         return ResultLocation("entries", hints, "out", arity, of_bools=bool in inner, enumeration=enumeration)
     is_measured = any(roles.is_measured(name, list(types)) for name in offer.arrays)
-    if hints & {str, bytes} and gives.pointer and gives.size == 1 and not (writes or is_measured):
+    takes_strings = bool(offer.arrays) and not is_measured
+    returns_text = bool(hints & {str, bytes}) and gives.pointer and gives.size == 1
+    if returns_text and not (writes or is_measured or terms.returns):
         return ResultLocation("string", hints)
     if is_sequence:
-        counted = gives.integer and not offer.fills_room
-        has_length = counted or offer.fills_room or (offer.arrays and not (offer.room or gives.pointer))
-        if not holder or arity or (types[holder].const and holder != "out" and gives.void):
+        is_status = bool(terms.returns) or (gives.kind == "bool" and offer.is_open)
+        counted = gives.integer and not (offer.fills_room or is_status)
+        if not holder or arity or (types[holder].const and holder != "out" and (gives.void or is_status)):
             raise NeedsShim(function, "it has no parameter to write the result to")
-        if not has_length:
+        if counted:  # An object's count, or that of a prefix of a const string, is all that there is.
+            is_usual = takes_strings and not offer.handles and (writes or not types[holder].const)
+        else:
+            is_usual = takes_strings or (str in hints and not offer.arrays)
+        ends_in_nul = terms.result == "string" if terms.result else is_usual
+        terminated = ends_in_nul and _is_text(hints, holder, types)
+        shows_length = bool(offer.arrays or terminated or terms.room) and not offer.room
+        if not (counted or offer.fills_room or (shows_length and (is_status or not gives.pointer))):
             raise NeedsShim(function, f"it returns {gives.declaring()}, and not the length of the result")
-        return ResultLocation("sequence", hints, holder, counted=counted, of_bools=bool in inner)
+        return ResultLocation("sequence", hints, holder, 0, counted, terminated, of_bools=bool in inner)
     if gives.void and not (offer.is_open and (offer.typed or offer.handles)):
         raise NeedsShim(function, "it returns nothing, and has no parameter to write the result to")
     if not offer.is_open and (gives.kind not in ("integer", "bool")):
@@ -110,19 +200,21 @@ def _pointed_to(function: CFunction, offer: Offer, array: CType | None, has_item
 
 
 def not_found(
-    stated: str | int | None, result: ResultLocation, function: CFunction, offer: Offer
+    stated: str | int | None, result: ResultLocation, function: CFunction, offer: Offer, terms: Terms
 ) -> int | str | None:
     """The return value that stands for None, or "length" or "empty". `stated` is `--not-found`.
 
-    Gives None if no value stands for None, or only NULL does.
+    Gives None if no value stands for None, or only NULL does. A `bool` beside a written result says whether
+    there is one, even if the spec does not allow None.
     """
+    gives, word = function.returns, str(stated).lower()
+    is_flag = gives.kind == "bool" and result.is_written and not result.counted and offer.observed
+    if is_flag and terms.returns != "ignored" and (stated is None or not result.optional):
+        return 1 if terms.status == 0 else 0
     if not result.optional:
         return None
-    gives, word = function.returns, str(stated).lower()
-    if stated is None and result.place == "entries" and gives.kind == "bool":
-        return 0
     if stated is None:
-        return -1 if gives.integer and result.place != "entries" else None
+        return -1 if gives.integer and result.place != "entries" and terms.returns != "ignored" else None
     is_index = result.place == "index" or (result.place == "returned" and gives.integer)
     if (word == "length" and is_index and offer.arrays) or (word == "empty" and result.place == "sequence"):
         return word

@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...options import quoted_string
 from ..prototypes.prototype import CType, Parameter
 from . import callbacks
 from .offer import Offer
@@ -52,8 +53,20 @@ def guess(parameters: Sequence[Parameter], offer: Offer) -> GuessedRoles:
 
 
 def is_constant(role: str) -> bool:
-    """Whether the role is a fixed argument: `null` or a whole number."""
-    return role == "null" or role.removeprefix("-").isdecimal()
+    """Whether the role is a fixed argument: `null`, `scratch`, a whole number or a quoted string."""
+    return role in ("null", "scratch") or role.removeprefix("-").isdecimal() or is_string(role)
+
+
+def is_string(role: str) -> bool:
+    return quoted_string(role) is not None
+
+
+def takes_string(role: str, type: CType) -> bool:
+    """Whether a parameter can take the quoted string: as a pointer to it, or as its only character."""
+    text = quoted_string(role) or ""
+    if type.pointer:
+        return type.kind == "integer" and holds_characters(type)
+    return type.integer and len(text) == 1 and ord(text) < 1 << 8 * type.size
 
 
 def fits(role: str, type: CType, offer: Offer, roles: Sequence[str]) -> bool:
@@ -66,6 +79,12 @@ def fits(role: str, type: CType, offer: Offer, roles: Sequence[str]) -> bool:
         return (type.integer or (type.number and offer.is_open)) or (offer.is_open and type.untyped)
     if role in ("null", "context"):
         return type.pointer
+    if role == "scratch":
+        return type.pointer and type.kind != "function" and not type.const
+    if is_string(role):
+        return takes_string(role, type)
+    if role == offer.room_role and "out" not in roles:
+        return False
     if role in callbacks.MEANINGS:
         return callbacks.fits(role, type)
     if role == "out":

@@ -1,6 +1,7 @@
 """Converting Python's numbers, strings and lists to C's, and back."""
 
 import enum
+import functools
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from ...errors import SpecError
 from ...values.stand_ins import Opaque
 from ...worker.outcome import Unfit
 from ..memory.buffers import Memory, ffi, libc
+from ..memory.fills import Fills
 from ..prototypes.prototype import CType
 
 ITEM = CType(8, True, True)
@@ -30,6 +32,8 @@ class Array:
     """The type of the buffer's numbers, which is known even if the parameter is a `void *`."""
     width: int = 0
     """How many numbers each entry has, if the entries are tuples."""
+    spare: int = 0
+    """How many entries the buffer has room for after the `length` that it holds, not counting a NUL."""
 
     @property
     def item_size(self) -> int:
@@ -79,6 +83,12 @@ def string(text: str | bytes, type: CType, terminated: bool, memory: Memory, con
     terminator = bytes(type.size) if terminated else b""
     start = memory.text(data + terminator, constant, type.size)
     return Array(start, len(data) // type.size, type)
+
+
+@functools.cache
+def literal(text: str, size: int) -> Any:
+    """A NUL-terminated string of characters of `size` bytes. Like a literal in C, it lasts for ever."""
+    return ffi.cast("char *", Memory(0, Fills()).text(encoded(text + "\0", size), None))
 
 
 def string_at(pointer: Any, kind: type) -> Any:

@@ -40,6 +40,7 @@ BEFORE_GUARD, AFTER_GUARD = -1, -2
 READ_ONLY = -3
 _PAGE = mmap.PAGESIZE
 _MARGIN = 512
+_lasting: list[Any] = []
 
 
 def read_only(constants: list[str], placement: int) -> list[str]:
@@ -115,7 +116,7 @@ class Memory:
     def block(self, size: int) -> Any:
         """A block of junk for the code to initialise. It is aligned for any struct of this size."""
         start = self._allocate_aligned(size, min(size & -size, _PAGE))
-        ffi.memmove(start, self._fills.byte * size, size)
+        self.fill(start, size)
         return start
 
     def array(self, type: CType, values: Sequence[int], constant: str | None) -> Any:
@@ -137,11 +138,32 @@ class Memory:
             return True
         return not unwritten
 
-    def require_terminator(self, output: Any, length: int) -> None:
-        """Raise Misuse if the entry after a string result was given anything but a NUL."""
+    def require_no_overrun(self, output: Any, length: int, allows_nul: bool) -> None:
+        """Raise Misuse if the entry after the first `length` was written, except with an allowed NUL."""
         size = _item_size(output)
-        if _bytes(output + length, size) not in (bytes(size), self._fills.byte * size):
-            self._misused(f"wrote out[{length}], past a result of length {length}")
+        entry = _bytes(output + length, size)
+        if entry != self._fills.byte * size and not (allows_nul and entry == bytes(size)):
+            self._misused(f"wrote out[{length}], past the end of its result")
+
+    def string_length(self, start: Any, size: int, room: int) -> int:
+        """How many characters of `size` bytes precede the first NUL. Raises Misuse if `room` holds none."""
+        data = _bytes(ffi.cast("char *", start), room * size)
+        if (length := before_nul(data, size)) is not None:
+            return length
+        self._misused("wrote no NUL at the end of its result")
+        return -(-len(data.rstrip(self._fills.byte)) // size)
+
+    def fill(self, start: Any, size: int) -> None:
+        """Put this run's junk into the first `size` bytes of a buffer."""
+        ffi.memmove(start, self._fills.byte * size, size)
+
+
+def before_nul(data: bytes, size: int) -> int | None:
+    """How many characters of `size` bytes come before the first NUL, or None if there is no NUL."""
+    at = data.find(bytes(size))
+    while at > 0 and at % size:
+        at = data.find(bytes(size), at + 1)
+    return at // size if at >= 0 else None
 
 
 def _was_freed(block: Any) -> bool:
@@ -218,6 +240,12 @@ def _region(slot: int, pages: int) -> Any:
     _protect(region + 0, _PAGE, 0)
     _protect(region + (pages + 1) * _PAGE, _PAGE, 0)
     return region
+
+
+def between_guard_pages(size: int) -> Any:
+    """The start of a new buffer of whole pages, which lasts as long as the process."""
+    _lasting.append(_region.__wrapped__(0, size // _PAGE))
+    return _lasting[-1] + _PAGE
 
 
 def _protect(start: Any, size: int, access: int) -> None:

@@ -8,7 +8,7 @@ only if it is then 0x5A. For an object, the whole script runs again on a new obj
 from collections.abc import Callable
 from typing import Any
 
-_FILLS = (b"\xa5", b"\x5a")
+FILLS = (b"\xa5", b"\x5a")
 _WIDE_BYTES = 4
 """An entry of this size or more is unlikely to equal the junk by chance."""
 
@@ -26,7 +26,7 @@ class Fills:
 
     @property
     def byte(self) -> bytes:
-        return _FILLS[self._run % 2]
+        return FILLS[self._run % 2]
 
     def settle(self, case: Callable[[], Any]) -> Any:
         """Run the case, again with the other fill while any entry is in doubt, and give the last result."""
@@ -57,7 +57,7 @@ class Fills:
             self._in_doubt = self._in_doubt or bool(held)
             return held
         # A wide entry that held the other junk, and now holds something else, was read and not written.
-        other_junk = _FILLS[1 - self._run % 2] * size
+        other_junk = FILLS[1 - self._run % 2] * size
         return {
             at
             for at in other

@@ -1,0 +1,183 @@
+"""The other ways to read a prototype than the one that was guessed. explain/readings.py tries them.
+
+`int sort(int *a, size_t n)` is first read as returning a count, but may as well return 0 for success. In
+`--args`, those two readings are `xs,xs_length` and `xs,xs_length,return=0`.
+"""
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...errors import RefineError
+from ...options import Options
+from ...worker.binding import Readings, Variation
+from . import results
+from .function import CFunction
+from .offer import Offer
+from .results import NO_TERMS, ResultLocation, Terms
+from .roles import LENGTH, fits
+
+_MOST_READINGS = 32
+_SCRATCH_ENTRIES = 1 << 20
+"""The length that a scratch buffer is said to have, if a parameter asks."""
+_FOR_THE_RESULT = re.compile(r"(^|_)(out|de?st|res(ult|$))", re.IGNORECASE)
+_ONLY_A_POSITION = re.compile(r"[A-Za-z]?\d*")
+"""Names such as `a`, `b` and `s2`, which say nothing but the order."""
+
+
+class _Reading(NamedTuple):
+    roles: list[str]
+    terms: Terms = NO_TERMS
+
+    def variation(self, how: str = "") -> Variation:
+        return Variation(how, Options(args=",".join([*self.roles, *self.terms.entries])))
+
+
+def other_readings(
+    function: CFunction, offer: Offer, roles: list[str], terms: Terms, is_guessed: bool
+) -> tuple[Readings, tuple[Variation, ...]]:
+    """The readings that could clear the code of a failure, and the unlikely ones, which earn only a note.
+
+    If the user has stated the roles, all that is left to doubt is the size of our buffer.
+    """
+    reader, ours = _Reader(function, offer), _Reading(roles, terms)
+    roomier = reader.roomier(ours)
+    readings = Readings(function.declaration, ours.variation(), roomier=roomier and roomier.variation())
+    if not is_guessed:
+        return readings, ()
+    orders = [roles, *reader.with_scratch(roles), *reader.exchanges(roles, likely=True)]
+    others = [each for order in orders for each in reader.with_terms(order) if each not in (ours, roomier)]
+    others.sort(key=lambda each: (each.roles != roles) + len(each.terms.entries))
+    unlikely = [
+        _Reading(order).variation("with the arguments swapped")
+        for order in reader.exchanges(roles, likely=False)
+    ]
+    if reader.judges_return(ours):
+        unlikely.append(_Reading(roles, Terms("ignored")).variation("with its return value ignored"))
+    likely = tuple(each.variation() for each in others[:_MOST_READINGS])
+    return replace(readings, others=likely, rival=reader.rival(ours)), tuple(unlikely)
+
+
+class _Reader:
+    """Lists the readings of one function for one spec."""
+
+    def __init__(self, function: CFunction, offer: Offer) -> None:
+        self._function, self._offer, self._parameters = function, offer, function.parameters
+
+    def _result(self, reading: _Reading) -> ResultLocation | None:
+        """Where the result is under the reading, or None if the function cannot be called in that way."""
+        types = list(zip(reading.roles, (each.type for each in self._parameters), strict=True))
+        if not all(fits(role, type, self._offer, reading.roles) for role, type in types):
+            return None
+        try:
+            return results.locate(self._function, self._offer, dict(types), False, reading.terms)
+        except RefineError:
+            return None
+
+    def roomier(self, reading: _Reading) -> _Reading | None:
+        """The reading with its room measured, if the result could need more room than it has."""
+        result = self._result(reading)
+        if reading.terms.room or not result or result.place != "sequence":
+            return None
+        if result.holder != "out":
+            is_const = self._parameters[reading.roles.index(result.holder)].type.const
+            if is_const or not (result.counted or result.terminated):
+                return None
+        return _Reading(reading.roles, replace(reading.terms, room="measured"))
+
+    def judges_return(self, reading: _Reading) -> bool:
+        """Whether the return value is taken for a count or for a flag of success, beside a written result."""
+        result = self._result(reading)
+        return bool(
+            result and result.is_written and (result.counted or self._function.returns.kind == "bool")
+        )
+
+    def with_terms(self, roles: list[str]) -> Iterator[_Reading]:
+        """The likely readings that have these roles. They differ in how the result is given."""
+        gives, statuses = self._function.returns, [""]
+        if self.judges_return(_Reading(roles)) and "size_t" not in gives.spelling:
+            statuses += ["0"] if gives.kind == "bool" else ["0", "1"]
+        for status in statuses:
+            plain = _Reading(roles, Terms(status))
+            for reading in (plain, *self._with_other_ending(plain)):
+                if self._result(reading):
+                    yield reading
+                measured = _Reading(roles, replace(reading.terms, room="measured"))
+                if self.roomier(reading) or (not self._result(reading) and self._result(measured)):
+                    yield measured
+
+    def _with_other_ending(self, reading: _Reading) -> list[_Reading]:
+        """The reading with a NUL after a text that had none, or with none if a text has no need of it."""
+        result = self._result(reading)
+        if not result or result.place != "sequence":
+            return []
+        if not result.terminated:
+            endings = [] if result.counted else ["string"]
+        else:
+            is_raw = (
+                bytes in result.hints and not self._parameters[reading.roles.index(result.holder)].type.signed
+            )
+            endings = ["array"] if result.counted or is_raw else []
+        return [_Reading(reading.roles, replace(reading.terms, result=each)) for each in endings]
+
+    def _may_not_be_out(self, roles: list[str]) -> bool:
+        """Whether a parameter was taken for `out` although its name does not say so."""
+        return "out" in roles and not _FOR_THE_RESULT.search(self._parameters[roles.index("out")].name)
+
+    def with_scratch(self, roles: list[str]) -> list[list[str]]:
+        """The roles with working memory in the place of `out`, if that is likely."""
+        if not self._may_not_be_out(roles):
+            return []
+        new = {"out": "scratch"}
+        if self._offer.room_role in roles:
+            largest = self._parameters[roles.index(self._offer.room_role)].type.largest
+            new[self._offer.room_role] = str(min(largest, _SCRATCH_ENTRIES))
+        return [[new.get(role, role) for role in roles]]
+
+    def rival(self, ours: _Reading) -> Variation | None:
+        """The reading in which the first array gets the result, if nothing speaks for `out` instead."""
+        for roles in self.with_scratch(ours.roles):
+            result = self._result(_Reading(roles))
+            if result and result.place == "sequence":
+                array, out = (self._parameters[ours.roles.index(role)] for role in (result.holder, "out"))
+                if not array.type.const and array.type.size == out.type.size:
+                    how = f"{self._function.describe(out)} may be for the result, or only working memory"
+                    return _Reading(roles).variation(how)
+        return None
+
+    def exchanges(self, roles: list[str], likely: bool) -> Iterator[list[str]]:
+        """The roles with two of them exchanged: either the likely such orders, or the unlikely ones."""
+        offer = self._offer
+        lengths = [f"{name}_length" for name in offer.arrays]
+        pairs = [
+            *itertools.product(offer.numbers, lengths),
+            *itertools.product(offer.arrays, ["out"]),
+            *itertools.combinations(offer.arrays, 2),
+            *itertools.combinations(offer.numbers, 2),
+        ]
+        for one, other in pairs:
+            if one not in roles or other not in roles:
+                continue
+            first, second = (self._parameters[roles.index(role)] for role in (one, other))
+            if other in lengths:  # The spec's `n` may share its name with a length.
+                is_possible, is_likely = first.name != one or bool(LENGTH.fullmatch(one)), True
+            elif other == "out":
+                is_possible = first.name != one and not first.type.const and self._may_not_be_out(roles)
+                is_likely = True
+            else:
+                is_possible = (first.name, second.name) != (one, other)
+                is_likely = not all(_ONLY_A_POSITION.fullmatch(each.name) for each in (first, second))
+            exchanged = _exchanged(roles, one, other)
+            if is_possible and is_likely == likely and self._result(_Reading(exchanged)):
+                yield exchanged
+
+
+def _exchanged(roles: list[str], one: str, other: str) -> list[str]:
+    """The roles with each of the two in the other's place. The length or end of an array goes with it."""
+    new = {one: other, other: one}
+    for part in ("_length", "_end"):
+        if other != "out" or other + part in roles:
+            new |= {one + part: other + part, other + part: one + part}
+    return [new.get(role, role) for role in roles]

@@ -1,0 +1,127 @@
+"""Whether a failure only shows that a prototype was read wrongly, and whether a pass could rest on that.
+
+A reading *fits* if the code passes a sample of small inputs under it. If another reading fits where ours
+fails, the user is asked to say which is meant: that is status 2, and never a pass.
+"""
+
+import shlex
+from typing import Any
+
+from ..checking.runner import Runner, Trial
+from ..errors import RefineError
+from ..inputs.fates import Fate
+from ..values.showing import show
+from ..worker.binding import Readings, Variation
+from ..worker.supervising import CallBudget
+from .conventions import random_inputs, small_inputs
+
+_SMALL_INPUTS, _RANDOM_INPUTS = 200, 100
+_FEWEST_ALLOWED = 10
+_NO_OBJECTION = (Fate.ALLOWED, Fate.UNFIT)
+_BUDGET = CallBudget(1)
+
+
+def doubt_about_reading(runner: Runner) -> str | None:
+    """Why a check must not pass, if our reading has a rival. Raises at once if it looks like passing."""
+    readings = runner.binding.readings
+    if not (readings and readings.rival):
+        return None
+    ours, rival = readings.ours, readings.rival
+    with runner.spare.in_use():
+        sample = _sample(runner)
+        if not _fits(runner, ours, sample):
+            return f"{rival.how}; docs/c.md says how to state which"
+        failure = _first_failure(runner, rival, sample)
+    as_scratch = f"the code is wrong: {_what_happens(runner, failure)}" if failure else "they pass too"
+    raise RefineError(
+        f"cannot tell how to call {readings.declaration}: {rival.how}.\n"
+        f"If it is for the result, give {_flags(ours)} and small cases pass.\n"
+        f"If it is working memory, give {_flags(rival)} and {as_scratch}."
+    )
+
+
+def roomier_reading(runner: Runner, failure: Trial, is_given: bool) -> Variation | None:
+    """Test a failure against the other readings. Raises if one fits, and gives None if the failure stands.
+
+    If only our buffer is to blame for this failure, but the code also fails with enough room, this gives the
+    reading with which to look for that fault. `is_given` says that the user asked about this input alone.
+    """
+    readings = runner.binding.readings
+    if not readings or failure.outcome.cut_off:
+        return None
+    roomier, ours = readings.roomier, readings.ours
+    if roomier and not (_passes(runner, roomier, failure.input) and _fails(runner, ours, failure.input)):
+        roomier = None
+    hopeful = [each for each in readings.others if _fate(runner, each, failure.input) in _NO_OBJECTION]
+    if not (roomier or hopeful):
+        return None
+    sample = _sample(runner)
+    if roomier and (is_given or not _first_failure(runner, roomier, sample)):
+        raise RefineError(
+            f"cannot tell how much room {readings.declaration} needs for its result.\n"
+            f"Called as {runner.binding.text}, {_what_happens(runner, failure)}.\n"
+            f"With the room that it uses, that input passes. Give {_flags(roomier)} to check it in that way."
+        )
+    # Code that passes the whole sample as we call it has understood the call, and its rare fault stands.
+    fitting = next((each for each in hopeful if _fits(runner, each, sample)), None)
+    if fitting and _first_failure(runner, ours, sample):
+        raise RefineError(_message(runner, readings, failure, fitting))
+    return roomier
+
+
+def _sample(runner: Runner) -> list[Any]:
+    spec, limits = runner.spec, runner.limits
+    return [*small_inputs(spec, limits, _SMALL_INPUTS), *random_inputs(spec, limits, _RANDOM_INPUTS)]
+
+
+def _fate(runner: Runner, reading: Variation, input: Any) -> Fate:
+    varied = runner.varied(reading)
+    return next(varied.attempts([input], runner.budget)).fate if varied else Fate.UNDECIDED
+
+
+def _passes(runner: Runner, reading: Variation, input: Any) -> bool:
+    return _fate(runner, reading, input) is Fate.ALLOWED
+
+
+def _fails(runner: Runner, reading: Variation, input: Any) -> bool:
+    return _fate(runner, reading, input) is Fate.REJECTED
+
+
+def _first_failure(runner: Runner, reading: Variation, sample: list[Any]) -> Trial | None:
+    varied = runner.varied(reading)
+    return (
+        next((trial for trial in varied.attempts(sample, _BUDGET) if trial.fails), None) if varied else None
+    )
+
+
+def _fits(runner: Runner, reading: Variation, sample: list[Any]) -> bool:
+    """Whether each input of the sample passes, if the C types can hold it, and enough of them do."""
+    varied, allowed = runner.varied(reading), 0
+    if varied is None:
+        return False
+    for trial in varied.attempts(sample, _BUDGET):
+        if trial.fate not in _NO_OBJECTION:
+            return False
+        allowed += trial.fate is Fate.ALLOWED
+    return allowed > min(_FEWEST_ALLOWED, len(sample) // 2)
+
+
+def _flags(reading: Variation) -> str:
+    return shlex.join(reading.flags())
+
+
+def _what_happens(runner: Runner, failure: Trial) -> str:
+    input = show(runner.spec.domain.codec.to_json(failure.input, runner.limits))
+    did = f"gives {show(failure.result):.200}" if failure.outcome.kind == "result" else failure.outcome.detail
+    return f"on {input:.200} it {did}"
+
+
+def _message(runner: Runner, readings: Readings, failure: Trial, fitting: Variation) -> str:
+    varied = runner.varied(fitting) or runner
+    return (
+        f"cannot tell how to call {readings.declaration}: it fails as it was first read, but fits another "
+        "reading.\n"
+        f"Called as {runner.binding.text}, {_what_happens(runner, failure)}.\n"
+        f"Called as {varied.binding.text}, small cases pass. If that is meant, give {_flags(fitting)}\n"
+        f"If the first is meant, {_flags(readings.ours)} makes the failure a violation."
+    )
