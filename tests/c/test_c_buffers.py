@@ -30,7 +30,7 @@ void copy_past(view xs, int n, int *out) { copy(xs, n, out); out[n] = 0; }
 void copy_told(view xs, int n, int *out, int room) { memset(out, 0, room * sizeof *xs); copy(xs, n, out); }
 void copy_skips(view xs, int n, int *out) { copy(xs, n - 1, out); }
 void text(const char *s, char *out) { strcpy(out, s); }
-void text_invalid(const char *s, char *out) { memcpy(out, "\\xf0\\x9f\\x98", 3); }
+void text_invalid(const char *s, char *out) { memcpy(out, "\\xf0\\x9f\\x98", 4); }
 void text_past(const char *s, char *out) { strcpy(out, s); out[strlen(s)] = '!'; }
 
 void byte(int x, uint8_t *out) { if (x) *out = x; }

@@ -1,7 +1,6 @@
 """Passing a domain's values to a C function, and reading its result."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from ...errors import RefineError, SpecError
@@ -9,19 +8,18 @@ from ...options import Options, quoted_string
 from ...values.stand_ins import Opaque
 from ...worker.outcome import Unfit
 from ..memory import room
-from ..memory.buffers import Memory, address, before_nul, ffi
+from ..memory.buffers import Memory, address, ffi
 from ..prototypes.prototype import CType
 from . import callbacks, items, results, shim, values
 from .function import CFunction
 from .items import Items
 from .offer import Offer
 from .refusals import NeedsShim, decide_roles
+from .result_buffer import ResultBuffer
 from .results import NO_TERMS, Terms
 from .roles import is_constant, is_measured
 from .shape import CallShape, ample_room
 from .values import ITEM, Array
-
-_POINTER = CType(ffi.sizeof("void *"), False, True)
 
 
 def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str) -> "CCall":
@@ -84,13 +82,7 @@ class CCall:
         self.not_found = results.not_found(not_found, result, function, offer, terms)
         self._status = None if terms.status is None else function.returns.wrap(terms.status)
         self._constants = function.note_constants(roles, offer.arrays)
-        self._is_length_implied = (
-            result.holder == "out"
-            and result.place == "sequence"
-            and not (offer.room or result.counted or result.terminated)
-            and (bool(terms.room) or offer.room_role not in roles)
-        )
-        """Whether the result fills `out`, which is as long as the first array unless its room is measured."""
+        self._buffer = ResultBuffer(offer, self.types, result, terms)
         self.takes_bytes = offer.has_lengths and any(
             self.types[name].size == 1 or (self.types[name].untyped and not self._is_sized)
             for name in offer.arrays
@@ -147,7 +139,7 @@ class CCall:
             text += f" unless it returns {self.not_found}"
         if result.terminated:
             text += ", NUL-terminated"
-        elif self._is_length_implied:
+        elif self._buffer.is_filled:
             text += ", as long as " + ("it writes" if self.terms.room else self._offer.arrays[0])
         text += self._return_in_words
         if self._is_sized and self._offer.arrays:
@@ -199,22 +191,22 @@ class CCall:
     def _call(
         self, given: Sequence[Any], memory: Memory, script_items: Items | None
     ) -> tuple[Any, dict[str, Array]]:
-        named, result = dict(zip(self._names, given, strict=True)), self.result
+        named, result, needed = dict(zip(self._names, given, strict=True)), self.result, 0
+        if self.terms.room:
+            needed = self._buffer.needed_room(
+                lambda: self._inputs(named, memory),
+                lambda arrays: self._function(*self._arguments(named, arrays, memory, None)),
+            )
         arrays = self._inputs(named, memory)
-        needed = self._needed_room(named, memory) if self.terms.room else 0
-        if "out" in self.types:
-            arrays["out"] = self._output(given, named, arrays, memory, needed)
-        elif needed and needed > (held := arrays[result.holder]).length:
-            start = memory.output(held.type, (needed + self._has_nul(result.holder)) * (held.width or 1))
-            arrays[result.holder] = self._moved(held, start, needed)
+        if self._offer.handles:
+            memory.entries_stored += len(given) + sum(each.length for each in arrays.values())
+        self._buffer.provide(arrays, given, memory, needed)
         returned = self._function(*self._arguments(named, arrays, memory, script_items))
-        if self._is_length_implied and self._gives_string(named):
-            memory.require_no_overrun(arrays["out"].start, arrays["out"].length, allows_nul=True)
         if self.not_found is not None and self._is_not_found(returned, given, arrays):
             return None if result.optional else Opaque("no result, since its status says it failed"), arrays
         if self._status is not None and returned != self._status:
             return Opaque(f"a status of {returned}, and not {self._status}"), arrays
-        return self._read(returned, named, arrays, memory, script_items), arrays
+        return self._read(returned, given, arrays, memory, script_items), arrays
 
     def _inputs(self, named: dict[str, Any], memory: Memory) -> dict[str, Array]:
         arrays = {name: self._array(name, named[name], memory) for name in self._offer.arrays}
@@ -225,51 +217,12 @@ class CCall:
     def _array(self, name: str, value: Any, memory: Memory) -> Array:
         type, constant = self.types[name], self._constants.get(name)
         if isinstance(value, (str, bytes)) and values.holds_characters(type):
-            if self.result.terminated and isinstance(value, str) and "\0" in value:
-                raise Unfit  # The result could not hold the NUL.
-            return values.string(value, type, self._has_nul(name), memory, constant)
+            return values.string(value, type, name not in self._measured, memory, constant)
         if not isinstance(value, (list, tuple, bytes)) or not (
             self._measured and (type.size or self._is_sized)
         ):
             raise values.cannot_pass(value)
         return values.array(value, type, memory, constant)
-
-    def _has_nul(self, name: str) -> bool:
-        """Whether a NUL follows the string that has this role."""
-        return name not in self._measured or (name == self.result.holder and self.result.terminated)
-
-    def _needed_room(self, named: dict[str, Any], memory: Memory) -> int:
-        """How many entries the result's buffer needs, as calls with a vast one show.
-
-        For `out`, that is as far as the function writes. For an array that is changed in place it is the
-        length of the result, so that a write past both the input and the result is still an overrun.
-        """
-        result, needed = self.result, 0
-        for gauge in room.gauges():
-            arrays = self._inputs(named, memory)
-            if result.holder == "out":
-                type, width = self._entries_of_out(arrays)
-                most = room.VAST_BYTES // (type.size * (width or 1))
-                told = self.types.get(self._offer.room_role)
-                holder = Array(gauge.start, min(most, told.largest) if told else most, type, width)
-            else:
-                holder = self._moved(arrays[result.holder], gauge.start, 0)
-            returned = self._function(*self._arguments(named, arrays | {result.holder: holder}, memory, None))
-            written = gauge.take()
-            if result.holder == "out":
-                needed = max(needed, -(-len(written) // holder.item_size))
-            elif result.counted:
-                return int(returned) if 0 <= returned * holder.item_size <= room.VAST_BYTES else 0
-            else:
-                return (before_nul(written, holder.type.size) or 0) if result.terminated else 0
-        return needed
-
-    def _moved(self, held: Array, start: Any, entries: int) -> Array:
-        """A copy of the array that is changed in place, in a larger buffer with room for `entries`."""
-        nul = self._has_nul(self.result.holder) and values.holds_characters(held.type)
-        start = ffi.cast("char *", start)
-        ffi.memmove(start, held.start, (held.length + nul) * held.item_size)
-        return replace(held, start=start, spare=max(0, entries - held.length))
 
     def _require_equal_lengths(self, named: dict[str, Any], arrays: dict[str, Array]) -> None:
         """Raise Unfit if the arrays differ in length, though a list must share another's length parameter."""
@@ -280,50 +233,6 @@ class CCall:
         )
         if shares and len({each.length for each in arrays.values()}) > 1:
             raise Unfit
-
-    def _output(
-        self,
-        given: Sequence[Any],
-        named: dict[str, Any],
-        arrays: dict[str, Array],
-        memory: Memory,
-        needed: int,
-    ) -> Array:
-        """The buffer for `out`, with the room that the offer states or the call implies, or else plenty.
-
-        `needed` is the room that was measured, or else 0.
-        """
-        offer = self._offer
-        if offer.room:
-            entries = offer.room(given)
-        elif self._is_length_implied:
-            entries = needed if self.terms.room else arrays[offer.arrays[0]].length
-        elif self.result.place == "sequence":
-            entries = ample_room(each.length for each in arrays.values()) + 2 * needed
-        else:
-            entries = self.result.arity or 1
-        type, width = self._entries_of_out(arrays)
-        terminator = 1 if self._is_length_implied and self._gives_string(named) else 0
-        return Array(memory.output(type, entries * (width or 1) + terminator), entries, type, width)
-
-    def _entries_of_out(self, arrays: dict[str, Array]) -> tuple[CType, int]:
-        """The type of the numbers in `out`, and how many make an entry if the entries are tuples."""
-        type = self.types["out"]
-        if type.untyped and self._offer.arrays:
-            first = arrays[self._offer.arrays[0]]
-            return first.type, first.width
-        if not type.size:
-            return _POINTER if type.target else ITEM, 0
-        return type, 0
-
-    def _gives_string(self, named: dict[str, Any]) -> bool:
-        """Whether `out` is characters that the function may well end with a NUL."""
-        out = self.types["out"]
-        if not (out.size and values.holds_characters(out)) or out.kind == "bool":
-            return False
-        if Any in self.result.hints:
-            return any(isinstance(named[name], (str, bytes)) for name in self._offer.arrays[:1])
-        return not self.result.hints.isdisjoint((str, bytes))
 
     def _arguments(
         self, named: dict[str, Any], arrays: dict[str, Array], memory: Memory, script_items: Items | None
@@ -391,7 +300,7 @@ class CCall:
     def _read(
         self,
         returned: Any,
-        named: dict[str, Any],
+        given: Sequence[Any],
         arrays: dict[str, Array],
         memory: Memory,
         script_items: Items | None,
@@ -399,7 +308,7 @@ class CCall:
         """The result, from wherever the function has left it."""
         result, gives = self.result, self._function.returns
         if result.place == "sequence":
-            return self._sequence(returned, named, arrays, memory)
+            return self._sequence(returned, given, arrays, memory)
         if result.place == "entries":
             out = arrays["out"]
             if not memory.require_written(out.start, out.length, optional=True):
@@ -430,56 +339,18 @@ class CCall:
         is_truth = bool in self.result.hints or (type.kind == "bool" and self._offer.is_open)
         return bool(value) if is_truth else value
 
-    def _sequence(
-        self, returned: Any, named: dict[str, Any], arrays: dict[str, Array], memory: Memory
-    ) -> Any:
-        offer, result = self._offer, self.result
-        holder = arrays[result.holder]
-        if result.counted:
-            count = returned
-        elif result.terminated and self._wrote_nothing(holder, memory):
+    def _sequence(self, returned: Any, given: Sequence[Any], arrays: dict[str, Array], memory: Memory) -> Any:
+        """The sequence that the function has written, or None if it says in some way that there is none."""
+        optional = self.result.optional
+        if optional and self.not_found is None and self._buffer.is_left_unwritten(arrays, memory):
             return None
-        elif result.terminated:
-            count = memory.string_length(holder.start, holder.type.size, self._characters(holder))
-        elif offer.room or self._is_length_implied:
-            count = holder.length
-        else:
-            count = arrays[offer.arrays[0]].length
-        if count == 0 and result.optional and (offer.empty_is_none or self.not_found == "empty"):
-            return None
-        if not 0 <= count <= holder.length + holder.spare:
-            return Opaque(f"a count of {count}, with room for {holder.length + holder.spare}")
-        if result.holder == "out":
-            memory.require_written(holder.start, count * (holder.width or 1))
-        if result.terminated:
-            self._require_end_at(count, arrays, memory)
-        kind = type(named.get(result.holder, [])) if Any in result.hints else list
-        entries = holder.read(count, next(iter(result.hints & {bytes, str}), kind))
-        return list(map(bool, entries)) if result.of_bools and result.holder == "out" else entries
-
-    def _wrote_nothing(self, holder: Array, memory: Memory) -> bool:
-        """Whether the function says None by leaving `out` unwritten."""
-        can_say_so = self.result.optional and self.not_found is None and self.result.holder == "out"
-        return can_say_so and not memory.require_written(holder.start, 1, optional=True)
-
-    def _characters(self, holder: Array) -> int:
-        """How many characters the buffer of a string result has room for, with the NUL."""
-        return holder.length + holder.spare + (0 if self.result.holder == "out" else 1)
-
-    def _require_end_at(self, count: int, arrays: dict[str, Array], memory: Memory) -> None:
-        """Raise Misuse unless a NUL follows a counted string, or if one as long as its input runs on."""
-        offer, holder = self._offer, arrays[self.result.holder]
-        if self.result.counted:
-            end = ffi.cast("char *", holder.start) + count * holder.type.size
-            memory.string_length(end, holder.type.size, min(1, self._characters(holder) - count))
-            return
-        is_room_unknown = "out" in self.types and not (self.terms.room or offer.room_role in self.types)
-        if (
-            is_room_unknown
-            and not offer.handles
-            and [arrays[name].length for name in offer.arrays] == [count]
-        ):
-            memory.require_no_overrun(holder.start, count + 1, allows_nul=False)
+        entries = self._buffer.sequence(returned, given, arrays, memory)
+        is_empty = not isinstance(entries, Opaque) and not entries
+        return (
+            None
+            if is_empty and optional and (self._offer.empty_is_none or self.not_found == "empty")
+            else entries
+        )
 
 
 def constant(role: str, type: CType) -> Any:

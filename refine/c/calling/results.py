@@ -114,6 +114,8 @@ def locate(
         cause = f"it cannot return {terms.status}"
     elif terms.result and not (result.place == "sequence" and _is_text(result.hints, result.holder, types)):
         cause = f"result={terms.result} is for a text that is written to a buffer of characters"
+    elif result.terminated and roles.is_measured(result.holder, list(types)) and result.holder != "out":
+        cause = "result=string is not for an array that comes with its length and is changed in place"
     elif terms.room and (result.place != "sequence" or offer.room):
         cause = "room=measured is for a sequence of unknown length that is written to a buffer"
     else:
@@ -208,7 +210,7 @@ def not_found(
     there is one, even if the spec does not allow None.
     """
     gives, word = function.returns, str(stated).lower()
-    is_flag = gives.kind == "bool" and result.is_written and not result.counted and offer.observed
+    is_flag = gives.kind == "bool" and result.is_written and offer.is_open and offer.observed
     if is_flag and terms.returns != "ignored" and (stated is None or not result.optional):
         return 1 if terms.status == 0 else 0
     if not result.optional:

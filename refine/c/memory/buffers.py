@@ -66,6 +66,8 @@ class Memory:
 
     def __init__(self, placement: int, fills: Fills) -> None:
         self._placement, self._fills = placement, fills
+        self.entries_stored = 0
+        """How many values an object has been given so far. A result may list them all."""
         self._held: list[Any] = []
         self._blocks: list[Any] = []
         self._constants: list[tuple[str, Any, bytes]] = []
@@ -145,13 +147,17 @@ class Memory:
         if entry != self._fills.byte * size and not (allows_nul and entry == bytes(size)):
             self._misused(f"wrote out[{length}], past the end of its result")
 
-    def string_length(self, start: Any, size: int, room: int) -> int:
+    def string_length(self, start: Any, size: int, room: int, is_out: bool) -> int:
         """How many characters of `size` bytes precede the first NUL. Raises Misuse if `room` holds none."""
         data = _bytes(ffi.cast("char *", start), room * size)
         if (length := before_nul(data, size)) is not None:
             return length
-        self._misused("wrote no NUL at the end of its result")
-        return -(-len(data.rstrip(self._fills.byte)) // size)
+        length = -(-len(data.rstrip(self._fills.byte)) // size)
+        if is_out and length:
+            self._misused(f"wrote out[{length - 1}] last, and no NUL to end its result")
+        else:
+            self._misused("wrote no NUL at the end of its result")
+        return length
 
     def fill(self, start: Any, size: int) -> None:
         """Put this run's junk into the first `size` bytes of a buffer."""
