@@ -11,7 +11,7 @@ from ..c.building.locating import FREE
 from ..c.calling import callbacks, shim
 from ..c.calling.convention import CCall
 from ..c.calling.function import CFunction
-from ..c.calling.items import Items, let_free_items
+from ..c.calling.items import Items, arrays_kept, watch_frees
 from ..c.calling.offer import Offer
 from ..c.calling.refusals import NeedsShim, decide_roles
 from ..c.calling.values import ITEM
@@ -111,8 +111,13 @@ def subject_in_c(
     passing_on_items = {
         name for name, each in conventions.items() if offers[name].passed_on and _gives_item(each)
     }
-    if has_items:
-        let_free_items(function.library.symbol.library)
+    arrays = {
+        name: [*map(conventions[name].roles.index, each.arrays)]
+        for name, each in offers.items()
+        if each.arrays
+    }
+    if has_items or arrays:
+        watch_frees(function.library)
 
     def items_for(script: Script) -> Items:
         passed = [(name, at, each) for name, given in script.steps for at, each in enumerate(given)]
@@ -123,6 +128,8 @@ def subject_in_c(
     def opened(script: Script) -> Iterator[Invoke]:
         arguments = [each for step in script.steps for each in step.arguments]
         with function.memory() as memory, contextlib.ExitStack() as ending:
+            if arrays:
+                ending.enter_context(arrays_kept(function.library, arrays))
             items = ending.enter_context(items_for(script)) if has_items else None
             cell = lifetime.begin(entries_of(len(script.steps), arguments), memory)
             ending.callback(lifetime.end, cell)

@@ -4,8 +4,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from hypothesis import strategies as st
 
-from refine import check
+from refine import Operation, RefineError, Spec, check
+from refine.program import ret
 
 MAP = """
 #include <assert.h>
@@ -83,7 +85,7 @@ def pasted_fails(script, fault, owns):
         ("BY_ADDRESS", 0, [["put", 1, 2], ["get", 1]]),
         ("BY_HASH", 0, [["put", 2, 2], ["get", 3]]),
         ("EXACTLY_ONE", 1, [*PUTS, ["size"]]),
-        ("LOW_BYTE", 0, [*PUTS, ["size"]]),
+        pytest.param("LOW_BYTE", 0, [*PUTS, ["size"]], marks=pytest.mark.slow),
         pytest.param("LOW_HALF", 0, [*PUTS, ["size"]], marks=pytest.mark.slow),
         ("GIVES_FREED", 1, [["put", 1, 2], ["get", 1]]),
     ],
@@ -95,7 +97,7 @@ def test_a_wrong_result_is_found_and_the_pasted_code_repeats_it(fault, owns, ope
     assert not pasted_fails(found.script, "RIGHT", owns)
 
 
-@pytest.mark.parametrize("no_sanitizers", [False, True])
+@pytest.mark.parametrize("no_sanitizers", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_a_map_may_free_its_items(no_sanitizers):
     operations = [*PUTS, ["put", 1, 7], ["remove", 2], ["get", 1], ["put", 2, 7], ["size"]]
     assert checked(operations, owns=1, no_sanitizers=no_sanitizers, leaks=not no_sanitizers)
@@ -107,12 +109,25 @@ def test_to_free_an_item_twice_is_a_memory_fault():
     assert "twice (double-free) at map.c" in found.why
 
 
+@pytest.mark.slow
 def test_without_a_comparator_equal_items_share_an_address_and_may_still_be_freed():
     Path("queue.c").write_text(FIFO)
     operations = [["push", 0, 5], ["pop"], ["push", 0, 5], ["remove", 5], ["push", 1, 6]]
     assert check("queue.priority", "queue.c:queue", input={"operations": operations})
     operations = [["push", 0, 5], ["remove", 5], ["push", 1, 5], ["pop"], ["push", 1, 5]]
     assert check("queue.priority", "queue.c:queue", input={"operations": operations})
+
+
+def test_an_object_that_frees_a_string_is_refused_and_not_blamed():
+    Path("log.c").write_text(
+        "#include <stdlib.h>\n"
+        "char **log_new(void) { return calloc(1, sizeof(char *)); }\n"
+        "void log_add(char **log, char *line) { free(*log); *log = line; }\n"
+    )
+    spec = Spec("log", operations=[Operation(lambda line: ret(None), st.text(), name="add", observed=False)])
+    assert check(spec, "log.c:log", input={"operations": [["add", "a"]]}, no_sanitizers=True)
+    with pytest.raises(RefineError, match="frees the `line` that log_add is given"):
+        check(spec, "log.c:log", input={"operations": [["add", "a"], ["add", "b"]]}, no_sanitizers=True)
 
 
 @pytest.mark.slow

@@ -11,6 +11,11 @@ static size_t count;
 
 enum { FREED = -1 };
 
+/* The strings and lists that the script has passed. Not all come from malloc, so none is ever freed here. */
+static void **arrays;
+static size_t array_count, array_room;
+static long freed_array = -1;
+
 static int by_address(const void *a, const void *b)
 {
     uintptr_t first = (uintptr_t)*(void *const *)a, second = (uintptr_t)*(void *const *)b;
@@ -37,12 +42,38 @@ void refine_take_back(void)
             free(blocks[count]);
 }
 
-/* The hook for building/freeing.c, which calls it whenever the code frees anything. */
+void refine_note_array(void *start)
+{
+    if (array_count == array_room && !(arrays = realloc(arrays, (array_room += 1024) * sizeof *arrays)))
+        abort();
+    arrays[array_count++] = start;
+}
+
+/* Forgets the noted arrays. Gives the index of one that the code has tried to free, or else -1. */
+long refine_forget_arrays(void)
+{
+    long freed = freed_array;
+    array_count = 0;
+    freed_array = -1;
+    return freed;
+}
+
+static int is_array(void *block)
+{
+    for (size_t at = 0; at < array_count; at++)
+        if (arrays[at] == block) {
+            freed_array = (long)at;
+            return 1;
+        }
+    return 0;
+}
+
+/* The hook for building/freeing.c, which calls it whenever the code frees anything. 1 keeps the block. */
 int refine_release(void *block)
 {
     void **found = count ? bsearch(&block, blocks, count, sizeof *blocks, by_address) : NULL;
     if (!found)
-        return 0;
+        return is_array(block);
     if (__atomic_sub_fetch(&holds[found - blocks], 1, __ATOMIC_SEQ_CST) > 0)
         return 1;
     holds[found - blocks] = FREED;

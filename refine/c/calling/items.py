@@ -1,16 +1,19 @@
 """Integers that a container takes and gives back as `void *`."""
 
+import contextlib
 import ctypes
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 from cffi import FFI
 
+from ...errors import RefineError
 from ...values.stand_ins import Opaque
 from ..building.compiling import build_support
 from ..memory.buffers import address, ffi
+from .library import Library
 from .values import ITEM, number, number_at
 
 DESCRIPTION = "each void * item points to an int64_t"
@@ -19,14 +22,43 @@ _FREED = -1
 _DECLARATIONS = """
     void refine_lend(int64_t **, long *, size_t);
     void refine_take_back(void);
+    void refine_note_array(void *);
+    long refine_forget_arrays(void);
     int refine_release(void *);
 """
 
 
-def let_free_items(library: str) -> None:
+def watch_frees(library: Library) -> None:
     """Have the loaded library of an object tell items.c of each call of `free`."""
-    hook = ctypes.c_void_p.in_dll(ctypes.CDLL(library), "refine_is_still_held")
+    hook = ctypes.c_void_p.in_dll(ctypes.CDLL(library.symbol.library), "refine_is_still_held")
     hook.value = address(_blocks().refine_release)
+
+
+@contextlib.contextmanager
+def arrays_kept(library: Library, arrays: Mapping[str, Sequence[int]]) -> Iterator[None]:
+    """Refuse an object that frees a string or a list which it is given within the block.
+
+    That is no fault, but our buffers cannot be given away. `arrays` has their positions, by operation.
+    """
+    passed: list[tuple[str, int]] = []
+
+    def note(operation: str, arguments: Sequence[Any]) -> None:
+        for at in arrays.get(operation, ()):
+            passed.append((operation, at))
+            _blocks().refine_note_array(arguments[at])
+
+    library.before_call = note
+    try:
+        yield
+    finally:
+        library.before_call, freed = None, _blocks().refine_forget_arrays()
+    if freed >= 0:
+        operation, at = passed[freed]
+        name, prototype = library.symbol.functions[operation]
+        raise RefineError(
+            f"the code frees the `{prototype.parameters[at].name}` that {name} is given, which is our own "
+            "buffer. If it is meant to, check short functions that give it a copy; see Shims in docs/c.md."
+        )
 
 
 class Items:

@@ -3,7 +3,7 @@
 import contextlib
 import ctypes
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from cffi import FFI
@@ -55,6 +55,8 @@ class Library:
         ]
         self.addresses: memoryview | None = None
         """If set, each call records its pointer arguments here, so that a crash can be explained."""
+        self.before_call: Callable[[str, Sequence[Any]], None] | None = None
+        """If set, it is told the key and the arguments of each call."""
         loader, name = FFI(), symbol.functions[""][0]
         loader.cdef(f"void {name}(void);" if prebuilt else f"extern void *{ENTRY}[{len(symbol.functions)}];")
         # With DEEPBIND, a prebuilt library's calls to its own functions do not go to libc's of the same name.
@@ -81,6 +83,8 @@ class Library:
         return address
 
     def call(self, key: str, pointer: Any, arguments: Sequence[Any]) -> Any:
+        if self.before_call:
+            self.before_call(key, arguments)
         if self.addresses is not None:
             for slot, (owner, at) in enumerate(self._slots[: len(self.addresses)]):
                 if owner == key and isinstance(arguments[at], ffi.CData):
