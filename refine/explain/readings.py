@@ -4,14 +4,18 @@ A reading *fits* if the code passes a sample of small inputs under it. If anothe
 fails, the user is asked to say which is meant: that is status 2, and never a pass.
 """
 
+import contextlib
 import shlex
 from typing import Any
 
+from ..checking.failures import Failure
 from ..checking.runner import Runner, Trial
+from ..checking.verdict import Counterexample
 from ..errors import RefineError
 from ..inputs.fates import Fate
 from ..values.showing import show
 from ..worker.binding import Readings, Variation
+from ..worker.outcome import Outcome
 from ..worker.supervising import CallBudget
 from .conventions import random_inputs, small_inputs
 
@@ -50,17 +54,19 @@ def roomier_reading(runner: Runner, failure: Trial, is_given: bool) -> Variation
     if not readings or failure.outcome.cut_off:
         return None
     roomier, ours = readings.roomier, readings.ours
-    if roomier and not (_passes(runner, roomier, failure.input) and _fails(runner, ours, failure.input)):
+    again = _trial(runner, ours, failure.input) if roomier else failure
+    if not (roomier and again.fails and _trial(runner, roomier, failure.input).fate is Fate.ALLOWED):
         roomier = None
-    hopeful = [each for each in readings.others if _fate(runner, each, failure.input) in _NO_OBJECTION]
+    hopeful = [each for each in readings.others if _trial(runner, each, failure.input).fate in _NO_OBJECTION]
     if not (roomier or hopeful):
         return None
     sample = _sample(runner)
     if roomier and (is_given or not _first_failure(runner, roomier, sample)):
         raise RefineError(
             f"cannot tell how much room {readings.declaration} needs for its result.\n"
-            f"Called as {runner.binding.text}, {_what_happens(runner, failure)}.\n"
-            f"With the room that it uses, that input passes. Give {_flags(roomier)} to check it in that way."
+            f"First call: {runner.binding.text}\n    {_what_happens(runner, again)}\n"
+            f"With the room that it uses, that input passes. To check it so, give {_flags(roomier)}"
+            + _caution(roomier)
         )
     # Code that passes the whole sample as we call it has understood the call, and its rare fault stands.
     fitting = next((each for each in hopeful if _fits(runner, each, sample)), None)
@@ -69,22 +75,35 @@ def roomier_reading(runner: Runner, failure: Trial, is_given: bool) -> Variation
     return roomier
 
 
+def add_other_reading(failure: Failure, found: Counterexample) -> Counterexample:
+    """If this input passes under another likely reading, add a note on how the code fails under that one."""
+    runner, readings = failure.runner, failure.runner.binding.readings
+    if not readings or failure.trial.outcome.cut_off:
+        return found
+    with runner.spare.in_use(), contextlib.suppress(RefineError):
+        for reading in readings.others:
+            if _trial(runner, reading, failure.trial.input).fate is not Fate.ALLOWED:
+                continue
+            other, varied = _first_failure(runner, reading, _sample(runner)), runner.varied(reading)
+            if other and varied:
+                return found.with_note(
+                    f"this input passes if the call is {varied.binding.text}; "
+                    f"but then {_what_happens(runner, other)}"
+                )
+    return found
+
+
 def _sample(runner: Runner) -> list[Any]:
     spec, limits = runner.spec, runner.limits
     return [*small_inputs(spec, limits, _SMALL_INPUTS), *random_inputs(spec, limits, _RANDOM_INPUTS)]
 
 
-def _fate(runner: Runner, reading: Variation, input: Any) -> Fate:
+def _trial(runner: Runner, reading: Variation, input: Any) -> Trial:
+    """One input under a reading. It is undecided if the code cannot be called in that way."""
     varied = runner.varied(reading)
-    return next(varied.attempts([input], runner.budget)).fate if varied else Fate.UNDECIDED
-
-
-def _passes(runner: Runner, reading: Variation, input: Any) -> bool:
-    return _fate(runner, reading, input) is Fate.ALLOWED
-
-
-def _fails(runner: Runner, reading: Variation, input: Any) -> bool:
-    return _fate(runner, reading, input) is Fate.REJECTED
+    if varied is None:
+        return Trial(input, Outcome("result"), Fate.UNDECIDED)
+    return next(varied.attempts([input], runner.budget))
 
 
 def _first_failure(runner: Runner, reading: Variation, sample: list[Any]) -> Trial | None:
@@ -116,12 +135,17 @@ def _what_happens(runner: Runner, failure: Trial) -> str:
     return f"on {input:.200} it {did}"
 
 
+def _caution(reading: Variation) -> str:
+    """A line on what the user must make sure of before taking the reading, if there is anything."""
+    return f"\nBut first see which is meant: {reading.how}." if reading.how else ""
+
+
 def _message(runner: Runner, readings: Readings, failure: Trial, fitting: Variation) -> str:
     varied = runner.varied(fitting) or runner
     return (
-        f"cannot tell how to call {readings.declaration}: it fails as it was first read, but fits another "
-        "reading.\n"
-        f"Called as {runner.binding.text}, {_what_happens(runner, failure)}.\n"
-        f"Called as {varied.binding.text}, small cases pass. If that is meant, give {_flags(fitting)}\n"
+        f"cannot tell how to call {readings.declaration}: it fails as first read, but fits another reading.\n"
+        f"First call: {runner.binding.text}\n    {_what_happens(runner, failure)}\n"
+        f"Other call: {varied.binding.text}\n    small cases pass\n"
+        f"If the other is meant, give {_flags(fitting)}{_caution(fitting)}\n"
         f"If the first is meant, {_flags(readings.ours)} makes the failure a violation."
     )

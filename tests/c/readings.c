@@ -23,6 +23,12 @@ void via_spare(int *a, size_t n, int *spare)
 }
 void via_sized_spare(int *a, size_t n, int *spare, size_t capacity) { if (capacity >= n) via_spare(a, n, spare); }
 void leaves_in_spare(int *a, size_t n, int *spare) { reverse_into(a, n, spare); }
+int via_spare_says_zero(int *a, size_t n, int *spare)
+{
+    reverse_into(a, n, spare);
+    if (!WRONG) memcpy(a, spare, n * sizeof *a);
+    return 0;
+}
 void via_two(int *a, size_t n, int *p, int *q) { p[70000] = 1, q[70000] = 0; if (p[70000]) turn(a, n); }
 void into_dst(int *a, size_t n, int *dst) { if (WRONG) turn(a, n); else reverse_into(a, n, dst); }
 void backwards(int *to, int *from, size_t n) { reverse_into(from, n, to); }

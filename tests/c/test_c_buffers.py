@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from refine import Operation, Spec, check
 from refine.c.prototypes.from_text import from_text
-from refine.program import ret
+from refine.program import bind, get_state, ret, update
 
 SOURCE = """
 #include <stddef.h>
@@ -21,6 +21,7 @@ int first(view xs, int n) { return xs[0]; }
 int first_clears(view xs, int n) { int x = xs[0]; *(int *)xs = 0; return x; }
 int first_undoes(view xs, int n) { int x = xs[0]; *(int *)xs = 0; return *(int *)xs = x; }
 int first_may_clear(const row xs, int n) { int x = xs[0]; xs[0] = 0; return x; }
+int peeks(view xs, int n) { volatile int last = xs[n - 1]; return 0; }
 int find_marks(const char *text, const char *pattern) { *(char *)pattern = 0; return 0; }
 int walk_marks(int n, const int *offsets, const int *targets, int start, int *out)
 { *(int *)offsets = 9; *out = start; return 1; }
@@ -104,6 +105,26 @@ def test_use_of_buffers(spec, name, input, expected):
 
 def test_an_undone_write_is_named_under_the_sanitizers_too():
     assert "const parameter xs at a.c:" in failure(FIRST, "first_undoes", {"xs": [5]}, no_sanitizers=False)
+
+
+def test_a_read_just_before_an_empty_buffer_is_seen_under_the_sanitizers():
+    zero = Spec("zero", st.lists(st.integers()), program=lambda xs: ret(0), returns=int)
+    assert "read 4 bytes just before its argument xs" in failure(
+        zero, "peeks", {"xs": []}, no_sanitizers=False
+    )
+
+
+def test_an_objects_buffer_has_room_for_all_that_it_was_given():
+    Path("b.c").write_text(
+        "#include <stdlib.h>\n"
+        "int *bag_new(void) { return calloc(1, sizeof(int)); }\n"
+        "void bag_add(int *bag, const char *s) { while (*s++) ++*bag; }\n"
+        "int bag_list(int *bag, int *out) { for (int i = 0; i < *bag; i++) out[i] = 0; return *bag; }\n"
+    )
+    add = Operation(lambda s: update(lambda n: n + len(s)), st.text("a"), name="add", observed=False)
+    listed = Operation(lambda: bind(get_state(), lambda n: ret([0] * n)), name="list", returns=list[int])
+    script = {"operations": [["add", "a" * 2000], ["list"]]}
+    assert check(Spec("bag", state=0, operations=[add, listed]), "b.c:bag", input=script, no_sanitizers=True)
 
 
 def test_an_objects_outputs_and_constants():

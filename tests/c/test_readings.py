@@ -115,7 +115,7 @@ def test_a_fault_behind_a_small_buffer_is_shown_with_enough_room():
         (SUM, "sum_status", {"x": 1, "y": 2}, "x,y,out,return=0"),
         (COPY, "copied", {"s": "ab"}, None),
         (TWICE, "twice_in_place", {"s": "ab"}, "s,room=measured"),
-        (CLEANED, "without_any", {"s": "a;b"}, 's,".;"'),
+        (CLEANED, "without_any", {"s": "a;b"}, 's,",;"'),
     ],
 )
 def test_no_reading_excuses_a_fault(spec, name, input, args):
@@ -136,6 +136,13 @@ def test_a_buffer_that_may_be_working_memory_gives_no_pass():
         "xs,xs_length,out",
         "xs,xs_length,scratch",
     ]
+
+
+@pytest.mark.slow
+def test_a_reading_that_could_hide_a_fault_comes_last_and_with_a_caution():
+    assert advised(REVERSE, "via_spare_says_zero", {"xs": [1]})[0] == "xs,xs_length,scratch,return=0"
+    with pytest.raises(RefineError, match=r"which is meant: `int \*spare` may be"):
+        checked(REVERSE, "via_spare_says_zero", {"xs": [1]}, wrong=1)
 
 
 def test_a_return_value_that_is_not_judged_is_named():

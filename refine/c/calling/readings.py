@@ -44,20 +44,24 @@ def other_readings(
     """
     reader, ours = _Reader(function, offer), _Reading(roles, terms)
     roomier = reader.roomier(ours)
-    readings = Readings(function.declaration, ours.variation(), roomier=roomier and roomier.variation())
     if not is_guessed:
-        return readings, ()
+        return Readings(function.declaration, ours.variation(), (), roomier and roomier.variation()), ()
     orders = [roles, *reader.with_scratch(roles), *reader.exchanges(roles, likely=True)]
     others = [each for order in orders for each in reader.with_terms(order) if each not in (ours, roomier)]
-    others.sort(key=lambda each: (each.roles != roles) + len(each.terms.entries))
+    others.sort(key=lambda each: (bool(reader.doubt(each)), (each.roles != roles) + len(each.terms.entries)))
     unlikely = [
         _Reading(order).variation("with the arguments swapped")
         for order in reader.exchanges(roles, likely=False)
     ]
     if reader.judges_return(ours):
         unlikely.append(_Reading(roles, Terms("ignored")).variation("with its return value ignored"))
-    likely = tuple(each.variation() for each in others[:_MOST_READINGS])
-    return replace(readings, others=likely, rival=reader.rival(ours)), tuple(unlikely)
+    likely = tuple(each.variation(reader.doubt(each)) for each in others[:_MOST_READINGS])
+    doubt = reader.doubt(ours)
+    rival = _Reading(reader.with_scratch(roles)[0]).variation(doubt) if doubt else None
+    readings = Readings(
+        function.declaration, ours.variation(), likely, roomier and roomier.variation(doubt), rival
+    )
+    return readings, tuple(unlikely)
 
 
 class _Reader:
@@ -136,16 +140,15 @@ class _Reader:
             new[self._offer.room_role] = str(min(largest, _SCRATCH_ENTRIES))
         return [[new.get(role, role) for role in roles]]
 
-    def rival(self, ours: _Reading) -> Variation | None:
-        """The reading in which the first array gets the result, if nothing speaks for `out` instead."""
-        for roles in self.with_scratch(ours.roles):
+    def doubt(self, reading: _Reading) -> str:
+        """Why a pass under the reading would be unsafe, or "": the result may be due in the first array."""
+        for roles in self.with_scratch(reading.roles):
             result = self._result(_Reading(roles))
             if result and result.place == "sequence":
-                array, out = (self._parameters[ours.roles.index(role)] for role in (result.holder, "out"))
+                array, out = (self._parameters[reading.roles.index(role)] for role in (result.holder, "out"))
                 if not array.type.const and array.type.size == out.type.size:
-                    how = f"{self._function.describe(out)} may be for the result, or only working memory"
-                    return _Reading(roles).variation(how)
-        return None
+                    return f"{self._function.describe(out)} may be for the result, or only working memory"
+        return ""
 
     def exchanges(self, roles: list[str], likely: bool) -> Iterator[list[str]]:
         """The roles with two of them exchanged: either the likely such orders, or the unlikely ones."""

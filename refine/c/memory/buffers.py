@@ -29,6 +29,7 @@ ffi.cdef(
     void free(void *);
     size_t strlen(const void *);
     int __asan_address_is_poisoned(void *);
+    void __asan_poison_memory_region(void *, size_t);
     void __asan_init(void);
     int mprotect(void *, size_t, int);
     """
@@ -95,6 +96,8 @@ class Memory:
         # The sanitizer lets one byte of malloc(0) be read, so an empty buffer is the end of a larger one.
         offset = offset if size or offset else ALIGNMENTS
         self._held.append(libc.malloc(offset + size))
+        if not size and (poison := _from_sanitizer("__asan_poison_memory_region")):
+            poison(self._held[-1], offset)
         return self._held[-1] + offset
 
     def _allocate_aligned(self, size: int, alignment: int) -> Any:
@@ -174,13 +177,14 @@ def before_nul(data: bytes, size: int) -> int | None:
 
 def _was_freed(block: Any) -> bool:
     """Whether the code has freed the block. Always False without AddressSanitizer, which alone can tell."""
-    is_poisoned = _poison_test()
+    is_poisoned = _from_sanitizer("__asan_address_is_poisoned")
     return bool(is_poisoned and is_poisoned(block))
 
 
 @functools.cache
-def _poison_test() -> Any:
-    return getattr(libc, "__asan_address_is_poisoned", None)
+def _from_sanitizer(name: str) -> Any:
+    """A function of AddressSanitizer's, or None if that is not loaded."""
+    return getattr(libc, name, None)
 
 
 def _item_size(pointer: Any) -> int:

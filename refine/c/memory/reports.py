@@ -125,8 +125,7 @@ def _whereabouts(report: str, arguments: Mapping[str, int]) -> tuple[str, str]:
         address, size, start = int(region[1], 16), int(region[2]), int(region[3], 16)
         given = [name for name, each in arguments.items() if start <= each <= start + size]
         what = f"its argument {given[0]}" if given else f"a heap block of {counted(size, 'byte')}"
-        if address < start:
-            distance = (arguments[given[0]] if given else start) - address
+        if (distance := (arguments[given[0]] if given else start) - address) > 0:
             return "just before" if distance <= _JUST_BEFORE_BYTES else f"at {distance} bytes before", what
         distance = address - start - size
         if distance > 0:

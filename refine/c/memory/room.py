@@ -8,7 +8,7 @@ from .buffers import between_guard_pages, ffi
 from .fills import FILLS
 
 VAST_BYTES = 1 << 25
-_GAP = 1 << 16
+_GAP = 1 << 13
 """After this many untouched bytes, the rest of a buffer is taken to be untouched too."""
 
 
@@ -24,11 +24,13 @@ class Gauge:
     def __init__(self, fill: bytes) -> None:
         self.start = between_guard_pages(VAST_BYTES)
         self._fill, self._bytes = fill, ffi.buffer(self.start, VAST_BYTES)
-        self._bytes[:] = fill * VAST_BYTES
+        self._untouched = fill * _GAP
+        for at in range(0, VAST_BYTES, _GAP):
+            self._bytes[at : at + _GAP] = self._untouched
 
     def take(self) -> bytes:
         """The buffer up to the last byte that is not junk. Afterwards it is all junk again."""
-        untouched = self._fill * _GAP
+        untouched = self._untouched
         end = next(
             (at for at in range(0, VAST_BYTES, _GAP) if self._bytes[at : at + _GAP] == untouched), VAST_BYTES
         )
