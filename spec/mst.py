@@ -6,6 +6,7 @@ from typing import Any
 from refine import Spec
 
 from .graphs import NETWORKS, Weighted
+from .graphs.roles import EDGES_IN_ANY_ORDER
 
 Edge = tuple[int, int, float]
 
@@ -29,7 +30,7 @@ def without_cycles(n: int, edges: Iterable[Edge]) -> list[Edge]:
     return kept
 
 
-def is_minimum_forest(graph: Weighted, result: list[Any]) -> None:
+def is_minimum_forest(graph: Weighted, result: list[Any] | set[Any]) -> None:
     edges = sorted(((u, v, weight) for u, row in enumerate(graph) for v, weight in row), key=lambda e: e[2])
     # Of parallel edges, (u, v) names the lightest.
     named: dict[Any, Edge] = {name: edge for edge in reversed(edges) for name in (edge, edge[:2])}
@@ -47,5 +48,5 @@ FOREST = Spec(
     NETWORKS,
     summary="the edges of any minimum spanning forest",
     predicate=is_minimum_forest,
-    returns=list[tuple[int, int] | tuple[int, int, float]],
+    returns=EDGES_IN_ANY_ORDER,
 )

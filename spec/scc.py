@@ -7,8 +7,10 @@ from refine import Spec
 
 from .graphs import DIGRAPHS, Adjacency
 
+Components = dict[Any, Any] | list[Any] | set[Any]
 
-def numbering(n: int, result: dict[Any, Any] | list[Any]) -> dict[int, Any]:
+
+def numbering(n: int, result: Components) -> dict[int, Any]:
     """Each vertex's component, given a dict or a list by vertex, or a partition."""
     if isinstance(result, dict):
         pairs = list(result.items())
@@ -16,6 +18,7 @@ def numbering(n: int, result: dict[Any, Any] | list[Any]) -> dict[int, Any]:
         assert all(result), "a component is empty"
         pairs = [(v, number) for number, part in enumerate(result) for v in part]
     else:
+        assert isinstance(result, list), "a set of labels does not say which vertex has which"
         pairs = list(enumerate(result))
     assert all(type(v) is int for v, _ in pairs), "a vertex is not an int"
     assert all(type(label) in (int, str) for _, label in pairs), "a component's label is not an int or a str"
@@ -36,7 +39,7 @@ def reached(n: int, edges: list[tuple[int, int]], starts: list[int]) -> set[int]
     return seen
 
 
-def are_components(graph: Adjacency, result: dict[Any, Any] | list[Any]) -> None:
+def are_components(graph: Adjacency, result: Components) -> None:
     n, component = len(graph), numbering(len(graph), result)
     inner, between = [], TopologicalSorter[Any]()
     for u, successors in enumerate(graph):
@@ -64,5 +67,5 @@ COMPONENTS = Spec(
     DIGRAPHS,
     summary="the strongly connected components, in any numbering",
     predicate=are_components,
-    returns=dict[Any, Any] | list[Any],
+    returns=Components,
 )

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +13,7 @@ from ..oracle.fast.path import FastPath
 from ..oracle.fast.trust import Trust
 from ..oracle.judge import Judge, Rejection
 from ..oracle.machine import Search
-from ..oracle.queries import Divergence, Events, Membership, Observation, Results
+from ..oracle.queries import RETURNED, Divergence, Events, Membership, Observation, Results
 from ..program import Program
 from ..program.nodes import Catching
 from ..values.comparing import freeze, same
@@ -107,7 +108,11 @@ class ByProgram(Judge[Iterable[Any]]):
         self._refuse_mistakes(input, search, found)
         if self.single and len(found.values) > 1:
             raise self._mistake(input, "has several results, so it cannot be single=True")
-        if not found.error and any(allows(input, each) == "rejected" for each in found.values):
+        if found.error or all(allows(input, each) != "rejected" for each in found.values):
+            return
+        # Those results are frozen, so that an array is a tuple. `returns` may ask for them as they were.
+        runs = itertools.islice(Search(_AUDIT_BUDGET).runs(self._program(input), self.state), 20)
+        if self.observe != RETURNED or any(allows(input, value) == "rejected" for value, _, _ in runs):
             raise self._mistake(
                 input, "rejects one of its own results; look at `returns`, `picks` and chance"
             )

@@ -1,5 +1,6 @@
 """A spec: a domain of inputs, and a way to judge the result for each."""
 
+import contextlib
 import functools
 import sys
 import typing
@@ -259,8 +260,9 @@ class Spec:
                 found = self._judge.rejection(input, self._conformed(result))
         except WrongType as misfit:
             return None, Rejection(str(misfit), self.allowed(input))
-        result = without_input(result)
-        typed = result if type(result) is Raised else conformer(self.returns)(result)
+        typed = without_input(result)
+        with contextlib.suppress(WrongType):  # An exception, or a fraction for a float, stays as it is.
+            typed = conformer(self.returns)(typed)
         return typed, replace(found, allowed=found.allowed or self.allowed(input))
 
     def audit(self, input: Any) -> None:

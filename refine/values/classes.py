@@ -1,11 +1,12 @@
 """Which classes a spec knows. Only their instances reach it as they are, with their methods."""
 
+import collections
 import dataclasses
 import enum
 import inspect
 import sys
 import typing
-from collections import abc
+from collections import ChainMap, abc, deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -21,6 +22,7 @@ class KnownClasses:
 
     def __init__(self, module: str, stated: Iterable[type], functions: Iterable[Callable[..., Any]]) -> None:
         """`stated` are the classes of the inputs and of `returns`. The `functions` may close over more."""
+        stated = set(stated)
         own = {kind for kind in stated if kind.__module__ not in _ALWAYS_PLAIN}
         self.modules = _VALUE_MODULES | {module, *(kind.__module__ for kind in own)}
         """The names of the modules all of whose classes are known."""
@@ -32,6 +34,14 @@ class KnownClasses:
             + [each.__name__ for each in visible if inspect.ismodule(each)]
         ).difference(sys.stdlib_module_names)
         """The names of the modules, outside the standard library, that the spec's module imports from."""
+        self.names = frozenset(kind.__name__ for kind in (*own, *classes))
+        """The names of the classes that the spec itself names."""
+        self._packages = {_package(name) for name in self.modules | self.imported if name != module}
+        self._packages -= {*sys.stdlib_module_names, _package(module)}
+        self._collections = {each for each in (deque, range, ChainMap) if each in stated}
+        """The standard collections that would otherwise become a list or a dict."""
+        if any(each is deque or each is collections for each in visible):
+            self._collections.add(deque)
         local = [kind for kind in (*own, *classes) if kind.__module__ == module or "<" in kind.__qualname__]
         self._shared = {share(kind): kind for kind in local}
 
@@ -43,12 +53,24 @@ class KnownClasses:
     def __contains__(self, kind: type) -> bool:
         if "<" in kind.__qualname__:
             return kind in self._shared.values()
-        if kind is complex or kind.__module__ in self.modules:
+        if kind is complex or kind in self._collections or kind.__module__ in self.modules:
             return True
-        # A collection or a number that the spec's module merely imports is better off as plain data.
-        is_record = dataclasses.is_dataclass(kind) or hasattr(kind, "_fields") or issubclass(kind, enum.Enum)
-        is_data = issubclass(kind, (abc.Iterable, int, float)) or hasattr(kind, "__index__")
-        return kind.__module__ in self.imported and (is_record or not is_data)
+        is_index = hasattr(kind, "__index__") and not issubclass(kind, int)
+        if is_index or issubclass(kind, abc.Iterator) or _package(kind.__module__) in ("numpy", "refine"):
+            return kind.__module__ in self.imported and _is_record(kind)  # The rest is better off plain.
+        if kind.__module__ in self.imported:
+            return True
+        # `import networkx` brings classes from modules such as networkx.classes.graph.
+        return _package(kind.__module__) in self._packages and not _is_record(kind)
+
+
+def _package(module: str) -> str:
+    return module.partition(".")[0]
+
+
+def _is_record(kind: type) -> bool:
+    """Whether the class has a faithful stand-in: it is a dataclass, a named tuple or an enum."""
+    return dataclasses.is_dataclass(kind) or hasattr(kind, "_fields") or issubclass(kind, enum.Enum)
 
 
 def classes_of_hint(hint: Any) -> Iterator[type]:

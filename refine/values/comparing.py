@@ -2,19 +2,35 @@
 
 Types count: 0, 0.0 and False differ, and so do two classes with equal fields. The kind of sequence does not:
 a list will do for a tuple. A named tuple or an enum has a plain value behind it, which will do for it too.
+Two instances of a class with an equality of its own are compared by that.
 """
 
 import dataclasses
 import enum
 import itertools
 import numbers
-from collections import OrderedDict, abc, defaultdict
+from collections import Counter, OrderedDict, abc, defaultdict
 from typing import Any
 
+from ..errors import SpecError
 from .identity import fingerprint
-from .parts import ATOMS, Walk, all_atoms, all_rows, as_atom, is_numpy, is_ordinary, is_standard, walk
+from .parts import (
+    ATOMS,
+    Walk,
+    all_atoms,
+    all_rows,
+    as_atom,
+    attributes,
+    has_only_attributes,
+    has_plain_items,
+    is_collection,
+    is_numpy,
+    is_ordinary,
+    is_standard,
+    walk,
+)
 from .raised import Raised
-from .stand_ins import Number, Opaque, Record, class_name, named_parts
+from .stand_ins import Foreign, Number, Opaque, Record, class_name, named_parts
 
 
 class _FrozenDict(dict[Any, Any]):
@@ -28,7 +44,12 @@ class _FrozenOrder(_FrozenDict):
     """What `freeze` makes of an `OrderedDict`. When both sides are ordered, the order counts."""
 
 
+class _FrozenCounts(_FrozenDict):
+    """What `freeze` makes of a `Counter`. When both sides are counters, a count of 0 is no entry."""
+
+
 _ORDERED = (OrderedDict, _FrozenOrder)
+_COUNTS = (Counter, _FrozenCounts)
 
 
 def freeze(value: Any) -> Any:
@@ -46,10 +67,19 @@ def freeze(value: Any) -> Any:
     return walk(_frozen(value, set()))
 
 
+def hashable(value: Any) -> Any:
+    """The value itself if it can be hashed, and otherwise frozen."""
+    try:
+        hash(value)
+    except TypeError:
+        return freeze(value)
+    return value
+
+
 def _frozen(value: Any, ancestors: set[int]) -> Walk:
     """The recursion of `freeze`. `ancestors` has the ids of the collections that enclose the value."""
     value = _unwrapped(value)
-    if type(value) in ATOMS or _user_class_name(value) is not None or not _is_collection(value):
+    if type(value) in ATOMS or _user_class_name(value) is not None or not is_collection(value):
         return value
     if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
         return frozenset(value)
@@ -64,17 +94,15 @@ def _frozen(value: Any, ancestors: set[int]) -> Walk:
     ancestors.remove(id(value))
     if not isinstance(value, abc.Mapping):
         return tuple(items)
-    return (_FrozenOrder if isinstance(value, _ORDERED) else _FrozenDict)(zip(value, items, strict=True))
-
-
-def _is_collection(value: Any) -> bool:
-    """Whether the value is iterable. An IP network is excepted: it is no list of millions of addresses."""
-    return isinstance(value, abc.Iterable) and type(value).__module__ != "ipaddress"
+    entries = zip(value, items, strict=True)
+    if isinstance(value, _COUNTS):
+        return _FrozenCounts(entries)
+    return _FrozenOrder(entries) if isinstance(value, _ORDERED) else _FrozenDict(entries)
 
 
 def _unwrapped(value: Any) -> Any:
-    """The built-in value behind one of numpy's, or behind a bytearray."""
-    if is_numpy(value):
+    """The built-in value behind one of numpy's, or behind a bytearray, if that says as much."""
+    if has_plain_items(value) and 0 not in value.shape[:-1] and not value.dtype.names:
         return value.tolist()
     return bytes(value) if isinstance(value, bytearray) else value
 
@@ -144,12 +172,17 @@ class _Comparison:
         if type(got) is Number:
             is_number = isinstance(expected, numbers.Number) and not isinstance(expected, bool)
             return is_number and bool(expected == got or (expected != expected and got != got))
+        if is_numpy(expected) or is_numpy(got):
+            return (yield self._arrays(expected, got))
         if None not in classes and classes[0] != classes[1]:
             return False
         of_one_class = type(expected) is type(got) and classes[0] is not None
-        if of_one_class and self._own_eq_agrees(expected, got):
-            return True
-        if _is_instance(expected):
+        if of_one_class and _has_own_eq(type(expected)) and not self._too_deep_for_eq:
+            try:  # With a NaN inside, not even an exact copy is equal.
+                return _equal(expected, got) or fingerprint(expected) == fingerprint(got)
+            except RecursionError:
+                self._too_deep_for_eq = True
+        if _is_instance(expected) or (type(got) is Foreign and classes[0] is not None):
             return classes[1] is not None and (yield self._fields(expected, got))
         if of_one_class and not isinstance(expected, (tuple, enum.Enum)):
             return (yield self._of_one_class(expected, got))
@@ -158,24 +191,31 @@ class _Comparison:
             return fields is not None and (yield self._plain(expected, tuple(fields.values())))
         return (yield self._plain(_underlying(expected), _underlying(got)))
 
-    def _own_eq_agrees(self, expected: Any, got: Any) -> bool:
-        """Whether a hand-written `__eq__` calls the two equal, as it may though their attributes differ."""
-        if self._too_deep_for_eq or not _has_own_eq(expected):
-            return False
-        try:
-            return bool(expected == got)
-        except RecursionError:
-            self._too_deep_for_eq = True
-            return False
+    def _arrays(self, expected: Any, got: Any) -> Walk:
+        """Compare two values, of which at least one is numpy's and has no exact form as lists."""
+        if is_numpy(expected) and is_numpy(got):
+            forms = [(each.shape, each.dtype.names, each.dtype.kind in "mM") for each in (expected, got)]
+            if forms[0] != forms[1]:
+                return False
+            if not (has_plain_items(expected) and has_plain_items(got)):
+                return bool(((expected == got) | ((expected != expected) & (got != got))).all())
+        plain = [each.tolist() if has_plain_items(each) else each for each in (expected, got)]
+        return not any(map(is_numpy, plain)) and (yield self.same(*plain))
 
     def _of_one_class(self, expected: Any, got: Any) -> Walk:
         """Compare two instances of one user's class, by their attributes as well as by their elements."""
         kind: Any = type(expected)
-        if is_ordinary(kind):
-            return (yield self._fields(expected, got))
-        if not (yield self._plain(getattr(expected, "__dict__", {}), getattr(got, "__dict__", {}))):
-            return False
-        if (yield self._plain(_underlying(expected), _underlying(got))):
+        if has_only_attributes(kind):
+            # It may have inherited its equality, as from `abc.Mapping`. Then its layout does not count.
+            if kind.__eq__ is not object.__eq__ and not _has_own_eq(kind):
+                return (yield self._plain(expected, got))
+            if is_ordinary(kind):
+                return (yield self._fields(expected, got))
+            if (yield self._plain(attributes(expected), attributes(got))):
+                return True
+        elif (yield self.same(_beside_items(expected), _beside_items(got))) and (
+            yield self._plain(_underlying(expected), _underlying(got))
+        ):
             return True
         return fingerprint(expected) == fingerprint(got)
 
@@ -194,12 +234,17 @@ class _Comparison:
             return False
         if isinstance(expected, _ORDERED) and isinstance(got, _ORDERED):
             return (yield self._in_order(list(expected.items()), list(got.items())))
+        if isinstance(expected, _COUNTS) and isinstance(got, _COUNTS):
+            expected, got = ({key: n for key, n in each.items() if n != 0} for each in (expected, got))
         if isinstance(expected, abc.Mapping):
             return (yield self._in_any_order(list(expected.items()), list(got.items())))
         if _category(expected) is abc.Set:
             return (yield self._in_any_order(list(expected), list(got)))
-        if _is_collection(expected):
+        if is_collection(expected):
             return (yield self._in_order(list(expected), list(got)))
+        kind: Any = type(expected)
+        if kind.__eq__ is object.__eq__ and hasattr(kind, "__getitem__"):  # An XML element, say.
+            return fingerprint(expected) == fingerprint(got)
         return bool(expected == got or (expected != expected and got != got))
 
     def _in_order(self, expected: list[Any], got: list[Any]) -> Walk:
@@ -231,6 +276,13 @@ class _Comparison:
         return True
 
 
+def _beside_items(value: Any) -> Any:
+    """The state of an instance of a built-in class's subclass: what it pickles, or else its attributes."""
+    if is_standard(_definer(type(value), "__reduce__")):
+        return getattr(value, "__dict__", {})
+    return value.__reduce__()[1:3]
+
+
 def _typed(atoms: list[Any]) -> set[tuple[type, Any]]:
     return set(zip(map(type, atoms), atoms, strict=True))
 
@@ -239,7 +291,7 @@ def _is_instance(value: Any) -> bool:
     """Whether the value is compared by its attributes, and not by what it holds."""
     if isinstance(value, (tuple, list, dict, set)) or named_parts(value) is None:
         return False
-    return dataclasses.is_dataclass(value) or not isinstance(value, abc.Iterable)
+    return dataclasses.is_dataclass(value) or not is_collection(value)
 
 
 def _underlying(value: Any) -> Any:
@@ -256,32 +308,68 @@ def _category(value: Any) -> Any:
         return abc.Mapping
     if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
         return abc.Set
-    return abc.Iterable if _is_collection(value) else type(value)
+    return abc.Iterable if is_collection(value) else type(value)
 
 
 def loose_hash(value: Any, depth: int = 4) -> int:
     """A hash on which any two values that are the `same` agree."""
-    value = _underlying(_unwrapped(value))
+    value = _underlying(value.tolist() if has_plain_items(value) else _unwrapped(value))
     if type(value) in ATOMS:
         return hash(value) if value == value else 0
-    if not depth:
+    if not depth or is_numpy(value):
         return 0
     if _is_instance(value):
-        if not dataclasses.is_dataclass(value) or _has_own_eq(value):
+        if not dataclasses.is_dataclass(value) or _has_own_eq(type(value)):
             return 0
         value = list(_compared_fields(value).values())
     category = _category(value)
     if category is abc.Iterable:
         return hash(tuple(loose_hash(each, depth - 1) for each in value))
-    if category is abc.Set or category is abc.Mapping:
+    if category is abc.Mapping:  # A Counter's entry of 0 may be missing from its like.
+        return sum(loose_hash(key, depth - 1) for key in value if not _is_zero(value[key]))
+    if category is abc.Set:
         return sum(loose_hash(each, depth - 1) for each in value)
-    return hash(value) if isinstance(value, abc.Hashable) and value == value else 0
+    has_hash = isinstance(value, abc.Hashable) and type(value).__hash__ is not object.__hash__
+    return hash(value) if has_hash and value == value else 0
 
 
-def _has_own_eq(value: Any) -> bool:
-    """Whether the value's class has a hand-written `__eq__`. A generated one only compares the fields."""
-    code = getattr(type(value).__eq__, "__code__", None)
-    return code is not None and not code.co_filename.startswith("<") and type(value) is not Record
+def _is_zero(value: Any) -> bool:
+    number = _underlying(_unwrapped(value))
+    return isinstance(number, numbers.Complex) and number == 0
+
+
+def _definer(kind: type, name: str) -> type:
+    """The class from which `kind` has this method."""
+    return next(each for each in kind.__mro__ if name in vars(each))
+
+
+def _has_own_eq(kind: Any) -> bool:
+    """Whether a user's class has a hand-written `__eq__`. A generated one only compares the fields."""
+    if kind.__eq__ is object.__eq__:
+        return False
+    code = getattr(kind.__eq__, "__code__", None)
+    is_generated = code is not None and code.co_filename.startswith("<")
+    return not (is_generated or kind is Record or is_standard(_definer(kind, "__eq__")))
+
+
+def _equal(expected: Any, got: Any) -> bool:
+    """Ask the equality of the values' class. Where `==` works item by item, as in pandas, ask `equals`."""
+    try:
+        answer = _unwrapped(expected == got)
+    except RecursionError:
+        raise
+    except Exception as error:
+        problem = f"raises {error!r:.200}"
+    else:
+        if type(answer) in (bool, int):
+            return bool(answer)
+        problem = "gives neither True nor False"
+    if callable(getattr(type(expected), "equals", None)):
+        return bool(expected.equals(got))
+    raise SpecError(
+        f"two results of the class {type(expected).__name__} cannot be compared: its `==` {problem}. "
+        "Compare them in a predicate, or give the spec an `abstraction` that makes plain data of them."
+    )
 
 
 def _compared_fields(instance: Any) -> dict[str, Any]:

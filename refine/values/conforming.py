@@ -1,18 +1,28 @@
-"""Giving a result the type that the spec says it returns."""
+"""Giving a result the type that the spec says it returns.
+
+A result that has the type already stays the object that it is. One that has not may become another kind of
+collection, as a tuple becomes a list. But a dict never becomes its keys, and a set is never given an order.
+"""
 
 import dataclasses
 import enum
+import itertools
+import math
+import operator
 import types
 import typing
 from collections import Counter, OrderedDict, abc, defaultdict, deque
 from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from ..errors import SpecError
-from .comparing import freeze
-from .parts import ATOMS, as_atom, is_numpy
+from .comparing import hashable, same
+from .parts import ATOMS, as_atom, has_plain_items, is_collection
+from .results import MOST_PARTS
 from .showing import describe
-from .stand_ins import Foreign, Number, Record, TooLarge, class_name, named_parts
+from .stand_ins import Foreign, Number, Record, class_name, named_parts
 
 Conform = Callable[[Any], Any]
 """Gives a result as the type that the spec returns, or raises `WrongType`."""
@@ -51,29 +61,31 @@ def conformer(hint: Any, to_compare: bool = False) -> Conform:
     if isinstance(hint, typing.NewType):
         return inner(hint.__supertype__)
     if origin is bytearray:
-        return _atom(bytes)
+        as_bytes = _atom(bytes)
+        return lambda value: value if type(value) is bytearray else as_bytes(value)
     if origin is typing.Annotated:
         return inner(arguments[0])
     if origin is float and to_compare:
-        return lambda value: _number(_atom(float)(value))
+        as_float = _atom(float)
+        return lambda value: _number(value if isinstance(value, (Fraction, Decimal)) else as_float(value))
     if hint is None or origin in ATOMS:
         return _atom(type(None) if hint is None else origin)
     if origin is typing.Literal:
         return _literal(arguments)
     if origin in (types.UnionType, typing.Union):
-        # A float comes last, because it would take an int too. Beside `int`, each keeps its type.
-        exact, options = int in arguments, sorted(arguments, key=lambda each: each is float)
-        conforms = [_atom(float) if exact and each is float else inner(each) for each in options]
-        return _union(conforms, {each for each in options if each in (int, str, type(None))})
-    if origin is tuple and arguments and arguments[-1] is not ...:
+        # Beside `int`, a float does not stand for any equal number.
+        options = [_atom(float) if each is float and int in arguments else inner(each) for each in arguments]
+        return _union(options, {each for each in arguments if each in (int, str, type(None))})
+    if hint == tuple[()] or (origin is tuple and arguments and arguments[-1] is not ...):
         return _fixed_tuple([inner(argument) for argument in arguments])
     if origin in _MAPPINGS or typing.is_typeddict(hint):
-        return _mapping(Counter if origin is Counter else dict, *map(inner, (*arguments, Any, Any)[:2]))
+        kind = origin if origin in (Counter, abc.Mapping, abc.MutableMapping) else dict
+        return _mapping(kind, *map(inner, (*arguments, Any, Any)[:2]))
     item = inner(arguments[0] if arguments else Any)
     if origin in (set, frozenset, abc.Set, abc.MutableSet):
-        return _set(item)
+        return _set(origin, item)
     if origin in _SEQUENCES:
-        return _sequence(origin if origin in (tuple, deque) else list, item, arguments[:1])
+        return _sequence(origin, item, arguments[:1])
     if isinstance(origin, type):
         return _instance(origin)
     raise SpecError(
@@ -91,7 +103,8 @@ def _atom(kind: type) -> Conform:
     def conform(value: Any) -> Any:
         if type(value) is kind:
             return value
-        atom = as_atom(value.value if isinstance(value, enum.Enum) else value)
+        plain = value.tolist() if has_plain_items(value) else value
+        atom = as_atom(plain.value if isinstance(plain, enum.Enum) else plain)
         if atom is not None and type(atom) is kind:
             return atom
         if kind is float and type(atom) is int:  # As for a type checker, an int will do for a float.
@@ -101,10 +114,13 @@ def _atom(kind: type) -> Conform:
     return conform
 
 
-def _number(value: float) -> float:
-    """The value as a `Number`, unless it is an int that no float equals."""
-    exact = type(value) is float or (abs(value) < 2**1023 and float(value) == value)
-    return Number(value) if exact else value
+def _number(value: Any) -> Any:
+    """A float, int, fraction or decimal as a `Number`, unless no float equals it."""
+    try:
+        number = Number(value)
+    except (OverflowError, ValueError):
+        return value
+    return number if math.isnan(number) or number == value else value
 
 
 def _literal(options: tuple[Any, ...]) -> Conform:
@@ -127,15 +143,31 @@ def _instance(kind: type) -> Conform:
     return conform
 
 
-def _items(value: Any) -> Any:
-    if is_numpy(value):
-        value = value.tolist()
-    if isinstance(value, (str, TooLarge)) or not isinstance(value, abc.Iterable):
-        raise _misfit(value, "a sequence")
-    return value
+def _items(value: Any, wanted: str) -> Any:
+    """The items of a list, a set or the like. Neither a dict nor a graph is just its items."""
+    if type(value) in (list, tuple, set, frozenset):
+        return value
+    items = value.tolist() if has_plain_items(value) else value
+    if isinstance(items, (str, abc.Mapping)) or not is_collection(items):
+        raise _misfit(value, wanted)
+    return _listed(items)
 
 
-def _sequence(build: Any, item: Conform, item_hint: tuple[Any, ...]) -> Conform:
+def _listed(iterable: Any) -> list[Any]:
+    items = list(itertools.islice(iterable, MOST_PARTS + 1))
+    if len(items) > MOST_PARTS:
+        raise WrongType(f"a {class_name(iterable)} gives more than {MOST_PARTS:,} items")
+    return items
+
+
+def _is_already(kind: Any, value: Any, items: Any, conformed: list[Any]) -> bool:
+    """Whether the value is of this class, and each of its items had the right type as it was."""
+    return isinstance(value, kind) and type(value) is not Record and all(map(operator.is_, items, conformed))
+
+
+def _sequence(kind: Any, item: Conform, item_hint: tuple[Any, ...]) -> Conform:
+    build: Any = kind if kind in (tuple, deque) else list
+    takes_any_iterable = kind in (abc.Iterable, abc.Collection)
     already_right = ATOMS.intersection(item_hint) - {float}
 
     row = typing.get_args(item_hint[0]) if item_hint and typing.get_origin(item_hint[0]) is tuple else ()
@@ -147,15 +179,36 @@ def _sequence(build: Any, item: Conform, item_hint: tuple[Any, ...]) -> Conform:
         has_rows = right_row and type(value) is build and {tuple}.issuperset(map(type, value))
         if has_rows and {right_row}.issuperset([tuple(map(type, each)) for each in value]):
             return value
-        return build(map(item, _items(value)))
+        if takes_any_iterable and isinstance(value, kind) and not isinstance(value, (str, list, tuple)):
+            return _of_the_same_class(value, item)
+        if isinstance(value, abc.Set) and not isinstance(value, (abc.Sequence, abc.MappingView)):
+            raise _misfit(value, "a sequence: a set has no order")
+        items = _items(value, "a sequence")
+        conformed = list(map(item, items))
+        return value if _is_already(kind, value, items, conformed) else build(conformed)
 
     return conform
 
 
-def _set(item: Conform) -> Conform:
+def _of_the_same_class(iterable: Any, item: Conform) -> Any:
+    """An iterable of any class, such as a set or a graph, once its items are seen to have the right type."""
+    items = _listed(iterable)
+    conformed = list(map(item, items))
+    if all(map(operator.is_, items, conformed)) or isinstance(iterable, abc.Mapping):
+        return iterable
+    if isinstance(iterable, (set, frozenset)):
+        return type(iterable)(map(hashable, conformed))
+    return conformed if is_collection(iterable) else iterable
+
+
+def _set(kind: Any, item: Conform) -> Conform:
     def conform(value: Any) -> Any:
+        items = _items(value, "a set")
+        conformed = list(map(item, items))
+        if _is_already(kind, value, items, conformed):
+            return value
         found: set[Any] = set()
-        for each in map(freeze, map(item, _items(value))):
+        for each in map(hashable, conformed):
             try:
                 repeated = each in found
             except TypeError:
@@ -163,32 +216,47 @@ def _set(item: Conform) -> Conform:
             if repeated:
                 raise _misfit(value, f"a set: it has {describe(each, 60)} twice")
             found.add(each)
-        return found
+        return frozenset(found) if kind is frozenset else found
 
     return conform
 
 
-def _mapping(build: Any, key: Conform, entry: Conform) -> Conform:
+def _mapping(kind: Any, key: Conform, entry: Conform) -> Conform:
     def conform(value: Any) -> Any:
         if not isinstance(value, abc.Mapping):
             raise _misfit(value, "a dict")
-        entries = {freeze(key(k)): entry(v) for k, v in value.items()}
-        return OrderedDict(entries) if type(value) is OrderedDict else build(entries)
+        old_keys, old_entries = list(value), list(value.values())
+        keys, entries = list(map(key, old_keys)), list(map(entry, old_entries))
+        if _is_already(kind, value, old_keys + old_entries, keys + entries):
+            return value
+        made = dict(zip(map(hashable, keys), entries, strict=True))
+        if len(made) < len(keys):
+            raise _misfit(value, "a dict of that type: two of its keys would be one")
+        if isinstance(value, OrderedDict):
+            return OrderedDict(made)
+        return Counter(made) if kind is Counter or isinstance(value, Counter) else made
 
     return conform
 
 
 def _union(options: list[Conform], already_right: set[type]) -> Conform:
+    """Takes the option that the value is, or else one that leaves it the `same`, or else the first to fit."""
+
     def conform(value: Any) -> Any:
         if type(value) in already_right:
             return value
-        complaints = []
+        fits, complaints = [], []
         for option in options:
             try:
-                return option(value)
+                fits.append(option(value))
             except WrongType as misfit:
                 complaints.append(str(misfit))
-        raise WrongType(complaints[0])
+                continue
+            if fits[-1] is value:
+                return value
+        if not fits:
+            raise WrongType(complaints[0])
+        return next((each for each in fits if len(fits) == 1 or same(value, each)), fits[0])
 
     return conform
 
@@ -196,9 +264,12 @@ def _union(options: list[Conform], already_right: set[type]) -> Conform:
 def _fixed_tuple(fields: list[Conform]) -> Conform:
     def conform(value: Any) -> Any:
         items: Any = tuple((named_parts(value) or {}).values()) if dataclasses.is_dataclass(value) else value
-        items = items.tolist() if is_numpy(items) else items
+        items = items.tolist() if has_plain_items(items) else items
+        if type(items) not in (list, tuple) and isinstance(items, abc.Sequence):
+            items = items if isinstance(items, (str, bytes, bytearray)) else _listed(items)
         if not isinstance(items, (list, tuple)) or len(items) != len(fields):
             raise _misfit(value, f"a tuple of {len(fields)}")
-        return tuple(field(item) for field, item in zip(fields, items, strict=True))
+        conformed = [field(item) for field, item in zip(fields, items, strict=True)]
+        return value if _is_already(tuple, value, items, conformed) else tuple(conformed)
 
     return conform

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from ..errors import RefineError
 from .copying import CANNOT_PICKLE, Numbered, Packed, dumps, fresh, pack
-from .parts import ATOMS, all_atoms, attributes, contents, is_ordinary, pickles_itself
+from .parts import ATOMS, all_atoms, attributes, contents, has_only_attributes, pickles_itself
 from .stand_ins import TooLarge
 
 T = TypeVar("T")
@@ -174,7 +174,9 @@ def _held(value: Any) -> list[Any] | None:
     kind: Any = type(value)
     if isinstance(value, (list, tuple, set, frozenset, dict, deque)):
         return [*contents(value), *contents(getattr(value, "__dict__", None))]
-    return list(contents(attributes(value))) if is_ordinary(kind) and not pickles_itself(kind) else None
+    if has_only_attributes(kind) and not pickles_itself(kind):
+        return list(contents(attributes(value)))
+    return None
 
 
 def _key(held: list[Any], in_any_order: bool) -> Any:

@@ -1,12 +1,13 @@
 """Taking values apart, at any depth. The rest of this folder builds on this module."""
 
 import dataclasses
+import enum
 import functools
 import inspect
 import itertools
 import sys
 import types
-from collections import OrderedDict, defaultdict, deque
+from collections import OrderedDict, abc, defaultdict, deque
 from collections.abc import Collection, Generator, Iterable
 from typing import Any, NamedTuple
 
@@ -81,6 +82,45 @@ def is_numpy(value: Any) -> bool:
     return type(value).__module__ == "numpy" and hasattr(value, "tolist")
 
 
+def has_plain_items(value: Any) -> bool:
+    """Whether the value is numpy's, and Python has exact types for its items. It has none for nanoseconds."""
+    if not (type(value).__module__.startswith("numpy") and hasattr(value, "tolist")):  # Masked arrays too.
+        return False
+    return value.dtype.char not in "gG" and not value.dtype.str.endswith(("ns]", "ps]", "fs]", "as]"))
+
+
+def is_collection(value: Any) -> bool:
+    """Whether the value is taken for the items that it gives.
+
+    Not every iterable is. One with an equality of its own is more than its items, and so is a graph that
+    gives its vertices and is indexed by them.
+    """
+    kind: Any = type(value)
+    if isinstance(value, (abc.Sequence, abc.Set, abc.Mapping, abc.MappingView, abc.Iterator)):
+        return True
+    if kind.__module__ == "refine.program.values":
+        return hasattr(kind, "__iter__")
+    if is_standard(kind) or isinstance(value, enum.Enum) or inspect.isfunction(kind.__eq__):
+        return False
+    if hasattr(kind, "__getitem__"):
+        return _is_indexed_by_position(value)
+    return hasattr(kind, "__iter__") and kind.__eq__ is object.__eq__
+
+
+def _is_indexed_by_position(value: Any) -> bool:
+    """Whether `value[0]`, `value[1]` and so on are like the first few items that the value gives."""
+    items = None
+    try:
+        items = list(itertools.islice(value, 8))
+        indexed = [value[at] for at in range(len(items) or 1)]
+    except Exception as error:
+        return isinstance(error, IndexError) and items == []
+    return bool(items) and all(
+        type(one) is type(other) and (type(one) not in ATOMS or one == other or one != one)
+        for one, other in zip(items, indexed, strict=True)
+    )
+
+
 @functools.lru_cache(maxsize=1024)
 def is_ordinary(kind: Any) -> bool:
     """Whether the class is a user's, and its instances consist of their attributes and nothing else."""
@@ -94,8 +134,18 @@ def is_ordinary(kind: Any) -> bool:
 
 
 @functools.lru_cache(maxsize=1024)
+def has_only_attributes(kind: Any) -> bool:
+    """Like `is_ordinary`, but the class may have its own way to make an instance, as networkx's have."""
+    makers = [vars(base).get("__new__") for base in kind.__mro__[:-1]]
+    is_built_in = any(isinstance(each, types.BuiltinFunctionType) for each in makers)
+    return bool(kind.__flags__ & _HEAP_TYPE) and not (is_built_in or is_standard(kind))
+
+
+@functools.lru_cache(maxsize=1024)
 def pickles_itself(kind: Any) -> bool:
     """Whether a class has hand-written code that says what its state is, as pandas's classes do."""
+    if kind.__reduce__ is not object.__reduce__ or kind.__reduce_ex__ is not object.__reduce_ex__:
+        return True
     is_generated = dataclasses.is_dataclass(kind) or hasattr(kind, "__attrs_attrs__")
     return not is_generated and (
         hasattr(kind, "__setstate__") or kind.__getstate__ is not object.__getstate__
@@ -196,8 +246,8 @@ def extent(values: Iterable[Any]) -> Extent:
             else:
                 seen.add(id(value))
                 below += contents(value)
-                is_collection = isinstance(value, (list, tuple, set, frozenset, dict, deque))
-                if is_collection and not is_named_tuple(value):
+                has_length = isinstance(value, (list, tuple, set, frozenset, dict, deque))
+                if has_length and not is_named_tuple(value):
                     size = max(size, len(value))
         level = below
     return Extent(max(size, depth) if depth > _ORDINARY_DEPTH else size, parts)

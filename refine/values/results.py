@@ -10,26 +10,28 @@ import inspect
 import itertools
 import operator
 import types
-from collections import OrderedDict, abc, defaultdict
+from collections import Counter, OrderedDict, abc, defaultdict, deque
 from typing import Any
 
 from .classes import KnownClasses
-from .comparing import freeze
+from .comparing import hashable
 from .copying import dumps, pack
 from .loans import Loan
 from .parts import (
     ATOMS,
-    MAPPINGS,
-    SEQUENCES,
     Walk,
     all_atoms,
     all_rows,
     as_atom,
     attributes,
     emptied,
+    has_plain_items,
+    is_collection,
     is_named_tuple,
     is_numpy,
     is_ordinary,
+    is_standard,
+    pickles_itself,
     set_attributes,
     walk,
 )
@@ -41,6 +43,10 @@ MOST_PARTS = 4_000_000
 
 MOST_ITEMS = 1_000_000
 """An iterator that gives more is taken to be endless."""
+
+
+_AS_THEY_ARE = frozenset({list, tuple, set, frozenset, dict, OrderedDict, defaultdict, Counter})
+"""The collections that keep their class wherever they stand."""
 
 
 class Endless(Exception):
@@ -118,21 +124,37 @@ class _Copier:
     def _copy_anew(self, value: Any, inside: bool) -> Walk:
         kind: Any = type(value)
         known = self._known is not None and kind in self._known
-        if is_numpy(value) and not (value.shape and (known or inside)):
+        if has_plain_items(value) and not (value.shape and (known or inside)):
             self._count(value.size)
             return (yield self.copy(value.tolist(), inside))
-        if kind in (list, tuple, set, dict, OrderedDict) or (
-            inside and (kind in SEQUENCES or kind in MAPPINGS)
-        ):
+        if kind in _AS_THEY_ARE or (kind is deque and (known or inside)):
             return (yield self._collection(value, inside))
         if known and is_named_tuple(value):
             return tuple.__new__(kind, (yield self._each(value, inside=True)))
-        if known and is_ordinary(kind) and not isinstance(value, abc.Iterator):
-            return (yield self._instance(value, object.__new__(kind)))
-        stays = known or (inside and kind.__module__ in ("builtins", "collections", "array", "numpy"))
-        if stays and (whole := self._by_pickle(value)) is not None:
+        by_attributes = known and is_ordinary(kind) and not isinstance(value, abc.Iterator)
+        if by_attributes:
+            by_pickle = pickles_itself(kind) and hasattr(kind, "__setstate__")
+        else:
+            by_pickle = known or self._is_standard_data(value, inside)
+        if by_pickle and (whole := self._by_pickle(value)) is not None:
             return whole
+        if by_attributes:
+            return (yield self._instance(value, object.__new__(kind)))
         return (yield self._plain(value, inside))
+
+    def _is_standard_data(self, value: Any, inside: bool) -> bool:
+        """Whether the value is of a class from Python or numpy, and is to keep that class."""
+        kind: Any = type(value)
+        if (
+            is_numpy(value)
+            or has_plain_items(value)
+            or (inside and kind.__module__ in ("builtins", "collections", "array"))
+        ):
+            return True
+        if self._known is None or not is_standard(kind) or callable(value) or isinstance(value, enum.Enum):
+            return False
+        is_data = kind.__eq__ is not object.__eq__ or hasattr(kind, "__getitem__")
+        return kind is bytearray or (is_data and not is_collection(value))
 
     def _by_pickle(self, value: Any) -> Any:
         """A copy of the value that pickle has made, or None if the value is no data that can be sent."""
@@ -144,7 +166,9 @@ class _Copier:
             return loan is not None and loan.original(part) is not None
 
         try:
-            packed, _ = pack(value, loan.has_every_atom, is_lent) if loan else pack(value)
+            packed, parts = pack(value, loan.has_every_atom, is_lent) if loan else pack(value)
+            if any(map(self._is_only_in_the_worker, [*packed.kept, *(part for _, part in parts.values())])):
+                return None
             if loan:
                 packed.kept[:] = [loan.original(each) if is_lent(each) else each for each in packed.kept]
             made, _ = packed.unpack()
@@ -154,6 +178,14 @@ class _Copier:
         self._count(len(packed.data) // 16)
         return made
 
+    def _is_only_in_the_worker(self, part: Any) -> bool:
+        """Whether the part is a class or a function from a file that was loaded as the implementation."""
+        if not isinstance(part, (type, types.FunctionType)) or not str(part.__module__).startswith(
+            "_refine_"
+        ):
+            return False
+        return self._known is None or part.__module__ not in self._known.modules | self._known.imported
+
     def _plain(self, value: Any, inside: bool) -> Walk:
         """Copy a value whose class the spec does not know, as plain data or as a stand-in."""
         kind: Any = type(value)
@@ -162,20 +194,23 @@ class _Copier:
         if (atom := as_atom(value)) is not None:
             return (yield self.copy(atom, inside))
         if isinstance(value, abc.Mapping):
-            return (yield self._collection(dict(value.items()), inside))
+            plain = OrderedDict if isinstance(value, OrderedDict) else dict
+            pairs = list(value.items())
+            return _if_complete((yield self._collection(plain(pairs), inside)), pairs)
         if self._has_cycles and is_ordinary(kind) and dataclasses.is_dataclass(value):
             return (yield self._instance(value, Foreign(kind.__name__)))
         if dataclasses.is_dataclass(kind) or is_named_tuple(value):
             fields = named_parts(value) or {}
             copies = yield self._each(fields.values(), inside=False)
             return Record(kind.__name__, dict(zip(fields, copies, strict=True)))
-        items = None if inside and not isinstance(value, abc.Sized) else self._items(value)
-        if items is not None:
+        if self._becomes_its_items(value, inside):
+            items = self._items(value)
             if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
-                return set(map(freeze, (yield self._each(items, inside))))
+                return _if_complete(set(map(hashable, (yield self._each(items, inside)))), items)
             return (yield self._collection(tuple(items) if isinstance(value, tuple) else items, inside))
         if hasattr(kind, "__index__"):
-            return operator.index(value)
+            with contextlib.suppress(TypeError):  # Only some arrays are numbers.
+                return operator.index(value)
         if is_ordinary(kind):
             return (yield self._instance(value, Foreign(kind.__name__)))
         if isinstance(value, BaseException):
@@ -183,14 +218,20 @@ class _Copier:
             return (yield self._instance(held, Foreign(kind.__name__)))
         return Opaque(f"{kind.__name__} object")
 
-    def _items(self, value: Any) -> list[Any] | None:
-        """The items of an iterable, or None if the value is not iterable."""
-        try:
-            iterator = iter(value)
-        except TypeError:
-            return None
+    def _becomes_its_items(self, value: Any, inside: bool) -> bool:
+        """Whether a value of a class that the spec does not know is to be copied as a list or a set."""
+        kind: Any = type(value)
+        if inside and not isinstance(value, abc.Sized):
+            return False
+        if self._known is None:  # A built-in spec asks only for the items, such as the vertices of a tree.
+            return isinstance(value, abc.Iterable) or is_collection(value)
+        # The code's own version of a class of the spec's is compared with that by its attributes.
+        is_namesake = kind.__name__ in self._known.names and is_ordinary(kind)
+        return isinstance(value, abc.Iterator) or (is_collection(value) and not is_namesake)
+
+    def _items(self, value: Any) -> list[Any]:
         most = MOST_PARTS if isinstance(value, abc.Sized) else self._most
-        items = list(itertools.islice(iterator, most + 1))
+        items = list(itertools.islice(value, most + 1))
         if len(items) > most:
             raise _Overflow if isinstance(value, abc.Sized) else Endless
         return items
@@ -200,15 +241,16 @@ class _Copier:
         if kind is tuple:
             return tuple((yield self._each(value, inside)))
         if kind is set or kind is frozenset:
-            return kind(map(_hashable, (yield self._each(value, inside))))
+            return _if_complete(kind(map(hashable, (yield self._each(value, inside)))), value)
         made = self._begin(value, emptied(value))
-        if kind is defaultdict and self._by_pickle(made) is None:  # Its default comes from a lambda.
+        if kind is defaultdict and self._by_pickle(made) is None:  # Its factory cannot be sent.
             made.default_factory = None
         if isinstance(value, dict):
             keys = yield self._each(value.keys(), inside)
-            made.update(zip(map(_hashable, keys), (yield self._each(value.values(), inside)), strict=True))
-        else:
-            made.extend((yield self._each(value, inside)))
+            entries = yield self._each(value.values(), inside)
+            made.update(dict(zip(map(hashable, keys), entries, strict=True)))  # A Counter counts bare pairs.
+            return _if_complete(made, keys)
+        made.extend((yield self._each(value, inside)))
         return made
 
     def _instance(self, value: Any, made: Any) -> Walk:
@@ -238,12 +280,11 @@ def _parts_of_atom(atom: Any) -> int:
     return len(atom) // 16 if type(atom) in (str, bytes) else 0
 
 
-def _hashable(value: Any) -> Any:
-    try:
-        hash(value)
-    except TypeError:
-        return freeze(value)
-    return value
+def _if_complete(made: Any, members: Any) -> Any:
+    """A new set or dict, unless some of its members or keys fell together as they became plain data."""
+    if len(made) == len(members):
+        return made
+    return Opaque(f"{type(made).__name__} with keys that the spec cannot tell apart")
 
 
 def caught(error: BaseException, known: KnownClasses | None, loan: Loan | None = None) -> Raised:

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .identity import fingerprint
-from .parts import classes_in, is_standard
+from .parts import attributes, classes_in, has_only_attributes, is_standard
 from .raised import Raised
 from .stand_ins import Foreign, Record, class_name, named_parts
 
@@ -61,11 +61,9 @@ def _pieces(value: Any, depth: int, widest: int) -> Iterator[str]:
             ((describe(key, widest) + ": ", each) for key, each in value.items()), depth, widest
         )
         yield "}"
-    elif _shows_its_fields(value):
+    elif (fields := _fields_to_show(value)) is not None:
         yield class_name(value) + "("
-        yield from _listed(
-            ((name + "=", each) for name, each in (named_parts(value) or {}).items()), depth, widest
-        )
+        yield from _listed(((name + "=", each) for name, each in fields.items()), depth, widest)
         yield ")"
     else:
         try:
@@ -86,11 +84,14 @@ def has_no_repr(value: Any) -> bool:
     return kind.__repr__ is object.__repr__
 
 
-def _shows_its_fields(value: Any) -> bool:
-    kind = type(value)
-    if named_parts(value) is None or is_standard(kind):
-        return False
-    return isinstance(value, (tuple, Foreign)) or dataclasses.is_dataclass(kind) or has_no_repr(value)
+def _fields_to_show(value: Any) -> dict[str, Any] | None:
+    """The fields of a record, or the attributes of an instance that has no `repr`. Otherwise None."""
+    kind: Any = type(value)
+    if is_standard(kind):
+        return None
+    if isinstance(value, (tuple, Foreign)) or dataclasses.is_dataclass(kind):
+        return named_parts(value)
+    return attributes(value) if has_no_repr(value) and has_only_attributes(kind) else None
 
 
 def _long_number(number: int) -> str:
@@ -122,11 +123,11 @@ def jsonable(value: Any, depth: int = _DEEPEST) -> Any:
         return {"$int": hex(value)}
     if value is None or isinstance(value, (int, str)) or (isinstance(value, float) and math.isfinite(value)):
         return value
-    if isinstance(value, bytes):
+    if isinstance(value, (bytes, bytearray)):
         return {"hex": value.hex()}
     if type(value) is Raised:
         return {"raised": value.text}
-    if not depth or not isinstance(value, (list, tuple, set, frozenset, dict)):
+    if not depth or not isinstance(value, (list, tuple, set, frozenset, dict, deque)):
         return describe(value)
     if isinstance(value, dict):
         names = (key if isinstance(key, str) else describe(key) for key in value)

@@ -32,7 +32,9 @@ def abstracted(
     But an error that is raised in `source`, the implementation's file, is the implementation's.
     """
     if isinstance(result, Iterator):
-        result = list(itertools.islice(result, MOST_ITEMS))
+        result = list(itertools.islice(result, MOST_ITEMS + 1))
+        if len(result) > MOST_ITEMS:
+            raise Endless
     try:
         return abstraction(*arguments, result)
     except Exception as error:

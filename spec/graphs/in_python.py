@@ -168,16 +168,22 @@ def _unlabelled(result: Any, vertex_of: dict[Any, int], returns: Any) -> Any:
         }
     if is_by_vertex(returns) and isinstance(result, list) and all(type(each) is int for each in result):
         return result
-    if is_edges(returns) and isinstance(result, (list, tuple, set)):
-        return [
-            [*_numbered(edge[:2], vertex_of), *edge[2:]] if isinstance(edge, (list, tuple)) else edge
+    if is_edges(returns) and isinstance(result, (list, tuple, set, frozenset)):
+        build = set if isinstance(result, (set, frozenset)) else list
+        return build(
+            (*_numbered(edge[:2], vertex_of), *edge[2:]) if isinstance(edge, (list, tuple)) else edge
             for edge in result
-        ]
+        )
     return _numbered(result, vertex_of)
 
 
 def _numbered(result: Any, vertex_of: dict[Any, int]) -> Any:
-    if isinstance(result, (list, tuple, set, frozenset, dict)):
-        return [_numbered(item, vertex_of) for item in result]
+    if isinstance(result, (list, tuple)):
+        items = [_numbered(item, vertex_of) for item in result]
+        return items if isinstance(result, list) else tuple(items)
+    if isinstance(result, (set, frozenset)):
+        return type(result)(_numbered(item, vertex_of) for item in result)
+    if isinstance(result, dict):
+        return {_numbered(label, vertex_of): value for label, value in result.items()}
     is_label = type(result) in (int, str) and result in vertex_of
     return vertex_of[result] if is_label else Opaque(f"not a label: {result!r}")

@@ -11,6 +11,9 @@ _WORDS = {
     "goal": {"goal", "target", "dst", "dest", "destination", "end", "t", "sink"},
 }
 
+_Edge = tuple[int, int] | tuple[int, int, float]
+EDGES_IN_ANY_ORDER = list[_Edge] | set[_Edge]
+
 
 def origin(hint: Any) -> Any:
     """The hint without its parameters: `list` for `list[int]`."""
@@ -24,8 +27,8 @@ def is_by_vertex(returns: Any) -> bool:
 
 
 def is_edges(returns: Any) -> bool:
-    """Whether a spec's result type is a list of edges, which may come with their weights."""
-    return returns in (list[tuple[int, int]], list[tuple[int, int] | tuple[int, int, float]])
+    """Whether a spec's result type is a collection of edges, which may come with their weights."""
+    return returns in (list[tuple[int, int]], list[_Edge], EDGES_IN_ANY_ORDER)
 
 
 def words_of(name: str) -> set[str]:

@@ -6,6 +6,7 @@ import inspect
 import math
 import re
 import textwrap
+from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -137,9 +138,9 @@ def _restored(value: Any, copies: dict[int, Any]) -> Any:
             )()
             vars(copies[id(value)]).update({name: _restored(each, copies) for name, each in parts.items()})
         return copies[id(value)]
-    if type(value) in (list, tuple, set, frozenset):
+    if type(value) in (list, tuple, set, frozenset, deque):
         return type(value)(_restored(each, copies) for each in value)
-    if type(value) is dict:
+    if isinstance(value, dict):
         return {_restored(key, copies): _restored(each, copies) for key, each in value.items()}
     return value
 
