@@ -23,9 +23,8 @@ from refine.cli import main
 sys.exit(main())
 """
 MOVED = """
-from hypothesis.internal import conjecture
-del conjecture.providers
-sys.modules["hypothesis.internal.conjecture.providers"] = None
+from hypothesis.internal.conjecture import providers
+del providers.AVAILABLE_PROVIDERS
 """
 TOTALS = """
 from hypothesis import strategies as st

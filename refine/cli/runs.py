@@ -18,22 +18,20 @@ from ..project.applicable import require_applicable
 from ..project.corpus import Corpus, read_case
 from ..project.job import read_given
 from ..project.narrowed import narrowed
-from ..project.registry import find_spec, samples_among, select
+from ..project.registry import find_spec, is_a_sample, select
 from ..project.replay import recorded_spec, recorded_target
 from ..project.several import Checks, usable_cores
 from ..report.json_form import entry
 from ..report.progress import FuzzProgress, LiveLine
 from ..report.terminal import shown
 from ..report.text import printable
-from ..specs.spec import Spec
-from ..targets.target import Target
 from .console import answer_with, complain, exit_status, read_json
 
 _MOST_WORKERS = 1024
 
 
 def check_command(arguments: Namespace) -> int:
-    pairs, plan = _selected(arguments), _plan(arguments)
+    pairs, plan = select(arguments.spec, arguments.targets, _options(arguments)), _plan(arguments)
     present, jobs = _presenter(arguments, len(pairs)), _jobs(arguments)
     if arguments.input is None:
         with _corpus(arguments) as corpus:
@@ -55,7 +53,6 @@ def fuzz_command(arguments: Namespace) -> int:
 
     plan = replace(_plan(arguments), partition=read_shard(arguments.shard), guided=True)
     local = 0 if arguments.tx and arguments.jobs is None else _jobs(arguments, least=0 if arguments.tx else 1)
-    _selected(arguments)
     with _corpus(arguments) as corpus:
         gateways = ["popen"] * local + arguments.tx
         results = fuzz(
@@ -100,19 +97,6 @@ def replay_command(arguments: Namespace) -> int:
     return _conclude(arguments, _with_progress(checks, jobs=1), len(targets))
 
 
-def _selected(arguments: Namespace) -> list[tuple[Spec, Target]]:
-    """The pairs that the command is to run. If samples are among them unasked, this says so."""
-    pairs = select(arguments.spec, arguments.targets, _options(arguments))
-    samples = 0 if arguments.targets else samples_among(target for _, target in pairs)
-    if samples:
-        some = "only refine's own samples" if samples == len(pairs) else "refine's own samples too"
-        complain(
-            f"this runs {some}, which say nothing about your code. To run just yours, name it: "
-            f"refine {arguments.command} SPEC file.py:name"
-        )
-    return pairs
-
-
 def _options(arguments: Namespace) -> Options:
     given = vars(arguments)
     return Options(**{each.name: given[each.name] for each in fields(Options) if each.name in given})
@@ -140,6 +124,7 @@ class _Shown(NamedTuple):
     """A report in the forms that the command was asked for."""
 
     verdict: str
+    is_a_sample: bool
     text: str
     entry: dict[str, Any] | None
     section: str
@@ -155,8 +140,10 @@ def _presenter(arguments: Namespace, count: int) -> Callable[[Report], _Shown]:
 
             section = html.section(report)
         if arguments.json:
-            return _Shown(report.verdict, "", entry(report), section)
-        return _Shown(report.verdict, shown(report, sys.stdout, brief), None, section)
+            return _Shown(report.verdict, is_a_sample(report.target), "", entry(report), section)
+        return _Shown(
+            report.verdict, is_a_sample(report.target), shown(report, sys.stdout, brief), None, section
+        )
 
     return present
 
@@ -209,7 +196,19 @@ def _conclude(arguments: Namespace, results: Iterable[_Shown | str], expected: i
         counts += [f"errors: {len(errors)}"] if errors else []
         has_details = _is_brief(arguments, expected) and "refines" in verdicts
         print("\n" + ", ".join(counts) + ("; -v gives the details" if has_details else ""))
+    _point_out_samples(arguments, reports)
     return exit_status(verdicts["violates"], len(errors), verdicts["undecided"] or total < expected)
+
+
+def _point_out_samples(arguments: Namespace, reports: list[_Shown]) -> None:
+    """Say so if the command ran built-in samples unasked, lest they be taken for the user's code."""
+    samples = sum(report.is_a_sample for report in reports)
+    if samples and arguments.command != "replay" and not arguments.targets:
+        which = "only refine's own samples" if samples == len(reports) else "refine's own samples too"
+        complain(
+            f"this ran {which}, which say nothing about your code. To run just yours, name it: "
+            f"refine {arguments.command} SPEC file.py:name"
+        )
 
 
 def _write_page(file: str, reports: list[_Shown]) -> str | None:

@@ -220,9 +220,9 @@ def registered(spec: Spec, with_samples: bool = True) -> list[Target]:
     return list({each.target.name: each.target for each in every if each.spec is spec}.values())
 
 
-def samples_among(targets: Iterable[Target]) -> int:
-    """How many of the targets are built-in implementations."""
-    return sum(each.name.startswith(("refine.impl.", "refine.csrc.")) for each in targets)
+def is_a_sample(target: str) -> bool:
+    """Whether the target of this name is a built-in implementation."""
+    return target.startswith(("refine.impl.", "refine.csrc."))
 
 
 def find_target(implementation: Implementation) -> Target:

@@ -76,7 +76,7 @@ def test_results(cli, limit, complete):
 def test_bad_usage_gets_one_message(cli, monkeypatch, arguments, message):
     monkeypatch.setenv("CC", "no-such-compiler")
     done = cli(*arguments)
-    (line,) = done.stderr.splitlines()
+    (line,) = (each for each in done.stderr.splitlines() if "own samples" not in each)
     assert done.returncode == 2
     assert message in line
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
-from ...errors import SpecError, blame_spec
+from ...errors import SpecError, authors_frames, blame_spec, unexpected
 from .release import version
 
 if TYPE_CHECKING:
@@ -104,9 +104,11 @@ def run(strategy: "Strategy", test: Callable[..., Any], *arguments: Any) -> _Fou
 
 
 def drawing_error(error: Exception, strategy: "Strategy") -> SpecError:
-    """The SpecError to report for an exception that the strategy raised."""
+    """The SpecError to report for an exception that the strategy raised. Raises if the fault is ours."""
     if isinstance(error, SpecError):
         return error
+    if isinstance(error, (ImportError, AttributeError, NameError)) and not authors_frames(error):
+        raise unexpected(error) from error  # We ask of Hypothesis what this version does not have.
     return SpecError(f"{blame_spec(error, strategy)}\nThis was while its strategy drew an input.")
 
 
