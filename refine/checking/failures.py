@@ -25,8 +25,6 @@ class Failure(NamedTuple):
 
     trial: Trial
     runner: Runner
-    region: Region | None = None
-    """The inputs that fail in the same way, if one plain fact describes them."""
 
 
 Explainer = Callable[[Failure, Counterexample], Counterexample]
@@ -207,7 +205,7 @@ class FailureHandler:
         if self._searches and repeats and (self._keeps_going or not failure.outcome.finding):
             region = region_of(runner, failure, self._fails_like(failure))
         explainers = self._explainers.when_shrunk
-        found = self._explained(failure, explainers, region, repeats, tuple(self._notes))
+        found = self._explained(failure, explainers, repeats, tuple(self._notes))
         if self._searches:
             found = replace(found, signature=signature(runner.spec, failure, region))
         if self._keeps_going:
@@ -222,7 +220,6 @@ class FailureHandler:
         self,
         trial: Trial,
         explainers: Sequence[Explainer],
-        region: Region | None = None,
         repeats: bool = True,
         notes: tuple[str, ...] = (),
     ) -> Counterexample:
@@ -231,7 +228,7 @@ class FailureHandler:
         found = Counterexample(outcome.kind, data, trial.result, outcome.detail, outcome.output)
         found = replace(found, repeats=repeats, saved_case_fails=repeats, notes=notes)
         for explain in explainers:
-            found = explain(Failure(trial, runner, region), found)
+            found = explain(Failure(trial, runner), found)
         return found
 
     def _lower_budget(self, seconds: float) -> None:

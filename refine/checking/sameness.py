@@ -43,6 +43,14 @@ class Region:
     def holds(self, named: Mapping[str, Any]) -> bool:
         return all(_measure(named[name]) == wanted for name, wanted in self.measures)
 
+    def is_below(self, named: Mapping[str, Any]) -> bool:
+        """Whether these arguments are larger than the region's, in each of its measures."""
+        return all(abs(_measure(named[name]) or 0) > abs(wanted) for name, wanted in self.measures)
+
+    def is_sampled_by(self, count: int) -> bool:
+        """Whether so many inputs can speak for the region. One of empty arguments may have only a few."""
+        return count >= _FEWEST_SAMPLES or not any(wanted for _, wanted in self.measures)
+
 
 def manner(failure: Trial) -> str:
     """The kind of the failure. Hitting the limit on time and hitting that on memory are one manner."""
@@ -158,14 +166,13 @@ def region_of(runner: Runner, failure: Trial, fails_alike: Callable[[Trial], boo
     in_time = itertools.takewhile(lambda _: time.monotonic() < deadline, small)
     named = [(each, domain.named(each)) for each in in_time if each is not None]
     try:
-        for region in _candidates(domain.named(failure.input)):
+        for region in regions_around(domain.named(failure.input)):
             inside = [each for each, values in named if region.holds(values)]
-            beyond = [each for each, values in named if _is_beyond(region, values)]
-            is_zero = not any(wanted for _, wanted in region.measures)
+            beyond = [each for each, values in named if region.is_below(values)]
             if (
-                (is_zero or len(inside) >= _FEWEST_SAMPLES)
-                and _mostly(answers(_spread(inside), fails_alike))
-                and not _mostly(answers(_spread(beyond), fails_too))
+                region.is_sampled_by(len(inside))
+                and mostly(answers(spread(inside), fails_alike))
+                and not mostly(answers(spread(beyond), fails_too))
             ):
                 return region
     except (SpecError, TimeoutError):  # The failure stands without an explanation.
@@ -182,8 +189,8 @@ def _measure(value: Any) -> int | None:
         return None
 
 
-def _candidates(named: Mapping[str, Any]) -> Iterator[Region]:
-    """The regions to try: each argument alone, the emptiest first, and then all the empty ones together."""
+def regions_around(named: Mapping[str, Any]) -> Iterator[Region]:
+    """Regions that hold an input: by each argument alone, the emptiest first, and by all the empty ones."""
     singles = []
     for name, value in named.items():
         if (measure := _measure(value)) is not None:
@@ -196,15 +203,12 @@ def _candidates(named: Mapping[str, Any]) -> Iterator[Region]:
         yield Region(tuple(each.measures[0] for each in empty), " or ".join(each.outside for each in empty))
 
 
-def _is_beyond(region: Region, named: Mapping[str, Any]) -> bool:
-    return all(abs(_measure(named[name]) or 0) > abs(wanted) for name, wanted in region.measures)
+def spread(inputs: list[Any], count: int = _SAMPLES) -> list[Any]:
+    """About so many of the inputs, from all over the list."""
+    return inputs[:: max(1, len(inputs) // count)]
 
 
-def _spread(inputs: list[Any]) -> list[Any]:
-    return inputs[:: max(1, len(inputs) // _SAMPLES)]
-
-
-def _mostly(answers: Iterator[bool]) -> bool:
+def mostly(answers: Iterator[bool]) -> bool:
     """Whether at most two answers are false, and no more than one in five. It stops as soon as it can."""
     total = exceptions = 0
     for answer in answers:

@@ -1,22 +1,119 @@
-"""The explainer that names the option which gets past a failure, to whatever lies behind it."""
+"""The explainer that names the option which gets past a failure, to whatever lies behind it.
 
+A `--where` or an `--ignore` is first tried on the small cases. It is named only if none of them fails as
+this failure does.
+"""
+
+import contextlib
 import shlex
+import time
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
 
 from ..checking.failures import Failure
+from ..checking.runner import Runner, Trial
+from ..checking.sameness import Region, mostly, regions_around, spread, symptom
 from ..checking.verdict import Counterexample
-from ..options import Options
+from ..errors import RefineError
+from ..inputs.fates import Fate
+from ..targets.target import Target
+from ..targets.workers import make_worker, request_for
+from ..worker.supervising import CallBudget
+from .conventions import sample
+
+_SECONDS = 6
+"""An option is not named if its trial has not ended after this time."""
+_BUDGET = CallBudget(0.3)
+_SAMPLES_INSIDE = 8
+_FEWEST_ALLOWED = 10
+_MOST_OTHER_FAILURES = 20
+"""A trial ends once it has met this many failures, all of them unlike the one to get past."""
 
 
-def add_way_past(options: Options, failure: Failure, found: Counterexample) -> Counterexample:
-    """Add a note that names the option which gets past this failure. `options` are the check's own."""
-    finding, region, ways = failure.trial.outcome.finding, failure.region, []
+def add_way_past(target: Target, failure: Failure, found: Counterexample) -> Counterexample:
+    """Add a note that names the options which get past this failure."""
+    options, finding, ways = target.options, failure.trial.outcome.finding, []
     if finding == "leak":
         ways.append("leave out --leaks")
-    elif finding and finding not in options.ignored:
-        ways.append(f"use --ignore {','.join(sorted({finding, *options.ignored}))}")
-    elif region and not callable(options.where):
-        both = f"({options.where}) and ({region.outside})" if options.where else region.outside
-        ways.append(f"use --where {shlex.quote(both)}")
+    elif found.repeats:
+        with contextlib.suppress(RefineError):  # The failure stands, whatever comes of other inputs.
+            if not callable(options.where) and (outside := _outside(failure)):
+                both = f"({options.where}) and ({outside})" if options.where else outside
+                ways.append(f"use --where {shlex.quote(both)}")
+            if finding and finding not in options.ignored:
+                ignore = ",".join(sorted({finding, *options.ignored}))
+                if _ignoring_helps(replace(target, options=replace(options, ignore=ignore)), failure):
+                    ways.append(f"use --ignore {ignore}")
     if not options.keep_going:
         ways.append("add --keep-going")
     return found.with_note(f"to get past this failure, {', or '.join(ways)}") if ways else found
+
+
+def _outside(failure: Failure) -> str | None:
+    """An expression that leaves out inputs which nearly all fail, and leaves in none that fails as they do.
+
+    One under which all the small cases pass is preferred.
+    """
+    runner, domain = failure.runner, failure.runner.spec.domain
+    if domain.operations:
+        return None
+    deadline, inputs, second_best = time.monotonic() + _SECONDS, sample(runner.spec, runner.limits), None
+    for region in regions_around(domain.named(failure.trial.input)):
+        inside, outside = _divided(runner, region, inputs)
+        has_larger = any(region.is_below(domain.named(each)) for each in outside)
+        if not (has_larger and region.is_sampled_by(len(inside))) or time.monotonic() > deadline:
+            continue
+        left_out = list(runner.attempts(spread(inside, _SAMPLES_INSIDE), _BUDGET))
+        if not mostly(trial.fails for trial in left_out):
+            continue
+        known = {symptom(runner.spec, each) for each in (failure.trial, *left_out) if each.fails}
+        others = _other_failures(runner, outside, known, deadline)
+        if others == []:
+            return region.outside
+        if others and second_best is None:
+            second_best = region.outside
+    return second_best
+
+
+def _divided(runner: Runner, region: Region, inputs: list[Any]) -> tuple[list[Any], list[Any]]:
+    """The inputs that `--where` leaves out with the region's expression, and those that it keeps."""
+    code, inside, outside = compile(region.outside, "<where>", "eval"), list[Any](), list[Any]()
+    for input in inputs:
+        try:
+            is_kept = eval(code, dict(runner.spec.domain.named(input)))
+        except Exception:  # An argument that is sometimes None has no length, say. `--where` would stop too.
+            return [], []
+        (outside if is_kept else inside).append(input)
+    return inside, outside
+
+
+def _ignoring_helps(target: Target, failure: Failure) -> bool:
+    """Whether the target, built anew with its `--ignore`, passes the failing input and crashes on none."""
+    spec, limits = failure.runner.spec, failure.runner.limits
+    with contextlib.closing(make_worker(spec, target, request_for(spec, target, limits))) as worker:
+        runner = replace(failure.runner, worker=worker, binding=worker.start(), is_isolated=False)
+        if runner.attempt(failure.trial.input).fate is not Fate.ALLOWED:
+            return False
+        others = _other_failures(runner, sample(spec, limits), (), time.monotonic() + _SECONDS)
+    return others is not None and all(
+        each.outcome.kind == "result" or each.outcome.finding for each in others
+    )
+
+
+def _other_failures(
+    runner: Runner, inputs: Sequence[Any], known: Collection[str], deadline: float
+) -> list[Trial] | None:
+    """The failures among the inputs. None if one has a known symptom, or if the trial says too little."""
+    allowed, failures = 0, []
+    for trial in runner.attempts(inputs, _BUDGET):
+        if time.monotonic() > deadline or trial.fate is Fate.UNDECIDED:
+            return None
+        allowed += trial.fate is Fate.ALLOWED
+        if trial.fails:
+            if symptom(runner.spec, trial) in known:
+                return None
+            failures.append(trial)
+        if len(failures) == _MOST_OTHER_FAILURES:
+            break
+    return failures if allowed > _FEWEST_ALLOWED else None

@@ -1,7 +1,7 @@
 """The explainer that asks whether the code follows another convention, such as another order of arguments.
 
 If the failing input and many small ones pass when the code is called in that way, a note says so. The failure
-stands all the same.
+stands all the same. A note also names the exception that stands for "not found" in code with other faults.
 """
 
 import itertools
@@ -53,6 +53,8 @@ def passing_convention(runner: Runner, failure: Trial) -> str | None:
                 break
             if passing := _passing(runner, variation, failure, deadline):
                 return _note(passing)
+        if failure.outcome.exception and (way := _other_not_found(runner.spec, failure)):
+            return _note_on_exception(runner, way)
     except RefineError:  # The failure stands, whatever the spec makes of other inputs.
         pass
     return None
@@ -106,6 +108,31 @@ def _passing(runner: Runner, variation: Variation, failure: Trial, deadline: flo
     return variation if tried > _FEWEST_INPUTS else None
 
 
+def _note_on_exception(runner: Runner, exception: str) -> str | None:
+    """Advice to take the exception for None, if on small inputs it is raised just where None is right."""
+    spare = runner.varied(Variation())
+    if spare is None:
+        return None
+    deadline, inputs = time.monotonic() + _SECONDS, sample(runner.spec, spare.limits)
+    raising = []
+    for trial in spare.attempts(inputs, _BUDGET):
+        if time.monotonic() > deadline:
+            return None
+        if trial.outcome.exception[:1] == (exception,):
+            raising.append(trial.input)
+        elif trial.outcome.kind == "result" and trial.fate is not Fate.UNFIT and trial.result is None:
+            return None  # The code has another way to say that it found nothing.
+    varied = runner.varied(Variation(options=Options(not_found=exception)))
+    if varied is None or len(raising) <= _FEWEST_INPUTS:
+        return None
+    if any(trial.fate is not Fate.ALLOWED for trial in varied.attempts(raising, _BUDGET)):
+        return None
+    return (
+        f"the small cases that raise {exception} pass with it as not found, though others fail; "
+        f"try --not-found {exception}"
+    )
+
+
 def _rounds(spec: Spec, limits: Limits, failure: Trial) -> Iterator[list[Any]]:
     """The inputs that a variation must pass, the cheapest first."""
     yield list(_within_contract(spec, limits, [failure.input]))
@@ -118,8 +145,15 @@ def _note(variation: Variation) -> str:
     if variation.adapter is None:
         return f"small cases pass {variation.how}; try {flags}"
     options = f" with {flags}" if flags else ""
-    remedy = f"save this adapter and check it{options}, in the place of the code and of any --args"
+    remedy = (
+        f"save this adapter beside the code and check it{options}, in the place of the code and of any --args"
+    )
     return f"small cases pass {variation.how}; {remedy}:\n{variation.adapter.shown}"
+
+
+def sample(spec: Spec, limits: Limits) -> list[Any]:
+    """The small cases on which advice is tried: the smallest inputs, and some random ones."""
+    return [*small_inputs(spec, limits, _SMALL_INPUTS), *random_inputs(spec, limits, _RANDOM_INPUTS)]
 
 
 def small_inputs(spec: Spec, limits: Limits, count: int) -> list[Any]:

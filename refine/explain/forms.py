@@ -14,6 +14,7 @@ from ..checking.runner import Runner, Trial
 from ..errors import RefineError
 from ..inputs.fates import Fate
 from ..options import Options
+from ..python import adapters
 from ..values.showing import show
 from ..worker.binding import FormGuess, Variation
 from ..worker.outcome import Outcome
@@ -146,4 +147,5 @@ def _message(runner: Runner, guess: FormGuess, refusal: Trial, returns_in: list[
     if returns_in:
         forms = " or ".join(f"--form {form}" for form in returns_in)
         lines.append(f"With {forms} it raises nothing, but its results are wrong.")
-    return "\n".join([*lines, f"If it needs a form of its own, convert to that. {guess.adapter}"])
+    names = list(runner.spec.domain.named(refusal.input))
+    return "\n".join([*lines, f"If it needs a form of its own, {adapters.directions(names)}"])

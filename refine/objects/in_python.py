@@ -9,7 +9,6 @@ from typing import Any
 
 from ..errors import RefineError
 from ..program.source import signature_of
-from ..python import adapters
 from ..python.awaiting import Awaiter
 from ..python.not_found import WORDS, NotFound, may_be_none, read_not_found
 from ..python.parameters import Arrangement, Roles, Unfitting, guessed, is_required, parameters_of
@@ -72,7 +71,7 @@ def _instance(function: Callable[..., Any], name: str) -> Any:
     if needed := [each.name for each in parameters_of(function) if is_required(each)]:
         raise RefineError(
             f"{name} needs arguments: nothing is there to pass as its parameter {needed[0]}. "
-            + adapters.maker(function)
+            "Check a function that takes none, and makes the object."
         )
     try:
         with Awaiter() as awaiter:
@@ -95,5 +94,6 @@ def _arrangement(function: Callable[..., Any], instance: Any, method: Method) ->
     except Unfitting as cause:
         raise RefineError(
             f"{method.name}{signature_of(callee)} cannot be called with ({', '.join(roles.needed)}): "
-            f"{cause}. {adapters.subclass(type(instance), method.name, callee, roles)}"
+            f"{cause}. Check a subclass whose {method.name} takes just those, and calls this one; "
+            "docs/python.md#objects has an example."
         ) from None

@@ -201,7 +201,7 @@ class Job:
             preemptions = functools.partial(add_preemptions, target.language)
             when_shrunk = [add_objection, add_interleaving, rerun, preemptions]
         if self._plan.given is None:
-            when_shrunk.append(functools.partial(add_way_past, target.options))
+            when_shrunk.append(functools.partial(add_way_past, target))
         return Explainers(at_once, when_shrunk)
 
     def _test_guess(self, runner: Runner, failure: Trial) -> None:

@@ -6,7 +6,8 @@
 import inspect
 import types
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from inspect import Parameter
 from typing import Any, NamedTuple
 
 from ..errors import RefineError
@@ -15,7 +16,7 @@ from ..options import Options
 from ..program.source import signature_of
 from ..values.loans import Loan
 from ..values.results import MOST_ITEMS
-from ..worker.binding import Binding, BoundCall, FormGuess, Variation, swapped_arguments
+from ..worker.binding import Binding, BoundCall, FormGuess, Readings, Unclear, Variation, swapped_arguments
 from ..worker.exceptions import readable
 from ..worker.request import Request
 from . import adapters
@@ -25,12 +26,11 @@ from .parameters import (
     Arrangement,
     Roles,
     Unfitting,
-    assign_roles,
     guessed,
-    is_required,
+    other_guesses,
     parameters_of,
-    slots_for,
     stated,
+    with_constants,
 )
 
 
@@ -93,8 +93,8 @@ def arrange(function: Callable[..., Any], roles: Roles, args: str | None) -> Arr
     """Decide what each parameter receives. If one is in the way, an error names it and says what to do."""
     if inspect.isclass(function):
         raise RefineError(
-            f"{function.__name__} is a class, which has to be constructed first. "
-            + adapters.advice(function, roles)
+            f"{function.__name__} is a class, but the spec needs a function. So "
+            + adapters.directions(roles.needed)
         )
     parameters = parameters_of(function)
     if args is not None:
@@ -102,10 +102,10 @@ def arrange(function: Callable[..., Any], roles: Roles, args: str | None) -> Arr
     try:
         return guessed(parameters, roles)
     except Unfitting as cause:
-        signature = f"{getattr(function, '__name__', 'the function')}{signature_of(function)}"
-        raise RefineError(
-            f"{readable(signature)} cannot be called with ({', '.join(roles.needed)}): {cause}. "
-            + _remedy(function, roles)
+        raise Unclear(
+            f"{_declaration(function)} cannot be called with ({', '.join(roles.needed)}): {cause}. "
+            + _remedy(parameters, roles),
+            [Options(args=each) for each in with_constants(parameters, roles)],
         ) from None
 
 
@@ -116,19 +116,13 @@ def swapped(arrangement: Arrangement) -> list[Variation]:
     return [swapped_arguments(arrangement.exchanged(*arrangement.roles))]
 
 
-def _remedy(function: Callable[..., Any], roles: Roles) -> str:
-    """Advice for a function whose parameters do not fit: an `--args` if constants may do, and an adapter."""
-    parameters = parameters_of(function)
-    role_at = assign_roles(parameters, roles)
-    surplus = {at: each for at, each in enumerate(parameters) if is_required(each) and at not in role_at}
-    if not surplus:
-        return "Check that this is the right spec. If it is: " + adapters.advice(function, roles)
-    if any(each.name == "self" or adapters.is_working_data(function, each) for each in surplus.values()):
-        return adapters.advice(function, roles)
-    args = ",".join(map(str, slots_for(parameters, role_at | dict.fromkeys(surplus, "0"))))
+def _remedy(parameters: Sequence[Parameter], roles: Roles) -> str:
+    """Where to read on, for a function whose parameters do not fit."""
+    if parameters and parameters[0].name == "self":
+        return f"It is a method, and needs an object. So {adapters.directions(roles.needed)}"
     return (
-        f"If a constant will do, give --args {args}, with any whole number, null, true or false for 0. "
-        f"If not: {adapters.advice(function, roles)}"
+        "Check that this is the right spec. docs/python.md#parameters says how to pass a constant. "
+        f"If none will do, {adapters.directions(roles.needed)}"
     )
 
 
@@ -166,9 +160,23 @@ def call_python(
         not_found_words.append(str(request.options.not_found))
     if not_found_words:
         text += f"; {' or '.join(dict.fromkeys(not_found_words))} or None is not found"
-    guess = replace(form.guess, adapter=adapters.advice(function, roles)) if form.guess else None
     conventions = _conventions(function, roles, arrangement, form, request)
-    return BoundCall(run, Binding(text, form.limits, guess=guess, conventions=conventions))
+    readings = _readings(function, roles, arrangement) if request.options.args is None else None
+    binding = Binding(text, form.limits, guess=form.guess, readings=readings, conventions=conventions)
+    return BoundCall(run, binding)
+
+
+def _readings(function: Callable[..., Any], roles: Roles, arrangement: Arrangement) -> Readings | None:
+    """The other ways to read the parameters' names, if those leave their order in doubt."""
+    others = other_guesses(parameters_of(function), roles)
+    if not others:
+        return None
+    ours, *rest = (Variation(options=Options(args=each.args)) for each in (arrangement, *others))
+    return Readings(_declaration(function), ours, tuple(rest))
+
+
+def _declaration(function: Callable[..., Any]) -> str:
+    return readable(f"{getattr(function, '__name__', 'the function')}{signature_of(function)}")
 
 
 def _conventions(

@@ -1,10 +1,11 @@
 """Deciding what each parameter of a Python function receives: by `--args`, or by its name and position."""
 
 import inspect
+import itertools
 import keyword
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from inspect import Parameter
 from typing import Any, ForwardRef
 
@@ -13,9 +14,12 @@ from ..options import quoted_string, split_args
 from ..program.source import signature_of
 
 _CONSTANTS = {"null": None, "none": None, "true": True, "false": False}
+_MOST_CONSTANTS = 2
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 _NAMED, _REQUIRED, _WORKING_DATA, _LIKELY_OPTIONAL, _OTHER_OPTIONAL = range(5)
 """The kinds of parameter, from the first to be given a needed role to the last."""
+_Trust = Callable[[str], bool]
+"""Whether a parameter with this name of the spec's gets that argument, though others have other names."""
 
 
 @dataclass(frozen=True)
@@ -30,9 +34,8 @@ class Roles:
     named: Callable[[Parameter], str] | None = None
     """Gives the role that a parameter's name or hint suggests. By default, the name must be the role's own.
     """
-    optional: Mapping[str, str] = field(default_factory=dict)
-    """Roles that are passed only if a parameter asks, each with its code for an adapter: `len(graph)` for n.
-    """
+    optional: Collection[str] = ()
+    """Roles that are passed only if a parameter asks, such as `n` for the size of a graph."""
     is_strict: bool = False
     """Whether to ask for `--args`, and not to guess, if all the parameters' names suggest the same role."""
     vague: frozenset[str] = frozenset()
@@ -41,13 +44,6 @@ class Roles:
     """Names of a function's own working data, which stand for no role."""
     collection: str = ""
     """The role of a container, such as `graph`. A guess avoids giving it to a parameter hinted int or str."""
-    filling: Callable[[type], list[str]] | None = None
-    """For an adapter: given a class, the lines that put the collection into its instance `subject`.
-
-    For a graph, they are a loop over the edges that calls a method such as `subject.add_edge`.
-    """
-    topic: str = ""
-    """For an adapter: the spec's name, whose words may tell which method of a class is meant."""
 
     def suggested(self, parameter: Parameter) -> str:
         """The role that the parameter's name or hint suggests, or "" if there is none."""
@@ -81,8 +77,13 @@ class Arrangement:
     slots: tuple[Slot, ...]
 
     def __str__(self) -> str:
-        """The arguments as Python writes them, and as `--args` reads them."""
+        """The arguments as Python writes them."""
         return ", ".join(map(str, self.slots))
+
+    @property
+    def args(self) -> str:
+        """The `--args` that states this arrangement."""
+        return ",".join(map(str, self.slots))
 
     @property
     def roles(self) -> list[str]:
@@ -140,19 +141,47 @@ def is_required(parameter: Parameter) -> bool:
     return parameter.default is parameter.empty and parameter.kind not in _VARIADIC
 
 
-def guessed(parameters: Sequence[Parameter], roles: Roles) -> Arrangement:
+def _is_a_word(name: str) -> bool:
+    """A letter, such as `x`, is often shared by chance. A word, such as `item`, seldom is."""
+    return len(name) > 1
+
+
+def guessed(parameters: Sequence[Parameter], roles: Roles, trusts: _Trust = _is_a_word) -> Arrangement:
     """The arrangement that the parameters' names and order suggest. Raises Unfitting if there is none."""
     parameters = _without_variadics(parameters, len(roles.needed))
-    role_at = assign_roles(parameters, roles)
+    role_at = _assign_roles(parameters, roles, trusts)
     for at, each in enumerate(parameters):
         if is_required(each) and at not in role_at:
             raise Unfitting(f"nothing is there to pass as its parameter {each.name}")
     if missing := [role for role in roles.needed if role not in role_at.values()]:
         raise Unfitting(f"it has no parameter for {' or '.join(missing)}")
-    return Arrangement(tuple(slots_for(parameters, role_at)))
+    return Arrangement(tuple(_slots_for(parameters, role_at)))
 
 
-def slots_for(parameters: Sequence[Parameter], role_at: Mapping[int, str]) -> list[Slot]:
+def other_guesses(parameters: Sequence[Parameter], roles: Roles) -> list[Arrangement]:
+    """The other likely arrangements, if a function has some of the spec's names, but in other places."""
+    by_names, by_order = (
+        guessed(parameters, roles, lambda _: True),
+        guessed(parameters, roles, lambda _: False),
+    )
+    ours = guessed(parameters, roles)
+    return [each for each in (by_names, by_order) if each.roles != ours.roles]
+
+
+def with_constants(parameters: Sequence[Parameter], roles: Roles) -> Iterator[str]:
+    """Each `--args` that is worth a trial, if a few required parameters are left without a role."""
+    role_at = _assign_roles(parameters, roles)
+    surplus = [at for at, each in enumerate(parameters) if is_required(each) and at not in role_at]
+    if 0 < len(surplus) <= _MOST_CONSTANTS:
+        choices = [
+            ("false", "true") if parameters[at].annotation is bool else ("0", "null", "1") for at in surplus
+        ]
+        for constants in itertools.product(*choices):
+            slots = _slots_for(parameters, role_at | dict(zip(surplus, constants, strict=True)))
+            yield Arrangement(tuple(slots)).args
+
+
+def _slots_for(parameters: Sequence[Parameter], role_at: Mapping[int, str]) -> list[Slot]:
     """The arguments for these roles by position. After a parameter is passed over, they go by keyword."""
     return [
         Slot(parameters[at], role_at[at], at != count or parameters[at].kind is Parameter.KEYWORD_ONLY)
@@ -172,7 +201,9 @@ def _without_variadics(parameters: Sequence[Parameter], count: int) -> list[Para
     return spread
 
 
-def assign_roles(parameters: Sequence[Parameter], roles: Roles) -> dict[int, str]:
+def _assign_roles(
+    parameters: Sequence[Parameter], roles: Roles, trusts: _Trust = _is_a_word
+) -> dict[int, str]:
     """The role of each parameter that can have one, by its position. Names decide first, and then the order.
 
     For a search, `find(needle, haystack, flags=0)` gives {0: "pattern", 1: "text"}.
@@ -189,8 +220,9 @@ def assign_roles(parameters: Sequence[Parameter], roles: Roles) -> dict[int, str
         )
     role_at = {at: role for at, role in zip(chosen, wanted, strict=True) if role and wanted.count(role) == 1}
     if roles.named is None and len(role_at) < len(roles.needed):
-        # One name that a spec and a function share may be chance, unless the parameter is displaced.
-        role_at = {at: role_at[at] for at in role_at if _is_displaced(parameters, chosen, at)}
+        role_at = {
+            at: role for at, role in role_at.items() if trusts(role) or _is_displaced(parameters, chosen, at)
+        }
     waiting = [at for at in chosen if at not in role_at]
     left = [role for role in roles.needed if role not in role_at.values()]
     if waiting and left[0] == roles.collection and parameters[waiting[0]].annotation in (int, str):

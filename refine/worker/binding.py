@@ -21,8 +21,6 @@ class FormGuess:
     """Whether a type hint allows the guessed form, so that the code must be able to take it."""
     is_doubtful: bool = False
     """Whether the parameter's name suits other forms as well. Wrong results then speak against the guess."""
-    adapter: str = ""
-    """Advice on writing an adapter, for when no form fits."""
 
 
 @dataclass(frozen=True)

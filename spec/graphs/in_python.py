@@ -1,6 +1,5 @@
 """Calling a function on graphs in Python: what each parameter stands for, and how its result is read."""
 
-import inspect
 import types
 import typing
 from collections.abc import Callable, Iterator
@@ -14,7 +13,7 @@ from refine.python import adapters
 from refine.python import calling as in_python
 from refine.python.calling import Form
 from refine.python.not_found import NotFound
-from refine.python.parameters import Arrangement, Roles, is_required, parameters_of
+from refine.python.parameters import Arrangement, Roles
 from refine.values.stand_ins import Opaque
 from refine.worker.binding import BoundCall, Variation
 from refine.worker.exceptions import readable
@@ -51,25 +50,6 @@ def _role_of(parameter: Parameter, has_ends: bool) -> str:
     return role_named(distinctive.pop() if len(distinctive) == 1 else name)
 
 
-def _building_code(kind: type, weighted: bool, undirected: bool) -> list[str]:
-    """For an adapter: the code that builds the graph in an object with a method like `add_edge`."""
-    methods = {
-        name.lower().replace("_", ""): name for name, _ in inspect.getmembers(kind, inspect.isfunction)
-    }
-    if "addedge" not in methods:
-        return []
-    lines = []
-    if add_vertex := methods.get("addvertex") or methods.get("addnode"):
-        lines += ["for u in graph:", f"    subject.{add_vertex}(u)"]
-    add_edge, edge = methods["addedge"], "v, weight" if weighted else "v"
-    needs_weight = not weighted and sum(map(is_required, parameters_of(getattr(kind, add_edge)))) > 3
-    call = f"subject.{add_edge}(u, {edge}{', 1' if needs_weight else ''})"
-    lines += ["for u in graph:", f"    for {edge} in graph[u]:"]
-    return (
-        [*lines, "        if u <= v:", f"            {call}"] if undirected else [*lines, f"        {call}"]
-    )
-
-
 def call_python(
     function: Callable[..., Any], ends: tuple[str, ...], weighted: bool, request: Request
 ) -> BoundCall:
@@ -79,12 +59,10 @@ def call_python(
     roles = Roles(
         ("graph", *ends),
         lambda parameter: _role_of(parameter, bool(ends)),
-        optional={"n": "len(graph)", "vertices": "list(graph)"},
+        optional=("n", "vertices"),
         vague=frozenset("uvwx"),
         scratch=_SCRATCH,
         collection="graph",
-        filling=lambda kind: _building_code(kind, weighted, undirected),
-        topic=request.spec_name,
     )
     arrangement = in_python.arrange(function, roles, options.args)
     parameter, guess = arrangement.parameter("graph"), None
@@ -94,8 +72,8 @@ def call_python(
             raise RefineError(
                 f"cannot tell how to pass the graph to the parameter {parameter.name}, whose hint is "
                 f"{readable(repr(parameter.annotation))}. "
-                "If it takes a usual form, choose that, such as --form dict. "
-                f"If not: {adapters.advice(function, roles)}"
+                "If it takes a form that docs/python.md#graphs lists, say which with --form. "
+                f"If not, {adapters.directions(roles.needed)}"
             )
     option = guess.form if guess else str(options.form)
     graph_form = GraphForm.read(option, weighted, undirected, is_built_in=not request.module)
@@ -103,7 +81,7 @@ def call_python(
         is_network and graph_form.container == "edges"
     ):  # A network's edges have no direction, so each is listed once.
         graph_form = replace(graph_form, details=graph_form.details | {"once"})
-    lists_vertices = not roles.optional.keys().isdisjoint(arrangement.roles)
+    lists_vertices = any(role in roles.optional for role in arrangement.roles)
     limits = graph_form.narrowed(request.limits, lists_vertices)
 
     def given(input: GraphInput) -> dict[str, Any]:

@@ -56,7 +56,7 @@ _CONVERSIONS: dict[Any, tuple[Conversion, ...]] = {
 def call_python(function: Callable[..., Any], names: tuple[str, ...], request: Request) -> BoundCall:
     """Match the function's parameters to the strings, and choose the type in which they are passed."""
     options = request.options
-    roles = Roles(names, lambda each: role_named(each.name), is_strict=True, topic=request.spec_name)
+    roles = Roles(names, lambda each: role_named(each.name), is_strict=True)
     arrangement = in_python.arrange(function, roles, options.args)
     parameters, guess = [arrangement.parameter(role) for role in names], None
     if forms := options.forms(("str", "bytes")):
@@ -64,7 +64,7 @@ def call_python(function: Callable[..., Any], names: tuple[str, ...], request: R
             raise RefineError(f"--form {options.form} contradicts itself. Choose str or bytes.")
         kind: type = bytes if "bytes" in forms else str
     else:
-        kind = _hinted(function, roles, arrangement)
+        kind = _hinted(roles, arrangement)
         if all(each.annotation is Any for each in parameters):
             guess = FormGuess("str", ("bytes",), parameters[0].name)
 
@@ -88,7 +88,7 @@ def call_python(function: Callable[..., Any], names: tuple[str, ...], request: R
     return in_python.call_python(function, roles, arrangement, form, request)
 
 
-def _hinted(function: Callable[..., Any], roles: Roles, arrangement: Arrangement) -> type:
+def _hinted(roles: Roles, arrangement: Arrangement) -> type:
     """The class in which the function's type hints ask for text: `str`, or one of the classes of bytes."""
     parameters = [arrangement.parameter(role) for role in arrangement.roles]
     hints = [each for one in parameters for each in (one.annotation, *typing.get_args(one.annotation))]
@@ -101,6 +101,6 @@ def _hinted(function: Callable[..., Any], roles: Roles, arrangement: Arrangement
     raise RefineError(
         f"cannot pass text to the parameter {parameters[0].name}, whose hint is "
         f"{readable(repr(parameters[0].annotation))}. "
-        "If it takes text all the same, choose --form str or --form bytes. "
-        f"If not, convert the text before the call. {adapters.advice(function, roles)}"
+        "If it takes str or bytes all the same, say which with --form. "
+        f"If not, {adapters.directions(roles.needed)}"
     )

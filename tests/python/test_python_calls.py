@@ -1,9 +1,8 @@
-"""How Python code is called: parameters, `--not-found`, async code, and the adapters that errors print."""
+"""How Python code is called: parameters, `--not-found`, async code, and the advice that errors give."""
 
 import asyncio
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 from hypothesis import strategies as st
@@ -172,69 +171,65 @@ def test_an_exception_names_the_library_line_and_the_callers():
     assert outcome.exception == ("ValueError", "Exception", "BaseException")
 
 
-UNFITTING = """
-def fill(graph, node, visited):
-    visited.add(node)
-    for v in graph[node]:
-        if v not in visited:
-            fill(graph, v, visited)
-
-def flag(adj, seen, s, on_visit):
-    seen[s] = True
-    on_visit(s)
-    for v in adj[s]:
-        if not seen[v]:
-            flag(adj, seen, v, on_visit)
-
-def from_position(text, pattern, position):
-    return text.find(pattern, position)
-
 class Matcher:
     def __init__(self, pattern):
         self.pattern = pattern
+
     def search(self, text):
         return text.find(self.pattern)
 
-class Graph:
-    def __init__(self, vertices):
-        self.rows = [[] for _ in range(vertices)]
-    def add_edge(self, u, v):
-        self.rows[u].append(v)
-    def neighbours(self, s):
-        return self.rows[s]
-    def dfs(self, s):
-        fill(self.rows, s, visited := set())
-        return visited
-
-def on_a_class(g: Graph, s):
-    return g.dfs(s)
-"""
-
 
 @pytest.mark.parametrize(
-    ("spec", "name", "obstacle"),
+    ("spec", "function", "obstacle"),
     [
-        ("dfs.visited", "fill", "parameter visited"),
-        ("dfs.preorder", "flag", "parameter seen"),
-        ("dfs.visited", "Graph", "Graph is a class"),
-        ("dfs.visited", "Graph.dfs", "parameter self"),
-        ("dfs.visited", "on_a_class", "parameter g,"),
-        ("search.first", "Matcher", "Matcher is a class"),
+        ("dfs.visited", lambda graph, node, visited: visited.add(node), "parameter visited"),
+        ("search.first", lambda text, pattern, shift: text.find(pattern) + 7, "parameter shift"),
+        ("search.first", Matcher, "Matcher is a class"),
+        (INDEX, lambda self, xs, x: 0, "is a method"),
+        ("queue.priority", Matcher, "parameter pattern"),
     ],
 )
-def test_the_adapter_of_a_refusal_works(spec, name, obstacle):
-    Path("theirs.py").write_text(UNFITTING)
-    input = TEXT if spec.startswith("search") else GRAPH
+def test_a_refusal_names_the_obstacle_and_offers_nothing_untried(spec, function, obstacle):
     with pytest.raises(RefineError, match=obstacle) as caught:
-        check(spec, f"theirs.py:{name}", input=input)
-    target, code = re.search(r"check (adapter.py:\w+)\n\n(.*)", str(caught.value), re.S).groups()
-    Path("adapter.py").write_text(code)
-    assert check(spec, target, input=input)
+        check(spec, function, seed=1)
+    assert not re.search(r"--args \w+,|def ", str(caught.value))
 
 
 def test_the_args_of_a_refusal_work():
-    Path("theirs.py").write_text(UNFITTING)
-    with pytest.raises(RefineError, match="parameter position") as caught:
-        check("search.first", "theirs.py:from_position", input=TEXT)
-    args = re.search(r"--args (\S+), ", str(caught.value))[1]
-    assert check("search.first", "theirs.py:from_position", args=args, input=TEXT)
+    def find(text, pattern, start, end):
+        return text.find(pattern, start, end)
+
+    with pytest.raises(RefineError, match=r"(?s)parameter start.*--args text,pattern,0,null"):
+        check("search.first", find, input=TEXT)
+
+
+class ItemFirst:
+    def __init__(self):
+        self.priorities = {}
+
+    def push(self, item, priority):
+        self.priorities[item] = priority
+
+    def pop(self):
+        return min(self.priorities, key=self.priorities.get)
+
+
+def is_the_start(items: list[int], n: int, result: list[int]):
+    return result == items[:n]
+
+
+START = Spec("start", predicate=is_the_start)
+
+
+def test_a_parameter_with_a_word_of_the_spec_for_its_name_gets_that_argument():
+    script = {"operations": [["push", 1, 7], ["push", 2, 5], ["pop"]]}
+    assert check("queue.priority", ItemFirst, operations="push,pop", input=script)
+    assert check(START, lambda count, items: items[:count], input={"items": [4, 5], "n": 1})
+
+
+@pytest.mark.parametrize(
+    ("function", "args"), [(lambda n, xs: xs[:n], "n,items"), (lambda xs, items: xs[:items], "items,n")]
+)
+def test_code_that_fits_the_other_reading_of_its_names_is_no_violation(function, args):
+    with pytest.raises(RefineError, match=f"give --args {args}"):
+        check(START, function, seed=1)
