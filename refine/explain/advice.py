@@ -5,9 +5,10 @@ this failure does.
 """
 
 import contextlib
+import itertools
 import shlex
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence, Sized
 from dataclasses import replace
 from typing import Any
 
@@ -19,13 +20,16 @@ from ..errors import RefineError
 from ..inputs.fates import Fate
 from ..targets.target import Target
 from ..targets.workers import make_worker, request_for
+from ..worker.binding import Variation
+from ..worker.in_process import InProcess
 from ..worker.supervising import CallBudget
 from .conventions import sample
 
 _SECONDS = 6
 """An option is not named if its trial has not ended after this time."""
 _BUDGET = CallBudget(0.3)
-_SAMPLES_INSIDE = 8
+_SAMPLES_INSIDE, _HANGS_INSIDE = 10, 2
+"""On how many of the inputs that a `--where` leaves out the code is tried. Each hang takes a whole budget."""
 _FEWEST_ALLOWED = 10
 _MOST_OTHER_FAILURES = 20
 """A trial ends once it has met this many failures, all of them unlike the one to get past."""
@@ -37,7 +41,8 @@ def add_way_past(target: Target, failure: Failure, found: Counterexample) -> Cou
     if finding == "leak":
         ways.append("leave out --leaks")
     elif found.repeats:
-        with contextlib.suppress(RefineError):  # The failure stands, whatever comes of other inputs.
+        # The failure stands, whatever comes of other inputs.
+        with contextlib.suppress(RefineError), failure.runner.spare.in_use():
             if not callable(options.where) and (outside := _outside(failure)):
                 both = f"({options.where}) and ({outside})" if options.where else outside
                 ways.append(f"use --where {shlex.quote(both)}")
@@ -58,27 +63,43 @@ def _outside(failure: Failure) -> str | None:
     runner, domain = failure.runner, failure.runner.spec.domain
     if domain.operations:
         return None
+    if isinstance(runner.worker, InProcess):  # It could not cut off a hang on some other input.
+        runner = runner.varied(Variation()) or runner
     deadline, inputs, second_best = time.monotonic() + _SECONDS, sample(runner.spec, runner.limits), None
-    for region in regions_around(domain.named(failure.trial.input)):
-        inside, outside = _divided(runner, region, inputs)
+    samples = _HANGS_INSIDE if failure.trial.outcome.cut_off else _SAMPLES_INSIDE
+    for region, expression in _expressions(domain.named(failure.trial.input)):
+        inside, outside = _divided(runner, expression, inputs)
         has_larger = any(region.is_below(domain.named(each)) for each in outside)
         if not (has_larger and region.is_sampled_by(len(inside))) or time.monotonic() > deadline:
             continue
-        left_out = list(runner.attempts(spread(inside, _SAMPLES_INSIDE), _BUDGET))
-        if not mostly(trial.fails for trial in left_out):
+        asked, left_out = itertools.tee(runner.attempts(spread(inside, samples)[:samples], _BUDGET))
+        if not mostly(trial.fails for trial in asked):
             continue
         known = {symptom(runner.spec, each) for each in (failure.trial, *left_out) if each.fails}
         others = _other_failures(runner, outside, known, deadline)
         if others == []:
-            return region.outside
+            return expression
         if others and second_best is None:
-            second_best = region.outside
+            second_best = expression
     return second_best
 
 
-def _divided(runner: Runner, region: Region, inputs: list[Any]) -> tuple[list[Any], list[Any]]:
-    """The inputs that `--where` leaves out with the region's expression, and those that it keeps."""
-    code, inside, outside = compile(region.outside, "<where>", "eval"), list[Any](), list[Any]()
+def _expressions(named: Mapping[str, Any]) -> Iterator[tuple[Region, str]]:
+    """Expressions that leave out a region around these arguments: first just that, and then somewhat more."""
+    regions = list(regions_around(named))
+    yield from ((each, each.outside) for each in regions)
+    empty = [each for each in regions if len(each.measures) == 1 and not each.measures[0][1]]
+    if len(empty) > 1:
+        yield regions[-1], " and ".join(each.outside for each in empty)
+    for region in empty:
+        [(name, _)] = region.measures
+        if isinstance(named[name], Sized):
+            yield from ((region, f"len({name}) > {length}") for length in (1, 2))
+
+
+def _divided(runner: Runner, expression: str, inputs: list[Any]) -> tuple[list[Any], list[Any]]:
+    """The inputs that `--where` leaves out with the expression, and those that it keeps."""
+    code, inside, outside = compile(expression, "<where>", "eval"), list[Any](), list[Any]()
     for input in inputs:
         try:
             is_kept = eval(code, dict(runner.spec.domain.named(input)))

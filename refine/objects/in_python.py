@@ -4,6 +4,7 @@ import contextlib
 import functools
 import inspect
 import operator
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -11,7 +12,7 @@ from ..errors import RefineError
 from ..program.source import signature_of
 from ..python.awaiting import Awaiter
 from ..python.not_found import WORDS, NotFound, may_be_none, read_not_found
-from ..python.parameters import Arrangement, Roles, Unfitting, guessed, is_required, parameters_of
+from ..python.parameters import Arrangement, Roles, Unfitting, guessed, is_a_word, is_required, parameters_of
 from ..worker.binding import Binding
 from ..worker.request import Request
 from .model import Method, Model
@@ -31,7 +32,8 @@ def subject_in_python(
         )
     name, methods = getattr(function, "__name__", "make"), model.methods
     instance = _instance(function, name)
-    arrangements = {each: _arrangement(function, instance, methods[each]) for each in methods}
+    aliases = _aliases(instance, list(methods.values()))
+    arrangements = {each: _arrangement(function, instance, methods[each], aliases) for each in methods}
     optional = [each for each in methods if methods[each].observed and may_be_none(methods[each].returns)]
     stated = request.options.not_found
     if stated is not None and not optional:
@@ -80,9 +82,29 @@ def _instance(function: Callable[..., Any], name: str) -> Any:
         raise RefineError(f"{name}() raised {error!r}. Check a function that makes the object.") from None
 
 
-def _arrangement(function: Callable[..., Any], instance: Any, method: Method) -> Arrangement:
+def _aliases(instance: Any, methods: list[Method]) -> dict[str, str]:
+    """The object's own words for the spec's arguments, as its methods with one argument show them.
+
+    If the spec's `remove(item)` is `remove(task)`, then `task` is the item in `push(task, priority)` too.
+    """
+    meanings = defaultdict[str, set[str]](set)
+    for method in methods:
+        if len(method.parameters) == 1 and callable(callee := getattr(instance, method.name, None)):
+            for each in filter(is_required, parameters_of(callee)[:1]):
+                meanings[each.name].update(method.parameters)
+    of_the_spec = {name for method in methods for name in method.parameters}
+    return {
+        name: roles.pop()
+        for name, roles in meanings.items()
+        if len(roles) == 1 and is_a_word(name) and name not in of_the_spec
+    }
+
+
+def _arrangement(
+    function: Callable[..., Any], instance: Any, method: Method, aliases: dict[str, str]
+) -> Arrangement:
     """Which of the operation's arguments each parameter of the object's method receives."""
-    name, roles = getattr(function, "__name__", "make"), Roles(tuple(method.parameters))
+    name, roles = getattr(function, "__name__", "make"), Roles(tuple(method.parameters), aliases=aliases)
     callee = getattr(instance, method.name, None)
     if not callable(callee):
         raise RefineError(

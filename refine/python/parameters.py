@@ -5,7 +5,7 @@ import itertools
 import keyword
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from inspect import Parameter
 from typing import Any, ForwardRef
 
@@ -44,10 +44,12 @@ class Roles:
     """Names of a function's own working data, which stand for no role."""
     collection: str = ""
     """The role of a container, such as `graph`. A guess avoids giving it to a parameter hinted int or str."""
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """The roles that other names are known to stand for."""
 
     def suggested(self, parameter: Parameter) -> str:
         """The role that the parameter's name or hint suggests, or "" if there is none."""
-        role = self.named(parameter) if self.named else parameter.name
+        role = self.named(parameter) if self.named else self.aliases.get(parameter.name, parameter.name)
         return role if role in self.needed or role in self.optional else ""
 
 
@@ -141,12 +143,12 @@ def is_required(parameter: Parameter) -> bool:
     return parameter.default is parameter.empty and parameter.kind not in _VARIADIC
 
 
-def _is_a_word(name: str) -> bool:
+def is_a_word(name: str) -> bool:
     """A letter, such as `x`, is often shared by chance. A word, such as `item`, seldom is."""
     return len(name) > 1
 
 
-def guessed(parameters: Sequence[Parameter], roles: Roles, trusts: _Trust = _is_a_word) -> Arrangement:
+def guessed(parameters: Sequence[Parameter], roles: Roles, trusts: _Trust = is_a_word) -> Arrangement:
     """The arrangement that the parameters' names and order suggest. Raises Unfitting if there is none."""
     parameters = _without_variadics(parameters, len(roles.needed))
     role_at = _assign_roles(parameters, roles, trusts)
@@ -202,7 +204,7 @@ def _without_variadics(parameters: Sequence[Parameter], count: int) -> list[Para
 
 
 def _assign_roles(
-    parameters: Sequence[Parameter], roles: Roles, trusts: _Trust = _is_a_word
+    parameters: Sequence[Parameter], roles: Roles, trusts: _Trust = is_a_word
 ) -> dict[int, str]:
     """The role of each parameter that can have one, by its position. Names decide first, and then the order.
 

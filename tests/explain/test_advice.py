@@ -34,6 +34,20 @@ def test_where_leaves_out_all_that_one_cause_breaks(function):
     assert "use --where 'len(pattern) > 0'" in check("search.first", function, **QUICK).notes[-1]
 
 
+@pytest.mark.parametrize(
+    ("function", "where"),
+    [
+        (
+            lambda text, pattern: text[0] and pattern[0] and text.find(pattern),
+            "len(text) > 0 and len(pattern) > 0",
+        ),
+        (lambda text, pattern: pattern[1] and text.find(pattern), "len(pattern) > 1"),
+    ],
+)
+def test_where_may_leave_out_more_than_the_first_failure_shows(function, where):
+    assert f"use --where '{where}'" in check("search.first", function, **QUICK).notes[-1]
+
+
 def test_where_is_not_advised_if_the_same_failure_comes_again():
     report = check(
         "search.first", lambda text, pattern: text.find(pattern) if len(pattern) % 3 else -1, **QUICK

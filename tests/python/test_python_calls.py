@@ -214,6 +214,14 @@ class ItemFirst:
         return min(self.priorities, key=self.priorities.get)
 
 
+class TaskFirst(ItemFirst):
+    def push(self, task, priority):
+        super().push(task, priority)
+
+    def remove(self, task):
+        del self.priorities[task]
+
+
 def is_the_start(items: list[int], n: int, result: list[int]):
     return result == items[:n]
 
@@ -224,6 +232,7 @@ START = Spec("start", predicate=is_the_start)
 def test_a_parameter_with_a_word_of_the_spec_for_its_name_gets_that_argument():
     script = {"operations": [["push", 1, 7], ["push", 2, 5], ["pop"]]}
     assert check("queue.priority", ItemFirst, operations="push,pop", input=script)
+    assert check("queue.priority", TaskFirst, input=script)
     assert check(START, lambda count, items: items[:count], input={"items": [4, 5], "n": 1})
 
 
