@@ -21,7 +21,7 @@ from ..errors import RefineError, relative
 from ..explain.advice import add_way_past
 from ..explain.conventions import add_convention
 from ..explain.forms import fitting_form
-from ..explain.readings import doubt_about_reading, roomier_reading
+from ..explain.readings import add_other_reading, doubt_about_reading, roomier_reading
 from ..explain.reasons import add_objection, add_script
 from ..explain.reruns import add_rerun
 from ..inputs.constants import read_constants
@@ -195,7 +195,7 @@ class Job:
         """All that follows a failure, in order."""
         target, rerun = self._target, functools.partial(add_rerun, self._target)
         at_once: list[Explainer] = []
-        when_shrunk: list[Explainer] = [add_objection, add_script, rerun, add_convention]
+        when_shrunk: list[Explainer] = [add_objection, add_script, rerun, add_convention, add_other_reading]
         if target.options.threads:
             at_once = [add_interleaving]
             preemptions = functools.partial(add_preemptions, target.language)

@@ -145,6 +145,13 @@ def test_a_reading_that_could_hide_a_fault_comes_last_and_with_a_caution():
         checked(REVERSE, "via_spare_says_zero", {"xs": [1]}, wrong=1)
 
 
+@pytest.mark.slow
+def test_a_failure_that_another_reading_explains_names_one_that_it_does_not():
+    report = checked(REVERSE, "says_zero", {"xs": [1]}, wrong=1)
+    assert report.verdict == "violates"
+    assert re.search("this input passes if .* must return 0; but then on", str(report))
+
+
 def test_a_return_value_that_is_not_judged_is_named():
     assert "sum_status returns is ignored" in checked(SUM, "sum_status", {"x": 1, "y": 2}).caveats[0]
     assert "try --args xs,xs_length,return=ignored" in str(checked(REVERSE, "counts_swaps", {"xs": [1]}))
