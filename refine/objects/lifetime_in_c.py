@@ -8,7 +8,7 @@ from ..c.calling import callbacks
 from ..c.calling.convention import constant
 from ..c.calling.function import CFunction
 from ..c.calling.refusals import NeedsShim, holds, split, unclear, unfitting
-from ..c.calling.roles import GENERIC, ITEM_SIZE, is_constant
+from ..c.calling.roles import GENERIC, ITEM_SIZE, is_constant, is_string, takes_string
 from ..c.calling.shape import CallShape, buffer_size, capacity_for
 from ..c.calling.values import ITEM
 from ..c.memory.buffers import Memory, ffi
@@ -19,7 +19,7 @@ from ..worker.binding import Unclear
 from ..worker.outcome import Unfit
 
 _ROLES = ("subject", "subject_address", "capacity", "buffer", *GENERIC)
-_CHOICE = f"{', '.join(_ROLES)}, null and whole numbers"
+_CHOICE = f"{', '.join(_ROLES)}, null, whole numbers and quoted strings"
 _CAPACITY = re.compile(r"n|\w*(cap|max|count|num|len|slots|buckets|initial|hint|nmemb|nel|buf)\w*", re.I)
 _FIRST_CAPACITY = re.compile(r"init|hint", re.I)
 """Matches the name of an initial capacity. It gets a small number, so that the code for growing runs."""
@@ -165,6 +165,10 @@ def _fits(role: str, parameter: Parameter) -> bool:
         return type.target is not None
     if role == "buffer":
         return type.pointer and (type.size > 0 or type.untyped or type.target is not None)
+    if is_string(role):
+        return takes_string(role, type)
+    if role == "scratch":  # A constructor's working memory is its `buffer`.
+        return False
     if role in ("subject", "context", "null"):
         return type.pointer
     return holds(parameter, role) and (type.number if is_constant(role) else type.integer)

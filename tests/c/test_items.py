@@ -130,6 +130,24 @@ def test_an_object_that_frees_a_string_is_refused_and_not_blamed():
         check(spec, "log.c:log", input={"operations": [["add", "a"], ["add", "b"]]}, no_sanitizers=True)
 
 
+def test_a_constructor_takes_quoted_strings_also_in_pasted_code():
+    Path("map.c").write_text(
+        """#include <assert.h>
+        #include <stdint.h>
+        #include <wchar.h>
+        long *map_new(const char *s, const wchar_t *wide, char c) {
+            static long same;
+            same = s[1] == ',' && s[2] == '"' && wide[0] == 1046 && c == 'x';
+            return &same;
+        }
+        long map_size(long *same) { return *same; }"""
+    )
+    options = {"operations": "size", "args": """'a,"','\u0416','x'""", "no_sanitizers": True}
+    found = check("map.mutable", "map.c:map", input={"operations": [["size"]]}, **options).counterexample
+    assert found.result == [1]
+    assert pasted_fails(found.script, "RIGHT", 0)
+
+
 @pytest.mark.slow
 def test_items_may_be_freed_under_threads():
     Path("map.c").write_text(MAP)

@@ -136,4 +136,4 @@ def _known(offer: Offer) -> list[str]:
 
 
 def _listed(offer: Offer) -> str:
-    return f"{', '.join(_known(offer))}, null and whole numbers"
+    return f"{', '.join(_known(offer))}, null, scratch, whole numbers and quoted strings"

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ...c.calling import callbacks, items, values
 from ...c.calling.shape import CallShape, ample_room, buffer_size, capacity_for
 from ...c.prototypes.prototype import CType
+from ...options import quoted_string
 from ...values.parts import ATOMS
 from ..script import Earlier
 from .transcript import Line, Transcript, variable_for
@@ -147,7 +148,20 @@ def _call(shape: CallShape, given: Mapping[str, str]) -> str:
         "subject_address": "(void *)&subject",
     }
     code = usual | dict(given)
-    return f"{shape.function}({', '.join(code.get(role, role) for role, _ in shape.parameters)})"
+    arguments = [code[role] if role in code else _constant(role, type) for role, type in shape.parameters]
+    return f"{shape.function}({', '.join(arguments)})"
+
+
+def _constant(role: str, type: CType) -> str:
+    """The C expression for a whole number or a quoted string in `--args`."""
+    text = quoted_string(role)
+    if text is None:
+        return role
+    if not type.pointer:
+        return str(ord(text))
+    if type.size <= 1:
+        return f"(void *){_literal(text)}"
+    return f"(void *)({type.element}[]){{{', '.join(map(str, [*_parts(text, type), 0]))}}}"
 
 
 def _callback(role: str, type: CType) -> str:
