@@ -221,10 +221,10 @@ def _bound(
     end = functions[FREE] if FREE in functions and frees_object(functions[FREE]) else None
     for name, offer in offers.items():
         try:
-            guessed = decide_roles(functions[name], offer, None, takes_args=False)
-            roles[name] = in_named_order(functions[name], offer, guessed)
+            roles[name] = decide_roles(functions[name], offer, None, takes_args=False)
         except NeedsShim as refusal:
             refusals[name] = refusal
+    roles = in_named_order(functions, offers, roles)
     has_items = any(
         each.type.untyped and role in offers[name].numbers
         for name in roles

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Collection, Mapping
 
 from ..c.calling.function import CFunction
 from ..c.calling.offer import Offer
@@ -12,18 +13,34 @@ _SAME, _STRONG, _WEAK = 3, 2, 1
 """How much a parameter's name says for a role."""
 
 
-def in_named_order(function: CFunction, offer: Offer, guessed: list[str]) -> list[str]:
-    """The guessed roles, with any two swapped whose parameters are named like each other's.
+def in_named_order(
+    functions: Mapping[str, CFunction], offers: Mapping[str, Offer], guessed: Mapping[str, list[str]]
+) -> dict[str, list[str]]:
+    """Each operation's guessed roles, with any two swapped whose parameters are named like each other's.
 
-    So `push(queue, int value, int priority)` takes the spec's `push(key, item)` in the other order.
+    So `push(queue, int value, int priority)` takes the spec's `push(key, item)` in the other order. An
+    operation with one argument teaches a word: after `remove(queue, int task)`, a `task` is an item.
     """
-    roles, parameters = list(guessed), function.parameters
+    learned = {
+        (each.name, role)
+        for name, roles in guessed.items()
+        for each, role in zip(functions[name].parameters, roles, strict=True)
+        if offers[name].numbers == (role,) and len(each.name) > 1
+    }
+    return {name: _reordered(functions[name], offers[name], guessed[name], learned) for name in guessed}
+
+
+def _reordered(
+    function: CFunction, offer: Offer, roles: list[str], learned: Collection[tuple[str, str]]
+) -> list[str]:
+    parameters = function.parameters
     places = [at for at, role in enumerate(roles) if role in offer.numbers]
     for one, other in itertools.combinations(places, 2):
         swapped = list(roles)
         swapped[one], swapped[other] = roles[other], roles[one]
         gain = sum(
-            _likeness(parameters[at].name, swapped[at]) - _likeness(parameters[at].name, roles[at])
+            _likeness(parameters[at].name, swapped[at], learned)
+            - _likeness(parameters[at].name, roles[at], learned)
             for at in (one, other)
         )
         if gain >= _STRONG and all(fits(swapped[at], parameters[at].type, offer, swapped) for at in places):
@@ -38,7 +55,7 @@ def placed_by_order(function: CFunction, offer: Offer, roles: list[str]) -> str:
     return f"; its {', and '.join(renamed)}" if renamed and len(offer.names[1:]) > 1 else ""
 
 
-def _likeness(name: str, role: str) -> int:
+def _likeness(name: str, role: str, learned: Collection[tuple[str, str]]) -> int:
     """How much a parameter's name says for a role: by a word of it, an abbreviation, or a word like it."""
     if name == role:
         return _SAME
@@ -47,7 +64,7 @@ def _likeness(name: str, role: str) -> int:
     def abbreviates(full: str) -> bool:
         return any(word == full or (len(word) >= 3 and full.startswith(word)) for word in words)
 
-    if abbreviates(role) or (role == "key" and abbreviates("priority")):
+    if (name, role) in learned or abbreviates(role) or (role == "key" and abbreviates("priority")):
         return _STRONG
     is_payload = role in _PAYLOADS and any(map(abbreviates, _PAYLOADS))
     return _WEAK if is_payload or name == role[0] else 0

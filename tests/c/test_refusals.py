@@ -133,7 +133,7 @@ def test_an_allocator_is_advised_a_buffer_that_it_accepts():
 
 
 @pytest.mark.parametrize(
-    "parameters", ["int item, int priority", "int id, int prio", "int value, int priority", "int i, int k"]
+    "parameters", ["int task, int due", "int id, int prio", "int value, int priority", "int i, int k"]
 )
 def test_parameters_that_are_named_like_each_others_roles_are_not_swapped(parameters):
     item = parameters.split()[1].rstrip(",")
@@ -142,7 +142,7 @@ def test_parameters_that_are_named_like_each_others_roles_are_not_swapped(parame
         int *q_new(void) {{ return calloc(1, 4); }}
         void q_push(int *q, {parameters}) {{ *q = {item}; }}
         int q_pop(int *q) {{ return *q; }}
-        void q_remove(int *q, int item) {{}}"""
+        void q_remove(int *q, int task) {{}}"""
     )
     script = {"operations": [["push", 1, 2], ["pop"]]}
     report = check("queue.priority", "a.c:q", input=script, no_sanitizers=True)
