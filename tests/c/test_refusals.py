@@ -111,6 +111,11 @@ def test_operations_are_not_advised_if_the_rest_would_check_nothing():
     assert "--operations" not in message
 
 
+def test_scratch_is_advised_if_null_will_not_do():
+    source = "char *f(char *text, char *pattern, int *table) { *table = 0; return strstr(text, pattern); }"
+    assert refusal("search.first", source, "f").endswith("pass with --args text,pattern,scratch")
+
+
 def test_args_are_not_advised_if_the_code_fails_with_them():
     source = "char *f(char *text, char *pattern, int **cache) { return **cache ? 0 : strstr(text, pattern); }"
     assert "--args text" not in refusal("search.first", source, "f")

@@ -47,7 +47,12 @@ def decide_roles(function: CFunction, offer: Offer, args: str | None, takes_args
         causes.append(f"no parameter takes {' or '.join(lacking)}")
     if lacking or _misfit(function, offer, advice) or not takes_args:
         raise NeedsShim(function, ", and ".join(causes))
-    raise unclear(function, causes[0], _listed(offer), [advice])
+    with_scratch = [
+        "scratch" if role == "null" and fits("scratch", each.type, offer, advice) else role
+        for each, role in zip(function.parameters, advice, strict=True)
+    ]
+    guesses = [advice] if with_scratch == advice else [advice, with_scratch]
+    raise unclear(function, causes[0], _listed(offer), guesses)
 
 
 def unclear(function: CFunction, cause: str, choice: str, guesses: Sequence[Sequence[str]]) -> Unclear:
