@@ -88,7 +88,7 @@ class Counts:
         if self.steps and self.distinct and not self.state_changed:
             yield (
                 "no operation that ran changes the object's state, so only a new object was ever seen. "
-                "Check one that changes it too"
+                "Add one that changes it to --operations"
             )
 
     def _too_few(self) -> list[str]:

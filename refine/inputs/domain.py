@@ -161,7 +161,7 @@ class Domain(ABC, Generic[Input]):
         return ()
 
     def changes_state(self, input: Input) -> bool:
-        """For an object: false if the spec has a state, and the script leaves it as it was at the start."""
+        """False if some of an object's operations were left out, and this script leaves its state alone."""
         return True
 
     def traits(self, input: Input, result: Any) -> Iterable[str]:

@@ -88,7 +88,7 @@ class Scripts(SpecDomain[Script]):
 
     def changes_state(self, input: Script) -> bool:
         model_state = self.model.start
-        if not self.model.has_state:
+        if not self.model.is_a_part:
             return True
         for place, step in enumerate(input.steps):
             outcomes = self.model.listed([model_state], place, step)

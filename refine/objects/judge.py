@@ -52,7 +52,7 @@ class ByOperations(Judge[Script]):
             for each in operations
         }
         self._stated = operations, state, raises
-        self.model = Model(methods, (state, ()), has_state=state is not None or is_a_part)
+        self.model = Model(methods, (state, ()), is_a_part=is_a_part)
         self._by_machine, self._trust = replace(self.model, by_machine=True), Trust()
         self.strategies = {
             (each.name, at): source

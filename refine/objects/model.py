@@ -147,8 +147,8 @@ class Model:
     """Whether the fast path is left out."""
     may_wait: bool = False
     """Whether there are other threads, so that a call with no result at all waits for a later state."""
-    has_state: bool = True
-    """False for a spec that states none, so that its operations may have nothing to change."""
+    is_a_part: bool = False
+    """Whether the spec has more operations than these, as under `--operations`."""
 
     def precondition(self, model_states: Sequence[ModelState], place: int, step: Step) -> Outcomes:
         """Search only far enough to tell whether the step's precondition holds in all the model states."""
