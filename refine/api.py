@@ -1,6 +1,7 @@
 """Checking from Python."""
 
 import os
+import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -17,7 +18,7 @@ from .project.single import Interrupted, run_check
 from .report.histories import describe as describe_history
 from .report.text import describe
 from .specs.spec import Spec
-from .targets.target import Implementation
+from .targets.target import Implementation, Target
 from .threads.histories import verdict as histories
 from .threads.histories.reading import events_in
 
@@ -53,10 +54,20 @@ def check(
     spec = find_spec(spec)
     mark_checked(spec, target)
     try:
-        report = Report(**vars(run_check(spec, target, plan, saved)))
+        report = Report(**vars(_run(spec, target, plan, saved)))
     except Interrupted as interrupted:
         raise KeyboardInterrupt(describe(interrupted.report)) from None
     return replace(report, notes=(*report.notes, *saved.problems)) if saved else report
+
+
+def _run(spec: Spec, target: Target, plan: Plan, corpus: Corpus | None) -> verdict.Report:
+    """Run a check. Within a test, a function may also skip, and read what the test's fixtures capture."""
+    is_in_a_test = "pytest" in sys.modules and "PYTEST_CURRENT_TEST" in os.environ
+    if not (is_in_a_test and callable(target.implementation)):
+        return run_check(spec, target, plan, corpus)
+    from .project.in_a_test import check_from_a_test
+
+    return check_from_a_test(target, lambda target: run_check(spec, target, plan, corpus))
 
 
 class HistoryReport(histories.HistoryReport):

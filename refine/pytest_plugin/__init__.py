@@ -1,7 +1,6 @@
 """The pytest plugin's hooks. It imports the rest of the harness only if a test module did."""
 
 import contextlib
-import inspect
 import sys
 from collections.abc import Generator
 from typing import Any
@@ -39,11 +38,11 @@ def pytest_pycollect_makeitem(
 ) -> list[pytest.Item] | None:
     """Keep pytest from taking a registered implementation for a test, whatever its name."""
     collector.stash[_IS_PYTHON] = True  # A doctest's collector is a Module too, but never comes here.
-    registry = sys.modules.get(_REGISTRY)
-    registrations = registry.registered_as(obj) if registry else []
-    is_method = isinstance(collector, pytest.Class) and inspect.isfunction(obj)
-    is_ours = any(is_method or each.module == collector.module.__name__ for each in registrations)
-    return [] if is_ours else None
+    if _REGISTRY not in sys.modules:
+        return None
+    from .subjects import is_ours
+
+    return [] if is_ours(collector, obj) else None
 
 
 @pytest.hookimpl(wrapper=True, trylast=True)

@@ -12,7 +12,7 @@ from ..errors import RefineError
 from ..program.source import signature_of
 from . import in_unittest, unchecked
 from .refinement import Refinement
-from .subjects import Subject, of_class, of_module
+from .subjects import Subject, is_ours, of_class, of_module
 
 if TYPE_CHECKING:
     from ..logic.argument import Claim
@@ -27,10 +27,13 @@ def with_our_tests(collector: pytest.Collector, collected: list[_Node]) -> list[
     """What pytest has collected from a module or a test class, with the items that refine adds."""
     ours: list[pytest.Item] = []
     if isinstance(collector, pytest.Class):
-        subjects = list(of_class(collector))
-        ours += [item for subject in subjects for item in _refinements(collector, subject)]
+        ours += [item for subject in of_class(collector) for item in _refinements(collector, subject)]
         # In a TestCase, pytest asks no hook before it takes a registered method for a plain test.
-        collected = [each for each in collected if all(each.name != subject.name for subject in subjects)]
+        collected = [
+            each
+            for each in collected
+            if not is_ours(collector, inspect.getattr_static(collector.obj, each.name, None))
+        ]
     elif isinstance(collector, pytest.Module):
         collector.session.stash.setdefault(unchecked.COLLECTED, []).append(collector.obj.__name__)
         ours += [item for subject in of_module(collector) for item in _refinements(collector, subject)]

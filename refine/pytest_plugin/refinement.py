@@ -15,6 +15,7 @@ from ..errors import RefineError
 from ..options import split_args
 from ..program.source import signature_of
 from ..project.corpus import Corpus
+from ..project.in_a_test import AroundCase, end_as_asked, recorders
 from ..project.single import run_check
 from ..report.text import describe
 from ..specs.spec import Spec
@@ -23,7 +24,6 @@ from ..targets.target import Target
 from ..targets.workers import request_for
 from ..values.copying import CANNOT_PICKLE
 from . import FUZZER
-from .in_worker import AroundCase, end_as_asked, recorders
 from .keywords import in_keywords
 from .settings import corpus_folder, plan_of, rerun_command
 from .subjects import found_in
@@ -90,7 +90,9 @@ class Refinement:
                 if reload:
                     caveats = [_AFRESH] if needs_fixtures(item) else []
                 target = replace(target, reload=reload, caveats=tuple(caveats))
-        target = replace(target, around=AroundCase([] if target.reload else recorders(item)))
+        target = replace(
+            target, around=AroundCase([] if target.reload else recorders(item.funcargs.values()))
+        )
         has_fixtures = bool(values or self.mocks) or needs_fixtures(item)
         return replace(target, loadable=target.loadable and not has_fixtures, rerun=rerun_command(item))
 

@@ -23,6 +23,12 @@ class Subject(NamedTuple):
     marks: list[pytest.Mark]
 
 
+def is_ours(collector: pytest.Module | pytest.Class, member: object) -> bool:
+    """Whether a member of a module or a class becomes a refinement's test, and so must be no plain one."""
+    is_method = isinstance(collector, pytest.Class) and inspect.isfunction(member)
+    return any(is_method or each.module == collector.module.__name__ for each in registered_as(member))
+
+
 def of_class(collector: pytest.Class) -> Iterator[Subject]:
     for name, method, each in _methods(collector.obj) if _is_collected(collector.obj) else ():
         yield Subject(name, each.spec.name, each, method, _marks(method))

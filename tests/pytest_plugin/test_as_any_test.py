@@ -4,6 +4,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from refine import assert_refines
+
 BRIEFLY = ("--refine-max-size=3", "--refine-alphabet=ab", "--refine-seed=7", "--junitxml=junit.xml")
 
 USUAL = """
@@ -91,6 +93,11 @@ class Finding(unittest.TestCase):
         return self.find(text, pattern)
 
     @first
+    @staticmethod
+    def test_passes_static(text, pattern):
+        return text.find(pattern)
+
+    @first
     def test_skipped_within(self, text, pattern):
         self.skipTest("not here")
 
@@ -174,7 +181,7 @@ def outcomes():
 @pytest.mark.slow
 def test_capturing_skipping_patching_and_unittest(pytester, option):
     pytester.makepyfile(test_usual=USUAL)
-    pytester.runpytest_subprocess(option, *BRIEFLY).assert_outcomes(passed=7, failed=2, skipped=5, xfailed=2)
+    pytester.runpytest_subprocess(option, *BRIEFLY).assert_outcomes(passed=8, failed=2, skipped=5, xfailed=2)
     for name, end in outcomes():
         assert ("passes" if end is None else end.tag) in name
 
@@ -194,3 +201,19 @@ def test_a_registration_that_checks_nothing_fails(pytester, options):
         assert ("passes" if end is None else end.tag) in name
         assert "failure" not in name or "@implements checks nothing" in end.text
     result.stdout.fnmatch_lines(["@implements made no test in the module library, *"])
+
+
+def test_a_closure_reads_the_capture_of_its_test_which_goes_on_afterwards(capsys):
+    def find(text, pattern):
+        print(text.find(pattern))
+        return int(capsys.readouterr().out)
+
+    print("before")
+    assert_refines("search.first", find, input={"text": "ab", "pattern": "b"})
+    print("after")
+    assert capsys.readouterr().out == "before\nafter\n"
+
+
+def test_a_skip_in_a_closure_skips_its_test():
+    with pytest.raises(pytest.skip.Exception, match="no_such_library"):
+        assert_refines("search.first", lambda text, pattern: pytest.importorskip("no_such_library"), seed=1)

@@ -5,16 +5,19 @@ hides no failure. If none fails, the note makes the test a skipped one.
 """
 
 import contextlib
+import gc
 import logging
 import re
 import unittest
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pytest
 
+from ..checking.verdict import Report
 from ..errors import RefineError
+from ..targets.target import Target
 from ..worker.outcome import Unfit
 
 _MOST_SKIPS_AT_FIRST = 50
@@ -51,14 +54,31 @@ class AroundCase:
             raise Unfit(note) from None
 
 
-def recorders(item: pytest.Function) -> list[Recorder]:
-    """The item's `capsys`, `caplog` and the like. They stop capturing here, as each case starts them anew."""
+def recorders(fixtures: Iterable[object]) -> list[Recorder]:
+    """The fixtures like `capsys` and `caplog`. They stop capturing here, as each case starts them anew."""
     kinds = (pytest.CaptureFixture, pytest.LogCaptureFixture)
-    found = [each for each in item.funcargs.values() if isinstance(each, kinds)]
+    found = [each for each in fixtures if isinstance(each, kinds)]
     for each in found:
         if isinstance(each, pytest.CaptureFixture):
             each.close()
     return found
+
+
+def check_from_a_test(target: Target, run: Callable[[Target], Report]) -> Report:
+    """Run the check of a function that a test has made, and whose closure may hold the test's fixtures."""
+    held = recorders(gc.get_referents(*getattr(target.implementation, "__closure__", None) or ()))
+    try:
+        report = run(replace(target, around=AroundCase(held)))
+    except RefineError as error:
+        end_as_asked(str(error))
+        raise
+    finally:
+        for each in held:
+            if isinstance(each, pytest.CaptureFixture):
+                each._start()
+    if report.verdict != "violates":
+        end_as_asked("\n".join(report.notes))
+    return report
 
 
 @contextlib.contextmanager
