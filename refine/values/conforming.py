@@ -1,7 +1,7 @@
 """Giving a result the type that the spec says it returns.
 
 A result that has the type already stays the object that it is. One that has not may become another kind of
-collection, as a tuple becomes a list. But a dict never becomes its keys, and a set is never given an order.
+collection, as a tuple becomes a list. But nothing is lost on the way, so a dict never becomes its keys.
 """
 
 import dataclasses
@@ -181,8 +181,6 @@ def _sequence(kind: Any, item: Conform, item_hint: tuple[Any, ...]) -> Conform:
             return value
         if takes_any_iterable and isinstance(value, kind) and not isinstance(value, (str, list, tuple)):
             return _of_the_same_class(value, item)
-        if isinstance(value, abc.Set) and not isinstance(value, (abc.Sequence, abc.MappingView)):
-            raise _misfit(value, "a sequence: a set has no order")
         items = _items(value, "a sequence")
         conformed = list(map(item, items))
         return value if _is_already(kind, value, items, conformed) else build(conformed)

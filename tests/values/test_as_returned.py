@@ -110,8 +110,6 @@ class Pair(NamedTuple):
     [
         (list[str], {"a": 1}),
         (set[str], {"a": False}),
-        (list[int], {1}),
-        (tuple[int, ...], frozenset({1})),
         (list[int], Digraph((0, 1))),
         (set[int], networkx.path_graph(2)),
         (list[int], networkx.Graph()),
