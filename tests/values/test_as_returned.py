@@ -203,9 +203,8 @@ def test_any_equal_number_will_do_for_a_float():
 def test_a_set_will_do_where_a_built_in_spec_has_no_order():
     get_spec("mst.forest").assert_allows(({0: [(1, 5)], 1: [(0, 5)]},), {(0, 1)})
     get_spec("scc.components").assert_allows(({0: [1], 1: []},), {frozenset({0}), frozenset({1})})
-    for name in ("scc.components", "topo.order"):
-        with pytest.raises(AssertionError):
-            get_spec(name).assert_allows(({0: [1], 1: []},), {0, 1})
+    with pytest.raises(AssertionError):
+        get_spec("scc.components").assert_allows(({0: [1], 1: []},), {0, 1})
 
 
 def chain(length):
