@@ -51,7 +51,9 @@ def _for_workers() -> environment.Values:
 
 
 def _jobs(spec: str | None, targets: Sequence[str], options: Options) -> Pairs:
-    return {f"{each.name} {target.name}": (each, target) for each, target in select(spec, targets, options)}
+    """The pairs to fuzz, each under a key that is the same in every process."""
+    pairs = enumerate(select(spec, targets, options), start=1)
+    return {f"{each.name} {target.name} (job {number})": (each, target) for number, (each, target) in pairs}
 
 
 def fuzz(

@@ -217,7 +217,9 @@ def registered(spec: Spec, with_samples: bool = True) -> list[Target]:
     """The spec's implementations: the built-in samples, and those in any module that is loaded or listed."""
     every = (built_in() if with_samples else []) + _users_registrations()
     _unchecked[:] = [each for each in _unchecked if each.spec is not spec]
-    return list({each.target.name: each.target for each in every if each.spec is spec}.values())
+    targets = [each.target for each in every if each.spec is spec]
+    # Two with one name may differ, as two lambdas do, or one function with two sets of options.
+    return [target for at, target in enumerate(targets) if target not in targets[:at]]
 
 
 def is_a_sample(target: str) -> bool:

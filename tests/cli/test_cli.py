@@ -103,3 +103,15 @@ def test_a_project_checks_its_own_code_and_samples_are_called_so(cli, tmp_path):
     done = cli("check", "--max-size=3", "--alphabet=ab", "--coverage")
     assert (done.returncode, done.stderr, done.stdout.count("refines")) == (0, "", 1)
     assert "lines of mine.py that never ran: 5" in done.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", [["check"], ["fuzz", "-j1", "--seconds=2"]])
+def test_two_registrations_with_one_name_are_both_checked(checks, tmp_path, command):
+    (tmp_path / "pyproject.toml").write_text('[tool.refine]\nimplementations = ["mine.py"]')
+    (tmp_path / "mine.py").write_text(
+        "from refine import implements\nfor find in (str.rfind, str.find):\n"
+        "    implements('search.first')(lambda text, pattern, *, find=find: find(text, pattern))\n"
+    )
+    status, entries = checks(*command, "--max-size=3", "--alphabet=ab")
+    assert (status, [each["verdict"] for each in entries]) == (1, ["violates", "refines"])
