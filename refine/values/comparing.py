@@ -209,6 +209,7 @@ class _Comparison:
             # It may have inherited its equality, as from `abc.Mapping`. Then its layout does not count.
             if kind.__eq__ is not object.__eq__ and not _has_own_eq(kind):
                 return (yield self._plain(expected, got))
+            _require_one_layout(expected, got)
             if is_ordinary(kind):
                 return (yield self._fields(expected, got))
             if (yield self._plain(attributes(expected), attributes(got))):
@@ -274,6 +275,20 @@ class _Comparison:
             else:
                 return False
         return True
+
+
+def _require_one_layout(expected: Any, got: Any) -> None:
+    """Raise if two containers of one class have different attributes, as a graph and a view of it do.
+
+    Their attributes then say nothing about whether they hold the same.
+    """
+    kind = type(expected)
+    if hasattr(kind, "__getitem__") and (odd := attributes(expected).keys() ^ attributes(got).keys()):
+        raise SpecError(
+            f"two results of the class {kind.__name__} cannot be compared: it has no `==` of its own, and "
+            f"only one has the attribute {min(odd)}, as if it were a view. Compare them in a predicate, or "
+            "give the spec an `abstraction` that makes plain data of them."
+        )
 
 
 def _beside_items(value: Any) -> Any:

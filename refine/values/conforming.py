@@ -148,7 +148,8 @@ def _items(value: Any, wanted: str) -> Any:
     if type(value) in (list, tuple, set, frozenset):
         return value
     items = value.tolist() if has_plain_items(value) else value
-    if isinstance(items, (str, abc.Mapping)) or not is_collection(items):
+    is_indexed = hasattr(items, "__getitem__")  # If it is by position, as a Series may be, it is a sequence.
+    if isinstance(items, (str, abc.Mapping)) or not is_collection(items, despite_its_eq=is_indexed):
         raise _misfit(value, wanted)
     return _listed(items)
 
@@ -158,6 +159,18 @@ def _listed(iterable: Any) -> list[Any]:
     if len(items) > MOST_PARTS:
         raise WrongType(f"a {class_name(iterable)} gives more than {MOST_PARTS:,} items")
     return items
+
+
+def _each(conform: Conform, items: Any) -> list[Any]:
+    """The items, conformed. A changeable item that stands twice gives one object twice."""
+    conformed = list(map(conform, items))
+    if all(map(operator.is_, items, conformed)):
+        return conformed
+    first: dict[int, Any] = {}
+    return [
+        new if isinstance(old, (tuple, frozenset, bytes)) else first.setdefault(id(old), new)
+        for old, new in zip(items, conformed, strict=True)
+    ]
 
 
 def _is_already(kind: Any, value: Any, items: Any, conformed: list[Any]) -> bool:
@@ -182,7 +195,7 @@ def _sequence(kind: Any, item: Conform, item_hint: tuple[Any, ...]) -> Conform:
         if takes_any_iterable and isinstance(value, kind) and not isinstance(value, (str, list, tuple)):
             return _of_the_same_class(value, item)
         items = _items(value, "a sequence")
-        conformed = list(map(item, items))
+        conformed = _each(item, items)
         return value if _is_already(kind, value, items, conformed) else build(conformed)
 
     return conform
@@ -224,7 +237,7 @@ def _mapping(kind: Any, key: Conform, entry: Conform) -> Conform:
         if not isinstance(value, abc.Mapping):
             raise _misfit(value, "a dict")
         old_keys, old_entries = list(value), list(value.values())
-        keys, entries = list(map(key, old_keys)), list(map(entry, old_entries))
+        keys, entries = list(map(key, old_keys)), _each(entry, old_entries)
         if _is_already(kind, value, old_keys + old_entries, keys + entries):
             return value
         made = dict(zip(map(hashable, keys), entries, strict=True))

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from ..errors import RefineError
+from ..errors import RefineError, SpecError
 from .copying import CANNOT_PICKLE, Numbered, Packed, dumps, fresh, pack
 from .parts import ATOMS, all_atoms, attributes, contents, has_only_attributes, pickles_itself
 from .stand_ins import TooLarge
@@ -80,10 +80,16 @@ class WithInput:
         except Exception:
             if (apart := self._with_changes_apart(pair, parts)) is None:
                 raise
-        else:
-            if (apart := self._with_changes_apart(pair, parts)) is None:
-                return answer
-        return question(*apart)
+            return question(*apart)
+        if (apart := self._with_changes_apart(pair, parts)) is None:
+            return answer
+        again = question(*apart)
+        if self._has_every_atom and bool(again) != bool(answer):  # Its `is` meant the first pair.
+            raise SpecError(
+                "the predicate uses `is` or `id`, and also changes a part that the input and the result "
+                "share, so its answer is in doubt. Let it change only a copy, as with sorted(xs)."
+            )
+        return again
 
     def _with_changes_apart(self, pair: Any, parts: dict[int, Any]) -> tuple[Any, Any] | None:
         """A fresh pair that shares only what is unchanged in this one. None if all of it is unchanged."""

@@ -1,5 +1,7 @@
 """Taking values apart, at any depth. The rest of this folder builds on this module."""
 
+import contextlib
+import copy
 import dataclasses
 import enum
 import functools
@@ -89,27 +91,31 @@ def has_plain_items(value: Any) -> bool:
     return value.dtype.char not in "gG" and not value.dtype.str.endswith(("ns]", "ps]", "fs]", "as]"))
 
 
-def is_collection(value: Any) -> bool:
+def is_collection(value: Any, despite_its_eq: bool = False) -> bool:
     """Whether the value is taken for the items that it gives.
 
-    Not every iterable is. One with an equality of its own is more than its items, and so is a graph that
-    gives its vertices and is indexed by them.
+    Not every iterable is. A graph that gives its vertices and is indexed by them is more than its items. So
+    is an object with an equality of its own, unless nothing is going to ask that: `despite_its_eq`.
     """
     kind: Any = type(value)
     if isinstance(value, (abc.Sequence, abc.Set, abc.Mapping, abc.MappingView, abc.Iterator)):
         return True
     if kind.__module__ == "refine.program.values":
         return hasattr(kind, "__iter__")
-    if is_standard(kind) or isinstance(value, enum.Enum) or inspect.isfunction(kind.__eq__):
+    if is_standard(kind) or isinstance(value, enum.Enum):
+        return False
+    if inspect.isfunction(kind.__eq__) and not despite_its_eq:
         return False
     if hasattr(kind, "__getitem__"):
         return _is_indexed_by_position(value)
-    return hasattr(kind, "__iter__") and kind.__eq__ is object.__eq__
+    return hasattr(kind, "__iter__") and (despite_its_eq or kind.__eq__ is object.__eq__)
 
 
 def _is_indexed_by_position(value: Any) -> bool:
     """Whether `value[0]`, `value[1]` and so on are like the first few items that the value gives."""
     items = None
+    with contextlib.suppress(Exception):  # Indexing may add an entry, as in a defaultdict, so use a copy.
+        value = copy.deepcopy(value)
     try:
         items = list(itertools.islice(value, 8))
         indexed = [value[at] for at in range(len(items) or 1)]

@@ -227,7 +227,9 @@ class _Copier:
             return isinstance(value, abc.Iterable) or is_collection(value)
         # The code's own version of a class of the spec's is compared with that by its attributes.
         is_namesake = kind.__name__ in self._known.names and is_ordinary(kind)
-        return isinstance(value, abc.Iterator) or (is_collection(value) and not is_namesake)
+        return isinstance(value, abc.Iterator) or (
+            not is_namesake and is_collection(value, despite_its_eq=True)
+        )
 
     def _items(self, value: Any) -> list[Any]:
         most = MOST_PARTS if isinstance(value, abc.Sized) else self._most

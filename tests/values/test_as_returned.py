@@ -16,10 +16,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from refine import Spec, check, get_spec
+from refine import RefineError, Spec, check, get_spec
 from refine.errors import SpecError
 from refine.program import ret
 from refine.values.classes import KnownClasses
+from refine.values.comparing import same
 from refine.values.conforming import WrongType, conformer
 from refine.values.copying import dumps, fresh
 from refine.values.loans import Loan
@@ -110,7 +111,6 @@ class Pair(NamedTuple):
     [
         (list[str], {"a": 1}),
         (set[str], {"a": False}),
-        (list[int], Digraph((0, 1))),
         (set[int], networkx.path_graph(2)),
         (list[int], networkx.Graph()),
         (tuple[()], (1,)),
@@ -373,3 +373,45 @@ def test_the_identity_refines_and_a_changed_value_violates(hint, data, random):
             assert verdict(spec, lambda value: value, value) == "allowed"
             assert verdict(spec, lambda value: changed(value, random), value) == "rejected"
         assert verdict(by_program, fresh, value) == "allowed"
+
+
+def test_looking_at_a_result_does_not_change_it():
+    class Net:
+        def __init__(self):
+            self.successors = defaultdict(list, {5: []})
+
+        def __iter__(self):
+            return iter(self.successors)
+
+        def __getitem__(self, vertex):
+            return self.successors[vertex]
+
+    net = Net()
+    assert list(snapshot(net, known=KnownClasses("", [], [])).successors) == list(net) == [5]
+
+
+def test_a_row_that_stands_twice_is_converted_once():
+    one, other = conformer(list[list[int]])([deque([0])] * 2)
+    assert one == [0] and one is other
+
+
+def test_a_predicate_that_uses_is_may_not_change_what_is_shared():
+    def is_a_new_list(xs, result):
+        is_new = result is not xs
+        xs.sort()
+        return is_new
+
+    with pytest.raises(RefineError, match="its answer is in doubt"):
+        holds(is_a_new_list, lambda xs: xs, [2, 1])
+
+
+def test_an_iterable_with_an_equality_gives_its_items_only_if_the_spec_does_not_know_it():
+    with pytest.raises(WrongType):
+        conformer(list[int])(Digraph((0, 1)))
+    assert snapshot(Digraph((0, 1)), known=KnownClasses("", [], [])) == [0, 1]
+
+
+def test_a_view_of_a_graph_is_not_called_wrong():
+    graph = networkx.path_graph(2)
+    with pytest.raises(RefineError, match="abstraction"):
+        same(graph, graph.subgraph(graph.nodes))
