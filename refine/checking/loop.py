@@ -1,5 +1,6 @@
 """The check loop: draw, run, judge, record."""
 
+import functools
 import time
 from collections.abc import Callable, Iterator
 
@@ -167,10 +168,11 @@ class Check:
             return None
         self._failures.recent.add(case.input)
         self._evidence.add_worker_notes(outcome.notes)
+        ask = functools.partial(self._asked, case, outcome)
         try:
-            trial = self._pacer.judged(case, lambda: self._asked(case, outcome))
+            trial = self._pacer.judged(case, ask)
         except SpecError as error:
-            if self._pacer.excuses_judge(case, error):
+            if self._pacer.excuses_judge(case, error, ask):
                 return Trial(case.input, outcome, Fate.COSTLY)
             # The spec may have tripped over a wrong result. Go on a little, in case it rejects the next one.
             self._spec_errors.append(error)

@@ -1,8 +1,12 @@
 """Keeping a check away from inputs that are too costly for the code or for the spec."""
 
+import faulthandler
 import math
+import os
+import signal
 import sys
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -26,8 +30,9 @@ _BEYOND_HYPOTHESIS = 100
 _LARGE_RESULT = 100_000
 _MARGIN = 2
 """A cost explains why the spec gave up if, scaled to that input's size, it comes within this factor."""
-_FRAMES_AN_ELEMENT, _LARGEST_WITH_FRAMES = 20, 400
-"""Up to this size the judge gets room to recurse, so that a RecursionError is not the size's doing."""
+_FRAMES_AN_ELEMENT = 20
+"""A spec that recurses deeper than this for each element of the input is taken never to end."""
+_SECONDS_TO_RECURSE = 3
 
 
 class _Cost(NamedTuple):
@@ -96,11 +101,14 @@ class Pacer:
         """Whether the contract failed only because the input is too large. The case is then left out."""
         return (isinstance(error, SpecHang) or _ran_out_of_room(error)) and self._leaves_out(case)
 
-    def excuses_judge(self, case: Case, error: SpecError) -> bool:
-        """Whether the judge failed only because of the input's size, whatever the result."""
+    def excuses_judge(self, case: Case, error: SpecError, judge: Callable[[], Trial]) -> bool:
+        """Whether `judge` failed only because of the input's size, and would have whatever the result."""
+        if not ((isinstance(error, SpecHang) or _ran_out_of_room(error)) and self._leaves_out(case)):
+            return False
         if isinstance(error, SpecHang):
-            return self._leaves_out(case) and self._was_slow_near(case, time_limit.SECONDS)
-        return _ran_out_of_room(error) and case.size > _LARGEST_WITH_FRAMES and self._leaves_out(case)
+            return self._was_slow_near(case, time_limit.SECONDS)
+        is_too_deep = isinstance(error.__cause__, RecursionError)
+        return not (is_too_deep and _objects_with_room(judge, _FRAMES_AN_ELEMENT * case.size))
 
     def judged(self, case: Case, judge: Callable[[], Trial]) -> Trial:
         """Call the judge, and take in its cost. If only the input's size made it give up, that is `COSTLY`.
@@ -108,10 +116,7 @@ class Pacer:
         Otherwise the result may be to blame, since a wrong one is often the hardest to decide.
         """
         began, cpu_before = time.monotonic(), time.thread_time()
-        if _BEYOND_HYPOTHESIS < case.size <= _LARGEST_WITH_FRAMES:
-            trial = _with_more_frames(judge, _FRAMES_AN_ELEMENT * case.size)
-        else:
-            trial = judge()
+        trial = judge()
         seconds, elapsed = time.thread_time() - cpu_before, time.monotonic() - began
         if elapsed > max(_SLOW_SECONDS, 100 * seconds):  # The spec waited, as for another program.
             seconds = elapsed
@@ -178,10 +183,23 @@ def _ran_out_of_room(error: SpecError) -> bool:
     return isinstance(error.__cause__, (RecursionError, MemoryError))
 
 
-def _with_more_frames(judge: Callable[[], Trial], frames: int) -> Trial:
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(limit + frames)
+def _objects_with_room(judge: Callable[[], Trial], frames: int) -> bool:
+    """Whether the judge, given this many more frames, rejects the result or uses them up too.
+
+    It is asked in a child process, since so deep a recursion may overflow the real stack.
+    """
+    child = os.fork()
+    if child:
+        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 1
+    objects = False
     try:
-        return judge()
+        faulthandler.disable()
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(_SECONDS_TO_RECURSE)
+        sys.setrecursionlimit(sys.getrecursionlimit() + frames)
+        objects = judge().fails
+    except SpecError as error:
+        trace = error.__cause__.__traceback__ if error.__cause__ else None
+        objects = sum(1 for _ in traceback.walk_tb(trace)) > frames
     finally:
-        sys.setrecursionlimit(limit)
+        os._exit(objects)

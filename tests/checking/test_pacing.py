@@ -55,7 +55,7 @@ def test_endless_recursion_on_a_wrong_result_is_not_put_down_to_size():
         return reaches(n) and n == len(data)
 
     with pytest.raises(RefineError, match="RecursionError"):
-        check(Spec("length", predicate=counts_down), lambda data: len(data) % 128, seed=1, max_size=300)
+        check(Spec("length", predicate=counts_down), lambda data: len(data) % 512, seed=1, max_size=520)
 
 
 def test_notes_that_begin_alike_are_all_kept():
