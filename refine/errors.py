@@ -1,21 +1,21 @@
 """Errors that are not verdicts. The command line prints each as one message and exits with 2."""
 
 import contextlib
+import dis
 import os
 import platform
 import sysconfig
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
+from types import TracebackType
 
 HARNESS = f"{Path(__file__).parent}/"
 """The folder of refine's own source. A frame whose file begins with this is not the user's."""
 _STANDARD = f"{sysconfig.get_path('stdlib')}/"
 _NOT_THE_AUTHORS = (HARNESS, _STANDARD, f"{sysconfig.get_path('purelib')}/", "<")
 _MACHINERY = ("c/", "checking/", "inputs/", "objects/", "oracle/", "targets/", "worker/")
-"""The folders whose functions users never call. An exception that starts in one is a fault of our own."""
-_CALLS_BUILT_INS = ("inputs/hints/reading.py", "objects/in_python.py", "worker/request.py")
-"""The files among those that call a user's function, which leaves no frame if it is a built-in one."""
+"""The folders whose functions users never call."""
 _SLIPS = (LookupError, AttributeError, NameError, AssertionError, ImportError)
 """What a slip in our own code raises. Unlike a TypeError, say, none comes of handling a user's odd value."""
 
@@ -87,13 +87,28 @@ def blame_spec(error: BaseException, function: object) -> SpecError:
 
 def is_our_fault(error: BaseException) -> bool:
     """Whether an exception that was caught around a user's code plainly started in refine's machinery."""
-    files = [frame.f_code.co_filename for frame, _ in traceback.walk_tb(error.__traceback__)]
-    while files and files[-1].startswith(_STANDARD) and "-packages/" not in files[-1]:
-        files.pop()
-    if not (files and files[-1].startswith(HARNESS) and isinstance(error, _SLIPS)):
+    entries = [(each.tb_frame.f_code, each.tb_lasti) for each in _entries(error.__traceback__)]
+    outside = [each for each in entries if not _is_standard(each[0].co_filename)]
+    if not (isinstance(error, _SLIPS) and outside and outside[-1][0].co_filename.startswith(HARNESS)):
         return False
-    origin = files[-1].removeprefix(HARNESS)
-    return origin.startswith(_MACHINERY) and origin not in _CALLS_BUILT_INS
+    code, offset = outside[-1]
+    origin = code.co_filename.removeprefix(HARNESS)
+    if origin.startswith(("inputs/choices/", "inputs/arguments/", "inputs/hints/kinds.py")):
+        return True  # These call nothing that a user gave.
+    # Elsewhere a call or a loop may have run a built-in that the user gave, and that leaves no frame.
+    was_calling = any(word in dis.opname[code.co_code[offset]] for word in ("CALL", "CACHE", "ITER"))
+    is_last = outside[-1] is entries[-1]
+    return is_last and not was_calling and origin.startswith(_MACHINERY) and origin != "objects/in_python.py"
+
+
+def _entries(trace: TracebackType | None) -> Iterator[TracebackType]:
+    while trace:
+        yield trace
+        trace = trace.tb_next
+
+
+def _is_standard(file: str) -> bool:
+    return file.startswith(_STANDARD) and "-packages/" not in file
 
 
 def unexpected(error: BaseException) -> RefineError:
@@ -102,6 +117,9 @@ def unexpected(error: BaseException) -> RefineError:
     if isinstance(error, (OSError, MemoryError)):
         return RefineError(f"the system refused something that refine needs: {said}. Mend that, and rerun.")
     frames = traceback.extract_tb(error.__traceback__)
+    if frames and is_authors(frames[-1].filename):
+        place = f"{relative(frames[-1].filename)}:{frames[-1].lineno}"
+        return RefineError(f"{place} raised {said}, while refine was reading one of your values. Mend that.")
     ours = [each for each in frames if each.filename.startswith(HARNESS)][-3:]
     places = " > ".join(f"{each.filename.removeprefix(HARNESS)}:{each.lineno}" for each in ours)
     return InternalError(

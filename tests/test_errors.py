@@ -1,5 +1,6 @@
 """A fault of refine's own is never a verdict, and is never blamed on the spec."""
 
+import operator
 import os
 import subprocess
 import sys
@@ -106,3 +107,9 @@ def test_the_users_observability_sees_none_of_our_draws(tmp_path):
     finally:
         settings.load_profile("seeded")
     assert test._hypothesis_internal_use_settings.observability is None
+
+
+def test_a_built_in_that_the_spec_gave_is_the_specs():
+    spec = Spec("first", st.none(), program=lambda _: update(operator.itemgetter(0)), state=())
+    with pytest.raises(RefineError, match="the spec raised IndexError"):
+        check(spec, lambda _: None)

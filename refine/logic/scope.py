@@ -193,10 +193,11 @@ def _is_meant_as_a_truth_value(term: str, answer: Any) -> bool:
 
     Not so a function that was not called, or the tuple that a predicate with a stray comma gives.
     """
-    if callable(answer) or isinstance(answer, (Iterator, Program)):
+    if callable(answer) or answer is ... or isinstance(answer, (Iterator, Program)):
         return False
     is_called = any(isinstance(each, ast.Call) for each in ast.walk(tree(term)))
-    lists_conditions = isinstance(answer, (tuple, list, set)) and any(type(each) is bool for each in answer)
+    parts = list(answer.values()) if isinstance(answer, dict) else answer
+    lists_conditions = isinstance(parts, (tuple, list, set)) and any(type(each) is bool for each in parts)
     return not (is_called and (lists_conditions or isinstance(answer, str)))
 
 

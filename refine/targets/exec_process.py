@@ -19,6 +19,8 @@ _POLL = 0.02
 _STARTING_SECONDS = 50
 _SILENT_SECONDS = 0.3
 _MOST_BYTES = 1 << 30
+_NOTHING_TO_READ = rb"EOFError|Expecting value: line 1 column 1 "
+"""How a loop over `input()` ends, and one over `json.loads(readline())`."""
 
 
 class _ExecProcess:
@@ -129,7 +131,8 @@ class ExecProgram:
     def _only_objects_to_the_end(self, status: int) -> bool:
         """Whether the status only says that the input ended, as when a loop over `input()` gets EOFError."""
         bare = self._run_without_input()
-        return bare.returncode == status and bool(re.search(rb"EOF|Eof|[Ee]nd of", bare.stderr))
+        last_line = bare.stderr.strip().rpartition(b"\n")[2]
+        return bare.returncode == status and bool(re.search(_NOTHING_TO_READ, last_line))
 
     def _run_without_input(self) -> subprocess.CompletedProcess[bytes]:
         return subprocess.run(self._arguments, stdin=subprocess.DEVNULL, capture_output=True)

@@ -259,3 +259,11 @@ def test_an_iterable_is_a_list_and_also_an_iterator(code, verdict):
 def test_what_an_iterator_gave_is_still_a_part_of_the_input():
     spec = spec_over(Iterable[list[bool]], lambda x, result: not x or result is x[-1])
     assert check(spec, lambda rows: [None, *rows][-1], seed=1, max_size=3, seconds=0.2)
+
+
+@pytest.mark.parametrize(
+    "hint, verdict",
+    [(Iterable[int] | list[str], "violates"), (Annotated[Iterable[int], st.sets(st.booleans())], "refines")],
+)
+def test_an_iterator_is_given_just_where_the_hint_allows_one(hint, verdict):
+    assert check(spec_over(hint, lambda x, result: result == len(x)), len, seed=1).verdict == verdict

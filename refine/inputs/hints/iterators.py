@@ -6,6 +6,9 @@ import typing
 from collections import abc
 from typing import Any
 
+from ...values.conforming import WrongType, conformer
+from ..hypothesis.examples import is_strategy
+
 _MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
 
 
@@ -38,8 +41,8 @@ def with_iterators(hint: Any, value: Any) -> Any:
         return value
     origin, parts = typing.get_origin(hint), typing.get_args(hint)
     if origin in (typing.Union, types.UnionType):
-        fitting = [each for each in parts if _could_be(each, value)]
-        return with_iterators(fitting[0], value) if len(fitting) == 1 else value
+        fitting = [each for each in parts if has_iterable(each) and _is_of(each, value)]
+        return with_iterators(fitting[0], value) if fitting else value
     if origin in _MAPPINGS:
         return {key: with_iterators(parts[1], each) for key, each in value.items()}
     if origin is tuple and parts[1:] != (...,):
@@ -53,13 +56,18 @@ def _bare(hint: Any) -> Any:
     if type(hint).__name__ == "TypeAliasType" and hint.__name__ not in repr(hint.__value__):
         return _bare(hint.__value__)
     if typing.get_origin(hint) is typing.Annotated:
-        return _bare(typing.get_args(hint)[0])
+        inner, *metadata = typing.get_args(hint)
+        return (
+            Any if any(map(is_strategy, metadata)) else _bare(inner)
+        )  # A strategy's values stay as they are.
     return _bare(hint.__supertype__) if isinstance(hint, typing.NewType) else hint
 
 
-def _could_be(option: Any, value: Any) -> bool:
-    """Whether the value may be of this option of a union, to judge by its class."""
-    kind = typing.get_origin(_bare(option)) or _bare(option)
-    if kind is abc.Iterable:
-        return type(value) is list
-    return isinstance(kind, type) and isinstance(value, kind)
+def _is_of(option: Any, value: Any) -> bool:
+    """Whether the value is of this option of a union. The values of an `Iterable` are lists."""
+    if typing.get_origin(_bare(option)) is abc.Iterable and type(value) is not list:
+        return False
+    try:
+        return conformer(option)(value) is value
+    except WrongType:
+        return False

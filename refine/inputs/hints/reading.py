@@ -74,9 +74,9 @@ class HintReader:
         origin, arguments = typing.get_origin(hint), typing.get_args(hint)
         if origin is typing.Annotated:
             return self.kind(arguments[0], [*_flat(arguments[1:]), *constraints])
-        if strategies := [each for each in constraints if _is_strategy(each)]:
+        if strategies := [each for each in constraints if is_strategy(each)]:
             self.met_a_strategy = True
-            others = [each for each in constraints if not _is_strategy(each)]
+            others = [each for each in constraints if not is_strategy(each)]
             stated: Kind = Stated(strategies[-1])
             return functools.reduce(_meeting, others, stated)
         if isinstance(hint, (str, typing.ForwardRef)) or type(hint).__name__ == "TypeAliasType":
@@ -207,10 +207,6 @@ def _only_describes(metadata: Any) -> bool:
     return type(metadata).__name__ in ("Doc", "DocInfo", "Strict")
 
 
-def _is_strategy(metadata: Any) -> bool:
-    return "hypothesis" in sys.modules and is_strategy(metadata)
-
-
 def _take(constraints: list[Any], *kinds: type) -> list[Any]:
     """Remove the constraints of these classes from the list, and give them."""
     taken = [each for each in constraints if type(each) in kinds]
@@ -308,7 +304,7 @@ def _meeting(kind: Kind, constraint: Any) -> Kind:
     if not isinstance(constraint, (bounds.Predicate, bounds.Not)):
         raise SpecError(
             f"{constraint!r:.200} in its hint may bound the values, in a way that refine cannot follow. "
-            "Remove it, say the same with annotated_types, or put a strategy in its place"
+            "Remove it, or let one strategy in the hint say it all"
         )
     holds: Any = constraint.func if isinstance(constraint, bounds.Predicate) else constraint
 

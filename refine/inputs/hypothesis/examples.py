@@ -45,9 +45,8 @@ def profile_factor() -> int:
 
 
 def is_strategy(value: Any) -> bool:
-    from hypothesis.strategies import SearchStrategy
-
-    return isinstance(value, SearchStrategy)
+    strategies = sys.modules.get("hypothesis.strategies")  # If nobody has imported it, there is no strategy.
+    return strategies is not None and isinstance(value, strategies.SearchStrategy)
 
 
 def new_test(strategy: "Strategy", body: Callable[[Any], object], **settings: Any) -> Any:
