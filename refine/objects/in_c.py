@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -20,12 +19,13 @@ from ..errors import RefineError
 from ..options import Options
 from ..worker.binding import Binding, Unclear
 from ..worker.request import Request
+from .items_in_c import item_rules
 from .lifetime_in_c import Lifetime, frees_object
 from .model import Method, Model
 from .order_in_c import in_named_order, placed_by_order
 from .pasting.as_c import CWriter, entries_of
 from .running import Invoke, ObjectUnderTest
-from .script import Script
+from .script import Script, Step
 
 _SET_UP = ("init", "initialize", "initialise", "setup")
 _CREATE = ("create", "new", "make", "alloc", "init", "open", "construct", *_SET_UP[1:])
@@ -107,7 +107,7 @@ def subject_in_c(
         "item_size" in each.roles for each in conventions.values()
     )
     by_address = {name for name, each in conventions.items() if lifetime.takes_address(each.types["subject"])}
-    separate = _separate_items(model, lifetime, conventions)
+    rules = item_rules(model, lifetime.start, conventions)
     passing_on_items = {
         name for name, each in conventions.items() if offers[name].passed_on and _gives_item(each)
     }
@@ -119,26 +119,36 @@ def subject_in_c(
     if has_items or arrays:
         watch_frees(function.library)
 
-    def items_for(script: Script) -> Items:
-        passed = [(name, at, each) for name, given in script.steps for at, each in enumerate(given)]
-        shared = [each for name, at, each in passed if at not in separate[name]]
-        return Items(shared, len(passed), is_sized)
+    def items_for(script: Script, shared_values: list[Any] | None) -> Items:
+        shared = []
+        for step in script.steps:
+            separate = rules.separate(step, shared_values)
+            shared += [each for at, each in enumerate(step.arguments) if at not in separate]
+        return Items(shared, sum(len(step.arguments) for step in script.steps), is_sized)
 
     @contextlib.contextmanager
     def opened(script: Script) -> Iterator[Invoke]:
         arguments = [each for step in script.steps for each in step.arguments]
+        shared_values = rules.shared_values(script.steps)
         with function.memory() as memory, contextlib.ExitStack() as ending:
             if arrays:
                 ending.enter_context(arrays_kept(function.library, arrays))
-            items = ending.enter_context(items_for(script)) if has_items else None
+            items = ending.enter_context(items_for(script, shared_values)) if has_items else None
             cell = lifetime.begin(entries_of(len(script.steps), arguments), memory)
             ending.callback(lifetime.end, cell)
 
             def invoke(operation: str, given: list[Any]) -> tuple[Any, Any]:
                 subject = cell if operation in by_address else cell[0]
-                if items and (own := separate[operation]):
-                    given = [items.separate(each) if at in own else each for at, each in enumerate(given)]
+                if items:
+                    given = list(given)
+                    for at in rules.separate(Step(operation, tuple(given)), shared_values):
+                        given[at] = items.separate(given[at])
+                    for at in rules.looked_up[operation]:
+                        given[at] = items.stored(given[at])
                 result = conventions[operation].call([subject, *given], memory, items)
+                if items:
+                    for at in rules.looked_up[operation]:
+                        items.may_be_kept(given[at])
                 if items and operation in passing_on_items:
                     return items.as_given_back(result), result
                 if isinstance(result, ffi.CData):  # The spec sees a pointer as its address.
@@ -153,7 +163,7 @@ def subject_in_c(
         for name, each in conventions.items()
     ]
     text = "\n".join([first, *readings, *last])
-    if any(separate.values()):
+    if any(rules.compared.values()):
         text += "\nequal keys have different addresses"
     integers = tuple(
         (operation, at, (kind if kind.integer else ITEM).integers)
@@ -162,33 +172,9 @@ def subject_in_c(
         if (kind := conventions[operation].types[name]).integer or name in conventions[operation].items
     )
     shapes = {operation: each.shape for operation, each in conventions.items()}
-    writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address), separate)
+    writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address), rules)
     binding = Binding(text, replace(request.limits, integers=integers), writer=writer, notes=lifetime.notes)
     return ObjectUnderTest(opened, binding)
-
-
-def _separate_items(
-    model: Model, lifetime: Lifetime, conventions: Mapping[str, CCall]
-) -> dict[str, frozenset[int]]:
-    """By operation, the positions of the arguments that get an address which no equal item has.
-
-    That takes a way to compare items other than by address. Even then, an argument that comes after a key
-    and that another operation takes too, as in push(key, item) and remove(item), may be found by its address.
-    """
-    methods = model.methods.values()
-    after_a_key = {name for method in methods for name in method.parameters[1:]}
-    uses = Counter(name for method in methods for name in method.parameters)
-    by_address = {name for name in after_a_key if uses[name] > 1}
-    separate = {}
-    for method in methods:
-        convention = conventions[method.name]
-        can_compare = callbacks.can_compare_items(lifetime.start.types | convention.types)
-        separate[method.name] = frozenset(
-            at
-            for at, name in enumerate(method.parameters)
-            if can_compare and name in convention.items and name not in by_address
-        )
-    return separate
 
 
 def _gives_item(convention: CCall) -> bool:

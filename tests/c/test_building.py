@@ -187,6 +187,7 @@ def test_the_report_names_dropped_flags_and_a_shim_gets_those_of_its_target():
         report = run(target, no_sanitizers=True)
         assert report.counterexample.result == 1
         assert "were left out: -O2, -march=unheard-of, -fopenmp" in str(report)
+    assert "were left out: -march=unheard-of, -fopenmp" in str(run(target, cflags="-O2", no_sanitizers=True))
 
 
 def test_an_edit_to_the_users_response_file_rebuilds():

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import strategies as st
 
 from refine import Operation, RefineError, Spec, check
-from refine.program import ret
+from refine.program import ret, update
 
 MAP = """
 #include <assert.h>
@@ -63,6 +63,28 @@ void *queue_pop(queue *q) { return q->items[--q->n]; }
 void queue_remove(queue *q, void *item) { if (q->items[q->n - 1] == item) free(q->items[--q->n]); }
 void queue_free(queue *q) { while (q->n) free(q->items[--q->n]); free(q); }
 """
+BAG = """
+#include <assert.h>
+#include <stdint.h>
+#include <stdlib.h>
+typedef struct { void *items[99]; int n; void (*drop)(void *); } bag;
+bag *bag_new(int (*cmp)(const void *, const void *), void (*destroy)(void *))
+{
+    bag *b = (bag *)calloc(1, sizeof *b);
+    b->drop = destroy;
+    return b;
+}
+void bag_add(bag *b, void *item) { b->items[b->n++] = item; }
+void bag_repeat(bag *b, void *item) { bag_add(b, item); }
+void elsewhere(void *);
+long bag_remove(bag *b, void *item)
+{
+    for (int i = 0; i < b->n; i++)
+        if (b->items[i] == item) { b->items[i] = b->items[--b->n]; DROP; return 1; }
+    return 0;
+}
+void bag_free(bag *b) { while (b->n) bag_remove(b, b->items[0]); free(b); }
+"""
 PUTS = [["put", key, 7] for key in range(8)]
 
 
@@ -116,6 +138,56 @@ def test_without_a_comparator_equal_items_share_an_address_and_may_still_be_free
     assert check("queue.priority", "queue.c:queue", input={"operations": operations})
     operations = [["push", 0, 5], ["remove", 5], ["push", 1, 5], ["pop"], ["push", 1, 5]]
     assert check("queue.priority", "queue.c:queue", input={"operations": operations})
+
+
+def bag_checked(drop, *operations, file="bag.c", **options):
+    def add(item):
+        return update(lambda held: (*held, item))
+
+    def remove(item):
+        return update(lambda held: held[: held.index(item)] + held[held.index(item) + 1 :]) >> ret(1)
+
+    methods = [
+        Operation(add, st.integers(0, 9), observed=False),
+        Operation(add, list, name="repeat", observed=False),
+        Operation(remove, list, returns=int),
+    ]
+    source = BAG.replace("DROP", drop)
+    Path(file).write_text(source if file == "bag.c" else f'extern "C" {{{source}}}')
+    script = {"operations": [["add", 5], ["add", 6], *operations, ["remove", 5]]}
+    return check(Spec("bag", state=(), operations=methods), f"{file}:bag", input=script, **options)
+
+
+@pytest.mark.parametrize("drop", ["", "free(item)", "b->drop(item)", "b->drop(item), free(item)"])
+def test_an_item_that_the_state_offers_is_the_pointer_that_was_stored(drop):
+    assert bag_checked(drop, ["repeat", 6], ["remove", 5], ["add", 5], no_sanitizers=True)
+
+
+@pytest.mark.parametrize(
+    "drop",
+    [
+        "if (b->n) free(item), free(item)",
+        pytest.param("if (b->n) b->drop(item), b->drop(item)", marks=pytest.mark.slow),
+    ],
+)
+def test_an_item_that_is_looked_up_may_be_freed_only_once(drop):
+    found = bag_checked(drop).counterexample
+    assert "twice (double-free) at bag.c" in found.why
+    functions, _, body = found.script.rpartition("\n\n")
+    Path("test.c").write_text(f'#include "bag.c"\n{functions}\nint main(void) {{\n{body}\n}}\n')
+    subprocess.run(["cc", "test.c"], check=True)
+    assert b"double free" in subprocess.run("./a.out", capture_output=True).stderr
+
+
+def test_an_item_may_be_freed_by_another_library():
+    Path("other.c").write_text("#include <stdlib.h>\nvoid elsewhere(void *p) { free(p); }")
+    subprocess.run(["cc", "-shared", "-fPIC", "-Wl,-z,now", "other.c", "-o", "other.so"], check=True)
+    assert bag_checked("elsewhere(item)", ["repeat", 6], sources=["other.so"], no_sanitizers=True)
+
+
+@pytest.mark.slow
+def test_an_item_may_be_deleted():
+    assert bag_checked("delete (int64_t *)item", ["repeat", 6], file="bag.cpp")
 
 
 def test_an_object_that_frees_a_string_is_refused_and_not_blamed():

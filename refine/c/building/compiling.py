@@ -89,8 +89,6 @@ class Builder:
     sanitize: bool
     guided: bool
     hooks: Hooks | None
-    is_object: bool
-    """Whether the code is an object's. It may then free the items that it is given, and we watch for that."""
 
     def compile_target(self, unit: Unit, names: Sequence[str]) -> ObjectFile:
         """Compile the target, with an `ENTRY` for the names. With no names, export all that can be."""
@@ -125,15 +123,11 @@ class Builder:
         paths = [each.path for each in objects]
         if self.guided:
             paths.append(build_support(Path(__file__).with_name("probe.c"), "-c"))
-        if self.is_object:
-            paths.append(build_support(Path(__file__).with_name("freeing.c"), "-c"))
         if self.hooks:
             paths += [build_support(each, "-c", self.hooks.header.read_text()) for each in self.hooks.sources]
         user_flags = flags.usable(flags.split_cflags(self.options.cflags)[0], cpp)
         command = [*flags.usable(driver, cpp), *self._instrumenting(), *map(str, paths), *user_flags]
         command += [*flags.ignoring(self.options.ignored), _QUIET, *_LINK]
-        if self.is_object:
-            command.append("-Wl,--wrap=free")
         if self.hooks:
             command += self.hooks.link_flags
         if first_wins:

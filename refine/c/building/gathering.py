@@ -1,6 +1,7 @@
 """Building a target's file with the flags and the other files that it needs."""
 
 import contextlib
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -41,7 +42,7 @@ def build(
         require_file(path)
     source = source.resolve()
     others = [path for path in dict.fromkeys(map(Path.resolve, given)) if path != source]
-    builder = Builder(options, sanitize, guided, hooks, is_object=len(names) > 1 or hooks is not None)
+    builder = Builder(options, sanitize, guided, hooks)
     job = _Build(builder, source, names, others)
     try:
         project, own = _recorded(source)
@@ -129,7 +130,9 @@ class _Build:
         if added:
             taken.append(f"the needed sources ({', '.join(map(relative, added))})")
         notes = [f"{' and '.join(taken)} came from {database}"] if taken else []
-        if dropped := dict.fromkeys(flag for each in used for flag in _dropped(each)):
+        given = shlex.join(flags.split_cflags(self.builder.options.cflags)[0])
+        missing = (flag for each in used for flag in _dropped(each) if f" {flag} " not in f" {given} ")
+        if dropped := dict.fromkeys(missing):
             notes.append(
                 f"flags in {database} that may change what the code does were left out: {', '.join(dropped)}"
             )

@@ -10,13 +10,14 @@ from typing import Any
 from ..building.compiling import build_support
 from ..memory.buffers import ffi
 from ..prototypes.prototype import CType, Parameter
+from . import items
 
 MEANINGS = {
     "compare": "gives any negative number, 0 or any positive number, for ascending order",
     "equal": "gives 1 for equal items",
     "less": "gives 1 if the first is less",
     "hash": "is a hash of the item, and may collide",
-    "ignore": "does nothing",
+    "ignore": "frees an object's item if it takes just that, and else does nothing",
 }
 """For each role that is a callback, what the report says that the callback does."""
 
@@ -86,10 +87,16 @@ def can_compare_items(types: Mapping[str, CType]) -> bool:
     return bool(given - {"hash"}) or ("hash" in given and "item_size" in types)
 
 
+def destroys(type: CType) -> bool:
+    """Whether an `ignore` callback of this type frees the item that it gets: it takes only a pointer."""
+    assert type.signature is not None
+    return [each.type.pointer for each in type.signature.parameters] == [True]
+
+
 def pointer(role: str, type: CType, element: str) -> Any:
     """The function for a parameter of this type. `element` is the type of the items behind a `void *`."""
     if role == "ignore":
-        return _address("refine_ignore")
+        return items.destructor() if destroys(type) else _address("refine_ignore")
     item = item_type(role, type)
     return _address(f"refine_{role}_{passing(role, type)}_{item.element if item.size else element}")
 

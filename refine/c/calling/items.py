@@ -24,14 +24,19 @@ _DECLARATIONS = """
     void refine_take_back(void);
     void refine_note_array(void *);
     long refine_forget_arrays(void);
-    int refine_release(void *);
+    void refine_destroy(void *);
+    void refine_watch_frees(void *);
 """
 
 
 def watch_frees(library: Library) -> None:
-    """Have the loaded library of an object tell items.c of each call of `free`."""
-    hook = ctypes.c_void_p.in_dll(ctypes.CDLL(library.symbol.library), "refine_is_still_held")
-    hook.value = address(_blocks().refine_release)
+    """Send each `free` and `delete` of an object's code, and of the libraries it needs, through items.c."""
+    _blocks().refine_watch_frees(ffi.cast("void *", ctypes.CDLL(library.symbol.library)._handle))
+
+
+def destructor() -> Any:
+    """A C function that frees an item of the present script, and leaves any other pointer alone."""
+    return ffi.cast("void *", _blocks().refine_destroy)
 
 
 @contextlib.contextmanager
@@ -71,7 +76,7 @@ class Items:
 
     def __init__(self, shared: Iterable[Any], most: int, may_be_copied: bool) -> None:
         """`most` is how often the script may pass an item. With `may_be_copied`, copies may come back."""
-        self._starts, self._holds = ffi.new("int64_t *[]", most), ffi.new("long[]", most)
+        self._starts, self._holds = ffi.new("int64_t *[]", most), ffi.new("long[]", 2 * most)
         self._may_be_copied = may_be_copied
         _blocks().refine_lend(self._starts, self._holds, most)
         self._values: list[int] = []
@@ -103,12 +108,26 @@ class Items:
         """The item that all equal values share. A value that is an item already is left as it is."""
         if isinstance(value, ffi.CData):
             return value
+        block = self._shared_block(value)
+        self._holds[block] += 1
+        return self._starts[block]
+
+    def stored(self, value: Any) -> Any:
+        """Like `pointer`, for an item that the object has already, and so may not free once more."""
+        return value if isinstance(value, ffi.CData) else self._starts[self._shared_block(value)]
+
+    def may_be_kept(self, pointer: Any) -> None:
+        """After a call with a `stored` item: unless the call has freed it, it may have stored it again."""
+        block = self._by_address.get(address(pointer))
+        if block is not None and self._holds[block] != _FREED:
+            self._holds[block] += 1
+
+    def _shared_block(self, value: Any) -> int:
         value = number(value, ITEM)
         block = self._shared.get(value)
         if block is None or self._holds[block] == _FREED:
             block = self._shared[value] = self._new_block(value)
-        self._holds[block] += 1
-        return self._starts[block]
+        return block
 
     def value(self, pointer: Any) -> int | Opaque | None:
         """The integer that a pointer from the code stands for. NULL gives None."""

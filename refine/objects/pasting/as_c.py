@@ -12,7 +12,8 @@ from ...c.calling.shape import CallShape, ample_room, buffer_size, capacity_for
 from ...c.prototypes.prototype import CType
 from ...options import quoted_string
 from ...values.parts import ATOMS
-from ..script import Earlier
+from ..items_in_c import ItemRules
+from ..script import Earlier, Step
 from .transcript import Line, Transcript, variable_for
 
 _COMPARISON = """
@@ -45,16 +46,17 @@ class CWriter:
     shapes: Mapping[str, CallShape]
     by_address: frozenset[str]
     """The operations that take the address of the pointer to the object."""
-    separate: Mapping[str, frozenset[int]]
-    """By operation, the positions of the items that get an address which no equal item has."""
+    rules: ItemRules
 
     def written(self, transcript: Transcript) -> str:
         arguments = [each for line in transcript.lines for each in line.arguments]
-        table = _ItemTable([each for line in transcript.lines for each in self._items(line)])
+        shared_values = self.rules.shared_values(map(_step, transcript.lines))
+        passed = [self._items(line, shared_values) for line in transcript.lines]
+        table = _ItemTable([each for of_line in passed for each in of_line])
         body, origin = list[str](), None
-        for line in transcript.lines:
+        for line, of_line in zip(transcript.lines, passed, strict=True):
             subject = "(void *)&subject" if line.method.name in self.by_address else "subject"
-            given = {"subject": subject} | {each.name: table.code_for(each) for each in self._items(line)}
+            given = {"subject": subject} | {each.name: table.code_for(each) for each in of_line}
             call = _Call(self.shapes[line.method.name], line, transcript.allowed, origin, table, given)
             body += call.statements(transcript)
             if origin is None and call.gives_address and line.role == "choice":
@@ -64,17 +66,18 @@ class CWriter:
         if self.end:
             body.append(f"{_call(self.end, {})};")
         beginning = self._beginning(entries_of(transcript.length, arguments))
-        return "\n".join([*self._callbacks(transcript), *table.statements(), *beginning, *body])
+        return "\n".join([*self._callbacks(transcript, table), *table.statements(), *beginning, *body])
 
-    def _items(self, line: Line) -> list["_Item"]:
-        shape, separate = self.shapes[line.method.name], self.separate[line.method.name]
+    def _items(self, line: Line, shared_values: list[Any] | None) -> list["_Item"]:
+        shape, separate = self.shapes[line.method.name], self.rules.separate(_step(line), shared_values)
+        looked_up = self.rules.looked_up[line.method.name]
         return [
-            _Item(name, int(values.number(value, values.ITEM)), at in separate)
+            _Item(name, int(values.number(value, values.ITEM)), at in separate, at in looked_up)
             for at, (name, value) in enumerate(zip(line.method.parameters, line.arguments, strict=True))
             if name in shape.items and type(value) is not Earlier
         ]
 
-    def _callbacks(self, transcript: Transcript) -> list[str]:
+    def _callbacks(self, transcript: Transcript, table: "_ItemTable") -> list[str]:
         shapes = [self.create, self.end, *(self.shapes[line.method.name] for line in transcript.lines)]
         defined = {
             role: _callback(role, type)
@@ -82,6 +85,13 @@ class CWriter:
             for role, type in shape.parameters
             if role in callbacks.MEANINGS and role not in shape.names
         }
+        # To free an item that is given twice would fail right code. It is done only to repeat a crash.
+        is_safe = not table.has_repeats or all(line.role != "wrong" for line in transcript.lines)
+        types = [shape.types for shape in shapes if shape]
+        destroys = all(callbacks.destroys(each["ignore"]) for each in types if "ignore" in each)
+        are_copied = any("item_size" in each for each in types)
+        if "ignore" in defined and table.values and is_safe and destroys and not are_copied:
+            defined["ignore"] = "void item_ignore(void *item) { __builtin_free(item); }"
         heading = "/* Unless the compiler is gcc, move these functions above the test. */"
         return [heading, *defined.values(), ""] if defined else []
 
@@ -104,12 +114,17 @@ class CWriter:
         return [*lines, f"{_call(create, given)};"]
 
 
+def _step(line: Line) -> Step:
+    return Step(line.method.name, line.arguments)
+
+
 class _Item(NamedTuple):
     """An argument that is passed as a `void *`."""
 
     name: str
     value: int
     is_separate: bool
+    is_looked_up: bool
 
 
 class _ItemTable:
@@ -118,7 +133,8 @@ class _ItemTable:
     def __init__(self, passed: Sequence[_Item]) -> None:
         shared = [each.value for each in passed if not each.is_separate]
         self._shared = items.listed(shared)
-        self._has_repeats = len(shared) > len(self._shared)
+        given = [each.value for each in passed if not (each.is_separate or each.is_looked_up)]
+        self.has_repeats = len(given) > len(set(given))
         self.values = self._shared + [each.value for each in passed if each.is_separate]
         self._separate = itertools.count(len(self._shared))
 
@@ -131,7 +147,7 @@ class _ItemTable:
             return []
         lines = [_ALLOCATION.format(count=len(self.values))]
         lines.append(" ".join(f"*items[{at}] = {_literal(each)};" for at, each in enumerate(self.values)))
-        if self._has_repeats:
+        if self.has_repeats:
             lines.append(
                 "/* If the object frees an item that it gets twice, give it a copy the second time. */"
             )

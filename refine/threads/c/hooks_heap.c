@@ -20,7 +20,6 @@ static char table; /* The lock on `blocks` and `count`. */
 
 void *__real_malloc(size_t), *__real_memset(void *, int, size_t), *__real_memmove(void *, const void *, size_t);
 void __real_free(void *);
-HIDDEN void refine_free(void *); /* It also knows of the items that the code was given. */
 
 EXPORTED void refine_forget_blocks(int lenient) {
     lock_flag(&table);
@@ -72,7 +71,7 @@ static void release(uintptr_t place, void *start) {
     struct block block = block_at(start, 0);
     if (block.start && refine_mode == SCHEDULED) refine_scheduler.access(place, (uintptr_t)start, block.size, 1);
     block = block_at(start, 1);
-    if (!block.start) refine_free(start);
+    if (!block.start) __real_free(start);
     else if (block.is_freed) misused(place, "freed a block twice");
     else if (block.start != start) misused(place, "freed a pointer into the middle of a block");
     else if (!is_lenient) fill_junk(start, block.size); /* For the sake of readers that are not instrumented. */
