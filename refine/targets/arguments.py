@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..c.calling.alternatives import other_readings
 from ..c.calling.convention import bind
 from ..c.calling.function import CFunction
 from ..c.calling.offer import Offer
-from ..c.calling.readings import other_readings
 from ..c.calling.values import is_number
 from ..calling import Calling
 from ..inputs.arguments.domain import ArgumentsDomain
@@ -72,7 +72,10 @@ def _call_c(
     readings, unlikely = other_readings(function, offer, convention.roles, convention.terms, is_guessed)
     caveats = []
     if convention.ignores_return and not convention.terms.returns:
-        caveats.append(f"what {function.name} returns is ignored; docs/c.md says how to have it judged")
+        caveat = f"what {function.name} returns is ignored"
+        if convention.result.is_written and function.returns.integer:
+            caveat += "; if it is a status, add return=0, or its value for success, to --args (see docs/c.md)"
+        caveats.append(caveat)
     binding = Binding(
         convention.reading, request.limits, readings=readings, caveats=tuple(caveats), conventions=unlikely
     )

@@ -49,6 +49,9 @@ long taken_from(int subtrahend, int minuend) { return (long)minuend - subtrahend
 long rarely_wrong(int one, int other) { return (long)one + other + (one == 123456); }
 bool sum_checked(int a, int b, long *sum) { *sum = (long)a + b; return !(WRONG && a == 1); }
 bool sum_overflows(int a, int b, long *sum) { *sum = (long)a + b; return false; }
+struct text { const char *at; size_t length; };
+char *from_struct(struct text s) { return strndup(s.at, s.length); }
+long sum_left_behind(int a, int b, long *work) { *work = (long)a + b; return a; }
 int sum_status(int a, int b, long *sum) { *sum = (long)a + b; return -WRONG; }
 
 void joined(const uint8_t *a, size_t n, const uint8_t *b, size_t m, uint8_t *out)
@@ -59,11 +62,19 @@ void joined(const uint8_t *a, size_t n, const uint8_t *b, size_t m, uint8_t *out
 void tail(const int *a, size_t n, int *out) { for (size_t i = 1; i < n; i++) out[i - 1] = a[i]; }
 size_t ones(int k, int *out) { for (int i = 0; i < k; i++) out[i] = 1; return k; }
 long ones_told(int k, int *out, size_t capacity) { return (size_t)k > capacity ? -1 : (long)ones(k, out); }
+long ones_cut(int k, int *out, size_t capacity)
+{
+    memset(out, 0, capacity * sizeof *out);
+    return ones((size_t)k > capacity && !WRONG ? (int)capacity : k, out);
+}
 size_t runs_away(int k, volatile int *out) { for (size_t i = 0; k; i++) out[i] = 1; return 0; }
 
 void copied(const char *s, char *out) { memcpy(out, s, strlen(s) + !WRONG); }
 size_t copied_and_counted(const char *s, char *out) { copied(s, out); return strlen(s); }
 void copied_and_overrun(const char *s, char *out) { strcpy(out, s); out[strlen(s) + 1] = 0; }
+size_t copied_with_nul(const char *s, char *out) { return copied_and_counted(s, out) + 1; }
+char *copied_to(char *dst, const char *src) { return strcpy(dst, src); }
+size_t copied_up_to(char *dst, const char *src, size_t size) { return snprintf(dst, size, "%s", src); }
 void twice(const char *s, char *out) { sprintf(out, "%s%s", s, s); }
 void twice_wide(const wchar_t *s, wchar_t *out) { wcscat(wcscpy(out, s), s); }
 void twice_in_place(char *s)
@@ -84,7 +95,9 @@ void without_any(char *s, const char *unwanted)
     if (!WRONG) *to = 0;
 }
 void decimal(int x, char *out) { sprintf(out, "%d", x); }
+int decimal_in_little(int x, char *out, uint8_t capacity) { return snprintf(out, capacity, "%d", x); }
 void hex(const uint8_t *data, size_t n, char *out)
 {
     for (*out = 0; n--; out += 2) sprintf(out, "%02x", *data++);
 }
+char *hex_returned(const uint8_t *data, size_t n, char *out) { hex(data, n, out); return out; }

@@ -62,6 +62,7 @@ def advised(*arguments, **options):
         (COUNT, "occurrences", {"xs": [0], "n": 0}, "xs,xs_length,n"),
         (MINUS, "taken_from", {"x": 1, "y": 2}, "y,x"),
         (SUM, "sum_overflows", {"x": 1, "y": 2}, "x,y,out,return=0"),
+        (COPY, "copied_up_to", {"s": "ab"}, "out,s,out_length"),
         (HEX, "hex", {"data": {"hex": "0a"}}, "data,data_length,out,result=string"),
     ],
 )
@@ -86,6 +87,7 @@ def test_another_reading_that_fits_is_offered(spec, name, input, args):
         (TAIL, "tail", {"xs": [1, 2]}, {}),
         (ONES, "ones", {"k": 3000}, {}),
         (ONES, "ones_told", {"k": 3000}, {}),
+        (ONES, "ones_cut", {"k": 3000}, {}),
         (TWICE, "twice_in_place", {"s": "abab"}, {}),
     ],
 )
@@ -113,6 +115,7 @@ def test_a_fault_behind_a_small_buffer_is_shown_with_enough_room():
         (MINUS, "minus", {"x": 1, "y": 2}, None),
         (SUM, "sum_checked", {"x": 1, "y": 2}, None),
         (SUM, "sum_status", {"x": 1, "y": 2}, "x,y,out,return=0"),
+        (ONES, "ones_cut", {"k": 3000}, "k,out,out_length,room=measured"),
         (COPY, "copied", {"s": "ab"}, None),
         (TWICE, "twice_in_place", {"s": "ab"}, "s,room=measured"),
         (CLEANED, "without_any", {"s": "a;b"}, 's,",;"'),
@@ -129,6 +132,22 @@ def test_no_reading_excuses_a_fault(spec, name, input, args):
 )
 def test_a_failure_stands_if_a_reading_only_hides_it(spec, name, input):
     assert checked(spec, name, input).verdict == "violates"
+
+
+def test_a_write_past_the_room_that_was_told_stands():
+    assert checked(ONES, "ones_cut", {"k": 3000}, wrong=1).verdict == "violates"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("spec", "name", "args"),
+    [
+        (COPY, "copied_to", "out,s,return=ignored"),
+        (HEX, "hex_returned", "data,data_length,out,return=ignored,result=string"),
+    ],
+)
+def test_a_returned_pointer_is_ignored_on_request(spec, name, args):
+    assert advised(spec, name) == [args]
 
 
 def test_a_buffer_that_may_be_working_memory_gives_no_pass():
@@ -163,6 +182,7 @@ def test_a_return_value_that_is_not_judged_is_named():
         (TWICE, "twice", {"s": "ab"}, None),
         (TWICE, "twice_wide", {"s": "ab"}, None),
         (DECIMAL, "decimal", {"x": -12}, None),
+        (DECIMAL, "decimal_in_little", {"x": -12}, None),
         (CLEANED, "without", {"s": "a;b"}, "s,out,';'"),
         (REVERSE, "via_two", {"xs": [1, 2]}, "xs,xs_length,scratch,scratch"),
     ],
@@ -174,6 +194,17 @@ def test_strings_of_any_length_and_fixed_arguments(spec, name, input, args):
 def test_a_string_without_its_nul_or_with_more_is_no_pass():
     assert advised(COPY, "copied_and_counted", {"s": "ab"}, wrong=1)[0] == "s,out,result=array"
     assert advised(COPY, "copied_and_overrun", {"s": "ab"}) == ["s,out,room=measured"]
+
+
+def test_a_shim_gives_a_str_in_characters():
+    with pytest.raises(RefineError, match=r"size_t s_length, char \*out\)"):
+        checked(COPY, "from_struct")
+
+
+def test_a_wrong_length_is_not_taken_for_a_missing_nul():
+    found = checked(COPY, "copied_with_nul", {"s": "ab"}, args="s,out").counterexample
+    assert found.kind == "result"
+    assert "a length of 3, but the NUL is at 2" in str(found.result)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from ..memory import room
 from ..memory.buffers import Memory, address, ffi
 from ..prototypes.prototype import CType
 from . import callbacks, items, results, shim, values
+from .alternatives import require_known_return
 from .function import CFunction
 from .items import Items
 from .offer import Offer
@@ -27,6 +28,7 @@ def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str
     args, terms = (None, NO_TERMS) if options.args is None else results.without_terms(options.args)
     try:
         roles = decide_roles(function, offer, args)
+        require_known_return(function, offer, roles, terms)
         convention = CCall(function, offer, roles, options.not_found, terms=terms)
     except NeedsShim as refusal:
         raise shim.advice(refusal, function, shim.for_function(function, offer), spec_argument) from None
@@ -82,7 +84,8 @@ class CCall:
         self.not_found = results.not_found(not_found, result, function, offer, terms)
         self._status = None if terms.status is None else function.returns.wrap(terms.status)
         self._constants = function.note_constants(roles, offer.arrays)
-        self._buffer = ResultBuffer(offer, self.types, result, terms)
+        is_flag = function.returns.kind == "bool" and not terms.returns
+        self._buffer = ResultBuffer(offer, self.types, result, terms, 1 if is_flag else self._status)
         self.takes_bytes = offer.has_lengths and any(
             self.types[name].size == 1 or (self.types[name].untyped and not self._is_sized)
             for name in offer.arrays

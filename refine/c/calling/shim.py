@@ -361,7 +361,9 @@ class _Arguments:
                     declared[f"{name}_length"] = f"size_t {name}_length"
             declared.setdefault(name, f"void *{name}" if name in offer.handles else f"long {name}")
         if with_out:
-            declared["out"] = "long *out"
+            hints = (offer.returns, *typing.get_args(offer.returns))
+            entry = "char" if str in hints else "unsigned char" if bytes in hints else "long"
+            declared["out"] = f"{entry} *out"
         order = [f"{name}{part}" for name in offer.names for part in ("", "_length", "_end")]
         return [declared.pop(role) for role in order if role in declared] + list(declared.values())
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ...errors import RefineError
 from ...options import Options
-from ...worker.binding import Readings, Variation
+from ...worker.binding import Readings, Unclear, Variation
 from . import results
 from .function import CFunction
 from .offer import Offer
@@ -35,6 +35,21 @@ class _Reading(NamedTuple):
         return Variation(how, Options(args=",".join([*self.roles, *self.terms.entries])))
 
 
+def require_known_return(function: CFunction, offer: Offer, roles: list[str], terms: Terms) -> None:
+    """Raise Unclear if only a returned pointer is in the way, as in `char *copy(char *dst, char *src)`."""
+    reader = _Reader(function, offer)
+    if not (function.returns.pointer and offer.is_open) or reader.result(_Reading(roles, terms)):
+        return
+    readings = reader.with_terms(roles, replace(terms, returns="ignored"))
+    if not terms.returns and (guesses := [each.variation().options for each in readings]):
+        raise Unclear(
+            f"cannot tell how to call {function.declaration}: it returns {function.returns.declaring()}, and "
+            "not the length of the result. docs/c.md says under `--args` how to have that pointer ignored, "
+            "and under Shims how to have it judged.",
+            guesses,
+        )
+
+
 def other_readings(
     function: CFunction, offer: Offer, roles: list[str], terms: Terms, is_guessed: bool
 ) -> tuple[Readings, tuple[Variation, ...]]:
@@ -43,23 +58,30 @@ def other_readings(
     If the user has stated the roles, all that is left to doubt is the size of our buffer.
     """
     reader, ours = _Reader(function, offer), _Reading(roles, terms)
-    roomier = reader.roomier(ours)
+    larger = reader.with_more_room(ours)
     if not is_guessed:
-        return Readings(function.declaration, ours.variation(), (), roomier and roomier.variation()), ()
-    orders = [roles, *reader.with_scratch(roles), *reader.exchanges(roles, likely=True)]
-    others = [each for order in orders for each in reader.with_terms(order) if each not in (ours, roomier)]
-    others.sort(key=lambda each: (bool(reader.doubt(each)), (each.roles != roles) + len(each.terms.entries)))
+        return Readings(function.declaration, ours.variation(), (), larger and larger.variation()), ()
+    orders = [
+        roles,
+        *reader.with_scratch(roles),
+        *reader.with_length_as_room(roles),
+        *reader.exchanges(roles, likely=True),
+    ]
+    others = [each for order in orders for each in reader.with_terms(order) if each not in (ours, larger)]
+    others.sort(
+        key=lambda each: (bool(reader.warning(each)), (each.roles != roles) + len(each.terms.entries))
+    )
     unlikely = [
         _Reading(order).variation("with the arguments swapped")
         for order in reader.exchanges(roles, likely=False)
     ]
     if reader.judges_return(ours):
         unlikely.append(_Reading(roles, Terms("ignored")).variation("with its return value ignored"))
-    likely = tuple(each.variation(reader.doubt(each)) for each in others[:_MOST_READINGS])
-    doubt = reader.doubt(ours)
-    rival = _Reading(reader.with_scratch(roles)[0]).variation(doubt) if doubt else None
+    likely = tuple(each.variation(reader.warning(each)) for each in others[:_MOST_READINGS])
+    warning = reader.warning(ours)
+    as_scratch = _Reading(reader.with_scratch(roles)[0]).variation(warning) if warning else None
     readings = Readings(
-        function.declaration, ours.variation(), likely, roomier and roomier.variation(doubt), rival
+        function.declaration, ours.variation(), likely, larger and larger.variation(warning), as_scratch
     )
     return readings, tuple(unlikely)
 
@@ -70,7 +92,7 @@ class _Reader:
     def __init__(self, function: CFunction, offer: Offer) -> None:
         self._function, self._offer, self._parameters = function, offer, function.parameters
 
-    def _result(self, reading: _Reading) -> ResultLocation | None:
+    def result(self, reading: _Reading) -> ResultLocation | None:
         """Where the result is under the reading, or None if the function cannot be called in that way."""
         types = list(zip(reading.roles, (each.type for each in self._parameters), strict=True))
         if not all(fits(role, type, self._offer, reading.roles) for role, type in types):
@@ -80,9 +102,9 @@ class _Reader:
         except RefineError:
             return None
 
-    def roomier(self, reading: _Reading) -> _Reading | None:
+    def with_more_room(self, reading: _Reading) -> _Reading | None:
         """The reading with its room measured, if the result could need more room than it has."""
-        result = self._result(reading)
+        result = self.result(reading)
         if reading.terms.room or not result or result.place != "sequence":
             return None
         if result.holder != "out":
@@ -93,28 +115,28 @@ class _Reader:
 
     def judges_return(self, reading: _Reading) -> bool:
         """Whether the return value is taken for a count or for a flag of success, beside a written result."""
-        result = self._result(reading)
+        result = self.result(reading)
         return bool(
             result and result.is_written and (result.counted or self._function.returns.kind == "bool")
         )
 
-    def with_terms(self, roles: list[str]) -> Iterator[_Reading]:
-        """The likely readings that have these roles. They differ in how the result is given."""
-        gives, statuses = self._function.returns, [""]
-        if self.judges_return(_Reading(roles)) and "size_t" not in gives.spelling:
+    def with_terms(self, roles: list[str], terms: Terms = NO_TERMS) -> Iterator[_Reading]:
+        """The likely readings that have these roles, and add to these terms on how the result is given."""
+        gives, statuses = self._function.returns, [terms.returns]
+        if self.judges_return(_Reading(roles, terms)) and "size_t" not in gives.spelling:
             statuses += ["0"] if gives.kind == "bool" else ["0", "1"]
         for status in statuses:
-            plain = _Reading(roles, Terms(status))
+            plain = _Reading(roles, replace(terms, returns=status))
             for reading in (plain, *self._with_other_ending(plain)):
-                if self._result(reading):
+                if self.result(reading):
                     yield reading
                 measured = _Reading(roles, replace(reading.terms, room="measured"))
-                if self.roomier(reading) or (not self._result(reading) and self._result(measured)):
+                if self.with_more_room(reading) or (not self.result(reading) and self.result(measured)):
                     yield measured
 
     def _with_other_ending(self, reading: _Reading) -> list[_Reading]:
         """The reading with a NUL after a text that had none, or with none if a text has no need of it."""
-        result = self._result(reading)
+        result = self.result(reading)
         if not result or result.place != "sequence":
             return []
         if not result.terminated:
@@ -140,15 +162,31 @@ class _Reader:
             new[self._offer.room_role] = str(min(largest, _SCRATCH_ENTRIES))
         return [[new.get(role, role) for role in roles]]
 
-    def doubt(self, reading: _Reading) -> str:
-        """Why a pass under the reading would be unsafe, or "": the result may be due in the first array."""
-        for roles in self.with_scratch(reading.roles):
-            result = self._result(_Reading(roles))
-            if result and result.place == "sequence":
-                array, out = (self._parameters[reading.roles.index(role)] for role in (result.holder, "out"))
-                if not array.type.const and array.type.size == out.type.size:
-                    return f"{self._function.describe(out)} may be for the result, or only working memory"
-        return ""
+    def with_length_as_room(self, roles: list[str]) -> list[list[str]]:
+        """The roles with the room of `out` in the place of a length that comes after it, as in `strlcpy`."""
+        if "out" not in roles or self._offer.room_role in roles:
+            return []
+        lengths = [f"{name}_length" for name in self._offer.arrays]
+        return [
+            [self._offer.room_role if role == length else role for role in roles]
+            for length in lengths
+            if length in roles[roles.index("out") :]
+        ]
+
+    def warning(self, reading: _Reading) -> str:
+        """Why a pass under the reading would be unsafe, or "": what it takes for `out` may be scratch."""
+        if not any(self._could_hold_result(roles, reading) for roles in self.with_scratch(reading.roles)):
+            return ""
+        out = self._parameters[reading.roles.index("out")]
+        return f"{self._function.describe(out)} may be for the result, or only working memory"
+
+    def _could_hold_result(self, with_scratch: list[str], reading: _Reading) -> bool:
+        """Whether the first array, or the return value, could hold what the reading looks for in `out`."""
+        result = self.result(_Reading(with_scratch))
+        if result and result.place == "sequence":
+            array, out = (self._parameters[reading.roles.index(role)].type for role in (result.holder, "out"))
+            return not array.const and array.size == out.size
+        return False
 
     def exchanges(self, roles: list[str], likely: bool) -> Iterator[list[str]]:
         """The roles with two of them exchanged: either the likely such orders, or the unlikely ones."""
@@ -173,7 +211,7 @@ class _Reader:
                 is_possible = (first.name, second.name) != (one, other)
                 is_likely = not all(_ONLY_A_POSITION.fullmatch(each.name) for each in (first, second))
             exchanged = _exchanged(roles, one, other)
-            if is_possible and is_likely == likely and self._result(_Reading(exchanged)):
+            if is_possible and is_likely == likely and self.result(_Reading(exchanged)):
                 yield exchanged
 
 
