@@ -62,12 +62,12 @@ def check(
 
 def _run(spec: Spec, target: Target, plan: Plan, corpus: Corpus | None) -> verdict.Report:
     """Run a check. Within a test, a function may also skip, and read what the test's fixtures capture."""
-    is_in_a_test = "pytest" in sys.modules and "PYTEST_CURRENT_TEST" in os.environ
-    if not (is_in_a_test and callable(target.implementation)):
+    running = getattr(sys.modules.get("refine.pytest_plugin"), "running", None)
+    if not (running and callable(target.implementation)):
         return run_check(spec, target, plan, corpus)
     from .project.in_a_test import check_from_a_test
 
-    return check_from_a_test(target, lambda target: run_check(spec, target, plan, corpus))
+    return check_from_a_test(running[-1], target, lambda target: run_check(spec, target, plan, corpus))
 
 
 class HistoryReport(histories.HistoryReport):

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..inputs.fates import NOTES, STEP_CAUSES, Fate, StepFate
+from ..worker.outcome import Skip
 from .cases import Case, Source
 from .floor import FEWEST_CASES, Counts, added
 from .verdict import Counterexample, Report, Verdict
 
 _RULE_OUT_A_PASS = {Fate.UNDECIDED, Fate.SLOW, Fate.BLOCKED}
+_MOST_WAIVED = 50
 
 
 @dataclass
@@ -43,11 +45,18 @@ class Evidence:
     """Notes that weaken a pass."""
     doubts: list[str] = field(default_factory=list)
     """Notes that rule out a pass."""
+    skip: Skip | None = None
+    """The first skip that the code asked for, if it is part of a test."""
 
     @property
     def cases(self) -> int:
         """How many cases were judged."""
         return sum(self.sources.values())
+
+    @property
+    def is_all_skipped(self) -> bool:
+        """Whether the test has skipped every case, and so many that were not small that the check may end."""
+        return not self.cases and self.counts.unjudged_by_size[-1].get(Fate.WAIVED, 0) >= _MOST_WAIVED
 
     def judged(self, case: Case, traits: Iterable[str] = ()) -> None:
         size = case.size
@@ -96,12 +105,15 @@ class Evidence:
             notes=list(dict.fromkeys(self.notes + other.notes)),
             caveats=list(dict.fromkeys(self.caveats + other.caveats)),
             doubts=list(dict.fromkeys(self.doubts + other.doubts)),
+            skip=self.skip or other.skip,
         )
 
     def report(self, failures: Sequence[Counterexample]) -> Report:
         """The verdict. Any failure violates, and a pass needs evidence that leaves no doubt."""
         unjudged, left_out = self._left_out()
         caveats = [*self.caveats, *left_out]
+        if self.skip:
+            caveats.append(f"the reason for the test's first skip: {self.skip.reason}")
         notes = [*self.notes, *dict.fromkeys(note for each in failures for note in each.notes)]
         verdict: Verdict = "violates"
         if not failures:
@@ -124,6 +136,7 @@ class Evidence:
             unjudged,
             tuple(caveats),
             tuple(failures),
+            None if failures else self.skip,
         )
 
     def _left_out(self) -> tuple[dict[str, int], list[str]]:

@@ -38,6 +38,7 @@ class Recorder:
             evidence.tallies[text] = evidence.tallies.get(text, 0) + count
         if fate is not Fate.ALLOWED:
             evidence.unjudged(case, fate)
+            evidence.skip = evidence.skip or trial.outcome.skip
             return
         if self._judged and case.key in self._judged and case.source not in (Source.SAVED, Source.GUIDED):
             return  # A repeat has slipped through.

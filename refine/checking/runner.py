@@ -158,4 +158,6 @@ class Runner:
             return Trial(pinned(input, outcome.unfinished), replace(outcome, results=()), Fate.REJECTED)
         if outcome.ends_worker:
             return Trial(input, outcome, Fate.BLOCKED)
+        if outcome.skip:
+            return Trial(input, outcome, Fate.WAIVED)
         return Trial(input, outcome, fate if outcome.results else Fate.UNFIT)

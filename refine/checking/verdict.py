@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ..inputs.picture import Picture
-from ..worker.outcome import Kind
+from ..worker.outcome import Kind, Skip
 
 Verdict = Literal["refines", "violates", "undecided"]
 
@@ -43,6 +43,8 @@ class Counterexample:
     """What tells a shrunk failure from others, as `sameness.signature` gives it."""
     interleaving: str = ""
     """For threads: the calls and the lines of the source, in the order in which they ran."""
+    is_by_convention: bool = field(default=False, repr=False)
+    """Whether a note says that small cases pass if the code is called by another convention."""
 
     def with_note(self, note: str) -> "Counterexample":
         return replace(self, notes=(*self.notes, note))
@@ -75,6 +77,8 @@ class Report:
     """The notes that weaken a pass."""
     counterexamples: tuple[Counterexample, ...] = ()
     """The distinct failures. `counterexample` is the first."""
+    skip: Skip | None = field(default=None, repr=False)
+    """Within a test, and unless a case failed: the first skip that the code asked for."""
 
     def __bool__(self) -> bool:
         """True only for a pass, so that `assert check(...)` can fail."""

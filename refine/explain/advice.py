@@ -43,9 +43,11 @@ def add_way_past(target: Target, failure: Failure, found: Counterexample) -> Cou
     elif found.repeats:
         # The failure stands, whatever comes of other inputs.
         with contextlib.suppress(RefineError), failure.runner.spare.in_use():
-            if not callable(options.where) and (outside := _outside(failure)):
+            if not (callable(options.where) or found.is_by_convention) and (way := _outside(failure)):
+                outside, others_fail = way
                 both = f"({options.where}) and ({outside})" if options.where else outside
-                ways.append(f"use --where {shlex.quote(both)}")
+                warning = " (other small cases still fail)" if others_fail else ""
+                ways.append(f"use --where {shlex.quote(both)}{warning}")
             if finding and finding not in options.ignored:
                 ignore = ",".join(sorted({finding, *options.ignored}))
                 if _ignoring_helps(replace(target, options=replace(options, ignore=ignore)), failure):
@@ -55,10 +57,10 @@ def add_way_past(target: Target, failure: Failure, found: Counterexample) -> Cou
     return found.with_note(f"to get past this failure, {', or '.join(ways)}") if ways else found
 
 
-def _outside(failure: Failure) -> str | None:
+def _outside(failure: Failure) -> tuple[str, bool] | None:
     """An expression that leaves out inputs which nearly all fail, and leaves in none that fails as they do.
 
-    One under which all the small cases pass is preferred.
+    With it comes whether other small cases still fail. One under which they all pass is preferred.
     """
     runner, domain = failure.runner, failure.runner.spec.domain
     if domain.operations:
@@ -78,9 +80,9 @@ def _outside(failure: Failure) -> str | None:
         known = {symptom(runner.spec, each) for each in (failure.trial, *left_out) if each.fails}
         others = _other_failures(runner, outside, known, deadline)
         if others == []:
-            return expression
+            return expression, False
         if others and second_best is None:
-            second_best = expression
+            second_best = expression, True
     return second_best
 
 

@@ -17,7 +17,7 @@ from ..checking.runner import Runner, Trial
 from ..checking.verdict import Counterexample
 from ..errors import RefineError, SpecError
 from ..inputs.constants import Constants
-from ..inputs.fates import Fate
+from ..inputs.fates import NO_OBJECTION, Fate
 from ..inputs.limits import Limits
 from ..options import Options
 from ..python.not_found import may_be_none
@@ -41,7 +41,7 @@ def add_convention(failure: Failure, found: Counterexample) -> Counterexample:
     failure.runner.restart()  # The code may not be able to run twice at once, as when it locks a file.
     with failure.runner.spare.in_use():
         note = passing_convention(failure.runner, failure.trial)
-    return found.with_note(note) if note else found
+    return replace(found.with_note(note), is_by_convention=True) if note else found
 
 
 def passing_convention(runner: Runner, failure: Trial) -> str | None:
@@ -98,7 +98,7 @@ def _passing(runner: Runner, variation: Variation, failure: Trial, deadline: flo
         for trial in varied.attempts(inputs, _BUDGET):
             if time.monotonic() > deadline + _SECONDS_TO_END_A_ROUND:
                 return None
-            if trial.fate in (Fate.ALLOWED, Fate.UNFIT):
+            if trial.fate in NO_OBJECTION:
                 tried += trial.fate is Fate.ALLOWED
                 continue
             way = _other_not_found(runner.spec, trial) if trial.outcome.exception else None
@@ -120,7 +120,7 @@ def _note_on_exception(runner: Runner, exception: str) -> str | None:
             return None
         if trial.outcome.exception[:1] == (exception,):
             raising.append(trial.input)
-        elif trial.outcome.kind == "result" and trial.fate is not Fate.UNFIT and trial.result is None:
+        elif trial.outcome.results and trial.result is None:
             return None  # The code has another way to say that it found nothing.
     varied = runner.varied(Variation(options=Options(not_found=exception)))
     if varied is None or len(raising) <= _FEWEST_INPUTS:
@@ -145,6 +145,9 @@ def _note(variation: Variation) -> str:
     if variation.adapter is None:
         return f"small cases pass {variation.how}; try {flags}"
     options = f" with {flags}" if flags else ""
+    if not variation.adapter.shown:
+        check = f", and check it{options}" if flags else ""
+        return f"small cases pass {variation.how}; if that is meant, convert within the function{check}"
     remedy = (
         f"save this adapter beside the code and check it{options}, in the place of the code and of any --args"
     )

@@ -12,16 +12,14 @@ from ..checking.failures import Failure
 from ..checking.runner import Runner, Trial
 from ..checking.verdict import Counterexample
 from ..errors import RefineError
-from ..inputs.fates import Fate
+from ..inputs.fates import NO_OBJECTION, Fate
 from ..values.showing import show
 from ..worker.binding import Readings, Variation
 from ..worker.outcome import Outcome
 from ..worker.supervising import CallBudget
-from .conventions import random_inputs, small_inputs
+from .conventions import sample
 
-_SMALL_INPUTS, _RANDOM_INPUTS = 200, 100
 _FEWEST_ALLOWED = 10
-_NO_OBJECTION = (Fate.ALLOWED, Fate.UNFIT)
 _BUDGET = CallBudget(1)
 
 
@@ -32,10 +30,10 @@ def doubt_about_reading(runner: Runner) -> str | None:
         return None
     ours, rival = readings.ours, readings.rival
     with runner.spare.in_use():
-        sample = _sample(runner)
-        if not _fits(runner, ours, sample):
+        inputs = sample(runner.spec, runner.limits)
+        if not _fits(runner, ours, inputs):
             return f"{rival.how}; docs/c.md says how to state which"
-        failure = _first_failure(runner, rival, sample)
+        failure = _first_failure(runner, rival, inputs)
     as_scratch = f"the code is wrong: {_what_happens(runner, failure)}" if failure else "they pass too"
     raise RefineError(
         f"cannot tell how to call {readings.declaration}: {rival.how}.\n"
@@ -57,11 +55,11 @@ def roomier_reading(runner: Runner, failure: Trial, is_given: bool) -> Variation
     again = _trial(runner, ours, failure.input) if roomier else failure
     if not (roomier and again.fails and _trial(runner, roomier, failure.input).fate is Fate.ALLOWED):
         roomier = None
-    hopeful = [each for each in readings.others if _trial(runner, each, failure.input).fate in _NO_OBJECTION]
+    hopeful = [each for each in readings.others if _trial(runner, each, failure.input).fate in NO_OBJECTION]
     if not (roomier or hopeful):
         return None
-    sample = _sample(runner)
-    if roomier and (is_given or not _first_failure(runner, roomier, sample)):
+    inputs = sample(runner.spec, runner.limits)
+    if roomier and (is_given or not _first_failure(runner, roomier, inputs)):
         raise RefineError(
             f"cannot tell how much room {readings.declaration} needs for its result.\n"
             f"First call: {runner.binding.text}\n    {_what_happens(runner, again)}\n"
@@ -69,9 +67,10 @@ def roomier_reading(runner: Runner, failure: Trial, is_given: bool) -> Variation
             + _caution(roomier)
         )
     # Code that passes the whole sample as we call it has understood the call, and its rare fault stands.
-    fitting = next((each for each in hopeful if _fits(runner, each, sample)), None)
-    if fitting and _first_failure(runner, ours, sample):
-        raise RefineError(_message(runner, readings, failure, fitting))
+    fitting = next((each for each in hopeful if _fits(runner, each, inputs)), None)
+    if fitting and (small := _first_failure(runner, ours, inputs)):
+        shown = small if fitting.orders else failure  # A script that has not been shrunk is too long to read.
+        raise RefineError(_message(runner, readings, shown, fitting))
     return roomier
 
 
@@ -84,18 +83,14 @@ def add_other_reading(failure: Failure, found: Counterexample) -> Counterexample
         for reading in readings.others:
             if _trial(runner, reading, failure.trial.input).fate is not Fate.ALLOWED:
                 continue
-            other, varied = _first_failure(runner, reading, _sample(runner)), runner.varied(reading)
+            other = _first_failure(runner, reading, sample(runner.spec, runner.limits))
+            varied = runner.varied(reading)
             if other and varied:
                 return found.with_note(
                     f"this input passes if the call is {varied.binding.text}; "
                     f"but then {_what_happens(runner, other)}"
                 )
     return found
-
-
-def _sample(runner: Runner) -> list[Any]:
-    spec, limits = runner.spec, runner.limits
-    return [*small_inputs(spec, limits, _SMALL_INPUTS), *random_inputs(spec, limits, _RANDOM_INPUTS)]
 
 
 def _trial(runner: Runner, reading: Variation, input: Any) -> Trial:
@@ -106,27 +101,29 @@ def _trial(runner: Runner, reading: Variation, input: Any) -> Trial:
     return next(varied.attempts([input], runner.budget))
 
 
-def _first_failure(runner: Runner, reading: Variation, sample: list[Any]) -> Trial | None:
+def _first_failure(runner: Runner, reading: Variation, inputs: list[Any]) -> Trial | None:
     varied = runner.varied(reading)
     return (
-        next((trial for trial in varied.attempts(sample, _BUDGET) if trial.fails), None) if varied else None
+        next((trial for trial in varied.attempts(inputs, _BUDGET) if trial.fails), None) if varied else None
     )
 
 
-def _fits(runner: Runner, reading: Variation, sample: list[Any]) -> bool:
+def _fits(runner: Runner, reading: Variation, inputs: list[Any]) -> bool:
     """Whether each input of the sample passes, if the C types can hold it, and enough of them do."""
     varied, allowed = runner.varied(reading), 0
     if varied is None:
         return False
-    for trial in varied.attempts(sample, _BUDGET):
-        if trial.fate not in _NO_OBJECTION:
+    for trial in varied.attempts(inputs, _BUDGET):
+        if trial.fate not in NO_OBJECTION:
             return False
         allowed += trial.fate is Fate.ALLOWED
-    return allowed > min(_FEWEST_ALLOWED, len(sample) // 2)
+    return allowed > min(_FEWEST_ALLOWED, len(inputs) // 2)
 
 
 def _flags(reading: Variation) -> str:
-    return shlex.join(reading.flags())
+    """What states the reading: options or, as methods have none, the names of their parameters."""
+    signatures = " and ".join(f"{method}({', '.join(order)})" for method, order in reading.orders)
+    return f"the signature {signatures}" if signatures else shlex.join(reading.flags())
 
 
 def _what_happens(runner: Runner, failure: Trial) -> str:
@@ -136,7 +133,9 @@ def _what_happens(runner: Runner, failure: Trial) -> str:
 
 
 def _caution(reading: Variation) -> str:
-    """A line on what the user must make sure of before taking the reading, if there is anything."""
+    """What else the user must know before taking the reading, if there is anything."""
+    if reading.orders:
+        return " with those names, in the class or in a subclass; see docs/python.md#objects"
     return f"\nBut first see which is meant: {reading.how}." if reading.how else ""
 
 

@@ -11,6 +11,7 @@ from ..checking.plan import Plan
 from ..checking.sameness import is_same_failure
 from ..checking.verdict import Counterexample, Report
 from ..project.corpus import Corpus
+from ..worker.outcome import Skip
 from .messages import Brief, News, Orders, Progress
 from .signals import Interruption
 
@@ -98,10 +99,10 @@ class Coordinator:
         with self._lock:
             return {key: self._result(job) for key, job in self._jobs.items()}
 
-    def _verdict(self, result: Report | str) -> tuple[bool, str, list[str]]:
+    def _verdict(self, result: Report | str) -> tuple[bool, str, list[str], Skip | None]:
         if isinstance(result, str):
-            return False, self._display.describe(result), []
-        return bool(result), self._display.describe(result), list(result.caveats)
+            return False, self._display.describe(result), [], None
+        return bool(result), self._display.describe(result), list(result.caveats), result.skip
 
     def _end(self, loop: int) -> None:
         self._running.remove(loop)

@@ -11,6 +11,7 @@ from ..checking.verdict import Counterexample
 from ..inputs.limits import Limits
 from ..project.corpus import SavedCase
 from ..values.showing import jsonable
+from ..worker.outcome import Skip
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,8 @@ class Orders:
     failed: list[str]
     """Jobs that need no more work."""
     stop: bool
-    verdicts: dict[str, tuple[bool, str, list[str]]] | None
-    """Once every loop is done: by job, whether it passed, its report, and its caveats."""
+    verdicts: dict[str, tuple[bool, str, list[str], Skip | None]] | None
+    """Once every loop is done: by job, whether it passed, its report, its caveats, and its test's skip."""
 
 
 _KINDS = {
@@ -65,6 +66,7 @@ _KINDS = {
         Evidence,
         Counts,
         Counterexample,
+        Skip,
         News,
         Orders,
     )

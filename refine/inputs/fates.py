@@ -19,6 +19,8 @@ class Fate(StrEnum):
     """`--where` is false of the input."""
     UNFIT = "unfit"
     """The input does not fit the types of the code's parameters."""
+    WAIVED = "waived"
+    """Within a test, the code skipped the case, as with `pytest.skip`."""
     UNDECIDED = "undecided"
     """The spec ran out of steps."""
     COSTLY = "costly"
@@ -27,6 +29,10 @@ class Fate(StrEnum):
     """The call hit a limit, but may have been only slow: smaller inputs do end."""
     BLOCKED = "blocked"
     """The call waited in a way that the worker can neither end nor judge."""
+
+
+NO_OBJECTION = (Fate.ALLOWED, Fate.UNFIT, Fate.WAIVED)
+"""The fates of a case that say nothing against a way to call the code."""
 
 
 class StepFate(StrEnum):
@@ -53,6 +59,7 @@ NOTES = {
     Fate.OUTSIDE: "{count} {noun} {were} outside the spec's contract",
     Fate.EXCLUDED: "{count} {noun} {were} excluded by --where",
     Fate.UNFIT: "{count} {noun} did not fit the C types, and {were} left out",
+    Fate.WAIVED: "{count} {noun} {were} skipped by the test itself",
     Fate.UNDECIDED: "the spec could not decide {count} {noun}: out of steps, or too large a result\n"
     "a wrong result is often the cause; to decide, lower --max-size",
     Fate.COSTLY: "{count} large {noun} {were} left out, because smaller ones were slow; "
@@ -69,6 +76,7 @@ REMEDIES = {
     "or lower --max-size",
     Fate.EXCLUDED: "were excluded by --where. Loosen it, or steer the inputs with --max-size and --alphabet",
     Fate.UNFIT: "did not fit the C types. Bound the strategy to what they hold",
+    Fate.WAIVED: "were skipped by the test itself. Skip fewer, or steer the inputs with --max-size",
     Fate.COSTLY: "were too costly. Lower --max-size",
     Fate.SLOW: "hit the limit on time or memory. Raise --timeout, or lower --max-size",
     Fate.BLOCKED: "blocked outside the scheduler's control",

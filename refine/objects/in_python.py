@@ -3,22 +3,34 @@
 import contextlib
 import functools
 import inspect
+import itertools
 import operator
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ..errors import RefineError
 from ..program.source import signature_of
 from ..python.awaiting import Awaiter
 from ..python.not_found import WORDS, NotFound, may_be_none, read_not_found
-from ..python.parameters import Arrangement, Roles, Unfitting, guessed, is_a_word, is_required, parameters_of
-from ..worker.binding import Binding
+from ..python.parameters import (
+    Arrangement,
+    Roles,
+    Unfitting,
+    by_shared_names,
+    caveats_on_names,
+    guessed,
+    is_required,
+    parameters_of,
+)
+from ..worker.binding import Binding, Readings, Variation
 from ..worker.request import Request
-from .model import Method, Model
+from .model import Model
 from .pasting.as_python import PythonWriter
 from .running import Invoke, ObjectUnderTest
 from .script import Script
+
+_MOST_ORDERS = 6
+"""How many orders of one method's arguments are tried. That is all of them for three arguments."""
 
 
 def subject_in_python(
@@ -32,8 +44,9 @@ def subject_in_python(
         )
     name, methods = getattr(function, "__name__", "make"), model.methods
     instance = _instance(function, name)
-    aliases = _aliases(instance, list(methods.values()))
-    arrangements = {each: _arrangement(function, instance, methods[each], aliases) for each in methods}
+    roles = {each: Roles(tuple(methods[each].parameters)) for each in methods}
+    arrangements = {each: _arrangement(name, instance, each, roles[each]) for each in methods}
+    arrangements |= {each: arrangements[each].with_roles(order) for each, order in request.orders}
     optional = [each for each in methods if methods[each].observed and may_be_none(methods[each].returns)]
     stated = request.options.not_found
     if stated is not None and not optional:
@@ -65,7 +78,12 @@ def subject_in_python(
         frozenset(each for each in callees if inspect.iscoroutinefunction(callees[each])),
         frozenset(each for each in callees if inspect.isasyncgenfunction(callees[each])),
     )
-    return ObjectUnderTest(opened, Binding(text, request.limits, writer=writer))
+    caveats = tuple(
+        said for each in methods for said in caveats_on_names(each, arrangements[each], roles[each])
+    )
+    readings = _readings(name, arrangements, roles)
+    binding = Binding(text, request.limits, writer=writer, readings=readings, caveats=caveats)
+    return ObjectUnderTest(opened, binding)
 
 
 def _instance(function: Callable[..., Any], name: str) -> Any:
@@ -82,40 +100,40 @@ def _instance(function: Callable[..., Any], name: str) -> Any:
         raise RefineError(f"{name}() raised {error!r}. Check a function that makes the object.") from None
 
 
-def _aliases(instance: Any, methods: list[Method]) -> dict[str, str]:
-    """The object's own words for the spec's arguments, as its methods with one argument show them.
+def _readings(
+    name: str, arrangements: Mapping[str, Arrangement], roles: Mapping[str, Roles]
+) -> Readings | None:
+    """The other orders of arguments for the methods whose parameters do not have just the spec's names."""
+    others = {}
+    for method, ours in arrangements.items():
+        if len(ours.slots) > 1 and any(slot.parameter.name != slot.role for slot in ours.slots):
+            permutations = itertools.islice(itertools.permutations(ours.roles), _MOST_ORDERS)
+            orders = dict.fromkeys([tuple(by_shared_names(ours, roles[method]).roles), *permutations])
+            others[method] = [(method, order) for order in orders if list(order) != ours.roles]
+    if not others:
+        return None
+    one_method = [(each,) for orders in others.values() for each in orders]
+    all_methods = tuple(orders[0] for orders in others.values())
+    return Readings(
+        f"the methods of {name}",
+        Variation(orders=tuple((method, tuple(arrangements[method].roles)) for method in others)),
+        tuple(Variation(orders=each) for each in dict.fromkeys([*one_method, all_methods])),
+    )
 
-    If the spec's `remove(item)` is `remove(task)`, then `task` is the item in `push(task, priority)` too.
-    """
-    meanings = defaultdict[str, set[str]](set)
-    for method in methods:
-        if len(method.parameters) == 1 and callable(callee := getattr(instance, method.name, None)):
-            for each in filter(is_required, parameters_of(callee)[:1]):
-                meanings[each.name].update(method.parameters)
-    of_the_spec = {name for method in methods for name in method.parameters}
-    return {
-        name: roles.pop()
-        for name, roles in meanings.items()
-        if len(roles) == 1 and is_a_word(name) and name not in of_the_spec
-    }
 
-
-def _arrangement(
-    function: Callable[..., Any], instance: Any, method: Method, aliases: dict[str, str]
-) -> Arrangement:
+def _arrangement(name: str, instance: Any, method: str, roles: Roles) -> Arrangement:
     """Which of the operation's arguments each parameter of the object's method receives."""
-    name, roles = getattr(function, "__name__", "make"), Roles(tuple(method.parameters), aliases=aliases)
-    callee = getattr(instance, method.name, None)
+    callee = getattr(instance, method, None)
     if not callable(callee):
         raise RefineError(
-            f"{name}() has no method {method.name}. Leave it out with --operations, "
+            f"{name}() has no method {method}. Leave it out with --operations, "
             "or check a subclass that adds it."
         )
     try:
         return guessed(parameters_of(callee), roles)
     except Unfitting as cause:
         raise RefineError(
-            f"{method.name}{signature_of(callee)} cannot be called with ({', '.join(roles.needed)}): "
-            f"{cause}. Check a subclass whose {method.name} takes just those, and calls this one; "
+            f"{method}{signature_of(callee)} cannot be called with ({', '.join(roles.needed)}): "
+            f"{cause}. Check a subclass whose {method} takes just those, and calls this one; "
             "docs/python.md#objects has an example."
         ) from None

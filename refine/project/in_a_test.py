@@ -1,118 +1,129 @@
-"""Making a test's skips, and the fixtures that record its output, work in the process that runs the code.
+"""Making a test's skips, cleanups, subtests and captured output work in the process that runs the code.
 
-A case in which the code skips is left out, and a note says why. The other cases are judged, so that a skip
-hides no failure. If none fails, the note makes the test a skipped one.
+A case in which the code skips is left out. The other cases are judged, so that a skip hides no failure.
 """
 
 import contextlib
-import gc
+import inspect
 import logging
-import re
 import unittest
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NoReturn
 
 import pytest
 
 from ..checking.verdict import Report
 from ..errors import RefineError
 from ..targets.target import Target
-from ..worker.outcome import Unfit
-
-_MOST_SKIPS_AT_FIRST = 50
-"""If a worker's first this many cases all skip, the check ends."""
-_NOTE = re.compile(r"^(?:  note +)?(skipped|xfailed) by the test itself: (.*)", re.MULTILINE)
-
-Recorder = pytest.CaptureFixture[Any] | pytest.LogCaptureFixture
+from ..worker.outcome import Skip, Skipped
 
 
-@dataclass
+@dataclass(frozen=True)
 class AroundCase:
-    """Gives the context in which a refinement's code is loaded, and in which each case runs."""
+    """Gives the context in which a test's code is loaded, and in which each case runs."""
 
-    recorders: list[Recorder]
-    _begun: int = field(default=0, init=False)
-    _skipped: int = field(default=0, init=False)
+    fixtures: Mapping[str, Any] = field(default_factory=dict)
+    instance: object = None
+    """The object of which the test is a method, if it is one."""
+
+    @classmethod
+    def of(cls, item: Any) -> "AroundCase":
+        """The context for a test that is set up. Its `capsys` stops here, as each case starts it anew."""
+        # `item.funcargs` would lack those that came from `request.getfixturevalue`.
+        defined = getattr(getattr(item, "_request", None), "_fixture_defs", {})
+        fixtures = {name: each.cached_result[0] for name, each in defined.items() if each.cached_result}
+        around = cls(fixtures, getattr(item, "instance", None))
+        for each in around.captures:
+            each.close()
+        return around
+
+    @property
+    def captures(self) -> list[pytest.CaptureFixture[Any]]:
+        return [each for each in self.fixtures.values() if type(each) is pytest.CaptureFixture]
 
     @contextlib.contextmanager
     def __call__(self) -> Iterator[None]:
-        self._begun += 1
         try:
             with contextlib.ExitStack() as stack:
-                for each in self.recorders:
-                    stack.enter_context(_recording(each))
+                for name, fixture in self.fixtures.items():
+                    if type(fixture) is pytest.CaptureFixture:
+                        stack.enter_context(_capturing(fixture))
+                    elif type(fixture) is pytest.LogCaptureFixture:
+                        stack.enter_context(_logging(fixture))
+                    elif name == "subtests" and hasattr(fixture, "test"):
+                        # A subtest would keep its failure to itself, and report it only in this process.
+                        patch = stack.enter_context(pytest.MonkeyPatch.context())
+                        patch.setattr(fixture, "test", lambda *_, **__: contextlib.nullcontext())
+                if isinstance(self.instance, unittest.TestCase):
+                    stack.enter_context(_counting_failures(self.instance))
                 yield
         except BaseException as error:
             # The harness restates what the code raises while it is being loaded.
-            note = _note_on(error.__context__ if isinstance(error, RefineError) else error)
-            if note is None:
-                raise
-            self._skipped += 1
-            if self._skipped == self._begun - 1 >= _MOST_SKIPS_AT_FIRST:  # The loading did not skip.
-                raise RefineError(note) from None
-            raise Unfit(note) from None
+            raised = error.__context__ if isinstance(error, RefineError) else error
+            if isinstance(raised, (pytest.skip.Exception, pytest.xfail.Exception, unittest.SkipTest)):
+                raise Skipped(Skip(str(raised), isinstance(raised, pytest.xfail.Exception))) from None
+            raise
 
 
-def recorders(fixtures: Iterable[object]) -> list[Recorder]:
-    """The fixtures like `capsys` and `caplog`. They stop capturing here, as each case starts them anew."""
-    kinds = (pytest.CaptureFixture, pytest.LogCaptureFixture)
-    found = [each for each in fixtures if isinstance(each, kinds)]
-    for each in found:
-        if isinstance(each, pytest.CaptureFixture):
-            each.close()
-    return found
-
-
-def check_from_a_test(target: Target, run: Callable[[Target], Report]) -> Report:
-    """Run the check of a function that a test has made, and whose closure may hold the test's fixtures."""
-    held = recorders(gc.get_referents(*getattr(target.implementation, "__closure__", None) or ()))
+def check_from_a_test(item: pytest.Item, target: Target, run: Callable[[Target], Report]) -> Report:
+    """Run a check that the test has asked for. If the code skips every case, the test is skipped."""
+    around = AroundCase.of(item)
     try:
-        report = run(replace(target, around=AroundCase(held)))
-    except RefineError as error:
-        end_as_asked(str(error))
-        raise
+        report = run(replace(target, around=around))
     finally:
-        for each in held:
-            if isinstance(each, pytest.CaptureFixture):
-                each._start()
-    if report.verdict != "violates":
-        end_as_asked("\n".join(report.notes))
+        for each in around.captures:
+            each._start()
+    if report.skip and not report.cases:
+        end_as_asked(report.skip)
     return report
 
 
+def end_as_asked(skip: Skip) -> NoReturn:
+    """Skip or xfail the running test."""
+    if skip.is_xfail:
+        pytest.xfail(skip.reason)
+    raise pytest.skip.Exception(skip.reason, _use_item_location=True)
+
+
 @contextlib.contextmanager
-def _recording(fixture: Recorder) -> Iterator[None]:
-    """Within this block the fixture records, and it holds nothing from before."""
-    if isinstance(fixture, pytest.LogCaptureFixture):
-        fixture.clear()
-        root = logging.getLogger()
-        is_attached = fixture.handler in root.handlers  # While fuzzing, it is not.
-        root.addHandler(fixture.handler)
-        try:
-            yield
-        finally:
-            if not is_attached:
-                root.removeHandler(fixture.handler)
-    else:
-        fixture.readouterr()
-        fixture._start()
-        with contextlib.closing(fixture):
-            yield
+def _capturing(fixture: pytest.CaptureFixture[Any]) -> Iterator[None]:
+    """Within this block, a fixture like `capsys` holds just what the block writes."""
+    earlier = fixture.readouterr()
+    fixture._start()
+    try:
+        yield
+    finally:
+        fixture.close()
+        fixture._captured_out, fixture._captured_err = earlier
 
 
-def _note_on(error: BaseException | None) -> str | None:
-    """The note for an exception by which a test skips or gives itself up. None for any other."""
-    if isinstance(error, pytest.xfail.Exception):
-        return f"xfailed by the test itself: {error}"
-    if isinstance(error, (pytest.skip.Exception, unittest.SkipTest)):
-        return f"skipped by the test itself: {error}"
-    return None
+@contextlib.contextmanager
+def _logging(caplog: pytest.LogCaptureFixture) -> Iterator[None]:
+    """Within this block, `caplog` holds just what the block logs."""
+    handler, root = caplog.handler, logging.getLogger()
+    earlier = handler.records[:], handler.stream
+    is_attached = handler in root.handlers  # While fuzzing, it is not.
+    caplog.clear()
+    root.addHandler(handler)
+    try:
+        yield
+    finally:
+        handler.records[:], handler.stream = earlier
+        if not is_attached:
+            root.removeHandler(handler)
 
 
-def end_as_asked(text: str) -> None:
-    """Skip or xfail the running test, if this report or error has the note that its code asked for that."""
-    if note := _NOTE.search(text):
-        if note[1] == "xfailed":
-            pytest.xfail(note[2])
-        raise pytest.skip.Exception(note[2], _use_item_location=True)
+@contextlib.contextmanager
+def _counting_failures(case: Any) -> Iterator[None]:
+    """Let a failure in a TestCase's `subTest` through, and end with the cleanups that the block has added."""
+    earlier = case._outcome, case._cleanups
+    case._outcome, case._cleanups = None, []
+    try:
+        yield
+    finally:
+        added, (case._outcome, case._cleanups) = case._cleanups, earlier
+        with contextlib.ExitStack() as stack:
+            for function, arguments, keywords in added:
+                call = [case._callCleanup, function] if inspect.iscoroutinefunction(function) else [function]
+                stack.callback(*call, *arguments, **keywords)

@@ -35,6 +35,7 @@ from ..threads.interleaving import add_interleaving, add_preemptions
 from ..values.showing import jsonable
 from ..worker.binding import FormGuess
 from ..worker.in_process import InProcess
+from ..worker.outcome import Skipped
 from ..worker.process import Worker
 from ..worker.supervising import CallBudget
 from .applicable import require_meaningful
@@ -95,11 +96,14 @@ class Job:
     def step(self) -> bool:
         """Load the code, or take a few cases through the check. False once there is nothing more to do."""
         if self._started is None:
-            self._started = self._start()
-            return True
+            try:
+                self._started = self._start()
+            except Skipped as skipped:
+                self.evidence.skip = skipped.skip
+            return self._started is not None
         began = time.monotonic()
         try:
-            return self._started[0].step()
+            return self._started[0].step() and not self.evidence.is_all_skipped
         except _WrongGuess as wrong:
             self._start_again(wrong)
             self.evidence.seconds += time.monotonic() - began

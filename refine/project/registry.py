@@ -171,7 +171,14 @@ def _running_module(frame: FrameType | None) -> tuple[str, int]:
 
 def mark_checked(spec: Spec, target: Target) -> None:
     """Record that a check takes up this pair, so that `take_unchecked` leaves its registrations out."""
-    _unchecked[:] = [each for each in _unchecked if each.spec is not spec or each.target.name != target.name]
+    same = registered_as(target.implementation)
+
+    def is_taken_up(each: Registration) -> bool:
+        if callable(each.target.implementation) and callable(target.implementation):
+            return any(each is other for other in same)  # Two lambdas have one name.
+        return each.target.name == target.name
+
+    _unchecked[:] = [each for each in _unchecked if not (each.spec is spec and is_taken_up(each))]
 
 
 def take_unchecked() -> list[Registration]:

@@ -27,7 +27,10 @@ class _Failed(Exception):
 
 @contextlib.contextmanager
 def tried_advice(spec: Spec, target: Target, plan: Plan) -> Iterator[None]:
-    """Add to an `Unclear` error the first of its guesses under which a small check works, if any does."""
+    """Add to an `Unclear` error the first of its guesses under which a small check works, if any does.
+
+    The advice follows the error's first line, which gives the cause.
+    """
     try:
         yield
     except Unclear as error:
@@ -36,7 +39,8 @@ def tried_advice(spec: Spec, target: Target, plan: Plan) -> Iterator[None]:
         small, deadline = Plan(limits, seed=0, root=plan.root), time.monotonic() + _SECONDS
         for guess in error.guesses:
             if advice := _advice(spec, target, guess, small, deadline):
-                raise RefineError(f"{error}\n{advice}") from None
+                cause, _, rest = str(error).partition("\n")
+                raise RefineError("\n".join(filter(None, [cause, advice, rest]))) from None
         raise RefineError(str(error)) from None
 
 

@@ -12,6 +12,9 @@ _REGISTRY = "refine.project.registry"
 _MAKERS_OF_TESTS = {_REGISTRY, "refine.logic"}
 _IS_PYTHON = pytest.StashKey[bool]()
 
+running: list[pytest.Item] = []
+"""The test that is running comes last. `check` looks here, to let the code use that test's fixtures."""
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     add = parser.getgroup("refine").addoption
@@ -79,6 +82,15 @@ def pytest_collection_modifyitems(
 
 
 @pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item: pytest.Item) -> Generator[None, object, object]:
+    running.append(item)
+    try:
+        return (yield)
+    finally:
+        running.pop()
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_runtest_setup(item: pytest.Item) -> Generator[None, None, None]:
     """After the fixtures of a refinement in a `unittest.TestCase`, run its `setUp`."""
     yield
@@ -93,7 +105,7 @@ def pytest_runtest_setup(item: pytest.Item) -> Generator[None, None, None]:
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
     """Collect the caveats of any check that a test has run, as it does through `assert_refines`."""
     try:
-        with _refusing_unchecked():
+        with _refusing_unchecked(item):
             yield
     finally:
         weak_passes = getattr(sys.modules.get("refine.project.single"), "weak_passes", None)
@@ -103,24 +115,26 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_teardown() -> Generator[None, None, None]:
-    with _refusing_unchecked():
+def pytest_runtest_teardown(item: pytest.Item) -> Generator[None, None, None]:
+    with _refusing_unchecked(item):
         yield
 
 
 @contextlib.contextmanager
-def _refusing_unchecked() -> Generator[None, None, None]:
+def _refusing_unchecked(item: pytest.Item) -> Generator[None, None, None]:
     """Fail a test that is otherwise well, if it or its fixtures used `implements` and checked nothing."""
     try:
         yield
     finally:
         registry = sys.modules.get(_REGISTRY)
         taken = registry.take_unchecked() if registry else []
-        late = [each for each in taken if registry and not registry.is_from_an_import(each)]
-    if late:
-        from . import unchecked
+        errors = []
+        if taken:
+            from . import unchecked
 
-        pytest.fail("\n".join(map(unchecked.made_too_late, late)), pytrace=False)
+            errors = unchecked.account_for_test(item, taken)
+    if errors:
+        pytest.fail("\n".join(errors), pytrace=False)
 
 
 def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:

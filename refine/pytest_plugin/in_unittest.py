@@ -3,7 +3,10 @@
 `run` itself will not do. It cannot pause for a fuzz run, and under it `subTest` would swallow a failure.
 """
 
+import functools
+import inspect
 import unittest
+from collections.abc import Callable
 from typing import Any
 
 import pytest
@@ -33,6 +36,19 @@ def set_up(item: pytest.Item) -> None:
     item.addfinalizer(lambda: _clean_up(case))
     private._callSetUp()
     item.addfinalizer(private._callTearDown)
+
+
+def in_its_loop(method: Callable[..., Any], case: Any) -> Callable[..., Any]:
+    """An async method of an async TestCase, made to run in the loop of `asyncSetUp`. Others are unchanged."""
+    if not (isinstance(case, unittest.IsolatedAsyncioTestCase) and inspect.iscoroutinefunction(method)):
+        return method
+    private: Any = case
+
+    @functools.wraps(method)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        return private._callMaybeAsync(method, *arguments, **keywords)
+
+    return call
 
 
 def _clean_up(case: Any) -> None:

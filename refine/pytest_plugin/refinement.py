@@ -15,7 +15,7 @@ from ..errors import RefineError
 from ..options import split_args
 from ..program.source import signature_of
 from ..project.corpus import Corpus
-from ..project.in_a_test import AroundCase, end_as_asked, recorders
+from ..project.in_a_test import AroundCase, end_as_asked
 from ..project.single import run_check
 from ..report.text import describe
 from ..specs.spec import Spec
@@ -23,7 +23,9 @@ from ..targets.supplied import Reloadable, calls_c, supplied
 from ..targets.target import Target
 from ..targets.workers import request_for
 from ..values.copying import CANNOT_PICKLE
+from ..worker.outcome import Skip
 from . import FUZZER
+from .in_unittest import in_its_loop
 from .keywords import in_keywords
 from .settings import corpus_folder, plan_of, rerun_command
 from .subjects import found_in
@@ -60,19 +62,28 @@ class Refinement:
         except (TypeError, ValueError):  # A built-in may have none.
             return cls(spec, target)
         instance = parameters.pop(0).name if is_method and parameters else None
-        mocks = _mocked(target.implementation, parameters, spec)
         named = [each.name for each in parameters if each.name in parametrized]
-        others = [each for each in parameters if each.name not in (*named, *mocks)]
+        others = [each for each in parameters if each.name not in named]
+        patches = _patches(target.implementation)
+        mocks = [
+            each.name
+            for each in others
+            if each.name not in spec.parameters and _is_named_for(each.name, patches)
+        ]
+        others = [each for each in others if each.name not in mocks]
         if target.options.args is not None:
             others = others[len(split_args(target.options.args)) :]
         elif {*spec.parameters} <= {each.name for each in others}:
             others = [each for each in others if each.name not in spec.parameters]
         else:
             others = others[len(spec.parameters) :]
-        required = [each.name for each in others if _is_required(each)]
+        if all(each.kind is not each.VAR_POSITIONAL for each in others):
+            unplaced = [each for each in patches if not any(_is_named_for(name, [each]) for name in mocks)]
+            mocks += [each.name for each in others[: sum(not each.attribute_name for each in unplaced)]]
+        required = [each.name for each in others if _is_required(each) and each.name not in mocks]
         if required and not _takes_the_rest(spec, target, [*named, *mocks, *filter(None, [instance])]):
             named += required
-        return cls(spec, target, tuple(named), instance, mocks)
+        return cls(spec, target, tuple(named), instance, tuple(mocks))
 
     def target_for(self, item: pytest.Function) -> Target:
         """The target, with the values of an item that has been set up."""
@@ -82,7 +93,9 @@ class Refinement:
         if item.config.option.refine_in_process:
             target = replace(target, options=replace(target.options, in_process=True))
         if callable(function := target.implementation):
-            target = replace(target, implementation=supplied(function, values, self.mocks))
+            target = replace(
+                target, implementation=supplied(in_its_loop(function, item.instance), values, self.mocks)
+            )
             own = [value for name, value in values.items() if name != "request"]
             if not (target.options.no_sanitizers or target.options.in_process) and calls_c(function, *own):
                 reload = self._reloadable(values)
@@ -90,9 +103,7 @@ class Refinement:
                 if reload:
                     caveats = [_AFRESH] if needs_fixtures(item) else []
                 target = replace(target, reload=reload, caveats=tuple(caveats))
-        target = replace(
-            target, around=AroundCase([] if target.reload else recorders(item.funcargs.values()))
-        )
+        target = replace(target, around=AroundCase() if target.reload else AroundCase.of(item))
         has_fixtures = bool(values or self.mocks) or needs_fixtures(item)
         return replace(target, loadable=target.loadable and not has_fixtures, rerun=rerun_command(item))
 
@@ -109,27 +120,27 @@ class Refinement:
     def run(self, item: pytest.Function) -> None:
         if fuzzer := item.config.pluginmanager.get_plugin(FUZZER):
             verdicts = fuzzer.orders.verdicts or {}
-            passed, text, caveats = verdicts.get(item.nodeid, (False, "it was not fuzzed", []))
+            passed, text, caveats, skip = verdicts.get(item.nodeid, (False, "it was not fuzzed", [], None))
             item.user_properties += [
                 ("refine-caveat", f"{item.nodeid}: {each}") for each in caveats if passed
             ]
         else:
-            passed, text = self._check(item)
-        if not text.startswith("violates"):
-            end_as_asked(text)
+            passed, text, skip = self._check(item)
+        if skip:
+            end_as_asked(skip)
         if not passed:
             pytest.fail(text, pytrace=False)
         item.user_properties.append(("refine", text))
 
-    def _check(self, item: pytest.Function) -> tuple[bool, str]:
+    def _check(self, item: pytest.Function) -> tuple[bool, str, Skip | None]:
         corpus = Corpus(corpus_folder(item.config))
         try:
             report = run_check(self.spec, self.target_for(item), plan_of(item.config), corpus)
         except RefineError as error:
-            return False, in_keywords(str(error))
+            return False, in_keywords(str(error)), None
         finally:
             item.user_properties += [("refine-corpus", problem) for problem in corpus.problems]
-        return bool(report), described(report)
+        return bool(report), described(report), report.skip
 
 
 def needs_fixtures(item: pytest.Function) -> bool:
@@ -144,23 +155,21 @@ def described(report: Report) -> str:
     return describe(replace(report, notes=notes, counterexamples=tuple(failures)))
 
 
-def _mocked(function: object, parameters: list[inspect.Parameter], spec: Spec) -> tuple[str, ...]:
-    """The parameters to which the function's `mock.patch` decorators pass the mocks that they make.
-
-    As in any test, those are the first ones. But if the first are named for the spec's, they are the last.
-    """
+def _patches(function: object) -> list[Any]:
+    """Those of the function's `mock.patch` decorators that pass it a mock."""
     defaults = [module.DEFAULT for name in ("unittest.mock", "mock") if (module := sys.modules.get(name))]
-    patches = [
+    return [
         each
         for patch in getattr(function, "patchings", ())
         for each in (patch, *patch.additional_patchers)
         if any(each.new is default for default in defaults)
     ]
-    by_keyword = [each.attribute_name for each in patches if each.attribute_name]
-    count = len(patches) - len(by_keyword)
-    names = [each.name for each in parameters if _is_required(each) and each.name not in by_keyword]
-    are_last = any(name in spec.parameters for name in names[:count])
-    return (*(names[-count:] if are_last else names[:count]), *by_keyword)
+
+
+def _is_named_for(parameter: str, patches: list[Any]) -> bool:
+    """Whether the parameter is named for what one of the patches replaces, as `open` and `mock_open` are."""
+    name = parameter.lower().replace("mock", "").strip("_")
+    return any(name == each.attribute.lower().strip("_") for each in patches)
 
 
 def _takes_the_rest(spec: Spec, target: Target, given: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Uses of `implements` that become no test. Each fails the run, unless it may be meant for `refine check`."""
 
+from collections import defaultdict
 from typing import Any
 
 import pytest
@@ -35,7 +36,7 @@ def stray_method(module: pytest.Module, registration: Registration, name: str) -
     return _failing(module, name, registration, _message(registration, cause))
 
 
-def made_too_late(registration: Registration) -> str:
+def _made_too_late(registration: Registration) -> str:
     """The error for a registration that a test, a fixture or a hook has made."""
     cause = (
         "only one that runs as a test module is imported becomes a test. "
@@ -56,19 +57,36 @@ def account_for(session: pytest.Session, items: list[pytest.Item]) -> list[str]:
     ]
     collected, lost, imported = session.stash.get(COLLECTED, []), [], []
     for each in take_unchecked():
-        if id(each) in tested or each.module in collected or each.module.startswith("refine.impl."):
+        if id(each) in tested or each.module in collected:
             continue
         if not is_from_an_import(each):
-            lost.append((each, made_too_late(each)))
+            lost.append((each, _made_too_late(each)))
         elif each.module.rpartition(".")[2] == "conftest":
             lost.append((each, _message(each, "pytest collects no conftest.py. Move it to a test module")))
         else:
-            imported.append(each.module)
+            imported.append(each)
     for each, message in lost:
         items.append(_failing(session, f"{each.target.name}[{each.spec.name}]", each, message))
+    return _notes_on_imported(imported)
+
+
+def account_for_test(item: pytest.Item, registrations: list[Registration]) -> list[str]:
+    """The errors for what was registered while a test ran. What it only imported is noted in the summary."""
+    imported = [each for each in registrations if is_from_an_import(each)]
+    item.user_properties += [("refine-caveat", each) for each in _notes_on_imported(imported)]
+    return [_made_too_late(each) for each in registrations if not is_from_an_import(each)]
+
+
+def _notes_on_imported(registrations: list[Registration]) -> list[str]:
+    """For each of the user's modules, a note that names the implementations of which no test was made."""
+    names = defaultdict[str, list[str]](list)
+    for each in registrations:
+        names[each.module].append(each.target.name.rpartition(":")[2])
     return [
-        f"@implements made no test in the module {module}, which pytest imported but did not collect"
-        for module in dict.fromkeys(imported)
+        f"@implements made no test of {', '.join(dict.fromkeys(names[module]))} in the module {module}, "
+        "which pytest imported but did not collect"
+        for module in names
+        if not module.startswith("refine.impl.")
     ]
 
 

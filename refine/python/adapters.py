@@ -30,6 +30,9 @@ def around(function: Callable[..., Any], names: Sequence[str], arguments: str, b
         return f"{define} {name}({', '.join(names)}):\n{textwrap.indent(lines, '    ')}"
 
     module, path = next(_homes(function), ("", ""))
+    if not module and "__signature__" in getattr(function, "__dict__", ()):
+        # The user's function has more parameters, such as fixtures, which a pasted call would leave out.
+        return Adapter(written("adapter", "function"), "")
     first, dot, rest = path.partition(".")
     if not module:
         heading, callee = "# Import the code here, under the name `function`.", "function"

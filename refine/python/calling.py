@@ -6,7 +6,7 @@
 import inspect
 import types
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from inspect import Parameter
 from typing import Any, NamedTuple
 
@@ -26,8 +26,9 @@ from .parameters import (
     Arrangement,
     Roles,
     Unfitting,
+    by_shared_names,
+    caveats_on_names,
     guessed,
-    other_guesses,
     parameters_of,
     stated,
     with_constants,
@@ -103,7 +104,7 @@ def arrange(function: Callable[..., Any], roles: Roles, args: str | None) -> Arr
         return guessed(parameters, roles)
     except Unfitting as cause:
         raise Unclear(
-            f"{_declaration(function)} cannot be called with ({', '.join(roles.needed)}): {cause}. "
+            f"{_declaration(function)} cannot be called with ({', '.join(roles.needed)}): {cause}.\n"
             + _remedy(parameters, roles),
             [Options(args=each) for each in with_constants(parameters, roles)],
         ) from None
@@ -161,18 +162,17 @@ def call_python(
     if not_found_words:
         text += f"; {' or '.join(dict.fromkeys(not_found_words))} or None is not found"
     conventions = _conventions(function, roles, arrangement, form, request)
-    readings = _readings(function, roles, arrangement) if request.options.args is None else None
-    binding = Binding(text, form.limits, guess=form.guess, readings=readings, conventions=conventions)
+    binding = Binding(text, form.limits, guess=form.guess, conventions=conventions)
+    if (
+        request.options.args is None
+        and (other := by_shared_names(arrangement, roles)).roles != arrangement.roles
+    ):
+        ours, theirs = (Variation(options=Options(args=each.args)) for each in (arrangement, other))
+        caveats = caveats_on_names(getattr(function, "__name__", "the function"), arrangement, roles)
+        binding = replace(
+            binding, readings=Readings(_declaration(function), ours, (theirs,)), caveats=caveats
+        )
     return BoundCall(run, binding)
-
-
-def _readings(function: Callable[..., Any], roles: Roles, arrangement: Arrangement) -> Readings | None:
-    """The other ways to read the parameters' names, if those leave their order in doubt."""
-    others = other_guesses(parameters_of(function), roles)
-    if not others:
-        return None
-    ours, *rest = (Variation(options=Options(args=each.args)) for each in (arrangement, *others))
-    return Readings(_declaration(function), ours, tuple(rest))
 
 
 def _declaration(function: Callable[..., Any]) -> str:

@@ -5,7 +5,7 @@ import itertools
 import keyword
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from inspect import Parameter
 from typing import Any, ForwardRef
 
@@ -18,8 +18,6 @@ _MOST_CONSTANTS = 2
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 _NAMED, _REQUIRED, _WORKING_DATA, _LIKELY_OPTIONAL, _OTHER_OPTIONAL = range(5)
 """The kinds of parameter, from the first to be given a needed role to the last."""
-_Trust = Callable[[str], bool]
-"""Whether a parameter with this name of the spec's gets that argument, though others have other names."""
 
 
 @dataclass(frozen=True)
@@ -44,12 +42,10 @@ class Roles:
     """Names of a function's own working data, which stand for no role."""
     collection: str = ""
     """The role of a container, such as `graph`. A guess avoids giving it to a parameter hinted int or str."""
-    aliases: Mapping[str, str] = field(default_factory=dict)
-    """The roles that other names are known to stand for."""
 
     def suggested(self, parameter: Parameter) -> str:
         """The role that the parameter's name or hint suggests, or "" if there is none."""
-        role = self.named(parameter) if self.named else self.aliases.get(parameter.name, parameter.name)
+        role = self.named(parameter) if self.named else parameter.name
         return role if role in self.needed or role in self.optional else ""
 
 
@@ -93,6 +89,11 @@ class Arrangement:
 
     def parameter(self, role: str) -> Parameter:
         return next(slot.parameter for slot in self.slots if slot.role == role)
+
+    def with_roles(self, roles: Sequence[str]) -> "Arrangement":
+        """The same parameters, receiving these roles in this order."""
+        pairs = zip(self.slots, roles, strict=True)
+        return Arrangement(tuple(replace(slot, role=role) for slot, role in pairs))
 
     def exchanged(self, one: str, other: str) -> str:
         """The `--args` in which each of the two roles has the other's place."""
@@ -143,15 +144,10 @@ def is_required(parameter: Parameter) -> bool:
     return parameter.default is parameter.empty and parameter.kind not in _VARIADIC
 
 
-def is_a_word(name: str) -> bool:
-    """A letter, such as `x`, is often shared by chance. A word, such as `item`, seldom is."""
-    return len(name) > 1
-
-
-def guessed(parameters: Sequence[Parameter], roles: Roles, trusts: _Trust = is_a_word) -> Arrangement:
+def guessed(parameters: Sequence[Parameter], roles: Roles) -> Arrangement:
     """The arrangement that the parameters' names and order suggest. Raises Unfitting if there is none."""
     parameters = _without_variadics(parameters, len(roles.needed))
-    role_at = _assign_roles(parameters, roles, trusts)
+    role_at = _assign_roles(parameters, roles)
     for at, each in enumerate(parameters):
         if is_required(each) and at not in role_at:
             raise Unfitting(f"nothing is there to pass as its parameter {each.name}")
@@ -160,14 +156,27 @@ def guessed(parameters: Sequence[Parameter], roles: Roles, trusts: _Trust = is_a
     return Arrangement(tuple(_slots_for(parameters, role_at)))
 
 
-def other_guesses(parameters: Sequence[Parameter], roles: Roles) -> list[Arrangement]:
-    """The other likely arrangements, if a function has some of the spec's names, but in other places."""
-    by_names, by_order = (
-        guessed(parameters, roles, lambda _: True),
-        guessed(parameters, roles, lambda _: False),
+def by_shared_names(ours: Arrangement, roles: Roles) -> Arrangement:
+    """The arrangement in which each parameter that has a name of the spec's gets that argument.
+
+    It differs from our guess only if just some of the names are the spec's, which may be chance.
+    """
+    if roles.named:  # The words that a built-in domain declares have decided already.
+        return ours
+    names = [slot.parameter.name for slot in ours.slots]
+    shared = [name if name in roles.needed and names.count(name) == 1 else "" for name in names]
+    left = (role for role in roles.needed if role not in shared)
+    return ours.with_roles([name or next(left) for name in shared])
+
+
+def caveats_on_names(callee: str, ours: Arrangement, roles: Roles) -> tuple[str, ...]:
+    """A sentence for each parameter that has the name of one of the spec's arguments, but gets another."""
+    return tuple(
+        f"the arguments of {callee} went in the spec's order, so its parameter {slot.parameter.name} "
+        f"received the spec's {slot.role}, and not the spec's {other.role}"
+        for slot, other in zip(ours.slots, by_shared_names(ours, roles).slots, strict=True)
+        if slot.role != other.role == slot.parameter.name
     )
-    ours = guessed(parameters, roles)
-    return [each for each in (by_names, by_order) if each.roles != ours.roles]
 
 
 def with_constants(parameters: Sequence[Parameter], roles: Roles) -> Iterator[str]:
@@ -203,9 +212,7 @@ def _without_variadics(parameters: Sequence[Parameter], count: int) -> list[Para
     return spread
 
 
-def _assign_roles(
-    parameters: Sequence[Parameter], roles: Roles, trusts: _Trust = is_a_word
-) -> dict[int, str]:
+def _assign_roles(parameters: Sequence[Parameter], roles: Roles) -> dict[int, str]:
     """The role of each parameter that can have one, by its position. Names decide first, and then the order.
 
     For a search, `find(needle, haystack, flags=0)` gives {0: "pattern", 1: "text"}.
@@ -222,9 +229,8 @@ def _assign_roles(
         )
     role_at = {at: role for at, role in zip(chosen, wanted, strict=True) if role and wanted.count(role) == 1}
     if roles.named is None and len(role_at) < len(roles.needed):
-        role_at = {
-            at: role for at, role in role_at.items() if trusts(role) or _is_displaced(parameters, chosen, at)
-        }
+        # One name that a spec and a function share may be chance, unless the parameter is displaced.
+        role_at = {at: role_at[at] for at in role_at if _is_displaced(parameters, chosen, at)}
     waiting = [at for at in chosen if at not in role_at]
     left = [role for role in roles.needed if role not in role_at.values()]
     if waiting and left[0] == roles.collection and parameters[waiting[0]].annotation in (int, str):
@@ -309,7 +315,7 @@ def stated(parameters: Sequence[Parameter], roles: Roles, args: str) -> Arrangem
             constant = _CONSTANTS[word.lower()] if word.isalpha() else int(word)
             slots.append(Slot(parameter, repr(constant), by_keyword, constant))
         elif (string := quoted_string(word)) is not None:
-            slots.append(Slot(parameter, _in_double_quotes(string), by_keyword, string))
+            slots.append(Slot(parameter, in_double_quotes(string), by_keyword, string))
         else:
             raise unfit(f"{word!r} is not understood")
     arrangement = Arrangement(tuple(slots))
@@ -327,6 +333,6 @@ def _name_and_word(entry: str) -> tuple[str, str]:
     return (named[1], named[2]) if named else ("", entry)
 
 
-def _in_double_quotes(string: str) -> str:
+def in_double_quotes(string: str) -> str:
     """The string as Python source. Double quotes, where they will do, read better within a shell's quotes."""
     return repr(string) if '"' in string else f'"{repr(string)[1:-1]}"'

@@ -17,7 +17,7 @@ from ..specs.spec import Spec
 from ..worker.binding import Adapter, BoundCall
 from ..worker.caller import Caller, CallerFor, CallRecord, Load, Tracer
 from ..worker.launch import Fork
-from ..worker.outcome import Outcome, Unfit
+from ..worker.outcome import Outcome
 from ..worker.request import Request
 from . import missed_lines, sanitizing
 from .branches import BranchTracer
@@ -91,12 +91,9 @@ class PythonLoader(Loader[_Imported]):
     def __call__(self, record: CallRecord) -> CallerFor:
         if self.around is None:
             return super().__call__(record)
-        try:
-            with self.around():
-                caller_for = functools.cache(super().__call__(record))
-                caller_for(None)
-        except Unfit as unfit:
-            raise RefineError(str(unfit)) from None
+        with self.around():
+            caller_for = functools.cache(super().__call__(record))
+            caller_for(None)
         return caller_for
 
     def load(self) -> _Imported:

@@ -46,7 +46,8 @@ class Loader(ABC, Generic[Code]):
 
         def caller_for(variation: Variation | None) -> Caller:
             varied = variation or Variation()
-            request = replace(self.request, options=varied.applied(self.request.options))
+            options = varied.applied(self.request.options)
+            request = replace(self.request, options=options, orders=varied.orders)
             call = self.calling.call_any(lambda request: self.bind(code, request, varied.adapter), request)
             return self.caller(code, call, record)
 

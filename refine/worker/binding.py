@@ -8,6 +8,9 @@ from ..errors import RefineError
 from ..inputs.limits import Limits
 from ..options import Options, flag_of
 
+MethodOrders = tuple[tuple[str, tuple[str, ...]], ...]
+"""Names of methods, each with the spec's names for its arguments, in the order in which it takes them."""
+
 
 @dataclass(frozen=True)
 class FormGuess:
@@ -30,7 +33,7 @@ class Adapter:
     code: str
     """Defines `adapter`, which calls the implementation under the name `function`."""
     shown: str
-    """The same adapter with the implementation's own name, ready to paste."""
+    """The same adapter with the implementation's own name, ready to paste. Empty if it could not be."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ class Variation:
     adapter: Adapter | None = None
     results: tuple[type, ...] = ()
     """If any classes are given, the variation is tried only after a wrong result of one of them."""
+    orders: MethodOrders = ()
+    """For an object: the methods whose arguments are to go in a stated order."""
 
     def with_options(self, options: Options) -> "Variation":
         return replace(self, options=self.options.overridden(options))
@@ -80,11 +85,11 @@ def swapped_arguments(args: str) -> Variation:
 
 @dataclass(frozen=True)
 class Readings:
-    """The other ways to read a prototype, for when a call rests on a guess. Each changes `--args`."""
+    """The other ways to read a prototype, for when a call rests on a guess. Each states an order."""
 
     declaration: str
     ours: Variation
-    """The present reading, stated as `--args`."""
+    """The present reading, stated as `--args` or, for an object, as `orders`."""
     others: tuple[Variation, ...] = ()
     """The other likely readings, the likeliest first. They are tried if the code fails."""
     roomier: Variation | None = None

@@ -15,7 +15,7 @@ from typing import Any, Protocol, Self
 from ..errors import CallersException, RefineError
 from .binding import BoundCall, Clock, Variation
 from .exceptions import outcome_of, raised_in_thread
-from .outcome import Outcome, Unfit
+from .outcome import Outcome, Skipped, Unfit
 from .stray_threads import StrayThreads
 
 _BATCH_SECONDS = 0.1
@@ -150,8 +150,10 @@ class LoadedCode:
     def _outcome(self, caller: Caller, input: Any, position: int | None, tracer: Tracer | None) -> Outcome:
         try:
             return caller.outcome(input, position, tracer)
-        except Unfit as unfit:
-            return Outcome("result", notes=unfit.args)
+        except Unfit:
+            return Outcome("result")
+        except Skipped as skipped:
+            return Outcome("result", skip=skipped.skip)
         except (RefineError, CallersException):
             raise
         except BaseException as error:

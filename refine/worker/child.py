@@ -23,7 +23,7 @@ from . import environment
 from .binding import Binding, Unclear, Variation
 from .caller import CallRecord, CauseOfDeath, Load, LoadedCode
 from .ending import Ending
-from .outcome import Outcome
+from .outcome import Outcome, Skipped
 from .spec_frames import write_stack_on_request
 from .stray_threads import StrayThreads
 
@@ -80,7 +80,9 @@ class Ran:
     @classmethod
     def of(cls, outcomes: list[Outcome], late: Outcome | None, seconds: float) -> "Ran":
         packed = [
-            each.results if each.kind == "result" and each.features is None and not each.notes else each
+            each.results
+            if each.kind == "result" and each.features is None and not (each.notes or each.skip)
+            else each
             for each in outcomes
         ]
         return cls(packed, late, seconds)
@@ -126,7 +128,7 @@ def serve(load: Load, files: Descriptors, record: CallRecord, parent: int) -> No
         try:
             _answer(LoadedCode(load, record, StrayThreads()), channel)
             ending.run()
-        except Unclear as error:
+        except (Unclear, Skipped) as error:
             channel.send(error)
         except RefineError as error:
             channel.send((SpecError if isinstance(error, SpecError) else RefineError)(str(error)))

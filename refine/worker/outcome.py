@@ -3,7 +3,28 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from ..errors import RefineError
+
 Kind = Literal["result", "exception", "crash", "timeout", "memory", "deadlock"]
+
+
+@dataclass(frozen=True)
+class Skip:
+    """The request of code within a test that the test be skipped, as `pytest.importorskip` may make it."""
+
+    reason: str
+    is_xfail: bool = False
+
+    def __str__(self) -> str:
+        return f"{'xfailed' if self.is_xfail else 'skipped'} by the test itself: {self.reason}"
+
+
+class Skipped(RefineError):
+    """The code has asked for a skip, in a case or while it was being loaded."""
+
+    def __init__(self, skip: Skip) -> None:
+        super().__init__(skip)
+        self.skip = skip
 
 
 @dataclass(slots=True)
@@ -40,6 +61,8 @@ class Outcome:
     """For threads: the execution that ended in this failure. The `results` came before it."""
     ends_worker: bool = False
     """Whether threads were left stuck, so that the process is of no more use."""
+    skip: Skip | None = None
+    """Given if the code skipped the case. There is then no result."""
 
 
 class Unfit(Exception):

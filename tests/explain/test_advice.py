@@ -31,7 +31,14 @@ def with_a_second_fault(text, pattern):
 
 @pytest.mark.parametrize("function", [by_first_letter, with_a_second_fault])
 def test_where_leaves_out_all_that_one_cause_breaks(function):
-    assert "use --where 'len(pattern) > 0'" in check("search.first", function, **QUICK).notes[-1]
+    note = check("search.first", function, **QUICK).notes[-1]
+    assert "use --where 'len(pattern) > 0'" in note
+    assert ("other small cases still fail" in note) == (function is with_a_second_fault)
+
+
+def test_where_is_not_advised_if_a_convention_explains_the_failure():
+    said = str(check("search.first", lambda a, b: b.find(a), **QUICK))
+    assert "--args pattern,text" in said and "--where" not in said
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from refine import assert_refines
 BRIEFLY = ("--refine-max-size=3", "--refine-alphabet=ab", "--refine-seed=7", "--junitxml=junit.xml")
 
 USUAL = """
-import logging, os, unittest
+import asyncio, logging, os, unittest
 from unittest import mock
 import pytest
 from refine import implements
@@ -58,13 +58,43 @@ class skipped_class:
 @mock.patch("os.getlogin", return_value=1)
 @mock.patch("os.getgid", lambda: 2)
 @mock.patch.multiple("os", getuid=mock.DEFAULT)
-def passes_with_mocks(login, a, b, getuid, tmp_path):
+def passes_with_mocks(a, b, login, getuid, tmp_path):
     return a.find(b) if (os.getlogin, os.getuid, os.getgid()) == (login, getuid, 2) else 7
 
 @mock.patch("os.getlogin")
 @first
 def passes_with_a_mock_last(text, pattern, login):
     return text.find(pattern) if os.getlogin is login else 7
+
+@first
+@mock.patch("os.getlogin")
+def passes_with_a_mock_first(login, text, pattern, tmp_path):
+    return text.find(pattern) if os.getlogin is login else 7
+
+@first
+@mock.patch("os.getlogin")
+def passes_with_a_named_mock_first(mock_getlogin, a, b):
+    return a.find(b) if os.getlogin is mock_getlogin else 7
+
+@first
+@mock.patch("os.getlogin")
+def passes_with_any_mocks(text, pattern, tmp_path, *mocks):
+    return text.find(pattern) if mocks == (os.getlogin,) else 7
+
+@first
+@mock.patch("os.getlogin")
+def passes_with_an_optional_mock(text, pattern, login=None):
+    return text.find(pattern) if os.getlogin is login else 7
+
+@first
+def failure_in_subtests(text, pattern, subtests):
+    with subtests.test():
+        assert not text
+    return text.find(pattern)
+
+@first
+def failure_by_one(text, pattern, tmp_path):
+    return text.find(pattern) + 1
 
 class Finding(unittest.TestCase):
     open = 0
@@ -93,6 +123,11 @@ class Finding(unittest.TestCase):
         return self.find(text, pattern)
 
     @first
+    def test_failure_in_a_cleanup(self, text, pattern):
+        self.addCleanup(self.assertEqual, text, "")
+        return self.find(text, pattern)
+
+    @first
     @staticmethod
     def test_passes_static(text, pattern):
         return text.find(pattern)
@@ -113,11 +148,13 @@ class Finding(unittest.TestCase):
 
 class Later(unittest.IsolatedAsyncioTestCase):
     async def asyncSetUp(self):
-        self.find = str.find
+        self.loop = asyncio.get_running_loop()
 
     @first
     async def test_passes_async(self, text, pattern):
-        return self.find(text, pattern)
+        found = self.loop.create_future()
+        self.loop.call_soon(found.set_result, text.find(pattern))
+        return await found
 """
 
 LOST = """
@@ -139,6 +176,10 @@ def test_failure_inside_a_fixture(registering):
 
 def test_passes_as_it_is_checked():
     assert_refines("search.first", first(str.find), input={"text": "ab", "pattern": "b"})
+
+def test_failure_as_another_lambda_is_checked():
+    first(lambda text, pattern: 7)
+    assert_refines("search.first", lambda text, pattern: 1, input={"text": "ab", "pattern": "b"})
 
 def test_passes_with_an_import():
     import other_library
@@ -181,9 +222,10 @@ def outcomes():
 @pytest.mark.slow
 def test_capturing_skipping_patching_and_unittest(pytester, option):
     pytester.makepyfile(test_usual=USUAL)
-    pytester.runpytest_subprocess(option, *BRIEFLY).assert_outcomes(passed=8, failed=2, skipped=5, xfailed=2)
+    pytester.runpytest_subprocess(option, *BRIEFLY).assert_outcomes(passed=12, failed=5, skipped=5, xfailed=2)
     for name, end in outcomes():
         assert ("passes" if end is None else end.tag) in name
+        assert end is None or "def adapted" not in (end.text or "")
 
 
 @pytest.mark.parametrize("options", [[], pytest.param(["-n1"], marks=pytest.mark.slow)])
@@ -196,22 +238,39 @@ def test_a_registration_that_checks_nothing_fails(pytester, options):
         test_lost=LOST, test_heir=heir, conftest=registering, library=registering, other_library=registering
     )
     result = pytester.runpytest_subprocess(*options, *BRIEFLY)
-    result.assert_outcomes(passed=2, failed=7, skipped=1)
+    result.assert_outcomes(passed=2, failed=8, skipped=1)
     for name, end in outcomes():
         assert ("passes" if end is None else end.tag) in name
         assert "failure" not in name or "@implements checks nothing" in end.text
-    result.stdout.fnmatch_lines(["@implements made no test in the module library, *"])
+    for module in ("library", "other_library"):
+        result.stdout.fnmatch_lines([f"@implements made no test of failure in the module {module}, *"])
 
 
-def test_a_closure_reads_the_capture_of_its_test_which_goes_on_afterwards(capsys):
+@pytest.mark.parametrize("in_process", [False, True])
+def test_a_helper_reads_the_capture_of_its_test_which_goes_on_afterwards(capsys, in_process):
+    def printed():
+        return capsys.readouterr().out
+
     def find(text, pattern):
         print(text.find(pattern))
-        return int(capsys.readouterr().out)
+        return int(printed())
 
     print("before")
-    assert_refines("search.first", find, input={"text": "ab", "pattern": "b"})
+    assert_refines("search.first", find, input={"text": "ab", "pattern": "b"}, in_process=in_process)
     print("after")
     assert capsys.readouterr().out == "before\nafter\n"
+
+
+def test_a_test_goes_on_if_only_some_cases_skip():
+    def find(text, pattern):
+        return text.find(pattern) if pattern else pytest.skip("no pattern")
+
+    try:
+        report = assert_refines("search.first", find, seed=1, max_size=3, alphabet="ab")
+    except pytest.skip.Exception:
+        pytest.fail("the rest of the test was skipped")
+    assert list(report.unjudged) == ["waived"]
+    assert "skipped by the test itself" in report.caveats[0] and "no pattern" in report.caveats[1]
 
 
 def test_a_skip_in_a_closure_skips_its_test():

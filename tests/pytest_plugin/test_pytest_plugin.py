@@ -230,6 +230,10 @@ def test_c_behind_an_adapter_is_sanitized(pytester):
         ("raise --timeout or lower --max-size", "raise timeout= or lower max_size="),
         ("use --where 'len(x) > 0', or add --keep-going", 'use where="len(x) > 0", or add keep_going=True'),
         ("--seconds allows more; '--args' is text", "--refine-seconds allows more; '--args' is text"),
+        ("try --form dict,1-based", 'try form="dict,1-based"'),
+        ("give --args pattern,b=text.", 'give args="pattern,b=text".'),
+        ("""try --args 'a,"x"', or""", """try args='a,"x"', or"""),
+        ("""--where 'a != '"'"'b'"'"''""", '''where="a != 'b'"'''),
         ("run refine check a b --leaks", "run refine check a b --leaks"),
     ],
 )

@@ -199,7 +199,7 @@ def test_the_args_of_a_refusal_work():
     def find(text, pattern, start, end):
         return text.find(pattern, start, end)
 
-    with pytest.raises(RefineError, match=r"(?s)parameter start.*--args text,pattern,0,null"):
+    with pytest.raises(RefineError, match=r"(?s)parameter start.*--args text,pattern,0,null.*adapters"):
         check("search.first", find, input=TEXT)
 
 
@@ -211,15 +211,24 @@ class ItemFirst:
         self.priorities[item] = priority
 
     def pop(self):
-        return min(self.priorities, key=self.priorities.get)
+        item = min(self.priorities, key=self.priorities.get)
+        del self.priorities[item]
+        return item
 
 
-class TaskFirst(ItemFirst):
-    def push(self, task, priority):
-        super().push(task, priority)
+class KeyFirst(ItemFirst):
+    def push(self, key, priority):
+        super().push(key, priority)
 
-    def remove(self, task):
-        del self.priorities[task]
+
+class PriorityFirst(ItemFirst):
+    def push(self, priority, key):
+        super().push(key, priority)
+
+
+class Renamed(ItemFirst):
+    def push(self, item, key):
+        super().push(item, key)
 
 
 def is_the_start(items: list[int], n: int, result: list[int]):
@@ -229,16 +238,32 @@ def is_the_start(items: list[int], n: int, result: list[int]):
 START = Spec("start", predicate=is_the_start)
 
 
-def test_a_parameter_with_a_word_of_the_spec_for_its_name_gets_that_argument():
-    script = {"operations": [["push", 1, 7], ["push", 2, 5], ["pop"]]}
-    assert check("queue.priority", ItemFirst, operations="push,pop", input=script)
-    assert check("queue.priority", TaskFirst, input=script)
-    assert check(START, lambda count, items: items[:count], input={"items": [4, 5], "n": 1})
+PUSHES = {"operations": "push,pop", "input": {"operations": [["push", 1, 7], ["push", 2, 5], ["pop"]]}}
 
 
-@pytest.mark.parametrize(
-    ("function", "args"), [(lambda n, xs: xs[:n], "n,items"), (lambda xs, items: xs[:items], "items,n")]
-)
-def test_code_that_fits_the_other_reading_of_its_names_is_no_violation(function, args):
-    with pytest.raises(RefineError, match=f"give --args {args}"):
+def test_one_shared_name_leaves_the_order_and_gives_a_caveat():
+    of_a_method = check("queue.priority", PriorityFirst, **PUSHES)
+    assert of_a_method and "parameter key received the spec's item" in str(of_a_method.caveats)
+    of_a_function = check(START, lambda xs, items: xs[:items], input={"items": [4, 5], "n": 1})
+    assert of_a_function and "parameter items received the spec's n" in str(of_a_function.caveats)
+
+
+@pytest.mark.parametrize("queue", [ItemFirst, KeyFirst])
+def test_a_method_that_fits_another_order_is_told_the_names_that_settle_it(queue):
+    with pytest.raises(RefineError, match=r"other is meant, give the signature push\(item, key\)"):
+        check("queue.priority", queue, **PUSHES)
+    assert check("queue.priority", Renamed, **PUSHES)
+
+
+def test_a_method_with_the_names_of_the_spec_is_tried_in_no_other_order():
+    class Swapping(ItemFirst):
+        def push(self, key, item):
+            super().push(key, item)
+
+    assert check("queue.priority", Swapping, **PUSHES).verdict == "violates"
+
+
+@pytest.mark.parametrize("function", [lambda n, xs: xs[:n], lambda count, items: items[:count]])
+def test_code_that_fits_the_other_reading_of_its_names_is_no_violation(function):
+    with pytest.raises(RefineError, match="give --args n,items"):
         check(START, function, seed=1)
