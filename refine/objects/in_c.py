@@ -22,7 +22,7 @@ from ..worker.request import Request
 from .items_in_c import item_rules
 from .lifetime_in_c import Lifetime, frees_object
 from .model import Method, Model
-from .order_in_c import in_named_order, placed_by_order
+from .order_in_c import caveats_on_names, in_order, other_orders, placed_by_order
 from .pasting.as_c import CWriter, entries_of
 from .running import Invoke, ObjectUnderTest
 from .script import Script, Step
@@ -173,7 +173,16 @@ def subject_in_c(
     )
     shapes = {operation: each.shape for operation, each in conventions.items()}
     writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address), rules)
-    binding = Binding(text, replace(request.limits, integers=integers), writer=writer, notes=lifetime.notes)
+    roles = {name: each.roles for name, each in conventions.items()}
+    caveats = [caveats_on_names(function.others[name], offers[name], roles[name]) for name in offers]
+    binding = Binding(
+        text,
+        replace(request.limits, integers=integers),
+        writer=writer,
+        notes=lifetime.notes,
+        readings=other_orders(function, offers, roles),
+        caveats=tuple(said for each in caveats for said in each),
+    )
     return ObjectUnderTest(opened, binding)
 
 
@@ -210,7 +219,7 @@ def _bound(
             roles[name] = decide_roles(functions[name], offer, None, takes_args=False)
         except NeedsShim as refusal:
             refusals[name] = refusal
-    roles = in_named_order(functions, offers, roles)
+    roles |= {name: in_order(roles[name], order) for name, order in request.orders}
     has_items = any(
         each.type.untyped and role in offers[name].numbers
         for name in roles

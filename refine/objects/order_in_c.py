@@ -1,51 +1,66 @@
-"""Which of an operation's arguments goes to which parameter of its C function, where the types do not say."""
+"""The order in which a C function takes an operation's arguments, where the parameters' names leave it open."""
 
 import itertools
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 
 from ..c.calling.function import CFunction
 from ..c.calling.offer import Offer
 from ..c.calling.roles import fits
+from ..worker.binding import Readings, Variation
 
-_PAYLOADS = ("item", "value", "data", "element")
-_SAME, _STRONG, _WEAK = 3, 2, 1
-"""How much a parameter's name says for a role."""
-
-
-def in_named_order(
-    functions: Mapping[str, CFunction], offers: Mapping[str, Offer], guessed: Mapping[str, list[str]]
-) -> dict[str, list[str]]:
-    """Each operation's guessed roles, with any two swapped whose parameters are named like each other's.
-
-    So `push(queue, int value, int priority)` takes the spec's `push(key, item)` in the other order. An
-    operation with one argument teaches a word: after `remove(queue, int task)`, a `task` is an item.
-    """
-    learned = {
-        (each.name, role)
-        for name, roles in guessed.items()
-        for each, role in zip(functions[name].parameters, roles, strict=True)
-        if offers[name].numbers == (role,) and len(each.name) > 1
-    }
-    return {name: _reordered(functions[name], offers[name], guessed[name], learned) for name in guessed}
+_MOST_ORDERS = 6
+"""How many orders of one function's arguments are tried. That is all of them for three arguments."""
+_LIKE = {"key": ("priority",), "item": ("value", "data", "element")}
 
 
-def _reordered(
-    function: CFunction, offer: Offer, roles: list[str], learned: Collection[tuple[str, str]]
-) -> list[str]:
-    parameters = function.parameters
-    places = [at for at, role in enumerate(roles) if role in offer.numbers]
-    for one, other in itertools.combinations(places, 2):
-        swapped = list(roles)
-        swapped[one], swapped[other] = roles[other], roles[one]
-        gain = sum(
-            _likeness(parameters[at].name, swapped[at], learned)
-            - _likeness(parameters[at].name, roles[at], learned)
-            for at in (one, other)
-        )
-        if gain >= _STRONG and all(fits(swapped[at], parameters[at].type, offer, swapped) for at in places):
-            roles = swapped
-    return roles
+def in_order(roles: Sequence[str], order: Sequence[str]) -> list[str]:
+    """The roles, with those that `order` names put in that order."""
+    moved = iter(order)
+    return [next(moved) if role in order else role for role in roles]
+
+
+def other_orders(
+    create: CFunction, offers: Mapping[str, Offer], roles: Mapping[str, list[str]]
+) -> Readings | None:
+    """The other orders of numbers for the functions whose parameters do not have just the spec's names."""
+    ours, others = [], {}
+    for name, offer in offers.items():
+        parameters = create.others[name].parameters
+        numbers = _numbers(create.others[name], offer, roles[name])
+        if all(parameter == role for role, parameter in numbers.items()):
+            continue
+        if orders := [
+            (name, order)
+            for order in itertools.islice(itertools.permutations(numbers), 1, _MOST_ORDERS)
+            if all(
+                fits(role, each.type, offer, roles[name])
+                for each, role in zip(parameters, in_order(roles[name], order), strict=True)
+                if role in order
+            )
+        ]:
+            ours.append((name, tuple(numbers)))
+            others[name] = orders
+    if not others:
+        return None
+    one_function = [(each,) for orders in others.values() for each in orders]
+    all_functions = tuple(orders[0] for orders in others.values())
+    return Readings(
+        " and ".join(create.others[name].declaration for name in others),
+        Variation(orders=tuple(ours)),
+        tuple(Variation(orders=each) for each in dict.fromkeys([*one_function, all_functions])),
+    )
+
+
+def caveats_on_names(function: CFunction, offer: Offer, roles: list[str]) -> list[str]:
+    """A sentence for each parameter that is named like one of the spec's arguments, but gets another."""
+    numbers = _numbers(function, offer, roles)
+    return [
+        f"the parameter {name} of {function.name} received the spec's {role}, and not the spec's {other}"
+        for role, name in numbers.items()
+        for other in numbers
+        if _suggests(name, other) and not _suggests(name, role)
+    ]
 
 
 def placed_by_order(function: CFunction, offer: Offer, roles: list[str]) -> str:
@@ -55,16 +70,17 @@ def placed_by_order(function: CFunction, offer: Offer, roles: list[str]) -> str:
     return f"; its {', and '.join(renamed)}" if renamed and len(offer.names[1:]) > 1 else ""
 
 
-def _likeness(name: str, role: str, learned: Collection[tuple[str, str]]) -> int:
-    """How much a parameter's name says for a role: by a word of it, an abbreviation, or a word like it."""
-    if name == role:
-        return _SAME
+def _numbers(function: CFunction, offer: Offer, roles: list[str]) -> dict[str, str]:
+    """The spec's arguments that are numbers, in the function's order, each with its parameter's name."""
+    given = zip(roles, function.parameters, strict=True)
+    return {role: each.name for role, each in given if role in offer.numbers}
+
+
+def _suggests(name: str, role: str) -> bool:
+    """Whether a word of a parameter's name is the role or a word like it, or abbreviates one of those."""
     words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)]
-
-    def abbreviates(full: str) -> bool:
-        return any(word == full or (len(word) >= 3 and full.startswith(word)) for word in words)
-
-    if (name, role) in learned or abbreviates(role) or (role == "key" and abbreviates("priority")):
-        return _STRONG
-    is_payload = role in _PAYLOADS and any(map(abbreviates, _PAYLOADS))
-    return _WEAK if is_payload or name == role[0] else 0
+    return name == role or any(
+        word == full or (len(word) >= 3 and full.startswith(word))
+        for word in words
+        for full in (role, *_LIKE.get(role, ()))
+    )

@@ -137,19 +137,43 @@ def test_an_allocator_is_advised_a_buffer_that_it_accepts():
     assert refusal("alloc.blocks", source, "pool").endswith("Small cases pass with --args buffer,4096")
 
 
-@pytest.mark.parametrize(
-    "parameters", ["int task, int due", "int id, int prio", "int value, int priority", "int i, int k"]
-)
-def test_parameters_that_are_named_like_each_others_roles_are_not_swapped(parameters):
-    item = parameters.split()[1].rstrip(",")
+def queue_checked(parameters, key, item):
     Path("a.c").write_text(
         f"""{HEADERS}
-        int *q_new(void) {{ return calloc(1, 4); }}
-        void q_push(int *q, {parameters}) {{ *q = {item}; }}
-        int q_pop(int *q) {{ return *q; }}
-        void q_remove(int *q, int task) {{}}"""
+        typedef struct {{ int keys[999], items[999], n; }} queue;
+        queue *q_new(void) {{ return calloc(1, sizeof(queue)); }}
+        void q_push(queue *q, {parameters}) {{ q->keys[q->n] = {key}, q->items[q->n++] = {item}; }}
+        int q_pop(queue *q) {{
+            int least = 0;
+            for (int i = 1; i < q->n; i++) if (q->keys[i] < q->keys[least]) least = i;
+            int item = q->items[least];
+            q->n--, q->keys[least] = q->keys[q->n], q->items[least] = q->items[q->n];
+            return item;
+        }}"""
     )
     script = {"operations": [["push", 1, 2], ["pop"]]}
-    report = check("queue.priority", "a.c:q", input=script, no_sanitizers=True)
+    return check("queue.priority", "a.c:q", input=script, operations="push,pop", no_sanitizers=True)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "key", "item"),
+    [
+        ("int key, int priority", "priority", "key"),
+        pytest.param("int data, int weight", "weight", "data", marks=pytest.mark.slow),
+    ],
+)
+def test_an_object_that_fits_the_exchanged_order_is_not_blamed(parameters, key, item):
+    with pytest.raises(RefineError, match=r"fits another reading(?s:.*)push\(item, key\)"):
+        queue_checked(parameters, key, item)
+
+
+def test_the_specs_own_names_settle_the_order():
+    assert queue_checked("int item, int key", "key", "item")
+    assert not queue_checked("int item, int key", "item", "key")
+
+
+def test_a_pass_has_a_caveat_if_a_name_suggests_another_order():
+    report = queue_checked("int id, int prio", "id", "prio")
     assert report
-    assert f"{parameters.split()[-1]} gets key" in report.reading
+    assert "id gets key" in report.reading
+    assert "the parameter prio of q_push received the spec's item, and not the spec's key" in report.caveats
