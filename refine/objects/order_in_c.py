@@ -1,4 +1,4 @@
-"""The order in which a C function takes an operation's arguments, where the parameters' names leave it open."""
+"""The order in which a C function takes an operation's arguments, where its names leave that open."""
 
 import itertools
 import re
