@@ -135,7 +135,7 @@ def _what_happens(runner: Runner, failure: Trial) -> str:
 def _caution(reading: Variation) -> str:
     """What else the user must know before taking the reading, if there is anything."""
     if reading.orders:
-        return " with those names, in the class or in a subclass; see docs/python.md#objects"
+        return " with those names, in the code or in a wrapper; see Objects in docs/python.md or docs/c.md"
     return f"\nBut first see which is meant: {reading.how}." if reading.how else ""
 
 
