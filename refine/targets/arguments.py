@@ -74,7 +74,10 @@ def _call_c(
     if convention.ignores_return and not convention.terms.returns:
         caveat = f"what {function.name} returns is ignored"
         if convention.result.is_written and function.returns.integer:
-            caveat += "; if it is a status, add return=0, or its value for success, to --args (see docs/c.md)"
+            if convention.result.optional:
+                caveat += "; if it stands for None, give that value with --not-found"
+            else:
+                caveat += "; if it is a status, add return=0, or its value for success, to --args"
         caveats.append(caveat)
     binding = Binding(
         convention.reading, request.limits, readings=readings, caveats=tuple(caveats), conventions=unlikely
