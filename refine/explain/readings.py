@@ -6,6 +6,8 @@ fails, the user is asked to say which is meant: that is status 2, and never a pa
 
 import contextlib
 import shlex
+import time
+from collections.abc import Iterator
 from typing import Any
 
 from ..checking.failures import Failure
@@ -13,6 +15,7 @@ from ..checking.runner import Runner, Trial
 from ..checking.verdict import Counterexample
 from ..errors import RefineError
 from ..inputs.fates import NO_OBJECTION, Fate
+from ..values.loans import without_input
 from ..values.showing import show
 from ..worker.binding import Readings, Variation
 from ..worker.outcome import Outcome
@@ -21,28 +24,35 @@ from .conventions import sample
 
 _FEWEST_ALLOWED = 10
 _BUDGET = CallBudget(1)
+_SECONDS, _A_BATCH = 10, 10
+"""After this time, no further batch of the sample is run under one reading."""
 
 
-def doubt_about_reading(runner: Runner) -> str | None:
-    """Why a check must not pass, if our reading has a rival. Raises at once if it looks like passing."""
+def why_no_pass(runner: Runner) -> str | None:
+    """Why the check must not pass, if what we take for `out` may be only working memory, or else None.
+
+    If small cases pass, this raises at once, and asks the user which is meant.
+    """
     readings = runner.binding.readings
-    if not (readings and readings.rival):
+    if not (readings and readings.as_scratch):
         return None
-    ours, rival = readings.ours, readings.rival
+    ours, as_scratch = readings.ours, readings.as_scratch
     with runner.spare.in_use():
         inputs = sample(runner.spec, runner.limits)
+        if _is_only_a_status(runner, ours, as_scratch, inputs):
+            return None
         if not _fits(runner, ours, inputs):
-            return f"{rival.how}; docs/c.md says how to state which"
-        failure = _first_failure(runner, rival, inputs)
-    as_scratch = f"the code is wrong: {_what_happens(runner, failure)}" if failure else "they pass too"
+            return f"{as_scratch.how}; docs/c.md says how to state which"
+        failure = _first_failure(runner, as_scratch, inputs)
+    outcome = f"the code is wrong: {_what_happens(runner, failure)}" if failure else "they pass too"
     raise RefineError(
-        f"cannot tell how to call {readings.declaration}: {rival.how}.\n"
+        f"cannot tell how to call {readings.declaration}: {as_scratch.how}.\n"
         f"If it is for the result, give {_flags(ours)} and small cases pass.\n"
-        f"If it is working memory, give {_flags(rival)} and {as_scratch}."
+        f"If it is working memory, give {_flags(as_scratch)} and {outcome}."
     )
 
 
-def roomier_reading(runner: Runner, failure: Trial, is_given: bool) -> Variation | None:
+def try_other_readings(runner: Runner, failure: Trial, is_given: bool) -> Variation | None:
     """Test a failure against the other readings. Raises if one fits, and gives None if the failure stands.
 
     If only our buffer is to blame for this failure, but the code also fails with enough room, this gives the
@@ -51,27 +61,29 @@ def roomier_reading(runner: Runner, failure: Trial, is_given: bool) -> Variation
     readings = runner.binding.readings
     if not readings or failure.outcome.cut_off:
         return None
-    roomier, ours = readings.roomier, readings.ours
-    again = _trial(runner, ours, failure.input) if roomier else failure
-    if not (roomier and again.fails and _trial(runner, roomier, failure.input).fate is Fate.ALLOWED):
-        roomier = None
-    hopeful = [each for each in readings.others if _trial(runner, each, failure.input).fate in NO_OBJECTION]
-    if not (roomier or hopeful):
+    larger, ours = readings.with_more_room, readings.ours
+    again = _trial(runner, ours, failure.input) if larger else failure
+    if not (larger and again.fails and _trial(runner, larger, failure.input).fate is Fate.ALLOWED):
+        larger = None
+    candidates = [
+        each for each in readings.others if _trial(runner, each, failure.input).fate in NO_OBJECTION
+    ]
+    if not (larger or candidates):
         return None
     inputs = sample(runner.spec, runner.limits)
-    if roomier and (is_given or not _first_failure(runner, roomier, inputs)):
+    if larger and (is_given or not _first_failure(runner, larger, inputs)):
         raise RefineError(
             f"cannot tell how much room {readings.declaration} needs for its result.\n"
             f"First call: {runner.binding.text}\n    {_what_happens(runner, again)}\n"
-            f"With the room that it uses, that input passes. To check it so, give {_flags(roomier)}"
-            + _caution(roomier)
+            f"With the room that it uses, that input passes. To check it so, give {_flags(larger)}"
+            + _caution(larger)
         )
     # Code that passes the whole sample as we call it has understood the call, and its rare fault stands.
-    fitting = next((each for each in hopeful if _fits(runner, each, inputs)), None)
+    fitting = next((each for each in candidates if _fits(runner, each, inputs)), None)
     if fitting and (small := _first_failure(runner, ours, inputs)):
         shown = small if fitting.orders else failure  # A script that has not been shrunk is too long to read.
         raise RefineError(_message(runner, readings, shown, fitting))
-    return roomier
+    return larger
 
 
 def add_other_reading(failure: Failure, found: Counterexample) -> Counterexample:
@@ -101,23 +113,54 @@ def _trial(runner: Runner, reading: Variation, input: Any) -> Trial:
     return next(varied.attempts([input], runner.budget))
 
 
+def _in_time(inputs: list[Any]) -> Iterator[list[Any]]:
+    """The inputs, a few at a time, until all are given or the time for one reading is over."""
+    deadline = time.monotonic() + _SECONDS
+    for at in range(0, len(inputs), _A_BATCH):
+        if time.monotonic() > deadline:
+            return
+        yield inputs[at : at + _A_BATCH]
+
+
+def _trials(runner: Runner, reading: Variation, inputs: list[Any]) -> Iterator[Trial]:
+    """The inputs under a reading, as far as time allows. There are none if the code cannot be so called."""
+    if varied := runner.varied(reading):
+        for batch in _in_time(inputs):
+            yield from varied.attempts(batch, _BUDGET)
+
+
 def _first_failure(runner: Runner, reading: Variation, inputs: list[Any]) -> Trial | None:
-    varied = runner.varied(reading)
-    return (
-        next((trial for trial in varied.attempts(inputs, _BUDGET) if trial.fails), None) if varied else None
-    )
+    return next((trial for trial in _trials(runner, reading, inputs) if trial.fails), None)
 
 
 def _fits(runner: Runner, reading: Variation, inputs: list[Any]) -> bool:
-    """Whether each input of the sample passes, if the C types can hold it, and enough of them do."""
-    varied, allowed = runner.varied(reading), 0
-    if varied is None:
-        return False
-    for trial in varied.attempts(inputs, _BUDGET):
+    """Whether each input that is tried passes, if the C types can hold it, and enough of them do."""
+    allowed = 0
+    for trial in _trials(runner, reading, inputs):
         if trial.fate not in NO_OBJECTION:
             return False
         allowed += trial.fate is Fate.ALLOWED
     return allowed > min(_FEWEST_ALLOWED, len(inputs) // 2)
+
+
+def _is_only_a_status(runner: Runner, ours: Variation, other: Variation, inputs: list[Any]) -> bool:
+    """Whether what the other reading takes for the result stays the same, while our results vary.
+
+    Inputs on which our result is None do not count. This is false unless all inputs are run in time.
+    """
+    first, second = runner.varied(ours), runner.varied(other)
+    if not (first and second):
+        return False
+    results, statuses, done = set(), set(), 0
+    for batch in _in_time(inputs):
+        for one, another in zip(first.outcomes(batch, _BUDGET), second.outcomes(batch, _BUDGET), strict=True):
+            if one.results and (result := without_input(one.results[0])) is not None:
+                results.add(show(result))
+                statuses.add(show(list(map(without_input, another.results))))
+            if one.kind != "result" or len(statuses) > 1:
+                return False
+        done += len(batch)
+    return done == len(inputs) and len(results) > 1
 
 
 def _flags(reading: Variation) -> str:

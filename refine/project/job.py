@@ -21,7 +21,7 @@ from ..errors import RefineError, relative
 from ..explain.advice import add_way_past
 from ..explain.conventions import add_convention
 from ..explain.forms import fitting_form
-from ..explain.readings import add_other_reading, doubt_about_reading, roomier_reading
+from ..explain.readings import add_other_reading, try_other_readings, why_no_pass
 from ..explain.reasons import add_objection, add_script
 from ..explain.reruns import add_rerun
 from ..inputs.constants import read_constants
@@ -149,7 +149,7 @@ class Job:
         evidence.reading, self._guess = runner.binding.text, runner.binding.guess
         evidence.notes += runner.binding.notes
         evidence.caveats += runner.binding.caveats
-        if doubt := doubt_about_reading(runner):
+        if doubt := why_no_pass(runner):
             evidence.doubts.append(doubt)
         constants = read_constants(runner.binding.source)
         cases = Cases(self._spec.domain, runner.limits, constants, plan.seed, plan.partition, self._shared)
@@ -215,9 +215,9 @@ class Job:
             if guess and (form := fitting_form(runner, guess, failure)):
                 caveat = f"the code did not take the form that was tried first, but takes --form {form}"
                 raise _WrongGuess(Options(form=form), caveat)
-            if self.counterexample is None and (roomier := roomier_reading(runner, failure, is_given)):
+            if self.counterexample is None and (larger := try_other_readings(runner, failure, is_given)):
                 caveat = "the buffer that was tried first was too small, so its room is now measured"
-                raise _WrongGuess(roomier.options, caveat, ("a small case failed, but was not found again",))
+                raise _WrongGuess(larger.options, caveat, ("a small case failed, but was not found again",))
 
     def _start_again(self, wrong: _WrongGuess) -> None:
         """The new options become the target's, so that rerun commands and saved cases have them too."""

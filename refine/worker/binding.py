@@ -92,10 +92,10 @@ class Readings:
     """The present reading, stated as `--args` or, for an object, as `orders`."""
     others: tuple[Variation, ...] = ()
     """The other likely readings, the likeliest first. They are tried if the code fails."""
-    roomier: Variation | None = None
+    with_more_room: Variation | None = None
     """The present reading with a larger buffer for the result, if the size of that buffer is a guess."""
-    rival: Variation | None = None
-    """A reading that is as likely as ours, and under which ours could pass faulty code."""
+    as_scratch: Variation | None = None
+    """The reading with working memory in the place of `out`, if ours could then pass faulty code."""
 
 
 class Writer(Protocol):

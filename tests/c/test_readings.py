@@ -157,6 +157,15 @@ def test_a_buffer_that_may_be_working_memory_gives_no_pass():
     ]
 
 
+def test_a_number_left_in_working_memory_gives_no_pass():
+    assert advised(SUM, "sum_left_behind") == ["x,y,out", "x,y,scratch"]
+
+
+def test_a_status_is_not_assumed_when_time_runs_out(monkeypatch):
+    monkeypatch.setattr("refine.explain.readings._SECONDS", -1)
+    assert checked(SUM, "sum_status", {"x": 1, "y": 2}).verdict == "undecided"
+
+
 @pytest.mark.slow
 def test_a_reading_that_could_hide_a_fault_comes_last_and_with_a_caution():
     assert advised(REVERSE, "via_spare_says_zero", {"xs": [1]})[0] == "xs,xs_length,scratch,return=0"

@@ -182,11 +182,13 @@ class _Reader:
 
     def _could_hold_result(self, with_scratch: list[str], reading: _Reading) -> bool:
         """Whether the first array, or the return value, could hold what the reading looks for in `out`."""
-        result = self.result(_Reading(with_scratch))
+        result, gives = self.result(_Reading(with_scratch)), self._function.returns
         if result and result.place == "sequence":
             array, out = (self._parameters[reading.roles.index(role)].type for role in (result.holder, "out"))
             return not array.const and array.size == out.size
-        return False
+        if not result or result.place != "returned" or not gives.number or gives.kind == "bool":
+            return False  # A `bool` beside `out` is judged: it must be true.
+        return gives.kind == "float" or float not in result.hints
 
     def exchanges(self, roles: list[str], likely: bool) -> Iterator[list[str]]:
         """The roles with two of them exchanged: either the likely such orders, or the unlikely ones."""
