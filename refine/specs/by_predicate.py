@@ -3,6 +3,7 @@
 import ast
 import functools
 import inspect
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from types import FunctionType
@@ -91,11 +92,17 @@ def asks_for_identity(predicate: Callable[..., Any]) -> bool:
 
 
 def _is_about_identity(node: ast.AST) -> bool:
-    if isinstance(node, ast.Compare) and not isinstance(node.comparators[-1], ast.Constant):
-        return any(isinstance(each, (ast.Is, ast.IsNot)) for each in node.ops)
+    if isinstance(node, ast.Compare):
+        has_is = any(isinstance(each, (ast.Is, ast.IsNot)) for each in node.ops)
+        return has_is and not any(map(_is_no_input, (node.left, *node.comparators)))
     if isinstance(node, ast.Attribute):
         return node.attr in ("is_", "is_not")
     return isinstance(node, ast.Name) and node.id in ("id", "is_", "is_not")
+
+
+def _is_no_input(operand: ast.expr) -> bool:
+    """Whether an operand of `is` is a constant or a class: `None`, `type(x)`, `END`, `Suit.CLUBS`."""
+    return isinstance(operand, ast.Constant) or bool(re.match(r"type\(|_?[A-Z]\w", ast.unparse(operand)))
 
 
 def _syntax_reached(function: Callable[..., Any]) -> Iterator[tuple[str, ast.AST]]:

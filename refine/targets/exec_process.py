@@ -19,8 +19,8 @@ _POLL = 0.02
 _STARTING_SECONDS = 50
 _SILENT_SECONDS = 0.3
 _MOST_BYTES = 1 << 30
-_NOTHING_TO_READ = rb"EOFError|Expecting value: line 1 column 1 "
-"""How a loop over `input()` ends, and one over `json.loads(readline())`."""
+_NOTHING_TO_READ = rb"EOF|Eof|[Ee]nd of (\w+ )?(input|file)|Expecting value: line 1 column 1 "
+"""How a program says that its input has ended. The last is from Python's `json.loads("")`."""
 
 
 class _ExecProcess:
@@ -131,8 +131,9 @@ class ExecProgram:
     def _only_objects_to_the_end(self, status: int) -> bool:
         """Whether the status only says that the input ended, as when a loop over `input()` gets EOFError."""
         bare = self._run_without_input()
-        last_line = bare.stderr.strip().rpartition(b"\n")[2]
-        return bare.returncode == status and bool(re.search(_NOTHING_TO_READ, last_line))
+        exceptions = re.findall(rb"(?m)^\S*(?:Error|Exception)\b.*", bare.stderr)
+        cause = (exceptions or [b"", *bare.stderr.strip().splitlines()])[-1]
+        return bare.returncode == status and bool(re.search(_NOTHING_TO_READ, cause))
 
     def _run_without_input(self) -> subprocess.CompletedProcess[bytes]:
         return subprocess.run(self._arguments, stdin=subprocess.DEVNULL, capture_output=True)

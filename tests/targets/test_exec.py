@@ -104,6 +104,7 @@ def test_a_program_that_cannot_run_twice_at_once_is_explained_and_checked_on():
         ("os.abort()", "violates"),
         ("raise KeyError", "violates"),
         ("input()", "refines"),
+        ("sys.exit('end of input')", "refines"),
         ("json.loads(sys.stdin.readline())", "refines"),
         ("try: input()\nexcept EOFError: {}[0]", "violates"),
         ("print(1)", "refines"),

@@ -415,3 +415,12 @@ def test_a_view_of_a_graph_is_not_called_wrong():
     graph = networkx.path_graph(2)
     with pytest.raises(RefineError, match="abstraction"):
         same(graph, graph.subgraph(graph.nodes))
+
+
+def test_a_test_of_the_type_is_no_test_of_sharing():
+    def has_the_items(xs, result):
+        for each in list(xs):
+            result.remove(each)
+        return type(result) is list and not result
+
+    assert holds(has_the_items, lambda xs: xs, [1, 2])
