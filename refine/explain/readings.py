@@ -15,7 +15,6 @@ from ..checking.runner import Runner, Trial
 from ..checking.verdict import Counterexample
 from ..errors import RefineError
 from ..inputs.fates import NO_OBJECTION, Fate
-from ..values.loans import without_input
 from ..values.showing import show
 from ..worker.binding import Readings, Variation
 from ..worker.outcome import Outcome
@@ -39,8 +38,6 @@ def why_no_pass(runner: Runner) -> str | None:
     ours, as_scratch = readings.ours, readings.as_scratch
     with runner.spare.in_use():
         inputs = sample(runner.spec, runner.limits)
-        if _is_only_a_status(runner, ours, as_scratch, inputs):
-            return None
         if not _fits(runner, ours, inputs):
             return f"{as_scratch.how}; docs/c.md says how to state which"
         failure = _first_failure(runner, as_scratch, inputs)
@@ -141,26 +138,6 @@ def _fits(runner: Runner, reading: Variation, inputs: list[Any]) -> bool:
             return False
         allowed += trial.fate is Fate.ALLOWED
     return allowed > min(_FEWEST_ALLOWED, len(inputs) // 2)
-
-
-def _is_only_a_status(runner: Runner, ours: Variation, other: Variation, inputs: list[Any]) -> bool:
-    """Whether what the other reading takes for the result stays the same, while our results vary.
-
-    Inputs on which our result is None do not count. This is false unless all inputs are run in time.
-    """
-    first, second = runner.varied(ours), runner.varied(other)
-    if not (first and second):
-        return False
-    results, statuses, done = set(), set(), 0
-    for batch in _in_time(inputs):
-        for one, another in zip(first.outcomes(batch, _BUDGET), second.outcomes(batch, _BUDGET), strict=True):
-            if one.results and (result := without_input(one.results[0])) is not None:
-                results.add(show(result))
-                statuses.add(show(list(map(without_input, another.results))))
-            if one.kind != "result" or len(statuses) > 1:
-                return False
-        done += len(batch)
-    return done == len(inputs) and len(results) > 1
 
 
 def _flags(reading: Variation) -> str:

@@ -161,9 +161,11 @@ def test_a_number_left_in_working_memory_gives_no_pass():
     assert advised(SUM, "sum_left_behind") == ["x,y,out", "x,y,scratch"]
 
 
-def test_a_status_is_not_assumed_when_time_runs_out(monkeypatch):
-    monkeypatch.setattr("refine.explain.readings._SECONDS", -1)
-    assert checked(SUM, "sum_status", {"x": 1, "y": 2}).verdict == "undecided"
+def test_a_number_under_an_ordinary_name_is_the_result_whatever_is_returned():
+    Path("readings.c").write_text("int add(int a, int b, long *total) { *total = (long)a + b; return a; }")
+    report = checked(SUM, "add", {"x": 1, "y": 2})
+    assert report
+    assert "add returns is ignored" in report.caveats[0]
 
 
 @pytest.mark.slow

@@ -23,6 +23,7 @@ _MOST_READINGS = 32
 _SCRATCH_ENTRIES = 1 << 20
 """The length that a scratch buffer is said to have, if a parameter asks."""
 _FOR_THE_RESULT = re.compile(r"(^|_)(out|de?st|res(ult|$))", re.IGNORECASE)
+_FOR_WORK = re.compile(r"(^|_)(tmp|temp(?!er)|work|scratch|buf)", re.IGNORECASE)
 _ONLY_A_POSITION = re.compile(r"[A-Za-z]?\d*")
 """Names such as `a`, `b` and `s2`, which say nothing but the order."""
 
@@ -188,6 +189,8 @@ class _Reader:
             return not array.const and array.size == out.size
         if not result or result.place != "returned" or not gives.number or gives.kind == "bool":
             return False  # A `bool` beside `out` is judged: it must be true.
+        if not _FOR_WORK.search(self._parameters[reading.roles.index("out")].name):
+            return False  # A pointer to one number is nearly always for the result.
         return gives.kind == "float" or float not in result.hints
 
     def exchanges(self, roles: list[str], likely: bool) -> Iterator[list[str]]:
