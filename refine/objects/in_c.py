@@ -252,7 +252,6 @@ def _require_items_for_callbacks(
     """Refuse a callback or an item size unless the `void *` items are sure to be integers, as ours assume."""
     has_arrays = any(offer.arrays for offer in offers.values())
     for each, role in zip(create.parameters, roles, strict=True):
-        is_callback = role in callbacks.MEANINGS and role != "ignore"
-        reads_items = is_callback and callbacks.item_type(role, each.type).untyped
+        reads_items = role in callbacks.READING_ITEMS and callbacks.item_type(role, each.type).untyped
         if (reads_items and (has_arrays or not has_items)) or (role == "item_size" and has_arrays):
             raise NeedsShim(create, f"it is not clear what type of item {create.describe(each)} is for")

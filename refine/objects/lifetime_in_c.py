@@ -65,7 +65,8 @@ class Lifetime:
         for each in others:
             if not callbacks.fits("ignore", each.type):
                 raise NeedsShim(end, f"it is not clear what {end.describe(each)} receives")
-        return ["subject_address" if self.takes_address(first.type) else "subject", *["ignore"] * len(others)]
+        subject = "subject_address" if self.takes_address(first.type) else "subject"
+        return [subject, *(callbacks.guess(each) or "ignore" for each in others)]
 
     def _require_subject(self) -> None:
         create, types = self._create, self.start.types
@@ -223,7 +224,8 @@ def _guess_pointers(create: CFunction, role_of: dict[Parameter, str]) -> None:
     gives = create.returns
     pointers = [each for each in create.parameters if each.type.pointer and not each.type.const]
     has_context = any(
-        role != "ignore" and callbacks.passing(role, each.type) == "context" for each, role in role_of.items()
+        role in callbacks.READING_ITEMS and callbacks.passing(role, each.type) == "context"
+        for each, role in role_of.items()
     )
     for each in pointers:
         type, lacks_subject = each.type, {"subject", "subject_address"}.isdisjoint(role_of.values())

@@ -179,6 +179,27 @@ def test_an_item_that_is_looked_up_may_be_freed_only_once(drop):
     assert b"double free" in subprocess.run("./a.out", capture_output=True).stderr
 
 
+@pytest.mark.parametrize(
+    ("name", "args", "frees"),
+    [
+        ("free_item", None, True),
+        ("free_item", "ignore", False),
+        ("release", None, False),
+        ("release", "destroy", True),
+        ("on_free", None, False),
+    ],
+)
+def test_only_a_callback_that_is_named_or_stated_as_a_destructor_frees(name, args, frees):
+    source = FIFO.replace("int n;", "int n; void (*tell)(void *);").replace("(void)key;", "q->tell(item);")
+    Path("queue.c").write_text(
+        source.replace("queue_new", "empty")
+        + f"queue *queue_new(void (*{name})(void *)) {{ queue *q = empty(); q->tell = {name}; return q; }}"
+    )
+    script = {"operations": [["push", 0, 5], ["pop"]]}
+    report = check("queue.priority", "queue.c:queue", input=script, args=args, no_sanitizers=True)
+    assert bool(report) is not frees
+
+
 def test_an_item_may_be_freed_by_another_library():
     Path("other.c").write_text("#include <stdlib.h>\nvoid elsewhere(void *p) { free(p); }")
     subprocess.run(["cc", "-shared", "-fPIC", "-Wl,-z,now", "other.c", "-o", "other.so"], check=True)

@@ -17,16 +17,20 @@ MEANINGS = {
     "equal": "gives 1 for equal items",
     "less": "gives 1 if the first is less",
     "hash": "is a hash of the item, and may collide",
-    "ignore": "frees an object's item if it takes just that, and else does nothing",
+    "destroy": "frees an object's item",
+    "ignore": "does nothing",
 }
 """For each role that is a callback, what the report says that the callback does."""
 
-_READING_ITEMS = ("compare", "equal", "less", "hash")
+READING_ITEMS = ("compare", "equal", "less", "hash")
+"""The callbacks that must know the type of the items."""
+
 _NAMES = {
     "hash": r"hash",
     "equal": r"equal|(?<![a-z])eq(?![a-z])|match|same",
     "less": r"less|(?<![a-z])lt(?![a-z])|before",
     "compare": r"cmp|comp|order",
+    "destroy": r"^(?!(\w*_)?on).*(free(?!z)|destr|dtor)",  # A name like on_free is only for a notice.
     "ignore": r"free|destr|dtor|release|dispose|cleanup|del",
 }
 
@@ -50,6 +54,8 @@ def fits(role: str, type: CType) -> bool:
     returns, taken = type.signature.returns, [each.type for each in type.signature.parameters]
     if role == "ignore":
         return returns.void
+    if role == "destroy":
+        return returns.void and [each.pointer for each in taken] == [True]
     if not (returns.integer and taken and all(each.kind in ("integer", "float") for each in taken)):
         return False
     if role == "hash":
@@ -81,22 +87,18 @@ def can_compare_items(types: Mapping[str, CType]) -> bool:
     """
     given = {
         role
-        for role in _READING_ITEMS
+        for role in READING_ITEMS
         if role in types and fits(role, types[role]) and item_type(role, types[role]).pointer
     }
     return bool(given - {"hash"}) or ("hash" in given and "item_size" in types)
 
 
-def destroys(type: CType) -> bool:
-    """Whether an `ignore` callback of this type frees the item that it gets: it takes only a pointer."""
-    assert type.signature is not None
-    return [each.type.pointer for each in type.signature.parameters] == [True]
-
-
 def pointer(role: str, type: CType, element: str) -> Any:
     """The function for a parameter of this type. `element` is the type of the items behind a `void *`."""
     if role == "ignore":
-        return items.destructor() if destroys(type) else _address("refine_ignore")
+        return _address("refine_ignore")
+    if role == "destroy":
+        return items.destructor()
     item = item_type(role, type)
     return _address(f"refine_{role}_{passing(role, type)}_{item.element if item.size else element}")
 

@@ -106,7 +106,8 @@ class CCall:
         if not (offer.handles or self._is_sized or self._callbacks):
             unknown += self.items
         if not (offer.arrays or self.items or has_items):
-            unknown += [role for role in self._callbacks if role != "ignore" and self._is_untyped(role)]
+            reading = [role for role in self._callbacks if role in callbacks.READING_ITEMS]
+            unknown += filter(self._is_untyped, reading)
         if unknown:
             parameter = self._function.parameters[self.roles.index(unknown[0])]
             cause = f"it is not clear what type of item {self._function.describe(parameter)} is for"

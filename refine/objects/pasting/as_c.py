@@ -87,11 +87,9 @@ class CWriter:
         }
         # To free an item that is given twice would fail right code. It is done only to repeat a crash.
         is_safe = not table.has_repeats or all(line.role != "wrong" for line in transcript.lines)
-        types = [shape.types for shape in shapes if shape]
-        destroys = all(callbacks.destroys(each["ignore"]) for each in types if "ignore" in each)
-        are_copied = any("item_size" in each for each in types)
-        if "ignore" in defined and table.values and is_safe and destroys and not are_copied:
-            defined["ignore"] = "void item_ignore(void *item) { __builtin_free(item); }"
+        are_copied = any("item_size" in shape.types for shape in shapes if shape)
+        if "destroy" in defined and table.values and is_safe and not are_copied:
+            defined["destroy"] = "void item_destroy(void *item) { __builtin_free(item); }"
         heading = "/* Unless the compiler is gcc, move these functions above the test. */"
         return [heading, *defined.values(), ""] if defined else []
 
@@ -182,8 +180,8 @@ def _constant(role: str, type: CType) -> str:
 
 def _callback(role: str, type: CType) -> str:
     """The definition of a function that does what the one in callbacks.c does."""
-    if role == "ignore":
-        return "void item_ignore(void *item) { (void)item; }"
+    if role not in callbacks.READING_ITEMS:
+        return f"void item_{role}(void *item) {{ (void)item; }}"
     item, passing = callbacks.item_type(role, type), callbacks.passing(role, type)
     item = item if item.size else values.ITEM
     declared, read = (f"{item.element} ", "") if passing == "value" else (f"const {item.element} *", "*")
