@@ -140,6 +140,7 @@ def subject_in_c(
             def invoke(operation: str, given: list[Any]) -> tuple[Any, Any]:
                 subject = cell if operation in by_address else cell[0]
                 if items:
+                    items.begin_call()
                     given = list(given)
                     for at in rules.separate(Step(operation, tuple(given)), shared_values):
                         given[at] = items.separate(given[at])

@@ -246,3 +246,22 @@ def test_items_may_be_freed_under_threads():
     Path("map.c").write_text(MAP)
     scenario = {"setup": PUTS[:3], "threads": [[["get", 1]], [["get", 2]]]}
     assert check("map.mutable", "map.c:map", input=scenario, define=["FAULT=RIGHT", "OWNS=1"], threads=2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("in_get", "in_remove"), [("", "m->value = 0"), ("free(value)", "m->value = 0"), ("", "")])
+def test_only_a_concurrent_call_may_free_the_item_that_a_call_gives_back(in_get, in_remove):
+    Path("map.c").write_text(f"""#include <pthread.h>
+        #include <stdlib.h>
+        typedef struct {{ void *value; pthread_mutex_t lock; }} map;
+        #define LOCKED(code) pthread_mutex_lock(&m->lock); code; pthread_mutex_unlock(&m->lock)
+        map *map_new(void) {{ return calloc(1, sizeof(map)); }}
+        void map_put(map *m, long key, void *value) {{ m->value = value; }}
+        void map_remove(map *m, long key) {{ LOCKED(free(m->value); {in_remove}); }}
+        void *map_get(map *m, long key) {{
+            LOCKED(void *value = m->value; {in_get and "m->value = 0"}; {in_get});
+            return value;
+        }}""")
+    scenario = {"setup": [["put", 1, 2]], "threads": [[["get", 1]], [["remove", 1]]]}
+    report = check("map.mutable", "map.c:map", input=scenario, operations="put,get,remove", threads=2)
+    assert report.verdict == "violates" if in_get or not in_remove else report

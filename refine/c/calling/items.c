@@ -5,6 +5,7 @@
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <link.h>
+#include <pthread.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,7 +15,10 @@
 static void **blocks; /* In ascending order. */
 static long *holds;   /* For each block, how often it was given and not freed; or FREED. */
 static long *spared;  /* For each block, how many calls of free may follow those of refine_destroy. */
+static long *freed_at; /* For each freed block, the value of `frees` just before. */
+static long *freed_by; /* For each freed block, the thread that freed it. */
 static size_t count;
+static long frees; /* How many blocks have been freed so far. */
 
 enum { FREED = -1 };
 
@@ -29,7 +33,7 @@ static int by_address(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* Fills `room` with new blocks. Until refine_take_back, it keeps two numbers for each in `counts`. */
+/* Fills `room` with new blocks. Until refine_take_back, it keeps four numbers for each in `counts`. */
 void refine_lend(void **room, long *counts, size_t wanted)
 {
     for (size_t at = 0; at < wanted; at++)
@@ -39,6 +43,8 @@ void refine_lend(void **room, long *counts, size_t wanted)
     blocks = room;
     holds = counts;
     spared = counts + wanted;
+    freed_at = counts + 2 * wanted;
+    freed_by = counts + 3 * wanted;
     count = wanted;
 }
 
@@ -48,6 +54,14 @@ void refine_take_back(void)
     while (count)
         if (holds[--count] != FREED)
             free(blocks[count]);
+}
+
+long refine_frees(void) { return frees; }
+
+/* Whether this thread has freed the block, or another one did before refine_frees gave `then`. */
+int refine_is_known_freed(size_t at, long then)
+{
+    return holds[at] == FREED && (freed_at[at] < then || freed_by[at] == (long)pthread_self());
 }
 
 void refine_note_array(void *start)
@@ -88,6 +102,8 @@ static void release(void **item)
     if (__atomic_sub_fetch(&holds[item - blocks], 1, __ATOMIC_SEQ_CST) > 0)
         return;
     holds[item - blocks] = FREED;
+    freed_at[item - blocks] = frees++;
+    freed_by[item - blocks] = (long)pthread_self();
     free(*item);
 }
 

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import functools
+import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -22,6 +23,8 @@ _FREED = -1
 _DECLARATIONS = """
     void refine_lend(int64_t **, long *, size_t);
     void refine_take_back(void);
+    long refine_frees(void);
+    int refine_is_known_freed(size_t, long);
     void refine_note_array(void *);
     long refine_forget_arrays(void);
     void refine_destroy(void *);
@@ -76,7 +79,7 @@ class Items:
 
     def __init__(self, shared: Iterable[Any], most: int, may_be_copied: bool) -> None:
         """`most` is how often the script may pass an item. With `may_be_copied`, copies may come back."""
-        self._starts, self._holds = ffi.new("int64_t *[]", most), ffi.new("long[]", 2 * most)
+        self._starts, self._holds = ffi.new("int64_t *[]", most), ffi.new("long[]", 4 * most)
         self._may_be_copied = may_be_copied
         _blocks().refine_lend(self._starts, self._holds, most)
         self._values: list[int] = []
@@ -84,6 +87,8 @@ class Items:
         self._by_address: dict[int, int] = {}
         self._shared = {value: self._new_block(value) for value in listed(shared)}
         self._given_back: dict[int, int] = {}
+        self._frees_before: dict[int, int] = {}
+        """For each thread, how many blocks had been freed when its latest call began."""
 
     def __enter__(self) -> Self:
         return self
@@ -129,12 +134,25 @@ class Items:
             block = self._shared[value] = self._new_block(value)
         return block
 
+    def begin_call(self) -> None:
+        """Say that this thread is about to call an operation."""
+        self._frees_before[threading.get_ident()] = _blocks().refine_frees()
+
+    def _is_gone(self, block: int) -> bool:
+        """Whether the block was freed before this thread's call, or by it.
+
+        Another thread may rightly free an item between the moment that a call finds it and the call's end.
+        """
+        return self._holds[block] == _FREED and bool(
+            _blocks().refine_is_known_freed(block, self._frees_before[threading.get_ident()])
+        )
+
     def value(self, pointer: Any) -> int | Opaque | None:
         """The integer that a pointer from the code stands for. NULL gives None."""
         if not pointer:
             return None
         block = self._by_address.get(address(pointer))
-        if block is not None and self._holds[block] != _FREED:
+        if block is not None and not self._is_gone(block):
             self._given_back[self._values[block]] = block
             return self._values[block]
         if self._may_be_copied:
