@@ -31,7 +31,7 @@ class CCaller(Caller):
                 features = taken if features is None else features
             if not (results and any(map(same, results, itertools.repeat(result)))):
                 results.append(result)
-        outcome = Outcome("result", tuple(results), features=features)
+        outcome = Outcome("result", tuple(results), features=features, notes=library.notes)
         if not library.leaks:
             return outcome
         leak = library.leaks.after_case(functools.partial(self._result_in, input), placements)
@@ -39,7 +39,9 @@ class CCaller(Caller):
             tracer.take()
         if not leak:
             return outcome
-        return leak if library.symbol.options.leaks else replace(outcome, notes=(as_note(leak),))
+        return (
+            leak if library.symbol.options.leaks else replace(outcome, notes=(*outcome.notes, as_note(leak)))
+        )
 
     def _result_in(self, input: Any, placement: int) -> Any:
         """The function's result with its buffers in this placement."""

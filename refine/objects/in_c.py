@@ -124,7 +124,7 @@ def subject_in_c(
         for step in script.steps:
             separate = rules.separate(step, shared_values)
             shared += [each for at, each in enumerate(step.arguments) if at not in separate]
-        return Items(shared, sum(len(step.arguments) for step in script.steps), is_sized)
+        return Items(function.library, shared, sum(len(step.arguments) for step in script.steps), is_sized)
 
     @contextlib.contextmanager
     def opened(script: Script) -> Iterator[Invoke]:

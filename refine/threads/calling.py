@@ -60,7 +60,13 @@ class ThreadsCalling(Calling):
 
         subject = subject_in_c(self.objects.model, self.objects.sequences, function, request)
         notes = (_IN_C[0], "memory was not checked") if function.library.ignores_memory else _IN_C
-        return self._call(subject, CMonitor(function), request, notes)
+        call = self._call(subject, CMonitor(function), request, notes)
+
+        def run(scenario: Scenario, clock: Clock) -> Outcome:
+            outcome: Outcome = call.run(scenario, clock)
+            return replace(outcome, notes=outcome.notes + function.library.notes)
+
+        return replace(call, run=run)
 
     def _call(
         self, subject: ObjectUnderTest, monitor: "Monitor", request: Request, notes: tuple[str, ...]

@@ -160,7 +160,9 @@ def bag_checked(drop, *operations, file="bag.c", **options):
 
 @pytest.mark.parametrize("drop", ["", "free(item)", "b->drop(item)", "b->drop(item), free(item)"])
 def test_an_item_that_the_state_offers_is_the_pointer_that_was_stored(drop):
-    assert bag_checked(drop, ["repeat", 6], ["remove", 5], ["add", 5], no_sanitizers=True)
+    report = bag_checked(drop, ["repeat", 6], ["remove", 5], ["add", 5], no_sanitizers=True)
+    assert report
+    assert any("double free" in note for note in report.notes) == (drop == "b->drop(item), free(item)")
 
 
 @pytest.mark.parametrize(
@@ -249,7 +251,9 @@ def test_items_may_be_freed_under_threads():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("in_get", "in_remove"), [("", "m->value = 0"), ("free(value)", "m->value = 0"), ("", "")])
+@pytest.mark.parametrize(
+    ("in_get", "in_remove"), [("", "m->value = 0"), ("free(value)", "m->value = 0"), ("", "")]
+)
 def test_only_a_concurrent_call_may_free_the_item_that_a_call_gives_back(in_get, in_remove):
     Path("map.c").write_text(f"""#include <pthread.h>
         #include <stdlib.h>

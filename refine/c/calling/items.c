@@ -18,6 +18,7 @@ static long *spared;  /* For each block, how many calls of free may follow those
 static long *freed_at; /* For each freed block, the value of `frees` just before. */
 static long *freed_by; /* For each freed block, the thread that freed it. */
 static size_t count;
+static int has_spared;
 static long frees; /* How many blocks have been freed so far. */
 
 enum { FREED = -1 };
@@ -46,14 +47,16 @@ void refine_lend(void **room, long *counts, size_t wanted)
     freed_at = counts + 2 * wanted;
     freed_by = counts + 3 * wanted;
     count = wanted;
+    has_spared = 0;
 }
 
-/* Frees the blocks that the code has not freed. */
-void refine_take_back(void)
+/* Frees the blocks that the code has not freed. Gives whether it called free on one after refine_destroy. */
+int refine_take_back(void)
 {
     while (count)
         if (holds[--count] != FREED)
             free(blocks[count]);
+    return has_spared;
 }
 
 long refine_frees(void) { return frees; }
@@ -122,9 +125,10 @@ typedef void deallocator(void *block, size_t size); /* Only some have the size. 
 static void deallocate(void *block, size_t size, deallocator *original)
 {
     void **item = item_at(block);
-    if (item && spared[item - blocks])
+    if (item && spared[item - blocks]) {
         spared[item - blocks]--;
-    else if (item)
+        has_spared = 1;
+    } else if (item)
         release(item);
     else if (!is_array(block))
         original(block, size);

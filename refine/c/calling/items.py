@@ -20,9 +20,13 @@ from .values import ITEM, number, number_at
 DESCRIPTION = "each void * item points to an int64_t"
 
 _FREED = -1
+_FREED_AFTER_DESTROY = (
+    "the code passed an item to the `destroy` callback, and then freed it too. That was allowed, "
+    "but is a double free if the callback is `free`"
+)
 _DECLARATIONS = """
     void refine_lend(int64_t **, long *, size_t);
-    void refine_take_back(void);
+    int refine_take_back(void);
     long refine_frees(void);
     int refine_is_known_freed(size_t, long);
     void refine_note_array(void *);
@@ -77,10 +81,10 @@ class Items:
     ascending order too, so a case behaves alike wherever malloc puts them.
     """
 
-    def __init__(self, shared: Iterable[Any], most: int, may_be_copied: bool) -> None:
+    def __init__(self, library: Library, shared: Iterable[Any], most: int, may_be_copied: bool) -> None:
         """`most` is how often the script may pass an item. With `may_be_copied`, copies may come back."""
         self._starts, self._holds = ffi.new("int64_t *[]", most), ffi.new("long[]", 4 * most)
-        self._may_be_copied = may_be_copied
+        self._library, self._may_be_copied = library, may_be_copied
         _blocks().refine_lend(self._starts, self._holds, most)
         self._values: list[int] = []
         """The value of each block that is in use. The other members give blocks by their index here."""
@@ -94,7 +98,8 @@ class Items:
         return self
 
     def __exit__(self, *_: object) -> None:
-        _blocks().refine_take_back()
+        if _blocks().refine_take_back():
+            self._library.notes = (_FREED_AFTER_DESTROY,)
 
     def _new_block(self, value: int) -> int:
         block = len(self._values)

@@ -57,6 +57,8 @@ class Library:
         """If set, each call records its pointer arguments here, so that a crash can be explained."""
         self.before_call: Callable[[str, Sequence[Any]], None] | None = None
         """If set, it is told the key and the arguments of each call."""
+        self.notes: tuple[str, ...] = ()
+        """What the report should say about the calls so far, although it is no failure."""
         loader, name = FFI(), symbol.functions[""][0]
         loader.cdef(f"void {name}(void);" if prebuilt else f"extern void *{ENTRY}[{len(symbol.functions)}];")
         # With DEEPBIND, a prebuilt library's calls to its own functions do not go to libc's of the same name.
