@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from types import FrameType, ModuleType
+from types import FrameType, MethodType, ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import RefineError, relative
@@ -171,11 +171,16 @@ def _running_module(frame: FrameType | None) -> tuple[str, int]:
 
 def mark_checked(spec: Spec, target: Target) -> None:
     """Record that a check takes up this pair, so that `take_unchecked` leaves its registrations out."""
-    same = registered_as(target.implementation)
+    layers = _layers(target.implementation)
 
     def is_taken_up(each: Registration) -> bool:
-        if callable(each.target.implementation) and callable(target.implementation):
-            return any(each is other for other in same)  # Two lambdas have one name.
+        own: object = each.target.implementation
+        if isinstance(own, (staticmethod, classmethod)):
+            own = own.__func__
+        if isinstance(own, MethodType):
+            return any(own == layer for layer in layers)  # Each look-up of a method makes a new object.
+        if callable(own) and callable(target.implementation):
+            return any(own is layer for layer in layers)  # Two lambdas have one name.
         return each.target.name == target.name
 
     _unchecked[:] = [each for each in _unchecked if not (each.spec is spec and is_taken_up(each))]
@@ -198,15 +203,20 @@ def registered_in(module: str) -> list[Registration]:
 
 def registered_as(value: Any) -> list[Registration]:
     """The registrations of a function or a class, and of whatever it wraps."""
-    layers: list[Any] = []
-    while callable(value) and len(layers) < _MOST_DECORATORS:
-        layers.append(value)
-        value = (
-            inspect.getattr_static(value, "__wrapped__", None)
-            if type(value) is not staticmethod
-            else value.__func__
-        )
+    layers = _layers(value)
     return [each for each in _registrations if any(each.target.implementation is layer for layer in layers)]
+
+
+def _layers(value: Any) -> list[Any]:
+    """A function, a method or a class, followed by what it wraps, from the outside in."""
+    layers: list[Any] = []
+    while (callable(value) or type(value) is classmethod) and len(layers) < _MOST_DECORATORS:
+        layers.append(value)
+        if type(value) in (staticmethod, classmethod, MethodType):
+            value = value.__func__
+        else:
+            value = inspect.getattr_static(value, "__wrapped__", None)
+    return layers
 
 
 def built_in() -> list[Registration]:
