@@ -65,21 +65,13 @@ class Refinement:
         named = [each.name for each in parameters if each.name in parametrized]
         others = [each for each in parameters if each.name not in named]
         patches = _patches(target.implementation)
-        mocks = [
-            each.name
-            for each in others
-            if each.name not in spec.parameters and _is_named_for(each.name, patches)
-        ]
+        mocks = _named_mocks(patches, [each.name for each in others], spec, target)
+        unplaced = len(patches) - len(mocks)
         others = [each for each in others if each.name not in mocks]
-        if target.options.args is not None:
-            others = others[len(split_args(target.options.args)) :]
-        elif {*spec.parameters} <= {each.name for each in others}:
-            others = [each for each in others if each.name not in spec.parameters]
-        else:
-            others = others[len(spec.parameters) :]
+        data = _data_parameters([each.name for each in others], spec, target)
+        others = [each for each in others if each.name not in data]
         if all(each.kind is not each.VAR_POSITIONAL for each in others):
-            unplaced = [each for each in patches if not any(_is_named_for(name, [each]) for name in mocks)]
-            mocks += [each.name for each in others[: sum(not each.attribute_name for each in unplaced)]]
+            mocks += [each.name for each in others[:unplaced]]
         required = [each.name for each in others if _is_required(each) and each.name not in mocks]
         if required and not _takes_the_rest(spec, target, [*named, *mocks, *filter(None, [instance])]):
             named += required
@@ -166,10 +158,31 @@ def _patches(function: object) -> list[Any]:
     ]
 
 
-def _is_named_for(parameter: str, patches: list[Any]) -> bool:
-    """Whether the parameter is named for what one of the patches replaces, as `open` and `mock_open` are."""
-    name = parameter.lower().replace("mock", "").strip("_")
-    return any(name == each.attribute.lower().strip("_") for each in patches)
+def _data_parameters(names: list[str], spec: Spec, target: Target) -> list[str]:
+    """Those of the parameters that get the spec's arguments: by name if all are there, or else the first."""
+    if target.options.args is not None:
+        return names[: len(split_args(target.options.args))]
+    return list(spec.parameters) if {*spec.parameters} <= {*names} else names[: len(spec.parameters)]
+
+
+def _named_mocks(patches: list[Any], names: list[str], spec: Spec, target: Target) -> list[str]:
+    """For each patch, at most one parameter that is named for what it replaces, like `mock_open` or `open`.
+
+    The name `open` alone does not count in a place where an argument of the spec would go.
+    """
+    mocks = [each.attribute_name for each in patches if each.attribute_name]  # These come by keyword.
+    for patch in (each for each in patches if not each.attribute_name):
+        free = [name for name in names if name not in mocks]
+        data = _data_parameters(free, spec, target)
+        fitting = [
+            name
+            for name in free
+            if name not in spec.parameters
+            and name.lower().replace("mock", "").strip("_") == patch.attribute.lower().strip("_")
+        ]
+        explicit = [name for name in fitting if "mock" in name.lower() and len(free) > len(data)]
+        mocks += (explicit or [name for name in fitting if name not in data])[-1:]
+    return mocks
 
 
 def _takes_the_rest(spec: Spec, target: Target, given: list[str]) -> bool:
