@@ -20,27 +20,31 @@ from ..worker.outcome import Skip, Skipped
 
 
 @dataclass(frozen=True)
+class _Log:
+    """What a `caplog` fixture took in during one case."""
+
+    caplog: pytest.LogCaptureFixture
+    records: list[logging.LogRecord]
+    text: str
+
+
+@dataclass(frozen=True)
 class AroundCase:
     """Gives the context in which a test's code is loaded, and in which each case runs."""
 
     fixtures: Mapping[str, Any] = field(default_factory=dict)
     instance: object = None
     """The object of which the test is a method, if it is one."""
+    logs: list[_Log] | None = None
+    """If given, gains what `caplog` holds at the end of each case."""
 
     @classmethod
     def of(cls, item: Any) -> "AroundCase":
-        """The context for a test that is set up. Its `capsys` stops here, as each case starts it anew."""
+        """The context for a test that is set up."""
         # `item.funcargs` would lack those that came from `request.getfixturevalue`.
         defined = getattr(getattr(item, "_request", None), "_fixture_defs", {})
         fixtures = {name: each.cached_result[0] for name, each in defined.items() if each.cached_result}
-        around = cls(fixtures, getattr(item, "instance", None))
-        for each in around.captures:
-            each.close()
-        return around
-
-    @property
-    def captures(self) -> list[pytest.CaptureFixture[Any]]:
-        return [each for each in self.fixtures.values() if type(each) is pytest.CaptureFixture]
+        return cls(fixtures, getattr(item, "instance", None))
 
     @contextlib.contextmanager
     def __call__(self) -> Iterator[None]:
@@ -50,7 +54,7 @@ class AroundCase:
                     if type(fixture) is pytest.CaptureFixture:
                         stack.enter_context(_capturing(fixture))
                     elif type(fixture) is pytest.LogCaptureFixture:
-                        stack.enter_context(_logging(fixture))
+                        stack.enter_context(_logging(fixture, self.logs))
                     elif name == "subtests" and hasattr(fixture, "test"):
                         # A subtest would keep its failure to itself, and report it only in this process.
                         patch = stack.enter_context(pytest.MonkeyPatch.context())
@@ -68,12 +72,14 @@ class AroundCase:
 
 def check_from_a_test(item: pytest.Item, target: Target, run: Callable[[Target], Report]) -> Report:
     """Run a check that the test has asked for. If the code skips every case, the test is skipped."""
-    around = AroundCase.of(item)
+    logs: list[_Log] = []
+    around = replace(AroundCase.of(item), logs=logs if target.options.in_process else None)
     try:
         report = run(replace(target, around=around))
     finally:
-        for each in around.captures:
-            each._start()
+        for log in logs:
+            log.caplog.records.extend(log.records)
+            log.caplog.handler.stream.write(log.text)
     if report.skip and not report.cases:
         end_as_asked(report.skip)
     return report
@@ -88,19 +94,24 @@ def end_as_asked(skip: Skip) -> NoReturn:
 
 @contextlib.contextmanager
 def _capturing(fixture: pytest.CaptureFixture[Any]) -> Iterator[None]:
-    """Within this block, a fixture like `capsys` holds just what the block writes."""
-    earlier = fixture.readouterr()
+    """Within this block, a fixture like `capsys` holds just what the block writes.
+
+    The block gets a new capture on top of the test's own, which is neither read nor stopped.
+    """
+    earlier = fixture._capture, fixture._captured_out, fixture._captured_err
+    fixture._capture = None
+    fixture._captured_out = fixture._captured_err = fixture.captureclass.EMPTY_BUFFER
     fixture._start()
     try:
         yield
     finally:
         fixture.close()
-        fixture._captured_out, fixture._captured_err = earlier
+        fixture._capture, fixture._captured_out, fixture._captured_err = earlier
 
 
 @contextlib.contextmanager
-def _logging(caplog: pytest.LogCaptureFixture) -> Iterator[None]:
-    """Within this block, `caplog` holds just what the block logs."""
+def _logging(caplog: pytest.LogCaptureFixture, logs: list[_Log] | None) -> Iterator[None]:
+    """Within this block, `caplog` holds just what the block logs. At its end, that moves to `logs`."""
     handler, root = caplog.handler, logging.getLogger()
     earlier = handler.records[:], handler.stream
     is_attached = handler in root.handlers  # While fuzzing, it is not.
@@ -109,6 +120,8 @@ def _logging(caplog: pytest.LogCaptureFixture) -> Iterator[None]:
     try:
         yield
     finally:
+        if logs is not None and handler.records:
+            logs.append(_Log(caplog, handler.records[:], handler.stream.getvalue()))
         handler.records[:], handler.stream = earlier
         if not is_attached:
             root.removeHandler(handler)

@@ -1,11 +1,15 @@
 """What works in any test works in a refinement, and a use of `implements` that checks nothing fails."""
 
+import contextlib
+import io
+import logging
 from xml.etree import ElementTree
 
 import pytest
 
-from refine import assert_refines
+from refine import assert_refines, implements
 
+ONE_CASE = {"text": "ab", "pattern": "b"}
 BRIEFLY = ("--refine-max-size=3", "--refine-alphabet=ab", "--refine-seed=7", "--junitxml=junit.xml")
 
 USUAL = """
@@ -85,6 +89,16 @@ def passes_with_any_mocks(text, pattern, tmp_path, *mocks):
 @mock.patch("os.getlogin")
 def passes_with_an_optional_mock(text, pattern, login=None):
     return text.find(pattern) if os.getlogin is login else 7
+
+@first
+@mock.patch("os.link")
+def passes_with_data_named_as_the_patch(link, b, m):
+    return link.find(b) if os.link is m else 7
+
+@first
+@mock.patch("os.link")
+def passes_with_two_names_for_the_patch(link, b, mock_link):
+    return link.find(b) if os.link is mock_link else 7
 
 @first
 def failure_in_subtests(text, pattern, subtests):
@@ -222,7 +236,7 @@ def outcomes():
 @pytest.mark.slow
 def test_capturing_skipping_patching_and_unittest(pytester, option):
     pytester.makepyfile(test_usual=USUAL)
-    pytester.runpytest_subprocess(option, *BRIEFLY).assert_outcomes(passed=12, failed=5, skipped=5, xfailed=2)
+    pytester.runpytest_subprocess(option, *BRIEFLY).assert_outcomes(passed=14, failed=5, skipped=5, xfailed=2)
     for name, end in outcomes():
         assert ("passes" if end is None else end.tag) in name
         assert end is None or "def adapted" not in (end.text or "")
@@ -259,6 +273,52 @@ def test_a_helper_reads_the_capture_of_its_test_which_goes_on_afterwards(capsys,
     assert_refines("search.first", find, input={"text": "ab", "pattern": "b"}, in_process=in_process)
     print("after")
     assert capsys.readouterr().out == "before\nafter\n"
+
+
+@pytest.mark.parametrize("in_process", [False, True])
+@pytest.mark.parametrize("fixture", ["capsys", "capfd"])
+def test_a_check_leaves_the_streams_of_its_test_as_they_were(request, fixture, in_process):
+    capture = request.getfixturevalue(fixture)
+    with contextlib.redirect_stdout(io.StringIO()) as redirected:
+        assert_refines("search.first", str.find, input=ONE_CASE, in_process=in_process)
+        print("redirected")
+    with capture.disabled():
+        assert_refines("search.first", str.find, input=ONE_CASE, in_process=in_process)
+    print("captured")
+    assert (redirected.getvalue(), capture.readouterr().out) == ("redirected\n", "captured\n")
+
+
+def test_a_test_keeps_what_was_logged_in_its_process(caplog):
+    def find(text, pattern):
+        logging.getLogger("theirs").warning("within")
+        assert caplog.messages == ["within"]
+        return text.find(pattern)
+
+    logging.getLogger("theirs").warning("before")
+    assert_refines("search.first", find, input=ONE_CASE, in_process=True)
+    assert caplog.messages[:2] == ["before", "within"]
+    assert "before" in caplog.text and "within" in caplog.text
+
+
+def test_checking_a_method_takes_up_its_registration():
+    class Finder:
+        @classmethod
+        @implements("search.first")
+        def of_the_class(cls, text, pattern):
+            return text.find(pattern)
+
+        @implements("search.first")
+        @staticmethod
+        def static(text, pattern):
+            return text.find(pattern)
+
+        def bound(self, text, pattern):
+            return text.find(pattern)
+
+    finder = Finder()
+    implements("search.first")(finder.bound)
+    for method in (Finder.of_the_class, Finder.static, finder.bound):
+        assert_refines("search.first", method, input=ONE_CASE)
 
 
 def test_a_test_goes_on_if_only_some_cases_skip():
