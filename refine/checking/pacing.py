@@ -7,6 +7,7 @@ import signal
 import sys
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -108,7 +109,7 @@ class Pacer:
         if isinstance(error, SpecHang):
             return self._was_slow_near(case, time_limit.SECONDS)
         is_too_deep = isinstance(error.__cause__, RecursionError)
-        return not (is_too_deep and _objects_with_room(judge, _FRAMES_AN_ELEMENT * case.size))
+        return not (is_too_deep and _fails_with_room(judge, _FRAMES_AN_ELEMENT * case.size))
 
     def judged(self, case: Case, judge: Callable[[], Trial]) -> Trial:
         """Call the judge, and take in its cost. If only the input's size made it give up, that is `COSTLY`.
@@ -183,23 +184,24 @@ def _ran_out_of_room(error: SpecError) -> bool:
     return isinstance(error.__cause__, (RecursionError, MemoryError))
 
 
-def _objects_with_room(judge: Callable[[], Trial], frames: int) -> bool:
+def _fails_with_room(judge: Callable[[], Trial], frames: int) -> bool:
     """Whether the judge, given this many more frames, rejects the result or uses them up too.
 
     It is asked in a child process, since so deep a recursion may overflow the real stack.
     """
-    child = os.fork()
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # On forking beside threads.
+        child = os.fork()
     if child:
         return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 1
-    objects = False
+    fails = False
     try:
         faulthandler.disable()
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.alarm(_SECONDS_TO_RECURSE)
         sys.setrecursionlimit(sys.getrecursionlimit() + frames)
-        objects = judge().fails
+        fails = judge().fails
     except SpecError as error:
         trace = error.__cause__.__traceback__ if error.__cause__ else None
-        objects = sum(1 for _ in traceback.walk_tb(trace)) > frames
+        fails = sum(1 for _ in traceback.walk_tb(trace)) > frames
     finally:
-        os._exit(objects)
+        os._exit(fails)

@@ -66,7 +66,8 @@ def test_long_values_print_compactly():
         ),
     ],
 )
-def test_coverage_lists_the_line_that_never_ran(tmp_path, name, source):
+def test_coverage_lists_the_line_that_never_ran(tmp_path, monkeypatch, name, source):
+    monkeypatch.setenv("CC", "gcc")  # gcov reads only its counts.
     (tmp_path / name).write_text(source)
     report = check("search.first", f"{tmp_path / name}:f", seed=1, max_size=3, coverage=True)
     assert f"{name} that never ran: 3\n" in str(report)

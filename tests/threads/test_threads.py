@@ -41,14 +41,14 @@ def tickets(take):
     return type("Tickets", (objects.Tickets,), {"take": take})
 
 
-def in_c(text, spec=contracts.TICKETS, **keywords):
+def in_c(text, spec=contracts.TICKETS, helpers="", **keywords):
     """Check a ticket counter in C whose `take` has this body."""
     Path("t.c").write_text(
         "#include <pthread.h>\n#include <stdlib.h>\n#include <unistd.h>\n"
         "typedef struct { int count, flag; pthread_mutex_t lock; int *pointer; } t;\n"
         "t *t_new(void) { return calloc(1, sizeof(t)); }\n"
         "int t_peek(t *it) { return it->count; }\n"
-        f"int t_take(t *it) {{ {text} }}\n"
+        f"{helpers}int t_take(t *it) {{ {text} }}\n"
     )
     return checked(spec, "t.c:t", **{"input": TWO_TAKES} | keywords)
 
@@ -313,8 +313,8 @@ def test_a_wait_in_c_may_end_with_no_signal():
 
 
 def test_a_spin_that_cannot_be_seen_is_no_alarm():
-    lock = '__attribute__((no_sanitize("thread"))) void lock(void) { while (it->flag); it->flag = 1; }'
-    assert in_c(f"{lock} lock(); int n = it->count++; it->flag = 0; return n;").verdict == "undecided"
+    lock = '__attribute__((no_sanitize("thread"))) void lock(t *it) { while (it->flag); it->flag = 1; }'
+    assert in_c("lock(it); int n = it->count++; it->flag = 0; return n;", helpers=lock).verdict == "undecided"
 
 
 @pytest.mark.parametrize(

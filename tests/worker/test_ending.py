@@ -64,15 +64,15 @@ def test_a_low_level_thread_counts_too():
 
 
 def test_a_thread_that_outlives_its_call_is_not_held_against_another():
-    go = threading.Event()
-    thread = threading.Thread(target=lambda: go.wait() and 1 / 0)
+    go, threads = threading.Event(), []
 
     def find(text, pattern):
         if text == "b":
-            thread.start()
+            threads.append(threading.Thread(target=lambda: go.wait() and 1 / 0))
+            threads[0].start()
         else:
             go.set()
-            thread.join()
+            threads[0].join()
         return 0
 
     with started(find) as worker:
