@@ -12,7 +12,9 @@ def test_refines(each):
     assert assert_refines(each.spec.name, each.target.name, seed=1).cases > 1000
 
 
-def test_a_check_of_everything_passes_over_specs_with_no_implementation():
+def test_a_check_of_everything_passes_over_specs_with_no_implementation(monkeypatch):
+    samples = built_in()
+    monkeypatch.setattr("refine.project.registry._registrations", samples)  # Other tests register their own.
     assert "scc.components" in built_in_specs()
     checked = {spec.name for spec, _ in select(None, [], Options())}
     assert {"kmp.match", "dfs.preorder"} <= checked

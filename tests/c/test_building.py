@@ -31,6 +31,7 @@ def write(files):
         Path(name).write_text(text if isinstance(text, str) else json.dumps(text))
 
 
+@pytest.mark.slow
 def test_an_undefined_symbol_matters_only_when_it_is_reached():
     body = "return *text == 'f' ? table[0]() : *text == 'd' ? data[9] : *text == '0' ? *(long *)8 : 0;"
     write(

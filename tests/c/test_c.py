@@ -46,6 +46,7 @@ def check_code(tmp_path, monkeypatch):
         ("if ((uintptr_t)t % 8 == 5) return 7;", "result", ""),
     ],
 )
+@pytest.mark.slow
 def test_misbehaviour(check_code, misbehave, kind, why):
     body = f"""if (n && *t == 'b') {{ printf("here"); {misbehave} }} return FIND(t, n, p, m);"""
     found = check_code(f"long f(char *t, size_t n, char *p, size_t m) {{ {body} }}", timeout=1).counterexample
@@ -90,12 +91,14 @@ def test_a_project_with_headers_macros_and_a_main(cli, tmp_path):
     assert "my main.c:5" in broken.stderr
 
 
+@pytest.mark.slow
 def test_swapped_arguments_are_pointed_out(check_code):
     code = "long f(char *a, int b, char *c, int d) { return FIND(c, d, a, b); }"
     assert "try --args pattern,pattern_length,text,text_length" in str(check_code(code))
     assert check_code(code, args="pattern,pattern_length,text,text_length")
 
 
+@pytest.mark.slow
 def test_an_unsafe_guess_is_a_question(check_code):
     code = "size_t f(char *t, char *p, size_t k) { long i = FIND(t, k, p, strlen(p)); return i < 0 ? k : i; }"
     with pytest.raises(RefineError, match="--args"):
@@ -125,6 +128,7 @@ def test_a_compiler_without_sanitizers_gets_guard_pages(tmp_path, monkeypatch):
     assert "checked with guard pages" in str(report)
 
 
+@pytest.mark.slow
 def test_c_behind_an_adapter_is_sanitized(tmp_path):
     (tmp_path / "adapter.py").write_text(
         f"from refine import load_c\nffi, lib = load_c({str(FAULTS)!r}, "

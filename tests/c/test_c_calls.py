@@ -189,6 +189,7 @@ def test_what_cannot_be_called_is_no_violation(spec, name, input, options, expec
     assert expected in refusal(spec, name, input, **options)
 
 
+@pytest.mark.slow
 def test_a_lone_capacity_is_exact_so_that_a_script_fills_the_object():
     Path("bag.c").write_text(
         "#include <stdlib.h>\n"
@@ -199,6 +200,7 @@ def test_a_lone_capacity_is_exact_so_that_a_script_fills_the_object():
     assert check(spec, "bag.c:bag", seed=1).counterexample.kind == "memory"
 
 
+@pytest.mark.slow
 def test_a_bool_says_whether_out_holds_a_result_and_an_initial_capacity_is_outgrown():
     Path("f.c").write_text(
         """

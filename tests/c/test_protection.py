@@ -62,6 +62,7 @@ def test_an_adapter_without_sanitized_code_claims_none(loads, flags, note):
     assert "was checked with" not in report
 
 
+@pytest.mark.slow
 def test_a_limit_on_address_space_is_named():
     Path("a.c").write_text(OVERREAD)
     done = subprocess.run(

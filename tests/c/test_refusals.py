@@ -100,6 +100,7 @@ def test_a_shim_passes_on_the_address_of_a_list():
     assert shim_checked("map.mutable", message, {"operations": [["put", 1, 2], ["get", 1]]})
 
 
+@pytest.mark.slow
 def test_operations_are_not_advised_if_the_rest_would_check_nothing():
     source = """
         int *t_new(void) { return calloc(1, 4); }

@@ -66,6 +66,7 @@ def test_long_values_print_compactly():
         ),
     ],
 )
+@pytest.mark.slow
 def test_coverage_lists_the_line_that_never_ran(tmp_path, monkeypatch, name, source):
     monkeypatch.setenv("CC", "gcc")  # gcov reads only its counts.
     (tmp_path / name).write_text(source)

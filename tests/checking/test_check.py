@@ -80,6 +80,7 @@ def test_a_timed_check_ends_though_it_has_run_out_of_inputs():
     assert check("search.first", str.find, max_size=1, alphabet="a", seconds=0.2).cases == 4
 
 
+@pytest.mark.slow
 def test_a_result_that_was_slow_to_come_is_still_judged():
     def slow_and_wrong(xs):
         time.sleep(0.35 * (len(xs) > 8))

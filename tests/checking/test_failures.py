@@ -70,6 +70,7 @@ def test_the_callers_own_exception_comes_through(where):
         signal.signal(signal.SIGUSR1, before)
 
 
+@pytest.mark.slow
 def test_a_crash_at_the_workers_exit_is_traced_to_its_input():
     def find(text, pattern):
         if "bb" in text:
@@ -81,6 +82,7 @@ def test_a_crash_at_the_workers_exit_is_traced_to_its_input():
     assert check("search.first", find, input=found.input).verdict == "violates"
 
 
+@pytest.mark.slow
 def test_shrinking_is_not_misled_by_what_a_failure_left_behind():
     broken = []
 

@@ -136,6 +136,7 @@ def test_a_given_step_that_cannot_run_is_named(pair):
         check(PAIRS, Pairs, input={"operations": [["add", 0, 0], ["remove", pair]]})
 
 
+@pytest.mark.slow
 def test_an_operation_that_is_mostly_skipped_is_no_pass():
     toss = Operation(lambda: choice(update(lambda _: 1), update(lambda _: 2)), name="toss")
     heads = Operation(lambda: assert_(lambda s: s == 1), name="heads")
@@ -152,6 +153,7 @@ def test_a_result_that_looks_like_a_skipped_step_is_judged():
     assert check(spec, liar, seed=1).verdict == "violates"
 
 
+@pytest.mark.slow
 def test_what_was_not_judged_is_in_the_json(checks):
     Path("s.py").write_text(
         "from hypothesis import strategies as st\nfrom refine import Spec\n"
@@ -162,6 +164,7 @@ def test_what_was_not_judged_is_in_the_json(checks):
     assert "3 inputs were outside the spec's contract" in entry["notes"]
 
 
+@pytest.mark.slow
 def test_pytest_sums_up_what_weakens_a_pass(pytester):
     pytester.makepyfile(
         test_it="""

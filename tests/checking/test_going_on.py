@@ -37,6 +37,7 @@ def test_keeping_going_finds_each_fault_once_even_behind_the_same_symptom():
     assert "3 of 3" in str(report)
 
 
+@pytest.mark.slow
 def test_code_that_is_wrong_everywhere_is_not_listed_again_and_again():
     report = check("search.first", lambda text, pattern: 1 / 0, keep_going=True, **QUICK)
     assert len(report.counterexamples) == 1
@@ -47,6 +48,7 @@ def test_keeping_going_changes_no_pass():
     assert report and report.counterexamples == ()
 
 
+@pytest.mark.slow
 def test_each_assertion_of_a_predicate_is_a_failure_of_its_own():
     def is_sorted(xs: list[int], result: list[int]) -> None:
         assert len(result) == len(xs)

@@ -110,6 +110,7 @@ def test_shares_split_the_small_cases_and_draw_their_own(monkeypatch):
         assert len(one[source] & two[source]) + len(two[source] & three[source]) < len(two[source]) / 5
 
 
+@pytest.mark.slow
 def test_kill_9_loses_no_failure_and_leaves_no_process():
     run = start("queue.py:never_shrunk", "-j2")
     wait_until(lambda: Path("shrinking").exists() and saved("unshrunk"))
@@ -124,6 +125,7 @@ def test_kill_9_loses_no_failure_and_leaves_no_process():
 @pytest.mark.parametrize(
     ("jobs", "send", "number"), [(2, os.killpg, signal.SIGINT), (1, os.kill, signal.SIGTERM)]
 )
+@pytest.mark.slow
 def test_a_signal_ends_with_a_report(jobs, send, number):
     run = start("queue.py:logging", "queue.py:last", f"-j{jobs}", "--seconds=600")
     wait_until(

@@ -49,6 +49,7 @@ def results(jobs, *names):
     return list(checks.results(jobs, lambda *_: None))
 
 
+@pytest.mark.slow
 def test_the_reports_are_the_same_and_in_order_on_any_number_of_cores():
     found = results(2, "slow", "wrong", "missing", "right")
     assert [each[:2] for each in found] == [

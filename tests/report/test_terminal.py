@@ -58,6 +58,7 @@ def test_a_rerun_that_does_not_fit_a_line_refers_to_the_saved_file(terminal):
     assert f"rerun    refine replay {report.counterexample.file}" in shown(report, terminal)
 
 
+@pytest.mark.slow
 def test_many_passes_get_a_line_each(cli):
     small = ("check", "search.contains", "operator:contains", "builtins:str.__contains__", "--seconds=0.1")
     assert [line.split()[:1] for line in cli(*small).stdout.splitlines()[:3]] == [

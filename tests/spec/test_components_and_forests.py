@@ -36,6 +36,7 @@ def forest_by_networkx(graph):
         ("mst.forest", forest_by_networkx, "dict,labels"),
     ],
 )
+@pytest.mark.slow
 def test_a_library_passes(spec, function, form):
     assert check(spec, function, form=form, seed=1, max_size=40).verdict == "refines"
 

@@ -251,6 +251,7 @@ def test_by_file_it_can_be_checked_fuzzed_and_replayed(cli, checks):
 
 
 @pytest.mark.parametrize("way", ["pyproject", "entry point"])
+@pytest.mark.slow
 def test_it_is_found_by_name(cli, checks, way):
     Path("specs.py").write_text(SPECS)
     if way == "pyproject":
@@ -264,6 +265,7 @@ def test_it_is_found_by_name(cli, checks, way):
     assert (status, entry["target"]) == (0, "specs.py:first")
 
 
+@pytest.mark.slow
 def test_guidance_reaches_through_a_strategy(checks):
     Path("gate.py").write_text(
         "from hypothesis import strategies as st\nfrom refine import Spec\n"

@@ -80,6 +80,7 @@ def test_a_command_that_cannot_serve_is_refused(spec, target, message):
         check(spec, target)
 
 
+@pytest.mark.slow
 def test_a_command_is_never_taken_from_a_saved_file(cli):
     target = program("print(7, flush=True)", before="open('ran', 'w')")
     file = check("search.first", target, **QUICK).counterexample.file

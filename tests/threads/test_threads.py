@@ -62,6 +62,7 @@ def races(*quick):
 
 
 @pytest.mark.parametrize("race", races("set"))
+@pytest.mark.slow
 def test_a_race_is_found_and_its_schedule_fails_again(race):
     arguments, keywords = race.check(is_racy=True)
     found = checked(*arguments, **keywords, seconds=60).counterexample
@@ -104,6 +105,7 @@ def test_a_locked_cache_passes_where_the_bare_one_fails():
     assert checked(contracts.CACHE, objects.RacyCache, input=calls).verdict == "violates"
 
 
+@pytest.mark.slow
 def test_a_race_that_the_gil_rules_out_is_called_so():
     def take(self):
         self.count += 1
@@ -112,6 +114,7 @@ def test_a_race_that_the_gil_rules_out_is_called_so():
     assert "needs a free-threaded build" in str(checked(contracts.TICKETS, tickets(take), input=TWO_TAKES))
 
 
+@pytest.mark.slow
 def test_a_fault_that_needs_no_threads_is_called_so():
     report = checked(contracts.TICKETS, tickets(lambda self: 0))
     assert report.counterexample.input["threads"] == []
@@ -178,6 +181,7 @@ def test_a_time_limit_runs_out_when_nothing_else_can_happen():
     assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES)
 
 
+@pytest.mark.slow
 def test_a_time_limit_runs_out_while_the_holder_sleeps():
     def take(self):
         is_held = self.lock.acquire(timeout=0.01)
@@ -219,6 +223,7 @@ def test_a_real_time_limit_that_we_cause_to_run_out_is_no_alarm():
     assert checked(contracts.TICKETS, Token, input=TWO_TAKES).verdict == "undecided"
 
 
+@pytest.mark.slow
 def test_what_happens_once_in_a_process_can_race():
     lazy = "static int is_set, step; if (!is_set) { is_set = 1; step = 1; }"
     report = in_c(
@@ -236,6 +241,7 @@ def test_the_first_use_and_each_size_are_among_the_cases():
     assert {3, 6, 12, 24} <= set(map(len, keys))
 
 
+@pytest.mark.slow
 def test_an_allocator_is_judged_and_the_threads_are_kept():
     class Bump:
         seen, lock = set(), threading.Lock()
