@@ -75,7 +75,8 @@ def test_the_others_go_on_and_two_runs_share_a_folder():
         assert errors.count("found a failure") == errors.count("there is no file gone.py") == 1
         assert f"seed {right['seed']}" in errors
         assert [case.file for case in saved("failure")] == [wrong["counterexample"]["file"]]
-    assert Corpus(".refine").problems == saved("unshrunk") == []
+    # An unshrunk file may stay: a run never removes one that was there when it began.
+    assert Corpus(".refine").problems == []
 
 
 @pytest.mark.slow
