@@ -66,6 +66,13 @@ def saved(role):
 
 
 @pytest.mark.slow
+def test_a_run_leaves_no_unshrunk_file():
+    run = start("queue.py:last", "-j2", "--seconds=1")
+    run.communicate()
+    assert (run.returncode, len(saved("failure")), saved("unshrunk")) == (1, 1, [])
+
+
+@pytest.mark.slow
 def test_the_others_go_on_and_two_runs_share_a_folder():
     runs = [start("queue.py:last", "queue.py:right", "gone.py:f", f"-j{n}", "--seconds=1") for n in (1, 2)]
     for run in runs:
