@@ -22,15 +22,12 @@ from ..python.parameters import (
     is_required,
     parameters_of,
 )
-from ..worker.binding import Binding, Readings, Variation
+from ..worker.binding import MOST_ORDERS, Binding, Readings
 from ..worker.request import Request
 from .model import Model
 from .pasting.as_python import PythonWriter
 from .running import Invoke, ObjectUnderTest
 from .script import Script
-
-_MOST_ORDERS = 6
-"""How many orders of one method's arguments are tried. That is all of them for three arguments."""
 
 
 def subject_in_python(
@@ -107,18 +104,11 @@ def _readings(
     others = {}
     for method, ours in arrangements.items():
         if len(ours.slots) > 1 and any(slot.parameter.name != slot.role for slot in ours.slots):
-            permutations = itertools.islice(itertools.permutations(ours.roles), _MOST_ORDERS)
+            permutations = itertools.islice(itertools.permutations(ours.roles), MOST_ORDERS)
             orders = dict.fromkeys([tuple(by_shared_names(ours, roles[method]).roles), *permutations])
-            others[method] = [(method, order) for order in orders if list(order) != ours.roles]
-    if not others:
-        return None
-    one_method = [(each,) for orders in others.values() for each in orders]
-    all_methods = tuple(orders[0] for orders in others.values())
-    return Readings(
-        f"the methods of {name}",
-        Variation(orders=tuple((method, tuple(arrangements[method].roles)) for method in others)),
-        tuple(Variation(orders=each) for each in dict.fromkeys([*one_method, all_methods])),
-    )
+            others[method] = [order for order in orders if list(order) != ours.roles]
+    present = {method: tuple(each.roles) for method, each in arrangements.items()}
+    return Readings.of_orders(f"the methods of {name}", present, others)
 
 
 def _arrangement(name: str, instance: Any, method: str, roles: Roles) -> Arrangement:

@@ -7,10 +7,8 @@ from collections.abc import Mapping, Sequence
 from ..c.calling.function import CFunction
 from ..c.calling.offer import Offer
 from ..c.calling.roles import fits
-from ..worker.binding import Readings, Variation
+from ..worker.binding import MOST_ORDERS, Readings
 
-_MOST_ORDERS = 6
-"""How many orders of one function's arguments are tried. That is all of them for three arguments."""
 _LIKE = {"key": ("priority",), "item": ("value", "data", "element")}
 
 
@@ -24,32 +22,24 @@ def other_orders(
     create: CFunction, offers: Mapping[str, Offer], roles: Mapping[str, list[str]]
 ) -> Readings | None:
     """The other orders of numbers for the functions whose parameters do not have just the spec's names."""
-    ours, others = [], {}
+    ours, others = {}, {}
     for name, offer in offers.items():
         parameters = create.others[name].parameters
         numbers = _numbers(create.others[name], offer, roles[name])
         if all(parameter == role for role, parameter in numbers.items()):
             continue
         if orders := [
-            (name, order)
-            for order in itertools.islice(itertools.permutations(numbers), 1, _MOST_ORDERS)
+            order
+            for order in itertools.islice(itertools.permutations(numbers), 1, MOST_ORDERS)
             if all(
                 fits(role, each.type, offer, roles[name])
                 for each, role in zip(parameters, in_order(roles[name], order), strict=True)
                 if role in order
             )
         ]:
-            ours.append((name, tuple(numbers)))
-            others[name] = orders
-    if not others:
-        return None
-    one_function = [(each,) for orders in others.values() for each in orders]
-    all_functions = tuple(orders[0] for orders in others.values())
-    return Readings(
-        " and ".join(create.others[name].declaration for name in others),
-        Variation(orders=tuple(ours)),
-        tuple(Variation(orders=each) for each in dict.fromkeys([*one_function, all_functions])),
-    )
+            ours[name], others[name] = tuple(numbers), orders
+    declarations = " and ".join(create.others[name].declaration for name in others)
+    return Readings.of_orders(declarations, ours, others)
 
 
 def caveats_on_names(function: CFunction, offer: Offer, roles: list[str]) -> list[str]:

@@ -98,9 +98,7 @@ class Arrangement:
     def exchanged(self, one: str, other: str) -> str:
         """The `--args` in which each of the two roles has the other's place."""
         new = {one: other, other: one}
-        return ",".join(
-            str(Slot(slot.parameter, new.get(slot.role, slot.role), slot.by_keyword)) for slot in self.slots
-        )
+        return self.with_roles([new.get(slot.role, slot.role) for slot in self.slots]).args
 
     def call(self, function: Callable[..., Any], given: Mapping[str, Any]) -> Any:
         """Call the function. `given` has the value of each role."""

@@ -1,6 +1,6 @@
 """How the code is called on an input, and the other ways in which that call could be understood."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -10,6 +10,8 @@ from ..options import Options, flag_of
 
 MethodOrders = tuple[tuple[str, tuple[str, ...]], ...]
 """Names of methods, each with the spec's names for its arguments, in the order in which it takes them."""
+MOST_ORDERS = 6
+"""How many orders of one operation's arguments are tried. That is all of them for three arguments."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,27 @@ class Readings:
     """The present reading with a larger buffer for the result, if the size of that buffer is a guess."""
     as_scratch: Variation | None = None
     """The reading with working memory in the place of `out`, if ours could then pass faulty code."""
+
+    @classmethod
+    def of_orders(
+        cls,
+        declaration: str,
+        ours: Mapping[str, tuple[str, ...]],
+        others: Mapping[str, Sequence[tuple[str, ...]]],
+    ) -> "Readings | None":
+        """An object's readings, from our order of each operation's arguments and the other ones, if any.
+
+        One operation is reordered at a time, and at last all of them, each to its likeliest other order.
+        """
+        if not others:
+            return None
+        one_at_a_time = [((name, order),) for name, orders in others.items() for order in orders]
+        all_at_once = tuple((name, orders[0]) for name, orders in others.items())
+        return cls(
+            declaration,
+            Variation(orders=tuple((name, ours[name]) for name in others)),
+            tuple(Variation(orders=each) for each in dict.fromkeys([*one_at_a_time, all_at_once])),
+        )
 
 
 class Writer(Protocol):
