@@ -1,5 +1,7 @@
 """Entering in the evidence what became of each case that did not fail."""
 
+from typing import Any
+
 from ..errors import RefineError
 from ..inputs.fates import STEP_CAUSES, Fate, StepFate
 from ..inputs.hypothesis.release import fallback_notes
@@ -33,8 +35,9 @@ class Recorder:
         domain, evidence, fate = self._spec.domain, self._evidence, trial.fate
         if evidence.cases < _AUDITS and fate is not Fate.COSTLY:
             self._spec.audit(case.input)
-        self._record_steps(case, trial)
-        for text, count in domain.tallies(trial.result).items():
+        result = trial.result  # One that shares parts with its input is unpickled at each look.
+        self._record_steps(case, result)
+        for text, count in domain.tallies(result).items():
             evidence.tallies[text] = evidence.tallies.get(text, 0) + count
         if fate is not Fate.ALLOWED:
             evidence.unjudged(case, fate)
@@ -42,7 +45,7 @@ class Recorder:
             return
         if self._judged and case.key in self._judged and case.source not in (Source.SAVED, Source.GUIDED):
             return  # A repeat has slipped through.
-        evidence.judged(case, domain.traits(case.input, trial.result))
+        evidence.judged(case, domain.traits(case.input, result))
         evidence.counts.state_changed = evidence.counts.state_changed or domain.changes_state(case.input)
         if self._judged is not None:
             self._judged.setdefault(case.key, case.source)
@@ -60,8 +63,8 @@ class Recorder:
             self.draws += batch.draws
             self._evidence.counts.whole_domain = batch.repeats >= WHOLE_DOMAIN_REPEATS
 
-    def _record_steps(self, case: Case, trial: Trial) -> None:
-        for step in self._spec.domain.steps(case.input, trial.result):
+    def _record_steps(self, case: Case, result: Any) -> None:
+        for step in self._spec.domain.steps(case.input, result):
             is_skipped = step.fate is not StepFate.RAN
             if is_skipped and case.source is Source.GIVEN and not self._plan.replaying:
                 raise RefineError(

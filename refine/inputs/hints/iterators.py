@@ -47,7 +47,7 @@ def with_iterators(hint: Any, value: Any) -> Any:
         return {key: with_iterators(parts[1], each) for key, each in value.items()}
     if origin is tuple and parts[1:] != (...,):
         return tuple(map(with_iterators, parts, value))
-    elements = [with_iterators(parts[0], each) for each in value]
+    elements = [with_iterators(parts[0], each) for each in value] if has_iterable(parts[0]) else list(value)
     return ListIterator(elements) if origin is abc.Iterable else type(value)(elements)
 
 
@@ -57,9 +57,8 @@ def _bare(hint: Any) -> Any:
         return _bare(hint.__value__)
     if typing.get_origin(hint) is typing.Annotated:
         inner, *metadata = typing.get_args(hint)
-        return (
-            Any if any(map(is_strategy, metadata)) else _bare(inner)
-        )  # A strategy's values stay as they are.
+        # A strategy's values stay as they are.
+        return Any if any(map(is_strategy, metadata)) else _bare(inner)
     return _bare(hint.__supertype__) if isinstance(hint, typing.NewType) else hint
 
 
