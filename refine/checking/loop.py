@@ -131,7 +131,7 @@ class Check:
         try:
             reason = self._runner.spec.contract(case.input)
         except SpecError as error:
-            if not self._pacer.excuses_contract(case, error):
+            if not self._pacer.excuses(case, error):
                 raise
             reason = Fate.COSTLY
         self._pacer.spec_took(time.thread_time() - started, case)

@@ -39,7 +39,6 @@ _SECONDS_TO_RECURSE = 3
 class _Cost(NamedTuple):
     """What it took to decide one result."""
 
-    size: int
     seconds: float
     parts: int
     """How large the result was."""
@@ -98,13 +97,14 @@ class Pacer:
         if not self._cost_is_known and seconds > _SLOW_SECONDS and case.size > SIZE:
             self._lower_both_ceilings(case)
 
-    def excuses_contract(self, case: Case, error: SpecError) -> bool:
-        """Whether the contract failed only because the input is too large. The case is then left out."""
-        return (isinstance(error, SpecHang) or _ran_out_of_room(error)) and self._leaves_out(case)
+    def excuses(self, case: Case, error: SpecError) -> bool:
+        """Whether the spec ran out of time or room on a large input. The case is then left out."""
+        ran_out = isinstance(error, SpecHang) or isinstance(error.__cause__, (RecursionError, MemoryError))
+        return ran_out and self._leaves_out(case)
 
     def excuses_judge(self, case: Case, error: SpecError, judge: Callable[[], Trial]) -> bool:
         """Whether `judge` failed only because of the input's size, and would have whatever the result."""
-        if not ((isinstance(error, SpecHang) or _ran_out_of_room(error)) and self._leaves_out(case)):
+        if not self.excuses(case, error):
             return False
         if isinstance(error, SpecHang):
             return self._was_slow_near(case, time_limit.SECONDS)
@@ -140,8 +140,8 @@ class Pacer:
         self._lower_ceiling(case)
 
     def _note_cost(self, case: Case, seconds: float, parts: int) -> None:
-        most = self._decided.get(case.size, _Cost(case.size, 0, 0))
-        self._decided[case.size] = _Cost(case.size, max(most.seconds, seconds), max(most.parts, parts))
+        most = self._decided.get(case.size, _Cost(0, 0))
+        self._decided[case.size] = _Cost(max(most.seconds, seconds), max(most.parts, parts))
         if parts > _LARGE_RESULT + 10 * self._runner.spec.domain.work(case.input):
             self._lower_ceiling(case)
 
@@ -178,10 +178,6 @@ class Pacer:
     def _lower_both_ceilings(self, slow: Case) -> None:
         self._lower_ceiling(slow)
         self._judging_ceiling = min(self._judging_ceiling, self._ceiling_after(slow))
-
-
-def _ran_out_of_room(error: SpecError) -> bool:
-    return isinstance(error.__cause__, (RecursionError, MemoryError))
 
 
 def _fails_with_room(judge: Callable[[], Trial], frames: int) -> bool:

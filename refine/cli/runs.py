@@ -139,11 +139,8 @@ def _presenter(arguments: Namespace, count: int) -> Callable[[Report], _Shown]:
             from ..report import html
 
             section = html.section(report)
-        if arguments.json:
-            return _Shown(report.verdict, is_a_sample(report.target), "", entry(report), section)
-        return _Shown(
-            report.verdict, is_a_sample(report.target), shown(report, sys.stdout, brief), None, section
-        )
+        text, json_entry = ("", entry(report)) if arguments.json else (shown(report, sys.stdout, brief), None)
+        return _Shown(report.verdict, is_a_sample(report.target), text, json_entry, section)
 
     return present
 
