@@ -22,7 +22,7 @@ from ..worker.request import Request
 from .items_in_c import item_rules
 from .lifetime_in_c import Lifetime, frees_object
 from .model import Method, Model
-from .order_in_c import caveats_on_names, in_order, other_orders, placed_by_order
+from .order_in_c import caveats_on_names, other_orders, placed_by_order, reordered
 from .pasting.as_c import CWriter, entries_of
 from .running import Invoke, ObjectUnderTest
 from .script import Script, Step
@@ -220,7 +220,7 @@ def _bound(
             roles[name] = decide_roles(functions[name], offer, None, takes_args=False)
         except NeedsShim as refusal:
             refusals[name] = refusal
-    roles |= {name: in_order(roles[name], order) for name, order in request.orders}
+    roles |= {name: reordered(roles[name], order) for name, order in request.orders}
     has_items = any(
         each.type.untyped and role in offers[name].numbers
         for name in roles

@@ -12,7 +12,7 @@ from ..worker.binding import MOST_ORDERS, Readings
 _LIKE = {"key": ("priority",), "item": ("value", "data", "element")}
 
 
-def in_order(roles: Sequence[str], order: Sequence[str]) -> list[str]:
+def reordered(roles: Sequence[str], order: Sequence[str]) -> list[str]:
     """The roles, with those that `order` names put in that order."""
     moved = iter(order)
     return [next(moved) if role in order else role for role in roles]
@@ -33,7 +33,7 @@ def other_orders(
             for order in itertools.islice(itertools.permutations(numbers), 1, MOST_ORDERS)
             if all(
                 fits(role, each.type, offer, roles[name])
-                for each, role in zip(parameters, in_order(roles[name], order), strict=True)
+                for each, role in zip(parameters, reordered(roles[name], order), strict=True)
                 if role in order
             )
         ]:

@@ -16,7 +16,7 @@ import pytest
 from ..checking.verdict import Report
 from ..errors import RefineError
 from ..targets.target import Target
-from ..worker.outcome import Skip, Skipped
+from ..worker.outcome import Skip, SkipRequested
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class AroundCase:
             # The harness restates what the code raises while it is being loaded.
             raised = error.__context__ if isinstance(error, RefineError) else error
             if isinstance(raised, (pytest.skip.Exception, pytest.xfail.Exception, unittest.SkipTest)):
-                raise Skipped(Skip(str(raised), isinstance(raised, pytest.xfail.Exception))) from None
+                raise SkipRequested(Skip(str(raised), isinstance(raised, pytest.xfail.Exception))) from None
             raise
 
 

@@ -35,7 +35,7 @@ from ..threads.interleaving import add_interleaving, add_preemptions
 from ..values.showing import jsonable
 from ..worker.binding import FormGuess
 from ..worker.in_process import InProcess
-from ..worker.outcome import Skipped
+from ..worker.outcome import SkipRequested
 from ..worker.process import Worker
 from ..worker.supervising import CallBudget
 from .applicable import require_meaningful
@@ -98,7 +98,7 @@ class Job:
         if self._started is None:
             try:
                 self._started = self._start()
-            except Skipped as skipped:
+            except SkipRequested as skipped:
                 self.evidence.skip = skipped.skip
             return self._started is not None
         began = time.monotonic()

@@ -21,7 +21,10 @@ from .supplied import Reloadable
 Implementation = Callable[..., Any] | str
 """A function or a class, or else a name: `location:attribute` or `exec:COMMAND`."""
 Around = Callable[[], AbstractContextManager[None]]
-"""Gives a context in which the worker loads Python code, and then one for each case. It may raise Skipped."""
+"""Gives a context in which the worker loads Python code, and then one for each case.
+
+It may raise SkipRequested.
+"""
 
 
 @dataclass(frozen=True)

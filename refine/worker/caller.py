@@ -15,7 +15,7 @@ from typing import Any, Protocol, Self
 from ..errors import CallersException, RefineError
 from .binding import BoundCall, Clock, Variation
 from .exceptions import outcome_of, raised_in_thread
-from .outcome import Outcome, Skipped, Unfit
+from .outcome import Outcome, SkipRequested, Unfit
 from .stray_threads import StrayThreads
 
 _BATCH_SECONDS = 0.1
@@ -152,7 +152,7 @@ class LoadedCode:
             return caller.outcome(input, position, tracer)
         except Unfit:
             return Outcome("result")
-        except Skipped as skipped:
+        except SkipRequested as skipped:
             return Outcome("result", skip=skipped.skip)
         except (RefineError, CallersException):
             raise

@@ -23,7 +23,7 @@ from . import environment
 from .binding import Binding, Unclear, Variation
 from .caller import CallRecord, CauseOfDeath, Load, LoadedCode
 from .ending import Ending
-from .outcome import Outcome, Skipped
+from .outcome import Outcome, SkipRequested
 from .spec_frames import write_stack_on_request
 from .stray_threads import StrayThreads
 
@@ -128,7 +128,7 @@ def serve(load: Load, files: Descriptors, record: CallRecord, parent: int) -> No
         try:
             _answer(LoadedCode(load, record, StrayThreads()), channel)
             ending.run()
-        except (Unclear, Skipped) as error:
+        except (Unclear, SkipRequested) as error:
             channel.send(error)
         except RefineError as error:
             channel.send((SpecError if isinstance(error, SpecError) else RefineError)(str(error)))

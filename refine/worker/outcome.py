@@ -19,7 +19,7 @@ class Skip:
         return f"{'xfailed' if self.is_xfail else 'skipped'} by the test itself: {self.reason}"
 
 
-class Skipped(RefineError):
+class SkipRequested(RefineError):
     """The code has asked for a skip, in a case or while it was being loaded."""
 
     def __init__(self, skip: Skip) -> None:
