@@ -149,6 +149,8 @@ class Model:
     """Whether there are other threads, so that a call with no result at all waits for a later state."""
     is_a_part: bool = False
     """Whether the spec has more operations than these, as under `--operations`."""
+    constructor: tuple[str, ...] = ()
+    """The names of the constructor's parameters, whose values are a script's `new`."""
 
     def precondition(self, model_states: Sequence[ModelState], place: int, step: Step) -> Outcomes:
         """Search only far enough to tell whether the step's precondition holds in all the model states."""

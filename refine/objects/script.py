@@ -8,6 +8,9 @@ from ..inputs.fates import StepFate
 from ..values.identity import fingerprint
 from ..values.showing import describe
 
+CONSTRUCTOR = "__init__"
+"""Stands for the constructor in the tables that have an entry for each operation."""
+
 
 class Earlier(NamedTuple):
     """An argument that stands for the result of the step at this index."""
@@ -38,12 +41,18 @@ class Step(NamedTuple):
 class Script:
     """The steps to run on a new object. Two scripts are equal if their steps are, types included."""
 
-    def __init__(self, steps: Iterable[Step]) -> None:
-        self.steps = tuple(steps)
+    def __init__(self, steps: Iterable[Step], new: tuple[Any, ...] = ()) -> None:
+        self.steps, self.new = tuple(steps), new
+        """`new` has the constructor's arguments. Only the spec that is a class can have any."""
+
+    def with_steps(self, steps: Iterable[Step]) -> "Script":
+        """A script of other steps, on an object that is made in the same way."""
+        return Script(steps, self.new)
 
     @functools.cached_property
     def key(self) -> bytes:
-        return fingerprint([part for operation, arguments in self.steps for part in (operation, *arguments)])
+        parts = [part for operation, arguments in self.steps for part in (operation, *arguments)]
+        return fingerprint([*self.new, *parts])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Script) and self.key == other.key
@@ -52,10 +61,11 @@ class Script:
         return hash(self.key)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Script, (self.steps,)
+        return Script, (self.steps, self.new)
 
     def __repr__(self) -> str:
-        return "; ".join(map(written, self.steps[:40])) + ("; ..." if len(self.steps) > 40 else "")
+        first = [Step("new", self.new)] if self.new else []
+        return "; ".join(map(written, [*first, *self.steps[:40]])) + ("; ..." if len(self.steps) > 40 else "")
 
 
 def written(step: Step) -> str:
