@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from ..errors import RefineError
+from ..values.comparing import same
+from ..values.differences import EASY_TO_COMPARE, Same, from_the_nearest
+from ..values.showing import show
 from .queries import Divergence, Membership, Results
 
 Input = TypeVar("Input")
@@ -20,6 +23,8 @@ class Rejection:
     """Some results that would have done."""
     divergence: Divergence | None = None
     """For a spec that emits events: where the result leaves every run of the spec."""
+    part: tuple[Any, ...] = ()
+    """For an object: the result of the one call that `allowed` is about, alone in a tuple."""
 
 
 class Judge(ABC, Generic[Input]):
@@ -32,6 +37,10 @@ class Judge(ABC, Generic[Input]):
     @abstractmethod
     def rejection(self, input: Input, result: Any) -> Rejection:
         """Explain a result that `allows` has rejected."""
+
+    def in_detail(self, input: Input, result: Any, rejection: Rejection) -> str:
+        """The rejection's `why`, with what only a reader needs: where a large result first goes wrong."""
+        return with_difference(result, rejection, same)
 
     def allowed(self, input: Input) -> tuple[Any, ...]:
         """A few allowed results, if the spec can list any."""
@@ -51,3 +60,19 @@ class Judge(ABC, Generic[Input]):
 
     def audit(self, input: Input, allows: Callable[[Input, Any], Membership]) -> None:
         """Raise if a close look at this input shows a mistake in the spec, whose `allows` is given."""
+
+
+def with_difference(result: Any, rejection: Rejection, same: Same) -> str:
+    """The rejection's `why`, and where the result differs from an allowed one unless that is plain to see."""
+    (got,), allowed = rejection.part or (result,), rejection.allowed
+    texts = [show(each) for each in (got, *allowed)]
+    if not allowed or (max(map(len, texts)) <= EASY_TO_COMPARE and texts[0] not in texts[1:]):
+        return rejection.why
+    if rejection.divergence:
+        return f"{rejection.why} (at result[{rejection.divergence.accepted}])"
+    found = from_the_nearest(allowed, got, same)
+    begins_alike = any(each.startswith(texts[0][:EASY_TO_COMPARE]) for each in texts[1:])
+    if found is None or not (found.path or found.remark or begins_alike):
+        return rejection.why
+    sentence = found.sentence("result", "got", "allowed" if len(allowed) == 1 else "the nearest allowed has")
+    return f"{rejection.why}\n{sentence}".lstrip()

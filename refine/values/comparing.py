@@ -49,7 +49,7 @@ class _FrozenCounts(_FrozenDict):
 
 
 _ORDERED = (OrderedDict, _FrozenOrder)
-_COUNTS = (Counter, _FrozenCounts)
+COUNTS = (Counter, _FrozenCounts)
 
 
 def freeze(value: Any) -> Any:
@@ -95,7 +95,7 @@ def _frozen(value: Any, ancestors: set[int]) -> Walk:
     if not isinstance(value, abc.Mapping):
         return tuple(items)
     entries = zip(value, items, strict=True)
-    if isinstance(value, _COUNTS):
+    if isinstance(value, COUNTS):
         return _FrozenCounts(entries)
     return _FrozenOrder(entries) if isinstance(value, _ORDERED) else _FrozenDict(entries)
 
@@ -224,7 +224,7 @@ class _Comparison:
         found = named_parts(got)
         if found is None or found.keys() != (named_parts(expected) or {}).keys():
             return False
-        wanted = _compared_fields(expected)
+        wanted = compared_fields(expected)
         return (yield self._in_order(list(wanted.values()), [found[name] for name in wanted]))
 
     def _plain(self, expected: Any, got: Any) -> Walk:
@@ -235,7 +235,7 @@ class _Comparison:
             return False
         if isinstance(expected, _ORDERED) and isinstance(got, _ORDERED):
             return (yield self._in_order(list(expected.items()), list(got.items())))
-        if isinstance(expected, _COUNTS) and isinstance(got, _COUNTS):
+        if isinstance(expected, COUNTS) and isinstance(got, COUNTS):
             expected, got = ({key: n for key, n in each.items() if n != 0} for each in (expected, got))
         if isinstance(expected, abc.Mapping):
             return (yield self._in_any_order(list(expected.items()), list(got.items())))
@@ -336,7 +336,7 @@ def loose_hash(value: Any, depth: int = 4) -> int:
     if _is_instance(value):
         if not dataclasses.is_dataclass(value) or _has_own_eq(type(value)):
             return 0
-        value = list(_compared_fields(value).values())
+        value = list(compared_fields(value).values())
     category = _category(value)
     if category is abc.Iterable:
         return hash(tuple(loose_hash(each, depth - 1) for each in value))
@@ -387,7 +387,7 @@ def _equal(expected: Any, got: Any) -> bool:
     )
 
 
-def _compared_fields(instance: Any) -> dict[str, Any]:
+def compared_fields(instance: Any) -> dict[str, Any]:
     """An instance's fields, less those that `dataclasses` or `attrs` was told not to compare."""
     declared = dataclasses.fields(instance) if dataclasses.is_dataclass(instance) else ()
     ignored = [each.name for each in declared if not each.compare]
