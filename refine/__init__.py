@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .c.adapter import load_c
     from .errors import RefineError
     from .objects.operation import Operation
+    from .program.choosing import choose
     from .project.registry import get_spec, implements
     from .specs.spec import Spec
 
@@ -18,6 +19,7 @@ __all__ = [
     "assert_refines",
     "check",
     "check_history",
+    "choose",
     "get_spec",
     "implements",
     "load_c",
@@ -30,6 +32,7 @@ _HOMES = {
     "assert_refines": "api",
     "check": "api",
     "check_history": "api",
+    "choose": "program.choosing",
     "get_spec": "project.registry",
     "implements": "project.registry",
     "load_c": "c.adapter",

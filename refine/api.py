@@ -13,7 +13,7 @@ from .options import Options
 from .oracle.time_limit import watching
 from .project.applicable import require_applicable
 from .project.corpus import FOLDER, Corpus
-from .project.registry import find_spec, find_target, mark_checked
+from .project.registry import Named, find_spec, find_target, mark_checked
 from .project.single import Interrupted, run_check
 from .report.histories import describe as describe_history
 from .report.text import describe
@@ -31,7 +31,7 @@ class Report(verdict.Report):
 
 
 def check(
-    spec: str | Spec,
+    spec: Named,
     implementation: Implementation,
     *,
     seed: int | None = None,
@@ -78,7 +78,7 @@ class HistoryReport(histories.HistoryReport):
 
 
 def check_history(
-    spec: str | Spec, history: str | os.PathLike[str] | Iterable[dict[str, Any]], *, budget: int | None = None
+    spec: Named, history: str | os.PathLike[str] | Iterable[dict[str, Any]], *, budget: int | None = None
 ) -> HistoryReport:
     """Decide whether some order of the calls is one that the spec allows.
 
@@ -91,7 +91,7 @@ def check_history(
         return HistoryReport(**vars(judge.decide("the history", enumerate(history, 1), is_json=False)))
 
 
-def assert_refines(spec: str | Spec, implementation: Implementation, **keywords: Any) -> Report:
+def assert_refines(spec: Named, implementation: Implementation, **keywords: Any) -> Report:
     """Like `check`, but raise AssertionError unless the verdict is `refines`."""
     __tracebackhide__ = True
     report = check(spec, implementation, **keywords)

@@ -4,6 +4,7 @@ import difflib
 import functools
 import importlib
 import inspect
+import linecache
 import pkgutil
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -20,6 +21,7 @@ from ..targets.languages import is_source
 from ..targets.target import Implementation, Target, as_target
 from . import settings
 from .applicable import fitted, require_applicable
+from .references import spec_of
 
 if TYPE_CHECKING:
     from ..logic import Argument
@@ -27,7 +29,11 @@ if TYPE_CHECKING:
 F = TypeVar("F", bound=Implementation)
 T = TypeVar("T")
 
+Named = str | Spec | Callable[..., Any]
+"""A spec, its name, or the function or class that is its reference."""
+
 _MOST_DECORATORS = 20
+_SPEC_FIRST = 'name the spec first, as in @implements("dfs.preorder").'
 
 
 @dataclass(frozen=True)
@@ -89,14 +95,19 @@ def specs() -> dict[str, Spec]:
     return found
 
 
-def find_spec(name: str | Spec) -> Spec:
-    """The spec that a name or `file.py:name` stands for. Raises a RefineError if there is none."""
+def find_spec(name: Named) -> Spec:
+    """The spec that a name, `file.py:name`, a function or a class stands for. Raises if there is none."""
     if isinstance(name, Spec):
         return name
+    if callable(name):
+        return spec_of(name)
     if not isinstance(name, str):
-        raise RefineError('name the spec first, as in @implements("dfs.preorder").')
+        raise RefineError(_SPEC_FIRST)
     if ":" in name:
-        return settings.load(name, Spec)
+        found = settings.load_value(name)
+        if not (isinstance(found, Spec) or callable(found)):
+            raise RefineError(f"{name} is a {type(found).__name__}. Name a function, a class or a Spec(...).")
+        return found if isinstance(found, Spec) else spec_of(found, name)
     if spec := _built_in_spec(name) or defined.get(name) or specs().get(name):
         return spec
     nearest = difflib.get_close_matches(name, specs(), 1, cutoff=0)[0]
@@ -128,8 +139,8 @@ def find_arguments(name: str | None) -> "list[Argument]":
 
 
 def implements(
-    spec: str | Spec,
-    *more: str | Spec,
+    spec: Named,
+    *more: Named,
     max_size: int | None = None,
     alphabet: str | None = None,
     **options: Any,
@@ -139,6 +150,8 @@ def implements(
     For C, apply it to a name: `implements("search.first")("search.c:find")`. A relative path starts at the
     folder of the file that says so. The keywords are as for `check`.
     """
+    if callable(spec) and _is_a_bare_decorator(sys._getframe(1)):
+        raise RefineError(_SPEC_FIRST)
     found = [find_spec(name) for name in (spec, *more)]
 
     def register(implementation: F) -> F:
@@ -160,6 +173,12 @@ def implements(
         return implementation
 
     return register
+
+
+def _is_a_bare_decorator(frame: FrameType) -> bool:
+    """Whether the frame is at a decorator that has no parentheses."""
+    line = linecache.getline(frame.f_code.co_filename, frame.f_lineno).partition("#")[0].strip()
+    return line.startswith("@") and "(" not in line
 
 
 def _running_module(frame: FrameType | None) -> tuple[str, int]:

@@ -15,10 +15,15 @@ _loaded: dict[Path, list[Any]] = {}
 
 def load(name: str, kind: type[T]) -> T:
     """The value that `location:name` stands for, which must be of this class."""
-    found = _load(name, Path())
+    found = load_value(name)
     if not isinstance(found, kind):
         raise RefineError(f"{name} is a {type(found).__name__}. Name something made by {kind.__name__}(...).")
     return found
+
+
+def load_value(name: str) -> Any:
+    """Whatever `location:name` stands for."""
+    return _load(name, Path())
 
 
 def extensions() -> list[Any]:

@@ -28,6 +28,8 @@ from ..values.stand_ins import TooLarge
 from . import in_hypothesis
 from .by_predicate import ByPredicate, asks_for_identity, objection
 from .by_program import ByProgram
+from .by_reference import ByReference
+from .reference import Reference, classes_beside, declared_result, input_names
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -41,17 +43,22 @@ defined: "WeakValueDictionary[str, Spec]" = WeakValueDictionary()
 class Spec:
     """A domain of inputs, and the results that are allowed for each.
 
-    Give one of `program`, `predicate` and `operations`. docs/specs.md explains each argument.
+    Give one of `reference`, `predicate`, `program` and `operations`. docs/specs.md explains each argument.
     """
 
     left_out: Sequence[str] = ()
     """Sentences on the inputs that options have kept from a narrowed copy of the spec."""
+    reference: Reference | None = None
+    """The plain function that is the spec, if one is."""
+    source: str | None = None
+    """`location:name` of a function or class that stood for this spec, if one did and has such a name."""
 
     def __init__(
         self,
         name: str,
         domain: Any = None,
         *,
+        reference: Callable[..., Any] | None = None,
         program: Callable[..., Program[Any]] | None = None,
         predicate: Callable[..., Any] | None = None,
         operations: "Sequence[Operation] | None" = None,
@@ -66,39 +73,49 @@ class Spec:
         single: bool = False,
         errors: bool = False,
         split_by: str | None = None,
+        _module: str | None = None,
     ) -> None:
         if not isinstance(name, str) or not name or ":" in name:
             raise SpecError(
                 f'a spec begins with its name, which has no colon: Spec("my.sort", ...), not {name!r}.'
             )
-        if [program, predicate, operations].count(None) != 2 or (
+        if [reference, program, predicate, operations].count(None) != 3 or (
             domain is not None and operations is not None
         ):
-            raise SpecError(f"give {name} one of program= and predicate=, or else only operations=.")
+            raise SpecError(
+                f"give {name} one of reference=, program= and predicate=, or else only operations=."
+            )
+        if not (reference is None or callable(reference)):
+            raise SpecError(f"the reference of {name} is {reference!r:.60}. Give a function or a class.")
         if split_by is not None and not any(
             split_by in getattr(each, "parameters", ()) for each in operations or ()
         ):
             raise SpecError(f"split_by={split_by!r} must name a parameter of the operations of {name}.")
-        if domain is None and returns is Any and operations is None:
+        if reference:
+            returns = declared_result(reference) if returns is Any and not abstraction else returns
+            raises = raises or Exception
+        elif domain is None and returns is Any and operations is None:
             returns = _hinted_result(program, predicate, observe)
         self.name, self.summary, self.split_by = name, summary, split_by
         self.whole = self
         """The spec as its author gave it, of which this may be a narrowed copy."""
-        self.module: str = sys._getframe(1).f_globals.get("__name__", "")
-        self.returns, self._conform = returns, conformer(returns, to_compare=program is not None)
+        self.module: str = _module or sys._getframe(1).f_globals.get("__name__", "")
+        self._returns, self._conform = returns, conformer(returns, to_compare=program is not None)
         self.raises = exception_classes(raises)
         self._requires, self.abstraction = requires, abstraction
-        self.typed = returns is not Any or program is None
-        self._functions = [each for each in (program, predicate, abstraction) if each]
+        self.typed = returns is not Any or not (program or reference)
+        self._functions = [each for each in (reference, program, predicate, abstraction) if each]
         self._hints = [returns, *self.raises]
         self.parameters = (
             required_names(program) if program else required_names(predicate)[:-1] if predicate else []
         )
+        if reference:
+            self.parameters = input_names(reference, by_hints=domain is None)
         self._judge: Judge[Any]
         if operations is not None:
             domain = self._take_operations(operations, state)
         elif not isinstance(domain, SpecDomain):
-            domain = self._domain_of(domain, program or predicate or bool, small)
+            domain = self._domain_of(domain, reference or program or predicate or bool, small)
         self._stated_domain: SpecDomain[Any] = domain
         self.domain: Domain[Any] = domain
         """The inputs of a check. Only in a narrowed copy does this differ from the domain that was stated."""
@@ -106,6 +123,11 @@ class Spec:
             self._judge = ByProgram(program, state, observe, single, errors, domain.work, self.raises)
         elif predicate:
             self._judge = ByPredicate(predicate, self._conform, self.raises)
+        elif reference:
+            self.reference = Reference(
+                reference, self.parameters, domain, returns, self.raises, abstraction, lambda: self.classes
+            )
+            self._judge = ByReference(self.reference)
         defined[name] = self
 
     def _take_operations(self, operations: "Sequence[Operation]", state: Any) -> SpecDomain[Any]:
@@ -135,6 +157,11 @@ class Spec:
         return f"<Spec {self.name}>"
 
     @property
+    def returns(self) -> Any:
+        """The type of the results."""
+        return self.reference.returns if self.reference else self._returns
+
+    @property
     def built_in(self) -> bool:
         return self.module.startswith("refine.spec.")
 
@@ -144,6 +171,8 @@ class Spec:
         if self.built_in:
             return None
         stated = self.domain.classes.union(*map(classes_of_hint, self._hints))
+        if self.reference:
+            stated |= classes_beside(self.reference.function)
         return KnownClasses(self.module, stated, self._functions)
 
     @functools.cached_property
@@ -275,8 +304,8 @@ class Spec:
                 raise
 
     def _conformed(self, result: Any) -> Any:
-        """The result in the spec's type. A predicate's judge sees to that itself, on each copy it makes."""
-        if type(result) is Raised or isinstance(self._judge, ByPredicate):
+        """The result in the spec's type. The judges of predicates and references see to that themselves."""
+        if type(result) is Raised or isinstance(self._judge, (ByPredicate, ByReference)):
             return result
         return self._conform(result)
 

@@ -2,11 +2,14 @@
 
 import builtins
 import contextlib
+import os
+import sys
+import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from ..errors import SpecError
+from ..errors import SpecError, is_authors
 from .stand_ins import Opaque
 
 ExceptionClasses = tuple[type[Exception], ...]
@@ -21,6 +24,8 @@ class Raised(Opaque):
     """The full names of the class and of its ancestors."""
     arguments: tuple[Any, ...] = field(default=(), compare=False)
     attributes: dict[str, Any] = field(default_factory=dict, compare=False)
+    origin: str = field(default="", compare=False)
+    """The exception's message, and the line that raised it."""
 
     @classmethod
     def of(cls, kind: type) -> Self:
@@ -45,8 +50,15 @@ class Raised(Opaque):
         return any(_full_name(kind) in self.lineage for kind in listed)
 
     def will_do_for(self, expected: "Raised") -> bool:
-        """Whether this exception is of the expected one's class, or of a subclass."""
-        return expected.lineage[0] in self.lineage
+        """Whether this exception is of the expected one's class, or of a subclass.
+
+        Another version of a user's class counts too: one of that name, with the same built-in ancestors.
+        """
+        wanted = expected.lineage[0]
+        if wanted in self.lineage or _is_pythons(wanted):
+            return wanted in self.lineage
+        names = [each.rpartition(".")[2] for each in self.lineage if not _is_pythons(each)]
+        return expected.text in names and set(filter(_is_pythons, expected.lineage)) <= set(self.lineage)
 
     def instance(self, listed: ExceptionClasses) -> Exception:
         """A copy of the exception. A class that this process lacks is rebuilt from its listed ancestors."""
@@ -67,6 +79,21 @@ class Raised(Opaque):
 
 def _full_name(kind: type) -> str:
     return f"{kind.__module__}.{kind.__qualname__}"
+
+
+def _is_pythons(full_name: str) -> bool:
+    return full_name.partition(".")[0] in sys.stdlib_module_names
+
+
+def origin_of(error: BaseException) -> str:
+    """An exception as in "KeyError: 3 (table.py:12)", with the last of the user's lines that it passed."""
+    try:
+        message = str(error)[:200]
+    except Exception:
+        message = ""
+    lines = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
+    places = [f" ({os.path.basename(file)}:{line})" for file, line in lines if is_authors(file)]
+    return type(error).__name__ + (f": {message}" if message else "") + "".join(places[-1:])
 
 
 def _subclasses(kind: type[Exception], among: tuple[str, ...] | None = None) -> Iterator[type]:

@@ -35,7 +35,7 @@ from .parts import (
     set_attributes,
     walk,
 )
-from .raised import Raised
+from .raised import Raised, origin_of
 from .stand_ins import Foreign, Opaque, Record, TooLarge, named_parts
 
 MOST_PARTS = 4_000_000
@@ -289,12 +289,18 @@ def _if_complete(made: Any, members: Any) -> Any:
     return Opaque(f"{type(made).__name__} with keys that the spec cannot tell apart")
 
 
+def left_in(outputs: abc.Sequence[int], arguments: abc.Sequence[Any]) -> Any:
+    """The result of a call that leaves it in the arguments at these positions: one, or a tuple of them."""
+    return arguments[outputs[0]] if len(outputs) == 1 else tuple(arguments[at] for at in outputs)
+
+
 def caught(error: BaseException, known: KnownClasses | None, loan: Loan | None = None) -> Raised:
     """An exception as a result, with copies of what it holds if that can be copied."""
     held, attributes = (snapshot(each, known=known, loan=loan) for each in (error.args, _attributes(error)))
+    raised = dataclasses.replace(Raised.of(type(error)), origin=origin_of(error))
     if isinstance(held, Opaque) or isinstance(attributes, Opaque):
-        return Raised.of(type(error))
-    return dataclasses.replace(Raised.of(type(error)), arguments=held, attributes=attributes)
+        return raised
+    return dataclasses.replace(raised, arguments=held, attributes=attributes)
 
 
 def _attributes(error: BaseException) -> dict[str, Any]:

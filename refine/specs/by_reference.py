@@ -1,0 +1,217 @@
+"""Judging a result by searching for a run of a plain function that gives it."""
+
+import contextlib
+import functools
+import math
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..oracle import queries
+from ..oracle.judge import Judge, Rejection
+from ..oracle.machine import Search
+from ..oracle.queries import RETURNED, Membership, Results
+from ..program import Program
+from ..program.choosing import Guide, runs_of
+from ..program.nodes import Ret
+from ..values.comparing import loose_hash, same
+from ..values.conforming import Conform, WrongType, conformer
+from ..values.parts import contents
+from ..values.raised import Raised
+from ..values.stand_ins import Opaque, TooLarge
+from .asserting import may_assert_after_choosing, refuse_skipped_assertions
+from .by_program import other_types
+from .reference import Reference
+
+_STEPS = 500_000
+"""The machine's budget for one question. That is about 100,000 runs."""
+_SECONDS = 2.0
+"""No run is begun after one question has had this much of the processor."""
+_REPEATS, _SECONDS_TO_REPEAT = 12, 0.02
+_MOST_KEPT = 2000
+
+
+class _OutOfTime(BaseException):
+    """Ends a search. It is no `Exception`, which the machine would blame on the spec."""
+
+
+@dataclass
+class ByReference(Judge[Iterable[Any]]):
+    """Judges a result by comparing it with those of the reference's runs."""
+
+    reference: Reference
+    _only: dict[int, tuple[Any, Any]] = field(default_factory=dict)
+    """By id, inputs that await judgement and on which nothing is chosen, each with its one result."""
+
+    def contract(self, input: Iterable[Any]) -> Membership | None:
+        if not __debug__:
+            refuse_skipped_assertions(self.reference.function)
+        program = self._program(input)
+        if type(program) is Ret:
+            if len(self._only) > _MOST_KEPT:
+                del self._only[next(iter(self._only))]
+            self._only[id(input)] = input, program.value
+            return None
+        search = Search(_STEPS)
+        for _ in self._results(search, program):
+            if not may_assert_after_choosing(self.reference.function):
+                return None
+        if search.error:
+            return "outside"
+        return None if search.complete else "undecided"
+
+    def allows(self, input: Iterable[Any], result: Any) -> Membership:
+        kept = self._only.pop(id(input), None)
+        program = Ret(kept[1]) if kept else self._program(input, result)
+        if type(program) is Ret:
+            if self._agree(program.value, result):
+                return "allowed"
+            return self._rejected(input, program.value)
+        search, has_results = Search(_STEPS), False
+        for expected in self._results(search, program):
+            if self._agree(expected, result):
+                return "allowed"
+            has_results = True
+        if search.error or not search.complete:
+            return "outside" if search.error else "undecided"
+        if not has_results:
+            raise self.reference.mistake(input, _NO_RESULT)
+        return "rejected"
+
+    def allows_too_large(self, input: Iterable[Any]) -> Membership:
+        found = self.results(input, 3)
+        is_smaller = found.complete and not any(type(each) is TooLarge for each in found.values)
+        return "rejected" if is_smaller else "undecided"
+
+    def results(self, input: Iterable[Any], limit: int) -> Results:
+        search, found = Search(_STEPS), Results((), complete=False)
+        with contextlib.suppress(_OutOfTime):
+            found = queries.list_results(search, self._program(input), None, RETURNED, limit)
+        if found.complete and not (found.values or found.error):
+            raise self.reference.mistake(input, _NO_RESULT)
+        return found
+
+    def allowed(self, input: Iterable[Any]) -> tuple[Any, ...]:
+        return self.results(input, 3).values
+
+    def rejection(self, input: Iterable[Any], result: Any) -> Rejection:
+        allowed = self.allowed(input)
+        if type(result) is Raised:
+            return Rejection(f"the code raised {result.origin or result.text}", allowed)
+        if allowed and all(type(each) is Raised for each in allowed):
+            return Rejection(f"the reference raised {allowed[0].origin}", allowed)
+        return Rejection(other_types(allowed, result), allowed)
+
+    def _agree(self, expected: Any, got: Any) -> bool:
+        """Whether the results are the same, as they stand or else in the type that the reference declares."""
+        if same(expected, got):
+            return True
+        try:
+            return same(self._conform(expected), self._conform(got))
+        except WrongType:
+            return False
+
+    @functools.cached_property
+    def _conform(self) -> Conform:
+        return conformer(self.reference.returns, to_compare=True)
+
+    def _rejected(self, input: Iterable[Any], expected: Any) -> Membership:
+        """Reject a result that is not the expected one, unless the reference does not repeat that itself."""
+        if type(expected) is TooLarge:
+            return "undecided"
+        deadline = time.thread_time() + _SECONDS_TO_REPEAT
+        for _ in range(_REPEATS):
+            again = self._program(input)
+            if not (type(again) is Ret and same(expected, again.value)):
+                raise self.reference.mistake(input, _NO_DATA if _holds_no_data(expected) else _UNSTEADY)
+            if time.thread_time() > deadline:
+                break
+        return "rejected"
+
+    def _program(self, input: Iterable[Any], aim: Any = None) -> Program[Any]:
+        """The reference's runs, those first that seem to lead to `aim`. With no choice, that is a `Ret`."""
+        deadline, reference = time.thread_time() + _SECONDS, self.reference
+
+        def run() -> Any:
+            if time.thread_time() > deadline:
+                raise _OutOfTime
+            return reference.result(input)
+
+        vars(run)["__wrapped__"] = reference.function  # An error message then points there.
+        guide = None if aim is None else _Aim(aim).new_guide
+        return runs_of(run, guide, 1000 + 20 * reference.domain.work(input))
+
+    def _results(self, search: Search, program: Program[Any]) -> Iterator[Any]:
+        with contextlib.suppress(_OutOfTime):
+            yield from (value for value, _, _ in search.runs(program, None))
+
+
+_NO_RESULT = (
+    "gives no result, since each run comes to a `choose` with no values. Keep that input out with `assert`"
+)
+_UNSTEADY = (
+    "gives different results from one call to the next. Use `choose` in the place of chance, and let it "
+    "depend on nothing but its arguments"
+)
+_NO_DATA = (
+    "gives a result that cannot be compared, such as a function. Return data, or give the spec "
+    "an `abstraction`"
+)
+
+
+def _parts(value: Any) -> Iterator[Any]:
+    """The value and all that it holds, in the order of writing."""
+    waiting, seen = [value], set[int]()
+    while waiting:
+        part = waiting.pop()
+        yield part
+        if (inner := contents(part)) and id(part) not in seen:
+            seen.add(id(part))
+            waiting += reversed(list(inner))
+
+
+def _holds_no_data(value: Any) -> bool:
+    return any(isinstance(each, Opaque) for each in _parts(value))
+
+
+class _Aim:
+    """A result to look for. A reference often builds that from its choices, and in their order.
+
+    So a choice first tries the value that comes earliest in the result, among those not yet chosen.
+    This changes only the order of the search.
+    """
+
+    def __init__(self, result: Any) -> None:
+        self._result = result
+
+    @functools.cached_property
+    def _places(self) -> dict[int, list[int]]:
+        places = defaultdict[int, list[int]](list)
+        for at, part in enumerate(_parts(self._result)):
+            places[loose_hash(part)].append(at)
+        return dict(places)
+
+    @functools.cached_property
+    def _integers(self) -> list[int]:
+        return [each for each in _parts(self._result) if type(each) is int]
+
+    def new_guide(self) -> Guide:
+        used = Counter[int]()
+
+        def place(key: int) -> float:
+            places = self._places.get(key, ())
+            return places[used[key]] if used[key] < len(places) else math.inf
+
+        def guide(values: Sequence[Any]) -> int:
+            indices: Iterable[int]
+            if type(values) is range:  # It may be too long to go through.
+                indices = [values.index(each) for each in self._integers if each in values] or [0]
+            else:
+                indices = range(len(values))
+            best = min(indices, key=lambda at: place(loose_hash(values[at])))
+            used[loose_hash(values[best])] += 1
+            return best
+
+        return guide

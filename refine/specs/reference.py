@@ -1,0 +1,207 @@
+"""A plain function as a spec: which of its parameters are inputs, and what counts as its result."""
+
+import contextlib
+import dataclasses
+import functools
+import inspect
+import itertools
+import typing
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from inspect import Parameter
+from random import Random
+from typing import Any
+
+from ..errors import RefineError, SpecError, blame_spec, line_of
+from ..inputs.constants import Constants
+from ..inputs.domain import SpecDomain
+from ..inputs.limits import Limits
+from ..oracle.machine import Search
+from ..oracle.time_limit import time_limit
+from ..program.choosing import runs_of
+from ..program.source import required_names, signature_of
+from ..python.awaiting import Awaiter
+from ..values.classes import KnownClasses
+from ..values.conforming import conformer
+from ..values.copying import fresh
+from ..values.identity import fingerprint
+from ..values.parts import ATOMS, is_standard
+from ..values.raised import ExceptionClasses, Raised, origin_of
+from ..values.results import Endless, left_in, snapshot
+from ..values.showing import describe
+from ..worker.request import abstracted
+
+_PROBES = 100
+"""On how many inputs a function is tried, to see where it leaves its result."""
+_STEPS_A_PROBE = 50
+_VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+BOUND_IT = "If that input is not meant, say what is with `assert`, as in `assert 0 <= n <= 30`."
+
+
+def parameters_of(function: Callable[..., Any]) -> list[Parameter]:
+    """The function's parameters. A built-in that has no signature is taken to have one, called `value`."""
+    try:
+        return list(signature_of(function).parameters.values())
+    except ValueError:
+        return [Parameter("value", Parameter.POSITIONAL_ONLY)]
+
+
+def input_names(function: Callable[..., Any], by_hints: bool) -> list[str]:
+    """The parameters that are inputs: the required ones and, `by_hints`, optional ones that hints fill."""
+    from ..inputs.hints.domain import domain_of_hints
+
+    def is_filled(name: str) -> bool:
+        try:
+            return bool(domain_of_hints(function, [name], (), ""))
+        except SpecError:
+            return False
+
+    # What a `partial` has fixed shows as a default.
+    fixed = function.keywords if isinstance(function, functools.partial) else {}
+    return [
+        each.name
+        for each in parameters_of(function)
+        if each.kind not in _VARIADIC and each.name not in fixed
+        if each.default is each.empty or (by_hints and each.name[0] != "_" and is_filled(each.name))
+    ]
+
+
+def declared_result(function: Callable[..., Any]) -> Any:
+    """The hint of the function's result, or `Any` if it has none that says how to compare."""
+    from ..inputs.hints.domain import hints_of
+
+    with contextlib.suppress(SpecError):
+        hint = hints_of(function).get("return", Any)
+        conformer(hint)
+        return hint
+    return Any
+
+
+def classes_beside(function: Callable[..., Any]) -> set[type]:
+    """The classes that the function's module defines or imports, other than Python's own."""
+    visible = getattr(inspect.unwrap(getattr(function, "func", function)), "__globals__", {})
+    return {each for each in visible.values() if isinstance(each, type) and not is_standard(each)}
+
+
+@dataclass
+class Reference:
+    """A function that gives the right result, or with `choose` any of the right ones."""
+
+    function: Callable[..., Any]
+    names: Sequence[str]
+    """The parameters that receive the input."""
+    domain: SpecDomain[Any]
+    declared: Any
+    raises: ExceptionClasses
+    abstraction: Callable[..., Any] | None
+    known: Callable[[], KnownClasses | None]
+    _changed: set[int] = field(default_factory=set)
+    """The positions of the arguments that the function was seen to change."""
+
+    def result(self, input: Iterable[Any]) -> Any:
+        """Call the function once, and copy its result just as an implementation's is copied."""
+        arguments, outputs, known = fresh(list(input)), self.outputs, self.known()
+        try:
+            value = self._called(arguments)
+            if outputs:
+                self._refuse_a_value(input, value)
+                value = left_in(outputs, arguments)
+            if self.abstraction:
+                taken = arguments[: len(required_names(self.abstraction)) - 1]
+                value = abstracted(self.abstraction, taken, value, None)
+            return snapshot(value, known=known)
+        except (AssertionError, RefineError):
+            raise
+        except Endless:
+            raise self.mistake(input, "gives items without end. Let it return the first few") from None
+        except (Exception, SystemExit) as error:
+            if isinstance(error, self.raises) and not isinstance(error, (RecursionError, MemoryError)):
+                return dataclasses.replace(Raised.of(type(error)), origin=origin_of(error))
+            blamed = blame_spec(error, self.function)
+            raise SpecError(f"{blamed}\nThe input was {describe(input)}. {BOUND_IT}") from error
+
+    @functools.cached_property
+    def outputs(self) -> tuple[int, ...]:
+        """The positions of the arguments that are the result, if the function only ever returns None."""
+        if self.abstraction or self.declared not in (Any, type(None)) or not self._only_returns_none:
+            return ()
+        return tuple(sorted(self._changed)) or self._changeable
+
+    @property
+    def returns(self) -> Any:
+        """The type of the result, as far as hints give it."""
+        if not self.outputs:
+            return self.declared
+        hints = getattr(self.domain, "hints", {})
+        each = [hints.get(self.names[at], Any) for at in self.outputs]
+        return each[0] if len(each) == 1 else typing.cast(Any, tuple)[tuple(each)]
+
+    def caveats(self) -> list[str]:
+        """Sentences on what the function does, or takes, that a check does not compare."""
+        self._only_returns_none  # noqa: B018 - That finds the changed arguments.
+        found = []
+        ignored = [self.names[at] for at in sorted(self._changed) if at not in self.outputs]
+        if ignored and not self.abstraction:
+            found.append(
+                f"the reference also changes {' and '.join(ignored)}, but only what it returns was compared"
+            )
+        fixed = self.function.keywords if isinstance(self.function, functools.partial) else {}
+        if unused := [
+            each.name for each in parameters_of(self.function) if each.name not in (*self.names, *fixed)
+        ]:
+            found.append(f"nothing was passed for the reference's {', '.join(unused)}")
+        return found
+
+    def mistake(self, input: Iterable[Any], mistake: str) -> SpecError:
+        return SpecError(f"{line_of(self.function)}: on {describe(input)} the reference {mistake}.")
+
+    def _refuse_a_value(self, input: Iterable[Any], value: Any) -> None:
+        if value is not None and self.declared is Any:
+            raise self.mistake(
+                input,
+                f"returns {describe(value, 60)}, after None on all the inputs that it was first tried on. "
+                "Give it a return hint, so that it is plain what its result is",
+            )
+
+    def _called(self, arguments: Sequence[Any]) -> Any:
+        count = self._by_position
+        keywords = dict(zip(self.names[count:], arguments[count:], strict=False))
+        with Awaiter() as awaiter:
+            return awaiter.settled(self.function(*arguments[:count], **keywords))
+
+    @functools.cached_property
+    def _by_position(self) -> int:
+        """How many arguments go by position: all, up to a keyword-only parameter or one that is left out."""
+        pairs = zip(parameters_of(self.function), self.names, strict=False)
+        in_step = [each.name == name and each.kind is not Parameter.KEYWORD_ONLY for each, name in pairs]
+        return in_step.index(False) if False in in_step else max(len(self.names), len(self.domain.names))
+
+    @functools.cached_property
+    def _probes(self) -> list[Any]:
+        """A few small inputs, which are the same in every check."""
+        generator, limits = self.domain.generator, Limits(8)
+        streams = generator.all_small(limits), generator.shaped(Random(0), limits, Constants())
+        drawn = (input for each in streams for input in itertools.islice(each, _PROBES // 2))
+        return [input for input in drawn if input is not None]
+
+    @functools.cached_property
+    def _changeable(self) -> tuple[int, ...]:
+        pairs = (pair for input in self._probes for pair in enumerate(input))
+        return tuple(sorted({at for at, value in pairs if type(value) not in ATOMS}))
+
+    @functools.cached_property
+    def _only_returns_none(self) -> bool:
+        """Whether the function gave None, and nothing else, on the probes. This also fills `_changed`."""
+        values: list[bool] = []
+
+        def probe(input: Any) -> None:
+            arguments = fresh(list(input))
+            before = list(map(fingerprint, arguments))
+            with contextlib.suppress(Exception, SystemExit):
+                values.append(self._called(arguments) is None)
+                self._changed |= {at for at in self._changeable if fingerprint(arguments[at]) != before[at]}
+
+        for input in self._probes if self._changeable else ():
+            with time_limit(input):
+                list(Search(_STEPS_A_PROBE).runs(runs_of(functools.partial(probe, input)), None))
+        return all(values) and (bool(values) or self.declared is not Any)
