@@ -4,7 +4,7 @@ import ast
 import re
 import shlex
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -39,7 +39,7 @@ class Options:
     in_process: bool = False
     coverage: bool = False
     undirected: bool = False
-    operations: str | Sequence[str] | None = None
+    operations: str | Sequence[str] | Mapping[str, str] | None = None
     ignore: str | Sequence[str] | None = None
     leaks: bool = False
     where: str | Callable[..., object] | None = None
@@ -48,11 +48,14 @@ class Options:
 
     def __post_init__(self) -> None:
         # Python callers may give a list or a class where the command line has text.
+        if isinstance(self.operations, Mapping):
+            object.__setattr__(self, "operations", [f"{a}={b}" for a, b in self.operations.items()])
         for name in ("operations", "ignore"):
             if isinstance(getattr(self, name), list | tuple | set | frozenset):
                 object.__setattr__(self, name, ",".join(sorted(map(str, getattr(self, name)))))
         if isinstance(self.not_found, type):
             object.__setattr__(self, "not_found", self.not_found.__name__)
+        _read_operations(self.operations)
         if not self.ignored <= {*_FINDINGS}:
             raise RefineError(f"--ignore {self.ignore} is not understood. Give memory, undefined or both.")
         if not 0 < self.timeout < float("inf"):
@@ -82,7 +85,12 @@ class Options:
     @property
     def chosen_operations(self) -> list[str]:
         """The only operations of an object to check, or none if all are wanted."""
-        return _words(self.operations)
+        return list(_read_operations(self.operations))
+
+    @property
+    def renamed(self) -> dict[str, str]:
+        """The code's names for those operations that `--operations` writes as in `put=set`."""
+        return {each: name for each, name in _read_operations(self.operations).items() if name}
 
     def for_one_input(self) -> "Options":
         """The options without those that steer a search, which reruns and saved cases do not need."""
@@ -162,6 +170,20 @@ def quoted_string(entry: str) -> str | None:
             f"cannot read the string {entry} in --args: {getattr(error, 'msg', error)}. "
             "Write it as in Python."
         ) from None
+
+
+def _read_operations(listed: object) -> dict[str, str]:
+    """The operations that `--operations` lists, each with the code's name for it, or else ""."""
+    names: dict[str, str] = {}
+    for entry in _words(listed):
+        operation, equals, name = (part.strip() for part in entry.partition("="))
+        if equals and not (operation.isidentifier() and name.isidentifier()):
+            raise RefineError(
+                f"cannot read {entry!r} in --operations. Write the spec's name and the code's, as in put=set."
+            )
+        if names.setdefault(operation, name) != name:
+            raise RefineError(f"--operations names {operation} twice. Give each operation one name.")
+    return names
 
 
 def _words(listed: object) -> list[str]:

@@ -1,9 +1,11 @@
 """Running the options that might get past a refusal, so that none is advised untried."""
 
 import contextlib
+import enum
+import functools
 import shlex
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ..checking.plan import Plan
@@ -19,6 +21,14 @@ _FEWEST_CASES, _MOST_CASES = 300, 1500
 """A trial takes the first number of cases, and up to the second if a pass needs more."""
 _SECONDS = 15
 """All the trials together end after this time."""
+
+
+class _Result(enum.Enum):
+    """What came of a small check."""
+
+    PASSES = enum.auto()
+    FAILS = enum.auto()
+    MEANS_NOTHING = enum.auto()
 
 
 class _Failed(Exception):
@@ -37,21 +47,42 @@ def tried_advice(spec: Spec, target: Target, plan: Plan) -> Iterator[None]:
         limits = plan.limits.or_else(target.limits)
         limits = replace(limits, max_size=min(limits.max_size or _LARGEST_SIZE, _LARGEST_SIZE))
         small, deadline = Plan(limits, seed=0, root=plan.root), time.monotonic() + _SECONDS
-        for guess in error.guesses:
-            if advice := _advice(spec, target, guess, small, deadline):
-                cause, _, rest = str(error).partition("\n")
-                raise RefineError("\n".join(filter(None, [cause, advice, rest]))) from None
-        raise RefineError(str(error)) from None
+        cause, _, rest = str(error).partition("\n")
+        advice = _advice(error, functools.partial(_tried, spec, target, small, deadline))
+        raise RefineError("\n".join(filter(None, [cause, *advice, rest]))) from None
 
 
-def _advice(spec: Spec, target: Target, guess: Options, plan: Plan, deadline: float) -> str:
-    """A sentence that advises the guess, or "" if the check would mean nothing with it."""
+def _advice(error: Unclear, tried: Callable[[Options], _Result]) -> list[str]:
+    """The lines that say how to get past the error."""
+    lines = [error.form]
+    for guess in error.renamings:
+        result = tried(guess)
+        if result is _Result.PASSES:
+            return [f"Small cases pass with {_flags(guess)}"]
+        if result is _Result.FAILS and len(error.renamings) == 1:
+            lines.append("With those names, the check runs and finds a failure.")
+    for guess in error.guesses:
+        result = tried(guess)
+        if result is _Result.PASSES:
+            return [*lines, f"Small cases pass with {_flags(guess)}"]
+        if result is _Result.FAILS and guess.args is None:  # A guess at the call may itself be at fault.
+            return [*lines, f"With {_flags(guess)}, the check runs and finds a failure."]
+    return lines
+
+
+def _flags(guess: Options) -> str:
+    return shlex.join(Variation(options=guess).flags())
+
+
+def _tried(spec: Spec, target: Target, plan: Plan, deadline: float, guess: Options) -> _Result:
+    """Run a small check with the guess."""
 
     def watch() -> None:
         if job.counterexample:
             raise _Failed
 
-    flags = shlex.join(Variation(options=guess).flags())
+    if time.monotonic() > deadline:
+        return _Result.MEANS_NOTHING
     try:
         job = Job(spec, target.with_options(guess), plan, (), watch)
         with contextlib.closing(job):
@@ -61,10 +92,10 @@ def _advice(spec: Spec, target: Target, guess: Options, plan: Plan, deadline: fl
     except InternalError:
         raise
     except RefineError:
-        return ""
-    except _Failed:  # After any guess at how to call the code, the failure may be the guess's fault.
-        return f"With {flags}, the check runs and finds a failure." if guess.args is None else ""
-    return f"Small cases pass with {flags}" if job.evidence.report([]) else ""
+        return _Result.MEANS_NOTHING
+    except _Failed:
+        return _Result.FAILS
+    return _Result.PASSES if job.evidence.report([]) else _Result.MEANS_NOTHING
 
 
 def _wants_more(job: Job) -> bool:

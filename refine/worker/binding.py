@@ -73,11 +73,16 @@ class Unclear(RefineError):
     """The code cannot be called as things stand, but one of the `guesses` may get past that.
 
     The message names no guess. A check tries them, and adds the first that works.
+
+    `renamings` are guesses at the code's names for an object's operations, and are tried first. If none
+    works, the text `form` says how to state the names.
     """
 
-    def __init__(self, message: str, guesses: Sequence[Options] = ()) -> None:
+    def __init__(
+        self, message: str, guesses: Sequence[Options] = (), renamings: Sequence[Options] = (), form: str = ""
+    ) -> None:
         super().__init__(message)
-        self.guesses = tuple(guesses)
+        self.guesses, self.renamings, self.form = tuple(guesses), tuple(renamings), form
 
 
 def swapped_arguments(args: str) -> Variation:

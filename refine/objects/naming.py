@@ -1,0 +1,78 @@
+"""The error for operations that the code lacks, with the values of `--operations` that may mend that."""
+
+import difflib
+import itertools
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from ..options import Options
+from ..worker.binding import Unclear
+from .model import Model
+
+_MOST_LISTED = 40
+_MOST_CANDIDATES = 8
+_MOST_GUESSES = 60
+_UNKNOWN = "NAME"
+
+
+def lacking(
+    model: Model, options: Options, cause: str, present: Sequence[str], fitting: Mapping[str, Collection[str]]
+) -> Unclear:
+    """The one error for all the missing operations.
+
+    `present` names what the code has. `fitting` has, for each missing operation, the names that no other
+    operation uses, and whose signatures suit it.
+    """
+    stated = {each: options.renamed.get(each, each) for each in model.methods}
+    candidates = {each: _likeliest_first(stated[each], names) for each, names in fitting.items()}
+    guesses = list(itertools.islice(_assignments(candidates), _MOST_GUESSES))
+    possible = {each: list(dict.fromkeys(guess[each] for guess in guesses)) for each in candidates}
+    if len(guesses) in (0, _MOST_GUESSES):
+        possible = candidates
+    filled = {each: names[0] if len(names) == 1 else _UNKNOWN for each, names in possible.items()}
+    form = [f"Say which is which, as in --operations {_option(stated | filled)}"]
+    for each, names in possible.items():
+        form.append(f"  {each}: {_by_signature(names)}")
+    form.append("An operation that is not listed is left out.")
+    found = {each: name for each, name in stated.items() if each not in fitting}
+    shows_results = any(model.methods[each].observed for each in found)
+    return Unclear(
+        f"{cause}. {listing(present)}".strip(),
+        [Options(operations=_option(found))] if shows_results else [],
+        renamings=[Options(operations=_option(stated | guess)) for guess in guesses],
+        form="\n".join(form),
+    )
+
+
+def listing(names: Sequence[str]) -> str:
+    """A sentence that names what the code has, or "" if it has nothing."""
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return f"The code has {', '.join(names[:_MOST_LISTED])}{more}. " if names else ""
+
+
+def _by_signature(names: Sequence[str]) -> str:
+    if not names:
+        return "no signature fits"
+    return f"only the signature of {names[0]} fits" if len(names) == 1 else f"may be {', '.join(names)}"
+
+
+def _likeliest_first(wanted: str, names: Collection[str]) -> list[str]:
+    """The names that are most like the wanted one, and the shortest among those that are not like it."""
+
+    def distance(name: str) -> tuple[float, int]:
+        likeness = difflib.SequenceMatcher(None, wanted.strip("_"), name.lower()).ratio()
+        return -likeness if likeness > 0.5 else 0, len(name)
+
+    return sorted(sorted(names), key=distance)[:_MOST_CANDIDATES]
+
+
+def _assignments(candidates: Mapping[str, Sequence[str]]) -> Iterator[dict[str, str]]:
+    """The ways to give each operation a name of its own. Those with the earliest candidates come first."""
+    places = itertools.product(*(range(len(names)) for names in candidates.values()))
+    for chosen in sorted(itertools.islice(places, 10_000), key=sum):
+        names = {each: candidates[each][at] for each, at in zip(candidates, chosen, strict=True)}
+        if len({*names.values()}) == len(names):
+            yield names
+
+
+def _option(names: Mapping[str, str]) -> str:
+    return ",".join(each if each == name else f"{each}={name}" for each, name in names.items())
