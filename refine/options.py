@@ -45,6 +45,7 @@ class Options:
     where: str | Callable[..., object] | None = None
     keep_going: bool = False
     threads: int | None = None
+    tolerance: float = 0.0
 
     def __post_init__(self) -> None:
         # Python callers may give a list or a class where the command line has text.
@@ -60,6 +61,10 @@ class Options:
             raise RefineError(f"--ignore {self.ignore} is not understood. Give memory, undefined or both.")
         if not 0 < self.timeout < float("inf"):
             raise RefineError(f"the timeout is {self.timeout}. Give a positive number of seconds.")
+        if not (isinstance(self.tolerance, int | float) and 0 <= self.tolerance < 1):
+            raise RefineError(
+                f"the tolerance is {self.tolerance!r}. It is relative, so give a number such as 1e-9."
+            )
         if self.threads is not None:
             self._require_threads_to_work()
         for name in _FLAGS:

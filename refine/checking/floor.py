@@ -41,6 +41,8 @@ class Counts:
     """For an object: whether a judged case has changed the state of its spec."""
     least_costly: float = math.inf
     """The size of the smallest input that was left out for its cost."""
+    raised: dict[str, int] = field(default_factory=dict)
+    """By its class, in how many judged cases a reference and the code agreed on an exception."""
 
     def add_judged(self, key: bytes, size: int) -> None:
         self.judged_by_size[min(size, SIZE)] += 1
@@ -67,6 +69,7 @@ class Counts:
             {name: added(self.steps.get(name, {}), other.steps.get(name, {})) for name in operations},
             self.state_changed or other.state_changed,
             min(self.least_costly, other.least_costly),
+            added(self.raised, other.raised),
         )
 
     @property
@@ -77,6 +80,11 @@ class Counts:
     def shortfalls(self) -> Iterator[str]:
         """A sentence, with the remedy, for each way in which these counts are too low for a pass."""
         yield from self._too_few() or self._too_small()
+        if self.raised and sum(self.raised.values()) == sum(self.judged_by_size):
+            yield (
+                "no case gave a value, and agreeing on exceptions is no pass. Mend the reference, or give it "
+                "hints or a strategy for inputs that it takes"
+            )
         for operation, counts in self.steps.items():
             skipped = {
                 fate: n for fate, n in counts.items() if fate not in (StepFate.RAN, StepFate.NO_ARGUMENT)

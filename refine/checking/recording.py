@@ -6,6 +6,7 @@ from ..errors import RefineError
 from ..inputs.fates import STEP_CAUSES, Fate, StepFate
 from ..inputs.hypothesis.release import fallback_notes
 from ..specs.spec import Spec
+from ..values.raised import Raised
 from .cases import Batch, Case, SmallGroup, Source
 from .evidence import Evidence
 from .floor import WHOLE_DOMAIN_REPEATS
@@ -46,6 +47,8 @@ class Recorder:
         if self._judged and case.key in self._judged and case.source not in (Source.SAVED, Source.GUIDED):
             return  # A repeat has slipped through.
         evidence.judged(case, domain.traits(case.input, result))
+        if type(result) is Raised and self._spec.reference:
+            evidence.counts.raised[result.text] = evidence.counts.raised.get(result.text, 0) + 1
         evidence.counts.state_changed = evidence.counts.state_changed or domain.changes_state(case.input)
         if self._judged is not None:
             self._judged.setdefault(case.key, case.source)

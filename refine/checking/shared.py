@@ -23,7 +23,7 @@ class Shared:
     def __init__(self) -> None:
         self._domain: Domain[Any] | None = None
         self._streams: dict[Hashable, Iterator[Any]] = {}
-        self._spec: Spec | None = None
+        self._asked: tuple[Spec, float] | None = None
         self._allowed: set[bytes] = set()
 
     def stream(
@@ -48,8 +48,8 @@ class Shared:
         """As `runner.judge`, but the spec is not asked again about a plain result that it has allowed."""
         if outcome.kind != "result" or len(outcome.results) != 1 or not _is_plain(outcome.results[0]):
             return runner.judge(input, outcome)
-        if runner.spec.whole is not self._spec:
-            self._spec, self._allowed = runner.spec.whole, set()
+        if (asked := (runner.spec.whole, runner.spec.tolerance)) != self._asked:
+            self._asked, self._allowed = asked, set()
         question = key + plain_fingerprint(outcome.results[0])
         if question in self._allowed:
             return Trial(input, outcome, Fate.ALLOWED)

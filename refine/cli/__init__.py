@@ -12,6 +12,8 @@ from ..errors import RefineError, require_fork, unexpected
 _MODULES = {"check": "runs", "fuzz": "runs", "replay": "runs", "verify": "verifying", "history": "histories"}
 """The module that has the function `NAME_command` for each command. The others are in questions.py."""
 
+_TOLERANCE = "floats may differ by this relative amount, as in 1e-9"
+
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
@@ -78,6 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     allows.add_argument(
         "--result", required=True, metavar="JSON", help="null is not found; @FILE reads a file"
     )
+    allows.add_argument("--tolerance", type=float, default=0.0, metavar="X", help=_TOLERANCE)
     results.add_argument(
         "--limit", type=int, default=1000, metavar="N", help="list at most N (default: 1000)"
     )
@@ -90,7 +93,7 @@ def _add_choice_of_cases(command: argparse.ArgumentParser) -> None:
         "spec",
         nargs="?",
         metavar="SPEC",
-        help="a name, or file.py:name (default: every registered one)",
+        help="a reference or a Spec, as file.py:name, or a built-in name (default: every registered one)",
     )
     add(
         "targets",
@@ -125,6 +128,7 @@ def _add_target_options(command: argparse.ArgumentParser, one_process: bool) -> 
     )
     add("--undirected", action="store_true", help="give only graphs in which every edge goes both ways")
     add("--not-found", metavar="VALUE", help="a number, length, false, empty, or the name of an exception")
+    add("--tolerance", type=float, default=0.0, metavar="X", help=_TOLERANCE)
     add("--operations", metavar="A,B", help="check only these operations of an object")
     add("--threads", type=int, metavar="N", help="call an object from N threads, under many schedules")
     add("--timeout", type=float, default=5.0, metavar="S", help="when one call counts as a hang (default: 5)")

@@ -5,7 +5,10 @@ from argparse import Namespace
 
 from ..errors import RefineError
 from ..inputs.limits import Limits
+from ..options import Options
 from ..oracle.time_limit import watching
+from ..project.applicable import require_meaningful
+from ..project.narrowed import narrowed
 from ..project.registry import find_spec, registered, specs
 from ..report.text import printable
 from ..values.showing import jsonable
@@ -39,7 +42,9 @@ def list_command(arguments: Namespace) -> int:
 
 @watching()
 def allows_command(arguments: Namespace) -> int:
-    spec = find_spec(arguments.spec)
+    spec, options = find_spec(arguments.spec), Options(tolerance=arguments.tolerance)
+    require_meaningful(options, spec)
+    spec = narrowed(spec, options)
     input = spec.domain.codec.from_json(read_json("--input", arguments.input), Limits())
     result = spec.read_result(read_json("--result", arguments.result))
     answer = spec.contract(input) or spec.allows(input, result)

@@ -1,5 +1,6 @@
 """The interface of whatever decides if a spec allows a result."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,6 +31,9 @@ class Rejection:
 class Judge(ABC, Generic[Input]):
     """Decides which results a spec allows. Predicates, programs, objects and threads each have one."""
 
+    tolerance: float = 0.0
+    """The relative amount by which floats may differ."""
+
     @abstractmethod
     def allows(self, input: Input, result: Any) -> Membership:
         """The spec's answer about one result, for an input within the contract."""
@@ -40,7 +44,11 @@ class Judge(ABC, Generic[Input]):
 
     def in_detail(self, input: Input, result: Any, rejection: Rejection) -> str:
         """The rejection's `why`, with what only a reader needs: where a large result first goes wrong."""
-        return with_difference(result, rejection, same)
+        return with_difference(result, rejection, functools.partial(same, tolerance=self.tolerance))
+
+    def with_tolerance(self, tolerance: float) -> "Judge[Input] | None":
+        """This judge with a tolerance for floats, or None if it has no use for one."""
+        return None
 
     def allowed(self, input: Input) -> tuple[Any, ...]:
         """A few allowed results, if the spec can list any."""

@@ -117,11 +117,13 @@ def allows(
     observe: Observation = RETURNED,
     budget: int = BUDGET,
     errors: bool = False,
+    tolerance: float = 0.0,
 ) -> Membership:
     """Decide whether the program can give this result, without listing the others.
 
     Pass `errors=True` for a program that uses `assert_`. Every run is then searched for an error first.
     Otherwise that happens only if the search for the result comes across an `assert_`.
+    `tolerance` is the relative amount by which floats may differ, other than in events.
     """
     if errors and (outside := find_error(program, state, budget)):
         return outside
@@ -136,7 +138,7 @@ def allows(
         found = any(position in ends for position in _ends(search, program, state))
     else:
         search = Search(budget)
-        found = any(same(each, result) for each in observations(search, program, state, observe))
+        found = any(same(each, result, tolerance) for each in observations(search, program, state, observe))
     if search.asserted and not errors and (outside := find_error(program, state, budget)):
         return outside
     if found:

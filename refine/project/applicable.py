@@ -45,11 +45,12 @@ def fitted(options: Options, spec: Spec, among: Sequence[Spec] = ()) -> Options:
 
 def _idle(options: Options, spec: Spec) -> dict[str, str]:
     """The stated options that mean nothing for the spec, each with the reason."""
-    if not options.stated().keys() & {*DOMAIN_OPTIONS, "not_found", "operations", "threads"}:
+    if not options.stated().keys() & {*DOMAIN_OPTIONS, "not_found", "operations", "threads", "tolerance"}:
         return {}
     own, is_object = calling_for(spec.domain).own_options, bool(spec.domain.operations)
     causes = {name: name not in own and cause for name, cause in DOMAIN_OPTIONS.items()}
     causes["not_found"] = not (is_object or may_be_none(spec.returns)) and "its result is never None"
+    causes["tolerance"] = not spec.takes_a_tolerance and "it does not compare a result with one of its own"
     for name in ("operations", "threads"):
         causes[name] = not is_object and "it is about a function, and the option is for objects"
     return {name: cause for name, cause in causes.items() if cause and name in options.stated()}

@@ -24,6 +24,7 @@ from ..explain.forms import fitting_form
 from ..explain.readings import add_other_reading, try_other_readings, why_no_pass
 from ..explain.reasons import add_objection, add_script
 from ..explain.reruns import add_rerun
+from ..explain.rounding import add_rounding
 from ..inputs.constants import read_constants
 from ..inputs.domain import FullGenerator, FuzzBytes
 from ..inputs.limits import Limits
@@ -149,6 +150,7 @@ class Job:
         evidence.reading, self._guess = runner.binding.text, runner.binding.guess
         evidence.notes += runner.binding.notes
         evidence.caveats += runner.binding.caveats
+        evidence.caveats += self._spec.reference.caveats() if self._spec.reference else ()
         if doubt := why_no_pass(runner):
             evidence.doubts.append(doubt)
         constants = read_constants(runner.binding.source)
@@ -200,6 +202,8 @@ class Job:
         target, rerun = self._target, functools.partial(add_rerun, self._target)
         at_once: list[Explainer] = []
         when_shrunk: list[Explainer] = [add_objection, add_script, rerun, add_convention, add_other_reading]
+        if self._spec.takes_a_tolerance:
+            when_shrunk.append(functools.partial(add_rounding, self._tolerant))
         if target.options.threads:
             at_once = [add_interleaving]
             preemptions = functools.partial(add_preemptions, target.language)
@@ -207,6 +211,9 @@ class Job:
         if self._plan.given is None:
             when_shrunk.append(functools.partial(add_way_past, target))
         return Explainers(at_once, when_shrunk)
+
+    def _tolerant(self, tolerance: float) -> Spec:
+        return narrowed(self._spec.whole, replace(self._target.options, tolerance=tolerance))
 
     def _test_guess(self, runner: Runner, failure: Trial) -> None:
         guess, self._guess = self._guess, None

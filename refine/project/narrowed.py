@@ -1,6 +1,6 @@
-"""A spec with other inputs than its author gave it, as `--where`, `--operations` and `--threads` ask."""
+"""A spec as `--where`, `--operations`, `--threads` and `--tolerance` change it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from types import CodeType
 from typing import Any
@@ -21,11 +21,10 @@ Where = str | Callable[..., object]
 
 
 class Narrowed(Spec):
-    """A copy of a spec with fewer inputs, or with scenarios for threads in the place of its scripts."""
+    """A copy of a spec with fewer inputs, a tolerance, or scenarios for threads in the place of scripts."""
 
-    def __init__(
-        self, whole: Spec, where: Where | None, operations: Sequence[str], threads: int | None
-    ) -> None:
+    def __init__(self, whole: Spec, options: Options) -> None:
+        where, operations, threads = options.where, options.chosen_operations, options.threads
         vars(self).update(vars(whole))
         self._where = where
         self._code = _compiled(where) if isinstance(where, str) else None
@@ -33,8 +32,11 @@ class Narrowed(Spec):
         """Sentences for the report of a pass."""
         if where is not None:
             self.left_out.append(f"only inputs where {_text(where)}")
-        if operations and isinstance(self._judge, ByOperations):
-            self._keep(self._judge.only(operations))
+        if options.tolerance and (tolerant := self._judge.with_tolerance(options.tolerance)):
+            self._judge = tolerant
+            self.left_out.append(f"floats could differ by a relative {options.tolerance:g}")
+        if (operations or options.tolerance) and isinstance(self._judge, ByOperations):
+            self._keep(self._judge.only(operations) if operations else self._judge)
         if threads and isinstance(self._judge, ByOperations):
             model = replace(self._judge.model, may_wait=True)
             self.domain = Scenarios(Scripts(model, self._judge.strategies, self.module), threads)
@@ -88,7 +90,7 @@ def _text(where: Where) -> str:
 
 
 def narrowed(spec: Spec, options: Options) -> Spec:
-    """The spec with the inputs that the options ask for."""
-    if options.where is None and not (options.chosen_operations or options.threads):
+    """The spec as the options ask for it."""
+    if options.where is None and not (options.chosen_operations or options.threads or options.tolerance):
         return spec
-    return Narrowed(spec, options.where, options.chosen_operations, options.threads)
+    return Narrowed(spec, options)

@@ -23,7 +23,12 @@ from .registry import find_target, registered, specs
 _PLAIN_FLAG = re.compile(
     r"-([DUI].+|O\w*|g\w*|std=\w+|m[\w=.-]+|W[\w=-]+|l\w+|pthread|f(?!plugin|profile|dump|opt-info)[\w=,-]+)"
 )
-_KINDS: dict[str, Any] = {"timeout": int | float, "not_found": int | str, "threads": int}
+_KINDS: dict[str, Any] = {
+    "timeout": int | float,
+    "tolerance": int | float,
+    "not_found": int | str,
+    "threads": int,
+}
 _KINDS |= dict.fromkeys(("no_sanitizers", "undirected", "leaks"), bool)
 
 

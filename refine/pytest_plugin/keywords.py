@@ -14,6 +14,7 @@ _VALUES = {
     "form": r"(?:str|bytes|dicts?|lists|sets|labels|matrix|edges|networkx|1-based)\b",
     "not_found": r"-?\d|length\b|false\b|empty\b|[A-Z]\w+",
     "ignore": r"memory|undefined",
+    "tolerance": r"\d",
     "operations": r"\w+,\w|\w+\.$",
 }
 """How an option's value begins, if it is not in quotes. Any other word after the option is prose."""
@@ -34,7 +35,7 @@ def in_keywords(text: str) -> str:
         elif name not in _KEYWORDS:
             parts.append(found[0])
         elif (word := _WORD.match(text, at)) and (value := _value(name, word)) is not None:
-            parts.append(f"{name}={in_double_quotes(value)}")
+            parts.append(f"{name}={value if name == 'tolerance' else in_double_quotes(value)}")
             at = word.end()
         else:
             parts.append(f"{name}=True" if name in _SWITCHES else f"{name}=")

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import itertools
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import SpecError, blame_spec, line_of
@@ -37,6 +37,7 @@ class ByProgram(Judge[Iterable[Any]]):
     errors: bool
     work: Callable[[Any], int]
     raises: ExceptionClasses
+    tolerance: float = 0.0
     fast: FastPath = field(default_factory=FastPath)
     fast_contract: FastPath = field(default_factory=FastPath)
     trust: Trust = field(default_factory=Trust)
@@ -54,8 +55,13 @@ class ByProgram(Judge[Iterable[Any]]):
         program, budget = self._program(input), self._budget(input)
         if self.single:
             for only in queries.observations(Search(budget), program, self.state, self.observe):
-                return "allowed" if same(only, freeze(result)) else "rejected"
-        return queries.allows(program, result, self.state, observe=self.observe, budget=budget)
+                return "allowed" if same(only, freeze(result), self.tolerance) else "rejected"
+        return queries.allows(
+            program, result, self.state, observe=self.observe, budget=budget, tolerance=self.tolerance
+        )
+
+    def with_tolerance(self, tolerance: float) -> "ByProgram | None":
+        return None if isinstance(self.observe, Events) else replace(self, tolerance=tolerance)
 
     def allows_too_large(self, input: Iterable[Any]) -> Membership:
         found = self.results(input, 3)

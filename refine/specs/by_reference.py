@@ -42,6 +42,7 @@ class ByReference(Judge[Iterable[Any]]):
     """Judges a result by comparing it with those of the reference's runs."""
 
     reference: Reference
+    tolerance: float = 0.0
     _only: dict[int, tuple[Any, Any]] = field(default_factory=dict)
     """By id, inputs that await judgement and on which nothing is chosen, each with its one result."""
 
@@ -80,6 +81,9 @@ class ByReference(Judge[Iterable[Any]]):
             raise self.reference.mistake(input, _NO_RESULT)
         return "rejected"
 
+    def with_tolerance(self, tolerance: float) -> "ByReference":
+        return ByReference(self.reference, tolerance)
+
     def allows_too_large(self, input: Iterable[Any]) -> Membership:
         found = self.results(input, 3)
         is_smaller = found.complete and not any(type(each) is TooLarge for each in found.values)
@@ -106,10 +110,10 @@ class ByReference(Judge[Iterable[Any]]):
 
     def _agree(self, expected: Any, got: Any) -> bool:
         """Whether the results are the same, as they stand or else in the type that the reference declares."""
-        if same(expected, got):
+        if same(expected, got, self.tolerance):
             return True
         try:
-            return same(self._conform(expected), self._conform(got))
+            return same(self._conform(expected), self._conform(got), self.tolerance)
         except WrongType:
             return False
 

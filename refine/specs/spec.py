@@ -162,6 +162,15 @@ class Spec:
         return self.reference.returns if self.reference else self._returns
 
     @property
+    def tolerance(self) -> float:
+        """The relative amount by which floats may differ. Only a narrowed copy has any."""
+        return self._judge.tolerance
+
+    @property
+    def takes_a_tolerance(self) -> bool:
+        return self._judge.with_tolerance(0) is not None
+
+    @property
     def built_in(self) -> bool:
         return self.module.startswith("refine.spec.")
 

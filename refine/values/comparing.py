@@ -5,11 +5,13 @@ a list will do for a tuple. A named tuple or an enum has a plain value behind it
 Two instances of a class with an equality of its own are compared by that.
 """
 
+import cmath
 import dataclasses
 import enum
 import itertools
 import numbers
 from collections import Counter, OrderedDict, abc, defaultdict
+from collections.abc import Callable
 from typing import Any
 
 from ..errors import SpecError
@@ -30,6 +32,7 @@ from .parts import (
     walk,
 )
 from .raised import Raised
+from .showing import in_order
 from .stand_ins import Foreign, Number, Opaque, Record, class_name, named_parts
 
 
@@ -117,11 +120,14 @@ def _user_class_name(value: Any) -> str | None:
     return class_name(value)
 
 
-def same(expected: Any, got: Any) -> bool:
-    """Whether `got` will do where the spec gave `expected`. NaN is itself."""
+def same(expected: Any, got: Any, tolerance: float = 0.0) -> bool:
+    """Whether `got` will do where the spec gave `expected`. NaN is itself.
+
+    Two floats may differ by `tolerance` times the larger of them.
+    """
     kind = type(expected)
     if kind in ATOMS and type(got) in ATOMS:
-        return kind is type(got) and (expected == got or (expected != expected and got != got))
+        return kind is type(got) and (expected == got or _is_as_good(expected, got, tolerance))
     if kind is type(got) and (kind is tuple or kind is list):
         if len(expected) != len(got):
             return False
@@ -129,7 +135,19 @@ def same(expected: Any, got: Any) -> bool:
             return True
     if kind is type(got) is frozenset and {int}.issuperset(map(type, [*expected, *got])):
         return bool(expected == got)
-    return bool(walk(_Comparison().same(expected, got)))
+    return bool(walk(_Comparison(tolerance).same(expected, got)))
+
+
+def _is_as_good(expected: Any, got: Any, tolerance: float) -> bool:
+    """For two unequal values: whether both are NaN, or `got` is a float that is within the tolerance."""
+    if expected != expected and got != got:
+        return True
+    if not (tolerance and isinstance(got, (float, complex))):
+        return False
+    try:
+        return cmath.isclose(expected, got, rel_tol=tolerance)
+    except OverflowError:  # An integer that no float can hold.
+        return False
 
 
 def _same_atoms(expected: Any, got: Any) -> bool:
@@ -148,14 +166,15 @@ def _same_rows(expected: Any, got: Any) -> bool:
 class _Comparison:
     """One call of `same` on nested values. Each pair of parts is compared once, so cycles end."""
 
-    def __init__(self) -> None:
+    def __init__(self, tolerance: float) -> None:
+        self._tolerance = tolerance
         self._answers: dict[tuple[int, int], tuple[bool, Any, Any]] = {}
         """By the ids of a pair of values: whether they are the same, and the pair, which must stay alive."""
         self._too_deep_for_eq = False
 
     def same(self, expected: Any, got: Any) -> Walk:
         if type(expected) in ATOMS and type(got) in ATOMS:
-            return same(expected, got)
+            return same(expected, got, self._tolerance)
         pair = id(expected), id(got)
         if pair not in self._answers:
             self._answers[pair] = True, expected, got  # Two cycles are alike if nothing on them differs.
@@ -171,7 +190,7 @@ class _Comparison:
             return False
         if type(got) is Number:
             is_number = isinstance(expected, numbers.Number) and not isinstance(expected, bool)
-            return is_number and bool(expected == got or (expected != expected and got != got))
+            return is_number and bool(expected == got or _is_as_good(expected, got, self._tolerance))
         if is_numpy(expected) or is_numpy(got):
             return (yield self._arrays(expected, got))
         if None not in classes and classes[0] != classes[1]:
@@ -179,7 +198,10 @@ class _Comparison:
         of_one_class = type(expected) is type(got) and classes[0] is not None
         if of_one_class and _has_own_eq(type(expected)) and not self._too_deep_for_eq:
             try:  # With a NaN inside, not even an exact copy is equal.
-                return _equal(expected, got) or fingerprint(expected) == fingerprint(got)
+                if _equal(expected, got) or fingerprint(expected) == fingerprint(got):
+                    return True
+                if not (self._tolerance and _is_instance(expected)):
+                    return False
             except RecursionError:
                 self._too_deep_for_eq = True
         if _is_instance(expected) or (type(got) is Foreign and classes[0] is not None):
@@ -230,7 +252,7 @@ class _Comparison:
     def _plain(self, expected: Any, got: Any) -> Walk:
         """Compare two values by their contents alone, whatever their classes are called."""
         if type(expected) in ATOMS or type(got) in ATOMS:
-            return type(expected) is type(got) and same(expected, got)
+            return type(expected) is type(got) and same(expected, got, self._tolerance)
         if _category(expected) != _category(got):
             return False
         if isinstance(expected, _ORDERED) and isinstance(got, _ORDERED):
@@ -238,15 +260,15 @@ class _Comparison:
         if isinstance(expected, COUNTS) and isinstance(got, COUNTS):
             expected, got = ({key: n for key, n in each.items() if n != 0} for each in (expected, got))
         if isinstance(expected, abc.Mapping):
-            return (yield self._in_any_order(list(expected.items()), list(got.items())))
+            return (yield self._in_any_order(list(expected.items()), list(got.items()), _hash_of_key))
         if _category(expected) is abc.Set:
-            return (yield self._in_any_order(list(expected), list(got)))
+            return (yield self._in_any_order(list(expected), list(got), loose_hash))
         if is_collection(expected):
             return (yield self._in_order(list(expected), list(got)))
         kind: Any = type(expected)
         if kind.__eq__ is object.__eq__ and hasattr(kind, "__getitem__"):  # An XML element, say.
             return fingerprint(expected) == fingerprint(got)
-        return bool(expected == got or (expected != expected and got != got))
+        return bool(expected == got or _is_as_good(expected, got, self._tolerance))
 
     def _in_order(self, expected: list[Any], got: list[Any]) -> Walk:
         if len(expected) != len(got):
@@ -254,27 +276,45 @@ class _Comparison:
         if _same_atoms(expected, got):
             return True
         for one, other in zip(expected, got, strict=True):
-            if not (same(one, other) if all_atoms((one, other)) else (yield self.same(one, other))):
+            if all_atoms((one, other)):
+                if not same(one, other, self._tolerance):
+                    return False
+            elif not (yield self.same(one, other)):
                 return False
         return True
 
-    def _in_any_order(self, expected: list[Any], got: list[Any]) -> Walk:
+    def _in_any_order(self, expected: list[Any], got: list[Any], hash_of: Callable[[Any], int]) -> Walk:
         if len(expected) != len(got):
             return False
         if all_atoms(expected) and all_atoms(got) and _typed(expected) == _typed(got):
             return True
         candidates = defaultdict[int, list[Any]](list)
         for item in got:
-            candidates[loose_hash(item)].append(item)
+            candidates[hash_of(item)].append(item)
+        unmatched = []
         for item in expected:
-            alike = candidates[loose_hash(item)]
-            for at, candidate in enumerate(alike):
-                if (yield self.same(item, candidate)):
-                    del alike[at]
-                    break
-            else:
+            if not (yield self._take_like(item, candidates[hash_of(item)])):
+                if not self._tolerance:
+                    return False
+                unmatched.append(item)
+        # Floats that are only close have other hashes. In order, each meets its like first.
+        rest = list(in_order(itertools.chain(*candidates.values())))
+        for item in in_order(unmatched):
+            if not (yield self._take_like(item, rest)):
                 return False
         return True
+
+    def _take_like(self, item: Any, candidates: list[Any]) -> Walk:
+        """Remove the first candidate that is the same as the item. False if there is none."""
+        for at, candidate in enumerate(candidates):
+            if (yield self.same(item, candidate)):
+                del candidates[at]
+                return True
+        return False
+
+
+def _hash_of_key(entry: tuple[Any, Any]) -> int:
+    return loose_hash(entry[0])
 
 
 def _require_one_layout(expected: Any, got: Any) -> None:
