@@ -137,6 +137,7 @@ class Evidence:
             tuple(caveats),
             tuple(failures),
             None if failures else self.skip,
+            tuple(self._counts_by_source()),
         )
 
     def _left_out(self) -> tuple[dict[str, int], list[str]]:
@@ -161,15 +162,20 @@ class Evidence:
         lines = [f"covered {self.covered}"] if self.covered else []
         if self.counts.whole_domain and len(self.counts.distinct) < FEWEST_CASES:
             lines.append("the domain seems to hold no other inputs: further draws gave only repeats")
-        lines.append("cases: " + ", ".join(f"{n:,} {source}" for source, n in self.sources.items() if n))
-        if self.counts.steps:
-            ran = (f"{counts.get(StepFate.RAN, 0):,} {name}" for name, counts in self.counts.steps.items())
-            lines.append("steps: " + ", ".join(ran))
+        lines += self._counts_by_source()
         lines[-1] += "".join(text.format(count) for text, count in self.tallies.items() if count)
         least, greatest, summed = self.sizes
         sizes = [f"sizes {least} to {greatest:,}, mean {summed / total:.1f}"]
         sizes += [f"{trait} in {count / total:.0%}" for trait, count in self.traits.items()]
         return [*lines, "; ".join(sizes)]
+
+    def _counts_by_source(self) -> list[str]:
+        """The notes that count the cases of each source, and the steps of each operation."""
+        lines = ["cases: " + ", ".join(f"{n:,} {source}" for source, n in self.sources.items() if n)]
+        if self.counts.steps:
+            ran = (f"{counts.get(StepFate.RAN, 0):,} {name}" for name, counts in self.counts.steps.items())
+            lines.append("steps: " + ", ".join(ran))
+        return lines
 
 
 def _about_inputs(reason: Fate, count: int, size: float) -> str:

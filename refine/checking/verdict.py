@@ -79,6 +79,8 @@ class Report:
     """The distinct failures. `counterexample` is the first."""
     skip: Skip | None = field(default=None, repr=False)
     """Within a test, and unless a case failed: the first skip that the code asked for."""
+    details: tuple[str, ...] = field(default=(), repr=False)
+    """The notes that a pass prints only under `-v`."""
 
     def __bool__(self) -> bool:
         """True only for a pass, so that `assert check(...)` can fail."""

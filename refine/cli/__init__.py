@@ -61,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     for each in (check, fuzz, replay):
         each.add_argument(
-            "-v", "--verbose", action="store_true", help="give the details of each of many passes"
+            "-v", "--verbose", action="store_true", help="give every detail of a pass, such as its counts"
         )
         _add_target_options(each, one_process=each is not fuzz)
     verify = command("verify", "check the specs' own invariants, on every case up to a bound")

@@ -24,7 +24,7 @@ from ..project.several import Checks, usable_cores
 from ..report.json_form import entry
 from ..report.progress import FuzzProgress, LiveLine
 from ..report.terminal import shown
-from ..report.text import printable
+from ..report.text import Detail, printable
 from .console import answer_with, complain, exit_status, read_json
 
 _MOST_WORKERS = 1024
@@ -131,7 +131,7 @@ class _Shown(NamedTuple):
 
 
 def _presenter(arguments: Namespace, count: int) -> Callable[[Report], _Shown]:
-    brief = _is_brief(arguments, count)
+    detail = _detail(arguments, count)
 
     def present(report: Report) -> _Shown:
         section = ""
@@ -139,14 +139,18 @@ def _presenter(arguments: Namespace, count: int) -> Callable[[Report], _Shown]:
             from ..report import html
 
             section = html.section(report)
-        text, json_entry = ("", entry(report)) if arguments.json else (shown(report, sys.stdout, brief), None)
+        text, json_entry = (
+            ("", entry(report)) if arguments.json else (shown(report, sys.stdout, detail), None)
+        )
         return _Shown(report.verdict, is_a_sample(report.target), text, json_entry, section)
 
     return present
 
 
-def _is_brief(arguments: Namespace, count: int) -> bool:
-    return count > 1 and not (arguments.verbose or getattr(arguments, "coverage", False))
+def _detail(arguments: Namespace, count: int) -> Detail:
+    if arguments.verbose:
+        return Detail.ALL
+    return Detail.CAVEATS if count > 1 and not getattr(arguments, "coverage", False) else Detail.PLAIN
 
 
 def _jobs(arguments: Namespace, least: int = 1) -> int:
@@ -191,7 +195,7 @@ def _conclude(arguments: Namespace, results: Iterable[_Shown | str], expected: i
     elif total > 1:
         counts = [f"{verdict}: {count}" for verdict, count in verdicts.items()]
         counts += [f"errors: {len(errors)}"] if errors else []
-        has_details = _is_brief(arguments, expected) and "refines" in verdicts
+        has_details = _detail(arguments, expected) is Detail.CAVEATS and "refines" in verdicts
         print("\n" + ", ".join(counts) + ("; -v gives the details" if has_details else ""))
     _point_out_samples(arguments, reports)
     return exit_status(verdicts["violates"], len(errors), verdicts["undecided"] or total < expected)

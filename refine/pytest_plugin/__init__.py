@@ -141,8 +141,11 @@ def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> Non
     reports = (report for group in terminalreporter.stats.values() for report in group)
     stated = [each for report in reports for each in getattr(report, "user_properties", ())]
     lines = [text for name, text in stated if name in ("refine-corpus", "refine-caveat")]
+    passes = [text for name, text in stated if name == "refine"]
+    if config.option.verbose > 0:
+        lines += passes
     if fuzzer := config.pluginmanager.get_plugin(FUZZER):
-        lines += [text.partition("\n")[0] for name, text in stated if name == "refine"]
+        lines += [] if config.option.verbose > 0 else [text.partition("\n")[0] for text in passes]
         lines += getattr(fuzzer, "problems", [])
     if lines:
         from ..report.text import printable

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal, cast
 
 import pytest
 
+from ..checking.plan import Plan
 from ..checking.verdict import Report
 from ..errors import RefineError
 from ..fuzz.loop import Pairs, Stage
@@ -24,8 +25,12 @@ from .settings import corpus_folder, plan_of
 
 
 class _Progress(FuzzProgress):
+    def __init__(self, plan: Plan, workers: int, is_verbose: bool) -> None:
+        super().__init__(plan, workers)
+        self._is_verbose = is_verbose
+
     def describe(self, result: Report | str) -> str:
-        return in_keywords(result) if isinstance(result, str) else described(result)
+        return in_keywords(result) if isinstance(result, str) else described(result, self._is_verbose)
 
 
 class _Filters:
@@ -60,8 +65,9 @@ def configure(config: pytest.Config) -> None:
         return
     if config.option.refine_in_process:
         raise pytest.UsageError("fuzzing needs a worker. Leave out --refine-in-process.")
+    display = functools.partial(_Progress, is_verbose=config.option.verbose > 0)
     try:
-        controller = Controller(_stages, plan_of(config), Corpus(corpus_folder(config)), _Progress)
+        controller = Controller(_stages, plan_of(config), Corpus(corpus_folder(config)), display)
     except RefineError as error:
         raise pytest.UsageError(str(error)) from None
     config.pluginmanager.register(controller, FUZZER)

@@ -17,7 +17,7 @@ from ..program.source import signature_of
 from ..project.corpus import Corpus
 from ..project.in_a_test import AroundCase, end_as_asked
 from ..project.single import run_check
-from ..report.text import describe
+from ..report.text import Detail, describe
 from ..specs.spec import Spec
 from ..targets.supplied import Reloadable, calls_c, supplied
 from ..targets.target import Target
@@ -132,7 +132,7 @@ class Refinement:
             return False, in_keywords(str(error)), None
         finally:
             item.user_properties += [("refine-corpus", problem) for problem in corpus.problems]
-        return bool(report), described(report), report.skip
+        return bool(report), described(report, item.config.option.verbose > 0), report.skip
 
 
 def needs_fixtures(item: pytest.Function) -> bool:
@@ -140,11 +140,12 @@ def needs_fixtures(item: pytest.Function) -> bool:
     return len(item.fixturenames) > 2
 
 
-def described(report: Report) -> str:
+def described(report: Report, is_verbose: bool = False) -> str:
     """The report, with keywords in the place of options."""
     failures = [replace(each, notes=tuple(map(in_keywords, each.notes))) for each in report.counterexamples]
     notes = tuple(map(in_keywords, report.notes))
-    return describe(replace(report, notes=notes, counterexamples=tuple(failures)))
+    detail = Detail.ALL if is_verbose else Detail.PLAIN
+    return describe(replace(report, notes=notes, counterexamples=tuple(failures)), detail)
 
 
 def _patches(function: object) -> list[Any]:

@@ -11,13 +11,13 @@ import jinja2
 from ..checking.verdict import Report
 from ..threads.histories.verdict import HistoryReport
 from . import histories
-from .text import printable, rows
+from .text import Detail, printable, rows
 
 _MOST_CALLS = 200
 
 
 def section(report: Report) -> str:
-    return _rendered("check.html", report=report, rows=rows)
+    return _rendered("check.html", report=report, rows=rows(report, Detail.ALL))
 
 
 def history_section(report: HistoryReport) -> str:

@@ -21,7 +21,9 @@ def entry(report: Report) -> dict[str, Any]:
         "cases": report.cases,
         "seconds": round(report.seconds, 3),
         "seed": report.seed,
+        "called": report.reading,
         "notes": list(report.notes),
+        "caveats": list(report.caveats),
         "unjudged": report.unjudged,
         "counterexample": report.counterexample and _failure(report.counterexample),
         "counterexamples": list(map(_failure, report.counterexamples)),
@@ -30,5 +32,6 @@ def entry(report: Report) -> dict[str, Any]:
 
 def _failure(found: Counterexample) -> dict[str, Any]:
     fields = {"kind": found.kind, "input": found.input, "result": jsonable(found.result), "file": found.file}
+    fields |= {"allowed": list(map(jsonable, found.allowed)), "why": found.why}
     texts = {"script": found.script, "interleaving": found.interleaving}
     return fields | {name: text for name, text in texts.items() if text}

@@ -5,7 +5,7 @@ import textwrap
 from typing import TextIO
 
 from ..checking.verdict import Report
-from .text import MARGIN, describe, headline, printable, rows
+from .text import MARGIN, Detail, describe, headline, printable, rows
 
 _COLOURS = {"refines": "32", "violates": "1;31", "undecided": "33"}
 _DIM = "2"
@@ -13,11 +13,11 @@ _TO_PASTE = ("rerun", "script", "saved")
 _LINES_OF_INPUT = 6
 
 
-def shown(report: Report, stream: TextIO, brief: bool = False) -> str:
-    """The report as it is to be written to the stream. With `brief`, a pass has only its caveats."""
+def shown(report: Report, stream: TextIO, detail: Detail = Detail.PLAIN) -> str:
+    """The report as it is to be written to the stream."""
     size = size_of(stream)
     if size is None:
-        return describe(report, brief)
+        return describe(report, detail)
     width = max(size.columns, 40)
     head = textwrap.wrap(
         printable(headline(report)), width, subsequent_indent=" " * MARGIN, break_on_hyphens=False
@@ -27,7 +27,7 @@ def shown(report: Report, stream: TextIO, brief: bool = False) -> str:
         *head[1:],
     ]
     ending, height = ["", *lines], len(lines)
-    for label, text in rows(report, brief, width - MARGIN):
+    for label, text in rows(report, detail, width - MARGIN):
         wrapped = _wrapped(printable(text), width - MARGIN, label in _TO_PASTE)
         row = [
             f"  {dimmed(label.ljust(MARGIN - 3))} {wrapped[0]}",

@@ -1,6 +1,10 @@
 """Reports as plain text."""
 
+import enum
+import re
 import shlex
+from collections import defaultdict
+from dataclasses import replace
 
 from ..checking.verdict import Counterexample, Report
 from ..values.showing import WIDEST, show
@@ -9,6 +13,17 @@ MARGIN = 11
 """The column in which the text of each row begins."""
 _FIRST_LINES, _LAST_LINES = 4, 6
 _LONGEST_RERUN = 160
+_PROTOTYPE = re.compile(r"[\w *]*?(\w+)\(([^()]*)\)(?:, and |[;,] |$)(.*)")
+_FUNCTION_POINTER = re.compile(r"\((\*\w+)\)\([^()]*\)")
+
+
+class Detail(enum.Enum):
+    """How much is said of a pass. Any other verdict is always given in full."""
+
+    CAVEATS = enum.auto()
+    PLAIN = enum.auto()
+    """All but the counts by source, and the types of a C object's functions."""
+    ALL = enum.auto()
 
 
 def printable(text: str) -> str:
@@ -16,13 +31,19 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
-def rows(report: Report, brief: bool = False, room: int = _LONGEST_RERUN) -> list[tuple[str, str]]:
+def rows(report: Report, detail: Detail = Detail.PLAIN, room: int = _LONGEST_RERUN) -> list[tuple[str, str]]:
     """The labelled lines of a report, for the terminal and the page alike.
 
-    With `brief`, a pass has only its caveats. A rerun that needs more than `room` refers to the saved file.
+    A rerun that needs more than `room` refers to the saved file.
     """
-    if report and brief:
+    if report and detail is Detail.CAVEATS:
         return [("note", each) for each in report.caveats]
+    if report and detail is Detail.PLAIN:
+        notes = tuple(each for each in report.notes if each not in report.details)
+        is_c_object = report.language == "c" and "\n" in report.reading
+        report = replace(
+            report, notes=notes, reading=_in_short(report.reading) if is_c_object else report.reading
+        )
     failures, lines = report.counterexamples, [("called", report.reading)]
     of_failures = {note for each in failures for note in each.notes}
     general = [("note", note) for note in report.notes if note not in of_failures]
@@ -37,6 +58,25 @@ def rows(report: Report, brief: bool = False, room: int = _LONGEST_RERUN) -> lis
                 *_ways_to_repeat(report, found, room),
             ]
     return [(label, text) for label, text in lines if text]
+
+
+def _in_short(reading: str) -> str:
+    """A C object's `called` with its functions on one line, and without their types.
+
+    What follows a prototype may be a guess, so it stays: once, for all the functions of which it is said.
+    """
+    calls, others, said_of = [], [], defaultdict[str, list[str]](list)
+    for line in reading.split("\n"):
+        found = _PROTOTYPE.fullmatch(_FUNCTION_POINTER.sub(r"\1", line))
+        if not found:
+            others.append(line)
+            continue
+        roles = (each.split()[-1].lstrip("*") for each in found[2].split(",") if each.strip())
+        calls.append(f"{found[1]}({', '.join(role for role in roles if role != 'subject')})")
+        for remark in filter(None, found[3].split("; ")):
+            said_of[remark].append(found[1])
+    said = [f"{', '.join(names)}: {remark}" for remark, names in said_of.items()]
+    return "\n".join(filter(None, [", ".join(calls), *said, *others]))
 
 
 def _failure_rows(found: Counterexample) -> list[tuple[str, str]]:
@@ -79,8 +119,8 @@ def headline(report: Report) -> str:
     return f"{report.verdict:<9}  {report.spec}  {report.target}  ({effort})"
 
 
-def describe(report: Report, brief: bool = False) -> str:
-    return labelled(headline(report), rows(report, brief))
+def describe(report: Report, detail: Detail = Detail.PLAIN) -> str:
+    return labelled(headline(report), rows(report, detail))
 
 
 def labelled(heading: str, rows: list[tuple[str, str]]) -> str:

@@ -42,8 +42,9 @@ def test_hints_from_c(tmp_path):
 
 
 def test_a_pass_says_what_it_covered():
-    text = str(check("search.first", str.find, seed=1, max_size=9))
-    assert "cases: 7,905 small" in text
+    report = check("search.first", str.find, seed=1, max_size=9)
+    text = str(report)
+    assert "cases: " not in text and any(note.startswith("cases: 7,905 small") for note in report.notes)
     assert "sizes 0 to 9" in text
     assert "the pattern occurred in" in text
 

@@ -26,12 +26,16 @@ def test_json_stays_clean_whatever_the_code_prints(cli, tmp_path):
         "unjudged",
         "counterexample",
         "counterexamples",
+        "called",
+        "caveats",
     }
     assert found["counterexample"] == {
         "kind": "result",
         "input": {"text": "", "pattern": ""},
         "result": None,
         "file": str(next(Path(".refine").iterdir())),
+        "allowed": [0],
+        "why": "",
     }
 
 

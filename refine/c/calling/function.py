@@ -1,5 +1,6 @@
 """A C function, as the worker loads and calls it."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -16,7 +17,7 @@ from ..memory.buffers import (
     read_only,
 )
 from ..memory.fills import Fills
-from ..prototypes.prototype import CType, Parameter
+from ..prototypes.prototype import Parameter
 from .library import Library
 
 
@@ -89,13 +90,7 @@ class CFunction:
         return f"parameter {self.parameters.index(parameter) + 1} (`{parameter.type.declaring()}`)"
 
     def reading(self, roles: Sequence[str]) -> str:
-        """The prototype with the widths of its types, and a role in the place of each name."""
-        given = ", ".join(_shown(each.type, role) for each, role in zip(self.parameters, roles, strict=True))
-        return _shown(self.returns, f"{self.name}({given})")
-
-
-def _shown(type: CType, name: str) -> str:
-    if type.kind in ("pointer", "function"):
-        return type.declaring(name)
-    declarator = f"*{name}" if type.pointer else name
-    return f"{type.character or type.element} {declarator}"
+        """The prototype as the source spells it, with a role in the place of each name."""
+        given = (each.type.declaring(role) for each, role in zip(self.parameters, roles, strict=True))
+        text = self.returns.declaring(f"{self.name}({', '.join(given)})")
+        return re.sub(r"\b_Bool\b", "bool", text)  # A macro leaves no trace in debug information.

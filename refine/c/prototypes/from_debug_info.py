@@ -126,4 +126,11 @@ def _spelled(entry: Any, declarator: str) -> str:
     if entry.tag == "DW_TAG_subroutine_type":
         formal = [_spelled(_inner(each), "").strip() for each in _children(entry, "DW_TAG_formal_parameter")]
         return _spelled(inner, f"{declarator}({', '.join(formal) or 'void'})")
-    return f"{_KEYWORDS.get(entry.tag, '')} {entry_name(entry)} {declarator}".lstrip()
+    name = _as_usually_written(entry_name(entry)) if entry.tag == "DW_TAG_base_type" else entry_name(entry)
+    return f"{_KEYWORDS.get(entry.tag, '')} {name} {declarator}".lstrip()
+
+
+def _as_usually_written(name: str) -> str:
+    """A basic type's name as people write it: `unsigned long`, where gcc records `long unsigned int`."""
+    words = sorted(name.split(), key=lambda word: word != "unsigned")
+    return " ".join(word for word in words if word != "int" or not {"long", "short"} & {*words})
