@@ -15,7 +15,7 @@ from ..inputs.limits import Limits
 from ..options import Options
 from ..program.source import signature_of
 from ..values.loans import Loan
-from ..values.results import MOST_ITEMS
+from ..values.results import MOST_ITEMS, left_in
 from ..worker.binding import Binding, BoundCall, FormGuess, Readings, Unclear, Variation, swapped_arguments
 from ..worker.exceptions import readable
 from ..worker.request import Request
@@ -147,6 +147,8 @@ def call_python(
                 )
 
         value, arguments = missing.or_none(called, input), list(given.values()) if form.is_direct else input
+        if request.outputs and form.is_direct:
+            value = left_in(request.outputs, arguments)
         # A generator runs, and so may say that it found nothing, only now.
         result = missing.or_none(lambda: request.result(value, arguments, most, loan), input)
         if form.not_found.is_result(result, input):
@@ -154,6 +156,8 @@ def call_python(
         return form.restored(result, input)
 
     text = f"({arrangement}){form.text}"
+    if request.outputs and form.is_direct:
+        text += f"; the result is left in {' and '.join(roles.needed[at] for at in request.outputs)}"
     not_found_words = [str(form.not_found.value(None))] if form.not_found.value else []
     if missing.exception:
         not_found_words.append(f"raising {missing.exception}")

@@ -112,4 +112,4 @@ def portable(name: str, root: str) -> str:
 
 def spec_source(spec: Spec) -> str | None:
     """`location:attribute` for a user's spec that stands at the top of its module, and otherwise None."""
-    return None if spec.built_in else loading.find_name(spec.whole, spec.module)
+    return None if spec.built_in else spec.source or loading.find_name(spec.whole, spec.module)

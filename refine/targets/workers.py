@@ -35,6 +35,7 @@ def request_for(spec: Spec, target: Target, limits: Limits, guided: bool = False
         typed=spec.typed,
         raises=spec.raises,
         identity=spec.identity,
+        outputs=spec.reference.outputs if spec.reference else (),
         spec_name=spec.name,
         spec_argument=spec_source(spec) or spec.name,
     )

@@ -73,6 +73,8 @@ class Request:
     """How a command line names the spec."""
     identity: Identity = Identity.NONE
     """Which parts of an input the spec must be able to recognise in a result."""
+    outputs: tuple[int, ...] = ()
+    """The positions of the arguments in which Python code leaves its result, if it does not return it."""
 
     @functools.cached_property
     def _abstraction_takes_input(self) -> bool:
