@@ -53,7 +53,7 @@ def allows_command(arguments: Namespace) -> int:
         answer, ""
     )
     if answer == "rejected" and not arguments.json:
-        why = spec.rejection(input, result)[1].why
+        why = spec.explained(input, result)[1].why
     if arguments.json:
         answer_with(verdict=verdict)
     else:

@@ -18,7 +18,7 @@ def add_objection(failure: Failure, found: Counterexample) -> Counterexample:
     result, rejection = None, Rejection(found.why + (source_line(*frame) if frame else ""))
     with contextlib.suppress(SpecError):  # The failure stands, even if the spec cannot say what would do.
         if found.kind == "result":
-            result, rejection = spec.rejection(input, failure.trial.result_to_judge)
+            result, rejection = spec.explained(input, failure.trial.result_to_judge)
         else:
             rejection = replace(rejection, allowed=spec.allowed(input))
     return replace(

@@ -1,27 +1,32 @@
 """Judging a result by a predicate."""
 
 import ast
+import contextlib
 import functools
 import inspect
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from types import FunctionType
 from typing import Any
 
-from ..errors import SpecError, authors_frames, blame_spec, is_authors, line_of, relative
+from ..errors import SpecError, authors_frames, blame_spec, line_of, relative
 from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import Membership
+from ..oracle.time_limit import time_limit
 from ..program import Program
-from ..program.reach import reached
-from ..program.source import definition, signature_of
+from ..program.source import signature_of
 from ..values.conforming import Conform
 from ..values.copying import fresh
 from ..values.loans import WithInput
 from ..values.raised import ExceptionClasses, Raised
 from ..values.showing import describe
+from .asserting import refuse_skipped_assertions, skipped_assertion, syntax_reached
+from .sides import sides
 
 _LONGEST_MESSAGE = 2000
+
+_Ask = Callable[[Callable[..., Any], Iterable[Any], Any], str | None]
+"""Runs a predicate on an input and a result, and gives its objection."""
 
 
 def objection(function: Callable[..., Any], input: Iterable[Any], *result: Any) -> str | None:
@@ -33,7 +38,9 @@ def objection(function: Callable[..., Any], input: Iterable[Any], *result: Any) 
         )
 
     if not __debug__:
-        _refuse_skipped_assertions(function)
+        if _passes_by_ending(function):
+            raise skipped_assertion(line_of(function))
+        refuse_skipped_assertions(function)
     try:
         answer = function(*input, *result)
         if answer is None and _passes_by_ending(function):
@@ -67,27 +74,10 @@ def _is_a_truth_value(answer: Any) -> bool:
 
 
 @functools.lru_cache(maxsize=64)
-def _refuse_skipped_assertions(function: Callable[..., Any]) -> None:
-    """Raise if the function, or one that it may call, uses `assert`. This is for -O, which skips those."""
-    place = line_of(function) if _passes_by_ending(function) else next(_assertions(function), None)
-    if place:
-        raise SpecError(
-            f"{place}: this relies on `assert`, which Python now skips. "
-            "Run without -O, and unset PYTHONOPTIMIZE."
-        )
-
-
-def _assertions(function: Callable[..., Any]) -> Iterator[str]:
-    """`file:line` of each `assert` in the function, and in the user's own functions that it can reach."""
-    for file, node in _syntax_reached(function):
-        if isinstance(node, ast.Assert):
-            yield f"{relative(file)}:{node.lineno}"
-
-
-@functools.lru_cache(maxsize=64)
 def asks_for_identity(predicate: Callable[..., Any]) -> bool:
     """Whether the predicate may tell equal numbers or strings apart, by `is` or `id`."""
-    nodes = [node for _, node in _syntax_reached(predicate)]
+    itself = inspect.unwrap(getattr(predicate, "__func__", predicate))
+    nodes = [node for _, node in syntax_reached([predicate], itself)]
     return not nodes or any(map(_is_about_identity, nodes))
 
 
@@ -103,16 +93,6 @@ def _is_about_identity(node: ast.AST) -> bool:
 def _is_no_input(operand: ast.expr) -> bool:
     """Whether an operand of `is` is a constant or a class: `None`, `type(x)`, `END`, `Suit.CLUBS`."""
     return isinstance(operand, ast.Constant) or bool(re.match(r"type\(|_?[A-Z]\w", ast.unparse(operand)))
-
-
-def _syntax_reached(function: Callable[..., Any]) -> Iterator[tuple[str, ast.AST]]:
-    """Each node, with its file, of the function and of the user's own functions that it can reach."""
-    itself = inspect.unwrap(getattr(function, "__func__", function))
-    for each in reached([function], set()):
-        if type(each) is FunctionType and (each is itself or is_authors(each.__code__.co_filename)):
-            tree = definition(each.__code__)
-            for node in ast.walk(tree) if tree else ():
-                yield each.__code__.co_filename, node
 
 
 @functools.lru_cache(maxsize=64)
@@ -144,17 +124,30 @@ class ByPredicate(Judge[Iterable[Any]]):
     def rejection(self, input: Iterable[Any], result: Any) -> Rejection:
         return Rejection(self._objection(input, result) or "")
 
-    def _objection(self, input: Iterable[Any], result: Any) -> str | None:
-        if type(result) is WithInput:
-            return result.ask(self._objection_to_copy)
-        return self._objection_to_copy(input, fresh(result))
+    def in_detail(self, input: Iterable[Any], result: Any, rejection: Rejection) -> str:
+        def with_sides(predicate: Callable[..., Any], input: Iterable[Any], result: Any) -> str | None:
+            found = sides(predicate, (*input, result))
+            if found and found.is_beside_a_message:
+                is_built_in = str(getattr(predicate, "__module__", "")).startswith("refine.")
+                return None if is_built_in else f"{rejection.why}\n{found.text}"
+            return found.text if found else None
 
-    def _objection_to_copy(self, input: Iterable[Any], result: Any) -> str | None:
+        # Whatever goes wrong in this further run, the plain objection stands.
+        with contextlib.suppress(Exception), time_limit(input):
+            return self._objection(input, result, with_sides) or rejection.why
+        return rejection.why
+
+    def _objection(self, input: Iterable[Any], result: Any, ask: _Ask = objection) -> str | None:
+        if type(result) is WithInput:
+            return result.ask(functools.partial(self._objection_to_copy, ask=ask))
+        return self._objection_to_copy(input, fresh(result), ask)
+
+    def _objection_to_copy(self, input: Iterable[Any], result: Any, ask: _Ask) -> str | None:
         if type(result) is not Raised:
             result = self.conform(result)
             if isinstance(result, self.raises):
                 return "the exception was returned, not raised"
-            return objection(self.predicate, input, result)
+            return ask(self.predicate, input, result)
         if not result.is_one_of(self.raises):
             return f"{result.text} is not among the spec's `raises`"
-        return objection(self.predicate, input, result.instance(self.raises))
+        return ask(self.predicate, input, result.instance(self.raises))

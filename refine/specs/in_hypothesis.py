@@ -63,7 +63,9 @@ class Given:
             "allowed": " or ".join(map(show, rejection.allowed)),
             "why": rejection.why,
         }
-        lines = [f"  {label:<8} {text}" for label, text in rows.items() if text]
+        lines = [
+            f"  {label:<8} {text}".replace("\n", "\n" + " " * 11) for label, text in rows.items() if text
+        ]
         return "\n".join([f"{spec_name} does not allow this result", *lines])
 
     def give_no_verdict(self, answer: str) -> NoReturn:

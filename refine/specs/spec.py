@@ -221,7 +221,7 @@ class Spec:
                 return
             if answer != "rejected":
                 given.give_no_verdict(answer)
-            typed, rejection = self.rejection(given.input, result)
+            typed, rejection = self.explained(given.input, result)
         shown = without_input(result) if typed is None else typed
         raise AssertionError(given.describe(self.name, shown, rejection))
 
@@ -302,6 +302,14 @@ class Spec:
         with contextlib.suppress(WrongType):  # An exception, or a fraction for a float, stays as it is.
             typed = conformer(self.returns)(typed)
         return typed, replace(found, allowed=found.allowed or self.allowed(input))
+
+    def explained(self, input: Any, result: Any) -> tuple[Any, Rejection]:
+        """Like `rejection`, but for a reader: its `why` also has the values that differ, and where."""
+        typed, found = self.rejection(input, result)
+        if type(result) is not TooLarge:
+            with contextlib.suppress(WrongType, SpecError), self._timed(input):
+                found = replace(found, why=self._judge.in_detail(input, self._conformed(result), found))
+        return typed, found
 
     def audit(self, input: Any) -> None:
         """Raise if a short, close look at this input shows a mistake in the spec."""
