@@ -120,6 +120,9 @@ class Evidence:
             doubts = [*self.doubts, *self.shortfalls()]
             verdict = "undecided" if doubts or unjudged.keys() & _RULE_OUT_A_PASS else "refines"
             notes += self._extent() + doubts
+            if raised := self.counts.raised:
+                kinds = ", ".join(sorted(raised, key=raised.__getitem__, reverse=True))
+                caveats.append(f"both raised in {sum(raised.values()):,} of {self.cases:,} cases: {kinds}")
             if self.cases:
                 caveats += [text for trait, text in self.expected_traits.items() if trait not in self.traits]
         return Report(

@@ -61,7 +61,8 @@ NOTES = {
     Fate.UNFIT: "{count} {noun} did not fit the C types, and {were} left out",
     Fate.WAIVED: "{count} {noun} {were} skipped by the test itself",
     Fate.UNDECIDED: "the spec could not decide {count} {noun}: out of steps, or too large a result\n"
-    "a wrong result is often the cause; to decide, lower --max-size",
+    "a wrong result is often the cause; to decide, lower --max-size, or turn a reference with "
+    "many choices into a predicate or a program",
     Fate.COSTLY: "{count} large {noun} {were} left out, because smaller ones were slow; "
     "the check is complete only up to size {size}",
     Fate.BLOCKED: "{count} {noun} blocked outside the scheduler's control\n"

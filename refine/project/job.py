@@ -14,6 +14,7 @@ from ..checking.failures import Announcement, Explainer, Explainers, FailureHand
 from ..checking.loop import Check
 from ..checking.pacing import Pacer
 from ..checking.plan import Plan
+from ..checking.rehearsal import rehearse
 from ..checking.runner import Runner, SpareWorker, Trial
 from ..checking.shared import Shared
 from ..checking.verdict import Counterexample
@@ -153,6 +154,8 @@ class Job:
         evidence.caveats += self._spec.reference.caveats() if self._spec.reference else ()
         if doubt := why_no_pass(runner):
             evidence.doubts.append(doubt)
+        if plan.given is None:
+            rehearse(self._spec, runner.limits)
         constants = read_constants(runner.binding.source)
         cases = Cases(self._spec.domain, runner.limits, constants, plan.seed, plan.partition, self._shared)
         pacer, guidance = Pacer(runner), Guidance()

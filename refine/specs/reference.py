@@ -178,11 +178,11 @@ class Reference:
 
     @functools.cached_property
     def _probes(self) -> list[Any]:
-        """A few small inputs, which are the same in every check."""
+        """A few small inputs, which are the same in every check. None has an integer that may be costly."""
         generator, limits = self.domain.generator, Limits(8)
         streams = generator.all_small(limits), generator.shaped(Random(0), limits, Constants())
         drawn = (input for each in streams for input in itertools.islice(each, _PROBES // 2))
-        return [input for input in drawn if input is not None]
+        return [each for each in drawn if each is not None and not any(map(_is_a_large_integer, each))]
 
     @functools.cached_property
     def _changeable(self) -> tuple[int, ...]:
@@ -202,6 +202,13 @@ class Reference:
                 self._changed |= {at for at in self._changeable if fingerprint(arguments[at]) != before[at]}
 
         for input in self._probes if self._changeable else ():
-            with time_limit(input):
-                list(Search(_STEPS_A_PROBE).runs(runs_of(functools.partial(probe, input)), None))
+            try:
+                with time_limit(input):
+                    list(Search(_STEPS_A_PROBE).runs(runs_of(functools.partial(probe, input)), None))
+            except SpecError:  # If the input is among those to be checked, the check says so.
+                break
         return all(values) and (bool(values) or self.declared is not Any)
+
+
+def _is_a_large_integer(value: Any) -> bool:
+    return type(value) is int and abs(value) > _PROBES
