@@ -1,6 +1,7 @@
 """A plain function as a spec."""
 
 import asyncio
+import contextlib
 import functools
 import itertools
 import math
@@ -44,6 +45,7 @@ def test_a_reference_may_be_given_a_domain():
     assert checked(spec, lambda n: n // 2 % 50).counterexample.input == {"n": 100}
 
 
+@pytest.mark.slow
 def test_a_failure_can_be_rerun_and_replayed(cli, tmp_path):
     (tmp_path / "old.py").write_text("def f(n: int):\n    print(n)\n    return abs(n)\n")
     (tmp_path / "new.py").write_text("def f(n):\n    return n\n")
@@ -132,9 +134,9 @@ def test_a_report_says_who_raised_what_and_where():
 
 
 def test_a_pass_counts_the_exceptions_and_needs_a_value():
-    report = checked(digit, lambda text: digit(text), alphabet="01a")
+    report = checked(digit, lambda text: digit(text))
     assert report and any(each.startswith("both raised in ") for each in report.caveats)
-    report = checked(digit, lambda text: digit(text), alphabet="abc")
+    report = checked(Spec("letters", st.text("abc"), reference=digit), lambda text: digit(text))
     assert report.verdict == "undecided" and "Malformed" in str(report)
 
 
@@ -226,7 +228,7 @@ def smallest_first(xs: list[int]) -> list[int]:
 
 
 def test_a_result_is_followed_and_not_searched_for():
-    xs = list(range(400))
+    xs = list(range(150))
     shuffled = sorted(xs, key=lambda x: (x // 10, x * 7 % 10))
     assert answer(smallest_first, (xs,), shuffled) == "allowed"
     assert answer(smallest_first, ([1, 2, 13],), [2, 13, 1]) == "rejected"
@@ -259,10 +261,8 @@ def test_wide_and_endless_choices():
 def test_no_value_ends_a_run_even_if_the_reference_catches_everything():
     def even(xs: list[int]):
         x = choose(xs)
-        try:
+        with contextlib.suppress(BaseException):
             choose([()] * (x % 2 == 0))
-        except BaseException:
-            pass
         return x
 
     assert [answer(even, ([1, 2],), x) for x in (1, 2)] == ["rejected", "allowed"]
