@@ -8,6 +8,11 @@ Tone = Literal["plain", "accepted", "rejected", "allowed"]
 spec would have allowed in its place.
 """
 
+RADIUS = 16
+"""The radius of a circle."""
+CHARACTER_WIDTH = 8
+"""The most room that a character of a label takes."""
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -27,6 +32,7 @@ class Arrow:
     path: str
     """SVG path data."""
     tone: Tone
+    has_head: bool = True
 
 
 @dataclass(frozen=True)
@@ -38,3 +44,8 @@ class Picture:
     caption: str
     marks: list[Mark]
     arrows: list[Arrow] = field(default_factory=list)
+
+    @property
+    def tones(self) -> set[Tone]:
+        """The tones that the drawing uses."""
+        return {each.tone for each in self.marks} | {each.tone for each in self.arrows}

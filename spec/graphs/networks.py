@@ -13,7 +13,7 @@ from refine.inputs.picture import Picture
 from refine.oracle.queries import Divergence
 
 from . import cases, pictures, shrinking
-from .cases import Adjacency, Edge, Weighted, edges_of, from_edges, unweighted
+from .cases import Adjacency, Edge, Weighted, edges_of, from_edges
 from .domain import GraphDomain, fits_weighted, read_weighted
 from .restrictions import Only, WithinLimits
 from .routes import RouteGenerator
@@ -104,7 +104,4 @@ class Networks(GraphDomain[Network]):
     def picture(
         self, input: Network, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
     ) -> Picture | None:
-        caption = "Each edge leads both ways. The weights are in the input below."
-        return (
-            pictures.draw(unweighted(input[0]), 0, caption, result, allowed, divergence) if input[0] else None
-        )
+        return pictures.draw_forest(input[0], result) if input[0] else None

@@ -13,7 +13,7 @@ from refine.inputs.picture import Picture
 from refine.oracle.queries import Divergence
 
 from . import cases, pictures, shrinking
-from .cases import Adjacency, Weighted, depths, rows_of, unweighted
+from .cases import Adjacency, Weighted, depths, rows_of
 from .domain import GraphDomain, fits_weighted, read_weighted
 from .restrictions import WithinLimits
 
@@ -106,5 +106,4 @@ class Routes(GraphDomain[Route]):
         self, input: Route, result: Any, allowed: tuple[Any, ...], divergence: Divergence | None
     ) -> Picture | None:
         graph, start, goal = input
-        caption = f"From {start} to {goal}. The weights are in the input below."
-        return pictures.draw(unweighted(graph), start, caption, result, allowed, divergence)
+        return pictures.draw_route(graph, start, f"From {start} to {goal}.", result, divergence)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from refine.inputs.picture import Mark, Picture, Tone
+from refine.inputs.picture import CHARACTER_WIDTH, Mark, Picture, Tone
 
 _CELL = 34
 _COLUMNS = 80
@@ -28,7 +28,8 @@ def draw(text: str, pattern: str, result: Any, allowed: tuple[Any, ...]) -> Pict
     rows = [(f"{word} {at}", tone, at, pattern) for word, tone, places in groups for at in sorted(places)[:3]]
     first = max(0, min(rows[0][2], len(text)) - 8) if rows and len(text) > _COLUMNS else 0
     last = min(first + _COLUMNS, max(len(text), len(pattern), *(at + len(pattern) for _, _, at, _ in rows)))
-    marks = [Mark("text", 110 + (at - first) * _CELL, 12, str(at)) for at in range(first, last)]
+    step = 1 if len(str(last)) * CHARACTER_WIDTH < _CELL else 2
+    marks = [Mark("text", 110 + (at - first) * _CELL, 12, str(at)) for at in range(first, last, step)]
     rows = [("text", "plain", 0, text), *(rows or [("pattern", "plain", 0, pattern)])]
     for row, (label, tone, start, word) in enumerate(rows):
         y = 42 + row * 38
