@@ -19,31 +19,29 @@ from ..values.showing import describe, without_addresses
 from .drawing.arguments import ArgumentValues
 from .drawing.generator import ScriptGenerator
 from .drawing.pools import Strategies
-from .drawing.shrinking import plainer, shorter
+from .drawing.shrinking import made_more_plainly, plainer, shorter
 from .model import Model
-from .script import Earlier, Offered, Script, Skipped, Step, written
+from .script import CONSTRUCTOR, Earlier, Offered, Script, Skipped, Step, written
 
 
 class Scripts(SpecDomain[Script]):
     """The domain whose inputs are scripts of a model's operations."""
 
-    names = ("operations",)
     generator: ScriptGenerator
 
     def __init__(self, model: Model, strategies: Strategies, module: str) -> None:
         self.model, self._values = model, ArgumentValues(model, strategies, module)
         self.generator, self.codec = ScriptGenerator(self._values), ScriptCodec(self._values)
         self.operations = list(model.methods)
+        self.names = ("new", "operations") if model.constructor else ("operations",)
 
     @property
     def examples(self) -> dict[str, dict[str, list[Any]]]:
         """By operation and parameter, some values that the argument takes."""
         return self._values.examples
 
-    @property
-    def forms(self) -> dict[str, list[JsonForm]]:
-        """By operation, the JSON form of each argument."""
-        return self._values.forms
+    def form_of(self, operation: str, parameter: str) -> JsonForm:
+        return self._values.form_of(operation, parameter)
 
     @property
     def classes(self) -> set[type]:
@@ -53,20 +51,24 @@ class Scripts(SpecDomain[Script]):
         return input.key
 
     def named(self, input: Script) -> dict[str, Any]:
-        return {"operations": self.arguments(input)[0]}
+        return by_name(self.names, self.arguments(input))
 
     def arguments(self, input: Script) -> tuple[Any, ...]:
-        return ([(name, *fresh(arguments)) for name, arguments in input.steps],)
+        calls = [(name, *fresh(arguments)) for name, arguments in input.steps]
+        if not self.model.constructor:
+            return (calls,)
+        return by_name(self.model.constructor, fresh(input.new)), calls
 
     def input_of(self, arguments: Sequence[Any]) -> Script:
-        calls, methods = by_name(self.names, arguments)["operations"], self.model.methods
+        named, methods = by_name(self.names, arguments), self.model.methods
+        calls, new = named["operations"], _constructors_values(self.model, named.get("new", {}))
         for name, *given in calls:
             if name not in methods or len(given) != len(methods[name].parameters):
                 usage = ", ".join(
                     f"({', '.join([repr(key), *each.parameters])})" for key, each in methods.items()
                 )
                 raise RefineError(f"{(name, *given)!r:.80} is not an operation. Each is one of {usage}.")
-        return Script(Step(name, tuple(given)) for name, *given in calls)
+        return Script((Step(name, tuple(given)) for name, *given in calls), tuple(new))
 
     def size(self, input: Script) -> int:
         return len(input.steps)
@@ -75,7 +77,7 @@ class Scripts(SpecDomain[Script]):
         return 30 + 7 * len(input.steps)
 
     def admits(self, input: Script, limits: Limits) -> bool:
-        return bool(input.steps) and super().admits(input, limits)
+        return bool(input.steps or input.new) and super().admits(input, limits)
 
     def steps(self, input: Script, result: Any) -> Iterator[StepRecord]:
         for index, (step, each) in enumerate(zip(input.steps, result or (), strict=False)):
@@ -87,9 +89,9 @@ class Scripts(SpecDomain[Script]):
             yield StepRecord(index + 1, step.operation, fate, functools.partial(written, step))
 
     def changes_state(self, input: Script) -> bool:
-        model_state = self.model.start
         if not self.model.is_a_part:
             return True
+        model_state = self.model.first(input.new)
         for place, step in enumerate(input.steps):
             outcomes = self.model.listed([model_state], place, step)
             if not outcomes.complete:
@@ -112,13 +114,25 @@ class Scripts(SpecDomain[Script]):
 
     def shrink(self, input: Script, fails: Callable[[Any], bool]) -> Any:
         def by(change: Callable[..., Iterable[list[Step]]]) -> Callable[[Script], Iterable[Script]]:
-            return lambda script: map(Script, change(script.steps, self._values.examples))
+            return lambda script: map(script.with_steps, change(script.steps, self.examples))
 
-        return descend(input, [by(shorter), by(plainer)], self.rank, fails)
+        remade = functools.partial(made_more_plainly, parameters=self.examples)
+        return descend(input, [by(shorter), remade, by(plainer)], self.rank, fails)
+
+
+def _constructors_values(model: Model, given: Any) -> list[Any]:
+    """The constructor's arguments in order, from a dictionary of them."""
+    if not isinstance(given, dict) or given.keys() != {*model.constructor}:
+        example = ", ".join(f'"{name}": ...' for name in model.constructor)
+        raise RefineError(f'"new" must have the constructor\'s arguments by name: {{{example}}}.')
+    return [given[name] for name in model.constructor]
 
 
 class ScriptCodec(Codec[Script]):
-    """Writes a script like `{"operations": [["alloc", 8], ["free", {"result": 0}]]}`, and reads it back."""
+    """Writes a script like `{"operations": [["alloc", 8], ["free", {"result": 0}]]}`, and reads it back.
+
+    If the constructor takes arguments, they come first, as in `"new": {"width": 3}`.
+    """
 
     def __init__(self, values: ArgumentValues) -> None:
         self._values = values
@@ -127,7 +141,16 @@ class ScriptCodec(Codec[Script]):
         usage = ", ".join(
             json.dumps([name, *each.parameters]) for name, each in self._values.model.methods.items()
         )
-        [rows] = fields(data, ("operations",), f'{{"operations": [{usage}]}}')
+        model, new = self._values.model, list[Any]()
+        if model.constructor:
+            given, rows = fields(data, ("new", "operations"), f'{{"new": {{...}}, "operations": [{usage}]}}')
+            forms = self._values.forms[CONSTRUCTOR]
+            new = [
+                form.decode(each)
+                for form, each in zip(forms, _constructors_values(model, given), strict=True)
+            ]
+        else:
+            [rows] = fields(data, ("operations",), f'{{"operations": [{usage}]}}')
         steps: list[Step] = []
         for row in rows if isinstance(rows, list) else [rows]:
             known = (
@@ -153,7 +176,7 @@ class ScriptCodec(Codec[Script]):
                     case {"offered": int(rank), **others} if not others:
                         arguments[at] = Offered(rank)
             steps.append(Step(row[0], tuple(arguments)))
-        return Script(steps)
+        return Script(steps, tuple(new))
 
     def to_json(self, input: Script, limits: Limits) -> Any:
         def encoded(form: JsonForm, value: Any) -> Any:
@@ -162,7 +185,10 @@ class ScriptCodec(Codec[Script]):
             return {"result": value.step} if type(value) is Earlier else form.encode(value)
 
         rows = [[name, *map(encoded, self._values.forms[name], given)] for name, given in input.steps]
-        return {"operations": rows}
+        if not input.new:
+            return {"operations": rows}
+        new = map(encoded, self._values.forms[CONSTRUCTOR], input.new)
+        return {"new": dict(zip(self._values.model.constructor, new, strict=True)), "operations": rows}
 
     def recipe(self, input: Script) -> dict[str, Any]:
         sources = without_addresses(repr(list(dict.fromkeys(self._values.strategies.values()))))
@@ -171,7 +197,7 @@ class ScriptCodec(Codec[Script]):
     def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Script:
         script = self.from_json(data, limits)
         if recipe not in (None, self.recipe(script)):
-            for name, arguments in script.steps:
+            for name, arguments in (Step(CONSTRUCTOR, script.new), *script.steps):
                 for at, value in enumerate(arguments):
                     source = self._values.strategies.get((name, at))
                     if source is not None and not self._values.pools.holds(source, value):

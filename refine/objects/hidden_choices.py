@@ -8,13 +8,11 @@ right one first: a state is promising if later steps, run in it at once, would g
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ..errors import SpecError
 from ..oracle.queries import Membership
 from ..oracle.time_limit import SpecHang
 from ..values.identity import fingerprint
-from ..values.parts import extent
 from ..values.tables import TypedSet
 from .model import Event, Model, ModelState
 
@@ -119,7 +117,7 @@ class _Search:
             if len(best) > 1:
                 best = [at for at in best if self._suits(states[at], later)] or best
         choose = max if self._prefers_large else min
-        states.append(states.pop(choose(best, key=lambda at: _size(states[at][0]))))
+        states.append(states.pop(choose(best, key=lambda at: self._model.size_of(states[at][0]))))
         return states
 
     def _suits(self, state: ModelState, later: int) -> bool:
@@ -146,7 +144,3 @@ class _Search:
             else:
                 ahead.append(ahead[-1])
         return ahead[::-1]
-
-
-def _size(state: Any) -> int:
-    return len(state) if type(state) is frozenset else extent([state]).parts

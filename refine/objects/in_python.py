@@ -37,7 +37,7 @@ def subject_in_python(
     name, methods, options = getattr(function, "__name__", "make"), model.methods, request.options
     making = _making(function, name, model.constructor, options.args)
     maker = f"{name}({making})"
-    instance = _instance(function, making, _named(model, getattr(model, "sample_new", ())), maker)
+    instance = _instance(function, making, _named(model, model.sample_new), maker)
     members = dict(members_of(model, instance, maker, options))
     for each, order in request.orders:
         *others, last = members[each]
@@ -75,7 +75,7 @@ def subject_in_python(
     writer = _writer(function, name, making, instance, members)
     readings = _readings(name, arrangements, roles)
     binding = Binding(text, request.limits, writer=writer, readings=readings, caveats=caveats)
-    return ObjectUnderTest(opened, binding)
+    return ObjectUnderTest(opened, binding, has_exceptions=True)
 
 
 def _named(model: Model, new: Sequence[Any]) -> dict[str, Any]:

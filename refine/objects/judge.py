@@ -11,6 +11,7 @@ from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import Membership
 from ..values.raised import ExceptionClasses, Raised
 from ..values.showing import describe
+from .drawing.pools import Strategies
 from .model import Method, Model
 from .operation import Operation
 from .script import Script
@@ -18,12 +19,16 @@ from .tracking import allowed_instead, judged
 
 
 class ByOperations(Judge[Script]):
-    """The judge of a spec that lists operations. It checks the list, and builds the model from it."""
+    """The judge of an object's spec."""
 
-    def __init__(
-        self, operations: Sequence[Operation], state: Any, raises: ExceptionClasses, is_a_part: bool = False
-    ) -> None:
-        """`is_a_part` says that the spec has more operations than these."""
+    def __init__(self, model: Model, strategies: Strategies) -> None:
+        self.model, self.strategies = model, strategies
+        self.tolerance = model.tolerance
+        self._by_machine, self._trust = replace(model, by_machine=True), Trust()
+
+    @classmethod
+    def of(cls, operations: Sequence[Operation], state: Any, raises: ExceptionClasses) -> "ByOperations":
+        """Check a list of operations, and build the model from it."""
         if not operations or not all(isinstance(each, Operation) for each in operations):
             raise SpecError("`operations` takes a list, with an Operation(...) for each method.")
         used = [source for each in operations for source in each.sources if isinstance(source, Operation)]
@@ -51,15 +56,13 @@ class ByOperations(Judge[Script]):
             )
             for each in operations
         }
-        self._stated = operations, state, raises
-        self.model = Model(methods, (state, ()), is_a_part=is_a_part)
-        self._by_machine, self._trust = replace(self.model, by_machine=True), Trust()
-        self.strategies = {
+        strategies = {
             (each.name, at): source
             for each in operations
             for at, source in enumerate(each.sources)
             if is_strategy(source)
         }
+        return cls(Model(methods, state), strategies)
 
     def only(self, names: Sequence[str]) -> "ByOperations":
         """A judge of the same spec, for scripts of just the named operations."""
@@ -69,9 +72,20 @@ class ByOperations(Judge[Script]):
                 raise RefineError(f"--operations names {name!r}, which the spec lacks. Choose from {known}.")
             for source in sorted({*self.model.methods[name].earlier.values()} - {*names}):
                 raise RefineError(f"{name} takes a result of {source}. Add {source} to --operations.")
-        operations, state, raises = self._stated
-        kept = [each for each in operations if each.name in names]
-        return ByOperations(kept, state, raises, is_a_part=len(kept) < len(operations))
+        kept = {name: each for name, each in self.model.methods.items() if name in names}
+        taken = {source for each in kept.values() for source in each.earlier.values()}
+        kept = {name: replace(each, remembered=name in taken) for name, each in kept.items()}
+        model = replace(self.model, methods=kept, is_a_part=len(kept) < len(self.model.methods))
+        return ByOperations(model, self.strategies)
+
+    def with_tolerance(self, tolerance: float) -> "ByOperations":
+        return ByOperations(self.model.with_tolerance(tolerance), self.strategies)
+
+    def contract(self, input: Script) -> Membership | None:
+        if not input.new:
+            return None
+        is_inside = self.model.accepts(input.new) if input.steps else self.model.made(input.new).found
+        return None if is_inside else "outside"
 
     def allows(self, input: Script, result: Any) -> Membership:
         def fast() -> Membership | None:
@@ -83,18 +97,21 @@ class ByOperations(Judge[Script]):
 
     def rejection(self, input: Script, result: Any) -> Rejection:
         judgement = judged(self._by_machine, input, result)
+        if input.new and not input.steps and type(result) is list:
+            allowed = tuple(dict.fromkeys(value for value, _ in self.model.made(input.new).found))
+            return Rejection(f"the constructor {repr(result[0]) if result else 'did not raise'}", allowed)
         if judgement.event is None:
             return Rejection("a script's result is a list, with an entry for each operation")
         place, step, _ = judgement.event
         got = result[place]
-        did = repr(got) if type(got) is Raised else f"gave {describe(got, 200)}"
+        did = f"raised {got.origin or got.text}" if type(got) is Raised else f"gave {describe(got, 200)}"
         if got is None and not self.model.methods[step.operation].observed:
             did = "did not raise"
         allowed, _ = allowed_instead(self.model, judgement)
-        return Rejection(f"step {place + 1}, {step.operation}, {did}", allowed)
+        return Rejection(f"step {place + 1}, {step.operation}, {did}", allowed, part=(got,))
 
     def audit(self, input: Script, allows: Callable[[Any, Any], Membership]) -> None:
-        model_state = self.model.start
+        model_state = self.model.first(input.new)
         for place, step in enumerate(input.steps):
             if found := self.model.sampled([model_state], place, step, audit=True).found:
                 model_state = found[0][1]

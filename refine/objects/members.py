@@ -195,7 +195,7 @@ def _spec_raises(model: Model, method: Method) -> bool:
     """Whether the spec's own operation raises for an absent key, as any is in a new object."""
     if not issubclass(KeyError, method.raises):
         return False
-    outcomes = model.listed([model.start], 0, Step(method.name, (0,)))
+    outcomes = model.listed([model.first(model.sample_new)], 0, Step(method.name, (0,)))
     return any(type(result) is Raised for result, _ in outcomes.found)
 
 

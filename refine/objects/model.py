@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ..errors import SpecError, blame_spec, line_of
@@ -17,13 +17,13 @@ from ..values.comparing import freeze, same
 from ..values.conforming import Conform, WrongType, conformer
 from ..values.copying import fresh
 from ..values.identity import fingerprint
-from ..values.parts import ATOMS, all_atoms
+from ..values.parts import ATOMS, all_atoms, extent
 from ..values.raised import ExceptionClasses, Raised
 from ..values.showing import describe, in_order
 from ..values.stand_ins import Opaque
 from .script import Earlier, Offered, Step, written
 
-_STEPS_A_CALL = 20_000
+STEPS_A_CALL = 20_000
 """The machine's budget for one step of a script."""
 _MOST_FUEL = 1000
 _STEPS_A_UNIT = 4
@@ -54,6 +54,8 @@ class Method:
     first_state: Any
     thread: str | None = None
     """Operations that have the same name here are never called from two threads at once."""
+    tolerance: float = 0.0
+    """The relative amount by which floats in a result may differ."""
     fast: FastPath = field(default_factory=lambda: FastPath(_MOST_FUEL), compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -90,7 +92,7 @@ class Method:
     def explains(self, value: Any, seen: Any) -> bool:
         """Whether the spec's result `value` accounts for the implementation's result `seen`."""
         if self.observed or type(value) is Raised or type(seen) is Raised:
-            return same(value, seen)
+            return same(value, seen, self.tolerance)
         return True
 
     def outcome(self, place: int, value: Any, state: Any, results: EarlierResults) -> tuple[Any, ModelState]:
@@ -142,7 +144,7 @@ class Model:
     """An object's spec, asked about one step at a time. `place` is always the step's index in its script."""
 
     methods: Mapping[str, Method]
-    start: ModelState
+    first_state: Any = None
     by_machine: bool = False
     """Whether the fast path is left out."""
     may_wait: bool = False
@@ -151,6 +153,53 @@ class Model:
     """Whether the spec has more operations than these, as under `--operations`."""
     constructor: tuple[str, ...] = ()
     """The names of the constructor's parameters, whose values are a script's `new`."""
+    defaults: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By operation or `CONSTRUCTOR`, and by parameter, the arguments that a recorded history may omit."""
+
+    @property
+    def sample_new(self) -> tuple[Any, ...]:
+        """Some arguments that the constructor accepts."""
+        return ()
+
+    @property
+    def tolerance(self) -> float:
+        return max(each.tolerance for each in self.methods.values())
+
+    def with_tolerance(self, tolerance: float) -> "Model":
+        methods = {name: replace(each, tolerance=tolerance) for name, each in self.methods.items()}
+        return replace(self, methods=methods)
+
+    def first(self, new: tuple[Any, ...] = ()) -> ModelState:
+        """The model state of an object that was made with these arguments."""
+        return self.first_state, ()
+
+    def made(self, new: tuple[Any, ...]) -> Outcomes:
+        """The outcomes of the constructor. Each result is None or an exception."""
+        return Outcomes([(None, self.first(new))])
+
+    def accepts(self, new: tuple[Any, ...]) -> bool:
+        """Whether the constructor is sure to make an object of these arguments."""
+        return not self.refusal(new)
+
+    def refusal(self, new: tuple[Any, ...]) -> str:
+        """What the constructor may do in the place of making an object, such as "raised KeyError", or ""."""
+        made = self.made(new)
+        if made.outside:
+            return "failed an `assert`"
+        if not made.found:
+            return "had no value to choose"
+        return next((repr(result) for result, _ in made.found if result is not None), "")
+
+    def size_of(self, state: Any) -> int:
+        """About how many values a state holds."""
+        return len(state) if type(state) is frozenset else extent([state]).parts
+
+    def no_result(self, state: Any, step: Step) -> str:
+        """Says that the spec gives nothing for the step, and what its author can do."""
+        return (
+            f"{written(step)} allows no result at all in the state {describe(state, 200)}. "
+            "State a precondition with `assert_`, not with `assume`"
+        )
 
     def precondition(self, model_states: Sequence[ModelState], place: int, step: Step) -> Outcomes:
         """Search only far enough to tell whether the step's precondition holds in all the model states."""
@@ -171,10 +220,10 @@ class Model:
         outcomes = None if audit else self._fast(model_states, place, step)
         outcomes = outcomes or self._search(model_states, place, step, Sampling(place), audit)
         if outcomes.answered and not (outcomes.found or outcomes.outside or self.may_wait):
+            place_in_spec = line_of(self.methods[step.operation].program)
             raise SpecError(
-                f"{line_of(self.methods[step.operation].program)}: {written(step)} allows no result at "
-                f"all in the state {describe(model_states[0][0], 200)}. State a precondition with `assert_`, "
-                "not with `assume`. If the call is to wait, check with --threads."
+                f"{place_in_spec}: {self.no_result(model_states[0][0], step)}. "
+                "If the call is to wait, check with --threads."
             )
         return outcomes
 
@@ -205,7 +254,7 @@ class Model:
                 build = functools.partial(self._built, step, state, dict(results))
             with time_limit(step):
                 ends = method.fast.ends(build, state, 0, narrow=True)
-            if ends is None or outcomes.work > _STEPS_A_CALL:
+            if ends is None or outcomes.work > STEPS_A_CALL:
                 return None
             if ends.error:
                 return Outcomes(outside=True)
@@ -236,7 +285,7 @@ class Model:
             arguments = self.arguments(step, state, dict(results) if method.earlier else {})
             if arguments is None:
                 return Outcomes(outside=True)
-            search = Search(_STEPS_A_CALL - outcomes.work, audit=audit, narrowing=narrowing)
+            search = Search(STEPS_A_CALL - outcomes.work, audit=audit, narrowing=narrowing)
             try:
                 with time_limit(step):
                     for value, after, _ in search.runs(method.called(arguments), state):
@@ -250,7 +299,7 @@ class Model:
                 raise blame_spec(error, method.program) from error
             if search.error:
                 return Outcomes(outside=True)
-            outcomes.work = _STEPS_A_CALL - search.budget
+            outcomes.work = STEPS_A_CALL - search.budget
             if not search.complete:
                 outcomes.answered = False
                 break

@@ -25,14 +25,25 @@ class ObjectUnderTest(NamedTuple):
     opened: Callable[[Script], AbstractContextManager[Invoke]]
     """Makes a new object that has room for the script, and destroys it afterwards."""
     binding: Binding
+    has_exceptions: bool = False
+    """Whether the constructor can refuse its arguments by raising."""
 
 
 def stepwise(model: Model, subject: ObjectUnderTest, request: Request) -> BoundCall:
     """The bound call that runs a script on a new object, and yields each step's result."""
 
     def run(script: Script) -> Iterator[Any]:
-        with subject.opened(script) as invoke:
-            yield from _results(model, script, invoke, request)
+        if script.steps or not script.new:
+            with subject.opened(script) as invoke:
+                yield from _results(model, script, invoke, request)
+        elif not (subject.has_exceptions or model.accepts(script.new)):
+            raise Unfit
+        elif raised := request.catching(request.raises, only_make, script):
+            yield raised
+
+    def only_make(script: Script) -> None:
+        with subject.opened(script):
+            pass
 
     return BoundCall(run, replace(subject.binding, spec_file=inspect.getfile(Model)), stepwise=True)
 
@@ -53,7 +64,7 @@ def call_operation(method: Method, given: list[Any], invoke: Invoke, request: Re
 
 def _results(model: Model, script: Script, invoke: Invoke, request: Request) -> Iterator[Any]:
     """Run the steps, and yield each result or `Skipped`. Stops after a result that is known to be wrong."""
-    tracker, returned = StateTracker(model, judges=False), dict[int, Any]()
+    tracker, returned = StateTracker(model, script, judges=False), dict[int, Any]()
     for place, step in enumerate(script.steps):
         step = tracker.concrete(step)
         if skipped := tracker.must_skip(place, step):

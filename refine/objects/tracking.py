@@ -8,6 +8,7 @@ that the object may be in, so from then on a step that may have one is skipped.
 from typing import Any
 
 from ..inputs.fates import StepFate
+from ..values.comparing import same
 from ..values.identity import fingerprint
 from ..values.raised import Raised
 from ..values.showing import in_order
@@ -26,9 +27,9 @@ class StateTracker:
     For each step, call `concrete`, `must_skip` and `advance`.
     """
 
-    def __init__(self, model: Model, judges: bool = True) -> None:
+    def __init__(self, model: Model, script: Script, judges: bool = True) -> None:
         """If `judges` is false, the spec is run only if it has preconditions, to tell which steps to skip."""
-        self.states = [model.start]
+        self.states = [model.first(script.new)]
         """The model states that agree with all events before the `unexplained` ones."""
         self.unexplained: list[Event] = []
         self._model, self._returned = model, set[int]()
@@ -78,12 +79,12 @@ class StateTracker:
 
 def safe_start(model: Model, script: Script) -> Script:
     """The longest prefix of the script whose preconditions are known to hold, whatever its steps return."""
-    states: list[ModelState] | None = [model.start]
+    states: list[ModelState] | None = [model.first(script.new)]
     for place, step in enumerate(script.steps):
         if model.methods[step.operation].guarded:
             known = states and model.precondition(states, place, step)
             if not known or known.outside or not known.answered:
-                return Script(script.steps[:place])
+                return script.with_steps(script.steps[:place])
         outcomes = model.listed(states, place, step) if states else None
         states = (
             list(TypedSet(state for _, state in outcomes.found)) if outcomes and outcomes.complete else None
@@ -95,7 +96,9 @@ def judged(model: Model, script: Script, results: Any) -> Judgement:
     """Whether some run of the spec gives these results."""
     if type(results) is not list:
         return Judgement("rejected")
-    tracker, ran = StateTracker(model), False
+    if script.new and not script.steps:
+        return _judged_constructor(model, script, results)
+    tracker, ran = StateTracker(model, script), False
     for place, (step, result) in enumerate(zip(script.steps, results, strict=False)):
         if type(result) is Skipped:
             continue
@@ -115,6 +118,14 @@ def judged(model: Model, script: Script, results: Any) -> Judgement:
     return Judgement("allowed" if ran else "outside")
 
 
+def _judged_constructor(model: Model, script: Script, results: list[Any]) -> Judgement:
+    """Judge a script that only makes its object. Its results are the constructor's exception, or none."""
+    made = model.made(script.new)
+    if any(same(value, results[0] if results else None) for value, _ in made.found):
+        return Judgement("allowed")
+    return Judgement("outside" if made.outside else "rejected" if made.complete else "undecided")
+
+
 def allowed_instead(model: Model, rejected: Judgement) -> tuple[tuple[Any, ...], bool]:
     """Some results that the spec allows at the rejected step, and whether it allows no others."""
     assert rejected.event is not None
@@ -127,17 +138,17 @@ def allowed_instead(model: Model, rejected: Judgement) -> tuple[tuple[Any, ...],
 
 def as_it_ran(model: Model, script: Script, results: list[Any]) -> Script:
     """The script with values for its `Offered` arguments, as far as the results go and one step further."""
-    tracker, steps = StateTracker(model), list(script.steps)
+    tracker, steps = StateTracker(model, script), list(script.steps)
     for place in range(min(len(steps), len(results) + 1)):
         steps[place] = tracker.concrete(steps[place])
         if place < len(results) and type(results[place]) is not Skipped:
             tracker.advance(place, steps[place], results[place])
-    return Script(steps)
+    return script.with_steps(steps)
 
 
 def open_choices(model: Model, script: Script, results: list[Any]) -> set[int]:
     """The indices of the steps at which the spec may allow another result. `results` must be allowed."""
-    tracker, places = StateTracker(model), set[int]()
+    tracker, places = StateTracker(model, script), set[int]()
     for place, (step, result) in enumerate(zip(script.steps, results, strict=False)):
         if type(result) is Skipped:
             continue

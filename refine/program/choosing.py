@@ -9,7 +9,7 @@ import itertools
 import typing
 from collections.abc import Callable, Iterable, Sequence, Set, Sized
 from contextvars import ContextVar
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ..errors import SpecError, line_of
 from ..values.parts import all_atoms
@@ -64,7 +64,14 @@ class _Run:
         return typing.cast(A, listed[decision.taken])
 
 
-_running: ContextVar[_Run | None] = ContextVar("running", default=None)
+class Choosing(Protocol):
+    """Makes the choices of one run."""
+
+    def choose(self, values: Iterable[A]) -> A: ...
+
+
+running: ContextVar[Choosing | None] = ContextVar("running", default=None)
+"""The run of a reference that is under way, if one is."""
 
 
 def choose(values: Iterable[A]) -> A:
@@ -72,7 +79,7 @@ def choose(values: Iterable[A]) -> A:
 
     Called from ordinary code, it gives the first value, and raises ValueError if there is none.
     """
-    if run := _running.get():
+    if run := running.get():
         return run.choose(values)
     for first in values:
         return first
@@ -103,7 +110,7 @@ def runs_of(
 
     def after(script: _Script) -> Program[A]:
         run = _Run(script, new_guide() if new_guide else None, long_run)
-        token = _running.set(run)
+        token = running.set(run)
         ending: Program[A] = FAIL
         try:
             value = call()
@@ -114,7 +121,7 @@ def runs_of(
         else:
             ending = FAIL if run.has_no_value else Ret(value)
         finally:
-            _running.reset(token)
+            running.reset(token)
         made = tuple(run.decisions)
         if run.has_strayed or len(made) < len(script):
             raise SpecError(

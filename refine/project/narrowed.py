@@ -28,7 +28,7 @@ class Narrowed(Spec):
         vars(self).update(vars(whole))
         self._where = where
         self._code = _compiled(where) if isinstance(where, str) else None
-        self.left_out: list[str] = []
+        self.left_out: list[str] = [*whole.left_out]
         """Sentences for the report of a pass."""
         if where is not None:
             self.left_out.append(f"only inputs where {_text(where)}")

@@ -26,6 +26,7 @@ from ..values.raised import Raised, exception_classes
 from ..values.results import Endless, caught, snapshot
 from ..values.stand_ins import TooLarge
 from . import in_hypothesis
+from .asserting import refuse_skipped_assertions
 from .by_predicate import ByPredicate, asks_for_identity, objection
 from .by_program import ByProgram
 from .by_reference import ByReference
@@ -47,7 +48,7 @@ class Spec:
     """
 
     left_out: Sequence[str] = ()
-    """Sentences on the inputs that options have kept from a narrowed copy of the spec."""
+    """Sentences on what a check leaves out: what options keep from a narrowed copy, or parts of a class."""
     reference: Reference | None = None
     """The plain function that is the spec, if one is."""
     source: str | None = None
@@ -87,11 +88,15 @@ class Spec:
             )
         if not (reference is None or callable(reference)):
             raise SpecError(f"the reference of {name} is {reference!r:.60}. Give a function or a class.")
-        if split_by is not None and not any(
-            split_by in getattr(each, "parameters", ()) for each in operations or ()
-        ):
-            raise SpecError(f"split_by={split_by!r} must name a parameter of the operations of {name}.")
-        if reference:
+        model_class = None
+        if isinstance(reference, type):
+            if not (domain is None and abstraction is None and returns is Any):
+                raise SpecError(
+                    f"{name} is a class, whose hints give its inputs and results. Leave out the domain, "
+                    "returns= and abstraction=. A hint may hold a strategy, within Annotated."
+                )
+            model_class, reference, raises = reference, None, raises or Exception
+        elif reference:
             returns = declared_result(reference) if returns is Any and not abstraction else returns
             raises = raises or Exception
         elif domain is None and returns is Any and operations is None:
@@ -112,10 +117,14 @@ class Spec:
         if reference:
             self.parameters = input_names(reference, by_hints=domain is None)
         self._judge: Judge[Any]
-        if operations is not None:
+        if model_class:
+            domain = self._take_class(model_class)
+        elif operations is not None:
             domain = self._take_operations(operations, state)
         elif not isinstance(domain, SpecDomain):
             domain = self._domain_of(domain, reference or program or predicate or bool, small)
+        if split_by is not None and not self._has_operation_with(split_by):
+            raise SpecError(f"split_by={split_by!r} must name a parameter of the operations of {name}.")
         self._stated_domain: SpecDomain[Any] = domain
         self.domain: Domain[Any] = domain
         """The inputs of a check. Only in a narrowed copy does this differ from the domain that was stated."""
@@ -135,11 +144,33 @@ class Spec:
         from ..objects.domain import Scripts
         from ..objects.judge import ByOperations
 
-        self._judge = judge = ByOperations(operations, state, self.raises)
+        self._judge = judge = ByOperations.of(operations, state, self.raises)
         self._functions += [each.program for each in operations]
         self._hints += [each.returns for each in operations]
         self.raises = tuple(kind for each in judge.model.methods.values() for kind in each.raises)
         return Scripts(judge.model, judge.strategies, self.module)
+
+    def _take_class(self, kind: type) -> SpecDomain[Any]:
+        """Make this the spec of an object that behaves like an instance of the class, and give its domain."""
+        from ..objects.classes.reading import ClassReading
+        from ..objects.domain import Scripts
+        from ..objects.judge import ByOperations
+
+        if not __debug__:
+            refuse_skipped_assertions(kind)
+        reading = ClassReading(kind, self.raises)
+        self._judge = ByOperations(reading.model, reading.strategies)
+        self._functions += reading.functions
+        self._hints += reading.hints
+        self.left_out = reading.caveats
+        return Scripts(reading.model, reading.strategies, self.module)
+
+    def _has_operation_with(self, parameter: str) -> bool:
+        from ..objects.judge import ByOperations
+
+        judge = getattr(self, "_judge", None)
+        methods = judge.model.methods.values() if isinstance(judge, ByOperations) else ()
+        return any(parameter in each.parameters for each in methods)
 
     def _domain_of(
         self, strategy: Any, function: Callable[..., Any], small: Iterable[Any]

@@ -35,6 +35,8 @@ def add_preemptions(language: Language, failure: Failure, found: Counterexample)
 
 def _interleaving(model: Model, scenario: Scenario, run: Execution) -> str:
     rows, previous = [], None
+    if scenario.script.new:
+        rows.append(f"{'':<9} {scenario.script.with_steps(())!r}")
     for step, texts in itertools.groupby(_texts_in_order(model, scenario, run), key=lambda each: each[0]):
         lines = [text for (_, text), _ in itertools.groupby(texts)]
         if len(lines) > _FIRST_LINES + _LAST_LINES + 1:

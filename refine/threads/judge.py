@@ -16,22 +16,28 @@ class ByOrders(Judge[Scenario]):
 
     def __init__(self, model: Model) -> None:
         self._model, self._decider = model, Decider(model, split_by=None)
+        self.tolerance = model.tolerance
+
+    def with_tolerance(self, tolerance: float) -> "ByOrders":
+        return ByOrders(self._model.with_tolerance(tolerance))
 
     def contract(self, input: Scenario) -> Membership | None:
+        if not self._model.accepts(input.script.new):
+            return "outside"
         found = unsafe_step(self._model, input)
         if found is None:
             return None
         return "outside" if found.is_certain else "undecided"
 
     def allows(self, input: Scenario, result: Execution) -> Membership:
-        return self._decider.decide(result.history(input), _BUDGET).answer
+        return self._decider.decide(result.history(input), _BUDGET, input.script.new).answer
 
     def rejection(self, input: Scenario, result: Execution) -> Rejection:
         history = result.history(input)
-        found = self._decider.decide(history, _BUDGET)
+        found = self._decider.decide(history, _BUDGET, input.script.new)
         if found.stuck is None or found.answer != "rejected":
             return Rejection("the spec allows no order of the calls")
         call = history[found.stuck]
         did = answer(call, self._model.methods[call.step.operation].observed)
         what = f"{called(call, history)} {did} ({thread_name(int(call.thread))})"
-        return Rejection(f"no order of the calls explains that {what}", found.allowed)
+        return Rejection(f"no order of the calls explains that {what}", found.allowed, part=(call.result,))

@@ -9,7 +9,8 @@ from typing import TypeVar
 from ...inputs.constants import Constants
 from ...inputs.limits import Limits
 from ...inputs.sizes import thresholds
-from .building import ScriptBuilder, Steps
+from ..script import Script
+from .building import ScriptBuilder
 from .outlines import ORDERS, disturbed, drained
 
 T = TypeVar("T")
@@ -23,7 +24,7 @@ _LARGE_CONSTANTS = 3
 _NOTABLE_FILL = 24
 
 
-def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Constants) -> Iterator[Steps]:
+def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
     """Scripts that fill the object to chosen sizes, such as just past a constant, and then work on it.
 
     Each kind and size is spread over the whole stream, so that any prefix is a fair sample.
@@ -35,21 +36,21 @@ def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Con
     pairs = [each[:2] for each in triples if each[0] is not each[1] and each[2] is builder.observers[0]]
     drains = list(itertools.product(pairs or [triples[0][:2]], ORDERS))
 
-    def disturbing(size: int) -> Iterator[Steps]:
+    def disturbing(size: int) -> Iterator[Script]:
         if size < _SHORT_FILL:
             for triple in random.sample(triples, min(len(triples), 2)):
                 yield builder.build(random, disturbed(random, size, *triple), builder.pools.styled(random))
         for triple in _shuffled(random, varied):
             yield builder.build(random, disturbed(random, size, *triple), builder.pools.styled(random))
 
-    def draining(size: int) -> Iterator[Steps]:
+    def draining(size: int) -> Iterator[Script]:
         for (fill, drain), order in _shuffled(random, drains):
             outline = drained(random, size, fill, drain, random.choice(builder.observers), order)
             yield builder.build(
                 random, outline[: limits.max_size], builder.pools.distinct(random, fill.name, size)
             )
 
-    def notable(size: int) -> Iterator[Steps]:
+    def notable(size: int) -> Iterator[Script]:
         for streams, fill in itertools.product(builder.pools.all_notable(size), builder.fillers):
             drain, look = random.choices(builder.observers, k=2)
             outline = drained(random, size, fill, drain, look, "in order")
@@ -57,12 +58,12 @@ def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Con
 
     most = min(limits.max_size * 2 // 5, _LARGEST_FILL) if limits.max_size else _USUAL_FILL
     passed = [each + 2 for each in thresholds(constants.numbers, most - 2)]
-    planned: list[tuple[float, Callable[[], Steps]]] = []
+    planned: list[tuple[float, Callable[[], Script]]] = []
 
-    def plan(scripts: Iterator[Steps], count: int, start: float) -> None:
+    def plan(scripts: Iterator[Script], count: int, start: float) -> None:
         offset = start + (1 - start) * random.random()
         planned.extend(
-            ((turn + offset) / count, functools.partial(next, scripts, ())) for turn in range(count)
+            ((turn + offset) / count, functools.partial(next, scripts, Script(()))) for turn in range(count)
         )
 
     for size in sorted(each for each in {*_SIZES, most, *passed} if 0 < each <= most):

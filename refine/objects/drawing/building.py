@@ -11,7 +11,8 @@ from ...values.comparing import same
 from ...values.identity import fingerprint
 from ...values.showing import in_order
 from ..model import Method, Model, ModelState, Outcomes
-from ..script import Earlier, Offered, Step
+from ..script import Earlier, Offered, Script, Step
+from .constructing import ConstructorArguments
 from .outlines import PlannedStep
 from .pools import Pools, Streams
 
@@ -20,7 +21,6 @@ _AUDITS = 12
 """This many first steps of each operation are also audited for mistakes in the spec."""
 _MOST_FAILED_TRIES = 9
 
-Steps = tuple[Step, ...]
 Pick = Callable[[Sequence[Any]], Any]
 
 
@@ -31,25 +31,34 @@ class ScriptBuilder:
         self.operations, self.pools, self._model = list(model.methods.values()), pools, model
         self.observers = [each for each in self.operations if each.observed] or self.operations
         self._audits = dict.fromkeys(model.methods, _AUDITS)
+        self.constructor = ConstructorArguments(model, pools)
 
     @functools.cached_property
     def fillers(self) -> list[Method]:
         """The operations that can begin a script and keep changing the state, or else all that begin one."""
         random, states = Random(0), {}
         for each in self.operations:
-            growth = self._steps_and_states(
-                [PlannedStep([each])] * 8, self.pools.distinct(random, each.name, 8), random.choice, tries=3
+            outline, streams = [PlannedStep([each])] * 8, self.pools.distinct(random, each.name, 8)
+            states[each.name] = max(
+                len(
+                    {
+                        state
+                        for _, (state, _) in self._steps_and_states(new, outline, streams, random.choice, 3)
+                    }
+                )
+                for new in self.constructor.simplest[::3]
             )
-            states[each.name] = {model_state[0] for _, model_state in growth}
         openers = [each for each in self.operations if states[each.name]]
-        return [each for each in openers if len(states[each.name]) > 1] or openers
+        return [each for each in openers if states[each.name] > 1] or openers
 
-    def small(self) -> Iterator[list[Steps]]:
+    def small(self) -> Iterator[list[Script]]:
         """By length, the scripts with at most two values for each argument, until they are too many."""
-        scripts: list[tuple[Steps, ModelState, bool]] = [((), self._model.start, False)]
+        scripts = [(Script((), new), self._model.first(new), False) for new in self.constructor.small()]
+        raising = [Script((), new) for new in self.constructor.raising()]
         while scripts:
             longer = []
-            for (steps, model_state, is_open), operation in itertools.product(scripts, self.operations):
+            for (script, model_state, is_open), operation in itertools.product(scripts, self.operations):
+                steps = script.steps
                 choices = (each[:2] for each in self._choices(operation, steps, model_state))
                 for step in (Step(operation.name, each) for each in itertools.product(*choices)):
                     outcomes = self._outcomes(model_state, len(steps), step)
@@ -57,31 +66,36 @@ class ScriptBuilder:
                         after = outcomes.found[0][1]
                         opens = is_open or self._offers_a_choice(model_state, after, outcomes)
                         written = self._by_rank(step, model_state) if is_open else step
-                        longer.append(((*steps, written), after, opens))
+                        longer.append((script.with_steps((*steps, written)), after, opens))
                 if len(longer) > _SMALL_SCRIPTS:
                     return
             scripts = longer
-            yield [steps for steps, _, _ in scripts]
+            yield [*raising, *(script for script, _, _ in scripts)]
+            raising = []
 
-    def build(self, random: Random, outline: Iterable[PlannedStep], streams: Streams) -> Steps:
-        """The steps for an outline. A planned step is left out if no try at it meets the precondition."""
-        return tuple(step for step, _ in self._steps_and_states(outline, streams, random.choice, tries=3))
+    def build(self, random: Random, outline: Iterable[PlannedStep], streams: Streams) -> Script:
+        """The script for an outline. A planned step is left out if no try at it meets the precondition."""
+        new = self.constructor.picked(random.choice)
+        return Script(
+            (step for step, _ in self._steps_and_states(new, outline, streams, random.choice, 3)), new
+        )
 
-    def from_bytes(self, data: bytes) -> Steps:
-        """The steps for a fuzzer's bytes. Each byte chooses an operation, a value or an outcome."""
+    def from_bytes(self, data: bytes) -> Script:
+        """The script for a fuzzer's bytes. Each byte chooses an operation, a value or an outcome."""
         left = list(reversed(data))
 
         def pick(values: Sequence[Any]) -> Any:
             return values[(left.pop() if left else 0) % len(values)]
 
+        new = self.constructor.picked(pick)
         outline = (PlannedStep([pick(self.operations)]) for _ in iter(left.__len__, 0))
-        return tuple(step for step, _ in self._steps_and_states(outline, {}, pick, tries=1))
+        return Script((step for step, _ in self._steps_and_states(new, outline, {}, pick, tries=1)), new)
 
     def _steps_and_states(
-        self, outline: Iterable[PlannedStep], streams: Streams, pick: Pick, tries: int
+        self, new: tuple[Any, ...], outline: Iterable[PlannedStep], streams: Streams, pick: Pick, tries: int
     ) -> Iterator[tuple[Step, ModelState]]:
         """Each step with the model state after it. A retry ignores `reuses` and the streams."""
-        steps, model_state, failures = list[Step](), self._model.start, Counter[str]()
+        steps, model_state, failures = list[Step](), self._model.first(new), Counter[str]()
         is_open = False
         for operations, reuses in outline:
             for operation, again in itertools.product(operations, range(tries)):

@@ -36,7 +36,7 @@ class ScriptGenerator(FullGenerator[Script]):
         ):
             yield (
                 f"scripts of up to {length} operations, with two values an argument",
-                map(Script, scripts),
+                iter(scripts),
             )
 
     def strategy(self, limits: Limits) -> "SearchStrategy[Script]":
@@ -50,19 +50,19 @@ class ScriptGenerator(FullGenerator[Script]):
         builder, random = self.builder(limits), Random(seed)
         streams = builder.pools.drawn(random, seed)
         outlines = (phases(random, builder.operations, builder.observers, 12) for _ in range(40))
-        return [Script(builder.build(random, each[: limits.max_size], streams)) for each in outlines]
+        return [builder.build(random, each[: limits.max_size], streams) for each in outlines]
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
         builder, longest = self.builder(limits, constants), min(_LONGEST_PHASE, (limits.max_size or 999) // 2)
         while True:
             outline = phases(random, builder.operations, builder.observers, longest)
-            yield Script(builder.build(random, outline[: limits.max_size], builder.pools.styled(random)))
+            yield builder.build(random, outline[: limits.max_size], builder.pools.styled(random))
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
-        return map(Script, aimed(self.builder(limits, constants), random, limits, constants))
+        return aimed(self.builder(limits, constants), random, limits, constants)
 
     def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Script:
-        return Script(self.builder(limits).from_bytes(fuzz_bytes[1] + fuzz_bytes[0]))
+        return self.builder(limits).from_bytes(fuzz_bytes[1] + fuzz_bytes[0])
 
     def builder(self, limits: Limits, constants: Constants = _NO_CONSTANTS) -> ScriptBuilder:
         if (limits, constants) not in self._builders:

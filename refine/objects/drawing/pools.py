@@ -50,6 +50,10 @@ class Pools:
         """Whether the strategy is known to make this value."""
         return fingerprint(value) in self._fingerprints[strategy]
 
+    def is_unbounded(self, strategy: Any) -> bool:
+        """Whether the strategy makes integers that are wider than 64 bits."""
+        return any(type(each) is int and each.bit_length() > 64 for each in _simplest_first(strategy))
+
     @functools.cached_property
     def _fingerprints(self) -> dict[Any, set[bytes]]:
         return {each: set(map(fingerprint, pool)) for each, pool in self.usual.items()}

@@ -7,10 +7,11 @@ from typing import Any
 from ...inputs.shrinking import cuts
 from ...values.identity import fingerprint
 from ...values.showing import in_order
-from ..script import Earlier, Offered, Step, rearranged
+from ..script import CONSTRUCTOR, Earlier, Offered, Script, Step, rearranged
 
 _MOST_STEPS_FOR_PAIRS = 32
 _MOST_STEPS_FOR_SINGLE_VALUES = 60
+_MOST_VALUES_FOR_A_CONSTRUCTOR = 24
 
 Place = tuple[int, int]
 """A step's index, and an argument's position."""
@@ -55,6 +56,13 @@ def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step
             )
         for place, new in itertools.product(held, pool[:2]):
             yield _with(steps, {place: new})
+
+
+def made_more_plainly(script: Script, parameters: Parameters) -> Iterator[Script]:
+    """The script with a simpler value for one of the constructor's arguments."""
+    for at, pool in enumerate(parameters.get(CONSTRUCTOR, {}).values()):
+        for value in pool[:_MOST_VALUES_FOR_A_CONSTRUCTOR]:
+            yield Script(script.steps, (*script.new[:at], value, *script.new[at + 1 :]))
 
 
 def _by_name(steps: Sequence[Step], parameters: Parameters) -> list[tuple[list[Any], dict[Place, Any]]]:

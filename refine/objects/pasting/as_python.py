@@ -6,7 +6,7 @@ import inspect
 import math
 import re
 import textwrap
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -40,12 +40,22 @@ class PythonWriter:
             return f"[each async for each in {call}]"
         return f"(await {call})" if operation in self.awaited else call
 
+    def _arguments(self, operation: str, given: Mapping[str, Any]) -> list[str]:
+        """The text of each argument. A slot that names none of the `given` holds a constant."""
+        slots = self.slots.get(operation, ())
+        return [keyword + (_literal(given[each]) if each in given else each) for keyword, each in slots]
+
+    def call(self, operation: str, arguments: Sequence[str], turn: int) -> str:
+        """The code of one call. `turn` is the number of earlier calls of that operation."""
+        return f"subject.{operation}({', '.join(arguments)})"
+
     def written(self, transcript: Transcript) -> str:
-        blocks = [[f"subject = {self._settled('', f'{self.maker}()')}"]]
+        making = self._settled("", f"{self.maker}({', '.join(self._arguments('', transcript.new))})")
+        blocks, turns = [_making(making, transcript)], Counter[str]()
         for line in transcript.lines:
             name, given = line.method.name, dict(zip(line.method.parameters, line.arguments, strict=True))
-            arguments = (keyword + _literal(given[each]) for keyword, each in self.slots[name])
-            call = self._settled(name, f"subject.{name}({', '.join(arguments)})")
+            call = self._settled(name, self.call(name, self._arguments(name, given), turns[name]))
+            turns[name] += 1
             blocks[-1] += _statements(line, call, transcript)
             if line.role == "choice":
                 blocks.append([])
@@ -61,6 +71,20 @@ class PythonWriter:
         return inspect.getsource(shown).replace("(value: Any) -> str", "(value)") + "\n" + code
 
 
+def _making(making: str, transcript: Transcript) -> list[str]:
+    """The statements that make the object, or that see the constructor raise if it must."""
+    if transcript.lines or not transcript.allowed or None in transcript.allowed:
+        return [f"subject = {making}"]
+    names = sorted({each.text for each in transcript.allowed})
+    return [
+        "try:",
+        f"    got = {making}",
+        "except Exception as error:",
+        "    got = error",
+        f"assert any(each.__name__ in {names} for each in type(got).__mro__)",
+    ]
+
+
 def _statements(line: Line, call: str, transcript: Transcript) -> list[str]:
     if line.role == "wrong" and _can_list(line, transcript):
         return [f"assert {call} in {_literal(list(transcript.allowed))}"]
@@ -68,7 +92,7 @@ def _statements(line: Line, call: str, transcript: Transcript) -> list[str]:
     value = line.variable or call
     if line.role == "call" and type(line.result) is not Raised:
         return before or [f"list({call})" if type(line.result) is list else call]  # A result may be lazy.
-    if line.method.raises:
+    if line.method.raises and (line.role == "choice" or _involves_an_exception(line, transcript)):
         before, value = _catching(line, [*before, f"got = {value}"]), "got"
     if line.role == "call":
         return before
@@ -78,6 +102,12 @@ def _statements(line: Line, call: str, transcript: Transcript) -> list[str]:
         *before,
         f"assert {_comparison(value, line, transcript.allowed, holds=False)}{_comment(transcript)}",
     ]
+
+
+def _involves_an_exception(line: Line, transcript: Transcript) -> bool:
+    """Whether the call raised, or right code may raise there."""
+    may_raise = not transcript.all_allowed or Raised in map(type, transcript.allowed)
+    return type(line.result) is Raised or may_raise
 
 
 def _can_list(line: Line, transcript: Transcript) -> bool:

@@ -5,7 +5,7 @@ contract, so the script goes on only while the results are the ones that were se
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ..model import Method, Model
@@ -38,6 +38,8 @@ class Transcript:
     allowed: tuple[Any, ...] = ()
     """Some results that the spec allows in the place of the wrong one."""
     all_allowed: bool = False
+    new: dict[str, Any] = field(default_factory=dict)
+    """The constructor's arguments. If there are no lines, `allowed` is about the constructor."""
 
 
 def variable_for(place: int) -> str:
@@ -46,10 +48,14 @@ def variable_for(place: int) -> str:
 
 def transcribed(model: Model, script: Script, results: Any, result_of: Callable[[Script], Any]) -> Transcript:
     """The transcript of a failure. If the code did not return, `results` is None, and prefixes are rerun."""
-    returned = results is not None
+    new, returned = dict(zip(model.constructor, script.new, strict=True)), results is not None
+    if new and not script.steps:
+        return Transcript(
+            [], 0, tuple(dict.fromkeys(value for value, _ in model.made(script.new).found)), new=new
+        )
     results = results if returned else _results_before_failure(script, result_of)
     script = as_it_ran(model, script, results)
-    judgement = judged(model, Script(script.steps[: len(results)]), results)
+    judgement = judged(model, script.with_steps(script.steps[: len(results)]), results)
     wrong = judgement.event.place if judgement.event else None
     steps = script.steps[: len(results) + 1 if wrong is None else wrong + 1]
     choices = open_choices(model, script, results[:wrong])
@@ -64,8 +70,8 @@ def transcribed(model: Model, script: Script, results: Any, result_of: Callable[
         variable = variable_for(place) if place in used else ""
         lines.append(Line(model.methods[step.operation], step.arguments, variable, role, result))
     if wrong is None:
-        return Transcript(lines, len(script.steps))
-    return Transcript(lines, len(script.steps), *allowed_instead(model, judgement))
+        return Transcript(lines, len(script.steps), new=new)
+    return Transcript(lines, len(script.steps), *allowed_instead(model, judgement), new)
 
 
 def _results_before_failure(script: Script, result_of: Callable[[Script], Any]) -> list[Any]:
@@ -73,7 +79,7 @@ def _results_before_failure(script: Script, result_of: Callable[[Script], Any]) 
     returns, fails, results = 0, len(script.steps), list[Any]()
     length = fails - 1
     while length > returns:
-        if (found := result_of(Script(script.steps[:length]))) is None:
+        if (found := result_of(script.with_steps(script.steps[:length]))) is None:
             fails = length
         else:
             returns, results = length, found

@@ -3,10 +3,12 @@
 import functools
 from collections import deque
 from dataclasses import replace
+from typing import Any
 
 from ...objects.model import Model
 from ...oracle.fast.trust import Trust
 from ...values.comparing import freeze
+from ...values.identity import fingerprint
 from .guessing import guess
 from .history import History
 from .ordering import Ordering, OrderSearch
@@ -24,24 +26,28 @@ class Decider:
 
     def __init__(self, model: Model, split_by: str | None) -> None:
         self._model, self._split_by = model, split_by
-        self._fast, self._trust = Transitions(model), Trust()
+        self._trust = Trust()
+        self._fast: dict[bytes, Transitions] = {}
+        """By the fingerprint of the constructor's arguments."""
 
-    def decide(self, history: History, budget: int = BUDGET) -> Ordering:
+    def decide(self, history: History, budget: int = BUDGET, new: tuple[Any, ...] = ()) -> Ordering:
         """Search for an order of the calls. If the history is split by key, the order is that of one part."""
-        if len(self._fast.states) > _MOST_STATES_KEPT:
-            self._fast = Transitions(self._model)
+        if sum(len(each.states) for each in self._fast.values()) > _MOST_STATES_KEPT:
+            self._fast.clear()
+        if (key := fingerprint(new)) not in self._fast:
+            self._fast[key] = Transitions(self._model, new)
         parts = self._parts(history)
         claim, suspect = Ordering("allowed"), list[int]()
 
         def fast() -> Ordering:
             nonlocal claim, suspect
-            claim, suspect = _by_turns(self._fast, history, parts, budget)
+            claim, suspect = _by_turns(self._fast[key], history, parts, budget)
             return claim
 
         def machine() -> Ordering:
             if claim.answer == "undecided":  # The machine would take the same steps, only more slowly.
                 return claim
-            transitions = Transitions(replace(self._model, by_machine=True))
+            transitions = Transitions(replace(self._model, by_machine=True), new)
             if claim.answer != "allowed":  # It is enough to confirm the one part that has no order.
                 found, _ = _by_turns(transitions, history, [suspect], budget)
                 if found.answer in (claim.answer, "undecided"):

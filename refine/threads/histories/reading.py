@@ -9,7 +9,7 @@ from typing import Any
 from ...errors import RefineError, require_file
 from ...objects.domain import Scripts
 from ...objects.model import Method, Model
-from ...objects.script import Earlier, Step
+from ...objects.script import CONSTRUCTOR, Earlier, Step
 from ...values.comparing import freeze, same
 from ...values.json_form import JsonForm
 from ...values.parts import ATOMS
@@ -56,7 +56,8 @@ def for_recorded(model: Model) -> Model:
         hidden = {at: name for at, name in method.earlier.items() if not model.methods[name].observed}
         return replace(method, earlier=hidden, remembered=method.remembered and not method.observed)
 
-    return replace(model, methods={name: plainer(each) for name, each in model.methods.items()})
+    methods = {name: plainer(each) for name, each in model.methods.items()}
+    return replace(model, methods=methods, may_wait=True)
 
 
 class HistoryReader:
@@ -69,6 +70,7 @@ class HistoryReader:
         self._calls: list[Call] = []
         self._open: dict[int | str, int] = {}
         """By thread, the index of the call that has no answer yet."""
+        self._new: dict[str, Any] = {}
 
     def read(self, events: Numbered) -> list[Call]:
         for line, event in events:
@@ -78,7 +80,29 @@ class HistoryReader:
                 raise RefineError(f"{self._name}, line {line}: {error}") from None
         return self._calls
 
+    def constructors_arguments(self) -> tuple[Any, ...]:
+        """Those that the history's first event gave, or else their defaults."""
+        model = self._domain.model
+        given = {**model.defaults.get(CONSTRUCTOR, {}), **self._new}
+        if given.keys() != {*model.constructor}:
+            example = ", ".join(f'"{name}": ...' for name in model.constructor)
+            raise RefineError(
+                f"{self._name}: the spec's constructor takes ({', '.join(model.constructor)}). "
+                f'Begin the history with {{"new": {{{example}}}}}.'
+            )
+        new = tuple(given[name] for name in model.constructor)
+        if refusal := model.refusal(new):
+            raise RefineError(
+                f'{self._name}: the spec\'s constructor {refusal}. Give it other values in "new".'
+            )
+        return new
+
     def _take(self, line: int, event: Any) -> None:
+        if isinstance(event, dict) and event.keys() == {"new"}:
+            if self._calls or self._new or not isinstance(event["new"], dict):
+                raise RefineError('"new" comes once, before any call, with the arguments by name.')
+            self._new = {name: self._value(CONSTRUCTOR, name, each) for name, each in event["new"].items()}
+            return
         kinds = event.keys() & {"call", "result", "raised"} if isinstance(event, dict) else ()
         if len(kinds) != 1 or type(event.get("thread")) not in (int, str):
             raise RefineError(f"this is not an event. Write {_FORMS}.")
@@ -105,15 +129,23 @@ class HistoryReader:
     def _step(self, row: Any) -> Step:
         name = row[0] if isinstance(row, (list, tuple)) and row else None
         method = self._methods.get(name) if isinstance(name, str) else None
-        if method is None or len(row) != 1 + len(method.parameters):
+        omitted = method.parameters[len(row) - 1 :] if method else ()
+        defaults = self._domain.model.defaults.get(method.name, {}) if method else {}
+        if method is None or len(row) > 1 + len(method.parameters) or not {*omitted} <= {*defaults}:
             usage = ", ".join(json.dumps([each.name, *each.parameters]) for each in self._methods.values())
             raise RefineError(f"{describe(row, 80)} is not an operation. Each is one of {usage}.")
-        return Step(method.name, tuple(self._argument(method, at, each) for at, each in enumerate(row[1:])))
+        given = (self._argument(method, at, each) for at, each in enumerate(row[1:]))
+        return Step(method.name, (*given, *(defaults[each] for each in omitted)))
+
+    def _value(self, operation: str, parameter: str, value: Any) -> Any:
+        """An argument in the form that its strategy or hint gives it, if it has one."""
+        if type(value) in ATOMS or not self._is_json:
+            return value
+        return self._domain.form_of(operation, parameter).decode(value)
 
     def _argument(self, method: Method, at: int, value: Any) -> Any:
         if at not in method.earlier:
-            is_plain = type(value) in ATOMS or not self._is_json
-            return value if is_plain else self._domain.forms[method.name][at].decode(value)
+            return self._value(method.name, method.parameters[at], value)
         value, source = freeze(self._decoded(value)), self._methods[method.earlier[at]]
         if source.observed:
             return value

@@ -1,6 +1,7 @@
 """What each call does to each model state. A search asks the same often, so answers are kept."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from ...errors import SpecError
 from ...objects.model import Event, Model, ModelState
@@ -26,10 +27,11 @@ class Effect:
 class Transitions:
     """A cache of the calls' effects. Model states go by number, and 0 is the one in which the spec starts."""
 
-    def __init__(self, model: Model) -> None:
-        self.model, self.states = model, [model.start]
+    def __init__(self, model: Model, new: tuple[Any, ...]) -> None:
+        """`new` has the constructor's arguments."""
+        self.model, self.states = model, [model.first(new)]
         self._numbers: TypedTable[ModelState, int] = TypedTable()
-        self._numbers.setdefault(model.start, 0)
+        self._numbers.setdefault(self.states[0], 0)
         self._effects: dict[tuple[bytes, int], Effect] = {}
 
     def effect(self, place: int, call: Call) -> Effect:

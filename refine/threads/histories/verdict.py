@@ -39,8 +39,9 @@ class Histories:
         self._decider = Decider(for_recorded(spec.domain.model), spec.split_by)
 
     def decide(self, name: str, events: Numbered, is_json: bool = True) -> HistoryReport:
-        history = HistoryReader(self._domain, self._spec.module, name, is_json).read(events)
-        found = self._decider.decide(history, self._budget)
+        reader = HistoryReader(self._domain, self._spec.module, name, is_json)
+        history = reader.read(events)
+        found = self._decider.decide(history, self._budget, reader.constructors_arguments())
         observed = frozenset(name for name, each in self._domain.model.methods.items() if each.observed)
         return HistoryReport(
             name, "undecided" if found.answer == "outside" else found.answer, history, found, observed

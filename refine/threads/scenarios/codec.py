@@ -12,7 +12,7 @@ from ...options import MOST_THREADS
 from .safety import as_offered
 from .scenario import CLOSING, SETUP, Scenario
 
-_KEYS = ("setup", "threads", "closing", "schedule", "first_use")
+_KEYS = ("new", "setup", "threads", "closing", "schedule", "first_use")
 
 
 class ScenarioCodec(Codec[Scenario]):
@@ -27,10 +27,9 @@ class ScenarioCodec(Codec[Scenario]):
     def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Scenario:
         rows_by_thread = _rows_by_thread(data)
         rows = [row for calls in rows_by_thread.values() for row in calls]
-        script = self._scripts.restore({"operations": rows}, recipe, limits)
-        scenario = Scenario.of(
-            script.steps, [number for number, calls in rows_by_thread.items() for _ in calls]
-        )
+        new = {"new": data.get("new")} if self._model.constructor or "new" in data else {}
+        script = self._scripts.restore({**new, "operations": rows}, recipe, limits)
+        scenario = Scenario.of(script, [number for number, calls in rows_by_thread.items() for _ in calls])
         turns = data.get("schedule", [])
         if not (isinstance(turns, list) and all(_is_a_turn(each, scenario) for each in turns)):
             raise RefineError(
@@ -43,7 +42,8 @@ class ScenarioCodec(Codec[Scenario]):
         )
 
     def to_json(self, input: Scenario, limits: Limits) -> Any:
-        data = by_thread(input, self._scripts.to_json(input.script, limits)["operations"])
+        data = self._scripts.to_json(input.script, limits)
+        data |= by_thread(input, data.pop("operations"))
         if input.first_use:
             data["first_use"] = True
         if input.schedule:

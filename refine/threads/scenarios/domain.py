@@ -28,10 +28,9 @@ _OTHER_SCENARIOS_TRIED = 40
 class Scenarios(Domain[Scenario]):
     """The domain whose inputs are scenarios for up to this many threads."""
 
-    names = ("setup", "threads", "closing")
-
     def __init__(self, scripts: Scripts, threads: int) -> None:
         self.scripts, self.operations, self._threads = scripts, scripts.operations, threads
+        self.names = (*scripts.names[:-1], "setup", "threads", "closing")
         self.generator = ScenarioGenerator(scripts.model, scripts.generator, threads)
         self.codec = ScenarioCodec(scripts.model, scripts.codec)
 
@@ -43,7 +42,9 @@ class Scenarios(Domain[Scenario]):
         return plain_fingerprint((input.script.key, input.thread_of, input.schedule, input.first_use))
 
     def named(self, input: Scenario) -> dict[str, Any]:
-        return by_thread(input, self.scripts.arguments(input.script)[0])
+        named = self.scripts.named(input.script)
+        calls = named.pop("operations")
+        return named | by_thread(input, calls)
 
     def size(self, input: Scenario) -> int:
         return len(input.thread_of)
@@ -52,7 +53,11 @@ class Scenarios(Domain[Scenario]):
         return _WORK
 
     def admits(self, input: Scenario, limits: Limits) -> bool:
-        return input.thread_count <= self._threads and self.scripts.admits(input.script, limits)
+        return (
+            bool(input.thread_of)
+            and input.thread_count <= self._threads
+            and self.scripts.admits(input.script, limits)
+        )
 
     def changes_state(self, input: Scenario) -> bool:
         return self.scripts.changes_state(input.script)

@@ -126,13 +126,14 @@ class ScenarioGenerator(Generator[Scenario]):
         most = limits.max_size or 999
         setup, calls = setup[: max(0, most - len(calls) - 1)], calls[:most]
         outline = [*setup, *calls, *_closing(random, builder, len(setup) + len(calls))]
-        steps = builder.build(random, outline[:most], streams)
+        script = builder.build(random, outline[:most], streams)
+        steps = script.steps
         assigned = [*[SETUP] * len(setup), *thread_of, *[CLOSING] * len(steps)][: len(steps)]
         owners: dict[str, int] = {}
         for at, step in enumerate(steps):
             if (role := self._model.methods[step.operation].thread) and assigned[at] not in (SETUP, CLOSING):
                 assigned[at] = owners.setdefault(role, len(owners) % self._threads + 1)
-        scenario = Scenario.of(steps, assigned)
+        scenario = Scenario.of(script, assigned)
         while scenario.thread_count > 1:
             found = unsafe_step(self._model, scenario)
             if found is None:
@@ -142,7 +143,7 @@ class ScenarioGenerator(Generator[Scenario]):
                 break
             dropped = [found.at] if found.is_certain else range(found.at, len(scenario.thread_of))
             kept = [None if at in dropped else thread for at, thread in enumerate(scenario.thread_of)]
-            scenario = Scenario.of(scenario.script.steps, kept)
+            scenario = Scenario.of(scenario.script, kept)
         return None
 
 

@@ -32,7 +32,9 @@ def as_offered(model: Model, scenario: Scenario) -> Script:
     orders = _AllOrders(model, scenario)
     if any(each.offers for each in model.methods.values()):
         orders.unsafe_step()
-    return Script(orders.offered.get(at, step) for at, step in enumerate(scenario.script.steps))
+    return scenario.script.with_steps(
+        orders.offered.get(at, step) for at, step in enumerate(scenario.script.steps)
+    )
 
 
 def _misplaced(model: Model, scenario: Scenario) -> UnsafeStep | None:
@@ -52,13 +54,14 @@ class _AllOrders:
 
     def __init__(self, model: Model, scenario: Scenario) -> None:
         self._model, self._steps = model, scenario.script.steps
+        self._first = model.first(scenario.script.new)
         self._steps_by_thread = {each: scenario.steps_of(each) for each in sorted({*scenario.thread_of})}
         self.offered: dict[int, Step] = {}
         self._too_wide: set[str] = set()
 
     def unsafe_step(self) -> UnsafeStep | None:
         """Search breadth first, keeping the model states that each set of placed steps can lead to."""
-        reached, work = {frozenset[int](): TypedSet([self._model.start])}, 0
+        reached, work = {frozenset[int](): TypedSet([self._first])}, 0
         for _ in self._steps:
             before, reached = reached, {}
             for placed, states in before.items():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
-from ...objects.script import Script, Skipped, Step, rearranged
+from ...objects.script import Script, Skipped, rearranged
 from ...options import MOST_THREADS
 from ..histories.history import Call
 
@@ -37,13 +37,13 @@ class Scenario:
     """Whether each run is to be the first in its process, so that what code does only once can race."""
 
     @classmethod
-    def of(cls, steps: Sequence[Step], thread_of: Sequence[int | None]) -> "Scenario":
-        """A scenario of the steps. A step with None for its thread goes, as do those that need its result."""
-        return _arranged(steps, thread_of)[0]
+    def of(cls, script: Script, thread_of: Sequence[int | None]) -> "Scenario":
+        """A scenario of the script. A step with None for its thread goes, as do any that need its result."""
+        return _arranged(script, thread_of)[0]
 
     def moved(self, thread_of: Sequence[int | None]) -> "Scenario":
         """The scenario with its steps in other threads, and as much of its schedule as still applies."""
-        other, indices = _arranged(self.script.steps, thread_of)
+        other, indices = _arranged(self.script, thread_of)
         turns = [(indices[at], points) for at, points in self.schedule if at in indices]
         schedule = tuple(turn for turn in turns if turn[0] in other.concurrent)
         return replace(self, script=other.script, thread_of=other.thread_of, schedule=schedule)
@@ -65,16 +65,17 @@ class Scenario:
         scripts = (
             Script(self.script.steps[at] for at in self.steps_of(each)) for each in sorted({*self.thread_of})
         )
-        return " | ".join(map(repr, scripts))
+        made = [self.script.with_steps(())] if self.script.new else []
+        return " | ".join(map(repr, [*made, *scripts]))
 
 
-def _arranged(steps: Sequence[Step], thread_of: Sequence[int | None]) -> tuple[Scenario, dict[int, int]]:
+def _arranged(script: Script, thread_of: Sequence[int | None]) -> tuple[Scenario, dict[int, int]]:
     """The steps as a scenario, sorted by thread, and the new index of each step that is kept."""
     order = sorted((thread, at) for at, thread in enumerate(thread_of) if thread is not None)
-    kept = rearranged(steps, [at for _, at in order])
+    kept = rearranged(script.steps, [at for _, at in order])
     numbers = {SETUP: SETUP, CLOSING: CLOSING}
     used = [numbers.setdefault(thread_of[at] or SETUP, len(numbers) - 1) for at in kept]
-    return Scenario(Script(kept.values()), tuple(used)), {old: new for new, old in enumerate(kept)}
+    return Scenario(script.with_steps(kept.values()), tuple(used)), {old: new for new, old in enumerate(kept)}
 
 
 def thread_name(number: int) -> str:

@@ -9,7 +9,6 @@ from dataclasses import replace
 
 from ...inputs.shrinking import cuts
 from ...objects.drawing import shrinking
-from ...objects.script import Script
 from .scenario import CLOSING, SETUP, Scenario
 
 Change = Callable[[Scenario], Iterator[Scenario]]
@@ -45,7 +44,9 @@ def fewer_turns(scenario: Scenario) -> Iterator[Scenario]:
 
 def plainer(scenario: Scenario, parameters: shrinking.Parameters) -> Iterator[Scenario]:
     for steps in shrinking.plainer(scenario.script.steps, parameters):
-        yield replace(scenario, script=Script(steps))
+        yield replace(scenario, script=scenario.script.with_steps(steps))
+    for script in shrinking.made_more_plainly(scenario.script, parameters):
+        yield replace(scenario, script=script)
 
 
 def with_slack(scenario: Scenario) -> Scenario:

@@ -1,0 +1,274 @@
+"""Reading a class as a spec: which of its methods are operations, and where their arguments come from."""
+
+import contextlib
+import dataclasses
+import inspect
+import math
+import sys
+import typing
+from collections.abc import Callable, Iterator, Mapping
+from inspect import Parameter
+from typing import Any
+
+from ...errors import SpecError, line_of
+from ...inputs.choices.choosers import Listing
+from ...inputs.constants import Constants
+from ...inputs.hints.kinds import Kind
+from ...inputs.hints.reading import HintReader
+from ...inputs.hypothesis.source import StrategySource
+from ...inputs.limits import Limits
+from ...program.source import signature_of
+from ...values.classes import KnownClasses, classes_of_hint
+from ...values.conforming import conformer
+from ...values.parts import is_standard
+from ...values.raised import ExceptionClasses
+from ..drawing.constructing import ConstructorArguments
+from ..drawing.pools import Pools
+from ..script import CONSTRUCTOR
+from .instances import ModelClass, Signature
+from .model import ClassMethod, ClassModel
+
+SPECIAL_METHODS = ("__len__", "__contains__", "__iter__", "__getitem__", "__setitem__", "__delitem__")
+_VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+_SIMPLEST = 40
+"""So many of a hint's simplest values are sure to be among the arguments. Few drawn integers are indices."""
+
+
+class ClassReading:
+    """What a class says as a spec."""
+
+    def __init__(self, kind: type, raises: ExceptionClasses) -> None:
+        """An exception of a class in `raises` is a result."""
+        self._kind = kind
+        self._reader = HintReader(vars(sys.modules.get(kind.__module__, object)) | {kind.__name__: kind})
+        functions, self._not_operations = _members(kind)
+        if not functions:
+            raise SpecError(
+                f"the class {kind.__name__} has no public methods of its own, so nothing could be checked. "
+                "Give a class whose methods have type hints."
+            )
+        self._calls = {name: self._read(name, each) for name, each in functions.items()}
+        constructor = self._read(CONSTRUCTOR, _constructor(kind))
+        calls = self._calls | {CONSTRUCTOR: constructor}
+        self.functions = [each.function for each in calls.values()]
+        self.hints = [kind, *(hint for each in calls.values() for hint in each.hints.values())]
+        self.strategies = _Strategies(calls, self._reader)
+        self._unfilled = {name: each.unfilled for name, each in calls.items() if each.unfilled}
+        owner = ModelClass(
+            kind,
+            {name: each.signature for name, each in calls.items()},
+            frozenset(name for name, each in self._calls.items() if not self._is_observed(each)),
+            KnownClasses(
+                kind.__module__, (one for each in self.hints for one in classes_of_hint(each)), self.functions
+            ),
+        )
+        self.model = ClassModel(
+            {name: _method(name, each, owner, raises) for name, each in self._calls.items()},
+            constructor=constructor.signature.names,
+            defaults={name: each.defaults for name, each in calls.items() if each.defaults},
+            owner=owner,
+            sample=self._sample,
+        )
+
+    @property
+    def caveats(self) -> list[str]:
+        """Sentences on what the class has, and a check does not try."""
+        found = []
+        if self._not_operations:
+            found.append(f"these are not operations, and were not checked: {', '.join(self._not_operations)}")
+        for name, unfilled in self._unfilled.items():
+            called = self._kind.__name__ if name == CONSTRUCTOR else name
+            found.append(f"nothing was passed to {called} for {', '.join(unfilled)}")
+        if not any(map(self._is_observed, self._calls.values())):
+            found.append("no method returns a result, so only exceptions were compared")
+        return found
+
+    def _sample(self, model: ClassModel) -> tuple[Any, ...]:
+        strategies = {key: self.strategies[key] for key in self.strategies if key[0] == CONSTRUCTOR}
+        return ConstructorArguments(model, Pools(strategies, Limits(), Constants())).simplest[0]
+
+    def _is_observed(self, call: "_Call") -> bool:
+        """False for a method that is declared to return None, or the object itself."""
+        returns = call.hints.get("return", Any)
+        return not any(returns is each for each in (type(None), typing.Self, *self._kind.__mro__[:-1]))
+
+    def _read(self, name: str, function: Any) -> "_Call":
+        if _is_pythons(function):
+            return _inherited(self._kind, name, function)
+        hints, errors = _hints(function, self._kind)
+        parameters = list(signature_of(function).parameters.values())[1:]
+        # What a dataclass gives a default is its state.
+        has_fields = name == CONSTRUCTOR and function.__code__.co_filename.startswith("<")
+
+        def is_input(each: Parameter) -> bool:
+            if each.kind in _VARIADIC or each.default is each.empty:
+                return each.kind not in _VARIADIC
+            with contextlib.suppress(SpecError, KeyError):
+                return not has_fields and each.name[0] != "_" and bool(self._reader.kind(hints[each.name]))
+            return False
+
+        inputs = list(filter(is_input, parameters))
+        in_step = [
+            a is b and a.kind is not Parameter.KEYWORD_ONLY for a, b in zip(inputs, parameters, strict=False)
+        ]
+        return _Call(
+            function,
+            Signature(tuple(each.name for each in inputs), [*in_step, False].index(False)),
+            hints,
+            errors,
+            {each.name: each.default for each in inputs if each.default is not each.empty},
+            [each.name for each in parameters if each not in inputs],
+        )
+
+
+@dataclasses.dataclass(frozen=True)
+class _Call:
+    """A method or the constructor, as its definition describes it."""
+
+    function: Callable[..., Any]
+    signature: Signature
+    hints: Mapping[str, Any]
+    errors: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    """By parameter, why its hint could not be evaluated."""
+    defaults: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    unfilled: list[str] = dataclasses.field(default_factory=list)
+    """The parameters that are no inputs."""
+
+
+def _method(name: str, call: _Call, owner: ModelClass, raises: ExceptionClasses) -> ClassMethod:
+    observed, returns = name not in owner.unobserved, Any
+    with contextlib.suppress(SpecError):  # Not every hint says how to compare.
+        conformer(hint := call.hints.get("return", Any) if observed else Any)
+        returns = hint
+    return ClassMethod(
+        name, call.function, call.signature.names, {}, {}, observed, returns, False, raises, None, owner=owner
+    )
+
+
+def _members(kind: type) -> tuple[dict[str, Any], list[str]]:
+    """The functions that are operations, by name, and the names of the other public members with code."""
+    members = {name: each for base in reversed(kind.__mro__) for name, each in vars(base).items()}
+    functions, others = {}, []
+    for name, member in members.items():
+        if (name.startswith("_") and name not in SPECIAL_METHODS) or not hasattr(member, "__get__"):
+            continue
+        is_method = callable(member) and not isinstance(member, (staticmethod, classmethod, type))
+        if is_method and (not _is_pythons(member) or _inherited(kind, name, member).hints):
+            functions[name] = member
+        elif not inspect.ismemberdescriptor(member):
+            others.append(name)
+    return functions, others
+
+
+def _is_pythons(function: Any) -> bool:
+    """Whether a method comes with Python or is compiled, so that it has no hints."""
+    function = inspect.unwrap(function)
+    if not inspect.isfunction(function):
+        return True
+    return str(function.__globals__.get("__name__")).partition(".")[0] in sys.stdlib_module_names
+
+
+def _inherited(kind: type, name: str, function: Any) -> _Call:
+    """A method from one of Python's classes. It has hints only if it is special, and a base gives them.
+
+    The base `dict[str, int]`, for example, says what the keys and values are.
+    """
+    bases = (each for base in kind.__mro__ for each in vars(base).get("__orig_bases__", ()))
+    given = next(
+        (typing.get_args(each) for each in bases if is_standard(typing.get_origin(each) or kind)), ()
+    )
+    hints: dict[str, Any] = {}
+    if name in ("__len__", "__iter__"):
+        hints = {"return": int if name == "__len__" else Any}
+    elif name in SPECIAL_METHODS and given:
+        key = {"key": given[0]} if issubclass(kind, Mapping) else {"index": int}
+        hints = {
+            "__contains__": {"key" if "key" in key else "value": given[0], "return": bool},
+            "__getitem__": {**key, "return": Any},
+            "__setitem__": {**key, "value": given[-1], "return": type(None)},
+            "__delitem__": {**key, "return": type(None)},
+        }[name]
+    names = tuple(each for each in hints if each != "return")
+    return _Call(function, Signature(names, len(names)), hints)
+
+
+def _constructor(kind: type) -> Any:
+    """The class's `__init__`, or its `__new__` if only that is the user's."""
+    initializer = inspect.getattr_static(kind, "__init__")
+    return kind.__new__ if _is_pythons(initializer) and not _is_pythons(kind.__new__) else initializer
+
+
+def _hints(function: Any, kind: type) -> tuple[dict[str, Any], dict[str, str]]:
+    """The function's hints, and the errors of those that cannot be evaluated. They may name the class."""
+    function = inspect.unwrap(function)
+    hints, errors = {}, {}
+    for name, written in inspect.get_annotations(function).items():
+        if function.__code__.co_filename.startswith("<") and name != "return":  # A dataclass wrote it.
+            written = next(
+                (
+                    inspect.get_annotations(b)[name]
+                    for b in kind.__mro__
+                    if name in inspect.get_annotations(b)
+                ),
+                written,
+            )
+        holder = type("Holder", (), {"__annotations__": {name: written}})
+        local = {**vars(kind), **{each.__name__: each for each in kind.__mro__[:-1]}}
+        local = {key: each for key, each in local.items() if isinstance(each, type)}
+        try:
+            hint = typing.get_type_hints(holder, function.__globals__, local, include_extras=True)[name]
+            hints[name] = hint.type if isinstance(hint, dataclasses.InitVar) else hint
+        except Exception as error:
+            errors[name] = f"cannot read its type hint: {error}. Define the name at the top of the module"
+    return hints, errors
+
+
+class _Strategies(Mapping[tuple[str, int], Any]):
+    """The strategy of each argument, made when it is first asked for. A recorded history needs none.
+
+    The methods' parameters with one hint share a strategy, so that a key which was put is also looked up.
+    """
+
+    def __init__(self, calls: Mapping[str, _Call], reader: HintReader) -> None:
+        self._calls, self._reader = calls, reader
+        self._made: dict[tuple[int, bool], tuple[Kind, Any]] = {}
+
+    def __iter__(self) -> Iterator[tuple[str, int]]:
+        return ((name, at) for name, each in self._calls.items() for at in range(len(each.signature.names)))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __getitem__(self, key: tuple[str, int]) -> Any:
+        operation, call = key[0], self._calls[key[0]]
+        name = dict(enumerate(call.signature.names))[key[1]]
+        try:
+            if name not in call.hints:
+                remedy = "" if operation == CONSTRUCTOR else ", or leave the method out with --operations"
+                raise SpecError(
+                    call.errors.get(name, f"it has no type hint. Add one, as in `{name}: int`{remedy}")
+                )
+            kind = self._reader.kind(call.hints[name])
+            if kind.height() == math.inf:
+                raise SpecError("each of its values would hold another without end. Allow None there")
+        except SpecError as error:
+            place = line_of(call.function)
+            raise SpecError(f"{place}: the parameter {name} of {operation}: {error}.") from None
+        use = id(kind), operation == CONSTRUCTOR
+        if use not in self._made:
+            self._made[use] = kind, _strategy(kind)
+        return self._made[use][1]
+
+
+def _strategy(kind: Kind) -> Any:
+    """A strategy for the kind's values, which is sure to give the simplest ones."""
+    from hypothesis import strategies as st
+
+    strategy = kind.strategy(st)
+    listed = StrategySource([strategy], ["value"]).chosen(Listing(_SIMPLEST))
+    values = [each.values[0] for each in listed if each]
+
+    def simplest(index: int) -> Any:
+        return values[index]
+
+    return st.integers(0, len(values) - 1).map(simplest) | strategy if values else strategy
