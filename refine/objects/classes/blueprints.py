@@ -122,7 +122,7 @@ class _Writer:
         self.size, self.has_sets = 0, False
 
     def written(self, value: Any) -> Written:
-        kind = type(value)
+        kind: Any = type(value)
         self.size += 1
         if kind in _AS_THEY_ARE:
             return value
@@ -144,7 +144,7 @@ class _Writer:
         return _Node(self._numbers[id(value)])
 
     def part(self, value: Any) -> _Part:
-        kind = type(value)
+        kind: Any = type(value)
         base = _base_of(kind)
         if base is None:
             return self._special(value)
@@ -166,9 +166,10 @@ class _Writer:
 
     def _immutable(self, value: Any) -> Written:
         """An instance of a subclass of a tuple, a number or the like."""
-        base: Any = _base_of(type(value))
+        kind: Any = type(value)
+        base = _base_of(kind)
         plain = frozenset(base.__iter__(value)) if base is frozenset else base.__getnewargs__(value)[0]
-        return base.__new__, _Shared(type(value)), self.written(plain)
+        return base.__new__, _Shared(kind), self.written(plain)
 
     def _sequence(self, values: Sequence[Any]) -> Written:
         """The values as a tuple."""
@@ -185,7 +186,7 @@ class _Writer:
 
     def _special(self, value: Any) -> _Part:
         """A part whose class is compiled, and is none of the plain collections."""
-        kind = type(value)
+        kind: Any = type(value)
         if kind is _thread.LockType:
             return _Part((ModelLock, int(value.locked())))
         if kind is _thread.RLock:
@@ -210,16 +211,16 @@ class _Writer:
 
     def _reduced(self, value: Any) -> _Part:
         """A part as pickle would write it. Only Python's own classes and numpy's are trusted with that."""
-        kind = type(value)
+        kind: Any = type(value)
         if not (is_standard(kind) or kind.__module__.startswith("numpy")):
             raise _NoBlueprint
         try:
-            reduction = value.__reduce_ex__(4)
+            reduction: Any = value.__reduce_ex__(4)
         except Exception:
             raise _NoBlueprint from None
         if isinstance(reduction, str):  # The name of a global, such as a built-in function.
             return _Part(_Shared(value))
-        make, arguments, state, *others = (*reduction, None)
+        make, arguments, state, *others = [*reduction, None]
         if any(others) or (state is not None and not hasattr(kind, "__setstate__")):
             raise _NoBlueprint
         empty = (_call, _Shared(make), self._sequence(arguments))
@@ -248,7 +249,8 @@ class _Builder:
         if number not in self.made:
             part = self._parts[number]
             made = self.made[number] = self.value(part.empty)
-            if part.fill is _set_state or type(made).__hash__ not in (None, object.__hash__):
+            kind: Any = type(made)
+            if part.fill is _set_state or kind.__hash__ not in (None, object.__hash__):
                 self.fill(number)  # A set or a dict may be about to hash it.
             else:
                 self.unfilled.append(number)
@@ -266,7 +268,7 @@ class _Builder:
 
 
 @functools.lru_cache(maxsize=1024)
-def _base_of(kind: type) -> Any:
+def _base_of(kind: Any) -> Any:
     """The built-in class that holds whatever an instance has beside its attributes. None for any other."""
     base = next((each for each in _BASES if issubclass(kind, each)), object)
     is_written_in_python = (
@@ -286,10 +288,11 @@ def _slots(kind: type) -> list[Any]:
 
 def _attributes(value: Any) -> list[tuple[Any, Any]]:
     """Each attribute's name or slot, with its value. The order in which they were set does not count."""
+    kind: Any = type(value)
     held = []
-    if type(value).__dictoffset__:
+    if kind.__dictoffset__:
         held = sorted(object.__getattribute__(value, "__dict__").items(), key=lambda each: str(each[0]))
-    for slot in _slots(type(value)):
+    for slot in _slots(kind):
         try:
             held.append((slot, slot.__get__(value)))
         except AttributeError:

@@ -104,7 +104,7 @@ class ClassModel(Model):
     _kept_apart: Iterator[int] = field(default_factory=itertools.count, init=False, compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        left_out = {"sample": None, "_starts": {}, "_kept_apart": iter(())}
+        left_out: dict[str, Any] = {"sample": None, "_starts": {}, "_kept_apart": iter(())}
         return vars(self) | left_out | {"sample_new": self.sample_new}
 
     @functools.cached_property

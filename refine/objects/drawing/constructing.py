@@ -68,8 +68,7 @@ class ConstructorArguments:
             pools = self._notable if most == 0 else [each[:most] for each in self._usual]
             if self._model.accepts(new := tuple(map(pick, pools))):
                 return new
-        new = pick(self.simplest)
-        return new
+        return tuple(pick(self.simplest))
 
     def _candidates(self) -> Iterator[New]:
         """Combinations of the simplest values first, and then random ones."""
