@@ -16,7 +16,7 @@ from ..oracle.queries import RETURNED, Membership, Results
 from ..program import Program
 from ..program.choosing import Guide, runs_of
 from ..program.nodes import Ret
-from ..values.comparing import loose_hash, same
+from ..values.comparing import same
 from ..values.conforming import Conform, WrongType, conformer
 from ..values.parts import contents
 from ..values.raised import Raised
@@ -194,7 +194,7 @@ class _Aim:
     def _places(self) -> dict[int, list[int]]:
         places = defaultdict[int, list[int]](list)
         for at, part in enumerate(_parts(self._result)):
-            places[loose_hash(part)].append(at)
+            places[_key(part)].append(at)
         return dict(places)
 
     @functools.cached_property
@@ -214,8 +214,8 @@ class _Aim:
                 indices = [values.index(each) for each in self._integers if each in values] or [0]
             else:
                 indices = range(len(values))
-            best = min(indices, key=lambda at: place(loose_hash(values[at])))
-            used[loose_hash(values[best])] += 1
+            best = min(indices, key=lambda at: place(_key(values[at])))
+            used[_key(values[best])] += 1
             return best
 
         return guide
