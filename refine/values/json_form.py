@@ -14,6 +14,7 @@ import functools
 import json
 import math
 import operator
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -21,9 +22,12 @@ from typing import Any
 from ..errors import RefineError
 from .parts import (
     ATOMS,
+    BOOKKEEPING,
+    FACTORIES,
     attributes,
     classes_in,
     contents,
+    is_model,
     is_named_tuple,
     is_numpy,
     is_ordinary,
@@ -31,7 +35,7 @@ from .parts import (
 )
 from .shapes import BARE_SEQUENCES, UNSEEN, Shape, place
 from .showing import LONGEST_DECIMAL_BITS, describe, has_no_repr, without_addresses
-from .tagged import TAGS, has_plain_elements, new_array
+from .tagged import TAGS, has_plain_elements, items_of, new_array
 
 _SEQUENCES: dict[str, Any] = {kind.__name__: kind for kind in BARE_SEQUENCES} | {"$deque": collections.deque}
 _MAPPINGS: dict[str, Any] = {
@@ -42,8 +46,10 @@ _MAPPINGS: dict[str, Any] = {
 _COLLECTION_TAGS = {kind: name for name, kind in (_SEQUENCES | _MAPPINGS).items()}
 _BY_KIND = {tag.kind: tag for tag in TAGS}
 _BY_NAME = {tag.name: tag for tag in TAGS}
-_RESERVED = {*_SEQUENCES, *_MAPPINGS, *_BY_NAME, "repr", "$array", "$parts", "$ref"}
+_RESERVED = {*_SEQUENCES, *_MAPPINGS, *_BY_NAME, "repr", "$array", "$defaultdict", "$parts", "$ref"}
 _DEEPEST = 40
+_FACTORIES = {kind.__name__: kind for kind in FACTORIES}
+_ZONE_AND_FOLD = re.compile(r'("\$(?:date)?time": "[^"[]*)\[[^"]*')
 
 
 class JsonForm:
@@ -90,7 +96,9 @@ class JsonForm:
             return texts <= {_repr_text(each) for each in _everything_in(value)}
         with contextlib.suppress(RefineError):
             data = self.encode(self.decode(data))
-        return json.dumps(data) == json.dumps(self.encode(value))
+        written = json.dumps(self.encode(value))
+        # Older files give a time without the name of its zone, and without its fold.
+        return json.dumps(data) in (written, _ZONE_AND_FOLD.sub(r"\1", written))
 
 
 def _has_fields(kind: Any) -> bool:
@@ -182,6 +190,9 @@ class _JsonWriter:
             return items if is_expected else {_COLLECTION_TAGS[kind]: items}
         if kind in _MAPPINGS.values():
             return self._mapping(value, shape, depth + 1)
+        if kind is collections.defaultdict and value.default_factory in (None, *FACTORIES):
+            factory = value.default_factory and value.default_factory.__name__
+            return {"$defaultdict": [factory, self._mapping(dict(value), shape, depth + 1)]}
         if is_numpy(value) and has_plain_elements(value):
             return self._array(value, shape)
         if kind in self._names:
@@ -198,15 +209,19 @@ class _JsonWriter:
 
     def _array(self, array: Any, shape: Shape) -> Any:
         if shape.dtype is not None and array.dtype == shape.dtype and array.shape and all(array.shape[:-1]):
-            return self._in_place(array.tolist(), UNSEEN, 0)
-        items = self._in_place(array.reshape(-1).tolist(), UNSEEN, 0)
+            return self._in_place(items_of(array), UNSEEN, 0)
+        items = self._in_place(items_of(array if array.shape else array.reshape(-1)), UNSEEN, 0)
         dimensions = list(array.shape) if type(array).__name__ == "ndarray" else None  # None for a scalar.
-        return {"$array": {"dtype": array.dtype.str, "shape": dimensions, "items": items}}
+        dtype = str(array.dtype) if array.dtype.kind in "biufcMm" else array.dtype.str
+        return {"$array": {"dtype": dtype, "shape": dimensions, "items": items}}
 
     def _instance(self, value: Any, shape: Shape, depth: int) -> Any:
         if isinstance(value, enum.Enum):
             return value.name if value.name in type(value).__members__ else value.value
         fields = value._asdict() if is_named_tuple(value) else attributes(value)
+        if is_model(type(value)):  # What a model keeps beside its fields is left out where it says nothing.
+            usual = (None, {}, set(vars(value)))
+            fields = {k: v for k, v in fields.items() if k not in BOOKKEEPING or v not in usual}
         return {name: self._write(each, shape.at(name), depth) for name, each in fields.items()}
 
 
@@ -248,7 +263,7 @@ class _JsonReader:
         elif isinstance(part, dict):
             part.update(self._read(data, shape))
         else:
-            set_attributes(part, self._fields(_tagged(data)[1], shape))
+            _set_fields(part, self._fields(_tagged(data)[1], shape))
 
     def _read(self, data: Any, shape: Shape) -> Any:
         if isinstance(data, list):
@@ -265,6 +280,8 @@ class _JsonReader:
         if tag == "$array":
             array = new_array(self._read(inner["items"], UNSEEN), inner["dtype"])
             return array[0] if inner["shape"] is None else array.reshape(inner["shape"])
+        if tag == "$defaultdict":
+            return collections.defaultdict(inner[0] and _FACTORIES[inner[0]], self._read(inner[1], shape))
         if tag in _BY_NAME:
             return _BY_NAME[tag].read(inner)
         if tag in _SEQUENCES:
@@ -297,8 +314,16 @@ class _JsonReader:
             instance = object.__new__(kind)
         else:  # Its constructor supplies the defaults, and whatever it derives.
             instance = kind(**fields)
-        set_attributes(instance, fields)
+        _set_fields(instance, fields)
         return instance
+
+
+def _set_fields(instance: Any, fields: dict[str, Any]) -> None:
+    """Give an instance its fields. A pydantic model also gets its defaults, and the records that it keeps."""
+    if is_model(type(instance)):
+        own = {name: each for name, each in fields.items() if name not in BOOKKEEPING}
+        set_attributes(instance, attributes(type(instance).model_construct(**own)))
+    set_attributes(instance, fields)
 
 
 def _derives_more(kind: Any, fields: dict[str, Any]) -> bool:

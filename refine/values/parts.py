@@ -16,6 +16,10 @@ from typing import Any, NamedTuple
 ATOMS = frozenset({type(None), bool, int, float, str, bytes})
 SEQUENCES = frozenset({list, tuple, set, frozenset, deque})
 MAPPINGS = frozenset({dict, OrderedDict, defaultdict})
+FACTORIES = (bool, int, float, str, bytes, list, tuple, set, frozenset, dict)
+"""The classes that can be the factory of a `defaultdict` in an input."""
+BOOKKEEPING = ("__pydantic_fields_set__", "__pydantic_extra__", "__pydantic_private__")
+"""The attributes that a pydantic model has beside its fields."""
 
 Walk = Generator["Walk", Any, Any]
 """A recursive function that writes `yield f(part)` for each recursive call. `walk` runs it."""
@@ -77,6 +81,11 @@ def is_standard(kind: type) -> bool:
 
 def is_named_tuple(value: Any) -> bool:
     return isinstance(value, tuple) and hasattr(value, "_fields")
+
+
+def is_model(kind: type) -> bool:
+    """Whether the class is a model of pydantic's."""
+    return hasattr(kind, "__pydantic_fields_set__")
 
 
 def is_numpy(value: Any) -> bool:
@@ -161,9 +170,9 @@ def pickles_itself(kind: Any) -> bool:
 @functools.lru_cache(maxsize=1024)
 def _slots(kind: type) -> tuple[str, ...]:
     members = (pair for base in reversed(inspect.getmro(kind)) for pair in vars(base).items())
-    return tuple(
-        name for name, member in members if type(member) is types.MemberDescriptorType and name != "__dict__"
-    )
+    visible = dict(members)  # A subclass may hide a slot behind an attribute of its own.
+    slots = (name for name, member in visible.items() if type(member) is types.MemberDescriptorType)
+    return tuple(name for name in slots if name != "__dict__")
 
 
 @functools.lru_cache(maxsize=1024)
@@ -184,6 +193,8 @@ def attributes(instance: Any) -> dict[str, Any]:
         except AttributeError:  # The slot was never set.
             continue
     found.update(vars(instance) if kind.__dictoffset__ else {})
+    if "_attrs_cached_hash" in found:
+        found["_attrs_cached_hash"] = None  # As in an instance of attrs that has not been hashed yet.
     return {name: value for name, value in found.items() if name not in _ignored_attributes(kind)}
 
 

@@ -1,9 +1,14 @@
 """The JSON forms of standard and numpy values that JSON has no form for, as in {"fraction": "1/2"}."""
 
+import contextlib
 import datetime
+import functools
+import ipaddress
+import pathlib
 import re
 import sys
 import uuid
+import zoneinfo
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,6 +19,7 @@ from .showing import LONGEST_DECIMAL_BITS
 
 _LARGEST_EXPONENT = 100_000
 _LARGEST_ELEMENT = 1 << 20
+_PLAIN_KINDS = "biufcUSMm"
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,38 @@ def _write_duration(value: datetime.timedelta) -> list[int]:
     return [value.days, value.seconds, value.microseconds]
 
 
+def _write_moment(value: datetime.datetime | datetime.time) -> str:
+    """ISO text, and then what that cannot say, as in "2020-10-25T02:30:00+01:00[Europe/Paris][fold]"."""
+    zone = f"[{value.tzinfo.key}]" if isinstance(value.tzinfo, zoneinfo.ZoneInfo) else ""
+    return value.isoformat() + zone + ("[fold]" if value.fold else "")
+
+
+def _read_moment(kind: Any, text: str) -> Any:
+    iso, _, zone = text.removesuffix("[fold]").removesuffix("]").partition("[")
+    value = kind.fromisoformat(iso).replace(fold=int(text.endswith("[fold]")))
+    return value.replace(tzinfo=zoneinfo.ZoneInfo(zone)) if zone else value
+
+
+def _write_offset(zone: datetime.timezone) -> list[str]:
+    """The offset as ISO text, and then the zone's name if it was given one."""
+    return [datetime.time(tzinfo=zone).isoformat()[8:], *zone.__getinitargs__()[1:]]  # type: ignore[attr-defined]
+
+
+def _read_offset(parts: list[str]) -> datetime.timezone:
+    offset = datetime.time.fromisoformat(f"00:00{parts[0]}").utcoffset()
+    return datetime.timezone(offset, *parts[1:])  # type: ignore[arg-type]
+
+
+def _by_steps(kind: Any) -> Tag:
+    return Tag(f"${kind.__name__}", kind, lambda it: [it.start, it.stop, it.step], lambda parts: kind(*parts))
+
+
+_NETWORK_CLASSES = [
+    getattr(ipaddress, f"IPv{version}{noun}")
+    for version in (4, 6)
+    for noun in ("Address", "Network", "Interface")
+]
+
 TAGS = [
     Tag("hex", bytes, bytes.hex, lambda digits: bytes.fromhex(str(digits))),
     Tag("float", float, str, float),
@@ -60,15 +98,42 @@ TAGS = [
     Tag("$bytearray", bytearray, bytearray.hex, bytearray.fromhex),
     Tag("$uuid", uuid.UUID, str, uuid.UUID),
     Tag("$date", datetime.date, datetime.date.isoformat, datetime.date.fromisoformat),
-    Tag("$time", datetime.time, datetime.time.isoformat, datetime.time.fromisoformat),
-    Tag("$datetime", datetime.datetime, datetime.datetime.isoformat, datetime.datetime.fromisoformat),
+    Tag("$time", datetime.time, _write_moment, functools.partial(_read_moment, datetime.time)),
+    Tag("$datetime", datetime.datetime, _write_moment, functools.partial(_read_moment, datetime.datetime)),
     Tag("$timedelta", datetime.timedelta, _write_duration, lambda parts: datetime.timedelta(*parts)),
+    Tag("$timezone", datetime.timezone, _write_offset, _read_offset),
+    Tag("$zone", zoneinfo.ZoneInfo, str, zoneinfo.ZoneInfo),
+    Tag("$path", pathlib.PosixPath, str, pathlib.PosixPath),
+    Tag("$purepath", pathlib.PurePosixPath, str, pathlib.PurePosixPath),
+    Tag("$windowspath", pathlib.PureWindowsPath, str, pathlib.PureWindowsPath),
+    *(Tag(f"${kind.__name__.lower()}", kind, str, kind) for kind in _NETWORK_CLASSES),
+    *map(_by_steps, (range, slice)),
 ]
 
 
+def untagged(kind: type, data: Any) -> Any:
+    """The value of this class that the data stands for without its tag, as "2020-01-31" does for a date.
+
+    If there is none, it is the data itself.
+    """
+    text = repr(data) if type(data) in (int, float) else data
+    for tag in TAGS:
+        if tag.kind is kind and isinstance(text, (str, list)):
+            with contextlib.suppress(Exception):
+                return tag.read(text)
+    return data
+
+
 def has_plain_elements(array: Any) -> bool:
-    """Whether a numpy array's elements are numbers or strings."""
-    return array.dtype.kind in "biufcUS"
+    """Whether a numpy array's elements are numbers, strings or times."""
+    return array.dtype.kind in _PLAIN_KINDS
+
+
+def items_of(array: Any) -> Any:
+    """A numpy array's elements as nested lists, from which `new_array` makes it again."""
+    if array.dtype.kind == "M":
+        return array.astype(str).tolist()
+    return (array.astype("int64") if array.dtype.kind == "m" else array).tolist()
 
 
 def new_array(items: Any, dtype: Any) -> Any:
@@ -77,6 +142,6 @@ def new_array(items: Any, dtype: Any) -> Any:
         raise ValueError("this spec does not use numpy")
     numpy = sys.modules["numpy"]
     dtype = numpy.dtype(dtype)
-    if dtype.kind not in "biufcUS" or dtype.itemsize > _LARGEST_ELEMENT:
+    if dtype.kind not in _PLAIN_KINDS or dtype.itemsize > _LARGEST_ELEMENT:
         raise ValueError(f"an array cannot hold {dtype}")
     return numpy.array(items, dtype)

@@ -85,6 +85,12 @@ class Chooser:
         element.made.append(value)
         return value
 
+    def given(self) -> Any:
+        """The guide's next choice as it is. Only for a chooser whose guides are known to fit."""
+        element = self._elements[-1]
+        element.made.append(next(element.guide or iter(())))
+        return element.made[-1]
+
     def begin_collection(self) -> None:
         element = self._elements[-1]
         guided = next(element.guide, None) if element.guide else None

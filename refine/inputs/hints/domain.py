@@ -1,5 +1,7 @@
 """The domain of a spec that gives none: every value that the type hints of its parameters allow."""
 
+import contextlib
+import dataclasses
 import functools
 import inspect
 import math
@@ -9,6 +11,8 @@ from random import Random
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...errors import RefineError, SpecError, blame_spec, line_of
+from ...values.copying import CANNOT_PICKLE, fresh
+from ...values.parts import is_ordinary
 from ...values.showing import describe
 from ..arguments.domain import ArgumentsDomain
 from ..arguments.input import Arguments, Parameters
@@ -18,6 +22,9 @@ from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
 from ..domain import Codec
 from ..hypothesis import examples
+from ..hypothesis.codec import StrategyCodec
+from ..hypothesis.domain import FromStrategy
+from ..hypothesis.source import StrategySource
 from ..limits import Limits
 from .kinds import Kind, NotOfTheKind
 from .reading import HintReader
@@ -61,17 +68,81 @@ def domain_of_hints(
         raise SpecError(
             f"{line_of(function)}: it takes no input. A predicate's last parameter is the result."
         )
+    source = HintedSource(kinds, function)
     domain: ArgumentsDomain
-    if reader.met_a_strategy:
-        from hypothesis import strategies as st
-
-        from ..hypothesis.domain import FromStrategy
-
-        domain = FromStrategy({name: kind.strategy(st) for name, kind in kinds.items()}, names, small, module)
+    if reader.met_a_strategy or _needs_recipes(reader.records, source):
+        domain = FromHintsByStrategy(source, small, module)
     else:
-        domain = FromHints(HintedSource(kinds, function), small, module)
+        domain = FromHints(source, small, module)
+    if _with_own_constructors(reader.records):
+        _require_copies(function, domain)
     domain.hints = {name: hints[name] for name in names}
     return domain
+
+
+def _with_own_constructors(records: set[type]) -> list[type]:
+    """The classes that may hold anything, as dataclasses, named tuples and `TypedDict`s seldom do."""
+    return [
+        each for each in records if not (dataclasses.is_dataclass(each) or issubclass(each, (tuple, dict)))
+    ]
+
+
+def _require_copies(function: Callable[..., Any], domain: ArgumentsDomain) -> None:
+    for name, values in domain.examples.items():
+        try:
+            fresh(values)
+        except CANNOT_PICKLE as error:
+            raise SpecError(
+                f"{line_of(function)}: the parameter {name}: its values cannot be copied and sent to the "
+                f"code: {error}. Take the constructor's arguments instead, and make the object from them."
+            ) from None
+
+
+@contextlib.contextmanager
+def _explaining_refusals(source: "HintedSource") -> Iterator[None]:
+    """A context that says in the terms of hints why Hypothesis found no value."""
+    try:
+        yield
+    except SpecError as error:
+        if type(error.__cause__).__name__ != "Unsatisfiable":
+            raise
+        raise SpecError(
+            f"{line_of(source.function)}: a constructor, validator or predicate turned down every value that "
+            f"was tried for {' and '.join(source.names)}. Put bounds or a strategy in the hint, or register "
+            "a strategy for the class with st.register_type_strategy."
+        ) from None
+
+
+def _needs_recipes(records: set[type], source: "HintedSource") -> bool:
+    """Whether instances do not show what their constructors were given, so that the choices must be kept."""
+    others = _with_own_constructors(records)
+    return bool(others) and not (all(map(is_ordinary, others)) and source.is_reversible)
+
+
+class FromHintsByStrategy(FromStrategy):
+    """The values of hints for which Hypothesis is needed. The kind of each parameter becomes a strategy."""
+
+    codec: "_CheckingCodec"
+
+    def __init__(self, hinted: "HintedSource", small: Iterable[Any], module: str) -> None:
+        source = _HintedStrategies(hinted)
+        ArgumentsDomain.__init__(self, source, _CheckingCodec(source, module, hinted), small)
+        self._hinted = hinted
+
+    def holds(self, input: Arguments) -> bool:
+        return self._hinted.trees_of(input, loosely=True) is not None or not self.codec.is_reversible
+
+
+class _HintedStrategies(StrategySource):
+    """Makes inputs from the strategy of each parameter's kind."""
+
+    def __init__(self, hinted: "HintedSource") -> None:
+        super().__init__(list(hinted.strategies.values()), hinted.names)
+        self._hinted = hinted
+
+    def round(self, seed: int, count: int, seconds: float) -> list[Arguments]:
+        with _explaining_refusals(self._hinted):
+            return super().round(seed, count, seconds)
 
 
 class FromHints(ArgumentsDomain):
@@ -92,7 +163,7 @@ class HintedSource(ValueSource):
     most_listed = 4000
 
     def __init__(self, kinds: dict[str, Kind], function: Callable[..., Any]) -> None:
-        self.names, self._kinds, self._function = tuple(kinds), list(kinds.values()), function
+        self.names, self._kinds, self.function = tuple(kinds), list(kinds.values()), function
 
     def chosen(self, choosers: Iterable[Chooser]) -> Iterator[Arguments | None]:
         return (self._made(self._choose, chooser) for chooser in choosers)
@@ -109,7 +180,8 @@ class HintedSource(ValueSource):
         return self._strategy.map(Arguments)
 
     def drawn(self, seed: int) -> list[Arguments]:
-        return list(map(Arguments, examples.examples(self._strategy, seed, _A_ROUND, 1.0)))
+        with _explaining_refusals(self):
+            return list(map(Arguments, examples.examples(self._strategy, seed, _A_ROUND, 1.0)))
 
     def from_bytes(self, data: bytes) -> Arguments | None:
         return next(map(Arguments, examples.from_bytes(self._strategy, data)), None)
@@ -127,16 +199,39 @@ class HintedSource(ValueSource):
     @functools.cached_property
     def is_reversible(self) -> bool:
         """Whether a value shows the choices that made it. Not so if a constructor changes its arguments."""
-        inputs = filter(None, self.sampled(Sampler(Random(0), Constants()), [Aim(most=3, even=True)] * 40))
+        aims = [Aim(most=3, even=True)] * 40
+        return self.reverses(filter(None, self.sampled(Sampler(Random(0), Constants()), aims)))
+
+    def reverses(self, inputs: Iterable[Arguments]) -> bool:
+        """Whether each of these inputs can be taken apart, and made again."""
         return all(
             (trees := self.trees_of(each)) is not None and self.rebuilt(trees) == each for each in inputs
         )
+
+    def admitted(self, input: Arguments, is_reversible: bool) -> Arguments:
+        """An input that was read from JSON, in the hints' own types. Raises if they do not allow it."""
+        if not is_reversible:
+            return input
+        exact = self.trees_of(input)
+        trees = self.trees_of(input, loosely=True) if exact is None else exact
+        if trees is None or (rebuilt := self.rebuilt(trees)) is None:
+            raise RefineError(
+                f"the spec's type hints do not allow {describe(input, 200)}. Give an input that they do"
+            )
+        return Arguments(rebuilt.values) if exact is None else input
+
+    @functools.cached_property
+    def strategies(self) -> dict[str, Any]:
+        """A strategy for each parameter."""
+        from hypothesis import strategies as st
+
+        return {name: kind.strategy(st) for name, kind in zip(self.names, self._kinds, strict=True)}
 
     @functools.cached_property
     def _strategy(self) -> "SearchStrategy[tuple[Any, ...]]":
         from hypothesis import strategies as st
 
-        return st.tuples(*(each.strategy(st) for each in self._kinds))
+        return st.tuples(*self.strategies.values())
 
     def _choose(self, chooser: Chooser) -> Arguments:
         values = []
@@ -167,7 +262,7 @@ class HintedSource(ValueSource):
             return None
         except Exception as error:  # From a constructor or a constraint, or from a set of what has no hash.
             raise SpecError(
-                f"{blame_spec(error, self._function)}\nThis was while an input was made."
+                f"{blame_spec(error, self.function)}\nThis was while an input was made."
             ) from error
 
 
@@ -185,12 +280,19 @@ class HintedCodec(Codec[Arguments]):
         return self._parameters.to_json(input)
 
     def from_json(self, data: Any, limits: Limits) -> Arguments:
-        input = self._parameters.from_json(data)
-        if self._source.trees_of(input) is not None or not self._source.is_reversible:
-            return input
-        trees = self._source.trees_of(input, loosely=True)
-        if trees is None or (rebuilt := self._source.rebuilt(trees)) is None:
-            raise RefineError(
-                f"the spec's type hints do not allow {describe(input, 200)}. Give an input that they do"
-            )
-        return rebuilt
+        return self._source.admitted(self._parameters.from_json(data), self._source.is_reversible)
+
+
+class _CheckingCodec(StrategyCodec):
+    """A strategy's codec that also holds what it reads to the type hints."""
+
+    def __init__(self, source: StrategySource, module: str, hinted: HintedSource) -> None:
+        super().__init__(source, module)
+        self._hinted = hinted
+
+    @functools.cached_property
+    def is_reversible(self) -> bool:
+        return self._hinted.reverses(map(Arguments, self._source.samples))
+
+    def from_json(self, data: Any, limits: Limits) -> Arguments:
+        return self._hinted.admitted(super().from_json(data, limits), self.is_reversible)

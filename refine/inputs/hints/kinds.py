@@ -6,11 +6,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from ...values.copying import fresh
 from ...values.identity import identical
+from ...values.parts import ATOMS, classes_in
 from ...values.showing import in_order
+from ...values.tagged import untagged
 from ..choices.atoms import Atom
 from ..choices.choosers import Chooser
 from ..choices.numbers import Integers
@@ -34,20 +37,20 @@ class Kind(ABC):
     count: float = math.inf
     """How many values there are. It is infinite if they are not counted."""
 
+    @abstractmethod
     def choose(self, chooser: Chooser) -> Any:
-        """The value that the chooser's choices make. Only `Stated` lacks this and the next two methods."""
-        raise NotImplementedError
+        """The value that the chooser's choices make."""
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
-        """`count` random values for one place in an input, as in `Atom.sample`."""
+        """`count` random values for one place in an input, as in `Atom.sample`. `Stated` has none."""
         raise NotImplementedError
 
+    @abstractmethod
     def choices(self, value: Any, loosely: bool) -> list[Any]:
         """The choices from which `choose` makes the value. Raises NotOfTheKind if there are none.
 
         With `loosely`, a list will do for a tuple or a set, and an int for a float, as JSON needs.
         """
-        raise NotImplementedError
 
     @abstractmethod
     def strategy(self, st: Any) -> Any:
@@ -76,6 +79,8 @@ class Atomic(Kind):
         return self.atom.sample(sampler, count, place, outermost)
 
     def choices(self, value: Any, loosely: bool) -> list[Any]:
+        if type(value) not in ATOMS:
+            raise NotOfTheKind
         nearest = self.atom.nearest(value)
         if loosely and type(value) is int and type(nearest) is float and nearest == value:
             return [nearest]
@@ -102,7 +107,7 @@ class OneOf(Kind):
 
     def choices(self, value: Any, loosely: bool) -> list[Any]:
         for at, each in enumerate(self._values):
-            if identical(each, value):
+            if type(each) is type(value) and identical(each, value):
                 return [at] if self.count > 1 else []
         raise NotOfTheKind
 
@@ -257,8 +262,11 @@ class Collection(Kind):
     def strategy(self, st: Any) -> Any:
         key = None if self.type in (list, tuple) else self._key
         most = self._room if self._room < NO_BOUND else None
-        lists = st.lists(self.element.strategy(st), min_size=self.shortest, max_size=most, unique_by=key)
-        return lists.map(self.type)
+        elements = self.element.strategy(st)
+        if key and not isinstance(self.element, (Atomic, OneOf)):
+            elements = elements.filter(lambda element: not _has_signalling_nan(self._key(element)))
+        lists = st.lists(elements, min_size=self.shortest, max_size=most, unique_by=key)
+        return lists if self.type is list else lists.map(self.type)  # A bare list is quicker to make long.
 
     def height(self, above: frozenset[int] = frozenset()) -> float:
         return 1 + self.element.height(above) if self.shortest else 0
@@ -342,9 +350,44 @@ class SelfReference(Kind):
 
 @dataclass(eq=False)
 class Stated(Kind):
-    """The values of a strategy that stands in an `Annotated` hint. Only Hypothesis can make them."""
+    """The values of a strategy. Only Hypothesis can make them.
+
+    A given value is its own choice, so that one which was read from JSON can be checked and put in its place.
+    """
 
     stated: Any
+    classes: tuple[type, ...] = (object,)
+    """Each value is an instance of one of these."""
+
+    def choose(self, chooser: Chooser) -> Any:
+        return chooser.given()
+
+    def choices(self, value: Any, loosely: bool) -> list[Any]:
+        if loosely and not isinstance(value, self.classes):
+            value = untagged(self.classes[0], value)
+        if not isinstance(value, self.classes):
+            raise NotOfTheKind
+        return [value]
 
     def strategy(self, st: Any) -> Any:
         return self.stated
+
+
+def converted(inner: Kind, kind: type, convert: Callable[[Any], Any], back: type) -> Kind:
+    """The instances of `kind` that `convert` makes of another kind's values, whose class is `back`."""
+
+    def take_apart(value: Any, loosely: bool) -> list[Any]:
+        if type(value) is not kind and not loosely:
+            raise NotOfTheKind
+        return [back(value) if type(value) is kind else value]
+
+    return Composite([inner], convert, take_apart)
+
+
+def _has_signalling_nan(value: Any) -> bool:
+    """Whether the value holds `Decimal("sNaN")`, which no set can hold since it has no hash."""
+    try:
+        hash(value)
+    except TypeError:
+        return Decimal in classes_in([value])
+    return False

@@ -1,38 +1,25 @@
 """From a type hint to the kind of its values."""
 
+import collections
 import dataclasses
 import enum
 import functools
+import inspect
 import itertools
-import math
 import operator
-import sys
+import pathlib
 import types
 import typing
 from collections import abc
-from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import annotated_types as bounds
-
 from ...errors import SpecError
-from ..choices.atoms import Booleans
-from ..choices.numbers import Floats, Integers
-from ..choices.strings import Strings
+from ...values.hints import is_alias, substituted, type_arguments
+from ...values.parts import FACTORIES, is_standard
 from ..hypothesis.examples import is_strategy
-from .kinds import (
-    NO_BOUND,
-    Atomic,
-    Collection,
-    Composite,
-    Kind,
-    NotOfTheKind,
-    OneOf,
-    SelfReference,
-    Stated,
-    Union,
-)
+from . import arrays, bounds, inferred, records
+from .kinds import Collection, Composite, Kind, NotOfTheKind, OneOf, SelfReference, Stated, Union, converted
 
 _COLLECTIONS: dict[Any, type] = {
     **dict.fromkeys((list, abc.Sequence, abc.MutableSequence, abc.Iterable, abc.Collection), list),
@@ -40,20 +27,6 @@ _COLLECTIONS: dict[Any, type] = {
     frozenset: frozenset,
 }
 _MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
-_SURROGATES = range(0xD800, 0xE000)
-
-
-class _Unicode:
-    """Every code point that UTF-8 can hold."""
-
-    def __len__(self) -> int:
-        return sys.maxunicode + 1 - len(_SURROGATES)
-
-    def __getitem__(self, index: int, /) -> int:
-        return index if index < _SURROGATES.start else index + len(_SURROGATES)
-
-    def __contains__(self, code: Any, /) -> bool:
-        return code not in _SURROGATES
 
 
 class HintReader:
@@ -62,36 +35,49 @@ class HintReader:
     def __init__(self, names: dict[str, Any]) -> None:
         """`names` are those that a hint in quotes may use."""
         self._names = dict(names)
+        self._variables: dict[Any, Any] = {}
+        """The hints for which the type variables of the innermost generic record or alias stand."""
+        self._in_a_model = False
+        """Whether the hint is that of a pydantic model's field, so that the model runs its validators."""
         self._open: dict[Any, SelfReference] = {}
         """The records and aliases that are still being read, each with the reference that stands for it."""
         self._read: list[tuple[Any, list[Any], Kind]] = []
         """Each hint read so far, with its constraints and kind. Sharing a kind lets values be made alike."""
         self.met_a_strategy = False
-        """Whether a hint states its own strategy, so that the values can be made only through Hypothesis."""
+        """Whether some values come from a strategy, so that an input can be made only through Hypothesis."""
+        self.records: set[type] = set()
+        """The classes whose instances are made by calling their constructors."""
 
     def kind(self, hint: Any, constraints: Sequence[Any] = ()) -> Kind:
         """The kind of the hint's values that meet the constraints, which are those of `annotated_types`."""
         origin, arguments = typing.get_origin(hint), typing.get_args(hint)
         if origin is typing.Annotated:
-            return self.kind(arguments[0], [*_flat(arguments[1:]), *constraints])
+            return self.kind(arguments[0], [*bounds.flat(arguments[1:]), *constraints])
         if strategies := [each for each in constraints if is_strategy(each)]:
-            self.met_a_strategy = True
             others = [each for each in constraints if not is_strategy(each)]
-            stated: Kind = Stated(strategies[-1])
-            return functools.reduce(_meeting, others, stated)
-        if isinstance(hint, (str, typing.ForwardRef)) or type(hint).__name__ == "TypeAliasType":
-            return self._named(hint, constraints)
+            return self._meeting(self._drawn(Stated(strategies[-1])), others, hint)
+        if registered := inferred.registered(hint):
+            return self._meeting(self._drawn(registered), constraints, hint)
+        if origin is typing.Final:
+            return self.kind(arguments[0], constraints)
+        if isinstance(hint, dataclasses.InitVar):
+            return self.kind(hint.type, constraints)
+        if isinstance(hint, (str, typing.ForwardRef)):
+            return self._quoted(hint, constraints)
+        if is_alias(origin or hint):
+            alias = origin or hint
+            return self._inside(hint, constraints, lambda: self._field(alias.__value__, constraints))
         if isinstance(hint, typing.NewType):
             return self.kind(hint.__supertype__, constraints)
+        if isinstance(hint, typing.TypeVar):
+            return self._variable(hint, constraints)
         if origin in (typing.Union, types.UnionType):
             return Union([self.kind(each, () if each is type(None) else constraints) for each in arguments])
         for known, its_constraints, kind in self._read:
-            if known == hint and repr(known) == repr(hint) and its_constraints == list(constraints):
+            if repr(known) == repr(hint) and known == hint and its_constraints == list(constraints):
                 return kind
         left = list(constraints)
-        kind = self._unconstrained(hint, origin or hint, arguments, left)
-        for constraint in left:
-            kind = _meeting(kind, constraint)
+        kind = self._meeting(self._unconstrained(hint, origin or hint, arguments, left), left, hint)
         if not self._open:
             self._read.append((hint, list(constraints), kind))
         return kind
@@ -105,35 +91,93 @@ class HintReader:
         if origin is typing.Literal:
             return OneOf(arguments)
         if hint is bool:
-            return _booleans()
+            return bounds.booleans()
         if hint is int or hint is float:
-            return _integers(left) if hint is int else _floats(left)
-        if hint is str or hint is bytes:
-            return _strings(hint, *_lengths(left))
+            return bounds.integers(left) if hint is int else bounds.floats(left)
+        if hint is str and bounds.stated(left, "pattern"):
+            return self._drawn(inferred.matching(bounds.stated(left, "pattern")))
+        if hint is str or hint is bytes or hint is typing.LiteralString:
+            return bounds.strings(bytes if hint is bytes else str, *bounds.lengths(left))
+        if collection := self._collection(hint, origin, arguments, left):
+            return collection
+        if isinstance(origin, type) and (instances := self._instances(hint, origin)):
+            return instances
+        return self._drawn(inferred.from_type(hint, left))
+
+    def _collection(self, hint: Any, origin: Any, arguments: tuple[Any, ...], left: list[Any]) -> Kind | None:
+        """The kind of a standard collection with a stated type of element. None for any other hint."""
         if origin in _COLLECTIONS and len(arguments) == 1:
-            return Collection(_COLLECTIONS[origin], self.kind(arguments[0]), *_lengths(left))
+            return Collection(_COLLECTIONS[origin], self.kind(arguments[0]), *bounds.lengths(left))
         if origin is tuple and arguments[1:] == (...,):
-            return Collection(tuple, self.kind(arguments[0]), *_lengths(left))
+            return Collection(tuple, self.kind(arguments[0]), *bounds.lengths(left))
         if origin is tuple and hint not in (tuple, typing.Tuple):  # noqa: UP006
             return _tuples([self.kind(each) for each in arguments])
-        if origin in _MAPPINGS and len(arguments) == 2:
-            return Collection(dict, self.kind(tuple[arguments]), *_lengths(left))  # type: ignore[valid-type]
-        if isinstance(hint, type) and issubclass(hint, enum.Flag):
-            return _flags(hint)
-        if isinstance(hint, type) and issubclass(hint, enum.Enum) and len(hint):
-            return OneOf(list(hint))
-        if isinstance(hint, type) and (dataclasses.is_dataclass(hint) or hasattr(hint, "_fields")):
-            return self._recursive(hint, functools.partial(self._record, hint))
-        raise SpecError(
-            f"no values can be made from the hint {_written(hint)}. Use bool, int, float, str, bytes, "
-            "an enum, a Literal, a dataclass, or a list[...], tuple, set, dict or union of those; "
-            "or give a strategy"
+        if origin is collections.deque and len(arguments) == 1:
+            items = Collection(list, self.kind(arguments[0]), *bounds.lengths(left))
+            return converted(items, origin, origin, list)
+        if origin is collections.Counter and len(arguments) == 1:
+            arguments = (*arguments, int)
+        if len(arguments) != 2:
+            return None
+        if origin in _MAPPINGS:
+            return Collection(dict, self.kind(tuple[arguments]), *bounds.lengths(left))  # type: ignore[valid-type]
+        if origin not in (collections.OrderedDict, collections.Counter, collections.defaultdict):
+            return None
+        entries = Collection(dict, self.kind(tuple[arguments]), *bounds.lengths(left))  # type: ignore[valid-type]
+        if origin is not collections.defaultdict:
+            return converted(entries, origin, origin, dict)
+        factory = typing.get_origin(arguments[1]) or arguments[1]
+        return converted(
+            entries, origin, functools.partial(origin, factory if factory in FACTORIES else None), dict
         )
 
-    def _named(self, hint: Any, constraints: Sequence[Any]) -> Kind:
-        """The kind of a type alias, or of a hint in quotes."""
-        if hasattr(hint, "__value__"):
-            return self._recursive((hint, repr(constraints)), lambda: self.kind(hint.__value__, constraints))
+    def _instances(self, hint: Any, kind: type) -> Kind | None:
+        """The kind of a class's instances, or None if they are left to `st.from_type`."""
+        if issubclass(kind, enum.Flag):
+            return _flags(kind)
+        if issubclass(kind, enum.Enum):
+            return OneOf(list(kind)) if len(kind) else None
+        if issubclass(kind, pathlib.PurePath) and is_standard(kind):
+            return _paths(kind)
+        if kind.__module__ == "numpy":
+            return arrays.kind_of(hint)
+        if inspect.isabstract(kind) and not (is_standard(kind) or getattr(kind, "_is_protocol", False)):
+            subclasses = kind.__subclasses__()
+            return (
+                self._inside(hint, (), lambda: Union(list(map(self.kind, subclasses))))
+                if subclasses
+                else None
+            )
+        if record := records.record_of(kind):
+            self.records.add(kind)
+            return self._inside(hint, (), lambda: self._record(record))
+        return None
+
+    def _record(self, record: records.Record) -> Kind:
+        self._names, self._in_a_model = self._names | record.names, record.validates
+        parts = []
+        for field in record.fields:
+            try:
+                parts.append(self._field(field.hint, ()))
+            except SpecError as error:
+                raise SpecError(f"{record.kind.__name__}.{field.attribute}: {error}") from None
+        return record.of_parts(parts)
+
+    def _field(self, hint: Any, constraints: Sequence[Any]) -> Kind:
+        """The kind of a hint that stands in a record or an alias, and so may use its type variables."""
+        return self.kind(substituted(hint, self._variables), constraints)
+
+    def _inside(self, hint: Any, constraints: Sequence[Any], read: Callable[[], Kind]) -> Kind:
+        """Call `read` for the inside of a record or an alias, with its type variables bound."""
+        origin, outer = typing.get_origin(hint) or hint, (self._names, self._variables, self._in_a_model)
+        self._variables = type_arguments(hint)
+        self._names = self._names | {each.__name__: each for each in getattr(origin, "__type_params__", ())}
+        try:
+            return self._recursive((origin, repr((typing.get_args(hint), constraints))), read)
+        finally:
+            self._names, self._variables, self._in_a_model = outer
+
+    def _quoted(self, hint: Any, constraints: Sequence[Any]) -> Kind:
         name = hint if isinstance(hint, str) else hint.__forward_arg__
         try:
             meant = eval(name, self._names)
@@ -141,132 +185,67 @@ class HintReader:
             raise SpecError(
                 f"the hint {name!r} cannot be read: {error}. Define it at the top of the module"
             ) from None
-        return self._recursive((name, repr(constraints)), lambda: self.kind(meant, constraints))
+        key = repr((meant, constraints, self._variables))
+        return self._recursive(key, lambda: self._field(meant, constraints))
 
     def _recursive(self, key: Any, read: Callable[[], Kind]) -> Kind:
         """Call `read` for a hint that may contain itself. An inner occurrence refers to the outer one."""
         if key in self._open:
             return self._open[key]
         inside = self._open[key] = SelfReference()
-        inside.kind = read()
-        del self._open[key]
+        try:
+            inside.kind = read()
+        finally:
+            del self._open[key]
         return inside.kind
 
-    def _record(self, record: Any) -> Kind:
-        """The kind of a dataclass or a named tuple."""
-        outer = self._names
-        self._names = {**outer, **vars(sys.modules.get(record.__module__, object)), record.__name__: record}
-        if dataclasses.is_dataclass(record):
-            hints = {each.name: each.type for each in dataclasses.fields(record) if each.init}
-            stated = {name: each.type for name, each in record.__dataclass_fields__.items()}
-            hints |= {
-                name: each.type for name, each in stated.items() if isinstance(each, dataclasses.InitVar)
-            }
-        else:
-            hints = {name: record.__annotations__.get(name, Any) for name in record._fields}
-        parts = [self.kind(each) for each in hints.values()]
-        self._names = outer
+    def _variable(self, variable: Any, constraints: Sequence[Any]) -> Kind:
+        """The kind of a type variable that nothing binds: its bound, one of its options, or else `int`."""
+        if variable.__constraints__:
+            options = [self.kind(each, constraints) for each in variable.__constraints__]
+            return self._drawn(inferred.one_for_each_input(variable, options))
+        bound = variable.__bound__
+        return self.kind(int if bound is None or _allows_int(bound) else bound, constraints)
 
-        def build(*values: Any) -> Any:
-            try:
-                return record(**dict(zip(hints, values, strict=True)))
-            except (ValueError, AssertionError):  # Its own `__post_init__` turns them down.
-                raise NotOfTheKind from None
+    def _drawn(self, kind: Kind) -> Kind:
+        """Note that the kind's values come from a strategy, and give the kind back."""
+        self.met_a_strategy = True
+        return kind
 
-        def take_apart(value: Any, loosely: bool) -> list[Any]:
-            if type(value) is not record:
-                raise NotOfTheKind
-            return [getattr(value, name, None) for name in hints]
-
-        return Composite(parts, build, take_apart)
+    def _meeting(self, kind: Kind, constraints: Sequence[Any], hint: Any) -> Kind:
+        for each in constraints:
+            if not (self._in_a_model and records.is_left_to_a_model(each)):
+                kind = bounds.meeting(kind, each, hint)
+        return kind
 
 
-def _written(hint: Any) -> str:
-    return hint.__name__ if isinstance(hint, type) else repr(hint)
+def _allows_int(bound: Any) -> bool:
+    """Whether the bound of a type variable only asks for methods that an `int` has, as `Hashable` does."""
+    bound = typing.get_origin(bound) or bound
+    if not getattr(bound, "_is_protocol", False):
+        return bound in (object, Any, abc.Hashable)
+    bases = [each for each in bound.__mro__ if getattr(each, "_is_protocol", False)]
+    methods = [name for each in bases for name, member in vars(each).items() if inspect.isfunction(member)]
+    has_attributes = any(map(inspect.get_annotations, bases))
+    return not has_attributes and all(hasattr(int, name) for name in methods)
 
 
-def _flat(metadata: Sequence[Any]) -> Iterator[Any]:
-    """The metadata of an `Annotated` hint that may bound its values, with groups such as `Interval` unpacked.
+def _paths(path: type[pathlib.PurePath]) -> Kind:
+    """Relative and absolute paths, without NUL. `st.from_type` would give only `Path(".")`.
 
-    What is known only to describe them is left out. The reader takes each of the rest, or refuses it.
+    The text of a path is a list of words, dots and slashes, so that suffixes, ".." and depth are all common.
     """
-    pydantic = sys.modules.get("pydantic.fields")
-    for each in metadata:
-        if isinstance(each, bounds.GroupedMetadata):
-            yield from _flat(list(each))
-        elif pydantic and isinstance(each, pydantic.FieldInfo):
-            yield from _flat(each.metadata)
-        elif not _only_describes(each):
-            yield each
+    pieces = Collection(list, Union([OneOf(["a", "/", ".", "b", "/../"]), bounds.strings(str, 1, 8)]))
 
+    def build(texts: list[str]) -> pathlib.PurePath:
+        return path("".join(texts).replace("\0", ""))
 
-def _only_describes(metadata: Any) -> bool:
-    """Whether the metadata is a text, a unit or a bare marker. pydantic's `Strict` is true of our values."""
-    if metadata is None or type(metadata) is object or isinstance(metadata, (str, enum.Enum, bounds.Unit)):
-        return True
-    return type(metadata).__name__ in ("Doc", "DocInfo", "Strict")
-
-
-def _take(constraints: list[Any], *kinds: type) -> list[Any]:
-    """Remove the constraints of these classes from the list, and give them."""
-    taken = [each for each in constraints if type(each) in kinds]
-    constraints[:] = [each for each in constraints if type(each) not in kinds]
-    return taken
-
-
-def _lengths(constraints: list[Any]) -> tuple[int, int]:
-    shortest = max((each.min_length for each in _take(constraints, bounds.MinLen)), default=0)
-    longest = min((each.max_length for each in _take(constraints, bounds.MaxLen)), default=NO_BOUND)
-    _require_some(shortest, longest)
-    return shortest, longest
-
-
-def _require_some(low: float | None, high: float | None) -> None:
-    if low is not None and high is not None and low > high:
-        raise SpecError(f"no value lies between the bounds {low} and {high}. Correct them")
-
-
-def _integers(constraints: list[Any]) -> Kind:
-    endless = (bounds.Ge(-math.inf), bounds.Gt(-math.inf), bounds.Le(math.inf), bounds.Lt(math.inf))
-    constraints[:] = [each for each in constraints if each not in endless]
-    lows = [math.ceil(each.ge) for each in _take(constraints, bounds.Ge)]
-    lows += [math.floor(each.gt) + 1 for each in _take(constraints, bounds.Gt)]
-    highs = [math.floor(each.le) for each in _take(constraints, bounds.Le)]
-    highs += [math.ceil(each.lt) - 1 for each in _take(constraints, bounds.Lt)]
-    steps = (Fraction(str(each.multiple_of)).numerator for each in _take(constraints, bounds.MultipleOf))
-    step = math.lcm(*steps) or 1
-    low = -(-max(lows) // step) if lows else None
-    high = min(highs) // step if highs else None
-    _require_some(low, high)
-    count = math.inf if low is None or high is None else min(high - low + 1, 2**63)
-    kind = Atomic(Integers(low, high), lambda st: st.integers(low, high), count)
-
-    def take_apart(value: Any, loosely: bool) -> list[int]:
-        if type(value) is not int or value % step:
+    def take_apart(value: Any, loosely: bool) -> list[list[str]]:
+        if type(value) is not type(path()) and not (loosely and type(value) is str):
             raise NotOfTheKind
-        return [value // step]
+        return [list(str(value))]
 
-    return kind if step == 1 else Composite([kind], lambda number: number * step, take_apart)
-
-
-def _floats(constraints: list[Any]) -> Kind:
-    """The floats within the bounds, as a kind. Any bound rules out NaN, and `IsFinite` the infinities too."""
-    lows = [float(each.ge) for each in _take(constraints, bounds.Ge)]
-    lows += [math.nextafter(each.gt, math.inf) for each in _take(constraints, bounds.Gt)]
-    highs = [float(each.le) for each in _take(constraints, bounds.Le)]
-    highs += [math.nextafter(each.lt, -math.inf) for each in _take(constraints, bounds.Lt)]
-    if any(getattr(each, "func", None) is math.isfinite for each in constraints):
-        lows, highs = [*lows, -sys.float_info.max], [*highs, sys.float_info.max]
-    low, high, has_nan = max(lows, default=-math.inf), min(highs, default=math.inf), not (lows or highs)
-    _require_some(low, high)
-    return Atomic(Floats(low, high, has_nan), lambda st: st.floats() if has_nan else st.floats(low, high))
-
-
-def _strings(hint: type, shortest: int, longest: int) -> Kind:
-    sizes = {"min_size": shortest, "max_size": longest if longest < NO_BOUND else None}
-    if hint is bytes:
-        return Atomic(Strings(range(256), shortest, longest, is_bytes=True), lambda st: st.binary(**sizes))
-    return Atomic(Strings(_Unicode(), shortest, longest), lambda st: st.text(**sizes))
+    return Composite([pieces], build, take_apart)
 
 
 def _flags(flag: type[enum.Flag]) -> Kind:
@@ -283,11 +262,7 @@ def _flags(flag: type[enum.Flag]) -> Kind:
             raise NotOfTheKind
         return [each in value for each in members]
 
-    return Composite([_booleans() for _ in members], build, take_apart)
-
-
-def _booleans() -> Kind:
-    return Atomic(Booleans(), lambda st: st.booleans(), 2)
+    return Composite([bounds.booleans() for _ in members], build, take_apart)
 
 
 def _tuples(parts: list[Kind]) -> Kind:
@@ -297,24 +272,3 @@ def _tuples(parts: list[Kind]) -> Kind:
         return value
 
     return Composite(parts, lambda *values: values, take_apart)
-
-
-def _meeting(kind: Kind, constraint: Any) -> Kind:
-    """The values of the kind for which a `Predicate` holds."""
-    if not isinstance(constraint, (bounds.Predicate, bounds.Not)):
-        raise SpecError(
-            f"{constraint!r:.200} in its hint may bound the values, in a way that refine cannot follow. "
-            "Remove it, or let one strategy in the hint say it all"
-        )
-    holds: Any = constraint.func if isinstance(constraint, bounds.Predicate) else constraint
-
-    def checked(value: Any) -> Any:
-        if not holds(value):
-            raise NotOfTheKind
-        return value
-
-    def take_apart(value: Any, loosely: bool) -> list[Any]:
-        kind.choices(value, loosely)  # The predicate may take its type for granted.
-        return [checked(value)]
-
-    return Composite([kind], checked, take_apart)

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import importlib
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any, Protocol
 
 from .release import note_fallback
@@ -100,3 +100,13 @@ def backend(provider: Provider) -> Iterator[str]:
         yield name
     finally:
         del providers.AVAILABLE_PROVIDERS[name]
+
+
+def registered_for(kind: Any) -> Any:
+    """The strategy that is registered for the type, or the function that gives one. None if there is none."""
+    try:
+        from hypothesis.strategies._internal.types import _global_type_lookup
+    except ImportError:
+        note_fallback("a strategy that is registered for a dataclass or the like is not used")
+        return None
+    return _global_type_lookup.get(kind) if isinstance(kind, Hashable) else None
