@@ -220,7 +220,7 @@ class _JsonWriter:
             return value.name if value.name in type(value).__members__ else value.value
         fields = value._asdict() if is_named_tuple(value) else attributes(value)
         if is_model(type(value)):  # What a model keeps beside its fields is left out where it says nothing.
-            usual = (None, {}, set(vars(value)))
+            usual: tuple[Any, ...] = (None, {}, set(vars(value)))
             fields = {k: v for k, v in fields.items() if k not in BOOKKEEPING or v not in usual}
         return {name: self._write(each, shape.at(name), depth) for name, each in fields.items()}
 

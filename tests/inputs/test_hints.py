@@ -232,8 +232,8 @@ def test_pydantics_field_bounds_the_values_or_is_refused():
     hint = Annotated[int, pydantic.Field(gt=0, le=10, multiple_of=2.5, strict=True, description="fives")]
     assert check(spec_over(hint, lambda x, result: seen.add(x) or result == x), abs)
     assert seen == {5, 10}
-    with pytest.raises(RefineError, match=r"pattern='a.'.*may bound the values"):
-        spec_over(Annotated[str, pydantic.Field(pattern="a+")], None)
+    with pytest.raises(RefineError, match=r"AfterValidator.*may bound the values"):
+        spec_over(Annotated[str, pydantic.AfterValidator(str.lower)], None)
 
 
 @pytest.mark.parametrize("metadata", [range(3), str.isdigit, Card(Suit.CLUBS, 1)], ids=repr)

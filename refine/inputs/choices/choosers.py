@@ -85,7 +85,7 @@ class Chooser:
         element.made.append(value)
         return value
 
-    def given(self) -> Any:
+    def as_guided(self) -> Any:
         """The guide's next choice as it is. Only for a chooser whose guides are known to fit."""
         element = self._elements[-1]
         element.made.append(next(element.guide or iter(())))

@@ -16,6 +16,7 @@ from typing import Any
 import annotated_types as bounds
 
 from ...errors import SpecError
+from ...values.identity import fingerprint
 from ..choices.atoms import Booleans
 from ..choices.numbers import Floats, Integers
 from ..choices.strings import Strings
@@ -205,15 +206,15 @@ def _false_for_nan(test: Callable[[Any], object]) -> Callable[[Any], object]:
 
 
 def _pydantic_accepts(hint: Any) -> Callable[[Any], bool]:
+    """A function that says whether pydantic takes a value for the hint, and leaves it as it is."""
     from pydantic import TypeAdapter  # The hint holds a constraint of pydantic's, so it is installed.
 
     adapter = TypeAdapter(hint)
 
     def accepts(value: Any) -> bool:
         try:
-            adapter.validate_python(value)
+            return fingerprint(adapter.validate_python(value)) == fingerprint(value)
         except ValueError:
             return False
-        return True
 
     return accepts

@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import inspect
 import math
+import types
 import typing
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
@@ -38,10 +39,16 @@ _A_ROUND = 100
 """How many examples Hypothesis is asked for in one round."""
 
 
-def hints_of(function: Callable[..., Any]) -> dict[str, Any]:
-    """The function's type hints by parameter name, with that of its result under "return"."""
+def hints_of(function: Callable[..., Any], only: Sequence[str] | None = None) -> dict[str, Any]:
+    """The function's type hints by parameter name, with that of its result under "return".
+
+    With `only`, the other hints are not read, so it does no harm if they cannot be.
+    """
     try:
-        return typing.get_type_hints(function, include_extras=True)
+        written = getattr(_hinted_part(function), "__annotations__", {})
+        wanted = {name: hint for name, hint in written.items() if only is None or name in only}
+        holder = types.SimpleNamespace(__annotations__=wanted)
+        return typing.get_type_hints(holder, _names_in(function), include_extras=True)
     except Exception as error:
         raise SpecError(
             f"{line_of(function)}: cannot read its type hints: {error}. Define their names at the top of the "
@@ -49,11 +56,28 @@ def hints_of(function: Callable[..., Any]) -> dict[str, Any]:
         ) from None
 
 
+def _hinted_part(function: Any) -> Any:
+    """The function that carries the hints of a `functools.partial`, or of an instance with `__call__`."""
+    if isinstance(function, functools.partial):
+        return _hinted_part(function.func)
+    is_instance = not (
+        inspect.isroutine(function) or inspect.isclass(function) or hasattr(function, "__wrapped__")
+    )
+    return type(function).__call__ if is_instance else function
+
+
+def _names_in(function: Callable[..., Any]) -> dict[str, Any]:
+    """The names that the function's hints may use: its module's, and its own type parameters."""
+    inner = inspect.unwrap(_hinted_part(function))
+    variables = {each.__name__: each for each in getattr(inner, "__type_params__", ())}
+    return {**getattr(inner, "__globals__", {}), **variables}
+
+
 def domain_of_hints(
     function: Callable[..., Any], names: Sequence[str], small: Iterable[Any], module: str
 ) -> ArgumentsDomain:
     """The domain of the values that the hints of the function's named parameters allow."""
-    hints, reader = hints_of(function), HintReader(getattr(inspect.unwrap(function), "__globals__", {}))
+    hints, reader = hints_of(function, names), HintReader(_names_in(function))
     kinds = {}
     for name in names:
         try:

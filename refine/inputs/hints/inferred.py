@@ -1,7 +1,6 @@
 """The values that Hypothesis infers from a type, such as dates, decimals and users' registered types."""
 
 import datetime
-import io
 import pickle
 import sys
 import typing
@@ -66,12 +65,13 @@ def _is_hypothesiss_own(origin: Any, entry: Any) -> bool:
 def from_type(hint: Any, constraints: list[Any]) -> Kind:
     """The values that `st.from_type` makes, or a SpecError if they cannot serve as inputs.
 
-    The constraints narrow the strategy, so that few values are turned down. Only a time zone is removed from
-    the list.
+    The constraints narrow the strategy, so that few values are turned down. Only a time zone or the
+    version of a UUID is removed from the list.
     """
     from hypothesis import strategies as st
 
     if version := hint is uuid.UUID and bounds.stated(constraints, "uuid_version"):
+        constraints[:] = [each for each in constraints if not hasattr(each, "uuid_version")]
         return Stated(st.uuids().map(lambda each: uuid.UUID(int=each.int, version=version)), (hint,))
     if isinstance(hint, type) and hint in _pydantics_datetimes():
         return from_type(datetime.datetime, [_pydantics_datetimes()[hint], *constraints])
@@ -158,19 +158,22 @@ def _probe(hint: Any, strategy: Any) -> None:
             values = examples.examples(strategy, 0, _PROBES)
     except SpecError:
         raise _refusal(hint, "Hypothesis cannot tell how to build one") from None
-    try:
-        pickle.dumps(values)
-        is_data = not any(
-            issubclass(kind, (abc.Iterator, abc.Callable, io.IOBase))
-            or kind.__module__.startswith("hypothesis")  # type: ignore[arg-type]
-            for kind in classes_in(values)
-        )
-    except Exception:
-        is_data = False
-    if not is_data:
+    if not _are_data(values):
         raise _refusal(hint, "its values are not data that can be copied, saved and sent to the code")
     if len(set(map(fingerprint, values))) < 2:
         raise _refusal(hint, "its constructor has no typed parameters, so there would be only one value")
+
+
+def _are_data(values: list[Any]) -> bool:
+    """False if the values hold a function, an iterator, a file or anything else that cannot be sent."""
+    try:
+        pickle.dumps(values)
+    except Exception:
+        return False
+    kinds = classes_in(values)
+    members = {name for kind in kinds for base in kind.__mro__ for name in vars(base)}
+    draws_later = any(kind.__module__.startswith("hypothesis") for kind in kinds)
+    return members.isdisjoint(("__call__", "__next__")) and not draws_later
 
 
 def _refusal(hint: Any, reason: str) -> SpecError:

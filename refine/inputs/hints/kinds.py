@@ -158,18 +158,15 @@ class Composite(Kind):
         ]
 
     def strategy(self, st: Any) -> Any:
-        def built(parts: tuple[Any, ...]) -> list[Any]:
-            try:
-                return [self.build(*parts)]
-            except NotOfTheKind:
-                return []
+        from hypothesis import reject
 
-        return (
-            st.tuples(*(each.strategy(st) for each in self.parts))
-            .map(built)
-            .filter(bool)
-            .map(lambda one: one[0])
-        )
+        def built(parts: tuple[Any, ...]) -> Any:
+            try:
+                return self.build(*parts)
+            except NotOfTheKind:
+                reject()  # `map` tries again, as `filter` does.
+
+        return st.tuples(*(each.strategy(st) for each in self.parts)).map(built)
 
     def height(self, above: frozenset[int] = frozenset()) -> float:
         return 1 + max((each.height(above) for each in self.parts), default=0)
@@ -360,7 +357,7 @@ class Stated(Kind):
     """Each value is an instance of one of these."""
 
     def choose(self, chooser: Chooser) -> Any:
-        return chooser.given()
+        return chooser.as_guided()
 
     def choices(self, value: Any, loosely: bool) -> list[Any]:
         if loosely and not isinstance(value, self.classes):

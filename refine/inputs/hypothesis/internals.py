@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import importlib
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from typing import Any, Protocol
 
 from .release import note_fallback
@@ -109,4 +109,6 @@ def registered_for(kind: Any) -> Any:
     except ImportError:
         note_fallback("a strategy that is registered for a dataclass or the like is not used")
         return None
-    return _global_type_lookup.get(kind) if isinstance(kind, Hashable) else None
+    with contextlib.suppress(TypeError):  # A hint need not be hashable.
+        return _global_type_lookup.get(kind)
+    return None
