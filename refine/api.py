@@ -48,10 +48,10 @@ def check(
     `options` are the command's for building, calling and running, as docs/api.md lists them.
     """
     target = find_target(implementation).with_options(Options(**options))
-    require_applicable(Options(**options), [target])
+    spec = find_spec(spec)
+    require_applicable(Options(**options), [target], [spec])
     plan = Plan(Limits(max_size, alphabet), seed_or_new(seed), seconds, input)
     saved = None if corpus is None or input is not None else Corpus(corpus)
-    spec = find_spec(spec)
     mark_checked(spec, target)
     try:
         report = Report(**vars(_run(spec, target, plan, saved)))

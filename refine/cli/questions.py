@@ -4,13 +4,16 @@ import json
 from argparse import Namespace
 
 from ..errors import RefineError
+from ..inputs.fates import Fate
 from ..inputs.limits import Limits
 from ..options import Options
 from ..oracle.time_limit import watching
+from ..pairing.paired import alone
 from ..project.applicable import require_meaningful
 from ..project.narrowed import narrowed
 from ..project.registry import find_spec, registered, specs
 from ..report.text import printable
+from ..specs.spec import Spec
 from ..values.showing import jsonable
 from .console import answer_with, complain, read_json
 
@@ -44,10 +47,15 @@ def list_command(arguments: Namespace) -> int:
 def allows_command(arguments: Namespace) -> int:
     spec, options = find_spec(arguments.spec), Options(tolerance=arguments.tolerance)
     require_meaningful(options, spec)
-    spec = narrowed(spec, options)
+    with alone(spec) as ready:
+        return _allows(narrowed(ready, options), arguments)
+
+
+def _allows(spec: Spec, arguments: Namespace) -> int:
     input = spec.domain.codec.from_json(read_json("--input", arguments.input), Limits())
     result = spec.read_result(read_json("--result", arguments.result))
     answer = spec.contract(input) or spec.allows(input, result)
+    answer = Fate.OUTSIDE if answer is Fate.UNFIT else answer
     verdict = "undecided" if answer == "outside" else answer
     why = {"outside": _OUTSIDE, "undecided": "the search ran out of steps. Try a smaller input."}.get(
         answer, ""
@@ -66,9 +74,9 @@ def results_command(arguments: Namespace) -> int:
     spec = find_spec(arguments.spec)
     if arguments.limit < 1:
         raise RefineError(f"--limit is {arguments.limit}. Give 1 or more.")
-    found = spec.results(
-        spec.domain.codec.from_json(read_json("--input", arguments.input), Limits()), arguments.limit
-    )
+    with alone(spec) as spec:
+        input = spec.domain.codec.from_json(read_json("--input", arguments.input), Limits())
+        found = spec.results(input, arguments.limit)
     if arguments.json:
         answer_with(results=list(map(jsonable, found.values)), complete=found.complete)
     else:

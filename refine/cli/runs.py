@@ -14,6 +14,7 @@ from ..checking.verdict import Report
 from ..errors import RefineError, require_file
 from ..inputs.limits import Limits
 from ..options import MOST_THREADS, Options
+from ..pairing.paired import has_own_inputs
 from ..project.applicable import require_applicable
 from ..project.corpus import Corpus, read_case
 from ..project.job import read_given
@@ -42,9 +43,9 @@ def check_command(arguments: Namespace) -> int:
         raise RefineError("--input belongs to one spec. Name it: refine check SPEC --input JSON.")
     plan = replace(plan, given=read_json("--input", arguments.input))
     for spec, target in pairs:
-        narrowed(spec, Options(threads=target.options.threads)).domain.codec.from_json(
-            plan.given, plan.limits
-        )
+        if has_own_inputs(spec):
+            domain = narrowed(spec, Options(threads=target.options.threads)).domain
+            domain.codec.from_json(plan.given, plan.limits)
     return _conclude(arguments, _with_progress(Checks(pairs, plan, None, present), jobs), len(pairs))
 
 
@@ -74,13 +75,13 @@ def replay_command(arguments: Namespace) -> int:
         Plan(Limits(), case.seed or 0, None, case.input, case.recipe, replaying=True),
     )
     try:
-        read_given(
-            narrowed(spec, Options(threads=MOST_THREADS if case.has_threads else None)), plan, Limits()
-        )
+        if has_own_inputs(spec):
+            threads = MOST_THREADS if case.has_threads else None
+            read_given(narrowed(spec, Options(threads=threads)), plan, Limits())
     except RefineError as error:
         raise RefineError(f"{case.file} does not hold an input of {spec.name}: {error}") from None
     targets = [recorded_target(case, spec, name, _options(arguments)) for name in arguments.targets or [None]]
-    require_applicable(_options(arguments), targets)
+    require_applicable(_options(arguments), targets, [spec])
     for target in targets:
         flags = "".join(f" {flag}" for flag in target.options.flags())
         print(printable(f"replaying {case.file}: {spec.name} on {target.name}{flags}"), file=sys.stderr)

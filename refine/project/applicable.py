@@ -6,14 +6,17 @@ from dataclasses import replace
 from ..calling import calling_for
 from ..errors import RefineError
 from ..options import DOMAIN_OPTIONS, Options, flag_of
+from ..pairing.paired import c_reference_of
 from ..python.not_found import may_be_none
 from ..specs.spec import Spec
+from ..specs.unpaired import UnknownInputs
 from ..targets.languages import LANGUAGES
 from ..targets.target import Target
 
 
-def require_applicable(options: Options, targets: Sequence[Target]) -> None:
-    """Raise if an option applies to the language of none of the targets."""
+def require_applicable(options: Options, targets: Sequence[Target], specs: Sequence[Spec] = ()) -> None:
+    """Raise if an option applies to the language of none of the targets, nor to a reference in C."""
+    targets = [*filter(None, map(c_reference_of, specs)), *targets]
     present = {each.language: each.name for each in targets}
     for name in options.stated():
         if name == "ignore" and any(each.runs_c for each in targets):
@@ -47,9 +50,12 @@ def _idle(options: Options, spec: Spec) -> dict[str, str]:
     """The stated options that mean nothing for the spec, each with the reason."""
     if not options.stated().keys() & {*DOMAIN_OPTIONS, "not_found", "operations", "threads", "tolerance"}:
         return {}
-    own, is_object = calling_for(spec.domain).own_options, bool(spec.domain.operations)
+    is_known, is_object = not isinstance(spec.domain, UnknownInputs), bool(spec.domain.operations)
+    own = calling_for(spec.domain).own_options if is_known else ()
     causes = {name: name not in own and cause for name, cause in DOMAIN_OPTIONS.items()}
-    causes["not_found"] = not (is_object or may_be_none(spec.returns)) and "its result is never None"
+    # To C, which cannot raise, a reference's exception may stand for None.
+    has_none = is_object or spec.reference or may_be_none(spec.returns)
+    causes["not_found"] = not has_none and "its result is never None"
     causes["tolerance"] = not spec.takes_a_tolerance and "it does not compare a result with one of its own"
     for name in ("operations", "threads"):
         causes[name] = not is_object and "it is about a function, and the option is for objects"

@@ -30,6 +30,7 @@ from ..inputs.constants import read_constants
 from ..inputs.domain import FullGenerator, FuzzBytes
 from ..inputs.limits import Limits
 from ..options import Options
+from ..pairing.paired import Pair, c_reference_of, pair
 from ..specs.spec import Spec
 from ..targets.target import Target, portable, spec_source
 from ..targets.workers import load_in_process, make_worker, request_for
@@ -78,7 +79,9 @@ class Job:
     ) -> None:
         """`watch` is called often, and whenever `failure` changes. It may raise KeyboardInterrupt."""
         self._spec, self._target = narrowed(spec, target.options), target
-        can_be_guided = isinstance(self._spec.domain.generator, FullGenerator)
+        self._stated, self._pair = spec, Pair(spec, target)
+        """The spec as it was given, and as it suits the target once the job has started."""
+        can_be_guided = bool(spec.reference) or isinstance(self._spec.domain.generator, FullGenerator)
         self._plan = replace(plan, guided=plan.guided and can_be_guided)
         has_threads = bool(target.options.threads)
         self._saved = [each for each in saved if each.spec == spec.name and each.has_threads == has_threads]
@@ -147,6 +150,7 @@ class Job:
         )
 
     def _start(self) -> tuple[Check, Runner]:
+        self._pair_up()
         plan, evidence, runner = self._plan, self.evidence, self._start_worker()
         evidence.reading, self._guess = runner.binding.text, runner.binding.guess
         evidence.notes += runner.binding.notes
@@ -154,7 +158,7 @@ class Job:
         evidence.caveats += self._spec.reference.caveats() if self._spec.reference else ()
         if doubt := why_no_pass(runner):
             evidence.doubts.append(doubt)
-        if plan.given is None:
+        if plan.given is None and not c_reference_of(self._spec):
             rehearse(self._spec, runner.limits)
         constants = read_constants(runner.binding.source)
         cases = Cases(self._spec.domain, runner.limits, constants, plan.seed, plan.partition, self._shared)
@@ -164,12 +168,21 @@ class Job:
             guidance = self._make_guidance(plan, cases, evidence.notes.append, keep)
         announce = functools.partial(self._announce, runner.limits)
         failures = FailureHandler(runner, plan, self._target.options.keep_going, self._explainers(), announce)
-        batches, review = self._batches(cases, pacer, guidance), functools.partial(self._test_guess, runner)
+        batches = self._pair.announced(self._batches(cases, pacer, guidance), pacer.affords)
+        review = functools.partial(self._test_guess, runner)
         check = Check(runner, plan, batches, pacer, evidence, failures, guidance, self._shared, review)
         return check, runner
 
+    def _pair_up(self) -> None:
+        """Let a reference take what it needs from the target, such as its inputs."""
+        narrow = functools.partial(narrowed, options=self._target.options)
+        self._pair = self._workers.enter_context(pair(self._stated, self._target, narrow, self._watch))
+        self.evidence.caveats += self._pair.caveats
+        if self._pair.spec is not self._stated:  # What other checks have drawn or judged may not hold here.
+            self._spec, self._shared = narrow(self._pair.spec), None
+
     def _start_worker(self) -> Runner:
-        spec, target = self._spec, self._target
+        spec, target = self._spec, self._pair.target
         require_meaningful(target.options, spec)
         limits = self._plan.limits.or_else(target.limits)
         request = request_for(spec, target, limits, self._plan.guided)
@@ -216,9 +229,10 @@ class Job:
         return Explainers(at_once, when_shrunk)
 
     def _tolerant(self, tolerance: float) -> Spec:
-        return narrowed(self._spec.whole, replace(self._target.options, tolerance=tolerance))
+        return narrowed(self._pair.spec, replace(self._target.options, tolerance=tolerance))
 
     def _test_guess(self, runner: Runner, failure: Trial) -> None:
+        self._pair.review(failure)
         guess, self._guess = self._guess, None
         is_given = self._plan.given is not None
         with runner.spare.in_use():

@@ -1,5 +1,6 @@
 """A spec as `--where`, `--operations`, `--threads` and `--tolerance` change it."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from types import CodeType
@@ -43,12 +44,25 @@ class Narrowed(Spec):
             self._judge = ByOrders(model)
 
     def contract(self, input: Any) -> Fate | None:
-        """As for any spec, or `EXCLUDED`. `--where` sees only inputs that are within the contract."""
+        """As for any spec, or `EXCLUDED`. `--where` need hold only for inputs within the contract.
+
+        A reference runs to find its contract, and may crash or hang, so it gets no input that is excluded.
+        """
+        if self.reference and self._is_known_to_be_excluded(input):
+            return Fate.EXCLUDED
         reason = super().contract(input)
         if reason or self._where is None:
             return reason
         with self._timed(input):
             return None if self._wants(input, self._where) else Fate.EXCLUDED
+
+    def is_wanted(self, input: Any) -> bool:
+        return super().is_wanted(input) and not self._is_known_to_be_excluded(input)
+
+    def _is_known_to_be_excluded(self, input: Any) -> bool:
+        with contextlib.suppress(RefineError), self._timed(input):
+            return self._where is not None and not self._wants(input, self._where)
+        return False
 
     def _wants(self, input: Any, where: Where) -> bool:
         named = self.domain.named(input)

@@ -17,11 +17,12 @@ from ..errors import RefineError, relative
 from ..inputs.limits import Limits
 from ..options import Options
 from ..specs.spec import Spec, defined
-from ..targets.languages import is_source
+from ..specs.unpaired import from_the_file
+from ..targets.languages import C, is_source, language_of
 from ..targets.target import Implementation, Target, as_target
 from . import settings
 from .applicable import fitted, require_applicable
-from .references import spec_of
+from .references import spec_in_c, spec_of
 
 if TYPE_CHECKING:
     from ..logic import Argument
@@ -103,6 +104,8 @@ def find_spec(name: Named) -> Spec:
         return spec_of(name)
     if not isinstance(name, str):
         raise RefineError(_SPEC_FIRST)
+    if ":" in name and language_of(name) == C:
+        return spec_in_c(name)
     if ":" in name:
         found = settings.load_value(name)
         if not (isinstance(found, Spec) or callable(found)):
@@ -152,7 +155,10 @@ def implements(
     """
     if callable(spec) and _is_a_bare_decorator(sys._getframe(1)):
         raise RefineError(_SPEC_FIRST)
-    found = [find_spec(name) for name in (spec, *more)]
+    file = sys._getframe(1).f_globals.get("__file__")
+    found = [
+        find_spec(from_the_file(each, file) if isinstance(each, str) else each) for each in (spec, *more)
+    ]
 
     def register(implementation: F) -> F:
         frame = sys._getframe(1)
@@ -287,5 +293,5 @@ def select(spec: str | None, targets: Sequence[str], options: Options) -> list[t
         pairs = [(each, target) for each in chosen for target in registered(each, with_samples=not own)]
     if not pairs:
         raise RefineError(f"{spec} has no registered implementation. Name one after it, as in file.py:name.")
-    require_applicable(options, [target for _, target in pairs])
+    require_applicable(options, [target for _, target in pairs], chosen)
     return [(each, target.with_options(fitted(options, each, chosen))) for each, target in pairs]

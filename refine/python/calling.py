@@ -147,7 +147,7 @@ def call_python(
                 )
 
         value, arguments = missing.or_none(called, input), list(given.values()) if form.is_direct else input
-        if request.outputs and form.is_direct:
+        if request.outputs and form.is_direct and (value is None or not request.may_return_outputs):
             value = left_in(request.outputs, arguments)
         # A generator runs, and so may say that it found nothing, only now.
         result = missing.or_none(lambda: request.result(value, arguments, most, loan), input)
@@ -157,7 +157,8 @@ def call_python(
 
     text = f"({arrangement}){form.text}"
     if request.outputs and form.is_direct:
-        text += f"; the result is left in {' and '.join(roles.needed[at] for at in request.outputs)}"
+        text += f"; the result is {'returned, or ' if request.may_return_outputs else ''}left in "
+        text += " and ".join(roles.needed[at] for at in request.outputs)
     not_found_words = [str(form.not_found.value(None))] if form.not_found.value else []
     if missing.exception:
         not_found_words.append(f"raising {missing.exception}")

@@ -3,13 +3,14 @@
 import functools
 import importlib
 import importlib.util
+import itertools
 import os
 import re
 import sys
 import sysconfig
 import traceback
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -19,6 +20,8 @@ from ..values.classes import KnownClasses
 
 _EXTENSIONS = sysconfig.get_config_var("DESTSHARED")
 _shared: dict[Path, ModuleType] = {}
+_added: list[str] = []
+"""The entries that have been added to `sys.path` for a file's sake."""
 
 
 def load(location: str, name: str, known: KnownClasses | None) -> Callable[..., Any]:
@@ -29,6 +32,10 @@ def load(location: str, name: str, known: KnownClasses | None) -> Callable[..., 
     imported = [sys.modules.get(each) for each in known.modules | known.imported] if known else []
     files = [Path(file).resolve() for each in imported if (file := getattr(each, "__file__", None))]
     module = _import(location, Path.cwd(), shared=Path(location).resolve() in files)
+    return function_in(module, location, name)
+
+
+def function_in(module: ModuleType, location: str, name: str) -> Callable[..., Any]:
     function = attribute(module, location, name)
     if not callable(function):
         raise RefineError(f"{location}:{name} cannot be called. Name a function.")
@@ -90,13 +97,21 @@ def _import_file(path: Path, shared: bool) -> ModuleType:
         module := next((each for each in loaded if os.path.realpath(each.__file__ or "") == str(path)), None)
     ):
         return _shared.setdefault(path, module)
-    root = next(folder for folder in path.parents if not (folder / "__init__.py").exists())
+    root = root_of(path)
     if root != path.parent and (shared or re.search(rb"^\s*from \.", path.read_bytes(), re.MULTILINE)):
         _look_in(root)  # Relative imports work only from inside the package.
-        module = importlib.import_module(".".join(path.relative_to(root).with_suffix("").parts))
+        dotted = ".".join(path.relative_to(root).with_suffix("").parts)
+        module = importlib.import_module(dotted.removesuffix(".__init__"))
+        if Path(module.__file__ or "").resolve() != path:
+            raise RefineError(
+                f"this process already has {module.__name__} from {relative(module.__file__ or '')}, "
+                "and cannot hold two packages of one name. To compare two versions, name both files in a "
+                "command of its own: refine check OLD.py:name NEW.py:name"
+            )
     else:
         _look_in(path.parent)
         sys.path += [str(root), str(Path.cwd())]
+        _added.extend(sys.path[-2:])
         # Unless its own name is free, the module gets a unique one, so that queue.py cannot hide `queue`.
         free = shared and path.stem not in sys.modules and path.stem not in sys.stdlib_module_names
         name = path.stem if free else f"_refine_{path.stem}_{abs(hash(path))}"
@@ -111,7 +126,47 @@ def _import_file(path: Path, shared: bool) -> ModuleType:
     return _shared.setdefault(path, module) if shared else module
 
 
+def root_of(file: Path) -> Path:
+    """The folder from which a file is imported: its own, or the one around its outermost package."""
+    return next(folder for folder in file.parents if not (folder / "__init__.py").exists())
+
+
 def _look_in(folder: Path) -> None:
-    """Add the folder to `sys.path`, after the standard library but before installed packages."""
-    standard = [at for at, each in enumerate(sys.path) if each in (sysconfig.get_path("stdlib"), _EXTENSIONS)]
-    sys.path.insert(max(standard, default=-1) + 1, str(folder))
+    sys.path[:] = path_with(folder, sys.path)
+    _added.append(str(folder))
+
+
+def path_with(folder: Path, path: list[str]) -> list[str]:
+    """An import path with the folder added, after the standard library but before installed packages.
+
+    PYTHONPATH and `python -m` put folders first. One that has a package of this folder's moves behind it.
+    """
+    at = _after_the_standard_library(path)
+    packages = [each.parent.name for each in folder.glob("*/__init__.py")]
+
+    def hides(entry: str) -> bool:
+        is_another = Path(entry).resolve() != folder and entry != sysconfig.get_path("stdlib")
+        return is_another and any(Path(entry, each, "__init__.py").exists() for each in packages)
+
+    first = path[:at]
+    return [*itertools.filterfalse(hides, first), str(folder), *filter(hides, first), *path[at:]]
+
+
+def path_without(folder: Path) -> list[str]:
+    """`sys.path` without this folder, unless it is there for an installed package."""
+    rest = sys.path[_after_the_standard_library(sys.path) :]
+    is_installed = rest.count(str(folder)) > _added.count(str(folder))
+    kept = [each for each in sys.path if Path(each).resolve() != folder]
+    return [*kept, str(folder)] if is_installed else kept
+
+
+def _after_the_standard_library(path: list[str]) -> int:
+    standard = [at for at, each in enumerate(path) if each in (sysconfig.get_path("stdlib"), _EXTENSIONS)]
+    return max(standard, default=-1) + 1
+
+
+def forget(names: Iterable[str]) -> None:
+    """Drop these loaded modules, so that others of their names can be imported."""
+    dropped = [sys.modules.pop(name) for name in names]
+    for path in [path for path, module in _shared.items() if module in dropped]:
+        del _shared[path]

@@ -82,7 +82,7 @@ class ByReference(Judge[Iterable[Any]]):
         return "rejected"
 
     def with_tolerance(self, tolerance: float) -> "ByReference":
-        return ByReference(self.reference, tolerance)
+        return type(self)(self.reference, tolerance)
 
     def allows_too_large(self, input: Iterable[Any]) -> Membership:
         found = self.results(input, 3)

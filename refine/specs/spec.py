@@ -31,6 +31,7 @@ from .by_predicate import ByPredicate, asks_for_identity, objection
 from .by_program import ByProgram
 from .by_reference import ByReference
 from .reference import Reference, classes_beside, declared_result, input_names
+from .unpaired import named_reference, unknown_inputs
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -59,7 +60,7 @@ class Spec:
         name: str,
         domain: Any = None,
         *,
-        reference: Callable[..., Any] | None = None,
+        reference: Callable[..., Any] | str | None = None,
         program: Callable[..., Program[Any]] | None = None,
         predicate: Callable[..., Any] | None = None,
         operations: "Sequence[Operation] | None" = None,
@@ -86,8 +87,12 @@ class Spec:
             raise SpecError(
                 f"give {name} one of reference=, program= and predicate=, or else only operations=."
             )
+        if isinstance(reference, str):
+            reference = named_reference(reference, sys._getframe(1).f_globals.get("__file__"))
         if not (reference is None or callable(reference)):
             raise SpecError(f"the reference of {name} is {reference!r:.60}. Give a function or a class.")
+        self.original = reference
+        """The function or class that is the spec, as it was given, if one is."""
         model_class = None
         if isinstance(reference, type):
             if not (domain is None and abstraction is None and returns is Any):
@@ -121,6 +126,8 @@ class Spec:
             domain = self._take_class(model_class)
         elif operations is not None:
             domain = self._take_operations(operations, state)
+        elif reference and (unknown := unknown_inputs(reference, self.parameters, domain, small)):
+            domain = unknown
         elif not isinstance(domain, SpecDomain):
             domain = self._domain_of(domain, reference or program or predicate or bool, small)
         if split_by is not None and not self._has_operation_with(split_by):
@@ -289,6 +296,11 @@ class Spec:
         if self.domain.operations and type(result) is list:
             return list(map(with_exception, result))
         return with_exception(result)
+
+    def is_wanted(self, input: Any) -> bool:
+        """False if the input is known to be turned down without running a reference on it."""
+        with self._timed(input):
+            return not (self._requires and objection(self._requires, input))
 
     def contract(self, input: Any) -> Fate | None:
         """None if the input is within the contract, and otherwise why it is not to be run."""

@@ -1,12 +1,12 @@
 """Calling Python and C on the inputs of a user's own spec, which come from type hints or a strategy."""
 
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..c.calling.alternatives import other_readings
-from ..c.calling.convention import bind
+from ..c.calling.convention import CCall, bind
 from ..c.calling.function import CFunction
 from ..c.calling.offer import Offer
 from ..c.calling.values import is_number
@@ -14,6 +14,7 @@ from ..calling import Calling
 from ..inputs.arguments.domain import ArgumentsDomain
 from ..python import calling as in_python
 from ..python.parameters import Roles
+from ..values.results import left_in
 from ..worker.binding import Binding, BoundCall
 from ..worker.request import Request
 
@@ -39,7 +40,35 @@ class ArgumentsCalling(Calling):
         return in_python.call_python(function, roles, arrangement, form, request)
 
     def call_c(self, function: CFunction, request: Request) -> BoundCall:
-        return _call_c(self.names, self.sequences, function, request)
+        return _call_c(self.offer(function, request), function, request)
+
+    def offer(self, function: CFunction, request: Request) -> Offer:
+        """What the function can be given, and the type of the result that it is to give back."""
+        returns = (
+            types.NoneType
+            if _is_read_back(function, self.names, self.sequences, request)
+            else request.returns
+        )
+        return Offer(self.names, returns, self.sequences, typed=request.typed)
+
+
+def _is_read_back(function: CFunction, names: Sequence[str], arrays: Sequence[str], request: Request) -> bool:
+    """Whether a reference leaves its result in more than just the first array, and the function may too."""
+    outputs = [names[at] for at in request.outputs]
+    pointers = [each for each in function.parameters if each.type.pointer]
+    return function.returns.void and len(pointers) == len(arrays) and outputs not in ([], [*arrays[:1]])
+
+
+def result_of(
+    function: CFunction, convention: CCall, input: Any, outputs: Sequence[int], reads_back: bool
+) -> tuple[Any, Any]:
+    """The result of one call, and the arguments: as the call has left them, if `reads_back`."""
+    is_left = bool(outputs) and convention.result.hints == {types.NoneType}
+    with function.memory() as memory:
+        if not (reads_back or is_left):
+            return convention.call(input, memory), input
+        result, after = convention.call_and_read_back(input, memory)
+    return left_in(outputs, after) if is_left else result, after
 
 
 def _in_place(name: str) -> in_python.Conversion:
@@ -54,19 +83,12 @@ def for_arguments(domain: ArgumentsDomain) -> ArgumentsCalling:
     return ArgumentsCalling(tuple(examples), tuple(sequences))
 
 
-def _call_c(
-    names: tuple[str, ...], sequences: tuple[str, ...], function: CFunction, request: Request
-) -> BoundCall:
-    offer = Offer(names, request.returns, sequences, typed=request.typed)
+def _call_c(offer: Offer, function: CFunction, request: Request) -> BoundCall:
     convention = bind(function, offer, request.options, request.spec_argument)
+    reads_back = request.abstraction is not None
 
     def run(input: Any) -> Any:
-        with function.memory() as memory:
-            if request.abstraction is None:
-                result, after = convention.call(input, memory), input
-            else:
-                result, after = convention.call_and_read_back(input, memory)
-        return request.result(result, after)
+        return request.result(*result_of(function, convention, input, request.outputs, reads_back))
 
     is_guessed = request.options.args is None
     readings, unlikely = other_readings(function, offer, convention.roles, convention.terms, is_guessed)

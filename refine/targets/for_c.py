@@ -10,23 +10,39 @@ from ..c.caller import CCaller
 from ..c.calling.function import CFunction
 from ..c.memory import protection
 from ..c.post_mortem import PostMortem
-from ..calling import calling_for
-from ..errors import RefineError
+from ..c.prototypes.prototype import Prototype
+from ..calling import Calling, calling_for
+from ..errors import RefineError, require_linux_for_c
 from ..specs.spec import Spec
 from ..worker.binding import Adapter, BoundCall
 from ..worker.caller import Caller, CallRecord, Load
 from ..worker.launch import Fork
 from ..worker.request import Request
 from . import missed_lines, sanitizing
+from .arguments import ArgumentsCalling
 from .branches import BranchTracer
 from .loader import Loader
 from .target import Target
 
 
 def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
+    return prepare_call(target, calling_for(spec.domain), request)
+
+
+def prototype_of(target: Target) -> Prototype:
+    """The prototype of a target that is one function. That takes a build, but runs none of the code."""
+    target.require_well_formed([target.attribute])
+    require_linux_for_c()
+    names = ArgumentsCalling((), ()).c_names
+    return locate(target.location, target.attribute, names, target.options, False, False, None).functions[""][
+        1
+    ]
+
+
+def prepare_call(target: Target, calling: Calling, request: Request) -> tuple[Load, Fork]:
     """Build the code, with the sanitizers if they can be had."""
     target.require_well_formed([target.attribute])
-    calling, location, options = calling_for(spec.domain), target.location, target.options
+    location, options = target.location, target.options
 
     @functools.cache
     def built(sanitize: bool) -> Symbol:

@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 from ..c import adapter as c_adapter
 from ..c.memory import protection, sanitizer
 from ..calling import calling_for
-from ..errors import RefineError
+from ..errors import RefineError, line_of
 from ..inputs.arguments.domain import ArgumentsDomain
 from ..inputs.hints.iterators import has_iterable, with_iterators
 from ..program.source import required_names, source_file
 from ..python import loading
+from ..python.namesakes import Namesakes
+from ..python.versions import OldVersion, is_same_function
 from ..specs.spec import Spec
+from ..specs.unpaired import InC
 from ..worker.binding import Adapter, BoundCall
 from ..worker.caller import Caller, CallerFor, CallRecord, Load, Tracer
 from ..worker.launch import Fork
@@ -29,11 +32,16 @@ from .target import Around, Implementation, Target
 
 def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
     """A loader and a launcher. An adapter that is known to call C gets the sanitizers, if they can be had."""
-    if not is_source(target.location):
-        refuse_other_language(target.location, target.attribute)
-    target.require_well_formed(target.attribute.split("."))
+    require_loadable(target)
     loader = PythonLoader(calling_for(spec.domain), request, target.implementation, target.around)
     loader.hints = _hints_with_iterables(spec)
+    if spec.original and not (spec.built_in or isinstance(spec.original, InC)):
+        loader.old_version = OldVersion.of(spec.original)
+        loader.takes_arguments = isinstance(spec.domain, ArgumentsDomain)
+        if (
+            spec.reference and not target.runs_c
+        ):  # A sanitized worker starts afresh, and so does not have the reference.
+            loader.reference = spec.reference.function
     if not target.runs_c:
         return loader, Fork()
     try:
@@ -42,6 +50,13 @@ def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
     except sanitizing.Unavailable as why:
         return replace(loader, unsanitized=str(why)), Fork()
     return replace(loader, implementation=target.reload or target.implementation), launcher
+
+
+def require_loadable(target: Target) -> None:
+    """Raise if the target's name is not that of something in Python."""
+    if not is_source(target.location):
+        refuse_other_language(target.location, target.attribute)
+    target.require_well_formed(target.attribute.split("."))
 
 
 def _hints_with_iterables(spec: Spec) -> Mapping[str, Any]:
@@ -55,6 +70,8 @@ class _Imported(NamedTuple):
     function: Callable[..., Any]
     inherited: int
     """How many of the libraries that `load_c` has loaded were there before, and so are not this code's."""
+    namesakes: Namesakes | None = None
+    """Given if the code is another version of the reference, with modules or classes of its own."""
 
 
 @dataclass(kw_only=True)
@@ -87,6 +104,11 @@ class PythonLoader(Loader[_Imported]):
     """Why the sanitizers are not used, if they were wanted."""
     hints: Mapping[str, Any] = field(default_factory=dict)
     """Given if some parameter is only an `Iterable`: the hint of each parameter, by name."""
+    old_version: OldVersion | None = None
+    """Where the spec's reference comes from, if it has one."""
+    reference: Callable[..., Any] | None = None
+    takes_arguments: bool = False
+    """Whether an input is a tuple of values, which may be of the reference's classes."""
 
     def __call__(self, record: CallRecord) -> CallerFor:
         if self.around is None:
@@ -101,13 +123,23 @@ class PythonLoader(Loader[_Imported]):
         inherited = 0 if sanitizer.runtime_is_loaded() else len(c_adapter.loaded)
         c_adapter.ignored = self.request.options.ignored
         c_adapter.traced = [] if self.request.guided else None
-        function = self.implementation
+        function, old, known = self.implementation, self.old_version, self.request.classes
         if isinstance(function, Reloadable):
-            function = function.load(self.request.classes)
-        elif isinstance(function, str):
+            return _Imported(function.load(known), inherited)
+        if isinstance(function, str):
             location, _, name = function.rpartition(":")
-            function = loading.load(location, name, self.request.classes)
-        return _Imported(function, inherited)
+            if not old:
+                return _Imported(loading.load(location, name, known), inherited)
+            function, pairs = old.load_new(location, name, may_forget=not self.request.options.in_process)
+        else:
+            pairs = old.beside(function) if old else []
+        if self.reference and is_same_function(self.reference, function):
+            raise RefineError(
+                f"the implementation is the reference itself, {line_of(function)}, and would agree. "
+                "Name another function, or see which file each name leads to."
+            )
+        namesakes = Namesakes(known, pairs) if known and pairs else None
+        return _Imported(function, inherited, namesakes)
 
     def bind(self, code: _Imported, request: Request, adapter: Adapter | None) -> BoundCall:
         function, source = code.function, source_file(code.function)
@@ -115,9 +147,13 @@ class PythonLoader(Loader[_Imported]):
             names = {"function": function}
             exec(adapter.code, names)
             function = names["adapter"]
+        request = replace(request, classes=code.namesakes or request.classes)
         call = self.calling.call_python(function, replace(request, source=source))
         if request.raises and not (call.stepwise or call.explores):
             call = replace(call, run=functools.partial(request.catching, request.raises, call.run))
+        if code.namesakes and code.namesakes.new_classes and self.takes_arguments:
+            run, translated = call.run, code.namesakes.translated
+            call = replace(call, run=lambda input: run(translated(input)))
         if request.options.leaks:
             raise RefineError("--leaks cannot see what Python keeps. Check file.c:name, or leave it out.")
         notes = call.binding.notes + self._notes_on_c(c_adapter.loaded[code.inherited :])

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..c.post_mortem import PostMortem
 from ..inputs.limits import Limits
 from ..specs.spec import Spec
+from ..specs.unpaired import InC
 from ..worker.caller import Load
 from ..worker.in_process import InProcess
 from ..worker.launch import Fork
@@ -36,6 +37,7 @@ def request_for(spec: Spec, target: Target, limits: Limits, guided: bool = False
         raises=spec.raises,
         identity=spec.identity,
         outputs=spec.reference.outputs if spec.reference else (),
+        may_return_outputs=isinstance(spec.original, InC),
         spec_name=spec.name,
         spec_argument=spec_source(spec) or spec.name,
     )

@@ -63,6 +63,10 @@ class KnownClasses:
         # `import networkx` brings classes from modules such as networkx.classes.graph.
         return _package(kind.__module__) in self._packages and not _is_record(kind)
 
+    def recognised(self, value: Any) -> Any:
+        """The value in the spec's own class, if it is of the implementation's version of that class."""
+        return value
+
 
 def _package(module: str) -> str:
     return module.partition(".")[0]

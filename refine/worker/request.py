@@ -75,6 +75,8 @@ class Request:
     """Which parts of an input the spec must be able to recognise in a result."""
     outputs: tuple[int, ...] = ()
     """The positions of the arguments in which Python code leaves its result, if it does not return it."""
+    may_return_outputs: bool = False
+    """Whether Python code may as well return that result, as it may if the reference is in C."""
 
     @functools.cached_property
     def _abstraction_takes_input(self) -> bool:

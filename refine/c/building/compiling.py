@@ -198,7 +198,12 @@ class Builder:
         if self.options.coverage:
             text += f"void __gcov_dump(void);\n{_EXPORTED} void {DUMP}(void) {{ __gcov_dump(); }}\n"
         text = "#pragma GCC system_header\n" + (f'extern "C" {{\n{text}}}\n' if cpp else text)
-        return _cached(text.encode(), ".h", lambda path: path.write_text(text))
+        return header_with(text)
+
+
+def header_with(text: str) -> Path:
+    """A file in the cache that holds this text."""
+    return _cached(text.encode(), ".h", lambda path: path.write_text(text))
 
 
 def _entries(functions: Sequence[str]) -> str:

@@ -22,7 +22,7 @@ from .roles import LENGTH, fits
 _MOST_READINGS = 32
 _SCRATCH_ENTRIES = 1 << 20
 """The length that a scratch buffer is said to have, if a parameter asks."""
-_FOR_THE_RESULT = re.compile(r"(^|_)(out|de?st|res(ult|$))", re.IGNORECASE)
+FOR_THE_RESULT = re.compile(r"(^|_)(out|de?st|res(ult|$))", re.IGNORECASE)
 _FOR_WORK = re.compile(r"(^|_)(tmp|temp(?!er)|work|scratch|buf)", re.IGNORECASE)
 _ONLY_A_POSITION = re.compile(r"[A-Za-z]?\d*")
 """Names such as `a`, `b` and `s2`, which say nothing but the order."""
@@ -151,7 +151,7 @@ class _Reader:
 
     def _may_not_be_out(self, roles: list[str]) -> bool:
         """Whether a parameter was taken for `out` although its name does not say so."""
-        return "out" in roles and not _FOR_THE_RESULT.search(self._parameters[roles.index("out")].name)
+        return "out" in roles and not FOR_THE_RESULT.search(self._parameters[roles.index("out")].name)
 
     def with_scratch(self, roles: list[str]) -> list[list[str]]:
         """The roles with working memory in the place of `out`, if that is likely."""

@@ -26,6 +26,10 @@ from .values import ITEM, Array
 def bind(function: CFunction, offer: Offer, options: Options, spec_argument: str) -> "CCall":
     """The convention for a function that is not part of an object. An error says what to do if none fits."""
     args, terms = (None, NO_TERMS) if options.args is None else results.without_terms(options.args)
+    if terms != NO_TERMS and not args:  # Only the result is stated, so the roles are still guessed.
+        args = None
+    if terms.with_return:
+        offer = results.written_part(function, offer)
     try:
         roles = decide_roles(function, offer, args)
         require_known_return(function, offer, roles, terms)
@@ -124,7 +128,7 @@ class CCall:
     @property
     def ignores_return(self) -> bool:
         """Whether the function returns a value that is not the result, its length or a known status."""
-        if self._function.returns.void or self._offer.passed_on:
+        if self._function.returns.void or self._offer.passed_on or self.terms.with_return:
             return False
         is_judged = self.result.counted or self.not_found not in (None, "empty") or self._status is not None
         return not self._offer.observed or (self.result.is_written and not is_judged)
@@ -155,6 +159,8 @@ class CCall:
     @property
     def _return_in_words(self) -> str:
         """The end of a sentence on the result, which says what becomes of the return value."""
+        if self.terms.with_return:
+            return ", and is paired with what it returns"
         if self.result.counted:
             return ", and its length is returned"
         if self._status is not None:
@@ -188,7 +194,7 @@ class CCall:
         """The result of a call, and the given values as the call has left them."""
         result, arrays = self._call(given, memory, None)
         return result, [
-            arrays[name].read(arrays[name].length, type(value)) if name in arrays else value
+            arrays[name].read(arrays[name].length, results.bare(type(value))) if name in arrays else value
             for name, value in zip(self._offer.names, given, strict=True)
         ]
 
@@ -210,7 +216,10 @@ class CCall:
             return None if result.optional else Opaque("no result, since its status says it failed"), arrays
         if self._status is not None and returned != self._status:
             return Opaque(f"a status of {returned}, and not {self._status}"), arrays
-        return self._read(returned, given, arrays, memory, script_items), arrays
+        read = self._read(returned, given, arrays, memory, script_items)
+        if self.terms.with_return:
+            return (bool(returned) if self._function.returns.kind == "bool" else returned, read), arrays
+        return read, arrays
 
     def _inputs(self, named: dict[str, Any], memory: Memory) -> dict[str, Array]:
         arrays = {name: self._array(name, named[name], memory) for name in self._offer.arrays}
@@ -220,6 +229,7 @@ class CCall:
 
     def _array(self, name: str, value: Any, memory: Memory) -> Array:
         type, constant = self.types[name], self._constants.get(name)
+        value = bytes(value) if value.__class__ is bytearray else value
         if isinstance(value, (str, bytes)) and values.holds_characters(type):
             return values.string(value, type, name not in self._measured, memory, constant)
         if not isinstance(value, (list, tuple, bytes)) or not (
@@ -340,7 +350,8 @@ class CCall:
             return values.member_for(value, type, self.result.enumeration)
         if self._offer.doubts_minus_one and value == -1:
             return Opaque("-1, which is not a bool")
-        is_truth = bool in self.result.hints or (type.kind == "bool" and self._offer.is_open)
+        hints = self.result.hints
+        is_truth = bool in hints or (type.kind == "bool" and self._offer.is_open and int not in hints)
         return bool(value) if is_truth else value
 
     def _sequence(self, returned: Any, given: Sequence[Any], arrays: dict[str, Array], memory: Memory) -> Any:

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import functools
 import os
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -57,6 +58,8 @@ class Library:
         """If set, each call records its pointer arguments here, so that a crash can be explained."""
         self.before_call: Callable[[str, Sequence[Any]], None] | None = None
         """If set, it is told the key and the arguments of each call."""
+        self.through: Callable[..., Any] | None = None
+        """If set, it makes each call. It is given the function, and then the arguments."""
         self.notes: tuple[str, ...] = ()
         """What the report should say about the calls so far, although it is no failure."""
         loader, name = FFI(), symbol.functions[""][0]
@@ -91,6 +94,8 @@ class Library:
             for slot, (owner, at) in enumerate(self._slots[: len(self.addresses)]):
                 if owner == key and isinstance(arguments[at], ffi.CData):
                     self.addresses[slot] = int(ffi.cast("intptr_t", arguments[at]))
+        if self.through:
+            pointer = functools.partial(self.through, pointer)
         return self.leaks.call(key, pointer, arguments) if self.leaks else pointer(*arguments)
 
 

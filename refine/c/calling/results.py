@@ -5,7 +5,7 @@ import re
 import typing
 from collections import abc
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ...errors import RefineError
@@ -30,7 +30,7 @@ Place = Literal["returned", "index", "item", "pointee", "string", "entries", "se
 """
 
 
-_TERMS = {"return": r"-?[0-9]+|ignored", "result": "string|array", "room": "measured"}
+_TERMS = {"return": r"-?[0-9]+|ignored|too", "result": "string|array", "room": "measured"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,11 @@ class Terms:
     """"string" if a text that the function gives ends in a NUL, or "array" if it need not."""
     room: str = ""
     """"measured" if the function is first called with a vast buffer, to see how much room it needs."""
+    with_return: bool = False
+    """Whether the result is a pair of the return value and what is written, as `return=too` says.
+
+    As far as the written part goes, `returns` is then "ignored".
+    """
 
     @property
     def status(self) -> int | None:
@@ -51,7 +56,8 @@ class Terms:
 
     @property
     def entries(self) -> list[str]:
-        return [f"{name}={value}" for name, value in zip(_TERMS, astuple(self), strict=True) if value]
+        values = "too" if self.with_return else self.returns, self.result, self.room
+        return [f"{name}={value}" for name, value in zip(_TERMS, values, strict=True) if value]
 
 
 NO_TERMS = Terms()
@@ -68,10 +74,13 @@ def without_terms(args: str) -> tuple[str, Terms]:
             stated[name] = value
         else:
             raise RefineError(
-                f"--args {args} is not understood at {entry}. Give at most one each of return=NUMBER or "
-                "return=ignored, result=string or result=array, and room=measured."
+                f"--args {args} is not understood at {entry}. Give at most one each of return=NUMBER, "
+                "return=ignored or return=too, result=string or result=array, and room=measured."
             )
-    return ",".join(rest), Terms(*(stated.get(name, "") for name in _TERMS))
+    terms = Terms(stated.get("return", ""), stated.get("result", ""), stated.get("room", ""))
+    return ",".join(rest), replace(
+        terms, returns="ignored", with_return=True
+    ) if terms.returns == "too" else terms
 
 
 @dataclass(frozen=True)
@@ -100,6 +109,17 @@ class ResultLocation:
     def is_written(self) -> bool:
         """Whether the function writes its result to a buffer, and does not return it."""
         return self.place in ("entries", "sequence")
+
+
+def written_part(function: CFunction, offer: Offer) -> Offer:
+    """Under `return=too`: the offer with the type of just the second of the result's two parts."""
+    parts = typing.get_args(offer.returns) if typing.get_origin(offer.returns) is tuple else ()
+    if not function.returns.number or (offer.returns is not Any and len(parts) != 2):
+        raise RefineError(
+            f"--args does not fit {function.declaration}: return=too is for a result that is a pair of a "
+            "returned number and what is written. Leave that entry out."
+        )
+    return replace(offer, returns=parts[1]) if parts else offer
 
 
 def locate(
@@ -131,11 +151,20 @@ def _is_text(hints: frozenset[Any], holder: str, types: Mapping[str, CType]) -> 
     return not hints.isdisjoint((str, bytes)) or (Any in hints and holder != "out")
 
 
+def bare(hint: Any) -> Any:
+    """The hint without any bounds, and with bytes for a bytearray."""
+    if typing.get_origin(hint) is typing.Annotated:
+        return bare(typing.get_args(hint)[0])
+    return bytes if hint is bytearray else hint
+
+
 def _located(
     function: CFunction, offer: Offer, types: Mapping[str, CType], has_items: bool, terms: Terms
 ) -> ResultLocation:
     returns, gives, writes = offer.returns, function.returns, "out" in types
-    options = typing.get_args(returns) if type(None) in typing.get_args(returns) else (returns,)
+    returns = bare(returns)
+    is_optional = type(None) in typing.get_args(returns) and typing.get_origin(returns) is not tuple
+    options = list(map(bare, typing.get_args(returns))) if is_optional else [returns]
     hints = frozenset(typing.get_origin(each) or each for each in options)
     inner = next((typing.get_args(each) for each in options if typing.get_args(each)), ())
     arity = len(inner) if tuple in hints and ... not in inner else 0

@@ -25,7 +25,7 @@ ITEM_SIZE = re.compile(
     re.IGNORECASE,
 )
 _PAYLOAD = re.compile(r"item|val(ue)?|data|payload|elem(ent)?|obj(ect)?")
-_ROOM = re.compile(r"cap\w*|max\w*|room|out_?\w+", re.IGNORECASE)
+ROOM = re.compile(r"cap\w*|max\w*|room|out_?\w+", re.IGNORECASE)
 _END = re.compile(r"(\w*_|[a-z])?(end|last|limit|stop)(_\w+|p|ptr|\d)?|\w+(End|Last)|e")
 
 
@@ -114,7 +114,7 @@ def is_measured(array: str, roles: Sequence[str]) -> bool:
     return f"{array}_length" in roles or f"{array}_end" in roles
 
 
-def _is_end_of(start: Parameter, end: Parameter) -> bool:
+def is_end_of(start: Parameter, end: Parameter) -> bool:
     is_alike = (str(start.type), start.type.kind) == (str(end.type), end.type.kind)
     return is_alike and (end.type.const or not start.type.const) and bool(_END.fullmatch(end.name))
 
@@ -228,7 +228,7 @@ class _RoleGuesser:
                 and start not in self._start_of
                 and is_spare
                 and not may_be_out
-                and _is_end_of(start, each)
+                and is_end_of(start, each)
             ):
                 self._start_of[each] = start
 
@@ -320,7 +320,7 @@ class _RoleGuesser:
         after = self._next_to(out[0], 1) if out else None
         if after is None or after not in self.numbers:
             return
-        is_named = bool(_ROOM.fullmatch(after.name))
+        is_named = bool(ROOM.fullmatch(after.name))
         are_strings = all(each.type.size and holds_characters(each.type) for each in arrays)
         if self.numbers == [after] and self._spare_numbers and are_strings:
             leads = self._parameters[0] is out[0] and out[0].type.size == 1  # As in snprintf.
