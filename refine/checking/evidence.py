@@ -155,6 +155,10 @@ class Evidence:
                     f"{operation} was skipped in {counts[reason]:,} of {sum(counts.values()):,} steps: "
                     f"{STEP_CAUSES[reason]}"
                 )
+        if not self.given:
+            sentences += [
+                f"{name} only ever raised, in the spec and in the code" for name in self.counts.only_raising
+            ]
         return unjudged, sentences
 
     def _extent(self) -> list[str]:

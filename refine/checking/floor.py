@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from ..inputs.fates import REMEDIES, STEP_REMEDIES, Fate, StepFate
+from ..inputs.fates import REMEDIES, STEP_REMEDIES, Fate, StepFate, StepRecord
 
 K = TypeVar("K")
 
@@ -43,6 +43,9 @@ class Counts:
     """The size of the smallest input that was left out for its cost."""
     raised: dict[str, int] = field(default_factory=dict)
     """By its class, in how many judged cases a reference and the code agreed on an exception."""
+    raised_steps: dict[str, int] = field(default_factory=dict)
+    """For each operation of an object, how many of its steps raised."""
+    step_gave_a_value: bool = False
 
     def add_judged(self, key: bytes, size: int) -> None:
         self.judged_by_size[min(size, SIZE)] += 1
@@ -55,9 +58,17 @@ class Counts:
         if reason is Fate.COSTLY:
             self.least_costly = min(self.least_costly, size)
 
-    def add_step(self, operation: str, fate: StepFate) -> None:
-        counts = self.steps.setdefault(operation, {})
-        counts[fate] = counts.get(fate, 0) + 1
+    def add_step(self, step: StepRecord) -> None:
+        counts = self.steps.setdefault(step.operation, {})
+        counts[step.fate] = counts.get(step.fate, 0) + 1
+        if step.raised:
+            self.raised_steps[step.operation] = self.raised_steps.get(step.operation, 0) + 1
+        self.step_gave_a_value |= step.gave_a_value
+
+    @property
+    def only_raising(self) -> list[str]:
+        """The operations that raised each time that they ran."""
+        return [name for name, count in self.raised_steps.items() if count == self.steps[name][StepFate.RAN]]
 
     def __add__(self, other: "Counts") -> "Counts":
         operations = dict.fromkeys([*self.steps, *other.steps])
@@ -70,6 +81,8 @@ class Counts:
             self.state_changed or other.state_changed,
             min(self.least_costly, other.least_costly),
             added(self.raised, other.raised),
+            added(self.raised_steps, other.raised_steps),
+            self.step_gave_a_value or other.step_gave_a_value,
         )
 
     @property
@@ -84,6 +97,11 @@ class Counts:
             yield (
                 "no case gave a value, and agreeing on exceptions is no pass. Mend the reference, or give it "
                 "hints or a strategy for inputs that it takes"
+            )
+        if self.only_raising and not self.step_gave_a_value:
+            yield (
+                "no step gave a value, and agreeing on exceptions is no pass. Mend the spec's "
+                f"{', '.join(self.only_raising)}, or narrow its arguments to those that it takes"
             )
         for operation, counts in self.steps.items():
             skipped = {

@@ -74,7 +74,7 @@ class Recorder:
                     f"step {step.number} of the script, {step.call()}, cannot run: {STEP_CAUSES[step.fate]}. "
                     "Change it, or leave it out."
                 )
-            self._evidence.counts.add_step(step.operation, step.fate)
+            self._evidence.counts.add_step(step)
             if is_skipped and case.source is Source.SMALL:
                 self._judged = None
 

@@ -53,6 +53,9 @@ class StepRecord(NamedTuple):
     fate: StepFate
     call: Callable[[], str]
     """Writes the step as a call, for a message."""
+    raised: bool = False
+    gave_a_value: bool = False
+    """Whether the call returned a result that was compared."""
 
 
 NOTES = {

@@ -15,6 +15,7 @@ from ..values.copying import fresh
 from ..values.identity import identical
 from ..values.json_form import JsonForm
 from ..values.parts import classes_in
+from ..values.raised import Raised
 from ..values.showing import describe, without_addresses
 from .drawing.arguments import ArgumentValues
 from .drawing.generator import ScriptGenerator
@@ -86,7 +87,12 @@ class Scripts(SpecDomain[Script]):
                 self._is_missing_result(input, result, given) for given in step.arguments
             ):
                 fate = StepFate.NO_ARGUMENT
-            yield StepRecord(index + 1, step.operation, fate, functools.partial(written, step))
+            yield self.record(index, step, fate, each)
+
+    def record(self, index: int, step: Step, fate: StepFate, result: Any) -> StepRecord:
+        raised = type(result) is Raised
+        is_value = fate is StepFate.RAN and not raised and self.model.methods[step.operation].observed
+        return StepRecord(index + 1, step.operation, fate, functools.partial(written, step), raised, is_value)
 
     def changes_state(self, input: Script) -> bool:
         if not self.model.is_a_part:

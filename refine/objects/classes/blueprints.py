@@ -179,7 +179,7 @@ class _Writer:
         return _tuple_of, *map(self.written, values)
 
     def _members(self, members: Collection[Any]) -> Written:
-        self.has_sets = self.has_sets or len(members) > 1
+        self.has_sets = True
         if {int}.issuperset(map(type, members)):
             return self._sequence(sorted(members))
         return self._sequence(sorted(members, key=lambda each: sort_key(each, self._numbers)))
@@ -220,8 +220,8 @@ class _Writer:
             raise _NoBlueprint from None
         if isinstance(reduction, str):  # The name of a global, such as a built-in function.
             return _Part(_Shared(value))
-        make, arguments, state, *others = [*reduction, None]
-        if any(others) or (state is not None and not hasattr(kind, "__setstate__")):
+        make, arguments, state = reduction[0], reduction[1], next(iter(reduction[2:]), None)
+        if any(reduction[3:]) or (state is not None and not hasattr(kind, "__setstate__")):
             raise _NoBlueprint
         empty = (_call, _Shared(make), self._sequence(arguments))
         return _Part(empty) if state is None else _Part(empty, _set_state, self.written(state))
@@ -249,8 +249,7 @@ class _Builder:
         if number not in self.made:
             part = self._parts[number]
             made = self.made[number] = self.value(part.empty)
-            kind: Any = type(made)
-            if part.fill is _set_state or kind.__hash__ not in (None, object.__hash__):
+            if part.fill is _set_state or _has_own_hash(type(made)):
                 self.fill(number)  # A set or a dict may be about to hash it.
             else:
                 self.unfilled.append(number)
@@ -298,6 +297,10 @@ def _attributes(value: Any) -> list[tuple[Any, Any]]:
         except AttributeError:
             continue
     return held
+
+
+def _has_own_hash(kind: Any) -> bool:
+    return kind.__hash__ not in (None, object.__hash__)
 
 
 def _empty(kind: type, setting: Any = None) -> Any:

@@ -215,8 +215,12 @@ class State:
     @property
     def has_exact_sets(self) -> bool:
         """Whether the instance holds sets, and is always made by its calls so that they keep their order."""
-        is_short = not self.was_chosen and self.calls <= _SHORT_PAST
-        return is_short and bool(self.blueprint and self.blueprint.has_sets)
+        return self.has_a_plain_past and bool(self.blueprint and self.blueprint.has_sets)
+
+    @property
+    def has_a_plain_past(self) -> bool:
+        """Whether the calls so far are few, and none had a choice."""
+        return not self.was_chosen and self.calls <= _SHORT_PAST
 
     def keep_apart(self) -> None:
         """Make this state equal to no other."""

@@ -16,7 +16,7 @@ from ...values.identity import fingerprint
 from ...values.parts import ATOMS
 from ...values.raised import Raised
 from ...values.stand_ins import Opaque, TooLarge
-from ..model import STEPS_A_CALL, Method, Model, ModelState, Outcomes
+from ..model import STEPS_A_CALL, Event, Method, Model, ModelState, Outcomes
 from ..script import CONSTRUCTOR, Step, written
 from .instances import AnyOrder, ModelClass, NoValue, Run, State, TooLong, unsteady
 from .waiting import WouldWait
@@ -87,6 +87,14 @@ class _Unmade:
         return "of a new object"
 
 
+class _Following(KeepingAll):
+    """Takes from a wide choice only the observed result, if that is among its values."""
+
+    def __init__(self, result: int | str) -> None:
+        super().__init__(guarded=False)
+        self.result = result
+
+
 class _Chooses(BaseException):
     """Ends a run on a borrowed instance, when a method first turns out to have a choice."""
 
@@ -124,6 +132,18 @@ class ClassModel(Model):
             self.owner.surroundings.refuse_shared_state()
         made = self.made(new)
         return made.found[0][1] if made.complete and len(made.found) == 1 else (_Unmade(new), ())
+
+    def agreeing(
+        self, model_states: Sequence[ModelState], event: Event, known: Outcomes | None = None
+    ) -> Outcomes:
+        """Unless `by_machine`, this may leave out outcomes. So, as for any model, it proves only a pass."""
+        if known is None and not (self.by_machine or self._has_guards) and type(event.seen) in (int, str):
+            known = self._search(model_states, event.place, event.step, _Following(event.seen))
+        return super().agreeing(model_states, event, known)
+
+    @functools.cached_property
+    def _has_guards(self) -> bool:
+        return any(each.guarded for each in self.methods.values())
 
     def size_of(self, state: Any) -> int:
         return state.size if type(state) is State else 0
@@ -212,7 +232,7 @@ class ClassModel(Model):
         """Raise if the call changed more than its instance, or gives another result when it is repeated."""
         for result, (after, _) in outcomes.found[:1]:
             again = Outcomes()
-            if not after.taken and not after.before.was_chosen:
+            if after.has_a_plain_past:
                 with time_limit(step):
                     self._add_run(again, after.before, after.before.take(), step, Run())
             self.owner.surroundings.refuse_shared_state()
@@ -240,6 +260,9 @@ def _to_try(narrowing: Narrowing, values: Sequence[Any]) -> Sequence[int]:
     """The indices of the values of a choice that are to be tried."""
     if not is_wide(values):
         return range(len(values))
+    if type(narrowing) is _Following and type(values[0]) is type(narrowing.result):
+        with contextlib.suppress(ValueError):
+            return [values.index(narrowing.result)]
     numbers = values if type(values) is range else range(len(values))
     return list(dict.fromkeys(map(numbers.index, narrowing.among(numbers, None))))
 

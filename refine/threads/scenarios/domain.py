@@ -13,7 +13,7 @@ from ...inputs.fates import StepFate, StepRecord
 from ...inputs.limits import Limits
 from ...inputs.shrinking import descend
 from ...objects.domain import Scripts
-from ...objects.script import Skipped, written
+from ...objects.script import Skipped
 from ...values.identity import plain_fingerprint
 from .codec import ScenarioCodec, by_thread
 from .generator import ScenarioGenerator
@@ -83,8 +83,7 @@ class Scenarios(Domain[Scenario]):
         """The steps that ran in the threads. Set-up and closing calls do not count."""
         for at in input.concurrent:
             if result and type(result.results[at]) is not Skipped:
-                step = input.script.steps[at]
-                yield StepRecord(at + 1, step.operation, StepFate.RAN, functools.partial(written, step))
+                yield self.scripts.record(at, input.script.steps[at], StepFate.RAN, result.results[at])
 
     def pinned(self, input: Scenario, result: Execution | None) -> Scenario:
         if result is None:
