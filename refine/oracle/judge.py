@@ -14,6 +14,9 @@ from .queries import Divergence, Membership, Results
 
 Input = TypeVar("Input")
 
+MOST_COMPARED = 200
+"""Among so many allowed results, a report looks for the one that is nearest to a wrong result."""
+
 
 @dataclass(frozen=True)
 class Rejection:
@@ -82,5 +85,5 @@ def with_difference(result: Any, rejection: Rejection, same: Same) -> str:
     begins_alike = any(each.startswith(texts[0][:EASY_TO_COMPARE]) for each in texts[1:])
     if found is None or not (found.path or found.remark or begins_alike):
         return rejection.why
-    sentence = found.sentence("result", "got", "allowed" if len(allowed) == 1 else "the nearest allowed has")
+    sentence = found.sentence("result", "got", "allowed" if len(allowed) == 1 else "an allowed result has")
     return f"{rejection.why}\n{sentence}".lstrip()

@@ -11,7 +11,7 @@ from ..errors import SpecError, blame_spec, line_of
 from ..oracle import queries
 from ..oracle.fast.path import FastPath
 from ..oracle.fast.trust import Trust
-from ..oracle.judge import Judge, Rejection
+from ..oracle.judge import MOST_COMPARED, Judge, Rejection
 from ..oracle.machine import Search
 from ..oracle.queries import RETURNED, Divergence, Events, Membership, Observation, Results
 from ..program import Program
@@ -107,6 +107,11 @@ class ByProgram(Judge[Iterable[Any]]):
             return Rejection(other_types(self.allowed(input), result))
         found = queries.diverge(self._program(input), events, self.state, self.observe, self._budget(input))
         return Rejection(_explain(found, events), divergence=found)
+
+    def in_detail(self, input: Iterable[Any], result: Any, rejection: Rejection) -> str:
+        if len(rejection.allowed) > 1 and not rejection.divergence:  # The few that are shown may be far off.
+            rejection = replace(rejection, allowed=self.results(input, MOST_COMPARED).values)
+        return super().in_detail(input, result, rejection)
 
     def audit(self, input: Iterable[Any], allows: Callable[[Any, Any], Membership]) -> None:
         search = Search(_AUDIT_BUDGET, audit=True)

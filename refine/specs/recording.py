@@ -9,6 +9,7 @@ import __future__
 import ast
 import copy
 import functools
+import itertools
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -22,6 +23,9 @@ _RECORDER, _CALL = "_refine_recorder", "_refine_call"
 """The variables through which a copy reaches its `Recorder`, and the record of its present call."""
 _MOST_EVALUATIONS = 200_000
 
+Guard = tuple[ast.expr, bool | None]
+"""The test of an `if`, with the truth value that leads into a branch. Or a variable's value, and None."""
+
 
 class TooLong(BaseException):
     """Ends a run that is too long to record. It is no `Exception`, so that the predicate cannot catch it."""
@@ -34,8 +38,8 @@ class Site(NamedTuple):
     file: str
     names: tuple[str, ...]
     """The variables that it mentions."""
-    guard: "tuple[ast.expr, bool] | None"
-    """The test of the `if` directly around its statement, and the truth value that leads there."""
+    guard: Guard | None
+    """For a constant or a variable that a statement returns or asserts: what decided it."""
     role: str
     """ "return" or "assert" for the whole of such a statement, "all" or "any" for an item of those, or ""."""
 
@@ -174,6 +178,14 @@ def _can_record(function: ast.AST) -> bool:
     return not (suspends or isinstance(function, ast.AsyncFunctionDef))
 
 
+def _name_tested(statement: ast.stmt | None) -> str | None:
+    """The variable, if the statement is `return VARIABLE` or `assert VARIABLE`."""
+    match statement:
+        case ast.Return(ast.Name(name)) | ast.Assert(ast.Name(name)):
+            return name
+    return None
+
+
 def _ask(method: str, *arguments: ast.expr) -> ast.Call:
     return ast.Call(ast.Attribute(ast.Name(_RECORDER, ast.Load()), method, ast.Load()), list(arguments), [])
 
@@ -190,9 +202,13 @@ class _Rewriter:
         self._block(body, None)
         return [ast.Assign([ast.Name(_CALL, ast.Store())], _ask("call")), *body]
 
-    def _block(self, statements: list[Any], guard: tuple[ast.expr, bool] | None) -> None:
+    def _block(self, statements: list[Any], branch: Guard | None) -> None:
         call = ast.Name(_CALL, ast.Load())
-        for each in statements:
+        for before, each in itertools.pairwise([None, *statements]):
+            guard = branch
+            match before:  # After any other statement, the sides might have changed.
+                case ast.Assign([ast.Name(name)], value) if name == _name_tested(each):
+                    before.value, guard = self._condition(value, "", None, call), (value, None)
             match each:
                 case ast.Return(ast.expr() as value):
                     each.value = self._condition(value, "return", guard, call)
@@ -215,7 +231,7 @@ class _Rewriter:
                         self._block(getattr(each, name, []), None)
 
     def _condition(
-        self, node: ast.expr, role: str = "", guard: tuple[ast.expr, bool] | None = None, *call: ast.expr
+        self, node: ast.expr, role: str = "", guard: Guard | None = None, *call: ast.expr
     ) -> ast.expr:
         """The expression, recording its value and those of the parts that decide whether it is true."""
         made: Any = copy.copy(node)
@@ -243,7 +259,7 @@ class _Rewriter:
         node: ast.expr,
         made: ast.expr | None = None,
         role: str = "",
-        guard: tuple[ast.expr, bool] | None = None,
+        guard: Guard | None = None,
         *call: ast.expr,
     ) -> ast.expr:
         """An expression that evaluates `made`, or else the node, and records that as the node's value."""

@@ -65,10 +65,13 @@ def _is_near(line: int, test: ast.expr) -> bool:
 def _causes(evaluation: Evaluation, truth: bool) -> Iterator[tuple[Evaluation, bool]]:
     """The innermost conditions that gave the evaluation this truth value, each with its own."""
     node, parts = evaluation.site.syntax, list(evaluation.parts.values())
+    test, leading_here = evaluation.site.guard or (None, None)
     match node:
         case ast.Constant():
-            if guard := evaluation.site.guard:
-                yield from _causes(evaluation.holder.parts[guard[0]], guard[1])
+            if test:
+                yield from _causes(evaluation.holder.parts[test], bool(leading_here))
+        case ast.Name() if test and leading_here is None:
+            yield from _causes(evaluation.holder.parts[test], truth)
         case ast.UnaryOp(ast.Not()):
             yield from _causes(parts[0], not truth)
         case ast.BoolOp(operator):
@@ -76,9 +79,11 @@ def _causes(evaluation: Evaluation, truth: bool) -> Iterator[tuple[Evaluation, b
             for part in parts if needs_all else parts[-1:]:
                 yield from _causes(part, truth)
         case ast.IfExp(body=body):
-            test, branch = parts
+            condition, branch = parts
             is_constant = isinstance(branch.site.syntax, ast.Constant)
-            yield from _causes(test, branch.site.syntax is body) if is_constant else _causes(branch, truth)
+            yield from (
+                _causes(condition, branch.site.syntax is body) if is_constant else _causes(branch, truth)
+            )
         case _:
             inner = evaluation.returned
             if found := item_of(node):

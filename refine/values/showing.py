@@ -7,7 +7,7 @@ import json
 import math
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from .identity import fingerprint
@@ -117,7 +117,7 @@ def in_order(values: Iterable[Any]) -> tuple[Any, ...]:
         return tuple(values)
 
 
-def jsonable(value: Any, depth: int = _DEEPEST) -> Any:
+def jsonable(value: Any, depth: int = _DEEPEST, described: Callable[[Any], str] = describe) -> Any:
     """A result as it stands in a JSON report. What JSON has no form for is described in a string."""
     if type(value) is int and value.bit_length() > LONGEST_DECIMAL_BITS:
         return {"$int": hex(value)}
@@ -128,22 +128,38 @@ def jsonable(value: Any, depth: int = _DEEPEST) -> Any:
     if type(value) is Raised:
         return {"raised": value.text}
     if not depth or not isinstance(value, (list, tuple, set, frozenset, dict, deque)):
-        return describe(value)
+        return described(value)
     if isinstance(value, dict):
-        names = (key if isinstance(key, str) else describe(key) for key in value)
-        return {name: jsonable(item, depth - 1) for name, item in zip(names, value.values(), strict=True)}
+        names = (key if isinstance(key, str) else described(key) for key in value)
+        return {
+            name: jsonable(item, depth - 1, described)
+            for name, item in zip(names, value.values(), strict=True)
+        }
     items = in_order(value) if isinstance(value, (set, frozenset)) else value
-    return [jsonable(item, depth - 1) for item in items]
+    return [jsonable(item, depth - 1, described) for item in items]
+
+
+class _Described(str):
+    """The description of a value that JSON has no form for. It is shown without quotes."""
+
+    __hash__ = object.__hash__  # As keys, 1 and "1" are two.
 
 
 def show(value: Any) -> str:
     """A result, or the JSON form of an input, as one line of a report."""
-    text = describe(value) if {Record, Raised} & classes_in([value]) else _compact(jsonable(value))
+    if {Record, Raised} & classes_in([value]):
+        return describe(value)
+    form = jsonable(value, described=lambda each: _Described(describe(each)))
+    if type(form) is _Described:
+        return str(form)
+    text = _compact(form)
     return text if len(text) <= WIDEST else f"{text[:WIDEST]}... ({len(text):,} characters)"
 
 
 def _compact(value: Any) -> str:
     """JSON, but with long repetitions written as in Python: "a" * 64 + "b", or [0] * 64 + [1]."""
+    if type(value) is _Described:
+        return value
     if (
         isinstance(value, dict)
         and value.keys() == {"$int"}
@@ -151,7 +167,7 @@ def _compact(value: Any) -> str:
     ):
         return _long_number(int(value["$int"], 16))
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{json.dumps(key)}: {_compact(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{_key(key)}: {_compact(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
         return _compact_list(value)
     if not isinstance(value, str) or len(value) > 1 << 20:
@@ -168,11 +184,15 @@ def _compact(value: Any) -> str:
     return " + ".join(parts)
 
 
+def _key(key: str) -> str:
+    return key if type(key) is _Described else json.dumps(key)
+
+
 def _compact_list(items: list[Any]) -> str:
     parts, loose = list[str](), list[str]()
     for text, group in itertools.groupby(items, json.dumps):
         first, *others = group
-        text = _compact(first) if len(text) > 16 else text
+        text = _compact(first) if len(text) > 16 or '"' in text else text
         count = 1 + len(others)
         if count < _LONG_REPETITION:
             loose += [text] * count

@@ -65,6 +65,8 @@ def body(text):
         ),
         ("it = iter(xs)\nreturn next(it) == next(it)", "`next(it) == next(it)` is false: 3 == 1"),
         ("return xs.pop() == result", "`xs.pop() == result` is false: 2 == 5"),
+        ("ok = result == len(xs)\nreturn ok", "`result == len(xs)` is false: 5 == 3"),
+        ("ok = xs == []\nxs.clear()\nreturn ok", "`ok` is false"),
         ("return False", "the predicate at p.py:13 is false"),
         ("calls.append(1)\nreturn len(calls) > 2", "the predicate at p.py:13 is false"),
         ("calls.append(1)\nreturn 1 / (3 - len(calls)) == 0", "the predicate at p.py:13 is false"),
@@ -91,9 +93,9 @@ def test_a_large_result_says_where_it_differs_from_the_nearest():
     report = check(one, lambda n: rows(n, 412), input={"n": 500})
     assert report.counterexample.why == 'first difference at result[412]["name"]: got "b", allowed "a"'
     assert check(one, lambda n: [], input={"n": 1}).counterexample.why == ""
-    two = Spec("two", st.integers(), program=lambda n: any_of([(9, *range(n)), (*range(n), 9)]))
+    two = Spec("two", st.integers(), program=lambda n: any_of([(k, *range(1, n), 9) for k in range(-9, 1)]))
     report = check(two, lambda n: [*range(n), 8], input={"n": 500})
-    assert "result[500]: got 8, the nearest allowed has 9" in report.counterexample.why
+    assert "result[500]: got 8, an allowed result has 9" in report.counterexample.why
 
 
 def test_the_values_do_not_make_one_fault_many():

@@ -9,6 +9,7 @@ import pytest
 
 from refine.values.comparing import freeze, same
 from refine.values.differences import first_difference, from_the_nearest
+from refine.values.showing import show
 
 
 @dataclass
@@ -86,3 +87,8 @@ def test_the_path_leads_to_the_one_part_that_was_changed():
         found = first_difference(expected, got)
         assert not same(expected, got) and (found.expected, found.got) == (part, -1)
         assert eval("got" + "".join(found.path)) == -1
+
+
+def test_what_json_lacks_is_not_shown_as_a_string():
+    assert show(Row("a")) == "Row(name='a', note='', rest=None)"
+    assert show({1: [math.inf], "1": "inf"}) == '{1: [inf], "1": "inf"}'
