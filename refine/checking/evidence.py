@@ -172,9 +172,9 @@ class Evidence:
         lines += self._counts_by_source()
         lines[-1] += "".join(text.format(count) for text, count in self.tallies.items() if count)
         least, greatest, summed = self.sizes
-        sizes = [f"sizes {least} to {greatest:,}, mean {summed / total:.1f}"]
+        sizes = [f"sizes {least} to {greatest:,}, mean {summed / total:.1f}"] if greatest else []
         sizes += [f"{trait} in {count / total:.0%}" for trait, count in self.traits.items()]
-        return [*lines, "; ".join(sizes)]
+        return [*lines, "; ".join(sizes)] if sizes else lines
 
     def _counts_by_source(self) -> list[str]:
         """The notes that count the cases of each source, and the steps of each operation."""

@@ -1,5 +1,6 @@
 """The interface of whatever decides if a spec allows a result."""
 
+import contextlib
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -47,7 +48,9 @@ class Judge(ABC, Generic[Input]):
 
     def in_detail(self, input: Input, result: Any, rejection: Rejection) -> str:
         """The rejection's `why`, with what only a reader needs: where a large result first goes wrong."""
-        return with_difference(result, rejection, functools.partial(same, tolerance=self.tolerance))
+        with contextlib.suppress(Exception):  # A user's class may refuse to have its parts compared.
+            return _with_difference(result, rejection, functools.partial(same, tolerance=self.tolerance))
+        return rejection.why
 
     def with_tolerance(self, tolerance: float) -> "Judge[Input] | None":
         """This judge with a tolerance for floats, or None if it has no use for one."""
@@ -73,7 +76,7 @@ class Judge(ABC, Generic[Input]):
         """Raise if a close look at this input shows a mistake in the spec, whose `allows` is given."""
 
 
-def with_difference(result: Any, rejection: Rejection, same: Same) -> str:
+def _with_difference(result: Any, rejection: Rejection, same: Same) -> str:
     """The rejection's `why`, and where the result differs from an allowed one unless that is plain to see."""
     (got,), allowed = rejection.part or (result,), rejection.allowed
     texts = [show(each) for each in (got, *allowed)]

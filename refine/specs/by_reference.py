@@ -2,15 +2,16 @@
 
 import contextlib
 import functools
+import itertools
 import math
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..oracle import queries
-from ..oracle.judge import Judge, Rejection
+from ..oracle.judge import MOST_COMPARED, Judge, Rejection
 from ..oracle.machine import Search
 from ..oracle.queries import RETURNED, Membership, Results
 from ..program import Program
@@ -107,6 +108,15 @@ class ByReference(Judge[Iterable[Any]]):
         if allowed and all(type(each) is Raised for each in allowed):
             return Rejection(f"the reference raised {allowed[0].origin}", allowed)
         return Rejection(other_types(allowed, result), allowed)
+
+    def in_detail(self, input: Iterable[Any], result: Any, rejection: Rejection) -> str:
+        allowed = rejection.allowed
+        if len(allowed) > 1:  # The few that are shown may be far off.
+            near = self._results(Search(_STEPS), self._program(input, result))
+            allowed = (*itertools.islice(near, MOST_COMPARED), *allowed)
+        with contextlib.suppress(WrongType):  # Where the reference declares a float, 1 is not unlike 1.0.
+            result, allowed = self._conform(result), tuple(map(self._conform, allowed))
+        return super().in_detail(input, result, replace(rejection, allowed=allowed))
 
     def _agree(self, expected: Any, got: Any) -> bool:
         """Whether the results are the same, as they stand or else in the type that the reference declares."""

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import strategies as st
 
-from refine import Spec, check
+from refine import Spec, check, choose
 from refine.program import any_of, ret
 
 HELPERS = """
@@ -104,3 +104,11 @@ def test_the_values_do_not_make_one_fault_many():
     assert [each.why.partition(" (")[0] for each in report.counterexamples] == [
         "`result == 2 * n` is false: 1 == 0"
     ]
+
+
+def test_the_difference_is_not_at_a_part_that_a_reference_allows():
+    def reference(n: int) -> list[float]:
+        return [*(choose(range(9)) for _ in range(3)), *range(n)]
+
+    report = check(reference, lambda n: [8, 8, 8, *map(float, range(n - 1)), 0.5], input={"n": 20})
+    assert report.counterexample.why.startswith("first difference at result[22]: got 0.5,")
