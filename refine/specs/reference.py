@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import inspect
 import itertools
+import sys
 import typing
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -71,7 +72,7 @@ def declared_result(function: Callable[..., Any]) -> Any:
     from ..inputs.hints.domain import hints_of
 
     with contextlib.suppress(SpecError):
-        hint = hints_of(function).get("return", Any)
+        hint = hints_of(function, ["return"]).get("return", Any)
         conformer(hint)
         return hint
     return Any
@@ -80,7 +81,9 @@ def declared_result(function: Callable[..., Any]) -> Any:
 def classes_beside(function: Callable[..., Any]) -> set[type]:
     """The classes that the function's module defines or imports, other than Python's own."""
     visible = getattr(inspect.unwrap(getattr(function, "func", function)), "__globals__", {})
-    return {each for each in visible.values() if isinstance(each, type) and not is_standard(each)}
+    classes = {each for each in visible.values() if isinstance(each, type) and not is_standard(each)}
+    numpy = sys.modules.get("numpy")  # An array that became a list would lose its shape, if it is empty.
+    return classes | {numpy.ndarray} if numpy and any(each is numpy for each in visible.values()) else classes
 
 
 @dataclass

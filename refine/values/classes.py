@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from .copying import share
+from .hints import stood_for
 from .parts import is_standard
 
 _VALUE_MODULES = frozenset({"datetime", "decimal", "fractions", "ipaddress", "pathlib", "uuid"})
@@ -77,13 +78,19 @@ def _is_record(kind: type) -> bool:
     return dataclasses.is_dataclass(kind) or hasattr(kind, "_fields") or issubclass(kind, enum.Enum)
 
 
-def classes_of_hint(hint: Any) -> Iterator[type]:
-    """The classes that a type hint names."""
+def classes_of_hint(hint: Any, within: tuple[Any, ...] = ()) -> Iterator[type]:
+    """The classes that a type hint names, also through an alias or the keys of a `TypedDict`.
+
+    `within` has the aliases and classes around the hint.
+    """
     origin = typing.get_origin(hint) or hint
     if isinstance(origin, type):
         yield origin
     for argument in typing.get_args(hint):
-        yield from classes_of_hint(argument)
+        yield from classes_of_hint(argument, within)
+    if origin not in within:
+        for each in stood_for(origin):
+            yield from classes_of_hint(each, (*within, origin))
 
 
 def _closure(function: Callable[..., Any]) -> Iterator[Any]:

@@ -6,12 +6,16 @@ Two instances of a class with an equality of its own are compared by that.
 """
 
 import cmath
+import contextlib
 import dataclasses
+import datetime
 import enum
 import itertools
 import numbers
 from collections import Counter, OrderedDict, abc, defaultdict
 from collections.abc import Callable
+from decimal import Decimal
+from pathlib import PurePosixPath
 from typing import Any
 
 from ..errors import SpecError
@@ -26,6 +30,7 @@ from .parts import (
     has_only_attributes,
     has_plain_items,
     is_collection,
+    is_model,
     is_numpy,
     is_ordinary,
     is_standard,
@@ -140,6 +145,10 @@ def same(expected: Any, got: Any, tolerance: float = 0.0) -> bool:
 
 def _is_as_good(expected: Any, got: Any, tolerance: float) -> bool:
     """For two unequal values: whether both are NaN, or `got` is a float that is within the tolerance."""
+    if isinstance(got, complex) and cmath.isnan(got):  # Its other part still counts.
+        return isinstance(expected, complex) and same(
+            [expected.real, expected.imag], [got.real, got.imag], tolerance
+        )
     if expected != expected and got != got:
         return True
     if not (tolerance and isinstance(got, (float, complex))):
@@ -175,6 +184,8 @@ class _Comparison:
     def same(self, expected: Any, got: Any) -> Walk:
         if type(expected) in ATOMS and type(got) in ATOMS:
             return same(expected, got, self._tolerance)
+        if is_numpy(expected) and is_numpy(got) and expected.shape != got.shape:
+            return False  # As lists, two empty arrays would be alike.
         pair = id(expected), id(got)
         if pair not in self._answers:
             self._answers[pair] = True, expected, got  # Two cycles are alike if nothing on them differs.
@@ -190,12 +201,17 @@ class _Comparison:
             return False
         if type(got) is Number:
             is_number = isinstance(expected, numbers.Number) and not isinstance(expected, bool)
+            expected = _comparable(expected)
             return is_number and bool(expected == got or _is_as_good(expected, got, self._tolerance))
         if is_numpy(expected) or is_numpy(got):
             return (yield self._arrays(expected, got))
         if None not in classes and classes[0] != classes[1]:
             return False
         of_one_class = type(expected) is type(got) and classes[0] is not None
+        if of_one_class and is_model(type(expected)) and not _has_own_eq(type(expected)):
+            with contextlib.suppress(Exception):  # pydantic's `==` fails on an array, and is false for NaN.
+                if expected == got:
+                    return True
         if of_one_class and _has_own_eq(type(expected)) and not self._too_deep_for_eq:
             try:  # With a NaN inside, not even an exact copy is equal.
                 if _equal(expected, got) or fingerprint(expected) == fingerprint(got):
@@ -216,7 +232,7 @@ class _Comparison:
     def _arrays(self, expected: Any, got: Any) -> Walk:
         """Compare two values, of which at least one is numpy's and has no exact form as lists."""
         if is_numpy(expected) and is_numpy(got):
-            forms = [(each.shape, each.dtype.names, each.dtype.kind in "mM") for each in (expected, got)]
+            forms = [(each.dtype.names, each.dtype.kind in "mM") for each in (expected, got)]
             if forms[0] != forms[1]:
                 return False
             if not (has_plain_items(expected) and has_plain_items(got)):
@@ -247,6 +263,12 @@ class _Comparison:
         if found is None or found.keys() != (named_parts(expected) or {}).keys():
             return False
         wanted = compared_fields(expected)
+        for each in getattr(expected, "__attrs_attrs__", ()):
+            if each.eq_key and each.name in wanted:  # As in `attrs.field(eq=str.lower)`.
+                wanted[each.name], found[each.name] = (
+                    each.eq_key(wanted[each.name]),
+                    each.eq_key(found[each.name]),
+                )
         return (yield self._in_order(list(wanted.values()), [found[name] for name in wanted]))
 
     def _plain(self, expected: Any, got: Any) -> Walk:
@@ -263,11 +285,14 @@ class _Comparison:
             return (yield self._in_any_order(list(expected.items()), list(got.items()), _hash_of_key))
         if _category(expected) is abc.Set:
             return (yield self._in_any_order(list(expected), list(got), loose_hash))
+        if type(expected) is type(got) is range:  # It may be too long to list.
+            return bool(expected == got)
         if is_collection(expected):
             return (yield self._in_order(list(expected), list(got)))
         kind: Any = type(expected)
         if kind.__eq__ is object.__eq__ and hasattr(kind, "__getitem__"):  # An XML element, say.
             return fingerprint(expected) == fingerprint(got)
+        expected, got = _comparable(expected), _comparable(got)
         return bool(expected == got or _is_as_good(expected, got, self._tolerance))
 
     def _in_order(self, expected: list[Any], got: list[Any]) -> Walk:
@@ -311,6 +336,17 @@ class _Comparison:
                 del candidates[at]
                 return True
         return False
+
+
+def _comparable(value: Any) -> Any:
+    """The value, or where `==` would mislead or raise, something that stands for it.
+
+    An aware datetime is its instant, since `==` ignores `fold` within one zone, and is false across two
+    zones in an hour that is repeated.
+    """
+    if isinstance(value, datetime.datetime) and (offset := value.utcoffset()) is not None:
+        return value.replace(tzinfo=None) - datetime.datetime.min - offset
+    return Decimal("NaN") if isinstance(value, Decimal) and value.is_snan() else value
 
 
 def _hash_of_key(entry: tuple[Any, Any]) -> int:
@@ -363,6 +399,8 @@ def _category(value: Any) -> Any:
         return abc.Mapping
     if isinstance(value, abc.Set) and not isinstance(value, abc.MappingView):
         return abc.Set
+    if isinstance(value, PurePosixPath):  # A `Path` is the same as a `PurePath`.
+        return PurePosixPath
     return abc.Iterable if is_collection(value) else type(value)
 
 
@@ -384,6 +422,7 @@ def loose_hash(value: Any, depth: int = 4) -> int:
         return sum(loose_hash(key, depth - 1) for key in value if not _is_zero(value[key]))
     if category is abc.Set:
         return sum(loose_hash(each, depth - 1) for each in value)
+    value = _comparable(value)
     has_hash = isinstance(value, abc.Hashable) and type(value).__hash__ is not object.__hash__
     return hash(value) if has_hash and value == value else 0
 
@@ -404,7 +443,10 @@ def _has_own_eq(kind: Any) -> bool:
         return False
     code = getattr(kind.__eq__, "__code__", None)
     is_generated = code is not None and code.co_filename.startswith("<")
-    return not (is_generated or kind is Record or is_standard(_definer(kind, "__eq__")))
+    definer = _definer(kind, "__eq__")
+    return not (
+        is_generated or kind is Record or is_standard(definer) or definer.__module__ == "pydantic.main"
+    )
 
 
 def _equal(expected: Any, got: Any) -> bool:

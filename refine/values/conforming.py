@@ -4,11 +4,13 @@ A result that has the type already stays the object that it is. One that has not
 collection, as a tuple becomes a list. But nothing is lost on the way, so a dict never becomes its keys.
 """
 
+import contextlib
 import dataclasses
 import enum
 import itertools
 import math
 import operator
+import sys
 import types
 import typing
 from collections import Counter, OrderedDict, abc, defaultdict, deque
@@ -19,7 +21,18 @@ from typing import Any
 
 from ..errors import SpecError
 from .comparing import hashable, same
-from .parts import ATOMS, as_atom, has_plain_items, is_collection
+from .hints import is_alias, is_typed_dict, keys_of, stood_for, substituted, type_arguments
+from .parts import (
+    ATOMS,
+    as_atom,
+    attributes,
+    has_plain_items,
+    is_collection,
+    is_named_tuple,
+    is_ordinary,
+    is_standard,
+    set_attributes,
+)
 from .results import MOST_PARTS
 from .showing import describe
 from .stand_ins import Foreign, Number, Record, class_name, named_parts
@@ -32,7 +45,7 @@ _SEQUENCES = (
     *(abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable, abc.Iterator, abc.Generator),
 )
 _MAPPINGS = (dict, defaultdict, OrderedDict, Counter, abc.Mapping, abc.MutableMapping)
-_UNCHECKED = (str, typing.ForwardRef, typing.TypeVar, getattr(typing, "TypeAliasType", str))
+_UNCHECKED = (str, typing.ForwardRef, typing.TypeVar)
 """Kinds of hint that are not checked, because they may be recursive or say nothing about a value."""
 
 
@@ -40,24 +53,38 @@ class WrongType(Exception):
     """A result is not of the type that the spec returns."""
 
 
-def conformer(hint: Any, to_compare: bool = False) -> Conform:
+def conformer(hint: Any, to_compare: bool = False, within: tuple[Any, ...] = ()) -> Conform:
     """A function that gives a result the type that `hint` names, or raises `WrongType`.
 
     `conformer(set[int])([2, 1])` is `{1, 2}`. With `to_compare`, the result is meant for `same`, and a float
-    becomes a `Number`.
+    becomes a `Number`. `within` has the aliases and classes around the hint, which are not checked again.
     """
+    origin, arguments = typing.get_origin(hint) or hint, typing.get_args(hint)
 
     def inner(hint: Any) -> Conform:
-        return conformer(hint, to_compare)
+        return conformer(hint, to_compare, within)
 
-    origin, arguments = typing.get_origin(hint) or hint, typing.get_args(hint)
+    def field(its_hint: Any) -> Conform:
+        try:
+            return conformer(substituted(its_hint, type_arguments(hint)), to_compare, (*within, origin))
+        except SpecError:
+            return _unchanged
+
     if (
         hint is Any
         or hint is object
         or isinstance(hint, _UNCHECKED)
         or getattr(origin, "_is_protocol", False)
+        or origin in within
     ):
-        return lambda value: value
+        return _unchanged
+    if is_alias(origin):
+        return field((*stood_for(origin), Any)[0])
+    if is_typed_dict(origin):
+        with contextlib.suppress(NameError):  # If its hints cannot be read, any dict will do.
+            keys = keys_of(origin)
+            required = [key for key, (_, is_required) in keys.items() if is_required]
+            return _typed_dict(origin.__name__, {key: field(keys[key][0]) for key in keys}, required)
     if isinstance(hint, typing.NewType):
         return inner(hint.__supertype__)
     if origin is bytearray:
@@ -78,7 +105,7 @@ def conformer(hint: Any, to_compare: bool = False) -> Conform:
         return _union(options, {each for each in arguments if each in (int, str, type(None))})
     if hint == tuple[()] or (origin is tuple and arguments and arguments[-1] is not ...):
         return _fixed_tuple([inner(argument) for argument in arguments])
-    if origin in _MAPPINGS or typing.is_typeddict(hint):
+    if origin in _MAPPINGS or is_typed_dict(origin):
         kind = origin if origin in (Counter, abc.Mapping, abc.MutableMapping) else dict
         return _mapping(kind, *map(inner, (*arguments, Any, Any)[:2]))
     item = inner(arguments[0] if arguments else Any)
@@ -86,11 +113,46 @@ def conformer(hint: Any, to_compare: bool = False) -> Conform:
         return _set(origin, item)
     if origin in _SEQUENCES:
         return _sequence(origin, item, arguments[:1])
+    if getattr(origin, "__module__", "") == "numpy" and (number := _python_number(origin)):
+        return inner(number)
+    if origin in (Decimal, Fraction, complex) and to_compare:  # An empty `sum` gives the int 0.
+        exactly = _instance(origin)
+        return lambda value: Number(0) if type(value) in (int, origin) and not value else exactly(value)
+    if isinstance(origin, type) and to_compare and not is_standard(origin):
+        hints = _field_hints(origin)
+        return _with_numbers(origin, {name: field(each) for name, each in hints.items() if _has_float(each)})
     if isinstance(origin, type):
         return _instance(origin)
     raise SpecError(
         f"a spec cannot return {hint!r}. Use None, a class, or a list, tuple, set, dict or union of those."
     )
+
+
+def _unchanged(value: Any) -> Any:
+    return value
+
+
+def _python_number(scalar: type) -> Any:
+    """The class that one of numpy's numbers has once it is a result. None for any other class of numpy's."""
+    numpy = sys.modules["numpy"]
+    classes = {numpy.bool_: bool, numpy.timedelta64: None, numpy.integer: int, numpy.floating: float}
+    classes |= {numpy.complexfloating: complex, numpy.number: int | float | complex, numpy.str_: str}
+    return next((plain for kind, plain in classes.items() if issubclass(scalar, kind)), None)
+
+
+def _field_hints(kind: type) -> dict[str, Any]:
+    try:
+        return typing.get_type_hints(kind)
+    except Exception:
+        return {}
+
+
+def _has_float(hint: Any, depth: int = 4) -> bool:
+    """Whether a value of the hint may hold a float, or another number for which an int may stand."""
+    if hint in (float, Decimal, Fraction, complex):
+        return True
+    fields = () if not depth else _field_hints(hint).values() if isinstance(hint, type) else stood_for(hint)
+    return any(_has_float(each, depth - bool(fields)) for each in (*typing.get_args(hint), *fields))
 
 
 def _misfit(value: Any, wanted: str) -> WrongType:
@@ -139,6 +201,40 @@ def _instance(kind: type) -> Conform:
         if isinstance(value, (Record, Foreign)) and class_name(value) == kind.__name__:
             raise _misfit(value, f"the spec's {kind.__name__}, but the code's own class of that name")
         raise _misfit(value, f"a {kind.__name__}")
+
+    return conform
+
+
+def _with_numbers(kind: type, fields: dict[str, Conform]) -> Conform:
+    """Like `_instance`, but it gives a copy in which each float of these fields is a `Number`."""
+    exactly = _instance(kind)
+
+    def conform(value: Any) -> Any:
+        is_tuple = is_named_tuple(exactly(value))
+        if not fields or not (is_tuple or is_ordinary(type(value))):
+            return value
+        held = value._asdict() if is_tuple else attributes(value)
+        for name in held.keys() & fields.keys():
+            with contextlib.suppress(WrongType):
+                conformed = fields[name](held[name])
+                held[name] = conformed if same(held[name], conformed) else held[name]
+        if is_tuple:
+            return value._make(held.values())
+        copy = object.__new__(type(value))
+        set_attributes(copy, held)
+        return copy
+
+    return conform
+
+
+def _typed_dict(name: str, entries: dict[str, Conform], required: list[str]) -> Conform:
+    def conform(value: Any) -> Any:
+        if not isinstance(value, abc.Mapping):
+            raise _misfit(value, "a dict")
+        if missing := [key for key in required if key not in value]:
+            raise _misfit(value, f"a {name}: it lacks the key {missing[0]!r}")
+        made = {key: entries.get(key, _unchanged)(entry) for key, entry in value.items()}
+        return value if _is_already(dict, value, value.values(), list(made.values())) else made
 
     return conform
 

@@ -1,5 +1,6 @@
 """Reading generic type hints and type aliases."""
 
+import contextlib
 import typing
 from typing import Any
 
@@ -48,6 +49,16 @@ def keys_of(typed_dict: Any) -> dict[str, tuple[Any, bool]]:
     names = {each.__name__: each for each in (typed_dict, *getattr(typed_dict, "__type_params__", ()))}
     hints = typing.get_type_hints(typed_dict, localns=names, include_extras=True)
     return {key: _unqualified(hint, key in typed_dict.__required_keys__) for key, hint in hints.items()}
+
+
+def stood_for(hint: Any) -> list[Any]:
+    """The hints behind an alias or a `NewType`, or those of a `TypedDict`'s keys, if they can be read."""
+    with contextlib.suppress(NameError):
+        if is_alias(hint):
+            return [hint.__value__]
+        if is_typed_dict(hint):
+            return [each for each, _ in keys_of(hint).values()]
+    return [hint.__supertype__] if isinstance(hint, typing.NewType) else []
 
 
 def _unqualified(hint: Any, is_required: bool) -> tuple[Any, bool]:

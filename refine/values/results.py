@@ -124,7 +124,7 @@ class _Copier:
     def _copy_anew(self, value: Any, inside: bool) -> Walk:
         kind: Any = type(value)
         known = self._known is not None and kind in self._known
-        if has_plain_items(value) and not (value.shape and (known or inside)):
+        if has_plain_items(value) and not ((value.shape or kind.__name__ == "ndarray") and (known or inside)):
             self._count(value.size)
             return (yield self.copy(value.tolist(), inside))
         if kind in _AS_THEY_ARE or (kind is deque and (known or inside)):

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from .identity import fingerprint
-from .parts import attributes, classes_in, has_only_attributes, is_standard
+from .parts import attributes, classes_in, has_only_attributes, has_plain_items, is_numpy, is_standard
 from .raised import Raised
 from .stand_ins import Foreign, Record, class_name, named_parts
 
@@ -61,6 +61,8 @@ def _pieces(value: Any, depth: int, widest: int) -> Iterator[str]:
             ((describe(key, widest) + ": ", each) for key, each in value.items()), depth, widest
         )
         yield "}"
+    elif is_numpy(value):  # Its `repr` has a line for each row.
+        yield re.sub(r"\n\s*", " ", repr(value))
     elif (fields := _fields_to_show(value)) is not None:
         yield class_name(value) + "("
         yield from _listed(((name + "=", each) for name, each in fields.items()), depth, widest)
@@ -127,6 +129,8 @@ def jsonable(value: Any, depth: int = _DEEPEST, described: Callable[[Any], str] 
         return {"hex": value.hex()}
     if type(value) is Raised:
         return {"raised": value.text}
+    if has_plain_items(value) and 0 not in value.shape[:-1]:
+        return jsonable(value.tolist(), depth)
     if not depth or not isinstance(value, (list, tuple, set, frozenset, dict, deque)):
         return described(value)
     if isinstance(value, dict):

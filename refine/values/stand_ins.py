@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Self
 
-from .parts import attributes, is_named_tuple, is_ordinary
+from .parts import BOOKKEEPING, attributes, is_named_tuple, is_ordinary
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,8 @@ class Foreign:
 
 def class_name(value: Any) -> str:
     """The name of the value's class, or of the class that it stands for."""
-    return value._class_name if isinstance(value, (Record, Foreign)) else type(value).__name__
+    name = value._class_name if isinstance(value, (Record, Foreign)) else type(value).__name__
+    return name.partition("[")[0]  # pydantic makes a class for each use of a generic model.
 
 
 def named_parts(value: Any) -> dict[str, Any] | None:
@@ -68,12 +69,20 @@ def named_parts(value: Any) -> dict[str, Any] | None:
     if kind is Record:
         return dict(zip(value._names, value, strict=True))
     if kind is Foreign:
-        return dict(vars(value))
+        return _without_bookkeeping(dict(vars(value)))
     if is_named_tuple(value):
         return dict(zip(value._fields, value, strict=True))
     if is_dataclass(kind):
         return {each.name: getattr(value, each.name, None) for each in fields(kind)}
-    return attributes(value) if is_ordinary(kind) else None
+    return _without_bookkeeping(attributes(value)) if is_ordinary(kind) else None
+
+
+def _without_bookkeeping(held: dict[str, Any]) -> dict[str, Any]:
+    """Of a pydantic model's attributes: its fields, its extra fields and its private attributes."""
+    if BOOKKEEPING[0] not in held:
+        return held
+    _, extra, private = (held.pop(name, None) or {} for name in BOOKKEEPING)
+    return {**held, **extra, **private}
 
 
 class Number(float):
