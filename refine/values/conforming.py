@@ -210,8 +210,9 @@ def _with_numbers(kind: type, fields: dict[str, Conform]) -> Conform:
     exactly = _instance(kind)
 
     def conform(value: Any) -> Any:
-        is_tuple = is_named_tuple(exactly(value))
-        if not fields or not (is_tuple or is_ordinary(type(value))):
+        own: Any = type(exactly(value))
+        is_tuple = is_named_tuple(value)
+        if not fields or not (is_tuple or is_ordinary(own)):
             return value
         held = value._asdict() if is_tuple else attributes(value)
         for name in held.keys() & fields.keys():
@@ -220,7 +221,7 @@ def _with_numbers(kind: type, fields: dict[str, Conform]) -> Conform:
                 held[name] = conformed if same(held[name], conformed) else held[name]
         if is_tuple:
             return value._make(held.values())
-        copy = object.__new__(type(value))
+        copy = object.__new__(own)
         set_attributes(copy, held)
         return copy
 

@@ -65,7 +65,7 @@ SAME = [
     (datetime, REPEATED, REPEATED.astimezone(UTC)),
     (Any, {REPEATED}, {REPEATED.astimezone(UTC)}),
     (PurePath, PurePath("a/b"), Path("a//b/")),
-    (range, range(10**30), range(0, 10**30)),
+    (range, range(10**30), range(0, 10**30, 1)),
     (Totals, {"total": 0, "parts": []}, {"parts": [], "total": 0.0}),
     (Floats, [0], [0.0]),
     (Pair, Pair(Mean(0, 0), 0), Pair(Mean(0.0, 0), Decimal(0))),
