@@ -17,7 +17,7 @@ from ..oracle.queries import RETURNED, Membership, Results
 from ..program import Program
 from ..program.choosing import Guide, runs_of
 from ..program.nodes import Ret
-from ..values.comparing import same
+from ..values.comparing import loose_hash, same
 from ..values.conforming import Conform, WrongType, conformer
 from ..values.parts import contents
 from ..values.raised import Raised
@@ -188,6 +188,11 @@ def _parts(value: Any) -> Iterator[Any]:
 
 def _holds_no_data(value: Any) -> bool:
     return any(isinstance(each, Opaque) for each in _parts(value))
+
+
+def _key(value: Any) -> int:
+    """A number on which like values agree. An integer stands for itself, as -1 and -2 have one hash."""
+    return value if type(value) is int else loose_hash(value)
 
 
 class _Aim:
