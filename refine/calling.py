@@ -7,9 +7,11 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from .c.building.compiling import Hooks
+from .c.building.locating import Defined
 from .c.calling.function import CFunction
 from .errors import RefineError
 from .inputs.domain import Domain
+from .options import Options
 from .worker.binding import Binding, BoundCall
 from .worker.request import Request
 
@@ -44,10 +46,10 @@ class Calling(ABC):
         """Bind a call in any language, by `bind`. A domain overrides this to add what holds for them all."""
         return bind(request)
 
-    def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
+    def c_names(self, name: str, defined: Defined, options: Options) -> dict[str, str]:
         """By key, the C functions that a target's name stands for. The main one has the key "".
 
-        `defined` gives the names of all the functions in the target's file.
+        `defined` gives all the functions in the target's file.
         """
         return {"": name}
 

@@ -4,7 +4,7 @@ import ast
 import re
 import shlex
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -20,6 +20,9 @@ PATHS = ("include", "sources")
 _FLAGS = {"include": "-I", "define": "-D", "sources": "--source="}
 _FINDINGS = ("memory", "undefined")
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_OPERATION = re.compile(
+    rf"\s*(?P<operation>[\w.-]*)\s*(=\s*(?P<name>(?!\d)\w+)\s*)?(\((?P<args>({_QUOTED}|[^()'\"])*)\)\s*)?,"
+)
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,24 @@ class Options:
     @property
     def renamed(self) -> dict[str, str]:
         """The code's names for those operations that `--operations` writes as in `put=set`."""
-        return {each: name for each, name in _read_operations(self.operations).items() if name}
+        return {each: name for each, (name, _) in _read_operations(self.operations).items() if name}
+
+    @property
+    def operation_args(self) -> dict[str, str]:
+        """The arguments of those operations that `--operations` writes as in `put=set(value,key)`."""
+        return {
+            each: args for each, (_, args) in _read_operations(self.operations).items() if args is not None
+        }
+
+    def operations_with(self, every: Iterable[str], names: Mapping[str, str], args: Mapping[str, str]) -> str:
+        """The `--operations` for just these operations, with more names and arguments than are stated now."""
+        names, args = self.renamed | dict(names), self.operation_args | dict(args)
+        return ",".join(
+            each
+            + (f"={names[each]}" if names.get(each, each) != each else "")
+            + (f"({args[each]})" if each in args else "")
+            for each in every
+        )
 
     def for_one_input(self) -> "Options":
         """The options without those that steer a search, which reruns and saved cases do not need."""
@@ -177,18 +197,21 @@ def quoted_string(entry: str) -> str | None:
         ) from None
 
 
-def _read_operations(listed: object) -> dict[str, str]:
-    """The operations that `--operations` lists, each with the code's name for it, or else ""."""
-    names: dict[str, str] = {}
-    for entry in _words(listed):
-        operation, equals, name = (part.strip() for part in entry.partition("="))
-        if equals and not (operation.isidentifier() and name.isidentifier()):
+def _read_operations(listed: object) -> dict[str, tuple[str, str | None]]:
+    """The operations that `--operations` lists. Each has the code's name or "", and its arguments or None."""
+    text, entries = "" if listed is None else f"{listed},", dict[str, tuple[str, str | None]]()
+    while text:
+        entry = _OPERATION.match(text)
+        if not entry:
             raise RefineError(
-                f"cannot read {entry!r} in --operations. Write the spec's name and the code's, as in put=set."
+                f"cannot read --operations {listed}. With commas between, write each operation as get, or "
+                "with the code's name as put=set, or with the arguments too as put=set(value,key)."
             )
-        if names.setdefault(operation, name) != name:
-            raise RefineError(f"--operations names {operation} twice. Give each operation one name.")
-    return names
+        stated = entry["name"] or "", entry["args"]
+        if entries.setdefault(entry["operation"], stated) != stated:
+            raise RefineError(f"--operations names {entry['operation']} twice. Give each operation once.")
+        text = text[entry.end() :]
+    return entries
 
 
 def _words(listed: object) -> list[str]:

@@ -78,7 +78,8 @@ def try_other_readings(runner: Runner, failure: Trial, is_given: bool) -> Variat
     # Code that passes the whole sample as we call it has understood the call, and its rare fault stands.
     fitting = next((each for each in candidates if _fits(runner, each, inputs)), None)
     if fitting and (small := _first_failure(runner, ours, inputs)):
-        shown = small if fitting.orders else failure  # A script that has not been shrunk is too long to read.
+        # A script that has not been shrunk is too long to read.
+        shown = small if runner.spec.domain.operations else failure
         raise RefineError(_message(runner, readings, shown, fitting))
     return larger
 
@@ -141,9 +142,7 @@ def _fits(runner: Runner, reading: Variation, inputs: list[Any]) -> bool:
 
 
 def _flags(reading: Variation) -> str:
-    """What states the reading: options or, as methods have none, the names of their parameters."""
-    signatures = " and ".join(f"{method}({', '.join(order)})" for method, order in reading.orders)
-    return f"the signature {signatures}" if signatures else shlex.join(reading.flags())
+    return shlex.join(reading.flags())
 
 
 def _what_happens(runner: Runner, failure: Trial) -> str:
@@ -154,8 +153,6 @@ def _what_happens(runner: Runner, failure: Trial) -> str:
 
 def _caution(reading: Variation) -> str:
     """What else the user must know before taking the reading, if there is anything."""
-    if reading.orders:
-        return " with those names, in the code or in a wrapper; see Objects in docs/python.md or docs/c.md"
     return f"\nBut first see which is meant: {reading.how}." if reading.how else ""
 
 

@@ -1,16 +1,19 @@
 """How an object is called, in Python and in C."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..c.building.locating import Defined
 from ..c.calling.function import CFunction
 from ..c.calling.values import is_number
 from ..calling import Calling
+from ..options import Options
 from ..worker.binding import Binding, BoundCall
 from ..worker.request import Request
 from .domain import Scripts
-from .in_c import c_names, subject_in_c
+from .for_c.names import c_names
+from .in_c import subject_in_c
 from .in_python import subject_in_python
 from .model import Model
 from .pasting.transcript import transcribed
@@ -29,8 +32,8 @@ class ObjectCalling(Calling):
     def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         return stepwise(self.model, subject_in_python(self.model, function, request), request)
 
-    def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
-        return c_names(self.model, name, defined)
+    def c_names(self, name: str, defined: Defined, options: Options) -> dict[str, str]:
+        return c_names(self.model, self.sequences, name, defined(), options)
 
     def call_c(self, function: CFunction, request: Request) -> BoundCall:
         return stepwise(self.model, subject_in_c(self.model, self.sequences, function, request), request)

@@ -1,8 +1,7 @@
 """Making an object in C, and calling the functions that act on it."""
 
 import contextlib
-import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,86 +15,37 @@ from ..c.calling.refusals import NeedsShim, decide_roles
 from ..c.calling.values import ITEM
 from ..c.memory.buffers import address, ffi
 from ..errors import RefineError
-from ..options import Options
-from ..worker.binding import Binding, Unclear
+from ..options import split_args
+from ..worker.binding import Binding
 from ..worker.request import Request
-from .items_in_c import item_rules
-from .lifetime_in_c import Lifetime, frees_object
-from .model import Method, Model
-from .order_in_c import caveats_on_names, other_orders, placed_by_order, reordered
+from .for_c.items import item_rules
+from .for_c.lifetime import Lifetime, frees_object
+from .for_c.offers import has_no_handle, offer_for, without_subject
+from .for_c.order import caveats_on_names, other_orders, placed_by_order, reordered
+from .for_c.statics import Statics, statics_of
+from .model import Model
 from .pasting.as_c import CWriter, entries_of
 from .running import Invoke, ObjectUnderTest
-from .script import Script, Step
-
-_SET_UP = ("init", "initialize", "initialise", "setup")
-_CREATE = ("create", "new", "make", "alloc", "init", "open", "construct", *_SET_UP[1:])
-_FREE = ("free", "destroy", "delete", "close", "release", "dispose", "del", "destruct")
-_TEAR_DOWN = ("deinit", "uninit", "fini", "finalize", "cleanup", "teardown", "term", "done")
-_MOST_LISTED = 20
-
-
-def c_names(model: Model, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
-    """The names of an object's C functions: by operation, "" for create, and `FREE` for free.
-
-    `name` is that of the create function, as in heap_new, or just the prefix that all the functions share.
-    """
-    present = defined()
-    last = next((word for word in _CREATE if re.search(f"(^|_){word}$|.{word.title()}$", name)), "")
-    creates = name in present and bool(last)
-    prefix = name[: -len(last)] if creates else name
-
-    def first_of(words: Sequence[str]) -> str:
-        return next(filter(None, (_function_named(prefix, word, present) for word in words)), "")
-
-    def unused(words: Sequence[str]) -> list[str]:
-        return [word for word in words if word not in model.methods]
-
-    found = {"": name if creates else first_of(unused(_CREATE))}
-    stem = prefix.removesuffix("_") + "_" if prefix else ""
-    if not found[""]:
-        raise RefineError(
-            f"there is no C function {stem}create, {stem}new or {stem}init. {_listing(present, prefix)}"
-            "Name the prefix that the functions share, as in heap.c:heap, or write short ones that call them."
-        )
-    is_set_up = found[""].lower().endswith(_SET_UP)
-    if end := first_of(unused((*_TEAR_DOWN, "destroy", *_FREE) if is_set_up else (*_FREE, *_TEAR_DOWN))):
-        found[FREE] = end
-    operations = {each: first_of([each]) for each in model.methods}
-    if missing := [each for each, function in operations.items() if not function]:
-        others = [each for each in operations if each not in missing]
-        shows_results = any(model.methods[each].observed for each in others)
-        raise Unclear(
-            f"there is no C function {' or '.join(stem + each for each in missing)}. "
-            f"{_listing(present, prefix)}Write a short one of each missing name; see Objects in docs/c.md.",
-            [Options(operations=",".join(others))] if shows_results else [],
-        )
-    return found | operations
-
-
-def _listing(present: Collection[str], prefix: str) -> str:
-    """A sentence that names the code's functions, or "" if it has none. Those with the prefix come first."""
-    names = sorted(each for each in present if each.startswith(prefix)) or sorted(present)
-    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-    return f"The code has {', '.join(names[:_MOST_LISTED])}{more}. " if names else ""
-
-
-def _function_named(prefix: str, word: str, present: Collection[str]) -> str:
-    """The function named by prefix and word, like heap_pop_min, heapPopMin or Heap_PopMin, or ""."""
-    stem, camel = prefix.removesuffix("_"), word.title().replace("_", "")
-    if not stem:
-        return word if word in present else ""
-    names = [f"{stem}_{word}", stem + camel, f"{stem}_{camel}", f"{stem}_{camel[0].lower()}{camel[1:]}"]
-    return next((each for each in (*names, stem + word) if each in present), "")
+from .script import CONSTRUCTOR, Script, Step
 
 
 def subject_in_c(
     model: Model, sequences: Mapping[str, tuple[str, ...]], function: CFunction, request: Request
 ) -> ObjectUnderTest:
     """Bind the C functions of an object to the spec's operations. `function` is the create function."""
+    if listed := sequences.get(CONSTRUCTOR):
+        raise RefineError(
+            f"the constructor of {request.spec_name} takes {listed[0]}, and only numbers can be passed to "
+            "one in C. Give the spec a constructor without it."
+        )
+    prototypes = {key: prototype for key, (_, prototype) in function.library.symbol.functions.items()}
     offers = {
-        name: _offer(model, method, sequences[name], function) for name, method in model.methods.items()
+        name: offer_for(model, each, sequences[name], prototypes) for name, each in model.methods.items()
     }
-    lifetime, conventions = _bound(function, offers, request)
+    create = None if any(function.others[name].name == function.name for name in offers) else function
+    operations = {name: prototypes[name] for name in offers}
+    is_static = has_no_handle(prototypes[""] if create else None, operations, offers, request.options)
+    lifetime, conventions = _bound(function, create, is_static, model.constructor, offers, request)
     is_stated = request.options.not_found not in (None, -1, "-1")
     if is_stated and all(each.not_found is None for each in conventions.values()):
         raise RefineError(
@@ -106,7 +56,11 @@ def subject_in_c(
     is_sized = "item_size" in lifetime.roles or any(
         "item_size" in each.roles for each in conventions.values()
     )
-    by_address = {name for name, each in conventions.items() if lifetime.takes_address(each.types["subject"])}
+    by_address = {
+        name
+        for name, each in conventions.items()
+        if not is_static and lifetime.takes_address(each.types["subject"])
+    }
     rules = item_rules(model, lifetime.start, conventions)
     passing_on_items = {
         name for name, each in conventions.items() if offers[name].passed_on and _gives_item(each)
@@ -134,7 +88,7 @@ def subject_in_c(
             if arrays:
                 ending.enter_context(arrays_kept(function.library, arrays))
             items = ending.enter_context(items_for(script, shared_values)) if has_items else None
-            cell = lifetime.begin(entries_of(len(script.steps), arguments), memory)
+            cell = lifetime.begin(entries_of(len(script.steps), arguments), script.new, memory)
             ending.callback(lifetime.end, cell)
 
             def invoke(operation: str, given: list[Any]) -> tuple[Any, Any]:
@@ -166,22 +120,23 @@ def subject_in_c(
     text = "\n".join([first, *readings, *last])
     if any(rules.compared.values()):
         text += "\nequal keys have different addresses"
-    integers = tuple(
+    integers = lifetime.integers + tuple(
         (operation, at, (kind if kind.integer else ITEM).integers)
         for operation, method in model.methods.items()
         for at, name in enumerate(method.parameters)
         if (kind := conventions[operation].types[name]).integer or name in conventions[operation].items
     )
     shapes = {operation: each.shape for operation, each in conventions.items()}
-    writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address), rules)
+    writer = CWriter(lifetime.start, lifetime.finish, shapes, frozenset(by_address), rules, is_static)
     roles = {name: each.roles for name, each in conventions.items()}
-    caveats = [caveats_on_names(function.others[name], offers[name], roles[name]) for name in offers]
+    guessed = {name: each for name, each in offers.items() if name not in request.options.operation_args}
+    caveats = [caveats_on_names(function.others[name], offers[name], roles[name]) for name in guessed]
     binding = Binding(
         text,
         replace(request.limits, integers=integers),
         writer=writer,
         notes=lifetime.notes,
-        readings=other_orders(function, offers, roles),
+        readings=other_orders(function, guessed, roles, request.options),
         caveats=tuple(said for each in caveats for said in each),
     )
     return ObjectUnderTest(opened, binding)
@@ -192,43 +147,38 @@ def _gives_item(convention: CCall) -> bool:
     return convention.result.place == "item" or (out is not None and out.target is not None)
 
 
-def _offer(model: Model, method: Method, sequences: tuple[str, ...], function: CFunction) -> Offer:
-    """What the spec can pass to an operation's C function, and what it wants back."""
-    made = [at for at, maker in method.earlier.items() if function.others[maker].returns.pointer]
-    handles = ("subject", *(method.parameters[at] for at in made))
-    return Offer(
-        ("subject", *method.parameters),
-        method.returns,
-        tuple(each for each in sequences if each not in handles),
-        handles,
-        typed=method.returns is not Any or not method.observed,
-        observed=method.observed,
-        passed_on=any(method.name in each.earlier.values() for each in model.methods.values()),
-    )
-
-
 def _bound(
-    create: CFunction, offers: Mapping[str, Offer], request: Request
+    main: CFunction,
+    create: CFunction | None,
+    is_static: bool,
+    new: Sequence[str],
+    offers: Mapping[str, Offer],
+    request: Request,
 ) -> tuple[Lifetime, dict[str, CCall]]:
-    """Decide how to call each of the object's functions. A refusal suggests a shim for the whole object."""
-    functions, options = create.others, request.options
+    """Decide how to call each of the object's functions. A refusal suggests a shim for the whole object.
+
+    `is_static` says that the functions take no handle, and `new` names the spec's arguments for `create`.
+    """
+    functions, options = main.others, request.options
     refusals: dict[str, NeedsShim] = {}
     roles, conventions = {}, {}
     end = functions[FREE] if FREE in functions and frees_object(functions[FREE]) else None
     for name, offer in offers.items():
         try:
-            roles[name] = decide_roles(functions[name], offer, None, takes_args=False)
+            taken = without_subject(offer) if is_static else offer
+            roles[name] = _roles(functions[name], taken, options.operation_args.get(name))
         except NeedsShim as refusal:
             refusals[name] = refusal
-    roles |= {name: reordered(roles[name], order) for name, order in request.orders}
     has_items = any(
         each.type.untyped and role in offers[name].numbers
         for name in roles
         for each, role in zip(functions[name].parameters, roles[name], strict=True)
     )
     try:
-        lifetime = Lifetime(create, end, options.args, has_items)
-        _require_items_for_callbacks(create, lifetime.roles, has_items, offers)
+        statics = _statics(main) if is_static else None
+        lifetime = Lifetime(create, end, options.args, has_items, new, statics)
+        if create:
+            _require_items_for_callbacks(create, lifetime.roles, has_items, offers)
     except NeedsShim as refusal:
         refusals = {"": refusal} | refusals
     is_sized = "" not in refusals and "item_size" in lifetime.roles
@@ -241,10 +191,45 @@ def _bound(
             refusals[name] = refusal
     if not refusals:
         return lifetime, conventions
-    operations = {name: (functions[name], offer) for name, offer in offers.items()}
+    if not create:
+        raise RefineError(f"{next(iter(refusals.values()))} Write a short C function that calls it.")
+    operations = {options.renamed.get(name, name): (functions[name], offers[name]) for name in offers}
     prefix = create.name.rpartition("_")[0] or "object"
-    code = shim.for_object(prefix, create, end, operations, list(refusals))
+    code = shim.for_object(
+        prefix, create, end, operations, [options.renamed.get(each, each) for each in refusals]
+    )
     raise shim.advice(next(iter(refusals.values())), create, code, request.spec_argument)
+
+
+def _roles(function: CFunction, offer: Offer, args: str | None) -> list[str]:
+    """What each parameter receives. `args` has a role for each, or just orders the operation's arguments."""
+    order = split_args(args) if args else []
+    if args and sorted(order) != sorted(each for each in offer.names if each != "subject"):
+        return _stated_roles(function, offer, args)
+    roles = reordered(decide_roles(function, offer, None, takes_args=False), order)
+    return _stated_roles(function, offer, ",".join(roles)) if order else roles
+
+
+def _stated_roles(function: CFunction, offer: Offer, args: str) -> list[str]:
+    try:
+        return decide_roles(function, offer, args)
+    except NeedsShim:
+        raise
+    except RefineError as error:
+        raise RefineError(str(error).replace(f"--args {args}", f"({args}) in --operations", 1)) from None
+
+
+def _statics(function: CFunction) -> Statics:
+    """The variables of an object that has no handle."""
+    library = function.library
+    if library.symbol.options.leaks:
+        raise RefineError(
+            "--leaks does not apply to functions that take no handle: resetting their variables loses the "
+            "memory that those lead to. Leave it out."
+        )
+    if library.leaks:
+        library.leaks.give_up()
+    return statics_of(library.symbol.library)
 
 
 def _require_items_for_callbacks(

@@ -5,10 +5,10 @@ import inspect
 import itertools
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from ..errors import RefineError
+from ..options import Options
 from ..python.awaiting import Awaiter
 from ..python.not_found import WORDS, NotFound, may_be_none, read_not_found
 from ..python.parameters import (
@@ -38,10 +38,7 @@ def subject_in_python(
     making = _making(function, name, model.constructor, options.args)
     maker = f"{name}({making})"
     instance = _instance(function, making, _named(model, model.sample_new), maker)
-    members = dict(members_of(model, instance, maker, options))
-    for each, order in request.orders:
-        *others, last = members[each]
-        members[each] = [*others, replace(last, arrangement=last.arrangement.with_roles(order))]
+    members = members_of(model, instance, maker, options)
     optional = [each for each in methods if methods[each].observed and may_be_none(methods[each].returns)]
     if options.not_found is not None and not optional:
         raise RefineError("--not-found does not apply: no operation's result may be None. Leave it out.")
@@ -66,14 +63,16 @@ def subject_in_python(
     if options.not_found is not None:
         text += f"; {options.not_found} is not found"
     roles = {each: Roles(tuple(methods[each].parameters)) for each in methods}
-    arrangements = {each: members[each][-1].arrangement for each in methods}
+    arrangements = {
+        each: members[each][-1].arrangement for each in methods if each not in options.operation_args
+    }
     caveats = tuple(
         said
-        for each in methods
+        for each in arrangements
         for said in caveats_on_names(members[each][-1].name, arrangements[each], roles[each])
     )
     writer = _writer(function, name, making, instance, members)
-    readings = _readings(name, arrangements, roles)
+    readings = _readings(name, arrangements, roles, options)
     binding = Binding(text, request.limits, writer=writer, readings=readings, caveats=caveats)
     return ObjectUnderTest(opened, binding, has_exceptions=True)
 
@@ -94,8 +93,8 @@ def _making(
     except Unfitting as cause:
         problem = f"cannot be called with ({', '.join(needed)})" if needed else "needs arguments"
         raise RefineError(
-            f"{name} {problem}: {cause}. Say what each parameter receives with --args, as in --args "
-            f"{','.join([*needed, '1000'])}, or check a function that makes the object."
+            f"{name} {problem}: {cause}. Say what each parameter receives with --args (see Objects in "
+            "docs/python.md), or check a function that makes the object."
         ) from None
 
 
@@ -131,7 +130,7 @@ def _writer(
 
 
 def _readings(
-    name: str, arrangements: Mapping[str, Arrangement], roles: Mapping[str, Roles]
+    name: str, arrangements: Mapping[str, Arrangement], roles: Mapping[str, Roles], options: Options
 ) -> Readings | None:
     """The other orders of arguments for the methods whose parameters do not have just the spec's names."""
     others = {}
@@ -139,6 +138,6 @@ def _readings(
         if len(ours.slots) > 1 and any(slot.parameter.name != slot.role for slot in ours.slots):
             permutations = itertools.islice(itertools.permutations(ours.roles), MOST_ORDERS)
             orders = dict.fromkeys([tuple(by_shared_names(ours, roles[method]).roles), *permutations])
-            others[method] = [order for order in orders if list(order) != ours.roles]
-    present = {method: tuple(each.roles) for method, each in arrangements.items()}
-    return Readings.of_orders(f"the methods of {name}", present, others)
+            others[method] = [ours.with_roles(order).args for order in orders if list(order) != ours.roles]
+    present = {method: each.args for method, each in arrangements.items()}
+    return Readings.of_orders(f"the methods of {name}", present, others, options, roles)

@@ -1,5 +1,6 @@
 """Which member of a Python object serves each operation, and how that member is used."""
 
+import functools
 import inspect
 import itertools
 import operator
@@ -13,7 +14,7 @@ from ..errors import RefineError
 from ..options import Options
 from ..program.source import signature_of
 from ..python.not_found import may_be_none
-from ..python.parameters import Arrangement, Roles, Slot, Unfitting, guessed, parameters_of
+from ..python.parameters import Arrangement, Roles, Unfitting, guessed, parameters_of, stated
 from ..values.raised import Raised
 from ..values.results import MOST_ITEMS, Endless
 from .model import Method, Model
@@ -56,8 +57,8 @@ class Member:
             return through(getattr, subject, self.name)
         if self.name not in _SYNTAX:
             method = getattr(subject, self.name)
-            return self.arrangement.call(lambda *args, **named: through(method, *args, **named), given)
-        result = through(_SYNTAX[self.name][1], subject, *(given[each] for each in self.arrangement.roles))
+            return self.arrangement.call(functools.partial(through, method), given)
+        result = self.arrangement.call(functools.partial(through, _SYNTAX[self.name][1], subject), given)
         if self.name == "__iter__":
             result = through(list, itertools.islice(result, MOST_ITEMS + 1))
             if len(result) > MOST_ITEMS:
@@ -140,8 +141,14 @@ def members_of(model: Model, instance: Any, maker: str, options: Options) -> Mem
     names = {
         each: [name] if _has(instance, name, model.methods[each]) else [] for each, [name] in names.items()
     }
-    as_mapping = _is_mapping(instance) and (bool(options.renamed) or not all(names.values()))
-    for each in names.keys() & _IN_A_MAPPING.keys() - options.renamed.keys() if as_mapping else ():
+    as_mapping = _is_mapping(instance) and (
+        bool(options.renamed or options.operation_args) or not all(names.values())
+    )
+    for each in (
+        names.keys() & _IN_A_MAPPING.keys() - {*options.renamed, *options.operation_args}
+        if as_mapping
+        else ()
+    ):
         names[each] = _in_a_mapping(instance, model.methods[each], names[each])
     if missing := [each for each in names if not names[each]]:
         present, used = _public_names(instance), {name for each in names.values() for name in each}
@@ -153,7 +160,13 @@ def members_of(model: Model, instance: Any, maker: str, options: Options) -> Mem
         }
         wanted = " or ".join(options.renamed.get(each, each) for each in missing)
         raise lacking(model, options, f"{maker} has no method {wanted}", present, fitting)
-    members = {each: [_member(instance, name, model.methods[each]) for name in names[each]] for each in names}
+    members = {
+        each: [
+            _member(instance, name, model.methods[each], options.operation_args.get(each))
+            for name in names[each]
+        ]
+        for each in names
+    }
     if as_mapping:
         members = {each: [_taking_absent_keys(one, model, each) for one in members[each]] for each in members}
     return members
@@ -171,17 +184,31 @@ def _in_a_mapping(instance: Any, method: Method, own: list[str]) -> list[str]:
     if not _has(instance, special, method) or _SYNTAX[special][0] != len(method.parameters):
         return own
     own = [name for name in own if _suits(instance, name, method)]
-    if special == "__getitem__" and own and hasattr(instance, "__missing__"):
-        return own  # As in a Counter, `[]` may make up a value for an absent key.
+    if special == "__getitem__" and own and _makes_up_values(instance):
+        return own
     if special == "__len__":
         return [special]  # A mapping's `size` may be its capacity.
     return [special, *own]
 
 
+def _makes_up_values(instance: Any) -> bool:
+    """Whether a new mapping has a `__missing__` that gives a value for an absent key, as a Counter does."""
+    try:
+        instance.__missing__(0)
+    except Exception as error:
+        return hasattr(instance, "__missing__") and not isinstance(error, KeyError)
+    return True
+
+
 def _taking_absent_keys(member: Member, model: Model, operation: str) -> Member:
     """A mapping's member, with its KeyError for an absent key allowed if the spec has none there."""
     method = model.methods[operation]
-    if len(method.parameters) != 1 or operation == member.name in _SYNTAX or _spec_raises(model, method):
+    if (
+        len(member.arrangement.slots) != 1
+        or len(method.parameters) != 1
+        or operation == member.name in _SYNTAX
+        or _spec_raises(model, method)
+    ):
         return member
     if member.name == "__getitem__" and may_be_none(method.returns):
         return replace(member, absent_key="value_at")
@@ -228,27 +255,38 @@ def _suits(instance: Any, name: str, method: Method) -> bool:
         member = _member(instance, name, method)
     except RefineError:
         return False
-    return _has(instance, name, method) and (method.observed or not member.is_attribute)
+    if member.is_attribute:
+        return method.observed and not method.parameters
+    is_of_the_class = isinstance(inspect.getattr_static(instance, name, None), classmethod | staticmethod)
+    return _has(instance, name, method) and not is_of_the_class
 
 
-def _member(instance: Any, name: str, method: Method) -> Member:
-    """The member of this name, with the argument that each of its parameters receives."""
-    roles = tuple(method.parameters)
+def _member(instance: Any, name: str, method: Method, args: str | None = None) -> Member:
+    """The member of this name, with what each of its parameters receives: by `args`, or else by a guess."""
+    roles = Roles(tuple(method.parameters))
     if name in _SYNTAX:
-        if _SYNTAX[name][0] != len(roles):
-            raise RefineError(
-                f"{name} cannot be called with ({', '.join(roles)}). Name another method in --operations."
-            )
-        slots = (Slot(Parameter(each, Parameter.POSITIONAL_ONLY), each) for each in roles)
-        return Member(name, Arrangement(tuple(slots)))
-    if _is_attribute(instance, name) and not (roles and callable(getattr(instance, name, None))):
+        is_own = name in (method.name, _IN_A_MAPPING.get(method.name)) and _SYNTAX[name][0] == len(
+            roles.needed
+        )
+        names = roles.needed if is_own else ("index", "assigned")[: _SYNTAX[name][0]]
+        parameters = [Parameter(each, Parameter.POSITIONAL_ONLY) for each in names]
+    elif _is_attribute(instance, name) and not (roles.needed and callable(getattr(instance, name, None))):
         return Member(name, Arrangement(()), is_attribute=True)
-    callee = getattr(instance, name)
+    else:
+        parameters = parameters_of(getattr(instance, name))
+    if args:
+        try:
+            return Member(name, stated(parameters, roles, args))
+        except RefineError as error:
+            raise RefineError(
+                str(error).replace(f"--args {args}", f"{name}({args}) in --operations", 1)
+            ) from None
     try:
-        return Member(name, guessed(parameters_of(callee), Roles(roles)))
+        return Member(name, guessed(parameters, roles))
     except Unfitting as cause:
+        signature = "" if name in _SYNTAX else signature_of(getattr(instance, name))
         raise RefineError(
-            f"{name}{signature_of(callee)} cannot be called with ({', '.join(roles)}): {cause}. Name another "
-            f"method with --operations {method.name}=NAME, or check a subclass whose {name} takes just "
-            "those, and calls this one; docs/python.md#objects has an example."
+            f"{name}{signature} cannot be called with ({', '.join(roles.needed)}): {cause}. Name another "
+            "method or state its arguments in --operations, or check a subclass whose method takes just "
+            "those; docs/python.md#objects has examples."
         ) from None

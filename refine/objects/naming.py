@@ -2,6 +2,7 @@
 
 import difflib
 import itertools
+import shlex
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ..options import Options
@@ -29,16 +30,18 @@ def lacking(
     if len(guesses) in (0, _MOST_GUESSES):
         possible = candidates
     filled = {each: names[0] if len(names) == 1 else _UNKNOWN for each, names in possible.items()}
-    form = [f"Say which is which, as in --operations {_option(stated | filled)}"]
+    form = [
+        f"Say which is which, as in --operations {shlex.quote(options.operations_with(stated, filled, {}))}"
+    ]
     for each, names in possible.items():
         form.append(f"  {each}: {_by_signature(names)}")
     form.append("An operation that is not listed is left out.")
-    found = {each: name for each, name in stated.items() if each not in fitting}
+    found = [each for each in stated if each not in fitting]
     shows_results = any(model.methods[each].observed for each in found)
     return Unclear(
         f"{cause}. {listing(present)}".strip(),
-        [Options(operations=_option(found))] if shows_results else [],
-        renamings=[Options(operations=_option(stated | guess)) for guess in guesses],
+        [Options(operations=options.operations_with(found, {}, {}))] if shows_results else [],
+        renamings=[Options(operations=options.operations_with(stated, guess, {})) for guess in guesses],
         form="\n".join(form),
     )
 
@@ -72,7 +75,3 @@ def _assignments(candidates: Mapping[str, Sequence[str]]) -> Iterator[dict[str, 
         names = {each: candidates[each][at] for each, at in zip(candidates, chosen, strict=True)}
         if len({*names.values()}) == len(names):
             yield names
-
-
-def _option(names: Mapping[str, str]) -> str:
-    return ",".join(each if each == name else f"{each}={name}" for each, name in names.items())

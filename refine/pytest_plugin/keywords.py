@@ -15,7 +15,7 @@ _VALUES = {
     "not_found": r"-?\d|length\b|false\b|empty\b|[A-Z]\w+",
     "ignore": r"memory|undefined",
     "tolerance": r"\d",
-    "operations": r"\w+,\w|\w+\.$",
+    "operations": r"\w+[,=]\w|\w+\.$",
 }
 """How an option's value begins, if it is not in quotes. Any other word after the option is prose."""
 _WORD = re.compile(r"""[ =]((?:'[^']*'(?:"'")*)+|[^\s']\S*?(?=[.,;:)]*(?:\s|$)))""")

@@ -47,7 +47,7 @@ class Loader(ABC, Generic[Code]):
         def caller_for(variation: Variation | None) -> Caller:
             varied = variation or Variation()
             options = varied.applied(self.request.options)
-            request = replace(self.request, options=options, orders=varied.orders)
+            request = replace(self.request, options=options)
             call = self.calling.call_any(lambda request: self.bind(code, request, varied.adapter), request)
             return self.caller(code, call, record)
 

@@ -1,10 +1,11 @@
 """How an object is called from several threads, in Python and in C."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from ..c.building.compiling import Hooks
+from ..c.building.locating import Defined
 from ..c.calling.function import CFunction
 from ..calling import Calling
 from ..errors import RefineError
@@ -13,6 +14,7 @@ from ..objects.in_c import subject_in_c
 from ..objects.in_python import subject_in_python
 from ..objects.pasting.as_python import PythonWriter
 from ..objects.running import ObjectUnderTest
+from ..options import Options
 from ..worker.binding import BoundCall, Clock
 from ..worker.outcome import Outcome
 from ..worker.request import Request
@@ -49,8 +51,8 @@ class ThreadsCalling(Calling):
             raise RefineError("--threads does not schedule async code. Leave it out, or check a plain class.")
         return self._call(subject, monitor, request, _IN_PYTHON)
 
-    def c_names(self, name: str, defined: Callable[[], Collection[str]]) -> dict[str, str]:
-        return self.objects.c_names(name, defined)
+    def c_names(self, name: str, defined: Defined, options: Options) -> dict[str, str]:
+        return self.objects.c_names(name, defined, options)
 
     def c_hooks(self) -> Hooks:
         return scheduler_hooks()

@@ -1,6 +1,6 @@
 """How the code is called on an input, and the other ways in which that call could be understood."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -9,7 +9,6 @@ from ..inputs.limits import Limits
 from ..options import Options, flag_of
 
 MethodOrders = tuple[tuple[str, tuple[str, ...]], ...]
-"""Names of methods, each with the spec's names for its arguments, in the order in which it takes them."""
 MOST_ORDERS = 6
 """How many orders of one operation's arguments are tried. That is all of them for three arguments."""
 
@@ -49,8 +48,6 @@ class Variation:
     adapter: Adapter | None = None
     results: tuple[type, ...] = ()
     """If any classes are given, the variation is tried only after a wrong result of one of them."""
-    orders: MethodOrders = ()
-    """For an object: the methods whose arguments are to go in a stated order."""
 
     def with_options(self, options: Options) -> "Variation":
         return replace(self, options=self.options.overridden(options))
@@ -96,7 +93,7 @@ class Readings:
 
     declaration: str
     ours: Variation
-    """The present reading, stated as `--args` or, for an object, as `orders`."""
+    """The present reading, stated as `--args` or, for an object, as `--operations`."""
     others: tuple[Variation, ...] = ()
     """The other likely readings, the likeliest first. They are tried if the code fails."""
     with_more_room: Variation | None = None
@@ -108,22 +105,26 @@ class Readings:
     def of_orders(
         cls,
         declaration: str,
-        ours: Mapping[str, tuple[str, ...]],
-        others: Mapping[str, Sequence[tuple[str, ...]]],
+        ours: Mapping[str, str],
+        others: Mapping[str, Sequence[str]],
+        options: Options,
+        operations: Collection[str],
     ) -> "Readings | None":
         """An object's readings, from our order of each operation's arguments and the other ones, if any.
 
         One operation is reordered at a time, and at last all of them, each to its likeliest other order.
+        An order is written as `item,key`. `operations` are all that the check, with its `options`, has.
         """
         if not others:
             return None
-        one_at_a_time = [((name, order),) for name, orders in others.items() for order in orders]
-        all_at_once = tuple((name, orders[0]) for name, orders in others.items())
-        return cls(
-            declaration,
-            Variation(orders=tuple((name, ours[name]) for name in others)),
-            tuple(Variation(orders=each) for each in dict.fromkeys([*one_at_a_time, all_at_once])),
-        )
+
+        def stating(orders: Mapping[str, str]) -> Variation:
+            return Variation(options=Options(operations=options.operations_with(operations, {}, orders)))
+
+        one_at_a_time = [stating({name: order}) for name, orders in others.items() for order in orders]
+        all_at_once = stating({name: orders[0] for name, orders in others.items()})
+        present = stating({name: ours[name] for name in others})
+        return cls(declaration, present, tuple(dict.fromkeys([*one_at_a_time, all_at_once])))
 
 
 class Writer(Protocol):

@@ -33,10 +33,11 @@ def shim_checked(spec, message, input):
 def test_a_shim_for_code_with_no_handle_passes_the_right_pointer(slots, verdict):
     source = f"""
         static char slots[64], taken[65];
+        struct request {{ size_t size; }};
         void pool_init(void) {{ memset(taken, 0, sizeof taken); }}
-        void *pool_alloc(size_t size) {{
+        void *pool_alloc(struct request request) {{
             char *at = memchr(taken, 0, 64);
-            return *at = size, slots + (at - taken);
+            return *at = request.size, slots + (at - taken);
         }}
         void pool_free(void *block) {{ memset(taken + ((char *)block - slots), 0, {slots}); }}
     """
@@ -72,7 +73,7 @@ def test_a_shim_passes_slices_by_their_names():
         ),
         (
             "alloc.blocks",
-            "int p_init(void) { return 0; } void *p_alloc(size_t n) { return 0; } void p_free(void *at) {}",
+            "int p_init(void) { return 0; } void *p_alloc(int n,int m) { return 0; } void p_free(void *a){}",
             "p",
             "abort if result",
         ),
@@ -164,7 +165,7 @@ def queue_checked(parameters, key, item):
     ],
 )
 def test_an_object_that_fits_the_exchanged_order_is_not_blamed(parameters, key, item):
-    with pytest.raises(RefineError, match=r"fits another reading(?s:.*)push\(item, key\)"):
+    with pytest.raises(RefineError, match=r"fits another reading(?s:.*)push\(item,key\)"):
         queue_checked(parameters, key, item)
 
 

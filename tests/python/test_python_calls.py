@@ -106,7 +106,7 @@ def test_not_found_may_be_an_exception_or_its_base():
         ("topo.order", {"undirected": True}, "--undirected does not apply"),
         ("search.first", {"undirected": True}, "--undirected does not apply"),
         (INDEX, {"form": "bytes"}, "--form does not apply"),
-        (COUNTER, {"args": "by"}, "--args does not apply"),
+        (COUNTER, {"args": "by"}, "--args by does not fit"),
         ("search.first", {"form": "str,bytes"}, "contradicts itself"),
         ("bfs.order", {"form": "matrix,sets"}, "matrix does not go with sets"),
         ("bfs.order", {"form": "dict,lists"}, "dict does not go with lists"),
@@ -249,9 +249,10 @@ def test_one_shared_name_leaves_the_order_and_gives_a_caveat():
 
 
 @pytest.mark.parametrize("queue", [ItemFirst, KeyFirst])
-def test_a_method_that_fits_another_order_is_told_the_names_that_settle_it(queue):
-    with pytest.raises(RefineError, match=r"other is meant, give the signature push\(item, key\)"):
+def test_a_method_that_fits_another_order_is_told_the_option_that_settles_it(queue):
+    with pytest.raises(RefineError, match=r"other is meant, give --operations 'push\(item,key\),pop'"):
         check("queue.priority", queue, **PUSHES)
+    assert check("queue.priority", queue, **PUSHES | {"operations": "push(item,key),pop"})
     assert check("queue.priority", Renamed, **PUSHES)
 
 

@@ -1,9 +1,10 @@
 """Finding a C function by name, in source that is then built or in a prebuilt library."""
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from ...errors import RefineError, relative
 from ...options import Options
@@ -15,8 +16,10 @@ from .symbols import undefined_symbols
 from .toolchain import is_cpp, sanitizer_runtime
 from .traps import build_traps
 
-Names = Callable[[str, Callable[[], Collection[str]]], dict[str, str]]
-"""Gives a target's functions by key, from its name and a way to list all that its file defines."""
+Defined = Callable[[], Mapping[str, Prototype]]
+"""Gives the prototypes of all the functions that a target's file defines, by name."""
+Names = Callable[[str, Defined, Options], dict[str, str]]
+"""Gives a target's functions by key, from its name, what its file defines, and the check's options."""
 
 FREE = "<free>"
 """The key, in `Symbol.functions`, of the function that frees an object."""
@@ -40,6 +43,25 @@ class Symbol:
     """The library built from leaks.c, if the sanitizers' runtime is used."""
     notes: tuple[str, ...] = ()
     """Sentences for the report, on how the library was built."""
+
+
+class _Prototypes(Mapping[str, Prototype]):
+    """Prototypes by name. Each is read from its debug entry only if it is asked for, since that is slow."""
+
+    def __init__(self, entries: Mapping[str, Any], read: Callable[[Any], Prototype]) -> None:
+        self._entries, self._read = entries, read
+
+    def __getitem__(self, name: str) -> Prototype:
+        return self._read(self._entries[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
 
 
 def locate(
@@ -69,12 +91,12 @@ def locate(
 def _in_library(location: str, name: str, names: Names, options: Options) -> Symbol:
     from ..prototypes.from_text import from_text
 
-    def defined() -> Collection[str]:
+    def defined() -> Mapping[str, Prototype]:
         raise RefineError(
             f"{location} is prebuilt, and this spec needs several functions. Name their source."
         )
 
-    names(name, defined)
+    names(name, defined, options)
     if not options.prototype:
         raise RefineError(
             f"{location} is prebuilt, so it needs --prototype with the C declaration of {name}."
@@ -101,11 +123,12 @@ def _in_source(
     from ..prototypes.from_text import from_text
     from . import definitions
 
-    def defined() -> Collection[str]:
+    def defined() -> Mapping[str, Prototype]:
         plain = replace(options, cflags=f"{options.cflags} -O0")  # An unused static function stays.
-        return definitions.defined_functions(build(Path(location), [], plain, False, False, hooks).library)
+        entries = definitions.defined_functions(build(Path(location), [], plain, False, False, hooks).library)
+        return _Prototypes(entries, from_entry)
 
-    wanted = names(name, defined)
+    wanted = names(name, defined, options)
     stated = from_text(options.prototype, options.cflags) if options.prototype else None
     built = build(Path(location), list(wanted.values()), options, sanitize, guided, hooks)
     entries, functions = definitions.defined_functions(built.library), {}

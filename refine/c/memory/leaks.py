@@ -82,6 +82,10 @@ class Leaks:
         finally:
             self._state.mode = _OFF
 
+    def give_up(self) -> None:
+        """Look for no leaks from now on."""
+        self._noted = True
+
     def watch(self, in_heap: bool) -> None:
         """Begin a run. Its blocks are excused unless the buffers are `in_heap`, where we can scan them."""
         if self._noted:

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...c.calling import callbacks, items, values
-from ...c.calling.shape import CallShape, ample_room, buffer_size, capacity_for
+from ...c.calling.shape import CallShape, ample_room, capacity_for
 from ...c.prototypes.prototype import CType
 from ...options import quoted_string
 from ...values.parts import ATOMS
-from ..items_in_c import ItemRules
+from ..for_c.items import ItemRules
+from ..for_c.lifetime import buffer_bytes
 from ..script import Earlier, Step
 from .transcript import Line, Transcript, variable_for
 
@@ -47,6 +48,8 @@ class CWriter:
     by_address: frozenset[str]
     """The operations that take the address of the pointer to the object."""
     rules: ItemRules
+    is_static: bool
+    """Whether the object lives in static variables, and has no handle."""
 
     def written(self, transcript: Transcript) -> str:
         arguments = [each for line in transcript.lines for each in line.arguments]
@@ -65,7 +68,7 @@ class CWriter:
             body = ["do {", *(f"    {each}" for each in body), "} while (0);"]
         if self.end:
             body.append(f"{_call(self.end, {})};")
-        beginning = self._beginning(entries_of(transcript.length, arguments))
+        beginning = self._beginning(entries_of(transcript.length, arguments), transcript.new)
         return "\n".join([*self._callbacks(transcript, table), *table.statements(), *beginning, *body])
 
     def _items(self, line: Line, shared_values: list[Any] | None) -> list["_Item"]:
@@ -93,12 +96,22 @@ class CWriter:
         heading = "/* Unless the compiler is gcc, move these functions above the test. */"
         return [heading, *defined.values(), ""] if defined else []
 
-    def _beginning(self, entries: int) -> list[str]:
+    def _beginning(self, entries: int, new: Mapping[str, Any]) -> list[str]:
         """The statements that create the object, with room for this many entries."""
         create, types, lines = self.create, self.create.types, []
         given = {"capacity": str(capacity_for(create, entries)), "buffer": "(void *)buffer"}
+        given["buffer_end"] = "(void *)(buffer + sizeof buffer)"
+        given |= {name: _literal(values.number(value, types[name])) for name, value in new.items()}
+        if self.is_static:
+            lines.append(
+                "/* Run this before any other use of the code, which keeps its state in variables. */"
+            )
+        if not create.function:
+            return lines
         if "buffer" in types:
-            lines.append(f"static _Alignas(16) char buffer[{buffer_size(create, entries)}];")
+            lines.append(
+                f"static _Alignas(16) char buffer[{buffer_bytes(create, entries, [*new.values()])}];"
+            )
             lines.append("__builtin_memset(buffer, 0xa5, sizeof buffer);")
         if "subject" in types:
             pointer = types["subject"].declaring()
@@ -107,7 +120,7 @@ class CWriter:
             lines.append("void *subject = __builtin_memset(&object, 0xa5, sizeof object);")
         elif "subject_address" in types:
             lines.append("void *subject = 0;")
-        else:
+        elif not self.is_static:
             return [*lines, f"void *subject = {_call(create, given)};"]
         return [*lines, f"{_call(create, given)};"]
 

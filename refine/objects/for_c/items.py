@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..c.calling import callbacks
-from ..c.calling.convention import CCall
-from ..c.calling.shape import CallShape
-from .model import Model
-from .script import Earlier, Offered, Step
+from ...c.calling import callbacks
+from ...c.calling.convention import CCall
+from ...c.calling.shape import CallShape
+from ..model import Model
+from ..script import Earlier, Offered, Step
 
 
 @dataclass(frozen=True)

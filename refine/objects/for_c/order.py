@@ -4,10 +4,11 @@ import itertools
 import re
 from collections.abc import Mapping, Sequence
 
-from ..c.calling.function import CFunction
-from ..c.calling.offer import Offer
-from ..c.calling.roles import fits
-from ..worker.binding import MOST_ORDERS, Readings
+from ...c.calling.function import CFunction
+from ...c.calling.offer import Offer
+from ...c.calling.roles import fits
+from ...options import Options
+from ...worker.binding import MOST_ORDERS, Readings
 
 _LIKE = {"key": ("priority",), "item": ("value", "data", "element")}
 
@@ -19,7 +20,7 @@ def reordered(roles: Sequence[str], order: Sequence[str]) -> list[str]:
 
 
 def other_orders(
-    create: CFunction, offers: Mapping[str, Offer], roles: Mapping[str, list[str]]
+    create: CFunction, offers: Mapping[str, Offer], roles: Mapping[str, list[str]], options: Options
 ) -> Readings | None:
     """The other orders of numbers for the functions whose parameters do not have just the spec's names."""
     ours, others = {}, {}
@@ -29,7 +30,7 @@ def other_orders(
         if all(parameter == role for role, parameter in numbers.items()):
             continue
         if orders := [
-            order
+            _stated(reordered(roles[name], order), offer)
             for order in itertools.islice(itertools.permutations(numbers), 1, MOST_ORDERS)
             if all(
                 fits(role, each.type, offer, roles[name])
@@ -37,9 +38,14 @@ def other_orders(
                 if role in order
             )
         ]:
-            ours[name], others[name] = tuple(numbers), orders
+            ours[name], others[name] = _stated(roles[name], offer), orders
     declarations = " and ".join(create.others[name].declaration for name in others)
-    return Readings.of_orders(declarations, ours, others)
+    return Readings.of_orders(declarations, ours, others, options, roles)
+
+
+def _stated(roles: Sequence[str], offer: Offer) -> str:
+    """The order of the operation's own arguments, as `--operations` has it."""
+    return ",".join(role for role in roles if role in offer.names[1:])
 
 
 def caveats_on_names(function: CFunction, offer: Offer, roles: list[str]) -> list[str]:

@@ -1,24 +1,27 @@
 """How an object in C is created and freed, and what each parameter of those two functions receives."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from ..c.calling import callbacks
-from ..c.calling.convention import constant
-from ..c.calling.function import CFunction
-from ..c.calling.refusals import NeedsShim, holds, split, unclear, unfitting
-from ..c.calling.roles import GENERIC, ITEM_SIZE, is_constant, is_string, takes_string
-from ..c.calling.shape import CallShape, buffer_size, capacity_for
-from ..c.calling.values import ITEM
-from ..c.memory.buffers import Memory, ffi
-from ..c.prototypes.prototype import CType, Parameter
-from ..errors import RefineError
-from ..options import Options
-from ..worker.binding import Unclear
-from ..worker.outcome import Unfit
+from ...c.calling import callbacks
+from ...c.calling.convention import constant
+from ...c.calling.function import CFunction
+from ...c.calling.refusals import NeedsShim, holds, split, unclear, unfitting
+from ...c.calling.roles import GENERIC, ITEM_SIZE, is_constant, is_string, takes_string
+from ...c.calling.shape import CallShape, buffer_size, capacity_for
+from ...c.calling.values import ITEM, number
+from ...c.memory.buffers import Memory, ffi
+from ...c.prototypes.prototype import CType, Parameter
+from ...errors import RefineError
+from ...options import Options
+from ...worker.binding import Unclear
+from ...worker.outcome import Unfit
+from ..script import CONSTRUCTOR
+from .statics import Statics
 
-_ROLES = ("subject", "subject_address", "capacity", "buffer", *GENERIC)
+_ROLES = ("subject", "subject_address", "capacity", "buffer", "buffer_end", *GENERIC)
 _CHOICE = f"{', '.join(_ROLES)}, null, whole numbers and quoted strings"
 _CAPACITY = re.compile(r"n|\w*(cap|max|count|num|len|slots|buckets|initial|hint|nmemb|nel|buf)\w*", re.I)
 _FIRST_CAPACITY = re.compile(r"init|hint", re.I)
@@ -31,30 +34,53 @@ _AMPLE_CAPACITY = "4096"
 """A capacity to try if ours is too small, as it is for an allocator that keeps its own data in the buffer."""
 _VAGUE_END = re.compile(r"(del|delete|release|term|done)$", re.I)
 _BUFFER = re.compile(r"\w*(buf|storage|mem|data|array|items|slots|pool|arena|backing|space)\w*", re.I)
+_NO_CALL = CallShape("", CType(0, False, False), ())
+_LEAST_BETWEEN_ENDS = 1 << 14
+"""The size of a buffer that is given by its two ends. An allocator keeps its own data in it too."""
+_LARGEST_BUFFERED = 1 << 20
 
 
 class Lifetime:
     """The C function that creates an object, and the one that frees it, if there is any.
 
     The first returns the object, or writes it to `subject_address`, or sets up a `subject` that we allocate.
+    An object that has no handle lives in `statics` instead, and needs neither function.
     """
 
-    def __init__(self, create: CFunction, end: CFunction | None, args: str | None, has_items: bool) -> None:
-        self._create, self._end = create, end
+    def __init__(
+        self,
+        create: CFunction | None,
+        end: CFunction | None,
+        args: str | None,
+        has_items: bool,
+        new: Sequence[str],
+        statics: Statics | None,
+    ) -> None:
+        """`new` names the arguments that the spec gives to the constructor. Each is a role."""
+        self._create, self._end, self._new, self._statics = create, end, new, statics
         for function in filter(None, (create, end)):
             for each in function.parameters:
                 if not each.type.passable:
                     raise NeedsShim(function, f"there is no way to pass {function.describe(each)}")
             if not function.returns.passable:
                 raise NeedsShim(function, f"it returns a {function.returns.declaring()} by value")
-        self.roles = _guessed(create, has_items) if args is None else _stated(create, args)
-        self.start = _shape(create, self.roles)
-        self._require_subject()
-        self.finish = _shape(end, self._ending_roles(end)) if end else None
+        self.roles: list[str] = []
+        self.start = _NO_CALL
+        if create:
+            self.roles = _guessed(create, has_items, new) if args is None else _stated(create, args, new)
+            self.start = replace(_shape(create, self.roles), names=tuple(new))
+        elif new or args is not None:
+            raise RefineError(
+                f"there is no C function that makes the object, to pass {args or ', '.join(new)} to. "
+                "Name that function after the colon, as in heap.c:heap_start."
+            )
+        if create and not statics:
+            self._require_subject(create)
+        self.finish = _shape(end, [] if statics else self._ending_roles(end)) if end else None
 
     def takes_address(self, type: CType) -> bool:
         """Whether a parameter of this type is for the address of the pointer to the object."""
-        made = self.start.types.get("subject") or self._create.returns
+        made = self.start.types.get("subject") or self.start.returns
         return type.target is not None and ("subject_address" in self.roles or made.target is None)
 
     def _ending_roles(self, end: CFunction) -> list[str]:
@@ -68,8 +94,8 @@ class Lifetime:
         subject = "subject_address" if self.takes_address(first.type) else "subject"
         return [subject, *(callbacks.guess(each) or "ignore" for each in others)]
 
-    def _require_subject(self) -> None:
-        create, types = self._create, self.start.types
+    def _require_subject(self, create: CFunction) -> None:
+        types = self.start.types
         if "subject" in types and not types["subject"].extent:
             parameter = create.parameters[self.roles.index("subject")]
             raise NeedsShim(create, f"the size of what {create.describe(parameter)} points to is not known")
@@ -78,52 +104,74 @@ class Lifetime:
 
     @property
     def readings(self) -> list[str]:
-        """For the report's `called` line: how the create function is called, and the free function if any."""
-        text, types = self._create.reading(self.roles), self.start.types
+        """For the report's `called` line: how the object is made, and how it is freed if it is."""
+        parts, types = [self._create.reading(self.roles)] if self._create else [], self.start.types
+        if self._statics:
+            parts.append("static variables are reset before each script")
         if "subject" in types:
-            text += f"; subject is {types['subject'].extent} bytes of junk"
-        if "item_size" in types:
-            text += f"; item_size is {ITEM.size}"
-        text += callbacks.described(self.roles)
+            parts.append(f"subject is {types['subject'].extent} bytes of junk")
+        if "item_size" in types and "item_size" not in self._new:
+            parts.append(f"item_size is {ITEM.size}")
+        text = "; ".join(parts) + callbacks.described(self.roles)
         if not (self._end and self.finish):
             return [text]
         return [text, self._end.reading([role for role, _ in self.finish.parameters])]
 
     @property
     def notes(self) -> tuple[str, ...]:
-        if "capacity" not in self.roles or "buffer" in self.roles:
+        if "capacity" not in self.roles or "buffer" in self.roles or "capacity" in self._new:
             return ()
         return ("no script outgrew its capacity; if the object can grow, see Capacity in docs/c.md",)
 
-    def begin(self, entries: int, memory: Memory) -> Any:
+    @property
+    def integers(self) -> tuple[tuple[str, int, range], ...]:
+        """For the check's limits: the values that the spec's arguments for the constructor can have in C."""
+        types = [self.start.types[name] for name in self._new]
+        return tuple((CONSTRUCTOR, at, each.integers) for at, each in enumerate(types) if each.integer)
+
+    def begin(self, entries: int, new: Sequence[Any], memory: Memory) -> Any:
         """Create an object that can hold this many entries, and give the address of a pointer to it."""
-        types = self.start.types
+        if self._statics:
+            self._statics.restore()
+        if not self._create:
+            return ffi.new("void **")
+        types, passed = self.start.types, dict(zip(self._new, new, strict=True))
         given: dict[str, Any] = {"capacity": capacity_for(self.start, entries)}
-        if "capacity" in types and given["capacity"] > types["capacity"].largest:
+        if "capacity" in types and "capacity" not in passed and given["capacity"] > types["capacity"].largest:
             raise Unfit
+        given |= {name: number(value, types[name]) for name, value in passed.items()}
         if "buffer" in types:
-            given["buffer"] = memory.block(buffer_size(self.start, entries))
+            size = buffer_bytes(self.start, entries, new)
+            given["buffer"] = memory.block(size)
+            given["buffer_end"] = ffi.cast("char *", given["buffer"]) + size
         if "subject" in types:
             given["subject"] = memory.block(types["subject"].extent)
         if "subject_address" in types:
             given["subject_address"] = ffi.new("void **")
         returned = self._create(*_arguments(self.start, given))
-        subject = given.get("subject", returned)
+        gives = self._create.returns
+        subject = given.get("subject", returned if gives.pointer else ffi.NULL)
         if "subject_address" in types:
             subject = ffi.cast("void **", given["subject_address"])[0]
-        gives = self._create.returns
         has_failed = gives.integer and (returned < 0 or (gives.kind == "bool" and not returned))
-        if has_failed or ("capacity" in types and not subject):  # Otherwise NULL may be an empty list.
-            raise self._failed(given["capacity"])
+        is_sized = "capacity" in types or "buffer" in types or bool(passed)
+        if has_failed or (
+            is_sized and not subject and not self._statics
+        ):  # Otherwise NULL may be an empty list.
+            raise self._failed(given["capacity"], passed)
         return ffi.new("void **", subject)
 
-    def _failed(self, capacity: int) -> RefineError:
-        if "capacity" not in self.roles:
+    def _failed(self, capacity: int, passed: Mapping[str, Any]) -> RefineError:
+        name = self.start.function
+        if passed:
+            values = ", ".join(f"{each}={value}" for each, value in passed.items())
             return RefineError(
-                f"{self._create.name} gave no object. Check a short C function that makes one."
+                f"{name} gave no object for {values}. Have the spec's constructor refuse that."
             )
+        if "capacity" not in self.roles:
+            return RefineError(f"{name} gave no object. Check a short C function that makes one.")
         return Unclear(
-            f"{self._create.name} gave no object for a capacity of {capacity}. See Capacity in docs/c.md for "
+            f"{name} gave no object for a capacity of {capacity}. See Capacity in docs/c.md for "
             "how to state one that it takes.",
             [Options(args=",".join(_with_ample_capacity(self.roles)))],
         )
@@ -133,6 +181,15 @@ class Lifetime:
         if self._end and self.finish:
             given = {"subject": cell[0], "subject_address": cell}
             self._end(*_arguments(self.finish, given))
+
+
+def buffer_bytes(create: CallShape, entries: int, new: Sequence[Any]) -> int:
+    """The size of the constructor's buffer. Any of the spec's arguments, `new`, may be its capacity."""
+    entries = max([entries, *(each for each in new if type(each) is int)])
+    if new and entries > _LARGEST_BUFFERED:
+        raise Unfit
+    size = buffer_size(create, entries)
+    return max(size, _LEAST_BETWEEN_ENDS) if "buffer_end" in create.types else size
 
 
 def frees_object(end: CFunction) -> bool:
@@ -147,6 +204,8 @@ def _shape(function: CFunction, roles: list[str]) -> CallShape:
 
 def _arguments(shape: CallShape, given: dict[str, Any]) -> list[Any]:
     def argument(role: str, type: CType) -> Any:
+        if role in shape.names:
+            return given[role]
         if role in callbacks.MEANINGS:
             return callbacks.pointer(role, type, ITEM.element)
         if role == "context":
@@ -170,27 +229,30 @@ def _fits(role: str, parameter: Parameter) -> bool:
         return takes_string(role, type)
     if role == "scratch":  # A constructor's working memory is its `buffer`.
         return False
-    if role in ("subject", "context", "null"):
+    if role in ("subject", "context", "null", "buffer_end"):
         return type.pointer
     return holds(parameter, role) and (type.number if is_constant(role) else type.integer)
 
 
-def _stated(create: CFunction, args: str) -> list[str]:
+def _stated(create: CFunction, args: str, new: Sequence[str]) -> list[str]:
     """The roles that `--args` gives to the create function's parameters."""
-    choice = f"{_CHOICE}. For an object, --args is about the function that makes it"
-    roles = split(create, args, (), _ROLES, choice)
+    choice = f"{', '.join([*new, _CHOICE])}. For an object, --args is about the function that makes it"
+    roles = split(
+        create, args, [*new, *(["buffer"] if "buffer_end" in args else [])], [*new, *_ROLES], choice
+    )
     for role, each in zip(roles, create.parameters, strict=True):
-        if not _fits(role, each):
+        if not (each.type.number if role in new else _fits(role, each)):
             raise unfitting(create, args, f"{create.describe(each)} cannot take {role}", choice)
     return roles
 
 
-def _guessed(create: CFunction, has_items: bool) -> list[str]:
+def _guessed(create: CFunction, has_items: bool, new: Sequence[str]) -> list[str]:
     """The roles of the create function's parameters, guessed from their names and types."""
     parameters = create.parameters
     role_of = {each: role for each in parameters if (role := callbacks.guess(each))}
     _guess_pointers(create, role_of)
-    _guess_integers(parameters, role_of, has_items)
+    role_of |= _receivers(create, new)
+    _guess_integers([each for each in parameters if each not in role_of], role_of, has_items)
     unknown = [each for each in parameters if each not in role_of]
     if not unknown:
         return [role_of[each] for each in parameters]
@@ -203,6 +265,23 @@ def _guessed(create: CFunction, has_items: bool) -> list[str]:
     raise unclear(
         create, cause, _CHOICE, [roles, _with_ample_capacity(roles)] if "buffer" in roles else [roles]
     )
+
+
+def _receivers(create: CFunction, new: Sequence[str]) -> dict[Parameter, str]:
+    """The parameters that get the spec's arguments for the constructor: by name, or else in order."""
+    numbers = [each for each in create.parameters if each.type.number]
+    named = {each: each.name for each in numbers if each.name in new}
+    left, free = (
+        [name for name in new if name not in named.values()],
+        [each for each in numbers if each not in named],
+    )
+    if len(free) > len(left):
+        free = [each for each in free if not (_is_setting(each) or ITEM_SIZE.fullmatch(each.name))]
+    if not left or len(free) == len(left):
+        return named | dict(zip(free, left, strict=False))
+    if len(numbers) < len(new):
+        raise NeedsShim(create, f"no parameter takes {left[-1]}, which the spec's constructor does")
+    raise unclear(create, f"it is not clear which parameter takes {left[0]}", ", ".join([*new, _CHOICE]), [])
 
 
 def _role_to_try(parameter: Parameter, parameters: Sequence[Parameter], taken: Collection[str]) -> str:
@@ -261,6 +340,6 @@ def _guess_integers(parameters: list[Parameter], role_of: dict[Parameter, str], 
         sizes = [each for each in others if each.name in ("size", "sz")]
     if len(sizes) == 1:
         role_of[sizes[0]] = "item_size"
-    if len(capacities) == 1:
+    if len(capacities) == 1 and "capacity" not in role_of.values():
         grows = _FIRST_CAPACITY.search(capacities[0].name) and "buffer" not in role_of.values()
         role_of[capacities[0]] = "2" if grows else "capacity"
