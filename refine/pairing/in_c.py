@@ -223,7 +223,9 @@ class CReference(Reference):
 def _mistake_in(outcome: Outcome) -> str:
     """What is wrong with an outcome of the reference, or "" if nothing is."""
     if outcome.kind != "result":
-        return "" if assertions.died_of_an_assertion(outcome) else outcome.detail
+        if assertions.died_of_an_assertion(outcome):
+            return ""
+        return f"has undefined behaviour: {outcome.detail}" if outcome.place else outcome.detail
     if len(outcome.results) > 1 and not all(isinstance(each, Opaque) for each in outcome.results):
         other = next((each for each in outcome.results if not same(outcome.results[0], each)), None)
         return f"gives {describe(outcome.results[0], 100)} in one call, and {describe(other, 100)} in another"

@@ -74,11 +74,11 @@ def hints_beside(reference: Reference, target: Target, watch: Callable[[], None]
     An optional parameter is an input only if the implementation takes it too.
     """
     function, names = reference.function, list(reference.names)
-    own = {name: hint for name, hint in _hints(function).items() if name in names}
+    own = hints_of(function, names)
     listed = parameters_of(function)
     optional = [each.name for each in listed if each.default is not each.empty and each.name[0] != "_"]
     required = [name for name in names if name not in optional]
-    is_open = not _has_signature(function) or (not names and any(each.kind in _VARIADIC for each in listed))
+    is_open = takes_any_arguments(function)
     theirs: dict[str, Any] = {}
     if target.language == C:
         names, theirs = _from_prototype(target, required, names, own, is_open)
@@ -96,16 +96,13 @@ def hints_beside(reference: Reference, target: Target, watch: Callable[[], None]
     return {name: hints[name] for name in names}
 
 
-def _hints(function: Callable[..., Any]) -> dict[str, Any]:
-    is_hinted = any(each.annotation is not each.empty for each in parameters_of(function))
-    return hints_of(function) if is_hinted else {}
-
-
-def _has_signature(function: Callable[..., Any]) -> bool:
+def takes_any_arguments(function: Callable[..., Any]) -> bool:
+    """Whether the function has no signature, or takes `*arguments` first, as `max` and `math.gcd` do."""
     try:
-        return bool(inspect.signature(function))
+        first = list(inspect.signature(function).parameters.values())[:1]
     except ValueError:
-        return False
+        return True
+    return any(each.kind is Parameter.VAR_POSITIONAL for each in first)
 
 
 def _optional_inputs(
@@ -168,10 +165,25 @@ def signature_of(target: Target, old: OldVersion, watch: Callable[[], None]) -> 
         if sent := None if target.options.in_process else _read_in_a_worker(target, old, watch):
             with contextlib.suppress(Exception):
                 return typing.cast(Signature, pickle.loads(sent))
+        function = _imported_here(target)
+    return _signature(function, old.beside(function))
+
+
+def _imported_here(target: Target) -> Callable[..., Any]:
+    """Import the implementation into the checker. The reference's folder keeps its place on the path."""
+    path = list(sys.path)
+    try:
         module = loading.import_shared(target.location, Path.cwd())
         function = loading.function_in(module, target.location, target.attribute)
         require_own_imports(function)
-    return _signature(function, old.beside(function))
+    except RefineError as error:
+        raise RefineError(
+            f"{error}\nThe hints of {target.name} name a class that the reference lacks, so both had to be in "
+            "one process. Give the reference hints of its own, for each parameter."
+        ) from None
+    finally:
+        sys.path[:] = [*path, *(each for each in sys.path if each not in path)]
+    return function
 
 
 def _signature(function: Callable[..., Any], pairs: ModulePairs) -> Signature:

@@ -10,7 +10,7 @@ from ..c.building.prebuilt import is_library
 from ..c.hints import Declared
 from ..checking.cases import Batch, Source
 from ..checking.runner import Trial
-from ..errors import SpecError
+from ..errors import RefineError, SpecError
 from ..inputs.arguments.domain import ArgumentsDomain
 from ..inputs.domain import SpecDomain
 from ..inputs.limits import Limits
@@ -26,7 +26,7 @@ from ..targets.target import Target, as_target
 from ..targets.workers import request_for
 from .against_c import JudgeOfC, ReferenceForC, hint_of
 from .in_c import ByCReference, CReference, ReferenceCalling
-from .inputs import domain_with, hints_beside, signature_of
+from .inputs import domain_with, hints_beside, signature_of, takes_any_arguments
 from .versions_in_c import for_each_version
 
 Narrow = Callable[[Spec], Spec]
@@ -84,6 +84,17 @@ def has_own_inputs(spec: Spec) -> bool:
     return not any(each.name in spec.parameters and each.default is not each.empty for each in parameters)
 
 
+def input_names(spec: Spec, options: Options) -> list[str] | None:
+    """The names of the spec's inputs, or None if only an implementation can say how many there are."""
+    if reference := c_reference_of(spec):
+        with contextlib.suppress(RefineError):  # The check reports it.
+            prototype = for_c.prototype_of(replace(reference, options=options))
+            return Declared.of(reference.attribute, prototype, options.args).inputs
+        return None
+    is_open = isinstance(spec.domain, UnknownInputs) and spec.original and takes_any_arguments(spec.original)
+    return None if is_open else spec.parameters
+
+
 def c_reference_of(spec: Spec) -> Target | None:
     """The spec's reference, if that is in C."""
     return as_target(spec.original.name) if isinstance(spec.original, InC) else None
@@ -96,13 +107,13 @@ def pair(spec: Spec, target: Target, narrow: Narrow, watch: Callable[[], None]) 
         with _with_c_reference(spec, reference, target, narrow, watch) as found:
             yield found
         return
-    if spec.original:
-        require_own_imports(spec.original)
     if spec.reference:
         if not has_own_inputs(spec):
             spec = _with_inputs(spec, spec.reference, hints_beside(spec.reference, target, watch))
         if target.language == C:
             spec = _against_c(spec, target, narrow)
+    if spec.original:
+        require_own_imports(spec.original)
     yield Pair(spec, target)
 
 

@@ -13,6 +13,7 @@ from ..calling import calling_for
 from ..checking.verdict import Report
 from ..errors import RefineError
 from ..options import split_args
+from ..pairing.paired import c_reference_of, has_own_inputs, input_names
 from ..program.source import signature_of
 from ..project.corpus import Corpus
 from ..project.in_a_test import AroundCase, end_as_asked
@@ -161,9 +162,12 @@ def _patches(function: object) -> list[Any]:
 
 def _data_parameters(names: list[str], spec: Spec, target: Target) -> list[str]:
     """Those of the parameters that get the spec's arguments: by name if all are there, or else the first."""
-    if target.options.args is not None:
+    if target.options.args is not None and not c_reference_of(spec):
         return names[: len(split_args(target.options.args))]
-    return list(spec.parameters) if {*spec.parameters} <= {*names} else names[: len(spec.parameters)]
+    inputs = input_names(spec, target.options)
+    if inputs is None:
+        return names
+    return list(inputs) if {*inputs} <= {*names} else names[: len(inputs)]
 
 
 def _named_mocks(patches: list[Any], names: list[str], spec: Spec, target: Target) -> list[str]:
@@ -188,7 +192,7 @@ def _named_mocks(patches: list[Any], names: list[str], spec: Spec, target: Targe
 
 def _takes_the_rest(spec: Spec, target: Target, given: list[str]) -> bool:
     """Whether a check can fill all the other parameters itself, as it does a graph's `n`."""
-    if spec.domain.operations or not callable(target.implementation):
+    if spec.domain.operations or not (has_own_inputs(spec) and callable(target.implementation)):
         return False
     function = supplied(target.implementation, dict.fromkeys(given))
     try:

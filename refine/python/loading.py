@@ -152,6 +152,11 @@ def path_with(folder: Path, path: list[str]) -> list[str]:
     return [*itertools.filterfalse(hides, first), str(folder), *filter(hides, first), *path[at:]]
 
 
+def was_added(folder: Path) -> bool:
+    """Whether the folder is on `sys.path` for the sake of a file in it."""
+    return str(folder) in _added
+
+
 def path_without(folder: Path) -> list[str]:
     """`sys.path` without this folder, unless it is there for an installed package."""
     rest = sys.path[_after_the_standard_library(sys.path) :]

@@ -81,11 +81,10 @@ class OldVersion:
     def beside(self, function: Callable[..., Any]) -> ModulePairs:
         """The modules that go together, for an implementation that has been imported already."""
         module = _module_of(function)
-        if module and (file := _file_of(module)) and self.root not in (None, loading.root_of(file)):
-            assert self.root
-            _require_own_imports(
-                file, loading.path_with(loading.root_of(file), loading.path_without(self.root))
-            )
+        file = _file_of(module)
+        if file and self.root and self.root != (root := loading.root_of(file)):
+            rest = loading.path_without(self.root) if loading.was_added(self.root) else []
+            _require_own_imports(file, loading.path_with(root, rest))
         return list(self._pairs(module, dict(sys.modules))) if module else []
 
     def _pairs(

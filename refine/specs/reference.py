@@ -176,7 +176,11 @@ class Reference:
     def _by_position(self) -> int:
         """How many arguments go by position: all, up to a keyword-only parameter or one that is left out."""
         pairs = zip(parameters_of(self.function), self.names, strict=False)
-        in_step = [each.name == name and each.kind is not Parameter.KEYWORD_ONLY for each, name in pairs]
+        own = {each.name for each in parameters_of(self.function)}  # Other names are the implementation's.
+        in_step = [
+            name not in own or (each.name == name and each.kind is not Parameter.KEYWORD_ONLY)
+            for each, name in pairs
+        ]
         return in_step.index(False) if False in in_step else max(len(self.names), len(self.domain.names))
 
     @functools.cached_property

@@ -122,6 +122,7 @@ class _Copier:
             raise _Overflow
 
     def _copy_anew(self, value: Any, inside: bool) -> Walk:
+        value = self._known.recognised(value) if self._known else value
         kind: Any = type(value)
         known = self._known is not None and kind in self._known
         if has_plain_items(value) and not ((value.shape or kind.__name__ == "ndarray") and (known or inside)):
