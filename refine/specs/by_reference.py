@@ -6,7 +6,7 @@ import itertools
 import math
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -17,8 +17,9 @@ from ..oracle.queries import RETURNED, Membership, Results
 from ..program import Program
 from ..program.choosing import Guide, runs_of
 from ..program.nodes import Ret
-from ..values.comparing import loose_hash, same
+from ..values.comparing import freeze, same
 from ..values.conforming import Conform, WrongType, conformer
+from ..values.identity import fingerprint
 from ..values.parts import contents
 from ..values.raised import Raised
 from ..values.stand_ins import Opaque, TooLarge
@@ -187,12 +188,14 @@ def _parts(value: Any) -> Iterator[Any]:
 
 
 def _holds_no_data(value: Any) -> bool:
-    return any(isinstance(each, Opaque) for each in _parts(value))
+    return any(type(each) is Opaque for each in _parts(value))
 
 
-def _key(value: Any) -> int:
-    """A number on which like values agree. An integer stands for itself, as -1 and -2 have one hash."""
-    return value if type(value) is int else loose_hash(value)
+def _key(value: Any) -> Hashable:
+    try:
+        return value if type(value) in (int, str) else fingerprint(freeze(value))
+    except Exception:  # This runs inside the reference, where an exception would be taken for its result.
+        return None
 
 
 class _Aim:
@@ -206,8 +209,8 @@ class _Aim:
         self._result = result
 
     @functools.cached_property
-    def _places(self) -> dict[int, list[int]]:
-        places = defaultdict[int, list[int]](list)
+    def _places(self) -> dict[Hashable, list[int]]:
+        places = defaultdict[Hashable, list[int]](list)
         for at, part in enumerate(_parts(self._result)):
             places[_key(part)].append(at)
         return dict(places)
@@ -217,9 +220,9 @@ class _Aim:
         return [each for each in _parts(self._result) if type(each) is int]
 
     def new_guide(self) -> Guide:
-        used = Counter[int]()
+        used = Counter[Hashable]()
 
-        def place(key: int) -> float:
+        def place(key: Hashable) -> float:
             places = self._places.get(key, ())
             return places[used[key]] if used[key] < len(places) else math.inf
 

@@ -36,7 +36,9 @@ _PROBES = 100
 """On how many inputs a function is tried, to see where it leaves its result."""
 _STEPS_A_PROBE = 50
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
-BOUND_IT = "If that input is not meant, say what is with `assert`, as in `assert 0 <= n <= 30`."
+BOUND_IT = (
+    "If that input is not meant, say what is with `assert`, as in `assert 0 <= n <= 30`, or with --where."
+)
 
 
 def parameters_of(function: Callable[..., Any]) -> list[Parameter]:

@@ -106,7 +106,7 @@ def test_the_commands_read_and_write_an_exception(capsys):
     asked = {"spec": "inverse", "input": '{"n": 0}', "json": False}
 
     def status(name):
-        return questions.allows_command(Namespace(**asked, result=json.dumps({"raised": name})))
+        return questions.allows_command(Namespace(**asked, tolerance=0, result=json.dumps({"raised": name})))
 
     assert [status(each) for each in ("ZeroDivisionError", "KeyError", "Unheard")] == [0, 1, 1]
     questions.results_command(Namespace(**asked, limit=9))

@@ -228,7 +228,7 @@ def smallest_first(xs: list[int]) -> list[int]:
 
 
 def test_a_result_is_followed_and_not_searched_for():
-    xs = list(range(150))
+    xs = list(range(-50, 100))
     shuffled = sorted(xs, key=lambda x: (x // 10, x * 7 % 10))
     assert answer(smallest_first, (xs,), shuffled) == "allowed"
     assert answer(smallest_first, ([1, 2, 13],), [2, 13, 1]) == "rejected"
