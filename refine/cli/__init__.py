@@ -129,7 +129,7 @@ def _add_target_options(command: argparse.ArgumentParser, one_process: bool) -> 
     add("--undirected", action="store_true", help="give only graphs in which every edge goes both ways")
     add("--not-found", metavar="VALUE", help="a number, length, false, empty, or the name of an exception")
     add("--tolerance", type=float, default=0.0, metavar="X", help=_TOLERANCE)
-    add("--operations", metavar="A,B", help="check only these operations of an object")
+    add("--operations", metavar="A,B=NAME", help="an object's operations to check, as in put=set,get")
     add("--threads", type=int, metavar="N", help="call an object from N threads, under many schedules")
     add("--timeout", type=float, default=5.0, metavar="S", help="when one call counts as a hang (default: 5)")
     if one_process:

@@ -186,8 +186,8 @@ def _in_a_mapping(instance: Any, method: Method, own: list[str]) -> list[str]:
     own = [name for name in own if _suits(instance, name, method)]
     if special == "__getitem__" and own and _makes_up_values(instance):
         return own
-    if special == "__len__":
-        return [special]  # A mapping's `size` may be its capacity.
+    if own and _is_attribute(instance, own[0]):
+        return [special]  # An attribute `size` may be a cache's capacity.
     return [special, *own]
 
 

@@ -288,7 +288,7 @@ def stated(parameters: Sequence[Parameter], roles: Roles, args: str) -> Arrangem
         names = ", ".join(each.name for each in parameters)
         return RefineError(
             f"--args {args} does not fit: {cause}. Say what each of the parameters ({names}) receives, with "
-            f"commas between: {', '.join([*roles.needed, *roles.optional])}, a whole number, null, true, "
+            f"commas between: {', '.join([*roles.needed, *roles.optional, 'a whole number'])}, null, true, "
             "false, or a string in quotes that the shell leaves in place. Write NAME=... to pass over "
             "parameters that have defaults."
         )

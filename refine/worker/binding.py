@@ -8,7 +8,6 @@ from ..errors import RefineError
 from ..inputs.limits import Limits
 from ..options import Options, flag_of
 
-MethodOrders = tuple[tuple[str, tuple[str, ...]], ...]
 MOST_ORDERS = 6
 """How many orders of one operation's arguments are tried. That is all of them for three arguments."""
 

@@ -16,7 +16,6 @@ from ..values.raised import ExceptionClasses
 from ..values.results import MOST_ITEMS, Endless, caught, snapshot
 from ..values.showing import describe
 from ..values.stand_ins import Opaque
-from .binding import MethodOrders
 from .outcome import Misuse, Unfit
 
 
@@ -63,8 +62,6 @@ class Request:
     classes: KnownClasses | None = None
     typed: bool = True
     """Whether the spec gives the result's type. Otherwise an integer from C may stand for a bool or None."""
-    orders: MethodOrders = ()
-    """While a variation is tried: its `orders`."""
     raises: ExceptionClasses = ()
     source: str | None = None
     """The implementation's file, once that is known."""

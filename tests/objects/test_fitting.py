@@ -242,3 +242,16 @@ def test_c_functions_are_matched_by_their_signatures():
         check("map.mutable", "t.c:t", no_sanitizers=True)
     report = check("map.mutable", "t.c:t", operations="put=t_set,get,remove=delete,size=count", input=SCRIPT)
     assert "t_set(subject, 1, 5)" in report.counterexample.script
+
+
+@pytest.mark.slow
+def test_static_variables_are_new_for_each_schedule_and_the_schedulers_are_not():
+    Path("p.c").write_text("""
+        static char arena[1 << 16];
+        static _Atomic int used;
+        static int calls;
+        void p_init(void) { if (calls++) __builtin_trap(); }
+        void *p_alloc(int size) { return arena + (used += size) - size; }
+        void p_free(void *block) {}
+    """)
+    assert check("alloc.blocks", "p.c:p", threads=2, seconds=1, seed=1).verdict != "violates"

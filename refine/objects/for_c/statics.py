@@ -15,7 +15,8 @@ from ...c.building.symbols import read_elf
 from ...errors import RefineError
 from ...worker.libraries import loaded_libraries, place_of
 
-_OUR_FILES = re.compile(r"hooks_\w+\.c|crtstuff\.c")
+_PIPED = ("<stdin>", "-")
+"""Names of files that the compiler read from a pipe: first the target, and then any of refine's own."""
 _OUR_NAMES = re.compile(r"refine_|__(gcov|llvm|asan|odr_asan|sancov|dso_handle|TMC_END)")
 """What refine and the compiler add to a library keeps its state."""
 _LARGE = 1 << 18
@@ -97,13 +98,13 @@ _statics_at = functools.cache(Statics)
 
 def _variables(elf: Any) -> Iterator[Any]:
     """The symbols of the code's own variables that can be written."""
-    symbols, file = list(elf.get_section_by_name(".symtab").iter_symbols()), ""
-    is_guided = any(each.name == "refine_take_edges" for each in symbols)
-    for each in symbols:
-        kind, is_local = each["st_info"]["type"], each["st_info"]["bind"] == "STB_LOCAL"
+    piped, in_our_file = 0, False
+    for each in elf.get_section_by_name(".symtab").iter_symbols():
+        kind = each["st_info"]["type"]
         if kind == "STT_FILE":
-            file = each.name
-        is_ours = is_local and (_OUR_FILES.fullmatch(file) or (is_guided and file == "probe.c"))
+            piped += each.name in _PIPED
+            in_our_file = each.name == "crtstuff.c" or (each.name in _PIPED and piped > 1)
+        is_ours = in_our_file and each["st_info"]["bind"] == "STB_LOCAL"
         if is_ours or _OUR_NAMES.match(each.name) or not (each["st_size"] and type(each["st_shndx"]) is int):
             continue
         if kind == "STT_TLS":
