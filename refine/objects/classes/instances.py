@@ -10,7 +10,7 @@ import inspect
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from ...errors import RefineError, SpecError, blame_spec, line_of
 from ...program.choosing import running
@@ -271,6 +271,10 @@ class State:
         if self is other or type(other) is not State:
             return self is other
         return self.blueprint is not None and self.blueprint == other.blueprint
+
+    def __reduce__(self) -> NoReturn:
+        """A state is more than its attributes, so `identical` leaves it to `==` and does not look inside."""
+        raise TypeError("the state of a model stays in its process")
 
     def __hash__(self) -> int:
         if self._hash is None:
