@@ -1,0 +1,121 @@
+"""A reference takes hints from the implementation, and may be an older version of it."""
+
+import math
+from pathlib import Path
+
+import pytest
+
+from refine import RefineError, check
+from refine.errors import SpecError
+
+SHAPES = """
+import enum
+from dataclasses import dataclass
+
+Color = enum.Enum("Color", "{colors}", module=__name__)
+
+@dataclass(frozen=True)
+class Point:
+    x: int
+    color: Color
+"""
+CODE = """
+def turned(p{hint}):
+    assert isinstance(p, Point)
+    return [Point(-p.x, Color.GREEN)] if p.color is Color.RED else {{p.color: p}}
+
+def first(p{hint}):
+    return list(Color)[0]
+"""
+
+
+def checked(reference, code, **options):
+    return check(reference, code, seed=1, seconds=0.2, corpus=None, **options)
+
+
+def write(files):
+    for name, text in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+
+
+def test_hints_come_from_the_implementation_one_by_one():
+    def repeated(word: str, times):
+        assert times < 9
+        return word * times
+
+    def twice_at_most(text, count: int):
+        return text * min(count, 2)
+
+    assert checked(repeated, twice_at_most).counterexample.input["times"] == 3
+    with pytest.raises(SpecError, match="no type hint for times"):
+        checked(repeated, lambda text, count: text)
+
+
+def test_a_built_in_takes_the_parameters_of_the_implementation():
+    def larger(a: int, b: int):
+        return a if a > b else b
+
+    def ascending(xs: list[int], reverse: bool = False):
+        return sorted(xs)
+
+    assert checked(max, larger) and not checked(math.gcd, larger)
+    assert checked(sorted, ascending).counterexample.input["reverse"] is True
+
+
+def test_an_optional_parameter_that_the_implementation_lacks_is_left_out():
+    def ordered(xs: list[int], reverse: bool = False):
+        return sorted(xs, reverse=reverse)
+
+    report = checked(ordered, lambda xs: sorted(xs))
+    assert report and "nothing was passed for the reference's reverse" in str(report)
+    with pytest.raises(RefineError, match="the reference itself"):
+        checked(ordered, ordered)
+
+
+@pytest.mark.slow
+def test_each_version_has_its_own_classes(cli):
+    old, new = SHAPES.format(colors="RED GREEN"), SHAPES.format(colors="GREEN RED")
+    write({"old.py": old + CODE.format(hint=""), "new.py": new + CODE.format(hint=": Point")})
+    assert cli("check", "old.py:turned", "new.py:turned", "--seconds=0.2").returncode == 0
+    assert cli("check", "old.py:first", "new.py:first").returncode == 1
+    assert cli("replay", *Path(".refine").glob("failure-*")).returncode == 1
+
+
+@pytest.mark.slow
+def test_each_version_has_its_own_modules(cli):
+    for version, colors in (("old", "RED GREEN"), ("new", "GREEN RED")):
+        shapes, code = SHAPES.format(colors=colors), CODE.format(hint=": Point")
+        write({f"{version}/shapes.py": shapes, f"{version}/lib.py": f"from shapes import *\n{code}"})
+        write({f"{version}/pkg/__init__.py": "", f"{version}/pkg/shapes.py": shapes})
+        write({f"{version}/pkg/lib.py": f"from pkg.shapes import *\n{code}"})
+    assert cli("check", "old/lib.py:first", "new/lib.py:first").returncode == 1
+    assert cli("check", "old/pkg/lib.py:first", "new/pkg/lib.py:first").returncode == 1
+    assert cli("check", "../old/pkg/lib.py:first", "pkg.lib:first", cwd="new").returncode == 1
+    assert cli("check", "old/pkg/lib.py:turned", "new/pkg/lib.py:turned", "--seconds=0.2").returncode == 0
+    done = cli("check", "old/pkg/lib.py:first", "new/pkg/lib.py:first", "--in-process")
+    assert done.returncode == 2 and "each have a module pkg" in done.stderr
+
+
+@pytest.mark.slow
+def test_under_pytest_a_shared_import_is_refused_and_inputs_are_no_fixtures(pytester):
+    lib = "import helper\ndef f(x: int): return helper.f(x)\n"
+    write({"old/lib.py": lib, "old/helper.py": "f = abs", "helper.py": "f = int"})
+    write({"f.c": "int f(signed char x) { return -x; }"})
+    tests = """
+import helper
+from refine import implements
+
+@implements("old/lib.py:f")
+def test_old(x): return helper.f(x)
+
+@implements("f.c:f", no_sanitizers=True)
+def test_c(number, tmp_path): return -number
+
+@implements(lambda x: -x)
+def test_unhinted(number: int, tmp_path): return -number
+"""
+    write({"test_it.py": tests})
+    result = pytester.runpytest_subprocess("--refine-seconds=0.2")
+    result.assert_outcomes(passed=2, failed=1)
+    assert "would run the same code" in result.stdout.str()
