@@ -30,8 +30,8 @@ def test_each_command_prints_what_the_page_shows(name):
     for program in {"rustc", "node"} & set(re.findall(r"\w+", "".join(blocks(text, "console")))):
         if not shutil.which(program):
             pytest.skip(f"there is no {program}")
-    for content, file in re.findall(r"```\w+\n((?:#|//) (\S+\.\w+)\n.*?)```", text, re.S):
-        Path(file).write_text(content)
+    for content, file, more in re.findall(r"```\w+\n((?:#|//) (\S+\.\w+)(, continued)?\n.*?)```", text, re.S):
+        Path(file).write_text(Path(file).read_text() + content if more else content)
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for exchange in "".join(blocks(text, "console")).split("$ ")[1:]:
         command, *shown = lines_of(exchange)
@@ -47,7 +47,7 @@ def test_each_command_prints_what_the_page_shows(name):
     [
         ("checking", {"passed": 4}),
         ("pytest", {"passed": 5}),
-        ("specs", {"passed": 3, "xfailed": 1}),
+        ("specs", {"passed": 4, "xfailed": 1}),
         ("invariants", {"passed": 4}),
     ],
 )

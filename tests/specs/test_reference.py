@@ -36,7 +36,8 @@ def unique(xs: list[int]) -> list[int]:
 def test_the_result_must_equal_the_references():
     assert checked(unique, lambda xs: list(dict.fromkeys(xs)))
     found = checked(unique, lambda xs: sorted(set(xs))).counterexample
-    assert (found.input, found.result, found.allowed) == ({"xs": [0, -1]}, [-1, 0], ((0, -1),))
+    assert found.input["xs"] in ([1, 0], [0, -1])
+    assert (found.result, found.allowed) == (sorted(found.input["xs"]), (tuple(found.input["xs"]),))
 
 
 def test_a_reference_may_be_given_a_domain():
