@@ -7,9 +7,14 @@ from collections import abc
 from typing import Any
 
 from ...values.conforming import WrongType, conformer
+from ...values.hints import is_alias
 from ..hypothesis.examples import is_strategy
 
 _MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
+_AROUND = (
+    *(list, tuple, set, frozenset, typing.Union, types.UnionType, *_MAPPINGS),
+    *(abc.Sequence, abc.MutableSequence, abc.Collection, abc.Set, abc.MutableSet),
+)
 
 
 class ListIterator:
@@ -29,9 +34,10 @@ class ListIterator:
 
 
 def has_iterable(hint: Any) -> bool:
-    """Whether `Iterable` stands anywhere in the hint."""
+    """Whether the hint is an `Iterable`, or has one inside plain collections and unions."""
     hint = _bare(hint)
-    return typing.get_origin(hint) is abc.Iterable or any(map(has_iterable, typing.get_args(hint)))
+    origin = typing.get_origin(hint)
+    return origin is abc.Iterable or (origin in _AROUND and any(map(has_iterable, typing.get_args(hint))))
 
 
 def with_iterators(hint: Any, value: Any) -> Any:
@@ -53,7 +59,7 @@ def with_iterators(hint: Any, value: Any) -> Any:
 
 def _bare(hint: Any) -> Any:
     """The hint without `Annotated` or `NewType` around it, or the value of an alias that is not recursive."""
-    if type(hint).__name__ == "TypeAliasType" and hint.__name__ not in repr(hint.__value__):
+    if is_alias(hint) and hint.__name__ not in repr(hint.__value__):
         return _bare(hint.__value__)
     if typing.get_origin(hint) is typing.Annotated:
         inner, *metadata = typing.get_args(hint)

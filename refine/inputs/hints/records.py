@@ -55,9 +55,11 @@ class Record:
     @property
     def names(self) -> dict[str, Any]:
         """The names that a field's hint in quotes may use."""
-        modules = (sys.modules.get(each.__module__, object) for each in reversed(self.kind.__mro__[:-1]))
+        bases = [each for each in reversed(self.kind.__mro__[1:]) if not is_standard(each)]
+        modules = (sys.modules.get(each.__module__, object) for each in (*bases, self.kind))
         visible = {name: value for module in modules for name, value in vars(module).items()}
-        return visible | {self.kind.__name__: self.kind}
+        own = (self.kind, *getattr(self.kind, "__type_params__", ()))
+        return visible | {each.__name__: each for each in own}
 
     def of_parts(self, parts: list[Kind]) -> Kind:
         """The kind of the instances, given the kind of each field."""
