@@ -214,6 +214,11 @@ class CReference(Reference):
             lines.append("--ignore undefined takes whatever the compiled code then does.")
         if self.calling.sequences or "out" in self.calling.declared.roles:
             lines.append(f"It was called as {self._binding.text}. --args can say otherwise.")
+        if outcome.kind == "memory" and "out" in self.calling.declared.roles:
+            lines.append(
+                "If `out` is misread, give --args result=number for one number, result=string for a text "
+                "that ends in a NUL, or room=measured for an array of another length."
+            )
         return (SpecHang if outcome.cut_off else SpecError)("\n".join(lines))
 
     def mistake(self, input: Iterable[Any], mistake: str) -> SpecError:

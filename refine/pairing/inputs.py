@@ -178,8 +178,8 @@ def _imported_here(target: Target) -> Callable[..., Any]:
         require_own_imports(function)
     except RefineError as error:
         raise RefineError(
-            f"{error}\nThe hints of {target.name} name a class that the reference lacks, so both had to be in "
-            "one process. Give the reference hints of its own, for each parameter."
+            f"{error}\nThe hints of {target.name} name a class that the reference lacks, so both had to be "
+            "in one process. Give the reference hints of its own, for each parameter."
         ) from None
     finally:
         sys.path[:] = [*path, *(each for each in sys.path if each not in path)]

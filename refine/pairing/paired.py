@@ -169,6 +169,8 @@ def _with_c_reference(
 ) -> Iterator[Pair]:
     stated, inputs = spec.reference, spec.domain
     assert stated and isinstance(inputs, UnknownInputs)
+    if old.language != C:
+        raise SpecError(f"the reference {old.name} is not C. Give one in Python as the function itself.")
     for_old, for_new, caveats = for_each_version(old, target) if target else (Options(), Options(), [])
     old = replace(old, options=replace(for_old, in_process=False, coverage=False, leaks=False))
     declared = Declared.of(old.attribute, for_c.prototype_of(old), for_old.args)

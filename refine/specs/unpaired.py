@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, NoReturn
 
-from ..c.building.prebuilt import is_library
-from ..c.building.toolchain import HEADERS, SOURCES
 from ..errors import SpecError, relative
 from .reference import parameters_of
 
@@ -27,7 +25,7 @@ class InC:
 def named_reference(name: str, file: str | None) -> InC:
     """The reference that a spec in this file gives by name."""
     location = name.rpartition(":")[0]
-    if not (location.endswith((*SOURCES, *HEADERS)) or is_library(location)):
+    if "." not in location or location.endswith(".py"):
         raise SpecError(
             f"the reference {name!r} is not `file.c:name`. Give one in Python as the function itself."
         )
