@@ -13,6 +13,7 @@ from ..errors import SpecError
 from ..oracle.queries import Membership
 from ..oracle.time_limit import SpecHang
 from ..values.identity import fingerprint
+from ..values.raised import Raised
 from ..values.tables import TypedSet
 from .model import Event, Model, ModelState
 
@@ -136,10 +137,11 @@ class _Search:
     def _events_ahead(self) -> list[list[int]]:
         """By level, the indices of the next events whose results are compared, one for each distinct call."""
         calls = [fingerprint(tuple(each.step)) for each in self._events]
+        raising = {each.step.operation for each in self._events if type(each.seen) is Raised}
         ahead: list[list[int]] = [[]]
         for at in reversed(range(len(calls))):
             method = self._model.methods[self._events[at].step.operation]
-            if method.observed or method.raises:
+            if method.observed or method.name in raising:
                 ahead.append([at, *(each for each in ahead[-1] if calls[each] != calls[at])][:_LOOK_AHEAD])
             else:
                 ahead.append(ahead[-1])

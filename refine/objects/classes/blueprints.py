@@ -88,9 +88,13 @@ class Blueprint(NamedTuple):
         return value, {id(part): number for number, part in builder.made.items()}
 
 
-def blueprint_of(value: Any, shared: Container[int]) -> Blueprint | None:
-    """The value's blueprint, or None if it can have none. Objects whose ids are `shared` are not copied."""
-    writer, parts = _Writer(shared), list[_Part]()
+def blueprint_of(value: Any, shared: Container[int], unordered: Container[str] = ()) -> Blueprint | None:
+    """The value's blueprint, or None if it can have none. Objects whose ids are `shared` are not copied.
+
+    `unordered` names those of the value's attributes in which the order of a dict does not count.
+    """
+    dicts = {id(each) for name, each in _attributes(value) if name in unordered and type(each) is dict}
+    writer, parts = _Writer(shared, dicts), list[_Part]()
     try:
         root = writer.written(value)
         while len(parts) < len(writer.found):
@@ -116,8 +120,8 @@ def sort_key(value: Any, numbers: dict[int, int], depth: int = 3) -> str:
 class _Writer:
     """Writes one blueprint. Parts are numbered as they are found, so a long chain needs no recursion."""
 
-    def __init__(self, shared: Container[int]) -> None:
-        self._shared, self._numbers = shared, dict[int, int]()
+    def __init__(self, shared: Container[int], unordered: Container[int]) -> None:
+        self._shared, self._unordered, self._numbers = shared, unordered, dict[int, int]()
         self.found: list[Any] = []
         self.size, self.has_sets = 0, False
 
@@ -161,7 +165,9 @@ class _Writer:
         items = list(base.__iter__(value))
         if base in (list, deque):
             return _Part(empty, base.extend, self._sequence(items), held)
-        values = [dict.__getitem__(value, key) for key in items] if kind is not dict else [*value.values()]
+        if id(value) in self._unordered:
+            items = self._sorted(items)
+        values = list(map(dict.__getitem__, itertools.repeat(value), items))
         return _Part(empty, _fill_dict, (zip, self._sequence(items), self._sequence(values)), held)
 
     def _immutable(self, value: Any) -> Written:
@@ -180,9 +186,12 @@ class _Writer:
 
     def _members(self, members: Collection[Any]) -> Written:
         self.has_sets = True
-        if {int}.issuperset(map(type, members)):
-            return self._sequence(sorted(members))
-        return self._sequence(sorted(members, key=lambda each: sort_key(each, self._numbers)))
+        return self._sequence(self._sorted(members))
+
+    def _sorted(self, values: Collection[Any]) -> list[Any]:
+        if {*map(type, values)} in ({int}, {str}):
+            return sorted(values)
+        return sorted(values, key=lambda each: sort_key(each, self._numbers))
 
     def _special(self, value: Any) -> _Part:
         """A part whose class is compiled, and is none of the plain collections."""

@@ -125,7 +125,7 @@ class ModelClass:
         return Surroundings(self.kind)
 
     def blueprint(self, instance: Any) -> Blueprint | None:
-        return blueprint_of(instance, self.surroundings.shared)
+        return blueprint_of(instance, self.surroundings.shared, self.surroundings.unordered)
 
     def perform(self, instance: Any, step: Step, run: Run) -> tuple[Any, Any]:
         """Make one call, perhaps of the constructor. Gives a copy of its result, and the instance after it.

@@ -35,7 +35,7 @@ class ClassMethod(Method):
     @functools.cached_property
     def guarded(self) -> bool:
         around = self.owner.surroundings
-        return around.has_locks or around.may_assert(self.name)
+        return around.may_wait or around.may_assert(self.name)
 
     def seen(self, result: Any) -> Any:
         """The result in the declared type, or else as it is: the model itself may not keep to its hint."""

@@ -27,6 +27,7 @@ from ..drawing.pools import Pools
 from ..script import CONSTRUCTOR
 from .instances import ModelClass, Signature
 from .model import ClassMethod, ClassModel
+from .surroundings import is_generated
 
 SPECIAL_METHODS = ("__len__", "__contains__", "__iter__", "__getitem__", "__setitem__", "__delitem__")
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
@@ -98,7 +99,7 @@ class ClassReading:
         hints, errors = _hints(function, self._kind)
         parameters = list(signature_of(function).parameters.values())[1:]
         # What a dataclass gives a default is its state.
-        has_fields = name == CONSTRUCTOR and function.__code__.co_filename.startswith("<")
+        has_fields = name == CONSTRUCTOR and is_generated(function)
 
         def is_input(each: Parameter) -> bool:
             if each.kind in _VARIADIC or each.default is each.empty:
@@ -203,7 +204,7 @@ def _hints(function: Any, kind: type) -> tuple[dict[str, Any], dict[str, str]]:
     function = inspect.unwrap(function)
     hints, errors = {}, {}
     for name, written in inspect.get_annotations(function).items():
-        if function.__code__.co_filename.startswith("<") and name != "return":  # A dataclass wrote it.
+        if is_generated(function) and name != "return":  # A dataclass wrote it.
             written = next(
                 (
                     inspect.get_annotations(b)[name]

@@ -1,21 +1,24 @@
 """What the code of a model's class can reach: assertions, locks, and state outside the instance."""
 
+import ast
 import dis
 import functools
+import gc
 import inspect
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from types import FunctionType, ModuleType
 from typing import Any
 
-from ...errors import HARNESS, SpecError, is_authors
-from ...program.reach import reached
-from ...program.source import code_within, source_file
-from ...values.parts import is_standard
+from ...errors import SpecError, is_authors
+from ...program.source import code_within, definition, source_file
+from ...values.parts import ATOMS, is_standard
 from .blueprints import Blueprint, blueprint_of
 
 _CONSTRUCTORS = ("__init__", "__new__", "__post_init__")
 _WAITING_MODULES = ("threading", "queue", "_queue", "_thread")
+_REFLECTION = {"vars", "__dict__", "getattr", "attrgetter", "asdict", "astuple", "dumps", "repr", "eval"}
+"""The names with which code can get at an attribute that it does not name."""
 
 
 class Surroundings:
@@ -23,20 +26,39 @@ class Surroundings:
 
     def __init__(self, kind: type) -> None:
         self._kind, self._used = kind, set[str]()
-        self.shared = {id(each): each for each in reached([kind], self._used)}
+        self._packages = {_package(each.__module__) for each in kind.__mro__ if not is_standard(each)}
+        self._functions: list[FunctionType] = []
+        """The model's own functions: those from the user's files, or from the packages of its classes."""
+        self.shared = self._reached()
         """By id, the objects that belong to no one instance."""
-        self._functions = [
-            each for each in self.shared.values() if type(each) is FunctionType and _is_users(each)
-        ]
         self._code = {key for key, each in self.shared.items() if type(each) is FunctionType}
         self._variables = dict(self._find_variables())
         self._at_first = {name: self._blueprint(read) for name, read in self._variables.items()}
+        makers = [
+            each
+            for each in self.shared.values()
+            if isinstance(each, type) or inspect.isroutine(each)
+            if getattr(each, "__module__", None) in _WAITING_MODULES
+        ]
+        self.has_locks = bool(makers)
+        """Whether an instance may hold a lock, or anything that is built on one."""
+        only_locks = all("lock" in each.__name__.lower() for each in makers)
+        self.may_wait = not only_locks or any("acquire" in _names(each) for each in self._functions)
+        """False if no lock is held between calls, and there is nothing else to wait for."""
 
     @functools.cached_property
-    def has_locks(self) -> bool:
-        """Whether an instance may hold a lock, or anything that is built on one."""
-        makers = (each for each in self.shared.values() if isinstance(each, type) or inspect.isroutine(each))
-        return any(getattr(each, "__module__", None) in _WAITING_MODULES for each in makers)
+    def unordered(self) -> frozenset[str]:
+        """The attributes that the code uses only by key. If one holds a dict, its order cannot matter."""
+        written = [each for each in self._functions if not is_generated(each)]
+        trees = [tree for each in written if (tree := definition(each.__code__))]
+        if len(trees) < len(written) or any(_REFLECTION & _names(each) for each in written):
+            return frozenset()
+        nodes = [node for tree in trees for node in ast.walk(tree)]
+        by_key = {id(each) for node in nodes for each in _used_by_key(node)}
+        uses = [node for node in nodes if isinstance(node, ast.Attribute)]
+        return frozenset(
+            {each.attr for each in uses} - {each.attr for each in uses if id(each) not in by_key}
+        )
 
     def may_assert(self, method: str) -> bool:
         """Whether a call of the method may come to an `assert`.
@@ -67,6 +89,38 @@ class Surroundings:
                     "and use `choose` in the place of chance."
                 )
 
+    def _reached(self) -> dict[int, Any]:
+        """All that the class holds or names. The code of other libraries is not looked into."""
+        found: dict[int, Any] = {}
+        waiting, modules = list[Any]([self._kind]), list[ModuleType]()
+        while waiting:
+            value = waiting.pop()
+            if type(value) not in ATOMS and id(value) not in found:
+                found[id(value)] = value
+                if isinstance(value, ModuleType):
+                    modules.append(value)
+                else:
+                    waiting += self._held_by(value)
+            if not waiting:
+                members = (vars(module).get(name) for module in modules for name in self._used)
+                waiting = [each for each in members if type(each) not in ATOMS and id(each) not in found]
+        return found
+
+    def _held_by(self, value: Any) -> list[Any]:
+        if isinstance(value, type):
+            is_own = _package(value.__module__) in self._packages or is_authors(source_file(value) or "<")
+            return [*value.__bases__, *vars(value).values()] if is_own else []
+        if type(value) is not FunctionType:
+            return gc.get_referents(value)
+        held = [value.__closure__, value.__defaults__, value.__kwdefaults__, vars(value)]
+        module = _package(str(value.__globals__.get("__name__")))
+        if not (module in self._packages or is_authors(value.__code__.co_filename)):
+            return held
+        self._functions.append(value)
+        self._used |= _names(value)
+        imported = (sys.modules.get(name) for name in _names(value))
+        return [*held, *map(value.__globals__.get, _names(value)), *imported]
+
     def _blueprint(self, read: Callable[[], Any]) -> Blueprint | None:
         value = read()
         return None if type(value).__module__ == "logging" else blueprint_of(value, self._code)
@@ -83,7 +137,7 @@ class Surroundings:
                 for name in sorted(vars(each).keys() & self._used):
                     yield f"{each.__name__}.{name}", functools.partial(vars(each).get, name)
         for function in self._functions:
-            if is_authors(function.__code__.co_filename):
+            if is_authors(function.__code__.co_filename) or function.__module__ == "__main__":
                 for name in sorted(_names(function) & function.__globals__.keys()):
                     yield f"the global {name}", functools.partial(function.__globals__.get, name)
                 held = function.__defaults__, function.__kwdefaults__, function.__closure__
@@ -91,10 +145,28 @@ class Surroundings:
                 yield phrase, functools.partial(tuple, held)
 
 
-def _is_users(function: FunctionType) -> bool:
-    module = function.__globals__.get("__name__", "")
-    is_pythons = module.partition(".")[0] in sys.stdlib_module_names
-    return not (is_pythons or function.__code__.co_filename.startswith(HARNESS))
+def _used_by_key(node: ast.AST) -> Sequence[ast.AST]:
+    """The parts of the node that may be dicts, if it neither sees their order nor passes them on."""
+    match node:
+        case ast.Subscript(value) | ast.Compare(_, [ast.In() | ast.NotIn()], [value]):
+            return [value]
+        case ast.Call(ast.Attribute(value, "get" | "pop" | "setdefault" | "clear")):
+            return [value]
+        case ast.Call(ast.Name("len" | "choose"), [value], []):
+            return [value]
+        case ast.Assign([value], ast.Dict()) | ast.AnnAssign(value, _, ast.Dict()):
+            return [value]
+    return ()
+
+
+def _package(module: str) -> str:
+    return module.partition(".")[0]
+
+
+def is_generated(function: FunctionType) -> bool:
+    """Whether `dataclasses` or the like wrote the function."""
+    file = function.__code__.co_filename
+    return function.__name__.startswith("__") and file.startswith(("<string>", "<attrs"))
 
 
 @functools.lru_cache(maxsize=1024)
@@ -102,7 +174,7 @@ def _names(function: FunctionType) -> frozenset[str]:
     """The globals and attributes that the function names. An `assert` names AssertionError."""
     names = set[str]()
     for code in (function.__code__, *code_within(function.__code__)):
-        names.update(code.co_names)
+        names.update(filter(str.isidentifier, code.co_names))  # Not those that pytest writes into asserts.
         for each in dis.get_instructions(code):
             if each.opname == "LOAD_ASSERTION_ERROR" or each.argrepr == "AssertionError":
                 names.add("AssertionError")
