@@ -9,7 +9,10 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 RECIPES = dict(part.split("\n", 1) for part in (ROOT / "docs/recipes.md").read_text().split("\n## ")[1:])
-PAGES = {name: (ROOT / f"{name}.md").read_text() for name in ("README", "docs/tutorial", "docs/threads")}
+PAGES = {
+    name: (ROOT / f"{name}.md").read_text()
+    for name in ("README", "docs/tutorial", "docs/objects", "docs/threads")
+}
 PAGES["CONTRIBUTING"] = (ROOT / "CONTRIBUTING.md").read_text().partition("## Adding a domain")[2]
 BRIEFLY = {"refine": " --seconds 0.1", "pytest": " --refine-seconds 0.1"}
 

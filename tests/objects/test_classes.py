@@ -60,6 +60,7 @@ def ring_of_any_size(room):
     return deque(maxlen=max(room, 0))
 
 
+@pytest.mark.slow
 def test_the_constructors_arguments_are_shrunk_saved_and_pasted():
     report = check(Ring, ring_of_at_most_four, seed=1)
     found = report.counterexample
@@ -264,6 +265,7 @@ class Account:
         return self.balance
 
 
+@pytest.mark.slow
 def test_a_class_with_a_lock_is_its_own_model():
     found = check(Account, Account, threads=2, seed=1).counterexample
     assert found.input["new"] == {"balance": 0}
