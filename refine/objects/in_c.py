@@ -46,6 +46,8 @@ def subject_in_c(
     operations = {name: prototypes[name] for name in offers}
     is_static = has_no_handle(prototypes[""] if create else None, operations, offers, request.options)
     lifetime, conventions = _bound(function, create, is_static, model.constructor, offers, request)
+    if not (request.options.threads or request.options.in_process):
+        lifetime.require_enough_memory(function.memory)
     is_stated = request.options.not_found not in (None, -1, "-1")
     if is_stated and all(each.not_found is None for each in conventions.values()):
         raise RefineError(

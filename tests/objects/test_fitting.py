@@ -255,3 +255,21 @@ def test_static_variables_are_new_for_each_schedule_and_the_schedulers_are_not()
         void p_free(void *block) {}
     """)
     assert check("alloc.blocks", "p.c:p", threads=2, seconds=1, seed=1).verdict != "violates"
+
+
+@pytest.mark.slow
+def test_a_constructor_that_needs_more_memory_is_not_blamed():
+    Path("p.c").write_text("""
+        #include <string.h>
+        struct p { size_t used, room; char books[2000]; };
+        struct p *p_new(void *memory, size_t size) {
+            struct p *p = memset(memory, 0, sizeof *p);
+            return p->used = sizeof *p, p->room = size, p;
+        }
+        void *p_alloc(struct p *p, size_t n) {
+            return p->used + n > p->room ? 0 : (char *)p + (p->used += n) - n;
+        }
+        void p_free(struct p *p, void *block) {}
+    """)
+    with pytest.raises(RefineError, match="p_new crashes if its buffer has only 32 bytes"):
+        check("alloc.blocks", "p.c:p", input=BLOCKS)

@@ -1,7 +1,9 @@
 """How an object in C is created and freed, and what each parameter of those two functions receives."""
 
+import os
 import re
-from collections.abc import Collection, Mapping, Sequence
+import signal
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -30,8 +32,9 @@ _SETTING = re.compile(
     r"\w*(bits|log|shift|order|exp|pow|flag|mode|type|kind|opt|arity|degree|factor|align|seed|is_)\w*", re.I
 )
 """Names an integer parameter that is not a capacity."""
-_AMPLE_CAPACITY = "4096"
-"""A capacity to try if ours is too small, as it is for an allocator that keeps its own data in the buffer."""
+_AMPLE_CAPACITIES = (4096, 65536)
+"""Capacities to try if ours is too small, as it is for an allocator that keeps its own data in the buffer."""
+_PROBE_SECONDS = 5
 _VAGUE_END = re.compile(r"(del|delete|release|term|done)$", re.I)
 _BUFFER = re.compile(r"\w*(buf|storage|mem|data|array|items|slots|pool|arena|backing|space)\w*", re.I)
 _NO_CALL = CallShape("", CType(0, False, False), ())
@@ -173,8 +176,36 @@ class Lifetime:
         return Unclear(
             f"{name} gave no object for a capacity of {capacity}. See Capacity in docs/c.md for "
             "how to state one that it takes.",
-            [Options(args=",".join(_with_ample_capacity(self.roles)))],
+            self._with_more_capacity(),
         )
+
+    def _with_more_capacity(self) -> list[Options]:
+        return [Options(args=",".join(roles)) for roles in _with_ample_capacities(self.roles)]
+
+    def require_enough_memory(self, memory: Callable[[], Memory]) -> None:
+        """Raise if the constructor crashes only because the plain memory that we give it is too small."""
+        types = self.start.types
+        if self._new or "capacity" not in types or "buffer" not in types or not types["buffer"].untyped:
+            return
+        if self._crashes(1, memory) and not self._crashes(_AMPLE_CAPACITIES[0], memory):
+            raise Unclear(
+                f"{self.start.function} crashes if its buffer has only {capacity_for(self.start, 1)} bytes. "
+                "See Capacity in docs/c.md for how to state a size that it takes.",
+                self._with_more_capacity(),
+            )
+
+    def _crashes(self, entries: int, memory: Callable[[], Memory]) -> bool:
+        """Whether a child process dies in making an object for this many entries."""
+        if child := os.fork():
+            return os.waitpid(child, 0)[1] != 0
+        try:
+            for output in (1, 2):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), output)
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.alarm(_PROBE_SECONDS)
+            self.begin(entries, (), memory().__enter__())
+        finally:
+            os._exit(0)
 
     def end(self, cell: Any) -> None:
         """Free the object. `cell` is what `begin` gave."""
@@ -263,7 +294,7 @@ def _guessed(create: CFunction, has_items: bool, new: Sequence[str]) -> list[str
     if constants := ", ".join(f"{name} is {value}" for name, value in unknown[0].type.enumerators[:12]):
         cause += f" ({constants})"
     raise unclear(
-        create, cause, _CHOICE, [roles, _with_ample_capacity(roles)] if "buffer" in roles else [roles]
+        create, cause, _CHOICE, [roles, *_with_ample_capacities(roles)] if "buffer" in roles else [roles]
     )
 
 
@@ -295,8 +326,8 @@ def _role_to_try(parameter: Parameter, parameters: Sequence[Parameter], taken: C
     return "buffer" if may_be_memory else "null"
 
 
-def _with_ample_capacity(roles: Sequence[str]) -> list[str]:
-    return [_AMPLE_CAPACITY if role == "capacity" else role for role in roles]
+def _with_ample_capacities(roles: Sequence[str]) -> list[list[str]]:
+    return [[str(each) if role == "capacity" else role for role in roles] for each in _AMPLE_CAPACITIES]
 
 
 def _guess_pointers(create: CFunction, role_of: dict[Parameter, str]) -> None:
