@@ -23,26 +23,31 @@ def lacking(
     `present` names what the code has. `fitting` has, for each missing operation, the names that no other
     operation uses, and whose signatures suit it.
     """
-    stated = {each: options.renamed.get(each, each) for each in model.methods}
-    candidates = {each: _likeliest_first(stated[each], names) for each, names in fitting.items()}
-    guesses = list(itertools.islice(_assignments(candidates), _MOST_GUESSES))
-    possible = {each: list(dict.fromkeys(guess[each] for guess in guesses)) for each in candidates}
-    if len(guesses) in (0, _MOST_GUESSES):
-        possible = candidates
-    filled = {each: names[0] if len(names) == 1 else _UNKNOWN for each, names in possible.items()}
+    candidates = {
+        each: _likeliest_first(options.renamed.get(each, each), names)
+        for each, names in fitting.items()
+        if names
+    }
+    unmatched = [each for each in fitting if each not in candidates]
+    kept = [each for each in model.methods if each not in unmatched]
+    guesses = list(itertools.islice(_assignments(candidates), _MOST_GUESSES)) if candidates else []
+    if 0 < len(guesses) < _MOST_GUESSES:  # A name that another operation cannot do without is ruled out.
+        candidates = {each: list(dict.fromkeys(guess[each] for guess in guesses)) for each in candidates}
+    filled = {each: names[0] if len(names) == 1 else _UNKNOWN for each, names in candidates.items()}
     form = [
-        f"Say which is which, as in --operations {shlex.quote(options.operations_with(stated, filled, {}))}"
+        f"Say which is which, as in --operations {shlex.quote(options.operations_with(kept, filled, {}))}"
     ]
-    for each, names in possible.items():
-        form.append(f"  {each}: {_by_signature(names)}")
-    form.append("An operation that is not listed is left out.")
-    found = [each for each in stated if each not in fitting]
+    form += [f"  {each}: {_by_signature(names)}" for each, names in candidates.items()]
+    cause = f"{cause}. {listing(present)}"
+    if unmatched:
+        cause += f"No signature fits {' or '.join(unmatched)}. Write what is missing, or leave it out."
+    found = [each for each in model.methods if each not in fitting]
     shows_results = any(model.methods[each].observed for each in found)
     return Unclear(
-        f"{cause}. {listing(present)}".strip(),
+        cause.strip(),
         [Options(operations=options.operations_with(found, {}, {}))] if shows_results else [],
-        renamings=[Options(operations=options.operations_with(stated, guess, {})) for guess in guesses],
-        form="\n".join(form),
+        renamings=[Options(operations=options.operations_with(kept, guess, {})) for guess in guesses],
+        form="\n".join(form) if candidates else "",
     )
 
 
@@ -53,8 +58,6 @@ def listing(names: Sequence[str]) -> str:
 
 
 def _by_signature(names: Sequence[str]) -> str:
-    if not names:
-        return "no signature fits"
     return f"only the signature of {names[0]} fits" if len(names) == 1 else f"may be {', '.join(names)}"
 
 

@@ -64,9 +64,9 @@ def _advice(error: Unclear, tried: Callable[[Options], _Result]) -> list[str]:
     for guess in error.guesses:
         result = tried(guess)
         if result is _Result.PASSES:
-            return [*lines, f"Small cases pass with {_flags(guess)}"]
+            return [f"Small cases pass with {_flags(guess)}", *lines]
         if result is _Result.FAILS and guess.args is None:  # A guess at the call may itself be at fault.
-            return [*lines, f"With {_flags(guess)}, the check runs and finds a failure."]
+            return [f"With {_flags(guess)}, the check runs and finds a failure.", *lines]
     return lines
 
 

@@ -110,7 +110,8 @@ def test_operations_are_not_advised_if_the_rest_would_check_nothing():
     """
     message = refusal("map.mutable", source, "t")
     assert "no C function t_put or t_remove or t_size. The code has t_get, t_new, t_set." in message
-    assert "--operations" not in message
+    assert "No signature fits remove or size" in message
+    assert "--operations put=set,get\n" in message and "--operations get" not in message
 
 
 def test_scratch_is_advised_if_null_will_not_do():
