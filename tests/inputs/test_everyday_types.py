@@ -95,6 +95,7 @@ MEMBERS = [
     (Annotated[date, Gt(date(2020, 1, 1)), Lt(date(2020, 1, 9))], lambda day: 1 < day.day < 9),
     (Annotated[datetime, Timezone("Europe/Paris")], lambda time: time.tzinfo.key == "Europe/Paris"),
     (Annotated[Decimal, pydantic.Field(gt=0, decimal_places=1)], lambda x: x > 0 and x.as_tuple()[2] != -2),
+    (pydantic.UUID4, lambda each: each.version == 4),
     (Path | IPv4Address, lambda each: isinstance(each, (Path, IPv4Address))),
     (collections.defaultdict[bool, list[int]], lambda table: table["absent"] == []),
     (np.ndarray, lambda array: array.ndim in (1, 2)),
@@ -164,6 +165,18 @@ def test_a_given_input_needs_no_tags():
 def test_a_given_input_is_held_to_the_hint(hint, data):
     with pytest.raises(RefineError, match="type hints do not allow"):
         read(hint, data)
+
+
+def test_a_saved_case_outlives_a_change_of_bounds_but_not_a_registration():
+    before, after = spec_of(date).domain, spec_of(Annotated[date, Gt(date(1000, 1, 1))]).domain
+    input = next(each for each in before.generator.shaped(Random(1), LIMITS, Constants()) if each)
+    recipe, even = before.codec.recipe(input), {"value": {"Odd": {"number": 2}}}
+    assert after.codec.restore({"value": {"$date": "2020-02-29"}}, recipe, LIMITS).values == (
+        date(2020, 2, 29),
+    )
+    with pytest.raises(RefineError, match="before a strategy was registered"):
+        spec_of(Odd).domain.codec.restore(even, spec_of(Lamp).domain.codec.recipe(input), LIMITS)
+    assert spec_of(Odd).domain.codec.restore(even, None, LIMITS)  # As for --input.
 
 
 def test_a_time_keeps_its_zone_and_fold_and_an_older_file_still_stands_for_it():

@@ -28,7 +28,7 @@ from ..hypothesis.domain import FromStrategy
 from ..hypothesis.source import StrategySource
 from ..limits import Limits
 from .kinds import Kind, NotOfTheKind
-from .reading import HintReader
+from .reading import HintReader, StrategyOrigin
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -37,6 +37,8 @@ T = TypeVar("T")
 
 _A_ROUND = 100
 """How many examples Hypothesis is asked for in one round."""
+_BY_CONSTRUCTORS = {"instances": "from hints"}
+"""The recipe of an input whose instances were made without a strategy. One may be registered later."""
 
 
 def hints_of(function: Callable[..., Any], only: Sequence[str] | None = None) -> dict[str, Any]:
@@ -94,10 +96,10 @@ def domain_of_hints(
         )
     source = HintedSource(kinds, function)
     domain: ArgumentsDomain
-    if reader.met_a_strategy or _needs_recipes(reader.records, source):
-        domain = FromHintsByStrategy(source, small, module)
+    if reader.strategies or _needs_recipes(reader.records, source):
+        domain = FromHintsByStrategy(source, reader.strategies, small, module)
     else:
-        domain = FromHints(source, small, module)
+        domain = FromHints(source, HintedCodec(source, module, bool(reader.records)), small)
     if _with_own_constructors(reader.records):
         _require_copies(function, domain)
     domain.hints = {name: hints[name] for name in names}
@@ -148,9 +150,11 @@ class FromHintsByStrategy(FromStrategy):
 
     codec: "_CheckingCodec"
 
-    def __init__(self, hinted: "HintedSource", small: Iterable[Any], module: str) -> None:
+    def __init__(
+        self, hinted: "HintedSource", origins: set[StrategyOrigin], small: Iterable[Any], module: str
+    ) -> None:
         source = _HintedStrategies(hinted)
-        ArgumentsDomain.__init__(self, source, _CheckingCodec(source, module, hinted), small)
+        ArgumentsDomain.__init__(self, source, _CheckingCodec(source, module, hinted, origins), small)
         self._hinted = hinted
 
     def holds(self, input: Arguments) -> bool:
@@ -172,8 +176,8 @@ class _HintedStrategies(StrategySource):
 class FromHints(ArgumentsDomain):
     """The values of hints that hold no strategy, which are made without Hypothesis."""
 
-    def __init__(self, source: "HintedSource", small: Iterable[Any], module: str) -> None:
-        super().__init__(source, HintedCodec(source, module), small)
+    def __init__(self, source: "HintedSource", codec: "HintedCodec", small: Iterable[Any]) -> None:
+        super().__init__(source, codec, small)
         self._hinted = source
 
     def holds(self, input: Arguments) -> bool:
@@ -291,10 +295,13 @@ class HintedSource(ValueSource):
 
 
 class HintedCodec(Codec[Arguments]):
-    """Reads and writes inputs as JSON. No recipe is saved, because the hints say which values they allow."""
+    """Reads and writes inputs as JSON. No choices are saved, since the hints say what they allow."""
 
-    def __init__(self, source: HintedSource, module: str) -> None:
-        self._source, self._module = source, module
+    def __init__(self, source: HintedSource, module: str, has_records: bool) -> None:
+        self._source, self._module, self._has_records = source, module, has_records
+
+    def recipe(self, input: Arguments) -> dict[str, Any] | None:
+        return _BY_CONSTRUCTORS if self._has_records else None
 
     @functools.cached_property
     def _parameters(self) -> Parameters:
@@ -310,9 +317,11 @@ class HintedCodec(Codec[Arguments]):
 class _CheckingCodec(StrategyCodec):
     """A strategy's codec that also holds what it reads to the type hints."""
 
-    def __init__(self, source: StrategySource, module: str, hinted: HintedSource) -> None:
+    def __init__(
+        self, source: StrategySource, module: str, hinted: HintedSource, origins: set[StrategyOrigin]
+    ) -> None:
         super().__init__(source, module)
-        self._hinted = hinted
+        self._hinted, self._origins = hinted, origins
 
     @functools.cached_property
     def is_reversible(self) -> bool:
@@ -320,3 +329,14 @@ class _CheckingCodec(StrategyCodec):
 
     def from_json(self, data: Any, limits: Limits) -> Arguments:
         return self._hinted.admitted(super().from_json(data, limits), self.is_reversible)
+
+    def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Arguments:
+        """Follow the recipe. Unless the user has given a strategy, any input that the hints allow will do."""
+        if recipe == _BY_CONSTRUCTORS and StrategyOrigin.REGISTERED in self._origins:
+            raise RefineError("it was saved before a strategy was registered for one of its types")
+        try:
+            return super().restore(data, recipe, limits)
+        except RefineError:
+            if self._origins - {StrategyOrigin.INFERRED} or not self.is_reversible:
+                raise
+        return self.from_json(data, limits)

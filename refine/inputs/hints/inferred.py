@@ -30,7 +30,15 @@ _BOUNDED = {
     Fraction: "fractions",
 }
 """The names of the strategies that take a least and a greatest value."""
-_USUAL = {bool: "booleans", int: "integers", float: "floats", str: "text", bytes: "binary", **_BOUNDED}
+_USUAL = {
+    bool: "booleans",
+    int: "integers",
+    float: "floats",
+    str: "text",
+    bytes: "binary",
+    uuid.UUID: "uuids",
+    **_BOUNDED,
+}
 """The names of the strategies that Hypothesis itself registers for these classes."""
 _PROBES = 12
 _REMEDY = (
@@ -65,14 +73,11 @@ def _is_hypothesiss_own(origin: Any, entry: Any) -> bool:
 def from_type(hint: Any, constraints: list[Any]) -> Kind:
     """The values that `st.from_type` makes, or a SpecError if they cannot serve as inputs.
 
-    The constraints narrow the strategy, so that few values are turned down. Only a time zone or the
-    version of a UUID is removed from the list.
+    The constraints narrow the strategy, so that few values are turned down. Only a time zone is removed from
+    the list.
     """
     from hypothesis import strategies as st
 
-    if version := hint is uuid.UUID and bounds.stated(constraints, "uuid_version"):
-        constraints[:] = [each for each in constraints if not hasattr(each, "uuid_version")]
-        return Stated(st.uuids().map(lambda each: uuid.UUID(int=each.int, version=version)), (hint,))
     if isinstance(hint, type) and hint in _pydantics_datetimes():
         return from_type(datetime.datetime, [_pydantics_datetimes()[hint], *constraints])
     origin = typing.get_origin(hint) or hint

@@ -10,13 +10,17 @@ import operator
 import pathlib
 import types
 import typing
+import uuid
 from collections import abc
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import annotated_types
+
 from ...errors import SpecError
 from ...values.hints import is_alias, substituted, type_arguments
 from ...values.parts import FACTORIES, is_standard
+from ...values.tagged import untagged
 from ..hypothesis.examples import is_strategy
 from . import arrays, bounds, inferred, records
 from .kinds import Collection, Composite, Kind, NotOfTheKind, OneOf, SelfReference, Stated, Union, converted
@@ -27,6 +31,14 @@ _COLLECTIONS: dict[Any, type] = {
     frozenset: frozenset,
 }
 _MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
+
+
+class StrategyOrigin(enum.Enum):
+    """How a hint came by a strategy."""
+
+    ANNOTATED = enum.auto()
+    REGISTERED = enum.auto()
+    INFERRED = enum.auto()
 
 
 class HintReader:
@@ -43,8 +55,8 @@ class HintReader:
         """The records and aliases that are still being read, each with the reference that stands for it."""
         self._read: list[tuple[Any, list[Any], Kind]] = []
         """Each hint read so far, with its constraints and kind. Sharing a kind lets values be made alike."""
-        self.met_a_strategy = False
-        """Whether some values come from a strategy, so that an input can be made only through Hypothesis."""
+        self.strategies: set[StrategyOrigin] = set()
+        """Where the strategies in the hints came from. With any, only Hypothesis can make an input."""
         self.records: set[type] = set()
         """The classes whose instances are made by calling their constructors."""
 
@@ -55,9 +67,9 @@ class HintReader:
             return self.kind(arguments[0], [*bounds.flat(arguments[1:]), *constraints])
         if strategies := [each for each in constraints if is_strategy(each)]:
             others = [each for each in constraints if not is_strategy(each)]
-            return self._meeting(self._drawn(Stated(strategies[-1])), others, hint)
+            return self._meeting(self._drawn(Stated(strategies[-1]), StrategyOrigin.ANNOTATED), others, hint)
         if registered := inferred.registered(hint):
-            return self._meeting(self._drawn(registered), constraints, hint)
+            return self._meeting(self._drawn(registered, StrategyOrigin.REGISTERED), constraints, hint)
         if origin is typing.Final:
             return self.kind(arguments[0], constraints)
         if isinstance(hint, dataclasses.InitVar):
@@ -98,6 +110,8 @@ class HintReader:
             return self._drawn(inferred.matching(bounds.stated(left, "pattern")))
         if hint is str or hint is bytes or hint is typing.LiteralString:
             return bounds.strings(bytes if hint is bytes else str, *bounds.lengths(left))
+        if hint is uuid.UUID:
+            return _uuids(left)
         if collection := self._collection(hint, origin, arguments, left):
             return collection
         if isinstance(origin, type) and (instances := self._instances(hint, origin)):
@@ -207,9 +221,9 @@ class HintReader:
         bound = variable.__bound__
         return self.kind(int if bound is None or _allows_int(bound) else bound, constraints)
 
-    def _drawn(self, kind: Kind) -> Kind:
+    def _drawn(self, kind: Kind, origin: StrategyOrigin = StrategyOrigin.INFERRED) -> Kind:
         """Note that the kind's values come from a strategy, and give the kind back."""
-        self.met_a_strategy = True
+        self.strategies.add(origin)
         return kind
 
     def _meeting(self, kind: Kind, constraints: Sequence[Any], hint: Any) -> Kind:
@@ -246,6 +260,21 @@ def _paths(path: type[pathlib.PurePath]) -> Kind:
         return [list(str(value))]
 
     return Composite([pieces], build, take_apart)
+
+
+def _uuids(constraints: list[Any]) -> Kind:
+    """UUIDs, of the version that pydantic may ask for. Those of `st.from_type` never shrink or repeat."""
+    version = bounds.stated(constraints, "uuid_version")
+    constraints[:] = [each for each in constraints if not hasattr(each, "uuid_version")]
+
+    def take_apart(value: Any, loosely: bool) -> list[int]:
+        value = untagged(uuid.UUID, value) if loosely else value
+        if type(value) is not uuid.UUID or version not in (None, value.version):
+            raise NotOfTheKind
+        return [value.int]
+
+    numbers = bounds.integers([annotated_types.Ge(0), annotated_types.Lt(2**128)])
+    return Composite([numbers], lambda number: uuid.UUID(int=number, version=version), take_apart)
 
 
 def _flags(flag: type[enum.Flag]) -> Kind:
