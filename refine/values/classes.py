@@ -12,9 +12,8 @@ from typing import Any
 
 from .copying import share
 from .hints import stood_for
-from .parts import is_standard
+from .parts import VALUE_MODULES, is_standard
 
-_VALUE_MODULES = frozenset({"datetime", "decimal", "fractions", "ipaddress", "pathlib", "uuid"})
 _ALWAYS_PLAIN = frozenset({"builtins", "collections", "collections.abc", "typing", "types"})
 
 
@@ -25,7 +24,7 @@ class KnownClasses:
         """`stated` are the classes of the inputs and of `returns`. The `functions` may close over more."""
         stated = set(stated)
         own = {kind for kind in stated if kind.__module__ not in _ALWAYS_PLAIN}
-        self.modules = _VALUE_MODULES | {module, *(kind.__module__ for kind in own)}
+        self.modules = VALUE_MODULES | {module, *(kind.__module__ for kind in own)}
         """The names of the modules all of whose classes are known."""
         closed_over = [value for function in functions for value in _closure(function)]
         visible = [*vars(sys.modules.get(module, object)).values(), *closed_over]

@@ -14,7 +14,17 @@ from collections import abc
 from collections.abc import Iterator
 from typing import Any
 
-from .parts import ATOMS, MAPPINGS, SEQUENCES, all_atoms, attributes, contents, is_named_tuple, is_ordinary
+from .parts import (
+    ATOMS,
+    MAPPINGS,
+    SEQUENCES,
+    VALUE_MODULES,
+    all_atoms,
+    attributes,
+    contents,
+    is_named_tuple,
+    is_ordinary,
+)
 
 _WITHOUT_SHARING = 2
 """The last version of `marshal` that writes equal atoms alike, whether or not they are one object."""
@@ -51,7 +61,7 @@ def _serialized(value: Any, set_depth: int = 3) -> Iterator[bytes]:
         if id(value) in seen:
             yield b"again %d;" % seen[id(value)]
             continue
-        if not isinstance(value, (tuple, frozenset)):
+        if not (isinstance(value, (tuple, frozenset)) or kind.__module__ in VALUE_MODULES):
             seen[id(value)] = len(seen)
         yield f"{kind.__module__}.{kind.__qualname__};".encode()
         if kind is list and all_atoms(value):

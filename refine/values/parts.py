@@ -20,6 +20,8 @@ FACTORIES = (bool, int, float, str, bytes, list, tuple, set, frozenset, dict)
 """The classes that can be the factory of a `defaultdict` in an input."""
 BOOKKEEPING = ("__pydantic_fields_set__", "__pydantic_extra__", "__pydantic_private__")
 """The attributes that a pydantic model has beside its fields."""
+VALUE_MODULES = frozenset({"datetime", "decimal", "fractions", "ipaddress", "pathlib", "uuid", "zoneinfo"})
+"""The standard modules whose classes are values that never change."""
 
 Walk = Generator["Walk", Any, Any]
 """A recursive function that writes `yield f(part)` for each recursive call. `walk` runs it."""

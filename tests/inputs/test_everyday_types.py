@@ -151,6 +151,7 @@ def read(hint, data):
 
 def test_a_given_input_needs_no_tags():
     assert read(tuple[date, Stock], ["2020-02-29", {"count": 4}]) == (date(2020, 2, 29), Stock(Count=4))
+    assert read(NDArray[np.uint8], [[1] * 9] * 2).shape == (2, 9)
 
 
 @pytest.mark.parametrize(

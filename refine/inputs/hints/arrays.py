@@ -21,7 +21,7 @@ _DTYPES = (
 )
 """Those that an abstract type such as `np.floating` stands for, the simplest first."""
 _WIDEST = 6
-"""The greatest length of each axis but the first."""
+"""The greatest length of each axis but the first. Only a matrix may also be wider."""
 
 
 def kind_of(hint: Any) -> Kind | None:
@@ -98,12 +98,19 @@ def _scalars(numpy: Any, dtype: Any) -> Kind:
     return Composite([_items(numpy, dtype)], lambda item: _new(numpy, item, dtype)[()], take_apart)
 
 
+def _lengths() -> Kind:
+    """Numbers that are sampled as the lengths of lists are, so that they are never absurdly large."""
+    return Composite([Collection(list, OneOf([None]))], len, lambda length, loosely: [[None] * length])
+
+
 def _arrays(numpy: Any, dtype: Any, axes: list[int | None]) -> Kind:
     """The arrays with these axes. Each is made from the lengths of its later axes, and a list of items.
 
     The items fill as many rows as they need, and the last row is padded with zeros.
     """
     any_width = bounds.integers([annotated_types.Ge(0), annotated_types.Le(_WIDEST)])
+    if axes == [None, None]:
+        any_width = Union([any_width, _lengths()])
     widths = [any_width if each is None else OneOf([each]) for each in axes[1:]]
     most = math.prod(_WIDEST if each is None else each for each in axes)
     is_fixed = not axes or axes[0] is not None
