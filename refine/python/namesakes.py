@@ -8,7 +8,6 @@ import copy
 import dataclasses
 import enum
 import functools
-import inspect
 import operator
 from collections import deque
 from typing import Any
@@ -18,6 +17,7 @@ from ..values.classes import KnownClasses
 from ..values.comparing import same
 from ..values.parts import ATOMS, Walk, all_atoms, attributes, emptied, is_ordinary, set_attributes, walk
 from ..values.stand_ins import Foreign, named_parts
+from .layouts import can_hold, keywords_of, rebuilt, with_attributes
 from .versions import ModulePairs, classes_in_module
 
 
@@ -50,7 +50,7 @@ class Namesakes(KnownClasses):
         return super().__contains__(kind)
 
     def recognised(self, value: Any) -> Any:
-        """No constructor runs, since the reference's might mend a wrong value."""
+        """The attributes are copied if they can be, since the reference's constructor might mend them."""
         kind: Any = type(value)
         old: Any = self._old_classes.get(kind)
         if old is None:
@@ -65,9 +65,9 @@ class Namesakes(KnownClasses):
             return tuple.__new__(old, map(parts.get, old._fields))
         if not is_ordinary(old):
             return value
-        made = object.__new__(old)
-        set_attributes(made, (attributes(value) if is_ordinary(kind) else {}) | parts)
-        return made
+        if _field_names(old) is not None:
+            return with_attributes(old, (attributes(value) if old.__dictoffset__ else {}) | parts)
+        return with_attributes(old, attributes(value)) if can_hold(old, value) else rebuilt(value, old)
 
     def translated(self, input: Any) -> tuple[Any, ...]:
         """The arguments of an input, with instances of the implementation's classes."""
@@ -136,6 +136,8 @@ class _Translation:
         if hasattr(kind, "_fields") and hasattr(new or kind, "_fields"):
             return tuple.__new__(new or kind, (yield self.each(value)))
         if is_ordinary(kind) and is_ordinary(new or kind):
+            if new and not (can_hold(new, value) and _field_names(new) == _field_names(kind)):
+                return rebuilt(value, new)
             made = self._made[id(value)] = object.__new__(new or kind)
             held = attributes(value)
             set_attributes(made, dict(zip(held, (yield self.each(held.values())), strict=True)))
@@ -150,7 +152,7 @@ def _constructor_arguments(value: Any, new: Any) -> dict[str, Any] | None:
     They are known if the value's own class makes it again from them, and the new class takes them all.
     """
     old: Any = type(value)
-    old_names, new_names = _keywords(old), _keywords(new)
+    old_names, new_names = keywords_of(old), keywords_of(new)
     if old_names is None or new_names is None:
         return None
     if not ({name for name in new_names if new_names[name]} <= old_names.keys() <= new_names.keys()):
@@ -165,15 +167,3 @@ def _constructor_arguments(value: Any, new: Any) -> dict[str, Any] | None:
         name in theirs and (theirs[name] is part or same(part, theirs[name])) for name, part in ours.items()
     )
     return given if is_alike else None
-
-
-@functools.cache
-def _keywords(kind: type) -> dict[str, bool] | None:
-    """Whether each parameter of the class's constructor is required. None unless all can go by keyword."""
-    try:
-        parameters = inspect.signature(kind).parameters.values()
-    except (ValueError, TypeError):
-        return None
-    if any(each.kind not in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY) for each in parameters):
-        return None
-    return {each.name: each.default is each.empty for each in parameters}

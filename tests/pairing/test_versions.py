@@ -7,6 +7,7 @@ import pytest
 
 from refine import RefineError, check
 from refine.errors import SpecError
+from refine.python.layouts import can_hold, rebuilt
 
 SHAPES = """
 import enum
@@ -71,6 +72,31 @@ def test_an_optional_parameter_that_the_implementation_lacks_is_left_out():
     assert report and "nothing was passed for the reference's reverse" in str(report)
     with pytest.raises(RefineError, match="the reference itself"):
         checked(ordered, ordered)
+
+
+def test_an_instance_of_another_layout_is_made_again_only_if_nothing_is_lost():
+    class Old:
+        def __init__(self, text):
+            self._number = int(text)
+
+        number = property(lambda self: self._number)
+
+    class New:
+        def __init__(self, text):
+            self._digits = text
+
+        number = property(lambda self: int(self._digits) % 100)
+
+        def __str__(self):
+            return self._digits
+
+    assert not can_hold(Old, New("7")) and rebuilt(New("7"), Old).number == 7
+    with pytest.raises(RefineError, match="differs in number"):
+        rebuilt(New("700"), Old)
+    hiding = New("7")
+    hiding._sign = -1
+    with pytest.raises(RefineError, match="make it again"):
+        rebuilt(hiding, Old)
 
 
 @pytest.mark.slow
