@@ -77,10 +77,6 @@ def _read_offset(parts: list[str]) -> datetime.timezone:
     return datetime.timezone(offset, *parts[1:])  # type: ignore[arg-type]
 
 
-def _by_steps(kind: Any) -> Tag:
-    return Tag(f"${kind.__name__}", kind, lambda it: [it.start, it.stop, it.step], lambda parts: kind(*parts))
-
-
 _NETWORK_CLASSES = [
     getattr(ipaddress, f"IPv{version}{noun}")
     for version in (4, 6)
@@ -107,7 +103,7 @@ TAGS = [
     Tag("$purepath", pathlib.PurePosixPath, str, pathlib.PurePosixPath),
     Tag("$windowspath", pathlib.PureWindowsPath, str, pathlib.PureWindowsPath),
     *(Tag(f"${kind.__name__.lower()}", kind, str, kind) for kind in _NETWORK_CLASSES),
-    *map(_by_steps, (range, slice)),
+    Tag("$range", range, lambda it: [it.start, it.stop, it.step], lambda parts: range(*parts)),
 ]
 
 
