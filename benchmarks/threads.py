@@ -18,6 +18,7 @@ from typing import Any
 import refine
 from refine.inputs.constants import Constants
 from refine.inputs.limits import Limits
+from refine.options import Options
 from refine.project.narrowed import Narrowed
 from refine.threads.scenarios.scenario import CLOSING, SETUP, Scenario
 
@@ -75,7 +76,9 @@ def stress(race: Any, seed: int, library: str) -> None:
     """Stress-test with refine's scenarios and judge, and exit with 1 at a failure. Python switches often."""
     spec = runpy.run_path(str(FOLDER / "contracts.py"))[race.spec]
     racy = runpy.run_path(str(FOLDER / "objects.py")).get(f"Racy{race.name}")
-    scenarios = Narrowed(spec, None, (), 2).domain.generator.shaped(Random(seed), Limits(), Constants())
+    scenarios = Narrowed(spec, Options(threads=2)).domain.generator.shaped(
+        Random(seed), Limits(), Constants()
+    )
     deadline, loaded = time.monotonic() + STRESS_SECONDS, ctypes.CDLL(library)
     sys.setswitchinterval(1e-6)
     threading.excepthook = lambda _: None

@@ -82,8 +82,6 @@ class ByOperations(Judge[Script]):
         return ByOperations(self.model.with_tolerance(tolerance), self.strategies)
 
     def contract(self, input: Script) -> Membership | None:
-        if not input.new:
-            return None
         is_inside = self.model.accepts(input.new) if input.steps else self.model.made(input.new).found
         return None if is_inside else "outside"
 

@@ -18,6 +18,7 @@ from refine.checking import cases
 from refine.impl.heap import Heap
 from refine.inputs.constants import Constants
 from refine.inputs.limits import Limits
+from refine.options import Options
 from refine.project.narrowed import Narrowed
 from refine.threads.scheduling import choosing
 
@@ -234,7 +235,7 @@ def test_what_happens_once_in_a_process_can_race():
 
 
 def test_the_first_use_and_each_size_are_among_the_cases():
-    generator = Narrowed(get_spec("map.mutable"), None, (), 2).domain.generator
+    generator = Narrowed(get_spec("map.mutable"), Options(threads=2)).domain.generator
     aimed = list(filter(None, generator.aimed(Random(1), Limits(), Constants())))
     assert any(each.first_use for each in aimed)
     keys = [{each.script.steps[at].arguments[:1] for at in each.steps_of(0)} for each in aimed]
@@ -334,7 +335,7 @@ def test_a_spin_that_cannot_be_seen_is_no_alarm():
     ],
 )
 def test_calls_that_are_unsafe_in_some_order_are_outside_the_contract(spec, data):
-    spec = Narrowed(get_spec(spec), None, (), 2)
+    spec = Narrowed(get_spec(spec), Options(threads=2))
     assert spec.contract(spec.domain.codec.from_json(data, Limits())) == "outside"
 
 

@@ -19,7 +19,7 @@ from ...values.classes import KnownClasses
 from ...values.copying import fresh
 from ...values.parts import ATOMS, all_atoms
 from ...values.raised import Raised, origin_of
-from ...values.results import snapshot
+from ...values.results import Endless, snapshot
 from ..script import CONSTRUCTOR, Step, written
 from .blueprints import Blueprint, blueprint_of, sort_key
 from .surroundings import Surroundings
@@ -60,8 +60,17 @@ class Run:
         self.numbers: dict[int, int] = {}
         """By id, the numbers of the parts of a copy whose sets may be in any order."""
         self.is_cut_short = False
+        self.ending: BaseException | None = None
+        """What `choose` has raised. It ends the run, even if the model catches it."""
 
     def choose(self, values: Iterable[Any]) -> Any:
+        try:
+            return self._chosen(values)
+        except BaseException as error:
+            self.ending = self.ending if isinstance(error, Exception) else error
+            raise
+
+    def _chosen(self, values: Iterable[Any]) -> Any:
         listed = self._listed(values)
         if not listed:
             raise NoValue
@@ -143,6 +152,10 @@ class ModelClass:
             return result, instance
         except (AssertionError, RefineError):
             raise
+        except Endless:
+            raise SpecError(
+                f"the model's {written(step)} gives items without end. Let it give a few."
+            ) from None
         except (RecursionError, MemoryError, SystemExit) as error:
             cause = blame_spec(error, self.kind)
             raise SpecError(f"{cause}\nThe call was {written(step)}. Keep it out with `assert`.") from error
@@ -150,6 +163,8 @@ class ModelClass:
             return replace(Raised.of(type(error)), origin=origin_of(error)), instance
         finally:
             running.reset(token)
+            if run.ending:
+                raise run.ending
 
     def _called(self, instance: Any, step: Step) -> tuple[Any, Any]:
         name, arguments = step

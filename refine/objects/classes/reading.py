@@ -80,6 +80,12 @@ class ClassReading:
         for name, unfilled in self._unfilled.items():
             called = self._kind.__name__ if name == CONSTRUCTOR else name
             found.append(f"nothing was passed to {called} for {', '.join(unfilled)}")
+        if giving_objects := [
+            name
+            for name, each in self._calls.items()
+            if not self._is_observed(each) and each.hints["return"] is not type(None)
+        ]:
+            found.append(f"the object that {', '.join(giving_objects)} returns was not compared")
         if not any(map(self._is_observed, self._calls.values())):
             found.append("no method returns a result, so only exceptions were compared")
         return found
