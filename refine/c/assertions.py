@@ -27,7 +27,7 @@ def hooks_for(prototype: Prototype) -> Hooks:
         f"#define PARAMETERS {', '.join(f'{each} x{at}' for at, each in enumerate(types))}\n"
         f"#define ARGUMENTS {', '.join(f'x{at}' for at in range(len(types)))}\n"
     )
-    return Hooks((Path(__file__).with_suffix(".c"),), header_with(header), (), ())
+    return Hooks((Path(__file__).parent / "building/assertions.c",), header_with(header), (), ())
 
 
 def guard(function: CFunction) -> None:

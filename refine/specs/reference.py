@@ -151,9 +151,8 @@ class Reference:
                 f"the reference also changes {' and '.join(ignored)}, but only what it returns was compared"
             )
         fixed = self.function.keywords if isinstance(self.function, functools.partial) else {}
-        if unused := [
-            each.name for each in parameters_of(self.function) if each.name not in (*self.names, *fixed)
-        ]:
+        rest = parameters_of(self.function)[self._by_position :]
+        if unused := [each.name for each in rest if each.name not in (*self.names, *fixed)]:
             found.append(f"nothing was passed for the reference's {', '.join(unused)}")
         return found
 

@@ -1,6 +1,6 @@
 /* Lets a failed `assert` in a reference end the call, and not the process.
  *
- * assertions.py defines RESULT, PARAMETERS and ARGUMENTS from the reference's prototype.
+ * c/assertions.py defines RESULT, PARAMETERS and ARGUMENTS from the reference's prototype.
  */
 #include <setjmp.h>
 #include <stdint.h>
