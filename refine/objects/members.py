@@ -137,57 +137,52 @@ class MemberWriter(PythonWriter):
 
 def members_of(model: Model, instance: Any, maker: str, options: Options) -> Members:
     """The members that serve the operations. `maker` is the call that made the instance, for errors."""
-    names = {each: [options.renamed.get(each, each)] for each in model.methods}
-    names = {
-        each: [name] if _has(instance, name, model.methods[each]) else [] for each, [name] in names.items()
-    }
-    as_mapping = _is_mapping(instance) and (
-        bool(options.renamed or options.operation_args) or not all(names.values())
-    )
-    for each in (
-        names.keys() & _IN_A_MAPPING.keys() - {*options.renamed, *options.operation_args}
-        if as_mapping
-        else ()
-    ):
-        names[each] = _in_a_mapping(instance, model.methods[each], names[each])
+    methods, stated_args = model.methods, options.operation_args
+    wanted = {each: options.renamed.get(each, each) for each in methods}
+    names = {each: [name] if _has(instance, name, methods[each]) else [] for each, name in wanted.items()}
+    spec_is_a_map = "put" in methods and len(methods["put"].parameters) == 2
+    uses_items = spec_is_a_map and _is_mapping(instance) and not all(names.values())
+    if uses_items:
+        for each in methods.keys() & _IN_A_MAPPING.keys() - {*options.renamed, *stated_args}:
+            names[each] = _in_a_mapping(instance, methods[each], names[each])
     if missing := [each for each in names if not names[each]]:
-        present, used = _public_names(instance), {name for each in names.values() for name in each}
+        present = [each for each in dir(instance) if each in _SYNTAX or not each.startswith("_")]
+        unused = [name for name in present if not any(name in each for each in names.values())]
         fitting = {
-            each: [
-                name for name in present if name not in used and _suits(instance, name, model.methods[each])
-            ]
-            for each in missing
+            each: [name for name in unused if _suits(instance, name, methods[each])] for each in missing
         }
-        wanted = " or ".join(options.renamed.get(each, each) for each in missing)
-        raise lacking(model, options, f"{maker} has no method {wanted}", present, fitting)
-    members = {
-        each: [
-            _member(instance, name, model.methods[each], options.operation_args.get(each))
-            for name in names[each]
-        ]
-        for each in names
-    }
-    if as_mapping:
-        members = {each: [_taking_absent_keys(one, model, each) for one in members[each]] for each in members}
-    return members
+        cause = f"{maker} has no method {' or '.join(wanted[each] for each in missing)}"
+        raise lacking(model, options, cause, present, fitting)
+
+    def member(operation: str, name: str) -> Member:
+        found = _member(instance, name, methods[operation], stated_args.get(operation))
+        is_named_in_mapping = operation in options.renamed and isinstance(instance, Mapping)
+        if uses_items or name in _SYNTAX or is_named_in_mapping:
+            return _taking_absent_keys(found, model, operation)
+        return found
+
+    return {each: [member(each, name) for name in names[each]] for each in names}
 
 
 def _is_mapping(instance: Any) -> bool:
     """Whether the object has a mapping's item methods. Many that do are not registered as a Mapping."""
-    has_items = all(hasattr(type(instance), each) for each in _IN_A_MAPPING.values() if each != "__len__")
+    has_items = all(hasattr(type(instance), each) for each in ("__getitem__", "__setitem__", "__delitem__"))
     return has_items and not isinstance(instance, Sequence)
 
 
 def _in_a_mapping(instance: Any, method: Method, own: list[str]) -> list[str]:
-    """The names that serve an operation in a mapping: the special method, and any of the spec's name."""
+    """The names that serve an operation in a mapping: the special method, and `own` if that is a method."""
     special = _IN_A_MAPPING[method.name]
     if not _has(instance, special, method) or _SYNTAX[special][0] != len(method.parameters):
         return own
-    own = [name for name in own if _suits(instance, name, method)]
-    if special == "__getitem__" and own and _makes_up_values(instance):
+    # An attribute `size` may be a cache's capacity.
+    own = [name for name in own if not _is_attribute(instance, name) and _suits(instance, name, method)]
+    if special in ("__setitem__", "__delitem__") and method.observed:  # These give no result.
+        return own if own or not may_be_none(method.returns) else [special]
+    if own and inspect.iscoroutinefunction(getattr(instance, own[0])):
         return own
-    if own and _is_attribute(instance, own[0]):
-        return [special]  # An attribute `size` may be a cache's capacity.
+    if own and special == "__getitem__" and _makes_up_values(instance):
+        return own
     return [special, *own]
 
 
@@ -203,12 +198,8 @@ def _makes_up_values(instance: Any) -> bool:
 def _taking_absent_keys(member: Member, model: Model, operation: str) -> Member:
     """A mapping's member, with its KeyError for an absent key allowed if the spec has none there."""
     method = model.methods[operation]
-    if (
-        len(member.arrangement.slots) != 1
-        or len(method.parameters) != 1
-        or operation == member.name in _SYNTAX
-        or _spec_raises(model, method)
-    ):
+    takes_just_a_key = len(member.arrangement.slots) == len(method.parameters) == 1
+    if not takes_just_a_key or operation in _SYNTAX or _spec_raises(model, method):
         return member
     if member.name == "__getitem__" and may_be_none(method.returns):
         return replace(member, absent_key="value_at")
@@ -227,26 +218,17 @@ def _spec_raises(model: Model, method: Method) -> bool:
 
 
 def _is_attribute(instance: Any, name: str) -> bool:
-    """Whether the member is a property or a plain value. A property is not run, since it may raise."""
-    found = inspect.getattr_static(instance, name, None)
-    if isinstance(found, property):
-        return True
+    """Whether the member is a value to read, and not one to call. A property that raises is one to read."""
     try:
         return not callable(getattr(instance, name))
     except Exception:
-        return found is not None
+        return inspect.getattr_static(instance, name, None) is not None
 
 
 def _has(instance: Any, name: str, method: Method) -> bool:
     if name in _SYNTAX:
         return any(getattr(type(instance), each, None) for each in (name, *_FALLBACKS.get(name, ())))
-    if method.parameters:
-        return callable(getattr(instance, name, None))
-    return _is_attribute(instance, name) or hasattr(instance, name)
-
-
-def _public_names(instance: Any) -> list[str]:
-    return [each for each in dir(instance) if each in _SYNTAX or not each.startswith("_")]
+    return not method.parameters if _is_attribute(instance, name) else hasattr(instance, name)
 
 
 def _suits(instance: Any, name: str, method: Method) -> bool:
@@ -265,12 +247,11 @@ def _member(instance: Any, name: str, method: Method, args: str | None = None) -
     """The member of this name, with what each of its parameters receives: by `args`, or else by a guess."""
     roles = Roles(tuple(method.parameters))
     if name in _SYNTAX:
-        is_own = name in (method.name, _IN_A_MAPPING.get(method.name)) and _SYNTAX[name][0] == len(
-            roles.needed
-        )
-        names = roles.needed if is_own else ("index", "assigned")[: _SYNTAX[name][0]]
+        count = _SYNTAX[name][0]
+        is_own = name in (method.name, _IN_A_MAPPING.get(method.name)) and count == len(roles.needed)
+        names = roles.needed if is_own else ("index", "assigned")[:count]
         parameters = [Parameter(each, Parameter.POSITIONAL_ONLY) for each in names]
-    elif _is_attribute(instance, name) and not (roles.needed and callable(getattr(instance, name, None))):
+    elif _is_attribute(instance, name):
         return Member(name, Arrangement(()), is_attribute=True)
     else:
         parameters = parameters_of(getattr(instance, name))

@@ -34,20 +34,21 @@ def lacking(
     if 0 < len(guesses) < _MOST_GUESSES:  # A name that another operation cannot do without is ruled out.
         candidates = {each: list(dict.fromkeys(guess[each] for guess in guesses)) for each in candidates}
     filled = {each: names[0] if len(names) == 1 else _UNKNOWN for each, names in candidates.items()}
-    form = [
-        f"Say which is which, as in --operations {shlex.quote(options.operations_with(kept, filled, {}))}"
-    ]
-    form += [f"  {each}: {_by_signature(names)}" for each, names in candidates.items()]
-    cause = f"{cause}. {listing(present)}"
+    form = f"Say which is which, as in --operations {shlex.quote(options.operations_with(kept, filled, {}))}"
+    lines = [f"{cause}. {listing(present)}"]
     if unmatched:
-        cause += f"No signature fits {' or '.join(unmatched)}. Write what is missing, or leave it out."
+        lines[0] += f"No signature fits {' or '.join(unmatched)}. Write what is missing, or leave it out."
+    # These lines also follow names that pass: the name that is meant may be one that fails.
+    if several := {each: names for each, names in candidates.items() if len(names) > 1}:
+        lines.append("Several signatures fit. Give the name that is meant, since a faulty one does not pass:")
+        lines += [f"  {each}: may be {', '.join(names)}" for each, names in several.items()]
     found = [each for each in model.methods if each not in fitting]
     shows_results = any(model.methods[each].observed for each in found)
     return Unclear(
-        cause.strip(),
+        "\n".join(map(str.rstrip, lines)),
         [Options(operations=options.operations_with(found, {}, {}))] if shows_results else [],
         renamings=[Options(operations=options.operations_with(kept, guess, {})) for guess in guesses],
-        form="\n".join(form) if candidates else "",
+        form=form if candidates else "",
     )
 
 
@@ -57,16 +58,12 @@ def listing(names: Sequence[str]) -> str:
     return f"The code has {', '.join(names[:_MOST_LISTED])}{more}. " if names else ""
 
 
-def _by_signature(names: Sequence[str]) -> str:
-    return f"only the signature of {names[0]} fits" if len(names) == 1 else f"may be {', '.join(names)}"
-
-
 def _likeliest_first(wanted: str, names: Collection[str]) -> list[str]:
     """The names that are most like the wanted one, and the shortest among those that are not like it."""
 
     def distance(name: str) -> tuple[float, int]:
         likeness = difflib.SequenceMatcher(None, wanted.strip("_"), name.lower()).ratio()
-        return -likeness if likeness > 0.5 else 0, len(name)
+        return -likeness if likeness > 0.5 else 0, len(name.strip("_"))
 
     return sorted(sorted(names), key=distance)[:_MOST_CANDIDATES]
 

@@ -76,6 +76,7 @@ def test_one_error_lists_what_is_missing_with_names_that_were_tried():
     with pytest.raises(RefineError, match=r"put or remove or size\. The code has count, ") as raised:
         check("map.mutable", Table)
     assert f"Small cases pass with --operations {NAMES}" in str(raised.value)
+    assert "remove: may be has, delete" in str(raised.value)  # The one that is meant may be faulty.
     with pytest.raises(RefineError, match="put=set,get,remove=NAME,size=count\n") as raised:
         check("map.mutable", Keeping)
     assert "remove: may be " in str(raised.value)
@@ -112,6 +113,80 @@ class Wrapping(MutableMapping):
 @pytest.mark.parametrize("mapping", [dict, Counter, Wrapping])
 def test_a_mapping_fits_as_it_is(mapping):
     assert check("map.mutable", mapping, input=SCRIPT)
+
+
+class Row(Table):
+    """Its item methods go by position."""
+
+    def __getitem__(self, at):
+        return [*self._entries][at]
+
+    def __setitem__(self, at, value):
+        self._entries[self[at]] = value
+
+    def __delitem__(self, at):
+        del self._entries[self[at]]
+
+    def __len__(self):
+        return self.count
+
+    remove = Table.delete
+
+
+class Emptied:
+    def remove(self, item: int) -> None:
+        pass
+
+    def size(self) -> int:
+        return 0
+
+
+def test_item_methods_are_used_only_where_a_maps_operation_is_missing():
+    assert check("map.mutable", Row, operations="put=set,get,remove,size=count", input=SCRIPT)
+    assert check(
+        Emptied, Row, operations="remove,size=count", input={"operations": [["remove", 0], ["size"]]}
+    )
+    with pytest.raises(RefineError, match="has no method size"):
+        check(Emptied, Row, input={"operations": [["remove", 0]]})
+
+
+class Telling(dict):
+    def remove(self, key: int) -> bool:
+        return self.pop(key, None) is not None
+
+
+class TellingMap:
+    def __init__(self):
+        self.keys = set()
+
+    def put(self, key: int, value: int) -> None:
+        self.keys.add(key)
+
+    def remove(self, key: int) -> bool:
+        had, self.keys = key in self.keys, self.keys - {key}
+        return had
+
+
+def test_del_does_not_stand_for_a_remove_that_has_a_result():
+    assert check(TellingMap, Telling, input={"operations": [["put", 1, 5], ["remove", 1], ["remove", 1]]})
+
+
+class Loading:
+    def load(self, key: int) -> int | None:
+        return None
+
+    def store(self, key: int, value: int) -> None:
+        pass
+
+
+def test_an_item_method_that_is_named_takes_an_absent_key():
+    names = "store=__setitem__,load=__getitem__"
+    assert check(Loading, dict, operations=names, input={"operations": [["load", 1]]})
+
+
+def test_a_property_may_give_the_method():
+    delegating = type("Delegating", (Table,), {"count": property(lambda self: self._entries.__len__)})
+    assert check("map.mutable", delegating, operations=NAMES, input=SCRIPT)
 
 
 def deletes_twice(self, key):
@@ -242,6 +317,16 @@ def test_c_functions_are_matched_by_their_signatures():
         check("map.mutable", "t.c:t", no_sanitizers=True)
     report = check("map.mutable", "t.c:t", operations="put=t_set,get,remove=delete,size=count", input=SCRIPT)
     assert "t_set(subject, 1, 5)" in report.counterexample.script
+
+
+@pytest.mark.slow
+def test_a_pointer_for_a_result_is_not_taken_for_a_handle():
+    Path("t.c").write_text("""
+        void t_set(long key, long value) {}
+        int t_get(long k, long *out) { return 0; }
+    """)
+    with pytest.raises(RefineError, match="--operations put=set,get\n"):
+        check("map.mutable", "t.c:t", no_sanitizers=True)
 
 
 @pytest.mark.slow

@@ -122,6 +122,8 @@ class Lifetime:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        if not self._create:
+            return ("no function set the object up; if one must, name it after the colon",)
         if "capacity" not in self.roles or "buffer" in self.roles or "capacity" in self._new:
             return ()
         return ("no script outgrew its capacity; if the object can grow, see Capacity in docs/c.md",)

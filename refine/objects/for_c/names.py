@@ -9,7 +9,7 @@ from ...errors import RefineError
 from ...options import Options
 from ..model import Model
 from ..naming import lacking, listing
-from .offers import handle_of, has_no_handle, offer_for, suits, without_subject
+from .offers import handle_of, has_no_handle, offer_for, suits, takes, without_subject
 
 _SET_UP = ("init", "initialize", "initialise", "setup")
 _CREATE = ("create", "new", "make", "alloc", "init", "open", "construct", *_SET_UP[1:])
@@ -48,8 +48,10 @@ def c_names(
     own = sorted(each for each in present if each.startswith(prefix)) or sorted(present)
     if missing := [each for each in found if each not in operations]:
         handle = handle_of(present.get(create))
-        if not operations:
-            is_static = not handle
+        if not (handle and operations):  # Too few functions may have been found to rule out a handle.
+            is_static = not handle and all(
+                takes(prototypes[each], without_subject(offers[each])) for each in operations
+            )
         ends_object = end and len(present[end].parameters) == (0 if is_static else 1)
         free = [
             each for each in own if each in others and each != create and not (ends_object and each == end)

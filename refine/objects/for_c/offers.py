@@ -46,13 +46,10 @@ def suits(prototype: Prototype, offer: Offer, subject: CType | None) -> bool:
 
     `subject` is the type by which the object's other functions know it, if that is known.
     """
-    roles = guess(prototype.parameters, offer).roles
-    types, gives = (
-        dict(zip(roles, (each.type for each in prototype.parameters), strict=True)),
-        prototype.returns,
-    )
     if not takes(prototype, offer):
         return False
+    roles, gives = guess(prototype.parameters, offer).roles, prototype.returns
+    types = dict(zip(roles, (each.type for each in prototype.parameters), strict=True))
     if subject and "subject" in types and _pointee(types["subject"]) != _pointee(subject):
         return False
     if offer.passed_on:
@@ -91,10 +88,8 @@ def has_no_handle(
         if stated != [""] and len(stated) == len(prototype.parameters):
             needs_none, may_take = "subject" not in stated, "subject" in stated
         else:
-            needs_none, may_take = (
-                takes(prototype, without_subject(offers[name])),
-                takes(prototype, offers[name]),
-            )
+            needs_none = takes(prototype, without_subject(offers[name]))
+            may_take = takes(prototype, offers[name])
         if not needs_none:
             return False
         with_handle.append(may_take)
