@@ -132,7 +132,7 @@ def _with_inputs(spec: Spec, reference: Reference, hints: dict[str, Any]) -> Spe
         return spec
     small = spec.domain.small if isinstance(spec.domain, UnknownInputs) else ()
     domain = domain_with(hints, reference.function, small, spec.module)
-    return _Paired(spec, ByReference, replace(reference, names=list(hints), domain=domain, _changed=set()))
+    return _Paired(spec, ByReference, replace(reference, names=list(hints), domain=domain))
 
 
 def _against_c(spec: Spec, target: Target, narrow: Narrow) -> Spec:

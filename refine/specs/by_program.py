@@ -159,14 +159,12 @@ class ByProgram(Judge[Iterable[Any]]):
         return queries.BUDGET + 100 * self.work(input)
 
 
-def other_types(allowed: tuple[Any, ...], result: Any) -> str:
+def other_types(allowed: tuple[Any, ...], result: Any, remedy: str = "returns=float") -> str:
     """An explanation for a rejected result that Python would call equal to an allowed one, or else ""."""
     with contextlib.suppress(Exception):  # A class of the spec may refuse the comparison.
         if freeze(result) in allowed:
-            if isinstance(result, int | float):
-                return (
-                    "it is equal, but of other types. If any equal number will do, say so with returns=float"
-                )
+            if {type(result), *map(type, allowed)} == {int, float}:
+                return f"it is equal, but of other types. If any equal number will do, say so with {remedy}"
             return "it is equal, but of other types"
     return ""
 

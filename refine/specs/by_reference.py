@@ -39,6 +39,20 @@ class _OutOfTime(BaseException):
     """Ends a search. It is no `Exception`, which the machine would blame on the spec."""
 
 
+class _Search(Search):
+    """A search of a reference's runs, which ends incomplete when its steps or its time are up."""
+
+    def __init__(self) -> None:
+        super().__init__(_STEPS)
+
+    def runs(self, program: Program[Any], state: Any) -> Iterator[tuple[Any, Any, int]]:
+        with contextlib.suppress(_OutOfTime):
+            yield from super().runs(program, state)
+
+    def results(self, program: Program[Any]) -> Iterator[Any]:
+        return (value for value, _, _ in self.runs(program, None))
+
+
 @dataclass
 class ByReference(Judge[Iterable[Any]]):
     """Judges a result by comparing it with those of the reference's runs."""
@@ -57,8 +71,8 @@ class ByReference(Judge[Iterable[Any]]):
                 del self._only[next(iter(self._only))]
             self._only[id(input)] = input, program.value
             return None
-        search = Search(_STEPS)
-        for _ in self._results(search, program):
+        search = _Search()
+        for _ in search.results(program):
             if not may_assert_after_choosing(self.reference.function):
                 return None
         if search.error:
@@ -72,16 +86,14 @@ class ByReference(Judge[Iterable[Any]]):
             if self._agree(program.value, result):
                 return "allowed"
             return self._rejected(input, program.value)
-        search, has_results = Search(_STEPS), False
-        for expected in self._results(search, program):
-            if self._agree(expected, result):
-                return "allowed"
-            has_results = True
+        search = _Search()
+        if any(self._agree(expected, result) for expected in search.results(program)):
+            return "allowed"
         if search.error or not search.complete:
             return "outside" if search.error else "undecided"
-        if not has_results:
-            raise self.reference.mistake(input, _NO_RESULT)
-        return "rejected"
+        for first in _Search().results(self._program(input)):
+            return self._rejected(input, first)
+        raise self.reference.mistake(input, _NO_RESULT)
 
     def with_tolerance(self, tolerance: float) -> "ByReference":
         return type(self)(self.reference, tolerance)
@@ -92,9 +104,7 @@ class ByReference(Judge[Iterable[Any]]):
         return "rejected" if is_smaller else "undecided"
 
     def results(self, input: Iterable[Any], limit: int) -> Results:
-        search, found = Search(_STEPS), Results((), complete=False)
-        with contextlib.suppress(_OutOfTime):
-            found = queries.list_results(search, self._program(input), None, RETURNED, limit)
+        found = queries.list_results(_Search(), self._program(input), None, RETURNED, limit)
         if found.complete and not (found.values or found.error):
             raise self.reference.mistake(input, _NO_RESULT)
         return found
@@ -108,12 +118,12 @@ class ByReference(Judge[Iterable[Any]]):
             return Rejection(f"the code raised {result.origin or result.text}", allowed)
         if allowed and all(type(each) is Raised for each in allowed):
             return Rejection(f"the reference raised {allowed[0].origin}", allowed)
-        return Rejection(other_types(allowed, result), allowed)
+        return Rejection(other_types(allowed, result, "`-> float` on the reference"), allowed)
 
     def in_detail(self, input: Iterable[Any], result: Any, rejection: Rejection) -> str:
         allowed = rejection.allowed
         if len(allowed) > 1:  # The few that are shown may be far off.
-            near = self._results(Search(_STEPS), self._program(input, result))
+            near = _Search().results(self._program(input, result))
             allowed = (*itertools.islice(near, MOST_COMPARED), *allowed)
         with contextlib.suppress(WrongType):  # Where the reference declares a float, 1 is not unlike 1.0.
             result, allowed = self._conform(result), tuple(map(self._conform, allowed))
@@ -133,13 +143,12 @@ class ByReference(Judge[Iterable[Any]]):
         return conformer(self.reference.returns, to_compare=True)
 
     def _rejected(self, input: Iterable[Any], expected: Any) -> Membership:
-        """Reject a result that is not the expected one, unless the reference does not repeat that itself."""
+        """Reject a result, unless the reference does not repeat its own first result, `expected`."""
         if type(expected) is TooLarge:
             return "undecided"
         deadline = time.thread_time() + _SECONDS_TO_REPEAT
         for _ in range(_REPEATS):
-            again = self._program(input)
-            if not (type(again) is Ret and same(expected, again.value)):
+            if not same(expected, next(_Search().results(self._program(input)), expected)):
                 raise self.reference.mistake(input, _NO_DATA if _holds_no_data(expected) else _UNSTEADY)
             if time.thread_time() > deadline:
                 break
@@ -157,10 +166,6 @@ class ByReference(Judge[Iterable[Any]]):
         vars(run)["__wrapped__"] = reference.function  # An error message then points there.
         guide = None if aim is None else _Aim(aim).new_guide
         return runs_of(run, guide, 1000 + 20 * reference.domain.work(input))
-
-    def _results(self, search: Search, program: Program[Any]) -> Iterator[Any]:
-        with contextlib.suppress(_OutOfTime):
-            yield from (value for value, _, _ in search.runs(program, None))
 
 
 _NO_RESULT = (

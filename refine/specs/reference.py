@@ -7,19 +7,20 @@ import inspect
 import itertools
 import sys
 import typing
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from inspect import Parameter
 from random import Random
 from typing import Any
 
-from ..errors import RefineError, SpecError, blame_spec, line_of
+from ..errors import RefineError, SpecError, blame_spec, is_authors, line_of
 from ..inputs.constants import Constants
 from ..inputs.domain import SpecDomain
 from ..inputs.limits import Limits
 from ..oracle.machine import Search
 from ..oracle.time_limit import time_limit
-from ..program.choosing import runs_of
+from ..program.choosing import choose, runs_of
+from ..program.reach import reached
 from ..program.source import required_names, signature_of
 from ..python.awaiting import Awaiter
 from ..values.classes import KnownClasses
@@ -36,6 +37,7 @@ _PROBES = 100
 """On how many inputs a function is tried, to see where it leaves its result."""
 _STEPS_A_PROBE = 50
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+_CACHED = type(functools.cache(len))
 BOUND_IT = (
     "If that input is not meant, say what is with `assert`, as in `assert 0 <= n <= 30`, or with --where."
 )
@@ -49,24 +51,40 @@ def parameters_of(function: Callable[..., Any]) -> list[Parameter]:
         return [Parameter("value", Parameter.POSITIONAL_ONLY)]
 
 
-def input_names(function: Callable[..., Any], by_hints: bool) -> list[str]:
-    """The parameters that are inputs: the required ones and, `by_hints`, optional ones that hints fill."""
+def input_names(function: Callable[..., Any], domain: Any) -> list[str]:
+    """The parameters that are inputs: the required ones, and optional ones that the domain or hints fill."""
     from ..inputs.hints.domain import domain_of_hints
 
     def is_filled(name: str) -> bool:
+        if domain is not None:
+            return isinstance(domain, Mapping) and name in domain
         try:
-            return bool(domain_of_hints(function, [name], (), ""))
+            return name[0] != "_" and bool(domain_of_hints(function, [name], (), ""))
         except SpecError:
             return False
 
-    # What a `partial` has fixed shows as a default.
-    fixed = function.keywords if isinstance(function, functools.partial) else {}
     return [
         each.name
         for each in parameters_of(function)
-        if each.kind not in _VARIADIC and each.name not in fixed
-        if each.default is each.empty or (by_hints and each.name[0] != "_" and is_filled(each.name))
+        if each.kind not in _VARIADIC and each.name not in _fixed(function)
+        if each.default is each.empty or is_filled(each.name)
     ]
+
+
+def _fixed(function: Callable[..., Any]) -> Mapping[str, Any]:
+    """The keywords that a `partial` passes. Its signature shows them as defaults."""
+    return function.keywords if isinstance(function, functools.partial) else {}
+
+
+def require_fit(function: Callable[..., Any], names: Sequence[str]) -> None:
+    """Raise unless the function can take a built-in domain's arguments. Its TypeError would be a result."""
+    try:
+        with contextlib.suppress(ValueError):  # It has no signature.
+            signature_of(function).bind(*names)
+    except TypeError:
+        raise SpecError(
+            f"{line_of(function)}: the reference must take the inputs of its domain: ({', '.join(names)})."
+        ) from None
 
 
 def declared_result(function: Callable[..., Any]) -> Any:
@@ -100,17 +118,12 @@ class Reference:
     raises: ExceptionClasses
     abstraction: Callable[..., Any] | None
     known: Callable[[], KnownClasses | None]
-    _changed: set[int] = field(default_factory=set)
-    """The positions of the arguments that the function was seen to change."""
 
     def result(self, input: Iterable[Any]) -> Any:
         """Call the function once, and copy its result just as an implementation's is copied."""
         arguments, outputs, known = fresh(list(input)), self.outputs, self.known()
         try:
-            value = self._called(arguments)
-            if outputs:
-                self._refuse_a_value(input, value)
-                value = left_in(outputs, arguments)
+            value = self._left_in_place(input, arguments) if outputs else self._called(arguments)
             if self.abstraction:
                 taken = arguments[: len(required_names(self.abstraction)) - 1]
                 value = abstracted(self.abstraction, taken, value, None)
@@ -128,9 +141,11 @@ class Reference:
     @functools.cached_property
     def outputs(self) -> tuple[int, ...]:
         """The positions of the arguments that are the result, if the function only ever returns None."""
-        if self.abstraction or self.declared not in (Any, type(None)) or not self._only_returns_none:
+        if self.abstraction or self.declared not in (Any, type(None)):
             return ()
-        return tuple(sorted(self._changed)) or self._changeable
+        values, changed = self._probed
+        only_none = all(each is None for each in values) and (values or self.declared is not Any)
+        return (changed or self._changeable) if only_none else ()
 
     @property
     def returns(self) -> Any:
@@ -143,31 +158,57 @@ class Reference:
 
     def caveats(self) -> list[str]:
         """Sentences on what the function does, or takes, that a check does not compare."""
-        self._only_returns_none  # noqa: B018 - That finds the changed arguments.
         found = []
-        ignored = [self.names[at] for at in sorted(self._changed) if at not in self.outputs]
+        ignored = [self.names[at] for at in self._probed[1] if at not in self.outputs]
         if ignored and not self.abstraction:
             found.append(
                 f"the reference also changes {' and '.join(ignored)}, but only what it returns was compared"
             )
-        fixed = self.function.keywords if isinstance(self.function, functools.partial) else {}
         rest = parameters_of(self.function)[self._by_position :]
-        if unused := [each.name for each in rest if each.name not in (*self.names, *fixed)]:
+        if unused := [each.name for each in rest if each.name not in (*self.names, *_fixed(self.function))]:
             found.append(f"nothing was passed for the reference's {', '.join(unused)}")
         return found
 
     def mistake(self, input: Iterable[Any], mistake: str) -> SpecError:
         return SpecError(f"{line_of(self.function)}: on {describe(input)} the reference {mistake}.")
 
-    def _refuse_a_value(self, input: Iterable[Any], value: Any) -> None:
+    def _left_in_place(self, input: Iterable[Any], arguments: Sequence[Any]) -> Any:
+        """Call the function, and give its `outputs`. Raise if the call shows that those are not all."""
+        others = [at for at in range(len(arguments)) if at not in self.outputs]
+        value, changed = self._watched(arguments, others)
+        if changed:
+            raise self.mistake(
+                input,
+                f"changes {self.names[changed[0]]}, which it left alone on the inputs that it was first "
+                f"tried on. Say what to compare: Spec(..., abstraction=lambda {', '.join(self.names)}, _: ...)",
+            )
         if value is not None and self.declared is Any:
             raise self.mistake(
                 input,
                 f"returns {describe(value, 60)}, after None on all the inputs that it was first tried on. "
                 "Give it a return hint, so that it is plain what its result is",
             )
+        return left_in(self.outputs, arguments)
+
+    def _watched(self, arguments: Sequence[Any], positions: Iterable[int]) -> tuple[Any, list[int]]:
+        """Call the function. Gives its value, and those of the positions whose arguments it changed."""
+        before = {at: fingerprint(arguments[at]) for at in positions if type(arguments[at]) not in ATOMS}
+        value = self._called(arguments)
+        return value, [at for at in before if fingerprint(arguments[at]) != before[at]]
+
+    @functools.cached_property
+    def _caches_of_choices(self) -> list[Any]:
+        """The function's cached helpers that choose. Each would keep its first choice for all runs."""
+        return [
+            each
+            for each in reached([self.function], set())
+            if type(each) is _CACHED and (code := getattr(each.__wrapped__, "__code__", None))
+            if is_authors(code.co_filename) and any(part is choose for part in reached([each], set()))
+        ]
 
     def _called(self, arguments: Sequence[Any]) -> Any:
+        for each in self._caches_of_choices:
+            each.cache_clear()
         count = self._by_position
         keywords = dict(zip(self.names[count:], arguments[count:], strict=False))
         with Awaiter() as awaiter:
@@ -198,16 +239,15 @@ class Reference:
         return tuple(sorted({at for at, value in pairs if type(value) not in ATOMS}))
 
     @functools.cached_property
-    def _only_returns_none(self) -> bool:
-        """Whether the function gave None, and nothing else, on the probes. This also fills `_changed`."""
-        values: list[bool] = []
+    def _probed(self) -> tuple[list[Any], tuple[int, ...]]:
+        """What the function returned on the probes, and the positions of the arguments that it changed."""
+        values, changed = [], set[int]()
 
         def probe(input: Any) -> None:
-            arguments = fresh(list(input))
-            before = list(map(fingerprint, arguments))
             with contextlib.suppress(Exception, SystemExit):
-                values.append(self._called(arguments) is None)
-                self._changed |= {at for at in self._changeable if fingerprint(arguments[at]) != before[at]}
+                value, positions = self._watched(fresh(list(input)), self._changeable)
+                values.append(value)
+                changed.update(positions)
 
         for input in self._probes if self._changeable else ():
             try:
@@ -215,7 +255,7 @@ class Reference:
                     list(Search(_STEPS_A_PROBE).runs(runs_of(functools.partial(probe, input)), None))
             except SpecError:  # If the input is among those to be checked, the check says so.
                 break
-        return all(values) and (bool(values) or self.declared is not Any)
+        return values, tuple(sorted(changed))
 
 
 def _is_a_large_integer(value: Any) -> bool:

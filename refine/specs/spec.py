@@ -30,7 +30,7 @@ from .asserting import refuse_skipped_assertions
 from .by_predicate import ByPredicate, asks_for_identity, objection
 from .by_program import ByProgram
 from .by_reference import ByReference
-from .reference import Reference, classes_beside, declared_result, input_names
+from .reference import Reference, classes_beside, declared_result, input_names, require_fit
 from .unpaired import named_reference, unknown_inputs
 
 if TYPE_CHECKING:
@@ -120,7 +120,9 @@ class Spec:
             required_names(program) if program else required_names(predicate)[:-1] if predicate else []
         )
         if reference:
-            self.parameters = input_names(reference, by_hints=domain is None)
+            self.parameters = input_names(reference, domain)
+            if isinstance(domain, SpecDomain):
+                require_fit(reference, domain.names)
         self._judge: Judge[Any]
         if model_class:
             domain = self._take_class(model_class)

@@ -16,6 +16,7 @@ from refine import RefineError, Spec, check, choose, implements
 from refine.inputs.arguments.input import Arguments
 from refine.oracle import time_limit
 from refine.project.registry import find_spec
+from refine.spec.text import SEARCHES
 from refine.specs import by_reference
 from refine.specs.asserting import may_assert_after_choosing
 
@@ -333,3 +334,59 @@ def test_a_tolerance_is_refused_where_nothing_is_compared():
         checked("sort.by_key", sorted, tolerance=1e-9)
     with pytest.raises(RefineError, match="relative"):
         checked(third, abs, tolerance=-1)
+
+
+def test_an_argument_that_changes_only_on_large_inputs_is_not_passed_over():
+    def sort(xs: list[int], log: list[int]) -> None:
+        xs.sort()
+        log += xs[20:]
+
+    with pytest.raises(RefineError, match="changes log, which it left alone"):
+        answer(sort, ([0] * 21, []), [0] * 21)
+    both = Spec("both", reference=sort, abstraction=lambda xs, log, _: (xs, log))
+    assert answer(both, ([0] * 21, []), ([0] * 21, [])) == "rejected"
+
+
+def test_a_cached_helper_chooses_anew_in_each_run():
+    @functools.cache
+    def up_to(n):
+        return choose(range(n + 1))
+
+    def twice(n: int) -> int:
+        return up_to(n) + up_to(n)
+
+    assert [answer(twice, (3,), each) for each in (6, 0, 5)] == ["allowed", "allowed", "rejected"]
+
+
+def test_a_reference_that_chooses_must_repeat_itself_too():
+    rows = [[0], [2]]
+
+    def grown(n: int) -> list[int]:
+        row = choose(rows)
+        row.append(n)
+        return row
+
+    with pytest.raises(RefineError, match="different results from one call to the next"):
+        answer(grown, (1,), [5])
+
+
+def test_results_that_were_found_in_time_are_listed(monkeypatch):
+    def any_from(n: int) -> int:
+        return choose(itertools.count(n))
+
+    monkeypatch.setattr(by_reference, "_SECONDS", 0.05)
+    found = find_spec(any_from).results(Arguments((7,)), 10**6)
+    assert 7 in found.values and not found.complete
+
+
+def test_a_strategy_may_fill_an_optional_parameter():
+    def ordered(xs, key=None, reverse=False):
+        return sorted(xs, key=key, reverse=reverse)
+
+    spec = Spec("ordered", {"xs": st.lists(st.integers()), "reverse": st.booleans()}, reference=ordered)
+    assert answer(spec, ([1, 2], True), [2, 1]) == "allowed"
+
+
+def test_a_reference_must_take_the_inputs_of_a_built_in_domain():
+    with pytest.raises(RefineError, match=r"inputs of its domain: \(text, pattern\)"):
+        Spec("length", SEARCHES, reference=lambda text: len(text))
