@@ -342,8 +342,10 @@ def _comparable(value: Any) -> Any:
     """The value, or where `==` would mislead or raise, something that stands for it.
 
     An aware datetime is its instant, since `==` ignores `fold` within one zone, and is false across two
-    zones in an hour that is repeated.
+    zones in an hour that is repeated. A time of day keeps its zone, which `==` ignores if it has seasons.
     """
+    if isinstance(value, datetime.time) and value.tzinfo is not None and value.utcoffset() is None:
+        return value.replace(tzinfo=None), str(value.tzinfo)
     if isinstance(value, datetime.datetime) and (offset := value.utcoffset()) is not None:
         return value.replace(tzinfo=None) - datetime.datetime.min - offset
     return Decimal("NaN") if isinstance(value, Decimal) and value.is_snan() else value

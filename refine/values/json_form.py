@@ -20,6 +20,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..errors import RefineError
+from .identity import identical
 from .parts import (
     ATOMS,
     BOOKKEEPING,
@@ -219,9 +220,10 @@ class _JsonWriter:
         if isinstance(value, enum.Enum):
             return value.name if value.name in type(value).__members__ else value.value
         fields = value._asdict() if is_named_tuple(value) else attributes(value)
-        if is_model(type(value)):  # What a model keeps beside its fields is left out where it says nothing.
-            usual: tuple[Any, ...] = (None, {}, set(vars(value)))
-            fields = {k: v for k, v in fields.items() if k not in BOOKKEEPING or v not in usual}
+        if is_model(type(value)):  # If the fields that it was given make it again, they are enough.
+            given = {name: each for name, each in fields.items() if name in value.model_fields_set}
+            with contextlib.suppress(Exception):
+                fields = given if identical(value.model_construct(**given), value) else fields
         return {name: self._write(each, shape.at(name), depth) for name, each in fields.items()}
 
 

@@ -1,8 +1,10 @@
 """Dates, decimals, paths, arrays, generics and the classes of attrs and pydantic, as inputs."""
 
+import abc
 import collections
 import itertools
 import json
+import math
 import subprocess
 import sys
 import threading
@@ -76,6 +78,41 @@ class Odd:
 st.register_type_strategy(Odd, st.integers().map(lambda half: Odd(2 * half + 1)))
 
 
+class Polynomial:
+    def __init__(self, name: str, scale=1, *coefficients: int):
+        self.name, self.scale, self.coefficients = name, scale, coefficients
+
+
+@dataclass
+class Span:
+    start: int
+    end: int
+
+    def __init__(self, length: int):
+        self.start, self.end = 0, length
+
+
+class Patch(pydantic.BaseModel, validate_by_name=True, validate_by_alias=False):
+    size: int | None = pydantic.Field(None, alias="Size")
+
+
+class Shape(abc.ABC):
+    @abc.abstractmethod
+    def area(self): ...
+
+
+@attrs.define
+class Square(Shape):
+    side: int
+
+    def area(self): ...
+
+
+@attrs.define
+class Tile(Square):
+    is_glazed: bool
+
+
 def spec_of(hint):
     def anything(value, result):
         return True
@@ -95,6 +132,10 @@ MEMBERS = [
     (Annotated[date, Gt(date(2020, 1, 1)), Lt(date(2020, 1, 9))], lambda day: 1 < day.day < 9),
     (Annotated[datetime, Timezone("Europe/Paris")], lambda time: time.tzinfo.key == "Europe/Paris"),
     (Annotated[Decimal, pydantic.Field(gt=0, decimal_places=1)], lambda x: x > 0 and x.as_tuple()[2] != -2),
+    (pydantic.FiniteFloat, math.isfinite),
+    (Patch, lambda patch: patch.model_fields_set <= {"size"}),
+    (Shape, lambda shape: type(shape) in (Square, Tile)),
+    (Span, lambda span: span.start == 0),
     (pydantic.UUID4, lambda each: each.version == 4),
     (Path | IPv4Address, lambda each: isinstance(each, (Path, IPv4Address))),
     (collections.defaultdict[bool, list[int]], lambda table: table["absent"] == []),
@@ -117,8 +158,25 @@ def test_the_values_keep_to_the_hint_and_json_gives_them_back(hint, holds):
 
 
 @pytest.mark.parametrize(
+    ("hint", "is_wanted"),
+    [
+        (Polynomial, lambda each: each.coefficients and each.scale == 1),
+        (Patch, lambda patch: not patch.model_fields_set),
+        (Patch, lambda patch: patch.size),
+        (Shape, lambda shape: type(shape) is Tile),
+        (Decimal, Decimal.is_nan),
+    ],
+)
+def test_every_part_of_a_type_is_made(hint, is_wanted):
+    inputs = spec_of(hint).domain.generator.shaped(Random(1), LIMITS, Constants())
+    assert any(is_wanted(*each) for each in itertools.islice(inputs, 200) if each)
+
+
+@pytest.mark.parametrize(
     ("hint", "fails", "smallest"),
     [
+        (Patch, lambda patch: True, {"Patch": {}}),
+        (Decimal, lambda number: True, {"decimal": "0"}),
         (Stock, lambda each: each.count > 1, {"Stock": {"count": 2}}),
         (Doubled, lambda each: len(each._numbers) > 1, {"Doubled": {"_numbers": [0, 0]}}),
         (NDArray[np.uint8], lambda array: array.size > 40, [0] * 41),
@@ -201,9 +259,14 @@ class Vague:
     extras: dict[str, Any]
 
 
+class Nested(pydantic.BaseModel):
+    size: int = pydantic.Field(0, validation_alias=pydantic.AliasPath("sizes", 0))
+
+
 @pytest.mark.parametrize(
     ("hint", "message"),
     [
+        (Nested, "only a path as its alias"),
         (Vague, r"Vague.extras: .* hint Any: it does not say"),
         (Callable[[int], int], "not data"),
         (Iterator[int], "not data"),

@@ -86,6 +86,8 @@ DIFFERENT = [
     (Any, complex(math.nan, 1), complex(math.nan, 2)),
     (datetime, REPEATED, REPEATED.replace(fold=1)),
     (datetime, REPEATED, REPEATED.replace(tzinfo=None)),
+    (Any, REPEATED.timetz(), REPEATED.time()),
+    (Any, REPEATED.timetz(), REPEATED.timetz().replace(tzinfo=ZoneInfo("Asia/Tokyo"))),
     (date, date(2020, 1, 1), datetime(2020, 1, 1)),
     (UUID, UUID(int=1), str(UUID(int=1))),
     (Path, Path("a"), "a"),

@@ -188,7 +188,8 @@ def _test_of(constraint: Any, hint: Any) -> Callable[[Any], object] | None:
         return lambda value: len(value) >= constraint.min_length
     if isinstance(constraint, bounds.MaxLen) and hasattr(origin, "__len__"):
         return lambda value: len(value) <= constraint.max_length
-    if is_pydantics(constraint) and isinstance(constraint, bounds.BaseMetadata):
+    only_bounds = isinstance(constraint, bounds.BaseMetadata) or hasattr(constraint, "allow_inf_nan")
+    if is_pydantics(constraint) and only_bounds:
         return _pydantic_accepts(typing.Annotated[hint, constraint])
     return None
 

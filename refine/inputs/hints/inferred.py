@@ -40,6 +40,7 @@ _USUAL = {
     **_BOUNDED,
 }
 """The names of the strategies that Hypothesis itself registers for these classes."""
+_SELDOM_NOT_FINITE = (*[None] * 30, *map(Decimal, ("Inf", "-Inf", "NaN", "-NaN", "sNaN", "-sNaN")))
 _PROBES = 12
 _REMEDY = (
     "Use a more exact hint, put a strategy in it as in Annotated[T, st.just(...)], "
@@ -133,9 +134,7 @@ def _narrowed(st: Any, hint: Any, constraints: list[Any]) -> Any:
         if digits is not None:
             most = Decimal(10) ** (digits - (places or 0))
             lows, highs, places = [*lows, -most], [*highs, most], places or 0
-        arguments["places"] = places
-        if bounds.asks_for_finite(constraints):
-            arguments |= {"allow_nan": False, "allow_infinity": False}
+        arguments = {"places": places, "allow_nan": False, "allow_infinity": False}
     if hint in (Decimal, Fraction):
         lows, highs = ([hint(str(each)) for each in side] for side in (lows, highs))
     if hint in (datetime.datetime, datetime.time):
@@ -145,7 +144,11 @@ def _narrowed(st: Any, hint: Any, constraints: list[Any]) -> Any:
         arguments["min_value"] = max(lows)
     if highs:
         arguments["max_value"] = min(highs)
-    return getattr(st, _BOUNDED[hint])(**arguments)
+    strategy = getattr(st, _BOUNDED[hint])(**arguments)
+    if hint is not Decimal or (lows and highs) or bounds.asks_for_finite(constraints):
+        return strategy
+    # Left to Hypothesis, every decimal would shrink to an infinity, which takes the fewest choices.
+    return st.builds(lambda finite, other: other or finite, strategy, st.sampled_from(_SELDOM_NOT_FINITE))
 
 
 def _zones(st: Any, zone: Any) -> Any:

@@ -31,6 +31,7 @@ _COLLECTIONS: dict[Any, type] = {
     frozenset: frozenset,
 }
 _MAPPINGS = (dict, abc.Mapping, abc.MutableMapping)
+_KINDS_OF_DICT = (collections.OrderedDict, collections.Counter, collections.defaultdict)
 
 
 class StrategyOrigin(enum.Enum):
@@ -131,15 +132,11 @@ class HintReader:
             return converted(items, origin, origin, list)
         if origin is collections.Counter and len(arguments) == 1:
             arguments = (*arguments, int)
-        if len(arguments) != 2:
+        if origin not in (*_MAPPINGS, *_KINDS_OF_DICT) or len(arguments) != 2:
             return None
-        if origin in _MAPPINGS:
-            return Collection(dict, self.kind(tuple[arguments]), *bounds.lengths(left))  # type: ignore[valid-type]
-        if origin not in (collections.OrderedDict, collections.Counter, collections.defaultdict):
-            return None
-        entries = Collection(dict, self.kind(tuple[arguments]), *bounds.lengths(left))  # type: ignore[valid-type]
+        entries = Collection(dict, self.kind(types.GenericAlias(tuple, arguments)), *bounds.lengths(left))
         if origin is not collections.defaultdict:
-            return converted(entries, origin, origin, dict)
+            return entries if origin in _MAPPINGS else converted(entries, origin, origin, dict)
         factory = typing.get_origin(arguments[1]) or arguments[1]
         return converted(
             entries, origin, functools.partial(origin, factory if factory in FACTORIES else None), dict
@@ -156,19 +153,15 @@ class HintReader:
         if kind.__module__ == "numpy":
             return arrays.kind_of(hint)
         if inspect.isabstract(kind) and not (is_standard(kind) or getattr(kind, "_is_protocol", False)):
-            subclasses = kind.__subclasses__()
-            return (
-                self._inside(hint, (), lambda: Union(list(map(self.kind, subclasses))))
-                if subclasses
-                else None
-            )
+            below = records.concrete_subclasses(kind)
+            return self._inside(hint, (), lambda: Union(list(map(self.kind, below)))) if below else None
         if record := records.record_of(kind):
             self.records.add(kind)
             return self._inside(hint, (), lambda: self._record(record))
         return None
 
     def _record(self, record: records.Record) -> Kind:
-        self._names, self._in_a_model = self._names | record.names, record.validates
+        self._in_a_model = record.validates
         parts = []
         for field in record.fields:
             try:
@@ -185,7 +178,7 @@ class HintReader:
         """Call `read` for the inside of a record or an alias, with its type variables bound."""
         origin, outer = typing.get_origin(hint) or hint, (self._names, self._variables, self._in_a_model)
         self._variables = type_arguments(hint)
-        self._names = self._names | {each.__name__: each for each in getattr(origin, "__type_params__", ())}
+        self._names = self._names | records.names_in(origin)
         try:
             return self._recursive((origin, repr((typing.get_args(hint), constraints))), read)
         finally:

@@ -8,8 +8,9 @@ import dataclasses
 import inspect
 import operator
 import sys
+import types
 import typing
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +18,7 @@ import annotated_types
 
 from ...errors import SpecError
 from ...values.hints import is_typed_dict, keys_of
-from ...values.parts import is_standard
+from ...values.parts import FACTORIES, is_model, is_standard
 from . import bounds
 from .kinds import Composite, Kind, NotOfTheKind, OneOf, Union
 
@@ -38,8 +39,8 @@ class Field:
     attribute: str
     """The name under which an instance is expected to hold the argument."""
     hint: Any
-    keyword: str | None
-    """The name by which the constructor takes the argument. None if it takes it only by position."""
+    keyword: str
+    """The name by which the constructor takes the argument."""
     is_required: bool = True
 
 
@@ -51,15 +52,8 @@ class Record:
     fields: list[Field]
     validates: bool = False
     """Whether the class is pydantic's, and so applies the validators in its fields' hints."""
-
-    @property
-    def names(self) -> dict[str, Any]:
-        """The names that a field's hint in quotes may use."""
-        bases = [each for each in reversed(self.kind.__mro__[1:]) if not is_standard(each)]
-        modules = (sys.modules.get(each.__module__, object) for each in (*bases, self.kind))
-        visible = {name: value for module in modules for name, value in vars(module).items()}
-        own = (self.kind, *getattr(self.kind, "__type_params__", ()))
-        return visible | {each.__name__: each for each in own}
+    call: Callable[..., Any] | None = None
+    """Makes an instance from keyword arguments, if the class itself may not take them all so."""
 
     def of_parts(self, parts: list[Kind]) -> Kind:
         """The kind of the instances, given the kind of each field."""
@@ -68,18 +62,18 @@ class Record:
         return Composite(parts, self._build, self._take_apart)
 
     def _build(self, *values: Any) -> Any:
-        given = [pair for pair in zip(self.fields, values, strict=True) if pair[1] is not _ABSENT]
-        positional = [value for field, value in given if field.keyword is None]
-        keywords = {field.keyword: value for field, value in given if field.keyword is not None}
+        pairs = zip(self.fields, values, strict=True)
+        keywords = {field.keyword: value for field, value in pairs if value is not _ABSENT}
         try:
-            return self.kind(*positional, **keywords)
+            return (self.call or self.kind)(**keywords)
         except (ValueError, AssertionError):  # Its own constructor or validators turn them down.
             raise NotOfTheKind from None
 
     def _take_apart(self, value: Any, loosely: bool) -> list[Any]:
         names = [field.attribute for field in self.fields]
         if type(value) is self.kind:
-            return [getattr(value, name, None) for name in names]
+            given = value.model_fields_set if is_model(self.kind) else names
+            return [getattr(value, name, None) if name in given else _ABSENT for name in names]
         if type(value) is dict and value.keys() <= set(names) and (loosely or is_typed_dict(self.kind)):
             return [value.get(name, _ABSENT) for name in names]
         raise NotOfTheKind
@@ -96,9 +90,27 @@ def record_of(kind: Any) -> Record | None:
     if hasattr(kind, "__pydantic_validator__"):
         return Record(kind, _pydantic_fields(kind), validates=True)
     if dataclasses.is_dataclass(kind):
-        return Record(kind, _dataclass_fields(kind))
-    fields = _attrs_fields(kind) if "__attrs_attrs__" in vars(kind) else _parameters(kind)
-    return None if fields is None else Record(kind, fields)
+        fields: list[Field] | None = _dataclass_fields(kind)
+    else:
+        fields = _attrs_fields(kind) if "__attrs_attrs__" in vars(kind) else None
+    return Record(kind, fields) if fields is not None and _takes(kind, fields) else _by_its_constructor(kind)
+
+
+def _takes(kind: Any, fields: list[Field]) -> bool:
+    """Whether the constructor takes just these fields. One that the class defines for itself may not."""
+    try:
+        inspect.signature(kind.__init__).bind(None, **{each.keyword: None for each in fields})
+    except TypeError:
+        return False
+    return True
+
+
+def names_in(owner: Any) -> dict[str, Any]:
+    """The names that a hint in quotes may use inside this class or alias."""
+    bases = [each for each in reversed(getattr(owner, "__mro__", ())[1:]) if not is_standard(each)]
+    modules = (sys.modules.get(each.__module__, object) for each in (*bases, owner))
+    visible = {name: value for module in modules for name, value in vars(module).items()}
+    return visible | {each.__name__: each for each in (owner, *getattr(owner, "__type_params__", ()))}
 
 
 def is_left_to_a_model(constraint: Any) -> bool:
@@ -139,13 +151,31 @@ def _dataclass_fields(kind: Any) -> list[Field]:
 def _pydantic_fields(model: Any) -> list[Field]:
     if not getattr(model, "__pydantic_complete__", True) and hasattr(model, "model_rebuild"):
         model.model_rebuild(raise_errors=False)  # A hint in quotes named a class that was defined later.
+    config = getattr(model, "model_config", None) or getattr(model, "__pydantic_config__", {})
+    takes_names = config.get("validate_by_name") or config.get("populate_by_name")
     fields = []
     for name, info in (getattr(model, "__pydantic_fields__", None) or model.model_fields).items():
-        aliases = [*getattr(info.validation_alias, "choices", [info.validation_alias]), name]
-        keyword = next(each for each in aliases if isinstance(each, str))
+        alias = name if takes_names else info.validation_alias or name
+        keyword = next((each for each in getattr(alias, "choices", [alias]) if isinstance(each, str)), None)
+        if keyword is None:
+            raise SpecError(f"{model.__name__}.{name} has only a path as its alias. Set populate_by_name")
+        # A model shows which fields were left out. Other factories may give a new value each time.
+        may_be_unset = (
+            is_model(model) and not info.is_required() and info.default_factory in (None, *FACTORIES)
+        )
         if info.init is not False:
-            fields.append(Field(name, _annotated(info.annotation, info.metadata), keyword))
+            fields.append(Field(name, _annotated(info.annotation, info.metadata), keyword, not may_be_unset))
     return fields
+
+
+def concrete_subclasses(kind: type) -> list[type]:
+    """The classes below this one that are not abstract.
+
+    Giving a class slots makes a second class of the same name, and only that later one counts.
+    """
+    children = {(each.__module__, each.__qualname__): each for each in kind.__subclasses__()}.values()
+    below = (each for child in children for each in (child, *concrete_subclasses(child)))
+    return [each for each in dict.fromkeys(below) if not inspect.isabstract(each)]
 
 
 def _attrs_fields(kind: Any) -> list[Field] | None:
@@ -166,22 +196,30 @@ def _narrowed(hint: Any, validator: Any) -> Any:
     return hint
 
 
-def _parameters(kind: Any) -> list[Field] | None:
-    """The typed parameters of a plain class's constructor, or None if it has none or needs an untyped one."""
+def _by_its_constructor(kind: Any) -> Record | None:
+    """The record of a constructor's typed parameters, or None if it has none or needs an untyped one."""
     constructor = kind.__init__ if inspect.isfunction(kind.__init__) else kind.__new__
     if not inspect.isfunction(constructor):
         return None
+    signature = inspect.Signature(list(inspect.signature(constructor).parameters.values())[1:])
     fields = []
-    for each in list(inspect.signature(constructor).parameters.values())[1:]:
-        if each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD):
+    for name, each in signature.parameters.items():
+        if each.kind is each.VAR_POSITIONAL and each.annotation not in (each.empty, Any, "Any"):
+            fields.append(Field(name, types.GenericAlias(tuple, (each.annotation, ...)), name))
+        elif each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD):
             continue
-        if each.annotation is not each.empty:
-            fields.append(
-                Field(each.name, each.annotation, None if each.kind is each.POSITIONAL_ONLY else each.name)
-            )
+        elif each.annotation is not each.empty:
+            fields.append(Field(name, each.annotation, name))
         elif each.default is each.empty:
             return None
-    return fields or None
+
+    def call(**arguments: Any) -> Any:
+        bound = signature.bind_partial()
+        bound.arguments.update(arguments)
+        bound.apply_defaults()
+        return kind(*bound.args, **bound.kwargs)
+
+    return Record(kind, fields, call=call) if fields else None
 
 
 def _annotated(hint: Any, metadata: Sequence[Any]) -> Any:
