@@ -43,6 +43,8 @@ class Counts:
     """The size of the smallest input that was left out for its cost."""
     raised: dict[str, int] = field(default_factory=dict)
     """By its class, in how many judged cases a reference and the code agreed on an exception."""
+    blank: int = 0
+    """In how many of the first judged cases a reference returned None and changed nothing."""
     raised_steps: dict[str, int] = field(default_factory=dict)
     """For each operation of an object, how many of its steps raised."""
     step_gave_a_value: bool = False
@@ -81,6 +83,7 @@ class Counts:
             self.state_changed or other.state_changed,
             min(self.least_costly, other.least_costly),
             added(self.raised, other.raised),
+            self.blank + other.blank,
             added(self.raised_steps, other.raised_steps),
             self.step_gave_a_value or other.step_gave_a_value,
         )
@@ -97,6 +100,11 @@ class Counts:
             yield (
                 "no case gave a value, and agreeing on exceptions is no pass. Mend the reference, or give it "
                 "hints or a strategy for inputs that it takes"
+            )
+        if self.blank and self.blank == sum(self.judged_by_size):
+            yield (
+                "in each case the reference returned None and changed nothing, so there was nothing to "
+                "compare. Let it return its result, or give it inputs on which it has one"
             )
         if self.only_raising and not self.step_gave_a_value:
             yield (

@@ -46,10 +46,13 @@ class Recorder:
             return
         if self._judged and case.key in self._judged and case.source not in (Source.SAVED, Source.GUIDED):
             return  # A repeat has slipped through.
+        counts, reference = evidence.counts, self._spec.reference
+        if reference and counts.blank == sum(counts.judged_by_size):
+            counts.blank += reference.says_nothing(case.input, result)
         evidence.judged(case, domain.traits(case.input, result))
-        if type(result) is Raised and self._spec.reference:
-            evidence.counts.raised[result.text] = evidence.counts.raised.get(result.text, 0) + 1
-        evidence.counts.state_changed = evidence.counts.state_changed or domain.changes_state(case.input)
+        if reference and type(result) is Raised:
+            counts.raised[result.text] = counts.raised.get(result.text, 0) + 1
+        counts.state_changed = counts.state_changed or domain.changes_state(case.input)
         if self._judged is not None:
             self._judged.setdefault(case.key, case.source)
 

@@ -24,6 +24,7 @@ from ..program.reach import reached
 from ..program.source import required_names, signature_of
 from ..python.awaiting import Awaiter
 from ..values.classes import KnownClasses
+from ..values.comparing import same
 from ..values.conforming import conformer
 from ..values.copying import fresh
 from ..values.identity import fingerprint
@@ -156,6 +157,10 @@ class Reference:
         each = [hints.get(self.names[at], Any) for at in self.outputs]
         return each[0] if len(each) == 1 else typing.cast(Any, tuple)[tuple(each)]
 
+    def says_nothing(self, input: Iterable[Any], result: Any) -> bool:
+        """Whether the result is what a function that does nothing would give."""
+        return same(left_in(self.outputs, list(input)), result) if self.outputs else result is None
+
     def caveats(self) -> list[str]:
         """Sentences on what the function does, or takes, that a check does not compare."""
         found = []
@@ -164,7 +169,12 @@ class Reference:
             found.append(
                 f"the reference also changes {' and '.join(ignored)}, but only what it returns was compared"
             )
-        rest = parameters_of(self.function)[self._by_position :]
+        own = parameters_of(self.function)
+        if passed := [
+            each.name for each in own if each.name in self.names and each.default is not each.empty
+        ]:
+            found.append(f"no default was tried, since each case passes {', '.join(passed)}")
+        rest = own[self._by_position :]
         if unused := [each.name for each in rest if each.name not in (*self.names, *_fixed(self.function))]:
             found.append(f"nothing was passed for the reference's {', '.join(unused)}")
         return found
@@ -180,7 +190,8 @@ class Reference:
             raise self.mistake(
                 input,
                 f"changes {self.names[changed[0]]}, which it left alone on the inputs that it was first "
-                f"tried on. Say what to compare: Spec(..., abstraction=lambda {', '.join(self.names)}, _: ...)",
+                "tried on. Say what to compare, with "
+                f"Spec(..., abstraction=lambda {', '.join(self.names)}, _: ...)",
             )
         if value is not None and self.declared is Any:
             raise self.mistake(

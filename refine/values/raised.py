@@ -53,8 +53,11 @@ class Raised(Opaque):
         """Whether this exception is of the expected one's class, or of a subclass.
 
         Another version of a user's class counts too: one of that name, with the same built-in ancestors.
+        Running out of stack or memory is no way to raise a RuntimeError or an Exception.
         """
         wanted = expected.lineage[0]
+        if self.lineage[0] in ("builtins.RecursionError", "builtins.MemoryError"):
+            return wanted == self.lineage[0]
         if wanted in self.lineage or _is_pythons(wanted):
             return wanted in self.lineage
         names = [each.rpartition(".")[2] for each in self.lineage if not _is_pythons(each)]

@@ -19,6 +19,7 @@ from refine.project.registry import find_spec
 from refine.spec.text import SEARCHES
 from refine.specs import by_reference
 from refine.specs.asserting import may_assert_after_choosing
+from refine.values.raised import Raised
 
 
 def checked(reference, code, **keywords):
@@ -390,3 +391,23 @@ def test_a_strategy_may_fill_an_optional_parameter():
 def test_a_reference_must_take_the_inputs_of_a_built_in_domain():
     with pytest.raises(RefineError, match=r"inputs of its domain: \(text, pattern\)"):
         Spec("length", SEARCHES, reference=lambda text: len(text))
+
+
+def test_a_reference_that_does_nothing_gives_no_pass():
+    def forgets_to_sort(xs: list[int]) -> None:
+        sorted(xs)
+
+    def forgets_to_return(n: int):
+        abs(n)
+
+    for reference in (forgets_to_sort, forgets_to_return):
+        report = checked(reference, lambda value: None)
+        assert report.verdict == "undecided" and "nothing to compare" in str(report)
+
+
+def test_endless_recursion_will_not_do_for_a_runtime_error():
+    def refuses(n: int) -> int:
+        raise RuntimeError
+
+    assert answer(refuses, (0,), Raised.of(NotImplementedError)) == "allowed"
+    assert answer(refuses, (0,), Raised.of(RecursionError)) == "rejected"
