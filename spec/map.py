@@ -1,39 +1,36 @@
-"""A mutable map. The state is the set of its (key, value) entries, and keys are distinct."""
+"""A mutable map."""
+
+from typing import Annotated
 
 from hypothesis import strategies as st
 
-from refine import Operation, Spec
-from refine.program import Program, bind, get_state, ret, update
+from refine import Spec
 
-KEYS = st.integers()
-VALUES = st.integers(0, 999)
-
-
-def put(key: int, value: int) -> Program[None]:
-    return remove(key) >> update(lambda entries: entries | {(key, value)})
+Key = Annotated[int, st.integers()]
+Value = Annotated[int, st.integers(0, 999)]
 
 
-def get(key: int) -> Program[int | None]:
-    return bind(get_state(), lambda entries: ret(dict(entries).get(key)))
+class Map:
+    def __init__(self) -> None:
+        self.entries: dict[int, int] = {}
 
+    def put(self, key: Key, value: Value) -> None:
+        self.entries[key] = value
 
-def remove(key: int) -> Program[None]:
-    return update(lambda entries: entries - {(key, dict(entries).get(key))})
+    def get(self, key: Key) -> int | None:
+        return self.entries.get(key)
 
+    def remove(self, key: Key) -> None:
+        self.entries.pop(key, None)
 
-def size() -> Program[int]:
-    return bind(get_state(), lambda entries: ret(len(entries)))
+    def size(self) -> int:
+        return len(self.entries)
 
 
 MUTABLE = Spec(
     "map.mutable",
     summary="an object with put(key, value), get(key), remove(key) and size(); a key may be absent",
-    state=frozenset(),
+    reference=Map,
+    raises=[],
     split_by="key",
-    operations=[
-        Operation(put, KEYS, VALUES, observed=False),
-        Operation(get, KEYS, returns=int | None),
-        Operation(remove, KEYS, observed=False),
-        Operation(size, returns=int),
-    ],
 )

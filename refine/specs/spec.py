@@ -100,10 +100,10 @@ class Spec:
                     f"{name} is a class, whose hints give its inputs and results. Leave out the domain, "
                     "returns= and abstraction=. A hint may hold a strategy, within Annotated."
                 )
-            model_class, reference, raises = reference, None, raises or Exception
+            model_class, reference, raises = reference, None, Exception if raises == () else raises
         elif reference:
             returns = declared_result(reference) if returns is Any and not abstraction else returns
-            raises = raises or Exception
+            raises = Exception if raises == () else raises
         elif domain is None and returns is Any and operations is None:
             returns = _hinted_result(program, predicate, observe)
         self.name, self.summary, self.split_by = name, summary, split_by

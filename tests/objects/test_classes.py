@@ -45,9 +45,8 @@ class Ring:
     def __len__(self) -> int:
         return len(self.items)
 
-    @property
-    def is_full(self):
-        return len(self.items) == self.room
+    def __bool__(self):
+        return True
 
 
 def ring_of_at_most_four(room):
@@ -70,7 +69,7 @@ def test_the_constructors_arguments_are_shrunk_saved_and_pasted():
         exec(found.script, globals())
     [file] = Path(".refine").glob("failure-*")
     assert json.loads(file.read_text())["input"] == found.input
-    assert any("is_full" in each for each in report.notes)
+    assert any("__bool__" in each for each in report.notes)
 
 
 def test_what_the_constructor_raises_is_compared():
@@ -295,6 +294,46 @@ class Dice:
 def test_a_class_that_cannot_be_a_model_is_refused(kind, message):
     with pytest.raises(RefineError, match=message):
         list(Spec("model", reference=kind).domain.generator.all_small(Limits(2)))
+
+
+class Tally:
+    def __init__(self):
+        self._count = 0
+
+    def add(self, amount: int = 1) -> None:
+        self._count += amount
+
+    @property
+    def count(self) -> int:
+        return self._count
+
+
+class TallyThatOnlyRises:
+    def __init__(self):
+        self.count = 0
+
+    def add(self, amount=1):
+        self.count += abs(amount)
+
+
+def test_a_property_is_an_operation():
+    found = check(Tally, TallyThatOnlyRises, seed=1).counterexample
+    [(_, amount), last] = found.input["operations"]
+    assert -100 < amount < 0 and last == ["count"]
+    with pytest.raises(AssertionError):
+        exec(found.script, globals())
+
+
+class TallyOfFewCalls(Tally):
+    calls = 0
+
+    def add(self, amount=1):
+        self.calls += 1
+        self._count += amount if self.calls < 9 else 1
+
+
+def test_a_check_with_little_time_goes_on_beyond_the_small_scripts():
+    assert check(Tally, TallyOfFewCalls, seed=1, seconds=0.001).verdict == "violates"
 
 
 class Misspelt:

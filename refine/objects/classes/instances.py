@@ -108,6 +108,7 @@ class Signature(NamedTuple):
     names: tuple[str, ...]
     by_position: int
     """How many go by position. The rest go by name."""
+    is_property: bool = False
 
     def call(self, function: Callable[..., Any], values: Sequence[Any]) -> Any:
         values, count = fresh(values), self.by_position
@@ -170,7 +171,8 @@ class ModelClass:
         name, arguments = step
         if name == CONSTRUCTOR:
             return None, self.signatures[name].call(self.kind, arguments)
-        result = self.signatures[name].call(getattr(instance, name), arguments)
+        signature, member = self.signatures[name], getattr(instance, name)
+        result = member if signature.is_property else signature.call(member, arguments)
         if type(result) not in ATOMS and (inspect.iscoroutine(result) or inspect.isasyncgen(result)):
             with Awaiter() as awaiter:
                 result = awaiter.settled(result)
@@ -306,5 +308,6 @@ class State:
 
 
 def unsteady(model: ModelClass, step: Step) -> SpecError:
-    place = line_of(getattr(model.kind, step.operation))
+    member = getattr(model.kind, step.operation)
+    place = line_of(getattr(member, "fget", member))
     return SpecError(f"{place}: in one state, {written(step)} did different things. {ONLY_BY_CHOOSE}")

@@ -63,18 +63,15 @@ class ClassMethod(Method):
                 "Let it return data, or leave it out with --operations."
             )
         with contextlib.suppress(WrongType):
-            result = _conformer(self.returns)(result)
+            result = self._as_declared(result)
         return freeze(result)
 
+    @functools.cached_property
+    def _as_declared(self) -> Conform:
+        return conformer(self.returns)
 
-def _conformer(hint: Any) -> Conform:
-    try:
-        return _cached_conformer(hint)
-    except TypeError:  # The hint has no hash.
-        return conformer(hint)
-
-
-_cached_conformer = functools.lru_cache(maxsize=256)(conformer)
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in super().__getstate__().items() if name != "_as_declared"}
 
 
 class _Unmade:
@@ -106,6 +103,8 @@ class ClassModel(Model):
     owner: ModelClass
     sample: Callable[["ClassModel"], tuple[Any, ...]]
     """Finds arguments that the constructor accepts."""
+    depends_on_code: bool
+    """Whether an implementation may supply a hint, or lack an optional parameter or a property."""
     _choosing: set[str] = field(default_factory=set, init=False, compare=False)
     """The operations that were seen to have a choice."""
     _starts: dict[bytes, Outcomes] = field(default_factory=dict, init=False, compare=False)

@@ -13,7 +13,7 @@ from typing import Any
 from ...errors import SpecError, line_of
 from ...inputs.choices.choosers import Listing
 from ...inputs.constants import Constants
-from ...inputs.hints.kinds import Kind
+from ...inputs.hints.kinds import Kind, Stated
 from ...inputs.hints.reading import HintReader
 from ...inputs.hypothesis.source import StrategySource
 from ...inputs.limits import Limits
@@ -27,7 +27,7 @@ from ..drawing.pools import Pools
 from ..script import CONSTRUCTOR
 from .instances import ModelClass, Signature
 from .model import ClassMethod, ClassModel
-from .surroundings import is_generated
+from .surroundings import CONSTRUCTORS, is_generated
 
 SPECIAL_METHODS = ("__len__", "__contains__", "__iter__", "__getitem__", "__setitem__", "__delitem__")
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
@@ -35,14 +35,26 @@ _SIMPLEST = 40
 """So many of a hint's simplest values are sure to be among the arguments. Few drawn integers are indices."""
 
 
+@dataclasses.dataclass(frozen=True)
+class Fit:
+    """How a class is to be read for one implementation. Each is by operation, or by `CONSTRUCTOR`."""
+
+    hints: dict[str, dict[str, Any]] = dataclasses.field(default_factory=dict)
+    """The implementation's hints, for parameters that have none in the class."""
+    untaken: dict[str, set[str]] = dataclasses.field(default_factory=dict)
+    """The optional parameters that the implementation lacks."""
+    absent: set[str] = dataclasses.field(default_factory=set)
+    """The properties that it is not known to have."""
+
+
 class ClassReading:
     """What a class says as a spec."""
 
-    def __init__(self, kind: type, raises: ExceptionClasses) -> None:
+    def __init__(self, kind: type, raises: ExceptionClasses, fit: Fit | None = None) -> None:
         """An exception of a class in `raises` is a result."""
-        self._kind = kind
+        self._kind, self._fit = kind, fit or Fit()
         self._reader = HintReader(vars(sys.modules.get(kind.__module__, object)) | {kind.__name__: kind})
-        functions, self._not_operations = _members(kind)
+        functions, self._not_operations = _members(kind, self._fit.absent)
         if not functions:
             raise SpecError(
                 f"the class {kind.__name__} has no public methods of its own, so nothing could be checked. "
@@ -50,7 +62,7 @@ class ClassReading:
             )
         self._calls = {name: self._read(name, each) for name, each in functions.items()}
         constructor = self._read(CONSTRUCTOR, _constructor(kind))
-        calls = self._calls | {CONSTRUCTOR: constructor}
+        self.calls = calls = self._calls | {CONSTRUCTOR: constructor}
         self.functions = [each.function for each in calls.values()]
         self.hints = [kind, *(hint for each in calls.values() for hint in each.hints.values())]
         self.strategies = _Strategies(calls, self._reader)
@@ -69,12 +81,17 @@ class ClassReading:
             defaults={name: each.defaults for name, each in calls.items() if each.defaults},
             owner=owner,
             sample=self._sample,
+            depends_on_code=any(
+                each.defaults or each.unhinted or each.signature.is_property for each in calls.values()
+            ),
         )
 
     @property
     def caveats(self) -> list[str]:
         """Sentences on what the class has, and a check does not try."""
         found = []
+        if absent := ", ".join(sorted(self._fit.absent)):
+            found.append(f"not checked, since the code is not known to have them: {absent}. See --operations")
         if self._not_operations:
             found.append(f"these are not operations, and were not checked: {', '.join(self._not_operations)}")
         for name, unfilled in self._unfilled.items():
@@ -94,15 +111,18 @@ class ClassReading:
         strategies = {key: self.strategies[key] for key in self.strategies if key[0] == CONSTRUCTOR}
         return ConstructorArguments(model, Pools(strategies, Limits(), Constants())).simplest[0]
 
-    def _is_observed(self, call: "_Call") -> bool:
+    def _is_observed(self, call: "Call") -> bool:
         """False for a method that is declared to return None, or the object itself."""
         returns = call.hints.get("return", Any)
         return not any(returns is each for each in (type(None), typing.Self, *self._kind.__mro__[:-1]))
 
-    def _read(self, name: str, function: Any) -> "_Call":
+    def _read(self, name: str, function: Any) -> "Call":
+        if isinstance(function, property):
+            return dataclasses.replace(self._read(name, function.fget), signature=Signature((), 0, True))
         if _is_pythons(function):
             return _inherited(self._kind, name, function)
         hints, errors = _hints(function, self._kind)
+        hints |= self._fit.hints.get(name, {})
         parameters = list(signature_of(function).parameters.values())[1:]
         # What a dataclass gives a default is its state.
         has_fields = name == CONSTRUCTOR and is_generated(function)
@@ -110,15 +130,16 @@ class ClassReading:
         def is_input(each: Parameter) -> bool:
             if each.kind in _VARIADIC or each.default is each.empty:
                 return each.kind not in _VARIADIC
-            with contextlib.suppress(SpecError, KeyError):
-                return not has_fields and each.name[0] != "_" and bool(self._reader.kind(hints[each.name]))
+            if not (has_fields or each.name[0] == "_" or each.name in self._fit.untaken.get(name, ())):
+                with contextlib.suppress(SpecError, KeyError):
+                    return bool(self._reader.kind(hints[each.name]))
             return False
 
         inputs = list(filter(is_input, parameters))
         in_step = [
             a is b and a.kind is not Parameter.KEYWORD_ONLY for a, b in zip(inputs, parameters, strict=False)
         ]
-        return _Call(
+        return Call(
             function,
             Signature(tuple(each.name for each in inputs), [*in_step, False].index(False)),
             hints,
@@ -129,20 +150,24 @@ class ClassReading:
 
 
 @dataclasses.dataclass(frozen=True)
-class _Call:
+class Call:
     """A method or the constructor, as its definition describes it."""
 
     function: Callable[..., Any]
     signature: Signature
-    hints: Mapping[str, Any]
-    errors: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    hints: dict[str, Any]
+    errors: dict[str, str] = dataclasses.field(default_factory=dict)
     """By parameter, why its hint could not be evaluated."""
     defaults: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     unfilled: list[str] = dataclasses.field(default_factory=list)
     """The parameters that are no inputs."""
 
+    @property
+    def unhinted(self) -> list[str]:
+        return [name for name in self.signature.names if name not in self.hints | self.errors]
 
-def _method(name: str, call: _Call, owner: ModelClass, raises: ExceptionClasses) -> ClassMethod:
+
+def _method(name: str, call: Call, owner: ModelClass, raises: ExceptionClasses) -> ClassMethod:
     observed, returns = name not in owner.unobserved, Any
     with contextlib.suppress(SpecError):  # Not every hint says how to compare.
         conformer(hint := call.hints.get("return", Any) if observed else Any)
@@ -152,15 +177,20 @@ def _method(name: str, call: _Call, owner: ModelClass, raises: ExceptionClasses)
     )
 
 
-def _members(kind: type) -> tuple[dict[str, Any], list[str]]:
-    """The functions that are operations, by name, and the names of the other public members with code."""
+def _members(kind: type, absent: set[str]) -> tuple[dict[str, Any], list[str]]:
+    """The methods and properties that are operations, and the names of the other public members with code."""
     members = {name: each for base in reversed(kind.__mro__) for name, each in vars(base).items()}
     functions, others = {}, []
     for name, member in members.items():
-        if (name.startswith("_") and name not in SPECIAL_METHODS) or not hasattr(member, "__get__"):
+        if name in absent or name in CONSTRUCTORS or not hasattr(member, "__get__"):
             continue
-        is_method = callable(member) and not isinstance(member, (staticmethod, classmethod, type))
-        if is_method and (not _is_pythons(member) or _inherited(kind, name, member).hints):
+        function = member.fget if isinstance(member, property) else member
+        is_method = callable(function) and not isinstance(member, (staticmethod, classmethod, type))
+        is_own = is_method and not _is_pythons(function)
+        if name.startswith("_") and name not in SPECIAL_METHODS:
+            if name.endswith("__") and is_own and not is_generated(inspect.unwrap(function)):
+                others.append(name)
+        elif is_own or (is_method and _inherited(kind, name, member).hints):
             functions[name] = member
         elif not inspect.ismemberdescriptor(member):
             others.append(name)
@@ -175,7 +205,7 @@ def _is_pythons(function: Any) -> bool:
     return str(function.__globals__.get("__name__")).partition(".")[0] in sys.stdlib_module_names
 
 
-def _inherited(kind: type, name: str, function: Any) -> _Call:
+def _inherited(kind: type, name: str, function: Any) -> Call:
     """A method from one of Python's classes. It has hints only if it is special, and a base gives them.
 
     The base `dict[str, int]`, for example, says what the keys and values are.
@@ -196,7 +226,7 @@ def _inherited(kind: type, name: str, function: Any) -> _Call:
             "__delitem__": {**key, "return": type(None)},
         }[name]
     names = tuple(each for each in hints if each != "return")
-    return _Call(function, Signature(names, len(names)), hints)
+    return Call(function, Signature(names, len(names)), hints)
 
 
 def _constructor(kind: type) -> Any:
@@ -236,7 +266,7 @@ class _Strategies(Mapping[tuple[str, int], Any]):
     The methods' parameters with one hint share a strategy, so that a key which was put is also looked up.
     """
 
-    def __init__(self, calls: Mapping[str, _Call], reader: HintReader) -> None:
+    def __init__(self, calls: Mapping[str, Call], reader: HintReader) -> None:
         self._calls, self._reader = calls, reader
         self._made: dict[tuple[int, bool], tuple[Kind, Any]] = {}
 
@@ -261,6 +291,8 @@ class _Strategies(Mapping[tuple[str, int], Any]):
         except SpecError as error:
             place = line_of(call.function)
             raise SpecError(f"{place}: the parameter {name} of {operation}: {error}.") from None
+        if type(kind) is Stated and operation != CONSTRUCTOR:
+            return kind.stated
         use = id(kind), operation == CONSTRUCTOR
         if use not in self._made:
             self._made[use] = kind, _strategy(kind)

@@ -15,7 +15,7 @@ from ...program.source import code_within, definition, source_file
 from ...values.parts import ATOMS, is_standard
 from .blueprints import Blueprint, blueprint_of
 
-_CONSTRUCTORS = ("__init__", "__new__", "__post_init__")
+CONSTRUCTORS = ("__init__", "__new__", "__post_init__")
 _WAITING_MODULES = ("threading", "queue", "_queue", "_thread")
 _REFLECTION = {"vars", "__dict__", "getattr", "attrgetter", "asdict", "astuple", "dumps", "repr", "eval"}
 """The names with which code can get at an attribute that it does not name."""
@@ -27,6 +27,7 @@ class Surroundings:
     def __init__(self, kind: type) -> None:
         self._kind, self._used = kind, set[str]()
         self._packages = {_package(each.__module__) for each in kind.__mro__ if not is_standard(each)}
+        self._packages.discard("refine")  # A built-in spec's own code is just its module.
         self._functions: list[FunctionType] = []
         """The model's own functions: those from the user's files, or from the packages of its classes."""
         self.shared = self._reached()
@@ -69,7 +70,7 @@ class Surroundings:
             each
             for each in self._functions
             if any(vars(base).get(each.__name__) is each for base in self._kind.__mro__)
-            and (each.__name__ in _CONSTRUCTORS or not each.__name__.startswith("__"))
+            and (each.__name__ in CONSTRUCTORS or not each.__name__.startswith("__"))
         ]
         called, names = [each for each in self._functions if each not in own], {method}
         for function in called:
@@ -108,18 +109,20 @@ class Surroundings:
 
     def _held_by(self, value: Any) -> list[Any]:
         if isinstance(value, type):
-            is_own = _package(value.__module__) in self._packages or is_authors(source_file(value) or "<")
+            is_own = self._is_own(value.__module__, source_file(value) or "<")
             return [*value.__bases__, *vars(value).values()] if is_own else []
         if type(value) is not FunctionType:
             return gc.get_referents(value)
         held = [value.__closure__, value.__defaults__, value.__kwdefaults__, vars(value)]
-        module = _package(str(value.__globals__.get("__name__")))
-        if not (module in self._packages or is_authors(value.__code__.co_filename)):
+        if not self._is_own(str(value.__globals__.get("__name__")), value.__code__.co_filename):
             return held
         self._functions.append(value)
         self._used |= _names(value)
         imported = (sys.modules.get(name) for name in _names(value))
         return [*held, *map(value.__globals__.get, _names(value)), *imported]
+
+    def _is_own(self, module: str, file: str) -> bool:
+        return module == self._kind.__module__ or _package(module) in self._packages or is_authors(file)
 
     def _blueprint(self, read: Callable[[], Any]) -> Blueprint | None:
         value = read()
