@@ -8,9 +8,10 @@ from ..errors import RefineError, SpecError
 from ..inputs.fates import Fate
 from ..oracle.time_limit import SpecHang
 from ..worker.outcome import Outcome
-from .cases import Batch, Case, Guidance
+from .cases import Batch, Case, Guidance, Source
 from .evidence import Evidence
 from .failures import FailureHandler
+from .floor import FEWEST_CASES
 from .pacing import Pacer
 from .plan import Plan
 from .queue import CaseQueue
@@ -86,7 +87,13 @@ class Check:
         """Whether to go on past the time limit: nothing has failed, and the evidence is below the floor."""
         if self._failures.count or self._recorder.draws >= _DRAWS_FOR_THE_FLOOR:
             return False
-        return self._evidence.seconds < self._plan.overtime_limit and bool(self._evidence.shortfalls())
+        evidence = self._evidence
+        # The small scripts come first, and are too short to fill a cache or to make a table grow.
+        drawn = evidence.cases - sum(evidence.sources.get(each, 0) for each in (Source.SMALL, Source.SAVED))
+        has_few_scripts = bool(evidence.counts.steps) and not evidence.given and drawn < FEWEST_CASES
+        return evidence.seconds < self._plan.overtime_limit and (
+            has_few_scripts or bool(evidence.shortfalls())
+        )
 
     @property
     def seconds_searching(self) -> float:
