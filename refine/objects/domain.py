@@ -20,7 +20,7 @@ from ..values.showing import describe, without_addresses
 from .drawing.arguments import ArgumentValues
 from .drawing.generator import ScriptGenerator
 from .drawing.pools import Strategies
-from .drawing.shrinking import made_more_plainly, plainer, shorter
+from .drawing.shrinking import made_more_plainly, plainer, shorter, with_less_room
 from .model import Model
 from .script import CONSTRUCTOR, Earlier, Offered, Script, Skipped, Step, written
 
@@ -123,7 +123,8 @@ class Scripts(SpecDomain[Script]):
             return lambda script: map(script.with_steps, change(script.steps, self.examples))
 
         remade = functools.partial(made_more_plainly, parameters=self.examples)
-        return descend(input, [by(shorter), remade, by(plainer)], self.rank, fails)
+        tighter = functools.partial(with_less_room, parameters=self.examples)
+        return descend(input, [by(shorter), remade, tighter, by(plainer)], self.rank, fails)
 
 
 def _constructors_values(model: Model, given: Any) -> list[Any]:

@@ -50,7 +50,8 @@ def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step
             if type(each) is Offered:
                 yield from (_with(steps, {(index, at): Offered(rank)}) for rank in range(min(each.rank, 3)))
     for pool, held in named:
-        for old, new in itertools.product(_distinct(held), pool[:4]):
+        negative = [each for each in pool if type(each) is int and each < 0][:1]
+        for old, new in itertools.product(_distinct(held), pool[:4] + negative):
             yield _with(
                 steps, {place: new for place, value in held.items() if fingerprint(value) == fingerprint(old)}
             )
@@ -63,6 +64,15 @@ def made_more_plainly(script: Script, parameters: Parameters) -> Iterator[Script
     for at, pool in enumerate(parameters.get(CONSTRUCTOR, {}).values()):
         for value in pool[:_MOST_VALUES_FOR_A_CONSTRUCTOR]:
             yield Script(script.steps, (*script.new[:at], value, *script.new[at + 1 :]))
+
+
+def with_less_room(script: Script, parameters: Parameters) -> Iterator[Script]:
+    """The script without one step, and with one less for an argument of the constructor, as for a size."""
+    steps, new = script.steps, script.new
+    for at, pool in enumerate(parameters.get(CONSTRUCTOR, {}).values()):
+        if type(new[at]) is int and new[at] - 1 in pool and len(steps) <= _MOST_STEPS_FOR_SINGLE_VALUES:
+            for index in range(len(steps)):
+                yield Script(_without(steps, [index]), (*new[:at], new[at] - 1, *new[at + 1 :]))
 
 
 def _by_name(steps: Sequence[Step], parameters: Parameters) -> list[tuple[list[Any], dict[Place, Any]]]:
