@@ -22,6 +22,8 @@ _EXTENSIONS = sysconfig.get_config_var("DESTSHARED")
 _shared: dict[Path, ModuleType] = {}
 _added: list[str] = []
 """The entries that have been added to `sys.path` for a file's sake."""
+inserted: set[Path] = set()
+"""The folders that the loaded code has itself put on `sys.path`."""
 
 
 def load(location: str, name: str, known: KnownClasses | None) -> Callable[..., Any]:
@@ -77,16 +79,19 @@ def name_of(module: ModuleType) -> str:
 
 
 def _import(location: str, folder: Path, shared: bool) -> ModuleType:
+    if not (location.endswith(".py") or str(folder.absolute()) in sys.path):
+        sys.path.append(str(folder.absolute()))
+    before = list(sys.path)
     try:
         if location.endswith(".py"):
             return _import_file(Path(location).resolve(), shared)
-        if str(folder.absolute()) not in sys.path:
-            sys.path.append(str(folder.absolute()))
         return importlib.import_module(location)
     except (Exception, SystemExit) as error:
         lines = traceback.format_list(authors_frames(error))
         lines += [str(error)] if isinstance(error, RefineError) else traceback.format_exception_only(error)
         raise RefineError(f"cannot import {location}:\n{''.join(lines).rstrip()}") from error
+    finally:
+        inserted.update(Path(each).resolve() for each in {*sys.path} - {*before, *_added})
 
 
 def _import_file(path: Path, shared: bool) -> ModuleType:
@@ -158,10 +163,10 @@ def was_added(folder: Path) -> bool:
 
 
 def path_without(folder: Path) -> list[str]:
-    """`sys.path` without this folder, unless it is there for an installed package."""
+    """`sys.path` without the `inserted` folders, or this one unless it is there for an installed package."""
     rest = sys.path[_after_the_standard_library(sys.path) :]
     is_installed = rest.count(str(folder)) > _added.count(str(folder))
-    kept = [each for each in sys.path if Path(each).resolve() != folder]
+    kept = [each for each in sys.path if Path(each).resolve() not in (folder, *inserted)]
     return [*kept, str(folder)] if is_installed else kept
 
 

@@ -70,7 +70,7 @@ class Namesakes(KnownClasses):
         return with_attributes(old, attributes(value)) if can_hold(old, value) else rebuilt(value, old)
 
     def translated(self, input: Any) -> tuple[Any, ...]:
-        """The arguments of an input, with instances of the implementation's classes."""
+        """These arguments, with instances of the implementation's classes."""
         return tuple(walk(_Translation(self.new_classes).each(input)))
 
 

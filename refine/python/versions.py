@@ -49,17 +49,18 @@ class OldVersion:
     def _modules(self) -> list[ModuleType]:
         """The loaded modules of this version. Among installed packages, those are just its own package's."""
         is_installed = self.root is not None and self.root.name.endswith("-packages")
-        tops = [_top(self.module)] if is_installed else [name for name in _tops() if _root(name) == self.root]
+        own = [self.module] if is_installed else [name for name in _outermost() if self._owns(name)]
+        tops = set(map(_top, own))
         return [module for name, module in list(sys.modules.items()) if _top(name) in tops and module]
+
+    def _owns(self, name: str) -> bool:
+        return _root(name) in (self.root, *loading.inserted)
 
     def load_new(self, location: str, name: str, may_forget: bool) -> tuple[Callable[..., Any], ModulePairs]:
         """Load the implementation `location:name` with its own imports. This changes `sys.modules`."""
         root = loading.root_of(Path(location).resolve()) if location.endswith(".py") else None
         path, before = self._path_for(location, root), dict(sys.modules)
-        replaced = [top for top in _tops() if _root(top) == self.root or (root and _found(top, [root]))]
-        replaced = [top for top in replaced if _is_another(top, _found(top, path))]
-        if root == self.root or self.root is None:
-            replaced, path = [], list(sys.path)
+        replaced = sorted({_top(each) for each in _outermost() if self._is_replaced(each, root, path)})
         if replaced and not may_forget:
             raise RefineError(
                 f"the reference and {location} each have a module {replaced[0]}, and one process cannot "
@@ -69,14 +70,39 @@ class OldVersion:
             sys.path[:] = path
         loading.forget([each for each in before if _top(each) in replaced])
         module = loading.import_shared(location, Path.cwd())
+        self._refuse_borrowing(module.__name__)
         return loading.function_in(module, location, name), list(self._pairs(module, before))
 
     def _path_for(self, location: str, root: Path | None) -> list[str]:
         """`sys.path` as it would be for the implementation alone."""
-        path = loading.path_without(self.root) if self.root else list(sys.path)
+        if self.root is None:
+            return list(sys.path)
+        path = loading.path_without(self.root)
         if root:
             return loading.path_with(root, path)
-        return path if _found(_top(location), [*path, Path.cwd()]) else list(sys.path)
+        path.append(str(Path.cwd()))
+        return path if _found(_top(location), path) else list(sys.path)
+
+    def _is_replaced(self, name: str, root: Path | None, path: list[str]) -> bool:
+        """Whether the implementation, with this root and path, may mean another module by a loaded name."""
+        if not (self.root and (self._owns(name) or (root and _found(name, [root])))):
+            return False
+        found = _found(name, path)  # If it is not found, the implementation may yet insert a folder too.
+        return _is_another(name, found) if found else _root(name) in loading.inserted
+
+    def _refuse_borrowing(self, new: str) -> None:
+        """Raise if the reference is in a renamed copy of the new module's package, and imports from that."""
+        (ours, _, inner), (theirs, _, their_inner) = self.module.partition("."), new.partition(".")
+        if self.root is None or ours == theirs or inner != their_inner:
+            return
+        for file in (self.root / ours).rglob("*.py"):
+            for name in _imported_by(file):
+                twin = self.root.joinpath(ours, *name.split(".")[1:])
+                if name.startswith(f"{theirs}.") and (twin.is_dir() or twin.with_suffix(".py").is_file()):
+                    raise RefineError(
+                        f"{relative(file)} imports {name} and not its own copy, so both versions would run "
+                        f"the same code. Give the copy its old name, as in `mv {ours} old/{theirs}`."
+                    )
 
     def beside(self, function: Callable[..., Any]) -> ModulePairs:
         """The modules that go together, for an implementation that has been imported already."""
@@ -111,7 +137,8 @@ def _require_own_imports(file: Path, path: list[str] | list[Path]) -> None:
     """Raise unless each module that the file imports, or that those beside it do, came from this path."""
     files = [file]
     for each in files:
-        for name in _imported_by(each):
+        imported = set(map(_top, _imported_by(each)))
+        for name in [name for name in _outermost() if _top(name) in imported]:
             found = _found(name, path)
             if _is_another(name, found):
                 assert found and found.origin
@@ -121,20 +148,22 @@ def _require_own_imports(file: Path, path: list[str] | list[Path]) -> None:
                     "two versions would run the same code. Name both files in a command of its own: "
                     "refine check OLD.py:name NEW.py:name"
                 )
-            beside = each.with_name(f"{name}.py")
+            beside = each.parent / f"{name.replace('.', '/')}.py"
             if beside.is_file() and beside not in files:
                 files.append(beside)
 
 
 def _imported_by(file: Path) -> set[str]:
-    """The outermost names of the loaded modules that the file's absolute imports name."""
+    """The dotted names that the file's absolute imports ask for. Not all of them are modules."""
     try:
         nodes = list(ast.walk(ast.parse(file.read_bytes())))
     except (OSError, SyntaxError, ValueError):  # An extension module, say.
         return set()
-    names = [each.name for node in nodes if isinstance(node, ast.Import) for each in node.names]
-    names += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
-    return {*map(_top, names)} & {*_tops()}
+    names = {each.name for node in nodes if isinstance(node, ast.Import) for each in node.names}
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom) and not node.level:
+            names |= {str(node.module), *(f"{node.module}.{each.name}" for each in node.names)}
+    return names
 
 
 def is_same_function(one: Callable[..., Any], other: Callable[..., Any]) -> bool:
@@ -172,29 +201,32 @@ def _is_fixed(name: str) -> bool:
     return _top(name) in sys.stdlib_module_names or _top(name) == "refine"
 
 
-def _tops() -> list[str]:
-    """The names of the loaded modules that are in no package, and that could have another version."""
-    return [
-        name for name in list(sys.modules) if "." not in name and name != "__main__" and not _is_fixed(name)
-    ]
+def _outermost() -> list[str]:
+    """The loaded modules that could have another version, and are in no package with an `__init__.py`."""
+    files = {
+        name for name, each in list(sys.modules.items()) if getattr(each, "__dict__", {}).get("__file__")
+    }
+    inner = {name for name in files if _top(name) != name and {_top(name), name.rpartition(".")[0]} & files}
+    return sorted(name for name in files - inner if name != "__main__" and not _is_fixed(name))
 
 
-def _root(top: str) -> Path | None:
-    """The folder from which a loaded module or package of this name came."""
-    file = _file_of(sys.modules[top])
-    return file and (file.parents[1] if file.stem == "__init__" else file.parent)
+def _root(name: str) -> Path | None:
+    """The folder from which the loaded module or package of this name came."""
+    file = _file_of(sys.modules[name])
+    depth = name.count(".") + bool(file and file.stem == "__init__")
+    return file.parents[depth] if file and depth < len(file.parents) else None
 
 
-def _found(top: str, path: list[Any]) -> ModuleSpec | None:
+def _found(name: str, path: list[Any]) -> ModuleSpec | None:
     """What `import` would find on this path. Given more than one folder, it also knows editable installs."""
-    found = PathFinder.find_spec(top, list(map(str, path)))
+    *folders, last = name.split(".")
+    found = PathFinder.find_spec(last, [str(Path(each, *folders)) for each in path])
     if (found and found.origin) or len(path) == 1:
         return found
-    others = (each.find_spec(top, None) for each in sys.meta_path if "editable" in repr(each).lower())
-    return next(filter(None, others), None)
+    others = (each.find_spec(name, None) for each in sys.meta_path if "editable" in repr(each).lower())
+    return next(filter(None, others), found)
 
 
-def _is_another(top: str, found: ModuleSpec | None) -> bool:
+def _is_another(name: str, found: ModuleSpec | None) -> bool:
     """Whether the module that was found is another file than the loaded one of that name."""
-    loaded = _file_of(sys.modules[top])
-    return bool(loaded and found and found.origin and Path(found.origin).resolve() != loaded)
+    return bool(found and found.origin and Path(found.origin).resolve() != _file_of(sys.modules[name]))

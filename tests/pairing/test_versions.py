@@ -124,6 +124,30 @@ def test_each_version_has_its_own_modules(cli):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    "imports",
+    [
+        "from parts.step import STEP",
+        "sys.path.append(os.path.dirname(__file__) + '/parts'); from step import *",
+    ],
+)
+def test_each_version_has_its_own_folder_of_modules(cli, imports):
+    for version, step in (("old", 1), ("new", 2)):
+        write({f"{version}/lib.py": f"import os, sys\n{imports}\ndef f(x: int): return x + STEP"})
+        write({f"{version}/parts/step.py": f"STEP = {step}"})
+    assert cli("check", "old/lib.py:f", "new/lib.py:f").returncode == 1
+
+
+@pytest.mark.slow
+def test_a_renamed_copy_that_imports_from_the_new_package_is_refused(cli):
+    for package, step in (("pkg_old", 1), ("pkg", 2)):
+        write({f"{package}/__init__.py": "", f"{package}/step.py": f"STEP = {step}"})
+        write({f"{package}/lib.py": "from pkg import step\ndef f(x: int): return x + step.STEP"})
+    done = cli("check", "pkg_old/lib.py:f", "pkg/lib.py:f")
+    assert done.returncode == 2 and "imports pkg.step and not its own copy" in done.stderr
+
+
+@pytest.mark.slow
 def test_under_pytest_a_shared_import_is_refused_and_inputs_are_no_fixtures(pytester):
     lib = "import helper\ndef f(x: int): return helper.f(x)\n"
     write({"old/lib.py": lib, "old/helper.py": "f = abs", "helper.py": "f = int"})
