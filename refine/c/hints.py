@@ -16,7 +16,7 @@ from annotated_types import Interval, MaxLen, Predicate
 from ..errors import RefineError
 from ..options import split_args
 from .calling.alternatives import FOR_THE_RESULT
-from .calling.roles import GENERIC, LENGTH, ROOM, is_constant, is_end_of
+from .calling.roles import GENERIC, LENGTH, ROOM, is_constant, is_end_of, is_measured
 from .prototypes.prototype import CType, Parameter, Prototype
 
 _OF_AN_ARRAY = ("_length", "_end")
@@ -99,7 +99,13 @@ class Declared:
         return Annotated[kind, Predicate(_has_no_nul)]
 
     def _is_measured(self, name: str) -> bool:
-        return any(name + end in self.roles for end in _OF_AN_ARRAY)
+        return is_measured(name, self.roles)
+
+    @property
+    def shares_a_length(self) -> bool:
+        """Whether one length does for several arrays, as in `dot(a, b, n)`. A string needs none."""
+        rest = [self.types[name] for name in self.arrays if not self._is_measured(name)]
+        return len(rest) < len(self.arrays) and any(not (_is_char(each) or each.character) for each in rest)
 
     def _sequence(self, role: str, like: Any) -> type:
         """Whether the array of this role is a str, bytes or a list."""
@@ -110,8 +116,11 @@ class Declared:
             return list
         if like in (str, bytes) or (like in (list, bytearray) and self._is_measured(role)):
             return like  # type: ignore[no-any-return]
-        is_text = _is_char(type) and not any(map(self._is_measured, self.arrays if role == "out" else [role]))
-        return str if is_text else bytes
+        if self.shares_a_length and type.size and not _is_char(type):
+            return list  # Bytes that have no length of their own would be passed as a string.
+        if _is_char(type) and not any(map(self._is_measured, self.arrays if role == "out" else [role])):
+            return str
+        return bytearray if role in self.left_in and self._is_measured(role) else bytes
 
     @property
     def left_in(self) -> list[str]:

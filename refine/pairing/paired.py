@@ -1,6 +1,7 @@
 """The spec that a reference is for one implementation."""
 
 import contextlib
+import itertools
 import typing
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -8,10 +9,11 @@ from typing import Any
 
 from ..c.building.prebuilt import is_library
 from ..c.hints import Declared
-from ..checking.cases import Batch, Source
+from ..checking.cases import Batch, Case, Source
 from ..checking.runner import Trial
 from ..errors import RefineError, SpecError
 from ..inputs.arguments.domain import ArgumentsDomain
+from ..inputs.arguments.input import Arguments
 from ..inputs.domain import SpecDomain
 from ..inputs.limits import Limits
 from ..options import Options
@@ -56,17 +58,33 @@ class Pair:
     spec: Spec
     target: Target
     caveats: tuple[str, ...] = ()
+    equally_long: tuple[int, ...] = ()
+    """The positions of the lists for which C has a single length. Few drawn inputs would fit as they are."""
 
     def announced(self, batches: Iterator[Batch], affords: Callable[[int], bool]) -> Iterator[Batch]:
-        """The batches. A C reference runs on each as a whole, before it is asked about any one case."""
+        """The batches, made to fit C. A C reference runs on each as a whole, which is much quicker."""
         reference = self.spec.reference
         for batch in batches:
+            if self.equally_long:
+                batch.cases[:] = map(self._evened, batch.cases)
             if isinstance(reference, CReference):
                 drawn = [case for case in batch.cases if case.source not in (Source.GIVEN, Source.SAVED)]
                 reference.run_ahead([case.input for case in drawn if case.size <= _SMALL])
                 large = [case.input for case in drawn if case.size > _SMALL and affords(case.size)]
                 reference.run_ahead(large, _SECONDS_IF_LARGE)
             yield batch
+
+    def _evened(self, case: Case) -> Case:
+        """A drawn case with those lists cut or repeated to their mean length."""
+        lengths = [len(case.input.values[at]) for at in self.equally_long]
+        if case.source not in (Source.SHAPED, Source.AIMED, Source.HYPOTHESIS) or not all(lengths):
+            return case
+        length = sum(lengths) // len(lengths)
+        values = list(case.input)
+        for at in self.equally_long:
+            values[at] = list(itertools.islice(itertools.cycle(values[at]), length))
+        input, domain = Arguments(tuple(values)), self.spec.domain
+        return case._replace(input=input, key=domain.key(input), size=domain.size(input))
 
     def review(self, failure: Trial) -> None:
         """Raise if C has failed on an input for which the reference has nothing but an exception."""
@@ -107,14 +125,25 @@ def pair(spec: Spec, target: Target, narrow: Narrow, watch: Callable[[], None]) 
         with _with_c_reference(spec, reference, target, narrow, watch) as found:
             yield found
         return
+    equally_long: tuple[int, ...] = ()
     if spec.reference:
         if not has_own_inputs(spec):
             spec = _with_inputs(spec, spec.reference, hints_beside(spec.reference, target, watch))
         if target.language == C:
             spec = _against_c(spec, target, narrow)
+            with contextlib.suppress(RefineError):
+                declared = Declared.of(target.attribute, for_c.prototype_of(target), target.options.args)
+                equally_long = _equally_long(spec, declared)
     if spec.original:
         require_own_imports(spec.original)
-    yield Pair(spec, target)
+    yield Pair(spec, target, (), equally_long)
+
+
+def _equally_long(spec: Spec, declared: Declared) -> tuple[int, ...]:
+    """The positions of the inputs that share a length in C, if their hints let them have any."""
+    hints = getattr(spec.domain, "hints", {}).values()
+    lists = tuple(at for at, hint in enumerate(hints) if typing.get_origin(hint) is list)
+    return lists if declared.shares_a_length and len(lists) == len(declared.arrays) else ()
 
 
 @contextlib.contextmanager
@@ -203,7 +232,7 @@ def _with_c_reference(
         target = replace(target, options=replace(for_new, args=_args_of(target, declared, args)))
     with contextlib.closing(reference):
         reference.start(replace(request_for(spec, reference.target, Limits()), abstraction=None))
-        yield Pair(spec, target or old, tuple(caveats))
+        yield Pair(spec, target or old, tuple(caveats), _equally_long(spec, declared))
 
 
 def _domain_of_strategy(spec: Spec, inputs: UnknownInputs, declared: Declared) -> ArgumentsDomain:

@@ -1,12 +1,19 @@
 """The options of a C reference and of a C implementation, when the two are versions in different folders."""
 
+import os
+import re
+import shlex
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from ..c.building.flags import with_response_files
 from ..errors import RefineError, relative
-from ..options import PATHS, Options, flag_of
+from ..options import Options
 from ..targets.languages import C
 from ..targets.target import Target
+
+_BEFORE_A_PATH = re.compile(r"-I|-L|-isystem|-iquote|-idirafter|-include|")
 
 
 def for_each_version(reference: Target, target: Target) -> tuple[Options, Options, list[str]]:
@@ -26,12 +33,7 @@ def for_each_version(reference: Target, target: Target) -> tuple[Options, Option
     if old == new:
         return options, options, []
     for_old, for_new = _moved(options, new, old), _moved(options, old, new)
-    shared = [
-        f"{flag_of(name)} {each}"
-        for name in PATHS
-        for each in getattr(for_old, name)
-        if each in getattr(for_new, name)
-    ]
+    shared = [each for each in _paths(for_old) if each in _paths(for_new)]
     return for_old, for_new, [f"both versions were built with the same {', '.join(shared)}"] if shared else []
 
 
@@ -47,4 +49,16 @@ def _moved(options: Options, source: Path, destination: Path) -> Options:
         return relative(like if like.exists() else path)
 
     include, sources = (list(dict.fromkeys(map(moved, each))) for each in (options.include, options.sources))
-    return replace(options, include=include, sources=sources)
+    cflags = shlex.join(flag + (path and moved(path)) for flag, path in _words(options.cflags))
+    return replace(options, include=include, sources=sources, cflags=cflags)
+
+
+def _paths(options: Options) -> list[str]:
+    return [*options.include, *options.sources, *(path for _, path in _words(options.cflags) if path)]
+
+
+def _words(cflags: str) -> Iterator[tuple[str, str]]:
+    """Each word of `--cflags` as a flag and the existing path that follows it. Either may be empty."""
+    for word in with_response_files(shlex.split(cflags), Path()):
+        path = _BEFORE_A_PATH.sub("", word, count=1)
+        yield (word.removesuffix(path), path) if os.path.exists(path) else (word, "")

@@ -64,7 +64,25 @@ def test_each_version_is_built_from_its_own_folder(cli):
         Path(version, "step.c").write_text(f"int step(void) {{ return {step}; }}\n")
     assert cli("check", "old/x.c:f", "new/x.c:f", "--source=new/step.c", "--no-sanitizers").returncode == 1
     assert cli("replay", *Path(".refine").glob("failure-*")).returncode == 1
+    assert check("old/x.c:f", "new/x.c:f", cflags="new/step.c", corpus=None).verdict == "violates"
     assert cli("results", "f.c:divided", "--input", '{"x": 9}').stdout == "[1, 2]\n"
+
+
+def test_arrays_that_share_a_length_are_drawn_equally_long():
+    Path("g.c").write_text(
+        "int equal(const unsigned char *a, const unsigned char *b, int n) {\n"
+        "  for (int at = 0; at < n && at < 20; at++) if (a[at] != b[at]) return 0;\n"
+        "  return 1; }\n"
+        "void clear(unsigned char *a, int n) { while (n--) a[n] = 0; }"
+    )
+
+    def clear(a):
+        a[:] = bytes(len(a))
+
+    options = {"seed": 1, "corpus": None, "no_sanitizers": True}
+    report = check(lambda a, b: a == b or len(a) > 20, "g.c:equal", args="a,b,a_length", **options)
+    assert len(report.counterexample.input["b"]) == 21
+    assert check(clear, "g.c:clear", seconds=0.2, **options)
 
 
 def test_the_results_of_a_reference_without_hints_show_their_type():
