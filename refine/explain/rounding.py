@@ -6,10 +6,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..checking.failures import Failure
-from ..checking.runner import Runner
+from ..checking.runner import Runner, Trial
 from ..checking.verdict import Counterexample
 from ..errors import RefineError
-from ..inputs.fates import NO_OBJECTION
+from ..inputs.fates import NO_OBJECTION, Fate
+from ..objects.script import Script
 from ..specs.spec import Spec
 from ..worker.binding import Variation
 from ..worker.supervising import CallBudget
@@ -52,4 +53,12 @@ def _passes_small_cases(runner: Runner, spec: Spec) -> bool:
     if spare is None:
         return False
     trials = replace(spare, spec=spec).attempts(sample(spec, spare.limits), _BUDGET)
-    return all(each.fate in NO_OBJECTION and time.monotonic() < deadline for each in trials)
+    return all(_has_no_objection(spec, each) and time.monotonic() < deadline for each in trials)
+
+
+def _has_no_objection(spec: Spec, trial: Trial) -> bool:
+    """The worker knows no tolerance, so it may have ended a script early. The part that ran is judged."""
+    script, results = trial.input, trial.result_to_judge
+    if trial.fate is Fate.REJECTED and isinstance(script, Script) and type(results) is list:
+        return spec.allows(script.with_steps(script.steps[: len(results)]), results) == "allowed"
+    return trial.fate in NO_OBJECTION

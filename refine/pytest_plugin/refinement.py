@@ -12,6 +12,8 @@ import pytest
 from ..calling import calling_for
 from ..checking.verdict import Report
 from ..errors import RefineError
+from ..objects.domain import Scripts
+from ..objects.script import CONSTRUCTOR
 from ..options import split_args
 from ..pairing.paired import c_reference_of, has_own_inputs, input_names
 from ..program.source import signature_of
@@ -165,6 +167,9 @@ def _data_parameters(names: list[str], spec: Spec, target: Target) -> list[str]:
     if target.options.args is not None and not c_reference_of(spec):
         return names[: len(split_args(target.options.args))]
     inputs = input_names(spec, target.options)
+    if isinstance(spec.domain, Scripts):
+        optional = spec.domain.model.defaults.get(CONSTRUCTOR, {})
+        inputs = [each for each in spec.domain.model.constructor if each in names or each not in optional]
     if inputs is None:
         return names
     return list(inputs) if {*inputs} <= {*names} else names[: len(inputs)]

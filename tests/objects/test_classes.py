@@ -16,6 +16,8 @@ from refine import RefineError, Spec, check, check_history, choose
 from refine.inputs.limits import Limits
 from refine.objects.classes.blueprints import blueprint_of
 from refine.objects.script import Script, Step
+from refine.pytest_plugin.refinement import Refinement
+from refine.targets.target import as_target
 
 
 def answer(kind, calls, new=()):
@@ -348,3 +350,44 @@ def test_agreeing_only_on_exceptions_is_no_pass():
     report = check(Misspelt, Misspelt, seed=1, max_size=4)
     assert report.verdict == "undecided"
     assert any("size only ever raised" in each for each in report.notes)
+
+
+class Sum:
+    def __init__(self):
+        self.tenths = 0
+
+    def add(self, tenths: int) -> None:
+        assert tenths >= 0
+        self.tenths += tenths
+
+    def total(self) -> float:
+        return self.tenths / 10
+
+
+class RunningSum:
+    total = 0.0
+
+    def add(self, tenths):
+        self.total += tenths / 10
+
+
+@pytest.mark.slow
+def test_a_failure_that_rounding_explains_names_a_tolerance_that_works():
+    notes = check(Sum, RunningSum, seed=1).counterexample.notes
+    assert any("small cases pass with --tolerance 1e-12" in each for each in notes)
+    assert check(Sum, RunningSum, seed=1, tolerance=1e-12, max_size=8)
+
+
+def test_a_special_method_needs_no_hint_for_its_result():
+    class Empty:
+        def __len__(self):
+            return 0
+
+    assert Spec("empty", reference=Empty).domain.model.methods["__len__"].returns is int
+
+
+def test_under_pytest_the_constructors_arguments_are_no_fixtures():
+    def make(room, tmp_path): ...
+
+    refinement = Refinement.of(Spec("ring", reference=Ring), as_target(make), (), is_method=False)
+    assert refinement.fixtures == ("tmp_path",)

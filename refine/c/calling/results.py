@@ -210,7 +210,7 @@ def _located(
     if not (offer.typed or gives.void or gives.kind != "integer"):
         raise RefineError(
             f"{function.name} returns an integer, which may stand for a bool or for None. "
-            "Say which with `returns` in the spec, as in returns=int."
+            "Say which with `returns` in the spec, as in returns=int, or in a class with a hint: `-> int`."
         )
     return ResultLocation("returned", hints, enumeration=enumeration)
 

@@ -29,7 +29,15 @@ from .instances import ModelClass, Signature
 from .model import ClassMethod, ClassModel
 from .surroundings import CONSTRUCTORS, is_generated
 
-SPECIAL_METHODS = ("__len__", "__contains__", "__iter__", "__getitem__", "__setitem__", "__delitem__")
+_SPECIAL_METHODS: dict[str, Any] = {
+    "__len__": int,
+    "__contains__": bool,
+    "__iter__": Any,
+    "__getitem__": Any,
+    "__setitem__": type(None),
+    "__delitem__": type(None),
+}
+"""Those that are operations, each with the type of its result if no hint gives one."""
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 _SIMPLEST = 40
 """So many of a hint's simplest values are sure to be among the arguments. Few drawn integers are indices."""
@@ -122,7 +130,7 @@ class ClassReading:
         if _is_pythons(function):
             return _inherited(self._kind, name, function)
         hints, errors = _hints(function, self._kind)
-        hints |= self._fit.hints.get(name, {})
+        hints = {"return": _SPECIAL_METHODS.get(name, Any)} | hints | self._fit.hints.get(name, {})
         parameters = list(signature_of(function).parameters.values())[1:]
         # What a dataclass gives a default is its state.
         has_fields = name == CONSTRUCTOR and is_generated(function)
@@ -187,7 +195,7 @@ def _members(kind: type, absent: set[str]) -> tuple[dict[str, Any], list[str]]:
         function = member.fget if isinstance(member, property) else member
         is_method = callable(function) and not isinstance(member, (staticmethod, classmethod, type))
         is_own = is_method and not _is_pythons(function)
-        if name.startswith("_") and name not in SPECIAL_METHODS:
+        if name.startswith("_") and name not in _SPECIAL_METHODS:
             if name.endswith("__") and is_own and not is_generated(inspect.unwrap(function)):
                 others.append(name)
         elif is_own or (is_method and _inherited(kind, name, member).hints):
@@ -214,18 +222,17 @@ def _inherited(kind: type, name: str, function: Any) -> Call:
     given = next(
         (typing.get_args(each) for each in bases if is_standard(typing.get_origin(each) or kind)), ()
     )
-    hints: dict[str, Any] = {}
-    if name in ("__len__", "__iter__"):
-        hints = {"return": int if name == "__len__" else Any}
-    elif name in SPECIAL_METHODS and given:
+    parameters: dict[str, dict[str, Any]] = {"__len__": {}, "__iter__": {}}
+    if given:
         key = {"key": given[0]} if issubclass(kind, Mapping) else {"index": int}
-        hints = {
-            "__contains__": {"key" if "key" in key else "value": given[0], "return": bool},
-            "__getitem__": {**key, "return": Any},
-            "__setitem__": {**key, "value": given[-1], "return": type(None)},
-            "__delitem__": {**key, "return": type(None)},
-        }[name]
-    names = tuple(each for each in hints if each != "return")
+        parameters |= {
+            "__contains__": key if "key" in key else {"value": given[0]},
+            "__getitem__": key,
+            "__setitem__": {**key, "value": given[-1]},
+            "__delitem__": key,
+        }
+    names = tuple(parameters.get(name, ()))
+    hints = {**parameters[name], "return": _SPECIAL_METHODS[name]} if name in parameters else {}
     return Call(function, Signature(names, len(names)), hints)
 
 
