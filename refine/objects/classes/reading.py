@@ -192,7 +192,7 @@ def _members(kind: type, absent: set[str]) -> tuple[dict[str, Any], list[str]]:
     for name, member in members.items():
         if name in absent or name in CONSTRUCTORS or not hasattr(member, "__get__"):
             continue
-        function = member.fget if isinstance(member, property) else member
+        function: Any = member.fget if isinstance(member, property) else member
         is_method = callable(function) and not isinstance(member, (staticmethod, classmethod, type))
         is_own = is_method and not _is_pythons(function)
         if name.startswith("_") and name not in _SPECIAL_METHODS:
