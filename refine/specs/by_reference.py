@@ -20,7 +20,7 @@ from ..program.nodes import Ret
 from ..values.comparing import freeze, same
 from ..values.conforming import Conform, WrongType, conformer
 from ..values.identity import fingerprint
-from ..values.parts import contents
+from ..values.parts import all_parts, classes_in
 from ..values.raised import Raised
 from ..values.stand_ins import Opaque, TooLarge
 from .asserting import may_assert_after_choosing, refuse_skipped_assertions
@@ -149,7 +149,9 @@ class ByReference(Judge[Iterable[Any]]):
         deadline = time.thread_time() + _SECONDS_TO_REPEAT
         for _ in range(_REPEATS):
             if not same(expected, next(_Search().results(self._program(input)), expected)):
-                raise self.reference.mistake(input, _NO_DATA if _holds_no_data(expected) else _UNSTEADY)
+                raise self.reference.mistake(
+                    input, _NO_DATA if Opaque in classes_in([expected]) else _UNSTEADY
+                )
             if time.thread_time() > deadline:
                 break
         return "rejected"
@@ -181,21 +183,6 @@ _NO_DATA = (
 )
 
 
-def _parts(value: Any) -> Iterator[Any]:
-    """The value and all that it holds, in the order of writing."""
-    waiting, seen = [value], set[int]()
-    while waiting:
-        part = waiting.pop()
-        yield part
-        if (inner := contents(part)) and id(part) not in seen:
-            seen.add(id(part))
-            waiting += reversed(list(inner))
-
-
-def _holds_no_data(value: Any) -> bool:
-    return any(type(each) is Opaque for each in _parts(value))
-
-
 def _key(value: Any) -> Hashable:
     try:
         return value if type(value) in (int, str) else fingerprint(freeze(value))
@@ -216,13 +203,13 @@ class _Aim:
     @functools.cached_property
     def _places(self) -> dict[Hashable, list[int]]:
         places = defaultdict[Hashable, list[int]](list)
-        for at, part in enumerate(_parts(self._result)):
+        for at, part in enumerate(all_parts([self._result])):
             places[_key(part)].append(at)
         return dict(places)
 
     @functools.cached_property
     def _integers(self) -> list[int]:
-        return [each for each in _parts(self._result) if type(each) is int]
+        return [each for each in all_parts([self._result]) if type(each) is int]
 
     def new_guide(self) -> Guide:
         used = Counter[Hashable]()

@@ -25,6 +25,7 @@ from .parts import (
     ATOMS,
     BOOKKEEPING,
     FACTORIES,
+    all_parts,
     attributes,
     classes_in,
     contents,
@@ -128,13 +129,7 @@ def _repr_texts(data: Any) -> Iterator[str]:
 
 def _everything_in(value: Any) -> Iterator[Any]:
     """The value and all that it holds, each once, without the atoms."""
-    seen, waiting = set[int](), [value]
-    while waiting:
-        value = waiting.pop()
-        if type(value) not in ATOMS and id(value) not in seen:
-            seen.add(id(value))
-            waiting += contents(value)
-            yield value
+    return iter({id(each): each for each in all_parts([value]) if type(each) not in ATOMS}.values())
 
 
 def _shared_in(value: Any) -> set[int]:

@@ -10,7 +10,7 @@ import itertools
 import sys
 import types
 from collections import OrderedDict, abc, defaultdict, deque
-from collections.abc import Collection, Generator, Iterable
+from collections.abc import Collection, Generator, Iterable, Iterator
 from typing import Any, NamedTuple
 
 ATOMS = frozenset({type(None), bool, int, float, str, bytes})
@@ -222,17 +222,20 @@ def contents(value: Any) -> Collection[Any]:
     return attributes(value).values() if is_ordinary(kind) else ()
 
 
-def classes_in(values: Iterable[Any]) -> set[type]:
-    """The classes of the values, and of all that they hold."""
-    found: set[type] = set()
-    seen, waiting = set[int](), list(values)
+def all_parts(values: Iterable[Any]) -> Iterator[Any]:
+    """The values and all that they hold, in the order of writing. A shared part is opened only once."""
+    seen, waiting = set[int](), list(values)[::-1]
     while waiting:
         value = waiting.pop()
-        found.add(type(value))
+        yield value
         if type(value) not in ATOMS and id(value) not in seen:
             seen.add(id(value))
-            waiting += contents(value)
-    return found
+            waiting += list(contents(value))[::-1]
+
+
+def classes_in(values: Iterable[Any]) -> set[type]:
+    """The classes of the values, and of all that they hold."""
+    return set(map(type, all_parts(values)))
 
 
 class Extent(NamedTuple):

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from ...values.parts import classes_in, contents
+from ...values.parts import all_parts, classes_in
 from .. import shrinking
 from ..choices import trees
 from ..choices.choosers import Tree
@@ -50,14 +50,8 @@ class ArgumentsDomain(SpecDomain[Arguments]):
         return self._source.work_an_input + input.extent.parts
 
     def rank(self, input: Arguments) -> tuple[int, list[Any]]:
-        atoms, seen, waiting = list[Any](), set[int](), list(reversed(input.values))
-        while waiting:
-            value = waiting.pop()
-            atoms.append(value if type(value) in (bool, int, float, str, bytes) else ())
-            if contents(value) and id(value) not in seen:
-                seen.add(id(value))
-                waiting += reversed(list(contents(value)))
-        return trees.rank(atoms)
+        parts = all_parts(input.values)
+        return trees.rank([each if type(each) in (bool, int, float, str, bytes) else () for each in parts])
 
     def shrink(self, input: Arguments, fails: Callable[[Arguments], bool]) -> Arguments:
         start, smallest = self._source.trees_of(input), input
