@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import RefineError
 from ..options import Options
 from ..python.awaiting import Awaiter
+from ..python.namesakes import Namesakes
 from ..python.not_found import WORDS, NotFound, may_be_none, read_not_found
 from ..python.parameters import (
     Arrangement,
@@ -37,7 +38,8 @@ def subject_in_python(
     name, methods, options = getattr(function, "__name__", "make"), model.methods, request.options
     making = _making(function, name, model.constructor, options.args)
     maker = f"{name}({making})"
-    instance = _instance(function, making, _named(model, model.sample_new), maker)
+    translated = request.classes.translated if isinstance(request.classes, Namesakes) else tuple
+    instance = _instance(function, making, _named(model, translated(model.sample_new)), maker)
     members = members_of(model, instance, maker, options)
     optional = [each for each in methods if methods[each].observed and may_be_none(methods[each].returns)]
     if options.not_found is not None and not optional:
@@ -47,11 +49,11 @@ def subject_in_python(
     @contextlib.contextmanager
     def opened(script: Script) -> Iterator[Invoke]:
         with Awaiter() as awaiter:
-            made = awaiter.settled(making.call(function, _named(model, script.new)))
+            made = awaiter.settled(making.call(function, _named(model, translated(script.new))))
             subject = Subject(made, members, through)
 
             def invoke(operation: str, values: list[Any]) -> tuple[Any, Any]:
-                given = dict(zip(methods[operation].parameters, values, strict=True))
+                given = dict(zip(methods[operation].parameters, translated(values), strict=True))
                 result = (missing if operation in optional else NotFound()).or_none(
                     lambda: awaiter.settled(subject.call(operation, given))
                 )

@@ -69,9 +69,9 @@ class Namesakes(KnownClasses):
             return with_attributes(old, (attributes(value) if old.__dictoffset__ else {}) | parts)
         return with_attributes(old, attributes(value)) if can_hold(old, value) else rebuilt(value, old)
 
-    def translated(self, input: Any) -> tuple[Any, ...]:
+    def translated(self, arguments: Any) -> tuple[Any, ...]:
         """These arguments, with instances of the implementation's classes."""
-        return tuple(walk(_Translation(self.new_classes).each(input)))
+        return tuple(walk(_Translation(self.new_classes).each(arguments)) if self.new_classes else arguments)
 
 
 def _field_names(kind: Any) -> set[str] | None:
