@@ -90,7 +90,7 @@ class Declared:
         if not type.pointer:
             return _number(type)
         kind, length = self._sequence(name, like), self.types.get(f"{name}_length")
-        if self._is_measured(name) or (kind is list and any(map(self._is_measured, self.arrays))):
+        if self._is_measured(name) or (kind is list and self._has_lengths):
             whole = list[_number(type if type.size else _BYTE)] if kind is list else kind  # type: ignore[misc]
             is_narrow = length is not None and length.size < _WIDE_BYTES
             return Annotated[whole, MaxLen(length.integers[-1])] if length and is_narrow else whole
@@ -102,10 +102,14 @@ class Declared:
         return is_measured(name, self.roles)
 
     @property
+    def _has_lengths(self) -> bool:
+        return any(map(self._is_measured, self.arrays))
+
+    @property
     def shares_a_length(self) -> bool:
         """Whether one length does for several arrays, as in `dot(a, b, n)`. A string needs none."""
         rest = [self.types[name] for name in self.arrays if not self._is_measured(name)]
-        return len(rest) < len(self.arrays) and any(not (_is_char(each) or each.character) for each in rest)
+        return self._has_lengths and any(not (_is_char(each) or each.character) for each in rest)
 
     def _sequence(self, role: str, like: Any) -> type:
         """Whether the array of this role is a str, bytes or a list."""
@@ -118,7 +122,7 @@ class Declared:
             return like  # type: ignore[no-any-return]
         if self.shares_a_length and type.size and not _is_char(type):
             return list  # Bytes that have no length of their own would be passed as a string.
-        if _is_char(type) and not any(map(self._is_measured, self.arrays if role == "out" else [role])):
+        if _is_char(type) and not (self._has_lengths if role == "out" else self._is_measured(role)):
             return str
         return bytearray if role in self.left_in and self._is_measured(role) else bytes
 
@@ -161,7 +165,7 @@ class Declared:
         elif gives.void:
             raise self.unclear("it returns nothing, and has no parameter to write a result to")
         elif gives.pointer:
-            is_string = _is_char(gives) and not any(map(self._is_measured, self.arrays))
+            is_string = _is_char(gives) and not self._has_lengths
             hint, may_be_none = (bytes if like is bytes else str) if is_string else int, True
         else:
             hint = bool if like is bool and gives.integer else _class_of(gives)

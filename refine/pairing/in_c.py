@@ -167,9 +167,10 @@ class CReference(Reference):
         """Raise unless a fresh process gives this result too, with other junk in uninitialised memory."""
         if self._other_build is None:
             self._other_build = self._started_otherwise()
-        with contextlib.ExitStack() as stack:
-            stack.callback(self._other_build.stop)
+        try:
             outcome = self._other_build.run([input], self._budget())[0]
+        finally:
+            self._other_build.stop()
         if outcome.kind == "result" and not all(same(expected, each) for each in outcome.results):
             outcome = replace(outcome, results=(expected, *outcome.results))
         if _mistake_in(outcome):

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import typing
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ..c.building.prebuilt import is_library
@@ -168,15 +168,7 @@ def _against_c(spec: Spec, target: Target, narrow: Narrow) -> Spec:
     """The spec of a Python reference for code in C. Without a hint, its results show their own type."""
     stated = spec.reference
     assert stated
-    reference = ReferenceForC(
-        stated.function,
-        stated.names,
-        stated.domain,
-        stated.declared,
-        stated.raises,
-        stated.abstraction,
-        stated.known,
-    )
+    reference = ReferenceForC(**{each.name: getattr(stated, each.name) for each in fields(Reference)})
     spec = _Paired(spec, JudgeOfC, reference)
     if reference.declared is Any and not (reference.outputs or reference.abstraction):
         narrowed = narrow(spec)
@@ -184,11 +176,11 @@ def _against_c(spec: Spec, target: Target, narrow: Narrow) -> Spec:
         results = [result for input in inputs for result in narrowed.allowed(input)]
         gives = for_c.prototype_of(target).returns
         reference.observed = hint_of(results, gives.number and gives.kind == "float")
-    reference.raising_is_none = target.options.not_found is not None and not may_be_none(reference.returns)
+    reference.raising_is_none = target.options.not_found is not None and not _is_optional(reference.returns)
     return spec
 
 
-def may_be_none(hint: Any) -> bool:
+def _is_optional(hint: Any) -> bool:
     return type(None) in typing.get_args(hint)
 
 
@@ -256,8 +248,8 @@ def _classes_wanted(declared: Declared, target: Target | None, watch: Callable[[
 
 
 def _class_in(hint: Any) -> Any:
-    if typing.get_origin(hint) is typing.Annotated or may_be_none(hint):
-        return _class_in(typing.get_args(hint)[0])
+    if typing.get_origin(hint) is typing.Annotated or _is_optional(hint):
+        return _class_in(next(each for each in typing.get_args(hint) if each is not type(None)))
     return typing.get_origin(hint) or hint
 
 

@@ -10,7 +10,7 @@ import inspect
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
@@ -81,14 +81,14 @@ class OldVersion:
         if root:
             return loading.path_with(root, path)
         path.append(str(Path.cwd()))
-        return path if _found(_top(location), path) else list(sys.path)
+        return path if _found(_top(location), path) or _found(location, path) else list(sys.path)
 
     def _is_replaced(self, name: str, root: Path | None, path: list[str]) -> bool:
         """Whether the implementation, with this root and path, may mean another module by a loaded name."""
         if not (self.root and (self._owns(name) or (root and _found(name, [root])))):
             return False
         found = _found(name, path)  # If it is not found, the implementation may yet insert a folder too.
-        return _is_another(name, found) if found else _root(name) in loading.inserted
+        return found != _file_of(sys.modules[name]) if found else _root(name) in loading.inserted
 
     def _refuse_borrowing(self, new: str) -> None:
         """Raise if the reference is in a renamed copy of the new module's package, and imports from that."""
@@ -134,19 +134,18 @@ def require_own_imports(reference: Callable[..., Any]) -> None:
 
 
 def _require_own_imports(file: Path, path: list[str] | list[Path]) -> None:
-    """Raise unless each module that the file imports, or that those beside it do, came from this path."""
-    files = [file]
+    """Raise unless each module that the file imports, or that those beside it do, comes from this path."""
+    files, outermost = [file], _outermost()
     for each in files:
-        imported = set(map(_top, _imported_by(each)))
-        for name in [name for name in _outermost() if _top(name) in imported]:
-            found = _found(name, path)
-            if _is_another(name, found):
-                assert found and found.origin
+        imported = {_top(name) for name in _imported_by(each) if not _is_fixed(name)}
+        loaded = {name: _file_of(sys.modules[name]) for name in outermost if _top(name) in imported}
+        later = {name: _found(name, sys.path) for name in imported - sys.modules.keys()}
+        for name, actual in sorted((loaded | later).items()):
+            if actual and (own := _found(name, path)) and own != actual:
                 raise RefineError(
-                    f"{relative(each)} imports {name}, which should be {relative(found.origin)}. But this "
-                    f"process already has {relative(_file_of(sys.modules[name]) or name)} by that name, so "
-                    "two versions would run the same code. Name both files in a command of its own: "
-                    "refine check OLD.py:name NEW.py:name"
+                    f"{relative(each)} imports {name}, which should be {relative(own)}. But this process "
+                    f"has {relative(actual)} by that name, so two versions would run the same code. "
+                    "Name both files in a command of its own: refine check OLD.py:name NEW.py:name"
                 )
             beside = each.parent / f"{name.replace('.', '/')}.py"
             if beside.is_file() and beside not in files:
@@ -217,16 +216,11 @@ def _root(name: str) -> Path | None:
     return file.parents[depth] if file and depth < len(file.parents) else None
 
 
-def _found(name: str, path: list[Any]) -> ModuleSpec | None:
-    """What `import` would find on this path. Given more than one folder, it also knows editable installs."""
+def _found(name: str, path: list[Any]) -> Path | None:
+    """The file that `import` finds on this path. With more than one folder, editable installs count too."""
     *folders, last = name.split(".")
     found = PathFinder.find_spec(last, [str(Path(each, *folders)) for each in path])
-    if (found and found.origin) or len(path) == 1:
-        return found
-    others = (each.find_spec(name, None) for each in sys.meta_path if "editable" in repr(each).lower())
-    return next(filter(None, others), found)
-
-
-def _is_another(name: str, found: ModuleSpec | None) -> bool:
-    """Whether the module that was found is another file than the loaded one of that name."""
-    return bool(found and found.origin and Path(found.origin).resolve() != _file_of(sys.modules[name]))
+    if not (found and found.origin) and len(path) > 1:
+        others = (each.find_spec(name, None) for each in sys.meta_path if "editable" in repr(each).lower())
+        found = next(filter(None, others), None)
+    return Path(found.origin).resolve() if found and found.origin else None

@@ -109,6 +109,27 @@ def test_each_version_has_its_own_classes(cli):
 
 
 @pytest.mark.slow
+def test_the_methods_of_a_new_class_are_given_its_own_enums(cli):
+    counter = """
+class Counter:
+    def __init__(self, first: Color): self.reds = int(first is Color.RED)
+    def add(self, color: Color) -> int:
+        self.reds += color is Color.RED
+        return self.reds
+"""
+    write(dict.fromkeys(("old.py", "new.py"), SHAPES.format(colors="RED GREEN") + counter))
+    assert cli("check", "old.py:Counter", "new.py:Counter", "--seconds=0.5").returncode in (0, 3)
+
+
+@pytest.mark.slow
+def test_a_module_that_the_reference_would_import_later_from_the_new_version_is_refused(cli):
+    lib = "def f(x: int):\n    import step\n    return x + step.STEP"
+    write({"old/lib.py": lib, "old/step.py": "STEP = 1", "lib.py": lib, "step.py": "STEP = 2"})
+    done = cli("check", "old.lib:f", "lib:f")
+    assert done.returncode == 2 and "should be old/step.py" in done.stderr
+
+
+@pytest.mark.slow
 def test_each_version_has_its_own_modules(cli):
     for version, colors in (("old", "RED GREEN"), ("new", "GREEN RED")):
         shapes, code = SHAPES.format(colors=colors), CODE.format(hint=": Point")
