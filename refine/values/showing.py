@@ -170,6 +170,8 @@ def _compact(value: Any) -> str:
         and re.fullmatch("-?0x[0-9a-f]{99,}", str(value["$int"]))
     ):
         return _long_number(int(value["$int"], 16))
+    if isinstance(value, dict) and value.keys() == {"$uuid"}:  # The simplest ones are mostly zeros.
+        return json.dumps(value)
     if isinstance(value, dict):
         return "{" + ", ".join(f"{_key(key)}: {_compact(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):

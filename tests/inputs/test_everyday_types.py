@@ -22,7 +22,7 @@ import attrs
 import numpy as np
 import pydantic
 import pytest
-from annotated_types import Ge, Gt, Interval, Lt, Timezone
+from annotated_types import Ge, Gt, Interval, Lt, Predicate, Timezone
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 from typing_extensions import TypeAliasType
@@ -259,6 +259,14 @@ class Vague:
     extras: dict[str, Any]
 
 
+@dataclass
+class Sku:
+    code: str
+
+    def __post_init__(self):
+        assert self.code == "SKU-1234"
+
+
 class Nested(pydantic.BaseModel):
     size: int = pydantic.Field(0, validation_alias=pydantic.AliasPath("sizes", 0))
 
@@ -266,6 +274,8 @@ class Nested(pydantic.BaseModel):
 @pytest.mark.parametrize(
     ("hint", "message"),
     [
+        pytest.param(list[Sku], "the class Sku turned down every value", marks=pytest.mark.slow),
+        (Annotated[bool, Predicate(lambda flag: False)] | None, "Predicate.* turned down every value"),
         (Nested, "only a path as its alias"),
         (Vague, r"Vague.extras: .* hint Any: it does not say"),
         (Callable[[int], int], "not data"),

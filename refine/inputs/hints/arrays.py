@@ -3,7 +3,6 @@
 `st.from_type` makes no array that is empty or has a side over 6, and ignores the shape in a hint.
 """
 
-import functools
 import math
 import sys
 import typing
@@ -48,11 +47,8 @@ def _dtypes(numpy: Any, scalar: Any) -> list[Any]:
     allowed = tuple(
         numpy.dtype(each).type if each in (bool, int, float, complex) else each for each in classes
     )
-    return [each for each in map(numpy.dtype, _DTYPES) if each.type in allowed or _is_below(each, allowed)]
-
-
-def _is_below(dtype: Any, allowed: tuple[Any, ...]) -> bool:
-    return any(isinstance(each, type) and issubclass(dtype.type, each) for each in allowed)
+    kinds = tuple(each for each in allowed if isinstance(each, type))
+    return [each for each in map(numpy.dtype, _DTYPES) if issubclass(each.type, kinds)]
 
 
 def _shapes(shape: Any) -> list[list[int | None]]:
@@ -119,9 +115,8 @@ def _arrays(numpy: Any, dtype: Any, axes: list[int | None]) -> Kind:
     def build(elements: list[Any], *later: int) -> Any:
         row = math.prod(later)
         rows = -(-len(elements) // row) if row else len(elements)
-        shape = (*axes[:1], *later) if is_fixed else (rows, *later)
-        size = functools.reduce(lambda product, each: product * (each or 0), shape, 1)
-        return _new(numpy, (elements + [0] * row)[:size], dtype).reshape(shape)
+        shape: Any = (*axes[:1], *later) if is_fixed else (rows, *later)
+        return _new(numpy, (elements + [0] * row)[: math.prod(shape)], dtype).reshape(shape)
 
     def take_apart(value: Any, loosely: bool) -> list[Any]:
         if loosely and type(value) is list:

@@ -1,6 +1,5 @@
 """The domain of a spec that gives none: every value that the type hints of its parameters allow."""
 
-import contextlib
 import dataclasses
 import functools
 import inspect
@@ -124,21 +123,6 @@ def _require_copies(function: Callable[..., Any], domain: ArgumentsDomain) -> No
             ) from None
 
 
-@contextlib.contextmanager
-def _explaining_refusals(source: "HintedSource") -> Iterator[None]:
-    """A context that says in the terms of hints why Hypothesis found no value."""
-    try:
-        yield
-    except SpecError as error:
-        if type(error.__cause__).__name__ != "Unsatisfiable":
-            raise
-        raise SpecError(
-            f"{line_of(source.function)}: a constructor, validator or predicate turned down every value that "
-            f"was tried for {' and '.join(source.names)}. Put bounds or a strategy in the hint, or register "
-            "a strategy for the class with st.register_type_strategy."
-        ) from None
-
-
 def _needs_recipes(records: set[type], source: "HintedSource") -> bool:
     """Whether instances do not show what their constructors were given, so that the choices must be kept."""
     others = _with_own_constructors(records)
@@ -153,24 +137,12 @@ class FromHintsByStrategy(FromStrategy):
     def __init__(
         self, hinted: "HintedSource", origins: set[StrategyOrigin], small: Iterable[Any], module: str
     ) -> None:
-        source = _HintedStrategies(hinted)
+        source = StrategySource(list(hinted.strategies.values()), hinted.names)
         ArgumentsDomain.__init__(self, source, _CheckingCodec(source, module, hinted, origins), small)
         self._hinted = hinted
 
     def holds(self, input: Arguments) -> bool:
         return self._hinted.trees_of(input, loosely=True) is not None or not self.codec.is_reversible
-
-
-class _HintedStrategies(StrategySource):
-    """Makes inputs from the strategy of each parameter's kind."""
-
-    def __init__(self, hinted: "HintedSource") -> None:
-        super().__init__(list(hinted.strategies.values()), hinted.names)
-        self._hinted = hinted
-
-    def round(self, seed: int, count: int, seconds: float) -> list[Arguments]:
-        with _explaining_refusals(self._hinted):
-            return super().round(seed, count, seconds)
 
 
 class FromHints(ArgumentsDomain):
@@ -191,7 +163,7 @@ class HintedSource(ValueSource):
     most_listed = 4000
 
     def __init__(self, kinds: dict[str, Kind], function: Callable[..., Any]) -> None:
-        self.names, self._kinds, self.function = tuple(kinds), list(kinds.values()), function
+        self.names, self._kinds, self._function = tuple(kinds), list(kinds.values()), function
 
     def chosen(self, choosers: Iterable[Chooser]) -> Iterator[Arguments | None]:
         return (self._made(self._choose, chooser) for chooser in choosers)
@@ -208,8 +180,7 @@ class HintedSource(ValueSource):
         return self._strategy.map(Arguments)
 
     def drawn(self, seed: int) -> list[Arguments]:
-        with _explaining_refusals(self):
-            return list(map(Arguments, examples.examples(self._strategy, seed, _A_ROUND, 1.0)))
+        return list(map(Arguments, examples.examples(self._strategy, seed, _A_ROUND, 1.0)))
 
     def from_bytes(self, data: bytes) -> Arguments | None:
         return next(map(Arguments, examples.from_bytes(self._strategy, data)), None)
@@ -290,7 +261,7 @@ class HintedSource(ValueSource):
             return None
         except Exception as error:  # From a constructor or a constraint, or from a set of what has no hash.
             raise SpecError(
-                f"{blame_spec(error, self.function)}\nThis was while an input was made."
+                f"{blame_spec(error, self._function)}\nThis was while an input was made."
             ) from error
 
 

@@ -6,6 +6,7 @@ import enum
 import functools
 import inspect
 import itertools
+import math
 import operator
 import pathlib
 import types
@@ -13,6 +14,7 @@ import typing
 import uuid
 from collections import abc
 from collections.abc import Callable, Sequence
+from random import Random
 from typing import Any
 
 import annotated_types
@@ -21,7 +23,9 @@ from ...errors import SpecError
 from ...values.hints import is_alias, substituted, type_arguments
 from ...values.parts import FACTORIES, is_standard
 from ...values.tagged import untagged
-from ..hypothesis.examples import is_strategy
+from ..choices.sampling import Aim, Sampler
+from ..constants import Constants
+from ..hypothesis.examples import examples, is_strategy
 from . import arrays, bounds, inferred, records
 from .kinds import Collection, Composite, Kind, NotOfTheKind, OneOf, SelfReference, Stated, Union, converted
 
@@ -60,6 +64,8 @@ class HintReader:
         """Where the strategies in the hints came from. With any, only Hypothesis can make an input."""
         self.records: set[type] = set()
         """The classes whose instances are made by calling their constructors."""
+        self._untried: list[tuple[str, Kind]] = []
+        """The kinds that may turn down all values, each with the name of what would do so."""
 
     def kind(self, hint: Any, constraints: Sequence[Any] = ()) -> Kind:
         """The kind of the hint's values that meet the constraints, which are those of `annotated_types`."""
@@ -168,7 +174,7 @@ class HintReader:
                 parts.append(self._field(field.hint, ()))
             except SpecError as error:
                 raise SpecError(f"{record.kind.__name__}.{field.attribute}: {error}") from None
-        return record.of_parts(parts)
+        return self._tried(f"the class {record.kind.__name__}", record.of_parts(parts))
 
     def _field(self, hint: Any, constraints: Sequence[Any]) -> Kind:
         """The kind of a hint that stands in a record or an alias, and so may use its type variables."""
@@ -204,6 +210,7 @@ class HintReader:
             inside.kind = read()
         finally:
             del self._open[key]
+        self._try_the_untried()
         return inside.kind
 
     def _variable(self, variable: Any, constraints: Sequence[Any]) -> Kind:
@@ -222,8 +229,44 @@ class HintReader:
     def _meeting(self, kind: Kind, constraints: Sequence[Any], hint: Any) -> Kind:
         for each in constraints:
             if not (self._in_a_model and records.is_left_to_a_model(each)):
-                kind = bounds.meeting(kind, each, hint)
+                kind = self._tried(f"{each!r:.200}", bounds.meeting(kind, each, hint))
         return kind
+
+    def _tried(self, name: str, kind: Kind) -> Kind:
+        """The kind, which must have a value. Or a list of it would always be empty, and any code pass."""
+        self._untried.append((name, kind))
+        self._try_the_untried()
+        return kind
+
+    def _try_the_untried(self) -> None:
+        while self._untried and not self._open:  # A recursive kind has values only once it is whole.
+            name, kind = self._untried.pop(0)
+            if kind.height() < math.inf and _turns_down_all(kind):
+                raise SpecError(
+                    f"{name} turned down every value that was tried. Put bounds or a strategy in the hint, "
+                    "or register a strategy for the class with st.register_type_strategy"
+                )
+
+
+def _turns_down_all(kind: Kind) -> bool:
+    """Whether neither sampling nor Hypothesis finds a value. Other errors are left to the check to report."""
+    sampler = Sampler(Random(0), Constants())
+    for most in (3, 12, 40) * 20:
+        sampler.begin(Aim(most=most))
+        try:
+            return not kind.sample(sampler, 1, 0, True)
+        except NotOfTheKind:
+            continue
+        except NotImplementedError:  # A part of it comes from a strategy.
+            break
+        except Exception:
+            return False
+    from hypothesis import strategies as st
+
+    try:
+        return not examples(kind.strategy(st), 0, 1)
+    except SpecError as error:
+        return type(error.__cause__).__name__ == "Unsatisfiable"
 
 
 def _allows_int(bound: Any) -> bool:

@@ -173,7 +173,8 @@ def concrete_subclasses(kind: type) -> list[type]:
 
     Giving a class slots makes a second class of the same name, and only that later one counts.
     """
-    children = {(each.__module__, each.__qualname__): each for each in kind.__subclasses__()}.values()
+    subclasses: list[type] = kind.__subclasses__()
+    children = {(each.__module__, each.__qualname__): each for each in subclasses}.values()
     below = (each for child in children for each in (child, *concrete_subclasses(child)))
     return [each for each in dict.fromkeys(below) if not inspect.isabstract(each)]
 
