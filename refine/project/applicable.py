@@ -51,7 +51,7 @@ def _idle(options: Options, spec: Spec) -> dict[str, str]:
     if not options.stated().keys() & {*DOMAIN_OPTIONS, "not_found", "operations", "threads", "tolerance"}:
         return {}
     is_known, is_object = not isinstance(spec.domain, UnknownInputs), bool(spec.domain.operations)
-    own = calling_for(spec.domain).own_options if is_known else ()
+    own = calling_for(spec.domain).own_options if is_known and not is_object else ()
     causes = {name: name not in own and cause for name, cause in DOMAIN_OPTIONS.items()}
     # To C, which cannot raise, a reference's exception may stand for None.
     has_none = is_object or spec.reference or may_be_none(spec.returns)
