@@ -76,8 +76,8 @@ NOTES = {
 """The note that counts the inputs which were not judged for each reason."""
 
 REMEDIES = {
-    Fate.OUTSIDE: "were outside the spec's contract. Let its strategy make inputs that meet `requires`, "
-    "or lower --max-size",
+    Fate.OUTSIDE: "were outside the spec's contract. Let its strategy or its hints make inputs that meet "
+    "it, as `Annotated[int, Interval(ge=0, le=20)]` does with annotated_types, or lower --max-size",
     Fate.EXCLUDED: "were excluded by --where. Loosen it, or steer the inputs with --max-size and --alphabet",
     Fate.UNFIT: "did not fit the C types. Bound the strategy to what they hold",
     Fate.WAIVED: "were skipped by the test itself. Skip fewer, or steer the inputs with --max-size",
