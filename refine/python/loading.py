@@ -22,7 +22,7 @@ _EXTENSIONS = sysconfig.get_config_var("DESTSHARED")
 _shared: dict[Path, ModuleType] = {}
 _added: list[str] = []
 """The entries that have been added to `sys.path` for a file's sake."""
-inserted: set[Path] = set()
+inserted: set[str] = set()
 """The folders that the loaded code has itself put on `sys.path`."""
 
 
@@ -91,7 +91,8 @@ def _import(location: str, folder: Path, shared: bool) -> ModuleType:
         lines += [str(error)] if isinstance(error, RefineError) else traceback.format_exception_only(error)
         raise RefineError(f"cannot import {location}:\n{''.join(lines).rstrip()}") from error
     finally:
-        inserted.update(Path(each).resolve() for each in {*sys.path} - {*before, *_added})
+        if new := {*sys.path} - {*before, *_added}:
+            inserted.update({*map(os.path.realpath, new)} - {*map(os.path.realpath, before + _added)})
 
 
 def _import_file(path: Path, shared: bool) -> ModuleType:
@@ -166,7 +167,7 @@ def path_without(folder: Path) -> list[str]:
     """`sys.path` without the `inserted` folders, or this one unless it is there for an installed package."""
     rest = sys.path[_after_the_standard_library(sys.path) :]
     is_installed = rest.count(str(folder)) > _added.count(str(folder))
-    kept = [each for each in sys.path if Path(each).resolve() not in (folder, *inserted)]
+    kept = [each for each in sys.path if os.path.realpath(each) not in (str(folder), *inserted)]
     return [*kept, str(folder)] if is_installed else kept
 
 

@@ -10,7 +10,7 @@ import inspect
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from importlib.machinery import PathFinder
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
@@ -54,7 +54,7 @@ class OldVersion:
         return [module for name, module in list(sys.modules.items()) if _top(name) in tops and module]
 
     def _owns(self, name: str) -> bool:
-        return _root(name) in (self.root, *loading.inserted)
+        return str(_root(name)) in (str(self.root), *loading.inserted)
 
     def load_new(self, location: str, name: str, may_forget: bool) -> tuple[Callable[..., Any], ModulePairs]:
         """Load the implementation `location:name` with its own imports. This changes `sys.modules`."""
@@ -68,6 +68,7 @@ class OldVersion:
             )
         if may_forget:
             sys.path[:] = path
+            sys.meta_path.append(_InInsertedFolders())
         loading.forget([each for each in before if _top(each) in replaced])
         module = loading.import_shared(location, Path.cwd())
         self._refuse_borrowing(module.__name__)
@@ -77,10 +78,9 @@ class OldVersion:
         """`sys.path` as it would be for the implementation alone."""
         if self.root is None:
             return list(sys.path)
-        path = loading.path_without(self.root)
+        path = [*loading.path_without(self.root), str(Path.cwd())]
         if root:
             return loading.path_with(root, path)
-        path.append(str(Path.cwd()))
         return path if _found(_top(location), path) or _found(location, path) else list(sys.path)
 
     def _is_replaced(self, name: str, root: Path | None, path: list[str]) -> bool:
@@ -88,7 +88,7 @@ class OldVersion:
         if not (self.root and (self._owns(name) or (root and _found(name, [root])))):
             return False
         found = _found(name, path)  # If it is not found, the implementation may yet insert a folder too.
-        return found != _file_of(sys.modules[name]) if found else _root(name) in loading.inserted
+        return found != _file_of(sys.modules[name]) if found else str(_root(name)) in loading.inserted
 
     def _refuse_borrowing(self, new: str) -> None:
         """Raise if the reference is in a renamed copy of the new module's package, and imports from that."""
@@ -124,6 +124,13 @@ class OldVersion:
             for each in (other, sys.modules.get(name)):
                 if each is not None and each is not old and not _is_fixed(name):
                     yield old, each
+
+
+class _InInsertedFolders:
+    """The last resort of an import: a folder that the reference put on the path, maybe for both versions."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        return None if path else PathFinder.find_spec(name, sorted(loading.inserted))
 
 
 def require_own_imports(reference: Callable[..., Any]) -> None:

@@ -160,6 +160,14 @@ def test_each_version_has_its_own_folder_of_modules(cli, imports):
 
 
 @pytest.mark.slow
+def test_both_versions_may_rely_on_one_module_to_extend_the_path(cli):
+    write({"context.py": "import sys; sys.path.insert(0, 'src')", "src/step.py": "STEP = 1"})
+    lib = "import context, step\ndef f(x: bool): return x + step.STEP"
+    write({"old.py": lib, "new.py": lib})
+    assert cli("check", "old.py:f", "new.py:f").returncode == 0
+
+
+@pytest.mark.slow
 def test_a_renamed_copy_that_imports_from_the_new_package_is_refused(cli):
     for package, step in (("pkg_old", 1), ("pkg", 2)):
         write({f"{package}/__init__.py": "", f"{package}/step.py": f"STEP = {step}"})
