@@ -95,7 +95,7 @@ class Scripts(SpecDomain[Script]):
         return StepRecord(index + 1, step.operation, fate, functools.partial(written, step), raised, is_value)
 
     def changes_state(self, input: Script) -> bool:
-        if not self.model.is_a_part:
+        if not self.model.may_never_change:
             return True
         model_state = self.model.first(input.new)
         for place, step in enumerate(input.steps):

@@ -75,7 +75,8 @@ class ByOperations(Judge[Script]):
         kept = {name: each for name, each in self.model.methods.items() if name in names}
         taken = {source for each in kept.values() for source in each.earlier.values()}
         kept = {name: replace(each, remembered=name in taken) for name, each in kept.items()}
-        model = replace(self.model, methods=kept, is_a_part=len(kept) < len(self.model.methods))
+        is_a_part = len(kept) < len(self.model.methods)
+        model = replace(self.model, methods=kept, may_never_change=is_a_part or self.model.may_never_change)
         return ByOperations(model, self.strategies)
 
     def with_tolerance(self, tolerance: float) -> "ByOperations":

@@ -149,8 +149,8 @@ class Model:
     """Whether the fast path is left out."""
     may_wait: bool = False
     """Whether there are other threads, so that a call with no result at all waits for a later state."""
-    is_a_part: bool = False
-    """Whether the spec has more operations than these, as under `--operations`."""
+    may_never_change: bool = False
+    """Whether what changes the state may be missing: left out by `--operations`, or done to a new object."""
     constructor: tuple[str, ...] = ()
     """The names of the constructor's parameters, whose values are a script's `new`."""
     defaults: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)

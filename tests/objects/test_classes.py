@@ -391,3 +391,18 @@ def test_under_pytest_the_constructors_arguments_are_no_fixtures():
 
     refinement = Refinement.of(Spec("ring", reference=Ring), as_target(make), (), is_method=False)
     assert refinement.fixtures == ("tmp_path",)
+
+
+@dataclass(frozen=True)
+class Persistent:
+    count: int = 0
+
+    def more(self) -> "Persistent":
+        return Persistent(self.count + 1)
+
+    def __len__(self):
+        return self.count
+
+
+def test_a_class_that_only_returns_changed_copies_is_no_pass():
+    assert check(Persistent, Persistent, seed=1, max_size=6).verdict == "undecided"

@@ -8,6 +8,7 @@ import sys
 import typing
 from collections.abc import Callable, Iterator, Mapping
 from inspect import Parameter
+from types import NoneType
 from typing import Any
 
 from ...errors import SpecError, line_of
@@ -34,8 +35,8 @@ _SPECIAL_METHODS: dict[str, Any] = {
     "__contains__": bool,
     "__iter__": Any,
     "__getitem__": Any,
-    "__setitem__": type(None),
-    "__delitem__": type(None),
+    "__setitem__": NoneType,
+    "__delitem__": NoneType,
 }
 """Those that are operations, each with the type of its result if no hint gives one."""
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
@@ -75,10 +76,14 @@ class ClassReading:
         self.hints = [kind, *(hint for each in calls.values() for hint in each.hints.values())]
         self.strategies = _Strategies(calls, self._reader)
         self._unfilled = {name: each.unfilled for name, each in calls.items() if each.unfilled}
+        unobserved = {name: each for name, each in self._calls.items() if not self._is_observed(each)}
+        self._giving_objects = [
+            name for name, each in unobserved.items() if each.hints["return"] is not NoneType
+        ]
         owner = ModelClass(
             kind,
             {name: each.signature for name, each in calls.items()},
-            frozenset(name for name, each in self._calls.items() if not self._is_observed(each)),
+            frozenset(unobserved),
             KnownClasses(
                 kind.__module__, (one for each in self.hints for one in classes_of_hint(each)), self.functions
             ),
@@ -87,6 +92,7 @@ class ClassReading:
             {name: _method(name, each, owner, raises) for name, each in self._calls.items()},
             constructor=constructor.signature.names,
             defaults={name: each.defaults for name, each in calls.items() if each.defaults},
+            may_never_change=bool(self._giving_objects),
             owner=owner,
             sample=self._sample,
             depends_on_code=any(
@@ -105,12 +111,8 @@ class ClassReading:
         for name, unfilled in self._unfilled.items():
             called = self._kind.__name__ if name == CONSTRUCTOR else name
             found.append(f"nothing was passed to {called} for {', '.join(unfilled)}")
-        if giving_objects := [
-            name
-            for name, each in self._calls.items()
-            if not self._is_observed(each) and each.hints["return"] is not type(None)
-        ]:
-            found.append(f"the object that {', '.join(giving_objects)} returns was not compared")
+        if self._giving_objects:
+            found.append(f"the object that {', '.join(self._giving_objects)} returns was not compared")
         if not any(map(self._is_observed, self._calls.values())):
             found.append("no method returns a result, so only exceptions were compared")
         return found
@@ -122,7 +124,7 @@ class ClassReading:
     def _is_observed(self, call: "Call") -> bool:
         """False for a method that is declared to return None, or the object itself."""
         returns = call.hints.get("return", Any)
-        return not any(returns is each for each in (type(None), typing.Self, *self._kind.__mro__[:-1]))
+        return not any(returns is each for each in (NoneType, typing.Self, *self._kind.__mro__[:-1]))
 
     def _read(self, name: str, function: Any) -> "Call":
         if isinstance(function, property):
