@@ -38,6 +38,9 @@ from ..worker.supervising import CallBudget
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 _SECONDS_TO_READ = 30
 
+T = typing.TypeVar("T")
+Reader = Callable[[Callable[..., Any], ModulePairs], T]
+
 
 class Signature(NamedTuple):
     """The parameters of an implementation in Python, and the hint of its result. A missing hint is `Any`."""
@@ -155,18 +158,23 @@ def _from_prototype(
 
 
 def signature_of(target: Target, old: OldVersion, watch: Callable[[], None]) -> Signature:
-    """The signature of an implementation in Python, with the reference's classes for their namesakes.
+    """The signature of an implementation in Python, with the reference's classes for their namesakes."""
+    return read_code(target, old, watch, read_signature)
+
+
+def read_code(target: Target, old: OldVersion, watch: Callable[[], None], read: Reader[T]) -> T:
+    """What `read` finds out about an implementation in Python.
 
     A worker loads the code. Only if the hints name classes that the reference lacks does this process too.
     """
     function = target.implementation
     if isinstance(function, str):
         for_python.require_loadable(target)
-        if sent := None if target.options.in_process else _read_in_a_worker(target, old, watch):
+        if sent := None if target.options.in_process else _read_in_a_worker(target, old, watch, read):
             with contextlib.suppress(Exception):
-                return typing.cast(Signature, pickle.loads(sent))
+                return typing.cast(T, pickle.loads(sent))
         function = _imported_here(target)
-    return _signature(function, old.beside(function))
+    return read(function, old.beside(function))
 
 
 def _imported_here(target: Target) -> Callable[..., Any]:
@@ -186,7 +194,7 @@ def _imported_here(target: Target) -> Callable[..., Any]:
     return function
 
 
-def _signature(function: Callable[..., Any], pairs: ModulePairs) -> Signature:
+def read_signature(function: Callable[..., Any], pairs: ModulePairs) -> Signature:
     hints: dict[str, Any] = {}
     with contextlib.suppress(SpecError):  # Then each hint is read by itself.
         hints = hints_of(function)
@@ -211,8 +219,10 @@ def _signature(function: Callable[..., Any], pairs: ModulePairs) -> Signature:
     return Signature(listed, translated(hints.get("return", Any)))
 
 
-def _read_in_a_worker(target: Target, old: OldVersion, watch: Callable[[], None]) -> bytes | None:
-    """The pickled signature, or None if it holds something that only the implementation's module has."""
+def _read_in_a_worker(
+    target: Target, old: OldVersion, watch: Callable[[], None], read: Reader[Any]
+) -> bytes | None:
+    """What `read` finds, pickled. None if it holds something that only the implementation's module has."""
 
     def load(record: CallRecord) -> CallerFor:
         before = {
@@ -220,12 +230,12 @@ def _read_in_a_worker(target: Target, old: OldVersion, watch: Callable[[], None]
         }
         function, pairs = old.load_new(target.location, target.attribute, may_forget=True)
 
-        def read(_: object) -> bytes:
-            signature = _signature(function, pairs)
+        def pickled(_: object) -> bytes:
+            signature = read(function, pairs)
             _OnlyWhatIsShared(before, {new.__name__ for _, new in pairs}).dump(signature)
             return dumps(signature)
 
-        return lambda _: Caller(BoundCall(read, Binding("", target.limits)), record)
+        return lambda _: Caller(BoundCall(pickled, Binding("", target.limits)), record)
 
     request = Request(Any, target.limits, target.options)
     with contextlib.closing(Worker(load, Fork(), request, PostMortem(), watch)) as worker:

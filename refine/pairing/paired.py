@@ -29,6 +29,7 @@ from ..targets.workers import request_for
 from .against_c import JudgeOfC, ReferenceForC, hint_of
 from .in_c import ByCReference, CReference, ReferenceCalling
 from .inputs import domain_with, hints_beside, signature_of, takes_any_arguments
+from .objects import depends_on_code, fitted
 from .versions_in_c import for_each_version
 
 Narrow = Callable[[Spec], Spec]
@@ -94,7 +95,7 @@ class Pair:
 
 def has_own_inputs(spec: Spec) -> bool:
     """Whether the spec's inputs are the same for every implementation."""
-    if isinstance(spec.domain, UnknownInputs):
+    if isinstance(spec.domain, UnknownInputs) or depends_on_code(spec):
         return False
     if not (spec.reference and getattr(spec.domain, "hints", None)):
         return True
@@ -134,9 +135,11 @@ def pair(spec: Spec, target: Target, narrow: Narrow, watch: Callable[[], None]) 
             with contextlib.suppress(RefineError):
                 declared = Declared.of(target.attribute, for_c.prototype_of(target), target.options.args)
                 equally_long = _equally_long(spec, declared)
+    stated, spec = spec, fitted(spec, target, watch) if depends_on_code(spec) else spec
+    caveats = tuple(each for each in spec.left_out if each not in stated.left_out)
     if spec.original:
         require_own_imports(spec.original)
-    yield Pair(spec, target, (), equally_long)
+    yield Pair(spec, target, caveats, equally_long)
 
 
 def _equally_long(spec: Spec, declared: Declared) -> tuple[int, ...]:

@@ -406,3 +406,40 @@ class Persistent:
 
 def test_a_class_that_only_returns_changed_copies_is_no_pass():
     assert check(Persistent, Persistent, seed=1, max_size=6).verdict == "undecided"
+
+
+class HintedTable:
+    def __init__(self):
+        self.count = 0
+
+    def put(self, key: bool, value: bool) -> None:
+        self.count += 1
+
+    def size(self) -> int:
+        return self.count
+
+
+def test_the_code_supplies_the_hints_that_the_class_lacks():
+    found = check(Table, HintedTable, seed=1).counterexample
+    assert [name for name, *_ in found.input["operations"]] == ["put", "put", "size"]
+
+
+def test_what_is_optional_in_the_class_is_left_out_if_the_code_lacks_it():
+    class Model(Tally):
+        def __len__(self):
+            return self._count
+
+    class Code(list):
+        def add(self):
+            self.append(None)
+
+    report = check(Model, Code, seed=1, max_size=6)
+    assert report and "nothing was passed to add for amount" in report.caveats
+    assert any("not known to have them: count" in each for each in report.caveats)
+
+
+def test_the_advice_to_leave_out_a_method_without_hints_works():
+    class Model(Tally):
+        def scale(self, factor): ...
+
+    assert check(Model, Model, operations="add,count", seed=1, max_size=4)
