@@ -11,6 +11,7 @@ from dataclasses import replace
 from ..checking.plan import Plan
 from ..errors import InternalError, RefineError
 from ..options import Options
+from ..python.harmless import harmless
 from ..specs.spec import Spec
 from ..targets.target import Target
 from ..worker.binding import Unclear, Variation
@@ -48,7 +49,8 @@ def tried_advice(spec: Spec, target: Target, plan: Plan) -> Iterator[None]:
         limits = replace(limits, max_size=min(limits.max_size or _LARGEST_SIZE, _LARGEST_SIZE))
         small, deadline = Plan(limits, seed=0, root=plan.root), time.monotonic() + _SECONDS
         cause, _, rest = str(error).partition("\n")
-        advice = _advice(error, functools.partial(_tried, spec, target, small, deadline))
+        tried = replace(target, around=harmless) if error.renamings else target
+        advice = _advice(error, functools.partial(_tried, spec, tried, small, deadline))
         raise RefineError("\n".join(filter(None, [cause, *advice, rest]))) from None
 
 

@@ -358,3 +358,29 @@ def test_a_constructor_that_needs_more_memory_is_not_blamed():
     """)
     with pytest.raises(RefineError, match="p_new crashes if its buffer has only 32 bytes"):
         check("alloc.blocks", "p.c:p", input=BLOCKS)
+
+
+def test_a_method_that_was_not_named_cannot_remove_a_file(tmp_path):
+    class Store:
+        def __init__(self):
+            self.entries = {}
+
+        def put(self, key, value):
+            self.entries[key] = value
+
+        def get(self, key):
+            return self.entries.get(key)
+
+        def remove(self, key):
+            self.entries.pop(key, None)
+
+        def wipe(self):
+            (tmp_path / "data").unlink()
+
+        def population(self):
+            return len(self.entries)
+
+    (tmp_path / "data").touch()
+    with pytest.raises(RefineError, match=r"Small cases pass with .*size=population"):
+        check("map.mutable", Store, seed=1)
+    assert (tmp_path / "data").exists()
