@@ -67,8 +67,8 @@ class OldVersion:
                 "hold both. Leave --in-process out."
             )
         if may_forget:
+            sys.meta_path.append(_InInsertedFolders(self._shared_folders(path)))
             sys.path[:] = path
-            sys.meta_path.append(_InInsertedFolders())
         loading.forget([each for each in before if _top(each) in replaced])
         module = loading.import_shared(location, Path.cwd())
         self._refuse_borrowing(module.__name__)
@@ -87,8 +87,22 @@ class OldVersion:
         """Whether the implementation, with this root and path, may mean another module by a loaded name."""
         if not (self.root and (self._owns(name) or (root and _found(name, [root])))):
             return False
-        found = _found(name, path)  # If it is not found, the implementation may yet insert a folder too.
-        return found != _file_of(sys.modules[name]) if found else str(_root(name)) in loading.inserted
+        if found := _found(name, path):
+            return found != _file_of(sys.modules[name])
+        # The implementation may yet insert a folder too, or it has deleted the module.
+        return str(_root(name)) in loading.inserted or bool(self._successor(path))
+
+    def _successor(self, path: list[str]) -> Path | None:
+        """The other version of the reference's own module or package, if this path has one."""
+        found = _found(_top(self.module), path) if self.root else None
+        return found if found != _file_of(sys.modules.get(_top(self.module))) else None
+
+    def _shared_folders(self, path: list[str]) -> list[str]:
+        """The folders that the reference put on the path, less those that are part of its version alone."""
+        new, folders = self._successor(path), sorted(loading.inserted)
+        if not (new and self.root) or new.is_relative_to(self.root):
+            return folders
+        return [each for each in folders if not Path(each).is_relative_to(self.root)]
 
     def _refuse_borrowing(self, new: str) -> None:
         """Raise if the reference is in a renamed copy of the new module's package, and imports from that."""
@@ -126,11 +140,14 @@ class OldVersion:
                     yield old, each
 
 
+@dataclass
 class _InInsertedFolders:
     """The last resort of an import: a folder that the reference put on the path, maybe for both versions."""
 
+    folders: list[str]
+
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        return None if path else PathFinder.find_spec(name, sorted(loading.inserted))
+        return None if path else PathFinder.find_spec(name, self.folders)
 
 
 def require_own_imports(reference: Callable[..., Any]) -> None:

@@ -198,3 +198,14 @@ def test_unhinted(number: int, tmp_path): return -number
     result = pytester.runpytest_subprocess("--refine-seconds=0.2")
     result.assert_outcomes(passed=2, failed=1)
     assert "would run the same code" in result.stdout.str()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("folder", ["", "vendor/"])
+def test_a_module_that_the_new_version_has_deleted_is_missing(cli, folder):
+    lib = "import os, sys\nsys.path.insert(0, os.path.dirname(__file__) + '/vendor')\nimport step\n"
+    lib += "def f(x: bool): return x + step.STEP"
+    write({"old/lib.py": lib, f"old/{folder}step.py": "STEP = 1", "new/lib.py": lib})
+    ran = cli("check", "old/lib.py:f", "new/lib.py:f")
+    assert ran.returncode == 2
+    assert "No module named 'step'" in ran.stderr
