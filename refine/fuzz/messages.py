@@ -10,7 +10,7 @@ from ..checking.plan import Partition, Plan
 from ..checking.verdict import Counterexample
 from ..inputs.limits import Limits
 from ..project.corpus import SavedCase
-from ..values.showing import jsonable
+from ..values.showing import Shown, jsonable, show
 from ..worker.outcome import Skip
 
 
@@ -66,6 +66,7 @@ _KINDS = {
         Evidence,
         Counts,
         Counterexample,
+        Shown,
         Skip,
         News,
         Orders,
@@ -77,9 +78,8 @@ _TAG = "\0kind"
 def encode(message: Brief | News | Orders) -> str:
     def tagged(value: Any) -> dict[str, Any]:
         if isinstance(value, Counterexample):
-            value = replace(
-                value, result=jsonable(value.result), allowed=jsonable(value.allowed), picture=None
-            )
+            result, *allowed = (Shown(show(each), jsonable(each)) for each in (value.result, *value.allowed))
+            value = replace(value, result=result, allowed=tuple(allowed), picture=None)
         assert is_dataclass(value)
         return {_TAG: type(value).__name__} | {each.name: getattr(value, each.name) for each in fields(value)}
 

@@ -119,8 +119,18 @@ def in_order(values: Iterable[Any]) -> tuple[Any, ...]:
         return tuple(values)
 
 
+@dataclasses.dataclass(frozen=True)
+class Shown:
+    """Stands for a result that stayed in another process: what `show` and `jsonable` made of it there."""
+
+    text: str
+    form: Any
+
+
 def jsonable(value: Any, depth: int = _DEEPEST, described: Callable[[Any], str] = describe) -> Any:
     """A result as it stands in a JSON report. What JSON has no form for is described in a string."""
+    if type(value) is Shown:
+        return value.form
     if type(value) is int and value.bit_length() > LONGEST_DECIMAL_BITS:
         return {"$int": hex(value)}
     if value is None or isinstance(value, (int, str)) or (isinstance(value, float) and math.isfinite(value)):
@@ -151,6 +161,8 @@ class _Described(str):
 
 def show(value: Any) -> str:
     """A result, or the JSON form of an input, as one line of a report."""
+    if type(value) is Shown:
+        return value.text
     if {Record, Raised} & classes_in([value]):
         return describe(value)
     form = jsonable(value, described=lambda each: _Described(describe(each)))
