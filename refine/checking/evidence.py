@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from ..inputs.arguments.input import Arguments
 from ..inputs.fates import NOTES, STEP_CAUSES, Fate, StepFate
 from ..worker.outcome import Skip
 from .cases import Case, Source
@@ -69,6 +70,12 @@ class Evidence:
 
     def unjudged(self, case: Case, reason: Fate) -> None:
         self.counts.add_unjudged(case.size, reason)
+        self.keep_integers(case, reason)
+
+    def keep_integers(self, case: Case, fate: Fate) -> None:
+        """Keep what `Counts.is_whole_range` needs, for as long as it may matter."""
+        if len(self.counts.distinct) < FEWEST_CASES and type(case.input) is Arguments:
+            self.counts.add_integers(case.input.values, fate)
 
     def add_worker_notes(self, notes: Iterable[str]) -> None:
         """Keep notes from the worker. Of those that differ only in amounts, the first stands for all."""
@@ -169,6 +176,8 @@ class Evidence:
         lines = [f"covered {self.covered}"] if self.covered else []
         if self.counts.whole_domain and len(self.counts.distinct) < FEWEST_CASES:
             lines.append("the domain seems to hold no other inputs: further draws gave only repeats")
+        elif self.counts.is_whole_range:
+            lines.append("the contract seems to hold no other inputs: all those near them are outside it")
         lines += self._counts_by_source()
         lines[-1] += "".join(text.format(count) for text, count in self.tallies.items() if count)
         least, greatest, summed = self.sizes

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -20,6 +20,10 @@ _FEWEST_OF_THAT_SIZE = 5
 """A pass needs this many judged inputs of size `SIZE` or more, or half of those that were drawn."""
 _SHARE_WITHIN_A_BOUND = 0.2
 """A contract bounds the size on purpose if it takes this share of one size, and nothing larger."""
+_FEWEST_IN_A_RANGE, _NEAR, _FEWEST_OUTSIDE = 5, 3, 300
+"""A contract seems to hold just a short range of integers if it has taken so many, each input so near to
+them was tried, and so many inputs were outside it."""
+_LARGEST_IN_A_RANGE, _MOST_KEPT = 200, 5000
 
 
 @dataclass
@@ -48,6 +52,27 @@ class Counts:
     raised_steps: dict[str, int] = field(default_factory=dict)
     """For each operation of an object, how many of its steps raised."""
     step_gave_a_value: bool = False
+    integers: dict[Fate, list[list[int]]] = field(default_factory=dict)
+    """While too few inputs have been judged: by their fate, those that consist of small integers."""
+
+    def add_integers(self, values: Sequence[object], fate: Fate) -> None:
+        small = [each for each in values if isinstance(each, int) and abs(each) <= _LARGEST_IN_A_RANGE]
+        if len(small) == len(values) and len(kept := self.integers.setdefault(fate, [])) < _MOST_KEPT:
+            kept.append(small)
+
+    @property
+    def is_whole_range(self) -> bool:
+        """Whether the judged inputs seem to be all that the contract holds, as with `0 <= n <= 20`."""
+        judged = set(map(tuple, self.integers.get(Fate.ALLOWED, ())))
+        if not _FEWEST_IN_A_RANGE <= len(judged) == len(self.distinct) < FEWEST_CASES:
+            return False
+        tried = judged.union(map(tuple, self.integers.get(Fate.OUTSIDE, ())))
+        return self.unjudged.get(Fate.OUTSIDE, 0) >= _FEWEST_OUTSIDE and all(
+            (*input[:at], near, *input[at + 1 :]) in tried
+            for input in judged
+            for at, value in enumerate(input)
+            for near in ((0, 1) if type(value) is bool else range(value - _NEAR, value + _NEAR + 1))
+        )
 
     def add_judged(self, key: bytes, size: int) -> None:
         self.judged_by_size[min(size, SIZE)] += 1
@@ -86,6 +111,10 @@ class Counts:
             self.blank + other.blank,
             added(self.raised_steps, other.raised_steps),
             self.step_gave_a_value or other.step_gave_a_value,
+            {
+                fate: self.integers.get(fate, []) + other.integers.get(fate, [])
+                for fate in self.integers | other.integers
+            },
         )
 
     @property
@@ -127,7 +156,7 @@ class Counts:
 
     def _too_few(self) -> list[str]:
         judged, unjudged = len(self.distinct), self.unjudged
-        if judged >= FEWEST_CASES or (judged and self.whole_domain):
+        if judged >= FEWEST_CASES or (judged and self.whole_domain) or self.is_whole_range:
             return []
         if sum(unjudged.values()) > judged:
             remedy = f"Most {REMEDIES[_commonest(unjudged)]}"

@@ -50,6 +50,8 @@ class Recorder:
         if reference and counts.blank == sum(counts.judged_by_size):
             counts.blank += reference.says_nothing(case.input, result)
         evidence.judged(case, domain.traits(case.input, result))
+        if reference:
+            evidence.keep_integers(case, fate)
         if reference and type(result) is Raised:
             counts.raised[result.text] = counts.raised.get(result.text, 0) + 1
         counts.state_changed = counts.state_changed or domain.changes_state(case.input)
