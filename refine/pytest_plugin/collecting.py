@@ -56,7 +56,12 @@ def _refinements(collector: pytest.Module | pytest.Class, subject: Subject) -> S
         for each in _names(mark)
     }
     target = replace(registration.target, implementation=implementation)
-    refinement = Refinement.of(registration.spec, target, parametrized, isinstance(collector, pytest.Class))
+
+    def is_fixture(name: str) -> bool:
+        return name == "request" or bool(collector.session._fixturemanager.getfixturedefs(name, collector))
+
+    is_method = isinstance(collector, pytest.Class)
+    refinement = Refinement.of(registration.spec, target, parametrized, is_method, is_fixture)
     if isinstance(collector, pytest.Module) and _lacks_its_instance(refinement):
         return [unchecked.stray_method(collector, registration, f"{name}[{label}]")]
 

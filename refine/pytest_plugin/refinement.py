@@ -3,7 +3,7 @@
 import inspect
 import pickle
 import sys
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from ..objects.domain import Scripts
 from ..objects.script import CONSTRUCTOR
 from ..options import split_args
 from ..pairing.paired import c_reference_of, has_own_inputs, input_names
-from ..program.source import signature_of
+from ..program.source import required_names, signature_of
 from ..project.corpus import Corpus
 from ..project.in_a_test import AroundCase, end_as_asked
 from ..project.single import run_check
@@ -57,7 +57,14 @@ class Refinement:
     """The parameters that `mock.patch` decorators fill."""
 
     @classmethod
-    def of(cls, spec: Spec, target: Target, parametrized: Collection[str], is_method: bool) -> "Refinement":
+    def of(
+        cls,
+        spec: Spec,
+        target: Target,
+        parametrized: Collection[str],
+        is_method: bool,
+        is_fixture: Callable[[str], bool] = lambda name: False,
+    ) -> "Refinement":
         if isinstance(target.implementation, str):
             return cls(spec, target)
         try:
@@ -72,6 +79,11 @@ class Refinement:
         unplaced = len(patches) - len(mocks)
         others = [each for each in others if each.name not in mocks]
         data = _data_parameters([each.name for each in others], spec, target)
+        if spec.reference and not has_own_inputs(spec):  # It can do without its optional parameters.
+            needed = len(required_names(spec.reference.function))
+            data[needed:] = [
+                each for each in data[needed:] if each in spec.parameters or not is_fixture(each)
+            ]
         others = [each for each in others if each.name not in data]
         if all(each.kind is not each.VAR_POSITIONAL for each in others):
             mocks += [each.name for each in others[:unplaced]]
