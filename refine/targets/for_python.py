@@ -29,6 +29,11 @@ from .loader import Loader
 from .supplied import Reloadable
 from .target import Around, Implementation, Target
 
+_ITS_OWN_MODEL = (
+    "the class was compared with itself, so a pass shows only that it repeats its results. "
+    "Name another class, or add --threads 2 to look for races"
+)
+
 
 def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
     """A loader and a launcher. An adapter that is known to call C gets the sanitizers, if they can be had."""
@@ -38,10 +43,8 @@ def prepare(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
     if spec.original and not (spec.built_in or isinstance(spec.original, InC)):
         loader.old_version = OldVersion.of(spec.original)
         loader.takes_arguments = isinstance(spec.domain, ArgumentsDomain)
-        if (
-            spec.reference and not target.runs_c
-        ):  # A sanitized worker starts afresh, and so does not have the reference.
-            loader.reference = spec.reference.function
+        if not target.runs_c:  # A sanitized worker starts afresh, and so does not have the reference.
+            loader.reference = spec.reference.function if spec.reference else spec.original
     if not target.runs_c:
         return loader, Fork()
     try:
@@ -133,7 +136,8 @@ class PythonLoader(Loader[_Imported]):
             function, pairs = old.load_new(location, name, may_forget=not self.request.options.in_process)
         else:
             pairs = old.beside(function) if old else []
-        if self.reference and is_same_function(self.reference, function):
+        is_model = isinstance(self.reference, type)
+        if self.reference and not is_model and is_same_function(self.reference, function):
             raise RefineError(
                 f"the implementation is the reference itself, {line_of(function)}, and would agree. "
                 "Name another function, or see which file each name leads to."
@@ -160,7 +164,10 @@ class PythonLoader(Loader[_Imported]):
         text = call.binding.text
         if iterables := [name for name, hint in self.hints.items() if has_iterable(hint)]:
             text += f"; with lists for {', '.join(iterables)}, and again with iterators"
-        return replace(call, binding=replace(call.binding, text=text, source=source, notes=notes))
+        binding = replace(call.binding, text=text, source=source, notes=notes)
+        if function is self.reference and not request.options.threads:
+            binding = replace(binding, caveats=(*binding.caveats, _ITS_OWN_MODEL))
+        return replace(call, binding=binding)
 
     def caller(self, code: _Imported, call: BoundCall, record: CallRecord) -> Caller:
         caller = _PythonCaller(call, record, around=self.around, hints=self.hints)
