@@ -18,7 +18,7 @@ from ..program import Program
 from ..program.choosing import Guide, runs_of
 from ..program.nodes import Ret
 from ..values.comparing import freeze, same
-from ..values.conforming import Conform, WrongType, conformer
+from ..values.conforming import Conform, WrongType, conformer, keeping_sets
 from ..values.identity import fingerprint
 from ..values.parts import all_parts, classes_in
 from ..values.raised import Raised
@@ -140,7 +140,7 @@ class ByReference(Judge[Iterable[Any]]):
 
     @functools.cached_property
     def _conform(self) -> Conform:
-        return conformer(self.reference.returns, to_compare=True)
+        return keeping_sets(conformer(self.reference.returns, to_compare=True))
 
     def _rejected(self, input: Iterable[Any], expected: Any) -> Membership:
         """Reject a result, unless the reference does not repeat its own first result, `expected`."""

@@ -24,6 +24,7 @@ from .comparing import hashable, same
 from .hints import is_alias, is_typed_dict, keys_of, stood_for, substituted, type_arguments
 from .parts import (
     ATOMS,
+    all_parts,
     as_atom,
     attributes,
     has_plain_items,
@@ -126,6 +127,21 @@ def conformer(hint: Any, to_compare: bool = False, within: tuple[Any, ...] = ())
     raise SpecError(
         f"a spec cannot return {hint!r}. Use None, a class, or a list, tuple, set, dict or union of those."
     )
+
+
+def keeping_sets(conform: Conform) -> Conform:
+    """Like `conform`, but no set may become a sequence: the order in which it iterates is an accident."""
+
+    def count(value: Any) -> int:
+        return sum(isinstance(each, (set, frozenset)) for each in all_parts([value]))
+
+    def keeping(value: Any) -> Any:
+        made = conform(value)
+        if made is not value and (before := count(value)) and count(made) < before:
+            raise _misfit(value, "in any order: a set stands in the place of a sequence")
+        return made
+
+    return keeping
 
 
 def _unchanged(value: Any) -> Any:

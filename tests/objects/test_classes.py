@@ -443,3 +443,26 @@ def test_the_advice_to_leave_out_a_method_without_hints_works():
         def scale(self, factor): ...
 
     assert check(Model, Model, operations="add,count", seed=1, max_size=4)
+
+
+class Flags:
+    def __init__(self):
+        self.raised = set()
+
+    def add(self, flag: bool):
+        self.raised.add(flag)
+
+    def listed(self) -> list[bool]:
+        return sorted(self.raised)
+
+
+def test_a_set_will_not_do_for_the_list_of_a_model():
+    class Unordered(Flags):
+        def listed(self):
+            return set(self.raised)
+
+    assert check(Flags, Unordered, seed=1, max_size=4, corpus=None).verdict == "violates"
+
+
+def test_a_pass_says_that_a_class_was_compared_with_itself():
+    assert "compared with itself" in check(Flags, Flags, seed=1, max_size=4, seconds=0.1).caveats[0]

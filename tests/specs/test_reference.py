@@ -411,3 +411,40 @@ def test_endless_recursion_will_not_do_for_a_runtime_error():
 
     assert answer(refuses, (0,), Raised.of(NotImplementedError)) == "allowed"
     assert answer(refuses, (0,), Raised.of(RecursionError)) == "rejected"
+
+
+def test_a_set_will_not_do_for_a_list_even_in_the_same_order():
+    def grouped(xs: list[int]) -> list[list[int]]:
+        return [xs]
+
+    assert answer(unique, ([0, 1],), {0, 1}) == answer(grouped, ([0, 1],), [{0, 1}]) == "rejected"
+    assert answer(grouped, ([0, 1],), ((0, 1),)) == "allowed"
+
+
+def test_a_short_range_that_was_tried_in_full_is_a_pass():
+    def doubled(n: int) -> int:
+        assert 0 <= n <= 20
+        return 2 * n
+
+    def of_one(n: int) -> int:
+        assert n == 7
+        return 14
+
+    assert checked(doubled, lambda n: n + n, seconds=None)
+    assert checked(of_one, lambda n: n + n, seconds=None).verdict == "undecided"
+
+
+@pytest.mark.slow
+def test_a_fixture_does_not_receive_an_optional_input(pytester):
+    pytester.makepyfile("""
+        from refine import implements
+
+        def flipped(a: bool, flip: bool = False): return a != flip
+
+        @implements(flipped)
+        def with_a_fixture(a, tmp_path): return a and tmp_path.is_dir()
+
+        @implements(flipped)
+        def renamed(a, other): return a != other
+    """)
+    pytester.runpytest_subprocess().assert_outcomes(passed=2)

@@ -11,7 +11,7 @@ from ...errors import SpecError, line_of
 from ...oracle.narrowing import KeepingAll, Narrowing, Sampling, is_wide
 from ...oracle.time_limit import time_limit
 from ...values.comparing import freeze, hashable, same
-from ...values.conforming import Conform, WrongType, conformer
+from ...values.conforming import Conform, WrongType, conformer, keeping_sets
 from ...values.identity import fingerprint
 from ...values.parts import ATOMS
 from ...values.raised import Raised
@@ -68,7 +68,11 @@ class ClassMethod(Method):
 
     @functools.cached_property
     def _as_declared(self) -> Conform:
-        return conformer(self.returns)
+        return keeping_sets(conformer(self.returns))
+
+    @functools.cached_property
+    def _conform(self) -> Conform:
+        return keeping_sets(conformer(self.returns, to_compare=True))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in super().__getstate__().items() if name != "_as_declared"}
