@@ -300,3 +300,13 @@ def test_no_optional_package_is_imported():
         "assert not {'attr', 'numpy', 'pydantic'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_round_in_which_hypothesis_finds_no_value_is_no_mistake_in_the_spec():
+    allowed = {True}
+
+    def reference(rare: Annotated[bool, Predicate(allowed.__contains__)]): ...
+
+    generator = Spec("rare", reference=reference).domain.generator
+    allowed.clear()
+    assert not any(generator.drawn(1, LIMITS))

@@ -180,7 +180,12 @@ class HintedSource(ValueSource):
         return self._strategy.map(Arguments)
 
     def drawn(self, seed: int) -> list[Arguments]:
-        return list(map(Arguments, examples.examples(self._strategy, seed, _A_ROUND, 1.0)))
+        try:
+            return list(map(Arguments, examples.examples(self._strategy, seed, _A_ROUND, 1.0)))
+        except SpecError as error:
+            if type(error.__cause__).__name__ != "Unsatisfiable":
+                raise
+            return []  # Each hint has values, as reading it showed. They are only too rare for this round.
 
     def from_bytes(self, data: bytes) -> Arguments | None:
         return next(map(Arguments, examples.from_bytes(self._strategy, data)), None)
