@@ -69,6 +69,8 @@ class OldVersion:
         if may_forget:
             sys.meta_path.append(_InInsertedFolders(self._shared_folders(path)))
             sys.path[:] = path
+        if root:  # A file in a package may import its neighbours as a script does.
+            sys.path.append(str(Path(location).resolve().parent))
         loading.forget([each for each in before if _top(each) in replaced])
         module = loading.import_shared(location, Path.cwd())
         self._refuse_borrowing(module.__name__)

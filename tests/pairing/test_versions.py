@@ -209,3 +209,10 @@ def test_a_module_that_the_new_version_has_deleted_is_missing(cli, folder):
     ran = cli("check", "old/lib.py:f", "new/lib.py:f")
     assert ran.returncode == 2
     assert "No module named 'step'" in ran.stderr
+
+
+@pytest.mark.slow
+def test_a_file_in_a_package_may_import_its_neighbour_by_its_bare_name(cli):
+    write({"old.py": "def f(x: bool): return +x", "pkg/__init__.py": "", "pkg/step.py": "f = abs"})
+    write({"pkg/new.py": "from step import f"})
+    assert cli("check", "old.py:f", "pkg/new.py:f").returncode == 0
