@@ -21,17 +21,17 @@ class CCaller(Caller):
 
     def outcome(self, input: Any, position: int | None, tracer: Tracer | None) -> Outcome:
         """An outcome with each distinct result that the placements gave, or else with a leak."""
-        library, results, features = self.function.library, list[Any](), None
+        library, results, trace = self.function.library, list[Any](), None
         library.addresses = self.record.details[ADDRESSES:] if position is None else None
         placements = self.function.placements(position)
         for placement in placements:
             result = self._result_in(input, placement)
             if tracer:
                 taken = tracer.take()
-                features = taken if features is None else features
+                trace = taken if trace is None else trace
             if not (results and any(map(same, results, itertools.repeat(result)))):
                 results.append(result)
-        outcome = Outcome("result", tuple(results), features=features, notes=library.notes)
+        outcome = Outcome("result", tuple(results), trace=trace, notes=library.notes)
         if not library.leaks:
             return outcome
         leak = library.leaks.after_case(functools.partial(self._result_in, input), placements)

@@ -5,6 +5,7 @@ decides which cases there are, and time only how many are taken.
 """
 
 import array
+import contextlib
 import functools
 import itertools
 import time
@@ -13,10 +14,12 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from ..errors import SpecError
 from ..inputs.constants import Constants
-from ..inputs.domain import Deferred, Domain, FuzzBytes, by_turns
+from ..inputs.domain import UNDRAWN, Deferred, Domain, Genes, TooCostly, by_turns
 from ..inputs.hypothesis.examples import profile_factor
 from ..inputs.limits import Limits
+from ..worker.outcome import Trace
 from .plan import WHOLE, Partition
 from .shared import Shared
 
@@ -29,6 +32,7 @@ _SECONDS_A_BATCH = 0.3
 _BEFORE_HYPOTHESIS = 100
 """How many inputs are drawn before Hypothesis is started, which takes longer than finding most faults."""
 _TINY = 16
+_LARGEST_STEERED = 300
 _REMEMBERED = 1 << 17
 
 
@@ -55,8 +59,8 @@ class Case(NamedTuple):
     size: int
     file: str | None = None
     """The file of a saved case."""
-    fuzz_bytes: FuzzBytes | None = None
-    """The bytes from which the fuzzer made the input, in this run or in the one that saved it."""
+    genes: Genes | None = None
+    """The tree from which the fuzzer made the input, in this run or in the one that saved it."""
 
 
 class SmallGroup(NamedTuple):
@@ -77,6 +81,8 @@ class Batch:
     """The groups of small inputs that end in this batch."""
     left_out: list[int] = field(default_factory=list)
     """The sizes of the inputs that were too costly to make."""
+    undrawn: int = 0
+    """How many of Hypothesis's examples there was no time to draw."""
     work: int = 0
     draws: int = 0
     """How many inputs were drawn to fill the batch, repeats included."""
@@ -97,8 +103,8 @@ class Guidance:
         """Whether the worker is to record the branches that this case takes."""
         return False
 
-    def learn(self, case: Case, features: tuple[int, ...] | None) -> None:
-        """Take in a case that did not fail. `features` are its branches, if it was traced."""
+    def learn(self, case: Case, trace: Trace | None) -> None:
+        """Take in a case that did not fail, with its trace if it has one."""
 
 
 class Cases:
@@ -112,26 +118,30 @@ class Cases:
         seed: int,
         partition: Partition = WHOLE,
         shared: Shared | None = None,
+        contract: Callable[[Any], object] = lambda input: None,
     ) -> None:
-        self.domain, self.limits, self._constants = domain, limits, constants
+        """`contract` gives a reason why an input is not to be run, or None."""
+        self.domain, self.limits, self.constants = domain, limits, constants
+        self._contract = contract
         self._seed, self._partition, self._shared = seed, partition, shared
         # A table of fixed size, so that a long run does not grow. A repeat may slip through, but seldom.
         self._seen = array.array("Q", [0]) * _REMEMBERED
         self._batch = Batch()
 
-    def case(
-        self, input: Any, source: Source, file: str | None = None, fuzz_bytes: FuzzBytes | None = None
-    ) -> Case:
-        return Case(input, source, self.domain.key(input), self.domain.size(input), file, fuzz_bytes)
+    def case(self, input: Any, source: Source, file: str | None = None, genes: Genes | None = None) -> Case:
+        return Case(input, source, self.domain.key(input), self.domain.size(input), file, genes)
 
     def batches(self, affordable: Callable[[int], bool] = lambda size: True) -> Iterator[Batch]:
         """Endlessly many batches. The first are short, so that an early failure shows at once."""
         full, started = _FIRST_BATCH, time.monotonic()
         for turns in self._passes():
             for source, input in turns:
+                if input is UNDRAWN:
+                    self._batch.undrawn += 1
+                    continue
                 if type(input) is Deferred:
                     input = self._made(input, affordable)
-                self._offer(source, input)
+                self._offer(source, input if source is Source.SMALL else self._steered(input, affordable))
                 if self._batch.work > full:
                     yield self._next_batch()
                     full, started = min(2 * full, _LARGEST_BATCH), time.monotonic()
@@ -143,19 +153,36 @@ class Cases:
             self._batch.last = True
             yield self._next_batch()
 
+    def _steered(self, input: Any, affordable: Callable[[int], bool]) -> Any:
+        """The input or, if the contract refuses it, one like it that the contract is likely to take."""
+        if self._steer is None or input is None:
+            return input
+        size = self.domain.size(input)
+        with contextlib.suppress(SpecError):  # The check will meet that in its turn.
+            if size <= _LARGEST_STEERED and affordable(size) and self._contract(input):
+                return self._steer(input)
+        return input
+
+    @functools.cached_property
+    def _steer(self) -> Callable[[Any], Any] | None:
+        with contextlib.suppress(SpecError):  # The check will meet that in its turn, if it matters.
+            return self.domain.generator.steering(lambda input: not self._contract(input))
+        return None
+
     def _next_batch(self) -> Batch:
         batch, self._batch = self._batch, Batch(repeats=self._batch.repeats)
         return batch
 
     def _made(self, deferred: Deferred[Any], affordable: Callable[[int], bool]) -> Any:
         if deferred.make and affordable(deferred.size):
-            return deferred.make()
+            with contextlib.suppress(TooCostly):
+                return deferred.make()
         self._batch.left_out.append(deferred.size)
         return None
 
     def _passes(self) -> Iterator[Iterator[tuple[Source, Any]]]:
         """Each pass is the cases of a default check, with their sources. The first has the small ones."""
-        generator, limits, constants = self.domain.generator, self.limits, self._constants
+        generator, limits, constants = self.domain.generator, self.limits, self.constants
         random = {name: self._partition.random(self._seed, name) for name in ("later", "aimed", "Hypothesis")}
         small, endless = _named(Source.SMALL, self._small()), self._first_shaped()
         later = generator.shaped(random["later"], limits, constants)
@@ -176,7 +203,7 @@ class Cases:
     def _first_shaped(self) -> Iterator[Any]:
         """The shaped inputs of the first pass, which the checks of one command can share."""
         generator, random = self.domain.generator, self._partition.random(self._seed, "shaped")
-        constants = self._constants if generator.shapes_use_constants else Constants()
+        constants = self.constants if generator.shapes_use_constants else Constants()
         inputs = functools.partial(generator.shaped, random, self.limits, constants)
         return (
             self._shared.stream(self.domain, (self.limits, constants), inputs) if self._shared else inputs()

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..errors import SpecError
 from ..inputs.fates import Fate
+from .paths import Paths
 from .plan import Plan
 from .runner import Runner, Trial
 from .sameness import KnownFailures, Region, manner, region_of, signature, symptom
@@ -70,6 +71,7 @@ class FailureHandler:
         self.seconds = 0.0
         """The time that went into shrinking and explaining the failures that were counted."""
         self.known = KnownFailures(runner.spec)
+        self._paths = Paths(runner)
         self.recent = RecentInputs(runner)
         self.budget = runner.budget
         """What each of the loop's next calls may use."""
@@ -118,15 +120,21 @@ class FailureHandler:
         False if the trial is no failure after all: it was cut off, and the code may be merely slow.
         """
         try:
-            if self.count and not self._is_new(trial):
+            if self.count and self._is_reported(trial):
+                return True
+            looks_new = not self.count or self._looks_new(trial)
+            if not (looks_new or self._paths.telltales(trial)):
                 return True
             began = time.monotonic()
             self._runner.spec.audit(trial.input)
             self._announce(Announcement(trial.input, self._explained(trial, self._explainers.at_once), False))
             failure, repeats = self._simplest(trial)
-            if failure is None or self.known.has_one_as_large(failure):
+            if failure and self._keeps_going:
+                self._paths.learn_near(failure)
+            if failure is None or (self.count and self._is_a_repeat(failure, looks_new)):
                 self._announce(None)
                 if failure:
+                    self._paths.acquit(trial)
                     self.known.add(failure, None)
                 return failure is not None
             region = self._conclude(failure, repeats)
@@ -136,11 +144,21 @@ class FailureHandler:
         # Shrinking may have slid from one fault into the region of another.
         return self.handle(trial) if region and self.wants_more else True
 
-    def _is_new(self, trial: Trial) -> bool:
-        """Whether the failure differs from those reported. It also does if it needs a much larger input."""
+    def _is_reported(self, trial: Trial) -> bool:
+        """Whether the failure is one of those reported, by its input or by its path."""
+        return self.known.covers(trial.input) or self._paths.is_reported(
+            symptom(self._runner.spec, trial), trial
+        )
+
+    def _is_a_repeat(self, shrunk: Trial, looked_new: bool) -> bool:
+        """Whether shrinking has shown a failure to be a known one after all."""
+        if self._is_reported(shrunk):
+            return True
+        return not self._paths.telltales(shrunk) and (not looked_new or self.known.has_one_as_large(shrunk))
+
+    def _looks_new(self, trial: Trial) -> bool:
+        """Whether the failure has a new symptom, or needs a much larger input than others with its own."""
         seen, began = symptom(self._runner.spec, trial), time.monotonic()
-        if self.known.covers(trial.input):
-            return False
         if not self.known.has(seen):
             return True
         has_time = self._seconds_on_repeats <= (began - self._started) / 4
@@ -175,8 +193,14 @@ class FailureHandler:
         return self._repeated(self._shrunk(cause) or cause) or cause, True
 
     def _shrunk(self, failure: Trial) -> Trial | None:
-        shrinker = Shrinker(self._runner, self._fails_like(failure) if self._keeps_going else None)
-        smallest = shrinker.simplest(failure)
+        fails_alike = self._fails_like(failure)
+
+        def counts(other: Trial) -> bool:
+            return fails_alike(other) and not self._is_reported(other)
+
+        shrinker = Shrinker(self._runner, counts if self._keeps_going else None)
+        with self._runner.spare.in_use():
+            smallest = shrinker.simplest(failure)
         if smallest and shrinker.cut_short:
             self.note("shrinking was cut short by its time limit, so a simpler input may fail too")
         if shrinker.spec_error:
@@ -207,9 +231,11 @@ class FailureHandler:
         explainers = self._explainers.when_shrunk
         found = self._explained(failure, explainers, repeats, tuple(self._notes))
         if self._searches:
-            found = replace(found, signature=signature(runner.spec, failure, region))
+            telltales = sorted(self._paths.telltales(failure)) if self._keeps_going else []
+            found = replace(found, signature=f"{signature(runner.spec, failure, region)} {telltales[:1]}")
         if self._keeps_going:
             self.known.add(failure, region)
+            self._paths.add(symptom(runner.spec, failure), failure)
             if failure.outcome.cut_off:
                 self._lower_budget(_SECONDS_AFTER_A_HANG)
         self.count += 1

@@ -200,7 +200,7 @@ class Check:
         if trial.fate is Fate.COSTLY:
             self._pacer.leave_out(case)
         self._recorder.record(case, trial)
-        self._guidance.learn(case, trial.outcome.features)
+        self._guidance.learn(case, trial.outcome.trace)
         if trial.fate is Fate.BLOCKED:
             self._stopped = self._evidence.counts.unjudged[Fate.BLOCKED] >= _MOST_BLOCKED
 

@@ -15,6 +15,7 @@ from .runner import Trial
 
 _AUDITS = 8
 """The spec is searched for mistakes of its own on the first this many cases."""
+_UNDRAWN = "; {:,} more of Hypothesis's were too slow to draw"
 _MOST_REMEMBERED = 400_000
 
 
@@ -63,6 +64,7 @@ class Recorder:
         self._evidence.caveats += [each for each in fallback_notes if each not in self._evidence.caveats]
         for size in batch.left_out:
             self._evidence.counts.add_unjudged(size, Fate.COSTLY)
+        self._evidence.tallies[_UNDRAWN] = self._evidence.tallies.get(_UNDRAWN, 0) + batch.undrawn
         for group in batch.small_groups:
             self._cover(group)
         if batch.last or len(self._judged or ()) > _MOST_REMEMBERED:

@@ -1,11 +1,12 @@
-"""Guidance by coverage: cases that are made of mutated bytes, and what tracing them teaches the mutator."""
+"""Guidance by coverage: cases that the mutator proposes, and what tracing them teaches the mutator."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..checking.cases import Batch, Case, Cases, Guidance, Source
 from ..checking.plan import Plan
-from ..inputs.domain import FullGenerator, FuzzBytes
+from ..inputs.domain import FullGenerator, Genes
+from ..worker.outcome import Trace
 from .mutation import Mutator
 
 _GUIDED_SHARE = 2
@@ -17,12 +18,14 @@ class CoverageGuidance(Guidance):
     """Adds the mutator's proposals to a check, and tells the mutator which branches each of them took."""
 
     def __init__(
-        self, plan: Plan, cases: Cases, note: Callable[[str], None], keep: Callable[[Any, FuzzBytes], None]
+        self, plan: Plan, cases: Cases, note: Callable[[str], None], keep: Callable[[Any, Genes], None]
     ) -> None:
         """`keep` is given each input that reaches new code."""
         assert isinstance(cases.domain.generator, FullGenerator)
         self._cases, self._generator, self._note, self._keep = cases, cases.domain.generator, note, keep
-        self._mutator = Mutator(plan.partition.random(plan.seed, "guide"))
+        random = {name: plan.partition.random(plan.seed, name) for name in ("guide", "fresh")}
+        fresh = self._generator.fresh_genes(random["fresh"], cases.limits, cases.constants)
+        self._mutator = Mutator(random["guide"], fresh)
         self._sees_branches = True
 
     def traces(self, case: Case) -> bool:
@@ -39,25 +42,25 @@ class CoverageGuidance(Guidance):
                 owed -= guided.work
                 yield guided
 
-    def learn(self, case: Case, features: tuple[int, ...] | None) -> None:
-        if features is None or not self.traces(case):
+    def learn(self, case: Case, trace: Trace | None) -> None:
+        if trace is None or not self.traces(case):
             return
-        if not features:
+        if not trace.branches:
             self._sees_branches = False
             self._note("not guided by coverage: the code is prebuilt, so its branches do not show")
-        elif (
-            case.fuzz_bytes
-            and self._mutator.learn(case.fuzz_bytes, features)
-            and case.source is Source.GUIDED
-        ):
-            self._keep(case.input, case.fuzz_bytes)
+        elif case.source is Source.SAVED:
+            if genes := self._generator.genes_of(case.input, case.genes):
+                self._mutator.learn(genes, trace)
+        elif case.genes and self._mutator.learn(case.genes, trace):
+            self._keep(case.input, case.genes)
 
     def _proposed(self) -> Batch:
-        batch, domain, limits = Batch(work=1), self._cases.domain, self._cases.limits
-        for fuzz_bytes in self._mutator.propose():
-            input = self._generator.from_bytes(fuzz_bytes, limits)
-            batch.work += _WORK_A_PROPOSAL
+        domain, limits, proposed = self._cases.domain, self._cases.limits, self._mutator.propose()
+        batch = Batch(work=_WORK_A_PROPOSAL * len(proposed))
+        for genes, input in zip(proposed, self._generator.from_genes(proposed, limits), strict=False):
             if input is not None and domain.admits(input, limits):
                 batch.work += domain.work(input)
-                batch.cases.append(self._cases.case(input, Source.GUIDED, fuzz_bytes=fuzz_bytes))
+                # The input may differ from its guide, which was only followed as far as it fitted.
+                own = self._generator.genes_of(input, genes)
+                batch.cases.append(self._cases.case(input, Source.GUIDED, genes=own))
         return batch

@@ -1,11 +1,13 @@
-"""Reading the constants in an implementation's source, which often include its thresholds and delimiters."""
+"""The constants in an implementation and its spec, which often include thresholds and delimiters."""
 
 import ast
 import contextlib
 import dis
+import functools
 import re
+import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from types import CodeType
@@ -27,9 +29,14 @@ class Constants:
     numbers: tuple[int, ...] = ()
     strings: tuple[str, ...] = ()
 
+    @functools.cached_property
+    def words(self) -> tuple[str, ...]:
+        """The strings, and the characters that the numbers may stand for."""
+        return (*self.strings, *(chr(each) for each in self.numbers if each <= sys.maxunicode))
 
-def read_constants(source: str | None) -> Constants:
-    """The constants in the Python or C file at this path. A file that cannot be read has none."""
+
+def read_constants(source: str | None, more: Iterable[CodeType] = ()) -> Constants:
+    """The constants in the Python or C file at this path, if it can be read, and then those in `more`."""
     constants: list[object] = []
     with contextlib.suppress(OSError, SyntaxError, ValueError), warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -40,6 +47,7 @@ def read_constants(source: str | None) -> Constants:
             )
         elif source:
             constants = list(_c_constants(Path(source).read_text("latin-1")))
+    constants += _python_constants(tuple(more))
     strings = (each.decode("latin-1") if isinstance(each, bytes) else each for each in constants)
     numbers = (each for each in constants if type(each) is int and each > 2)
     short = (each for each in strings if type(each) is str and 0 < len(each) <= _LONGEST_STRING)

@@ -23,11 +23,19 @@ Input = TypeVar("Input")
 """The type of a domain's inputs. An input is hashable, never changes, and unpacks into the arguments."""
 T = TypeVar("T")
 
+Genes = tuple[Any, ...]
+"""What guided fuzzing edits: a tree of choices, from which a generator makes an input."""
 FuzzBytes = tuple[bytes, bytes]
-"""What guided fuzzing mutates. `FullGenerator.from_bytes` reads any such pair as some input."""
+"""The genes of a `FromBytes` generator."""
+
+_MOST_BYTES = 300
 
 Label = str | Callable[[], str]
 """The text after "covered" in a report, or a function that gives it once the group has been listed."""
+
+
+class TooCostly(Exception):
+    """Making a deferred input turned out to take too much time or room, so it is left out and counted."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,10 @@ class Deferred(Generic[Input]):
     size: int
     make: Callable[[], Input | None] | None
     """None if making the input would take too long."""
+
+
+UNDRAWN: Any = Deferred(0, None)
+"""Stands for one of Hypothesis's examples that was left out, because drawing them was slow."""
 
 
 class Generator(ABC, Generic[Input]):
@@ -64,8 +76,12 @@ class Generator(ABC, Generic[Input]):
         return iter(())
 
     def drawn(self, seed: int, limits: Limits) -> Sequence[Input]:
-        """One round of the inputs that Hypothesis generates."""
+        """One round of the inputs that Hypothesis generates. It may end in some `UNDRAWN`."""
         return ()
+
+    def steering(self, is_inside: Callable[[Input], bool]) -> Callable[[Input], Input | None] | None:
+        """A change that brings most inputs within a contract, if chance seldom meets it and one is found."""
+        return None
 
     def all_small(self, limits: Limits) -> Iterator[Input | None]:
         """The inputs of `small`, without their groups."""
@@ -76,12 +92,39 @@ class FullGenerator(Generator[Input]):
     """A generator that can also serve guided fuzzing, and a user's own `@given` test."""
 
     @abstractmethod
-    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Input | None:
-        """The input that the bytes stand for, if any. Similar bytes should give similar inputs."""
+    def from_genes(self, many: Sequence[Genes], limits: Limits) -> Iterator[Input | None]:
+        """The input that each tree stands for, if any. Similar trees should give similar inputs."""
+
+    @abstractmethod
+    def fresh_genes(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Genes]:
+        """Endlessly many random trees, of all sizes."""
+
+    @abstractmethod
+    def genes_of(self, input: Input, given: Genes | None) -> Genes | None:
+        """The input's own tree, if it is known. `given` is the one that it was made from or saved with."""
 
     @abstractmethod
     def strategy(self, limits: Limits) -> "SearchStrategy[Input]":
         """A Hypothesis strategy for the inputs. Some of them may be beyond the limits."""
+
+
+class FromBytes(FullGenerator[Input]):
+    """A generator whose genes are two byte strings."""
+
+    @abstractmethod
+    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Input | None:
+        """The input that the bytes stand for, if any. Similar bytes should give similar inputs."""
+
+    def from_genes(self, many: Sequence[Genes], limits: Limits) -> Iterator[Input | None]:
+        return (self.from_bytes((one[:_MOST_BYTES], other[:_MOST_BYTES]), limits) for one, other in many)
+
+    def fresh_genes(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Genes]:
+        while True:
+            lengths = [int(random.choice((4, 16, 64, _MOST_BYTES)) ** random.random()) for _ in range(2)]
+            yield tuple(map(random.randbytes, lengths))
+
+    def genes_of(self, input: Input, given: Genes | None) -> Genes | None:
+        return given
 
 
 class Codec(ABC, Generic[Input]):

@@ -21,7 +21,7 @@ class Limits:
     """Whether the implementation takes text as bytes, so that no character may be above 255."""
     allows_nul: bool = True
     integers: tuple[tuple[str, int, range], ...] = ()
-    """For an object: an operation, the position of an argument, and the integers that its C type holds."""
+    """An operation ("" for a function), an argument's position, and the integers that its C type holds."""
     restrictions: tuple[Hashable, ...] = ()
     """Further limits, which only the domain itself understands."""
 
@@ -30,6 +30,11 @@ class Limits:
             raise RefineError(f"the maximum size is {self.max_size}. Choose one from 1 to {_LARGEST_SIZE:,}.")
         if self.alphabet is not None and not self.alphabet.strip("\0"):
             raise RefineError("the alphabet is empty. Give its characters, such as abc.")
+
+    @property
+    def held(self) -> dict[int | None, range]:
+        """For a function: by the position of an argument, the integers that its C type holds."""
+        return {at: held for operation, at, held in self.integers if not operation}
 
     def or_else(self, other: "Limits") -> "Limits":
         """Limits with only a maximum size and an alphabet: each from these limits, or else from `other`."""

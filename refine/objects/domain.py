@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import json
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ from ..errors import RefineError
 from ..inputs.domain import Codec, SpecDomain, by_name, fields
 from ..inputs.fates import StepFate, StepRecord
 from ..inputs.limits import Limits
-from ..inputs.shrinking import descend
+from ..inputs.shrinking import SECONDS, descend
 from ..values.copying import fresh
 from ..values.identity import identical
 from ..values.json_form import JsonForm
@@ -20,9 +21,11 @@ from ..values.showing import describe, without_addresses
 from .drawing.arguments import ArgumentValues
 from .drawing.generator import ScriptGenerator
 from .drawing.pools import Strategies
-from .drawing.shrinking import made_more_plainly, plainer, shorter, with_less_room
+from .drawing.shrinking import made_more_plainly, plainer, shorter, with_less_room, with_values_shrunk
 from .model import Model
 from .script import CONSTRUCTOR, Earlier, Offered, Script, Skipped, Step, written
+
+_LONG = 1000
 
 
 class Scripts(SpecDomain[Script]):
@@ -72,10 +75,11 @@ class Scripts(SpecDomain[Script]):
         return Script((Step(name, tuple(given)) for name, *given in calls), tuple(new))
 
     def size(self, input: Script) -> int:
-        return len(input.steps)
+        """The number of steps or, if that is greater, the length of an argument that is very long."""
+        return max(len(input.steps), input.longest if input.longest > _LONG else 0)
 
     def work(self, input: Script) -> int:
-        return 30 + 7 * len(input.steps)
+        return 30 + 7 * len(input.steps) + input.longest
 
     def admits(self, input: Script, limits: Limits) -> bool:
         return bool(input.steps or input.new) and super().admits(input, limits)
@@ -124,7 +128,13 @@ class Scripts(SpecDomain[Script]):
 
         remade = functools.partial(made_more_plainly, parameters=self.examples)
         tighter = functools.partial(with_less_room, parameters=self.examples)
-        return descend(input, [by(shorter), remade, tighter, by(plainer)], self.rank, fails)
+        passes: list[Callable[[Script], Iterable[Script]]] = [by(shorter), remade, tighter, by(plainer)]
+        started = time.monotonic()
+        script = descend(input, passes, self.rank, fails)
+        if time.monotonic() > started + SECONDS:
+            return script
+        plainest = with_values_shrunk(script, self._values.strategies, fails)
+        return script if plainest == script else descend(plainest, passes, self.rank, fails)
 
 
 def _constructors_values(model: Model, given: Any) -> list[Any]:

@@ -11,6 +11,8 @@ from ..values.showing import describe
 CONSTRUCTOR = "__init__"
 """Stands for the constructor in the tables that have an entry for each operation."""
 
+_SIZED = frozenset({str, bytes, list, tuple, set, frozenset, dict})
+
 
 class Earlier(NamedTuple):
     """An argument that stands for the result of the step at this index."""
@@ -53,6 +55,12 @@ class Script:
     def key(self) -> bytes:
         parts = [part for operation, arguments in self.steps for part in (operation, *arguments)]
         return fingerprint([*self.new, *parts])
+
+    @functools.cached_property
+    def longest(self) -> int:
+        """The greatest length of an argument that is a string or a plain collection."""
+        arguments = (each for step in self.steps for each in step.arguments)
+        return max((len(each) for each in arguments if type(each) in _SIZED), default=0)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Script) and self.key == other.key

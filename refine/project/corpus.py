@@ -46,7 +46,7 @@ class SavedCase:
     recipe: dict[str, Any] | None = None
     """How a Hypothesis strategy made the input."""
     genes: list[str] | None = None
-    """The byte strings, in hex, from which guided fuzzing made the input."""
+    """The byte strings, in hex, from which guided fuzzing made the input, if it made it from bytes."""
     file: str | None = None
     """The file that the case was read from or written to. This is not stored."""
 

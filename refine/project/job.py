@@ -27,7 +27,7 @@ from ..explain.reasons import add_objection, add_script
 from ..explain.reruns import add_rerun
 from ..explain.rounding import add_rounding
 from ..inputs.constants import read_constants
-from ..inputs.domain import FullGenerator, FuzzBytes
+from ..inputs.domain import FromBytes, FullGenerator, Genes
 from ..inputs.limits import Limits
 from ..options import Options
 from ..pairing.paired import Pair, c_reference_of, pair
@@ -45,7 +45,7 @@ from .applicable import require_meaningful
 from .corpus import SavedCase, SavedRole, saved_batches
 from .narrowed import narrowed
 
-MakeGuidance = Callable[[Plan, Cases, Callable[[str], None], Callable[[Any, FuzzBytes], None]], Guidance]
+MakeGuidance = Callable[[Plan, Cases, Callable[[str], None], Callable[[Any, Genes], None]], Guidance]
 """Makes a fuzz run's guidance. Of the two functions, one takes notes and the other inputs worth keeping."""
 
 
@@ -160,8 +160,16 @@ class Job:
             evidence.doubts.append(doubt)
         if plan.given is None and not c_reference_of(self._spec):
             rehearse(self._spec, runner.limits)
-        constants = read_constants(runner.binding.source)
-        cases = Cases(self._spec.domain, runner.limits, constants, plan.seed, plan.partition, self._shared)
+        constants = read_constants(runner.binding.source, self._spec.code)
+        cases = Cases(
+            self._spec.domain,
+            runner.limits,
+            constants,
+            plan.seed,
+            plan.partition,
+            self._shared,
+            self._spec.contract,
+        )
         pacer, guidance = Pacer(runner), Guidance()
         if plan.guided and self._make_guidance:
             keep = functools.partial(self._keep, runner.limits)
@@ -196,7 +204,8 @@ class Job:
         def make_spare() -> Worker:
             # Called in a wrong way the code may well hang, so this is a real process even for --in-process.
             plain = replace(target, options=replace(target.options, in_process=False, coverage=False))
-            spare = make_worker(spec, plain, request_for(spec, plain, limits), self._watch)
+            traces = target.options.keep_going and not target.options.threads
+            spare = make_worker(spec, plain, request_for(spec, plain, limits, traces), self._watch)
             self._workers.callback(spare.close)
             return spare
 
@@ -263,9 +272,12 @@ class Job:
             self.failure = replace(case, kind=found.kind, result=jsonable(found.result))
         self._watch()
 
-    def _keep(self, limits: Limits, input: Any, fuzz_bytes: FuzzBytes) -> None:
-        genes = [each.hex() for each in fuzz_bytes]
-        self.kept.append(replace(self._to_save(input, limits, "input"), genes=genes))
+    def _keep(self, limits: Limits, input: Any, genes: Genes) -> None:
+        # Any other generator can work out an input's genes.
+        written = (
+            [each.hex() for each in genes] if isinstance(self._spec.domain.generator, FromBytes) else None
+        )
+        self.kept.append(replace(self._to_save(input, limits, "input"), genes=written))
 
     def _to_save(self, input: Any, limits: Limits, role: SavedRole) -> SavedCase:
         spec, target, root = self._spec, self._target, self._plan.root

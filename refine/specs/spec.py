@@ -6,10 +6,11 @@ import sys
 import typing
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from types import CodeType, FunctionType
 from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
-from ..errors import SpecError
+from ..errors import SpecError, is_authors
 from ..inputs.domain import Domain, SpecDomain
 from ..inputs.fates import Fate
 from ..inputs.limits import Limits
@@ -17,6 +18,7 @@ from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import RETURNED, Membership, Observation, Results
 from ..oracle.time_limit import time_limit, watching
 from ..program import Program
+from ..program.reach import reached
 from ..program.source import required_names
 from ..values.classes import KnownClasses, classes_of_hint
 from ..values.conforming import WrongType, conformer
@@ -223,6 +225,14 @@ class Spec:
         if self.reference:
             stated |= classes_beside(self.reference.function)
         return KnownClasses(self.module, stated, self._functions)
+
+    @property
+    def code(self) -> list[CodeType]:
+        """The code of the user's own functions that the spec can reach."""
+        functions = (
+            each for each in reached([*self._functions, self._requires], set()) if type(each) is FunctionType
+        )
+        return [each.__code__ for each in functions if is_authors(each.__code__.co_filename)]
 
     @functools.cached_property
     def identity(self) -> Identity:

@@ -2,7 +2,7 @@
 
 import types
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..c.calling.alternatives import other_readings
@@ -101,7 +101,14 @@ def _call_c(offer: Offer, function: CFunction, request: Request) -> BoundCall:
             else:
                 caveat += "; if it is a status, add return=0, or its value for success, to --args"
         caveats.append(caveat)
+    integers = tuple(
+        ("", at, held) for at, name in enumerate(offer.names) if (held := convention.integers(name))
+    )
     binding = Binding(
-        convention.reading, request.limits, readings=readings, caveats=tuple(caveats), conventions=unlikely
+        convention.reading,
+        replace(request.limits, integers=integers),
+        readings=readings,
+        caveats=tuple(caveats),
+        conventions=unlikely,
     )
     return BoundCall(run, binding)

@@ -1,20 +1,32 @@
-"""Which branches a call took, in Python and in C. This runs in the worker, for guided fuzzing."""
+"""Tracing a call's branches and comparisons, in Python and in C. This runs in the worker."""
 
 import dis
 import functools
+import inspect
+import struct
 import sys
 import sysconfig
 import traceback
 import zlib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from types import CodeType, FrameType
 from typing import Any, Self
 
 from cffi import FFI
 
+from ..worker.outcome import COUNT_BITS, Comparison, Trace
+from .comparisons import Comparisons
+
 _TOOL = 4
+_PROBE = """
+    struct comparison { uint32_t site; uint8_t is_string, sizes[2], operands[2][32]; };
+    uint32_t refine_take_edges(uint32_t *);
+    uint32_t refine_take_comparisons(struct comparison **);
+    void refine_record_comparisons(int);
+"""
+_COMPARISON = struct.Struct("IBBB32s32sx")
 _WATCHED = {
     "": True,
     "<frozen": False,
@@ -47,10 +59,12 @@ def _branches(code: CodeType) -> dict[int, int]:
 class BranchTracer:
     """The worker's `Tracer`, for Python code and for C libraries that were built to record their branches."""
 
-    def __init__(self, python: bool, libraries: Sequence[str] = ()) -> None:
+    def __init__(self, python: bool, libraries: Sequence[str] = (), source: str | None = None) -> None:
+        """`source` is the file of a Python implementation."""
+        self._comparisons = Comparisons(source)
         self._python, self._counts = python, defaultdict[int, int](int)
         self._ffi = FFI()
-        self._ffi.cdef("uint32_t refine_take_edges(uint32_t *);")
+        self._ffi.cdef(_PROBE)
         self._libraries: list[Any] = [self._ffi.dlopen(each) for each in libraries]
         self._edges = self._ffi.new("uint32_t[]", 2 << 16)
         if sys.version_info >= (3, 12):
@@ -60,26 +74,50 @@ class BranchTracer:
 
     def __enter__(self) -> Self:
         self.take()
+        self._compare(True)
         self._switch(self._python)
         return self
 
     def __exit__(self, *_: object) -> None:
         self._switch(False)
+        self._compare(False)
+
+    def _compare(self, on: bool) -> None:
+        self._comparisons.switch(on)
+        for library in self._libraries:
+            library.refine_record_comparisons(on)
 
     @staticmethod
     def raised(error: BaseException) -> bool:
         """Whether the error came from the tracer itself, and so says nothing about the code."""
-        ours = traceback.extract_tb(error.__traceback__)[-1].filename == __file__
+        ours = traceback.extract_tb(error.__traceback__)[-1].filename in (
+            __file__,
+            inspect.getfile(Comparisons),
+        )
         return ours and not isinstance(error, (RecursionError, MemoryError))
 
-    def take(self) -> tuple[int, ...]:
-        """A number for each branch taken since this was last asked. It also says about how often."""
+    def take(self) -> Trace:
+        compared = self._comparisons.take()
         counts = list(self._counts.copy().items())  # A collection may run traced code at any allocation.
         self._counts.clear()
         for library in self._libraries:
             pairs = self._ffi.unpack(self._edges, 2 * library.refine_take_edges(self._edges))
             counts += zip(pairs[::2], pairs[1::2], strict=True)  # type: ignore[arg-type]
-        return tuple([edge << 5 | (n if n <= 8 else min(31, 5 + n.bit_length())) for edge, n in counts])
+            compared += self._compared_in(library)
+        branches = [edge << COUNT_BITS | (n if n <= 8 else min(31, 5 + n.bit_length())) for edge, n in counts]
+        return Trace(tuple(branches), tuple(dict.fromkeys(compared)))
+
+    def _compared_in(self, library: Any) -> Iterator[Comparison]:
+        start = self._ffi.new("struct comparison **")
+        count = library.refine_take_comparisons(start)
+        data = self._ffi.buffer(start[0], count * _COMPARISON.size)[:]
+        for site, is_string, size, other_size, one, other in _COMPARISON.iter_unpack(data):
+            if is_string:
+                yield site, one[:size], other[:other_size]
+                continue
+            for signed in (False, True) if (one[size - 1] | other[size - 1]) & 0x80 else (False,):
+                numbers = [int.from_bytes(each[:size], sys.byteorder, signed=signed) for each in (one, other)]
+                yield site, numbers[0], numbers[1]
 
     if sys.version_info >= (3, 12):
 

@@ -88,7 +88,7 @@ class _PythonCaller(Caller):
         results = [self.result(input)]
         if self.hints:
             results.append(self.result(tuple(map(with_iterators, self.hints.values(), input))))
-        return Outcome("result", tuple(results), features=tracer.take() if tracer else None)
+        return Outcome("result", tuple(results), trace=tracer.take() if tracer else None)
 
     def result(self, input: Any) -> Any:
         if self.around is None:
@@ -174,7 +174,9 @@ class PythonLoader(Loader[_Imported]):
         if self.request.options.coverage:
             caller.missed_lines = missed_lines.watch_python(call.binding.source)
         if self.request.guided:
-            caller.tracer = BranchTracer(python=True, libraries=c_adapter.traced or ())
+            caller.tracer = BranchTracer(
+                python=True, libraries=c_adapter.traced or (), source=call.binding.source
+            )
         return caller
 
     def _notes_on_c(self, libraries: list[protection.Protection]) -> tuple[str, ...]:

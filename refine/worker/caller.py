@@ -15,7 +15,7 @@ from typing import Any, Protocol, Self
 from ..errors import CallersException, RefineError
 from .binding import BoundCall, Clock, Variation
 from .exceptions import outcome_of, raised_in_thread
-from .outcome import Outcome, SkipRequested, Unfit
+from .outcome import Outcome, SkipRequested, Trace, Unfit
 from .stray_threads import StrayThreads
 
 _BATCH_SECONDS = 0.1
@@ -63,8 +63,8 @@ class Tracer(Protocol):
 
     def __exit__(self, *_: object) -> None: ...
 
-    def take(self) -> tuple[int, ...]:
-        """The branches that were taken since this was last asked."""
+    def take(self) -> Trace:
+        """The branches and comparisons since this was last asked."""
 
     def raised(self, error: BaseException) -> bool:
         """Whether the error came from the tracer itself, and so says nothing about the code."""
@@ -88,7 +88,7 @@ class Caller:
         `position` is the input's place in its batch. It is None for a lone input, which deserves more care.
         """
         result = self.result(input)
-        return Outcome("result", (result,), features=tracer.take() if tracer else None)
+        return Outcome("result", (result,), trace=tracer.take() if tracer else None)
 
     def result(self, input: Any) -> Any:
         """What one run of the code gives. For a stepwise call, that is a list with a result for each step."""

@@ -81,7 +81,7 @@ class Ran:
     def of(cls, outcomes: list[Outcome], late: Outcome | None, seconds: float) -> "Ran":
         packed = [
             each.results
-            if each.kind == "result" and each.features is None and not (each.notes or each.skip)
+            if each.kind == "result" and each.trace is None and not (each.notes or each.skip)
             else each
             for each in outcomes
         ]

@@ -1,11 +1,30 @@
 """What came of running an implementation on one input."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ..errors import RefineError
 
 Kind = Literal["result", "exception", "crash", "timeout", "memory", "deadlock"]
+
+
+COUNT_BITS = 5
+"""In a traced branch's number, this many low bits say about how often it was taken."""
+Comparison = tuple[int, Any, Any]
+"""A number for a place in the code, and two numbers or strings of one type that it compared."""
+
+
+class Trace(NamedTuple):
+    """What tracing one call showed."""
+
+    branches: tuple[int, ...]
+    """A number for each branch that it took, which also says about how often."""
+    comparisons: tuple[Comparison, ...] = ()
+
+    @property
+    def path(self) -> frozenset[int]:
+        """The branches, however often they were taken."""
+        return frozenset(each >> COUNT_BITS for each in self.branches)
 
 
 @dataclass(frozen=True)
@@ -46,8 +65,8 @@ class Outcome:
     """Whether the call was stopped at a limit on time or memory, and so might yet have ended."""
     frame: tuple[str, str] | None = None
     """The library and the offset in it at which a sanitizer stopped the code."""
-    features: tuple[int, ...] | None = None
-    """If the call was traced: each branch that it took, with about how often."""
+    trace: Trace | None = None
+    """Given if the call was traced."""
 
     finding: Literal["memory", "undefined", "leak"] | None = None
     """What a check on C found, if that is the failure. `--ignore` goes past the first two."""

@@ -41,6 +41,7 @@ MakeInput = Callable[[Weighted, Sequence[int]], G]
 """Makes one domain's input from a weighted graph and its ends. An unweighted domain drops the weights."""
 
 _MOST_VERTICES = 520
+_MOST_PARALLEL = 4096
 _LARGEST_DENSE = 24
 HEAVIEST = 10**8
 """The greatest total weight of a graph. Code may then add two distances in an int, or call 10**9 infinite."""
@@ -139,8 +140,15 @@ def linked_cycles(random: Random, limits: Limits) -> Adjacency:
 
 
 def aimed(random: Random, limits: Limits, constants: Constants) -> Iterator[Rooted]:
-    """Paths, stars and DAGs just past each likely threshold of size, also with back edges and loops."""
+    """Paths, stars and DAGs just past each likely threshold of size, also with back edges and loops.
+
+    Before those come small graphs that list one edge very many times.
+    """
     most = limits.size(_MOST_VERTICES)
+    for times in thresholds(constants.numbers, min(_MOST_PARALLEL, (limits.max_size or 999) ** 2 // 2)):
+        n = limits.at_most(random.choice((2, 3, 6)))
+        edges = random.choice(_SPARSE)(random, n) or [(0, 0)]
+        yield _labelled(random, n, edges + [random.choice(edges)] * (times + 1))
     sizes = {size + 2 for size in thresholds(constants.numbers, limits.at_most(_MOST_VERTICES) - 2)}
     for n in sorted({*sizes, limits.at_most(_MOST_VERTICES), *growing_sizes(_MOST_VERTICES, most)}):
         for shape in (_SPARSE[0], _SPARSE[1], _SPARSE[4]):

@@ -62,6 +62,6 @@ with BranchTracer(python=True) as probe:
     for i in range(3000):
         find("abab", "ba")
         kept += [(i, j) for j in range(23)]
-        assert probe.take()
+        assert probe.take().branches
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

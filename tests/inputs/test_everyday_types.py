@@ -179,7 +179,7 @@ def test_every_part_of_a_type_is_made(hint, is_wanted):
         (Decimal, lambda number: True, {"decimal": "0"}),
         (Stock, lambda each: each.count > 1, {"Stock": {"count": 2}}),
         (Doubled, lambda each: len(each._numbers) > 1, {"Doubled": {"_numbers": [0, 0]}}),
-        (NDArray[np.uint8], lambda array: array.size > 40, [0] * 41),
+        (NDArray[np.uint8], lambda array: array.ndim == 1 and array.size > 40, [0] * 41),
         (Path, lambda path: path.is_absolute(), {"$path": "/"}),
         (date, lambda day: day.month == 3, {"$date": "2000-03-01"}),
     ],

@@ -27,6 +27,8 @@ EXEMPT = "refine_exempt"
 # Without built-ins and with -Bsymbolic, a function named like one in libc is the one that runs.
 # At -O0 no access is optimised away. Unused functions are dropped, and so is the need for what they call.
 _COMPILE = ["-gdwarf-4", "-O0", "-fPIC", "-fno-builtin", "-ffunction-sections", "-fdata-sections"]
+_COMPARING = ("memcmp", "bcmp", "strncmp", "strncasecmp", "strcmp", "strcasecmp", "strstr", "memmem")
+"""The functions whose operands probe.c records, for guided fuzzing."""
 _LINK = ["-shared", "-Wl,-Bsymbolic,--gc-sections", "-lm"]
 _QUIET = "-Wno-unused-command-line-argument"  # Each step gets all of the user's flags.
 _EXEMPTION = re.compile(rb"no_sanitize|no_address_safety_analysis|disable_sanitizer_instrumentation")
@@ -128,6 +130,8 @@ class Builder:
         user_flags = flags.usable(flags.split_cflags(self.options.cflags)[0], cpp)
         command = [*flags.usable(driver, cpp), *self._instrumenting(), *map(str, paths), *user_flags]
         command += [*flags.ignoring(self.options.ignored), _QUIET, *_LINK]
+        if self.guided:
+            command += [f"-Wl,--wrap={each}" for each in _COMPARING]
         if self.hooks:
             command += self.hooks.link_flags
         if first_wins:
@@ -156,7 +160,10 @@ class Builder:
     def _instrumenting(self) -> list[str]:
         added = flags.sanitizing(self.options.ignored) if self.sanitize else []
         if self.guided:
-            added.append("-fsanitize-coverage=trace-pc")
+            added += [
+                "-fsanitize-coverage=trace-pc,trace-cmp",
+                *(f"-fno-builtin-{each}" for each in _COMPARING),
+            ]
         if self.options.coverage:
             added += ["--coverage", "-frandom-seed=refine"]  # Parallel builds then give the same notes.
         return added

@@ -95,6 +95,11 @@ class CCall:
             for name in offer.arrays
         )
 
+    def integers(self, name: str) -> range | None:
+        """The integers that an argument or its items may be, if its C type bounds them."""
+        type = self.types.get(name)
+        return type.integers if type and type.kind == "integer" and type.size else None
+
     def _is_derived(self, role: str) -> bool:
         """Whether a parameter has this role, and it is not the name of one of the spec's own arguments."""
         return role in self.types and role not in self._offer.names

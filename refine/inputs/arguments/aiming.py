@@ -37,7 +37,7 @@ def aimed(source: ValueSource, random: Random, limits: Limits, constants: Consta
     """The aimed inputs, by turns: each size and pattern, near copies, and extreme and notable values."""
 
     def sampler() -> Sampler:
-        return Sampler(Random(random.getrandbits(64)), constants)
+        return Sampler(Random(random.getrandbits(64)), constants, limits.held)
 
     probe, places = sampler(), 0
     for _ in range(4):
@@ -85,14 +85,21 @@ class _Sizes:
 
     def inputs(self) -> AimedInputs:
         """First each size once, so that even a short run gets far. Then the patterns."""
+        # Whether a large input is made depends on a clock. So it decides nothing about the others.
+        seed, is_bounded = self._sampler.random.getrandbits(64), True
         for size in self._sizes():
             if self._misses < _MOST_MISSES:
+                self._sampler.random.seed(f"{seed} {size}")
                 yield from self._drawn([replace(self._aim, size=size)])
+                if size <= _MODERATE:
+                    is_bounded = self._misses > 0 or self._most < _MODERATE
         full = [self._reached] if self._misses else []
         for size in sorted({4, 6, 11, 21, *full, *(each + 1 for each in self._thresholds)}):
-            if size <= min(self._reached, self._most):
+            if size <= min([*full, self._most]):
+                self._sampler.random.seed(f"{seed} {size} patterns")
                 yield from self._drawn(self._patterned(size))
-        if (self._misses or self._most < _MODERATE) and self._aim.target is None:
+        if is_bounded and self._aim.target is None:
+            self._sampler.random.seed(seed)
             yield from self._dense()
 
     def _sizes(self) -> list[int]:
@@ -129,7 +136,10 @@ class _Sizes:
 
     def _dense(self) -> AimedInputs:
         """Inputs with uniformly distributed lengths, for collections that cannot be large."""
-        parts, aims = 0, [Aim(most=max(1, min(self._reached, self._most)), even=True)] * _DENSE_INPUTS
+        parts, aims = (
+            0,
+            [Aim(most=max(1, min(self._reached, self._most, _MODERATE)), even=True)] * _DENSE_INPUTS,
+        )
         for input in self._source.sampled(self._sampler, aims):
             yield input
             parts += input.extent.parts if input else 0
@@ -151,7 +161,10 @@ class _Sizes:
     def _large(self, aim: Aim, seed: int) -> Arguments | None:
         """Make a deferred input. It has its own seed, so that leaving it out does not change the others."""
         started = time.thread_time()
-        input = next(self._source.sampled(Sampler(Random(seed), self._sampler.constants), [aim]), None)
+        input = next(
+            self._source.sampled(Sampler(Random(seed), self._sampler.constants, self._sampler.held), [aim]),
+            None,
+        )
         if time.thread_time() > started + _SLOW_DRAW_SECONDS * (3 if self._is_quick else 1):
             self._too_slow_from = (aim.size or 0) + 3
         return self._recorded(aim, input)

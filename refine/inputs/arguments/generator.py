@@ -1,24 +1,27 @@
 """The sources of inputs for a domain of arguments."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any
 
-from ..choices.choosers import Listing
+from ..choices.choosers import Chooser, Listing
+from ..choices.relating import relatives
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
-from ..domain import FullGenerator, FuzzBytes, Label
+from ..domain import FullGenerator, Genes, Label
 from ..limits import Limits
 from . import aiming
 from .input import Arguments, named
 from .source import ValueSource
+from .steering import steering
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
 _LARGEST_SHAPED = 300
 _MOST_GIVEN = 100_000
+_FEW = 25
 
 
 class ArgumentsGenerator(FullGenerator[Arguments]):
@@ -59,15 +62,41 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
         return self._source.drawn(seed)
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Arguments | None]:
-        return self._source.sampled(Sampler(random, constants), _aims(limits.at_most(_LARGEST_SHAPED)))
+        sampler = Sampler(random, constants, limits.held)
+        inputs = self._source.sampled(sampler, _aims(limits.at_most(_LARGEST_SHAPED)))
+        return self._with_relatives(Random(random.getrandbits(64)), inputs)
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> aiming.AimedInputs:
         if not self._source.follows_choices:
             return iter(())
         return aiming.aimed(self._source, random, limits, constants)
 
-    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Arguments | None:
-        return self._source.from_bytes(fuzz_bytes[1] + fuzz_bytes[0])
+    def from_genes(self, many: Sequence[Genes], limits: Limits) -> Iterator[Arguments | None]:
+        return self._source.chosen(map(Chooser, many))
+
+    def fresh_genes(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Genes]:
+        for input in self.shaped(random, limits, constants):
+            trees = input and self._source.trees_of(input)
+            yield trees or ()
+
+    def genes_of(self, input: Arguments, given: Genes | None) -> Genes | None:
+        return self._source.trees_of(input)
+
+    def steering(
+        self, is_inside: Callable[[Arguments], bool]
+    ) -> Callable[[Arguments], Arguments | None] | None:
+        return steering(self._source, is_inside)
+
+    def _with_relatives(
+        self, random: Random, inputs: Iterator[Arguments | None]
+    ) -> Iterator[Arguments | None]:
+        """The inputs, and after each few of them some like those, with parts that are related."""
+        while few := list(itertools.islice(inputs, _FEW)):
+            yield from few
+            trees = filter(None, map(self._source.trees_of, filter(None, few)))
+            yield from self._source.chosen(
+                [Chooser(each) for tree in trees for each in relatives(random, tree)]
+            )
 
 
 def _aims(largest: int) -> Iterator[Aim]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..choices.choosers import Chooser, Listing, Tree
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
+from ..domain import UNDRAWN
 from .input import Arguments
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class ValueSource(ABC):
-    """Makes inputs from choosers, aims or bytes. It gives None in place of an input that a filter refuses."""
+    """Makes inputs from choosers or aims. It gives None in place of an input that a filter refuses."""
 
     names: tuple[str, ...]
     work_an_input: int
@@ -50,10 +51,6 @@ class ValueSource(ABC):
     def drawn(self, seed: int) -> list[Arguments]:
         """A round of Hypothesis's own examples."""
 
-    @abstractmethod
-    def from_bytes(self, data: bytes) -> Arguments | None:
-        """The input that Hypothesis makes if it reads its choices from these bytes."""
-
     def trees_of(self, input: Arguments) -> tuple[Tree, ...] | None:
         """The choices that make the input, if they are known."""
         return input.trees
@@ -67,4 +64,5 @@ class ValueSource(ABC):
         """A few inputs, the same in every process, that show which types the arguments have."""
         sampler = Sampler(Random(0), Constants())
         drawn = itertools.chain(self.chosen(Listing(8)), self.sampled(sampler, [Aim(most=3, even=True)] * 24))
-        return [each.values for each in drawn if each] or [each.values for each in self.drawn(0)]
+        made = [each.values for each in drawn if each]
+        return made or [each.values for each in self.drawn(0) if each is not UNDRAWN]

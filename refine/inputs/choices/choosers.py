@@ -7,7 +7,7 @@ a string might be ([(1,), (2,)], "ab"). A guide is a tree of choices that a choo
 """
 
 from collections import deque
-from collections.abc import Hashable, Iterator
+from collections.abc import Container, Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -192,18 +192,24 @@ class RandomChooser(Chooser):
     """Chooses at random, as the sampler's aim says. Far past the aim's size, it chooses the simplest."""
 
     def __init__(
-        self, sampler: Sampler, capacities: dict[Hashable, int], guides: tuple[Tree | None, ...] = ()
+        self,
+        sampler: Sampler,
+        capacities: dict[Hashable, int],
+        guides: tuple[Tree | None, ...] = (),
+        plain: Container[int] = (),
     ) -> None:
         """`capacities` has the most elements seen in each collection that ended early. The chooser adds to
-        it.
+        it. `plain` has the positions of the parts whose integers are just the ones that are chosen.
         """
         self._budget = 40 * (sampler.aim.size or 0) + 25 * sampler.aim.most
         super().__init__(guides, most=2 * self._budget + 20 * _SPARE_CHOICES)
+        self._plain = plain
         self._sampler, self._capacities, self._last_refusal = sampler, capacities, 0
 
     def begin_part(self) -> None:
         super().begin_part()
         sampler = self._sampler
+        sampler.argument = len(self.trees) if len(self.trees) in self._plain else None
         chance = 1 if sampler.aim.alike and sampler.aim.size is None else 0.4
         if self.trees and not self._guides and sampler.makes_copies and sampler.random.random() < chance:
             self._elements[0].guide = iter(sampler.varied(self.trees[-1]))

@@ -51,6 +51,9 @@ class Integers(Atom):
         return self.high if self.high is not None and number > self.high else number
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[int]:
+        held = sampler.held.get(sampler.argument) if sampler.held else None
+        if held and (within := Integers(self.nearest(held[0]), self.nearest(held[-1]), self.towards)) != self:
+            return within.sample(sampler, count, place, outermost)
         notable = _notable_integers(self.low, self.high, sampler.constants.numbers)
         if sampler.aim.corner is not None:
             return sampler.extremes(notable, count)
@@ -85,6 +88,9 @@ class Integers(Atom):
         roll, pick = sampler.random.random(), sampler.pick
         if roll < 0.35:
             return self._around(sampler, self.towards, pick(_SPREADS), count)
+        if roll < 0.41 and sampler.constants.numbers:
+            few = [self.nearest(pick(sampler.constants.numbers)) for _ in range(3)]
+            return [pick(few) for _ in range(count)]
         if roll < 0.62:
             return self._anywhere(sampler, count)
         if roll < 0.7:

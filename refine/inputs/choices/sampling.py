@@ -5,7 +5,7 @@ value is one at which code often goes wrong, such as a bound, a power of two or 
 """
 
 import contextlib
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from random import Random
 from typing import Any, TypeVar
@@ -14,7 +14,7 @@ from .. import patterns
 from ..constants import Constants
 from ..patterns import Pattern, Place
 from ..sizes import edgy_size
-from . import trees
+from .edits import edited
 
 T = TypeVar("T")
 
@@ -58,9 +58,14 @@ class Sampler:
     """The length of the longest list of notable values that has been met so far."""
     must_end = False
     """Whether a recursive value has grown enough."""
+    argument: int | None = None
+    """The position of the argument that is being made, if its integers are just the ones that are chosen."""
 
-    def __init__(self, random: Random, constants: Constants) -> None:
-        self.random, self.constants = random, constants
+    def __init__(
+        self, random: Random, constants: Constants, held: Mapping[int | None, range] | None = None
+    ) -> None:
+        """`held` has, by the position of an argument, the integers that the code can be given in it."""
+        self.random, self.constants, self.held = random, constants, held or {}
         self.begin(Aim())
 
     def begin(self, aim: Aim) -> None:
@@ -119,17 +124,8 @@ class Sampler:
         return patterns.arranged(self.random, items, self.pick(_USUAL_PATTERNS), displaced)
 
     def varied(self, tree: Any) -> Any:
-        """A tree of choices as it is, or with one of its atoms or sequences a little different."""
-        places = [each for each in trees.nodes(tree) if type(each[1]) is not tuple]
-        if not places or self.random.random() < 0.15:
-            return tree
-        path, node = self.pick(places)
-        if type(node) in trees.SEQUENCES:
-            made = patterns.nearly(self.random, node, node[:3])
-            return trees.put(tree, path, "".join(made) if type(node) is str else type(node)(made))
-        return trees.put(
-            tree, path, not node if type(node) is bool else node + self.pick((1, 1, -1, -1, 2, -2))
-        )
+        """A tree of choices as it is, or after a few edits."""
+        return tree if self.random.random() < 0.15 else edited(self.random, tree)
 
     def near_copy(self, kind: Hashable, spare: list[Any]) -> list[Any] | None:
         """Sometimes a near copy of the input's last sequence of this kind, and otherwise None."""

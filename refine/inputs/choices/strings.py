@@ -96,7 +96,7 @@ class Strings(Atom):
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[str | bytes]:
         if not self._simple:
             return [self.simplest()] * count
-        palette = self._palette(sampler)
+        palette = self._palette(sampler, outermost)
         if count == 1:
             return [self._one(sampler, palette, place, outermost)]
         return sampler.arranged([self._one(sampler, palette, place, outermost) for _ in range(count)])
@@ -109,16 +109,16 @@ class Strings(Atom):
         aimed = sampler.notable(self._notable)
         if aimed is not None and codes:
             codes[sampler.pick((0, -1, len(codes) // 2))] = aimed
-        elif sampler.constants.strings and sampler.aim.pattern is None and sampler.random.random() < 0.25:
+        elif sampler.constants.words and sampler.aim.pattern is None and sampler.random.random() < 0.25:
             for _ in range(sampler.pick((1, 1, 2, 4))):
-                word = self._among(sampler.pick(sampler.constants.strings))
-                at = sampler.random.randint(0, length)
+                words = sampler.random.choices(sampler.constants.words, k=sampler.pick((1, 1, 2, 2, 3)))
+                word, at = self._among("".join(words)), sampler.pick((0, sampler.random.randint(0, length)))
                 codes[at : at + len(word)] = word
             del codes[min(self.longest, max(length, sampler.aim.most)) :]
         sampler.earlier[self._type] = codes
         return self._string_of(codes)
 
-    def _palette(self, sampler: Sampler) -> list[int]:
+    def _palette(self, sampler: Sampler, outermost: bool) -> list[int]:
         """A random part of the alphabet, for one string or for all the strings of one place."""
         roll, pick = sampler.random.random(), sampler.pick
         if roll < 0.15 or (self.is_bytes and (sampler.aim.even or sampler.aim.pattern) and roll < 0.8):
@@ -127,6 +127,8 @@ class Strings(Atom):
             special = self._among("".join(sampler.constants.strings)) if roll < 0.25 else []
             awkward = self._notable[:64]
             return [*self._simple[:2], *(pick(special or awkward) for _ in range(pick((1, 2, 3))))]
+        if roll > 0.65 and not (outermost or sampler.aim.pattern) and (letters := self._among("abcABC")):
+            return letters  # A string inside a collection is often a name.
         return pick(self._palettes)
 
 

@@ -370,6 +370,13 @@ def _lower_integer(value: int, works: Callable[[int], bool]) -> None:
         return
     sign = -1 if value < 0 and not works(-value) else 1
     size = abs(value)
+    # Only the low bits may matter, as to a hash table.
+    low_bits = (
+        size % (1 << bits) + extra
+        for bits in range(2, min(16, size.bit_length() - 1))
+        for extra in (0, 1 << bits)
+    )
+    size = next((each for each in low_bits if works(sign * each)), size) if size > 64 else size
     if size > 64:  # Drop whole bits first: the values that fail are often not all those above some bound.
         size >>= greatest(size.bit_length() - 1, lambda bits: works(sign * (size >> bits)))
         if works(sign * (1 << size.bit_length() - 1)):

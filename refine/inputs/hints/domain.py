@@ -20,7 +20,7 @@ from ..arguments.source import ValueSource
 from ..choices.choosers import Chooser, TooManyChoices, Tree
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
-from ..domain import Codec
+from ..domain import UNDRAWN, Codec
 from ..hypothesis import examples
 from ..hypothesis.codec import StrategyCodec
 from ..hypothesis.domain import FromStrategy
@@ -181,14 +181,12 @@ class HintedSource(ValueSource):
 
     def drawn(self, seed: int) -> list[Arguments]:
         try:
-            return list(map(Arguments, examples.examples(self._strategy, seed, _A_ROUND, 1.0)))
+            values = examples.examples(self._strategy, seed, _A_ROUND, 1.0)
         except SpecError as error:
             if type(error.__cause__).__name__ != "Unsatisfiable":
                 raise
             return []  # Each hint has values, as reading it showed. They are only too rare for this round.
-
-    def from_bytes(self, data: bytes) -> Arguments | None:
-        return next(map(Arguments, examples.from_bytes(self._strategy, data)), None)
+        return [each if each is UNDRAWN else Arguments(each) for each in values]
 
     def trees_of(self, input: Arguments, loosely: bool = False) -> tuple[Tree, ...] | None:
         """The choices that make the input, or None if the hints do not allow it. See `Kind.choices`."""
@@ -248,6 +246,7 @@ class HintedSource(ValueSource):
     def _sample(self, sampler: Sampler) -> Arguments:
         values: list[Any] = []
         for at, kind in enumerate(self._kinds):
+            sampler.argument = at
             if at and kind is self._kinds[at - 1] and sampler.makes_copies and sampler.random.random() < 0.3:
                 chooser = Chooser((sampler.varied(tuple(kind.choices(values[-1], False))),))
                 chooser.begin_part()

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import gc
-import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,8 +17,8 @@ from .release import note_fallback
 if TYPE_CHECKING:
     from .examples import Strategy
 
-_SECONDS_A_RUN = 0.05
-_DRAWS_A_RUN = 200
+_FIRST_RUN, _DRAWS_A_RUN = 8, 200
+_CHOICES_A_RUN = 3000
 
 
 class Draw(NamedTuple):
@@ -42,8 +41,10 @@ def draws(
     makers = [] if alone else list(filter(None, map(maker_of, strategies)))
     if len(makers) == len(strategies):
         yield from (_plain_draw(makers, chooser) for chooser in waiting)
-    while made := _one_run(strategies, waiting, 1 if alone else _DRAWS_A_RUN):
+    most = _FIRST_RUN
+    while made := _one_run(strategies, waiting, 1 if alone else most):
         yield from made
+        most = min(2 * most, _DRAWS_A_RUN)
 
 
 def _plain_draw(makers: Sequence[Maker], chooser: Chooser) -> Draw | None:
@@ -67,12 +68,13 @@ def _one_run(strategies: Sequence["Strategy"], choosers: Iterator[Chooser], most
     from .internals import backend
 
     made: list[Draw | None] = []
-    provider, deadline = ChooserProvider(element_label()), time.monotonic() + _SECONDS_A_RUN
+    provider, choices = ChooserProvider(element_label()), 0
 
     @st.composite
-    def as_many_as_there_is_time_for(draw: Any) -> None:
+    def many(draw: Any) -> None:
+        nonlocal choices
         while provider.active:
-            is_over = len(made) >= most or (made and time.monotonic() > deadline)
+            is_over = len(made) >= most or choices > _CHOICES_A_RUN
             if is_over or (chooser := next(choosers, None)) is None:
                 raise examples.EndRun
             made.append(None)  # It stays if a filter gives up, which ends the test case.
@@ -84,9 +86,11 @@ def _one_run(strategies: Sequence["Strategy"], choosers: Iterator[Chooser], most
                 raise
             except Exception as error:
                 raise examples.CarriedError from examples.drawing_error(error, strategies[0])
+            finally:
+                choices += chooser.count
 
     # With no choice at all in its own first test case, Hypothesis would see no reason for a second.
-    padded = st.tuples(st.booleans(), as_many_as_there_is_time_for())
+    padded = st.tuples(st.booleans(), many())
     with backend(provider) as name, _collector_paused():
         test = examples.new_test(padded, bool, backend=name, max_examples=10**6)
         examples.run(strategies[0], hypothesis.seed(0)(test))

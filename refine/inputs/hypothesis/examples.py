@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 from ...errors import SpecError, authors_frames, blame_spec, unexpected
+from ..domain import UNDRAWN
 from .release import version
 
 if TYPE_CHECKING:
@@ -121,7 +122,7 @@ def padded(strategy: "Strategy") -> "Strategy":
 
 @functools.lru_cache(maxsize=32)
 def examples(strategy: "Strategy", seed: int, count: int = 60, seconds: float = math.inf) -> list[Any]:
-    """What Hypothesis draws from the seed, or as much of that as it draws in the time."""
+    """What Hypothesis draws from the seed, with `UNDRAWN` for each that there was no time for."""
     import hypothesis
 
     values, deadline = list[Any](), math.inf
@@ -131,6 +132,7 @@ def examples(strategy: "Strategy", seed: int, count: int = 60, seconds: float = 
         deadline = min(deadline, time.thread_time() + seconds)  # The first draw may have filled its caches.
         values.append(value)
         if time.thread_time() > deadline:
+            values.extend([UNDRAWN] * (count - len(values)))
             raise EndRun
 
     run(strategy, hypothesis.seed(seed)(new_test(padded(strategy), take, max_examples=count)))

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..domain import FullGenerator, Input
+from ..domain import FromBytes, Input
 from ..limits import Limits
 from .examples import examples
 
@@ -15,7 +15,7 @@ _A_ROUND = 150
 """How many examples Hypothesis is asked for in one round."""
 
 
-class DrawingGenerator(FullGenerator[Input]):
+class DrawingGenerator(FromBytes[Input]):
     """A generator that implements `drawn` by having Hypothesis draw from `strategy`."""
 
     shapes_use_constants = False
@@ -25,6 +25,6 @@ class DrawingGenerator(FullGenerator[Input]):
 
 
 @functools.lru_cache(maxsize=16)
-def _strategy_of(generator: FullGenerator[Any], limits: Limits) -> "SearchStrategy[Any]":
+def _strategy_of(generator: FromBytes[Any], limits: Limits) -> "SearchStrategy[Any]":
     """The generator's strategy, cached so that the checks of one run share its cached examples."""
     return generator.strategy(limits)

@@ -15,6 +15,7 @@ from .. import patterns
 from ..choices.choosers import Chooser, RandomChooser, Tree
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
+from ..domain import TooCostly
 from ..sizes import LARGEST
 from .drawing import Draw, draws
 
@@ -27,7 +28,7 @@ _Item = tuple[Tree, Any]
 SHORTEST = 140
 """A list of up to this length is drawn in the usual way."""
 
-_POOL_SIZES = (1100, 4200, LARGEST)
+_POOL_SIZES = (1100, 4200, 17_000, LARGEST)
 """The lengths of the pools: the long lists that are drawn once, and then supply the elements of others."""
 _MOST_SECONDS = 3.0
 
@@ -55,7 +56,7 @@ class LongLists:
         return cls(strategy) if len(short.values[0]) <= SHORTEST < len(long.values[0]) else None
 
     def sample(self, sampler: Sampler, size: int) -> tuple[list[Any], Tree] | None:
-        """A list of this size with its choices. None if the strategy has none so long, or is too slow."""
+        """A list of this size with its choices. None if there is none so long. May raise TooCostly."""
         if (pool := self._pool(size)) is None:
             return None
         start = sampler.random.randint(0, len(pool) - size)
@@ -88,9 +89,10 @@ class LongLists:
         """The shortest pool of at least this size, drawn now if need be. Every run has the same pools."""
         while not (self._pools and len(self._pools[-1]) >= size):
             length = next((each for each in _POOL_SIZES if each >= size), size)
-            length = length if length * self._seconds_each < _MOST_SECONDS else size + 2
-            if self._is_full or length * self._seconds_each > _MOST_SECONDS:
+            if self._is_full:
                 return None
+            if length * self._seconds_each > _MOST_SECONDS:
+                raise TooCostly
             sampler, started = Sampler(Random(length), Constants()), time.thread_time()
             sampler.begin(Aim(most=3, size=length, pattern=patterns.unchanged))
             drawn = next(draws([self._strategy], [RandomChooser(sampler, {})]))

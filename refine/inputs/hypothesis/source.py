@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from random import Random
@@ -14,9 +15,11 @@ from ..arguments.source import ValueSource
 from ..choices.choosers import Chooser, RandomChooser, Tree
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
+from ..domain import UNDRAWN
 from . import examples
 from .drawing import Draw, backend_works, draws
 from .long_lists import SHORTEST, LongLists
+from .plain import maker_of
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -52,9 +55,10 @@ class StrategySource(ValueSource):
     def round(self, seed: int, count: int, seconds: float) -> list[Arguments]:
         """Up to `count` inputs that Hypothesis draws from the seed within the time."""
         values = examples.examples(self.strategy, seed, count, seconds)
-        return [self.input(each, seed=seed, count=count) for each in values]
+        return [each if each is UNDRAWN else self.input(each, seed=seed, count=count) for each in values]
 
     def from_bytes(self, data: bytes) -> Arguments | None:
+        """The input that Hypothesis makes if it reads its choices from these bytes, as a recipe may ask."""
         values = examples.from_bytes(self.strategy, data)
         return self.input(values[0], bytes=data.hex()) if values else None
 
@@ -70,11 +74,13 @@ class StrategySource(ValueSource):
 
     def sampled(self, sampler: Sampler, aims: Iterable[Aim]) -> Iterator[Arguments | None]:
         if not self.follows_choices:
-            rounds = (self.drawn(sampler.random.getrandbits(32)) for _ in itertools.count())
+            rounds = (
+                self.round(sampler.random.getrandbits(32), _A_ROUND, math.inf) for _ in itertools.count()
+            )
             return (input for _, input in zip(aims, itertools.chain.from_iterable(rounds), strict=False))
         if isinstance(aims, list) and len(aims) == 1 and self._is_for_long_lists(aims[0]):
             return iter([self._with_long_lists(sampler, aims[0])])
-        return self.chosen(_random_choosers(sampler, aims))
+        return self.chosen(_random_choosers(sampler, aims, self._plain_parts))
 
     def is_quick(self, aim: Aim) -> bool:
         """Whether only plain lists and strings have to grow to meet the aim, so that it takes few choices."""
@@ -101,7 +107,9 @@ class StrategySource(ValueSource):
         sampler.begin(aim)
         long = [each.sample(sampler, aim.size or 0) if each else None for each in self._long_lists]
         return (
-            self._replaced(RandomChooser(sampler, {}, self._without_long_lists), long) if any(long) else None
+            self._replaced(RandomChooser(sampler, {}, self._without_long_lists, self._plain_parts), long)
+            if any(long)
+            else None
         )
 
     def _replaced(self, chooser: Chooser, long: Sequence[tuple[list[Any], Tree] | None]) -> Arguments | None:
@@ -114,6 +122,15 @@ class StrategySource(ValueSource):
         parts = list(zip(drawn.values, drawn.trees, strict=True))
         parts[: len(long)] = [made or own for made, own in zip(long, parts, strict=False)]
         return self._input(*zip(*parts, strict=True))
+
+    @functools.cached_property
+    def _plain_parts(self) -> list[int]:
+        """The positions of the arguments whose strategies only put integers in lists and tuples."""
+        return [
+            at
+            for at, each in enumerate(self._parts)
+            if len(self._parts) == len(self.names) and maker_of(each)
+        ]
 
     @functools.cached_property
     def _long_lists(self) -> list[LongLists | None]:
@@ -142,11 +159,11 @@ class StrategySource(ValueSource):
         return False
 
 
-def _random_choosers(sampler: Sampler, aims: Iterable[Aim]) -> Iterator[Chooser]:
+def _random_choosers(sampler: Sampler, aims: Iterable[Aim], plain: Sequence[int] = ()) -> Iterator[Chooser]:
     capacities: dict[Hashable, int] = {}
     for aim in aims:
         sampler.begin(aim)
-        yield RandomChooser(sampler, capacities)
+        yield RandomChooser(sampler, capacities, plain=plain)
 
 
 def _refuse_interactive_values(drawn: Draw) -> None:

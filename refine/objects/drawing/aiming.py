@@ -2,16 +2,21 @@
 
 import functools
 import itertools
+import time
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from ...errors import SpecError
 from ...inputs.constants import Constants
+from ...inputs.domain import Deferred, TooCostly
 from ...inputs.limits import Limits
-from ...inputs.sizes import thresholds
+from ...inputs.sizes import LARGEST, thresholds
+from ...oracle.time_limit import SpecHang
 from ..script import Script
 from .building import ScriptBuilder
-from .outlines import ORDERS, disturbed, drained
+from .outlines import ORDERS, PlannedStep, disturbed, drained
+from .values import large
 
 T = TypeVar("T")
 
@@ -22,6 +27,10 @@ _USUAL_FILL = 260
 _LARGEST_FILL = 2000
 _LARGE_CONSTANTS = 3
 _NOTABLE_FILL = 24
+_TURNS, _MOST_COUPLES = 20, 600
+_LONG_ARGUMENT = 32
+_SLOW_SECONDS = 0.5
+"""After a script that took this long to make, those with larger arguments are left out."""
 
 
 def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
@@ -56,6 +65,20 @@ def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Con
             outline = drained(random, size, fill, drain, look, "in order")
             yield builder.build(random, outline[: limits.max_size], streams)
 
+    def by_turns(size: int) -> Iterator[Script]:
+        """Just two operations, mostly on a few round numbers, so that their arguments often meet."""
+        for change, look in _shuffled(random, couples):
+            outline = [PlannedStep([change]), PlannedStep([look]), PlannedStep([look])] * size
+            yield builder.build(
+                random, outline[: limits.max_size], builder.pools.styled(random, grid_share=0.8)
+            )
+
+    couples = [
+        (one, other)
+        for one in builder.operations
+        for other in builder.observers
+        if one.parameters and other.parameters and one is not other
+    ]
     most = min(limits.max_size * 2 // 5, _LARGEST_FILL) if limits.max_size else _USUAL_FILL
     passed = [each + 2 for each in thresholds(constants.numbers, most - 2)]
     planned: list[tuple[float, Callable[[], Script]]] = []
@@ -75,10 +98,50 @@ def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Con
         large = sorted(each for each in constants.numbers if most - 2 < each <= _LARGEST_FILL)
         for size in {2 * most, *(each + 2 for each in large[:_LARGE_CONSTANTS])}:
             plan(draining(size), 2, start=0.6)
+    plan(by_turns(_TURNS), min(_MOST_COUPLES, 20 * len(couples)), start=0)
     size = max(3, min(_NOTABLE_FILL, most))
     plan(notable(size), len(builder.fillers) * sum(1 for _ in builder.pools.all_notable(size)), start=0)
     for _, script in sorted(planned, key=lambda each: each[0]):
         yield script()
+
+
+def with_large_arguments(
+    builder: ScriptBuilder, random: Random, limits: Limits, constants: Constants
+) -> Iterator[Deferred[Script]]:
+    """Short scripts with an argument that is just past each likely threshold of size, the shortest first."""
+    strategies = builder.pools.strategies
+    growing = [each for each in builder.pools.usual if large(each, random, _LONG_ARGUMENT)]
+    is_too_slow = False
+
+    def script(strategy: Any, size: int, random: Random) -> Script | None:
+        nonlocal is_too_slow
+        takers = [
+            each
+            for each in builder.operations
+            if strategy in (strategies.get((each.name, at)) for at in range(len(each.parameters)))
+        ]
+        started, values = time.thread_time(), large(strategy, random, size)
+        if not (values and takers):
+            return None
+        outline = [PlannedStep([each]) for each in (*random.sample(takers, len(takers)), *takers)]
+        outline += [PlannedStep([each], 0) for each in builder.observers]
+        stream = itertools.chain(values[:1] * len(takers), itertools.cycle(values[::-1]))
+        try:
+            return builder.build(random, outline[: limits.max_size], {strategy: stream})
+        except SpecError as error:  # The spec's author may never have meant such sizes.
+            if not (
+                isinstance(error, SpecHang) or isinstance(error.__cause__, (RecursionError, MemoryError))
+            ):
+                raise
+            is_too_slow = True
+            raise TooCostly from None
+        finally:
+            is_too_slow |= time.thread_time() > started + _SLOW_SECONDS
+
+    for size in thresholds(constants.numbers, limits.size(LARGEST) - 1):
+        for strategy in growing if size >= _LONG_ARGUMENT else ():
+            make = functools.partial(script, strategy, size + 1, Random(random.getrandbits(64)))
+            yield Deferred(size + 1, None if is_too_slow else make)
 
 
 def _shuffled(random: Random, values: Sequence[T]) -> Iterator[T]:

@@ -5,14 +5,14 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from ...inputs.constants import Constants
-from ...inputs.domain import FullGenerator, FuzzBytes
+from ...inputs.domain import Deferred, FromBytes, FuzzBytes, by_turns
 from ...inputs.limits import Limits
 from ..script import Script
 from ..tracking import safe_start
-from .aiming import aimed
+from .aiming import aimed, with_large_arguments
 from .arguments import ArgumentValues
 from .building import ScriptBuilder
-from .outlines import phases
+from .outlines import phases, some_of
 from .pools import Pools
 
 if TYPE_CHECKING:
@@ -20,10 +20,11 @@ if TYPE_CHECKING:
 
 
 _LONGEST_PHASE = 70
+_RELATED_SHARE = 0.4
 _NO_CONSTANTS = Constants()
 
 
-class ScriptGenerator(FullGenerator[Script]):
+class ScriptGenerator(FromBytes[Script]):
     """Lists the short scripts, and draws longer ones from random outlines."""
 
     def __init__(self, values: ArgumentValues) -> None:
@@ -54,12 +55,20 @@ class ScriptGenerator(FullGenerator[Script]):
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
         builder, longest = self.builder(limits, constants), min(_LONGEST_PHASE, (limits.max_size or 999) // 2)
+        related = builder.pools.related(Random(random.getrandbits(64)))
         while True:
-            outline = phases(random, builder.operations, builder.observers, longest)
-            yield builder.build(random, outline[: limits.max_size], builder.pools.styled(random))
+            operations, observers = some_of(random, builder.operations, builder.observers, builder.fillers)
+            is_related = random.random() < _RELATED_SHARE
+            outline = phases(random, operations, observers, min(longest, 12) if is_related else longest)
+            streams = next(related) if is_related else builder.pools.styled(random)
+            yield builder.build(random, outline[: limits.max_size], streams)
 
-    def aimed(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
-        return aimed(self.builder(limits, constants), random, limits, constants)
+    def aimed(
+        self, random: Random, limits: Limits, constants: Constants
+    ) -> Iterator[Script | Deferred[Script]]:
+        builder = self.builder(limits, constants)
+        large = with_large_arguments(builder, Random(random.getrandbits(64)), limits, constants)
+        return by_turns([*[aimed(builder, random, limits, constants)] * 3, large])
 
     def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Script:
         return self.builder(limits).from_bytes(fuzz_bytes[1] + fuzz_bytes[0])

@@ -19,6 +19,21 @@ class PlannedStep(NamedTuple):
     """The index of an earlier step, whose arguments or result this step takes where it can."""
 
 
+def some_of(
+    random: Random, operations: Sequence[Method], observers: Sequence[Method], fillers: Sequence[Method]
+) -> tuple[list[Method], list[Method]]:
+    """A random few of the operations for one script, and the observers among them.
+
+    With all of a wide interface, the other calls would keep undoing what a fault needs.
+    """
+    names = {random.choice(each).name for each in (observers, fillers or operations)}
+    share = random.choice((0, 0.25, 0.5, 1))
+    names |= {each.name for each in operations if random.random() < share}
+    return [each for each in operations if each.name in names], [
+        each for each in observers if each.name in names
+    ]
+
+
 def phases(
     random: Random, operations: Sequence[Method], observers: Sequence[Method], longest: int
 ) -> list[PlannedStep]:

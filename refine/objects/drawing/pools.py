@@ -13,6 +13,7 @@ from ...inputs.hypothesis.source import StrategySource
 from ...inputs.limits import Limits
 from ...values.identity import fingerprint
 from ...values.showing import describe, in_order
+from .values import families, grid
 
 _POOL = 400
 _LARGE_STRATEGY = 50
@@ -40,7 +41,7 @@ class Pools:
     def notable(self) -> dict[Any, list[Any]]:
         """For each strategy, its values at bounds, powers and the source's constants."""
         return {
-            each: self._fitting(each, _notable(each, self._constants.numbers))
+            each: self._fitting(each, _notable(each, self._constants))
             if len(_simplest_first(each)) > _LARGE_STRATEGY
             else pool
             for each, pool in self.usual.items()
@@ -62,11 +63,19 @@ class Pools:
         """Streams of values that Hypothesis has drawn afresh."""
         return {each: _any_of(random, self._fitting(each, examples(each, seed))) for each in self.usual}
 
-    def styled(self, random: Random) -> Streams:
-        """Streams in a random style each: a few values that repeat, or many, or a rising or falling run."""
+    def styled(self, random: Random, grid_share: float = 0.1) -> Streams:
+        """Streams in a random style each: a few values that repeat, or many, or a run, or a grid."""
         streams: Streams = {}
         for strategy, pool in self.usual.items():
             pool = self.notable[strategy] if random.random() < 0.12 else pool
+            is_wide = len(pool) > _LARGE_STRATEGY and type(pool[0]) is int
+            if (
+                is_wide
+                and random.random() < grid_share
+                and (values := grid(strategy, random, self._constants))
+            ):
+                streams[strategy] = _any_of(random, self._fitting(strategy, values, pool))
+                continue
             count = min(len(pool), random.choice((2, 4, 12, 40, 100, _POOL, _POOL, _POOL)))
             values = pool[:count] if random.random() < 0.5 else random.sample(pool, count)
             if random.random() < 0.15:
@@ -74,6 +83,16 @@ class Pools:
             else:
                 streams[strategy] = _any_of(random, values)
         return streams
+
+    def related(self, random: Random) -> Iterator[Streams]:
+        """Endlessly, streams of a few new values each, some of which are edits of the others."""
+        made = {each: families(each, Random(random.getrandbits(64)), self._constants) for each in self.usual}
+        while True:
+            count, streams = random.choice((1, 1, 2, 4)), Streams()
+            for strategy, each in made.items():
+                values = [value for family in itertools.islice(each, count) for value in family]
+                streams[strategy] = _any_of(random, self._fitting(strategy, values, self.usual[strategy]))
+            yield streams
 
     def distinct(self, random: Random, operation: str, calls: int) -> Streams:
         """Streams that do not repeat in this many calls, given enough values: sorted or in no order."""
@@ -97,10 +116,10 @@ class Pools:
                 for each, pool in self.notable.items()
             }
 
-    def _fitting(self, strategy: Any, values: list[Any]) -> list[Any]:
+    def _fitting(self, strategy: Any, values: list[Any], spare: Sequence[Any] = ()) -> list[Any]:
         ranges = [held for each, held in self._ranges if each is strategy]
         fitting = [each for each in values if type(each) is not int or all(each in held for held in ranges)]
-        return fitting or values or _simplest_first(strategy)
+        return fitting or list(spare) or values or _simplest_first(strategy)
 
 
 @functools.lru_cache(maxsize=64)
@@ -109,8 +128,8 @@ def _simplest_first(strategy: Any) -> list[Any]:
 
 
 @functools.lru_cache(maxsize=64)
-def _notable(strategy: Any, constants: tuple[int, ...]) -> list[Any]:
-    sampler = Sampler(Random(0), Constants(constants))
+def _notable(strategy: Any, constants: Constants) -> list[Any]:
+    sampler = Sampler(Random(0), constants)
     indices = itertools.takewhile(lambda at: at < max(16, sampler.notable_count), range(_MOST_NOTABLE))
     return _distinct(_sampled(strategy, sampler, (Aim(most=3, notable=at) for at in indices)))
 

@@ -1,15 +1,18 @@
 """The candidates that shrinking tries: shorter scripts, and scripts with plainer arguments."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ...inputs.shrinking import cuts
 from ...values.identity import fingerprint
 from ...values.showing import in_order
 from ..script import CONSTRUCTOR, Earlier, Offered, Script, Step, rearranged
+from .pools import Strategies
+from .values import shrunk
 
 _MOST_STEPS_FOR_PAIRS = 32
+_MOST_VALUES_TO_SHRINK = 12
 _MOST_STEPS_FOR_SINGLE_VALUES = 60
 _MOST_VALUES_FOR_A_CONSTRUCTOR = 24
 
@@ -57,6 +60,26 @@ def plainer(steps: Sequence[Step], parameters: Parameters) -> Iterator[list[Step
             )
         for place, new in itertools.product(held, pool[:2]):
             yield _with(steps, {place: new})
+
+
+def with_values_shrunk(script: Script, strategies: Strategies, fails: Callable[[Script], bool]) -> Script:
+    """The script with its values shrunk as a function's arguments are. Those that are equal stay equal."""
+    places = dict[tuple[Any, bytes], list[Place]]()
+    for index, (operation, arguments) in enumerate(script.steps):
+        for at, value in enumerate(arguments):
+            if (strategy := strategies.get((operation, at))) is not None:
+                places.setdefault((strategy, fingerprint(value)), []).append((index, at))
+    if not 0 < len(places) <= _MOST_VALUES_TO_SHRINK:
+        return script
+
+    def having(values: Sequence[Any]) -> Script:
+        pairs = zip(places.values(), values, strict=True)
+        return script.with_steps(
+            _with(script.steps, {place: value for each, value in pairs for place in each})
+        )
+
+    old = [script.steps[index].arguments[at] for (index, at), *_ in places.values()]
+    return having(shrunk([strategy for strategy, _ in places], old, lambda values: fails(having(values))))
 
 
 def made_more_plainly(script: Script, parameters: Parameters) -> Iterator[Script]:

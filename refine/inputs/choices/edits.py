@@ -1,0 +1,94 @@
+"""Small edits to a tree of choices, at any depth. They make related inputs, and the fuzzer's next ones.
+
+An edited tree is only a guide. Following it gives the nearest value that the hints or the strategy allow.
+"""
+
+import math
+from collections.abc import Sequence
+from random import Random
+from typing import Any
+
+from ..patterns import nearly
+from . import trees
+
+_MOST_EDITS = (1, 1, 1, 2, 2, 3)
+
+
+def edited(random: Random, tree: Any, donor: Any = ()) -> Any:
+    """The tree after a few edits. What they insert comes from the tree itself, or from the donor."""
+    for _ in range(random.choice(_MOST_EDITS)):
+        tree = _edited_once(random, tree, donor)
+    return tree
+
+
+def _edited_once(random: Random, tree: Any, donor: Any = ()) -> Any:
+    nodes = [each for each in trees.nodes(tree) if type(each[1]) is not tuple]
+    # There are far fewer collections than leaves, and they are to be edited as often.
+    collections = [each for each in nodes if type(each[1]) is list and len(each[1]) > 1]
+    if not nodes:
+        return tree
+    path, node = random.choice(collections if collections and random.random() < 0.5 else nodes)
+    other = random.choice([each for _, each in nodes + trees.nodes(donor) if type(each) is type(node)])
+    if other is not node and (roll := random.random()) < 0.2:
+        is_joined = roll < 0.06 and type(node) in trees.SEQUENCES
+        return trees.put(tree, path, node[: random.randint(0, len(node))] + other if is_joined else other)
+    if type(node) is list:
+        return trees.put(tree, path, _edited_collection(random, node, other))
+    if type(node) in (str, bytes):
+        return trees.put(tree, path, _edited_string(random, node, other))
+    return trees.put(tree, path, _moved(random, node))
+
+
+def _edited_collection(random: Random, elements: list[Any], other: list[Any]) -> list[Any]:
+    """The elements with one deleted, repeated or split, or after the edits that any sequence can get."""
+    if not elements:
+        return other[:1] or [()]
+    at, roll = random.randrange(len(elements)), random.random()
+    before, element, after = elements[:at], elements[at], elements[at + 1 :]
+    if roll < 0.25:
+        return before + after
+    if roll < 0.45:
+        return [*before, element, _edited_once(random, element), *after]
+    if roll < 0.55:
+        return [*before, *_halves(random, element), *after]
+    return nearly(random, elements, [element, random.choice(other or elements), ()])
+
+
+def _halves(random: Random, element: Any) -> list[Any]:
+    """Two elements that share out one sequence or number of this one, and have the rest in common."""
+    parts = [each for each in trees.nodes(element) if type(each[1]) in (int, *trees.SEQUENCES)]
+    if not parts:
+        return [element, element]
+    path, node = random.choice(parts)
+    if type(node) is int:
+        pair = node // 2, node - node // 2
+    else:
+        cut = random.randint(0, len(node))
+        pair = node[:cut], node[cut:]
+    return [trees.put(element, path, each) for each in pair]
+
+
+def _edited_string(random: Random, string: Any, other: Any) -> Any:
+    """The string with a letter in the other case or moved by one, or after the edits of any sequence."""
+    at, roll = random.randrange(len(string) or 1), random.random()
+    if roll < 0.2 and (swapped := string[at : at + 1].swapcase()) != string[at : at + 1]:
+        return string[:at] + swapped + string[at + 1 :]
+    codes, spare = _codes(string), [random.randrange(256), *_codes(other[:3]), *_codes(string[at : at + 1])]
+    if roll < 0.3 and codes:
+        codes[at] = (codes[at] + random.choice((1, -1))) % (256 if type(string) is bytes else 0x110000)
+    else:
+        codes = nearly(random, codes, spare) if codes else spare[:1]
+    return bytes(codes) if type(string) is bytes else "".join(map(chr, codes))
+
+
+def _codes(string: Sequence[Any]) -> list[int]:
+    return list(string) if isinstance(string, bytes) else list(map(ord, string))
+
+
+def _moved(random: Random, number: Any) -> Any:
+    if type(number) is bool:
+        return not number
+    step = random.choice((1, 1, -1, -1, 2, -2))
+    if type(number) is float and random.random() < 0.5:
+        return math.nextafter(number, step * math.inf)
+    return number + step if type(number) in (int, float) else number
