@@ -22,6 +22,7 @@ bench: .venv/ready
 	.venv/bin/python benchmarks/speed.py
 	.venv/bin/python benchmarks/faults.py
 	.venv/bin/python benchmarks/own_specs.py
+	.venv/bin/python benchmarks/blind.py
 	.venv/bin/python benchmarks/shrinking.py
 	.venv/bin/python benchmarks/threads.py
 	.venv/bin/python benchmarks/engines.py
