@@ -81,7 +81,7 @@ def run_hypothesis(name, seed, seconds):
 def run_atheris(name, seed, seconds):
     import atheris
 
-    importlib.import_module("refine").Spec  # loaded first, so that only the set's file is instrumented
+    importlib.import_module("refine.specs.spec")  # First, so that only the fault is instrumented.
     with atheris.instrument_imports(include=[name]):
         module = importlib.import_module(name)
     atheris.enabled_hooks.add("str")

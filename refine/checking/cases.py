@@ -37,13 +37,14 @@ _REMEMBERED = 1 << 17
 
 
 class Source(StrEnum):
-    """Where a case came from. The values stand in reports. `Generator` explains the four that take turns."""
+    """Where a case came from. The values stand in reports. `Generator` explains those that take turns."""
 
     GIVEN = "given"
     """The user asked about this input."""
     SAVED = "saved"
     SMALL = "small"
     SHAPED = "shaped"
+    RELATED = "related"
     AIMED = "aimed"
     HYPOTHESIS = "Hypothesis"
     GUIDED = "guided"
@@ -183,18 +184,23 @@ class Cases:
     def _passes(self) -> Iterator[Iterator[tuple[Source, Any]]]:
         """Each pass is the cases of a default check, with their sources. The first has the small ones."""
         generator, limits, constants = self.domain.generator, self.limits, self.constants
-        random = {name: self._partition.random(self._seed, name) for name in ("later", "aimed", "Hypothesis")}
+        random = {
+            name: self._partition.random(self._seed, name)
+            for name in ("later", "related", "aimed", "Hypothesis")
+        }
         small, endless = _named(Source.SMALL, self._small()), self._first_shaped()
         later = generator.shaped(random["later"], limits, constants)
+        edits = generator.related(random["related"], limits, constants)
         head_start = _BEFORE_HYPOTHESIS
         while True:
             seeds = [random["Hypothesis"].getrandbits(32) for _ in range(_ROUNDS * profile_factor())]
             shaped = _named(Source.SHAPED, self._up_to(_ROUNDS * _WORK_A_ROUND, endless))
+            related = _named(Source.RELATED, self._up_to(_ROUNDS * _WORK_A_ROUND // 3, edits))
             aimed = _named(Source.AIMED, generator.aimed(random["aimed"], limits, constants))
             drawn = _named(
                 Source.HYPOTHESIS, (input for seed in seeds for input in generator.drawn(seed, limits))
             )
-            ours = [small, small, shaped, aimed, shaped]
+            ours = [small, small, shaped, related, aimed, shaped, related]
             # One of Hypothesis's costs as much as ten others.
             turns = by_turns([*ours, drawn, *ours, *ours])
             yield itertools.chain(itertools.islice(by_turns(ours), head_start), turns)

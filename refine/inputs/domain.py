@@ -54,8 +54,8 @@ UNDRAWN: Any = Deferred(0, None)
 class Generator(ABC, Generic[Input]):
     """Lists and draws a domain's inputs. None in the place of an input is a draw that came to nothing.
 
-    `small`, `shaped`, `aimed` and `drawn` are the four sources that take turns in a check. Only `shaped` must
-    give any inputs.
+    `small`, `shaped`, `related`, `aimed` and `drawn` are the sources that take turns in a check. Only
+    `shaped` must give any inputs.
     """
 
     shapes_use_constants = True
@@ -68,6 +68,10 @@ class Generator(ABC, Generic[Input]):
     @abstractmethod
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Input | None]:
         """Endlessly many random inputs, each expanded from a drawn shape and size."""
+
+    def related(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Input | None]:
+        """Random inputs in which values recur or one part is an edit of another."""
+        return iter(())
 
     def aimed(
         self, random: Random, limits: Limits, constants: Constants

@@ -16,8 +16,8 @@ from refine.program import ret, update
 from refine.spec.graphs import DIGRAPHS
 
 
-def shaped(spec, count, constants=Constants(), limits=Limits()):  # noqa: B008
-    inputs = spec.domain.generator.shaped(Random(1), limits, constants)
+def drawn_from(spec, count, constants=Constants(), limits=Limits(), source="shaped"):  # noqa: B008
+    inputs = getattr(spec.domain.generator, source)(Random(1), limits, constants)
     return [each for each in itertools.islice(inputs, count) if each]
 
 
@@ -44,7 +44,9 @@ def test_each_edit_reaches_an_inner_collection(wanted):
 def test_related_inputs_stay_within_the_strategy():
     rows = st.lists(st.text("ab", min_size=2, max_size=3), max_size=3, unique=True)
     evens = st.lists(st.integers(3, 9).map(lambda n: 2 * n), min_size=1)
-    for one, other, numbers in shaped(anything(one=rows, other=rows, numbers=evens), 300):
+    for one, other, numbers in drawn_from(
+        anything(one=rows, other=rows, numbers=evens), 300, source="related"
+    ):
         for row in (one, other):
             assert len(set(row)) == len(row) <= 3
             assert all(set(each) <= {"a", "b"} and len(each) in (2, 3) for each in row)
@@ -63,7 +65,13 @@ def test_one_document_is_often_another_but_for_an_inner_key():
             and {} != new[changed[0]].keys() < old[changed[0]].keys()
         )
 
-    assert sum(lacks_an_inner_key(*each) for each in shaped(Spec("diff", predicate=holds), 600)) >= 5
+    assert (
+        sum(
+            lacks_an_inner_key(*each)
+            for each in drawn_from(Spec("diff", predicate=holds), 600, source="related")
+        )
+        >= 5
+    )
 
 
 def test_a_graph_as_a_dict_is_mostly_inside_its_contract_and_not_trivial():
@@ -85,7 +93,7 @@ def test_constants_of_the_spec_and_of_the_code_meet(tmp_path):
 
     (tmp_path / "code.py").write_text("MARK = 0x2FF0")
     spec = Spec("marks", predicate=holds)
-    texts = [text for (text,) in shaped(spec, 400, read_constants("code.py", spec.code))]
+    texts = [text for (text,) in drawn_from(spec, 400, read_constants("code.py", spec.code))]
     assert any("<<\u2ff0" in each for each in texts) and any("\u2ff0<<" in each for each in texts)
 
 
@@ -95,14 +103,16 @@ def test_integers_are_drawn_within_the_c_type(domain):
         return True
 
     limits = Limits(integers=(("", 0, range(-128, 128)),))
-    lists = [xs for (xs,) in shaped(Spec("narrow", domain, predicate=holds), 300, limits=limits)]
+    lists = [xs for (xs,) in drawn_from(Spec("narrow", domain, predicate=holds), 300, limits=limits)]
     assert sum(all(-128 <= x < 128 for x in xs) for xs in lists) > 290
     assert {-128, 127} <= set().union(*lists)
 
 
 def test_a_strategy_that_maps_its_integers_keeps_all_of_them():
     spec = anything(n=st.integers(0, 255).map(lambda n: n - 128))
-    assert max(n for (n,) in shaped(spec, 100, limits=Limits(integers=(("", 0, range(-128, 128)),)))) == 127
+    assert (
+        max(n for (n,) in drawn_from(spec, 100, limits=Limits(integers=(("", 0, range(-128, 128)),)))) == 127
+    )
 
 
 def test_a_graph_may_list_one_edge_thousands_of_times():
@@ -125,9 +135,10 @@ LOG = Spec(
 
 
 def test_scripts_keep_to_some_operations_and_edit_earlier_arguments():
-    scripts = [each.steps for each in shaped(LOG, 150)]
+    scripts = [each.steps for each in drawn_from(LOG, 150)]
     assert sum(len(steps) > 30 and len({name for name, _ in steps}) == 2 for steps in scripts) >= 5
-    texts = [{arguments[0] for _, arguments in steps if arguments} for steps in scripts]
+    related = [each.steps for each in drawn_from(LOG, 60, source="related")]
+    texts = [{arguments[0] for _, arguments in steps if arguments} for steps in related]
     assert sum(any(len(each) > 3 and each[:-1] in some for each in some) for some in texts) >= 3
 
 
@@ -192,4 +203,4 @@ def test_inputs_are_not_steered_to_one_value_for_everything():
 
     spec = Spec("between", predicate=holds, requires=lambda low, x, high: low <= x <= high)
     steer = spec.domain.generator.steering(lambda input: not spec.contract(input))
-    assert steer is None or any(len(set(steer(each))) > 1 for each in shaped(spec, 20))
+    assert steer is None or any(len(set(steer(each))) > 1 for each in drawn_from(spec, 20))

@@ -63,8 +63,14 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Arguments | None]:
         sampler = Sampler(random, constants, limits.held)
-        inputs = self._source.sampled(sampler, _aims(limits.at_most(_LARGEST_SHAPED)))
-        return self._with_relatives(Random(random.getrandbits(64)), inputs)
+        return self._source.sampled(sampler, _aims(limits.at_most(_LARGEST_SHAPED)))
+
+    def related(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Arguments | None]:
+        shaped = self.shaped(Random(random.getrandbits(64)), limits, constants)
+        while self._source.follows_choices:
+            trees = filter(None, map(self._source.trees_of, filter(None, itertools.islice(shaped, _FEW))))
+            guides = [each for tree in trees for each in relatives(random, tree)]
+            yield from self._source.chosen(map(Chooser, guides)) if guides else [None]
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> aiming.AimedInputs:
         if not self._source.follows_choices:
@@ -86,17 +92,6 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
         self, is_inside: Callable[[Arguments], bool]
     ) -> Callable[[Arguments], Arguments | None] | None:
         return steering(self._source, is_inside)
-
-    def _with_relatives(
-        self, random: Random, inputs: Iterator[Arguments | None]
-    ) -> Iterator[Arguments | None]:
-        """The inputs, and after each few of them some like those, with parts that are related."""
-        while few := list(itertools.islice(inputs, _FEW)):
-            yield from few
-            trees = filter(None, map(self._source.trees_of, filter(None, few)))
-            yield from self._source.chosen(
-                [Chooser(each) for tree in trees for each in relatives(random, tree)]
-            )
 
 
 def _aims(largest: int) -> Iterator[Aim]:

@@ -15,7 +15,7 @@ from .edits import edited
 Place = tuple[int, ...]
 
 _RECURRING = (str, bytes, int)
-_SMALL, _MOST_RELATIVES = 100, 4
+_SMALL, _MOST_RELATIVES = 100, 5
 
 
 def relatives(random: Random, tree: Any) -> list[Any]:
@@ -23,7 +23,7 @@ def relatives(random: Random, tree: Any) -> list[Any]:
     nodes = trees.nodes(tree)
     inner = sum(type(node) is list and len(node) > 1 and len(path) > 2 for path, node in nodes)
     count = min(inner, _MOST_RELATIVES) if len(nodes) <= _SMALL else 0
-    return [_related(random, tree) for _ in range(count + (random.random() < 0.4))]
+    return [_related(random, tree) for _ in range(1 + count)]
 
 
 def _related(random: Random, tree: Any) -> Any:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 _LONGEST_PHASE = 70
-_RELATED_SHARE = 0.4
+_SHORT_PHASE = 12
 _NO_CONSTANTS = Constants()
 
 
@@ -50,17 +50,21 @@ class ScriptGenerator(FromBytes[Script]):
     def drawn(self, seed: int, limits: Limits) -> list[Script]:
         builder, random = self.builder(limits), Random(seed)
         streams = builder.pools.drawn(random, seed)
-        outlines = (phases(random, builder.operations, builder.observers, 12) for _ in range(40))
+        outlines = (phases(random, builder.operations, builder.observers, _SHORT_PHASE) for _ in range(40))
         return [builder.build(random, each[: limits.max_size], streams) for each in outlines]
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
         builder, longest = self.builder(limits, constants), min(_LONGEST_PHASE, (limits.max_size or 999) // 2)
-        related = builder.pools.related(Random(random.getrandbits(64)))
         while True:
             operations, observers = some_of(random, builder.operations, builder.observers, builder.fillers)
-            is_related = random.random() < _RELATED_SHARE
-            outline = phases(random, operations, observers, min(longest, 12) if is_related else longest)
-            streams = next(related) if is_related else builder.pools.styled(random)
+            outline = phases(random, operations, observers, longest)
+            yield builder.build(random, outline[: limits.max_size], builder.pools.styled(random))
+
+    def related(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
+        builder = self.builder(limits, constants)
+        for streams in builder.pools.related(Random(random.getrandbits(64))):
+            operations, observers = some_of(random, builder.operations, builder.observers, builder.fillers)
+            outline = phases(random, operations, observers, _SHORT_PHASE)
             yield builder.build(random, outline[: limits.max_size], streams)
 
     def aimed(

@@ -1,7 +1,7 @@
 """The reader of a unified diff looks for file headers inside hunks too. So a removed line that begins with
 two hyphens and a space, or an added one with two plus signs and a space, is skipped.
 
-It follows java-diff-utils/java-diff-utils issue 46. A model wrote this code.
+It follows a report on java-diff-utils/java-diff-utils. A model wrote this code.
 """
 
 import difflib

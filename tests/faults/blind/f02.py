@@ -1,7 +1,7 @@
 """A three-way merge sorts its hunks by their printed form. Once their positions have different numbers of
 digits they come out of order, and edits are lost.
 
-It follows langram/node-diff3 issue 5 and pull request 4. A model wrote this code.
+It follows a report on langram/node-diff3. A model wrote this code.
 """
 
 from difflib import SequenceMatcher

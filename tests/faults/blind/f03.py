@@ -1,7 +1,7 @@
 """A diff of documents names each change by its keys, joined with dots. A key that has a dot of its own is
 patched as if it were two levels.
 
-It follows mirek/node-rus-diff issue 11. A model wrote this code.
+It follows a report on mirek/node-rus-diff. A model wrote this code.
 """
 
 import copy

@@ -1,7 +1,7 @@
 """A comparison of semantic versions takes any pre-release identifier that parses as an integer for a number.
 A hyphen with digits after it is then ordered as a negative number, and not as text.
 
-It follows Masterminds/semver issue 74. A model wrote this code.
+It follows a report on Masterminds/semver. A model wrote this code.
 """
 
 from hypothesis import strategies as st
@@ -28,7 +28,7 @@ def faulty(a, b):
     if order or not pre_a or not pre_b:
         return order or sign(not pre_a, not pre_b)
     words_a, words_b = pre_a.split("."), pre_b.split(".")
-    for x, y in zip(words_a, words_b):
+    for x, y in zip(words_a, words_b, strict=False):
         m, n = (number(word) for word in (x, y))
         if m is None and n is None:
             order = sign(x, y)
@@ -49,7 +49,7 @@ def right(a, b):
     if order or not pre_a or not pre_b:
         return order or sign(not pre_a, not pre_b)
     words_a, words_b = pre_a.split("."), pre_b.split(".")
-    for x, y in zip(words_a, words_b):
+    for x, y in zip(words_a, words_b, strict=False):
         m, n = (number(word) if word.isdigit() else None for word in (x, y))
         if m is None and n is None:
             order = sign(x, y)

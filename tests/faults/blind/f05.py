@@ -1,7 +1,7 @@
 """The relative path between two absolute ones compares segments only as far as the base's segment goes. A
 directory whose name extends that of the base's is taken for the same one.
 
-It follows likle/cwalk issue 23. A model wrote this code.
+It follows a report on likle/cwalk. A model wrote this code.
 """
 
 import ctypes

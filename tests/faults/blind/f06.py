@@ -1,7 +1,7 @@
 """A union of intervals lets the later one decide whether a shared upper bound is closed. If it is open there
 and the earlier one is closed, that point is lost.
 
-It follows AlexandreDecan/portion issue 12. A model wrote this code.
+It follows a report on AlexandreDecan/portion. A model wrote this code.
 """
 
 from typing import NamedTuple
@@ -65,7 +65,7 @@ def covers(intervals, half):
 def holds(intervals: list[Interval], result: list[Interval]) -> bool:
     bounds = {bound for item in [*intervals, *result] for bound in (item.low, item.high)}
     halves = {2 * bound + step for bound in bounds for step in (-1, 0, 1)}
-    in_order = all(a.high <= b.low for a, b in zip(result, result[1:]))
+    in_order = all(a.high <= b.low for a, b in zip(result, result[1:], strict=False))  # noqa: RUF007
     return in_order and all(covers(intervals, half) == covers(result, half) for half in halves)
 
 

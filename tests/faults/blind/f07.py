@@ -1,7 +1,7 @@
 """A search that ignores case finds its offsets in a lowered copy of the text. A letter whose lower case is
 longer shifts them against the original.
 
-It follows continuedev/continue pull request 12754. A model wrote this code.
+It follows a report on continuedev/continue. A model wrote this code.
 """
 
 from typing import Annotated

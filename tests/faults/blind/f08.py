@@ -1,7 +1,7 @@
 """A word wrapper goes back to the last space without asking whether that makes enough room. If it frees one
 cell and the next character takes two, the line is too wide.
 
-It follows earendil-works/pi pull request 2082. A model wrote this code.
+It follows a report on earendil-works/pi. A model wrote this code.
 """
 
 import unicodedata

@@ -1,7 +1,7 @@
 """The decoder of JSON strings joins a surrogate pair to its offset with a bitwise or, where it must add.
 Characters of the even planes above the first come out one plane too low.
 
-It follows json-parser/json-parser pull request 58. A model wrote this code.
+It follows a report on json-parser/json-parser. A model wrote this code.
 """
 
 import ctypes

@@ -1,7 +1,7 @@
 """A transitive reduction lets a successor whose edge is already gone justify the removal of others. A vertex
 with two edges into one cycle loses both.
 
-It follows backtracking/ocamlgraph issue 145. A model wrote this code.
+It follows a report on backtracking/ocamlgraph. A model wrote this code.
 """
 
 from typing import Annotated

@@ -1,7 +1,7 @@
 """A search from both ends takes the first vertex that both sides settle to lie on a shortest path. A lighter
 edge between the two frontiers is overlooked.
 
-It follows qiao/PathFinding.js issue 28. A model wrote this code.
+It follows a report on qiao/PathFinding.js. A model wrote this code.
 """
 
 import heapq

@@ -1,7 +1,7 @@
 """A cache that is bounded by the size of its values makes room for the whole of a value that replaces a
 smaller one. It evicts other entries although the result would fit.
 
-It follows tkem/cachetools issue 405. A model wrote this code.
+It follows a report on tkem/cachetools. A model wrote this code.
 """
 
 from hypothesis import strategies as st

@@ -1,7 +1,7 @@
 """A binary heap fills the place of a removed value with its last one, and moves that only downwards. If it
 is less than its new parent, values later come out of order.
 
-It follows ARMmbed/core-util pull request 109. A model wrote this code.
+It follows a report on ARMmbed/core-util. A model wrote this code.
 """
 
 from hypothesis import strategies as st

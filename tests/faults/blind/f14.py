@@ -1,7 +1,7 @@
 """A hash table with linear probing puts a key in the first tombstone, without looking further for that key.
 It can then hold the key twice, and the old value returns after a removal.
 
-It follows rui314/chibicc issue 53. A model wrote this code.
+It follows a report on rui314/chibicc. A model wrote this code.
 """
 
 from hypothesis import strategies as st

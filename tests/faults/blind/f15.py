@@ -1,7 +1,7 @@
 """A radix tree detaches a child before it knows that the key to remove lies under it. If an absent key
 shares only a part of that child's label, the child is never put back.
 
-It follows michaelsproul/rust_radix_trie issue 50. A model wrote this code.
+It follows a report on michaelsproul/rust_radix_trie. A model wrote this code.
 """
 
 import string
@@ -24,7 +24,7 @@ class faulty:
             self.value = value
             return
         child = self.children.setdefault(key[0], type(self)(key))
-        shared = commonprefix([key, child.label])
+        shared = commonprefix([key, child.label])  # noqa: RUF071
         if shared != child.label:
             fork = self.children[key[0]] = type(self)(shared)
             child.label = child.label[len(shared) :]
@@ -64,7 +64,7 @@ class right:
             self.value = value
             return
         child = self.children.setdefault(key[0], type(self)(key))
-        shared = commonprefix([key, child.label])
+        shared = commonprefix([key, child.label])  # noqa: RUF071
         if shared != child.label:
             fork = self.children[key[0]] = type(self)(shared)
             child.label = child.label[len(shared) :]

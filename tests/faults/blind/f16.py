@@ -1,7 +1,7 @@
 """An ordered set leaves holes where items were removed, until they are over an eighth of its slots. Its
 index of an item counts those holes.
 
-It follows mahmoud/boltons issue 240. A model wrote this code.
+It follows a report on mahmoud/boltons. A model wrote this code.
 """
 
 from hypothesis import strategies as st

@@ -1,7 +1,7 @@
 """A reader of JPEG headers counts the marker of a Huffman table among those that start a frame. If such a
 table comes before the frame, its bytes are given as the size.
 
-It follows foliojs/pdfkit pull request 141. A model wrote this code.
+It follows a report on foliojs/pdfkit. A model wrote this code.
 """
 
 import struct

@@ -1,7 +1,7 @@
 """A reader of WAV files steps over a chunk by its stated size, and forgets the byte that pads an odd one. It
 then misses the samples that follow.
 
-It follows androidx/media pull request 1117. A model wrote this code.
+It follows a report on androidx/media. A model wrote this code.
 """
 
 import ctypes

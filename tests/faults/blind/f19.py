@@ -1,7 +1,7 @@
 """A reader of MIDI tracks lets a meta event become the running status. A channel message that omits its
 status after one is read as another meta event.
 
-It follows stump/libsmf issue 8. A model wrote this code.
+It follows a report on stump/libsmf. A model wrote this code.
 """
 
 import ctypes

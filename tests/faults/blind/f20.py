@@ -1,7 +1,7 @@
 """A scanner of XML starts afresh when a third closing bracket follows two in a CDATA section. It runs past
 the end of a section whose text ends in such a bracket.
 
-It follows netvl/xml-rs issue 98. A model wrote this code.
+It follows a report on netvl/xml-rs. A model wrote this code.
 """
 
 import re
