@@ -35,6 +35,7 @@ from .versions_in_c import for_each_version
 Narrow = Callable[[Spec], Spec]
 """Applies `--where` and the like to a spec."""
 
+_DRAWN = (Source.SHAPED, Source.RELATED, Source.AIMED, Source.HYPOTHESIS)
 _SMALL = 100
 _SECONDS_IF_LARGE = 0.5
 """A C reference gets no longer than this for a drawn input that is not small, which is then left out."""
@@ -78,7 +79,7 @@ class Pair:
     def _evened(self, case: Case) -> Case:
         """A drawn case with those lists cut or repeated to their mean length."""
         lengths = [len(case.input.values[at]) for at in self.equally_long]
-        if case.source not in (Source.SHAPED, Source.AIMED, Source.HYPOTHESIS) or not all(lengths):
+        if case.source not in _DRAWN or not all(lengths):
             return case
         length = sum(lengths) // len(lengths)
         values = list(case.input)
