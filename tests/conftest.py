@@ -5,7 +5,7 @@ import sys
 import pytest
 from hypothesis import settings
 
-from refine.checking import cases
+from refine.checking import cases, loop
 from refine.explain import reruns
 from refine.inputs.hypothesis import generator
 
@@ -44,6 +44,18 @@ def one_round(monkeypatch):
 def trusted_reruns(monkeypatch):
     """A check in this process does not start the command that it prints, which takes a second."""
     monkeypatch.setattr(reruns, "fails_as_a_command", lambda arguments, data: True)
+
+
+@pytest.fixture
+def enough_cases(monkeypatch):
+    """A check with a short time limit still takes 200 cases, so that a slow machine finds the same faults."""
+    usual = loop.Check.needs_overtime.fget
+
+    def needs_overtime(check):
+        is_early = check._evidence.cases < 200 and check._recorder.draws < 2000 and not check._failures.count
+        return usual(check) or (is_early and check._plan.given is None and check._evidence.seconds < 10)
+
+    monkeypatch.setattr(loop.Check, "needs_overtime", property(needs_overtime))
 
 
 @pytest.fixture

@@ -144,7 +144,7 @@ def test_a_bounded_collection_gets_every_density():
 
 
 def test_two_arguments_are_often_alike():
-    pairs = [pair for pair in shaped(st.tuples(LISTS, LISTS), 600) if len(set(pair[0])) > 3]
+    pairs = [pair for pair in shaped(st.tuples(LISTS, LISTS), 2000) if len(set(pair[0])) > 3]
     assert any(a == b for a, b in pairs)
     assert any(a[1:] == b or a[:-1] == b for a, b in pairs)
     assert any(len(a) == len(b) and sum(map(int.__ne__, a, b)) == 1 for a, b in pairs)

@@ -171,4 +171,4 @@ def test_a_fixed_capacity_is_found():
 
 def test_a_missing_method_is_no_violation():
     with pytest.raises(RefineError, match="has no method push"):
-        check("queue.priority", dict)
+        check("queue.priority", object)

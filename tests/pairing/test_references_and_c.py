@@ -18,6 +18,9 @@ def source(own_folder):
     shutil.copy(Path(__file__).with_name("functions.c"), "f.c")
 
 
+pytestmark = pytest.mark.usefixtures("enough_cases")
+
+
 def checked(reference, code, **options):
     named = [f"f.c:{each}" if isinstance(each, str) else each for each in (reference, code)]
     return check(*named, seed=1, max_size=8, corpus=None, **{"no_sanitizers": True, "seconds": 0.2} | options)

@@ -30,6 +30,9 @@ def first(p{hint}):
 """
 
 
+pytestmark = pytest.mark.usefixtures("enough_cases")
+
+
 def checked(reference, code, **options):
     return check(reference, code, seed=1, seconds=0.2, corpus=None, **options)
 

@@ -21,6 +21,8 @@ from refine.specs import by_reference
 from refine.specs.asserting import may_assert_after_choosing
 from refine.values.raised import Raised
 
+pytestmark = pytest.mark.usefixtures("enough_cases")
+
 
 def checked(reference, code, **keywords):
     return check(reference, code, **{"seed": 1, "max_size": 12, "seconds": 0.1, "corpus": None} | keywords)

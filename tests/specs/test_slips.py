@@ -102,6 +102,6 @@ class NoSlot(OneSlot):
 
 
 def test_a_small_allocator_passes_but_not_one_that_never_gives_a_block(monkeypatch):
-    monkeypatch.setattr("refine.checking.plan._LEAST_FOR_THE_FLOOR", 1)
     assert check("alloc.blocks", OneSlot, seed=1, seconds=0.5)
+    monkeypatch.setattr("refine.checking.plan._LEAST_FOR_THE_FLOOR", 1)
     assert check("alloc.blocks", NoSlot, seed=1, seconds=0.2).verdict == "undecided"
