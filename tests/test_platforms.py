@@ -90,6 +90,7 @@ def test_a_pass_a_crash_and_a_hang_need_no_linux(not_linux, cli):
     assert "signal 6" in done.stdout
 
 
+@pytest.mark.slow
 def test_fuzzing_needs_no_linux(not_linux, checks):
     status, entries = checks("fuzz", "search.first", "searches.py:right", "--seconds=0.5", "--seed=1", "-j1")
     assert (status, len(entries)) == (0, 1)

@@ -65,6 +65,7 @@ def test_a_program_on_the_first_release():
         check("no.such.spec", len)
 
 
+@pytest.mark.slow
 def test_a_script_on_the_first_release(cli):
     Path("s.py").write_text("def find(text, pattern):\n    return text.rfind(pattern)")
     done = cli("check", "search.first", "s.py:find", "refine.csrc.kmp:kmp_find", "--max-size=2", "--json")

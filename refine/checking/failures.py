@@ -18,6 +18,7 @@ _SUSPICIOUS_SECONDS = 1.0
 """The time limit while searching. An input that exceeds it is shrunk, and then gets the full `--timeout`."""
 _SECONDS_AFTER_A_HANG = 0.2
 _MOST_FAILURES = 10
+_MOST_TRACED = 200
 _RERUNS_OF_A_RESULT, _ISOLATED_RERUNS = 8, 2
 
 
@@ -71,7 +72,7 @@ class FailureHandler:
         self.seconds = 0.0
         """The time that went into shrinking and explaining the failures that were counted."""
         self.known = KnownFailures(runner.spec)
-        self._paths = Paths(runner)
+        self._paths, self._repeats = Paths(runner), 0
         self.recent = RecentInputs(runner)
         self.budget = runner.budget
         """What each of the loop's next calls may use."""
@@ -120,10 +121,10 @@ class FailureHandler:
         False if the trial is no failure after all: it was cut off, and the code may be merely slow.
         """
         try:
-            if self.count and self._is_reported(trial):
+            if self.known.covers(trial.input):
                 return True
             looks_new = not self.count or self._looks_new(trial)
-            if not (looks_new or self._paths.telltales(trial)):
+            if not (looks_new or self._has_a_telltale(trial)) or (self.count and self._is_reported(trial)):
                 return True
             began = time.monotonic()
             self._runner.spec.audit(trial.input)
@@ -143,6 +144,13 @@ class FailureHandler:
             self._notes.clear()
         # Shrinking may have slid from one fault into the region of another.
         return self.handle(trial) if region and self.wants_more else True
+
+    def _has_a_telltale(self, trial: Trial) -> bool:
+        """Whether a failure with a known symptom takes a suspect branch. Of many, only some are traced."""
+        self._repeats += 1
+        return (self._repeats < _MOST_TRACED or self._repeats % 10 == 0) and bool(
+            self._paths.telltales(trial)
+        )
 
     def _is_reported(self, trial: Trial) -> bool:
         """Whether the failure is one of those reported, by its input or by its path."""

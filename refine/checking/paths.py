@@ -14,6 +14,7 @@ from ..errors import RefineError
 from ..inputs.constants import read_constants
 from ..inputs.fates import Fate
 from ..worker.binding import Variation
+from ..worker.outcome import Outcome
 from ..worker.supervising import CallBudget
 from .floor import SIZE
 from .runner import Runner, Trial
@@ -28,7 +29,7 @@ class Paths:
     """The paths of the failures that a check has reported. Code that cannot be traced has only empty ones."""
 
     def __init__(self, runner: Runner) -> None:
-        self._runner = runner
+        self._runner, self._can_trace = runner, True
         self._innocent: set[int] = set()
         """The branches that are no telltales."""
         self._reported: list[tuple[str, Path]] = []
@@ -75,21 +76,25 @@ class Paths:
         with contextlib.suppress(RefineError):
             for input in inputs:
                 if input is not None and domain.admits(input, limits) and not runner.spec.contract(input):
-                    trial = self._traced(input)
+                    trial = runner.judge(input, self._traced(input))
                     if trial.outcome.cut_off:
                         break
-                    self._innocent |= _branches(trial) if trial.fate is Fate.ALLOWED else Path()
+                    self._innocent |= _branches(trial.outcome) if trial.fate is Fate.ALLOWED else Path()
 
     def _path(self, failure: Trial) -> Path:
-        with contextlib.suppress(RefineError):
-            if failure.outcome.kind == "result":
-                return _branches(self._traced(failure.input))
-        return Path()
+        if failure.outcome.kind != "result" or not self._can_trace:
+            return Path()
+        try:
+            outcome = self._traced(failure.input)
+        except RefineError:  # It may not be able to run twice at once.
+            self._can_trace = False
+            return Path()
+        self._can_trace = outcome.kind != "result" or bool(_branches(outcome))
+        return _branches(outcome)
 
-    def _traced(self, input: object) -> Trial:
-        [outcome] = self._runner.spare.get().run([input], _BUDGET, traced=True, variation=Variation())
-        return self._runner.judge(input, outcome)._replace(outcome=outcome)
+    def _traced(self, input: object) -> Outcome:
+        return self._runner.spare.get().run([input], _BUDGET, traced=True, variation=Variation())[0]
 
 
-def _branches(trial: Trial) -> Path:
-    return trial.outcome.trace.path if trial.outcome.trace else Path()
+def _branches(outcome: Outcome) -> Path:
+    return outcome.trace.path if outcome.trace else Path()

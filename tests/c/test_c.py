@@ -106,6 +106,7 @@ def test_an_unsafe_guess_is_a_question(check_code):
     assert check_code(code, args="text,pattern,text_length", not_found="length")
 
 
+@pytest.mark.slow
 def test_a_prebuilt_library(tmp_path):
     library = tmp_path / "libfaults.so"
     subprocess.run(["cc", "-shared", "-fPIC", FAULTS, "-o", library], check=True)
@@ -118,6 +119,7 @@ def test_a_prebuilt_library(tmp_path):
         check("search.first", f"{library}:strstr", prototype="char *f(char *, char *)")
 
 
+@pytest.mark.slow
 def test_a_compiler_without_sanitizers_gets_guard_pages(tmp_path, monkeypatch):
     compiler = tmp_path / "plain-cc"
     compiler.write_text('#!/bin/sh\ncase "$*" in *-fsanitize*) exit 1;; esac\nexec cc "$@"\n')

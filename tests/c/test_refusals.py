@@ -165,6 +165,7 @@ def queue_checked(parameters, key, item):
         pytest.param("int data, int weight", "weight", "data", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_an_object_that_fits_the_exchanged_order_is_not_blamed(parameters, key, item):
     with pytest.raises(RefineError, match=r"fits another reading(?s:.*)push\(item,key\)"):
         queue_checked(parameters, key, item)

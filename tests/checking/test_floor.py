@@ -185,6 +185,7 @@ def test_pytest_sums_up_what_weakens_a_pass(pytester):
 
 
 @pytest.mark.parametrize("operations", ["get", "get,remove"])
+@pytest.mark.slow
 def test_operations_that_never_change_the_state_give_no_pass(operations):
     class Forgetful:
         get = remove = lambda self, key: None

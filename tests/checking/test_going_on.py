@@ -28,6 +28,7 @@ def dislikes_the_empty_pattern(text, pattern):
     return text.find(pattern) if pattern else -1
 
 
+@pytest.mark.slow
 def test_keeping_going_finds_each_fault_once_even_behind_the_same_symptom():
     report = check("search.first", three_faults, keep_going=True, **QUICK)
     found = sorted((each.input["pattern"], each.kind) for each in report.counterexamples)
@@ -122,6 +123,7 @@ class NoRemove:
         return heapq.heappop(self.heap)[1]
 
 
+@pytest.mark.slow
 def test_some_operations_can_be_checked_alone_and_the_pass_says_so():
     report = check("queue.priority", NoRemove, operations=["push", "pop"], seed=1, max_size=6)
     assert report and "only the operations push, pop were checked, and not remove" in report.caveats

@@ -123,6 +123,7 @@ def is_argmax(xs: Annotated[list[Annotated[int, Ge(0)]], MinLen(1)], result: int
 ARGMAX = Spec("argmax", predicate=is_argmax)
 
 
+@pytest.mark.slow
 def test_a_predicate_that_asserts():
     assert check(ARGMAX, lambda xs: xs.index(max(xs)), seed=1, seconds=0.2)
     found = check(ARGMAX, lambda xs: xs.index(max(xs)) % 100, seed=1).counterexample
@@ -265,5 +266,6 @@ def test_what_an_iterator_gave_is_still_a_part_of_the_input():
     "hint, verdict",
     [(Iterable[int] | list[str], "violates"), (Annotated[Iterable[int], st.sets(st.booleans())], "refines")],
 )
+@pytest.mark.slow
 def test_an_iterator_is_given_just_where_the_hint_allows_one(hint, verdict):
     assert check(spec_over(hint, lambda x, result: result == len(x)), len, seed=1).verdict == verdict

@@ -111,6 +111,7 @@ def test_only_a_plain_list_is_put_together_from_its_elements(strategy, is_plain)
 
 
 @pytest.mark.parametrize("strategy", [LISTS, st.binary(), st.text()], ids=str)
+@pytest.mark.slow
 def test_sizes_at_and_beside_powers_and_constants(strategy):
     up_to = 4200 if strategy is LISTS else math.inf
     sizes = set(map(len, aimed(strategy, constants=(3000,), up_to=up_to)))
@@ -163,6 +164,7 @@ def test_small_values_are_not_left_to_luck():
     }
 
 
+@pytest.mark.slow
 def test_a_large_failure_is_shrunk_saved_and_made_again():
     spec = Spec("sort", LISTS, predicate=lambda xs, ys: ys == sorted(xs))
     for _ in range(2):
@@ -216,6 +218,7 @@ def test_a_hang_on_large_inputs_is_not_taken_for_slowness():
     assert (found.kind, found.input) == ("timeout", {"data": {"hex": "00" * 21}})
 
 
+@pytest.mark.slow
 def test_an_array_comes_back_as_an_array():
     spec = Spec(
         "argmax", {"a": arrays(numpy.int64, st.integers(1, 50))}, predicate=lambda a, at: a[at] == a.max()

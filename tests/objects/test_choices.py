@@ -245,6 +245,7 @@ class Recycling:
 
 
 @pytest.mark.parametrize("values", [range(2**32), range(20)], ids=["vast", "few"])
+@pytest.mark.slow
 def test_the_state_offers_what_the_implementation_chose(values):
     class FreesTheLeast(Recycling):
         def give(self, number):

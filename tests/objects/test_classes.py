@@ -346,6 +346,7 @@ class Misspelt:
         pass
 
 
+@pytest.mark.slow
 def test_agreeing_only_on_exceptions_is_no_pass():
     report = check(Misspelt, Misspelt, seed=1, max_size=4)
     assert report.verdict == "undecided"
@@ -438,6 +439,7 @@ def test_what_is_optional_in_the_class_is_left_out_if_the_code_lacks_it():
     assert any("not known to have them: count" in each for each in report.caveats)
 
 
+@pytest.mark.slow
 def test_the_advice_to_leave_out_a_method_without_hints_works():
     class Model(Tally):
         def scale(self, factor): ...

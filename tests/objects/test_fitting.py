@@ -141,6 +141,7 @@ class Emptied:
         return 0
 
 
+@pytest.mark.slow
 def test_item_methods_are_used_only_where_a_maps_operation_is_missing():
     assert check("map.mutable", Row, operations="put=set,get,remove,size=count", input=SCRIPT)
     assert check(
@@ -360,6 +361,7 @@ def test_a_constructor_that_needs_more_memory_is_not_blamed():
         check("alloc.blocks", "p.c:p", input=BLOCKS)
 
 
+@pytest.mark.slow
 def test_a_method_that_was_not_named_cannot_remove_a_file(tmp_path):
     class Store:
         def __init__(self):

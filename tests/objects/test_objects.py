@@ -108,6 +108,7 @@ def test_an_earlier_result_is_passed_back_as_it_came():
     assert (len(found.input["operations"]), found.script.count("subject.take(r")) == (5, 2)
 
 
+@pytest.mark.slow
 def test_a_c_handle_as_an_earlier_result():
     Path("box.c").write_text(
         "#include <stdlib.h>\n"
@@ -119,6 +120,7 @@ def test_a_c_handle_as_an_earlier_result():
     assert (found.kind, found.input) == ("memory", {"operations": [["add", 7], ["take", {"result": 0}]]})
 
 
+@pytest.mark.slow
 def test_an_operation_that_never_ran_is_no_pass():
     never = Operation(lambda: assert_(False), name="clear")
     spec = Spec("stuck", state=frozenset(), operations=[Operation(get, KEYS), never])

@@ -161,6 +161,7 @@ def by_paths(program):
 
 
 @pytest.mark.parametrize("has_source", [True, False])
+@pytest.mark.slow
 def test_a_block_means_what_python_makes_of_each_path(tmp_path, has_source):
     sources = {
         f"block{seed}": source(Random(seed), f"block{seed}") for seed in range(300 if has_source else 60)

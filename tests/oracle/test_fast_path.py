@@ -108,6 +108,7 @@ def loaded(folder, source):
 
 @settings(max_examples=120, suppress_health_check=list(HealthCheck))
 @given(any_term, small, small, st.randoms(use_true_random=True))
+@pytest.mark.slow
 def test_the_fast_path_agrees_with_the_naive_semantics_on_generated_source(tmp_path, term, x, s, random):
     writer = Writer(random)
     main = writer.function(f"return (yield {writer.expression(term)})", "@do\n")

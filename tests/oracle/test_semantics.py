@@ -66,6 +66,7 @@ def build(term, x, numerals=VALUES):
 )
 @settings(max_examples=150)
 @given(any_term, small, small)
+@pytest.mark.slow
 def test_results_and_allows_agree_with_the_naive_semantics(numerals, term, x, s):
     def in_numerals(result):
         return tuple(map(in_numerals, result)) if isinstance(result, tuple) else numerals[result]
@@ -88,6 +89,7 @@ def test_results_and_allows_agree_with_the_naive_semantics(numerals, term, x, s)
 
 
 @given(safe, safe, safe, small, small)
+@pytest.mark.slow
 def test_monad_laws(c, f, g, x, s):
     def runs(program):
         shown = p.bind(program, lambda v: p.bind(p.get_state(), lambda t: p.emit((v, t))))

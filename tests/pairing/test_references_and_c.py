@@ -26,6 +26,7 @@ def checked(reference, code, **options):
     return check(*named, seed=1, max_size=8, corpus=None, **{"no_sanitizers": True, "seconds": 0.2} | options)
 
 
+@pytest.mark.slow
 def test_a_prototype_gives_the_inputs_and_no_worker_is_left():
     before = psutil.Process().children()
     assert checked("same", "same_but_200", seconds=None).counterexample.input == {"x": 200}
@@ -33,6 +34,7 @@ def test_a_prototype_gives_the_inputs_and_no_worker_is_left():
     assert psutil.Process().children() == before
 
 
+@pytest.mark.slow
 def test_a_crash_of_the_reference_is_a_mistake_in_the_spec():
     with pytest.raises(SpecError, match=r"(?s)on \(0\) the reference .*--where"):
         checked("tenths", "tenths_again", no_sanitizers=False)
@@ -49,6 +51,7 @@ def test_a_reference_that_does_not_repeat_itself_raises_no_alarm(reference):
         checked(reference, "same", seconds=None)
 
 
+@pytest.mark.slow
 def test_all_that_a_reference_gives_is_compared():
     assert checked("divided", "divided_wrongly").verdict == "violates"
     with pytest.raises(RefineError, match="return=length"):
@@ -60,6 +63,7 @@ def test_all_that_a_reference_gives_is_compared():
         checked("same", "same")
 
 
+@pytest.mark.slow
 def test_each_version_is_built_from_its_own_folder(cli):
     for version, step in (("old", 1), ("new", 2)):
         Path(version).mkdir()
@@ -71,6 +75,7 @@ def test_each_version_is_built_from_its_own_folder(cli):
     assert cli("results", "f.c:divided", "--input", '{"x": 9}').stdout == "[1, 2]\n"
 
 
+@pytest.mark.slow
 def test_arrays_that_share_a_length_are_drawn_equally_long():
     Path("g.c").write_text(
         "int equal(const unsigned char *a, const unsigned char *b, int n) {\n"
@@ -88,6 +93,7 @@ def test_arrays_that_share_a_length_are_drawn_equally_long():
     assert check(clear, "g.c:clear", seconds=0.2, **options)
 
 
+@pytest.mark.slow
 def test_the_results_of_a_reference_without_hints_show_their_type():
     assert checked(lambda xs, x: xs.index(x) if x in xs else None, "find")
     assert checked(lambda x: x % 2 == 0, "is_even") and checked(lambda x: 1 - x % 2, "is_even")

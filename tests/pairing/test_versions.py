@@ -56,6 +56,7 @@ def test_hints_come_from_the_implementation_one_by_one():
         checked(repeated, lambda text, count: text)
 
 
+@pytest.mark.slow
 def test_a_built_in_takes_the_parameters_of_the_implementation():
     def larger(a: int, b: int):
         return a if a > b else b

@@ -63,6 +63,7 @@ def test_the_reports_are_the_same_and_in_order_on_any_number_of_cores():
     assert results(1, "right") == found[3:]
 
 
+@pytest.mark.slow
 def test_a_process_that_dies_costs_only_its_own_check():
     first, *others = results(2, "fatal", "right", "wrong")
     assert "searches.py:fatal against search.first ended with status -9" in first

@@ -243,6 +243,7 @@ def test_capturing_skipping_patching_and_unittest(pytester, option):
 
 
 @pytest.mark.parametrize("options", [[], pytest.param(["-n1"], marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_a_registration_that_checks_nothing_fails(pytester, options):
     registering = (
         "from refine import implements\n@implements('search.first')\ndef failure(text, pattern): ..."

@@ -4,6 +4,8 @@ import ctypes
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from refine import check
 
 QUICK = {"seed": 1, "max_size": 40, "seconds": 0.5}
@@ -43,6 +45,7 @@ def test_map():
     assert len(check("map.mutable", CountsPuts, seed=1).counterexample.input["operations"]) == 3
 
 
+@pytest.mark.slow
 def test_a_c_map_that_truncates_its_keys():
     Path("map.c").write_text("""
         #include <stdlib.h>

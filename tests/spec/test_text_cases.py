@@ -82,6 +82,7 @@ def test_shrinking_changes_a_near_copy_with_the_pattern():
     assert sorted(text + pattern) == ["a"] * 23 + ["b"]
 
 
+@pytest.mark.slow
 def test_search_last():
     assert check("search.last", str.rfind, seed=1).verdict == "refines"
     assert check("search.last", str.find, seed=1).counterexample.input == {"text": "a", "pattern": ""}

@@ -33,6 +33,7 @@ def test_a_rejection_is_explained_as_in_a_report():
         PREORDER.assert_allows(([[1, 2], [3], [], []], 0), [0, 1, 2, 3])
 
 
+@pytest.mark.slow
 def test_the_text_strategy_plants_the_pattern_and_minus_one_is_not_found():
     first = get_spec("search.first")
     text, pattern = find(first.strategy(), lambda case: len(set(case[1])) > 2 and case[0].count(case[1]) > 1)

@@ -44,6 +44,7 @@ def test_the_result_must_equal_the_references():
     assert (found.result, found.allowed) == (sorted(found.input["xs"]), (tuple(found.input["xs"]),))
 
 
+@pytest.mark.slow
 def test_a_reference_may_be_given_a_domain():
     spec = Spec("halves", st.integers(0, 99).map(lambda n: 2 * n), reference=lambda n: n // 2)
     assert checked(spec, lambda n: (n + 1) // 2)
@@ -138,6 +139,7 @@ def test_a_report_says_who_raised_what_and_where():
     assert "the reference raised Malformed: x (test_reference.py:" in why
 
 
+@pytest.mark.slow
 def test_a_pass_counts_the_exceptions_and_needs_a_value():
     report = checked(digit, lambda text: digit(text))
     assert report and any(each.startswith("both raised in ") for each in report.caveats)
@@ -172,6 +174,7 @@ def drop_negatives(limit: int, xs: list[int]):
     xs[:] = [x for x in xs if x >= 0]
 
 
+@pytest.mark.slow
 def test_a_changed_argument_is_the_result():
     def in_place(limit, xs):
         drop_negatives(limit, xs)
@@ -191,6 +194,7 @@ def test_none_among_other_results_is_only_a_result():
     assert checked(least, lambda xs: xs.append(None) or min(xs[:-1], default=None))
 
 
+@pytest.mark.slow
 def test_a_change_beside_a_returned_value_is_named_or_compared_through_an_abstraction():
     def pop(xs: list[int]) -> int:
         return xs.pop()
@@ -325,6 +329,7 @@ def third(n: int) -> float:
     return n / 3
 
 
+@pytest.mark.slow
 def test_only_a_failure_of_rounding_is_called_one():
     assert "small cases pass with --tolerance 1e-12" in str(checked(third, lambda n: n * (1 / 3)))
     assert "tolerance" not in str(checked(third, lambda n: n * 0.3))
@@ -423,6 +428,7 @@ def test_a_set_will_not_do_for_a_list_even_in_the_same_order():
     assert answer(grouped, ([0, 1],), ((0, 1),)) == "allowed"
 
 
+@pytest.mark.slow
 def test_a_short_range_that_was_tried_in_full_is_a_pass():
     def doubled(n: int) -> int:
         assert 0 <= n <= 20

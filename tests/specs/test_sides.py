@@ -85,6 +85,7 @@ def test_large_sides_say_where_they_differ():
     assert said.endswith("\nfirst difference at [412]: left 7, right 412")
 
 
+@pytest.mark.slow
 def test_a_large_result_says_where_it_differs_from_the_nearest():
     def rows(n, odd=None):
         return [{"name": "b" if at == odd else "a"} for at in range(n)]
@@ -106,6 +107,7 @@ def test_the_values_do_not_make_one_fault_many():
     ]
 
 
+@pytest.mark.slow
 def test_the_difference_is_not_at_a_part_that_a_reference_allows():
     def reference(n: int) -> list[float]:
         return [*(choose(range(9)) for _ in range(3)), *range(n)]

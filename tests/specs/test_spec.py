@@ -62,6 +62,7 @@ def test_long_inputs_are_reached_and_shrunk():
     }
 
 
+@pytest.mark.slow
 def test_a_slow_spec_is_kept_from_large_inputs(monkeypatch):
     clock = [0.0]
     monkeypatch.setattr("time.thread_time", lambda: clock[0])
@@ -125,6 +126,7 @@ def test_values_keep_their_types_there_and_back():
     assert check(spec, lambda jobs: jobs[0], input=found.input).counterexample.result == found.result
 
 
+@pytest.mark.slow
 def test_a_value_with_no_json_form_is_saved_by_its_recipe(capsys):
     spec = Spec("opaque", st.integers().map(slice), program=lambda secret: ret(secret.stop))
     for _ in range(2):

@@ -90,6 +90,7 @@ def test_a_command_is_never_taken_from_a_saved_file(cli):
     assert cli(*shlex.split(refused.stderr.partition("yourself: refine ")[2])).returncode == 1
 
 
+@pytest.mark.slow
 def test_a_program_that_cannot_run_twice_at_once_is_explained_and_checked_on():
     lock = "import fcntl\nheld = open('lock', 'w')\nfcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB)"
     target = program("print(text.find(pattern) if pattern in text else -2, flush=True)", before=lock)

@@ -263,6 +263,7 @@ def test_an_allocator_is_judged_and_the_threads_are_kept():
     assert checked("alloc.blocks", Bump, max_size=5)
 
 
+@pytest.mark.slow
 def test_blocking_that_is_not_controlled_is_undecided():
     class Simple(Queued):
         def __init__(self):
@@ -283,6 +284,7 @@ def test_a_wait_for_a_thread_that_the_code_started_is_no_deadlock():
     assert checked(contracts.TICKETS, tickets(take), input={"threads": [[["take"]]]})
 
 
+@pytest.mark.slow
 def test_a_deadlock_says_who_waits_for_whom():
     moves = {"threads": [[["move", 0]], [["move", 1]]]}
     found = checked(contracts.BANK, objects.RacyBank, input=moves).counterexample

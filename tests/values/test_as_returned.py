@@ -317,6 +317,7 @@ def test_assert_allows_knows_the_parts_of_its_arguments(case):
         AMONG.assert_allows(case, task)
 
 
+@pytest.mark.slow
 def test_parts_stay_themselves_through_a_worker_and_while_shrinking():
     assert check(BLAMED, blames_the_first, input={"tasks": [{"Task": {"cost": 0, "after": None}}]})
     found = check(AMONG, last_or_a_copy, seed=1).counterexample
@@ -359,6 +360,7 @@ def changed(value, random):
 
 @settings(max_examples=60)
 @given(HINTS, st.data(), st.randoms(use_true_random=False))
+@pytest.mark.slow
 def test_the_identity_refines_and_a_changed_value_violates(hint, data, random):
     def is_equal(value: hint, result: hint):
         return [result] == [value]

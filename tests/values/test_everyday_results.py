@@ -112,6 +112,7 @@ def verdict(hint, expected, got):
 
 
 @pytest.mark.parametrize("case", SAME, ids=range(len(SAME)))
+@pytest.mark.slow
 def test_results_that_are_the_same(case):
     assert verdict(*case) == "refines"
 

@@ -50,6 +50,7 @@ class EqualsAll:
         (EqualsAll, "result"),
     ],
 )
+@pytest.mark.slow
 def test_misbehaviour_is_a_shrunk_counterexample(misbehave, kind):
     found = check(
         "search.first", lambda t, p: misbehave() if "b" in t else t.find(p), seed=1, timeout=1
@@ -68,6 +69,7 @@ def test_a_failure_that_needs_earlier_calls_is_still_reported():
     assert "did not repeat" in str(report)
 
 
+@pytest.mark.slow
 def test_parallel_builds_agree_and_a_header_edit_rebuilds(tmp_path):
     source, header = tmp_path / "my file.c", tmp_path / "answer.h"
     source.write_text('#include "answer.h"\nstatic int f(const char *a, const char *b) { return ANSWER; }\n')
@@ -132,6 +134,7 @@ def test_no_worker_outlives_the_checker(tmp_path, file, ending):
     assert all(select.select([handle], [], [], 30)[0] for handle in handles)
 
 
+@pytest.mark.slow
 def test_a_file_imports_its_neighbours_before_installed_packages(cli, tmp_path):
     (tmp_path / "networkx.py").write_text("find = str.find")
     (tmp_path / "a.py").write_text("from networkx import find")
