@@ -244,6 +244,8 @@ class Job:
         self._pair.review(failure)
         guess, self._guess = self._guess, None
         is_given = self._plan.given is not None
+        if self.counterexample and not guess:
+            return
         with runner.spare.in_use():
             if guess and (form := fitting_form(runner, guess, failure)):
                 caveat = f"the code did not take the form that was tried first, but takes --form {form}"
