@@ -23,7 +23,7 @@ _OBSERVER = "<refine's observer>"
 _METHODS = ("startswith", "endswith", "find", "index", "partition", "split", "get")
 _PLAIN_WRAPPERS = (FunctionType, staticmethod, classmethod, type(functools.cache(len)))
 _MOST_A_SITE = 6
-_LONGEST = 64
+_LONGEST, _LONGEST_STREAK = 64, 16
 _MOST_FILES = 30
 
 
@@ -33,6 +33,8 @@ class Comparisons:
     def __init__(self, source: str | None) -> None:
         self._latest: dict[int, Any] = {}
         self._pairs = defaultdict[int, list[tuple[Any, Any]]](list)
+        self._streaks = defaultdict[int, int](int)
+        """By site, how many comparisons in a row were equal. Each length of streak counts as another site."""
         self._swaps: list[tuple[FunctionType, CodeType, CodeType]] = []
         rewritten: dict[str, dict[tuple[str, int], CodeType]] = {}
         for function in _functions_near(source) if source else ():
@@ -51,8 +53,10 @@ class Comparisons:
         """Note an operand of the comparison at this site, and give it back."""
         plain = _reduced(operand)
         if not is_first:
+            previous, streak = self._latest.get(site), self._streaks[site]
+            self._streaks[site] = min(streak + 1, _LONGEST_STREAK) if previous == plain else 0
             # The first few of a loop's comparisons are kept, and its last.
-            self._pairs[site][_MOST_A_SITE - 1 :] = [(self._latest.get(site), plain)]
+            self._pairs[site + streak][_MOST_A_SITE - 1 :] = [(previous, plain)]
         self._latest[site] = plain
         return operand
 
@@ -66,6 +70,7 @@ class Comparisons:
         ]
         self._pairs.clear()
         self._latest.clear()
+        self._streaks.clear()
         return taken
 
     def _rewritten(self, code: CodeType) -> dict[tuple[str, int], CodeType]:

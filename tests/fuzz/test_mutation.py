@@ -28,7 +28,7 @@ def fuzz(target, cases, guided=True, saved=(), **options):
     return check
 
 
-@pytest.mark.parametrize("target", ["gates.py:one_line", "gates.c:in_a_loop"])
+@pytest.mark.parametrize("target", ["gates.py:anywhere", "gates.c:in_a_loop"])
 @pytest.mark.slow
 def test_five_comparisons_are_passed_only_with_guidance(target):
     found = fuzz(f"{FAULTS}/{target}", 150_000)

@@ -34,7 +34,7 @@ __attribute__((visibility("default"))) uint32_t refine_take_edges(uint32_t *out)
     return taken;
 }
 
-enum { COMPARISONS = 128, A_SITE = 6, LONGEST = 32, PAGE = 4096 };
+enum { COMPARISONS = 128, A_SITE = 6, LONGEST = 32, LONGEST_STREAK = 16, PAGE = 4096 };
 
 struct comparison {
     uint32_t site;
@@ -42,8 +42,8 @@ struct comparison {
 };
 
 static struct comparison comparisons[COMPARISONS];
-static uint8_t at_site[EDGES], latest[EDGES];
-static uint32_t compared;
+static uint8_t at_site[EDGES], latest[EDGES], streaks[EDGES];
+static uint32_t compared, call, call_of_streak[EDGES];
 static int recording;
 
 /* Keeps the first few comparisons at a site, and the last. Threads may garble an entry, but stay in bounds. */
@@ -65,11 +65,20 @@ static void record(uint32_t site, int is_string, const void *one, size_t size, c
         entry->operands[1][i] = ((const volatile uint8_t *)other)[i];
 }
 
-#define NUMBERS(name, type)                                       \
+/* A comparison that follows equal ones at its site counts as another site, so that a loop's progress shows. */
+static void numbers(uint32_t site, int equal, const void *one, const void *other, size_t size)
+{
+    uint8_t streak = call_of_streak[site] == call ? streaks[site] : 0;
+    call_of_streak[site] = call, streaks[site] = equal ? streak + (streak < LONGEST_STREAK) : 0;
+    if (!equal)
+        record((site + streak) % EDGES, 0, one, size, other, size);
+}
+
+#define NUMBERS(name, type)                                        \
     HIDDEN void __sanitizer_cov_trace_##name(type one, type other) \
-    {                                                             \
-        if (recording && one != other)                            \
-            record(HERE, 0, &one, sizeof one, &other, sizeof other); \
+    {                                                              \
+        if (recording)                                             \
+            numbers(HERE, one == other, &one, &other, sizeof one); \
     }
 NUMBERS(cmp1, uint8_t)
 NUMBERS(cmp2, uint16_t)
@@ -130,6 +139,6 @@ __attribute__((visibility("default"))) uint32_t refine_take_comparisons(struct c
     uint32_t taken = compared;
     for (uint32_t i = 0; i < taken; i++)
         at_site[comparisons[i].site] = 0;
-    compared = 0, *out = comparisons;
+    compared = 0, call++, *out = comparisons;
     return taken;
 }
