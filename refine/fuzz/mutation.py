@@ -85,7 +85,12 @@ class Mutator:
         return any(each >= 0 for each in new)
 
     def _sweep(self, feature: int) -> Iterator[Genes]:
-        """The feature's input with each value in each byte. That passes a test of what one computes to."""
+        """A close look at an input that took a new branch: many edits, and then each value in each byte.
+
+        That passes a test of what is computed from one byte.
+        """
+        for _ in range(_BATCH // 2):
+            yield edited(self._random, self._examples[feature].genes)
         genes = self._examples[feature].genes
         strings = [each for each in trees.nodes(genes) if type(each[1]) in (str, bytes)]
         places = [(path, string, at) for path, string in strings for at in range(min(len(string), _SWEPT))]

@@ -64,10 +64,9 @@ def _pieces_replaced(string: Any, old: Any, new: Any) -> Iterator[Any]:
     if not old:  # The code looked at the end.
         yield string + new
         return
-    at = -1
-    for _ in range(_MOST_OCCURRENCES):
-        if (at := string.find(old, at + 1)) < 0:
-            return
-        yield string[:at] + new + string[at + len(old) :]
-    at = string.rfind(old)
-    yield string[:at] + new + string[at + len(old) :]
+    if string.endswith(old):  # A scan that gets past this needs more to look at.
+        yield string[: -len(old)] + new + old
+    places, at = {string.rfind(old)}, -1
+    while len(places) < _MOST_OCCURRENCES and (at := string.find(old, at + 1)) >= 0:
+        places.add(at)
+    yield from (string[:at] + new + string[at + len(old) :] for at in sorted(places - {-1}))
