@@ -67,10 +67,6 @@ class BranchTracer:
         self._ffi.cdef(_PROBE)
         self._libraries: list[Any] = [self._ffi.dlopen(each) for each in libraries]
         self._edges = self._ffi.new("uint32_t[]", 2 << 16)
-        if sys.version_info >= (3, 12):
-            sys.monitoring.use_tool_id(_TOOL, "refine")
-            sys.monitoring.register_callback(_TOOL, sys.monitoring.events.PY_START, self._jumped)
-            sys.monitoring.register_callback(_TOOL, sys.monitoring.events.BRANCH, self._jumped)
 
     def __enter__(self) -> Self:
         self.take()
@@ -123,6 +119,10 @@ class BranchTracer:
 
         def _switch(self, on: bool) -> None:
             events = sys.monitoring.events
+            if sys.monitoring.get_tool(_TOOL) != "refine":  # A worker has a tracer for each way to call.
+                sys.monitoring.use_tool_id(_TOOL, "refine")
+            for each in (events.PY_START, events.BRANCH):
+                sys.monitoring.register_callback(_TOOL, each, self._jumped)
             sys.monitoring.set_events(_TOOL, events.PY_START | events.BRANCH if on else 0)
 
         def _jumped(self, code: CodeType, source: int, destination: int = 0) -> object:
