@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ..errors import SpecError
 from ..inputs.fates import Fate
 from ..oracle import time_limit
-from ..oracle.time_limit import SpecHang
+from ..oracle.time_limit import SpecHang, ran_out
 from ..values.parts import extent
 from ..values.results import MOST_PARTS
 from ..values.stand_ins import TooLarge
@@ -99,8 +99,7 @@ class Pacer:
 
     def excuses(self, case: Case, error: SpecError) -> bool:
         """Whether the spec ran out of time or room on a large input. The case is then left out."""
-        ran_out = isinstance(error, SpecHang) or isinstance(error.__cause__, (RecursionError, MemoryError))
-        return ran_out and self._leaves_out(case)
+        return ran_out(error) and self._leaves_out(case)
 
     def excuses_judge(self, case: Case, error: SpecError, judge: Callable[[], Trial]) -> bool:
         """Whether `judge` failed only because of the input's size, and would have whatever the result."""

@@ -25,6 +25,11 @@ class SpecHang(SpecError):
     """A spec was stopped at its time limit."""
 
 
+def ran_out(error: SpecError) -> bool:
+    """Whether the error says only that the spec ran out of time, stack or memory."""
+    return isinstance(error, SpecHang) or isinstance(error.__cause__, (RecursionError, MemoryError))
+
+
 class _Overdue(BaseException):
     """Raised inside the spec's code. It is no `Exception`, so that the spec cannot catch it by accident."""
 

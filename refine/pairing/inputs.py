@@ -19,6 +19,7 @@ from ..c.post_mortem import PostMortem
 from ..errors import RefineError, SpecError, is_authors
 from ..inputs.arguments.domain import ArgumentsDomain
 from ..inputs.hints.domain import domain_of_hints, hints_of
+from ..program.source import VARIADIC
 from ..python import loading, parameters
 from ..python.namesakes import namesakes_in
 from ..python.versions import ModulePairs, OldVersion, classes_in_module, require_own_imports
@@ -35,7 +36,6 @@ from ..worker.process import Worker
 from ..worker.request import Request
 from ..worker.supervising import CallBudget
 
-_VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 _SECONDS_TO_READ = 30
 
 T = typing.TypeVar("T")
@@ -112,8 +112,8 @@ def _optional_inputs(
     signature: Signature, required: Sequence[str], optional: Sequence[str], own: Mapping[str, Any]
 ) -> list[str]:
     """The reference's optional parameters that the implementation takes, and for which there is a hint."""
-    theirs = {each.name: each for each in signature.parameters if each.kind not in _VARIADIC}
-    if any(each.kind in _VARIADIC for each in signature.parameters) and not theirs:
+    theirs = {each.name: each for each in signature.parameters if each.kind not in VARIADIC}
+    if any(each.kind in VARIADIC for each in signature.parameters) and not theirs:
         return [name for name in optional if name in own]
     # A parameter of the implementation that has another name takes the next of those that are left.
     renamed = [each for name, each in list(theirs.items())[len(required) :] if name not in optional]

@@ -15,6 +15,8 @@ from ..errors import SpecError, relative
 from .nodes import Program
 
 Function = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
+VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+"""The kinds of `*args` and `**kwargs`."""
 CLOSURES = (ast.Lambda, ast.FunctionDef, ast.GeneratorExp)
 """The kinds of syntax that may read a variable after their own statement has finished."""
 

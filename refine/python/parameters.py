@@ -11,11 +11,10 @@ from typing import Any, ForwardRef
 
 from ..errors import RefineError
 from ..options import quoted_string, split_args
-from ..program.source import signature_of
+from ..program.source import VARIADIC, signature_of
 
 _CONSTANTS = {"null": None, "none": None, "true": True, "false": False}
 _MOST_CONSTANTS = 2
-_VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 _NAMED, _REQUIRED, _WORKING_DATA, _LIKELY_OPTIONAL, _OTHER_OPTIONAL = range(5)
 """The kinds of parameter, from the first to be given a needed role to the last."""
 
@@ -139,7 +138,7 @@ def _hint(parameter: Parameter, function: Callable[..., Any], unhinted: Any) -> 
 
 
 def is_required(parameter: Parameter) -> bool:
-    return parameter.default is parameter.empty and parameter.kind not in _VARIADIC
+    return parameter.default is parameter.empty and parameter.kind not in VARIADIC
 
 
 def guessed(parameters: Sequence[Parameter], roles: Roles) -> Arrangement:

@@ -21,7 +21,7 @@ from ..oracle.machine import Search
 from ..oracle.time_limit import time_limit
 from ..program.choosing import choose, runs_of
 from ..program.reach import reached
-from ..program.source import required_names, signature_of
+from ..program.source import VARIADIC, required_names, signature_of
 from ..python.awaiting import Awaiter
 from ..values.classes import KnownClasses
 from ..values.comparing import same
@@ -37,7 +37,6 @@ from ..worker.request import abstracted
 _PROBES = 100
 """On how many inputs a function is tried, to see where it leaves its result."""
 _STEPS_A_PROBE = 50
-_VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 _CACHED = type(functools.cache(len))
 BOUND_IT = (
     "If that input is not meant, say what is with `assert`, as in `assert 0 <= n <= 30`, or with --where."
@@ -67,7 +66,7 @@ def input_names(function: Callable[..., Any], domain: Any) -> list[str]:
     return [
         each.name
         for each in parameters_of(function)
-        if each.kind not in _VARIADIC and each.name not in _fixed(function)
+        if each.kind not in VARIADIC and each.name not in _fixed(function)
         if each.default is each.empty or is_filled(each.name)
     ]
 

@@ -4,12 +4,12 @@ An edited tree is only a guide. Following it gives the nearest value that the hi
 """
 
 import math
-from collections.abc import Sequence
 from random import Random
 from typing import Any
 
 from ..patterns import nearly
 from . import trees
+from .trees import codes_of
 
 _MOST_EDITS = (1, 1, 1, 2, 2, 3)
 
@@ -73,16 +73,15 @@ def _edited_string(random: Random, string: Any, other: Any) -> Any:
     at, roll = random.randrange(len(string) or 1), random.random()
     if roll < 0.2 and (swapped := string[at : at + 1].swapcase()) != string[at : at + 1]:
         return string[:at] + swapped + string[at + 1 :]
-    codes, spare = _codes(string), [random.randrange(256), *_codes(other[:3]), *_codes(string[at : at + 1])]
+    codes, spare = (
+        codes_of(string),
+        [random.randrange(256), *codes_of(other[:3]), *codes_of(string[at : at + 1])],
+    )
     if roll < 0.3 and codes:
         codes[at] = (codes[at] + random.choice((1, -1))) % (256 if type(string) is bytes else 0x110000)
     else:
         codes = nearly(random, codes, spare) if codes else spare[:1]
     return bytes(codes) if type(string) is bytes else "".join(map(chr, codes))
-
-
-def _codes(string: Sequence[Any]) -> list[int]:
-    return list(string) if isinstance(string, bytes) else list(map(ord, string))
 
 
 def _moved(random: Random, number: Any) -> Any:

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 from .atoms import Atom, NextIndex
 from .sampling import Sampler
+from .trees import codes_of
 
 _AWKWARD = "\0\t\n\r \"'\\%,-./:;=&+<>#$*[]{}|_\x1b\x7f\x80\x85\xa0\xff"
 _WIDE = (
@@ -88,7 +89,7 @@ class Strings(Atom):
     def nearest(self, value: Any) -> str | bytes:
         if not isinstance(value, bytes if self.is_bytes else str) or not len(self.alphabet):
             return self.listed(lambda count: 0)
-        codes = _codes(value)[: self.longest]
+        codes = codes_of(value)[: self.longest]
         foreign = {code for code in set(codes) if code not in self.alphabet}
         codes = [self._simple[0] if code in foreign else code for code in codes] if foreign else codes
         return self._string_of(codes + self._simple[:1] * (self.shortest - len(codes)))
@@ -130,7 +131,3 @@ class Strings(Atom):
         if roll > 0.65 and not (outermost or sampler.aim.pattern) and (letters := self._among("abcABC")):
             return letters  # A string inside a collection is often a name.
         return pick(self._palettes)
-
-
-def _codes(value: str | bytes) -> list[int]:
-    return list(value) if isinstance(value, bytes) else list(map(ord, value))

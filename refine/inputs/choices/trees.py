@@ -52,6 +52,11 @@ def blank(node: Any) -> Any:
     return tuple(map(blank, node)) if type(node) is tuple else type(node)()
 
 
+def codes_of(string: str | bytes) -> list[int]:
+    """The bytes, or the code points of the characters."""
+    return list(string) if isinstance(string, bytes) else list(map(ord, string))
+
+
 def character_rank(code: int) -> int:
     """A sort key for code points. As in Hypothesis, "0" is the simplest, and those below it follow "Z"."""
     return (code - 48) % 91 if code <= 90 else code

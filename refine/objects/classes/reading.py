@@ -18,7 +18,7 @@ from ...inputs.hints.kinds import Kind, Stated
 from ...inputs.hints.reading import HintReader
 from ...inputs.hypothesis.source import StrategySource
 from ...inputs.limits import Limits
-from ...program.source import signature_of
+from ...program.source import VARIADIC, signature_of
 from ...values.classes import KnownClasses, classes_of_hint
 from ...values.conforming import conformer
 from ...values.parts import is_standard
@@ -39,7 +39,6 @@ _SPECIAL_METHODS: dict[str, Any] = {
     "__delitem__": NoneType,
 }
 """Those that are operations, each with the type of its result if no hint gives one."""
-_VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 _SIMPLEST = 40
 """So many of a hint's simplest values are sure to be among the arguments. Few drawn integers are indices."""
 
@@ -138,8 +137,8 @@ class ClassReading:
         has_fields = name == CONSTRUCTOR and is_generated(function)
 
         def is_input(each: Parameter) -> bool:
-            if each.kind in _VARIADIC or each.default is each.empty:
-                return each.kind not in _VARIADIC
+            if each.kind in VARIADIC or each.default is each.empty:
+                return each.kind not in VARIADIC
             if not (has_fields or each.name[0] == "_" or each.name in self._fit.untaken.get(name, ())):
                 with contextlib.suppress(SpecError, KeyError):
                     return bool(self._reader.kind(hints[each.name]))

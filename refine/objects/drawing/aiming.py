@@ -12,7 +12,7 @@ from ...inputs.constants import Constants
 from ...inputs.domain import Deferred, TooCostly
 from ...inputs.limits import Limits
 from ...inputs.sizes import LARGEST, thresholds
-from ...oracle.time_limit import SpecHang
+from ...oracle.time_limit import ran_out
 from ..script import Script
 from .building import ScriptBuilder
 from .outlines import ORDERS, PlannedStep, disturbed, drained
@@ -129,9 +129,7 @@ def with_large_arguments(
         try:
             return builder.build(random, outline[: limits.max_size], {strategy: stream})
         except SpecError as error:  # The spec's author may never have meant such sizes.
-            if not (
-                isinstance(error, SpecHang) or isinstance(error.__cause__, (RecursionError, MemoryError))
-            ):
+            if not ran_out(error):
                 raise
             is_too_slow = True
             raise TooCostly from None
