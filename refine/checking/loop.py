@@ -134,14 +134,12 @@ class Check:
         """Whether a drawn case is to be run. Outside the contract the code may do anything, even hang."""
         if self._failures.known.covers(case.input) or not self._is_affordable(case):
             return False
-        started = time.thread_time()
         try:
-            reason = self._runner.spec.contract(case.input)
+            reason, _ = self._pacer.asked(case, functools.partial(self._runner.spec.contract, case.input))
         except SpecError as error:
             if not self._pacer.excuses(case, error):
                 raise
             reason = Fate.COSTLY
-        self._pacer.spec_took(time.thread_time() - started, case)
         if reason:
             self._evidence.unjudged(case, reason)
         return not reason

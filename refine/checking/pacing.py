@@ -9,7 +9,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..errors import SpecError
 from ..inputs.fates import Fate
@@ -23,7 +23,10 @@ from .cases import Case, Source
 from .floor import SIZE
 from .runner import Runner, Trial
 
+T = TypeVar("T")
+
 _SLOW_SECONDS = 0.3
+_SURELY_SLOW_SECONDS = 5
 _LARGE = 1000
 """Where the domain's cost is known, only slowness above this size lowers the ceiling."""
 _BEYOND_HYPOTHESIS = 100
@@ -93,9 +96,16 @@ class Pacer:
         one_call = seconds if last.size > _BEYOND_HYPOTHESIS else seconds / len(outcomes)
         self._slowest = max(self._slowest, one_call)
 
-    def spec_took(self, seconds: float, case: Case) -> None:
+    def asked(self, case: Case, question: Callable[[], T]) -> tuple[T, float]:
+        """The spec's answer about a case, and how long it took. If that was slow, the ceilings come down."""
+        answer, seconds = _timed(question)
         if not self._cost_is_known and seconds > _SLOW_SECONDS and case.size > SIZE:
-            self._lower_both_ceilings(case)
+            # An import, a garbage collection or a busy machine can make any input seem slow.
+            if self._ceiling_after(case) < self._judging_ceiling and seconds < _SURELY_SLOW_SECONDS:
+                seconds = min(seconds, _timed(question)[1])
+            if seconds > _SLOW_SECONDS:
+                self._lower_both_ceilings(case)
+        return answer, seconds
 
     def excuses(self, case: Case, error: SpecError) -> bool:
         """Whether the spec ran out of time or room on a large input. The case is then left out."""
@@ -115,12 +125,7 @@ class Pacer:
 
         Otherwise the result may be to blame, since a wrong one is often the hardest to decide.
         """
-        began, cpu_before = time.monotonic(), time.thread_time()
-        trial = judge()
-        seconds, elapsed = time.thread_time() - cpu_before, time.monotonic() - began
-        if elapsed > max(_SLOW_SECONDS, 100 * seconds):  # The spec waited, as for another program.
-            seconds = elapsed
-        self.spec_took(seconds, case)
+        trial, seconds = self.asked(case, judge)
         self._largest_judged = max(self._largest_judged, case.size)
         if self._cost_is_known or case.size <= _BEYOND_HYPOTHESIS // 4:
             return trial
@@ -177,6 +182,14 @@ class Pacer:
     def _lower_both_ceilings(self, slow: Case) -> None:
         self._lower_ceiling(slow)
         self._judging_ceiling = min(self._judging_ceiling, self._ceiling_after(slow))
+
+
+def _timed(question: Callable[[], T]) -> tuple[T, float]:
+    """The answer, with the processor's time for it. If the spec waited, as for a program, that counts too."""
+    began, cpu_before = time.monotonic(), time.thread_time()
+    answer = question()
+    seconds, elapsed = time.thread_time() - cpu_before, time.monotonic() - began
+    return answer, elapsed if elapsed > max(_SLOW_SECONDS, 100 * seconds) else seconds
 
 
 def _fails_with_room(judge: Callable[[], Trial], frames: int) -> bool:

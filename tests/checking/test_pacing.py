@@ -64,3 +64,10 @@ def test_notes_that_begin_alike_are_all_kept():
     leaks = [f"leaked {amount} at {place}" for amount, place in itertools.product(amounts, places)]
     evidence.add_worker_notes([*leaks, "threads ran freely"])
     assert evidence.notes == ["threads were used", *leaks[:2], "threads ran freely"]
+
+
+def test_one_pause_of_the_checker_leaves_no_input_out(costing):
+    pauses = [1]
+    costing(lambda size, result: pauses.pop() if size > 8 and pauses else 0)
+    report = check(Spec("length", predicate=is_length), lambda data: min(len(data), 40), seed=1)
+    assert not pauses and (report.verdict, report.unjudged) == ("violates", {})
