@@ -6,7 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 import hypothesis
+from hypothesis import stateful
 from hypothesis import strategies as st
+
+_ENDLESS = hypothesis.settings(
+    max_examples=10**9, database=None, deadline=None, suppress_health_check=list(hypothesis.HealthCheck)
+)
 
 
 def graphs(most: int, degree: int | None = None) -> st.SearchStrategy[Any]:
@@ -25,9 +30,7 @@ def cases(
     deadline = time.monotonic() + seconds
 
     @hypothesis.seed(seed)
-    @hypothesis.settings(
-        max_examples=10**9, database=None, deadline=None, suppress_health_check=list(hypothesis.HealthCheck)
-    )
+    @_ENDLESS
     @hypothesis.given(strategy)
     def run(case: Any) -> None:
         if time.monotonic() > deadline:
@@ -38,3 +41,40 @@ def cases(
     with contextlib.suppress(KeyboardInterrupt):
         run()
     return list(seen)
+
+
+def steps(model: type, implementation: type, seed: int, seconds: float) -> list[int]:
+    """The length of each run that a state machine gets through in the time, for a map and its model."""
+    lengths, deadline = list[int](), time.monotonic() + seconds
+
+    class Machine(stateful.RuleBasedStateMachine):
+        def __init__(self) -> None:
+            super().__init__()
+            if time.monotonic() > deadline:
+                raise KeyboardInterrupt
+            self.model, self.map = model(), implementation()
+            lengths.append(0)
+
+        def agree(self, operation: str, *arguments: int) -> None:
+            lengths[-1] += 1
+            assert getattr(self.map, operation)(*arguments) == getattr(self.model, operation)(*arguments)
+
+        @stateful.rule(key=st.integers(), value=st.integers())
+        def put(self, key: int, value: int) -> None:
+            self.agree("put", key, value)
+
+        @stateful.rule(key=st.integers())
+        def get(self, key: int) -> None:
+            self.agree("get", key)
+
+        @stateful.rule(key=st.integers())
+        def remove(self, key: int) -> None:
+            self.agree("remove", key)
+
+        @stateful.rule()
+        def size(self) -> None:
+            self.agree("size")
+
+    with contextlib.suppress(KeyboardInterrupt):
+        stateful.run_state_machine_as_test(hypothesis.seed(seed)(Machine), settings=_ENDLESS)
+    return lengths

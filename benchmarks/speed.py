@@ -31,8 +31,6 @@ from refine.oracle.fast.path import SWITCH
 from refine.project import registry
 from refine.project.registry import find_spec
 
-SECONDS = 3
-
 
 def best(action: Callable[[], object], times: int = 2) -> float:
     def once() -> float:
@@ -41,36 +39,6 @@ def best(action: Callable[[], object], times: int = 2) -> float:
         return time.perf_counter() - started
 
     return min(once() for _ in range(times))
-
-
-def throughput() -> None:
-    texts = st.tuples(st.text("ab", max_size=12), st.text("ab", min_size=1, max_size=12))
-    rows: list[tuple[str, Any, int, Any, Any]] = [
-        (
-            "kmp.match",
-            kmp.find,
-            12,
-            texts,
-            lambda text, pattern: kmp.find(text, pattern) == text.find(pattern),
-        ),
-        (
-            "dfs.preorder",
-            dfs.first_neighbour_first,
-            8,
-            by_hand.graphs(8, degree=4),
-            lambda g, s: set(dfs.first_neighbour_first(g, s)) == set(dfs.last_neighbour_first(g, s)),
-        ),
-    ]
-    for spec, function, size, strategy, test in rows:
-        seen = by_hand.cases(strategy, 1, SECONDS, test)
-        rate, mean = len(seen) / SECONDS, statistics.mean(len(case[0]) for case in seen)
-        report = check(spec, function, seed=1, seconds=SECONDS, max_size=size, corpus=None)
-        ours = report.cases / report.seconds
-        sizes = next(note for note in report.notes if note.startswith("sizes")).split(";")[0]
-        print(
-            f"{spec}: {ours:,.0f} cases/s ({sizes}); "
-            f"by hand {rate:,.0f} (mean {mean:.1f}); {ours / rate:.1f} times"
-        )
 
 
 def hinted_draws() -> None:
@@ -207,7 +175,7 @@ def start_up() -> None:
 
 
 if __name__ == "__main__":
-    parts = (oracle, throughput, hinted_draws, membership, growth, built_in, each_alone, start_up)
+    parts = (oracle, hinted_draws, membership, growth, built_in, each_alone, start_up)
     for benchmark in (each for each in parts if each.__name__ in sys.argv[1:] or not sys.argv[1:]):
         process = multiprocessing.Process(target=benchmark)  # A process each, so that peak memory is its own.
         process.start()
