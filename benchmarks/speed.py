@@ -19,11 +19,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import by_hand
-from hypothesis import strategies as st
 from later_specs import LATER
 
-from refine import Spec, check
+from refine import Spec
 from refine.impl import dfs, kmp
 from refine.inputs.constants import Constants
 from refine.inputs.limits import Limits

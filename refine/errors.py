@@ -93,7 +93,7 @@ def is_our_fault(error: BaseException) -> bool:
         return False
     code, offset = outside[-1]
     origin = code.co_filename.removeprefix(HARNESS)
-    if origin.startswith(("inputs/choices/", "inputs/arguments/", "inputs/hints/kinds.py")):
+    if origin.startswith(("inputs/choices/", "inputs/arguments/")):
         return True  # These call nothing that a user gave.
     # Elsewhere a call or a loop may have run a built-in that the user gave, and that leaves no frame.
     was_calling = any(word in dis.opname[code.co_code[offset]] for word in ("CALL", "CACHE", "ITER"))

@@ -13,13 +13,14 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from refine import RefineError, Spec, check
-from refine.inputs.choices.choosers import Chooser, RandomChooser
+from refine.inputs.choices.choosers import Chooser
 from refine.inputs.choices.sampling import Aim, Sampler
 from refine.inputs.constants import Constants
 from refine.inputs.domain import Deferred
 from refine.inputs.hypothesis.drawing import draws, element_label
 from refine.inputs.hypothesis.long_lists import LongLists
-from refine.inputs.hypothesis.plain import maker_of
+from refine.inputs.hypothesis.plain import kind_of, quickest
+from refine.inputs.hypothesis.source import StrategySource
 from refine.inputs.limits import Limits
 
 LISTS = st.lists(st.integers())
@@ -254,22 +255,20 @@ def test_two_trees_that_differ_in_one_leaf():
         st.lists(
             st.tuples(st.integers(0, 5), st.lists(st.integers(-9, 9), max_size=2)), min_size=2, max_size=9
         ),
+        st.tuples(st.booleans(), st.floats(), st.floats(0, 1, exclude_min=True, allow_subnormal=False)),
+        st.lists(st.text("ab", min_size=1, max_size=4)),
+        st.tuples(st.text(), st.binary(min_size=2), st.sampled_from([1, True, "a", None])),
     ],
     ids=repr,
 )
 def test_a_plain_strategy_gives_without_hypothesis_what_it_gives_with_it(strategy):
-    def made(alone):
-        sampler = Sampler(random.Random(1), Constants())
-        aims = [Aim(most=12)] * 15 + [Aim(size=30)]
-
-        def chooser(aim):
-            sampler.begin(aim)
-            return RandomChooser(sampler, {})
-
-        return [each[:2] for each in draws([strategy], map(chooser, aims), alone)]
-
-    assert maker_of(strategy)
-    assert made(alone=False) == made(alone=True)
+    stated = StrategySource([strategy], ["value"])
+    plain = quickest(stated)
+    assert plain is not stated
+    aims = [Aim(most=12)] * 30 + [Aim(size=30)] + [Aim(notable=at) for at in range(30)]
+    for maker, other in ((plain, stated), (stated, plain)):
+        made = list(maker.sampled(Sampler(random.Random(1), Constants((77,), ("x",))), aims))
+        assert list(other.chosen([Chooser(maker.trees_of(each)) for each in made])) == made
 
 
 def test_a_strategy_that_only_looks_plain_is_left_to_hypothesis():
@@ -279,5 +278,8 @@ def test_a_strategy_that_only_looks_plain_is_left_to_hypothesis():
         st.integers().map(abs),
         st.lists(st.integers(), unique=True),
         st.integers().filter(hash),
+        st.sampled_from([1, 2]).map(str),
+        st.floats(width=32),
+        st.text(st.sampled_from("ab").map(str.upper)).filter(str.isupper),
     ]
-    assert [maker_of(st.lists(each)) for each in others] == [None] * 4
+    assert [kind_of(st.lists(each)) for each in others] == [None] * 7

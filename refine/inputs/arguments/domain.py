@@ -1,14 +1,10 @@
 """A domain whose inputs are any Python values."""
 
-import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ...values.parts import all_parts, classes_in
-from .. import shrinking
 from ..choices import trees
-from ..choices.choosers import Tree
-from ..choices.tree_shrinking import shrink_tree
 from ..domain import Codec, SpecDomain, by_name
 from .generator import ArgumentsGenerator
 from .input import Arguments
@@ -54,18 +50,4 @@ class ArgumentsDomain(SpecDomain[Arguments]):
         return trees.rank([each if type(each) in (bool, int, float, str, bytes) else () for each in parts])
 
     def shrink(self, input: Arguments, fails: Callable[[Arguments], bool]) -> Arguments:
-        start, smallest = self._source.trees_of(input), input
-        if start is None:
-            return input
-        to_beat = trees.rank(start)
-
-        def attempt(candidate: tuple[Tree, ...]) -> tuple[Tree, ...] | None:
-            nonlocal smallest, to_beat
-            rebuilt = self._source.rebuilt(candidate) if trees.rank(candidate) < to_beat else None
-            if rebuilt is None or (rank := trees.rank(rebuilt.trees)) >= to_beat or not fails(rebuilt):
-                return None
-            smallest, to_beat = rebuilt, rank
-            return rebuilt.trees
-
-        shrink_tree(start, attempt, time.monotonic() + shrinking.SECONDS)
-        return smallest
+        return self._source.shrunk(input, fails)

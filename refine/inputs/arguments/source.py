@@ -2,13 +2,17 @@
 
 import functools
 import itertools
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any
 
+from .. import shrinking
+from ..choices import trees
 from ..choices.choosers import Chooser, Listing, Tree
 from ..choices.sampling import Aim, Sampler
+from ..choices.tree_shrinking import shrink_tree
 from ..constants import Constants
 from ..domain import UNDRAWN
 from .input import Arguments
@@ -55,9 +59,27 @@ class ValueSource(ABC):
         """The choices that make the input, if they are known."""
         return input.trees
 
-    def rebuilt(self, trees: Sequence[Tree]) -> Arguments | None:
+    def rebuilt(self, guides: Sequence[Tree]) -> Arguments | None:
         """The input that comes of following the choices, as far as they fit."""
-        return next(self.chosen([Chooser(tuple(trees))]), None)
+        return next(self.chosen([Chooser(tuple(guides))]), None)
+
+    def shrunk(self, input: Arguments, fails: Callable[[Arguments], bool]) -> Arguments:
+        """The simplest failing input that is found by shrinking the choices which made this one."""
+        start, smallest = self.trees_of(input), input
+        if start is None:
+            return input
+        to_beat = trees.rank(start)
+
+        def attempt(candidate: tuple[Tree, ...]) -> tuple[Tree, ...] | None:
+            nonlocal smallest, to_beat
+            rebuilt = self.rebuilt(candidate) if trees.rank(candidate) < to_beat else None
+            if rebuilt is None or (rank := trees.rank(rebuilt.trees)) >= to_beat or not fails(rebuilt):
+                return None
+            smallest, to_beat = rebuilt, rank
+            return rebuilt.trees
+
+        shrink_tree(start, attempt, time.monotonic() + shrinking.SECONDS)
+        return smallest
 
     @functools.cached_property
     def samples(self) -> list[tuple[Any, ...]]:

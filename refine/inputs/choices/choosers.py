@@ -33,8 +33,14 @@ class TooManyChoices(BaseException):
 class _Element:
     """A whole part of the input, or an element of a collection, while it is being made."""
 
-    guide: Iterator[Any] | None
+    guide: Tree
     made: list[Any]
+    discarded: int = 0
+
+    def next_guided(self) -> Any:
+        """What the guide has for the next choice, or None if it has ended."""
+        at = len(self.made) + self.discarded
+        return self.guide[at] if at < len(self.guide) else None
 
 
 @dataclass(slots=True)
@@ -71,7 +77,7 @@ class Chooser:
 
     def begin_part(self) -> None:
         guide = self._guides[len(self.trees)] if len(self.trees) < len(self._guides) else None
-        self._elements, self._collections = [_Element(None if guide is None else iter(guide), [])], []
+        self._elements, self._collections = [_Element(guide or (), [])], []
 
     def end_part(self) -> None:
         self.trees.append(tuple(self._elements[0].made))
@@ -80,20 +86,32 @@ class Chooser:
         """Choose one of the atom's values."""
         self._count()
         element = self._elements[-1]
-        guided = next(element.guide, None) if element.guide else None
+        guided = element.next_guided()
         value = self._free_atom(atom) if guided is None else atom.nearest(guided)
         element.made.append(value)
         return value
 
+    def guided_atoms(self, atom: Atom, shortest: int, longest: int) -> list[Any] | None:
+        """A whole collection of the atom's values at once, if the guide has one. Otherwise no choice."""
+        element = self._elements[-1]
+        guided = element.next_guided()
+        if type(guided) is not list or not shortest <= len(guided) <= longest or not (guided and all(guided)):
+            return None
+        self._count(2 * len(guided))
+        nearest = atom.nearest
+        values = [nearest(each[0]) for each in guided]
+        element.made.append(list(zip(values)))
+        return values
+
     def as_guided(self) -> Any:
         """The guide's next choice as it is. Only for a chooser whose guides are known to fit."""
         element = self._elements[-1]
-        element.made.append(next(element.guide or iter(())))
+        element.made.append(element.next_guided())
         return element.made[-1]
 
     def begin_collection(self) -> None:
         element = self._elements[-1]
-        guided = next(element.guide, None) if element.guide else None
+        guided = element.next_guided()
         place = (self._collections[-1].place if self._collections else len(self.trees), len(element.made))
         self._collections.append(_Collection(guided if type(guided) is list else None, place))
 
@@ -106,7 +124,7 @@ class Chooser:
         self._count()
         collection = self._collections[-1]
         guide, at, collection.begun = collection.guide, collection.begun, collection.begun + 1
-        self._elements.append(_Element(iter(guide[at]) if guide and at < len(guide) else None, []))
+        self._elements.append(_Element(guide[at] if guide and at < len(guide) else (), []))
 
     def end_element(self, accepted: bool = True) -> None:
         """End an element. A refused element stays in the tree if it has choices, which affect later ones."""
@@ -127,10 +145,12 @@ class Chooser:
         """Forget the open element's choices from this position on: a filter or a uniqueness test refused
         them.
         """
-        del self._elements[-1].made[position:]
+        element = self._elements[-1]
+        element.discarded += len(element.made[position:])
+        del element.made[position:]
 
-    def _count(self) -> None:
-        self.count += 1
+    def _count(self, choices: int = 1) -> None:
+        self.count += choices
         if self.count > self._most:
             raise TooManyChoices
 
@@ -212,7 +232,7 @@ class RandomChooser(Chooser):
         sampler.argument = len(self.trees) if len(self.trees) in self._plain else None
         chance = 1 if sampler.aim.alike and sampler.aim.size is None else 0.4
         if self.trees and not self._guides and sampler.makes_copies and sampler.random.random() < chance:
-            self._elements[0].guide = iter(sampler.varied(self.trees[-1]))
+            self._elements[0].guide = sampler.varied(self.trees[-1])
 
     def begin_collection(self) -> None:
         super().begin_collection()
@@ -238,7 +258,7 @@ class RandomChooser(Chooser):
         )
         if may_copy and sampler.random.random() < 0.25:  # Copy an earlier element, or the start of one.
             earlier = sampler.pick(made)
-            self._elements[-1].guide = iter(earlier[: sampler.pick((len(earlier), len(earlier) - 1, 1))])
+            self._elements[-1].guide = earlier[: sampler.pick((len(earlier), len(earlier) - 1, 1))]
 
     def end_collection(self) -> None:
         collection = self._collections[-1]

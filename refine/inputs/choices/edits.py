@@ -16,27 +16,43 @@ _MOST_EDITS = (1, 1, 1, 2, 2, 3)
 
 def edited(random: Random, tree: Any, donor: Any = ()) -> Any:
     """The tree after a few edits. What they insert comes from the tree itself, or from the donor."""
-    for _ in range(random.choice(_MOST_EDITS)):
+    for _ in range(_MOST_EDITS[int(random.random() * len(_MOST_EDITS))]):
         tree = _edited_once(random, tree, donor)
     return tree
 
 
 def _edited_once(random: Random, tree: Any, donor: Any = ()) -> Any:
-    nodes = [each for each in trees.nodes(tree) if type(each[1]) is not tuple]
-    # There are far fewer collections than leaves, and they are to be edited as often.
-    collections = [each for each in nodes if type(each[1]) is list and len(each[1]) > 1]
-    if not nodes:
+    found = _descent(random, tree)
+    if not found:
         return tree
-    path, node = random.choice(collections if collections and random.random() < 0.5 else nodes)
-    other = random.choice([each for _, each in nodes + trees.nodes(donor) if type(each) is type(node)])
-    if other is not node and (roll := random.random()) < 0.2:
-        is_joined = roll < 0.06 and type(node) in trees.SEQUENCES
+    # There are far fewer collections than leaves, and they are to be edited as often.
+    roll, collections = random.random(), [each for each in found[:-1] if len(each[1]) > 1] or found
+    path, node = collections[int(2 * roll * len(collections))] if roll < 0.5 else found[-1]
+    kind, other, roll = type(node), node, random.random()
+    if roll < 0.4:
+        others = _descent(random, donor if donor and random.random() < 0.5 else tree)
+        other = random.choice([each for _, each in others if type(each) is kind] or [node])
+    if other is not node and roll < 0.2:
+        is_joined = roll < 0.06 and kind in trees.SEQUENCES
         return trees.put(tree, path, node[: random.randint(0, len(node))] + other if is_joined else other)
-    if type(node) is list:
+    if kind is list:
         return trees.put(tree, path, _edited_collection(random, node, other))
-    if type(node) in (str, bytes):
+    if kind is str or kind is bytes:
         return trees.put(tree, path, _edited_string(random, node, other))
     return trees.put(tree, path, _moved(random, node))
+
+
+def _descent(random: Random, node: Any) -> list[tuple[trees.Path, Any]]:
+    """The collections on a random way down from the node, and then the leaf at its end, with their paths."""
+    found, path = list[tuple[trees.Path, Any]](), trees.ROOT
+    while True:
+        kind = type(node)
+        if kind is not tuple:
+            found.append((path, node))
+        if not ((kind is tuple or kind is list) and node):
+            return found
+        at = int(random.random() * len(node))
+        path, node = (*path, at), node[at]
 
 
 def _edited_collection(random: Random, elements: list[Any], other: list[Any]) -> list[Any]:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 Path = tuple[int, ...]
+ROOT: Path = ()
 
 SEQUENCES = (list, str, bytes)
 """The types of the nodes whose length may change. A tuple's length may not."""
@@ -36,8 +37,9 @@ def put(tree: Any, path: Path, node: Any) -> Any:
     """A copy of the tree that has this node at the path."""
     if not path:
         return node
-    at = path[0]
-    return type(tree)([*tree[:at], put(tree[at], path[1:], node), *tree[at + 1 :]])
+    at, children = path[0], list(tree)
+    children[at] = put(tree[at], path[1:], node) if len(path) > 1 else node
+    return children if type(tree) is list else tuple(children)
 
 
 def mapped(tree: Any, change: Callable[[Any], Any]) -> Any:

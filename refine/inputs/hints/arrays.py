@@ -11,8 +11,8 @@ from typing import Any
 import annotated_types
 
 from ...errors import SpecError
+from ..choices.kinds import Collection, Composite, Kind, NotOfTheKind, OneOf, Union
 from . import bounds
-from .kinds import Collection, Composite, Kind, NotOfTheKind, OneOf, Union
 
 _DTYPES = (
     *("int64", "float64", "bool", "uint8", "int8", "int16", "int32", "uint16", "uint32", "uint64"),

@@ -18,9 +18,9 @@ import annotated_types as bounds
 from ...errors import SpecError
 from ...values.identity import fingerprint
 from ..choices.atoms import Booleans
+from ..choices.kinds import NO_BOUND, Atomic, Composite, Kind, NotOfTheKind
 from ..choices.numbers import Floats, Integers
 from ..choices.strings import Strings
-from .kinds import NO_BOUND, Atomic, Composite, Kind, NotOfTheKind
 
 _COMPARISONS = {
     bounds.Ge: operator.ge,

@@ -6,33 +6,26 @@ import inspect
 import math
 import types
 import typing
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from random import Random
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
-from ...errors import RefineError, SpecError, blame_spec, line_of
+from ...errors import RefineError, SpecError, line_of
 from ...values.copying import CANNOT_PICKLE, fresh
 from ...values.parts import is_ordinary
 from ...values.showing import describe
 from ..arguments.domain import ArgumentsDomain
+from ..arguments.from_kinds import KindSource
 from ..arguments.input import Arguments, Parameters
-from ..arguments.source import ValueSource
-from ..choices.choosers import Chooser, TooManyChoices, Tree
-from ..choices.sampling import Aim, Sampler
-from ..constants import Constants
 from ..domain import UNDRAWN, Codec
 from ..hypothesis import examples
 from ..hypothesis.codec import StrategyCodec
 from ..hypothesis.domain import FromStrategy
 from ..hypothesis.source import StrategySource
 from ..limits import Limits
-from .kinds import Kind, NotOfTheKind
 from .reading import HintReader, StrategyOrigin
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
-
-T = TypeVar("T")
 
 _A_ROUND = 100
 """How many examples Hypothesis is asked for in one round."""
@@ -137,7 +130,7 @@ class FromHintsByStrategy(FromStrategy):
     def __init__(
         self, hinted: "HintedSource", origins: set[StrategyOrigin], small: Iterable[Any], module: str
     ) -> None:
-        source = StrategySource(list(hinted.strategies.values()), hinted.names)
+        source = self._stated = StrategySource(list(hinted.strategies.values()), hinted.names)
         ArgumentsDomain.__init__(self, source, _CheckingCodec(source, module, hinted, origins), small)
         self._hinted = hinted
 
@@ -156,25 +149,8 @@ class FromHints(ArgumentsDomain):
         return self._hinted.trees_of(input, loosely=True) is not None or not self._hinted.is_reversible
 
 
-class HintedSource(ValueSource):
-    """Makes inputs from the kind of each parameter."""
-
-    work_an_input = 20
-    most_listed = 4000
-
-    def __init__(self, kinds: dict[str, Kind], function: Callable[..., Any]) -> None:
-        self.names, self._kinds, self._function = tuple(kinds), list(kinds.values()), function
-
-    def chosen(self, choosers: Iterable[Chooser]) -> Iterator[Arguments | None]:
-        return (self._made(self._choose, chooser) for chooser in choosers)
-
-    def sampled(self, sampler: Sampler, aims: Iterable[Aim]) -> Iterator[Arguments | None]:
-        for aim in aims:
-            sampler.begin(aim)
-            yield self._made(self._sample, sampler)
-
-    def is_quick(self, aim: Aim) -> bool:
-        return True
+class HintedSource(KindSource):
+    """The values of the parameters' hints. For Hypothesis's share of them, each kind becomes a strategy."""
 
     def input_strategy(self) -> "SearchStrategy[Arguments]":
         return self._strategy.map(Arguments)
@@ -187,28 +163,6 @@ class HintedSource(ValueSource):
                 raise
             return []  # Each hint has values, as reading it showed. They are only too rare for this round.
         return [each if each is UNDRAWN else Arguments(each) for each in values]
-
-    def trees_of(self, input: Arguments, loosely: bool = False) -> tuple[Tree, ...] | None:
-        """The choices that make the input, or None if the hints do not allow it. See `Kind.choices`."""
-        try:
-            return tuple(
-                tuple(kind.choices(each, loosely))
-                for kind, each in zip(self._kinds, input.values, strict=True)
-            )
-        except (NotOfTheKind, RecursionError):
-            return None
-
-    @functools.cached_property
-    def is_reversible(self) -> bool:
-        """Whether a value shows the choices that made it. Not so if a constructor changes its arguments."""
-        aims = [Aim(most=3, even=True)] * 40
-        return self.reverses(filter(None, self.sampled(Sampler(Random(0), Constants()), aims)))
-
-    def reverses(self, inputs: Iterable[Arguments]) -> bool:
-        """Whether each of these inputs can be taken apart, and made again."""
-        return all(
-            (trees := self.trees_of(each)) is not None and self.rebuilt(trees) == each for each in inputs
-        )
 
     def admitted(self, input: Arguments, is_reversible: bool) -> Arguments:
         """An input that was read from JSON, in the hints' own types. Raises if they do not allow it."""
@@ -234,39 +188,6 @@ class HintedSource(ValueSource):
         from hypothesis import strategies as st
 
         return st.tuples(*self.strategies.values())
-
-    def _choose(self, chooser: Chooser) -> Arguments:
-        values = []
-        for kind in self._kinds:
-            chooser.begin_part()
-            values.append(kind.choose(chooser))
-            chooser.end_part()
-        return Arguments(tuple(values), tuple(chooser.trees))
-
-    def _sample(self, sampler: Sampler) -> Arguments:
-        values: list[Any] = []
-        for at, kind in enumerate(self._kinds):
-            sampler.argument = at
-            if at and kind is self._kinds[at - 1] and sampler.makes_copies and sampler.random.random() < 0.3:
-                chooser = Chooser((sampler.varied(tuple(kind.choices(values[-1], False))),))
-                chooser.begin_part()
-                values.append(kind.choose(chooser))
-            else:
-                values.append(kind.sample(sampler, 1, at, True)[0])
-        return Arguments(tuple(values))
-
-    def _made(self, make: Callable[[T], Arguments], by: T) -> Arguments | None:
-        """`make(by)`, or None if the input is refused or grows too large. Other errors are blamed on the
-        spec.
-        """
-        try:
-            return make(by)
-        except (NotOfTheKind, TooManyChoices, RecursionError):
-            return None
-        except Exception as error:  # From a constructor or a constraint, or from a set of what has no hash.
-            raise SpecError(
-                f"{blame_spec(error, self._function)}\nThis was while an input was made."
-            ) from error
 
 
 class HintedCodec(Codec[Arguments]):
@@ -295,7 +216,7 @@ class _CheckingCodec(StrategyCodec):
     def __init__(
         self, source: StrategySource, module: str, hinted: HintedSource, origins: set[StrategyOrigin]
     ) -> None:
-        super().__init__(source, module)
+        super().__init__(source, source, module)
         self._hinted, self._origins = hinted, origins
 
     @functools.cached_property

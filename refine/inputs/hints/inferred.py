@@ -17,9 +17,9 @@ import annotated_types
 from ...errors import SpecError
 from ...values.identity import fingerprint
 from ...values.parts import classes_in, is_standard
+from ..choices.kinds import Kind, Stated
 from ..hypothesis import examples
 from . import bounds
-from .kinds import Kind, Stated
 
 _BOUNDED = {
     datetime.date: "dates",

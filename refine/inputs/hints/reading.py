@@ -23,11 +23,22 @@ from ...errors import SpecError
 from ...values.hints import is_alias, substituted, type_arguments
 from ...values.parts import FACTORIES, is_standard
 from ...values.tagged import untagged
+from ..choices.kinds import (
+    Collection,
+    Composite,
+    Kind,
+    NotOfTheKind,
+    OneOf,
+    SelfReference,
+    Stated,
+    Union,
+    converted,
+    tuples,
+)
 from ..choices.sampling import Aim, Sampler
 from ..constants import Constants
 from ..hypothesis.examples import examples, is_strategy
 from . import arrays, bounds, inferred, records
-from .kinds import Collection, Composite, Kind, NotOfTheKind, OneOf, SelfReference, Stated, Union, converted
 
 _COLLECTIONS: dict[Any, type] = {
     **dict.fromkeys((list, abc.Sequence, abc.MutableSequence, abc.Iterable, abc.Collection), list),
@@ -132,7 +143,7 @@ class HintReader:
         if origin is tuple and arguments[1:] == (...,):
             return Collection(tuple, self.kind(arguments[0]), *bounds.lengths(left))
         if origin is tuple and hint not in (tuple, typing.Tuple):  # noqa: UP006
-            return _tuples([self.kind(each) for each in arguments])
+            return tuples([self.kind(each) for each in arguments])
         if origin is collections.deque and len(arguments) == 1:
             items = Collection(list, self.kind(arguments[0]), *bounds.lengths(left))
             return converted(items, origin, origin, list)
@@ -328,12 +339,3 @@ def _flags(flag: type[enum.Flag]) -> Kind:
         return [each in value for each in members]
 
     return Composite([bounds.booleans() for _ in members], build, take_apart)
-
-
-def _tuples(parts: list[Kind]) -> Kind:
-    def take_apart(value: Any, loosely: bool) -> Any:
-        if type(value) is not tuple and not (loosely and type(value) is list):
-            raise NotOfTheKind
-        return value
-
-    return Composite(parts, lambda *values: values, take_apart)

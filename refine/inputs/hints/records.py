@@ -19,8 +19,8 @@ import annotated_types
 from ...errors import SpecError
 from ...values.hints import is_typed_dict, keys_of
 from ...values.parts import FACTORIES, is_model, is_standard
+from ..choices.kinds import Composite, Kind, NotOfTheKind, OneOf, Union
 from . import bounds
-from .kinds import Composite, Kind, NotOfTheKind, OneOf, Union
 
 _ABSENT = object()
 """Stands for the entry of a key that a `TypedDict` lacks."""

@@ -8,6 +8,7 @@ from typing import Any
 from ...errors import RefineError
 from ...values.json_form import JsonForm
 from ..arguments.input import Arguments, Parameters
+from ..arguments.source import ValueSource
 from ..domain import Codec
 from ..limits import Limits
 from . import examples
@@ -21,8 +22,9 @@ _FIRST_ROUND_SIZE = 200
 class StrategyCodec(Codec[Arguments]):
     """Reads and writes a strategy's inputs as JSON, with a recipe for each."""
 
-    def __init__(self, source: StrategySource, module: str) -> None:
-        self._source, self._module = source, module
+    def __init__(self, source: StrategySource, maker: ValueSource, module: str) -> None:
+        """`maker` is the source that makes a check's inputs, which may be a quicker one."""
+        self._source, self._maker, self._module = source, maker, module
 
     @functools.cached_property
     def _parameters(self) -> Parameters:
@@ -37,7 +39,10 @@ class StrategyCodec(Codec[Arguments]):
         return self._parameters.to_json(input)
 
     def recipe(self, input: Arguments) -> dict[str, Any] | None:
-        recipe = input.recipe if input.trees is None else {"choices": _written(input.trees)}
+        trees = self._maker.trees_of(input)
+        if trees and len(self._source.parts) == 1:
+            trees = (tuple(choice for tree in trees for choice in tree),)
+        recipe = input.recipe if trees is None else {"choices": _written(trees)}
         return recipe and {"hypothesis": version(), **recipe}
 
     def restore(self, data: Any, recipe: dict[str, Any] | None, limits: Limits) -> Arguments:

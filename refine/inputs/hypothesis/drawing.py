@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ...oracle.time_limit import time_limit
 from ..choices.choosers import Chooser, TooManyChoices, Tree
 from . import examples
-from .plain import Maker, maker_of
 from .provider import ChooserProvider
 from .release import note_fallback
 
@@ -37,26 +36,10 @@ def draws(
 
     Starting a test case of Hypothesis costs more than a small draw, so many share one, unless `alone`.
     """
-    waiting = iter(choosers)
-    makers = [] if alone else list(filter(None, map(maker_of, strategies)))
-    if len(makers) == len(strategies):
-        yield from (_plain_draw(makers, chooser) for chooser in waiting)
-    most = _FIRST_RUN
+    waiting, most = iter(choosers), _FIRST_RUN
     while made := _one_run(strategies, waiting, 1 if alone else most):
         yield from made
         most = min(2 * most, _DRAWS_A_RUN)
-
-
-def _plain_draw(makers: Sequence[Maker], chooser: Chooser) -> Draw | None:
-    values = []
-    try:
-        for make in makers:
-            chooser.begin_part()
-            values.append(make(chooser))
-            chooser.end_part()
-    except TooManyChoices:
-        return None
-    return Draw(tuple(values), tuple(chooser.trees), ())
 
 
 def _one_run(strategies: Sequence["Strategy"], choosers: Iterator[Chooser], most: int) -> list[Draw | None]:

@@ -45,18 +45,39 @@ def without_local_constants() -> Iterator[None]:
 
 
 def taken_apart(strategy: Any) -> tuple[Any, ...] | None:
-    """The name and the arguments of a bare `integers`, `lists` or `tuples` strategy. None for any other."""
+    """The name and the arguments of a bare strategy of one of the simplest sorts. None for any other."""
     try:
-        from hypothesis.strategies._internal import collections, lazy, numbers
+        from hypothesis.strategies._internal import collections, lazy, misc, numbers, strategies, strings
 
-        while type(strategy) is lazy.LazyStrategy:
-            strategy = strategy.wrapped_strategy
-        if type(strategy) is numbers.IntegersStrategy:
-            return "integers", strategy.start, strategy.end
-        if type(strategy) is collections.ListStrategy:
-            return "lists", strategy.element_strategy, strategy.min_size, strategy.max_size
-        if type(strategy) is collections.TupleStrategy:
-            return "tuples", strategy.element_strategies
+        def bare(strategy: Any) -> Any:
+            return bare(strategy.wrapped_strategy) if type(strategy) is lazy.LazyStrategy else strategy
+
+        it = bare(strategy)
+        if type(it) is misc.BooleansStrategy:
+            return ("booleans",)
+        if type(it) is numbers.IntegersStrategy:
+            return "integers", it.start, it.end
+        if type(it) is numbers.FloatStrategy:
+            return (
+                "floats",
+                float(it.min_value),
+                float(it.max_value),
+                it.allow_nan,
+                it.smallest_nonzero_magnitude,
+            )
+        if type(it) is strings.BytesStrategy:
+            return "strings", range(256), it.min_size, it.max_size, True
+        if (
+            type(it) is strings.TextStrategy
+            and type(one := bare(it.element_strategy)) is strings.OneCharStringStrategy
+        ):
+            return "strings", one.intervals, it.min_size, it.max_size, False
+        if type(it) is strategies.SampledFromStrategy and not it._transformations:
+            return "sampled_from", it.elements
+        if type(it) is collections.ListStrategy:
+            return "lists", it.element_strategy, it.min_size, it.max_size
+        if type(it) is collections.TupleStrategy:
+            return "tuples", it.element_strategies
     except (ImportError, AttributeError):  # A later version works otherwise, and then draws them itself.
         pass
     return None

@@ -1,40 +1,86 @@
-"""Making the values of the plainest strategies without Hypothesis, which takes four times as long.
+"""Reading a plain strategy as a kind, so that its values are made like those of a type hint.
 
-Integers, and lists and tuples of them, are asked of a chooser just as Hypothesis would ask for them.
+A strategy is plain if it consists only of numbers, strings, fixed atoms, lists and tuples. Its kind makes the
+same values from the same choices, several times as fast, and can tell the choices from a value.
 """
 
 import functools
-from collections.abc import Callable
-from typing import Any
+import math
+import weakref
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
-from ..choices.choosers import Chooser
-from .provider import integers
+from ...values.parts import all_atoms
+from ..arguments.from_kinds import KindSource
+from ..arguments.input import Arguments
+from ..arguments.source import ValueSource
+from ..choices.atoms import Booleans
+from ..choices.kinds import NO_BOUND, Atomic, Collection, Kind, OneOf, tuples
+from ..choices.numbers import Floats, Integers
+from ..choices.strings import Strings
+from .source import StrategySource
 
-Maker = Callable[[Chooser], Any]
+if TYPE_CHECKING:
+    from .examples import Strategy
+
+_MOST_FIXED = 1000
+
+made_from_kinds: "weakref.WeakKeyDictionary[Strategy, Kind]" = weakref.WeakKeyDictionary()
+"""Strategies of our own making, each with the kind whose values it gives."""
 
 
-@functools.lru_cache(maxsize=64)
-def maker_of(strategy: Any) -> Maker | None:
-    """A function that makes the strategy's values from a chooser, or None if the strategy is not plain."""
+@functools.lru_cache(maxsize=256)
+def kind_of(strategy: "Strategy") -> Kind | None:
+    """The kind of the strategy's values, or None if the strategy is not plain."""
     from .internals import taken_apart
 
+    def itself(st: Any) -> "Strategy":
+        return strategy
+
     match taken_apart(strategy):
+        case ("booleans",):
+            return Atomic(Booleans(), itself, 2)
         case ("integers", low, high):
-            atom = integers(low, high, 0)
-            return lambda chooser: chooser.atom(atom)
-        case ("lists", element, fewest, most) if fewest != most and (make := maker_of(element)):
-            return functools.partial(_list, make, fewest, most)
-        case ("tuples", parts) if all(makers := [maker_of(each) for each in parts]):
-            return lambda chooser: tuple(each(chooser) for each in makers if each)
+            return Atomic(Integers(low, high), itself, math.inf if None in (low, high) else high - low + 1)
+        case ("floats", *bounds):
+            return Atomic(Floats(*bounds), itself)
+        case ("strings", alphabet, shortest, longest, is_bytes):
+            return Atomic(Strings(alphabet, shortest, _bound(longest), is_bytes), itself)
+        case ("sampled_from", values) if 1 < len(values) <= _MOST_FIXED and all_atoms(values):
+            return OneOf(values)
+        case ("lists", element, shortest, longest) if shortest != longest and (kind := kind_of(element)):
+            return Collection(list, kind, shortest, _bound(longest))
+        case ("tuples", parts) if all(kinds := list(map(kind_of, parts))):
+            return tuples(list(filter(None, kinds)))
     return None
 
 
-def _list(make: Maker, fewest: int, most: float | None, chooser: Chooser) -> list[Any]:
-    made: list[Any] = []
-    chooser.begin_collection()
-    while len(made) < fewest or (len(made) != most and chooser.wants_element()):
-        chooser.begin_element()
-        made.append(make(chooser))
-        chooser.end_element()
-    chooser.end_collection()
-    return made
+def _bound(longest: int | None) -> int:
+    return NO_BOUND if longest is None else longest
+
+
+class PlainSource(KindSource):
+    """The values of plain strategies. Only Hypothesis's own share of them is drawn from the strategies."""
+
+    def __init__(self, stated: StrategySource, kinds: Sequence[Kind]) -> None:
+        super().__init__(dict(zip(stated.names, kinds, strict=True)), stated.strategy)
+        self._stated = stated
+
+    def input_strategy(self) -> "Strategy":
+        return self._stated.input_strategy()
+
+    def drawn(self, seed: int) -> list[Arguments]:
+        return self._stated.drawn(seed)
+
+
+def quickest(stated: StrategySource) -> ValueSource:
+    """A source of the same inputs that works by kinds, or else the source itself."""
+    from .internals import taken_apart
+
+    parts = stated.parts
+    if len(parts) < len(stated.names):
+        match taken_apart(parts[0]):
+            case ("tuples", each):
+                parts = each
+    kinds = [kind for each in parts if (kind := made_from_kinds.get(each) or kind_of(each))]
+    return PlainSource(stated, kinds) if len(kinds) == len(parts) == len(stated.names) else stated

@@ -78,7 +78,7 @@ class ChooserProvider:
 
     def draw_integer(self, min_value: int | None, max_value: int | None, **others: Any) -> Any:
         self._enter_element()
-        return self._chooser.atom(integers(min_value, max_value, others.get("shrink_towards", 0)))
+        return self._chooser.atom(_integers(min_value, max_value, others.get("shrink_towards", 0)))
 
     def draw_float(self, **bounds: Any) -> Any:
         self._enter_element()
@@ -102,7 +102,7 @@ class ChooserProvider:
 
 
 _booleans = functools.lru_cache(maxsize=256)(Booleans)
-integers = functools.lru_cache(maxsize=1024)(Integers)
+_integers = functools.lru_cache(maxsize=1024)(Integers)
 _strings = functools.lru_cache(maxsize=256)(Strings)
 
 

@@ -19,7 +19,6 @@ from ..domain import UNDRAWN
 from . import examples
 from .drawing import Draw, backend_works, draws
 from .long_lists import SHORTEST, LongLists
-from .plain import maker_of
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -39,7 +38,7 @@ class StrategySource(ValueSource):
         """`parts` has a strategy for each name, or one strategy for them all."""
         from hypothesis import strategies as st
 
-        self.names, self._parts = tuple(names), parts
+        self.names, self.parts = tuple(names), parts
         self.strategy = parts[0] if len(parts) == 1 else st.tuples(*parts)
 
     def input(self, value: Any, **recipe: Any) -> Arguments:
@@ -69,7 +68,7 @@ class StrategySource(ValueSource):
     def chosen(self, choosers: Iterable[Chooser]) -> Iterator[Arguments | None]:
         if not self.follows_choices:
             return
-        for drawn in draws(self._parts, choosers, alone=self._has_shared_values):
+        for drawn in draws(self.parts, choosers, alone=self._has_shared_values):
             yield drawn and self._input(drawn.values, drawn.trees)
 
     def sampled(self, sampler: Sampler, aims: Iterable[Aim]) -> Iterator[Arguments | None]:
@@ -89,12 +88,12 @@ class StrategySource(ValueSource):
         chooser = RandomChooser(sampler, {}, self._without_long_lists if aim.target is None else ())
         return any(self.chosen([chooser])) and chooser.count < 48
 
-    def rebuilt(self, trees: Sequence[Tree]) -> Arguments | None:
+    def rebuilt(self, guides: Sequence[Tree]) -> Arguments | None:
         long = [
-            each.rebuilt(tree) if each else None for each, tree in zip(self._long_lists, trees, strict=False)
+            each.rebuilt(tree) if each else None for each, tree in zip(self._long_lists, guides, strict=False)
         ]
-        guides = [([],) if made else tree for made, tree in zip(long, trees, strict=False)]
-        return self._replaced(Chooser(tuple(guides)), long)
+        others = [([],) if made else tree for made, tree in zip(long, guides, strict=False)]
+        return self._replaced(Chooser(tuple(others)), long)
 
     def _input(self, values: Sequence[Any], trees: Sequence[Tree]) -> Arguments:
         return Arguments(tuple(values) if len(values) > 1 else named(self.names, values[0]), tuple(trees))
@@ -114,9 +113,9 @@ class StrategySource(ValueSource):
 
     def _replaced(self, chooser: Chooser, long: Sequence[tuple[list[Any], Tree] | None]) -> Arguments | None:
         """The chooser's input, with these long lists in the places of its own."""
-        if len(long) == len(self._parts) and all(long):
+        if len(long) == len(self.parts) and all(long):
             return self._input(*zip(*filter(None, long), strict=True))
-        drawn = next(draws(self._parts, [chooser]), None)
+        drawn = next(draws(self.parts, [chooser]), None)
         if drawn is None:
             return None
         parts = list(zip(drawn.values, drawn.trees, strict=True))
@@ -126,16 +125,25 @@ class StrategySource(ValueSource):
     @functools.cached_property
     def _plain_parts(self) -> list[int]:
         """The positions of the arguments whose strategies only put integers in lists and tuples."""
+        from .internals import taken_apart
+
+        def is_plain(strategy: Any) -> bool:
+            match taken_apart(strategy):
+                case ("lists", element, *_):
+                    return is_plain(element)
+                case ("tuples", parts):
+                    return all(map(is_plain, parts))
+                case other:
+                    return bool(other and other[0] == "integers")
+
         return [
-            at
-            for at, each in enumerate(self._parts)
-            if len(self._parts) == len(self.names) and maker_of(each)
+            at for at, each in enumerate(self.parts) if len(self.parts) == len(self.names) and is_plain(each)
         ]
 
     @functools.cached_property
     def _long_lists(self) -> list[LongLists | None]:
-        may_be_lists = len(self._parts) == len(self.names) and not self._has_shared_values
-        return [LongLists.of(each) if may_be_lists else None for each in self._parts]
+        may_be_lists = len(self.parts) == len(self.names) and not self._has_shared_values
+        return [LongLists.of(each) if may_be_lists else None for each in self.parts]
 
     @property
     def _without_long_lists(self) -> tuple[Tree | None, ...]:
@@ -150,10 +158,10 @@ class StrategySource(ValueSource):
         """
         sampler = Sampler(Random(0), Constants())
         for first in filter(
-            None, draws(self._parts, _random_choosers(sampler, [Aim(size=2)] * 3), alone=True)
+            None, draws(self.parts, _random_choosers(sampler, [Aim(size=2)] * 3), alone=True)
         ):
             _refuse_interactive_values(first)
-            pair = next(draws([*self._parts, *self._parts], [Chooser(first.trees * 2)]), None)
+            pair = next(draws([*self.parts, *self.parts], [Chooser(first.trees * 2)]), None)
             if pair and repr(pair.trees) != repr(first.trees * 2):
                 return True
         return False

@@ -13,9 +13,11 @@ from typing import Any
 
 from ...errors import SpecError, line_of
 from ...inputs.choices.choosers import Listing
+from ...inputs.choices.kinds import Kind, Stated
 from ...inputs.constants import Constants
-from ...inputs.hints.kinds import Kind, Stated
+from ...inputs.hints.domain import HintedSource
 from ...inputs.hints.reading import HintReader
+from ...inputs.hypothesis.plain import made_from_kinds
 from ...inputs.hypothesis.source import StrategySource
 from ...inputs.limits import Limits
 from ...program.source import VARIADIC, signature_of
@@ -304,6 +306,8 @@ class _Strategies(Mapping[tuple[str, int], Any]):
         use = id(kind), operation == CONSTRUCTOR
         if use not in self._made:
             self._made[use] = kind, _strategy(kind)
+            if not self._reader.strategies and HintedSource({name: kind}, call.function).is_reversible:
+                made_from_kinds[self._made[use][1]] = kind
         return self._made[use][1]
 
 

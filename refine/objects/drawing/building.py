@@ -40,12 +40,7 @@ class ScriptBuilder:
         for each in self.operations:
             outline, streams = [PlannedStep([each])] * 8, self.pools.distinct(random, each.name, 8)
             states[each.name] = max(
-                len(
-                    {
-                        state
-                        for _, (state, _) in self._steps_and_states(new, outline, streams, random.choice, 3)
-                    }
-                )
+                len({state for _, (state, _) in self.steps(new, outline, streams, random.choice)})
                 for new in self.constructor.simplest[::3]
             )
         openers = [each for each in self.operations if states[each.name]]
@@ -76,23 +71,15 @@ class ScriptBuilder:
     def build(self, random: Random, outline: Iterable[PlannedStep], streams: Streams) -> Script:
         """The script for an outline. A planned step is left out if no try at it meets the precondition."""
         new = self.constructor.picked(random.choice)
-        return Script(
-            (step for step, _ in self._steps_and_states(new, outline, streams, random.choice, 3)), new
-        )
+        return Script((step for step, _ in self.steps(new, outline, streams, random.choice)), new)
 
-    def from_bytes(self, data: bytes) -> Script:
-        """The script for a fuzzer's bytes. Each byte chooses an operation, a value or an outcome."""
-        left = list(reversed(data))
-
-        def pick(values: Sequence[Any]) -> Any:
-            return values[(left.pop() if left else 0) % len(values)]
-
-        new = self.constructor.picked(pick)
-        outline = (PlannedStep([pick(self.operations)]) for _ in iter(left.__len__, 0))
-        return Script((step for step, _ in self._steps_and_states(new, outline, {}, pick, tries=1)), new)
-
-    def _steps_and_states(
-        self, new: tuple[Any, ...], outline: Iterable[PlannedStep], streams: Streams, pick: Pick, tries: int
+    def steps(
+        self,
+        new: tuple[Any, ...],
+        outline: Iterable[PlannedStep],
+        streams: Streams,
+        pick: Pick,
+        tries: int = 3,
     ) -> Iterator[tuple[Step, ModelState]]:
         """Each step with the model state after it. A retry ignores `reuses` and the streams."""
         steps, model_state, failures = list[Step](), self._model.first(new), Counter[str]()

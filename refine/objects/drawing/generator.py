@@ -1,17 +1,18 @@
 """The generator of scripts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any
 
 from ...inputs.constants import Constants
-from ...inputs.domain import Deferred, FromBytes, FuzzBytes, by_turns
+from ...inputs.domain import Deferred, FullGenerator, Genes, by_turns
 from ...inputs.limits import Limits
 from ..script import Script
 from ..tracking import safe_start
 from .aiming import aimed, with_large_arguments
 from .arguments import ArgumentValues
 from .building import ScriptBuilder
+from .genes import genes_of, script_of
 from .outlines import phases, some_of
 from .pools import Pools
 
@@ -24,7 +25,7 @@ _SHORT_PHASE = 12
 _NO_CONSTANTS = Constants()
 
 
-class ScriptGenerator(FromBytes[Script]):
+class ScriptGenerator(FullGenerator[Script]):
     """Lists the short scripts, and draws longer ones from random outlines."""
 
     def __init__(self, values: ArgumentValues) -> None:
@@ -43,9 +44,11 @@ class ScriptGenerator(FromBytes[Script]):
     def strategy(self, limits: Limits) -> "SearchStrategy[Script]":
         from hypothesis import strategies as st
 
-        self.from_bytes((b"", bytes(range(8))), limits)  # This fills the pools, which takes Hypothesis too.
-        choices = st.lists(st.binary(min_size=4, max_size=4), min_size=1).map(b"".join)
-        return choices.map(lambda data: safe_start(self._values.model, self.from_bytes((b"", data), limits)))
+        def script(picks: list[tuple[int, ...]]) -> Script:
+            return safe_start(self._values.model, script_of(self.builder(limits), (picks, picks[-1] * 2)))
+
+        script([(0,)])  # This fills the pools, which takes Hypothesis too.
+        return st.lists(st.binary(min_size=5, max_size=5).map(tuple), min_size=1).map(script)
 
     def drawn(self, seed: int, limits: Limits) -> list[Script]:
         builder, random = self.builder(limits), Random(seed)
@@ -74,8 +77,15 @@ class ScriptGenerator(FromBytes[Script]):
         large = with_large_arguments(builder, Random(random.getrandbits(64)), limits, constants)
         return by_turns([*[aimed(builder, random, limits, constants)] * 3, large])
 
-    def from_bytes(self, fuzz_bytes: FuzzBytes, limits: Limits) -> Script:
-        return self.builder(limits).from_bytes(fuzz_bytes[1] + fuzz_bytes[0])
+    def from_genes(self, many: Sequence[Genes], limits: Limits) -> Iterator[Script]:
+        return (script_of(self.builder(limits), each) for each in many)
+
+    def fresh_genes(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Genes]:
+        return (genes_of(self.builder(limits), each) for each in self.related(random, limits, constants))
+
+    def genes_of(self, input: Script, given: Genes | None) -> Genes:
+        is_usable = given is not None and type(given[0]) is list  # Old saved cases have two byte strings.
+        return given if given and is_usable else genes_of(self.builder(Limits()), input)
 
     def builder(self, limits: Limits, constants: Constants = _NO_CONSTANTS) -> ScriptBuilder:
         if (limits, constants) not in self._builders:

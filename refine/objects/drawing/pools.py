@@ -9,11 +9,10 @@ from typing import Any
 from ...inputs.choices.sampling import Aim, Sampler
 from ...inputs.constants import Constants
 from ...inputs.hypothesis.examples import examples
-from ...inputs.hypothesis.source import StrategySource
 from ...inputs.limits import Limits
 from ...values.identity import fingerprint
 from ...values.showing import describe, in_order
-from .values import families, grid
+from .values import families, grid, source_of
 
 _POOL = 400
 _LARGE_STRATEGY = 50
@@ -142,7 +141,7 @@ def _enlarged(strategy: Any, count: int) -> list[Any]:
 
 
 def _sampled(strategy: Any, sampler: Sampler, aims: Iterable[Aim]) -> list[Any]:
-    return [each.values[0] for each in StrategySource([strategy], ["value"]).sampled(sampler, aims) if each]
+    return [each.values[0] for each in source_of(strategy).sampled(sampler, aims) if each]
 
 
 def _distinct(values: Iterable[Any]) -> list[Any]:

@@ -1,4 +1,7 @@
-"""The values of a type hint. A `Kind` can choose one, sample many, and say which choices make a given one."""
+"""The values of a type hint or of a plain strategy, as a tree of kinds.
+
+A `Kind` can choose one value, sample many, and say which choices make a given one.
+"""
 
 import functools
 import itertools
@@ -14,10 +17,10 @@ from ...values.identity import identical
 from ...values.parts import ATOMS, classes_in
 from ...values.showing import in_order
 from ...values.tagged import untagged
-from ..choices.atoms import Atom
-from ..choices.choosers import Chooser
-from ..choices.numbers import Integers
-from ..choices.sampling import Sampler
+from .atoms import Atom
+from .choosers import Chooser
+from .numbers import Integers
+from .sampling import Sampler
 
 NO_BOUND = 10**9
 """Stands for the greatest length of a collection or a string that has none."""
@@ -32,7 +35,7 @@ class NotOfTheKind(Exception):
 
 
 class Kind(ABC):
-    """The set of values that one type hint allows."""
+    """The set of values that one type hint or plain strategy allows."""
 
     count: float = math.inf
     """How many values there are. It is infinite if they are not counted."""
@@ -192,6 +195,10 @@ class Collection(Kind):
         return self.longest if self.type in (list, tuple) else int(min(self.longest, keys.count))
 
     def choose(self, chooser: Chooser) -> Any:
+        if type(self.element) is Atomic and (
+            atoms := chooser.guided_atoms(self.element.atom, self.shortest, self._room)
+        ):
+            return self._built(atoms)
         elements: list[Any] = []
         chooser.begin_collection()
         while len(elements) < self.shortest or (len(elements) < self._room and chooser.wants_element()):
@@ -379,6 +386,17 @@ def converted(inner: Kind, kind: type, convert: Callable[[Any], Any], back: type
         return [back(value) if type(value) is kind else value]
 
     return Composite([inner], convert, take_apart)
+
+
+def tuples(parts: list[Kind]) -> Kind:
+    """The tuples that have a value of each part."""
+
+    def take_apart(value: Any, loosely: bool) -> Any:
+        if type(value) is not tuple and not (loosely and type(value) is list):
+            raise NotOfTheKind
+        return value
+
+    return Composite(parts, lambda *values: values, take_apart)
 
 
 def _has_signalling_nan(value: Any) -> bool:
