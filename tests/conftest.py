@@ -35,8 +35,8 @@ def as_on_a_desk(monkeypatch):
 
 @pytest.fixture(autouse=True)
 def one_round(monkeypatch):
-    """A check in this process takes each source of cases once. Commands and benchmarks take the default."""
-    monkeypatch.setattr(cases, "_ROUNDS", 1)
+    """A check in this process takes a sixth of the random cases. Commands and benchmarks take the default."""
+    monkeypatch.setattr(cases, "_WORK_A_PASS", 50_000)
     monkeypatch.setattr(generator, "_A_ROUND", 60)
 
 

@@ -84,7 +84,7 @@ def test_a_spec_that_exits_gives_no_verdict():
 @pytest.mark.parametrize("arguments", [["check", "kmp.match"], ["fuzz", "kmp.match", "-j1"], ["verify"]])
 @pytest.mark.slow
 def test_the_commands_exit_with_2(arguments):
-    slips = "import refine.checking.cases as c, refine.logic.scope as s; del c._ROUNDS, s.Trace"
+    slips = "import refine.checking.cases as c, refine.logic.scope as s; del c._WORK_A_PASS, s.Trace"
     done = command(slips, *arguments)
     assert (done.returncode, "bug in refine" in done.stderr, "Traceback" in done.stderr) == (2, True, False)
 

@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
+from random import Random
 from typing import Any, NamedTuple
 
 from ..errors import SpecError
@@ -23,14 +24,19 @@ from ..worker.outcome import Trace
 from .plan import WHOLE, Partition
 from .shared import Shared
 
-_ROUNDS = 6
-_WORK_A_ROUND = 50_000
+_WORK_A_PASS = 300_000
+"""How much work goes into the shaped inputs of a default check. The related ones get a third as much."""
 _WORK_A_CASE = 10
 _WORK_A_FAILED_DRAW = 70
-_FIRST_BATCH, _LARGEST_BATCH = 100, 3000
+_FIRST_BATCH, _LARGEST_BATCH = 100, 16_000
 _SECONDS_A_BATCH = 0.3
-_BEFORE_HYPOTHESIS = 100
-"""How many inputs are drawn before Hypothesis is started, which takes longer than finding most faults."""
+_BEFORE_HYPOTHESIS = 40_000
+"""How much work is done before Hypothesis is started, which takes longer than finding most faults."""
+_LEAST_EXAMPLES = 100
+"""A default check has as many of Hypothesis's examples as a plain test, or more if the profile asks."""
+_LEAST_A_ROUND = 40
+_OURS_FOR_HYPOTHESIS = 200
+"""Beyond those, Hypothesis gets a tenth of the time: each of its inputs costs as much as twenty of ours."""
 _TINY = 16
 _LARGEST_STEERED = 300
 _REMEMBERED = 1 << 17
@@ -58,6 +64,8 @@ class Case(NamedTuple):
     source: Source
     key: bytes
     size: int
+    work: int
+    """What the case is taken to cost. Counting this, and not seconds, lets a seed fix the cases."""
     file: str | None = None
     """The file of a saved case."""
     genes: Genes | None = None
@@ -127,42 +135,70 @@ class Cases:
         self._seed, self._partition, self._shared = seed, partition, shared
         # A table of fixed size, so that a long run does not grow. A repeat may slip through, but seldom.
         self._seen = array.array("Q", [0]) * _REMEMBERED
-        self._batch = Batch()
+        self._batch, self._work = Batch(), dict.fromkeys(Source, 0)
+        """By source, the work that its inputs so far stand for."""
+        self._examples_owed = _LEAST_EXAMPLES * profile_factor()
 
     def case(self, input: Any, source: Source, file: str | None = None, genes: Genes | None = None) -> Case:
-        return Case(input, source, self.domain.key(input), self.domain.size(input), file, genes)
+        domain = self.domain
+        work = _WORK_A_CASE + domain.work(input)
+        return Case(input, source, domain.key(input), domain.size(input), work, file, genes)
 
     def batches(self, affordable: Callable[[int], bool] = lambda size: True) -> Iterator[Batch]:
         """Endlessly many batches. The first are short, so that an early failure shows at once."""
-        full, started = _FIRST_BATCH, time.monotonic()
+        full, deadline = _FIRST_BATCH, time.monotonic() + _SECONDS_A_BATCH
         for turns in self._passes():
             for source, input in turns:
-                if input is UNDRAWN:
-                    self._batch.undrawn += 1
-                    continue
-                if type(input) is Deferred:
-                    input = self._made(input, affordable)
-                self._offer(source, input if source is Source.SMALL else self._steered(input, affordable))
+                self._take(source, input, affordable)
                 if self._batch.work > full:
                     yield self._next_batch()
-                    full, started = min(2 * full, _LARGEST_BATCH), time.monotonic()
-                elif time.monotonic() > started + _SECONDS_A_BATCH:
+                    full, deadline = min(2 * full, _LARGEST_BATCH), time.monotonic() + _SECONDS_A_BATCH
+                elif time.monotonic() > deadline:
                     # Drawing is slow. The work is counted later, so that time has no say in what is guided.
                     work, self._batch.work = self._batch.work, 0
                     yield self._next_batch()
-                    self._batch.work, started = work, time.monotonic()
+                    self._batch.work, deadline = work, time.monotonic() + _SECONDS_A_BATCH
             self._batch.last = True
             yield self._next_batch()
 
-    def _steered(self, input: Any, affordable: Callable[[int], bool]) -> Any:
-        """The input or, if the contract refuses it, one like it that the contract is likely to take."""
-        if self._steer is None or input is None:
-            return input
-        size = self.domain.size(input)
+    def _take(self, source: Source, input: Any, affordable: Callable[[int], bool]) -> None:
+        """Count a draw, and add it to the batch unless it is a repeat, too large, or another partition's."""
+        batch = self._batch
+        if input is UNDRAWN:
+            batch.undrawn += 1
+            return
+        if type(input) is Deferred:
+            work, input = input.size, self._made(input, affordable)
+            case = None if input is None else self.case(input, source)
+        else:
+            case = None if input is None else self.case(input, source)
+            work = case.work if case else _WORK_A_FAILED_DRAW
+        self._work[source] += work
+        batch.draws, batch.work = batch.draws + 1, batch.work + work
+        if case and self._steer and source is not Source.SMALL:
+            case = self._steered(case, affordable)
+        if case is None or not self.domain.admits(case.input, self.limits):
+            return
+        if self.is_repeat(case.key):
+            batch.repeats += 1
+            return
+        batch.repeats = 0
+        # Every partition would draw the same tiny inputs. What Hypothesis draws is too dear to throw away.
+        if case.work > _WORK_A_CASE + _TINY or source is Source.HYPOTHESIS or self._partition.owns(case.key):
+            batch.cases.append(case)
+
+    def _steered(self, case: Case, affordable: Callable[[int], bool]) -> Case | None:
+        """The case or, if the contract refuses it, one like it that the contract is likely to take."""
         with contextlib.suppress(SpecError):  # The check will meet that in its turn.
-            if size <= _LARGEST_STEERED and affordable(size) and self._contract(input):
-                return self._steer(input)
-        return input
+            if (
+                self._steer
+                and case.size <= _LARGEST_STEERED
+                and affordable(case.size)
+                and self._contract(case.input)
+            ):
+                input = self._steer(case.input)
+                return None if input is None else self.case(input, case.source)
+        return case
 
     @functools.cached_property
     def _steer(self) -> Callable[[Any], Any] | None:
@@ -191,20 +227,33 @@ class Cases:
         small, endless = _named(Source.SMALL, self._small()), self._first_shaped()
         later = generator.shaped(random["later"], limits, constants)
         edits = generator.related(random["related"], limits, constants)
-        head_start = _BEFORE_HYPOTHESIS
         while True:
-            seeds = [random["Hypothesis"].getrandbits(32) for _ in range(_ROUNDS * profile_factor())]
-            shaped = _named(Source.SHAPED, self._up_to(_ROUNDS * _WORK_A_ROUND, endless))
-            related = _named(Source.RELATED, self._up_to(_ROUNDS * _WORK_A_ROUND // 3, edits))
+            shaped = self._up_to(Source.SHAPED, _WORK_A_PASS, endless)
+            related = self._up_to(Source.RELATED, _WORK_A_PASS // 3, edits)
             aimed = _named(Source.AIMED, generator.aimed(random["aimed"], limits, constants))
-            drawn = _named(
-                Source.HYPOTHESIS, (input for seed in seeds for input in generator.drawn(seed, limits))
-            )
-            ours = [small, small, shaped, related, aimed, shaped, related]
-            # One of Hypothesis's costs as much as ten others.
-            turns = by_turns([*ours, drawn, *ours, *ours])
-            yield itertools.chain(itertools.islice(by_turns(ours), head_start), turns)
-            endless, head_start = later, 0
+            ours = by_turns([small, small, shaped, related, aimed, shaped, related])
+            yield self._with_hypothesis(ours, random["Hypothesis"])
+            endless = later
+
+    def _with_hypothesis(
+        self, ours: Iterator[tuple[Source, Any]], random: Random
+    ) -> Iterator[tuple[Source, Any]]:
+        """Our own inputs, with a round of Hypothesis's between them whenever its budget allows one."""
+        for first in ours:
+            yield first
+            yield from itertools.islice(ours, _LEAST_EXAMPLES)
+            theirs = self._work[Source.HYPOTHESIS]
+            spare = sum(self._work.values()) - _BEFORE_HYPOTHESIS
+            if spare > (0 if self._examples_owed > 0 else _OURS_FOR_HYPOTHESIS * theirs):
+                yield from self._round(random)
+        while self._examples_owed > 0:
+            yield from self._round(random)
+
+    def _round(self, random: Random) -> Iterator[tuple[Source, Any]]:
+        inputs = self.domain.generator.drawn(random.getrandbits(32), self.limits)
+        self._examples_owed -= max(len(inputs), _LEAST_A_ROUND)
+        self._work[Source.HYPOTHESIS] += _WORK_A_FAILED_DRAW * max(0, _LEAST_A_ROUND - len(inputs))
+        return _named(Source.HYPOTHESIS, inputs)
 
     def _first_shaped(self) -> Iterator[Any]:
         """The shaped inputs of the first pass, which the checks of one command can share."""
@@ -226,30 +275,13 @@ class Cases:
                     yield input
             self._batch.small_groups.append(SmallGroup(label if isinstance(label, str) else label(), keys))
 
-    def _up_to(self, work: int, inputs: Iterable[Any]) -> Iterator[Any]:
+    def _up_to(self, source: Source, work: int, inputs: Iterable[Any]) -> Iterator[tuple[Source, Any]]:
+        """The source's inputs, until so much more work has been taken from it."""
+        end = self._work[source] + work
         for input in inputs:
-            yield input
-            work -= self._work(input)
-            if work <= 0:
+            yield source, input
+            if self._work[source] >= end:
                 return
-
-    def _work(self, input: Any) -> int:
-        return _WORK_A_FAILED_DRAW if input is None else _WORK_A_CASE + self.domain.work(input)
-
-    def _offer(self, source: Source, input: Any) -> None:
-        """Add the input to the batch, unless it is a repeat, beyond the limits, or another partition's."""
-        batch, work = self._batch, self._work(input)
-        batch.draws, batch.work = batch.draws + 1, batch.work + work
-        if input is None or not self.domain.admits(input, self.limits):
-            return
-        case = self.case(input, source)
-        if self.is_repeat(case.key):
-            batch.repeats += 1
-            return
-        batch.repeats = 0
-        # Every partition would draw the same tiny inputs. What Hypothesis draws is too dear to throw away.
-        if work > _WORK_A_CASE + _TINY or source is Source.HYPOTHESIS or self._partition.owns(case.key):
-            batch.cases.append(case)
 
     def is_repeat(self, key: bytes) -> bool:
         """Whether an input with this key has been drawn before. From now on it has."""

@@ -1,6 +1,7 @@
 """What a check judged, skipped and left out. This alone gives the verdict, and every claim about a pass."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -59,14 +60,19 @@ class Evidence:
         """Whether the test has skipped every case, and so many that were not small that the check may end."""
         return not self.cases and self.counts.unjudged_by_size[-1].get(Fate.WAIVED, 0) >= _MOST_WAIVED
 
-    def judged(self, case: Case, traits: Iterable[str] = ()) -> None:
-        size = case.size
-        self.counts.add_judged(case.key, size)
-        self.sources[case.source] = self.sources.get(case.source, 0) + 1
+    def judged(self, cases: Sequence[Case]) -> None:
+        if not cases:
+            return
+        sizes = [each.size for each in cases]
+        self.counts.add_judged((each.key for each in cases), sizes)
+        for source, count in Counter([each.source for each in cases]).items():
+            self.sources[source] = self.sources.get(source, 0) + count
+        least, greatest, total = self.sizes or (sizes[0], sizes[0], 0)
+        self.sizes = [min(least, *sizes), max(greatest, *sizes), total + sum(sizes)]
+
+    def add_traits(self, traits: Iterable[str]) -> None:
         for trait in traits:
             self.traits[trait] = self.traits.get(trait, 0) + 1
-        least, greatest, total = self.sizes or (size, size, 0)
-        self.sizes = [min(least, size), max(greatest, size), total + size]
 
     def unjudged(self, case: Case, reason: Fate) -> None:
         self.counts.add_unjudged(case.size, reason)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -74,10 +74,14 @@ class Counts:
             for near in ((0, 1) if type(value) is bool else range(value - _NEAR, value + _NEAR + 1))
         )
 
-    def add_judged(self, key: bytes, size: int) -> None:
-        self.judged_by_size[min(size, SIZE)] += 1
-        if len(self.distinct) < FEWEST_CASES and key.hex() not in self.distinct:
-            self.distinct.append(key.hex())
+    def add_judged(self, keys: Iterable[bytes], sizes: Iterable[int]) -> None:
+        for size, count in Counter(sizes).items():
+            self.judged_by_size[min(size, SIZE)] += count
+        for key in keys:
+            if len(self.distinct) >= FEWEST_CASES:
+                break
+            if key.hex() not in self.distinct:
+                self.distinct.append(key.hex())
 
     def add_unjudged(self, size: int, reason: Fate) -> None:
         counts = self.unjudged_by_size[min(size, SIZE)]

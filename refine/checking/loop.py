@@ -19,6 +19,7 @@ from .recording import Recorder
 from .runner import Runner, Trial
 from .shared import Shared
 
+_ALLOWED = Fate.ALLOWED
 _DRAWS_FOR_THE_FLOOR = 3000
 """A check that has drawn this many inputs gets no overtime: time is not what it lacks."""
 _MOST_SPEC_ERRORS = 20
@@ -47,7 +48,7 @@ class Check:
         self._runner, self._plan, self._pacer = runner, plan, pacer
         self._evidence, self._failures, self._guidance = evidence, failures, guidance
         self._shared, self._review = shared, review
-        self._queue = CaseQueue(batches, self._should_run, runner.worker)
+        self._queue = CaseQueue(batches, self._to_run, runner.worker)
         self._recorder = Recorder(runner.spec, plan, evidence)
         self._spec_errors: list[SpecError] = []
         self._stopped = False
@@ -71,11 +72,17 @@ class Check:
         batch = self._draw()
         if batch is None:
             return False
+        allowed: list[tuple[Case, Trial]] = []
         for case, outcome in self._run(batch):
-            if trial := self._judge(case, outcome):
+            trial = self._judge(case, outcome)
+            if trial and trial.fate is _ALLOWED:
+                allowed.append((case, trial))
+            elif trial:
+                self._record_allowed(allowed)
                 self._record(case, trial)
-            if self._stopped:
-                return False
+                if self._stopped:
+                    return False
+        self._record_allowed(allowed)
         if batch.cases:
             return True
         self._recorder.close(self._queue.pop())
@@ -127,28 +134,42 @@ class Check:
         """The batch in hand, without the cases that have turned out too costly since it was drawn."""
         batch = self._queue.first()
         if batch and not self._queue.is_ahead:  # What the worker has begun stays, lest a crash in it be lost.
-            batch.cases = list(filter(self._is_affordable, batch.cases))
+            batch.cases = self._affordable(batch.cases)
         return batch
 
-    def _should_run(self, case: Case) -> bool:
-        """Whether a drawn case is to be run. Outside the contract the code may do anything, even hang."""
-        if self._failures.known.covers(case.input) or not self._is_affordable(case):
-            return False
+    def _to_run(self, cases: list[Case]) -> list[Case]:
+        """Those of the drawn cases that are to be run. Outside the contract the code may do anything."""
+        if self._failures.count:
+            cases = [each for each in cases if not self._failures.known.covers(each.input)]
+        return (
+            list(filter(self._is_inside, cases))
+            if self._runner.spec.has_contract
+            else self._affordable(cases)
+        )
+
+    def _is_inside(self, case: Case) -> bool:
+        contract, pacer = self._runner.spec.contract, self._pacer
+        reason: Fate | None
         try:
-            reason, _ = self._pacer.asked(case, functools.partial(self._runner.spec.contract, case.input))
+            if case.size > pacer.ceiling:
+                reason = Fate.COSTLY
+            elif case.size > pacer.untimed_up_to:
+                reason, _ = pacer.asked(case, functools.partial(contract, case.input))
+            else:
+                reason = contract(case.input)
         except SpecError as error:
-            if not self._pacer.excuses(case, error):
+            if not pacer.excuses(case, error):
                 raise
             reason = Fate.COSTLY
         if reason:
             self._evidence.unjudged(case, reason)
         return not reason
 
-    def _is_affordable(self, case: Case) -> bool:
-        if self._pacer.affords(case.size):
-            return True
-        self._evidence.unjudged(case, Fate.COSTLY)
-        return False
+    def _affordable(self, cases: list[Case]) -> list[Case]:
+        ceiling = self._pacer.ceiling
+        for case in [each for each in cases if each.size > ceiling]:
+            self._evidence.unjudged(case, Fate.COSTLY)
+        return [each for each in cases if each.size <= ceiling]
 
     def _run(self, batch: Batch) -> list[tuple[Case, Outcome]]:
         """Run the batch's first few cases, and take them out of it. The worker may go on with the next."""
@@ -159,6 +180,8 @@ class Check:
         outcomes = self._runner.worker.run(inputs, budget, self._guidance.traces(cases[0]))
         batch.cases = cases[len(outcomes) :]
         self._pacer.code_ran(cases[len(outcomes) - 1], outcomes)
+        self._failures.recent.add(cases[: len(outcomes)])
+        self._evidence.add_worker_notes(dict.fromkeys(note for each in outcomes for note in each.notes))
         is_going_well = outcomes[-1].kind == "result" and not (
             outcomes[-1].ends_worker or self._failures.count
         )
@@ -168,28 +191,36 @@ class Check:
 
     def _judge(self, case: Case, outcome: Outcome) -> Trial | None:
         """The spec's answer about the outcome. None if the spec is too slow for the case, or raises."""
-        if outcome.kind == "result" and not self._pacer.affords_judging(case.size):
+        pacer = self._pacer
+        if case.size > pacer.judging_ceiling and outcome.kind == "result":
             self._evidence.unjudged(case, Fate.COSTLY)
             return None
-        self._failures.recent.add(case.input)
-        self._evidence.add_worker_notes(outcome.notes)
         ask = functools.partial(self._asked, case, outcome)
         try:
-            trial = self._pacer.judged(case, ask)
+            trial = pacer.judged(case, ask) if case.size > pacer.untimed_up_to else ask()
         except SpecError as error:
-            if self._pacer.excuses_judge(case, error, ask):
+            if pacer.excuses_judge(case, error, ask):
                 return Trial(case.input, outcome, Fate.COSTLY)
             # The spec may have tripped over a wrong result. Go on a little, in case it rejects the next one.
             self._spec_errors.append(error)
             if isinstance(error, SpecHang) or len(self._spec_errors) == _MOST_SPEC_ERRORS:
                 raise self._spec_errors[0] from None
             return None
-        return self._failures.confirmed(trial, self._guidance.traces(case), self._pacer.ample_seconds(case))
+        if trial.fate is _ALLOWED:
+            return trial
+        return self._failures.confirmed(trial, self._guidance.traces(case), pacer.ample_seconds(case))
 
     def _asked(self, case: Case, outcome: Outcome) -> Trial:
         if self._shared:
             return self._shared.judge(self._runner, case.key, case.input, outcome)
         return self._runner.judge(case.input, outcome)
+
+    def _record_allowed(self, allowed: list[tuple[Case, Trial]]) -> None:
+        """Enter the allowed trials in the evidence all at once, and empty the list."""
+        self._recorder.record_allowed(allowed)
+        for case, trial in allowed if self._plan.guided else ():
+            self._guidance.learn(case, trial.outcome.trace)
+        allowed.clear()
 
     def _record(self, case: Case, trial: Trial) -> None:
         if trial.fails:
@@ -197,7 +228,7 @@ class Check:
             return
         if trial.fate is Fate.COSTLY:
             self._pacer.leave_out(case)
-        self._recorder.record(case, trial)
+        self._recorder.record_unjudged(case, trial)
         self._guidance.learn(case, trial.outcome.trace)
         if trial.fate is Fate.BLOCKED:
             self._stopped = self._evidence.counts.unjudged[Fate.BLOCKED] >= _MOST_BLOCKED
@@ -209,7 +240,7 @@ class Check:
         if self._spec_errors:
             self._failures.note(f"the spec could not judge another result: {self._spec_errors[0]}")
         if self._failures.handle(trial):
-            self._evidence.judged(case)
+            self._evidence.judged([case])
         else:
             self._evidence.unjudged(case, Fate.SLOW)
         self._stopped = not (self._failures.count and self._failures.wants_more)

@@ -55,9 +55,11 @@ class Pacer:
 
     def __init__(self, runner: Runner) -> None:
         self._runner, self._cost_is_known = runner, runner.spec.domain.cost_is_known
-        self._ceiling = math.inf
+        self.untimed_up_to = math.inf if self._cost_is_known else SIZE
+        """Up to this size, the time that the spec takes has no bearing on what is left out."""
+        self.ceiling = math.inf
         """The size above which inputs are not run."""
-        self._judging_ceiling = math.inf
+        self.judging_ceiling = math.inf
         """The size above which a result is not judged, even if the code has already given it."""
         self._overhead = math.inf
         """The least time that a call has taken. That much does not depend on the input."""
@@ -67,10 +69,7 @@ class Pacer:
         """For each size of input, the most that deciding a result has cost."""
 
     def affords(self, size: int) -> bool:
-        return size <= self._ceiling
-
-    def affords_judging(self, size: int) -> bool:
-        return size <= self._judging_ceiling
+        return size <= self.ceiling
 
     def is_known_to_afford(self, size: int) -> bool:
         """Whether an input of this size may be run at once, before the results in hand have been judged."""
@@ -99,9 +98,9 @@ class Pacer:
     def asked(self, case: Case, question: Callable[[], T]) -> tuple[T, float]:
         """The spec's answer about a case, and how long it took. If that was slow, the ceilings come down."""
         answer, seconds = _timed(question)
-        if not self._cost_is_known and seconds > _SLOW_SECONDS and case.size > SIZE:
+        if seconds > _SLOW_SECONDS and case.size > self.untimed_up_to:
             # An import, a garbage collection or a busy machine can make any input seem slow.
-            if self._ceiling_after(case) < self._judging_ceiling and seconds < _SURELY_SLOW_SECONDS:
+            if self._ceiling_after(case) < self.judging_ceiling and seconds < _SURELY_SLOW_SECONDS:
                 seconds = min(seconds, _timed(question)[1])
             if seconds > _SLOW_SECONDS:
                 self._lower_both_ceilings(case)
@@ -127,7 +126,7 @@ class Pacer:
         """
         trial, seconds = self.asked(case, judge)
         self._largest_judged = max(self._largest_judged, case.size)
-        if self._cost_is_known or case.size <= _BEYOND_HYPOTHESIS // 4:
+        if case.size <= _BEYOND_HYPOTHESIS // 4:
             return trial
         if trial.fate is Fate.UNDECIDED and self._leaves_out(case):
             if any(type(each) is TooLarge for each in trial.outcome.results):
@@ -171,17 +170,17 @@ class Pacer:
 
     def _is_slow(self, case: Case, seconds: float) -> bool:
         large = _LARGE if self._cost_is_known else SIZE
-        return seconds > _SLOW_SECONDS and case.size > large and self._ceiling_after(case) < self._ceiling
+        return seconds > _SLOW_SECONDS and case.size > large and self._ceiling_after(case) < self.ceiling
 
     def _ceiling_after(self, slow: Case) -> float:
         return slow.size * 1.5 if self._cost_is_known else max(SIZE, slow.size * 0.75)
 
     def _lower_ceiling(self, slow: Case) -> None:
-        self._ceiling = min(self._ceiling, self._ceiling_after(slow))
+        self.ceiling = min(self.ceiling, self._ceiling_after(slow))
 
     def _lower_both_ceilings(self, slow: Case) -> None:
         self._lower_ceiling(slow)
-        self._judging_ceiling = min(self._judging_ceiling, self._ceiling_after(slow))
+        self.judging_ceiling = min(self.judging_ceiling, self._ceiling_after(slow))
 
 
 def _timed(question: Callable[[], T]) -> tuple[T, float]:

@@ -14,10 +14,10 @@ class CaseQueue:
     """Holds drawn batches, each with only those of its cases that are still to be run."""
 
     def __init__(
-        self, batches: Iterator[Batch], should_run: Callable[[Case], bool], worker: Worker | InProcess
+        self, batches: Iterator[Batch], to_run: Callable[[list[Case]], list[Case]], worker: Worker | InProcess
     ) -> None:
-        """`should_run` says of each drawn case whether it is to be run."""
-        self._batches, self._should_run = batches, should_run
+        """`to_run` gives those of some drawn cases that are to be run."""
+        self._batches, self._to_run = batches, to_run
         self._worker = worker if isinstance(worker, Worker) else None
         self._ready: deque[Batch] = deque()
         self.error: RefineError | None = None
@@ -61,6 +61,6 @@ class CaseQueue:
     def _draw(self) -> bool:
         batch = next(self._batches, None)
         if batch is not None:
-            batch.cases = list(filter(self._should_run, batch.cases))
+            batch.cases = self._to_run(batch.cases)
             self._ready.append(batch)
         return batch is not None

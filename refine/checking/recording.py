@@ -1,15 +1,18 @@
 """Entering in the evidence what became of each case that did not fail."""
 
+import itertools
+from collections.abc import Sequence
 from typing import Any
 
 from ..errors import RefineError
 from ..inputs.fates import STEP_CAUSES, Fate, StepFate
 from ..inputs.hypothesis.release import fallback_notes
+from ..specs.reference import Reference
 from ..specs.spec import Spec
 from ..values.raised import Raised
 from .cases import Batch, Case, SmallGroup, Source
 from .evidence import Evidence
-from .floor import WHOLE_DOMAIN_REPEATS
+from .floor import FEWEST_CASES, WHOLE_DOMAIN_REPEATS
 from .plan import Plan
 from .runner import Trial
 
@@ -32,32 +35,55 @@ class Recorder:
         if plan.given is None:
             evidence.counts.steps = {name: {} for name in spec.domain.operations}
 
-    def record(self, case: Case, trial: Trial) -> None:
-        """Enter a trial that did not fail."""
-        domain, evidence, fate = self._spec.domain, self._evidence, trial.fate
-        if evidence.cases < _AUDITS and fate is not Fate.COSTLY:
+    def record_unjudged(self, case: Case, trial: Trial) -> None:
+        """Enter a trial that the spec has neither allowed nor rejected."""
+        evidence = self._evidence
+        if evidence.cases < _AUDITS and trial.fate is not Fate.COSTLY:
             self._spec.audit(case.input)
-        result = trial.result  # One that shares parts with its input is unpickled at each look.
-        self._record_steps(case, result)
-        for text, count in domain.tallies(result).items():
-            evidence.tallies[text] = evidence.tallies.get(text, 0) + count
-        if fate is not Fate.ALLOWED:
-            evidence.unjudged(case, fate)
-            evidence.skip = evidence.skip or trial.outcome.skip
-            return
-        if self._judged and case.key in self._judged and case.source not in (Source.SAVED, Source.GUIDED):
-            return  # A repeat has slipped through.
-        counts, reference = evidence.counts, self._spec.reference
-        if reference and counts.blank == sum(counts.judged_by_size):
-            counts.blank += reference.says_nothing(case.input, result)
-        evidence.judged(case, domain.traits(case.input, result))
-        if reference:
-            evidence.keep_integers(case, fate)
-        if reference and type(result) is Raised:
-            counts.raised[result.text] = counts.raised.get(result.text, 0) + 1
-        counts.state_changed = counts.state_changed or domain.changes_state(case.input)
-        if self._judged is not None:
-            self._judged.setdefault(case.key, case.source)
+        self._record_details(case, trial.result)
+        evidence.unjudged(case, trial.fate)
+        evidence.skip = evidence.skip or trial.outcome.skip
+
+    def record_allowed(self, allowed: Sequence[tuple[Case, Trial]]) -> None:
+        """Enter some allowed trials. A result is looked at only if the domain or a reference asks for it."""
+        spec, evidence, counts = self._spec, self._evidence, self._evidence.counts
+        for case, _ in allowed[: max(0, _AUDITS - evidence.cases)]:
+            spec.audit(case.input)
+        new = self._without_repeats(allowed)
+        if spec.domain.reads_results:
+            for case, trial in new:
+                self._record_details(case, result := trial.result)
+                evidence.add_traits(spec.domain.traits(case.input, result))
+                counts.state_changed = counts.state_changed or spec.domain.changes_state(case.input)
+        if spec.reference:
+            self._record_agreements(spec.reference, new)
+        evidence.judged([case for case, _ in new])
+
+    def _without_repeats(self, allowed: Sequence[tuple[Case, Trial]]) -> Sequence[tuple[Case, Trial]]:
+        """Note the cases as judged, and leave out the few repeats that have slipped through the draw."""
+        judged, new = self._judged, []
+        if judged is None:
+            return allowed
+        for each in allowed:
+            case = each[0]
+            if case.key not in judged:
+                judged[case.key] = case.source
+                new.append(each)
+            elif case.source in (Source.SAVED, Source.GUIDED):
+                new.append(each)
+        return new
+
+    def _record_agreements(self, reference: Reference, allowed: Sequence[tuple[Case, Trial]]) -> None:
+        """Enter what may make agreeing with a reference no pass: exceptions, blanks, and very few inputs."""
+        counts = self._evidence.counts
+        if counts.blank == sum(counts.judged_by_size):
+            blanks = (reference.says_nothing(case.input, trial.result) for case, trial in allowed)
+            counts.blank += sum(itertools.takewhile(bool, blanks))
+        for case, _ in allowed[: max(0, FEWEST_CASES - len(counts.distinct))]:
+            self._evidence.keep_integers(case, Fate.ALLOWED)
+        for _, trial in allowed:
+            if type(result := trial.outcome.results[0]) is Raised:
+                counts.raised[result.text] = counts.raised.get(result.text, 0) + 1
 
     def close(self, batch: Batch) -> None:
         """Enter what is known once every case of the batch has been dealt with."""
@@ -73,7 +99,10 @@ class Recorder:
             self.draws += batch.draws
             self._evidence.counts.whole_domain = batch.repeats >= WHOLE_DOMAIN_REPEATS
 
-    def _record_steps(self, case: Case, result: Any) -> None:
+    def _record_details(self, case: Case, result: Any) -> None:
+        """Enter the domain's tallies, and what became of each step of a script."""
+        for text, count in self._spec.domain.tallies(result).items():
+            self._evidence.tallies[text] = self._evidence.tallies.get(text, 0) + count
         for step in self._spec.domain.steps(case.input, result):
             is_skipped = step.fate is not StepFate.RAN
             if is_skipped and case.source is Source.GIVEN and not self._plan.replaying:

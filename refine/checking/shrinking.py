@@ -12,6 +12,7 @@ from ..errors import SpecError
 from ..inputs import shrinking
 from ..inputs.fates import Fate
 from ..worker.supervising import CallBudget
+from .cases import Case
 from .runner import Runner, Trial
 from .sameness import manner
 
@@ -144,26 +145,27 @@ class RecentInputs:
 
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
-        self._inputs: deque[tuple[Any, int]] = deque()
+        self._batches: deque[tuple[list[Any], int]] = deque()
         self._work = 0
 
-    def add(self, input: Any) -> None:
-        self._inputs.append((input, 50 + self._runner.spec.domain.work(input)))
-        self._work += self._inputs[-1][1]
-        while self._work > _MOST_WORK_REMEMBERED and len(self._inputs) > 1:
-            self._work -= self._inputs.popleft()[1]
+    def add(self, cases: list[Case]) -> None:
+        self._batches.append(([each.input for each in cases], sum([40 + each.work for each in cases])))
+        self._work += self._batches[-1][1]
+        while self._work > _MOST_WORK_REMEMBERED and len(self._batches) > 1:
+            self._work -= self._batches.popleft()[1]
 
     def clear(self) -> None:
-        self._inputs.clear()
+        self._batches.clear()
         self._work = 0
 
     @property
     def latest(self) -> Any:
-        return self._inputs[-1][0] if self._inputs else None
+        return self._batches[-1][0][-1] if self._batches else None
 
     def culprit(self) -> Trial | None:
         """An input that alone makes a fresh worker fail, by the time it ends. It is found by halving."""
-        suspects, deadline = [input for input, _ in self._inputs], time.monotonic() + _SECONDS_FOR_A_CULPRIT
+        suspects = [input for inputs, _ in self._batches for input in inputs]
+        deadline = time.monotonic() + _SECONDS_FOR_A_CULPRIT
         while len(suspects) > 1 and time.monotonic() < deadline:
             first, second = suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
             suspects = first if self._crashes(first, deadline) else second

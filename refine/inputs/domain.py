@@ -162,6 +162,8 @@ class Domain(ABC, Generic[Input]):
     """For an object: the names of its operations. A pass needs each of them to run."""
     cost_is_known = True
     """If False, a large input on which the spec or the code runs out of time may be left out as costly."""
+    reads_results = True
+    """False if `steps`, `traits` and `tallies` give nothing, so that a check need not ask for each case."""
 
     @property
     def classes(self) -> set[type]:
@@ -189,7 +191,7 @@ class Domain(ABC, Generic[Input]):
 
     def admits(self, input: Input, limits: Limits) -> bool:
         """Whether a generated or shrunk input lies in the domain and within the limits."""
-        return self.size(input) <= limits.size(limits.capacity)
+        return self.size(input) <= limits.largest
 
     @abstractmethod
     def rank(self, input: Input) -> Any:

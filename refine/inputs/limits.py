@@ -1,5 +1,6 @@
 """Bounds on the inputs of one check."""
 
+import functools
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
@@ -35,6 +36,11 @@ class Limits:
     def held(self) -> dict[int | None, range]:
         """For a function: by the position of an argument, the integers that its C type holds."""
         return {at: held for operation, at, held in self.integers if not operation}
+
+    @functools.cached_property
+    def largest(self) -> int:
+        """The greatest size that an input may have."""
+        return self.size(self.capacity)
 
     def or_else(self, other: "Limits") -> "Limits":
         """Limits with only a maximum size and an alphabet: each from these limits, or else from `other`."""

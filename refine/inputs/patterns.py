@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any, Literal, TypeVar
 
+from .chance import below, pick
 from .sizes import edgy_size
 
 T = TypeVar("T")
@@ -37,13 +38,13 @@ def all_equal(random: Random, items: list[T]) -> list[T]:
 
 
 def few_values(random: Random, items: list[T]) -> list[T]:
-    return random.choices(items[: random.choice((2, 2, 3, 5, 16))], k=len(items))
+    return random.choices(items[: pick(random, (2, 2, 3, 5, 16))], k=len(items))
 
 
 def runs(random: Random, items: list[T]) -> list[T]:
     """Stretches of one value each, some of them long."""
     made: list[T] = []
-    for item in itertools.cycle(items[: random.choice((2, 3, len(items)))]):
+    for item in itertools.cycle(items[: pick(random, (2, 3, len(items)))]):
         if len(made) >= len(items):
             break
         made += [item] * (1 + edgy_size(random, len(items)))
@@ -54,22 +55,22 @@ def sorted_runs(random: Random, items: list[T]) -> list[T]:
     """Stretches that each rise or fall."""
     made: list[T] = []
     while len(made) < len(items):
-        length = random.choice((2 + edgy_size(random, len(items)), (len(items) + 1) // 2))
-        made += random.choice((ascending, ascending, descending))(
+        length = pick(random, (2 + edgy_size(random, len(items)), (len(items) + 1) // 2))
+        made += pick(random, (ascending, ascending, descending))(
             random, items[len(made) : len(made) + length]
         )
     return made
 
 
 def periodic(random: Random, items: list[T]) -> list[T]:
-    unit = items[: random.choice((2, 2, 3, 4, 5, 6, 1 + edgy_size(random, len(items) // 2)))]
+    unit = items[: pick(random, (2, 2, 3, 4, 5, 6, 1 + edgy_size(random, len(items) // 2)))]
     return (unit * (len(items) // len(unit) + 1))[: len(items)]
 
 
 def mirrored(random: Random, items: list[T]) -> list[T]:
     """A palindrome, which often rises to its middle."""
     half = items[: (len(items) + 1) // 2]
-    half = random.choice((unchanged, ascending))(random, half)
+    half = pick(random, (unchanged, ascending))(random, half)
     return half + half[: len(items) // 2][::-1]
 
 
@@ -96,10 +97,11 @@ def arranged(random: Random, items: list[T], pattern: Pattern, displaced: Place 
         return items
     made = pattern(random, items)
     if displaced != "nowhere":
-        at = {"first": 0, "last": len(made) - 1, "anywhere": random.randrange(len(made))}[displaced]
-        outliers = [random.choice(items), made[-1 - at], made[-1 - at], made[at - 1]]
-        random.shuffle(outliers)
-        outlier = next((each for each in (*outliers, *items[:8]) if each != made[at]), made[at])
+        at = 0 if displaced == "first" else len(made) - 1 if displaced == "last" else below(random, len(made))
+        outlier = pick(random, (pick(random, items), made[-1 - at], made[-1 - at], made[at - 1]))
+        if outlier == made[at]:
+            others = (made[-1 - at], made[at - 1], *items[:8])
+            outlier = next((each for each in others if each != made[at]), outlier)
         if at and outlier is made[at - 1]:
             made[at - 1] = made[at]  # A swap of neighbours.
         made[at] = outlier
@@ -112,22 +114,19 @@ def nearly(random: Random, items: Sequence[T], spare: Sequence[T]) -> list[T]:
     if roll < 0.15 or not made:
         return made
     if roll < 0.55:
-        start, third = random.randrange(len(made)), 1 + len(made) // 3
-        shift = random.choice((1, 2, third, random.randint(1, third), random.randint(1, len(made))))
+        start, third = below(random, len(made)), 1 + len(made) // 3
+        shift = pick(random, (1, 2, third, 1 + below(random, third), 1 + below(random, len(made))))
         extra = random.choices(spare, k=shift)
-        as_long = [made[shift:] + made[:shift], made[shift:] + extra, extra + made[:-shift], made[::-1]]
-        others = [
-            made[shift:],
-            made[:-shift],
-            made[start : start + shift],
-            extra[:8] + made,
-            made + extra[:8],
-        ]
-        return random.choice(random.choice((as_long, others)))
-    for _ in range(random.choice((1, 1, 1, 2, 3))):
-        at = random.choice((0, max(0, len(made) - 1), random.randrange(len(made) + 1)))
-        one, two, new = made[at : at + 1], made[at + 1 : at + 2], [random.choice(spare)]
-        made[at : at + 2] = random.choice(
-            (two, new + two, new + two, one + new + two, one + one + two, two + one)
+        if random.random() < 0.5:  # As long as before.
+            return pick(
+                random, (made[shift:] + made[:shift], made[shift:] + extra, extra + made[:-shift], made[::-1])
+            )
+        cut = made[shift:], made[:-shift], made[start : start + shift]
+        return pick(random, (*cut, extra[:8] + made, made + extra[:8]))
+    for _ in range(pick(random, (1, 1, 1, 2, 3))):
+        at = pick(random, (0, max(0, len(made) - 1), below(random, len(made) + 1)))
+        one, two, new = made[at : at + 1], made[at + 1 : at + 2], [pick(random, spare)]
+        made[at : at + 2] = pick(
+            random, (two, new + two, new + two, one + new + two, one + one + two, two + one)
         )
     return made

@@ -1,7 +1,10 @@
 """Which sizes of input are worth trying. Every domain takes them from here."""
 
 from collections.abc import Iterable
+from math import floor
 from random import Random
+
+from .chance import below
 
 LARGEST = 2**16 + 64
 """The greatest size that is tried by default: just past the point where a 16-bit length wraps."""
@@ -22,8 +25,9 @@ def edgy_size(random: Random, most: int) -> int:
     """A size up to `most`: mostly small, and often at or beside a power of two."""
     roll = random.random()
     if roll < 0.8:
-        return int(random.random() * (1 + min(most, 12 if roll < 0.55 else 40)))
+        usual = 12 if roll < 0.55 else 40
+        return floor(random.random() * (1 + (most if most < usual else usual)))
     if roll < 0.93:
-        power = 1 << random.randint(2, max(2, most.bit_length() - 1))
-        return min(most, power + random.randint(-1, 2))
+        power = 1 << 2 + below(random, max(1, most.bit_length() - 2))
+        return min(most, power + below(random, 4) - 1)
     return most if roll > 0.99 else min(most, int(most ** random.random()))

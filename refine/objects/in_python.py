@@ -11,7 +11,7 @@ from ..errors import RefineError
 from ..options import Options
 from ..python.awaiting import Awaiter
 from ..python.namesakes import Namesakes
-from ..python.not_found import WORDS, NotFound, may_be_none, read_not_found
+from ..python.not_found import WORDS, may_be_none, read_not_found
 from ..python.parameters import (
     Arrangement,
     Roles,
@@ -52,11 +52,15 @@ def subject_in_python(
             made = awaiter.settled(making.call(function, _named(model, translated(script.new))))
             subject = Subject(made, members, through)
 
+            def called(operation: str, given: dict[str, Any]) -> Any:
+                return awaiter.settled(subject.call(operation, given))
+
             def invoke(operation: str, values: list[Any]) -> tuple[Any, Any]:
                 given = dict(zip(methods[operation].parameters, translated(values), strict=True))
-                result = (missing if operation in optional else NotFound()).or_none(
-                    lambda: awaiter.settled(subject.call(operation, given))
-                )
+                if options.not_found is not None and operation in optional:
+                    result = missing.or_none(None, called, operation, given)
+                else:
+                    result = called(operation, given)
                 return result, result
 
             yield invoke

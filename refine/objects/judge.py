@@ -88,7 +88,8 @@ class ByOperations(Judge[Script]):
 
     def allows(self, input: Script, result: Any) -> Membership:
         def fast() -> Membership | None:
-            return "allowed" if judged(self.model, input, result).answer == "allowed" else None
+            is_allowed = self.model.plainly_gives(input, result)
+            return "allowed" if is_allowed or judged(self.model, input, result).answer == "allowed" else None
 
         return self._trust.settle(
             fast, lambda: judged(self._by_machine, input, result).answer, len(input.steps)

@@ -21,7 +21,7 @@ from ..values.parts import ATOMS, all_atoms, extent
 from ..values.raised import ExceptionClasses, Raised
 from ..values.showing import describe, in_order
 from ..values.stand_ins import Opaque
-from .script import Earlier, Offered, Step, written
+from .script import Earlier, Offered, Script, Step, written
 
 STEPS_A_CALL = 20_000
 """The machine's budget for one step of a script."""
@@ -200,6 +200,10 @@ class Model:
             f"{written(step)} allows no result at all in the state {describe(state, 200)}. "
             "State a precondition with `assert_`, not with `assume`"
         )
+
+    def plainly_gives(self, script: Script, results: Any) -> bool:
+        """A shortcut: True if one run of the spec, with no choice in it, gives all of these results."""
+        return False
 
     def precondition(self, model_states: Sequence[ModelState], place: int, step: Step) -> Outcomes:
         """Search only far enough to tell whether the step's precondition holds in all the model states."""

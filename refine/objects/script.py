@@ -69,11 +69,15 @@ class Script:
         return hash(self.key)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Script, (self.steps, self.new)
+        return _of_pairs, (list(map(tuple, self.steps)), self.new)  # Plain tuples are pickled much faster.
 
     def __repr__(self) -> str:
         first = [Step("new", self.new)] if self.new else []
         return "; ".join(map(written, [*first, *self.steps[:40]])) + ("; ..." if len(self.steps) > 40 else "")
+
+
+def _of_pairs(pairs: list[tuple[str, tuple[Any, ...]]], new: tuple[Any, ...]) -> Script:
+    return Script(map(Step._make, pairs), new)
 
 
 def written(step: Step) -> str:

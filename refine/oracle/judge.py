@@ -37,6 +37,8 @@ class Judge(ABC, Generic[Input]):
 
     tolerance: float = 0.0
     """The relative amount by which floats may differ."""
+    conforms_results = False
+    """Whether it takes a result as it came, and itself gives that the type which the spec returns."""
 
     @abstractmethod
     def allows(self, input: Input, result: Any) -> Membership:
@@ -63,6 +65,11 @@ class Judge(ABC, Generic[Input]):
     def allows_too_large(self, input: Input) -> Membership:
         """The answer about a result that was too large for the worker to send."""
         return "undecided"
+
+    @property
+    def has_contract(self) -> bool:
+        """False if `contract` is sure to accept every input."""
+        return True
 
     def contract(self, input: Input) -> Membership | None:
         """Why the input is not to be judged: "outside" the contract, or "undecided". None if it is within."""

@@ -86,6 +86,30 @@ def choose(values: Iterable[A]) -> A:
     raise ValueError("there is no value to choose")
 
 
+class HasChoices(BaseException):
+    """Ends a call that was expected not to choose. It is no `Exception`, so the code does not catch it."""
+
+
+class _NoChoices:
+    was_asked = False
+
+    def choose(self, values: Iterable[A]) -> A:
+        self.was_asked = True
+        raise HasChoices
+
+
+def without_choices(function: Callable[..., A], *arguments: Any) -> A:
+    """Call the function, and raise HasChoices if it comes to a `choose`, even if it catches that."""
+    run = _NoChoices()
+    token = running.set(run)
+    try:
+        return function(*arguments)
+    finally:
+        running.reset(token)
+        if run.was_asked:
+            raise HasChoices
+
+
 def _listed(values: Iterable[Any], wanted: int) -> tuple[Sequence[Any], int | None]:
     """The values by index, at least up to `wanted`, and how many there are unless they may be endless."""
     if type(values) is range:  # It may be too long for `len`.

@@ -43,6 +43,10 @@ class Narrowed(Spec):
             self.domain = Scenarios(Scripts(model, self._judge.strategies, self.module), threads)
             self._judge = ByOrders(model)
 
+    @property
+    def has_contract(self) -> bool:
+        return self._where is not None or super().has_contract
+
     def contract(self, input: Any) -> Fate | None:
         """As for any spec, or `EXCLUDED`. `--where` need hold only for inputs within the contract.
 

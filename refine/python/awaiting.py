@@ -37,6 +37,14 @@ class Awaiter:
         return _outside_any_loop(self._runner.run, _awaited(value, most))
 
 
+def awaited(value: Any, most: int = MOST_ITEMS) -> Any:
+    """The value as `Awaiter.settled` gives it, for a case that consists of one call."""
+    if type(value) in _PLAIN:
+        return value
+    with Awaiter() as awaiter:
+        return awaiter.settled(value, most)
+
+
 async def _awaited(value: Any, most: int) -> Any:
     if inspect.isawaitable(value):
         value = await value

@@ -20,7 +20,7 @@ from ..worker.binding import Binding, BoundCall, FormGuess, Readings, Unclear, V
 from ..worker.exceptions import readable
 from ..worker.request import Request
 from . import adapters
-from .awaiting import Awaiter
+from .awaiting import awaited
 from .not_found import WORDS, NotFound, Words, may_be_none, read_not_found
 from .parameters import (
     Arrangement,
@@ -135,25 +135,22 @@ def call_python(
 
     def run(input: Any) -> Any:
         given = form.given(input)
-        return request.lending(given.values(), lambda loan: result_of(input, given, loan))
+        return request.lending(given.values(), result_of, input, given)
 
     def result_of(input: Any, given: Mapping[str, Any], loan: Loan | None) -> Any:
         most = form.most_items(input)
-
-        def called() -> Any:
-            with Awaiter() as awaiter:
-                return awaiter.settled(
-                    arrangement.call(function, given), MOST_ITEMS if request.classes else most
-                )
-
-        value, arguments = missing.or_none(called, input), list(given.values()) if form.is_direct else input
+        value = missing.or_none(input, called, given, MOST_ITEMS if request.classes else most)
+        arguments = list(given.values()) if form.is_direct else input
         if request.outputs and form.is_direct and (value is None or not request.may_return_outputs):
             value = left_in(request.outputs, arguments)
         # A generator runs, and so may say that it found nothing, only now.
-        result = missing.or_none(lambda: request.result(value, arguments, most, loan), input)
+        result = missing.or_none(input, request.result, value, arguments, most, loan)
         if form.not_found.is_result(result, input):
             return None
         return form.restored(result, input)
+
+    def called(given: Mapping[str, Any], most: int) -> Any:
+        return awaited(arrangement.call(function, given), most)
 
     text = f"({arrangement}){form.text}"
     if request.outputs and form.is_direct:

@@ -45,15 +45,15 @@ class NotFound:
             return type(result) in (list, tuple) and not result
         return type(result) is type(value) and bool(result == value)
 
-    def or_none(self, call: Callable[[], Any], input: Any = None) -> Any:
+    def or_none(self, input: Any, call: Callable[..., Any], *arguments: Any) -> Any:
         """What the call returns, or None if it says that it found nothing."""
         try:
-            result = call()
+            result = call(*arguments)
         except Exception as error:
             if self._is_error(error):
                 return None
             raise
-        return None if self.is_result(result, input) else result
+        return None if self.value and self.is_result(result, input) else result
 
     def _is_error(self, error: Exception) -> bool:
         if isinstance(error, (RefineError, Endless, Misuse, MemoryError)):

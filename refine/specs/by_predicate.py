@@ -31,18 +31,14 @@ _Ask = Callable[[Callable[..., Any], Iterable[Any], Any], str | None]
 
 def objection(function: Callable[..., Any], input: Iterable[Any], *result: Any) -> str | None:
     """Ask a predicate or a precondition. None if it holds, and otherwise why it does not."""
-
-    def about() -> str:
-        return f"The input was {describe(input)}" + "".join(
-            f", and the result {describe(each)}" for each in result
-        )
-
     if not __debug__:
         if _passes_by_ending(function):
             raise skipped_assertion(line_of(function))
         refuse_skipped_assertions(function)
     try:
         answer = function(*input, *result)
+        if answer is True:
+            return None
         if answer is None and _passes_by_ending(function):
             return None
         if _is_a_truth_value(answer):
@@ -53,10 +49,18 @@ def objection(function: Callable[..., Any], input: Iterable[Any], *result: Any) 
         advice = (
             ". If that is of the wrong type, give the spec `returns`; if it is wrong, say so with `assert`"
         )
-        raise SpecError(f"{blame_spec(error, function)}\n{about()}{advice if result else ''}.") from error
+        raise SpecError(
+            f"{blame_spec(error, function)}\n{_about(input, result)}{advice if result else ''}."
+        ) from error
     raise SpecError(
         f"{line_of(function)}: this gave {answer!r}. Return True or False, or use `assert` and declare it "
-        f"`-> None`.\n{about()}."
+        f"`-> None`.\n{_about(input, result)}."
+    )
+
+
+def _about(input: Iterable[Any], result: tuple[Any, ...]) -> str:
+    return f"The input was {describe(input)}" + "".join(
+        f", and the result {describe(each)}" for each in result
     )
 
 
@@ -117,6 +121,11 @@ class ByPredicate(Judge[Iterable[Any]]):
     predicate: Callable[..., Any]
     conform: Conform
     raises: ExceptionClasses
+    conforms_results = True
+
+    @property
+    def has_contract(self) -> bool:
+        return False
 
     def allows(self, input: Iterable[Any], result: Any) -> Membership:
         return "allowed" if self._objection(input, result) is None else "rejected"

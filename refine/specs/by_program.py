@@ -74,6 +74,10 @@ class ByProgram(Judge[Iterable[Any]]):
             else "undecided"
         )
 
+    @property
+    def has_contract(self) -> bool:
+        return self.errors
+
     def contract(self, input: Iterable[Any]) -> Membership | None:
         if not self.errors:
             return None

@@ -15,7 +15,7 @@ from ..oracle.judge import MOST_COMPARED, Judge, Rejection
 from ..oracle.machine import Search
 from ..oracle.queries import RETURNED, Membership, Results
 from ..program import Program
-from ..program.choosing import Guide, runs_of
+from ..program.choosing import Guide, HasChoices, runs_of, without_choices
 from ..program.nodes import Ret
 from ..values.comparing import freeze, same
 from ..values.conforming import Conform, WrongType, conformer, keeping_sets
@@ -32,7 +32,7 @@ _STEPS = 500_000
 _SECONDS = 2.0
 """No run is begun after one question has had this much of the processor."""
 _REPEATS, _SECONDS_TO_REPEAT = 12, 0.02
-_MOST_KEPT = 2000
+_MOST_KEPT = 4000
 
 
 class _OutOfTime(BaseException):
@@ -61,15 +61,26 @@ class ByReference(Judge[Iterable[Any]]):
     tolerance: float = 0.0
     _only: dict[int, tuple[Any, Any]] = field(default_factory=dict)
     """By id, inputs that await judgement and on which nothing is chosen, each with its one result."""
+    _chooses: bool = False
+    """Whether the reference has come to a choice yet. Until then, no search is set up for a call."""
+    conforms_results = True
 
     def contract(self, input: Iterable[Any]) -> Membership | None:
         if not __debug__:
             refuse_skipped_assertions(self.reference.function)
+        if not self._chooses:
+            try:
+                expected = without_choices(self.reference.result, input)
+            except AssertionError:
+                return "outside"
+            except HasChoices:
+                self._chooses = True
+            else:
+                self._keep(input, expected)
+                return None
         program = self._program(input)
         if type(program) is Ret:
-            if len(self._only) > _MOST_KEPT:
-                del self._only[next(iter(self._only))]
-            self._only[id(input)] = input, program.value
+            self._keep(input, program.value)
             return None
         search = _Search()
         for _ in search.results(program):
@@ -79,8 +90,15 @@ class ByReference(Judge[Iterable[Any]]):
             return "outside"
         return None if search.complete else "undecided"
 
+    def _keep(self, input: Iterable[Any], expected: Any) -> None:
+        if len(self._only) > _MOST_KEPT:
+            self._only = dict(itertools.islice(self._only.items(), _MOST_KEPT // 2, None))
+        self._only[id(input)] = input, expected
+
     def allows(self, input: Iterable[Any], result: Any) -> Membership:
         kept = self._only.pop(id(input), None)
+        if kept and self._agree(kept[1], result):
+            return "allowed"
         program = Ret(kept[1]) if kept else self._program(input, result)
         if type(program) is Ret:
             if self._agree(program.value, result):

@@ -22,7 +22,7 @@ from ..oracle.time_limit import time_limit
 from ..program.choosing import choose, runs_of
 from ..program.reach import reached
 from ..program.source import VARIADIC, required_names, signature_of
-from ..python.awaiting import Awaiter
+from ..python.awaiting import awaited
 from ..values.classes import KnownClasses
 from ..values.comparing import same
 from ..values.conforming import conformer
@@ -121,7 +121,7 @@ class Reference:
 
     def result(self, input: Iterable[Any]) -> Any:
         """Call the function once, and copy its result just as an implementation's is copied."""
-        arguments, outputs, known = fresh(list(input)), self.outputs, self.known()
+        arguments, outputs, known = list(input), self.outputs, self.known()
         try:
             value = self._left_in_place(input, arguments) if outputs else self._called(arguments)
             if self.abstraction:
@@ -220,9 +220,10 @@ class Reference:
         for each in self._caches_of_choices:
             each.cache_clear()
         count = self._by_position
+        if count >= len(self.names):
+            return awaited(self.function(*arguments[:count]))
         keywords = dict(zip(self.names[count:], arguments[count:], strict=False))
-        with Awaiter() as awaiter:
-            return awaiter.settled(self.function(*arguments[:count], **keywords))
+        return awaited(self.function(*arguments[:count], **keywords))
 
     @functools.cached_property
     def _by_position(self) -> int:

@@ -314,6 +314,11 @@ class Spec:
         with self._timed(input):
             return not (self._requires and objection(self._requires, input))
 
+    @property
+    def has_contract(self) -> bool:
+        """False if `contract` is sure to accept every input."""
+        return self._requires is not None or self._judge.has_contract
+
     def contract(self, input: Any) -> Fate | None:
         """None if the input is within the contract, and otherwise why it is not to be run."""
         with self._timed(input):
@@ -324,7 +329,7 @@ class Spec:
 
     def allows(self, input: Any, result: Any) -> Membership:
         """Whether the spec allows this result, for an input within the contract."""
-        with self._timed(input):
+        with time_limit(input, self.domain.work):
             try:
                 if type(result) is TooLarge:
                     return self._judge.allows_too_large(input)
@@ -376,8 +381,8 @@ class Spec:
                 raise
 
     def _conformed(self, result: Any) -> Any:
-        """The result in the spec's type. The judges of predicates and references see to that themselves."""
-        if type(result) is Raised or isinstance(self._judge, (ByPredicate, ByReference)):
+        """The result in the spec's type, unless the judge sees to that."""
+        if type(result) is Raised or self._judge.conforms_results:
             return result
         return self._conform(result)
 

@@ -37,12 +37,21 @@ def fingerprint(value: Any) -> bytes:
 
     A value that cannot be looked into gets a new fingerprint each time, so that it never counts as a repeat.
     """
-    return hashlib.blake2b(b"".join(_serialized(value)), digest_size=16).digest()
+    return fingerprint_of_bytes(b"".join(_serialized(value)))
 
 
 def plain_fingerprint(value: Any) -> bytes:
     """A quicker kind of fingerprint, for a value that is known to hold only atoms, lists and plain tuples."""
-    return hashlib.blake2b(marshal.dumps(value, _WITHOUT_SHARING), digest_size=16).digest()
+    return fingerprint_of_bytes(marshalled(value))
+
+
+def marshalled(value: Any) -> bytes:
+    """A plain value as bytes that are the same in every process. `marshal.loads` makes a copy from them."""
+    return marshal.dumps(value, _WITHOUT_SHARING)
+
+
+def fingerprint_of_bytes(data: bytes) -> bytes:
+    return hashlib.blake2b(data, digest_size=16).digest()
 
 
 def _serialized(value: Any, set_depth: int = 3) -> Iterator[bytes]:

@@ -26,6 +26,8 @@ VALUE_MODULES = frozenset({"datetime", "decimal", "fractions", "ipaddress", "pat
 Walk = Generator["Walk", Any, Any]
 """A recursive function that writes `yield f(part)` for each recursive call. `walk` runs it."""
 
+_PLAIN_COLLECTIONS = frozenset({list, tuple, set, frozenset, dict})
+_FEW = 16
 _HEAP_TYPE = 1 << 9
 """The bit of `__flags__` that is set for every class that is written in Python."""
 _ORDINARY_DEPTH = 8
@@ -239,43 +241,58 @@ def classes_in(values: Iterable[Any]) -> set[type]:
 
 
 class Extent(NamedTuple):
-    """Two measures of how large some values are."""
+    """Two measures of how large some values are, and whether they are simple to copy."""
 
     size: int
     """The length of the longest string or collection, or the depth of a linked structure."""
     parts: int
     """About how many elements there are in all."""
+    is_plain: bool
+    """Whether they are a shallow tree of atoms and built-in collections, which `marshal` copies exactly."""
 
 
 def extent(values: Iterable[Any]) -> Extent:
     """How large the values are together."""
     size = parts = depth = 0
-    seen, level = set[int](), list(values)
+    seen: set[int] = set()
+    below: list[Any]
+    level, is_plain = list(values), True
     while level:
-        depth, parts, below = depth + 1, parts + len(level), list[Any]()
-        if _are_plain_numbers(level):
+        depth, parts, below = depth + 1, parts + len(level), []
+        if len(level) > _FEW and _are_plain_numbers(level):
             break
         for value in level:
             kind = type(value)
-            if kind is str or kind is bytes or kind is bytearray:
-                size, parts = max(size, len(value)), parts + len(value) // 4
-            elif kind is int:
+            if kind is int:
                 parts += value.bit_length() >> 6
-            elif kind in ATOMS or id(value) in seen:
+            elif kind is str or kind is bytes or kind is bytearray:
+                size, parts = max(size, len(value)), parts + len(value) // 4
+                is_plain = is_plain and kind is not bytearray
+            elif kind in ATOMS:
                 continue
+            elif id(value) in seen:
+                is_plain = is_plain and kind is tuple and len(value) <= _FEW and all_atoms(value)
+            elif kind in _PLAIN_COLLECTIONS:
+                seen.add(id(value))
+                below += contents(value) if kind is dict else value
+                size = len(value) if len(value) > size else size
             elif is_numpy(value):
-                size, parts = max((size, *value.shape)), parts + value.size
+                size, parts, is_plain = max((size, *value.shape)), parts + value.size, False
             else:
                 seen.add(id(value))
                 below += contents(value)
                 has_length = isinstance(value, (list, tuple, set, frozenset, dict, deque))
-                if has_length and not is_named_tuple(value):
-                    size = max(size, len(value))
+                size, is_plain = (
+                    max(size, len(value) if has_length and not is_named_tuple(value) else 0),
+                    False,
+                )
         level = below
-    return Extent(max(size, depth) if depth > _ORDINARY_DEPTH else size, parts)
+    if depth > _ORDINARY_DEPTH:
+        return Extent(max(size, depth), parts, False)
+    return Extent(size, parts, is_plain)
 
 
 def _are_plain_numbers(values: list[Any]) -> bool:
     """Whether a long list holds only floats or only small ints, and so has nothing more to count."""
-    kinds = set(map(type, values)) if len(values) > 16 else {object}
+    kinds = set(map(type, values))
     return kinds == {float} or (kinds == {int} and max(map(int.bit_length, values)) < 64)

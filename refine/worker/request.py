@@ -79,12 +79,12 @@ class Request:
     def _abstraction_takes_input(self) -> bool:
         return self.abstraction is not None and len(required_names(self.abstraction)) > 1
 
-    def lending(self, arguments: Iterable[Any], call: Callable[[Loan | None], Any]) -> Any:
-        """Make a call whose result may hold parts of the arguments. `call` passes its loan on to `result`."""
-        loan = Loan.of(arguments, self.identity)
+    def lending(self, lent: Iterable[Any], call: Callable[..., Any], *arguments: Any) -> Any:
+        """Make a call whose result may hold parts of what is `lent`. It gets the loan, or None, last."""
+        loan = Loan.of(lent, self.identity)
         if loan is None:
-            return call(None)
-        return loan.with_input(self.catching(self.raises, call, loan, loan=loan))
+            return call(*arguments, None)
+        return loan.with_input(self.catching(self.raises, call, *arguments, loan, loan=loan))
 
     def result(
         self, value: Any, arguments: Sequence[Any], most: int = MOST_ITEMS, loan: Loan | None = None

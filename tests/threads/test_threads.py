@@ -30,7 +30,7 @@ LOCK, LOCKS = Lock(), {"second": threading.RLock()}
 
 @pytest.fixture(autouse=True)
 def few_scenarios(monkeypatch):
-    monkeypatch.setattr(cases, "_WORK_A_ROUND", 15_000)
+    monkeypatch.setattr(cases, "_WORK_A_PASS", 15_000)
     monkeypatch.setitem(choosing._EFFORTS, "thorough", choosing._EFFORTS["brief"])
 
 
@@ -343,7 +343,7 @@ def test_calls_that_are_unsafe_in_some_order_are_outside_the_contract(spec, data
 
 @pytest.mark.slow
 def test_preconditions_hold_in_three_threads(monkeypatch):
-    monkeypatch.setattr(cases, "_WORK_A_ROUND", 90_000)
+    monkeypatch.setattr(cases, "_WORK_A_PASS", 90_000)
 
     class Locked:
         def __init__(self):

@@ -14,7 +14,7 @@ from .source import ValueSource
 class ArgumentsDomain(SpecDomain[Arguments]):
     """The inputs that a `ValueSource` makes. It shrinks an input by shrinking the choices that made it."""
 
-    cost_is_known = False
+    cost_is_known = reads_results = False
 
     def __init__(self, source: ValueSource, codec: Codec[Arguments], small: Iterable[Any]) -> None:
         self._source, self.generator, self.codec = source, ArgumentsGenerator(source, small), codec

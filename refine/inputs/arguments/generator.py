@@ -41,7 +41,7 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
 
         def simplest() -> Iterator[Arguments | None]:
             for input in self._source.chosen(listing):
-                is_new = input and input.key not in keys and input.extent.size <= limits.size(limits.capacity)
+                is_new = input and input.key not in keys and input.extent.size <= limits.largest
                 if input and is_new:
                     keys.add(input.key)
                 yield input if is_new else None
@@ -68,8 +68,12 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
     def related(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Arguments | None]:
         shaped = self.shaped(Random(random.getrandbits(64)), limits, constants)
         while self._source.follows_choices:
-            trees = filter(None, map(self._source.trees_of, filter(None, itertools.islice(shaped, _FEW))))
-            guides = [each for tree in trees for each in relatives(random, tree)]
+            guides = [
+                guide
+                for input in filter(None, itertools.islice(shaped, _FEW))
+                if (tree := self._source.trees_of(input))
+                for guide in relatives(random, tree, input.extent)
+            ]
             yield from self._source.chosen(map(Chooser, guides)) if guides else [None]
 
     def aimed(self, random: Random, limits: Limits, constants: Constants) -> aiming.AimedInputs:

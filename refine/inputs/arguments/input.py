@@ -1,15 +1,15 @@
 """An input that is any Python values, one for each of a spec's parameters."""
 
-import functools
 import json
+import marshal
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...errors import SpecError
 from ...values.copying import fresh
-from ...values.identity import fingerprint
+from ...values.identity import fingerprint, fingerprint_of_bytes, marshalled
 from ...values.json_form import JsonForm
-from ...values.parts import Extent, classes_in, extent
+from ...values.parts import classes_in, extent
 from ...values.showing import describe
 from ..choices.choosers import Tree
 from ..domain import fields
@@ -17,6 +17,8 @@ from ..domain import fields
 
 class Arguments:
     """One input: a value for each parameter. Unpacking it gives fresh copies, which are safe to change."""
+
+    __slots__ = ("_key", "_marshalled", "extent", "recipe", "trees", "values")
 
     def __init__(
         self,
@@ -26,17 +28,19 @@ class Arguments:
     ) -> None:
         """`trees` are the choices that made the values. If Hypothesis made them, `recipe` says how."""
         self.values, self.trees, self.recipe = values, trees, recipe
+        self.extent = extent(values)
+        self._marshalled, self._key = marshalled(values) if self.extent.is_plain else b"", b""
 
-    @functools.cached_property
+    @property
     def key(self) -> bytes:
-        return fingerprint(self.values)
-
-    @functools.cached_property
-    def extent(self) -> Extent:
-        return extent(self.values)
+        if not self._key:
+            self._key = (
+                fingerprint_of_bytes(self._marshalled) if self._marshalled else fingerprint(self.values)
+            )
+        return self._key
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(fresh(self.values))
+        return iter(marshal.loads(self._marshalled) if self._marshalled else fresh(self.values))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Arguments) and self.key == other.key

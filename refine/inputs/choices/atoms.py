@@ -29,6 +29,10 @@ class Atom(ABC):
         `place` identifies that position in the input, and `outermost` is true if no collection is around it.
         """
 
+    def holds_all(self, values: list[Any]) -> bool:
+        """A shortcut for `nearest`: True if each of the values is in the set. False proves nothing."""
+        return False
+
     def simplest(self) -> Any:
         return self.listed(lambda count: 0)
 

@@ -98,8 +98,8 @@ class Chooser:
         if type(guided) is not list or not shortest <= len(guided) <= longest or not (guided and all(guided)):
             return None
         self._count(2 * len(guided))
-        nearest = atom.nearest
-        values = [nearest(each[0]) for each in guided]
+        values = [each[0] for each in guided]
+        values = values if atom.holds_all(values) else list(map(atom.nearest, values))
         element.made.append(list(zip(values)))
         return values
 

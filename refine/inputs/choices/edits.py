@@ -7,6 +7,7 @@ import math
 from random import Random
 from typing import Any
 
+from ..chance import below, pick
 from ..patterns import nearly
 from . import trees
 from .trees import codes_of
@@ -16,7 +17,7 @@ _MOST_EDITS = (1, 1, 1, 2, 2, 3)
 
 def edited(random: Random, tree: Any, donor: Any = ()) -> Any:
     """The tree after a few edits. What they insert comes from the tree itself, or from the donor."""
-    for _ in range(_MOST_EDITS[int(random.random() * len(_MOST_EDITS))]):
+    for _ in range(pick(random, _MOST_EDITS)):
         tree = _edited_once(random, tree, donor)
     return tree
 
@@ -31,7 +32,7 @@ def _edited_once(random: Random, tree: Any, donor: Any = ()) -> Any:
     kind, other, roll = type(node), node, random.random()
     if roll < 0.4:
         others = _descent(random, donor if donor and random.random() < 0.5 else tree)
-        other = random.choice([each for _, each in others if type(each) is kind] or [node])
+        other = pick(random, [each for _, each in others if type(each) is kind] or [node])
     if other is not node and roll < 0.2:
         is_joined = roll < 0.06 and kind in trees.SEQUENCES
         return trees.put(tree, path, node[: random.randint(0, len(node))] + other if is_joined else other)
@@ -51,7 +52,7 @@ def _descent(random: Random, node: Any) -> list[tuple[trees.Path, Any]]:
             found.append((path, node))
         if not ((kind is tuple or kind is list) and node):
             return found
-        at = int(random.random() * len(node))
+        at = below(random, len(node))
         path, node = (*path, at), node[at]
 
 
@@ -59,7 +60,7 @@ def _edited_collection(random: Random, elements: list[Any], other: list[Any]) ->
     """The elements with one deleted, repeated or split, or after the edits that any sequence can get."""
     if not elements:
         return other[:1] or [()]
-    at, roll = random.randrange(len(elements)), random.random()
+    at, roll = below(random, len(elements)), random.random()
     before, element, after = elements[:at], elements[at], elements[at + 1 :]
     if roll < 0.25:
         return before + after
@@ -67,7 +68,7 @@ def _edited_collection(random: Random, elements: list[Any], other: list[Any]) ->
         return [*before, element, _edited_once(random, element), *after]
     if roll < 0.55:
         return [*before, *_halves(random, element), *after]
-    return nearly(random, elements, [element, random.choice(other or elements), ()])
+    return nearly(random, elements, [element, pick(random, other or elements), ()])
 
 
 def _halves(random: Random, element: Any) -> list[Any]:
@@ -75,7 +76,7 @@ def _halves(random: Random, element: Any) -> list[Any]:
     parts = [each for each in trees.nodes(element) if type(each[1]) in (int, *trees.SEQUENCES)]
     if not parts:
         return [element, element]
-    path, node = random.choice(parts)
+    path, node = pick(random, parts)
     if type(node) is int:
         pair = node // 2, node - node // 2
     else:
@@ -86,15 +87,15 @@ def _halves(random: Random, element: Any) -> list[Any]:
 
 def _edited_string(random: Random, string: Any, other: Any) -> Any:
     """The string with a letter in the other case or moved by one, or after the edits of any sequence."""
-    at, roll = random.randrange(len(string) or 1), random.random()
+    at, roll = below(random, len(string) or 1), random.random()
     if roll < 0.2 and (swapped := string[at : at + 1].swapcase()) != string[at : at + 1]:
         return string[:at] + swapped + string[at + 1 :]
     codes, spare = (
         codes_of(string),
-        [random.randrange(256), *codes_of(other[:3]), *codes_of(string[at : at + 1])],
+        [below(random, 256), *codes_of(other[:3]), *codes_of(string[at : at + 1])],
     )
     if roll < 0.3 and codes:
-        codes[at] = (codes[at] + random.choice((1, -1))) % (256 if type(string) is bytes else 0x110000)
+        codes[at] = (codes[at] + pick(random, (1, -1))) % (256 if type(string) is bytes else 0x110000)
     else:
         codes = nearly(random, codes, spare) if codes else spare[:1]
     return bytes(codes) if type(string) is bytes else "".join(map(chr, codes))
@@ -103,7 +104,7 @@ def _edited_string(random: Random, string: Any, other: Any) -> Any:
 def _moved(random: Random, number: Any) -> Any:
     if type(number) is bool:
         return not number
-    step = random.choice((1, 1, -1, -1, 2, -2))
+    step = pick(random, (1, 1, -1, -1, 2, -2))
     if type(number) is float and random.random() < 0.5:
         return math.nextafter(number, step * math.inf)
     return number + step if type(number) in (int, float) else number

@@ -209,6 +209,8 @@ class Collection(Kind):
         return self._built(elements)
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
+        if count == 1:
+            return [self._one(sampler, place, outermost)]
         return [self._one(sampler, place, outermost) for _ in range(count)]
 
     def _one(self, sampler: Sampler, place: Hashable, outermost: bool) -> Any:
@@ -261,7 +263,10 @@ class Collection(Kind):
         alike = loosely and self.type is not dict and type(value) in (list, tuple, set, frozenset)
         if not (type(value) is self.type or alike) or not self.shortest <= len(value) <= self.longest:
             raise NotOfTheKind
-        return [[tuple(self.element.choices(each, loosely)) for each in self._elements(value)]]
+        elements, element = self._elements(value), self.element
+        if type(element) is Atomic and element.atom.holds_all(elements):
+            return [list(zip(elements))]
+        return [[tuple(element.choices(each, loosely)) for each in elements]]
 
     def strategy(self, st: Any) -> Any:
         key = None if self.type in (list, tuple) else self._key

@@ -50,22 +50,36 @@ class Integers(Atom):
             return self.low
         return self.high if self.high is not None and number > self.high else number
 
+    def holds_all(self, values: list[Any]) -> bool:
+        return (
+            {*map(type, values)} == {int}
+            and (self.low is None or min(values) >= self.low)
+            and (self.high is None or max(values) <= self.high)
+        )
+
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[int]:
-        held = sampler.held.get(sampler.argument) if sampler.held else None
-        if held and (within := Integers(self.nearest(held[0]), self.nearest(held[-1]), self.towards)) != self:
-            return within.sample(sampler, count, place, outermost)
-        notable = _notable_integers(self.low, self.high, sampler.constants.numbers)
-        if sampler.aim.corner is not None:
+        key = id(self), sampler.argument
+        if key not in sampler.prepared:
+            held = sampler.held.get(sampler.argument)
+            within = Integers(self.nearest(held[0]), self.nearest(held[-1]), self.towards) if held else self
+            notable = _notable_integers(within.low, within.high, sampler.constants.numbers)
+            sampler.prepared[key] = within, notable, self  # While `self` lives, its id is not used again.
+        within, notable, _ = sampler.prepared[key]
+        return Integers._sample(within, sampler, notable, count)
+
+    def _sample(self, sampler: Sampler, notable: tuple[int, ...], count: int) -> list[int]:
+        aim = sampler.aim
+        if aim.corner is not None:
             return sampler.extremes(notable, count)
-        aimed, roll = sampler.notable(notable), sampler.random.random()
+        aimed, roll = None if aim.notable is None else sampler.notable(notable), sampler.random.random()
         if aimed is not None and (roll < 0.6 or int not in sampler.earlier):
             values = [
                 aimed if roll < 0.8 or not at else self.nearest(aimed + at % 3 - 1) for at in range(count)
             ]
-        elif sampler.aim.consecutive:
+        elif aim.consecutive:
             start = self.nearest(self.nearest(self.towards) + count) - count
             values = [self.nearest(start + at) for at in sampler.random.sample(range(count), count)]
-        elif sampler.aim.even or sampler.aim.pattern:
+        elif aim.even or aim.pattern:
             values = self._anywhere(sampler, count)
         elif sampler.makes_copies and roll < 0.5 and (related := self._related(sampler)) is not None:
             values = self._around(sampler, related, sampler.pick((0, 1, 1, 2)), count)
@@ -90,14 +104,13 @@ class Integers(Atom):
             return self._around(sampler, self.towards, pick(_SPREADS), count)
         if roll < 0.41 and sampler.constants.numbers:
             few = [self.nearest(pick(sampler.constants.numbers)) for _ in range(3)]
-            return [pick(few) for _ in range(count)]
+            return sampler.random.choices(few, k=count)
         if roll < 0.62:
             return self._anywhere(sampler, count)
         if roll < 0.7:
-            return [pick(notable) for _ in range(count)]
+            return sampler.random.choices(notable, k=count)
         if roll < 0.8:
-            ends = notable[:EXTREMES]
-            return [pick(ends) for _ in range(count)]
+            return sampler.random.choices(notable[:EXTREMES], k=count)
         if roll < 0.88:
             return self._around(sampler, pick(notable), pick((1, 2, 10)), count)
         if roll < 0.94:
@@ -110,7 +123,9 @@ class Integers(Atom):
 
     def _around(self, sampler: Sampler, centre: int, spread: int, count: int) -> list[int]:
         centre = self.nearest(centre)
-        return _between(sampler, self.nearest(centre - spread), self.nearest(centre + spread), count)
+        low, high = centre - spread, centre + spread
+        low = low if self.low is None or low > self.low else self.low
+        return _between(sampler, low, high if self.high is None or high < self.high else self.high, count)
 
     def _anywhere(self, sampler: Sampler, count: int) -> list[int]:
         if self.low is not None and self.high is not None and sampler.random.random() < 0.75:
@@ -123,10 +138,10 @@ class Integers(Atom):
 def _between(sampler: Sampler, low: int, high: int, count: int) -> list[int]:
     width, random = high - low + 1, sampler.random
     if width < 2**40:
-        roll = random.random
-        return [low + int(roll() * width) for _ in range(count)]
-    bits = width.bit_length() + 16
-    return [low + random.getrandbits(bits) % width for _ in range(count)]
+        roll, floor = random.random, math.floor
+        return [low + floor(roll() * width) for _ in range(count)]
+    bits, getrandbits = width.bit_length() + 16, random.getrandbits
+    return [low + getrandbits(bits) % width for _ in range(count)]
 
 
 @functools.lru_cache(maxsize=1024)

@@ -9,40 +9,40 @@ from collections.abc import Container
 from random import Random
 from typing import Any
 
+from ...values.parts import Extent
+from ..chance import pick
 from . import trees
 from .edits import edited
 
 Place = tuple[int, ...]
+_Pair = tuple[trees.Path, trees.Path]
 
 _RECURRING = (str, bytes, int)
-_SMALL, _MOST_RELATIVES = 100, 5
+_SMALL, _FEWEST_RELATIVES, _MOST_RELATIVES = 100, 3, 6
 
 
-def relatives(random: Random, tree: Any) -> list[Any]:
-    """Some trees like this one. A small one with collections inside collections has the most to vary."""
-    nodes = trees.nodes(tree)
-    inner = sum(type(node) is list and len(node) > 1 and len(path) > 2 for path, node in nodes)
-    count = min(inner, _MOST_RELATIVES) if len(nodes) <= _SMALL else 0
-    return [_related(random, tree) for _ in range(1 + count)]
+def relatives(random: Random, tree: Any, extent: Extent) -> list[Any]:
+    """Some trees like this one, whose input has the extent. A small, nested one has the most to vary."""
+    count = _FEWEST_RELATIVES if extent.size else 1
+    if extent.parts > len(tree) * (1 + extent.size):
+        count = _MOST_RELATIVES
+    pairs = _alike(tree)
+    return [_related(random, tree, pairs) for _ in range(count if extent.parts <= _SMALL else 1)]
 
 
-def _related(random: Random, tree: Any) -> Any:
+def _related(random: Random, tree: Any, pairs: list[_Pair]) -> Any:
     """A tree like this one, in which values recur, or one part is another after a few edits, or both."""
-    roll, pairs = random.random(), _alike(tree)
-    if roll < 0.3 and (places := list(leaves_by_place(tree))):
-        source = random.choice(places)
+    roll = random.random()
+    if roll < 0.3 and len(places := list(leaves_by_place(tree))) > 1:
+        source = pick(random, places)
         targets = {each[0] for each in places if each != source and random.random() < 0.7}
         tree = recurring(random, tree, source, targets)
     elif roll < 0.6 or not pairs:
         tree = edited(random, tree)
     if pairs and random.random() < 0.85:
-        one, other = random.sample(random.choice(pairs), 2)
-        if type(larger := max(trees.get(tree, one), trees.get(tree, other), key=_size)) in (
-            tuple,
-            list,
-            str,
-            bytes,
-        ):
+        one, other = pick(random, pairs)[:: pick(random, (1, -1))]
+        larger = max(trees.get(tree, one), trees.get(tree, other), key=_size)
+        if type(larger) in (tuple, *trees.SEQUENCES):
             tree = trees.put(trees.put(tree, one, larger), other, edited(random, larger))
     return tree
 
@@ -51,7 +51,7 @@ def _size(node: Any) -> int:
     return trees.rank(node)[0] if node is not None else 0
 
 
-def _alike(tree: Any) -> list[tuple[trees.Path, trees.Path]]:
+def _alike(tree: Any) -> list[_Pair]:
     """The pairs of arguments that begin alike. Within a lone argument, the pairs of like sequences."""
     kinds: dict[trees.Path, type]
     if len(tree) > 1:
@@ -82,6 +82,6 @@ def recurring(random: Random, tree: Any, source: tuple[Place, type], targets: Co
             return tuple(changed((*place, at), each) for at, each in enumerate(node))
         if type(node) is list:
             return [changed((*place, -1), each) for each in node]
-        return random.choice(values) if values and type(node) is kind and place in targets else node
+        return pick(random, values) if values and type(node) is kind and place in targets else node
 
     return changed((), tree)

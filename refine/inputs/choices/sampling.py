@@ -7,6 +7,7 @@ value is one at which code often goes wrong, such as a bound, a power of two or 
 import contextlib
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
+from math import floor
 from random import Random
 from typing import Any, TypeVar
 
@@ -66,6 +67,8 @@ class Sampler:
     ) -> None:
         """`held` has, by the position of an argument, the integers that the code can be given in it."""
         self.random, self.constants, self.held = random, constants, held or {}
+        self.prepared: dict[Hashable, Any] = {}
+        """What the atoms have worked out once for all of this sampler's inputs."""
         self.begin(Aim())
 
     def begin(self, aim: Aim) -> None:
@@ -95,11 +98,14 @@ class Sampler:
 
     def length(self, place: Hashable, outermost: bool, low: int, high: int) -> int:
         """A length from `low` to `high` for a collection or a string. The nested ones share one budget."""
-        aim, is_first = self.aim, place not in self.places
-        number = self.places.setdefault(place, len(self.places))
-        if aim.size is not None and is_first and (outermost if aim.target is None else number == aim.target):
-            return max(low, min(high, aim.size))
-        span = max(0, min(high - low, aim.most if outermost else min(aim.most, self._room)))
+        aim, places = self.aim, self.places
+        if place not in places:
+            number = places[place] = len(places)
+            if aim.size is not None and (outermost if aim.target is None else number == aim.target):
+                return max(low, min(high, aim.size))
+        # This runs for every collection, and conditions take a third of the time of `min` and `max`.
+        span = aim.most if outermost or aim.most < self._room else self._room
+        span = 0 if span < 0 or high < low else span if span < high - low else high - low
         if aim.even:
             extra = int(self.random.random() * (1 + min(span, _DENSEST)))
         elif self.makes_copies and self.random.random() < 0.4 and "length" in self.earlier:
@@ -151,4 +157,4 @@ class Sampler:
 
     def pick(self, options: "list[T] | tuple[T, ...]") -> T:
         """Like `random.choice`, in a third of the time."""
-        return options[int(self.random.random() * len(options))]
+        return options[floor(self.random.random() * len(options))]

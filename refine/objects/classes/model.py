@@ -17,10 +17,11 @@ from ...values.parts import ATOMS
 from ...values.raised import Raised
 from ...values.stand_ins import Opaque, TooLarge
 from ..model import STEPS_A_CALL, Event, Method, Model, ModelState, Outcomes
-from ..script import CONSTRUCTOR, Step, written
+from ..script import CONSTRUCTOR, Script, Skipped, Step, written
 from .instances import AnyOrder, ModelClass, NoValue, Run, State, TooLong, unsteady
 from .waiting import WouldWait
 
+_EXACT = (int, str, bool, type(None))
 _WORK_A_RUN = 4
 _MOST_KEPT_APART = 3000
 _MOST_STARTS_KEPT = 256
@@ -135,6 +136,32 @@ class ClassModel(Model):
             self.owner.surroundings.refuse_shared_state()
         made = self.made(new)
         return made.found[0][1] if made.complete and len(made.found) == 1 else (_Unmade(new), ())
+
+    def plainly_gives(self, script: Script, results: Any) -> bool:
+        state, steps = self.first(script.new)[0], script.steps
+        if (
+            self._choosing
+            or type(state) is not State
+            or type(results) is not list
+            or not steps
+            or len(results) != len(steps)
+        ):
+            return False
+        instance, run, perform = state.take(), Run((), _give_up), self.owner.perform
+        try:
+            for step, result in zip(steps, results, strict=True):
+                value, _ = perform(instance, step, run)
+                if type(value) is type(result) and type(value) in _EXACT and value == result:
+                    continue
+                method = self.methods[step.operation]
+                assert isinstance(method, ClassMethod)
+                if type(result) is Skipped or type(value) is TooLarge:
+                    return False
+                if not method.explains(method.expected(value), method.seen(result)):
+                    return False
+        except (_Chooses, AssertionError, WouldWait, NoValue):
+            return False
+        return not run.is_cut_short
 
     def agreeing(
         self, model_states: Sequence[ModelState], event: Event, known: Outcomes | None = None

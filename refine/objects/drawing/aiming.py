@@ -127,7 +127,7 @@ def with_large_arguments(
         outline += [PlannedStep([each], 0) for each in builder.observers]
         stream = itertools.chain(values[:1] * len(takers), itertools.cycle(values[::-1]))
         try:
-            return builder.build(random, outline[: limits.max_size], {strategy: stream})
+            return builder.build(random, outline[: limits.max_size], {strategy: stream}, runs_spec=True)
         except SpecError as error:  # The spec's author may never have meant such sizes.
             if not ran_out(error):
                 raise

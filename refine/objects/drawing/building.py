@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 from typing import Any
 
+from ...inputs.chance import pick
 from ...values.comparing import same
 from ...values.identity import fingerprint
 from ...values.showing import in_order
@@ -31,6 +32,12 @@ class ScriptBuilder:
         self.operations, self.pools, self._model = list(model.methods.values()), pools, model
         self.observers = [each for each in self.operations if each.observed] or self.operations
         self._audits = dict.fromkeys(model.methods, _AUDITS)
+        self._strategies = {
+            each.name: [pools.strategies.get((each.name, at)) for at in range(len(each.parameters))]
+            for each in self.operations
+        }
+        """By operation, the strategy of each argument, or None if it comes from the state or a result."""
+        self._pooled: dict[str, list[Sequence[Any]]] = {}
         self.constructor = ConstructorArguments(model, pools)
 
     @functools.cached_property
@@ -40,7 +47,12 @@ class ScriptBuilder:
         for each in self.operations:
             outline, streams = [PlannedStep([each])] * 8, self.pools.distinct(random, each.name, 8)
             states[each.name] = max(
-                len({state for _, (state, _) in self.steps(new, outline, streams, random.choice)})
+                len(
+                    {
+                        state
+                        for _, (state, _) in self.steps(new, outline, streams, random.choice, runs_spec=True)
+                    }
+                )
                 for new in self.constructor.simplest[::3]
             )
         openers = [each for each in self.operations if states[each.name]]
@@ -68,10 +80,15 @@ class ScriptBuilder:
             yield [*raising, *(script for script, _, _ in scripts)]
             raising = []
 
-    def build(self, random: Random, outline: Iterable[PlannedStep], streams: Streams) -> Script:
+    def build(
+        self, random: Random, outline: Iterable[PlannedStep], streams: Streams, runs_spec: bool = False
+    ) -> Script:
         """The script for an outline. A planned step is left out if no try at it meets the precondition."""
-        new = self.constructor.picked(random.choice)
-        return Script((step for step, _ in self.steps(new, outline, streams, random.choice)), new)
+        picked = functools.partial(pick, random)
+        new = self.constructor.picked(picked)
+        return Script(
+            (step for step, _ in self.steps(new, outline, streams, picked, runs_spec=runs_spec)), new
+        )
 
     def steps(
         self,
@@ -80,28 +97,30 @@ class ScriptBuilder:
         streams: Streams,
         pick: Pick,
         tries: int = 3,
+        runs_spec: bool = False,
     ) -> Iterator[tuple[Step, ModelState]]:
-        """Each step with the model state after it. A retry ignores `reuses` and the streams."""
+        """Each step with the model state after it. A retry ignores `reuses` and the streams.
+
+        If every step is possible in every state, the state stays the first one, unless `runs_spec` is given.
+        """
         steps, model_state, failures = list[Step](), self._model.first(new), Counter[str]()
-        is_open = False
+        is_open, runs_spec = False, runs_spec or self._needs_states or max(self._audits.values()) > 0
         for operations, reuses in outline:
+            if not runs_spec and (
+                step := self._step(operations[0], reuses, steps, model_state, streams, pick)
+            ):
+                yield step, model_state
+                steps.append(step)
+                continue
             for operation, again in itertools.product(operations, range(tries)):
                 if failures[operation.name] >= (_MOST_FAILED_TRIES if operation.parameters else 1):
                     continue
                 failures[operation.name] += 1
-                choices = self._choices(operation, steps, model_state)
-                if not all(choices):
+                step = self._step(
+                    operation, None if again else reuses, steps, model_state, {} if again else streams, pick
+                )
+                if step is None:
                     continue
-                given = {}
-                if not again and reuses is not None and steps:
-                    given = self._reused_arguments(operation, choices, reuses % len(steps), steps)
-                for at in range(len(choices)):
-                    if at not in given:
-                        stream = (
-                            None if again else streams.get(self.pools.strategies.get((operation.name, at)))
-                        )
-                        given[at] = next(stream) if stream else pick(choices[at])
-                step = Step(operation.name, tuple(given[at] for at in range(len(choices))))
                 outcomes = self._outcomes(model_state, len(steps), step)
                 if outcomes.outside or (outcomes.answered and not outcomes.found):
                     continue
@@ -116,6 +135,36 @@ class ScriptBuilder:
                 steps.append(step)
                 failures.clear()
                 break
+
+    @functools.cached_property
+    def _needs_states(self) -> bool:
+        """Whether it depends on the spec's state which steps are possible."""
+        return self._model.may_wait or any(each.guarded or each.earlier for each in self.operations)
+
+    def _step(
+        self,
+        operation: Method,
+        reuses: int | None,
+        steps: Sequence[Step],
+        model_state: ModelState,
+        streams: Streams,
+        pick: Pick,
+    ) -> Step | None:
+        """A call of the operation after these steps, or None if one of its arguments can have no value."""
+        choices = self._choices(operation, steps, model_state)
+        if not all(choices):
+            return None
+        given = {}
+        if reuses is not None and steps:
+            given = self._reused_arguments(operation, choices, reuses % len(steps), steps)
+        arguments = []
+        for at, strategy in enumerate(self._strategies[operation.name]):
+            if at in given:
+                arguments.append(given[at])
+            else:
+                stream = streams.get(strategy)
+                arguments.append(next(stream) if stream else pick(choices[at]))
+        return Step(operation.name, tuple(arguments))
 
     def _offers_a_choice(self, before: ModelState, after: ModelState, outcomes: Outcomes) -> bool:
         """Whether a step made the state offer a new value, which an implementation may choose otherwise.
@@ -151,7 +200,8 @@ class ScriptBuilder:
         strategies, names = self.pools.strategies, self._model.methods[name].parameters
         unused, given = list(range(len(arguments))), dict[int, Any]()
         for at, parameter in enumerate(operation.parameters):
-            unused.sort(key=lambda each: (names[each] != parameter, each))
+            if len(unused) > 1:
+                unused.sort(key=lambda each: (names[each] != parameter, each))
             if at in operation.earlier:
                 if operation.earlier[at] == name:
                     given[at] = Earlier(index)
@@ -162,10 +212,9 @@ class ScriptBuilder:
             else:
                 strategy = strategies[operation.name, at]
                 for each in unused:
-                    is_same_parameter = names[each] == parameter and self.pools.holds(
-                        strategy, arguments[each]
-                    )
-                    if strategies.get((name, each)) is strategy or is_same_parameter:
+                    if strategies.get((name, each)) is strategy or (
+                        names[each] == parameter and self.pools.holds(strategy, arguments[each])
+                    ):
                         given[at] = arguments[each]
                         unused.remove(each)
                         break
@@ -175,6 +224,8 @@ class ScriptBuilder:
         self, operation: Method, steps: Sequence[Step], model_state: ModelState
     ) -> list[Sequence[Any]]:
         """For each parameter, the values that it can take after these steps."""
+        if operation.name in self._pooled:
+            return self._pooled[operation.name]
         choices: list[Sequence[Any]] = []
         for at in range(len(operation.parameters)):
             if at in operation.offers:
@@ -185,6 +236,8 @@ class ScriptBuilder:
                 )
             else:
                 choices.append(self.pools.usual[self.pools.strategies[operation.name, at]])
+        if not (operation.offers or operation.earlier):
+            self._pooled[operation.name] = choices
         return choices
 
     def _outcomes(self, model_state: ModelState, place: int, step: Step) -> Outcomes:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
+from ...inputs.chance import below, pick
 from ...inputs.sizes import edgy_size
 from ..model import Method
 
@@ -44,8 +45,8 @@ def phases(
         others = [] if outline else random.sample(operations, len(operations))
         goes_back = bool(outline) and random.random() < 0.3
         for _ in range(1 + edgy_size(random, longest)):
-            reuses = random.randrange(len(outline)) if goes_back and random.random() < 0.7 else None
-            outline.append(PlannedStep([random.choice(favoured), *others], reuses))
+            reuses = below(random, len(outline)) if goes_back and random.random() < 0.7 else None
+            outline.append(PlannedStep([pick(random, favoured), *others], reuses))
     if random.random() < 0.6:  # What went wrong may show only to an operation whose result counts.
         outline += _revisiting(random, random.choice(observers), min(len(outline), longest), "at random")
     return outline

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from random import Random
 from typing import Any
 
+from ...inputs.chance import pick
 from ...inputs.choices.sampling import Aim, Sampler
 from ...inputs.constants import Constants
 from ...inputs.hypothesis.examples import examples
@@ -149,7 +150,7 @@ def _distinct(values: Iterable[Any]) -> list[Any]:
 
 
 def _any_of(random: Random, values: Sequence[Any]) -> Iterator[Any]:
-    return map(random.choice, itertools.repeat(values))
+    return map(pick, itertools.repeat(random), itertools.repeat(values))
 
 
 def _simplicity(value: Any) -> tuple[int, str]:
