@@ -4,16 +4,18 @@ import enum
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .c.building.compiling import Hooks
-from .c.building.locating import Defined
-from .c.calling.function import CFunction
 from .errors import RefineError
 from .inputs.domain import Domain
 from .options import Options
 from .worker.binding import Binding, BoundCall
 from .worker.request import Request
+
+if TYPE_CHECKING:
+    from .c.building.compiling import Hooks
+    from .c.building.locating import Defined
+    from .c.calling.function import CFunction
 
 
 class Demand(enum.IntEnum):
@@ -38,7 +40,7 @@ class Calling(ABC):
     def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         """Decide what each parameter of a Python function receives, and wrap the function accordingly."""
 
-    def call_c(self, function: CFunction, request: Request) -> BoundCall:
+    def call_c(self, function: "CFunction", request: Request) -> BoundCall:
         """Decide what each parameter of a C function receives, and wrap the function accordingly."""
         raise RefineError(f"the inputs of {request.spec_name} have no form in C. Check a Python adapter.")
 
@@ -46,14 +48,14 @@ class Calling(ABC):
         """Bind a call in any language, by `bind`. A domain overrides this to add what holds for them all."""
         return bind(request)
 
-    def c_names(self, name: str, defined: Defined, options: Options) -> dict[str, str]:
+    def c_names(self, name: str, defined: "Defined", options: Options) -> dict[str, str]:
         """By key, the C functions that a target's name stands for. The main one has the key "".
 
         `defined` gives all the functions in the target's file.
         """
         return {"": name}
 
-    def c_hooks(self) -> Hooks | None:
+    def c_hooks(self) -> "Hooks | None":
         """C files of our own to link with the code, if this domain needs any."""
         return None
 

@@ -6,14 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from cffi import FFI
-
 from ..errors import RefineError
 from ..options import Options
-from .building.definitions import defined_functions
-from .building.gathering import build
-from .building.traps import build_traps
-from .calling.library import open_library
 from .memory.protection import Protection
 from .memory.sanitizer import runtime_is_loaded
 
@@ -31,6 +25,14 @@ def load_c(source: str, declarations: str, *, flags: Sequence[str] = ()) -> tupl
     A relative path starts at the caller's folder. The code is sanitized if this process has the runtime,
     as the worker does for a target that is named by its file.
     """
+    # Every Python target is asked what it has loaded, and most load no C.
+    from cffi import FFI
+
+    from .building.definitions import defined_functions
+    from .building.gathering import build
+    from .building.traps import build_traps
+    from .calling.library import open_library
+
     path = Path(sys._getframe(1).f_globals.get("__file__", "")).parent / source
     sanitize, guided = runtime_is_loaded(), traced is not None
     options = Options(cflags=shlex.join(flags), ignore=sorted(ignored) or None)

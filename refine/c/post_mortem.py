@@ -6,13 +6,16 @@ Python code and programs get this too, since either may call C.
 import signal
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from ..values.showing import counted
 from ..worker.outcome import Outcome
 from .building import traps
-from .calling.function import CFunction
 from .memory import reports
-from .memory.buffers import AFTER_GUARD, ALIGNMENTS, read_only, wrote_to
+from .memory.placements import AFTER_GUARD, ALIGNMENTS, read_only, wrote_to
+
+if TYPE_CHECKING:
+    from .calling.function import CFunction
 
 PLACEMENT, ADDRESSES = 0, 1
 """Positions in the `details` of a `CallRecord`: the buffers' placement, and then the pointers' addresses."""
@@ -29,7 +32,7 @@ class PostMortem:
     """The names of the function's pointer parameters."""
 
     @classmethod
-    def of(cls, function: CFunction) -> "PostMortem":
+    def of(cls, function: "CFunction") -> "PostMortem":
         return cls(function.library.symbol.library, function.constants, function.library.pointers)
 
     def __call__(self, status: int, output: str, details: Sequence[int]) -> Outcome:

@@ -107,7 +107,7 @@ class Recorder:
             is_skipped = step.fate is not StepFate.RAN
             if is_skipped and case.source is Source.GIVEN and not self._plan.replaying:
                 raise RefineError(
-                    f"step {step.number} of the script, {step.call()}, cannot run: {STEP_CAUSES[step.fate]}. "
+                    f"step {step.number} of the script, {step.call!r}, cannot run: {STEP_CAUSES[step.fate]}. "
                     "Change it, or leave it out."
                 )
             self._evidence.counts.add_step(step)

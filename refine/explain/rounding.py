@@ -10,7 +10,6 @@ from ..checking.runner import Runner, Trial
 from ..checking.verdict import Counterexample
 from ..errors import RefineError
 from ..inputs.fates import NO_OBJECTION, Fate
-from ..objects.script import Script
 from ..specs.spec import Spec
 from ..worker.binding import Variation
 from ..worker.supervising import CallBudget
@@ -59,6 +58,6 @@ def _passes_small_cases(runner: Runner, spec: Spec) -> bool:
 def _has_no_objection(spec: Spec, trial: Trial) -> bool:
     """The worker knows no tolerance, so it may have ended a script early. The part that ran is judged."""
     script, results = trial.input, trial.result_to_judge
-    if trial.fate is Fate.REJECTED and isinstance(script, Script) and type(results) is list:
+    if trial.fate is Fate.REJECTED and hasattr(script, "with_steps") and type(results) is list:
         return spec.allows(script.with_steps(script.steps[: len(results)]), results) == "allowed"
     return trial.fate in NO_OBJECTION

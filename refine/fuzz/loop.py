@@ -11,6 +11,7 @@ from ..project.corpus import SavedCase
 from ..project.job import Job
 from ..specs.spec import Spec
 from ..targets.target import Target
+from ..worker.collecting import collecting_seldom
 from .guidance import CoverageGuidance
 from .messages import Brief, News, Orders, Progress
 from .signals import Interruption
@@ -54,7 +55,7 @@ class FuzzLoop:
     def run(self) -> None:
         seconds, left = self._brief.plan.seconds or 0, sum(each.size for each in self._stages)
         deadline, even_share = time.monotonic() + seconds, seconds / (left or 1)
-        with contextlib.suppress(KeyboardInterrupt), watching():
+        with contextlib.suppress(KeyboardInterrupt), watching(), collecting_seldom():
             for stage in filter(lambda each: each.size, self._stages):
                 with stage.open() as pairs, contextlib.ExitStack() as closing:
                     for key, (spec, target) in pairs.items():

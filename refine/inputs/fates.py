@@ -3,7 +3,6 @@
 The values are part of the JSON output.
 """
 
-from collections.abc import Callable
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -51,8 +50,8 @@ class StepRecord(NamedTuple):
     number: int
     operation: str
     fate: StepFate
-    call: Callable[[], str]
-    """Writes the step as a call, for a message."""
+    call: object
+    """Its `repr` is the step as a call, for a message."""
     raised: bool = False
     gave_a_value: bool = False
     """Whether the call returned a result that was compared."""

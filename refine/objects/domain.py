@@ -23,7 +23,7 @@ from .drawing.generator import ScriptGenerator
 from .drawing.pools import Strategies
 from .drawing.shrinking import made_more_plainly, plainer, shorter, with_less_room, with_values_shrunk
 from .model import Model
-from .script import CONSTRUCTOR, Earlier, Offered, Script, Skipped, Step, written
+from .script import CONSTRUCTOR, Earlier, Offered, Script, Skipped, Step
 
 _LONG = 1000
 
@@ -96,7 +96,7 @@ class Scripts(SpecDomain[Script]):
     def record(self, index: int, step: Step, fate: StepFate, result: Any) -> StepRecord:
         raised = type(result) is Raised
         is_value = fate is StepFate.RAN and not raised and self.model.methods[step.operation].observed
-        return StepRecord(index + 1, step.operation, fate, functools.partial(written, step), raised, is_value)
+        return StepRecord(index + 1, step.operation, fate, step, raised, is_value)
 
     def changes_state(self, input: Script) -> bool:
         if not self.model.may_never_change:

@@ -19,7 +19,8 @@ from ..oracle.time_limit import SpecHang
 from ..specs.by_reference import ByReference
 from ..specs.reference import Reference
 from ..targets import for_c
-from ..targets.arguments import ArgumentsCalling, result_of
+from ..targets.arguments import ArgumentsCalling
+from ..targets.arguments_in_c import offer_of, result_of
 from ..targets.target import Target
 from ..values.comparing import same
 from ..values.raised import Raised
@@ -53,7 +54,8 @@ class ReferenceCalling(ArgumentsCalling):
         return None if self.is_prebuilt else assertions.hooks_for(self.declared.prototype)
 
     def call_c(self, function: CFunction, request: Request) -> BoundCall:
-        convention = bind(function, self.offer(function, request), request.options, request.spec_argument)
+        offer = offer_of(self.names, self.sequences, function, request)
+        convention = bind(function, offer, request.options, request.spec_argument)
         result_in = {self.names[at] for at in request.outputs}
         if convention.result.is_written:
             result_in.add(convention.result.holder)

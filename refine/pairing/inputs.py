@@ -3,7 +3,6 @@
 import contextlib
 import copy
 import enum
-import inspect
 import io
 import pickle
 import sys
@@ -14,7 +13,6 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, NamedTuple
 
-from ..c.hints import Declared
 from ..c.post_mortem import PostMortem
 from ..errors import RefineError, SpecError, is_authors
 from ..inputs.arguments.domain import ArgumentsDomain
@@ -23,9 +21,9 @@ from ..program.source import VARIADIC
 from ..python import loading, parameters
 from ..python.namesakes import namesakes_in
 from ..python.versions import ModulePairs, OldVersion, classes_in_module, require_own_imports
-from ..specs.reference import Reference, parameters_of
+from ..specs.reference import Reference, parameters_of, takes_any_arguments
 from ..specs.unpaired import no_hints
-from ..targets import for_c, for_python
+from ..targets import for_python
 from ..targets.languages import PYTHON, C
 from ..targets.target import Target
 from ..values.copying import dumps
@@ -99,15 +97,6 @@ def hints_beside(reference: Reference, target: Target, watch: Callable[[], None]
     return {name: hints[name] for name in names}
 
 
-def takes_any_arguments(function: Callable[..., Any]) -> bool:
-    """Whether the function has no signature, or takes `*arguments` first, as `max` and `math.gcd` do."""
-    try:
-        first = list(inspect.signature(function).parameters.values())[:1]
-    except ValueError:
-        return True
-    return any(each.kind is Parameter.VAR_POSITIONAL for each in first)
-
-
 def _optional_inputs(
     signature: Signature, required: Sequence[str], optional: Sequence[str], own: Mapping[str, Any]
 ) -> list[str]:
@@ -136,6 +125,9 @@ def _from_prototype(
     target: Target, required: list[str], names: list[str], own: Mapping[str, Any], is_open: bool
 ) -> tuple[list[str], dict[str, Any]]:
     """The names of the inputs, and the hints that a C implementation's prototype gives for them."""
+    from ..c.hints import Declared
+    from ..targets import for_c
+
     prototype, args = for_c.prototype_of(target), target.options.args
     numbers = [each.name for each in prototype.parameters if each.type.number]
     errors = []

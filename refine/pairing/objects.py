@@ -21,12 +21,6 @@ from ..targets.target import Target
 from .inputs import Signature, read_code, read_signature
 
 
-def depends_on_code(spec: Spec) -> bool:
-    """Whether the spec is a class whose operations or arguments may differ between implementations."""
-    model = spec.domain.model if isinstance(spec.domain, Scripts) else None
-    return isinstance(model, ClassModel) and model.depends_on_code
-
-
 def fitted(spec: Spec, target: Target, watch: Callable[[], None]) -> Spec:
     """The spec of a class, with the hints that the implementation supplies, and without what that lacks."""
     kind, options, fit = spec.original, target.options, Fit()

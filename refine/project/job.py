@@ -30,11 +30,11 @@ from ..inputs.constants import read_constants
 from ..inputs.domain import FromBytes, FullGenerator, Genes
 from ..inputs.limits import Limits
 from ..options import Options
-from ..pairing.paired import Pair, c_reference_of, pair
+from ..pairing.pair import Pair
+from ..pairing.paired import c_reference_of, pair
 from ..specs.spec import Spec
 from ..targets.target import Target, portable, spec_source
 from ..targets.workers import load_in_process, make_worker, request_for
-from ..threads.interleaving import add_interleaving, add_preemptions
 from ..values.showing import jsonable
 from ..worker.binding import FormGuess
 from ..worker.in_process import InProcess
@@ -230,6 +230,8 @@ class Job:
         if self._spec.takes_a_tolerance:
             when_shrunk.append(functools.partial(add_rounding, self._tolerant))
         if target.options.threads:
+            from ..threads.interleaving import add_interleaving, add_preemptions
+
             at_once = [add_interleaving]
             preemptions = functools.partial(add_preemptions, target.language)
             when_shrunk = [add_objection, add_interleaving, rerun, preemptions]

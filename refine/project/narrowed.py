@@ -8,13 +8,9 @@ from typing import Any
 
 from ..errors import RefineError, SpecError
 from ..inputs.fates import Fate
-from ..objects.domain import Scripts
-from ..objects.judge import ByOperations
 from ..options import Options
 from ..program.source import required_names
 from ..specs.spec import Spec
-from ..threads.judge import ByOrders
-from ..threads.scenarios.domain import Scenarios
 from ..values.showing import describe
 
 Where = str | Callable[..., object]
@@ -25,7 +21,7 @@ class Narrowed(Spec):
     """A copy of a spec with fewer inputs, a tolerance, or scenarios for threads in the place of scripts."""
 
     def __init__(self, whole: Spec, options: Options) -> None:
-        where, operations, threads = options.where, options.chosen_operations, options.threads
+        where = options.where
         vars(self).update(vars(whole))
         self._where = where
         self._code = _compiled(where) if isinstance(where, str) else None
@@ -36,16 +32,8 @@ class Narrowed(Spec):
         if options.tolerance and (tolerant := self._judge.with_tolerance(options.tolerance)):
             self._judge = tolerant
             self.left_out.append(f"floats could differ by a relative {options.tolerance:g}")
-        if (operations or options.tolerance) and isinstance(self._judge, ByOperations):
-            self._keep(self._judge.only(operations) if operations else self._judge)
-        if threads and isinstance(self._judge, ByOperations):
-            model = replace(self._judge.model, may_wait=True)
-            self.domain = Scenarios(Scripts(model, self._judge.strategies, self.module), threads)
-            self._judge = ByOrders(model)
-
-    @property
-    def has_contract(self) -> bool:
-        return self._where is not None or super().has_contract
+        if self.domain.operations:
+            self._narrow_object(options)
 
     def contract(self, input: Any) -> Fate | None:
         """As for any spec, or `EXCLUDED`. `--where` need hold only for inputs within the contract.
@@ -85,12 +73,26 @@ class Narrowed(Spec):
                 "so that it is true or false for every input."
             ) from None
 
-    def _keep(self, judge: ByOperations) -> None:
-        self._judge = judge
-        if dropped := [each for each in self.domain.operations if each not in judge.model.methods]:
-            kept = ", ".join(judge.model.methods)
-            self.left_out.append(f"only the operations {kept} were checked, and not {', '.join(dropped)}")
-        self.domain = Scripts(judge.model, judge.strategies, self.module)
+    def _narrow_object(self, options: Options) -> None:
+        """Apply `--operations` and `--threads`, and let the domain have the judge's own model."""
+        from ..objects.domain import Scripts
+        from ..objects.judge import ByOperations
+        from ..threads.judge import ByOrders
+        from ..threads.scenarios.domain import Scenarios
+
+        judge, operations = self._judge, options.chosen_operations
+        if not isinstance(judge, ByOperations):
+            return
+        if operations or options.tolerance:
+            self._judge = judge = judge.only(operations) if operations else judge
+            if dropped := [each for each in self.domain.operations if each not in judge.model.methods]:
+                kept = ", ".join(judge.model.methods)
+                self.left_out.append(f"only the operations {kept} were checked, and not {', '.join(dropped)}")
+            self.domain = Scripts(judge.model, judge.strategies, self.module)
+        if options.threads:
+            model = replace(judge.model, may_wait=True)
+            self.domain = Scenarios(Scripts(model, judge.strategies, self.module), options.threads)
+            self._judge = ByOrders(model)
 
 
 def _compiled(expression: str) -> CodeType:

@@ -15,6 +15,7 @@ from ..errors import CallersException, only_refine_errors
 from ..oracle.time_limit import watching
 from ..specs.spec import Spec
 from ..targets.target import Target
+from ..worker.collecting import collecting_seldom
 from .corpus import Corpus, SavedCase
 from .job import Job
 from .trying import tried_advice
@@ -57,6 +58,7 @@ def run_check(
         passed_through(),
         only_refine_errors(),
         watching(),
+        collecting_seldom(),
         tried_advice(spec, target, plan),
         contextlib.closing(job),
     ):

@@ -51,6 +51,15 @@ def parameters_of(function: Callable[..., Any]) -> list[Parameter]:
         return [Parameter("value", Parameter.POSITIONAL_ONLY)]
 
 
+def takes_any_arguments(function: Callable[..., Any]) -> bool:
+    """Whether the function has no signature, or takes `*arguments` first, as `max` and `math.gcd` do."""
+    try:
+        first = list(inspect.signature(function).parameters.values())[:1]
+    except ValueError:
+        return True
+    return any(each.kind is Parameter.VAR_POSITIONAL for each in first)
+
+
 def input_names(function: Callable[..., Any], domain: Any) -> list[str]:
     """The parameters that are inputs: the required ones, and optional ones that the domain or hints fill."""
     from ..inputs.hints.domain import domain_of_hints

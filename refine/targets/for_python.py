@@ -22,8 +22,7 @@ from ..worker.caller import Caller, CallerFor, CallRecord, Load, Tracer
 from ..worker.launch import Fork
 from ..worker.outcome import Outcome
 from ..worker.request import Request
-from . import missed_lines, sanitizing
-from .branches import BranchTracer
+from . import sanitizing
 from .languages import is_source, refuse_other_language
 from .loader import Loader
 from .supplied import Reloadable
@@ -172,8 +171,12 @@ class PythonLoader(Loader[_Imported]):
     def caller(self, code: _Imported, call: BoundCall, record: CallRecord) -> Caller:
         caller = _PythonCaller(call, record, around=self.around, hints=self.hints)
         if self.request.options.coverage:
-            caller.missed_lines = missed_lines.watch_python(call.binding.source)
+            from .missed_lines import watch_python
+
+            caller.missed_lines = watch_python(call.binding.source)
         if self.request.guided:
+            from .branches import BranchTracer
+
             caller.tracer = BranchTracer(
                 python=True, libraries=c_adapter.traced or (), source=call.binding.source
             )

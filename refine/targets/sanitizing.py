@@ -10,7 +10,12 @@ from ..options import Options
 from ..worker.launch import Fork
 from ..worker.request import Request
 
-_FOR_WORKERS = ("refine.targets.for_c", "refine.targets.arguments", "refine.objects.calling")
+_FOR_WORKERS = (
+    "refine.targets.for_c",
+    "refine.targets.arguments_in_c",
+    "refine.objects.calling",
+    "refine.objects.in_c",
+)
 """The modules that a sanitized worker would otherwise import again after each crash."""
 NO_RUNTIME = "the compiler has no runtime for them; install libasan and libubsan, or compiler-rt"
 

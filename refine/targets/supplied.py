@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..c import adapter
-from ..c.memory.buffers import ffi
 from ..program.reach import reached
 from ..program.source import signature_of
 from ..python import loading as python
@@ -53,6 +52,10 @@ class Reloadable:
 
 def calls_c(*values: object) -> bool:
     """Whether any of the values holds or names a library from `load_c`, itself or through what it calls."""
-    return bool(adapter.loaded) and any(
+    if not adapter.loaded:
+        return False
+    from ..c.memory.buffers import ffi
+
+    return any(
         type(each).__name__ == "FFILibrary" or isinstance(each, ffi.CData) for each in reached(values, set())
     )

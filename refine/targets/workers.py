@@ -1,5 +1,6 @@
 """From a target to a worker that runs it."""
 
+import importlib
 from collections.abc import Callable
 
 from ..c.post_mortem import PostMortem
@@ -11,16 +12,7 @@ from ..worker.in_process import InProcess
 from ..worker.launch import Fork
 from ..worker.process import Worker
 from ..worker.request import Request
-from . import for_c, for_exec, for_python
-from .languages import EXEC, PYTHON, C, Language
 from .target import Target, spec_source
-
-_PREPARE: dict[Language, Callable[[Target, Spec, Request], tuple[Load, Fork]]] = {
-    PYTHON: for_python.prepare,
-    C: for_c.prepare,
-    EXEC: for_exec.prepare,
-}
-"""By language, the function that builds a target if need be, and gives its loader and its launcher."""
 
 
 def request_for(spec: Spec, target: Target, limits: Limits, guided: bool = False) -> Request:
@@ -47,11 +39,18 @@ def make_worker(
     spec: Spec, target: Target, request: Request, watch: Callable[[], None] = lambda: None
 ) -> Worker:
     """A worker for the target, not yet started. The caller closes it."""
-    loader, launcher = _PREPARE[target.language](target, spec, request)
+    loader, launcher = _prepared(target, spec, request)
     return Worker(loader, launcher, request, PostMortem(), watch)
 
 
 def load_in_process(spec: Spec, target: Target, request: Request) -> InProcess:
     """What stands in for the worker under `--in-process`. The caller closes it."""
-    loader, _ = _PREPARE[target.language](target, spec, request)
+    loader, _ = _prepared(target, spec, request)
     return InProcess(loader)
+
+
+def _prepared(target: Target, spec: Spec, request: Request) -> tuple[Load, Fork]:
+    """Build the target if need be, and give its loader and its launcher. No other language is imported."""
+    language = importlib.import_module(f".for_{target.language.name}", __package__)
+    loader, launcher = language.prepare(target, spec, request)
+    return loader, launcher

@@ -77,6 +77,11 @@ def emptied(collection: Any) -> Any:
     return deque(maxlen=collection.maxlen) if type(collection) is deque else type(collection)()
 
 
+def is_number(value: Any) -> bool:
+    """Whether the value is passed to C as a number. An enum's member is, unless it is also a string."""
+    return isinstance(value, (int, float, enum.Enum)) and not isinstance(value, (str, bytes))
+
+
 def is_standard(kind: type) -> bool:
     """Whether the class comes with Python."""
     in_standard_module = kind.__module__.partition(".")[0] in sys.stdlib_module_names

@@ -22,6 +22,7 @@ from ..values.copying import dumps
 from . import environment
 from .binding import Binding, Unclear, Variation
 from .caller import CallRecord, CauseOfDeath, Load, LoadedCode
+from .collecting import collect_as_usual
 from .ending import Ending
 from .outcome import Outcome, SkipRequested
 from .spec_frames import write_stack_on_request
@@ -150,6 +151,7 @@ def cannot_exchange(error: Exception) -> RefineError:
 def _shed_the_checkers_state() -> None:
     """Leave the environment, the signals and the hooks as they are in a program of its own."""
     environment.restore()
+    collect_as_usual()
     faulthandler.disable()
     threading.excepthook, sys.unraisablehook = threading.__excepthook__, sys.__unraisablehook__
     vars(threading.current_thread())["_daemonic"] = False  # The code's threads inherit it.
@@ -160,7 +162,7 @@ def _shed_the_checkers_state() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), len(traceback.extract_stack()) + _RECURSION_ROOM))
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), len(list(traceback.walk_stack(None))) + _RECURSION_ROOM))
 
 
 def _redirect(output: int) -> None:

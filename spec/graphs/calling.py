@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from refine.c.calling.function import CFunction
 from refine.calling import Calling, Demand
 from refine.options import Options
 from refine.worker.binding import BoundCall, Variation
 from refine.worker.request import Request
 
-from . import in_c, in_python
+from . import in_python
 from .cases import Adjacency, GraphInput, depths, has_weights, unweighted
 from .restrictions import Only
+
+if TYPE_CHECKING:
+    from refine.c.calling.function import CFunction
 
 
 @dataclass(frozen=True)
@@ -72,5 +74,7 @@ class GraphCalling(Calling):
     def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         return in_python.call_python(function, self.ends, self.weighted, request)
 
-    def call_c(self, function: CFunction, request: Request) -> BoundCall:
+    def call_c(self, function: "CFunction", request: Request) -> BoundCall:
+        from . import in_c
+
         return in_c.call_c(function, self.ends, self.weighted, request)

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from refine.c.calling.function import CFunction
 from refine.calling import Calling, Demand
 from refine.worker.binding import BoundCall
 from refine.worker.request import Request
 
-from . import in_c, in_python
+from . import in_python
 from .cases import TextInput
+
+if TYPE_CHECKING:
+    from refine.c.calling.function import CFunction
 
 
 @dataclass(frozen=True)
@@ -36,5 +38,7 @@ class TextCalling(Calling):
     def call_python(self, function: Callable[..., Any], request: Request) -> BoundCall:
         return in_python.call_python(function, self.roles, request)
 
-    def call_c(self, function: CFunction, request: Request) -> BoundCall:
+    def call_c(self, function: "CFunction", request: Request) -> BoundCall:
+        from . import in_c
+
         return in_c.call_c(function, self.roles, request)

@@ -5,18 +5,9 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from ..building.locating import Symbol
-from ..memory.buffers import (
-    AFTER_GUARD,
-    ALIGNMENTS,
-    BEFORE_GUARD,
-    READ_ONLY,
-    GuardedMemory,
-    Memory,
-    PaddedMemory,
-    ffi,
-    read_only,
-)
+from ..memory.buffers import GuardedMemory, Memory, PaddedMemory, ffi
 from ..memory.fills import Fills
+from ..memory.placements import AFTER_GUARD, ALIGNMENTS, BEFORE_GUARD, READ_ONLY, read_only
 from ..prototypes.prototype import Parameter
 from .library import Library
 
@@ -25,7 +16,7 @@ class CFunction:
     """A loaded C function. An object's main function is its constructor, which holds the `others` by key."""
 
     placement = 0
-    """Where `memory` puts the buffers of the present run. memory/buffers.py lists the placements."""
+    """Where `memory` puts the buffers of the present run. memory/placements.py lists the placements."""
     shifts = True
     """Whether the function takes arrays of bytes, and so is also run with them misaligned."""
 

@@ -50,11 +50,6 @@ class Array:
         return list(map(bool, numbers)) if self.type.kind == "bool" else numbers
 
 
-def is_number(value: Any) -> bool:
-    """Whether the value is passed to C as a number. An enum's member is, unless it is also a string."""
-    return isinstance(value, (int, float, enum.Enum)) and not isinstance(value, (str, bytes))
-
-
 def holds_characters(type: CType) -> bool:
     return type.size <= 1 or bool(type.character)
 

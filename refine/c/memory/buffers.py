@@ -1,11 +1,4 @@
-"""Buffers for C code, placed so that an access outside one is caught.
-
-A placement is a number that says where the buffers of one run lie:
-
-- 0: at aligned addresses. From 1 to 15, each text of bytes begins that far past an aligned address.
-- BEFORE_GUARD, AFTER_GUARD: each buffer ends just before an unreadable page, or begins just after one.
-- READ_ONLY: no `const` input can be written. READ_ONLY - 1 protects only the first of them, and so on.
-"""
+"""Buffers for C code, placed so that an access outside one is caught."""
 
 import functools
 import mmap
@@ -19,6 +12,7 @@ from ...errors import RefineError
 from ...worker.outcome import Misuse
 from ..prototypes.prototype import CType
 from .fills import Fills
+from .placements import AFTER_GUARD, ALIGNMENTS, BEFORE_GUARD, wrote_to
 
 ffi = FFI()
 ffi.cdef(
@@ -30,33 +24,18 @@ ffi.cdef(
     size_t strlen(const void *);
     int __asan_address_is_poisoned(void *);
     void __asan_poison_memory_region(void *, size_t);
-    void __asan_init(void);
     int mprotect(void *, size_t, int);
     """
 )
 libc: Any = ffi.dlopen(None)
 
-ALIGNMENTS = 16
-BEFORE_GUARD, AFTER_GUARD = -1, -2
-READ_ONLY = -3
 _PAGE = mmap.PAGESIZE
 _MARGIN = 512
 _lasting: list[Any] = []
 
 
-def read_only(constants: list[str], placement: int) -> list[str]:
-    """Which of the `const` inputs, by name, cannot be written in the placement."""
-    if placement < READ_ONLY:
-        return [constants[READ_ONLY - placement - 1]]
-    return constants if placement == READ_ONLY else []
-
-
 def address(pointer: Any) -> int:
     return int(ffi.cast("uintptr_t", pointer))
-
-
-def wrote_to(constant: str) -> str:
-    return f"wrote to its const parameter {constant}"
 
 
 class Memory:

@@ -1,8 +1,7 @@
 """Running under AddressSanitizer and UndefinedBehaviorSanitizer."""
 
+import ctypes
 from collections.abc import Collection
-
-from .buffers import libc
 
 # Symbolizing makes a crash ten times as slow, so only the final report gets its line.
 _ADDRESS = "detect_leaks=0:symbolize=0:allocator_may_return_null=1:quarantine_size_mb=8:print_legend=0"
@@ -21,4 +20,4 @@ def variables(runtime: str, ignored: Collection[str]) -> dict[str, str]:
 
 
 def runtime_is_loaded() -> bool:
-    return hasattr(libc, "__asan_init")
+    return hasattr(ctypes.CDLL(None), "__asan_init")

@@ -7,7 +7,6 @@ import re
 import sys
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 from ...errors import SpecError, authors_frames, blame_spec, unexpected
@@ -77,6 +76,8 @@ def new_test(strategy: "Strategy", body: Callable[[Any], object], **settings: An
     if hasattr(hypothesis.settings, "observability"):  # The oldest version that we allow lacks it.
         usual["observability"] = False
     if hypothesis.currently_in_test_context():
+        from concurrent.futures import ThreadPoolExecutor
+
         # `given` refuses to be nested in a user's test, so apply it in another thread.
         with ThreadPoolExecutor(1) as elsewhere:
             given = elsewhere.submit(hypothesis.given, strategy).result()
