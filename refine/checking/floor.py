@@ -89,12 +89,14 @@ class Counts:
         if reason is Fate.COSTLY:
             self.least_costly = min(self.least_costly, size)
 
-    def add_step(self, step: StepRecord) -> None:
-        counts = self.steps.setdefault(step.operation, {})
-        counts[step.fate] = counts.get(step.fate, 0) + 1
-        if step.raised:
-            self.raised_steps[step.operation] = self.raised_steps.get(step.operation, 0) + 1
-        self.step_gave_a_value |= step.gave_a_value
+    def add_steps(self, steps: Iterable[StepRecord]) -> None:
+        for _, operation, fate, _, raised, gave_a_value in steps:
+            counts = self.steps.setdefault(operation, {})
+            counts[fate] = counts.get(fate, 0) + 1
+            if raised:
+                self.raised_steps[operation] = self.raised_steps.get(operation, 0) + 1
+            if gave_a_value:
+                self.step_gave_a_value = True
 
     @property
     def only_raising(self) -> list[str]:

@@ -52,7 +52,7 @@ class Check:
         self._recorder = Recorder(runner.spec, plan, evidence)
         self._spec_errors: list[SpecError] = []
         self._stopped = False
-        self._runs_ahead = not plan.guided  # Guidance learns from each batch before it makes the next.
+        self._runs_ahead = True
 
     def step(self) -> bool:
         """Take a few cases through the check. False once there is nothing more to do."""
@@ -186,7 +186,7 @@ class Check:
             outcomes[-1].ends_worker or self._failures.count
         )
         if self._runs_ahead and is_going_well and self._evidence.cases >= _CASES_BEFORE_RUNNING_AHEAD:
-            self._queue.run_ahead(budget, self._pacer.is_known_to_afford)
+            self._queue.run_ahead(budget, self._pacer.is_known_to_afford, self._guidance.traces)
         return list(zip(cases, outcomes, strict=False))
 
     def _judge(self, case: Case, outcome: Outcome) -> Trial | None:

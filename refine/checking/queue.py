@@ -11,7 +11,7 @@ from .cases import Batch, Case
 
 
 class CaseQueue:
-    """Holds drawn batches, each with only those of its cases that are still to be run."""
+    """Holds up to two drawn batches, each with only those of its cases that are still to be run."""
 
     def __init__(
         self, batches: Iterator[Batch], to_run: Callable[[list[Case]], list[Case]], worker: Worker | InProcess
@@ -32,23 +32,28 @@ class CaseQueue:
         return self._ready[0] if self._ready else None
 
     def pop(self) -> Batch:
-        return self._ready.popleft()
+        """Take out the first batch, which is finished. If the worker has begun the next, draw one more."""
+        finished = self._ready.popleft()
+        if self.is_ahead:
+            self._draw_early(1)
+        return finished
 
     @property
     def is_ahead(self) -> bool:
         """Whether the worker has already begun the cases that are to be run next."""
         return self._worker is not None and self._worker.is_ahead
 
-    def run_ahead(self, budget: CallBudget, affords: Callable[[int], bool]) -> None:
-        """Have the worker begin the next cases, if `affords` their sizes, and draw more meanwhile."""
+    def run_ahead(
+        self, budget: CallBudget, affords: Callable[[int], bool], traces: Callable[[Case], bool]
+    ) -> None:
+        """Have the worker begin the next cases, if `affords` their sizes."""
         if self._worker is None:
             return
         position = 0 if self._ready[0].cases else 1
         self._draw_early(position)
         cases = self._ready[position].cases if position < len(self._ready) else []
         if cases and affords(max(case.size for case in cases)):
-            self._worker.run_ahead([case.input for case in cases], budget)
-            self._draw_early(position + 1)
+            self._worker.run_ahead([case.input for case in cases], budget, traces(cases[0]))
 
     def _draw_early(self, position: int) -> None:
         """Fill the queue up to this position, but not past a batch with which the check may end."""

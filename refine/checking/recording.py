@@ -103,16 +103,17 @@ class Recorder:
         """Enter the domain's tallies, and what became of each step of a script."""
         for text, count in self._spec.domain.tallies(result).items():
             self._evidence.tallies[text] = self._evidence.tallies.get(text, 0) + count
-        for step in self._spec.domain.steps(case.input, result):
-            is_skipped = step.fate is not StepFate.RAN
-            if is_skipped and case.source is Source.GIVEN and not self._plan.replaying:
+        steps = list(self._spec.domain.steps(case.input, result))
+        ran = StepFate.RAN
+        for step in (each for each in steps if each.fate is not ran):
+            if case.source is Source.GIVEN and not self._plan.replaying:
                 raise RefineError(
                     f"step {step.number} of the script, {step.call!r}, cannot run: {STEP_CAUSES[step.fate]}. "
                     "Change it, or leave it out."
                 )
-            self._evidence.counts.add_step(step)
-            if is_skipped and case.source is Source.SMALL:
+            if case.source is Source.SMALL:
                 self._judged = None
+        self._evidence.counts.add_steps(steps)
 
     def _cover(self, group: SmallGroup) -> None:
         """Call a group covered if each of its inputs was judged, and so was each in the groups before it."""

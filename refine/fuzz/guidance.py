@@ -27,12 +27,16 @@ class CoverageGuidance(Guidance):
         fresh = self._generator.fresh_genes(random["fresh"], cases.limits, cases.constants)
         self._mutator = Mutator(random["guide"], fresh)
         self._sees_branches = True
+        self._latest: set[bytes] = set()
+        """The keys of the latest proposals."""
+        self._held: list[tuple[Case, Trace]] = []
+        """What those have shown. They may or may not have run by the next proposal, which so ignores them."""
 
     def traces(self, case: Case) -> bool:
         return self._sees_branches and case.source in (Source.SAVED, Source.GUIDED)
 
     def among(self, batches: Iterator[Batch]) -> Iterator[Batch]:
-        """The batches, with guided ones between. Each must be learned from before the next is asked for."""
+        """The batches, with guided ones between. Ask for one only if at most one is still unjudged."""
         owed = 0
         for batch in batches:
             yield batch
@@ -51,7 +55,13 @@ class CoverageGuidance(Guidance):
         elif case.source is Source.SAVED:
             if genes := self._generator.genes_of(case.input, case.genes):
                 self._mutator.learn(genes, trace)
-        elif case.genes and self._mutator.learn(case.genes, trace):
+        elif case.key in self._latest:
+            self._held.append((case, trace))
+        else:
+            self._learn_from_proposal(case, trace)
+
+    def _learn_from_proposal(self, case: Case, trace: Trace) -> None:
+        if case.genes and self._mutator.learn(case.genes, trace):
             self._keep(case.input, case.genes)
 
     def _proposed(self) -> Batch:
@@ -59,8 +69,13 @@ class CoverageGuidance(Guidance):
         batch = Batch(work=_WORK_A_PROPOSAL * len(proposed))
         for genes, input in zip(proposed, self._generator.from_genes(proposed, limits), strict=False):
             if input is not None and domain.admits(input, limits):
-                batch.work += domain.work(input)
                 # The input may differ from its guide, which was only followed as far as it fitted.
-                own = self._generator.genes_of(input, genes)
-                batch.cases.append(self._cases.case(input, Source.GUIDED, genes=own))
+                case = self._cases.case(input, Source.GUIDED, genes=self._generator.genes_of(input, genes))
+                batch.work += domain.work(input)
+                # Another source may have given it too, but only now is it traced.
+                if not self._cases.is_repeat(case.key[::-1]):
+                    batch.cases.append(case)
+        while self._held:
+            self._learn_from_proposal(*self._held.pop(0))
+        self._latest = {case.key for case in batch.cases}
         return batch

@@ -54,7 +54,7 @@ class Mutator:
         self._sweeps: list[Iterator[Genes]] = []
 
     def propose(self) -> list[Genes]:
-        """A batch of inputs to try. Tell `learn` what they showed before asking for more."""
+        """A batch of inputs to try, in view of all that `learn` has been told."""
         examples = list(dict.fromkeys(self._examples.values()))
         batch = self._waiting[-_BATCH // 2 :]
         self._waiting = self._waiting[-_MOST_WAITING : -_BATCH // 2]

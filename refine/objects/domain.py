@@ -26,6 +26,7 @@ from .model import Model
 from .script import CONSTRUCTOR, Earlier, Offered, Script, Skipped, Step
 
 _LONG = 1000
+_RAN = StepFate.RAN
 
 
 class Scripts(SpecDomain[Script]):
@@ -86,7 +87,10 @@ class Scripts(SpecDomain[Script]):
 
     def steps(self, input: Script, result: Any) -> Iterator[StepRecord]:
         for index, (step, each) in enumerate(zip(input.steps, result or (), strict=False)):
-            fate = each.reason if type(each) is Skipped else StepFate.RAN
+            if type(each) is not Skipped:
+                yield self.record(index, step, _RAN, each)
+                continue
+            fate = each.reason
             if fate is StepFate.OUTSIDE and any(
                 self._is_missing_result(input, result, given) for given in step.arguments
             ):
@@ -95,7 +99,7 @@ class Scripts(SpecDomain[Script]):
 
     def record(self, index: int, step: Step, fate: StepFate, result: Any) -> StepRecord:
         raised = type(result) is Raised
-        is_value = fate is StepFate.RAN and not raised and self.model.methods[step.operation].observed
+        is_value = fate is _RAN and not raised and self.model.methods[step.operation].observed
         return StepRecord(index + 1, step.operation, fate, step, raised, is_value)
 
     def changes_state(self, input: Script) -> bool:

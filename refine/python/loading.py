@@ -18,6 +18,7 @@ from typing import Any
 from ..errors import RefineError, authors_frames, relative
 from ..values.classes import KnownClasses
 
+_STANDARD = sysconfig.get_path("stdlib")
 _EXTENSIONS = sysconfig.get_config_var("DESTSHARED")
 _shared: dict[Path, ModuleType] = {}
 _added: list[str] = []
@@ -151,7 +152,7 @@ def path_with(folder: Path, path: list[str]) -> list[str]:
     packages = [each.parent.name for each in folder.glob("*/__init__.py")]
 
     def hides(entry: str) -> bool:
-        is_another = Path(entry).resolve() != folder and entry != sysconfig.get_path("stdlib")
+        is_another = Path(entry).resolve() != folder and entry != _STANDARD
         return is_another and any(Path(entry, each, "__init__.py").exists() for each in packages)
 
     first = path[:at]
@@ -172,7 +173,7 @@ def path_without(folder: Path) -> list[str]:
 
 
 def _after_the_standard_library(path: list[str]) -> int:
-    standard = [at for at, each in enumerate(path) if each in (sysconfig.get_path("stdlib"), _EXTENSIONS)]
+    standard = [at for at, each in enumerate(path) if each in (_STANDARD, _EXTENSIONS)]
     return max(standard, default=-1) + 1
 
 

@@ -9,7 +9,7 @@ import sysconfig
 import traceback
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 from types import CodeType, FrameType
 from typing import Any, Self
@@ -21,12 +21,13 @@ from .comparisons import Comparisons
 
 _TOOL = 4
 _PROBE = """
-    struct comparison { uint32_t site; uint8_t is_string, sizes[2], operands[2][32]; };
+    struct comparison { uint32_t site; uint8_t is_string, sizes[2], padding, operands[2][32]; };
     uint32_t refine_take_edges(uint32_t *);
     uint32_t refine_take_comparisons(struct comparison **);
     void refine_record_comparisons(int);
 """
-_COMPARISON = struct.Struct("IBBB32s32sx")
+_NUMBERS, _STRINGS = struct.Struct("IBBxxQ24xQ24x"), struct.Struct("IxBBx32s32s")
+"""Two ways to read a `struct comparison`."""
 _WATCHED = {
     "": True,
     "<frozen": False,
@@ -67,6 +68,7 @@ class BranchTracer:
         self._ffi.cdef(_PROBE)
         self._libraries: list[Any] = [self._ffi.dlopen(each) for each in libraries]
         self._edges = self._ffi.new("uint32_t[]", 2 << 16)
+        self._start = self._ffi.new("struct comparison **")
 
     def __enter__(self) -> Self:
         self.take()
@@ -103,17 +105,18 @@ class BranchTracer:
         branches = [edge << COUNT_BITS | (n if n <= 8 else min(31, 5 + n.bit_length())) for edge, n in counts]
         return Trace(tuple(branches), tuple(dict.fromkeys(compared)))
 
-    def _compared_in(self, library: Any) -> Iterator[Comparison]:
-        start = self._ffi.new("struct comparison **")
-        count = library.refine_take_comparisons(start)
-        data = self._ffi.buffer(start[0], count * _COMPARISON.size)[:]
-        for site, is_string, size, other_size, one, other in _COMPARISON.iter_unpack(data):
+    def _compared_in(self, library: Any) -> list[Comparison]:
+        count, found = library.refine_take_comparisons(self._start), list[Comparison]()
+        data = self._ffi.buffer(self._start[0], count * _NUMBERS.size)[:]
+        for at, (site, is_string, size, one, other) in enumerate(_NUMBERS.iter_unpack(data)):
             if is_string:
-                yield site, one[:size], other[:other_size]
+                site, size, other_size, one, other = _STRINGS.unpack_from(data, at * _STRINGS.size)
+                found.append((site, one[:size], other[:other_size]))
                 continue
-            for signed in (False, True) if (one[size - 1] | other[size - 1]) & 0x80 else (False,):
-                numbers = [int.from_bytes(each[:size], sys.byteorder, signed=signed) for each in (one, other)]
-                yield site, numbers[0], numbers[1]
+            found.append((site, one, other))
+            if (one | other) & (sign := 1 << 8 * size >> 1):  # The type may be signed.
+                found.append((site, (one ^ sign) - sign, (other ^ sign) - sign))
+        return found
 
     if sys.version_info >= (3, 12):
 

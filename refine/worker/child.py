@@ -24,7 +24,7 @@ from .binding import Binding, Unclear, Variation
 from .caller import CallRecord, CauseOfDeath, Load, LoadedCode
 from .collecting import collect_as_usual
 from .ending import Ending
-from .outcome import Outcome, SkipRequested
+from .outcome import Outcome, SkipRequested, Trace
 from .spec_frames import write_stack_on_request
 from .stray_threads import StrayThreads
 
@@ -72,18 +72,20 @@ class Ready:
 class Ran:
     """The worker's reply to a batch. With no outcomes, it is the reply to `Order.FINISH`."""
 
-    packed: list[Outcome | tuple[Any, ...]]
-    """The outcomes. One that is nothing but results is sent as the bare tuple, which is quicker."""
+    packed: list[Outcome | tuple[Any, ...] | list[Any]]
+    """The outcomes. To be sent faster, mere results are a tuple, and results with a trace are a list."""
     late: Outcome | None
     """The failure of a thread that an earlier call left behind."""
     seconds: float = 0.0
 
     @classmethod
     def of(cls, outcomes: list[Outcome], late: Outcome | None, seconds: float) -> "Ran":
-        packed = [
-            each.results
-            if each.kind == "result" and each.trace is None and not (each.notes or each.skip)
-            else each
+        packed: list[Outcome | tuple[Any, ...] | list[Any]] = [
+            each
+            if each.kind != "result" or each.notes or each.skip
+            else [each.results, *each.trace]
+            if each.trace
+            else each.results
             for each in outcomes
         ]
         return cls(packed, late, seconds)
@@ -93,7 +95,11 @@ class Ran:
         return any(isinstance(each, Outcome) and each.ends_worker for each in self.packed[-1:])
 
     def outcomes(self) -> list[Outcome]:
-        return [each if isinstance(each, Outcome) else Outcome("result", each) for each in self.packed]
+        return [Outcome("result", each) if type(each) is tuple else _unpacked(each) for each in self.packed]
+
+
+def _unpacked(packed: Any) -> Outcome:
+    return packed if isinstance(packed, Outcome) else Outcome("result", packed[0], trace=Trace(*packed[1:]))
 
 
 def die_with(parent: int) -> None:
@@ -162,7 +168,9 @@ def _shed_the_checkers_state() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), len(list(traceback.walk_stack(None))) + _RECURSION_ROOM))
+    sys.setrecursionlimit(
+        max(sys.getrecursionlimit(), len(list(traceback.walk_stack(None))) + _RECURSION_ROOM)
+    )
 
 
 def _redirect(output: int) -> None:

@@ -46,10 +46,11 @@ class _Early:
 
     inputs: list[Any]
     budget: CallBudget
+    traced: bool
     supervisor: InBackground
 
-    def is_for(self, inputs: list[Any], budget: CallBudget) -> bool:
-        is_alike = budget == self.budget and len(inputs) == len(self.inputs)
+    def is_for(self, inputs: list[Any], budget: CallBudget, traced: bool) -> bool:
+        is_alike = (budget, traced) == (self.budget, self.traced) and len(inputs) == len(self.inputs)
         return is_alike and all(map(operator.is_, inputs, self.inputs))
 
 
@@ -94,7 +95,7 @@ class Worker:
         self, inputs: list[Any], budget: CallBudget, traced: bool = False, variation: Variation | None = None
     ) -> list[Outcome]:
         """Outcomes for the first few of the inputs, and at least one. The caller asks again for the rest."""
-        if traced or variation or not (self._early and self._early.is_for(inputs, budget)):
+        if variation or not (self._early and self._early.is_for(inputs, budget, traced)):
             self._begin(RunOrder(inputs, variation, traced, budget.seconds))
         reply = self._reply(budget, inputs)
         if isinstance(reply, Ran):
@@ -108,10 +109,10 @@ class Worker:
             outcomes += self.run(inputs[len(outcomes) : fatal], budget, traced, variation)
         return [*outcomes, failure]
 
-    def run_ahead(self, inputs: list[Any], budget: CallBudget) -> None:
+    def run_ahead(self, inputs: list[Any], budget: CallBudget, traced: bool = False) -> None:
         """Begin what the next `run` is likely to be asked for, so that the checker can work meanwhile."""
-        self._begin(RunOrder(inputs, None, False, budget.seconds))
-        self._early = _Early(inputs, budget, InBackground(self._supervisor, budget))
+        self._begin(RunOrder(inputs, None, traced, budget.seconds))
+        self._early = _Early(inputs, budget, traced, InBackground(self._supervisor, budget))
 
     @property
     def is_ahead(self) -> bool:

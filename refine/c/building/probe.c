@@ -38,7 +38,7 @@ enum { COMPARISONS = 128, A_SITE = 6, LONGEST = 32, LONGEST_STREAK = 16, PAGE = 
 
 struct comparison {
     uint32_t site;
-    uint8_t is_string, sizes[2], operands[2][LONGEST];
+    uint8_t is_string, sizes[2], padding, operands[2][LONGEST];
 };
 
 static struct comparison comparisons[COMPARISONS];
@@ -47,12 +47,13 @@ static uint32_t compared, call, call_of_streak[EDGES];
 static int recording;
 
 /* Keeps the first few comparisons at a site, and the last. Threads may garble an entry, but stay in bounds. */
-static void record(uint32_t site, int is_string, const void *one, size_t size, const void *other, size_t other_size)
+static struct comparison *record(uint32_t site, int is_string, const void *one, size_t size, const void *other,
+                                 size_t other_size)
 {
     uint32_t next = compared;
     if (at_site[site] < A_SITE) {
         if (next >= COMPARISONS)
-            return;
+            return NULL;
         at_site[site]++, latest[site] = (uint8_t)next, compared = next + 1;
     }
     struct comparison *entry = &comparisons[latest[site]];
@@ -63,22 +64,31 @@ static void record(uint32_t site, int is_string, const void *one, size_t size, c
         entry->operands[0][i] = ((const volatile uint8_t *)one)[i];
     for (size_t i = 0; i < other_size; i++)
         entry->operands[1][i] = ((const volatile uint8_t *)other)[i];
+    return entry;
+}
+
+/* A number is kept in eight bytes, and its `sizes` say how wide its type is. */
+static void record_numbers(uint32_t site, uint64_t one, uint64_t other, uint8_t size)
+{
+    struct comparison *entry = record(site, 0, &one, sizeof one, &other, sizeof other);
+    if (entry)
+        entry->sizes[0] = entry->sizes[1] = size;
 }
 
 /* A comparison that follows equal ones at its site counts as another site, so that a loop's progress shows. */
-static void numbers(uint32_t site, int equal, const void *one, const void *other, size_t size)
+static void numbers(uint32_t site, uint64_t one, uint64_t other, uint8_t size)
 {
     uint8_t streak = call_of_streak[site] == call ? streaks[site] : 0;
-    call_of_streak[site] = call, streaks[site] = equal ? streak + (streak < LONGEST_STREAK) : 0;
-    if (!equal)
-        record((site + streak) % EDGES, 0, one, size, other, size);
+    call_of_streak[site] = call, streaks[site] = one == other ? streak + (streak < LONGEST_STREAK) : 0;
+    if (one != other)
+        record_numbers((site + streak) % EDGES, one, other, size);
 }
 
 #define NUMBERS(name, type)                                        \
     HIDDEN void __sanitizer_cov_trace_##name(type one, type other) \
     {                                                              \
         if (recording)                                             \
-            numbers(HERE, one == other, &one, &other, sizeof one); \
+            numbers(HERE, one, other, sizeof one);                 \
     }
 NUMBERS(cmp1, uint8_t)
 NUMBERS(cmp2, uint16_t)
@@ -98,7 +108,7 @@ HIDDEN void __sanitizer_cov_trace_switch(uint64_t value, uint64_t *cases)
     uint32_t here = HERE;
     for (uint64_t i = 0; recording && i < cases[0] && i < LONGEST; i++)
         if (value != cases[2 + i])
-            record((here + i) % EDGES, 0, &value, sizeof value, &cases[2 + i], sizeof value);
+            record_numbers((here + i) % EDGES, value, cases[2 + i], sizeof value);
 }
 
 /* How much of a string to record. It stays in the page of the first byte, which the function reads anyway. */

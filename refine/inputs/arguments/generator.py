@@ -90,7 +90,7 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
             yield trees or ()
 
     def genes_of(self, input: Arguments, given: Genes | None) -> Genes | None:
-        return self._source.trees_of(input)
+        return input.trees or self._source.trees_of(input)
 
     def steering(
         self, is_inside: Callable[[Arguments], bool]
