@@ -35,7 +35,7 @@ def as_on_a_desk(monkeypatch):
 
 @pytest.fixture(autouse=True)
 def one_round(monkeypatch):
-    """A check in this process takes an eighth of the random cases. Commands and benchmarks take the default."""
+    """A check in this process takes a seventh of the random cases. Commands take them all."""
     monkeypatch.setattr(cases, "_WORK_A_PASS", 50_000)
     monkeypatch.setattr(generator, "_A_ROUND", 60)
 

@@ -24,7 +24,7 @@ from ..worker.outcome import Trace
 from .plan import WHOLE, Partition
 from .shared import Shared
 
-_WORK_A_PASS = 400_000
+_WORK_A_PASS = 360_000
 """How much work goes into the shaped inputs of a default check. The related ones get a third as much."""
 _WORK_A_CASE = 10
 _WORK_A_FAILED_DRAW = 70

@@ -139,6 +139,10 @@ def _add_target_options(command: argparse.ArgumentParser, one_process: bool) -> 
 
 
 def main() -> int:
+    if _MODULES.get("".join(sys.argv[1:2])) == "runs":
+        from ..worker.environment import fix_hash_seed
+
+        fix_hash_seed()  # This starts the command again, so nothing is done before it.
     parser = _parser()
     arguments, rest = parser.parse_known_args()
     # argparse stops collecting targets at the first option.
@@ -152,10 +156,6 @@ def main() -> int:
         require_fork()
     except RefineError as error:
         parser.exit(2, f"refine: {error}\n")
-    if _MODULES.get(arguments.command) == "runs":
-        from ..worker.environment import fix_hash_seed
-
-        fix_hash_seed()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         gc.disable()  # What is imported stays, so no collection need ever look at it.

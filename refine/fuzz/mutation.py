@@ -5,6 +5,7 @@ input is handled as its *genes*, a tree from which the domain's generator makes 
 """
 
 import itertools
+import operator
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -55,7 +56,11 @@ class Mutator:
 
     def propose(self) -> list[Genes]:
         """A batch of inputs to try, in view of all that `learn` has been told."""
-        examples = list(dict.fromkeys(self._examples.values()))
+        hits = self._hits.__getitem__
+        examples = [
+            (min(map(hits, each.features)) * each.size, each)
+            for each in dict.fromkeys(self._examples.values())
+        ]
         batch = self._waiting[-_BATCH // 2 :]
         self._waiting = self._waiting[-_MOST_WAITING : -_BATCH // 2]
         while self._sweeps and not (swept := list(itertools.islice(self._sweeps[-1], _BATCH // 4))):
@@ -116,14 +121,17 @@ class Mutator:
         ]
         self._waiting += self._random.sample(made, min(len(made), _MOST_SUBSTITUTIONS))
 
-    def _changed(self, examples: list[_Example]) -> Genes:
-        """Mostly an edit of a small example with a rare feature, which may take parts from another."""
+    def _changed(self, examples: list[tuple[int, _Example]]) -> Genes:
+        """Mostly an edit of a small example with a rare feature, which may take parts from another.
+
+        Each example comes after a number that is the lower, the smaller and rarer it is.
+        """
         random = self._random
         if not examples or random.random() < _FRESH_SHARE:
             return next(self._fresh)
         rivals = random.choices(examples, k=3)
-        parent = min(rivals, key=lambda each: min(map(self._hits.__getitem__, each.features)) * each.size)
+        _, parent = min(rivals, key=operator.itemgetter(0))
         if parent.comparisons:
             self._exchange_operands(parent)
-        donor = next(self._fresh) if random.random() < 0.1 else rivals[0].genes
+        donor = next(self._fresh) if random.random() < 0.1 else rivals[0][1].genes
         return tuple(edited(random, parent.genes, donor))

@@ -87,7 +87,7 @@ class ByOperations(Judge[Script]):
         return None if is_inside else "outside"
 
     def allows(self, input: Script, result: Any) -> Membership:
-        def fast() -> Membership | None:
+        def fast() -> "Membership | None":
             is_allowed = self.model.plainly_gives(input, result)
             return "allowed" if is_allowed or judged(self.model, input, result).answer == "allowed" else None
 

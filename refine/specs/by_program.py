@@ -45,7 +45,7 @@ class ByProgram(Judge[Iterable[Any]]):
     def allows(self, input: Iterable[Any], result: Any) -> Membership:
         build, work = functools.partial(self._program, input), self.work(input)
 
-        def fast() -> Membership | None:
+        def fast() -> "Membership | None":
             finds = self.fast.finds(build, self.state, self.observe, result, work, self.errors)
             return "allowed" if finds else None
 
@@ -83,7 +83,7 @@ class ByProgram(Judge[Iterable[Any]]):
             return None
         build, work = functools.partial(self._program, input), self.work(input)
 
-        def fast() -> Membership | None:
+        def fast() -> "Membership | None":
             ends = self.fast_contract.ends(build, self.state, work, narrow=False)
             return "allowed" if ends and not ends.error else None
 

@@ -256,6 +256,8 @@ def test_two_trees_that_differ_in_one_leaf():
             st.tuples(st.integers(0, 5), st.lists(st.integers(-9, 9), max_size=2)), min_size=2, max_size=9
         ),
         st.tuples(st.booleans(), st.floats(), st.floats(0, 1, exclude_min=True, allow_subnormal=False)),
+        st.lists(st.tuples(st.none() | st.integers(0, 3) | st.text(), st.just(7), st.integers(1, 1))),
+        st.lists(st.none()),
         st.lists(st.text("ab", min_size=1, max_size=4)),
         st.tuples(st.text(), st.binary(min_size=2), st.sampled_from([1, True, "a", None])),
     ],

@@ -100,6 +100,7 @@ class OneOf(Kind):
 
     def __init__(self, values: Sequence[Any]) -> None:
         self._values, self._indices, self.count = values, Integers(0, len(values) - 1), len(values)
+        self._atoms = {each: at for at, each in enumerate(values) if type(each) in ATOMS}
 
     def choose(self, chooser: Chooser) -> Any:
         return self._values[chooser.atom(self._indices) if self.count > 1 else 0]
@@ -109,8 +110,9 @@ class OneOf(Kind):
         return [self._values[at] for at in indices]
 
     def choices(self, value: Any, loosely: bool) -> list[Any]:
-        for at, each in enumerate(self._values):
-            if type(each) is type(value) and identical(each, value):
+        likely = self._atoms.get(value, 0) if type(value) in ATOMS else 0
+        for at in itertools.chain([likely], range(len(self._values))):
+            if type(each := self._values[at]) is type(value) and identical(each, value):
                 return [at] if self.count > 1 else []
         raise NotOfTheKind
 

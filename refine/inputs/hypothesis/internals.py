@@ -72,8 +72,10 @@ def taken_apart(strategy: Any) -> tuple[Any, ...] | None:
             and type(one := bare(it.element_strategy)) is strings.OneCharStringStrategy
         ):
             return "strings", one.intervals, it.min_size, it.max_size, False
-        if type(it) is strategies.SampledFromStrategy and not it._transformations:
+        if type(it) in (strategies.SampledFromStrategy, misc.JustStrategy) and not it._transformations:
             return "sampled_from", it.elements
+        if type(it) is strategies.OneOfStrategy:
+            return "one_of", it.element_strategies
         if type(it) is collections.ListStrategy:
             return "lists", it.element_strategy, it.min_size, it.max_size
         if type(it) is collections.TupleStrategy:

@@ -1,7 +1,7 @@
 """Reading a plain strategy as a kind, so that its values are made like those of a type hint.
 
-A strategy is plain if it consists only of numbers, strings, fixed atoms, lists and tuples. Its kind makes the
-same values from the same choices, several times as fast, and can tell the choices from a value.
+A strategy is plain if it consists only of numbers, strings, fixed atoms, alternatives, lists and tuples. Its
+kind makes the same values from the same choices, much faster, and can tell the choices from a value.
 """
 
 import functools
@@ -15,7 +15,8 @@ from ..arguments.from_kinds import KindSource
 from ..arguments.input import Arguments
 from ..arguments.source import ValueSource
 from ..choices.atoms import Booleans
-from ..choices.kinds import NO_BOUND, Atomic, Collection, Kind, OneOf, tuples
+from ..choices.choosers import Chooser
+from ..choices.kinds import NO_BOUND, Atomic, Collection, Kind, OneOf, Union, tuples
 from ..choices.numbers import Floats, Integers
 from ..choices.strings import Strings
 from .source import StrategySource
@@ -46,13 +47,30 @@ def kind_of(strategy: "Strategy") -> Kind | None:
             return Atomic(Floats(*bounds), itself)
         case ("strings", alphabet, shortest, longest, is_bytes):
             return Atomic(Strings(alphabet, shortest, _bound(longest), is_bytes), itself)
-        case ("sampled_from", values) if 1 < len(values) <= _MOST_FIXED and all_atoms(values):
+        case ("sampled_from", values) if len(values) <= _MOST_FIXED and all_atoms(values):
             return OneOf(values)
+        case ("one_of", options) if len(options) > 1 and all(kinds := list(map(kind_of, options))):
+            return _Alternatives(list(filter(None, kinds)))
         case ("lists", element, shortest, longest) if shortest != longest and (kind := kind_of(element)):
             return Collection(list, kind, shortest, _bound(longest))
         case ("tuples", parts) if all(kinds := list(map(kind_of, parts))):
             return tuples(list(filter(None, kinds)))
     return None
+
+
+class _Alternatives(Union):
+    """A union whose choices are those of `st.one_of`: the index of an option, and then that option's own."""
+
+    @functools.cached_property
+    def _options(self) -> list[Kind]:
+        return self._given
+
+    def choose(self, chooser: Chooser) -> Any:
+        return self._options[chooser.atom(self._indices)].choose(chooser)
+
+    def choices(self, value: Any, loosely: bool) -> list[Any]:
+        [[choices]] = super().choices(value, loosely)
+        return list(choices)
 
 
 def _bound(longest: int | None) -> int:
