@@ -35,6 +35,10 @@ class Narrowed(Spec):
         if self.domain.operations:
             self._narrow_object(options)
 
+    @property
+    def has_contract(self) -> bool:
+        return self._where is not None or super().has_contract
+
     def contract(self, input: Any) -> Fate | None:
         """As for any spec, or `EXCLUDED`. `--where` need hold only for inputs within the contract.
 

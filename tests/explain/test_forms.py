@@ -224,7 +224,7 @@ def test_a_wrong_form_that_shows_only_as_the_check_ends_is_no_pass():
         Path("late").touch()
         runner.restart()
         check._queue.first()
-        check._queue.run_ahead(check._failures.budget, lambda size: True)
+        check._queue.run_ahead(check._failures.budget, lambda size: True, lambda case: False)
         job.finish()
     report = job.evidence.report([])
     assert (
