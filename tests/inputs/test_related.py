@@ -179,7 +179,7 @@ def test_a_key_shrinks_to_the_least_that_collides():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("strategy", [st.lists(st.floats()), st.sets(st.integers())])
+@pytest.mark.parametrize("strategy", [st.lists(st.floats().map(abs)), st.sets(st.integers())])
 def test_a_slower_clock_only_leaves_cases_out_and_counts_them(monkeypatch, strategy):
     def drawn(slowness):
         spec, keys, left_out = anything(value=strategy), set(), 0

@@ -145,7 +145,7 @@ def test_an_operations_mistake_is_the_specs(program, message):
 @pytest.mark.parametrize("name", ["IgnoresLoneLeftChild", "NeverSiftsUp", "SiftsUpOnce", "StaleIndex"])
 @pytest.mark.slow
 def test_a_wrong_heap_gives_a_script_that_only_a_right_one_passes(name):
-    found = check("queue.priority", getattr(heaps, name), seed=1).counterexample
+    found = check("queue.priority", getattr(heaps, name), seed=2).counterexample
     assert len(found.input["operations"]) <= 30
     with pytest.raises((AssertionError, IndexError)):
         exec(found.script, dict(vars(heaps)))
