@@ -25,7 +25,7 @@ from .plan import WHOLE, Partition
 from .shared import Shared
 
 _WORK_A_PASS = 360_000
-"""How much work goes into the shaped inputs of a default check. The related ones get a third as much."""
+"""How much work goes into the shaped inputs of a default check. The related ones get half as much."""
 _WORK_A_CASE = 10
 _WORK_A_FAILED_DRAW = 70
 _FIRST_BATCH, _LARGEST_BATCH = 100, 16_000
@@ -229,7 +229,7 @@ class Cases:
         edits = generator.related(random["related"], limits, constants)
         while True:
             shaped = self._up_to(Source.SHAPED, _WORK_A_PASS, endless)
-            related = self._up_to(Source.RELATED, _WORK_A_PASS // 3, edits)
+            related = self._up_to(Source.RELATED, _WORK_A_PASS // 2, edits)
             aimed = _named(Source.AIMED, generator.aimed(random["aimed"], limits, constants))
             ours = by_turns([small, small, shaped, related, aimed, shaped, related])
             yield self._with_hypothesis(ours, random["Hypothesis"])

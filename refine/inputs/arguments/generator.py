@@ -72,7 +72,7 @@ class ArgumentsGenerator(FullGenerator[Arguments]):
                 guide
                 for input in filter(None, itertools.islice(shaped, _FEW))
                 if (tree := self._source.trees_of(input))
-                for guide in relatives(random, tree, input.extent)
+                for guide in relatives(random, tree)
             ]
             yield from self._source.chosen(map(Chooser, guides)) if guides else [None]
 

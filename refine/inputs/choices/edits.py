@@ -22,16 +22,30 @@ def edited(random: Random, tree: Any, donor: Any = ()) -> Any:
     return tree
 
 
+def thinned(random: Random, tree: Any) -> Any:
+    """The tree without one element of one collection. An inner one is as likely as any other."""
+    collections = [each for each in trees.nodes(tree) if type(each[1]) is list and len(each[1]) > 1]
+    if not collections:
+        return edited(random, tree)
+    path, elements = pick(random, collections)
+    at = below(random, len(elements))
+    return trees.put(tree, path, elements[:at] + elements[at + 1 :])
+
+
 def _edited_once(random: Random, tree: Any, donor: Any = ()) -> Any:
-    found = _descent(random, tree)
+    # There are far fewer collections than leaves, and they are to be edited as often.
+    wants_collection = random.random() < 0.5
+    found = _descent(random, tree, wants_collection)
     if not found:
         return tree
-    # There are far fewer collections than leaves, and they are to be edited as often.
-    roll, collections = random.random(), [each for each in found[:-1] if len(each[1]) > 1] or found
-    path, node = collections[int(2 * roll * len(collections))] if roll < 0.5 else found[-1]
+    path, node = found[-1]
+    if wants_collection:
+        path, node = pick(
+            random, [each for each in found if type(each[1]) is list and len(each[1]) > 1][-2:] or found
+        )
     kind, other, roll = type(node), node, random.random()
     if roll < 0.4:
-        others = _descent(random, donor if donor and random.random() < 0.5 else tree)
+        others = _descent(random, donor if donor and random.random() < 0.5 else tree, kind is list)
         other = pick(random, [each for _, each in others if type(each) is kind] or [node])
     if other is not node and roll < 0.2:
         is_joined = roll < 0.06 and kind in trees.SEQUENCES
@@ -43,8 +57,11 @@ def _edited_once(random: Random, tree: Any, donor: Any = ()) -> Any:
     return trees.put(tree, path, _moved(random, node))
 
 
-def _descent(random: Random, node: Any) -> list[tuple[trees.Path, Any]]:
-    """The collections on a random way down from the node, and then the leaf at its end, with their paths."""
+def _descent(random: Random, node: Any, to_collections: bool) -> list[tuple[trees.Path, Any]]:
+    """The collections on a random way down from the node, and the leaf at its end, each with its path.
+
+    With `to_collections`, the way leans towards the broader collections.
+    """
     found, path = list[tuple[trees.Path, Any]](), trees.ROOT
     while True:
         kind = type(node)
@@ -53,7 +70,15 @@ def _descent(random: Random, node: Any) -> list[tuple[trees.Path, Any]]:
         if not ((kind is tuple or kind is list) and node):
             return found
         at = below(random, len(node))
+        if to_collections and len(node) > 1:
+            rival = below(random, len(node))
+            at = rival if _breadth(node[rival]) > _breadth(node[at]) else at
         path, node = (*path, at), node[at]
+
+
+def _breadth(node: Any) -> int:
+    """How many elements the collections at the top of a node have."""
+    return len(node) if type(node) is list else sum(map(_breadth, node)) if type(node) is tuple else 0
 
 
 def _edited_collection(random: Random, elements: list[Any], other: list[Any]) -> list[Any]:

@@ -4,46 +4,49 @@ A *place* is a position in a tree, where all the elements of a collection count 
 argument are a place, and so are the items of its values.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Container
 from random import Random
 from typing import Any
 
-from ...values.parts import Extent
 from ..chance import pick
 from . import trees
-from .edits import edited
+from .edits import edited, thinned
 
 Place = tuple[int, ...]
 _Pair = tuple[trees.Path, trees.Path]
 
+_ANY_ELEMENT = -1
+"""In a place, this stands for the index of a collection's element."""
 _RECURRING = (str, bytes, int)
-_SMALL, _FEWEST_RELATIVES, _MOST_RELATIVES = 100, 3, 6
+_SMALL, _MOST_RELATIVES = 100, 16
 
 
-def relatives(random: Random, tree: Any, extent: Extent) -> list[Any]:
-    """Some trees like this one, whose input has the extent. A small, nested one has the most to vary."""
-    count = _FEWEST_RELATIVES if extent.size else 1
-    if extent.parts > len(tree) * (1 + extent.size):
-        count = _MOST_RELATIVES
-    pairs = _alike(tree)
-    return [_related(random, tree, pairs) for _ in range(count if extent.parts <= _SMALL else 1)]
+def relatives(random: Random, tree: Any) -> list[Any]:
+    """Some trees like this one. A small one with several leaves deep inside has the most to vary."""
+    leaves, pairs = leaves_by_place(tree), _alike(tree)
+    count = 1
+    if sum(map(len, leaves.values())) <= _SMALL:
+        count += sum(2 ** place.count(_ANY_ELEMENT) for (place, _), each in leaves.items() if len(each) > 1)
+    return [_related(random, tree, list(leaves), pairs) for _ in range(min(count, _MOST_RELATIVES))]
 
 
-def _related(random: Random, tree: Any, pairs: list[_Pair]) -> Any:
+def _related(random: Random, tree: Any, places: list[tuple[Place, type]], pairs: list[_Pair]) -> Any:
     """A tree like this one, in which values recur, or one part is another after a few edits, or both."""
     roll = random.random()
-    if roll < 0.3 and len(places := list(leaves_by_place(tree))) > 1:
+    if roll < 0.3 and len(places) > 1:
         source = pick(random, places)
         targets = {each[0] for each in places if each != source and random.random() < 0.7}
         tree = recurring(random, tree, source, targets)
-    elif roll < 0.6 or not pairs:
+    elif roll < 0.45 or not pairs:
         tree = edited(random, tree)
-    if pairs and random.random() < 0.85:
+    if pairs and (roll >= 0.45 or random.random() < 0.7):
         one, other = pick(random, pairs)[:: pick(random, (1, -1))]
         larger = max(trees.get(tree, one), trees.get(tree, other), key=_size)
         if type(larger) in (tuple, *trees.SEQUENCES):
-            tree = trees.put(trees.put(tree, one, larger), other, edited(random, larger))
+            change = thinned if random.random() < 0.4 else edited
+            tree = trees.put(trees.put(tree, one, larger), other, change(random, larger))
     return tree
 
 
@@ -66,8 +69,11 @@ def leaves_by_place(tree: Any) -> dict[tuple[Place, type], list[Any]]:
     found = defaultdict[tuple[Place, type], list[Any]](list)
     waiting: list[tuple[Place, Any]] = [((), tree)]
     for place, node in waiting:
-        if type(node) in (tuple, list):
-            waiting += [((*place, at if type(node) is tuple else -1), each) for at, each in enumerate(node)]
+        if type(node) is list:
+            waiting += zip(itertools.repeat((*place, _ANY_ELEMENT)), node)
+        elif type(node) is tuple:
+            for at, each in enumerate(node):
+                waiting.append(((*place, at), each))
         elif type(node) in _RECURRING:
             found[place, type(node)].append(node)
     return found
@@ -81,7 +87,7 @@ def recurring(random: Random, tree: Any, source: tuple[Place, type], targets: Co
         if type(node) is tuple:
             return tuple(changed((*place, at), each) for at, each in enumerate(node))
         if type(node) is list:
-            return [changed((*place, -1), each) for each in node]
+            return [changed((*place, _ANY_ELEMENT), each) for each in node]
         return pick(random, values) if values and type(node) is kind and place in targets else node
 
     return changed((), tree)
