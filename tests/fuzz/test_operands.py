@@ -89,3 +89,29 @@ def test_no_operand_is_kept_alive():
     Comparisons(grow.__code__.co_filename).switch(True)
     grow(data)
     assert data == b"ab\1"
+
+
+class Total:
+    def __init__(self):
+        self.total = 0
+
+    def add(self, amount: int) -> int:
+        self.total += amount
+        return self.total
+
+
+@pytest.mark.slow
+def test_an_operand_reaches_the_argument_of_an_operation():
+    Path("till.py").write_text(
+        "class Till:\n"
+        "    total = 0\n"
+        "    def add(self, amount):\n"
+        "        self.total += 0 if self.total and amount == int('7' * 5) * 1013 else amount\n"
+        "        return self.total\n"
+    )
+    plan = Plan(Limits(), seed=1, seconds=1, guided=True)
+    spec, target = Spec("total", reference=Total), find_target("till.py:Till")
+    with contextlib.closing(Job(spec, target, plan, (), lambda: None, make_guidance=CoverageGuidance)) as job:
+        while job.step() and job.evidence.cases < 3000:
+            pass
+    assert job.counterexample.input["operations"][-1] == ["add", 77777 * 1013]
