@@ -19,10 +19,12 @@ bounds: .venv-bounds/ready
 	.venv-bounds/bin/pytest -n 2
 
 bench: .venv/ready
+	.venv/bin/python benchmarks/throughput.py
 	.venv/bin/python benchmarks/speed.py
 	.venv/bin/python benchmarks/faults.py
 	.venv/bin/python benchmarks/own_specs.py
 	.venv/bin/python benchmarks/blind.py
+	.venv/bin/python benchmarks/sources.py
 	.venv/bin/python benchmarks/shrinking.py
 	.venv/bin/python benchmarks/threads.py
 	.venv/bin/python benchmarks/engines.py
@@ -33,7 +35,7 @@ lint: .venv-dev/ready
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy --strict refine spec impl
 	.venv-dev/bin/lint-imports --no-cache
-	$(CC) -std=gnu11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c refine/*/*/*.c tests/faults/*.c tests/faults/*/*.c
+	$(CC) -std=gnu11 -Wall -Wextra -Werror -fsyntax-only csrc/*.c benchmarks/*/*.c refine/*/*/*.c tests/faults/*.c tests/faults/*/*.c
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -3,13 +3,12 @@
 Name parts, such as `oracle` or `built_in`, to run only those.
 """
 
-import inspect
-import itertools
 import json
 import multiprocessing
 import os
 import random
 import resource
+import shutil
 import statistics
 import subprocess
 import sys
@@ -23,9 +22,6 @@ from later_specs import LATER
 
 from refine import Spec
 from refine.impl import dfs, kmp
-from refine.inputs.constants import Constants
-from refine.inputs.limits import Limits
-from refine.oracle.fast.path import SWITCH
 from refine.project import registry
 from refine.project.registry import find_spec
 
@@ -37,21 +33,6 @@ def best(action: Callable[[], object], times: int = 2) -> float:
         return time.perf_counter() - started
 
     return min(once() for _ in range(times))
-
-
-def hinted_draws() -> None:
-    def anything(xs: list[int], result: object) -> bool:
-        return True
-
-    def pair(a: int, text: str, result: object) -> bool:
-        return True
-
-    for predicate in (anything, pair):
-        generator = Spec(predicate.__name__, predicate=predicate).domain.generator
-        inputs = generator.shaped(random.Random(1), Limits(max_size=8), Constants())
-        seconds = best(lambda: list(itertools.islice(inputs, 50_000)))  # noqa: B023
-        hints = ", ".join(map(str, list(inspect.signature(predicate).parameters.values())[:-1]))
-        print(f"drawing ({hints}) up to size 8: {50_000 / seconds:,.0f} a second")
 
 
 def graph(shape: str, n: int) -> Any:
@@ -123,10 +104,12 @@ def seconds_to_judge(spec: Spec, cases: list[tuple[Any, Any]], with_fast_path: b
     return best(judge, 3)
 
 
-def command(*arguments: str, status: int = 0, folder: str = "", **variables: str) -> tuple[float, bytes]:
+def command(
+    *arguments: str, status: int = 0, folder: str = "", python: str = sys.executable, **variables: str
+) -> tuple[float, bytes]:
     """The time of the whole process, in an empty folder, and what it printed."""
     with tempfile.TemporaryDirectory() as empty:
-        whole = [sys.executable, "-m", "refine", *arguments, *([] if folder else ["--json"])]
+        whole = [python, "-m", "refine", *arguments, *([] if folder else ["--json"])]
         started = time.perf_counter()
         done = subprocess.run(whole, cwd=folder or empty, env=os.environ | variables, capture_output=True)
         assert done.returncode == status, done
@@ -134,11 +117,15 @@ def command(*arguments: str, status: int = 0, folder: str = "", **variables: str
 
 
 def built_in() -> None:
-    command("check", "--seed=1", "--seconds=0.1")  # It fills the cache of builds.
-    for label, flags, variables in (("all", [], {}), ("all, plainly", ["-j1"], {SWITCH: "1"})):
-        seconds, printed = command("check", "--seed=1", *flags, **variables)
+    """With BASELINE set to the Python of another installation, that one is timed too, by turns."""
+    pythons = [sys.executable, *filter(None, [os.environ.get("BASELINE")])]
+    for python in pythons:
+        command("check", "--seed=1", "--seconds=0.1", python=python)  # It fills the cache of builds.
+    for python in pythons * 2:
+        seconds, printed = command("check", "--seed=1", python=python)
         checks = json.loads(printed)["checks"]
         early = sum("stopped early" in note for each in checks for note in each["notes"])
+        label = "all" if python == sys.executable else "all, by the baseline"
         print(f"{label}: {seconds:.0f} s, {sum(each['cases'] for each in checks):,} cases; {early} cut short")
 
 
@@ -153,27 +140,22 @@ def each_alone() -> None:
 
 
 def start_up() -> None:
-    readme = (Path(__file__).parent.parent / "README.md").read_text()
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "walk.py").write_text(readme.split("```python\n")[1].split("```")[0])
-        first = [
-            command(
-                "check",
-                "dfs.preorder",
-                "walk.py:walk",
-                "--seed=1",
-                f"--corpus={turn}",
-                status=1,
-                folder=folder,
-            )[0]
-            for turn in range(5)
-        ]
-        usage = min(command("--help", folder=folder)[0] for _ in range(5))
-    print(f"a first failure: {min(first):.2f} s; --help: {usage:.2f} s; verify: {command('verify')[0]:.0f} s")
+    def first_failure() -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            shutil.copy(Path(__file__).parent / "subjects" / "walks.py", folder)
+            return command("check", "dfs.preorder", "walks.py:walk", "--seed=1", status=1, folder=folder)[0]
+
+    def baseline() -> float:
+        return best(lambda: subprocess.run([sys.executable, "-c", "import hypothesis"], check=True), 1)
+
+    ours, theirs = map(min, zip(*[(first_failure(), baseline()) for _ in range(7)], strict=True))
+    print(f"a first failure: {ours:.2f} s; importing Hypothesis {theirs:.2f} s; {ours / theirs:.1f} times")
+    usage = min(command("--help", folder=".")[0] for _ in range(5))
+    print(f"--help: {usage:.2f} s; verify: {command('verify')[0]:.0f} s")
 
 
 if __name__ == "__main__":
-    parts = (oracle, hinted_draws, membership, growth, built_in, each_alone, start_up)
+    parts = (oracle, membership, growth, built_in, each_alone, start_up)
     for benchmark in (each for each in parts if each.__name__ in sys.argv[1:] or not sys.argv[1:]):
         process = multiprocessing.Process(target=benchmark)  # A process each, so that peak memory is its own.
         process.start()

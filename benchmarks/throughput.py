@@ -9,6 +9,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +18,11 @@ import by_hand
 from hypothesis import strategies as st
 from subjects import maps, sorting
 
+from refine.checking.cases import Cases
 from refine.impl import dfs, kmp
+from refine.inputs.constants import Constants
+from refine.inputs.limits import Limits
+from refine.worker.collecting import collecting_seldom
 
 SECONDS = 5
 SUBJECTS = Path(__file__).resolve().parent / "subjects"
@@ -75,6 +80,17 @@ def entry_of(arguments: str) -> dict[str, Any]:
     return json.loads(done.stdout)["checks"][0]
 
 
+def drawing() -> None:
+    """The rows on lists cannot pass this, wherever the rest is done: the cases alone, with nothing run."""
+    theirs, count, began = lists(), 0, time.monotonic()
+    with collecting_seldom():
+        for batch in Cases(sorting.predicate.domain, Limits(8), Constants(), seed=1).batches():
+            count += len(batch.cases)
+            if time.monotonic() > began + SECONDS:
+                break
+    print(f"drawing alone: {count / SECONDS:,.0f} cases a second; {count / SECONDS / theirs.rate:.1f} times")
+
+
 def measure(name: str) -> None:
     arguments, baseline = ROWS[name]
     theirs, entry = baseline(), entry_of(arguments)
@@ -92,5 +108,5 @@ def measure(name: str) -> None:
 
 
 if __name__ == "__main__":
-    for row in sys.argv[1:] or ROWS:
-        measure(row)
+    for row in sys.argv[1:] or [*ROWS, "drawing"]:
+        drawing() if row == "drawing" else measure(row)

@@ -39,7 +39,7 @@ _OURS_FOR_HYPOTHESIS = 200
 """Beyond those, Hypothesis gets a tenth of the time: each of its inputs costs as much as twenty of ours."""
 _TINY = 16
 _LARGEST_STEERED = 300
-_REMEMBERED = 1 << 17
+_REMEMBERED = 1 << 18
 
 
 class Source(StrEnum):
@@ -134,7 +134,7 @@ class Cases:
         self._contract = contract
         self._seed, self._partition, self._shared = seed, partition, shared
         # A table of fixed size, so that a long run does not grow. A repeat may slip through, but seldom.
-        self._seen = array.array("Q", [0]) * _REMEMBERED
+        self._seen = array.array("I", [0]) * _REMEMBERED
         self._batch, self._work = Batch(), dict.fromkeys(Source, 0)
         """By source, the work that its inputs so far stand for."""
         self._examples_owed = _LEAST_EXAMPLES * profile_factor()
@@ -286,8 +286,9 @@ class Cases:
     def is_repeat(self, key: bytes) -> bool:
         """Whether an input with this key has been drawn before. From now on it has."""
         number = int.from_bytes(key[:8])
-        seen, self._seen[number % _REMEMBERED] = self._seen[number % _REMEMBERED], number
-        return seen == number
+        slot, mark = number % _REMEMBERED, number >> 32
+        seen, self._seen[slot] = self._seen[slot], mark
+        return seen == mark
 
 
 def _named(source: Source, inputs: Iterable[Any]) -> Iterator[tuple[Source, Any]]:

@@ -117,7 +117,7 @@ class Text(SpecDomain[TextInput]):
         used = "".join(input)
         return (
             bool(input[-1] or self.empty_pattern)
-            and max(map(len, input)) <= limits.size(limits.capacity)
+            and max(map(len, input)) <= limits.largest
             and (limits.allows_nul or "\0" not in used)
             and not (limits.as_bytes and not used.isascii() and max(used) > "\xff")
             and (limits.alphabet is None or set(used).issubset(cases.letters(limits)))

@@ -154,16 +154,17 @@ class ScriptBuilder:
         choices = self._choices(operation, steps, model_state)
         if not all(choices):
             return None
-        given = {}
-        if reuses is not None and steps:
-            given = self._reused_arguments(operation, choices, reuses % len(steps), steps)
+        given = (
+            {}
+            if reuses is None or not steps
+            else self._reused_arguments(operation, choices, reuses % len(steps), steps)
+        )
         arguments = []
         for at, strategy in enumerate(self._strategies[operation.name]):
             if at in given:
                 arguments.append(given[at])
             else:
-                stream = streams.get(strategy)
-                arguments.append(next(stream) if stream else pick(choices[at]))
+                arguments.append(next(streams[strategy]) if strategy in streams else pick(choices[at]))
         return Step(operation.name, tuple(arguments))
 
     def _offers_a_choice(self, before: ModelState, after: ModelState, outcomes: Outcomes) -> bool:

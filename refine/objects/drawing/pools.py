@@ -77,7 +77,9 @@ class Pools:
                 streams[strategy] = _any_of(random, self._fitting(strategy, values, pool))
                 continue
             count = min(len(pool), random.choice((2, 4, 12, 40, 100, _POOL, _POOL, _POOL)))
-            values = pool[:count] if random.random() < 0.5 else random.sample(pool, count)
+            values = (
+                pool[:count] if count == len(pool) or random.random() < 0.5 else random.sample(pool, count)
+            )
             if random.random() < 0.15:
                 streams[strategy] = itertools.cycle(in_order(values)[:: random.choice((1, -1))])
             else:
