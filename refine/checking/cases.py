@@ -145,19 +145,30 @@ class Cases:
         return Case(input, source, domain.key(input), domain.size(input), work, file, genes)
 
     def batches(self, affordable: Callable[[int], bool] = lambda size: True) -> Iterator[Batch]:
-        """Endlessly many batches. The first are short, so that an early failure shows at once."""
-        full, deadline = _FIRST_BATCH, time.monotonic() + _SECONDS_A_BATCH
+        """Endlessly many batches. The first are short, so that an early failure shows at once.
+
+        They also stay short if drawing them is slow, or whatever is done with them.
+        """
+        full, most, began = _FIRST_BATCH, _FIRST_BATCH, time.monotonic()
         for turns in self._passes():
             for source, input in turns:
                 self._take(source, input, affordable)
-                if self._batch.work > full:
-                    yield self._next_batch()
-                    full, deadline = min(2 * full, _LARGEST_BATCH), time.monotonic() + _SECONDS_A_BATCH
-                elif time.monotonic() > deadline:
-                    # Drawing is slow. The work is counted later, so that time has no say in what is guided.
-                    work, self._batch.work = self._batch.work, 0
-                    yield self._next_batch()
-                    self._batch.work, deadline = work, time.monotonic() + _SECONDS_A_BATCH
+                batch = self._batch
+                if batch.work > full:
+                    full, carried = min(2 * full, _LARGEST_BATCH), 0
+                elif len(batch.cases) >= most or time.monotonic() > began + _SECONDS_A_BATCH:
+                    # The work is counted later, so that time has no say in what is guided.
+                    carried, batch.work = batch.work, 0
+                else:
+                    continue
+                count = len(batch.cases)
+                yield self._next_batch()
+                seconds, began, self._batch.work = time.monotonic() - began, time.monotonic(), carried
+                most = (
+                    int(count * min(2, _SECONDS_A_BATCH / (seconds or _SECONDS_A_BATCH))) + 1
+                    if count
+                    else most
+                )
             self._batch.last = True
             yield self._next_batch()
 

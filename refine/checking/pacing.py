@@ -26,7 +26,8 @@ from .runner import Runner, Trial
 T = TypeVar("T")
 
 _SLOW_SECONDS = 0.3
-_SURELY_SLOW_SECONDS = 5
+_FLUKE, _SURELY_SLOW_SECONDS = 30, 2
+"""An answer that takes 30 times as long as any before it is let pass, unless it takes two seconds."""
 _LARGE = 1000
 """Where the domain's cost is known, only slowness above this size lowers the ceiling."""
 _BEYOND_HYPOTHESIS = 100
@@ -63,7 +64,7 @@ class Pacer:
         """The size above which a result is not judged, even if the code has already given it."""
         self._overhead = math.inf
         """The least time that a call has taken. That much does not depend on the input."""
-        self._slowest = 0.0
+        self._slowest = self._slowest_answer = 0.0
         self._largest_judged = SIZE
         self._decided: dict[int, _Cost] = {}
         """For each size of input, the most that deciding a result has cost."""
@@ -98,12 +99,12 @@ class Pacer:
     def asked(self, case: Case, question: Callable[[], T]) -> tuple[T, float]:
         """The spec's answer about a case, and how long it took. If that was slow, the ceilings come down."""
         answer, seconds = _timed(question)
-        if seconds > _SLOW_SECONDS and case.size > self.untimed_up_to:
-            # An import, a garbage collection or a busy machine can make any input seem slow.
-            if self._ceiling_after(case) < self.judging_ceiling and seconds < _SURELY_SLOW_SECONDS:
-                seconds = min(seconds, _timed(question)[1])
-            if seconds > _SLOW_SECONDS:
-                self._lower_both_ceilings(case)
+        # An import, a garbage collection or a busy machine can make one answer slow out of the blue. Asking
+        # again would not tell, since the spec may have a cache.
+        is_a_fluke = _FLUKE * self._slowest_answer < seconds < _SURELY_SLOW_SECONDS
+        if seconds > _SLOW_SECONDS and not is_a_fluke:
+            self._lower_both_ceilings(case)
+        self._slowest_answer = max(self._slowest_answer, seconds)
         return answer, seconds
 
     def excuses(self, case: Case, error: SpecError) -> bool:

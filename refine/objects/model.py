@@ -201,6 +201,10 @@ class Model:
             "State a precondition with `assert_`, not with `assume`"
         )
 
+    def breaks_a_hidden_precondition(self, script: Script) -> bool:
+        """Whether a step fails an assertion that `guarded` missed, so the worker would not skip it."""
+        return False
+
     def plainly_gives(self, script: Script, results: Any) -> bool:
         """A shortcut: True if one run of the spec, with no choice in it, gives all of these results."""
         return False

@@ -37,7 +37,7 @@ from .parts import (
 )
 from .shapes import BARE_SEQUENCES, UNSEEN, Shape, place
 from .showing import LONGEST_DECIMAL_BITS, describe, has_no_repr, without_addresses
-from .tagged import TAGS, has_plain_elements, items_of, new_array
+from .tagged import BETWEEN_SURROGATES, TAGS, has_plain_elements, items_of, new_array
 
 _SEQUENCES: dict[str, Any] = {kind.__name__: kind for kind in BARE_SEQUENCES} | {"$deque": collections.deque}
 _MAPPINGS: dict[str, Any] = {
@@ -101,6 +101,10 @@ class JsonForm:
         written = json.dumps(self.encode(value))
         # Older files give a time without the name of its zone, and without its fold.
         return json.dumps(data) in (written, _ZONE_AND_FOLD.sub(r"\1", written))
+
+
+def _is_plain_text(value: Any) -> bool:
+    return type(value) is str and not BETWEEN_SURROGATES.search(value)
 
 
 def _has_fields(kind: Any) -> bool:
@@ -172,7 +176,7 @@ class _JsonWriter:
 
     def _in_place(self, value: Any, shape: Shape, depth: int) -> Any:
         kind: Any = type(value)
-        if value is None or kind in (bool, str) or (kind is float and math.isfinite(value)):
+        if value is None or kind is bool or _is_plain_text(value) or (kind is float and math.isfinite(value)):
             return value
         if kind is int and value.bit_length() <= LONGEST_DECIMAL_BITS:
             return value
@@ -197,7 +201,7 @@ class _JsonWriter:
 
     def _mapping(self, value: Any, shape: Shape, depth: int) -> Any:
         keys, items = shape.at("k"), shape.at("v")
-        bare = all(type(key) is str and key not in _RESERVED and key not in self._classes for key in value)
+        bare = all(_is_plain_text(key) and key not in _RESERVED and key not in self._classes for key in value)
         if bare and type(value) is dict:
             return {key: self._write(each, items, depth) for key, each in value.items()}
         pairs = [[self._write(k, keys, depth), self._write(v, items, depth)] for k, v in value.items()]

@@ -26,7 +26,8 @@ VALUE_MODULES = frozenset({"datetime", "decimal", "fractions", "ipaddress", "pat
 Walk = Generator["Walk", Any, Any]
 """A recursive function that writes `yield f(part)` for each recursive call. `walk` runs it."""
 
-_PLAIN_COLLECTIONS = frozenset({list, tuple, set, frozenset, dict})
+_PLAIN_COLLECTIONS = frozenset({list, tuple, dict})
+"""`marshal` would sort a set, and the order in which one iterates may be what shows a fault."""
 _FEW = 16
 _HEAP_TYPE = 1 << 9
 """The bit of `__flags__` that is set for every class that is written in Python."""
@@ -253,7 +254,7 @@ class Extent(NamedTuple):
     parts: int
     """About how many elements there are in all."""
     is_plain: bool
-    """Whether they are a shallow tree of atoms and built-in collections, which `marshal` copies exactly."""
+    """Whether they are a shallow tree of atoms, lists, tuples and dicts, which `marshal` copies exactly."""
 
 
 def extent(values: Iterable[Any]) -> Extent:

@@ -20,6 +20,8 @@ from .showing import LONGEST_DECIMAL_BITS
 _LARGEST_EXPONENT = 100_000
 _LARGEST_ELEMENT = 1 << 20
 _PLAIN_KINDS = "biufcUSMm"
+BETWEEN_SURROGATES = re.compile("(?<=[\ud800-\udbff])(?=[\udc00-\udfff])")
+"""Where a string must be cut, since JSON would read the two lone surrogates back as one character."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,7 @@ _NETWORK_CLASSES = [
 ]
 
 TAGS = [
+    Tag("$str", str, BETWEEN_SURROGATES.split, "".join),
     Tag("hex", bytes, bytes.hex, lambda digits: bytes.fromhex(str(digits))),
     Tag("float", float, str, float),
     Tag("complex", complex, str, complex),

@@ -1,20 +1,23 @@
-"""How often garbage is collected: seldom in the checker, and as the user has set it in a worker."""
+"""How often all garbage is collected: seldom in the checker, and as the user has set it in a worker."""
 
 import contextlib
 import gc
 from collections.abc import Iterator
 
-_ALLOCATIONS = 30_000
+_BETWEEN_FULL_COLLECTIONS = 200
 
 _users_thresholds: list[tuple[int, int, int]] = []
 
 
 @contextlib.contextmanager
 def collecting_seldom() -> Iterator[None]:
-    """Let a batch of cases come and go between two collections. Scanning them took a quarter of the time."""
-    _users_thresholds.append(before := gc.get_threshold())
-    if before[0]:
-        gc.set_threshold(max(_ALLOCATIONS, before[0]))
+    """Make full collections rare. Batches live long enough to set them off, which took a sixth of the time.
+
+    Young objects are collected as usual, so what a spec leaves in a cycle does not pile up.
+    """
+    young, middle, old = gc.get_threshold()
+    _users_thresholds.append((young, middle, old))
+    gc.set_threshold(young, middle, max(_BETWEEN_FULL_COLLECTIONS, old))
     try:
         yield
     finally:

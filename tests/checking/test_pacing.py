@@ -71,3 +71,10 @@ def test_one_pause_of_the_checker_leaves_no_input_out(costing):
     costing(lambda size, result: pauses.pop() if size > 8 and pauses else 0)
     report = check(Spec("length", predicate=is_length), lambda data: min(len(data), 40), seed=1)
     assert not pauses and (report.verdict, report.unjudged) == ("violates", {})
+
+
+def test_a_slow_spec_that_has_a_cache_is_kept_from_large_inputs(costing):
+    seen = set()
+    costing(lambda size, result: 0 if size in seen else seen.add(size) or 0.25 * (size / 1025) ** 2)
+    report = check(Spec("length", predicate=is_length), len, seed=1)
+    assert set(report.unjudged) == {"costly"} and max(seen) < 5000

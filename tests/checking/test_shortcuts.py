@@ -2,8 +2,11 @@
 
 import contextlib
 import gc
+import itertools
 import subprocess
 import sys
+import types
+import weakref
 from collections import Counter
 from pathlib import Path
 
@@ -44,6 +47,29 @@ def test_each_copy_of_an_input_is_new_and_shares_what_the_input_shares():
     assert rows[0] is rows[1] is not row
 
 
+def test_equal_sets_keep_their_own_orders():
+    def are_equal(a: set[int], b: set[int]) -> bool:
+        return a == b
+
+    assert (
+        check(are_equal, lambda a, b: list(a) == list(b), input={"a": [0, 8], "b": [8, 0]}).verdict
+        == "violates"
+    )
+
+
+def test_batches_stay_short_while_their_cases_are_slow(monkeypatch):
+    clock = types.SimpleNamespace(now=0.0)
+    monkeypatch.setattr(cases, "time", types.SimpleNamespace(monotonic=lambda: clock.now))
+    batches, lengths = (
+        Cases(Spec("length", predicate=is_length).domain, Limits(8), Constants(), 1).batches(),
+        [],
+    )
+    for batch in itertools.islice(batches, 40):
+        lengths.append(len(batch.cases))
+        clock.now += 0.02 * len(batch.cases)
+    assert 10 < max(lengths) <= 16
+
+
 def draws_by_hypothesis(spec, passes):
     counted, drawn = Counter(), spec.domain.generator.drawn
     spec.domain.generator.drawn = lambda *given: (counted.update(theirs=len(found := drawn(*given))), found)[
@@ -82,10 +108,24 @@ def test_the_code_collects_garbage_as_the_user_has_set_it():
     before = gc.get_threshold()
 
     def has_threshold(n: int, result: int):
-        return result == before[0]
+        return result == before[2]
 
-    assert check(Spec("gc", predicate=has_threshold), lambda n: gc.get_threshold()[0], seed=1, seconds=0.1)
+    assert check(Spec("gc", predicate=has_threshold), lambda n: gc.get_threshold()[2], seed=1, seconds=0.1)
     assert gc.get_threshold() == before
+
+
+def test_what_a_reference_leaves_in_cycles_does_not_pile_up():
+    class Cycle:
+        pass
+
+    alive, most = weakref.WeakSet(), [0]
+
+    def length(xs: list[int]) -> int:
+        alive.add(garbage := Cycle())
+        garbage.itself, most[0] = garbage, max(most[0], len(alive))
+        return len(xs)
+
+    assert check(length, len, seed=1, max_size=4).cases > 3000 > 5 * most[0]
 
 
 def test_a_python_function_is_checked_without_importing_c_or_objects():

@@ -115,3 +115,14 @@ def test_an_operand_reaches_the_argument_of_an_operation():
         while job.step() and job.evidence.cases < 3000:
             pass
     assert job.counterexample.input["operations"][-1] == ["add", 77777 * 1013]
+
+
+def test_a_script_is_made_of_whatever_an_edit_leaves_in_its_tree():
+    class Scaled(Total):
+        def __init__(self, factor: int):
+            self.total = factor
+
+    generator = Spec("scaled", reference=Scaled).domain.generator
+    steps = [(), ("a",), (0, (7,), 0), (0, 1.5, [()], "b")]
+    [script] = generator.from_genes([(steps, (127.5, 1))], Limits())
+    assert len(script.steps) == 2 and script.steps[0].arguments == (7,)

@@ -137,7 +137,7 @@ LOG = Spec(
 def test_scripts_keep_to_some_operations_and_edit_earlier_arguments():
     scripts = [each.steps for each in drawn_from(LOG, 150)]
     assert sum(len(steps) > 30 and len({name for name, _ in steps}) == 2 for steps in scripts) >= 5
-    related = [each.steps for each in drawn_from(LOG, 60, source="related")]
+    related = [each.steps for each in drawn_from(LOG, 200, source="related")]
     texts = [{arguments[0] for _, arguments in steps if arguments} for steps in related]
     assert sum(any(len(each) > 3 and each[:-1] in some for each in some) for some in texts) >= 3
 
@@ -204,3 +204,29 @@ def test_inputs_are_not_steered_to_one_value_for_everything():
     spec = Spec("between", predicate=holds, requires=lambda low, x, high: low <= x <= high)
     steer = spec.domain.generator.steering(lambda input: not spec.contract(input))
     assert steer is None or any(len(set(steer(each))) > 1 for each in drawn_from(spec, 20))
+
+
+def test_the_ends_of_listed_values_meet():
+    byte = st.sampled_from(range(256))
+    assert (255, 0) in [tuple(each) for each in drawn_from(anything(a=byte, b=byte), 600, source="aimed")]
+
+
+class Counted:
+    def __init__(self):
+        self.count = 0
+
+    def up(self) -> None:
+        self.count += 1
+
+    def _lower(self) -> int:
+        assert self.count
+        self.count -= 1
+        return self.count
+
+    down = _lower
+
+
+def test_no_script_breaks_a_precondition_that_the_source_hides():
+    spec = Spec("counted", reference=Counted)
+    assert spec.contract(spec.domain.input_of([[("up",), ("down",), ("down",)]])) == "outside"
+    assert sum(spec.contract(each) is None for each in drawn_from(spec, 50)) == 50

@@ -309,3 +309,9 @@ def test_combined_flags_read_in_both_forms():
     flags = enum.Flag("Mode", "R W")
     form = JsonForm([flags.R])
     assert form.decode({"Mode": "R|W"}) == form.decode(form.encode(flags.R | flags.W)) == flags.R | flags.W
+
+
+def test_two_lone_surrogates_are_not_read_back_as_one_character():
+    halves, form = chr(0xD800) + chr(0xDC00), JsonForm()
+    value = {halves: ["a" + halves * 2, "\U00010000"]}
+    assert form.decode(json.loads(json.dumps(form.encode(value)))) == value

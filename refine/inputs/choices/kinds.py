@@ -24,6 +24,7 @@ from .sampling import Sampler
 
 NO_BOUND = 10**9
 """Stands for the greatest length of a collection or a string that has none."""
+_FEW = 8
 _TRIES = 12
 """How often sampling is repeated when a constraint refuses values, or a set or a dict gets repeats."""
 _DEEPEST = 25
@@ -106,7 +107,14 @@ class OneOf(Kind):
         return self._values[chooser.atom(self._indices) if self.count > 1 else 0]
 
     def sample(self, sampler: Sampler, count: int, place: Hashable, outermost: bool) -> list[Any]:
-        indices = sampler.arranged(sampler.random.choices(range(len(self._values)), k=count))
+        aim, argument = sampler.aim, sampler.argument
+        is_aimed = aim.corner is not None or aim.notable is not None
+        if self.count == 1 or not (is_aimed or (self.count > _FEW and sampler.random.random() < 0.5)):
+            indices = sampler.arranged(sampler.random.choices(range(len(self._values)), k=count))
+        else:  # Values are often listed in order, so their ends and their middle are notable.
+            sampler.argument = None  # An index need not fit the argument's C type.
+            indices = self._indices.sample(sampler, count, place, outermost)
+            sampler.argument = argument
         return [self._values[at] for at in indices]
 
     def choices(self, value: Any, loosely: bool) -> list[Any]:

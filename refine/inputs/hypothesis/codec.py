@@ -79,7 +79,11 @@ def _written(node: Any) -> Any:
         return [_written(each) for each in node]
     if type(node) is list:
         return {"each": [_written(each) for each in node]}
-    if type(node) in (bool, str) or (type(node) is int and abs(node) < 2**64):
+    if (
+        type(node) is bool
+        or (type(node) is str and node.isascii())
+        or (type(node) is int and abs(node) < 2**64)
+    ):
         return node
     return JsonForm().encode(node)
 

@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from ...errors import SpecError, line_of
 from ...oracle.narrowing import KeepingAll, Narrowing, Sampling, is_wide
@@ -113,10 +114,14 @@ class ClassModel(Model):
     _choosing: set[str] = field(default_factory=set, init=False, compare=False)
     """The operations that were seen to have a choice."""
     _starts: dict[bytes, Outcomes] = field(default_factory=dict, init=False, compare=False)
+    _plain_runs: "WeakKeyDictionary[Script, list[Any]]" = field(
+        default_factory=WeakKeyDictionary, init=False, compare=False
+    )
+    """The runs that were made for the contract, and that the judge has not used yet."""
     _kept_apart: Iterator[int] = field(default_factory=itertools.count, init=False, compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        left_out: dict[str, Any] = {"sample": None, "_starts": {}, "_kept_apart": iter(())}
+        left_out: dict[str, Any] = {"sample": None, "_starts": {}, "_plain_runs": {}, "_kept_apart": iter(())}
         return vars(self) | left_out | {"sample_new": self.sample_new}
 
     @functools.cached_property
@@ -137,31 +142,46 @@ class ClassModel(Model):
         made = self.made(new)
         return made.found[0][1] if made.complete and len(made.found) == 1 else (_Unmade(new), ())
 
-    def plainly_gives(self, script: Script, results: Any) -> bool:
-        state, steps = self.first(script.new)[0], script.steps
-        if (
-            self._choosing
-            or type(state) is not State
-            or type(results) is not list
-            or not steps
-            or len(results) != len(steps)
-        ):
+    def breaks_a_hidden_precondition(self, script: Script) -> bool:
+        if self._has_guards or self._plain_run(script) is not None:
             return False
+        model_state = self.first(script.new)
+        for place, step in enumerate(script.steps):
+            outcomes = self.sampled([model_state], place, step)
+            if not outcomes.found:
+                return outcomes.outside
+            model_state = outcomes.found[0][1]
+        return False
+
+    def plainly_gives(self, script: Script, results: Any) -> bool:
+        values = self._plain_run(script)
+        self._plain_runs.pop(script, None)
+        if not values or type(results) is not list or len(results) != len(values):
+            return False
+        for step, value, result in zip(script.steps, values, results, strict=True):
+            if type(value) is type(result) and type(value) in _EXACT and value == result:
+                continue
+            method = self.methods[step.operation]
+            assert isinstance(method, ClassMethod)
+            if type(result) is Skipped or type(value) is TooLarge:
+                return False
+            if not method.explains(method.expected(value), method.seen(result)):
+                return False
+        return True
+
+    def _plain_run(self, script: Script) -> list[Any] | None:
+        """What the steps give on one instance, or None unless they all end without a choice."""
+        if (values := self._plain_runs.get(script)) is not None:
+            return values
+        state = self.first(script.new)[0]
+        if self._choosing or type(state) is not State:
+            return None
         instance, run, perform = state.take(), Run((), _give_up), self.owner.perform
         try:
-            for step, result in zip(steps, results, strict=True):
-                value, _ = perform(instance, step, run)
-                if type(value) is type(result) and type(value) in _EXACT and value == result:
-                    continue
-                method = self.methods[step.operation]
-                assert isinstance(method, ClassMethod)
-                if type(result) is Skipped or type(value) is TooLarge:
-                    return False
-                if not method.explains(method.expected(value), method.seen(result)):
-                    return False
+            values = self._plain_runs[script] = [perform(instance, step, run)[0] for step in script.steps]
         except (_Chooses, AssertionError, WouldWait, NoValue):
-            return False
-        return not run.is_cut_short
+            return None
+        return values
 
     def agreeing(
         self, model_states: Sequence[ModelState], event: Event, known: Outcomes | None = None

@@ -21,6 +21,7 @@ _SMALL_SCRIPTS = 1500
 _AUDITS = 12
 """This many first steps of each operation are also audited for mistakes in the spec."""
 _MOST_FAILED_TRIES = 9
+_ONE_IN = 20
 
 Pick = Callable[[Sequence[Any]], Any]
 
@@ -37,6 +38,10 @@ class ScriptBuilder:
             for each in self.operations
         }
         """By operation, the strategy of each argument, or None if it comes from the state or a result."""
+        self._has_preconditions = model.may_wait or any(
+            each.guarded or each.earlier for each in self.operations
+        )
+        self._built = 0
         self._pooled: dict[str, list[Sequence[Any]]] = {}
         self.constructor = ConstructorArguments(model, pools)
 
@@ -104,7 +109,7 @@ class ScriptBuilder:
         If every step is possible in every state, the state stays the first one, unless `runs_spec` is given.
         """
         steps, model_state, failures = list[Step](), self._model.first(new), Counter[str]()
-        is_open, runs_spec = False, runs_spec or self._needs_states or max(self._audits.values()) > 0
+        is_open, runs_spec = False, runs_spec or self._needs_states()
         for operations, reuses in outline:
             if not runs_spec and (
                 step := self._step(operations[0], reuses, steps, model_state, streams, pick)
@@ -136,10 +141,14 @@ class ScriptBuilder:
                 failures.clear()
                 break
 
-    @functools.cached_property
     def _needs_states(self) -> bool:
-        """Whether it depends on the spec's state which steps are possible."""
-        return self._model.may_wait or any(each.guarded or each.earlier for each in self.operations)
+        """Whether the next script is to be built while running the spec, since some step may be impossible.
+
+        A class may hide a precondition from the reading of its source, so one script in a few looks for that.
+        """
+        self._built += 1
+        is_looked_at = self._built % _ONE_IN == 0 or max(self._audits.values()) > 0
+        return is_looked_at or self._has_preconditions
 
     def _step(
         self,
@@ -243,7 +252,9 @@ class ScriptBuilder:
 
     def _outcomes(self, model_state: ModelState, place: int, step: Step) -> Outcomes:
         self._audits[step.operation] -= 1
-        return self._model.sampled([model_state], place, step, audit=self._audits[step.operation] >= 0)
+        outcomes = self._model.sampled([model_state], place, step, audit=self._audits[step.operation] >= 0)
+        self._has_preconditions |= outcomes.outside
+        return outcomes
 
 
 def _are_alike(offered: Any, argument: Any) -> bool:

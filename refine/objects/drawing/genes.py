@@ -24,7 +24,8 @@ _MOST_STEPS = 150
 def script_of(builder: ScriptBuilder, genes: Genes) -> Script:
     """The script that comes of following the tree. A step that is outside its precondition is left out."""
     steps, for_constructor = genes
-    picks, streams = iter(for_constructor), Streams()
+    picks: Iterator[int]
+    picks, streams = (each for each in for_constructor if type(each) is int), Streams()
 
     def pick(options: Sequence[Any]) -> Any:
         return options[next(picks, 0) % len(options)]
