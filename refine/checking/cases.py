@@ -30,13 +30,14 @@ _WORK_A_CASE = 10
 _WORK_A_FAILED_DRAW = 70
 _FIRST_BATCH, _LARGEST_BATCH = 100, 16_000
 _SECONDS_A_BATCH = 0.3
-_BEFORE_HYPOTHESIS = 40_000
-"""How much work is done before Hypothesis is started, which takes longer than finding most faults."""
+_BEFORE_HYPOTHESIS = 300
+"""How many inputs are drawn before Hypothesis is started, which takes longer than finding most faults."""
 _LEAST_EXAMPLES = 100
 """A default check has as many of Hypothesis's examples as a plain test, or more if the profile asks."""
-_LEAST_A_ROUND = 40
-_OURS_FOR_HYPOTHESIS = 200
+_OURS_FOR_AN_EXAMPLE = 200
 """Beyond those, Hypothesis gets a tenth of the time: each of its inputs costs as much as twenty of ours."""
+_LEAST_A_ROUND = 40
+"""A round of Hypothesis's is charged for at least this many examples, even if the domain has fewer."""
 _TINY = 16
 _LARGEST_STEERED = 300
 _REMEMBERED = 1 << 18
@@ -137,7 +138,8 @@ class Cases:
         self._seen = array.array("I", [0]) * _REMEMBERED
         self._batch, self._work = Batch(), dict.fromkeys(Source, 0)
         """By source, the work that its inputs so far stand for."""
-        self._examples_owed = _LEAST_EXAMPLES * profile_factor()
+        self._ours = self._examples = 0
+        """How many inputs we have drawn, and how many examples Hypothesis has."""
 
     def case(self, input: Any, source: Source, file: str | None = None, genes: Genes | None = None) -> Case:
         domain = self.domain
@@ -163,12 +165,8 @@ class Cases:
                     continue
                 count = len(batch.cases)
                 yield self._next_batch()
-                seconds, began, self._batch.work = time.monotonic() - began, time.monotonic(), carried
-                most = (
-                    int(count * min(2, _SECONDS_A_BATCH / (seconds or _SECONDS_A_BATCH))) + 1
-                    if count
-                    else most
-                )
+                most = _cases_for_a_batch(count, time.monotonic() - began) if count else most
+                began, self._batch.work = time.monotonic(), carried
             self._batch.last = True
             yield self._next_batch()
 
@@ -250,20 +248,20 @@ class Cases:
         self, ours: Iterator[tuple[Source, Any]], random: Random
     ) -> Iterator[tuple[Source, Any]]:
         """Our own inputs, with a round of Hypothesis's between them whenever its budget allows one."""
-        for first in ours:
-            yield first
-            yield from itertools.islice(ours, _LEAST_EXAMPLES)
-            theirs = self._work[Source.HYPOTHESIS]
-            spare = sum(self._work.values()) - _BEFORE_HYPOTHESIS
-            if spare > (0 if self._examples_owed > 0 else _OURS_FOR_HYPOTHESIS * theirs):
+        least = _LEAST_EXAMPLES * profile_factor()
+        for each in ours:
+            yield each
+            self._ours += 1
+            if self._ours % _BEFORE_HYPOTHESIS == 0 and self._examples < max(
+                least, self._ours / _OURS_FOR_AN_EXAMPLE
+            ):
                 yield from self._round(random)
-        while self._examples_owed > 0:
+        while self._examples < least:
             yield from self._round(random)
 
     def _round(self, random: Random) -> Iterator[tuple[Source, Any]]:
         inputs = self.domain.generator.drawn(random.getrandbits(32), self.limits)
-        self._examples_owed -= max(len(inputs), _LEAST_A_ROUND)
-        self._work[Source.HYPOTHESIS] += _WORK_A_FAILED_DRAW * max(0, _LEAST_A_ROUND - len(inputs))
+        self._examples += max(len(inputs), _LEAST_A_ROUND)
         return _named(Source.HYPOTHESIS, inputs)
 
     def _first_shaped(self) -> Iterator[Any]:
@@ -300,6 +298,11 @@ class Cases:
         slot, mark = number % _REMEMBERED, number >> 32
         seen, self._seen[slot] = self._seen[slot], mark
         return seen == mark
+
+
+def _cases_for_a_batch(count: int, seconds: float) -> int:
+    """How many cases the next batch may have, if so many took so long to be drawn and dealt with."""
+    return 1 + int(count * _SECONDS_A_BATCH / max(seconds, _SECONDS_A_BATCH / 2))
 
 
 def _named(source: Source, inputs: Iterable[Any]) -> Iterator[tuple[Source, Any]]:

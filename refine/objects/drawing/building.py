@@ -133,7 +133,8 @@ class ScriptBuilder:
                 if not outcomes.found:
                     yield written, model_state  # The spec is too costly here. The check will count that.
                     return
-                _, after = pick(outcomes.found) if len(outcomes.found) > 1 else outcomes.found[0]
+                may_matter = self._has_preconditions and len(outcomes.found) > 1
+                _, after = pick(outcomes.found) if may_matter else outcomes.found[0]
                 is_open = is_open or self._offers_a_choice(model_state, after, outcomes)
                 model_state = after
                 yield written, model_state
@@ -163,11 +164,9 @@ class ScriptBuilder:
         choices = self._choices(operation, steps, model_state)
         if not all(choices):
             return None
-        given = (
-            {}
-            if reuses is None or not steps
-            else self._reused_arguments(operation, choices, reuses % len(steps), steps)
-        )
+        given = {}
+        if reuses is not None and steps:
+            given = self._reused_arguments(operation, choices, reuses % len(steps), steps)
         arguments = []
         for at, strategy in enumerate(self._strategies[operation.name]):
             if at in given:
