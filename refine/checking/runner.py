@@ -145,7 +145,7 @@ class Runner:
         return self.worker.finish()
 
     def judge(self, input: Any, outcome: Outcome) -> Trial:
-        """Ask the spec about each result in the outcome. Any failure to return is rejected."""
+        """Ask the spec about each result in the outcome. A failure to return is rejected."""
         pinned, fate = self.spec.domain.pinned, Fate.ALLOWED
         for result in outcome.results:
             answer = self.spec.allows(input, result)
@@ -155,6 +155,8 @@ class Runner:
             if answer != "allowed":
                 fate = Fate(answer)
         if outcome.kind != "result":
+            if self.spec.excuses(input):
+                return Trial(input, outcome, Fate.OUTSIDE)
             return Trial(pinned(input, outcome.unfinished), replace(outcome, results=()), Fate.REJECTED)
         if outcome.ends_worker:
             return Trial(input, outcome, Fate.BLOCKED)

@@ -84,7 +84,10 @@ class ByOperations(Judge[Script]):
 
     def contract(self, input: Script) -> Membership | None:
         is_inside = self.model.accepts(input.new) if input.steps else self.model.made(input.new).found
-        return None if is_inside and not self.model.breaks_a_hidden_precondition(input) else "outside"
+        return None if is_inside else "outside"
+
+    def excuses(self, input: Script) -> bool:
+        return self.model.breaks_a_hidden_precondition(input)
 
     def allows(self, input: Script, result: Any) -> Membership:
         def fast() -> "Membership | None":

@@ -75,6 +75,10 @@ class Judge(ABC, Generic[Input]):
         """Why the input is not to be judged: "outside" the contract, or "undecided". None if it is within."""
         return None
 
+    def excuses(self, input: Input) -> bool:
+        """Whether a closer look than that of `contract` shows the input to be outside it."""
+        return False
+
     def results(self, input: Input, limit: int) -> Results:
         """Up to `limit` of the allowed results."""
         raise RefineError("only a spec with a program can list its results. Ask `refine allows` about one.")

@@ -327,6 +327,12 @@ class Spec:
             answer = self._judge.contract(input)
             return Fate(answer) if answer else None
 
+    def excuses(self, input: Any) -> bool:
+        """Whether an input on which the code did not return is outside the contract after all."""
+        with contextlib.suppress(SpecError), self._timed(input):
+            return self._judge.excuses(input)
+        return False
+
     def allows(self, input: Any, result: Any) -> Membership:
         """Whether the spec allows this result, for an input within the contract."""
         with time_limit(input, self.domain.work):

@@ -36,8 +36,8 @@ from .parts import (
     set_attributes,
 )
 from .shapes import BARE_SEQUENCES, UNSEEN, Shape, place
-from .showing import LONGEST_DECIMAL_BITS, describe, has_no_repr, without_addresses
-from .tagged import BETWEEN_SURROGATES, TAGS, has_plain_elements, items_of, new_array
+from .showing import BETWEEN_SURROGATES, LONGEST_DECIMAL_BITS, describe, has_no_repr, without_addresses
+from .tagged import TAGS, has_plain_elements, items_of, new_array
 
 _SEQUENCES: dict[str, Any] = {kind.__name__: kind for kind in BARE_SEQUENCES} | {"$deque": collections.deque}
 _MAPPINGS: dict[str, Any] = {
@@ -335,4 +335,7 @@ def _derives_more(kind: Any, fields: dict[str, Any]) -> bool:
 
 def _tagged(data: Any) -> tuple[str, Any]:
     """The key and the value of a dict with one entry. Any other data has the tag ""."""
+    match data:  # In older files, a dict may have this tag as its one key.
+        case {"$str": pieces} if type(pieces) is not list or _is_plain_text("".join(map(str, pieces))):
+            return "", None
     return next(iter(data.items())) if isinstance(data, dict) and len(data) == 1 else ("", data)

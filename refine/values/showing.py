@@ -17,6 +17,8 @@ from .stand_ins import Foreign, Record, class_name, named_parts
 
 WIDEST = 400
 """The most characters that are shown of one value."""
+BETWEEN_SURROGATES = re.compile("(?<=[\ud800-\udbff])(?=[\udc00-\udfff])")
+"""Where a string must be cut, since JSON would read the two lone surrogates back as one character."""
 LONGEST_DECIMAL_BITS = 14_000
 """Python refuses to write a longer integer in decimal, or to read one. So JSON holds it in hex."""
 
@@ -133,6 +135,8 @@ def jsonable(value: Any, depth: int = _DEEPEST, described: Callable[[Any], str] 
         return value.form
     if type(value) is int and value.bit_length() > LONGEST_DECIMAL_BITS:
         return {"$int": hex(value)}
+    if type(value) is str and BETWEEN_SURROGATES.search(value):
+        return {"$str": BETWEEN_SURROGATES.split(value)}
     if value is None or isinstance(value, (int, str)) or (isinstance(value, float) and math.isfinite(value)):
         return value
     if isinstance(value, (bytes, bytearray)):

@@ -15,13 +15,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from .showing import LONGEST_DECIMAL_BITS
+from .showing import BETWEEN_SURROGATES, LONGEST_DECIMAL_BITS
 
 _LARGEST_EXPONENT = 100_000
 _LARGEST_ELEMENT = 1 << 20
 _PLAIN_KINDS = "biufcUSMm"
-BETWEEN_SURROGATES = re.compile("(?<=[\ud800-\udbff])(?=[\udc00-\udfff])")
-"""Where a string must be cut, since JSON would read the two lone surrogates back as one character."""
 
 
 @dataclass(frozen=True)

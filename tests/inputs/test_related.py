@@ -228,5 +228,11 @@ class Counted:
 
 def test_no_script_breaks_a_precondition_that_the_source_hides():
     spec = Spec("counted", reference=Counted)
-    assert spec.contract(spec.domain.input_of([[("up",), ("down",), ("down",)]])) == "outside"
-    assert sum(spec.contract(each) is None for each in drawn_from(spec, 50)) == 50
+    assert not any(map(spec.excuses, drawn_from(spec, 50)))
+
+    class Strict(Counted):
+        def down(self):
+            return self._lower() if self.count else 1 // 0
+
+    report = check(spec, Strict, input={"operations": [["up"], ["down"], ["down"]]})
+    assert (report.verdict, report.unjudged) == ("undecided", {"outside": 1})

@@ -315,3 +315,4 @@ def test_two_lone_surrogates_are_not_read_back_as_one_character():
     halves, form = chr(0xD800) + chr(0xDC00), JsonForm()
     value = {halves: ["a" + halves * 2, "\U00010000"]}
     assert form.decode(json.loads(json.dumps(form.encode(value)))) == value
+    assert form.decode({"$str": ["a", "b"]}) == {"$str": ["a", "b"]}

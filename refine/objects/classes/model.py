@@ -6,7 +6,6 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from ...errors import SpecError, line_of
 from ...oracle.narrowing import KeepingAll, Narrowing, Sampling, is_wide
@@ -26,6 +25,7 @@ _EXACT = (int, str, bool, type(None))
 _WORK_A_RUN = 4
 _MOST_KEPT_APART = 3000
 _MOST_STARTS_KEPT = 256
+_MOST_FOLLOWED = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,14 +114,10 @@ class ClassModel(Model):
     _choosing: set[str] = field(default_factory=set, init=False, compare=False)
     """The operations that were seen to have a choice."""
     _starts: dict[bytes, Outcomes] = field(default_factory=dict, init=False, compare=False)
-    _plain_runs: "WeakKeyDictionary[Script, list[Any]]" = field(
-        default_factory=WeakKeyDictionary, init=False, compare=False
-    )
-    """The runs that were made for the contract, and that the judge has not used yet."""
     _kept_apart: Iterator[int] = field(default_factory=itertools.count, init=False, compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        left_out: dict[str, Any] = {"sample": None, "_starts": {}, "_plain_runs": {}, "_kept_apart": iter(())}
+        left_out: dict[str, Any] = {"sample": None, "_starts": {}, "_kept_apart": iter(())}
         return vars(self) | left_out | {"sample_new": self.sample_new}
 
     @functools.cached_property
@@ -143,45 +139,40 @@ class ClassModel(Model):
         return made.found[0][1] if made.complete and len(made.found) == 1 else (_Unmade(new), ())
 
     def breaks_a_hidden_precondition(self, script: Script) -> bool:
-        if self._has_guards or self._plain_run(script) is not None:
-            return False
-        model_state = self.first(script.new)
+        model_states = [self.first(script.new)]
         for place, step in enumerate(script.steps):
-            outcomes = self.sampled([model_state], place, step)
-            if not outcomes.found:
-                return outcomes.outside
-            model_state = outcomes.found[0][1]
+            outcomes = self._search(model_states, place, step, Sampling(place))
+            if outcomes.outside and not self.methods[step.operation].guarded:
+                return True
+            after = [each for _, each in outcomes.found] or model_states
+            model_states = list(dict.fromkeys(after))[:_MOST_FOLLOWED] if after[1:] else after
         return False
 
     def plainly_gives(self, script: Script, results: Any) -> bool:
-        values = self._plain_run(script)
-        self._plain_runs.pop(script, None)
-        if not values or type(results) is not list or len(results) != len(values):
+        state, steps = self.first(script.new)[0], script.steps
+        if (
+            self._choosing
+            or type(state) is not State
+            or type(results) is not list
+            or not 0 < len(steps) == len(results)
+        ):
             return False
-        for step, value, result in zip(script.steps, values, results, strict=True):
-            if type(value) is type(result) and type(value) in _EXACT and value == result:
-                continue
-            method = self.methods[step.operation]
-            assert isinstance(method, ClassMethod)
-            if type(result) is Skipped or type(value) is TooLarge:
-                return False
-            if not method.explains(method.expected(value), method.seen(result)):
-                return False
-        return True
-
-    def _plain_run(self, script: Script) -> list[Any] | None:
-        """What the steps give on one instance, or None unless they all end without a choice."""
-        if (values := self._plain_runs.get(script)) is not None:
-            return values
-        state = self.first(script.new)[0]
-        if self._choosing or type(state) is not State:
-            return None
-        instance, run, perform = state.take(), Run((), _give_up), self.owner.perform
+        instance, run = state.take(), Run((), _give_up)
         try:
-            values = self._plain_runs[script] = [perform(instance, step, run)[0] for step in script.steps]
+            for step, result in zip(steps, results, strict=True):
+                with time_limit(step):
+                    value, _ = self.owner.perform(instance, step, run)
+                if type(value) is type(result) and type(value) in _EXACT and value == result:
+                    continue
+                method = self.methods[step.operation]
+                assert isinstance(method, ClassMethod)
+                if type(result) is Skipped or type(value) is TooLarge:
+                    return False
+                if not method.explains(method.expected(value), method.seen(result)):
+                    return False
         except (_Chooses, AssertionError, WouldWait, NoValue):
-            return None
-        return values
+            return False
+        return True
 
     def agreeing(
         self, model_states: Sequence[ModelState], event: Event, known: Outcomes | None = None
