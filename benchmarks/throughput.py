@@ -18,13 +18,14 @@ import by_hand
 from hypothesis import strategies as st
 from subjects import maps, sorting
 
+from refine import Spec, get_spec
 from refine.checking.cases import Cases
 from refine.impl import dfs, kmp
 from refine.inputs.constants import Constants
 from refine.inputs.limits import Limits
 from refine.worker.collecting import collecting_seldom
 
-SECONDS = 5
+SECONDS, TURNS = 5, 3
 SUBJECTS = Path(__file__).resolve().parent / "subjects"
 
 
@@ -63,6 +64,7 @@ def machine() -> Baseline:
 ROWS = {
     "predicate": ("check sorting.py:predicate sorting.py:sort --max-size=8", lists),
     "reference": ("check sorting.py:reference sorting.py:sort --max-size=8", lists),
+    "one process": ("check sorting.py:reference sorting.py:sort --max-size=8 --in-process", lists),
     "C": ("check sorting.py:reference sorting.c:sort --max-size=8", lists),
     "fuzz": ("fuzz sorting.py:reference sorting.c:sort --max-size=8 -j1", lists),
     "kmp.match": ("check kmp.match refine.impl.kmp:find --max-size=12", texts),
@@ -80,33 +82,56 @@ def entry_of(arguments: str) -> dict[str, Any]:
     return json.loads(done.stdout)["checks"][0]
 
 
-def drawing() -> None:
-    """The rows on lists cannot pass this, wherever the rest is done: the cases alone, with nothing run."""
-    theirs, count, began = lists(), 0, time.monotonic()
-    with collecting_seldom():
-        for batch in Cases(sorting.predicate.domain, Limits(8), Constants(), seed=1).batches():
-            count += len(batch.cases)
-            if time.monotonic() > began + SECONDS:
-                break
-    print(f"drawing alone: {count / SECONDS:,.0f} cases a second; {count / SECONDS / theirs.rate:.1f} times")
+def rate_of(entry: dict[str, Any]) -> float:
+    """Cases a second or, for an object, steps."""
+    steps = [each.replace(",", "") for each in entry["notes"] if each.startswith("steps:")]
+    return (sum(map(int, re.findall(r"\d+", steps[0]))) if steps else entry["cases"]) / entry["seconds"]
 
 
 def measure(name: str) -> None:
+    """The two sides run by turns, and each counts with its best run."""
     arguments, baseline = ROWS[name]
-    theirs, entry = baseline(), entry_of(arguments)
-    notes = [each for each in entry["notes"] if each.startswith(("cases:", "sizes", "steps:"))]
-    steps = [each.replace(",", "") for each in notes if each.startswith("steps:")]
-    count = sum(map(int, re.findall(r"\d+", steps[0]))) if steps else entry["cases"]
-    rate = count / entry["seconds"]
+    baselines, entries = zip(*[(baseline(), entry_of(arguments)) for _ in range(TURNS)], strict=True)
+    theirs, entry = max(baselines), max(entries, key=rate_of)
     print(
-        f"{name}: {rate:,.0f} {'steps' if steps else 'cases'} a second; by hand {theirs.rate:,.0f} "
-        f"(mean size {theirs.mean_size:.1f}); {rate / theirs.rate:.1f} times",
-        *notes,
+        f"{name}: {rate_of(entry):,.0f} a second; by hand {theirs.rate:,.0f} "
+        f"(mean size {theirs.mean_size:.1f}); {rate_of(entry) / theirs.rate:.1f} times",
+        *(each for each in entry["notes"] if each.startswith(("cases:", "sizes", "steps:"))),
         sep="\n    ",
         flush=True,
     )
 
 
+def floors() -> None:
+    """Single stages. However a check is divided among processes, it cannot outrun one of those."""
+
+    def drawn(spec: Spec, size: int) -> tuple[float, list[Any]]:
+        inputs, began = [], time.monotonic()
+        for batch in Cases(spec.domain, Limits(size), Constants(), seed=1).batches():
+            inputs += [case.input for case in batch.cases]
+            if time.monotonic() > began + SECONDS / 2:
+                break
+        return len(inputs) / (time.monotonic() - began), inputs
+
+    def judged(spec: Spec, pairs: list[tuple[Any, Any]]) -> float:
+        began = time.monotonic()
+        assert all(spec.allows(*each) == "allowed" for each in pairs)
+        return len(pairs) / (time.monotonic() - began)
+
+    match = get_spec("kmp.match")
+    pairs = [
+        (each, None if kmp.find(*each) < 0 else kmp.find(*each)) for each in drawn(match, 12)[1][:40_000]
+    ]
+    for name, stage, baseline in (
+        ("drawing lists", lambda: drawn(sorting.predicate, 8)[0], lists),
+        ("judging kmp.match", lambda: judged(match, pairs), texts),
+    ):
+        theirs, ours = map(
+            max, zip(*[(baseline().rate, collecting_seldom()(stage)()) for _ in range(TURNS)], strict=True)
+        )
+        print(f"{name} alone: {ours:,.0f} a second; by hand {theirs:,.0f}; {ours / theirs:.1f} times")
+
+
 if __name__ == "__main__":
-    for row in sys.argv[1:] or [*ROWS, "drawing"]:
-        drawing() if row == "drawing" else measure(row)
+    for row in sys.argv[1:] or [*ROWS, "floors"]:
+        floors() if row == "floors" else measure(row)

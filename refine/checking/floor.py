@@ -90,11 +90,11 @@ class Counts:
             self.least_costly = min(self.least_costly, size)
 
     def add_steps(self, steps: Iterable[StepRecord]) -> None:
-        for _, operation, fate, _, raised, gave_a_value in steps:
+        for _, operation, fate, _, raised, gave_a_value, times in steps:
             counts = self.steps.setdefault(operation, {})
-            counts[fate] = counts.get(fate, 0) + 1
+            counts[fate] = counts.get(fate, 0) + times
             if raised:
-                self.raised_steps[operation] = self.raised_steps.get(operation, 0) + 1
+                self.raised_steps[operation] = self.raised_steps.get(operation, 0) + times
             if gave_a_value:
                 self.step_gave_a_value = True
 

@@ -104,8 +104,7 @@ class Recorder:
         for text, count in self._spec.domain.tallies(result).items():
             self._evidence.tallies[text] = self._evidence.tallies.get(text, 0) + count
         steps = list(self._spec.domain.steps(case.input, result))
-        ran = StepFate.RAN
-        for step in (each for each in steps if each.fate is not ran):
+        for step in (each for each in steps if each.fate is not StepFate.RAN):
             if case.source is Source.GIVEN and not self._plan.replaying:
                 raise RefineError(
                     f"step {step.number} of the script, {step.call!r}, cannot run: {STEP_CAUSES[step.fate]}. "

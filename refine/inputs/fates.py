@@ -45,7 +45,7 @@ class StepFate(StrEnum):
 
 
 class StepRecord(NamedTuple):
-    """What became of one step of a script."""
+    """What became of one step of a script, or of several that are alike."""
 
     number: int
     operation: str
@@ -55,6 +55,7 @@ class StepRecord(NamedTuple):
     raised: bool = False
     gave_a_value: bool = False
     """Whether the call returned a result that was compared."""
+    times: int = 1
 
 
 NOTES = {

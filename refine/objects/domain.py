@@ -4,6 +4,7 @@ import functools
 import hashlib
 import json
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -26,7 +27,6 @@ from .model import Model
 from .script import CONSTRUCTOR, Earlier, Offered, Script, Skipped, Step
 
 _LONG = 1000
-_RAN = StepFate.RAN
 
 
 class Scripts(SpecDomain[Script]):
@@ -86,9 +86,16 @@ class Scripts(SpecDomain[Script]):
         return bool(input.steps or input.new) and super().admits(input, limits)
 
     def steps(self, input: Script, result: Any) -> Iterator[StepRecord]:
-        for index, (step, each) in enumerate(zip(input.steps, result or (), strict=False)):
+        pairs = list(zip(input.steps, result or (), strict=False))
+        kinds = Counter([(step.operation, type(each)) for step, each in pairs])
+        for (operation, kind), times in kinds.items():
+            if kind is not Skipped:
+                is_value = kind is not Raised and self.model.methods[operation].observed
+                yield StepRecord(0, operation, StepFate.RAN, None, kind is Raised, is_value, times)
+        if not any(kind is Skipped for _, kind in kinds):
+            return
+        for index, (step, each) in enumerate(pairs):
             if type(each) is not Skipped:
-                yield self.record(index, step, _RAN, each)
                 continue
             fate = each.reason
             if fate is StepFate.OUTSIDE and any(
@@ -99,7 +106,7 @@ class Scripts(SpecDomain[Script]):
 
     def record(self, index: int, step: Step, fate: StepFate, result: Any) -> StepRecord:
         raised = type(result) is Raised
-        is_value = fate is _RAN and not raised and self.model.methods[step.operation].observed
+        is_value = fate is StepFate.RAN and not raised and self.model.methods[step.operation].observed
         return StepRecord(index + 1, step.operation, fate, step, raised, is_value)
 
     def changes_state(self, input: Script) -> bool:

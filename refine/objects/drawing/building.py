@@ -206,6 +206,8 @@ class ScriptBuilder:
     ) -> dict[int, Any]:
         """By position, the arguments that can be taken from the step at that index."""
         name, arguments = steps[index]
+        if name == operation.name and name in self._pooled:
+            return dict(enumerate(arguments))
         strategies, names = self.pools.strategies, self._model.methods[name].parameters
         unused, given = list(range(len(arguments))), dict[int, Any]()
         for at, parameter in enumerate(operation.parameters):

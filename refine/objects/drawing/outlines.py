@@ -44,9 +44,10 @@ def phases(
         favoured = random.choices(operations, k=random.choice((1, 1, 2, 3, 2 * len(operations))))
         others = [] if outline else random.sample(operations, len(operations))
         goes_back = bool(outline) and random.random() < 0.3
+        planned = [[each, *others] for each in favoured]
         for _ in range(1 + edgy_size(random, longest)):
             reuses = below(random, len(outline)) if goes_back and random.random() < 0.7 else None
-            outline.append(PlannedStep([pick(random, favoured), *others], reuses))
+            outline.append(PlannedStep(pick(random, planned), reuses))
     if random.random() < 0.6:  # What went wrong may show only to an operation whose result counts.
         outline += _revisiting(random, random.choice(observers), min(len(outline), longest), "at random")
     return outline
