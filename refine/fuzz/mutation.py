@@ -17,7 +17,7 @@ from ..inputs.domain import Genes
 from ..worker.outcome import COUNT_BITS, Comparison, Trace
 from .operands import distance, substituted
 
-_BATCH = 200
+_BATCH = 100
 _FRESH_SHARE = 0.2
 """The share of random proposals that are new inputs of any size. Edits alone would keep inputs tiny."""
 _MOST_SUBSTITUTIONS = 150
@@ -94,7 +94,7 @@ class Mutator:
 
         That passes a test of what is computed from one byte.
         """
-        for _ in range(_BATCH // 2):
+        for _ in range(_BATCH):
             yield edited(self._random, self._examples[feature].genes)
         genes = self._examples[feature].genes
         strings = [each for each in trees.nodes(genes) if type(each[1]) in (str, bytes)]

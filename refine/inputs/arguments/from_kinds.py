@@ -19,7 +19,7 @@ _REFUSALS = (NotOfTheKind, TooManyChoices, RecursionError)
 class KindSource(ValueSource):
     """Makes inputs without Hypothesis. A subclass says how Hypothesis draws its own share of them."""
 
-    work_an_input = 20
+    work_an_input = 8
     most_listed = 4000
 
     def __init__(self, kinds: Mapping[str, Kind], blamed: Any) -> None:
