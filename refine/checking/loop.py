@@ -206,7 +206,7 @@ class Check:
             if isinstance(error, SpecHang) or len(self._spec_errors) == _MOST_SPEC_ERRORS:
                 raise self._spec_errors[0] from None
             return None
-        if trial.fate is _ALLOWED or not trial.fails:
+        if not trial.fails:
             return trial
         return self._failures.confirmed(trial, self._guidance.traces(case), pacer.ample_seconds(case))
 

@@ -86,17 +86,17 @@ class Scripts(SpecDomain[Script]):
         return bool(input.steps or input.new) and super().admits(input, limits)
 
     def steps(self, input: Script, result: Any) -> Iterator[StepRecord]:
-        pairs = list(zip(input.steps, result or (), strict=False))
-        kinds = Counter([(step.operation, type(each)) for step, each in pairs])
-        for (operation, kind), times in kinds.items():
-            if kind is not Skipped:
-                is_value = kind is not Raised and self.model.methods[operation].observed
-                yield StepRecord(0, operation, StepFate.RAN, None, kind is Raised, is_value, times)
-        if not any(kind is Skipped for _, kind in kinds):
-            return
-        for index, (step, each) in enumerate(pairs):
-            if type(each) is not Skipped:
-                continue
+        """One record for all the steps of an operation that gave one type, and one for each skipped step."""
+        results = result or ()
+        kinds = [(step.operation, type(each)) for step, each in zip(input.steps, results, strict=False)]
+        for kind, times in Counter(kinds).items():
+            if kind[1] is not Skipped:
+                first = kinds.index(kind)
+                yield self.record(first, input.steps[first], StepFate.RAN, results[first])._replace(
+                    times=times
+                )
+        for index in [at for at, (_, kind) in enumerate(kinds) if kind is Skipped]:
+            step, each = input.steps[index], results[index]
             fate = each.reason
             if fate is StepFate.OUTSIDE and any(
                 self._is_missing_result(input, result, given) for given in step.arguments

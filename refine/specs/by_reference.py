@@ -96,14 +96,11 @@ class ByReference(Judge[Iterable[Any]]):
         self._only[id(input)] = input, expected
 
     def allows(self, input: Iterable[Any], result: Any) -> Membership:
-        kept = self._only.pop(id(input), None)
-        if kept and self._agree(kept[1], result):
-            return "allowed"
-        program = Ret(kept[1]) if kept else self._program(input, result)
+        if kept := self._only.pop(id(input), None):
+            return self._by_only_result(input, kept[1], result)
+        program = self._program(input, result)
         if type(program) is Ret:
-            if self._agree(program.value, result):
-                return "allowed"
-            return self._rejected(input, program.value)
+            return self._by_only_result(input, program.value, result)
         search = _Search()
         if any(self._agree(expected, result) for expected in search.results(program)):
             return "allowed"
@@ -146,6 +143,9 @@ class ByReference(Judge[Iterable[Any]]):
         with contextlib.suppress(WrongType):  # Where the reference declares a float, 1 is not unlike 1.0.
             result, allowed = self._conform(result), tuple(map(self._conform, allowed))
         return super().in_detail(input, result, replace(rejection, allowed=allowed))
+
+    def _by_only_result(self, input: Iterable[Any], expected: Any, got: Any) -> Membership:
+        return "allowed" if self._agree(expected, got) else self._rejected(input, expected)
 
     def _agree(self, expected: Any, got: Any) -> bool:
         """Whether the results are the same, as they stand or else in the type that the reference declares."""

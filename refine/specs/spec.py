@@ -335,7 +335,7 @@ class Spec:
 
     def allows(self, input: Any, result: Any) -> Membership:
         """Whether the spec allows this result, for an input within the contract."""
-        with time_limit(input, self.domain.work):
+        with self._timed(input):
             try:
                 if type(result) is TooLarge:
                     return self._judge.allows_too_large(input)

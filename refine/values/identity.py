@@ -65,7 +65,7 @@ def _serialized(value: Any, set_depth: int = 3) -> Iterator[bytes]:
         value = waiting.pop()
         kind: type = type(value)
         if kind in ATOMS or (kind is tuple and all_atoms(value)):
-            yield marshal.dumps(value, _WITHOUT_SHARING)
+            yield marshalled(value)
             continue
         if id(value) in seen:
             yield b"again %d;" % seen[id(value)]
@@ -74,7 +74,7 @@ def _serialized(value: Any, set_depth: int = 3) -> Iterator[bytes]:
             seen[id(value)] = len(seen)
         yield f"{kind.__module__}.{kind.__qualname__};".encode()
         if kind is list and all_atoms(value):
-            yield marshal.dumps(value, _WITHOUT_SHARING)
+            yield marshalled(value)
         elif kind is set or kind is frozenset:
             yield b"%d;" % len(value)
             if set_depth:

@@ -5,7 +5,6 @@ call. If parts of it come back unchanged, the result travels with the input in o
 """
 
 import enum
-import marshal
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from typing import Any, TypeVar
 
 from ..errors import RefineError, SpecError
 from .copying import CANNOT_PICKLE, Numbered, Packed, dumps, fresh, pack
+from .identity import marshalled
 from .parts import ATOMS, all_atoms, attributes, contents, has_only_attributes, pickles_itself
 from .stand_ins import TooLarge
 
@@ -189,7 +189,7 @@ def _key(held: list[Any], in_any_order: bool) -> Any:
     """A key that is equal for two lists if they have equal atoms of one type, and else the same objects."""
     if not all_atoms(held):
         held = [each if type(each) in ATOMS else (id(each),) for each in held]
-    return sorted(marshal.dumps(each, 2) for each in held) if in_any_order else marshal.dumps(held, 2)
+    return sorted(marshalled(each) for each in held) if in_any_order else marshalled(held)
 
 
 def _pickle_alike(one: Any, other: Any) -> bool:

@@ -24,7 +24,7 @@ def edited(random: Random, tree: Any, donor: Any = ()) -> Any:
 
 def thinned(random: Random, tree: Any) -> Any:
     """The tree without one element of one collection. An inner one is as likely as any other."""
-    collections = [each for each in trees.nodes(tree) if type(each[1]) is list and len(each[1]) > 1]
+    collections = _with_several(trees.nodes(tree))
     if not collections:
         return edited(random, tree)
     path, elements = pick(random, collections)
@@ -40,9 +40,7 @@ def _edited_once(random: Random, tree: Any, donor: Any = ()) -> Any:
         return tree
     path, node = found[-1]
     if wants_collection:
-        path, node = pick(
-            random, [each for each in found if type(each[1]) is list and len(each[1]) > 1][-2:] or found
-        )
+        path, node = pick(random, _with_several(found)[-2:] or found)
     kind, other, roll = type(node), node, random.random()
     if roll < 0.4:
         others = _descent(random, donor if donor and random.random() < 0.5 else tree, kind is list)
@@ -55,6 +53,11 @@ def _edited_once(random: Random, tree: Any, donor: Any = ()) -> Any:
     if kind is str or kind is bytes:
         return trees.put(tree, path, _edited_string(random, node, other))
     return trees.put(tree, path, _moved(random, node))
+
+
+def _with_several(nodes: list[tuple[trees.Path, Any]]) -> list[tuple[trees.Path, Any]]:
+    """Those of the nodes that are collections of more than one element."""
+    return [each for each in nodes if type(each[1]) is list and len(each[1]) > 1]
 
 
 def _descent(random: Random, node: Any, to_collections: bool) -> list[tuple[trees.Path, Any]]:

@@ -7,11 +7,11 @@ value is one at which code often goes wrong, such as a bound, a power of two or 
 import contextlib
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
-from math import floor
 from random import Random
 from typing import Any, TypeVar
 
 from .. import patterns
+from ..chance import pick
 from ..constants import Constants
 from ..patterns import Pattern, Place
 from ..sizes import edgy_size
@@ -156,5 +156,4 @@ class Sampler:
         return [values[each % EXTREMES % len(values)] for each in places]
 
     def pick(self, options: "list[T] | tuple[T, ...]") -> T:
-        """Like `random.choice`, in a third of the time."""
-        return options[floor(self.random.random() * len(options))]
+        return pick(self.random, options)

@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import marshal
 import math
 import sys
 import time
@@ -10,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar
 
+from ...values.identity import marshalled
 from . import trees
 from .trees import SEQUENCES, Path
 
@@ -92,7 +92,7 @@ class _TreeShrinker(Generic[T]):
         """Whether the candidate fails, and is or once was the simplest so far. Answers are cached."""
         if time.monotonic() > self._deadline:
             raise _OutOfTime
-        key = hash(marshal.dumps(candidate, 2))
+        key = hash(marshalled(candidate))
         if key not in self._answers:
             found = self._attempt(candidate)
             self._answers[key] = found is not None

@@ -4,12 +4,12 @@ A plain `st.lists(...)` holds every list of its elements whose length it allows.
 list, shorter ones can be put together from those elements.
 """
 
-import marshal
 import time
 from random import Random
 from typing import TYPE_CHECKING, Any
 
 from ...values.copying import fresh
+from ...values.identity import marshalled
 from ...values.parts import ATOMS
 from .. import patterns
 from ..choices.choosers import Chooser, RandomChooser, Tree
@@ -74,10 +74,8 @@ class LongLists:
         wanted = tree[0] if len(tree) == 1 and type(tree[0]) is list else []
         if not self._pools or not SHORTEST < len(wanted) <= len(self._pools[-1]):
             return None
-        known = self._values = self._values or {
-            marshal.dumps(e[0], 2): e for each in self._pools for e in each
-        }
-        keys = [marshal.dumps(each, 2) for each in wanted]
+        known = self._values = self._values or {marshalled(e[0]): e for each in self._pools for e in each}
+        keys = [marshalled(each) for each in wanted]
         if new := {key: each for key, each in zip(keys, wanted, strict=True) if key not in known}:
             drawn = next(draws([self._strategy], [Chooser(((list(new.values()),),))]))
             if drawn is None or len(drawn.values[0]) < len(new):

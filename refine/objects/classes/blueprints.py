@@ -16,13 +16,12 @@ from collections.abc import Callable, Collection, Container, Iterable, Sequence
 from types import CellType, CodeType, FunctionType, MemberDescriptorType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
+from ...values.identity import marshalled
 from ...values.parts import ATOMS, all_atoms, all_rows, is_standard
 from .waiting import ModelLock, ModelQueue
 
 _AS_THEY_ARE = frozenset({int, str, type(None)})
 """The atoms that equal no value of another type."""
-_WITHOUT_SHARING = 2
-"""The last version of `marshal` that writes equal atoms alike, whether or not they are one object."""
 _BASES = (OrderedDict, defaultdict, dict, list, set, deque, tuple, frozenset, int, float, str, bytes)
 _IMMUTABLE = (tuple, frozenset, int, float, str, bytes)
 _HEAP_TYPE = 1 << 9
@@ -131,7 +130,7 @@ class _Writer:
         if kind in _AS_THEY_ARE:
             return value
         if kind in ATOMS:
-            return marshal.dumps(value, _WITHOUT_SHARING)
+            return marshalled(value)
         if kind is tuple:
             return self._sequence(value)
         if kind is frozenset:
@@ -181,7 +180,7 @@ class _Writer:
         """The values as a tuple."""
         if all_atoms(values) or all_rows(values):
             self.size += len(values)
-            return marshal.dumps(tuple(values), _WITHOUT_SHARING)
+            return marshalled(tuple(values))
         return _tuple_of, *map(self.written, values)
 
     def _members(self, members: Collection[Any]) -> Written:

@@ -111,7 +111,7 @@ class Signature(NamedTuple):
     is_property: bool = False
 
     def call(self, function: Callable[..., Any], values: Sequence[Any]) -> Any:
-        values, count = values if all_atoms(values) else fresh(values), self.by_position
+        values, count = fresh(values), self.by_position
         if count == len(values):
             return function(*values)
         return function(*values[:count], **dict(zip(self.names[count:], values[count:], strict=True)))
