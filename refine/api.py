@@ -20,7 +20,7 @@ from .report.text import describe
 from .specs.spec import Spec
 from .targets.target import Implementation, Target
 from .threads.histories import verdict as histories
-from .threads.histories.reading import events_in
+from .threads.histories.files import Event, events_in
 
 
 class Report(verdict.Report):
@@ -82,13 +82,14 @@ def check_history(
 ) -> HistoryReport:
     """Decide whether some order of the calls is one that the spec allows.
 
-    The history is a file of JSON Lines, or else its events as dictionaries.
+    The history is a file, in our form or in Jepsen's, or else its events as dictionaries.
     """
     judge = histories.Histories(find_spec(spec), budget)
     with watching():
         if isinstance(history, (str, os.PathLike)):
             return HistoryReport(**vars(judge.decide(os.fspath(history), events_in(os.fspath(history)))))
-        return HistoryReport(**vars(judge.decide("the history", enumerate(history, 1), is_json=False)))
+        events = (Event(f"line {number}", each) for number, each in enumerate(history, 1))
+        return HistoryReport(**vars(judge.decide("the history", events, is_json=False)))
 
 
 def assert_refines(spec: Named, implementation: Implementation, **keywords: Any) -> Report:

@@ -18,7 +18,7 @@ DOMAIN_OPTIONS = {
 """The options that only a domain's own code reads. Each has the reason why other specs refuse it."""
 PATHS = ("include", "sources")
 _FLAGS = {"include": "-I", "define": "-D", "sources": "--source="}
-_FINDINGS = ("memory", "undefined")
+_FINDINGS = ("memory", "undefined", "race")
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _OPERATION = re.compile(
     rf"\s*(?P<operation>[\w.-]*)\s*(=\s*(?P<name>(?!\d)\w+)\s*)?(\((?P<args>({_QUOTED}|[^()'\"])*)\)\s*)?,"
@@ -61,7 +61,9 @@ class Options:
             object.__setattr__(self, "not_found", self.not_found.__name__)
         _read_operations(self.operations)
         if not self.ignored <= {*_FINDINGS}:
-            raise RefineError(f"--ignore {self.ignore} is not understood. Give memory, undefined or both.")
+            raise RefineError(
+                f"--ignore {self.ignore} is not understood. Give any of {', '.join(_FINDINGS)}."
+            )
         if not 0 < self.timeout < float("inf"):
             raise RefineError(f"the timeout is {self.timeout}. Give a positive number of seconds.")
         if not (isinstance(self.tolerance, int | float) and 0 <= self.tolerance < 1):

@@ -1,4 +1,6 @@
-"""A priority queue. The state is the set of its (key, item) entries, and items are distinct."""
+"""Two queues. The state of the priority queue is the set of its (key, item) entries, with distinct items."""
+
+from typing import Annotated
 
 from hypothesis import strategies as st
 
@@ -42,4 +44,23 @@ PRIORITY = Spec(
         Operation(pop, returns=int),
         Operation(remove, items, observed=False),
     ],
+)
+
+
+class Fifo:
+    def __init__(self) -> None:
+        self.items: list[int] = []
+
+    def put(self, item: Annotated[int, ITEMS]) -> None:
+        self.items.append(item)
+
+    def poll(self) -> int | None:
+        return self.items.pop(0) if self.items else None
+
+
+FIFO = Spec(
+    "queue.fifo",
+    summary="an object with put(item) and poll(), which takes the oldest item, or else gives None",
+    reference=Fifo,
+    raises=[],
 )

@@ -34,8 +34,8 @@ class Evidence:
     """How many judged cases came from each source."""
     traits: dict[str, int] = field(default_factory=dict)
     """How many judged cases had each of `Domain.traits`."""
-    expected_traits: dict[str, str] = field(default_factory=dict)
-    """As `Domain.expected_traits` gives them."""
+    needed_traits: dict[str, str] = field(default_factory=dict)
+    """As `Domain.needed_traits` gives them."""
     tallies: dict[str, int] = field(default_factory=dict)
     """The sums of `Domain.tallies`."""
     sizes: list[int] = field(default_factory=list)
@@ -112,6 +112,7 @@ class Evidence:
             counts=self.counts + other.counts,
             sources=added(self.sources, other.sources),
             traits=added(self.traits, other.traits),
+            needed_traits=self.needed_traits | other.needed_traits,
             tallies=added(self.tallies, other.tallies),
             sizes=sizes,
             covered=self.covered if self.covered == other.covered else None,
@@ -131,13 +132,12 @@ class Evidence:
         verdict: Verdict = "violates"
         if not failures:
             doubts = [*self.doubts, *self.shortfalls()]
+            doubts += [text for trait, text in self.needed_traits.items() if trait not in self.traits]
             verdict = "undecided" if doubts or unjudged.keys() & _RULE_OUT_A_PASS else "refines"
             notes += self._extent() + doubts
             if raised := self.counts.raised:
                 kinds = ", ".join(sorted(raised, key=raised.__getitem__, reverse=True))
                 caveats.append(f"both raised in {sum(raised.values()):,} of {self.cases:,} cases: {kinds}")
-            if self.cases:
-                caveats += [text for trait, text in self.expected_traits.items() if trait not in self.traits]
         return Report(
             self.spec,
             self.target,

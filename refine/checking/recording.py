@@ -31,7 +31,6 @@ class Recorder:
         """By key, the source of each judged input. None once no more small inputs can be called covered."""
         self.draws = 0
         """How many inputs have been drawn, repeats included."""
-        evidence.expected_traits = dict(spec.domain.expected_traits)
         if plan.given is None:
             evidence.counts.steps = {name: {} for name in spec.domain.operations}
 
@@ -54,6 +53,7 @@ class Recorder:
             for case, trial in new:
                 self._record_details(case, result := trial.result)
                 evidence.add_traits(spec.domain.traits(case.input, result))
+                evidence.needed_traits |= spec.domain.needed_traits(case.input)
                 counts.state_changed = counts.state_changed or spec.domain.changes_state(case.input)
         if spec.reference:
             self._record_agreements(spec.reference, new)

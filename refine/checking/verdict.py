@@ -1,9 +1,10 @@
 """What a check found."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from ..inputs.picture import Picture
+from ..inputs.picture import Picture, Span
 from ..worker.outcome import Kind, Skip
 
 Verdict = Literal["refines", "violates", "undecided"]
@@ -43,6 +44,8 @@ class Counterexample:
     """What tells a shrunk failure from others, as `sameness.signature` gives it."""
     interleaving: str = ""
     """For threads: the calls and the lines of the source, in the order in which they ran."""
+    spans: Sequence[Span] = field(default=(), repr=False)
+    """For threads: the calls, to draw as a timeline."""
     is_by_convention: bool = field(default=False, repr=False)
     """Whether a note says that small cases pass if the code is called by another convention."""
 

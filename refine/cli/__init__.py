@@ -69,7 +69,7 @@ def _parser() -> argparse.ArgumentParser:
     history = command("history", "decide whether an object's spec allows recorded histories of its calls")
     add = history.add_argument
     add("spec", metavar="SPEC", help="a name, or file.py:name")
-    add("files", nargs="+", metavar="FILE", help="JSON Lines, with a call or an answer on each")
+    add("files", nargs="+", metavar="FILE", help="the events as JSON Lines, or a history of Jepsen's")
     add("--budget", type=int, metavar="N", help="steps of the search for each history (default: 5000000)")
     add("--html", metavar="FILE", help="also draw the histories on one self-contained page")
     allows = command("allows", "ask whether a spec allows one result")
@@ -118,7 +118,7 @@ def _add_target_options(command: argparse.ArgumentParser, one_process: bool) -> 
     add("--prototype", metavar="DECLARATION", help="the C declaration; a prebuilt library needs it")
     add("--no-sanitizers", action="store_true", help="use guard pages instead")
     add("--leaks", action="store_true", help="count a leak as a failure")
-    add("--ignore", metavar="FINDINGS", help="memory, undefined or both: go past these, to wrong results")
+    add("--ignore", metavar="FINDINGS", help="any of memory,undefined,race: go past these, to wrong results")
     add = command.add_argument_group("calling and running").add_argument
     add("--args", metavar="ROLES", help="what each parameter receives, as in pattern,text")
     add(

@@ -7,7 +7,7 @@ from ..errors import RefineError, SpecError
 from ..oracle.time_limit import watching
 from ..project.registry import find_spec
 from ..report.histories import describe
-from ..threads.histories.reading import events_in
+from ..threads.histories.files import events_in
 from ..threads.histories.verdict import Histories, HistoryReport
 from .console import answer_with, complain, exit_status
 

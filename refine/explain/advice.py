@@ -23,7 +23,7 @@ from ..targets.workers import make_worker, request_for
 from ..worker.binding import Variation
 from ..worker.in_process import InProcess
 from ..worker.supervising import CallBudget
-from .conventions import sample
+from .conventions import random_inputs, sample
 
 _SECONDS = 6
 """An option is not named if its trial has not ended after this time."""
@@ -31,6 +31,8 @@ _BUDGET = CallBudget(0.3)
 _SAMPLES_INSIDE, _HANGS_INSIDE = 10, 2
 """On how many of the inputs that a `--where` leaves out the code is tried. Each hang takes a whole budget."""
 _FEWEST_ALLOWED = 10
+_SCENARIOS = 12
+"""With threads, so few inputs are tried, since each has many schedules."""
 _MOST_OTHER_FAILURES = 20
 """A trial ends once it has met this many failures, all of them unlike the one to get past."""
 
@@ -118,14 +120,23 @@ def _ignoring_helps(target: Target, failure: Failure) -> bool:
         runner = replace(failure.runner, worker=worker, binding=worker.start(), is_isolated=False)
         if runner.attempt(failure.trial.input).fate is not Fate.ALLOWED:
             return False
-        others = _other_failures(runner, sample(spec, limits), (), time.monotonic() + _SECONDS)
+        inputs = (
+            list(random_inputs(spec, limits, _SCENARIOS)) if target.options.threads else sample(spec, limits)
+        )
+        others = _other_failures(
+            runner, inputs, (), time.monotonic() + _SECONDS, min(_FEWEST_ALLOWED, len(inputs) // 4)
+        )
     return others is not None and all(
         each.outcome.kind == "result" or each.outcome.finding for each in others
     )
 
 
 def _other_failures(
-    runner: Runner, inputs: Sequence[Any], known: Collection[str], deadline: float
+    runner: Runner,
+    inputs: Sequence[Any],
+    known: Collection[str],
+    deadline: float,
+    fewest: int = _FEWEST_ALLOWED,
 ) -> list[Trial] | None:
     """The failures among the inputs. None if one has a known symptom, or if the trial says too little."""
     allowed, failures = 0, []
@@ -139,4 +150,4 @@ def _other_failures(
             failures.append(trial)
         if len(failures) == _MOST_OTHER_FAILURES:
             break
-    return failures if allowed > _FEWEST_ALLOWED else None
+    return failures if allowed > fewest else None

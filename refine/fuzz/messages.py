@@ -9,6 +9,7 @@ from ..checking.floor import Counts
 from ..checking.plan import Partition, Plan
 from ..checking.verdict import Counterexample
 from ..inputs.limits import Limits
+from ..inputs.picture import Span
 from ..project.corpus import SavedCase
 from ..values.showing import Shown, jsonable, show
 from ..worker.outcome import Skip
@@ -66,6 +67,7 @@ _KINDS = {
         Evidence,
         Counts,
         Counterexample,
+        Span,
         Shown,
         Skip,
         News,

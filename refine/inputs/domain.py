@@ -217,9 +217,8 @@ class Domain(ABC, Generic[Input]):
         """Phrases that are true of this case. The report of a pass gives the share of the cases with each."""
         return ()
 
-    @property
-    def expected_traits(self) -> Mapping[str, str]:
-        """The traits that some case should have. Each has the caveat that a pass gets if no case had it."""
+    def needed_traits(self, input: Input) -> Mapping[str, str]:
+        """The traits that some case like this one must have for a pass, each with what to say if none did."""
         return {}
 
     def tallies(self, result: Any) -> Mapping[str, int]:

@@ -49,3 +49,16 @@ class Picture:
     def tones(self) -> set[Tone]:
         """The tones that the drawing uses."""
         return {each.tone for each in self.marks} | {each.tone for each in self.arrows}
+
+
+@dataclass(frozen=True)
+class Span:
+    """A call, as a timeline shows it."""
+
+    row: str
+    """The name of its thread."""
+    began: int
+    ended: int | None
+    label: str
+    title: str
+    tone: Tone

@@ -230,11 +230,11 @@ class Job:
         if self._spec.takes_a_tolerance:
             when_shrunk.append(functools.partial(add_rounding, self._tolerant))
         if target.options.threads:
-            from ..threads.interleaving import add_interleaving, add_preemptions
+            from ..threads.interleaving import add_interleaving, add_preemptions, add_timeline
 
             at_once = [add_interleaving]
             preemptions = functools.partial(add_preemptions, target.language)
-            when_shrunk = [add_objection, add_interleaving, rerun, preemptions]
+            when_shrunk = [add_objection, add_interleaving, add_timeline, rerun, preemptions]
         if self._plan.given is None:
             when_shrunk.append(functools.partial(add_way_past, target))
         return Explainers(at_once, when_shrunk)

@@ -13,7 +13,7 @@ _VALUES = {
     "args": r"[\w-]+[,=]\S",
     "form": r"(?:str|bytes|dicts?|lists|sets|labels|matrix|edges|networkx|1-based)\b",
     "not_found": r"-?\d|length\b|false\b|empty\b|[A-Z]\w+",
-    "ignore": r"memory|undefined",
+    "ignore": r"memory|undefined|race",
     "tolerance": r"\d",
     "operations": r"\w+[,=]\w|\w+\.$",
 }

@@ -12,17 +12,34 @@ from ..checking.verdict import Report
 from ..threads.histories.verdict import HistoryReport
 from . import histories
 from .text import Detail, printable, rows
+from .timeline import timeline
 
 _MOST_CALLS = 200
+_FAILING = {"result": "cannot be placed", "race": "the calls that race"}
 
 
 def section(report: Report) -> str:
-    return _rendered("check.html", report=report, rows=rows(report, Detail.ALL))
+    found = report.counterexample
+    kind = found.kind if found else ""
+    return _rendered(
+        "check.html",
+        report=report,
+        rows=rows(report, Detail.ALL),
+        timeline=timeline(found.spans if found else ()),
+        failing=_FAILING.get(kind, "did not return"),
+        is_ordered=kind == "result",
+    )
 
 
 def history_section(report: HistoryReport) -> str:
-    rows = histories.rows(report, _MOST_CALLS)
-    return _rendered("history.html", report=report, rows=rows, timeline=histories.timeline(report))
+    return _rendered(
+        "history.html",
+        report=report,
+        rows=histories.rows(report, _MOST_CALLS),
+        timeline=timeline(histories.spans(report)),
+        failing=_FAILING["result"],
+        is_ordered=True,
+    )
 
 
 def page(sections: Sequence[str]) -> str:
@@ -39,12 +56,13 @@ def write(file: str, sections: Sequence[str]) -> str | None:
 
 
 def _rendered(template: str, **values: Any) -> str:
-    return _template(template).render(**values)
+    return _templates().get_template(template).render(**values)
 
 
 @functools.cache
-def _template(name: str) -> jinja2.Template:
-    environment = jinja2.Environment(
-        autoescape=True, finalize=lambda value: printable(value) if type(value) is str else value
+def _templates() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: files("refine.report").joinpath(name).read_text("utf-8")),
+        autoescape=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    return environment.from_string(files("refine.report").joinpath(name).read_text("utf-8"))

@@ -29,10 +29,8 @@ if TYPE_CHECKING:  # The scheduler is imported only by a worker that needs it.
 _GRACE_SECONDS = 2
 """The scheduler's watchdog can say more about a hang than the checker, so it gets the time to speak first."""
 _IN_PYTHON = ("threads switched between Python's instructions; a call of compiled code was one step",)
-_IN_C = (
-    "only sequentially consistent runs were tried, so a memory order that is too weak does not show",
-    "memory from malloc was checked for use after free and past its end; the sanitizers need one thread",
-)
+_ONE_ORDER = "only sequentially consistent runs were tried"
+_MEMORY = "memory from malloc was checked for use after free and past its end; the sanitizers need one thread"
 
 
 @dataclass(frozen=True)
@@ -61,8 +59,18 @@ class ThreadsCalling(Calling):
         from .c.monitor import CMonitor
 
         subject = subject_in_c(self.objects.model, self.objects.sequences, function, request)
-        notes = (_IN_C[0], "memory was not checked") if function.library.ignores_memory else _IN_C
-        call = self._call(subject, CMonitor(function), request, notes)
+        monitor, caveats = CMonitor(function), subject.binding.caveats
+        races = f"data races were looked for; {_ONE_ORDER}, so a weak memory order shows only as a race"
+        if "race" in request.options.ignored:
+            races = f"ignored data races (--ignore race); {_ONE_ORDER}"
+        elif cause := monitor.unseen.cause:
+            races = _ONE_ORDER
+            caveats += (
+                f"data races were not looked for: the code {cause}, and so may order its threads unseen",
+            )
+        subject = subject._replace(binding=replace(subject.binding, caveats=caveats))
+        memory = "memory was not checked" if function.library.ignores_memory else _MEMORY
+        call = self._call(subject, monitor, request, (races, memory))
 
         def run(scenario: Scenario, clock: Clock) -> Outcome:
             outcome: Outcome = call.run(scenario, clock)

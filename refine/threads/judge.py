@@ -5,6 +5,7 @@ from ..oracle.judge import Judge, Rejection
 from ..oracle.queries import Membership
 from .histories.deciding import Decider
 from .histories.history import answer, called
+from .histories.ordering import Ordering
 from .scenarios.safety import unsafe_step
 from .scenarios.scenario import Execution, Scenario, thread_name
 
@@ -30,11 +31,13 @@ class ByOrders(Judge[Scenario]):
         return "outside" if found.is_certain else "undecided"
 
     def allows(self, input: Scenario, result: Execution) -> Membership:
-        return self._decider.decide(result.history(input), _BUDGET, input.script.new).answer
+        return self.ordering(input, result).answer
+
+    def ordering(self, input: Scenario, result: Execution) -> Ordering:
+        return self._decider.decide(result.history(input), _BUDGET, input.script.new)
 
     def rejection(self, input: Scenario, result: Execution) -> Rejection:
-        history = result.history(input)
-        found = self._decider.decide(history, _BUDGET, input.script.new)
+        history, found = result.history(input), self.ordering(input, result)
         if found.stuck is None or found.answer != "rejected":
             return Rejection("the spec allows no order of the calls")
         call = history[found.stuck]

@@ -93,7 +93,9 @@ def source_lines(library: str, offsets: list[str]) -> list[tuple[str, int] | Non
         answers = re.split(r"^0x\w+$", done.stdout, flags=re.MULTILINE)[1:]
     found: list[tuple[str, int] | None] = [None] * len(offsets)
     for at, answer in enumerate(answers):
-        lines = [(file, int(line)) for file, line in re.findall(r"^(/.*):(\d+)", answer, re.MULTILINE)]
+        lines = [
+            (os.path.normpath(file), int(line)) for file, line in re.findall(r"(?m)^(/.*):(\d+)", answer)
+        ]
         found[at] = min(
             lines, key=lambda each: each[0].startswith(("/usr/include/", "/usr/lib")), default=None
         )

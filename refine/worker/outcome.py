@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from ..errors import RefineError
 
-Kind = Literal["result", "exception", "crash", "timeout", "memory", "deadlock"]
+Kind = Literal["result", "exception", "crash", "timeout", "memory", "deadlock", "race"]
 
 
 COUNT_BITS = 5
@@ -68,8 +68,8 @@ class Outcome:
     trace: Trace | None = None
     """Given if the call was traced."""
 
-    finding: Literal["memory", "undefined", "leak"] | None = None
-    """What a check on C found, if that is the failure. `--ignore` goes past the first two."""
+    finding: Literal["memory", "undefined", "race", "leak"] | None = None
+    """What a check on C found, if that is the failure. `--ignore` goes past all but a leak."""
     place: str = ""
     """`file:line` of a failure, if it is known without the debug information."""
     exception: tuple[str, ...] = ()

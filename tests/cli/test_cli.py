@@ -41,7 +41,7 @@ def test_json_stays_clean_whatever_the_code_prints(cli, tmp_path):
 
 def test_list(cli):
     assert "c       refine.csrc.kmp:kmp_table" in cli("list").stdout
-    assert len(json.loads(cli("list", "--json").stdout)["specs"]) == 20
+    assert len(json.loads(cli("list", "--json").stdout)["specs"]) == 23
 
 
 def test_allows(cli, tmp_path):

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 from refine import Operation, RefineError, Spec, check_history
 from refine.program import assert_, step
+from refine.report.histories import spans
+from refine.report.timeline import timeline
 
 SMALL = st.integers(0, 1)
 MOVES = {
@@ -99,7 +101,8 @@ def some_order_works(events):
 @settings(max_examples=300)
 @given(histories())
 def test_the_verdict_is_that_of_trying_all_orders(events):
-    assert check_history(REGISTER, events).verdict == ("allowed" if some_order_works(events) else "rejected")
+    verdict = "allowed" if some_order_works(events) else "rejected"
+    assert check_history(REGISTER, events).verdict == (verdict if events else "undecided")
 
 
 def test_a_rejection_shows_the_longest_order_and_the_call_that_has_no_place():
@@ -187,3 +190,37 @@ def test_the_command_gives_json_and_a_page_on_which_text_stays_text(cli):
     verdicts = [{"file": "good.jsonl", "verdict": "allowed"}, {"file": "bad.jsonl", "verdict": "rejected"}]
     assert (done.returncode, json.loads(done.stdout)) == (1, {"format": 1, "histories": verdicts})
     assert ">thread &lt;b&gt;</text>" in Path("page.html").read_text()
+
+
+def test_a_failed_call_did_not_happen():
+    write, read = (["write", 7], {"failed": True}), (["read"], {"result": None})
+    assert check_history("register.cas", in_turn(write, read))
+    assert not check_history("register.cas", in_turn(write, (["read"], {"result": 7})))
+    assert check_history("register.cas", in_turn(write)).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("spec", "result", "is_named"),
+    [
+        ("register.cas", "4", True),
+        (REGISTER, "4", True),
+        ("register.cas", 3, False),
+        ("register.cas", None, False),
+    ],
+)
+def test_a_result_of_another_type_is_named(spec, result, is_named):
+    report = check_history(spec, in_turn((["write", 4], {"result": None}), (["read"], {"result": result})))
+    assert report.verdict == "rejected"
+    assert ("has the type" in str(report)) == is_named
+
+
+def test_the_first_panel_has_the_call_without_a_place_and_all_labels_fit():
+    calls = [(["put", key, 10**50], {"result": None}) for key in range(60)]
+    events = in_turn(*calls, (["get", 3], {"result": "\u5bec" * 90}), *calls)
+    drawn = timeline(spans(check_history("map.mutable", events)))
+    assert "rejected" in [each.span.tone for each in drawn.first.boxes if each.span]
+    for panel in (drawn.first, *drawn.others):
+        assert panel.width < 1000
+        for box in panel.boxes:
+            columns = max(len(line) + line.count("\u5bec") for line in box.lines)
+            assert box.x + 8 * columns < box.x + box.width <= panel.width

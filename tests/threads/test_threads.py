@@ -1,6 +1,12 @@
 """Checking objects with `--threads`, in Python and in C."""
 
+import _thread
+import collections
+import contextlib
+import functools
+import itertools
 import json
+import multiprocessing
 import queue
 import shutil
 import threading
@@ -26,6 +32,15 @@ TWO_TAKES = {"threads": [[["take"]], [["take"]]], "closing": [["peek"]]}
 HANDOVER = {"threads": [[["get"]], [["put", 1]]]}
 ATOMIC = "return __sync_fetch_and_add(&it->count, 1);"
 LOCK, LOCKS = Lock(), {"second": threading.RLock()}
+HELD = {
+    "tuple": (0, (Lock(),)),
+    "named": collections.namedtuple("Named", "lock")(Lock()),
+    "frozenset": frozenset([Lock()]),
+    "set": {Lock()},
+    "deque": collections.deque([Lock()]),
+    "key": {Lock(): 0},
+    "partial": functools.partial(lambda lock: [lock], Lock()),
+}
 
 
 @pytest.fixture(autouse=True)
@@ -66,7 +81,9 @@ def races(*quick):
 @pytest.mark.slow
 def test_a_race_is_found_and_its_schedule_fails_again(race):
     arguments, keywords = race.check(is_racy=True)
-    found = checked(*arguments, **keywords, seconds=60).counterexample
+    if race.name.islower():
+        keywords["ignore"] = "race"  # Several have a data race too, which needs no search.
+    found = checked(*arguments, **keywords, seconds=60, max_size=40).counterexample
     assert found.kind in race.kinds
     assert found.repeats
     again = checked(*arguments, **keywords, input=json.loads(json.dumps(found.input))).counterexample
@@ -76,7 +93,7 @@ def test_a_race_is_found_and_its_schedule_fails_again(race):
 @pytest.mark.parametrize("race", races("channel"))
 def test_the_version_without_the_race_passes(race):
     arguments, keywords = race.check(is_racy=False)
-    report = checked(*arguments, **keywords)
+    report = checked(*arguments, **keywords, max_size=40)
     assert report, str(report)
     assert report.caveats == ()
 
@@ -133,6 +150,19 @@ def test_a_lock_from_before_the_check_is_controlled_and_sleep_takes_no_time():
     assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES)
 
 
+def test_locks_are_controlled_wherever_they_are_held():
+    def take(self):
+        held = [HELD["tuple"][1], HELD["partial"](), *list(HELD.values())[1:-1]]
+        with contextlib.ExitStack() as stack:
+            for [lock] in [*held, [vars(self).setdefault("low_level", _thread.allocate_lock())]]:
+                assert type(lock).__module__ != "_thread"
+                stack.enter_context(lock)
+            self.count += 1
+            return self.count - 1
+
+    assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES)
+
+
 class Queued:
     def __init__(self):
         self.queue = queue.Queue(2)
@@ -146,6 +176,11 @@ class Queued:
                 return self.queue.get(timeout=60)
             except queue.Empty:
                 pass
+
+
+class SimplyQueued(Queued):
+    def __init__(self):
+        self.queue = queue.SimpleQueue()
 
 
 class Signalled:
@@ -167,7 +202,9 @@ class SignalledEarly(Signalled):
         self.item = item
 
 
-@pytest.mark.parametrize(("code", "passes"), [(Queued, True), (Signalled, True), (SignalledEarly, False)])
+@pytest.mark.parametrize(
+    ("code", "passes"), [(Queued, True), (SimplyQueued, True), (Signalled, True), (SignalledEarly, False)]
+)
 @pytest.mark.slow
 def test_queues_and_events_work(code, passes):
     verdict = checked(contracts.CHANNEL, code, input=HANDOVER).verdict
@@ -196,6 +233,65 @@ def test_a_time_limit_runs_out_while_the_holder_sleeps():
     assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES).verdict == "violates"
 
 
+@pytest.mark.parametrize(("limit", "verdict"), [(0.001, "violates"), (1, "violates"), (30, "refines")])
+@pytest.mark.slow
+def test_a_short_limit_runs_out_while_the_holder_is_preempted(limit, verdict):
+    def take(self):
+        assert self.lock.acquire(timeout=limit)
+        before, self.count = self.count, self.count + 1
+        self.lock.release()
+        return before
+
+    assert checked(contracts.TICKETS, tickets(take), input=TWO_TAKES).verdict == verdict
+
+
+def test_a_limit_on_a_lock_runs_out_in_c_too():
+    take = """
+        struct timespec end; clock_gettime(CLOCK_REALTIME, &end); end.tv_sec++;
+        if (pthread_mutex_timedlock(&it->lock, &end)) return 99;
+        int n = it->count++; pthread_mutex_unlock(&it->lock); return n;"""
+    assert "limit of 1 s runs out" in in_c(take).counterexample.interleaving
+
+
+@pytest.mark.slow
+def test_the_body_of_a_generator_is_interrupted():
+    class Roster:
+        def __init__(self):
+            self.keys = {}
+
+        def add(self, key: int) -> None:
+            self.keys[key] = True
+
+        def listing(self):
+            for key in self.keys:
+                yield abs(key)
+
+    calls = {"setup": [["add", 0]], "threads": [[["listing"]], [["add", 1]]]}
+    assert "raised RuntimeError" in checked(Roster, Roster, input=calls).counterexample.why
+
+
+def test_calls_that_never_overlap_are_no_pass():
+    report = checked("set.mutable", set, operations="add,size=__len__", max_size=3)
+    assert report.verdict == "undecided"
+    assert "no two calls ever overlapped" in str(report)
+
+
+def test_a_thread_that_is_slow_to_start_is_no_deadlock_and_is_noted():
+    class Slow(threading.Thread):
+        def _bootstrap(self):
+            time.sleep(0.002)
+            super()._bootstrap()
+
+    def take(self):
+        (thread := Slow()).start()
+        thread.join()
+        return objects.Tickets.take(self)
+
+    report = checked(contracts.TICKETS, tickets(take), input={"threads": [[["take"]]]})
+    assert report
+    assert "ran freely" in str(report)
+
+
 def test_no_thread_is_held_up_through_a_long_sleep():
     def take(self):
         if not self.lock.acquire(blocking=False):
@@ -212,13 +308,12 @@ def test_no_thread_is_held_up_through_a_long_sleep():
 def test_a_real_time_limit_that_we_cause_to_run_out_is_no_alarm():
     class Token(objects.Tickets):
         def __init__(self):
-            self.count, self.tokens = 0, queue.SimpleQueue()
-            self.tokens.put(None)
+            self.count, self.tokens = 0, multiprocessing.Semaphore()
 
         def take(self):
-            self.tokens.get(timeout=0.4)
+            assert self.tokens.acquire(timeout=0.4)
             before, self.count = self.count, self.count + 1
-            self.tokens.put(None)
+            self.tokens.release()
             return before
 
     assert checked(contracts.TICKETS, Token, input=TWO_TAKES).verdict == "undecided"
@@ -228,7 +323,9 @@ def test_a_real_time_limit_that_we_cause_to_run_out_is_no_alarm():
 def test_what_happens_once_in_a_process_can_race():
     lazy = "static int is_set, step; if (!is_set) { is_set = 1; step = 1; }"
     report = in_c(
-        f"{lazy} return __sync_fetch_and_add(&it->count, step);", input=TWO_TAKES | {"first_use": True}
+        f"{lazy} return __sync_fetch_and_add(&it->count, step);",
+        input=TWO_TAKES | {"first_use": True},
+        ignore="race",
     )
     assert report.counterexample.input["first_use"]
     assert report.counterexample.repeats
@@ -240,6 +337,20 @@ def test_the_first_use_and_each_size_are_among_the_cases():
     assert any(each.first_use for each in aimed)
     keys = [{each.script.steps[at].arguments[:1] for at in each.steps_of(0)} for each in aimed]
     assert {3, 6, 12, 24} <= set(map(len, keys))
+
+
+@pytest.mark.slow
+def test_threads_meet_at_the_sources_constants_and_some_make_many_calls():
+    generator = Narrowed(get_spec("queue.fifo"), Options(threads=2)).domain.generator
+    aimed = list(filter(None, generator.aimed(Random(1), Limits(), Constants((100, 1000)))))
+    spans = []
+    for each in aimed:
+        setup = [each.script.steps[at].operation for at in each.steps_of(0)]
+        puts = sum(each.script.steps[at].operation == "put" for at in each.concurrent)
+        spans.append((range(setup.count("put"), setup.count("put") + puts), "poll" in setup))
+    for constant, wraps in itertools.product((100, 1000), (False, True)):
+        assert any(constant in span and has_polled == wraps for span, has_polled in spans)
+    assert max(len(each.steps_of(1)) for each in aimed) >= 10
 
 
 @pytest.mark.slow
@@ -265,11 +376,14 @@ def test_an_allocator_is_judged_and_the_threads_are_kept():
 
 @pytest.mark.slow
 def test_blocking_that_is_not_controlled_is_undecided():
-    class Simple(Queued):
+    class Piped(Queued):
         def __init__(self):
-            self.queue = queue.SimpleQueue()
+            self.queue = multiprocessing.SimpleQueue()
 
-    report = checked(contracts.CHANNEL, Simple, input=HANDOVER)
+        def get(self):
+            return self.queue.get()
+
+    report = checked(contracts.CHANNEL, Piped, input=HANDOVER)
     assert (report.verdict, report.unjudged) == ("undecided", {"blocked": 1})
     assert "blocked in get() (thread 1)" in str(report)
 
@@ -310,7 +424,7 @@ def test_a_deadlock_says_who_waits_for_whom():
     ],
 )
 def test_c_is_switched_at_each_access(text, kind):
-    report = in_c(text, timeout=0.3)
+    report = in_c(text, timeout=0.3, ignore="race")
     assert (report.verdict, kind and report.counterexample.kind) == ("violates" if kind else "refines", kind)
     assert "only sequentially consistent" in str(report)
     assert not kind or "t.c:7" in report.counterexample.interleaving
@@ -361,7 +475,7 @@ def test_preconditions_hold_in_three_threads(monkeypatch):
             with self.lock:
                 self.heap.remove(item)
 
-    report = checked("queue.priority", Locked, threads=3)
+    report = checked("queue.priority", Locked, threads=3, max_size=40)
     assert report, str(report)
     assert "3 threads in" in str(report)
 

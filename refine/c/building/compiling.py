@@ -15,14 +15,14 @@ from ...errors import RefineError, relative
 from ...options import Options
 from . import flags
 from .symbols import defined_symbols
-from .toolchain import Compiler, ask, compiler, is_cpp
+from .toolchain import Compiler, ask, compiler, is_clang, is_cpp
 
 ENTRY = "refine_entry"
 """The name of an array that we add to a library. It points to the functions under test, static or not."""
 DUMP = "refine_dump"
 """The name of a function that we add to a library for `--coverage`. It writes out the coverage counts."""
 EXEMPT = "refine_exempt"
-"""A library has this symbol if some of its code may be exempt from the sanitizers."""
+"""A library has this symbol if some of its code may be exempt from the sanitizers, or from the hooks."""
 
 # Without built-ins and with -Bsymbolic, a function named like one in libc is the one that runs.
 # At -O0 no access is optimised away. Unused functions are dropped, and so is the need for what they call.
@@ -71,6 +71,11 @@ class Hooks:
     header: Path
     compile_flags: tuple[str, ...]
     link_flags: tuple[str, ...]
+    clang_flags: tuple[str, ...] = ()
+    """Further flags to compile with, which only clang takes."""
+    rewrite: Callable[[bytes, bool], tuple[bytes, bool]] | None = None
+    """Is given preprocessed source, and whether that is C++. Gives it with more calls of the hooks, and
+    whether some of its code is still exempt from them."""
 
 
 def cache_folder() -> Path:
@@ -136,7 +141,7 @@ class Builder:
             command += self.hooks.link_flags
         if first_wins:
             command.append("-Wl,--allow-multiple-definition")
-        if self.sanitize and any(each.exempt for each in objects):
+        if (self.sanitize or self.hooks) and any(each.exempt for each in objects):
             command.append(f"-Wl,--defsym={EXEMPT}=1")
 
         def make(library: Path) -> None:
@@ -169,7 +174,7 @@ class Builder:
         return added
 
     def _compile(self, unit: Unit, input: list[str], text: str, hidden: bool) -> ObjectFile:
-        cpp, options = unit.is_cpp, self.options
+        cpp, options, hooks = unit.is_cpp, self.options, self.hooks
         driver = compiler(cpp)
         command = [*flags.usable(driver, cpp), *_COMPILE, *self._instrumenting(), _QUIET]
         if cpp and self.sanitize and "memory" not in options.ignored:
@@ -180,22 +185,30 @@ class Builder:
         command += flags.for_this_machine(flags.usable(unit.flags, cpp), driver)
         command += [f"-D{each}" for each in options.define]
         command += flags.usable(flags.split_cflags(options.cflags)[0], cpp)
-        command += [
-            *flags.ignoring(options.ignored),
-            *(self.hooks.compile_flags if self.hooks else ()),
-            *input,
-        ]
+        command += flags.ignoring(options.ignored)
+        if hooks:
+            command += [*hooks.compile_flags, *(hooks.clang_flags if is_clang(driver) else ())]
         task = f"compile {relative(unit.source)}"
+        # The preprocessed source is part of the key, so an edit to any header rebuilds.
+        preprocessed = _run([*command, *input, "-E"], text, task)
+        is_exempt = bool(_EXEMPTION.search(preprocessed)) or unit.source.suffix in (".s", ".S")
+        if hooks and hooks.rewrite:
+            rewritten, is_partly_seen = hooks.rewrite(preprocessed, cpp)
+            is_exempt |= is_partly_seen
+            if rewritten != preprocessed:
+                input, text = (
+                    ["-w", "-x", "c++-cpp-output" if cpp else "cpp-output", "-"],
+                    os.fsdecode(rewritten),
+                )
+        command += input
 
         def make(path: Path) -> None:
             _run([*command, "-c", "-o", str(path)], text, task)
             for notes in path.parent.glob("*.gcno"):
                 notes.replace(cache_folder() / notes.name)
 
-        # The preprocessed source is part of the key, so an edit to any header rebuilds.
-        preprocessed = _run([*command, "-E"], text, task)
         path = _cached(_key(driver, command) + preprocessed + unit.source.read_bytes(), ".o", make)
-        return ObjectFile(path, cpp, bool(_EXEMPTION.search(preprocessed)))
+        return ObjectFile(path, cpp, is_exempt)
 
     def _additions(self, entries: str, cpp: bool) -> Path:
         """A header with our code to follow the source. As a system header, it trips no warning flags."""
@@ -237,7 +250,7 @@ def build_support(source: Path, kind: str, preamble: str = "") -> Path:
     """Build one of our own C files, uninstrumented: as an object for `-c`, or as a library for `-shared`."""
     driver, text = compiler(), preamble + source.read_text()
     command = [*driver, "-std=gnu11", "-O2", "-fPIC", "-fno-sanitize=all", "-ffunction-sections", "-w"]
-    command += [kind, "-x", "c", "-"]
+    command += ["-fexceptions", kind, "-x", "c", "-"]
     return _cached(
         _key(driver, command) + text.encode(),
         ".o" if kind == "-c" else ".so",

@@ -58,8 +58,7 @@ def notes(
         said = [f"memory was not checked; undefined behaviour was, with {means}"]
     else:
         said = [f"memory was checked with {means}"]
-    if ignored:
-        kinds = sorted(ignored)
+    if kinds := sorted(_IGNORED.keys() & ignored):
         said.append(f"ignored {' and '.join(_IGNORED[each] for each in kinds)} (--ignore {','.join(kinds)})")
     if missing:
         why = dropped or "the code was compiled without; look for -fno-sanitize in its flags and in CC"

@@ -33,6 +33,17 @@ _SLOW_SECONDS = 0.5
 """After a script that took this long to make, those with larger arguments are left out."""
 
 
+def largest_fill(limits: Limits) -> int:
+    """The size up to which objects are filled as a matter of course."""
+    return min(limits.max_size * 2 // 5, _LARGEST_FILL) if limits.max_size else _USUAL_FILL
+
+
+def large_fills(limits: Limits, constants: Constants) -> list[int]:
+    """A few constants beyond `largest_fill` that are worth filling an object to."""
+    large = sorted(each for each in constants.numbers if _USUAL_FILL - 2 < each <= _LARGEST_FILL)
+    return [] if limits.max_size else large[:_LARGE_CONSTANTS]
+
+
 def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Constants) -> Iterator[Script]:
     """Scripts that fill the object to chosen sizes, such as just past a constant, and then work on it.
 
@@ -79,7 +90,7 @@ def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Con
         for other in builder.observers
         if one.parameters and other.parameters and one is not other
     ]
-    most = min(limits.max_size * 2 // 5, _LARGEST_FILL) if limits.max_size else _USUAL_FILL
+    most = largest_fill(limits)
     passed = [each + 2 for each in thresholds(constants.numbers, most - 2)]
     planned: list[tuple[float, Callable[[], Script]]] = []
 
@@ -95,8 +106,7 @@ def aimed(builder: ScriptBuilder, random: Random, limits: Limits, constants: Con
         if size in passed or size == most:
             plan(draining(size), min(12, 3 + 400 // size), start)
     if not limits.max_size:
-        large = sorted(each for each in constants.numbers if most - 2 < each <= _LARGEST_FILL)
-        for size in {2 * most, *(each + 2 for each in large[:_LARGE_CONSTANTS])}:
+        for size in {2 * most, *(each + 2 for each in large_fills(limits, constants))}:
             plan(draining(size), 2, start=0.6)
     plan(by_turns(_TURNS), min(_MOST_COUPLES, 20 * len(couples)), start=0)
     size = max(3, min(_NOTABLE_FILL, most))

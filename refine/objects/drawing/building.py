@@ -63,6 +63,18 @@ class ScriptBuilder:
         openers = [each for each in self.operations if states[each.name]]
         return [each for each in openers if states[each.name] > 1] or openers
 
+    def drains(self, filler: Method) -> list[Method]:
+        """The operations that undo a call of the filler on a new object, as a queue's poll undoes its put."""
+        new, found = self.constructor.simplest[-1], []
+        for each in self.operations:
+            outline = [PlannedStep([filler]), PlannedStep([each], 0)]
+            states = [
+                state for _, (state, _) in self.steps(new, outline, {}, Random(0).choice, runs_spec=True)
+            ]
+            if len(states) == 2 and states[0] != states[1] == self._model.first(new)[0]:
+                found.append(each)
+        return found
+
     def small(self) -> Iterator[list[Script]]:
         """By length, the scripts with at most two values for each argument, until they are too many."""
         scripts = [(Script((), new), self._model.first(new), False) for new in self.constructor.small()]

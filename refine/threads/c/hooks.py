@@ -4,9 +4,16 @@ import re
 from pathlib import Path
 
 from ...c.building.compiling import Hooks
+from .assembly import with_hooks
 
-# The code calls ThreadSanitizer at each access, and our hooks are linked in the place of its runtime.
-_COMPILE = ("-fsanitize=thread", "-U__SANITIZE_THREAD__", "-Wno-unknown-warning-option", "-Wno-tsan")
+_COMPILE = (
+    # The code calls ThreadSanitizer at each access, and our hooks are linked in the place of its runtime.
+    *("-fsanitize=thread", "-U__SANITIZE_THREAD__", "-Wno-unknown-warning-option", "-Wno-tsan"),
+    # With this, the members of std::string are compiled with the code, and so get the hooks too.
+    "-D_GLIBCXX_ASSERTIONS",
+)
+_FOR_CLANG = ("-mllvm", "-tsan-instrument-read-before-write")
+"""Clang would otherwise not report a read that a write to the same address follows."""
 
 
 def scheduler_hooks() -> Hooks:
@@ -15,4 +22,4 @@ def scheduler_hooks() -> Hooks:
     sources = tuple(sorted(folder.glob("hooks_*.c")))
     wrapped = re.findall(r"^WRAP\([^,]+, (\w+)", "".join(map(Path.read_text, sources)), re.MULTILINE)
     link = ("-pthread", *(f"-Wl,--wrap={name}" for name in wrapped))
-    return Hooks(sources, folder / "hooks.h", _COMPILE, link)
+    return Hooks(sources, folder / "hooks.h", _COMPILE, link, _FOR_CLANG, with_hooks)

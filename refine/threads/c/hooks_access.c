@@ -5,13 +5,17 @@
 #include <signal.h>
 #include <stdio.h>
 
+enum { DEEPEST = 64 };
+
 struct scheduler refine_scheduler;
-__thread enum mode refine_mode;
+__thread int refine_thread = FOREIGN;
 static __thread uintptr_t latest; /* The place that this thread came to last, for the report of a crash. */
+static __thread uintptr_t callers[DEEPEST]; /* The places of its latest calls that are under way, in a ring. */
+static __thread unsigned depth;
 static char atomics; /* The lock on atomic operations, needed because foreign threads run in parallel. */
 
 static void crashed(int number) {
-    if (refine_mode != FOREIGN) refine_scheduler.crashed(latest, number);
+    if (refine_thread != FOREIGN) refine_scheduler.crashed(latest, number);
     signal(number, SIG_DFL);
     raise(number);
 }
@@ -20,6 +24,16 @@ EXPORTED void refine_connect(const struct scheduler *scheduler) {
     const int fatal[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
     refine_scheduler = *scheduler;
     for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++) signal(fatal[i], crashed);
+}
+
+EXPORTED void refine_enter(int number) { refine_thread = number; }
+
+EXPORTED void refine_begin_run(int ignores_memory, int reuses_memory, int looks_for_races) {
+    lock_flag(&refine_shadow_lock);
+    refine_reset_heap(ignores_memory, reuses_memory);
+    refine_reset_races(looks_for_races);
+    refine_reset_shadow();
+    unlock_flag(&refine_shadow_lock);
 }
 
 /* The C library's own abort is not caught: it may hold a lock that Python needs. */
@@ -34,76 +48,116 @@ WRAP(void, __assert_fail, const char *assertion, const char *file, unsigned line
     crashed(SIGABRT);
 }
 
-EXPORTED void refine_enter(int is_scheduled) { refine_mode = is_scheduled ? SCHEDULED : ALONE; }
-
-void refine_access(uintptr_t place, const volatile void *address, size_t size, int writes) {
+/* Lets other threads run before an access, and gives the step of the call that makes it. */
+static int reach(uintptr_t place, const volatile void *address, size_t size, int how) {
     latest = place;
-    if (refine_mode == SCHEDULED) refine_scheduler.access(place, (uintptr_t)address, size, writes);
+    return refine_thread > ALONE ? refine_scheduler.access(place, (uintptr_t)address, size, how & WRITES) : 0;
+}
+
+static void note(uintptr_t place, int step, const volatile void *address, size_t size, int how) {
+    if (refine_thread <= ALONE) return;
+    struct access access = {refine_thread, step, how, (long)size, {place}};
+    for (unsigned up = 1; up < PLACES && up < depth; up++) access.places[up] = callers[(depth - up) % DEEPEST];
+    refine_note(address, &access);
+}
+
+void refine_access_any(uintptr_t place, const volatile void *address, size_t size, int how) {
+    note(place, reach(place, address, size, how), address, size, how);
+}
+
+void refine_access(uintptr_t place, const volatile void *address, size_t size, int how) {
+    int step = reach(place, address, size, how);
     refine_require_live(place, address, size);
+    note(place, step, address, size, how);
+}
+
+/* assembly.py puts a call of this before each statement of inline assembly. */
+HIDDEN int refine_before_assembly(void) {
+    latest = HERE;
+    if (refine_thread > ALONE) refine_scheduler.assembly(HERE);
+    return 0;
 }
 
 HIDDEN void __tsan_init(void) {}
-HIDDEN void __tsan_func_entry(void) { latest = HERE; }
-HIDDEN void __tsan_func_exit(void) {}
-HIDDEN void __tsan_atomic_thread_fence(void) {}
+HIDDEN void __tsan_func_entry(uintptr_t caller) { latest = HERE, callers[depth++ % DEEPEST] = caller - 1; }
+HIDDEN void __tsan_func_exit(void) { depth--; }
+HIDDEN void __tsan_atomic_thread_fence(int order) { refine_fence(order); }
 HIDDEN void __tsan_atomic_signal_fence(void) {}
-HIDDEN void __tsan_vptr_read(void *at) { refine_access(HERE, at, sizeof at, 0); }
-HIDDEN void __tsan_vptr_update(void *at) { refine_access(HERE, at, sizeof at, 1); }
-HIDDEN void __tsan_read_range(void *at, size_t size) { refine_access(HERE, at, size, 0); }
-HIDDEN void __tsan_write_range(void *at, size_t size) { refine_access(HERE, at, size, 1); }
+HIDDEN void __tsan_acquire(void *at) { ACQUIRE(at); }
+HIDDEN void __tsan_release(void *at) { RELEASE(at); }
+HIDDEN void __tsan_vptr_read(void *at) { refine_access(HERE, at, sizeof at, READS); }
+HIDDEN void __tsan_vptr_update(void **at, void *to) { refine_access(HERE, at, sizeof at, *at == to ? READS : WRITES); }
+HIDDEN void __tsan_read_range(void *at, size_t size) { refine_access(HERE, at, size, READS); }
+HIDDEN void __tsan_write_range(void *at, size_t size) { refine_access(HERE, at, size, WRITES); }
 
-#define PLAIN(prefix, size)                                                                 \
-    HIDDEN void __tsan_##prefix##read##size(void *at) { refine_access(HERE, at, size, 0); } \
-    HIDDEN void __tsan_##prefix##write##size(void *at) { refine_access(HERE, at, size, 1); }
+#define PLAIN(prefix, size)                                                                     \
+    HIDDEN void __tsan_##prefix##read##size(void *at) { refine_access(HERE, at, size, READS); } \
+    HIDDEN void __tsan_##prefix##write##size(void *at) { refine_access(HERE, at, size, WRITES); }
 
-/* The arguments that give the memory order come last, and are not looked at. */
-#define UPDATE(bits, type, name, formula)                                      \
-    HIDDEN type __tsan_atomic##bits##_##name(volatile type *at, type given) { \
-        refine_access(HERE, at, sizeof(type), 1);                             \
-        lock_flag(&atomics);                                                      \
-        type old = *at;                                                       \
-        *at = (type)(formula);                                                \
-        unlock_flag(&atomics);                                                     \
-        return old;                                                           \
+enum operation { LOAD, STORE, UPDATE };
+
+/* An atomic operation is made between these two. The first gives the step, for the second. */
+static int begin_atomic(uintptr_t place, const volatile void *at, size_t size, enum operation operation) {
+    int step = reach(place, at, size, operation == LOAD ? READS : WRITES);
+    refine_require_live(place, at, size);
+    lock_flag(&atomics);
+    return step;
+}
+
+static void end_atomic(uintptr_t place, int step, const volatile void *at, size_t size, enum operation operation, int order) {
+    unlock_flag(&atomics);
+    if (operation != STORE) refine_load(at, size, order);
+    note(place, step, at, size, ATOMIC | (operation == LOAD ? READS : WRITES));
+    if (operation != LOAD) refine_store(at, size, order, operation == UPDATE);
+}
+
+#define CHANGE(bits, type, name, operation, formula)                                     \
+    HIDDEN type __tsan_atomic##bits##_##name(volatile type *at, type given, int order) { \
+        int step = begin_atomic(HERE, at, sizeof(type), operation);                      \
+        type old = *at;                                                                  \
+        *at = (type)(formula);                                                           \
+        end_atomic(HERE, step, at, sizeof(type), operation, order);                      \
+        return old;                                                                      \
     }
 
-#define SWAP(bits, type, strength)                                                                           \
-    HIDDEN int __tsan_atomic##bits##_compare_exchange_##strength(volatile type *at, type *seen, type given) { \
-        type expected = *seen, old = swapped##bits(HERE, at, expected, given);                               \
-        if (old != expected) *seen = old;                                                                    \
-        return old == expected;                                                                              \
+#define SWAP(bits, type, strength)                                                                 \
+    HIDDEN int __tsan_atomic##bits##_compare_exchange_##strength(                                  \
+        volatile type *at, type *seen, type given, int order, int on_failure) {                    \
+        type expected = *seen, old = swapped##bits(HERE, at, expected, given, order, on_failure); \
+        if (old != expected) *seen = old;                                                          \
+        return old == expected;                                                                    \
     }
 
-#define OF_SIZE(size, bits, type)                                                                        \
-    PLAIN(, size)                                                                                        \
-    PLAIN(unaligned_, size)                                                                              \
-    UPDATE(bits, type, store, given)                                                                     \
-    UPDATE(bits, type, exchange, given)                                                                  \
-    UPDATE(bits, type, fetch_add, old + given)                                                           \
-    UPDATE(bits, type, fetch_sub, old - given)                                                           \
-    UPDATE(bits, type, fetch_and, old & given)                                                           \
-    UPDATE(bits, type, fetch_or, old | given)                                                            \
-    UPDATE(bits, type, fetch_xor, old ^ given)                                                           \
-    UPDATE(bits, type, fetch_nand, ~(old & given))                                                       \
-    HIDDEN type __tsan_atomic##bits##_load(const volatile type *at) {                                    \
-        refine_access(HERE, at, size, 0);                                                                \
-        lock_flag(&atomics);                                                                                 \
-        type value = *at;                                                                                \
-        unlock_flag(&atomics);                                                                                \
-        return value;                                                                                    \
-    }                                                                                                    \
-    static type swapped##bits(uintptr_t place, volatile type *at, type expected, type given) {           \
-        refine_access(place, at, size, 1);                                                               \
-        lock_flag(&atomics);                                                                                 \
-        type old = *at;                                                                                  \
-        if (old == expected) *at = given;                                                                \
-        unlock_flag(&atomics);                                                                                \
-        return old;                                                                                      \
-    }                                                                                                    \
-    HIDDEN type __tsan_atomic##bits##_compare_exchange_val(volatile type *at, type expected, type given) { \
-        return swapped##bits(HERE, at, expected, given);                                                 \
-    }                                                                                                    \
-    SWAP(bits, type, strong)                                                                             \
+#define OF_SIZE(size, bits, type)                                                                          \
+    PLAIN(, size)                                                                                          \
+    PLAIN(unaligned_, size)                                                                                \
+    CHANGE(bits, type, store, STORE, given)                                                                \
+    CHANGE(bits, type, exchange, UPDATE, given)                                                            \
+    CHANGE(bits, type, fetch_add, UPDATE, old + given)                                                     \
+    CHANGE(bits, type, fetch_sub, UPDATE, old - given)                                                     \
+    CHANGE(bits, type, fetch_and, UPDATE, old & given)                                                     \
+    CHANGE(bits, type, fetch_or, UPDATE, old | given)                                                      \
+    CHANGE(bits, type, fetch_xor, UPDATE, old ^ given)                                                     \
+    CHANGE(bits, type, fetch_nand, UPDATE, ~(old & given))                                                 \
+    HIDDEN type __tsan_atomic##bits##_load(const volatile type *at, int order) {                           \
+        int step = begin_atomic(HERE, at, size, LOAD);                                                     \
+        type value = *at;                                                                                  \
+        end_atomic(HERE, step, at, size, LOAD, order);                                                     \
+        return value;                                                                                      \
+    }                                                                                                      \
+    static type swapped##bits(                                                                             \
+        uintptr_t place, volatile type *at, type expected, type given, int order, int on_failure) {        \
+        int step = begin_atomic(place, at, size, UPDATE);                                                  \
+        type old = *at;                                                                                    \
+        if (old == expected) *at = given;                                                                  \
+        end_atomic(place, step, at, size, old == expected ? UPDATE : LOAD, old == expected ? order : on_failure); \
+        return old;                                                                                        \
+    }                                                                                                      \
+    HIDDEN type __tsan_atomic##bits##_compare_exchange_val(                                                \
+        volatile type *at, type expected, type given, int order, int on_failure) {                         \
+        return swapped##bits(HERE, at, expected, given, order, on_failure);                                \
+    }                                                                                                      \
+    SWAP(bits, type, strong)                                                                               \
     SWAP(bits, type, weak)
 
 OF_SIZE(1, 8, uint8_t)

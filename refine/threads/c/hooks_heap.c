@@ -1,49 +1,49 @@
-/* The blocks that the code allocates in one run. A freed block is kept until the next run, so that a
-   use after free shows. */
+/* The blocks that the code allocates in one run. A freed block is kept until the next run, so that a use after
+   free shows. But in a run that `reuses` memory, malloc gives out the block of that size which was freed last. */
 #ifndef REFINE_HOOKS
 #include "hooks.h"
 #endif
 #include <stdlib.h>
 
-enum { MARGIN = 512, MOST_BLOCKS = 4096, MOST_JUNK = 4096, JUNK = 0xa5 };
+enum { WIDE_MARGIN = 512, NARROW_MARGIN = 32, MANY = 4096, MOST_JUNK = 4096, JUNK = 0xa5, GRAIN = 16 };
 
 struct block {
     char *start;
     size_t size, margin;
     int is_freed;
+    struct block *older, *freed_before;
 };
 
-static struct block blocks[MOST_BLOCKS];
+static struct block *newest, *freed; /* All blocks, and those that a scheduled thread has freed. */
 static size_t count;
-static int is_lenient;
-static char table; /* The lock on `blocks` and `count`. */
+static int is_lenient, reuses, could_reuse;
 
-void *__real_malloc(size_t), *__real_memset(void *, int, size_t), *__real_memmove(void *, const void *, size_t);
-void __real_free(void *);
-
-EXPORTED void refine_forget_blocks(int lenient) {
-    lock_flag(&table);
-    while (count)
-        if (blocks[--count].is_freed) __real_free(blocks[count].start);
-    is_lenient = lenient;
-    unlock_flag(&table);
+void refine_reset_heap(int lenient, int reusing) {
+    for (; newest; newest = newest->older)
+        if (newest->is_freed) __real_free(newest->start);
+    freed = NULL, count = 0;
+    is_lenient = lenient, reuses = reusing, could_reuse = 0;
 }
+
+/* Whether some thread's malloc in this run could have given a block that had been freed. */
+EXPORTED int refine_could_reuse(void) { return could_reuse; }
 
 /* The block in which the address lies, or in whose margin. Its start is null if there is none. */
 static struct block block_at(const volatile void *address, int frees) {
     struct block found = {0};
-    lock_flag(&table);
-    for (size_t i = count; i-- && !found.start;)
-        if ((uintptr_t)address - (uintptr_t)blocks[i].start < blocks[i].size + blocks[i].margin) {
-            found = blocks[i];
-            blocks[i].is_freed |= frees;
-        }
-    unlock_flag(&table);
+    lock_flag(&refine_shadow_lock);
+    struct block *block = refine_block((uintptr_t)address);
+    if (block) found = *block;
+    if (block && frees && !block->is_freed) {
+        block->is_freed = 1;
+        if (refine_thread > ALONE) block->freed_before = freed, freed = block;
+    }
+    unlock_flag(&refine_shadow_lock);
     return found;
 }
 
 static void misused(uintptr_t place, const char *how) {
-    if (refine_mode != FOREIGN && !is_lenient) refine_scheduler.misused(place, how);
+    if (refine_thread != FOREIGN && !is_lenient) refine_scheduler.misused(place, how);
 }
 
 void refine_require_live(uintptr_t place, const volatile void *address, size_t size) {
@@ -54,22 +54,52 @@ void refine_require_live(uintptr_t place, const volatile void *address, size_t s
         misused(place, "went past the end of a block from malloc");
 }
 
-static void fill_junk(void *start, size_t size) {
-    __real_memset(start, JUNK, size < MOST_JUNK ? size : MOST_JUNK);
+static size_t in_grains(size_t size) { return (size + GRAIN - 1) / GRAIN * GRAIN; }
+
+/* Takes a freed block that would do from among the others, if this run reuses memory. */
+static struct block *reused(size_t size, size_t alignment, int has_margin) {
+    struct block **at = &freed;
+    while (*at && (in_grains((*at)->size) != in_grains(size) || (uintptr_t)(*at)->start % alignment ||
+                   !(*at)->margin != !has_margin))
+        at = &(*at)->freed_before;
+    struct block *block = *at;
+    could_reuse |= block != NULL;
+    if (!block || !reuses) return NULL;
+    *at = block->freed_before;
+    block->is_freed = 0;
+    return block;
 }
 
-static void *noted(void *start, size_t size, size_t margin, int is_junk) {
+void *__real_calloc(size_t, size_t), *__real_memalign(size_t, size_t);
+
+static struct block *fresh(size_t size, size_t alignment, int has_margin, int is_zeroed) {
+    size_t margin = !has_margin ? 0 : count < MANY ? WIDE_MARGIN : NARROW_MARGIN, room = in_grains(size) + margin;
+    char *start = is_zeroed ? __real_calloc(1, room) : __real_memalign(alignment, room);
     if (!start) return NULL;
-    if (is_junk) fill_junk(start, size);
-    lock_flag(&table);
-    if (count < MOST_BLOCKS) blocks[count++] = (struct block){start, size, margin, 0};
-    unlock_flag(&table);
+    struct block *block = refine_scratch(sizeof *block);
+    *block = (struct block){start, size, margin, 0, newest, NULL};
+    count++;
+    return newest = block;
+}
+
+static void fill_junk(void *start, size_t size) { memset(start, JUNK, size < MOST_JUNK ? size : MOST_JUNK); }
+
+static void *allocate(size_t size, size_t alignment, int has_margin, int is_zeroed) {
+    if (size > PTRDIFF_MAX) return __real_malloc(size); /* This fails, and sets errno. */
+    lock_flag(&refine_shadow_lock);
+    struct block *block = refine_thread > ALONE && alignment ? reused(size, alignment, has_margin) : NULL;
+    if (block && is_zeroed) memset(block->start, 0, size);
+    if (!block) block = fresh(size, alignment, has_margin, is_zeroed);
+    char *start = block ? block->start : NULL;
+    if (block) block->size = size, refine_renew((uintptr_t)start, size + block->margin, block);
+    unlock_flag(&refine_shadow_lock);
+    if (start && !is_zeroed) fill_junk(start, size);
     return start;
 }
 
 static void release(uintptr_t place, void *start) {
     struct block block = block_at(start, 0);
-    if (block.start && refine_mode == SCHEDULED) refine_scheduler.access(place, (uintptr_t)start, block.size, 1);
+    if (block.start) refine_access_any(place, block.start, block.size, WRITES | FREES);
     block = block_at(start, 1);
     if (!block.start) __real_free(start);
     else if (block.is_freed) misused(place, "freed a block twice");
@@ -77,47 +107,61 @@ static void release(uintptr_t place, void *start) {
     else if (!is_lenient) fill_junk(start, block.size); /* For the sake of readers that are not instrumented. */
 }
 
-static size_t padded(size_t size) { return size > SIZE_MAX - MARGIN ? SIZE_MAX : size + MARGIN; }
-
-WRAP(void *, malloc, size_t size) { return noted(__real_malloc(padded(size)), size, MARGIN, 1); }
+WRAP(void *, malloc, size_t size) { return allocate(size, GRAIN, 1, 0); }
+WRAP(void *, aligned_alloc, size_t alignment, size_t size) { return allocate(size, alignment, 0, 0); }
+WRAP(void *, memalign, size_t alignment, size_t size) { return allocate(size, alignment, 0, 0); }
 WRAP(void, free, void *start) { release(HERE, start); }
 
 WRAP(void *, calloc, size_t number, size_t size) {
-    if (__builtin_mul_overflow(number, size, &size)) return NULL;
-    return noted(__real_calloc(1, padded(size)), size, MARGIN, 0);
+    return __builtin_mul_overflow(number, size, &size) ? NULL : allocate(size, GRAIN, 1, 1);
 }
-
-WRAP(void *, aligned_alloc, size_t alignment, size_t size) {
-    return noted(__real_aligned_alloc(alignment, size), size, 0, 1);
-}
-
-WRAP(void *, memalign, size_t alignment, size_t size) { return noted(__real_memalign(alignment, size), size, 0, 1); }
 
 WRAP(int, posix_memalign, void **start, size_t alignment, size_t size) {
-    int status = __real_posix_memalign(start, alignment, size);
-    if (!status) noted(*start, size, 0, 1);
-    return status;
+    int is_valid = alignment >= sizeof start && !(alignment & (alignment - 1));
+    void *found = is_valid ? allocate(size, alignment, 0, 0) : NULL;
+    return found ? (*start = found, 0) : __real_posix_memalign(start, alignment, size);
 }
 
 /* realloc always moves the block, so that a stale pointer shows. */
-WRAP(void *, realloc, void *start, size_t size) {
+static void *moved(uintptr_t place, void *start, size_t size) {
+    void *__real_realloc(void *, size_t);
     struct block old = block_at(start, 0);
     if (start && !old.start) return __real_realloc(start, size);
-    void *moved = __wrap_malloc(size);
-    if (!start || !moved) return moved;
-    refine_access(HERE, start, old.size, 0);
-    __real_memmove(moved, start, size < old.size ? size : old.size);
-    release(HERE, start);
-    return moved;
+    void *to = __wrap_malloc(size);
+    if (!start || !to) return to;
+    refine_access(place, start, old.size, READS);
+    memmove(to, start, size < old.size ? size : old.size);
+    release(place, start);
+    return to;
+}
+
+WRAP(void *, realloc, void *start, size_t size) { return moved(HERE, start, size); }
+
+WRAP(void *, reallocarray, void *start, size_t number, size_t size) {
+    return __builtin_mul_overflow(number, size, &size) ? NULL : moved(HERE, start, size);
+}
+
+/* Another thread may get these addresses next. */
+WRAP(int, munmap, void *start, size_t size) {
+    lock_flag(&refine_shadow_lock);
+    for (uintptr_t at = (uintptr_t)start; at - (uintptr_t)start < size; at += 4096)
+        if (refine_word(at, 0)) refine_renew(at, 4096, NULL);
+    unlock_flag(&refine_shadow_lock);
+    return __real_munmap(start, size);
 }
 
 /* C++'s new and delete. Their blocks get no margin: the C++ library may free one unseen, and reuse the space. */
-WRAP(void *, _Znwm, size_t size) { return noted(__real_malloc(size), size, 0, 1); }
-WRAP(void *, _Znam, size_t size) { return noted(__real_malloc(size), size, 0, 1); }
+WRAP(void *, _Znwm, size_t size) { return allocate(size, GRAIN, 0, 0); }
+WRAP(void *, _Znam, size_t size) { return allocate(size, GRAIN, 0, 0); }
+WRAP(void *, _ZnwmRKSt9nothrow_t, size_t size) { return allocate(size, GRAIN, 0, 0); }
+WRAP(void *, _ZnamRKSt9nothrow_t, size_t size) { return allocate(size, GRAIN, 0, 0); }
+WRAP(void *, _ZnwmSt11align_val_t, size_t size, size_t alignment) { return allocate(size, alignment, 0, 0); }
+WRAP(void *, _ZnamSt11align_val_t, size_t size, size_t alignment) { return allocate(size, alignment, 0, 0); }
 WRAP(void, _ZdlPv, void *start) { release(HERE, start); }
 WRAP(void, _ZdlPvm, void *start) { release(HERE, start); }
 WRAP(void, _ZdaPv, void *start) { release(HERE, start); }
 WRAP(void, _ZdaPvm, void *start) { release(HERE, start); }
-WRAP(void *, _ZnwmSt11align_val_t, size_t size, size_t alignment) { return __wrap_memalign(alignment, size); }
 WRAP(void, _ZdlPvSt11align_val_t, void *start) { release(HERE, start); }
 WRAP(void, _ZdlPvmSt11align_val_t, void *start) { release(HERE, start); }
+WRAP(void, _ZdaPvSt11align_val_t, void *start) { release(HERE, start); }
+WRAP(void, _ZdaPvmSt11align_val_t, void *start) { release(HERE, start); }

@@ -6,8 +6,8 @@
 #include <stdio.h>
 
 WRAP(void *, memmove, void *to, const void *from, size_t size) {
-    refine_access(HERE, from, size, 0);
-    refine_access(HERE, to, size, 1);
+    refine_access(HERE, from, size, READS);
+    refine_access(HERE, to, size, WRITES);
     return __real_memmove(to, from, size);
 }
 
@@ -16,15 +16,15 @@ WRAP(void *, memcpy, void *to, const void *from, size_t size) {
     const size_t cuts[] = {0, size > sizeof to ? size / 2 : 0, size};
     for (int i = !cuts[1]; i < 2; i++) {
         size_t length = cuts[i + 1] - cuts[i];
-        refine_access(HERE, (const char *)from + cuts[i], length, 0);
-        refine_access(HERE, (char *)to + cuts[i], length, 1);
+        refine_access(HERE, (const char *)from + cuts[i], length, READS);
+        refine_access(HERE, (char *)to + cuts[i], length, WRITES);
         __real_memmove((char *)to + cuts[i], (const char *)from + cuts[i], length);
     }
     return to;
 }
 
 WRAP(void *, memset, void *to, int byte, size_t size) {
-    refine_access(HERE, to, size, 1);
+    refine_access(HERE, to, size, WRITES);
     return __real_memset(to, byte, size);
 }
 
@@ -34,14 +34,14 @@ HIDDEN void *__tsan_memmove(void *, const void *, size_t) __attribute__((alias("
 HIDDEN void *__tsan_memset(void *, int, size_t) __attribute__((alias("__wrap_memset")));
 
 WRAP(int, memcmp, const void *left, const void *right, size_t size) {
-    refine_access(HERE, left, size, 0);
-    refine_access(HERE, right, size, 0);
+    refine_access(HERE, left, size, READS);
+    refine_access(HERE, right, size, READS);
     return __real_memcmp(left, right, size);
 }
 
 /* A string's first byte stands for the whole. */
-#define READ(text) refine_access(HERE, text, 1, 0)
-#define WRITE(text) refine_access(HERE, text, 1, 1)
+#define READ(text) refine_access(HERE, text, 1, READS)
+#define WRITE(text) refine_access(HERE, text, 1, WRITES)
 
 WRAP(size_t, strlen, const char *text) { return READ(text), __real_strlen(text); }
 WRAP(int, atoi, const char *text) { return READ(text), __real_atoi(text); }
@@ -51,7 +51,7 @@ WRAP(char *, strcpy, char *to, const char *from) { return READ(from), WRITE(to),
 
 WRAP(int, snprintf, char *to, size_t room, const char *format, ...) {
     va_list values;
-    refine_access(HERE, to, room > 0, 1);
+    refine_access(HERE, to, room > 0, WRITES);
     va_start(values, format);
     int length = vsnprintf(to, room, format, values);
     va_end(values);

@@ -14,10 +14,14 @@ class Call(NamedTuple):
     thread: int | str
     step: Step
     began: int
-    """Times only give the order of events. In a file, they are the numbers of the lines."""
+    """Times only give the order of events."""
     ended: int | None = None
     """None if the call has no answer. It may then have taken effect at any later time, or never."""
     result: Any = None
+    alternatives: tuple[Any, ...] = ()
+    """If the answer only said that the call succeeded: the other results that this may mean."""
+    where: str = ""
+    """In a recorded history, the place of the event with which it began, such as "line 4"."""
 
 
 History = Sequence[Call]
@@ -33,6 +37,8 @@ def answer(call: Call, observed: bool) -> str:
     """How the call ended, as text, such as `gave 3`."""
     if call.ended is None:
         return "had no answer"
+    if call.alternatives:
+        return "succeeded"
     if type(call.result) is Raised:
         return repr(call.result)
     return f"gave {describe(call.result, 200)}" if observed else "returned"

@@ -1,52 +1,22 @@
-"""Reading a recorded history: JSON Lines, or the same as Python values."""
+"""Pairing the events of a recorded history into calls. They may be our own, or Jepsen's."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from ...errors import RefineError, require_file
+from ...errors import RefineError
 from ...objects.domain import Scripts
 from ...objects.model import Method, Model
-from ...objects.script import CONSTRUCTOR, Earlier, Step
+from ...objects.script import CONSTRUCTOR, Earlier, Step, rearranged
 from ...values.comparing import freeze, same
 from ...values.json_form import JsonForm
 from ...values.parts import ATOMS
 from ...values.raised import Raised
 from ...values.showing import describe
+from . import jepsen
+from .files import FORMS, Event
 from .history import Call
-
-Numbered = Iterable[tuple[int, Any]]
-"""Events, each with the number of its line."""
-
-_LARGEST_FILE = 256 << 20
-_FORMS = (
-    '{"thread": 1, "call": ["write", 4]}, {"thread": 1, "result": null} '
-    'or {"thread": 1, "raised": "KeyError"}'
-)
-
-
-def events_in(file: str) -> Iterator[tuple[int, Any]]:
-    """The events in a JSON Lines file, each with the number of its line."""
-    require_file(file)
-    try:
-        if Path(file).stat().st_size > _LARGEST_FILE:
-            raise RefineError(f"{file} is larger than {_LARGEST_FILE >> 20} MB. Record a shorter history.")
-        data = Path(file).read_bytes()
-        text = data.decode(json.detect_encoding(data))
-    except OSError as error:
-        raise RefineError(f"cannot read {file}: {error.strerror}. Check its permissions.") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise RefineError(f"{file}, line {line}: this is not UTF-8. Save the file as UTF-8.") from None
-    for number, each in enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1):
-        try:
-            if line_text := each.strip().removeprefix("\ufeff"):
-                yield number, json.loads(line_text)
-        except (ValueError, RecursionError) as error:
-            cause = getattr(error, "msg", error)
-            raise RefineError(f"{file}, line {number}: this is not JSON ({cause}). Write {_FORMS}.") from None
 
 
 def for_recorded(model: Model) -> Model:
@@ -70,15 +40,25 @@ class HistoryReader:
         self._calls: list[Call] = []
         self._open: dict[int | str, int] = {}
         """By thread, the index of the call that has no answer yet."""
+        self._failed: set[int] = set()
+        """The indices of the calls that did not happen."""
+        self._invoked: dict[int | str, Any] = {}
+        """By thread, the latest of Jepsen's events that began a call."""
         self._new: dict[str, Any] = {}
+        self._time, self._where = 0, ""
 
-    def read(self, events: Numbered) -> list[Call]:
-        for line, event in events:
+    def read(self, events: Iterable[Event]) -> list[Call]:
+        for self._time, (self._where, event) in enumerate(events, 1):
             try:
-                self._take(line, event)
+                if jepsen.is_jepsens(event):
+                    self._take_jepsens(event)
+                else:
+                    self._take(event)
             except RefineError as error:
-                raise RefineError(f"{self._name}, line {line}: {error}") from None
-        return self._calls
+                raise RefineError(f"{self._name}, {self._where}: {error}") from None
+        happened = (at for at in range(len(self._calls)) if at not in self._failed)
+        steps = rearranged([each.step for each in self._calls], happened)
+        return [self._calls[at]._replace(step=step) for at, step in steps.items()]
 
     def constructors_arguments(self) -> tuple[Any, ...]:
         """Those that the history's first event gave, or else their defaults."""
@@ -97,34 +77,67 @@ class HistoryReader:
             )
         return new
 
-    def _take(self, line: int, event: Any) -> None:
+    def _take(self, event: Any) -> None:
         if isinstance(event, dict) and event.keys() == {"new"}:
             if self._calls or self._new or not isinstance(event["new"], dict):
                 raise RefineError('"new" comes once, before any call, with the arguments by name.')
             self._new = {name: self._value(CONSTRUCTOR, name, each) for name, each in event["new"].items()}
             return
-        kinds = event.keys() & {"call", "result", "raised"} if isinstance(event, dict) else ()
-        if len(kinds) != 1 or type(event.get("thread")) not in (int, str):
-            raise RefineError(f"this is not an event. Write {_FORMS}.")
-        thread = event["thread"]
-        if "call" in event and thread in self._open:
-            began = self._calls[self._open[thread]].began
+        kinds = event.keys() & {"call", "result", "raised"} if isinstance(event, dict) else set()
+        if isinstance(event, dict) and event.get("failed") is True:
+            kinds.add("failed")
+        if len(kinds) != 1 or type(thread := event.get("thread")) not in (int, str):
+            raise RefineError(f"this is not an event. Write {FORMS}.")
+        if "call" in kinds:
+            self._begin(thread, event["call"])
+        elif "failed" in kinds:
+            self._failed.add(self._close(thread))
+        else:
+            at = self._close(thread)
+            self._calls[at] = self._calls[at]._replace(
+                ended=self._time, result=self._result(self._calls[at], event)
+            )
+
+    def _take_jepsens(self, event: dict[str, Any]) -> None:
+        """`fail` says that the call did not happen, and `info` that it may have. A nemesis is no client."""
+        thread, kind = jepsen.word(event, "process"), jepsen.word(event, "type")
+        if type(thread) not in (int, str) or kind not in ("invoke", "ok", "fail", "info"):
+            raise RefineError("an event of Jepsen's needs a process, and the type invoke, ok, fail or info.")
+        if thread == "nemesis":
+            return
+        if kind == "invoke":
+            self._begin(thread, jepsen.call_of(event, self._methods))
+            self._invoked[thread] = event
+        elif kind == "info":
+            self._open.pop(thread, None)
+        elif kind == "fail":
+            self._failed.add(self._close(thread))
+        else:
+            call = self._calls[at := self._close(thread)]
+            invoked = self._invoked.get(thread, {})
+            if event.get("f", invoked.get("f")) != invoked.get("f"):
+                raise RefineError(f"this answers another operation than the call at {call.where}. Mend one.")
+            result, others = jepsen.answer_of(invoked, event, self._methods[call.step.operation])
+            self._calls[at] = call._replace(
+                ended=self._time, result=self._decoded(result), alternatives=tuple(map(self._decoded, others))
+            )
+
+    def _begin(self, thread: int | str, row: Any) -> None:
+        if thread in self._open:
             raise RefineError(
-                f"thread {thread} has had no answer to its call on line {began}. "
+                f"thread {thread} has had no answer to its call on {self._calls[self._open[thread]].where}. "
                 "If that was lost, give its later calls a new thread."
             )
-        if "call" in event:
-            self._open[thread] = len(self._calls)
-            self._calls.append(Call(thread, self._step(event["call"]), line))
-        elif thread in self._open:
-            at = self._open.pop(thread)
-            self._calls[at] = self._calls[at]._replace(
-                ended=line, result=self._result(self._calls[at], event)
-            )
-        else:
+        self._open[thread] = len(self._calls)
+        self._calls.append(Call(thread, self._step(row), self._time, where=self._where))
+
+    def _close(self, thread: int | str) -> int:
+        """The index of the thread's call, which an event has now ended."""
+        if thread not in self._open:
             raise RefineError(
                 f"thread {thread} has no call that awaits an answer. Keep the lines in time order."
             )
+        return self._open.pop(thread)
 
     def _step(self, row: Any) -> Step:
         name = row[0] if isinstance(row, (list, tuple)) and row else None

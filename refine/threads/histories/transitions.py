@@ -16,6 +16,8 @@ class Effect:
 
     event: Event
     is_answered: bool
+    alternatives: tuple[Event, ...]
+    """The same call with each other result that its answer may mean."""
     after: dict[int, tuple[int, ...]] = field(default_factory=dict)
     """By the number of a model state, the numbers of the states that the call can lead to."""
     outside: set[int] = field(default_factory=set)
@@ -38,24 +40,26 @@ class Transitions:
         """The effect that a call shares with all like it. `place` is the call's index in its history."""
         method, is_answered = self.model.methods[call.step.operation], call.ended is not None
         event = Event(place, call.step, method.seen(call.result) if is_answered else None)
-        key = fingerprint((call.step.operation, call.step.arguments, event.seen, is_answered))
-        return self._effects.setdefault((key, place if method.remembered else -1), Effect(event, is_answered))
+        others = tuple(map(method.seen, call.alternatives))
+        key = fingerprint((call.step.operation, call.step.arguments, event.seen, others, is_answered))
+        effect = Effect(event, is_answered, tuple(Event(place, call.step, each) for each in others))
+        return self._effects.setdefault((key, place if method.remembered else -1), effect)
 
     def find(self, effect: Effect, state: int) -> tuple[int, ...]:
         """Run the spec to fill in `effect.after[state]`, and give that entry."""
         start, event = [self.states[state]], effect.event
         try:
             if effect.is_answered:
-                outcomes = self.model.agreeing(start, event)
+                found = [self.model.agreeing(start, each) for each in (event, *effect.alternatives)]
             else:
-                outcomes = self.model.listed(start, event.place, event.step)
+                found = [self.model.listed(start, event.place, event.step)]
         except SpecError as error:
             raise type(error)(f"{error}\nThe call was {event.step!r}.") from error.__cause__
-        if outcomes.outside:
+        if any(each.outside for each in found):
             effect.outside.add(state)
-        if not (outcomes.answered if effect.is_answered else outcomes.complete):
+        if not all(each.answered if effect.is_answered else each.complete for each in found):
             effect.unsure.add(state)
-        effect.after[state] = tuple({self._number(after): None for _, after in outcomes.found})
+        effect.after[state] = tuple({self._number(after): None for each in found for _, after in each.found})
         return effect.after[state]
 
     def _number(self, model_state: ModelState) -> int:

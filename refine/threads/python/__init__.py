@@ -1,5 +1,5 @@
 """Bringing the threads of Python code under the control of the scheduler.
 
-Start at monitor.py, which traces each instruction that may touch shared data. locks.py replaces the process's
-locks and clocks with stand-ins that wait through the scheduler.
+Start at monitor.py, which traces each instruction that may touch shared data. stand_ins.py replaces the
+process's locks and clocks with ones that wait through the scheduler.
 """

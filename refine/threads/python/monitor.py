@@ -1,20 +1,22 @@
 """Bringing Python threads to the scheduler, by tracing each instruction of their calls."""
 
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from types import CodeType, FrameType
 from typing import Any
 
 from ...errors import HARNESS
+from ...objects.running import Invoke
 from ..scheduling.monitor import Monitor
 from ..scheduling.points import Place
 from ..scheduling.pool import ThreadPool
 from ..scheduling.scheduler import Scheduler
-from . import locks
+from . import stand_ins
 from .bytecode import shared_instructions
 
 _REPEATS_FOR_A_SPIN = 400
 """This is high because the tracer cannot tell a loop over a container from one that spins."""
+_END = object()
 
 Trace = Callable[[FrameType, str, Any], Any]
 
@@ -23,8 +25,8 @@ class PythonMonitor(Monitor):
     """Traces the calls of Python code, and reports each shared access to the scheduler."""
 
     def __init__(self) -> None:
-        locks.put_in_place()  # This comes first, so that the scheduler's own locks stay real.
-        self.scheduler = locks.scheduler = Scheduler(_REPEATS_FOR_A_SPIN, self)
+        stand_ins.put_in_place()  # This comes first, so that the scheduler's locks stay real.
+        self.scheduler = stand_ins.scheduler = Scheduler(_REPEATS_FOR_A_SPIN, self)
         self.pool = ThreadPool(self.enter)
         self._tracers = [_Tracer(self.scheduler) for _ in self.scheduler.threads]
         self._others = len(sys._current_frames()) if sys.platform != "linux" else 1
@@ -46,15 +48,32 @@ class PythonMonitor(Monitor):
         finally:
             tracer.is_on = False
 
+    def tracing_iterators(self, invoke: Invoke) -> Invoke:
+        """`invoke`, with tracing on while an iterator that it gives is read. A generator's body runs then."""
+
+        def items(iterator: Iterator[Any]) -> Iterator[Any]:
+            while (item := self.call(next, iterator, _END)) is not _END:
+                yield item
+
+        def traced(operation: str, given: list[Any]) -> tuple[Any, Any]:
+            passed_on, result = invoke(operation, given)
+            is_lazy = isinstance(result, Iterator) and type(result).__module__ in ("builtins", "itertools")
+            return passed_on, items(result) if is_lazy else result
+
+        return traced
+
     def lines(self, places: Collection[Place]) -> dict[Place, tuple[str, int]]:
         return {each: (each[0], each[1]) for each in places if isinstance(each, tuple)}
 
     def take_foreign_signal(self) -> bool:
-        was, locks.foreign_signal = locks.foreign_signal, False
+        was, stand_ins.foreign_signal = stand_ins.foreign_signal, False
         return was
 
     def has_foreign_threads(self) -> bool:
-        return len(sys._current_frames()) > self._others + len(self.pool)
+        return bool(stand_ins.starting) or len(sys._current_frames()) > self._others + len(self.pool)
+
+    def may_have_had_foreign_threads(self) -> bool:
+        return stand_ins.has_started_a_thread or self.has_foreign_threads()
 
 
 class _Tracer:

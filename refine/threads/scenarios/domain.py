@@ -21,6 +21,10 @@ from .scenario import Execution, Scenario
 from .shrinking import Change, fewer_calls, fewer_preemptions, fewer_turns, plainer, searched, with_slack
 
 _OVERLAPPED = "calls overlapped"
+_NO_OVERLAP = (
+    "no two calls ever overlapped: each ran as one step, in code that refine cannot interrupt. Check its "
+    "source, or record a history of real threads for `refine history`"
+)
 _WORK = 1500
 _OTHER_SCENARIOS_TRIED = 40
 
@@ -65,9 +69,9 @@ class Scenarios(Domain[Scenario]):
     def tallies(self, result: Execution | None) -> dict[str, int]:
         return {" in threads, under {:,} schedules in all": result.tally.schedules} if result else {}
 
-    @property
-    def expected_traits(self) -> dict[str, str]:
-        return {_OVERLAPPED: "no two calls ever overlapped: each ran as one step"}
+    def needed_traits(self, input: Scenario) -> dict[str, str]:
+        """Calls that a lock keeps apart overlap too, since one waits while the other is under way."""
+        return {_OVERLAPPED: _NO_OVERLAP} if input.thread_count > 1 else {}
 
     def traits(self, input: Scenario, result: Execution) -> Iterator[str]:
         if input.thread_count > 2:

@@ -1,6 +1,7 @@
 """The generator of scenarios. Each is built as a script, whose middle steps are then given to the threads."""
 
 import itertools
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from random import Random
@@ -9,6 +10,8 @@ from ...errors import RefineError
 from ...inputs.constants import Constants
 from ...inputs.domain import Generator, by_turns
 from ...inputs.limits import Limits
+from ...inputs.sizes import thresholds
+from ...objects.drawing.aiming import large_fills, largest_fill
 from ...objects.drawing.building import ScriptBuilder
 from ...objects.drawing.generator import ScriptGenerator
 from ...objects.drawing.outlines import PlannedStep
@@ -17,7 +20,10 @@ from ...objects.model import Method, Model
 from .safety import unsafe_step
 from .scenario import CLOSING, SETUP, Scenario
 
-_LONGEST_SETUP = 33
+_SHORT_SETUP = 33
+_A_LONG_THREAD = 12
+_MOST_CONSTANTS = 8
+"""Threads meet at this many of the source's constants. Multiples of 8 or 10 are preferred."""
 _LONGEST_CLOSING = 8
 _MOST_CALLS_AT_ONCE = 8
 _MOST_COMBINATIONS = 24
@@ -34,7 +40,8 @@ class ScenarioGenerator(Generator[Scenario]):
             raise RefineError("two threads need two calls at least. Raise --max-size.")
         builder = self._scripts.builder(limits, constants)
         pairs = self._pairs(builder, random, limits)
-        return by_turns([pairs, self._across_sizes(builder, random, limits)])
+        across = self._across_sizes(builder, random, limits)
+        return by_turns([pairs, across, self._at_thresholds(builder, random, limits, constants)])
 
     def _pairs(self, builder: ScriptBuilder, random: Random, limits: Limits) -> Iterator[Scenario | None]:
         """Each operation against each, on small objects: with the same arguments, and with others."""
@@ -54,21 +61,86 @@ class ScenarioGenerator(Generator[Scenario]):
     def _across_sizes(
         self, builder: ScriptBuilder, random: Random, limits: Limits
     ) -> Iterator[Scenario | None]:
-        """One thread takes the object through every size, at some of which it may grow or be rebuilt."""
-        operations = random.sample(builder.operations, len(builder.operations))
-        operations.sort(key=lambda each: (not each.observed, not each.parameters))  # A lookup shows the most.
-        sizes = range(3, min(_LONGEST_SETUP, limits.max_size or _LONGEST_SETUP), 3) if builder.fillers else ()
-        for other, size in itertools.product(operations[:4], sizes):
+        """One thread takes the object through every size, at some of which it may grow or be rebuilt.
+
+        It makes three calls in each scenario while the object is small, and then ever more.
+        """
+        others, size = _most_telling(random, builder), 3
+        while builder.fillers and size < largest_fill(limits):
+            count = 3 if size < _SHORT_SETUP else max(_A_LONG_THREAD, size // 5)
+            for other in others if size < _SHORT_SETUP else others[:2]:
+                yield self._growing(builder, random, limits, size, count, other)
+            size += count
+
+    def _at_thresholds(
+        self, builder: ScriptBuilder, random: Random, limits: Limits, constants: Constants
+    ) -> Iterator[Scenario | None]:
+        """Threads meet as the object fills, wraps round or drains: at a constant, or a power of two."""
+        most, others = largest_fill(limits) - 2, _most_telling(random, builder)
+        named = sorted(
+            (each for each in constants.numbers if each <= most), key=lambda each: each % 8 * (each % 10) > 0
+        )
+        sizes = dict.fromkeys(
+            [*sorted(named[:_MOST_CONSTANTS]), *large_fills(limits, constants), *thresholds((), most)]
+        )
+        for size in sizes if builder.fillers else ():
+            for other in others if size > _SHORT_SETUP else ():
+                yield self._growing(builder, random, limits, size - 2, 4, other)
             filler = random.choice(builder.fillers)
-            calls = [
-                *[PlannedStep([filler])] * 3,
-                PlannedStep([other], None if other is filler else random.randrange(size)),
-            ]
-            streams = builder.pools.distinct(random, filler.name, size + len(calls))
-            scenario = self._scenario(
-                builder, random, [PlannedStep([filler])] * size, calls, [1, 1, 1, 2], streams, limits
-            )
-            yield scenario and replace(scenario, preemptions=1)
+            if drains := builder.drains(filler):
+                drain, other = random.choice(drains), random.choice(others)
+                yield self._wrapping(builder, random, limits, size, filler, drain)
+                if size <= largest_fill(limits):
+                    yield self._draining(builder, random, limits, size, filler, drain, other)
+
+    def _growing(
+        self, builder: ScriptBuilder, random: Random, limits: Limits, size: int, count: int, other: Method
+    ) -> Scenario | None:
+        """On an object of this size, one thread makes so many calls that fill it, and the other just one."""
+        fill = PlannedStep([filler := random.choice(builder.fillers)])
+        calls = [PlannedStep([other], None if other is filler else random.randrange(size)), *[fill] * count]
+        return self._long(builder, random, limits, [fill] * size, calls, [2, *[1] * count])
+
+    def _wrapping(
+        self, builder: ScriptBuilder, random: Random, limits: Limits, size: int, filler: Method, drain: Method
+    ) -> Scenario | None:
+        """Nearly `size` items have come and gone. Then one thread adds more, while the other takes some."""
+        fill, gone = PlannedStep([filler]), max(0, size - 4)
+        setup = [each for turn in range(gone) for each in (fill, PlannedStep([drain], 2 * turn))] + [fill] * 2
+        count = random.choice((4, _A_LONG_THREAD))
+        calls = [each for turn in range(count) for each in (fill, PlannedStep([drain], 2 * gone + 2 * turn))]
+        return self._long(builder, random, limits, setup, calls, [1, 2] * count)
+
+    def _draining(
+        self,
+        builder: ScriptBuilder,
+        random: Random,
+        limits: Limits,
+        size: int,
+        filler: Method,
+        drain: Method,
+        other: Method,
+    ) -> Scenario | None:
+        """An object grows past this size. The set-up and then a thread empty it to where it may shrink."""
+        left = random.choice((size, size // 2, size // 4, 0)) + _A_LONG_THREAD // 2
+        steps = [PlannedStep([filler])] * (size + 1) + [PlannedStep([drain], at) for at in range(size + 1)]
+        start = len(steps) - min(left, size + 1)
+        calls = [PlannedStep([other], None if other is filler else size), *steps[start:][:_A_LONG_THREAD]]
+        return self._long(builder, random, limits, steps[:start], calls, [2, *[1] * (len(calls) - 1)])
+
+    def _long(
+        self,
+        builder: ScriptBuilder,
+        random: Random,
+        limits: Limits,
+        setup: list[PlannedStep],
+        calls: list[PlannedStep],
+        thread_of: list[int],
+    ) -> Scenario | None:
+        """A scenario with distinct values, which is tried with one preemption. Its first call is a filler."""
+        streams = builder.pools.distinct(random, setup[0].operations[0].name, len(setup) + len(calls))
+        scenario = self._scenario(builder, random, setup, calls, thread_of, streams, limits)
+        return scenario and replace(scenario, preemptions=1)
 
     def shaped(self, random: Random, limits: Limits, constants: Constants) -> Iterator[Scenario | None]:
         builder = self._scripts.builder(limits, constants)
@@ -90,7 +162,7 @@ class ScenarioGenerator(Generator[Scenario]):
     def _drawn(
         self, builder: ScriptBuilder, random: Random, limits: Limits, constants: Constants
     ) -> Iterator[Scenario | None]:
-        edges = [each for each in (*constants.numbers, 4, 8, 16) if 2 < each < _LONGEST_SETUP]
+        edges = [each for each in (*constants.numbers, 4, 8, 16) if 2 < each < _SHORT_SETUP]
         while True:
             size = random.choice(
                 (0, 0, 1, 1, 1, 2, 2, 3, 4, *[random.choice(edges) - random.randrange(3)] * 2)
@@ -123,7 +195,7 @@ class ScenarioGenerator(Generator[Scenario]):
 
         `thread_of` has the thread of each of the `calls`. None if fewer than two threads keep a call.
         """
-        most = limits.max_size or 999
+        most = limits.max_size or sys.maxsize
         setup, calls = setup[: max(0, most - len(calls) - 1)], calls[:most]
         outline = [*setup, *calls, *_closing(random, builder, len(setup) + len(calls))]
         script = builder.build(random, outline[:most], streams)
@@ -145,6 +217,12 @@ class ScenarioGenerator(Generator[Scenario]):
             kept = [None if at in dropped else thread for at, thread in enumerate(scenario.thread_of)]
             scenario = Scenario.of(scenario.script, kept)
         return None
+
+
+def _most_telling(random: Random, builder: ScriptBuilder) -> list[Method]:
+    """A few operations to set against a thread that changes the object. A lookup shows the most."""
+    operations = random.sample(builder.operations, len(builder.operations))
+    return sorted(operations, key=lambda each: (not each.observed, not each.parameters))[:4]
 
 
 def _filling(random: Random, builder: ScriptBuilder, size: int) -> list[PlannedStep]:

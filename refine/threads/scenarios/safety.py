@@ -11,7 +11,7 @@ from ...objects.script import Earlier, Script, Step
 from ...values.tables import TypedSet
 from .scenario import CLOSING, SETUP, Scenario
 
-_MOST_WORK = 60_000
+_MOST_WORK, _WORK_A_STEP = 60_000, 40
 
 
 class UnsafeStep(NamedTuple):
@@ -60,36 +60,37 @@ class _AllOrders:
         self._too_wide: set[str] = set()
 
     def unsafe_step(self) -> UnsafeStep | None:
-        """Search breadth first, keeping the model states that each set of placed steps can lead to."""
-        reached, work = {frozenset[int](): TypedSet([self._first])}, 0
+        """Search breadth first, keeping the model states by how many of each thread's steps are placed."""
+        reached, work = {(0,) * len(self._steps_by_thread): TypedSet([self._first])}, 0
+        most = _MOST_WORK + _WORK_A_STEP * len(self._steps)
         for _ in self._steps:
             before, reached = reached, {}
             for placed, states in before.items():
                 upcoming = self._upcoming(placed)
                 for model_state in states:
                     can_go_on = False
-                    for at in upcoming:
+                    for at, then in upcoming.items():
                         outcomes = self._outcomes(at, model_state)
                         work += 10 + outcomes.work
-                        if outcomes.outside or not outcomes.answered or work > _MOST_WORK:
+                        if outcomes.outside or not outcomes.answered or work > most:
                             return UnsafeStep(at, outcomes.outside)
                         for _, after in outcomes.found:
-                            reached.setdefault(placed | {at}, TypedSet()).add(after)
+                            reached.setdefault(then, TypedSet()).add(after)
                             can_go_on = True
                     if not can_go_on:
-                        return UnsafeStep(upcoming[-1])
+                        return UnsafeStep(max(upcoming))
         return None
 
-    def _upcoming(self, placed: frozenset[int]) -> list[int]:
-        """The steps that may come next."""
+    def _upcoming(self, placed: tuple[int, ...]) -> dict[int, tuple[int, ...]]:
+        """The steps that may come next, each with what is placed after it."""
         heads = {
-            number: left[0]
-            for number, steps in self._steps_by_thread.items()
-            if (left := [at for at in steps if at not in placed])
+            number: (steps[placed[row]], (*placed[:row], placed[row] + 1, *placed[row + 1 :]))
+            for row, (number, steps) in enumerate(self._steps_by_thread.items())
+            if placed[row] < len(steps)
         }
         if SETUP in heads:
-            return [heads[SETUP]]
-        return [at for number, at in heads.items() if number != CLOSING] or [heads[CLOSING]]
+            return dict([heads[SETUP]])
+        return dict([head for number, head in heads.items() if number != CLOSING] or [heads[CLOSING]])
 
     def _outcomes(self, at: int, model_state: ModelState) -> Outcomes:
         model, step, results = self._model, self._steps[at], dict(model_state[1])

@@ -115,6 +115,10 @@ class Execution(NamedTuple):
     lines: tuple[SourceLine, ...] = ()
     """The source lines that ran. They are recorded only for a run that may be reported."""
     first_use: bool = False
+    reuses_memory: bool = False
+    """Whether `malloc` gave a freed address out again."""
+    racing: tuple[int, ...] = ()
+    """The two steps that have a data race, if there is one."""
     tally: Tally = Tally()
     """Filled in only for the first run of a scenario."""
 
@@ -122,11 +126,18 @@ class Execution(NamedTuple):
     def overlaps(self) -> bool:
         return self.events[::2] != self.events[1::2]
 
+    @property
+    def times(self) -> dict[int, tuple[int, int | None]]:
+        """By step, when its call began and when it ended, counted in events from 1."""
+        times: dict[int, tuple[int, int | None]] = {}
+        for time, at in enumerate(self.events, 1):
+            times[at] = (times[at][0], time) if at in times else (time, None)
+        return times
+
     def history(self, scenario: Scenario) -> list[Call]:
-        made = [at for at, each in enumerate(self.results) if type(each) is not Skipped]
-        ends = {at: time for time, at in enumerate(self.events, 1)}
+        made, times = [at for at, each in enumerate(self.results) if type(each) is not Skipped], self.times
         return [
-            Call(scenario.thread_of[at], step, self.events.index(at) + 1, ends[at], self.results[at])
+            Call(scenario.thread_of[at], step, *times[at], self.results[at])
             for at, step in rearranged(scenario.script.steps, made).items()
         ]
 

@@ -5,18 +5,22 @@ touched what another thread touched, with no lock in common, and one of the two 
 """
 
 import itertools
+from collections import Counter
 from collections.abc import Callable, Container, Hashable, Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
-from ..scenarios.scenario import Scenario, Schedule
-from .points import Place, Point
+from ..scenarios.scenario import SETUP, Scenario, Schedule
+from .points import ANYTHING, Place, Point
+from .scheduler import MOST_POINTS
 
 _DEEPEST = 4
 _MOST_VISITS = 4
 """A loop is preempted in its first few turns. Only random schedules do so in the later ones."""
 _A_RUN = 50
 """The fixed cost of one run, counted in scheduling points."""
+_A_CALL_ALONE = 2
+"""The cost of each call of the set-up, likewise."""
 
 
 class _Effort(NamedTuple):
@@ -58,6 +62,9 @@ class ScheduleSearch:
         self._tried: set[_Branch] = set()
         self._racing: set[Place] = set()
         self._left = self._effort.shallow
+        self._fixed_cost = _A_RUN + _A_CALL_ALONE * scenario.thread_of.count(SETUP)
+        self._was_cut_short = False
+        """Whether a run had more points than are recorded."""
         self.exhausted = -1
         """All schedules with up to this many preemptions have been tried."""
 
@@ -69,7 +76,7 @@ class ScheduleSearch:
                 self._left = self._effort.deep
             if not self._exhaust(bound, even_partly=bound < 2 or wanted is not None):
                 break
-            self.exhausted = bound
+            self.exhausted = -1 if self._was_cut_short else bound
         if self._scenario.thread_count > 1 and not self._scenario.gil_only and wanted is None:
             self._spend(self._effort.deep if self.exhausted < 3 else 0, self._around_accesses())
             self._spend(self._effort.random, self._random_schedules())
@@ -79,7 +86,7 @@ class ScheduleSearch:
 
         Unless `even_partly`, none are tried if they look too many.
         """
-        cost = _A_RUN + len(self._traces[0].points)
+        cost = self._fixed_cost + len(self._traces[0].points)
         while branches := self._untried(bound):  # A run may show a new place to race, in any trace.
             if len(branches) * cost > self._left and not even_partly:
                 return False
@@ -100,7 +107,10 @@ class ScheduleSearch:
         self._traces.append(_Trace(self._learn_from(schedule), branch.point + 1, preemptions))
 
     def _untried(self, bound: int) -> list[_Branch]:
-        """The branches left within the bound, in random order, but with those first that the GIL permits."""
+        """The branches left within the bound: first those that the GIL permits, and one at each place.
+
+        Code that seldom runs, such as that which grows a table, is then tried even if the effort runs out.
+        """
         branches = [
             branch
             for number, trace in enumerate(self._traces)
@@ -108,9 +118,12 @@ class ScheduleSearch:
             if branch not in self._tried
         ]
         self._random.shuffle(branches)
-        return sorted(
-            branches, key=lambda each: not self._traces[each.trace].points[each.point].gil_may_switch
-        )
+        seen, keys = Counter[Place](), {}
+        for each in branches:
+            point = self._traces[each.trace].points[each.point]
+            seen[point.place] += 1
+            keys[each] = not point.gil_may_switch, seen[point.place]
+        return sorted(branches, key=keys.__getitem__)
 
     def _branches(self, number: int, may_preempt: bool) -> Iterator[_Branch]:
         points, fixed, _ = self._traces[number]
@@ -156,12 +169,15 @@ class ScheduleSearch:
     def _learn_from(self, schedule: Schedule) -> list[Point]:
         """Run a schedule, note the places at which it shows that accesses can race, and give its points."""
         points = self._run(schedule)
-        self._left -= _A_RUN + len(points)
+        self._left -= self._fixed_cost + len(points)
+        self._was_cut_short |= len(points) >= MOST_POINTS
         uses: dict[Hashable, dict[tuple[int, bool, frozenset[int]], set[Place]]] = {}
         for point in points:
             for thing in point.touches:
                 kinds = uses.setdefault(thing, {})
                 kinds.setdefault((point.thread, point.writes, point.locks), set()).add(point.place)
+        if ANYTHING[0] in uses:
+            self._racing.update(each.place for each in points if each.touches)
         for kinds in uses.values():
             for one, other in itertools.combinations(kinds, 2):
                 if one[0] != other[0] and (one[1] or other[1]) and one[2].isdisjoint(other[2]):

@@ -15,7 +15,7 @@ from ...worker.exceptions import outcome_of
 from ...worker.outcome import Outcome, Unfit
 from ..scenarios.scenario import Execution, Scenario, Schedule, tallied, thread_name
 from .choosing import ScheduleSearch, turns_of
-from .lines import lines_of, where
+from .lines import lines_of, own_line, where
 from .monitor import Monitor
 from .points import Point
 from .running import Runs
@@ -25,8 +25,8 @@ _FOREIGN_THREADS_NOTE = (
 )
 
 
-class _Raised(Exception):
-    """A call has raised, which ends the search."""
+class _Failed(Exception):
+    """A call has raised, or two have raced, which ends the search."""
 
 
 class Exploration:
@@ -37,7 +37,7 @@ class Exploration:
         self._scheduler = monitor.scheduler
         self._found: dict[tuple[tuple[int, ...], bytes], Execution] = {}
         """The first run that gave each history."""
-        self._exhausted, self._has_foreign_threads = -1, False
+        self._exhausted = -1
         self._own_error: BaseException | None = None
 
     def outcome(self) -> Outcome:
@@ -57,16 +57,15 @@ class Exploration:
             raise error
         if isinstance(error, Unfit) or (self._scenario.gil_only and self._scheduler.against_the_gil):
             return Outcome("result", notes=self._notes(halted), ends_worker=bool(halted))
-        failure = outcome_of(error) if error else halted
+        failure = outcome_of(error) if error else halted or self._race()
         if failure and failure.kind != "result":
-            return replace(
-                failure, results=self._results(), unfinished=self._latest(True), ends_worker=bool(halted)
-            )
+            failure = replace(failure, results=self._results(), unfinished=self._latest(True))
+            return replace(failure, notes=self._notes(None), ends_worker=bool(halted))
         return Outcome("result", self._results(), notes=self._notes(halted), ends_worker=bool(halted))
 
     def _in_thread_0(self) -> None:
         try:
-            with self._runs.threads(), contextlib.suppress(_Raised):
+            with self._runs.threads(), contextlib.suppress(_Failed):
                 self._try_schedules()
         except BaseException as error:
             self._own_error = error
@@ -86,17 +85,36 @@ class Exploration:
             search = ScheduleSearch(scenario, self._run)
             search.explore()
             self._exhausted = search.exhausted
-        self._has_foreign_threads = self._scheduler.has_foreign_threads()
 
     def _run(self, schedule: Schedule, with_lines: bool = False) -> list[Point]:
+        """Run a schedule, and give its points. It runs again if `malloc` could have given a freed address."""
+        self._run_once(schedule, with_lines, reuses_memory=False)
+        points = self._scheduler.points
+        if self._monitor.could_reuse_memory() and not self._scenario.first_use:
+            self._run_once(schedule, with_lines, reuses_memory=True)
+        return points
+
+    def _run_once(self, schedule: Schedule, with_lines: bool, reuses_memory: bool) -> None:
         self._clock.restart()
-        self._runs.run(schedule)
-        if self._runs.error:
-            raise _Raised
+        self._runs.run(schedule, reuses_memory)
+        if self._runs.error or self._monitor.race:
+            raise _Failed
         history = tuple([step for step, _ in self._runs.events]), fingerprint(self._runs.results)
         if history not in self._found:
             self._found[history] = self._latest(with_lines)
-        return self._scheduler.points
+
+    def _race(self) -> Outcome | None:
+        """The data race of the latest run, if it had one."""
+        rows, places = ["nothing orders these two accesses to the same memory:"], []
+        for step, how, size, callers in self._monitor.race:
+            line, plural = own_line(self._monitor, callers), "s" * (size != 1)
+            rows.append(f"{self._call(step)}: {how} of {size:,} byte{plural} at {line}")
+            places.append(line.partition("  ")[0])
+        place = " ".join(sorted(places))
+        return Outcome("race", detail="\n".join(rows), finding="race", place=place) if places else None
+
+    def _call(self, at: int) -> str:
+        return f"{written(self._scenario.script.steps[at])} ({thread_name(self._scenario.thread_of[at])})"
 
     def _latest(self, with_lines: bool) -> Execution:
         """The record of the latest run, up to its first exception if it had one."""
@@ -113,23 +131,24 @@ class Exploration:
             None if place is None else where(self._monitor, place),
             lines_of(self._monitor, events, points, is_stuck=not runs.error) if with_lines else (),
             self._scenario.first_use,
+            runs.reuses_memory,
+            tuple(each.step for each in self._monitor.race),
         )
 
     def _results(self) -> tuple[Execution, ...]:
         return tallied(list(self._found.values()), self._runs.count, self._exhausted)
 
     def _notes(self, halted: Outcome | None) -> tuple[str, ...]:
+        notes = (_FOREIGN_THREADS_NOTE,) if self._monitor.may_have_had_foreign_threads() else ()
         if not halted:
-            return (_FOREIGN_THREADS_NOTE,) if self._has_foreign_threads else ()
+            return notes
         point = self._scheduler.current.pending
         if not self._runs.events or point.step < 0:
-            return (f"blocked while the object was being made: it waited {halted.detail}",)
-        step, thread = self._scenario.script.steps[point.step], self._scenario.thread_of[point.step]
-        near = where(self._monitor, point.place)
-        call = f"{written(step)} ({thread_name(thread)})"
+            return (*notes, f"blocked while the object was being made: it waited {halted.detail}")
+        call, near = self._call(point.step), where(self._monitor, point.place)
         if near:
             call += f" near {near}"
-        return (f"blocked in {call}: it waited {halted.detail}",)
+        return (*notes, f"blocked in {call}: it waited {halted.detail}")
 
 
 _POLL = 0.01

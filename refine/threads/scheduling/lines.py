@@ -2,10 +2,13 @@
 
 import bisect
 import functools
+import itertools
 import linecache
 import re
 import sysconfig
 import threading
+from collections import Counter
+from collections.abc import Sequence
 
 from ...errors import relative
 from ..scenarios.scenario import SourceLine
@@ -14,7 +17,7 @@ from .points import Place, Point, ScheduledThread
 from .scheduler import Scheduler
 
 _MOST_POINTS = 3000
-_SPURIOUS = "  (it wakes with no signal, as POSIX permits)"
+_OF_THE_SYSTEM = (threading.__file__, "/usr/include/", "/usr/lib/gcc/")
 
 
 def where(monitor: Monitor, place: Place) -> str:
@@ -23,26 +26,34 @@ def where(monitor: Monitor, place: Place) -> str:
     return f"{_short(found[0])}:{found[1]}" if found else ""
 
 
+def own_line(monitor: Monitor, places: Sequence[Place]) -> str:
+    """The first of the places that is not in a header of the system, as `file:line` and its text."""
+    known = monitor.lines(places)
+    lines = [known[each] for each in places if each in known]
+    first = min(lines, key=lambda each: each[0].startswith(_OF_THE_SYSTEM), default=None)
+    return _quoted(*first) if first else "an unknown line"
+
+
 def lines_of(
     monitor: Monitor, events: list[tuple[int, int]], points: list[Point], is_stuck: bool
 ) -> tuple[SourceLine, ...]:
     """The source lines to report for a run. With `is_stuck`, the last ones say where each call waits."""
     scheduler, points = monitor.scheduler, points[:_MOST_POINTS]
     steps = [step for step, _ in events]
-    under_way = {step for step in steps if steps.count(step) == 1}
-    shown = {*steps} - _alone(steps) | {each.step for each in points if each.is_spurious}
+    under_way = {step for step, count in Counter(steps).items() if count == 1}
+    shown = {*steps} - _alone(steps) | {each.step for each in points if each.early_end}
     waiting = [each for each in scheduler.threads if each.awaits > 0 and each.pending.step in under_way]
     places = {each.place for each in (*points, *(thread.pending for thread in waiting))}
     texts = {
-        place: f"{_short(file)}:{line}  {linecache.getline(file, line).strip()[:100]}".rstrip()
+        place: _quoted(file, line)
         for place, (file, line) in monitor.lines(places - {None}).items()
-        if file != threading.__file__ and not file.startswith("/usr/include/")
+        if not file.startswith(_OF_THE_SYSTEM)
     }
     times = [passed for _, passed in events]
     lines = []
     for at, point in enumerate(points):
         if point.place in texts and point.step in shown:
-            remark = _SPURIOUS if point.is_spurious else ""
+            remark = f"  ({point.early_end})" if point.early_end else ""
             lines.append(SourceLine(bisect.bisect(times, at), point.step, texts[point.place] + remark))
     if is_stuck:
         for each in waiting:
@@ -53,11 +64,16 @@ def lines_of(
 
 def _alone(events: list[int]) -> set[int]:
     """The steps whose calls overlapped no other."""
-    return {
-        step
-        for time, step in enumerate(events)
-        if events[time : time + 2] == [step, step] and 2 * len({*events[:time]}) == time
-    }
+    alone, under_way = set(), set[int]()
+    for step, following in itertools.pairwise(events):
+        if step == following and not under_way:
+            alone.add(step)
+        under_way ^= {step}
+    return alone
+
+
+def _quoted(file: str, line: int) -> str:
+    return f"{_short(file)}:{line}  {linecache.getline(file, line).strip()[:100]}".rstrip()
 
 
 def _wait(scheduler: Scheduler, thread: ScheduledThread) -> str:

@@ -10,6 +10,9 @@ from .pool import closed_gate
 Place = Hashable
 """A place in the code: in Python a file, line and offset, and in C an address."""
 
+ANYTHING = ("anything",)
+"""What a point touches if that is not known, as for inline assembly."""
+
 
 @dataclass(slots=True)
 class Point:
@@ -32,8 +35,8 @@ class Point:
     """The threads that could have been chosen when this one was."""
     is_free: bool = False
     """Whether the thread before could not go on, so that to choose another is no preemption."""
-    is_spurious: bool = False
-    """Whether this is a wait that ended in a spurious wake-up."""
+    early_end: str = ""
+    """If this is a wait that the schedule ended with no signal: how it ended, for the report."""
 
 
 @dataclass(slots=True)
@@ -55,7 +58,10 @@ class ScheduledThread:
     repeats: int = 0
     """How many of the thread's latest points in a row were ones that its call had come to before."""
     pauses: int = 0
-    has_waited: bool = False
+    waits: int = 0
+    """How often the call has begun to wait."""
+    seconds_lost: float = 0.0
+    """The sum of the call's time limits that the schedule has let run out."""
     is_asleep: bool = False
     wakes_after: set[int] = field(default_factory=set)
     """The threads that must end their calls, or wait, before this one wakes from its sleep."""

@@ -29,7 +29,7 @@ class Runs:
         self._setup, self._closing = scenario.steps_of(SETUP), scenario.steps_of(CLOSING)
         self._steps_by_thread = [scenario.steps_of(number + 1) for number in range(scenario.thread_count)]
         self._scenario, self._is_over = scenario, False
-        self.count = 0
+        self.count, self.reuses_memory = 0, False
         self._clear()
 
     def _clear(self) -> None:
@@ -56,14 +56,15 @@ class Runs:
                 self._scheduler.threads[number].gate.release()
                 self._monitor.pool.join(number)
 
-    def run(self, schedule: Schedule) -> None:
-        self.count += 1
-        self._monitor.run(lambda: self._run(schedule))
+    def run(self, schedule: Schedule, reuses_memory: bool) -> None:
+        self.count, self.reuses_memory = self.count + 1, reuses_memory
+        self._monitor.run(lambda: self._run(schedule), reuses_memory)
 
     def _run(self, schedule: Schedule) -> None:
         self._clear()
         self._scheduler.begin(schedule, self._scenario.thread_of)
-        with self._noting_errors(), self._subject.opened(self._script) as self._invoke:
+        with self._noting_errors(), self._subject.opened(self._script) as invoke:
+            self._invoke = self._monitor.tracing_iterators(invoke)
             self._make(self._setup)
             self._scheduler.run_threads([steps[0] for steps in self._steps_by_thread])
             self._make(self._closing)

@@ -14,10 +14,13 @@ from ..scenarios.scenario import Schedule
 from .points import Place, Point, ScheduledThread
 from .pool import closed_gate
 
-_MOST_POINTS = 20_000
+MOST_POINTS = 20_000
 _A_LONG_TURN = 2000
 _PAUSES_BEFORE_YIELDING = 2
 _A_LONG_SLEEP = 0.02
+_LONGEST_HOLD_UP = 1.0
+"""A lock's holder may be preempted for this many seconds, so a wait with no longer a limit can run out."""
+_MOST_EARLY_ENDS = 4
 _A_YIELD = _A_POLL = 0.001
 _MOST_POLLS = 400
 _ALL_DONE = -1
@@ -87,7 +90,7 @@ class Scheduler:
 
     def begin_call(self, step: int) -> None:
         me = self.current
-        me.visits, me.repeats, me.pauses, me.has_waited = {}, 0, 0, False
+        me.visits, me.repeats, me.pauses, me.waits, me.seconds_lost = {}, 0, 0, 0, 0.0
         if me.pending.step != step:
             me.pending = Point(me.number, step)
             self._unblock_sleepers()
@@ -131,16 +134,18 @@ class Scheduler:
     ) -> bool:
         """Block the running thread until `wake(thing)`. False if the time ran out first.
 
-        With `may_be_spurious`, the schedule can end a call's first wait at once, as a spurious wake-up.
+        The schedule can end a call's first few waits at once. With `may_be_spurious` that is a wake-up with
+        no signal. Otherwise a short time limit runs out, while the other threads are held up.
         """
         me = self.current
-        me.pending = Point(me.number, me.pending.step, place, (-thing,), True)
-        if may_be_spurious and not me.has_waited:
-            me.has_waited, self._could_wake = True, (me.number,)
+        me.pending, me.waits = Point(me.number, me.pending.step, place, (-thing,), True), me.waits + 1
+        is_spurious = may_be_spurious and me.waits == 1
+        is_short = me.seconds_lost + seconds <= (_LONGEST_HOLD_UP if is_lock else _A_LONG_SLEEP)
+        if me.number and (is_spurious or (is_short and me.waits <= _MOST_EARLY_ENDS)):
             if self._turns and self._turns[-1].step == me.pending.step and self._turns[-1].left:
-                me.pending.is_spurious, self._could_wake = True, ()
-                self._schedule(False)
-                return True
+                self._end_wait_early(None if is_spurious else seconds)
+                return is_spurious
+            self._could_wake = (me.number,)
         me.awaits, me.awaits_a_lock, me.deadline = thing, is_lock, self.now + seconds
         self._waiting.append(me)
         self._switch_away()
@@ -156,6 +161,9 @@ class Scheduler:
         self.holders.setdefault(lock, []).append((self.current.number, is_exclusive))
         if is_exclusive:
             self.current.locks |= {lock}
+
+    def is_held(self, lock: int, exclusively: bool) -> bool:
+        return any(is_exclusive or not exclusively for _, is_exclusive in self.holders.get(lock, ()))
 
     def released(self, lock: int) -> None:
         """Note that a lock was released, maybe by a thread that did not take it, and wake its waiters."""
@@ -191,6 +199,16 @@ class Scheduler:
         self._schedule(
             me.repeats > self._spin_repeats or (visits == 1 and len(me.visits) % _A_LONG_TURN == 0)
         )
+
+    def _end_wait_early(self, limit: float | None) -> None:
+        """End the running thread's wait: at its time limit, or with None by a spurious wake-up."""
+        me = self.current
+        me.pending.early_end = "it wakes with no signal, as POSIX permits"
+        if limit is not None:
+            me.pending.early_end = f"its limit of {limit:.2g} s runs out, while the others are held up"
+            me.seconds_lost += limit
+            self._pass_time(self.now + limit)
+        self._schedule(False)
 
     def _switch_away(self) -> None:
         """Let another thread run, because the running one waits or has finished."""
@@ -235,7 +253,7 @@ class Scheduler:
             self.preemptions += 1
             if not me.pending.gil_may_switch:
                 self.against_the_gil = me.pending.place
-        if len(self.points) < _MOST_POINTS:
+        if len(self.points) < MOST_POINTS:
             point = self.threads[number].pending
             point.ready, point.is_free = () if yields else ready + self._could_wake, not can_stay
             self.points.append(point)

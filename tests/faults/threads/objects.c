@@ -30,7 +30,7 @@ int tickets_take(tickets *t) { return tickets_add(t, 1); }
 int tickets_peek(tickets *t) { return tickets_add(t, 0); }
 
 /* A lock-free stack over a pool of nodes. A list's head is a node's number, with a count of changes above it. */
-enum { NODES = 256 };
+enum { NODES = 4096 }; /* More than any case pushes. */
 typedef struct { atomic_uint top, spare, used, below[NODES]; int items[NODES]; } stack;
 
 stack *stack_new(void) { return calloc(1, sizeof(stack)); }
