@@ -35,8 +35,13 @@ class Constants:
         return (*self.strings, *(chr(each) for each in self.numbers if each <= sys.maxunicode))
 
 
-def read_constants(source: str | None, more: Iterable[CodeType] = ()) -> Constants:
-    """The constants in the Python or C file at this path, if it can be read, and then those in `more`."""
+def read_constants(
+    source: str | None, more: Iterable[CodeType] = (), defines: Iterable[str] = ()
+) -> Constants:
+    """The constants in the Python or C file at this path, if it can be read, and then those in `more`.
+
+    `defines` has the macros of C, as in "SIZE=64".
+    """
     constants: list[object] = []
     with contextlib.suppress(OSError, SyntaxError, ValueError), warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -46,7 +51,7 @@ def read_constants(source: str | None, more: Iterable[CodeType] = ()) -> Constan
                 _python_constants(compile(Path(source).read_bytes(), source, "exec", optimize=2))
             )
         elif source:
-            constants = list(_c_constants(Path(source).read_text("latin-1")))
+            constants = list(_c_constants("\n".join([*defines, Path(source).read_text("latin-1")])))
     constants += _python_constants(tuple(more))
     strings = (each.decode("latin-1") if isinstance(each, bytes) else each for each in constants)
     numbers = (each for each in constants if type(each) is int and each > 2)

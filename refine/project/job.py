@@ -160,7 +160,7 @@ class Job:
             evidence.doubts.append(doubt)
         if plan.given is None and not c_reference_of(self._spec):
             rehearse(self._spec, runner.limits)
-        constants = read_constants(runner.binding.source, self._spec.code)
+        constants = read_constants(runner.binding.source, self._spec.code, self._target.options.define)
         cases = Cases(
             self._spec.domain,
             runner.limits,

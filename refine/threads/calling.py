@@ -29,6 +29,7 @@ if TYPE_CHECKING:  # The scheduler is imported only by a worker that needs it.
 _GRACE_SECONDS = 2
 """The scheduler's watchdog can say more about a hang than the checker, so it gets the time to speak first."""
 _IN_PYTHON = ("threads switched between Python's instructions; a call of compiled code was one step",)
+_RACES = "data races were looked for, in the code and in the usual functions on strings and memory"
 _ONE_ORDER = "only sequentially consistent runs were tried"
 _MEMORY = "memory from malloc was checked for use after free and past its end; the sanitizers need one thread"
 
@@ -60,7 +61,7 @@ class ThreadsCalling(Calling):
 
         subject = subject_in_c(self.objects.model, self.objects.sequences, function, request)
         monitor, caveats = CMonitor(function), subject.binding.caveats
-        races = f"data races were looked for; {_ONE_ORDER}, so a weak memory order shows only as a race"
+        races = f"{_RACES}; {_ONE_ORDER}, so a weak memory order shows only as a race"
         if "race" in request.options.ignored:
             races = f"ignored data races (--ignore race); {_ONE_ORDER}"
         elif cause := monitor.unseen.cause:

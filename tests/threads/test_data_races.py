@@ -9,7 +9,7 @@ import pytest
 from faults.threads import contracts
 from faults.threads.races import FOLDER
 
-from refine import check
+from refine import RefineError, check
 from refine.threads.c.assembly import HOOK, with_hooks
 from refine.threads.scheduling import choosing
 
@@ -116,6 +116,48 @@ def test_code_that_may_order_its_threads_unseen_has_no_race(before, statement, c
     assert cause in report.caveats[0]
 
 
+@pytest.mark.parametrize(
+    ("statement", "is_racy"),
+    [
+        ('strncpy(shared, "a", 4);', True),
+        ('sprintf(shared, "%d", 1);', True),
+        (
+            'char s[9]; if (n) strcat(shared, "a"); else snprintf(s, 9, "%.1f %*d%s", 1.0, 2, 3, shared);',
+            True,
+        ),
+        ('char own[9]; snprintf(own, 9, "%s", shared); strcpy(own, shared);', False),
+        ('char *own; asprintf(&own, "%d", n); own[0]++; free(own);', False),
+    ],
+)
+def test_the_usual_functions_on_strings_are_seen(statement, is_racy):
+    before = "#include <stdio.h>\n#include <string.h>\nstatic char shared[4096];\n"
+    take = f"int n = __atomic_fetch_add(&it->count, 1, __ATOMIC_RELAXED); {statement} return n;"
+    found = tickets(take, before, cflags="-D_GNU_SOURCE").counterexample
+    assert (found and found.kind) == ("race" if is_racy else None)
+
+
+@pytest.mark.parametrize("first_use", [False, True])
+def test_an_undefined_symbol_is_no_crash(first_use):
+    with pytest.raises(RefineError, match="undefined symbol missing"):
+        tickets("return missing();", "int missing(void);\n", input=TWO_TAKES | {"first_use": first_use})
+
+
+def test_an_object_without_a_handle_is_made_anew_beside_pthread_once():
+    Path("g.c").write_text(
+        "#include <pthread.h>\nstatic pthread_once_t once; static _Atomic int count;\n"
+        "static void set_up(void) {}\n"
+        "int g_take(void) { pthread_once(&once, set_up); return count++; }\n"
+        "int g_peek(void) { return count; }\n"
+    )
+    assert check(contracts.TICKETS, "g.c:g", threads=2, corpus=None, input=TWO_TAKES)
+
+
+@pytest.mark.slow
+def test_a_step_within_the_standard_library_is_shown_at_its_caller():
+    take = "auto *count = (std::atomic<int> *)it;\nint n = *count;\ncount->store(n + 1); return n;"
+    assert "t.cpp:7" in tickets(take, "#include <atomic>\n", "t.cpp").counterexample.interleaving
+
+
 def test_assembly_that_nothing_calls_hides_no_race():
     unused = 'static void barrier(void) { __asm__ volatile("" ::: "memory"); }\n'
     assert tickets(RELAXED_LOCK, unused).counterexample.kind == "race"
@@ -135,6 +177,7 @@ def test_threads_switch_at_inline_assembly():
         ('void f() { asm volatile("pause" ::: "memory"); asm("rep; nop"); }', 0, False),
         ('void f() { __asm__ __volatile__ (\n"lock; incl %0" : "+m"(x)); asm("" ::: "memory"); }', 2, False),
         ('void f() { if (x) asm("mfence"); }', 0, True),
+        ("void f() { _mm_mfence(); }", 0, True),
         ('asm(".globl f\\nf: ret");', 0, True),
         ('void f() { register long r asm("r10") = 1; asm volatile("syscall" :: "r"(r)); }', 0, True),
     ],

@@ -124,6 +124,7 @@ def test_a_queue_may_have_jepsens_names(taken, is_allowed):
         (IN_EDN[0].replace(":invoke", ":begin"), "the type invoke, ok, fail or info"),
         (IN_EDN[0].replace(":write", ":append"), "not an operation"),
         (IN_EDN[5].replace("nil", "[3 nil]"), "one of several objects"),
+        ("".join(f"{{:key {at} {each[1:]}" for at, each in enumerate(IN_EDN)), "another key"),
         (IN_EDN[0] + IN_EDN[4], "another operation"),
     ],
 )

@@ -183,6 +183,11 @@ class SimplyQueued(Queued):
         self.queue = queue.SimpleQueue()
 
 
+class Derived(queue.SimpleQueue):
+    def __init__(self):
+        assert isinstance(self, queue.SimpleQueue)
+
+
 class Signalled:
     def __init__(self):
         self.is_full, self.item = threading.Event(), None
@@ -203,7 +208,8 @@ class SignalledEarly(Signalled):
 
 
 @pytest.mark.parametrize(
-    ("code", "passes"), [(Queued, True), (SimplyQueued, True), (Signalled, True), (SignalledEarly, False)]
+    ("code", "passes"),
+    [(Queued, True), (SimplyQueued, True), (Derived, True), (Signalled, True), (SignalledEarly, False)],
 )
 @pytest.mark.slow
 def test_queues_and_events_work(code, passes):

@@ -21,6 +21,8 @@ ENTRY = "refine_entry"
 """The name of an array that we add to a library. It points to the functions under test, static or not."""
 DUMP = "refine_dump"
 """The name of a function that we add to a library for `--coverage`. It writes out the coverage counts."""
+SUPPORT = "refine_support.c"
+"""The name under which each of our own C files is compiled, and by which a library's symbols show it."""
 EXEMPT = "refine_exempt"
 """A library has this symbol if some of its code may be exempt from the sanitizers, or from the hooks."""
 
@@ -250,12 +252,13 @@ def build_support(source: Path, kind: str, preamble: str = "") -> Path:
     """Build one of our own C files, uninstrumented: as an object for `-c`, or as a library for `-shared`."""
     driver, text = compiler(), preamble + source.read_text()
     command = [*driver, "-std=gnu11", "-O2", "-fPIC", "-fno-sanitize=all", "-ffunction-sections", "-w"]
-    command += ["-fexceptions", kind, "-x", "c", "-"]
-    return _cached(
-        _key(driver, command) + text.encode(),
-        ".o" if kind == "-c" else ".so",
-        lambda path: _run([*command, "-o", str(path)], text, f"compile refine's own {source.name}"),
-    )
+    command += ["-fexceptions", kind]
+
+    def make(path: Path) -> None:
+        (copy := path.with_name(SUPPORT)).write_text(text)
+        _run([*command, str(copy), "-o", str(path)], "", f"compile refine's own {source.name}")
+
+    return _cached(_key(driver, command) + text.encode(), ".o" if kind == "-c" else ".so", make)
 
 
 def _key(driver: Compiler, command: list[str]) -> bytes:

@@ -11,12 +11,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ...c.building.compiling import SUPPORT
 from ...c.building.symbols import read_elf
 from ...errors import RefineError
 from ...worker.libraries import loaded_libraries, place_of
 
-_PIPED = ("<stdin>", "-")
-"""Names of files that the compiler read from a pipe: first the target, and then any of refine's own."""
 _OUR_NAMES = re.compile(r"refine_|__(gcov|llvm|asan|odr_asan|sancov|dso_handle|TMC_END)")
 """What refine and the compiler add to a library keeps its state."""
 _LARGE = 1 << 18
@@ -98,12 +97,11 @@ _statics_at = functools.cache(Statics)
 
 def _variables(elf: Any) -> Iterator[Any]:
     """The symbols of the code's own variables that can be written."""
-    piped, in_our_file = 0, False
+    in_our_file = False
     for each in elf.get_section_by_name(".symtab").iter_symbols():
         kind = each["st_info"]["type"]
         if kind == "STT_FILE":
-            piped += each.name in _PIPED
-            in_our_file = each.name == "crtstuff.c" or (each.name in _PIPED and piped > 1)
+            in_our_file = each.name in ("crtstuff.c", SUPPORT)
         is_ours = in_our_file and each["st_info"]["bind"] == "STB_LOCAL"
         if is_ours or _OUR_NAMES.match(each.name) or not (each["st_size"] and type(each["st_shndx"]) is int):
             continue

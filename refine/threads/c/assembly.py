@@ -12,7 +12,8 @@ _STRING = rb'"(?:\\.|[^"\\\n])*"'
 _TOKEN = re.compile(
     rb'^# \d+ "(?P<file>[^\n]*)|R"(?P<end>[^(\s]{0,16})\(.*?\)(?P=end)"|' + _STRING + rb"|'(?:\\.|[^'\\\n])'"
     rb"|\b(?:__asm__|__asm|asm)\b(?P<qualifiers>(?:\s|^\#[^\n]*|\b_*(?:volatile|goto|inline)_*\b)*+)\("
-    rb"(?P<text>(?:\s|^\#[^\n]*|" + _STRING + rb")*+)(?P<operands>:)?",
+    rb"(?P<text>(?:\s|^\#[^\n]*|" + _STRING + rb")*+)(?P<operands>:)?"
+    rb"|\b(?P<fence>(?:_mm|__builtin_ia32)_(?:[lms]fence|xbegin)|_xbegin|__dmb|__builtin_arm_dmb)\b",
     re.MULTILINE | re.DOTALL,
 )
 _OF_THE_COMPILER = re.compile(rb"/lib/gcc/[^/]+/[^/]+/include/|/lib/clang/")
@@ -23,13 +24,15 @@ _CANNOT_TAKE_A_CALL = re.compile(rb"\b_*naked_*\s*\)|\bregister\b[^;{]*\b_*asm_*
 
 
 def with_hooks(source: bytes, is_cpp: bool) -> tuple[bytes, bool]:
-    """The source with the calls put in, and whether it also has assembly that could not be given one."""
-    if b"asm" not in source:
+    """The source with the calls put in, and whether it has assembly or a fence that could get none."""
+    if not re.search(rb"asm|fence|xbegin|_dmb", source):
         return source, False
     starts, has_other, is_skipped = [], False, False
     for token in _TOKEN.finditer(source):
         if token["file"] is not None:
             is_skipped = bool(_OF_THE_COMPILER.search(token["file"]))
+        elif token["fence"]:
+            has_other |= not is_skipped
         elif token["text"] is not None and not is_skipped and not _only_delays(token["text"]):
             if token["operands"] or re.search(rb"volatile|goto", token["qualifiers"]):
                 starts.append(token.start())

@@ -8,11 +8,11 @@ from .assembly import with_hooks
 
 _COMPILE = (
     # The code calls ThreadSanitizer at each access, and our hooks are linked in the place of its runtime.
-    *("-fsanitize=thread", "-U__SANITIZE_THREAD__", "-Wno-unknown-warning-option", "-Wno-tsan"),
+    *("-fsanitize=thread", "-U__SANITIZE_THREAD__", "-U_FORTIFY_SOURCE", "-Wno-tsan"),
     # With this, the members of std::string are compiled with the code, and so get the hooks too.
     "-D_GLIBCXX_ASSERTIONS",
 )
-_FOR_CLANG = ("-mllvm", "-tsan-instrument-read-before-write")
+_FOR_CLANG = ("-Wno-unknown-warning-option", "-mllvm", "-tsan-instrument-read-before-write")
 """Clang would otherwise not report a read that a write to the same address follows."""
 
 

@@ -20,10 +20,21 @@ static void crashed(int number) {
     raise(number);
 }
 
+/* If the code lacks some symbols, traps.c has set a handler, which ends the process if one is the cause. */
+static struct sigaction traps;
+
+static void faulted(int number, siginfo_t *fault, void *context) {
+    if (traps.sa_flags & SA_SIGINFO && fault->si_code > 0) traps.sa_sigaction(number, fault, context);
+    crashed(number);
+}
+
 EXPORTED void refine_connect(const struct scheduler *scheduler) {
-    const int fatal[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
+    const int fatal[] = {SIGBUS, SIGFPE, SIGILL};
     refine_scheduler = *scheduler;
     for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++) signal(fatal[i], crashed);
+    struct sigaction ours = {.sa_sigaction = faulted, .sa_flags = SA_SIGINFO}, before;
+    sigaction(SIGSEGV, &ours, &before);
+    if (before.sa_sigaction != faulted) traps = before;
 }
 
 EXPORTED void refine_enter(int number) { refine_thread = number; }
@@ -54,10 +65,15 @@ static int reach(uintptr_t place, const volatile void *address, size_t size, int
     return refine_thread > ALONE ? refine_scheduler.access(place, (uintptr_t)address, size, how & WRITES) : 0;
 }
 
+/* Writes the places of the calls that have led the thread to where it is, the latest first. */
+EXPORTED void refine_callers(uintptr_t places[PLACES - 1]) {
+    for (unsigned up = 1; up < PLACES; up++) places[up - 1] = up < depth ? callers[(depth - up) % DEEPEST] : 0;
+}
+
 static void note(uintptr_t place, int step, const volatile void *address, size_t size, int how) {
     if (refine_thread <= ALONE) return;
     struct access access = {refine_thread, step, how, (long)size, {place}};
-    for (unsigned up = 1; up < PLACES && up < depth; up++) access.places[up] = callers[(depth - up) % DEEPEST];
+    refine_callers(access.places + 1);
     refine_note(address, &access);
 }
 

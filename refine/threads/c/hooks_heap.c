@@ -97,11 +97,21 @@ static void *allocate(size_t size, size_t alignment, int has_margin, int is_zero
     return start;
 }
 
+/* A block that a library has allocated has no known size. Its addresses may go to another thread next, so the
+   accesses are forgotten as far as it may reach. */
+static void release_unknown(void *start) {
+    lock_flag(&refine_shadow_lock);
+    for (uintptr_t at = (uintptr_t)start; start && refine_word(at, 0) && !refine_block(at); at += sizeof at)
+        refine_renew(at, 1, NULL);
+    unlock_flag(&refine_shadow_lock);
+    __real_free(start);
+}
+
 static void release(uintptr_t place, void *start) {
     struct block block = block_at(start, 0);
     if (block.start) refine_access_any(place, block.start, block.size, WRITES | FREES);
     block = block_at(start, 1);
-    if (!block.start) __real_free(start);
+    if (!block.start) release_unknown(start);
     else if (block.is_freed) misused(place, "freed a block twice");
     else if (block.start != start) misused(place, "freed a pointer into the middle of a block");
     else if (!is_lenient) fill_junk(start, block.size); /* For the sake of readers that are not instrumented. */
@@ -140,6 +150,21 @@ WRAP(void *, realloc, void *start, size_t size) { return moved(HERE, start, size
 WRAP(void *, reallocarray, void *start, size_t number, size_t size) {
     return __builtin_mul_overflow(number, size, &size) ? NULL : moved(HERE, start, size);
 }
+
+/* The library may grow the line's block unseen, so that is no longer followed. */
+static char **given_away(char **line) {
+    struct block block = block_at(*line, 0);
+    lock_flag(&refine_shadow_lock);
+    if (block.start && !block.is_freed) refine_renew((uintptr_t)block.start, block.size + block.margin, NULL);
+    unlock_flag(&refine_shadow_lock);
+    return line;
+}
+
+WRAP(long, getline, char **line, size_t *room, void *file) { return __real_getline(given_away(line), room, file); }
+WRAP(long, getdelim, char **line, size_t *room, int end, void *file) {
+    return __real_getdelim(given_away(line), room, end, file);
+}
+WRAP(long, __getdelim, char **line, size_t *room, int end, void *file) { return __wrap_getdelim(line, room, end, file); }
 
 /* Another thread may get these addresses next. */
 WRAP(int, munmap, void *start, size_t size) {

@@ -41,6 +41,7 @@ struct scheduler {
 };
 void refine_connect(const struct scheduler *);
 void refine_enter(int);
+void refine_callers(uintptr_t *);
 void refine_begin_run(int, int, int);
 int refine_could_reuse(void);
 int refine_take_foreign_signal(void);
@@ -64,7 +65,7 @@ class CMonitor(Monitor):
         hooks: dict[str, Callable[..., Any]] = {
             "access": self._access,
             "assembly": lambda place: scheduler.access(place, ANYTHING, True, True),
-            "touch": scheduler.touch,
+            "touch": self._touch,
             "wait": self._wait,
             "wake": scheduler.wake,
             "took": scheduler.took,
@@ -114,7 +115,18 @@ class CMonitor(Monitor):
     def _access(self, place: int, address: int, size: int, writes: int) -> int:
         words = range(address >> 3, address + size + 7 >> 3)
         self.scheduler.access(place, ANYTHING if size > 8 * _MOST_WORDS else words, writes > 0, True)
+        if self.notes_callers:
+            self._note_callers()
         return self.scheduler.current.pending.step
+
+    def _touch(self, place: int, thing: int) -> None:
+        self.scheduler.touch(place, thing)
+        if self.notes_callers:
+            self._note_callers()
+
+    def _note_callers(self) -> None:
+        self._library.refine_callers(places := self._ffi.new("uintptr_t[20]"))
+        self.scheduler.current.pending.callers = tuple(filter(None, places))
 
     def _raced(self, *accesses: Any) -> None:
         self.race = tuple(

@@ -14,7 +14,7 @@ _MAY_ORDER = re.compile(
     r"""(__)?( syscall | dlsym | pthread_barrier_wait | swapcontext | semop | semtimedop | msgrcv
       | mq_\w*receive | read | readv | recv\w* | p?poll | p?select | epoll_p?wait2? | eventfd_read
       | sig\w*wait\w* | flock | lockf | fcntl | flockfile | ftrylockfile )(64|_chk)?
-    | _Z.*( _Sp_locker | __atomic_futex | __pool | pool_resource ).*""",
+    | _Z.*(?P<part> _Sp_locker | __atomic_futex | exception_ptr | __pool | pool_resource ).*""",
     re.VERBOSE,
 )
 
@@ -38,7 +38,10 @@ class Unseen:
         if f"{HOOK}\0".encode() in self._names:
             return "has inline assembly"
         if f"{EXEMPT}\0".encode() in self._names:
-            return "has parts that are prebuilt, in assembly, or marked no_sanitize"
-        causes = [f"calls {each}" for each in self._imports if _MAY_ORDER.fullmatch(each)]
+            return "has parts that are prebuilt, in assembly or intrinsics, or marked no_sanitize"
+        if b"_Sp_atomic" in self._names:  # In some releases, its lock has orders that leave a race.
+            return "uses std::atomic on a shared pointer"
+        found = filter(None, map(_MAY_ORDER.fullmatch, self._imports))
+        causes = [f"uses C++'s {each['part']}" if each["part"] else f"calls {each[0]}" for each in found]
         causes += [f"is linked with {each}" for each in self._needs if not _STANDARD.match(each)]
         return next(iter(causes), "")

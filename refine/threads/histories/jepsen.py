@@ -10,6 +10,7 @@ from ...errors import RefineError
 from ...objects.model import Method
 from ...values.showing import describe
 
+ONE_OBJECT = "Give the history of one object, or a spec whose operations first take a `key`."
 _USUAL_NAMES = {"enqueue": "put", "dequeue": "poll"}
 """Jepsen's names for the operations of a queue, which serve if the spec has ours."""
 
@@ -41,8 +42,8 @@ def call_of(invoked: Mapping[str, Any], methods: Mapping[str, Method]) -> list[A
     left = _left_for_the_value(invoked, method)
     if _asks_by_key(value) and not method.parameters:
         raise RefineError(
-            f"{name} has the value {describe(value, 60)}, which seems to name one of several objects. Give "
-            "a history of one, or a spec whose operations take the key first."
+            f"{name} has the value {describe(value, 60)}, which seems to name one of several objects. "
+            + ONE_OBJECT
         )
     if len(left) == 1:
         values = value[:1] if _asks_by_key(value) and method.observed else [value]

@@ -44,6 +44,8 @@ class HistoryReader:
         """The indices of the calls that did not happen."""
         self._invoked: dict[int | str, Any] = {}
         """By thread, the latest of Jepsen's events that began a call."""
+        self._keys: set[str] = set()
+        """Those that such events have named, and that the spec has no parameter for."""
         self._new: dict[str, Any] = {}
         self._time, self._where = 0, ""
 
@@ -108,6 +110,10 @@ class HistoryReader:
         if kind == "invoke":
             self._begin(thread, jepsen.call_of(event, self._methods))
             self._invoked[thread] = event
+            if "key" in event and "key" not in self._methods[self._calls[-1].step.operation].parameters:
+                self._keys.add(repr(event["key"]))
+            if len(self._keys) > 1:
+                raise RefineError(f"this call has another key than those before. {jepsen.ONE_OBJECT}")
         elif kind == "info":
             self._open.pop(thread, None)
         elif kind == "fail":

@@ -13,7 +13,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from types import BuiltinMethodType, FrameType, GenericAlias
+from types import BuiltinMethodType, FrameType
 from typing import Any
 
 from ...errors import HARNESS
@@ -23,7 +23,11 @@ from .replacing import replace_everywhere
 _BUILT_ON_LOCKS = (HARNESS, threading.__file__, queue.__file__)
 _CLOCKS = ("time", "monotonic", "perf_counter")
 _STARTERS = ("start_new_thread", "start_joinable_thread")
-_REAL = {"Lock": _thread.allocate_lock, "RLock": _thread.RLock, "SimpleQueue": queue.SimpleQueue}
+_REAL: dict[str, Any] = {
+    "Lock": _thread.allocate_lock,
+    "RLock": _thread.RLock,
+    "SimpleQueue": queue.SimpleQueue,
+}
 """What makes the real thing, by the name of its stand-in. Nothing is replaced in here."""
 
 scheduler: Scheduler | None = None
@@ -48,51 +52,29 @@ def _caller() -> tuple[tuple[str, int, int], bool]:
     return (frame.f_code.co_filename, frame.f_lineno, -1), is_condition
 
 
-class _StandIn:
-    """Wraps the real thing, and in a foreign thread behaves like that."""
+def _touch(real: Any) -> Scheduler | None:
+    """Let others run before a lock or a queue is used, and give the scheduler. None in a foreign thread."""
+    if ours := _scheduler_in_control():
+        ours.touch(_caller()[0], id(real), gil_may_switch=False)
+    return ours
+
+
+class Lock:
+    """Stands in for `threading.Lock`. It wraps a real lock, and in a foreign thread behaves like that."""
 
     real: Any
-    _name: str
 
-    def __init__(self) -> None:
-        self.real = _REAL[self._name]()
+    def __new__(cls) -> Any:
+        """The scheduler needs real locks, and so does an import, which is never interrupted."""
+        real = _REAL["RLock" if issubclass(cls, RLock) else "Lock"]()
+        is_real = sys._getframe(1).f_code.co_filename.startswith((f"{HARNESS}threads", "<frozen importlib"))
+        return real if is_real else cls.around(real)
 
     @classmethod
     def around(cls, real: Any) -> Any:
         made = object.__new__(cls)
         made.real = real
         return made
-
-    def _touch(self) -> Scheduler | None:
-        """Let other threads run first, and give the scheduler. None in a foreign thread."""
-        if ours := _scheduler_in_control():
-            ours.touch(_caller()[0], id(self.real), gil_may_switch=False)
-        return ours
-
-    @property  # type: ignore[misc]
-    def __class__(self) -> type:
-        """The real class, for code that asks `isinstance`."""
-        return type(self.real)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(vars(self).get("real"), name)
-
-    def __eq__(self, other: object) -> bool:
-        return self.real is (other.real if issubclass(type(other), _StandIn) else other)  # type: ignore[attr-defined]
-
-    def __hash__(self) -> int:
-        return hash(self.real)
-
-
-class Lock(_StandIn):
-    """Stands in for `threading.Lock`."""
-
-    _name = "Lock"
-
-    def __new__(cls) -> Any:
-        """The scheduler needs real locks, and so does an import, which is never interrupted."""
-        is_real = sys._getframe(1).f_code.co_filename.startswith((f"{HARNESS}threads", "<frozen importlib"))
-        return _REAL[cls._name]() if is_real else super().__new__(cls)
 
     def acquire(self, blocking: bool = True, timeout: float = -1) -> bool:
         ours, address = _scheduler_in_control(), id(self.real)
@@ -110,7 +92,7 @@ class Lock(_StandIn):
         return True
 
     def release(self) -> None:
-        self._touch()
+        _touch(self.real)
         self._release_real()
 
     def _release_real(self) -> None:
@@ -122,7 +104,7 @@ class Lock(_StandIn):
             foreign_signal = True
 
     def locked(self) -> bool:
-        self._touch()
+        _touch(self.real)
         return bool(self.real.locked())
 
     def __enter__(self) -> bool:
@@ -131,11 +113,23 @@ class Lock(_StandIn):
     def __exit__(self, *_: object) -> None:
         self.release()
 
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """The real lock's class, for code that asks `isinstance`."""
+        return type(self.real)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(vars(self).get("real"), name)
+
+    def __eq__(self, other: object) -> bool:
+        return self.real is getattr(other, "real", other)
+
+    def __hash__(self) -> int:
+        return hash(self.real)
+
 
 class RLock(Lock):
     """Stands in for `threading.RLock`."""
-
-    _name = "RLock"
 
     def _release_save(self) -> int:
         """Release the lock fully, for `threading.Condition`, which takes it back with `_acquire_restore`."""
@@ -150,61 +144,79 @@ class RLock(Lock):
             self.acquire()
 
 
-class SimpleQueue(_StandIn):
-    """Stands in for `queue.SimpleQueue`."""
+class _LikeTheReal(type):
+    """Makes `isinstance` answer for our `SimpleQueue` as it would for the real class."""
 
-    _name = "SimpleQueue"
-    __class_getitem__: Any = classmethod(GenericAlias)
+    def __instancecheck__(cls, instance: object) -> bool:
+        return type.__instancecheck__(_REAL["SimpleQueue"] if cls is SimpleQueue else cls, instance)
+
+
+class SimpleQueue(queue.SimpleQueue[Any], metaclass=_LikeTheReal):
+    """Stands in for `queue.SimpleQueue`. Code may derive from it, so it is a real one too."""
+
+    __slots__ = ()
+
+    @property
+    def _holder(self) -> Any:
+        """The queue that has the items."""
+        return self
+
+    @staticmethod
+    def around(real: Any) -> Any:
+        return type("SimpleQueue", (SimpleQueue,), {"_holder": real})()
 
     def put(self, item: Any, block: bool = True, timeout: float | None = None) -> None:
         global foreign_signal
-        ours = self._touch()
-        self.real.put(item)
+        ours = _touch(self._holder)
+        _REAL["SimpleQueue"].put(self._holder, item)
         if ours:
-            ours.wake(id(self.real))
+            ours.wake(id(self._holder))
         else:
             foreign_signal = True
 
     def get(self, block: bool = True, timeout: float | None = None) -> Any:
-        ours = self._touch()
+        ours, get = _touch(self._holder), functools.partial(_REAL["SimpleQueue"].get, self._holder)
         if ours is None or not block or (timeout is not None and timeout <= 0):
-            return self.real.get(block, timeout)
+            return get(block, timeout)
         while True:
             with contextlib.suppress(queue.Empty):
-                return self.real.get_nowait()
-            if not ours.wait(_caller()[0], id(self.real), False, math.inf if timeout is None else timeout):
-                return self.real.get_nowait()
+                return get(False)
+            if not ours.wait(_caller()[0], id(self._holder), False, math.inf if timeout is None else timeout):
+                return get(False)
 
     def put_nowait(self, item: Any) -> None:
-        self.put(item)
+        SimpleQueue.put(self, item)
 
     def get_nowait(self) -> Any:
-        return self.get(block=False)
+        return SimpleQueue.get(self, block=False)
 
     def qsize(self) -> int:
-        self._touch()
-        return int(self.real.qsize())
+        _touch(self._holder)
+        return int(_REAL["SimpleQueue"].qsize(self._holder))
 
     def empty(self) -> bool:
-        return not self.qsize()
+        return not SimpleQueue.qsize(self)
 
 
 def put_in_place() -> None:
     """Replace each lock and simple queue, and all that makes those, sleeps, tells time or starts threads."""
     gc.unfreeze()
     everything = gc.get_objects()
-    kinds: dict[type, type[_StandIn]] = {
+    kinds: dict[type, Any] = {
         _thread.LockType: Lock,
         _thread.RLock: RLock,
         queue.SimpleQueue: SimpleQueue,
     }
     pairs: list[tuple[Any, Any]] = [(threading.Lock, Lock), (time.sleep, _Sleep(time.sleep))]
-    pairs += [(_REAL[each._name], each) for each in kinds.values()]
+    pairs += [(_REAL[each.__name__], each) for each in kinds.values()]
     for each in everything:
         if type(each) in kinds:
             pairs.append((each, kinds[type(each)].around(each)))
         elif issubclass(type(each), BuiltinMethodType) and type(each.__self__) in kinds:
             pairs.append((each, getattr(kinds[type(each.__self__)].around(each.__self__), each.__name__)))
+    for derived in (each for each in queue.SimpleQueue.__subclasses__() if each is not SimpleQueue):
+        with contextlib.suppress(TypeError):
+            derived.__bases__ = tuple(kinds.get(base, base) for base in derived.__bases__)
     clocks = (getattr(time, name + unit) for name in _CLOCKS for unit in ("", "_ns"))
     pairs += [(each, _Clock(each)) for each in clocks]
     starters = (getattr(_thread, name) for name in _STARTERS if hasattr(_thread, name))

@@ -38,6 +38,7 @@ class Exploration:
         self._found: dict[tuple[tuple[int, ...], bytes], Execution] = {}
         """The first run that gave each history."""
         self._exhausted = -1
+        monitor.notes_callers = scenario.search == "none"
         self._own_error: BaseException | None = None
 
     def outcome(self) -> Outcome:

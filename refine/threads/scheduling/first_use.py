@@ -58,6 +58,8 @@ class ForkServer:
                     return None
                 search = ScheduleSearch(scenario, run)
                 search.explore()
+        if search is None and latest.detail == "called exit(2)":
+            return None  # It may have reached an undefined symbol, which only the worker's own end explains.
         return replace(latest, results=tallied(results, len(results), search.exhausted if search else -1))
 
     def _attempt(self, scenario: Scenario, clock: Clock) -> tuple[Outcome, list[Point]]:

@@ -43,7 +43,11 @@ def lines_of(
     under_way = {step for step, count in Counter(steps).items() if count == 1}
     shown = {*steps} - _alone(steps) | {each.step for each in points if each.early_end}
     waiting = [each for each in scheduler.threads if each.awaits > 0 and each.pending.step in under_way]
-    places = {each.place for each in (*points, *(thread.pending for thread in waiting))}
+    places = {
+        place
+        for each in (*points, *(thread.pending for thread in waiting))
+        for place in (each.place, *each.callers)
+    }
     texts = {
         place: _quoted(file, line)
         for place, (file, line) in monitor.lines(places - {None}).items()
@@ -52,9 +56,10 @@ def lines_of(
     times = [passed for _, passed in events]
     lines = []
     for at, point in enumerate(points):
-        if point.place in texts and point.step in shown:
+        text = next((texts[each] for each in (point.place, *point.callers) if each in texts), "")
+        if text and point.step in shown:
             remark = f"  ({point.early_end})" if point.early_end else ""
-            lines.append(SourceLine(bisect.bisect(times, at), point.step, texts[point.place] + remark))
+            lines.append(SourceLine(bisect.bisect(times, at), point.step, text + remark))
     if is_stuck:
         for each in waiting:
             text = f"{_wait(scheduler, each)} at {texts.get(each.pending.place, 'an unknown line')}"

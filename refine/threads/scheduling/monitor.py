@@ -26,6 +26,8 @@ class Monitor(ABC):
 
     scheduler: Scheduler
     pool: ThreadPool
+    notes_callers = False
+    """Whether to fill in `Point.callers`, which takes time."""
     race: tuple[Access, ...] = ()
     """The two accesses of the latest run's first data race, if it had one."""
 

@@ -35,6 +35,8 @@ class Point:
     """The threads that could have been chosen when this one was."""
     is_free: bool = False
     """Whether the thread before could not go on, so that to choose another is no preemption."""
+    callers: tuple[Place, ...] = ()
+    """The places of the calls that led here. One is reported if the point's own is in a system header."""
     early_end: str = ""
     """If this is a wait that the schedule ended with no signal: how it ended, for the report."""
 
