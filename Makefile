@@ -27,6 +27,8 @@ bench: .venv/ready
 	.venv/bin/python benchmarks/sources.py
 	.venv/bin/python benchmarks/shrinking.py
 	.venv/bin/python benchmarks/threads.py
+	.venv/bin/pip install --quiet --editable '.[prove]'
+	.venv/bin/python benchmarks/proofs.py
 	.venv/bin/python benchmarks/engines.py
 	.venv/bin/python benchmarks/fuzzing.py
 

@@ -5,7 +5,7 @@
 
 import functools
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 
 from refine.logic import Argument, Scope
 from refine.program import PSet, PStack
@@ -22,6 +22,10 @@ def reachable(graph: PreGraph, start: int) -> frozenset[int]:
     while more := {y for x in found for y in graph.successors(x)} - found:
         found |= more
     return found
+
+
+def is_closed(vertices: Set[int], *, graph: PreGraph, start: int) -> bool:
+    return start in vertices and all(y in vertices for x in vertices for y in graph.successors(x))
 
 
 def stack_is_path(u: int, s: State, *, graph: PreGraph, start: int) -> bool:
@@ -78,6 +82,11 @@ VISITED = Argument("dfs.visited", GRAPHS)
 
 VISIT, BACKTRACK, DESCEND = "visit(start)", "backtrack(graph, u)", "descend(graph, u)"
 ON_PATH = "path_is_visited(u, s) and stack_is_path(u, s)"
+
+# `reachable` has a loop, so a proof knows it only by these.
+group = VISITED.group("axioms")
+group.axiom("the reachable set is closed", "is_closed(reachable(graph, start))", about=reachable)
+group.axiom("it is the least", "not is_closed(s.visited) or all_reachable_visited(s)", about=reachable)
 
 group = VISITED.group("stack")
 group.invariant(dfs.dfs_body, ON_PATH)

@@ -66,6 +66,9 @@ def _parser() -> argparse.ArgumentParser:
         _add_target_options(each, one_process=each is not fuzz)
     verify = command("verify", "check the specs' own invariants, on every case up to a bound")
     verify.add_argument("name", nargs="?", metavar="NAME", help="kmp, dfs or file.py:name (default: all)")
+    verify.add_argument(
+        "--prove", action="store_true", help="then prove each for values of any size, with z3"
+    )
     history = command("history", "decide whether an object's spec allows recorded histories of its calls")
     add = history.add_argument
     add("spec", metavar="SPEC", help="a name, or file.py:name")

@@ -9,10 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import rules, structure
-from .ranges import BaseScope
-from .scope import check
 from .terms import WITHIN, Assertion, Refused, entails, instance, joined, shown, without
-from .triple import Triple, TurnCase, block
+from .triple import BaseScope, Triple, TurnCase, block
 from .unfolding import Unfollowed, require_steady_arguments, unfolded
 
 _NOTHING: Assertion = frozenset()
@@ -207,7 +205,7 @@ class Derivation:
         self, known: Assertion, program: str, range_terms: Assertion, case: TurnCase
     ) -> Triple:
         """Check directly that the program's result and state stay within their ranges."""
-        found = check(self._scope, known, program, range_terms, case, strict=False)
+        found = self._scope._side_condition(known, program, range_terms, case)
         if not found:
             raise Refused(f"in {block(program, case)}, {found.why}\nWiden that range, or add a fact.")
         return found.triple

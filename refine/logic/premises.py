@@ -4,10 +4,8 @@ import ast
 from collections.abc import Iterable
 
 from . import structure
-from .ranges import BaseScope
-from .scope import check
 from .terms import Assertion, Refused, entails, free, joined, normal, shown, tree
-from .triple import Triple, TurnCase, block
+from .triple import BaseScope, Triple, TurnCase, block
 
 
 def require(fits: bool, complaint: str) -> None:
@@ -76,7 +74,7 @@ def exists(scope: BaseScope, variable: str, name: str, assertion: Assertion) -> 
 
 def require_holds(scope: BaseScope, pre: Assertion, term: str, complaint: str) -> None:
     """Require a side condition: the term is true in every case that meets `pre`."""
-    found = check(scope, pre, None, frozenset({normal(term)}), None, strict=False)
+    found = scope._side_condition(pre, None, frozenset({normal(term)}), None)
     require(bool(found), f"{complaint}: {found.why}")
 
 
@@ -92,7 +90,7 @@ def require_steady(scope: BaseScope, pre: Assertion, argument: str, shared: bool
             require_steady(scope, pre, each, shared=True)
     elif not isinstance(tree(argument), (ast.Name, ast.Constant, ast.Lambda)):
         test = normal(f"_steady(lambda: ({argument}), {shared})")
-        found = check(scope, pre, None, frozenset({test}), None, strict=False)
+        found = scope._side_condition(pre, None, frozenset({test}), None)
         wanted = "an equal, hashable value" if shared else "an equal value"
         require(
             bool(found),

@@ -2,11 +2,12 @@
 
 import ast
 import builtins
+import contextlib
 import copy
 import functools
 import inspect
 import itertools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from random import Random
 from typing import Any
 
@@ -150,6 +151,26 @@ class Ranges:
             self._rows[variables, pre, strict] = self._extended(variables, pre, strict)
         return self._rows[variables, pre, strict]
 
+    def all_values(self, variable: str) -> Iterator[Any]:
+        """The values that the variable has in any case. Some may come more than once.
+
+        A range that cannot be listed for some values of the earlier variables adds none there.
+        """
+
+        def listed(name: str, case: dict[str, Any]) -> Any:
+            with contextlib.suppress(SpecError):
+                return self.names[f"range_{name}"](*(case[each] for each in self.needs[name]))
+            return ()
+
+        def cases(names: Sequence[str], case: dict[str, Any]) -> Iterator[dict[str, Any]]:
+            if not names:
+                yield case
+            for value in listed(names[0], case) if names else ():
+                yield from cases(names[1:], case | {names[0]: value})
+
+        earlier = itertools.islice(cases(self.variables(variable)[:-1], {}), MOST_CASES)
+        return itertools.chain.from_iterable(dict.fromkeys(listed(variable, each) for each in earlier))
+
     def sample(
         self, known: tuple[str, ...], rows: list[Row], wanted: tuple[str, ...], size: int
     ) -> list[Row]:
@@ -218,11 +239,3 @@ def described(variables: Iterable[str], row: Row) -> str:
     return ", ".join(
         f"{name} = {describe(value)}" for name, value in pairs if name != "s" or value is not None
     )
-
-
-class BaseScope:
-    """What triples and rules need of a scope: its ranges, and its bound in words."""
-
-    def __init__(self, bound: str, names: Mapping[str, Any], /, **ranges: Any) -> None:
-        self._bound = bound
-        self._ranges = Ranges(names, ranges)

@@ -22,10 +22,8 @@ from .premises import (
     require_steady,
     scope_of,
 )
-from .ranges import BaseScope
-from .scope import check
 from .terms import WITHIN, Assertion, conjuncts, entails, free, instance, joined, normal, shown, without
-from .triple import Triple, TurnCase, established
+from .triple import BaseScope, Triple, TurnCase, established
 
 __all__ = [
     "any_of",
@@ -349,6 +347,6 @@ def fix(premise: Triple, functional: str, argument: str, result: str) -> Triple:
 
 
 def _axiom(scope: BaseScope, pre: Assertion, program: str, post: Assertion, case: TurnCase = None) -> Triple:
-    safe = check(scope, pre, program, post - pre, case, strict=False)
+    safe = scope._side_condition(pre, program, post - pre, case)
     require(bool(safe), f"{shown(program)} can fail: {safe.why}")
     return established(scope, pre, normal(program), post | safe.triple.post, case)

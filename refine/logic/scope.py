@@ -1,20 +1,22 @@
 """Checking a statement directly, on every case of a finite scope."""
 
 import ast
+import contextlib
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from ..errors import SpecError, blame_spec
 from ..oracle.machine import Search
+from ..oracle.time_limit import time_limit, watching
 from ..oracle.traces import AllEvents, Paths, Trace
 from ..program import Break, Continue, Program, Turn
 from ..values.identity import identical
 from ..values.showing import describe
-from .ranges import BaseScope, Ranges, Row, described
+from .ranges import Ranges, Row, _surely, described
 from .terms import WITHIN, Assertion, free, normal, not_a_condition, shown, tree
-from .triple import Obligation, TurnCase, established, statement
+from .triple import BaseScope, Obligation, TurnCase, established, statement
 
 _BUDGET = 200_000
 _SAMPLE = 200
@@ -30,6 +32,14 @@ class Scope(BaseScope):
     `bound` says in words what the ranges cover. `names` is what else the expressions may use, such as
     `globals()`. A range is an iterable, or a function of earlier variables that gives one. `s` is the state.
     """
+
+    def __init__(self, bound: str, names: Mapping[str, Any], /, **ranges: Any) -> None:
+        self._bound, self._ranges = bound, Ranges(names, ranges)
+
+    def _side_condition(
+        self, pre: Assertion, program: str | None, post: Assertion, case: TurnCase
+    ) -> Obligation:
+        return check(self, pre, program, post, case, strict=False)
 
     def triple(self, pre: str, program: str, post: str, *, case: TurnCase = None) -> Obligation:
         """Check that each run from `pre` ends in `post`, in which `r` is the result.
@@ -117,7 +127,9 @@ class _CompiledTriple:
         post: Assertion,
         case: TurnCase,
         also: tuple[str, ...] = (),
+        only: tuple[str, ...] | None = None,
     ) -> None:
+        """The variables are `only`, or those of the terms and of `also`, and what their ranges need."""
         if case not in (None, *_TURNS):
             raise SpecError(f'the case is {case!r}. Give "continue" or "break".')
         if program and not free(program).isdisjoint("rs"):
@@ -125,6 +137,7 @@ class _CompiledTriple:
         ranges.require_known([program or "None"], set())
         self.pre, self.program, self._case = pre, program and normal(program), case
         self.variables = ranges.variables(*pre, *post, *also, *([program, "s"] if program else []))
+        self.variables = self.variables if only is None else only
         self._ranges, self._state = ranges, self.variables.index("s") if program else None
         self._build = ranges.compiled(self.program or "None", self.variables)
         self._post = {each: self.test(each) for each in sorted(post)}
@@ -214,6 +227,37 @@ def counterexample(scope: BaseScope, pre: Assertion, program: str, post: Asserti
             break
         if trouble:
             return f"{trouble}\nwith {described(run.variables, row)}{run.path(row, None)}"
+    return ""
+
+
+def failure_on(
+    scope: BaseScope,
+    values: Mapping[str, Any],
+    pre: Assertion,
+    program: str | None,
+    post: Assertion,
+    case: TurnCase,
+) -> str:
+    """Why the triple fails on these values, which may lie beyond the ranges. "" if it is not seen to."""
+    ranges = scope._ranges
+    variables = tuple(
+        each for each in ranges.needs if each in free(*pre, *post, *([program, "s"] if program else []))
+    )
+    if not values.keys() >= {*variables}:
+        return ""
+    run, row = (
+        _CompiledTriple(ranges, pre, program, post, case, only=variables),
+        tuple(map(values.get, variables)),
+    )
+    with contextlib.suppress(SpecError), watching(), time_limit(row):
+        if not all(_surely(ranges.compiled(each, variables), *row) for each in pre):
+            return ""
+        endings, trouble = run.endings(row, Trace())
+        for value, state, _ in endings:
+            if why := run.complaint(row, value, state):
+                return why + run.path(row, (value, state))
+        if trouble not in ("", _OUT_OF_STEPS):
+            return f"{trouble}\nwith {described(variables, row)}{run.path(row, None)}"
     return ""
 
 

@@ -1,13 +1,37 @@
 """What has been established, and the record of an attempt to establish something."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from .ranges import BaseScope
+from .ranges import Ranges
 from .terms import WITHIN, Assertion, Refused, joined, shown
 
 TurnCase = Literal["continue", "break"] | None
 """Whether the program is followed by `continue_case`, by `break_case` or by neither."""
+
+
+class Statement(NamedTuple):
+    """A triple, or with no program an implication."""
+
+    pre: Assertion
+    program: str | None
+    post: Assertion
+    case: TurnCase
+
+
+class BaseScope(ABC):
+    """What triples and rules need of a scope: its ranges, its bound in words, and a way to check in it."""
+
+    _bound: str
+    _ranges: Ranges
+
+    @abstractmethod
+    def _side_condition(
+        self, pre: Assertion, program: str | None, post: Assertion, case: TurnCase
+    ) -> "Obligation":
+        """Decide a statement for a rule. Having no case is fine, and a precondition that raises is false."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -62,6 +86,12 @@ class Obligation:
     """What the scope covers, in words."""
     why: str = ""
     _triple: Triple | None = field(default=None, repr=False)
+    proved: bool | None = None
+    """Whether it holds for every value of its variables' types. None if no proof was asked for."""
+    types: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
+    """The type that the proof took for each variable."""
+    axioms: tuple[str, ...] = field(default=(), repr=False)
+    """The names of the axioms on which the proof rests."""
 
     @property
     def triple(self) -> Triple:
@@ -75,5 +105,6 @@ class Obligation:
 
     def __str__(self) -> str:
         verdict = f"holds up to {self.bound}" if self else self.verdict
+        verdict = "is proved" if self.proved else verdict
         headline = f"{self.name}: {verdict} ({self.cases:,} cases)"
         return f"{headline}\n{self.why}" if self.why else headline

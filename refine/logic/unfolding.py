@@ -11,8 +11,9 @@ from ..errors import relative
 from ..program.source import CLOSURES, definition, names_in, visible_names
 from . import structure
 from .premises import require_steady
-from .ranges import BaseScope, Ranges
+from .ranges import Ranges
 from .terms import Assertion, Refused, free, substitute, tree
+from .triple import BaseScope
 
 _UNBOUND = object()
 _REFLECTIVE = frozenset({"dir", "eval", "exec", "globals", "id", "locals", "super", "vars"})

@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -15,7 +16,7 @@ from .refinement import Refinement
 from .subjects import Subject, is_ours, of_class, of_module
 
 if TYPE_CHECKING:
-    from ..logic.argument import Claim
+    from ..logic.triple import Obligation
 
 FUZZ_ITEM = pytest.StashKey[pytest.Function]()
 """When fuzzing: the key of a second item for the same test, whose fixtures serve while it is fuzzed."""
@@ -107,18 +108,21 @@ def _verifications(module: pytest.Module) -> Iterator[pytest.Item]:
 
         claims = list(argument)
         labels = [f"{claim.group}/{claim.name}" for claim in claims]
+        outcomes = [each.with_proof if argument._proves else each.outcome for each in claims]
         _dress(test, module, (), _at(str(module.path), 1))
-        vars(test)["pytestmark"] = [pytest.mark.parametrize(_SUBJECT, claims, ids=labels).mark]
+        vars(test)["pytestmark"] = [pytest.mark.parametrize(_SUBJECT, outcomes, ids=labels).mark]
         yield from _items(module, argument.name, test)
 
 
-def _verify(claim: "Claim") -> None:
+def _verify(decide: "Callable[[], Obligation]") -> None:
     try:
-        outcome = claim.outcome()
+        outcome = decide()
     except RefineError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None
     if not outcome:
         pytest.fail(str(outcome), pytrace=False)
+    if outcome.proved is False:
+        warnings.warn(pytest.PytestWarning(str(outcome)), stacklevel=1)
 
 
 def _at(file: str, line: int) -> Callable[[], None]:

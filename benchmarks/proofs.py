@@ -1,0 +1,47 @@
+"""What the solver makes of wrong versions of the built-in facts: `python benchmarks/proofs.py`."""
+
+import contextlib
+import itertools
+import runpy
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from refine.errors import SpecError
+from refine.logic.scope import check
+
+WEAKENING = runpy.run_path(str(Path(__file__).resolve().parent.parent / "tests/logic/weakening.py"))
+ANSWERS = {"holds": "proved", "fails": "refuted", "undecided": "unproved"}
+
+
+def compare(title: str, versions: Any) -> int:
+    """Print how the bounded check and the solver answer, and give the number of false proofs."""
+    counts = Counter[tuple[str, str]]()
+    for label, argument, statement in versions:
+        try:
+            in_scope = check(argument._scope, *statement).verdict
+        except SpecError:  # The precondition raises.
+            in_scope = "fails"
+        answer = ANSWERS[argument._prover.prove(statement).verdict]
+        counts[in_scope, answer] += 1
+        if (in_scope, answer) == ("fails", "proved"):
+            print(f"FALSE PROOF, {label}: {statement}")
+    print(title, *(f"  {a} in the scope, {b}: {count}" for (a, b), count in sorted(counts.items())), sep="\n")
+    sys.stdout.flush()
+    return counts["fails", "proved"]
+
+
+def main() -> None:
+    parts = {
+        "conjuncts": map(WEAKENING["with_a_conjunct_dropped"], ("kmp", "dfs")),
+        "constants": itertools.starmap(WEAKENING["with_a_constant_changed"], WEAKENING["constants"]()),
+    }
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        wrong = [compare(name, itertools.chain.from_iterable(parts[name])) for name in sys.argv[1:] or parts]
+    sys.exit(any(wrong))
+
+
+if __name__ == "__main__":
+    main()
