@@ -13,19 +13,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 from refine import Operation, Spec
-from refine.program import Program, bind, get_state, ret, step, update
-
-
-def read() -> Program[int | None]:
-    return get_state()
-
-
-def write(value: int) -> Program[None]:
-    return update(lambda _: value)
-
-
-def cas(old: int, new: int) -> Program[bool]:
-    return step(lambda held: [(True, new) if held == old else (False, held)])
+from refine.program import Program, bind, get_state, ret, update
 
 
 def get(key: str) -> Program[str]:
@@ -40,11 +28,7 @@ def append(key: str, text: str) -> Program[None]:
     return bind(get(key), lambda held: put(key, held + text))
 
 
-VALUES, TEXTS = st.integers(0, 4), st.text()
-REGISTER = Spec(
-    "register",
-    operations=[Operation(read), Operation(write, VALUES, observed=False), Operation(cas, VALUES, VALUES)],
-)
+TEXTS = st.text()
 STORE = Spec(
     "store",
     state=frozenset(),
@@ -60,7 +44,7 @@ STORE = Spec(
 def decided(spec: str, files: list[Path]) -> tuple[dict[str, str], float]:
     """The verdicts by file name, and the CPU time of the whole command."""
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    command = [sys.executable, "-m", "refine", "history", f"{__file__}:{spec}", *map(str, files), "--json"]
+    command = [sys.executable, "-m", "refine", "history", spec, *map(str, files), "--json"]
     found = json.loads(subprocess.run(command, stdout=subprocess.PIPE).stdout)["histories"]
     seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
     return {Path(each["file"]).name: each["verdict"] for each in found}, seconds
@@ -71,8 +55,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
     expected = dict(line.split() for line in (folder / "verdicts.tsv").read_text().splitlines())
-    groups = [("etcd-*", "REGISTER", sorted(folder.glob("etcd-*.jsonl")))]
-    groups += [(each.stem, "STORE", [each]) for each in sorted(folder.glob("kv-*.jsonl"))]
+    groups = [("etcd-*", "register.cas", sorted(folder.glob("etcd-*.jsonl")))]
+    groups += [(each.stem, f"{__file__}:STORE", [each]) for each in sorted(folder.glob("kv-*.jsonl"))]
     right = 0
     for label, spec, files in groups:
         verdicts, seconds = decided(spec, files)
