@@ -8,8 +8,10 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from refine.errors import SpecError
+from refine.logic.proof import proving
 from refine.logic.scope import check
 
 WEAKENING = runpy.run_path(str(Path(__file__).resolve().parent.parent / "tests/logic/weakening.py"))
@@ -22,9 +24,14 @@ def compare(title: str, versions: Any) -> int:
     for label, argument, statement in versions:
         try:
             in_scope = check(argument._scope, *statement).verdict
-        except SpecError:  # The precondition raises.
-            in_scope = "fails"
-        answer = ANSWERS[argument._prover.prove(statement).verdict]
+        except SpecError as error:  # Or else the change has broken the range of some variable.
+            in_scope = "fails" if "in a precondition" in str(error) else "cannot be checked"
+        with contextlib.ExitStack() as patches:
+            if in_scope != "holds":  # Only a proof would be news, so no counterexample is sought.
+                patches.enter_context(mock.patch.object(proving, "examples", lambda *_: ()))
+            if title == "constants":  # They are many, so each gets only the solver's first, short try.
+                patches.enter_context(mock.patch.object(proving, "_WORK", proving._WORK[:1]))
+            answer = ANSWERS[argument._prover.prove(statement).verdict]
         counts[in_scope, answer] += 1
         if (in_scope, answer) == ("fails", "proved"):
             print(f"FALSE PROOF, {label}: {statement}")

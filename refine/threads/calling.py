@@ -29,7 +29,7 @@ if TYPE_CHECKING:  # The scheduler is imported only by a worker that needs it.
 _GRACE_SECONDS = 2
 """The scheduler's watchdog can say more about a hang than the checker, so it gets the time to speak first."""
 _IN_PYTHON = ("threads switched between Python's instructions; a call of compiled code was one step",)
-_RACES = "data races were looked for, in the code and in the usual functions on strings and memory"
+_RACES = "data races were looked for, in the code and in a few library functions, such as memcpy and strcmp"
 _ONE_ORDER = "only sequentially consistent runs were tried"
 _MEMORY = "memory from malloc was checked for use after free and past its end; the sanitizers need one thread"
 

@@ -124,6 +124,30 @@ def test_what_is_not_understood_is_named_and_stays_unproved(pre, post, why):
     assert why in found.why
 
 
+@pytest.mark.parametrize(
+    "false",
+    [
+        "(lambda it: max(x + sum(it) for x in (a,)) < 0)(y for y in (1,))",
+        "any_of(None) is not None",
+        "partial(None, a) is not None",
+        "len(range(a)) >= 0",
+        "Continue(a, b).value == a",
+        "any(isinstance(p, Account) for p in {(a, 0), Account(a, 0)})",
+        "all(x is not True for x in PSet((1,)) & PSet().add(True))",
+        "[f() for x in (1,) for f in [lambda: x] for x in (2,)] == [1]",
+        "(True or (len := 1)) and len(xs) >= 0",
+        "a > ((2**64) ** 64) ** 4",
+    ],
+)
+def test_what_python_refuses_beyond_the_scope_is_not_proved(false):
+    assert not proof("", f"a < 100 or ({false})").proved
+
+
+def test_a_global_called_r_is_not_taken_for_the_result(monkeypatch):
+    monkeypatch.setitem(globals(), "r", 5)
+    assert "called r" in proof("r == 5", "a == a").why
+
+
 def test_a_type_is_taken_from_all_the_values():
     assert proof("", "x == x", x=[0, 1, None, "a", (), ((1, 2),)]).types == {
         "x": "None | int | str | tuple[tuple[int, ...], ...]"

@@ -121,6 +121,8 @@ def test_code_that_may_order_its_threads_unseen_has_no_race(before, statement, c
     [
         ('strncpy(shared, "a", 4);', True),
         ('sprintf(shared, "%d", 1);', True),
+        ('if (n) shared[2] = 0; else n += !strcmp(strcpy(shared, "ab"), "b");', True),
+        ('char own[9] = "4"; sprintf(own, "%s%.0s2", own, shared + 4096); n += atoi(own) - 42;', False),
         (
             'char s[9]; if (n) strcat(shared, "a"); else snprintf(s, 9, "%.1f %*d%s", 1.0, 2, 3, shared);',
             True,

@@ -108,9 +108,17 @@ class Translation:
         return self._glanced[key][1]
 
     def defined(self, meaning: Callable[[Integer], Formula]) -> Integer:
-        """A new integer that meets a condition, as some integer must wherever the guard holds."""
-        value = self.function(len(self.bound))(*self.bound)
-        self.definitions.append(for_all(self.bound, one_of(negated(all_of(*self.guard)), meaning(value))))
+        """A new integer that meets a condition, as some integer must wherever the condition is exact."""
+        value, failures, binders = (
+            self.function(len(self.bound))(*self.bound),
+            len(self.failures),
+            len(self.binders),
+        )
+        formula = meaning(value)
+        inexact = for_some(
+            self.binders[binders:], one_of(*(each.condition for each in self.failures[failures:]))
+        )
+        self.definitions.append(for_all(self.bound, one_of(negated(all_of(*self.guard)), inexact, formula)))
         return value
 
     def fail(self, condition: Formula, why: str, is_understood: bool = True) -> None:
@@ -186,6 +194,10 @@ _WORK_FOR_A_GLANCE = 3000
 
 def for_all(variables: tuple[Integer, ...], formula: Formula) -> Formula:
     return z3.ForAll(variables, formula) if variables and type(formula) is not bool else formula
+
+
+def for_some(variables: list[Integer], formula: Formula) -> Formula:
+    return z3.Exists(variables, formula) if variables and type(formula) is not bool else formula
 
 
 def step_of_sum(summand: Integer, partial_sums: Any, outer: tuple[Integer, ...], index: Integer) -> Formula:

@@ -178,7 +178,10 @@ class Interpreter:
 
     def _generatorexp(self, node: ast.GeneratorExp | ast.ListComp | ast.SetComp, frame: Frame) -> Value:
         t, loops, place = self.t, node.generators, self.t.place
-        inner = frame.with_({name: _UNBOUND for each in loops for name in names_in(each.target)})
+        targets = [name for each in loops for name in names_in(each.target)]
+        if len({*targets}) < len(targets):
+            t.give_up("a comprehension that binds a name twice")
+        inner = frame.with_(dict.fromkeys(targets, _UNBOUND))
 
         def item(frame: Frame) -> Value:
             # A closure would see the loop's later values.
@@ -258,6 +261,8 @@ class Interpreter:
             return self._stand_ins[function](*arguments, **keywords)
         if function is functools.partial and arguments:
             first, *given = arguments
+            if not (type(first) is Native or callable(first)):
+                t.give_up("a partial of what may be no function")
             return Native(lambda *more, **others: self.call(first, *given, *more, **keywords | others))
         if type(function) is functools.partial:
             given = [lifted(t, each) for each in function.args]

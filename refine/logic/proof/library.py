@@ -3,6 +3,7 @@
 import ast
 import functools
 import itertools
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -93,7 +94,9 @@ def _count_of_distinct(t: Translation, items: Seq) -> Integer:
 def _len(t: Translation, value: Value) -> Integer:
     items = as_sequence(t, value)
     if type(items) is Seq:
-        return items.length
+        return t.provided(
+            items.kind is not range or items.length <= sys.maxsize, "OverflowError", lambda: items.length
+        )
     if type(items) is Bag and items.kind in (list, tuple):
         return fold(t, items, lambda _: 1, sums=True)
     return (
@@ -185,6 +188,16 @@ def _type(t: Translation, value: Value) -> type:
     return kind_of(value)
 
 
+def _turn(kind: type, t: Translation, value: Value = None) -> Record:
+    return Record(kind, {"value": value})
+
+
+def _any_of(t: Translation, values: Value) -> Any:
+    """Python reads the values at once, even if the program never runs."""
+    fold(t, items := opened(t, values), lambda _: False)
+    return AnyOf(items)
+
+
 def _test(node: Callable[[Any], Any], t: Translation, condition: Value) -> Any:
     """`assume` or `assert_`, of a function of the state or of a truth value."""
     if type(condition) is Native or callable(condition):
@@ -208,11 +221,9 @@ NODES = (
 """These only put their arguments into a node, so they can be called as they are."""
 FUNCTIONS: dict[Any, Callable[..., Value]] = {
     **{kind: functools.partial(collected, kind) for kind in (tuple, list, PVector, *SETS)},
-    **{kind: lambda t, value=None, kind=kind: Record(kind, {"value": value}) for kind in (Continue, Break)},
+    **{kind: functools.partial(_turn, kind) for kind in (Continue, Break)},
     PStack: lambda t: listed(t, PStack, []),
-    program.any_of: lambda t, values: AnyOf(
-        opened(t, values) if type(values) is not Once else collected(list, t, values)
-    ),
+    program.any_of: _any_of,
     program.assert_: functools.partial(_test, Assert),
     program.assume: functools.partial(_test, Assume),
     abs: lambda t, x: if_else((number := integer(t, x)) < 0, -number, number),

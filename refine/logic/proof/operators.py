@@ -24,6 +24,7 @@ from .values import (
     every,
     fold,
     kind_of,
+    lifted,
     set_of,
 )
 
@@ -70,9 +71,10 @@ def is_data(t: Translation, value: Value, hashable: bool = False) -> Formula:
         kind = kind_of(value)
         if hashable and kind in (list, set, dict):
             return False
-        if type(value) is Record:  # Only a scope's variable is an instance, and those are hashable.
-            parts = value.fields.values() if issubclass(kind, tuple | Continue | Break) else ()
-            return all_of(*(is_data(t, each, hashable) for each in parts))
+        if type(value) is Record and not issubclass(kind, tuple | Continue | Break):
+            return not hashable or kind.__hash__ is object.__hash__
+        if type(value) is Record:
+            return all_of(*(is_data(t, each, hashable) for each in value.fields.values()))
         if type(value) in (Seq, Bag) and kind is not str:
             return every(t, value, lambda each: is_data(t, each, hashable))
         return value is None or kind in (*_NUMBERS, str)
@@ -201,7 +203,7 @@ def combined(t: Translation, how: ast.operator, left: Value, right: Value) -> Va
     if kinds == (bool, bool) and sign in _ON_BOOLS:
         return _ON_BOOLS[sign](left, right)
     if all(each in _NUMBERS for each in kinds):
-        return _calculated(t, sign, integer(t, left), integer(t, right))
+        return lifted(t, _calculated(t, sign, integer(t, left), integer(t, right)))
     if isinstance(left, Program) and isinstance(right, Program) and sign is ast.RShift:
         return Then(left, right)
     if all(each in SETS for each in kinds) and sign in (ast.BitOr, ast.BitAnd, ast.Sub):
@@ -270,6 +272,8 @@ def union(t: Translation, kind: type, left: Value, right: Value) -> Bag:
 
 def sifted(t: Translation, kind: type, items: Value, other: Value, keeps: bool) -> Bag:
     """The set of the items that are in the other, or unless it `keeps` those that are not."""
+    if keeps:  # Python may take an item from either, so those of the other must be understood too.
+        fold(t, other, lambda _: False)
 
     def stays(item: Value) -> Formula:
         return contains(t, other, item) if keeps else negated(contains(t, other, item))

@@ -9,7 +9,7 @@ from typing import Any
 
 import z3
 
-from .formulas import Stuck, Translation
+from .formulas import Stuck, Translation, for_some
 from .values import Value, kind_of
 
 
@@ -61,7 +61,7 @@ class Predicates:
         try:
             with contextlib.suppress(Stuck):
                 body = run(given)
-            failures = [each._replace(condition=_closed(t.binders, each.condition)) for each in t.failures]
+            failures = [each._replace(condition=for_some(t.binders, each.condition)) for each in t.failures]
         finally:
             t.guard, t.bound, t.failures, t.binders = outer
         if not isinstance(body, z3.BoolRef) or not all(each.is_understood for each in failures):
@@ -73,12 +73,9 @@ class Predicates:
 
         def call(*numbers: Any) -> Value:
             for condition, why, _ in failures:
-                t.fail(z3.substitute(condition, *zip(parameters, numbers, strict=True)), why)
+                t.fail(
+                    condition is True or z3.substitute(condition, *zip(parameters, numbers, strict=True)), why
+                )
             return predicate(*numbers)
 
         return call
-
-
-def _closed(binders: list[Any], condition: Any) -> Any:
-    condition = z3.BoolVal(condition) if type(condition) is bool else condition
-    return z3.Exists(binders, condition) if binders else condition

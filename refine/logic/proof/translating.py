@@ -1,5 +1,6 @@
 """A triple as formulas: what may be assumed, and each way in which it may fail."""
 
+import ast
 import builtins
 import contextlib
 import functools
@@ -81,7 +82,11 @@ class Translated:
     def _value(self, term: str, given: Mapping[str, Value]) -> Value:
         """The value of a term, in which the `given` variables have the place of the scope's."""
         mentioned = [each for each in self._ranges.needs if each in free(term) and each not in given]
-        self.t.place = "in the scope"
+        self.t.place = f"in {shown(term)}"
+        if "r" in free(term) - {*given} or any(
+            isinstance(each, ast.NamedExpr) for each in ast.walk(tree(term))
+        ):
+            self.t.give_up("`:=`, or a global that is called r,")  # The rules take `r` for a result.
         for name in (each for each in mentioned if each not in self.variables):
             self.variables[name] = any_value(self.t, self._type(name))()
             self._python.predicates.fixed[id(self.variables[name])] = self.variables[name]

@@ -6,6 +6,7 @@ the spec language's own nodes, with symbolic values inside.
 
 import contextlib
 import functools
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from types import BuiltinFunctionType, FunctionType, ModuleType
@@ -18,7 +19,7 @@ from .formulas import Formula, Integer, Stuck, Translation, all_of, if_else, neg
 
 Value = Any
 SEQUENCES, SETS = (tuple, list, str, PVector, PStack), (frozenset, set, PSet)
-_MOST_UNROLLED, _LONGEST_CONSTANT = 40, 500
+_MOST_UNROLLED, _LONGEST_CONSTANT, _MOST_BITS = 40, 500, 4096
 
 
 @dataclass(eq=False)
@@ -110,6 +111,8 @@ def is_named_tuple(kind: type) -> bool:
 def lifted(t: Translation, value: Any) -> Value:
     """The symbolic value for one of Python's. One that is symbolic already stays as it is."""
     kind: Any = type(value)
+    if kind is int and value.bit_length() > _MOST_BITS:
+        t.give_up("so large a number")
     if isinstance(
         value, Char | Seq | Bag | Once | Record | Either | Native | z3.ArithRef | z3.BoolRef | Program
     ):
@@ -122,8 +125,11 @@ def lifted(t: Translation, value: Any) -> Value:
         return value
     if kind is str and len(value) == 1:
         return Char(ord(value))
-    if kind in (*SEQUENCES, *SETS, range) and len(value) <= _LONGEST_CONSTANT:
-        items = listed(t, tuple if kind in SETS else kind, [lifted(t, each) for each in value])
+    if kind in (*SEQUENCES, *SETS, range) and not any(
+        itertools.islice(map(id, value), _LONGEST_CONSTANT, None)
+    ):
+        parts = [lifted(t, each) for each in (sorted(value, key=repr) if kind in SETS else value)]
+        items = listed(t, tuple if kind in SETS else kind, parts)
         return (
             Bag(kind, functools.partial(_of_a_set, t, items), size=lambda: len(value))
             if kind in SETS
@@ -137,18 +143,18 @@ def lifted(t: Translation, value: Any) -> Value:
 
 
 def _of_a_set(t: Translation, items: Value, body: Callable[[Value], Any], sums: bool) -> Formula:
-    """A set's items may repeat here. That shows only in a sum, or where True stands beside 1."""
+    """A set's items may repeat here. That shows only in a sum, or where equal items differ in type."""
 
-    def has_no_bool(value: Value) -> None:
-        if kind_of(value) is bool:
-            t.give_up("a set that holds a bool")
+    def require_plain(value: Value) -> None:
+        if kind_of(value) is bool or (type(value) is Record and issubclass(value.kind, tuple)):
+            t.give_up("a set that holds a bool or a named tuple")
         if type(value) is Record or (type(value) in (Seq, Bag) and value.kind is not str):
             parts = listed(t, tuple, [*value.fields.values()]) if type(value) is Record else value
-            fold(t, parts, lambda each: decided(t, has_no_bool, each) or False)
+            fold(t, parts, lambda each: decided(t, require_plain, each) or False)
 
     if sums:
         t.give_up("a sum over a set")
-    return fold(t, items, lambda each: decided(t, has_no_bool, each) or body(each))
+    return fold(t, items, lambda each: decided(t, require_plain, each) or body(each))
 
 
 def set_of(t: Translation, kind: type, items: Value) -> Bag:

@@ -24,6 +24,7 @@ WRAP(void *, memcpy, void *to, const void *from, size_t size) {
 }
 
 WRAP(void *, memset, void *to, int byte, size_t size) { return WRITE(to, size), __real_memset(to, byte, size); }
+WRAP(void, bzero, void *to, size_t size) { WRITE(to, size), __real_memset(to, 0, size); }
 
 /* Clang calls these for the copies that it makes itself. */
 HIDDEN void *__tsan_memcpy(void *, const void *, size_t) __attribute__((alias("__wrap_memcpy")));
@@ -38,23 +39,13 @@ WRAP(void, qsort, void *items, size_t count, size_t size, void *compare) {
     WRITE(items, count > 1 ? count * size : 0), __real_qsort(items, count, size, compare);
 }
 
-/* These may stop anywhere, so the first byte stands for all that they read. */
-WRAP(int, atoi, const char *text) { return READ(text, 1), __real_atoi(text); }
-WRAP(long, atol, const char *text) { return READ(text, 1), __real_atol(text); }
-WRAP(long, strtol, const char *text, char **end, int base) { return READ(text, 1), __real_strtol(text, end, base); }
-WRAP(char *, strchr, const char *text, int c) { return READ(text, 1), __real_strchr(text, c); }
-WRAP(char *, strstr, const char *a, const char *b) { return READ(a, 1), READ(b, 1), __real_strstr(a, b); }
-WRAP(int, strcmp, const char *a, const char *b) { return READ(a, 1), READ(b, 1), __real_strcmp(a, b); }
-WRAP(int, strcasecmp, const char *a, const char *b) { return READ(a, 1), READ(b, 1), __real_strcasecmp(a, b); }
-WRAP(void *, memchr, const void *start, int c, size_t most) { return READ(start, most > 0), __real_memchr(start, c, most); }
-WRAP(int, strncmp, const char *a, const char *b, size_t most) {
-    return READ(a, most > 0), READ(b, most > 0), __real_strncmp(a, b, most);
-}
-
 size_t __real_strnlen(const char *, size_t);
 void *__wrap_malloc(size_t);
 
-/* Reads a string, up to its NUL or to so many bytes, and gives its length. */
+#define ALL PTRDIFF_MAX
+
+/* Reads a string, up to its NUL or to so many bytes, and gives its length. How far that is shows only after the
+   first byte has been let through. */
 static size_t measured(uintptr_t place, const char *text, size_t most) {
     refine_access(place, text, most > 0, READS);
     size_t length = __real_strnlen(text, most);
@@ -62,11 +53,64 @@ static size_t measured(uintptr_t place, const char *text, size_t most) {
     return length;
 }
 
+/* Reads two strings as far as they agree. `mask` has the bits that may differ, as a letter's case does. */
+static void compared(uintptr_t place, const char *a, const char *b, size_t most, int mask) {
+    size_t same = 0;
+    refine_access(place, a, most > 0, READS), refine_access(place, b, most > 0, READS);
+    while (same + 1 < most && a[same] && b[same] && !((a[same] ^ b[same]) & ~mask)) same++;
+    if (same) refine_access(place, a, same + 1, READS), refine_access(place, b, same + 1, READS);
+}
+
+WRAP(int, strcmp, const char *a, const char *b) { return compared(HERE, a, b, ALL, 0), __real_strcmp(a, b); }
+WRAP(int, strcasecmp, const char *a, const char *b) { return compared(HERE, a, b, ALL, 32), __real_strcasecmp(a, b); }
+WRAP(int, strncmp, const char *a, const char *b, size_t most) {
+    return compared(HERE, a, b, most, 0), __real_strncmp(a, b, most);
+}
+WRAP(char *, strrchr, const char *text, int c) { return measured(HERE, text, ALL), __real_strrchr(text, c); }
+
+/* A search reads as far as what it finds. */
+WRAP(char *, strchr, const char *text, int c) {
+    READ(text, 1);
+    char *found = __real_strchr(text, c);
+    return measured(HERE, text, found ? (size_t)(found - text) + 1 : ALL), found;
+}
+WRAP(char *, strstr, const char *text, const char *part) {
+    size_t length = (READ(text, 1), measured(HERE, part, ALL));
+    char *found = __real_strstr(text, part);
+    return measured(HERE, text, found ? (size_t)(found - text) + length : ALL), found;
+}
+WRAP(void *, memchr, const char *start, int c, size_t most) {
+    READ(start, most > 0);
+    char *found = __real_memchr(start, c, most);
+    return READ(start, found ? (size_t)(found - start) + 1 : most), found;
+}
+
+/* A number is read as far as its digits go. */
+#define PARSE(type, real)                                  \
+    char *own;                                             \
+    type number = (READ(text, 1), real(text, &own, base)); \
+    if (end) *end = own;                                   \
+    return READ(text, (size_t)(own - text)), number
+
+WRAP(long, strtol, const char *text, char **end, int base) { PARSE(long, __real_strtol); }
+WRAP(long long, strtoll, const char *text, char **end, int base) { PARSE(long long, __real_strtoll); }
+WRAP(unsigned long, strtoul, const char *text, char **end, int base) { PARSE(unsigned long, __real_strtoul); }
+WRAP(long, atol, const char *text) {
+    char **end = NULL, base = 10;
+    PARSE(long, __real_strtol);
+}
+WRAP(int, atoi, const char *text) {
+    char **end = NULL, base = 10;
+    PARSE(long, __real_strtol);
+}
+
+/* Gives the end of the copy. */
 static char *copied(uintptr_t place, char *to, const char *from, size_t most) {
     size_t length = measured(place, from, most);
     refine_access(place, to, length + 1, WRITES);
+    __real_memmove(to, from, length);
     to[length] = 0;
-    return __real_memmove(to, from, length);
+    return to + length;
 }
 
 static char *duplicated(uintptr_t place, const char *text, size_t most) {
@@ -75,13 +119,12 @@ static char *duplicated(uintptr_t place, const char *text, size_t most) {
     return copy ? (copy[length] = 0, __real_memmove(copy, text, length)) : NULL;
 }
 
-#define ALL PTRDIFF_MAX
-
 WRAP(size_t, strlen, const char *text) { return measured(HERE, text, ALL); }
 WRAP(size_t, strnlen, const char *text, size_t most) { return measured(HERE, text, most); }
 WRAP(char *, strdup, const char *text) { return duplicated(HERE, text, ALL); }
 WRAP(char *, strndup, const char *text, size_t most) { return duplicated(HERE, text, most); }
-WRAP(char *, strcpy, char *to, const char *from) { return copied(HERE, to, from, ALL); }
+WRAP(char *, strcpy, char *to, const char *from) { return copied(HERE, to, from, ALL), to; }
+WRAP(char *, stpcpy, char *to, const char *from) { return copied(HERE, to, from, ALL); }
 WRAP(char *, strcat, char *to, const char *from) { return copied(HERE, to + measured(HERE, to, ALL), from, ALL), to; }
 WRAP(char *, strncat, char *to, const char *from, size_t most) {
     return copied(HERE, to + measured(HERE, to, ALL), from, most), to;
@@ -90,14 +133,17 @@ WRAP(char *, strncpy, char *to, const char *from, size_t size) {
     return measured(HERE, from, size), WRITE(to, size), __real_strncpy(to, from, size);
 }
 
-/* Reads the first byte of each string that a format prints. It stops at a conversion that it does not know. */
+/* Reads each string that a format prints. It stops at a conversion that it does not know. */
 static void read_printed(uintptr_t place, const char *format, va_list given) {
     va_list values;
     va_copy(values, given);
     while ((format = __real_strchr(format, '%'))) {
-        int is_long_double = 0, is_empty = 0;
+        int is_long_double = 0;
+        long precision = -1;
         while (*++format && __real_strchr("-+ #'0123456789.*hljztL", *format)) {
-            if (*format == '*') is_empty = !va_arg(values, int) && format[-1] == '.';
+            int number = *format == '*' ? va_arg(values, int) : *format - '0';
+            if (*format == '.') precision = 0;
+            else if (precision >= 0 && __real_strchr("*0123456789", *format)) precision = 10 * precision + number;
             is_long_double |= *format == 'L';
         }
         char conversion = *format++;
@@ -105,32 +151,45 @@ static void read_printed(uintptr_t place, const char *format, va_list given) {
         if (__real_strchr("aAeEfFgG", conversion)) (void)(is_long_double ? va_arg(values, long double) : va_arg(values, double));
         else if (conversion != '%') {
             const char *value = va_arg(values, const char *); /* An integer takes the same room. */
-            if (conversion == 's' && value && !is_empty) refine_access(place, value, 1, READS);
+            if (conversion == 's' && value) measured(place, value, precision < 0 ? ALL : (size_t)precision);
         }
     }
     va_end(values);
 }
 
-int __real_vsnprintf(char *, size_t, const char *, va_list);
+int __real_vsnprintf(char *, size_t, const char *, va_list), __real_vsprintf(char *, const char *, va_list);
+int __real_vasprintf(char **, const char *, va_list);
 
 static int printed(uintptr_t place, char *to, size_t room, const char *format, va_list values) {
     read_printed(place, format, values);
     refine_access(place, to, room > 0, WRITES);
-    int length = __real_vsnprintf(to, room, format, values);
+    int length = room == ALL ? __real_vsprintf(to, format, values) : __real_vsnprintf(to, room, format, values);
     if (length > 0 && room) refine_access(place, to, (size_t)length < room ? (size_t)length + 1 : room, WRITES);
     return length;
 }
 
-#define PRINT(room)                                       \
-    va_list values;                                       \
-    va_start(values, format);                             \
-    int length = printed(HERE, to, room, format, values); \
-    va_end(values);                                       \
+/* The text moves to a block of ours, so that it is watched. */
+static int printed_anew(uintptr_t place, char **to, const char *format, va_list values) {
+    char *text;
+    read_printed(place, format, values);
+    int length = __real_vasprintf(&text, format, values);
+    if (length < 0) return length;
+    *to = memcpy(__wrap_malloc((size_t)length + 1), text, (size_t)length + 1);
+    return __real_free(text), length;
+}
+
+#define WITH_VALUES(call)     \
+    va_list values;           \
+    va_start(values, format); \
+    int length = call;        \
+    va_end(values);           \
     return length
 
-WRAP(int, sprintf, char *to, const char *format, ...) { PRINT(INT32_MAX); }
-WRAP(int, snprintf, char *to, size_t room, const char *format, ...) { PRINT(room); }
-WRAP(int, vsprintf, char *to, const char *format, va_list values) { return printed(HERE, to, INT32_MAX, format, values); }
+WRAP(int, sprintf, char *to, const char *format, ...) { WITH_VALUES(printed(HERE, to, ALL, format, values)); }
+WRAP(int, snprintf, char *to, size_t room, const char *format, ...) { WITH_VALUES(printed(HERE, to, room, format, values)); }
+WRAP(int, asprintf, char **to, const char *format, ...) { WITH_VALUES(printed_anew(HERE, to, format, values)); }
+WRAP(int, vsprintf, char *to, const char *format, va_list values) { return printed(HERE, to, ALL, format, values); }
+WRAP(int, vasprintf, char **to, const char *format, va_list values) { return printed_anew(HERE, to, format, values); }
 WRAP(int, vsnprintf, char *to, size_t room, const char *format, va_list values) {
     return printed(HERE, to, room, format, values);
 }

@@ -12,6 +12,7 @@ import queue
 import sys
 import threading
 import time
+from abc import ABCMeta
 from collections.abc import Callable
 from types import BuiltinMethodType, FrameType
 from typing import Any
@@ -144,11 +145,13 @@ class RLock(Lock):
             self.acquire()
 
 
-class _LikeTheReal(type):
+class _LikeTheReal(ABCMeta):
     """Makes `isinstance` answer for our `SimpleQueue` as it would for the real class."""
 
     def __instancecheck__(cls, instance: object) -> bool:
-        return type.__instancecheck__(_REAL["SimpleQueue"] if cls is SimpleQueue else cls, instance)
+        if cls is SimpleQueue:
+            return isinstance(instance, _REAL["SimpleQueue"])
+        return super().__instancecheck__(instance)
 
 
 class SimpleQueue(queue.SimpleQueue[Any], metaclass=_LikeTheReal):
