@@ -156,6 +156,17 @@ def test_a_type_is_taken_from_all_the_values():
     assert proof("len(xs) > 0 and 0 <= i < len(xs)", "xs[i] in xs", i=lambda xs: range(len(xs))).proved
 
 
+class Counts:
+    def __init__(self):
+        self.of = {1: 2}
+
+
+def test_an_instance_stands_for_one_with_any_attributes_of_those_types():
+    assert proof("a in c.of", "c.of.get(a, 0) == c.of[a]", c=[Counts()]).proved
+    found = proof("a in c.of", "c.of[a] == 2", c=[Counts()])
+    assert (found.verdict, found.proved) == ("holds", False)
+
+
 def test_a_vector_has_no_negative_index():
     found = proof("-len(v) <= a < len(v)", "v[a] == v[a]", v=[PVector([1]), PVector([1, 2])])
     assert "IndexError" in found.why

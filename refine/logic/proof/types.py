@@ -176,7 +176,7 @@ def any_value(t: Translation, type_: Type, count: int = 0) -> Maker:
             return length(*at)
 
         made = set_of(t, kind, Bag(kind, lambda body, _: t.exists(lambda x: is_member(*at, x), body)))
-        made.has, made.size, made.get = has, counted, value and (lambda key: value(*at, key))
+        made.has, made.size, made.get = has, counted, None if value is None else lambda key: value(*at, key)
         return made
 
     return integers

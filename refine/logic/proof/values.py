@@ -105,7 +105,13 @@ def is_named_tuple(kind: type) -> bool:
     if kind.__bases__ != (tuple,) or not hasattr(kind, "_field_defaults"):
         return False
     added = {name for name, member in vars(kind).items() if name.startswith("__") and callable(member)}
-    return added <= {"__new__", "__repr__", "__getnewargs__", "__replace__", "__annotate_func__"}
+    return kind.__hash__ is tuple.__hash__ and added <= {
+        "__new__",
+        "__repr__",
+        "__getnewargs__",
+        "__replace__",
+        "__annotate_func__",
+    }
 
 
 def lifted(t: Translation, value: Any) -> Value:

@@ -2,6 +2,7 @@
 #ifndef REFINE_HOOKS
 #include "hooks.h"
 #endif
+#include <ctype.h>
 #include <stdarg.h>
 
 #define READ(start, size) refine_access(HERE, start, size, READS)
@@ -53,16 +54,18 @@ static size_t measured(uintptr_t place, const char *text, size_t most) {
     return length;
 }
 
-/* Reads two strings as far as they agree. `mask` has the bits that may differ, as a letter's case does. */
-static void compared(uintptr_t place, const char *a, const char *b, size_t most, int mask) {
+/* Reads two strings as far as they agree. */
+static void compared(uintptr_t place, const char *a, const char *b, size_t most, int ignores_case) {
     size_t same = 0;
     refine_access(place, a, most > 0, READS), refine_access(place, b, most > 0, READS);
-    while (same + 1 < most && a[same] && b[same] && !((a[same] ^ b[same]) & ~mask)) same++;
+    while (same + 1 < most && a[same] &&
+           (a[same] == b[same] || (ignores_case && tolower((uint8_t)a[same]) == tolower((uint8_t)b[same]))))
+        same++;
     if (same) refine_access(place, a, same + 1, READS), refine_access(place, b, same + 1, READS);
 }
 
 WRAP(int, strcmp, const char *a, const char *b) { return compared(HERE, a, b, ALL, 0), __real_strcmp(a, b); }
-WRAP(int, strcasecmp, const char *a, const char *b) { return compared(HERE, a, b, ALL, 32), __real_strcasecmp(a, b); }
+WRAP(int, strcasecmp, const char *a, const char *b) { return compared(HERE, a, b, ALL, 1), __real_strcasecmp(a, b); }
 WRAP(int, strncmp, const char *a, const char *b, size_t most) {
     return compared(HERE, a, b, most, 0), __real_strncmp(a, b, most);
 }
@@ -87,7 +90,7 @@ WRAP(void *, memchr, const char *start, int c, size_t most) {
 
 /* A number is read as far as its digits go. */
 #define PARSE(type, real)                                  \
-    char *own;                                             \
+    char *own = (char *)text;                              \
     type number = (READ(text, 1), real(text, &own, base)); \
     if (end) *end = own;                                   \
     return READ(text, (size_t)(own - text)), number
