@@ -105,7 +105,7 @@ def is_named_tuple(kind: type) -> bool:
     if kind.__bases__ != (tuple,) or not hasattr(kind, "_field_defaults"):
         return False
     added = {name for name, member in vars(kind).items() if name.startswith("__") and callable(member)}
-    return kind.__hash__ is tuple.__hash__ and added <= {
+    return "__hash__" not in vars(kind) and added <= {
         "__new__",
         "__repr__",
         "__getnewargs__",

@@ -90,10 +90,10 @@ WRAP(void *, memchr, const char *start, int c, size_t most) {
 
 /* A number is read as far as its digits go. */
 #define PARSE(type, real)                                  \
-    char *own = (char *)text;                              \
+    char *own = NULL;                                      \
     type number = (READ(text, 1), real(text, &own, base)); \
-    if (end) *end = own;                                   \
-    return READ(text, (size_t)(own - text)), number
+    if (end && own) *end = own;                            \
+    return READ(text, own ? (size_t)(own - text) : 0), number
 
 WRAP(long, strtol, const char *text, char **end, int base) { PARSE(long, __real_strtol); }
 WRAP(long long, strtoll, const char *text, char **end, int base) { PARSE(long long, __real_strtoll); }
