@@ -37,6 +37,8 @@ def facts(algorithm, edits=()):
         mock.patch.dict("refine.specs.spec.defined"),
     ):
         importlib.import_module(f"{name}.{algorithm}_invariants")
+    for module in [each for each in sys.modules if each.partition(".")[0] == name]:
+        del sys.modules[module]  # Or its scopes would keep all their cases.
     return [(argument, argument._statement(*stated)) for argument, stated in found]
 
 
