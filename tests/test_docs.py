@@ -51,7 +51,7 @@ def test_each_command_prints_what_the_page_shows(name):
         ("checking", {"passed": 4}),
         ("pytest", {"passed": 5}),
         ("specs", {"passed": 4, "xfailed": 1}),
-        ("invariants", {"passed": 4}),
+        ("invariants", {"passed": 7}),
     ],
 )
 @pytest.mark.slow
